@@ -1,0 +1,1 @@
+"""The stored format and its read side."""

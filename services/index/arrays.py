@@ -1,0 +1,153 @@
+"""The arrays of an index, in the groups that are stored together and handed to kernels.
+
+A field's name is part of the format: it is the name of its file. `offsets` always delimit rows of
+the arrays beside them, as in CSR. Vertices are numbered places first, along a Hilbert curve, then
+other IRIs in byte order, then blank nodes.
+"""
+
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+FREQUENCY_OVERFLOW = 255
+TREE_FANOUT = 16
+# Dates are grouped by length: group g holds intervals shorter than 16**(g + 1) days.
+DATE_LENGTH_BITS = 4
+DATE_LENGTH_GROUPS = 12
+# Label ranks from here up mark alternative names, shown only when there is no proper label.
+ALTERNATIVE_NAME = 100
+
+
+class Strings(NamedTuple):
+    offsets: Array
+    data: Array
+
+
+class Lists(NamedTuple):
+    offsets: Array
+    items: Array
+
+
+class Adjacency(NamedTuple):
+    """Triples by one end, each row sorted by the other end and then the predicate."""
+
+    offsets: Array
+    neighbours: Array
+    predicates: Array
+
+
+class Links(NamedTuple):
+    """The edges a search may follow. With `--links both`, the two directions are the same arrays."""
+
+    forward_offsets: Array
+    forward: Array
+    backward_offsets: Array
+    backward: Array
+
+
+class SpatialTree(NamedTuple):
+    """Entries are the shard's own places, then the nodes, with the root last."""
+
+    # One element: the vertex that is entry 0.
+    first_place: Array
+    vectors: Array
+    # Per node: the low and high corners of its box, and the entries that are its children.
+    boxes: Array
+    child_offsets: Array
+    # Per entry: its node, or -1 for the root.
+    parents: Array
+
+
+class Postings(NamedTuple):
+    """The vertices of each term. The terms are the words, in byte order, and then the classes."""
+
+    offsets: Array
+    vertices: Array
+    frequencies: Array
+    # Where a frequency does not fit its byte.
+    overflow_positions: Array
+    overflow_frequencies: Array
+    # Frequent terms also have a bit per vertex.
+    bitmap_terms: Array
+    bitmaps: Array
+
+
+class Timeline(NamedTuple):
+    """Every date, sorted by length group and first day, and for each word the dates of its vertices."""
+
+    group_offsets: Array
+    firsts: Array
+    lasts: Array
+    vertices: Array
+    word_offsets: Array
+    word_dates: Array
+
+
+class Graph(NamedTuple):
+    """What a retriever searches: the whole graph, or one shard of it."""
+
+    links: Links
+    tree: SpatialTree
+    postings: Postings
+    timeline: Timeline
+    # Ascending, so a shard keeps the vertex order. Empty for the whole graph.
+    global_ids: Array
+    # Whether the shard owns each vertex as a root. Empty for the whole graph.
+    owned: Array
+
+
+class Literals(NamedTuple):
+    """Rows are sorted by vertex, predicate, text and tag."""
+
+    offsets: Array
+    predicates: Array
+    tags: Array
+    texts: Strings
+    # Per vertex: the row of its default label, or -1.
+    labels: Array
+    by_word: Lists
+
+
+class Dates(NamedTuple):
+    """Sorted by vertex."""
+
+    vertices: Array
+    firsts: Array
+    lasts: Array
+
+
+class Schema(NamedTuple):
+    """The structural summary. Class `len(class_vertices)` is the catch-all for untyped entities."""
+
+    class_vertices: Array
+    classes_of: Lists
+    class_sizes: Array
+    # Rows of (subject class, predicate, object class, triples), sorted.
+    relationships: Array
+    # Rows of (class, predicate, triples), sorted.
+    properties: Array
+    # Rows of (word, class) and (word, predicate), sorted.
+    class_words: Array
+    predicate_words: Array
+
+
+class Catalog(NamedTuple):
+    """What is known of the graph as a whole."""
+
+    iris: Strings
+    iri_order: Array
+    # Rows of (latitude, longitude).
+    positions: Array
+    words: Strings
+    predicates: Strings
+    # Per predicate: 0, or how good a label it gives, 1 being best.
+    label_ranks: Array
+    # "" for a plain string, "@" and a language, or a datatype's IRI.
+    tags: Strings
+    outgoing: Adjacency
+    incoming: Adjacency
+    literals: Literals
+    dates: Dates
+    schema: Schema

@@ -1,0 +1,68 @@
+"""The manifest: what an index holds, how it was built, and a checksum for every file."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import xxhash
+
+from ..model.errors import InvalidIndex
+
+MANIFEST_NAME = "manifest.json"
+FORMAT_NAME = "placegraph-index"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StoredArray:
+    file: str
+    dtype: str
+    shape: list[int]
+    size: int
+    checksum: str
+
+
+@dataclass(frozen=True)
+class Manifest:
+    links: str
+    max_hops: int
+    shards: int
+    triples: int
+    entities: int
+    # The highest TF-IDF of any word in any vertex, which scales the relevance of answer trees.
+    top_relevance: float
+    arrays: dict[str, StoredArray]
+    report: dict[str, Any]
+    index_id: str
+
+    def to_json(self) -> bytes:
+        body = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, **asdict(self)}
+        return json.dumps({**body, "checksum": digest(body)}, indent=1).encode()
+
+
+def digest(value: object) -> str:
+    return xxhash.xxh3_128_hexdigest(json.dumps(value, sort_keys=True).encode())
+
+
+def damaged(folder: object, cause: str) -> InvalidIndex:
+    return InvalidIndex(f"the index at {folder} is damaged ({cause}); rebuild it with `placegraph index`")
+
+
+def parse_manifest(content: bytes, folder: object) -> Manifest:
+    try:
+        body = json.loads(content)
+    except (ValueError, RecursionError):
+        raise damaged(folder, f"{MANIFEST_NAME} is not JSON") from None
+    if not isinstance(body, dict) or body.get("format") != FORMAT_NAME:
+        raise InvalidIndex(f"{folder} is not a placegraph index; build one with `placegraph index`")
+    version = body.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InvalidIndex(
+            f"the index at {folder} has format version {version}, and this placegraph reads up to "
+            f"{FORMAT_VERSION}; upgrade placegraph, or rebuild the index with this version"
+        )
+    if body.pop("checksum", None) != digest(body):
+        raise damaged(folder, f"{MANIFEST_NAME} does not match its checksum")
+    del body["format"], body["format_version"]
+    body["arrays"] = {name: StoredArray(**entry) for name, entry in body["arrays"].items()}
+    return Manifest(**body)

@@ -1,0 +1,66 @@
+"""Reads posting lists: by term, and by term and time."""
+
+import numpy as np
+
+from ..model.dates import Interval
+from ..native.arrays import distinct, run_starts
+from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Postings, Timeline
+
+
+def vertices_of(postings: Postings, terms: range) -> Array:
+    """Ascending for one term. For several, a vertex may repeat."""
+    return postings.vertices[postings.offsets[terms.start] : postings.offsets[terms.stop]]
+
+
+def all_frequencies(postings: Postings, start: int = 0, end: int | None = None) -> Array:
+    """The frequencies at these positions, with the large ones restored."""
+    frequencies = postings.frequencies[start:end].astype(np.int32)
+    overflowing = frequencies == FREQUENCY_OVERFLOW
+    first = postings.overflow_positions.searchsorted(np.int32(start))
+    frequencies[overflowing] = postings.overflow_frequencies[first : first + overflowing.sum()]
+    return frequencies
+
+
+def frequencies_of(postings: Postings, terms: range) -> tuple[Array, Array]:
+    """The distinct vertices that hold any of the terms, ascending, and how often each does."""
+    start, end = postings.offsets[terms.start], postings.offsets[terms.stop]
+    vertices, frequencies = postings.vertices[start:end], all_frequencies(postings, start, end)
+    if len(terms) <= 1 or not len(vertices):
+        return vertices, frequencies
+    order = np.argsort(vertices, kind="stable")
+    starts = np.flatnonzero(run_starts(vertices[order]))
+    return vertices[order][starts], np.add.reduceat(frequencies[order], starts)
+
+
+def bitmap_of(postings: Postings, term: int) -> Array | None:
+    row = postings.bitmap_terms.searchsorted(np.int32(term))
+    found = row < len(postings.bitmap_terms) and postings.bitmap_terms[row] == term
+    return postings.bitmaps[row] if found else None
+
+
+def date_windows(timeline: Timeline, interval: Interval) -> Array:
+    """Start and end rows, in turn, of the runs of the timeline that can overlap `interval`.
+
+    Within a length group, a date that overlaps cannot have begun more than that length before.
+    """
+    bounds: list[int] = []
+    offsets = timeline.group_offsets.tolist()
+    for group, (start, end) in enumerate(zip(offsets, offsets[1:], strict=False)):
+        if start < end:
+            longest = 1 << (DATE_LENGTH_BITS * (group + 1))
+            low, high = timeline.firsts[start:end].searchsorted((interval.first - longest, interval.last + 1))
+            bounds += (start + low, start + high)
+    return np.array(bounds, np.int32)
+
+
+def dates_of(timeline: Timeline, terms: range, interval: Interval, windows: Array) -> Array:
+    """The timeline rows that overlap `interval` and whose vertex holds one of the terms."""
+    rows = timeline.word_dates[timeline.word_offsets[terms.start] : timeline.word_offsets[terms.stop]]
+    if not len(rows):
+        return rows
+    if len(terms) > 1:
+        rows = distinct(rows)
+    cuts = rows.searchsorted(windows).tolist()
+    near = np.concatenate([rows[low:high] for low, high in zip(cuts[::2], cuts[1::2], strict=True)])
+    overlapping: Array = near[timeline.lasts[near] >= interval.first]
+    return overlapping

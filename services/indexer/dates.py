@@ -1,0 +1,86 @@
+"""Finds the dates of each node."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ..index.arrays import Dates
+from ..model.dates import Interval, parse_date
+from ..model.words import local_name
+from ..native.arrays import run_starts
+from ..native.jit import Array
+from ..reader.report import Report
+from .columns import Texts, matches, to_numpy
+from .statements import Statements
+from .vocabulary import Vocabulary
+
+_DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf"}
+_TIME_OF_DAY = r"[T ](?:[01]\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?\s*$"
+_UNMISTAKABLE = r"^\s*(?:[+-]?\d{4,11}-\d\d-\d\d(?:[T ]\d\d:[\d:.,+Z-]*|Z|[+-]\d\d:\d\d)?\s*$|(?:(?:name|scheme)\s*=[^;]*;\s*)*(?:start|end)\s*=\s*[+-]?\d)"
+_YEAR_OR_MONTH = r"^\s*(?:[+-]?\d{3,4}(?:-\d\d){0,2}(?:/[+-]?\d{3,4}(?:-\d\d){0,2})?|-\d{1,11})\s*$"
+_PERIOD_PART = re.compile(r"\b(start|end)\s*=\s*([^;]*)")
+_NO_DATE = Interval(1, 0)
+
+
+def read_interval(text: str) -> Interval | None:
+    """A date, an ISO 8601 `FROM/TO`, or a DCMI period. A period with one end is that end's date."""
+    parts = dict(_PERIOD_PART.findall(text))
+    ends = [parts[name] for name in ("start", "end") if name in parts] or text.split("/")
+    dates = [date for date in map(parse_date, ends) if date]
+    if len(dates) != len(ends) or len(dates) > 2 or dates[-1].last < dates[0].first:
+        return None
+    return Interval(dates[0].first, dates[-1].last)
+
+
+def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> Dates:
+    """`usable` marks the literals to consider. The result is by node, and not yet sorted."""
+    literals = statements.literals
+    rows = _date_rows(statements, vocabulary, usable)
+    firsts, lasts = _read_all(literals.texts.take(rows))
+    valid = firsts <= lasts
+    report.skip("empty or impossible date", int((~valid).sum()), statements.examples(rows[~valid]))
+    rows, firsts, lasts = rows[valid], firsts[valid], lasts[valid]
+    for predicate, count in zip(*np.unique(literals.predicates[rows], return_counts=True), strict=True):
+        report.date_predicates[statements.predicates[predicate]] = int(count)
+    _join_starts_and_ends(statements, vocabulary, rows, firsts, lasts, report)
+    return Dates(literals.subjects[rows], firsts, lasts)
+
+
+def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> Array:
+    literals = statements.literals
+    typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
+    is_date = typed[literals.tags] | vocabulary.is_own_date[literals.predicates] | matches(literals.texts, _UNMISTAKABLE)
+    hinted = np.flatnonzero(vocabulary.takes_years[literals.predicates] & ~is_date)
+    is_date[hinted] = matches(literals.texts.take(hinted), _YEAR_OR_MONTH)
+    return np.flatnonzero(is_date & usable & ~vocabulary.is_bookkeeping[literals.predicates])
+
+
+def _read_all(texts: Texts) -> tuple[Array, Array]:
+    """Without their times of day, even millions of dates have few distinct values to parse."""
+    encoded = pc.replace_substring_regex(texts, _TIME_OF_DAY, "").dictionary_encode()
+    parsed = [read_interval(text) or _NO_DATE for text in encoded.dictionary.to_pylist()]
+    intervals = np.array(parsed, np.int64).reshape(-1, 2)[to_numpy(encoded.indices)]
+    return intervals[:, 0].copy(), intervals[:, 1].copy()
+
+
+def _join_starts_and_ends(
+    statements: Statements, vocabulary: Vocabulary, rows: Array, firsts: Array, lasts: Array, report: Report
+) -> None:
+    """Widen, in place, the starts and ends on one node to the span from the earliest to the latest."""
+    predicates = statements.literals.predicates[rows]
+    bounds = np.flatnonzero((vocabulary.is_start | vocabulary.is_end)[predicates])
+    if not len(bounds):
+        return
+    keys = statements.literals.subjects[rows[bounds]].astype(np.int64) << 32 | vocabulary.date_topics[predicates[bounds]]
+    order = np.argsort(keys, kind="stable")
+    bounds, is_first = bounds[order], run_starts(keys[order])
+    groups, group_of = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    is_start, never = vocabulary.is_start[predicates[bounds]], np.iinfo(np.int64).max
+    begins = np.minimum.reduceat(np.where(is_start, firsts[bounds], never), groups)
+    finishes = np.maximum.reduceat(np.where(is_start, -never, lasts[bounds]), groups)
+    reversed_groups = groups[(begins > finishes) & (begins != never) & (finishes != -never)]
+    examples = statements.examples(rows[bounds[reversed_groups]])
+    report.skip("period that ends before it starts (both dates are kept)", len(reversed_groups), examples)
+    joined = (begins <= finishes)[group_of]
+    firsts[bounds[joined]], lasts[bounds[joined]] = begins[group_of[joined]], finishes[group_of[joined]]

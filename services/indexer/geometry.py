@@ -1,0 +1,213 @@
+"""Reads one geometry literal (WKT, GeoJSON, GML, GeoRSS) as one point on Earth."""
+
+import json
+import math
+import re
+import warnings
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+import shapely
+
+UNREADABLE = "position that cannot be read"
+EMPTY = "empty geometry"
+OUT_OF_RANGE = "position out of range"
+NOT_ON_EARTH = "position not on Earth"
+UNKNOWN_CRS = "position in an unknown coordinate system"
+NEEDS_PYPROJ = "position in another coordinate system (install pyproj to convert it)"
+
+_CRS_PREFIX = re.compile(r"\s*(?:<([^>]*)>|(SRID=\d+)\s*;)", re.IGNORECASE)
+_EPSG_CODE = re.compile(r"(?:epsg|srid)\b.*?(\d+)/?$", re.IGNORECASE)
+_EARTH = "www.wikidata.org/entity/Q2"
+_OTHER_GLOBES = re.compile(r"wikidata.org/entity/Q|IAU|moon|mars", re.IGNORECASE)
+_WGS84_CODES = (4326, 4979, 4258)  # ETRS89 is within a metre of it
+_MAX_DEPTH = 32
+_GML_SHAPES = ("Point", "LineString", "LinearRing", "Envelope", "LineStringSegment")
+
+
+class NoPosition(Exception):
+    """The message is one of the reasons above."""
+
+
+class Position(NamedTuple):
+    lat: float
+    lon: float
+    is_point: bool
+
+
+def read_geometry(text: str, axis_order: str = "auto") -> Position:
+    text = text.strip()
+    if not text:
+        raise NoPosition(EMPTY)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if text.startswith("{"):
+                return _locate(*_read_geojson(text), declared_axes=False, axis_order="auto")
+            if text.startswith("<") and text.endswith(">"):
+                return _locate(*_read_gml(text), declared_axes=True, axis_order=axis_order)
+            prefix = _CRS_PREFIX.match(text)
+            body = _shallow(text[prefix.end() :] if prefix else text, "(", ")")
+            crs = prefix[1] or prefix[2] or "" if prefix else ""
+            # Extended WKT is longitude first whatever its SRID.
+            return _locate(shapely.from_wkt(body), crs, declared_axes=not (prefix and prefix[2]), axis_order=axis_order)
+    except (shapely.errors.ShapelyError, ElementTree.ParseError, ValueError, NotImplementedError, RecursionError):
+        raise NoPosition(UNREADABLE) from None
+
+
+def read_lat_lon(text: str) -> Position:
+    """Numbers that are latitude and longitude in turn: a `geo:` IRI, or a GeoRSS point, line, polygon or box."""
+    body, _, parameters = text.strip().partition(";")
+    is_iri = body.lower().startswith("geo:")
+    if is_iri and re.search(r"crs=(?!wgs84)", parameters, re.IGNORECASE):
+        raise NoPosition(NOT_ON_EARTH if _OTHER_GLOBES.search(parameters) else UNKNOWN_CRS)
+    try:
+        numbers = [float(part) for part in re.split(r"[,\s]+", (body[4:] if is_iri else body).strip())]
+        pairs = np.array(numbers[:2] if is_iri else numbers).reshape(-1, 2)[:, ::-1]
+        with warnings.catch_warnings(action="ignore"):
+            return _locate(_shape_through(pairs), "", declared_axes=False, axis_order="auto")
+    except (ValueError, shapely.errors.ShapelyError):
+        raise NoPosition(UNREADABLE) from None
+
+
+def _shallow(text: str, opening: str, closing: str) -> str:
+    """GEOS follows nesting by recursion, and would overflow the stack."""
+    brackets = re.findall(f"[{re.escape(opening + closing)}]", text)
+    if max(accumulate(1 if bracket in opening else -1 for bracket in brackets), default=0) > _MAX_DEPTH:
+        raise NoPosition(UNREADABLE)
+    return text
+
+
+def _read_geojson(text: str) -> tuple[Any, str]:
+    crs = ""
+    if '"crs"' in _shallow(text, "[{", "]}"):
+        named = json.loads(text).get("crs")
+        details = named.get("properties") if isinstance(named, dict) else None
+        crs = str(details.get("name", "unnamed")) if isinstance(details, dict) else ""
+    return shapely.from_geojson(text), crs
+
+
+def _read_gml(text: str) -> tuple[Any, str]:
+    if "<!" in text.replace("<![CDATA[", "").replace("<!--", ""):
+        raise NoPosition(UNREADABLE)
+    # Publishers often leave out the declaration of the prefix.
+    root = ElementTree.fromstring(f'<root xmlns:gml="gml">{re.sub(r"^<[?]xml.*?>", "", text)}</root>')
+    crs = next((element.get("srsName", "") for element in root.iter() if element.get("srsName")), "")
+    dimensions = next((int(element.get("srsDimension", 2)) for element in root.iter() if element.get("srsDimension")), 2)
+    holes = {ring for element in root.iter() if _tag(element) in ("interior", "innerBoundaryIs") for ring in element}
+    hole_shapes, shapes = [], []
+    for element in root.iter():
+        if _tag(element) in _GML_SHAPES and len(points := _gml_points(element, dimensions)):
+            (hole_shapes if element in holes else shapes).append(_shape_through(points))
+    whole = shapes[0] if len(shapes) == 1 else shapely.GeometryCollection(shapes)
+    if hole_shapes and all(shapely.is_valid([*shapes, *hole_shapes])):
+        whole = shapely.difference(shapely.union_all(shapes), shapely.union_all(hole_shapes))
+    return whole, crs
+
+
+def _tag(element: ElementTree.Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _gml_points(element: ElementTree.Element, dimensions: int) -> Any:
+    rows: list[Any] = []
+    for child in element:
+        parts = (child.text or "").split()
+        if _tag(child) == "coordinates":
+            rows += [part.split(",")[:2] for part in re.sub(r",\s+", ",", child.text or "").split()]
+        elif _tag(child) == "posList":
+            rows += np.reshape(parts, (-1, max(2, dimensions)))[:, :2].tolist()
+        elif _tag(child) in ("pos", "lowerCorner", "upperCorner") and parts:
+            rows.append(parts[:2])
+    return np.array(rows, float)
+
+
+def _shape_through(points: Any) -> Any:
+    if len(points) == 1:
+        return shapely.points(points[0])
+    is_ring = len(points) >= 4 and (points[0] == points[-1]).all()
+    return shapely.polygons(points) if is_ring else shapely.linestrings(points)
+
+
+def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Position:
+    """`declared_axes` says that the numbers follow the order of the CRS's own definition."""
+    code = _epsg_code(crs)
+    if shape is None or shape.is_empty:
+        raise NoPosition(EMPTY)
+    if not np.isfinite(shapely.get_coordinates(shape)).all():
+        raise NoPosition(OUT_OF_RANGE)
+    north_first = axis_order == "lat-lon" or (axis_order == "auto" and declared_axes and _is_north_first(code))
+    if north_first:
+        shape = shapely.transform(shape, lambda points: points[:, ::-1])
+    if code is not None and code not in _WGS84_CODES:
+        shape = shapely.transform(shape, _transformer(code).transform, interleaved=False)
+    points = shapely.get_coordinates(shape)
+    if not (np.abs(points) <= (180, 90)).all():
+        raise NoPosition(OUT_OF_RANGE)
+    if len(points) == 1:
+        return Position(float(points[0, 1]), float(points[0, 0]), is_point=True)
+    lon, lat = _point_on(shape)
+    if not math.isfinite(lon + lat):
+        raise NoPosition(UNREADABLE)
+    return Position(lat, lon - 360 if lon > 180 else lon, is_point=False)
+
+
+def _point_on(shape: Any) -> tuple[float, float]:
+    parts = shapely.get_parts(shape)
+    if any(_crosses_antimeridian(part) for part in parts):
+        shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * (360, 0))
+    is_line = shape.geom_type == "LineString" and shape.length > 0
+    point = shape.interpolate(0.5, normalized=True) if is_line else shape.point_on_surface()
+    lon, lat = shapely.get_coordinates(shape if point.is_empty else point)[0]
+    return float(lon), float(lat)
+
+
+def _crosses_antimeridian(part: Any) -> bool:
+    """A step of over 180° goes the short way round, unless it runs along the map's whole width."""
+    steps = np.abs(np.diff(shapely.get_coordinates(part)[:, 0]))
+    return bool(((steps > 180) & (steps < 360)).any())
+
+
+def _epsg_code(crs: str) -> int | None:
+    """None stands for longitude and latitude on WGS 84."""
+    if not crs or re.search(r"CRS:?84", crs, re.IGNORECASE) or crs.endswith(_EARTH):
+        return None
+    if found := _EPSG_CODE.search(crs):
+        return int(found[1])
+    raise NoPosition(NOT_ON_EARTH if _OTHER_GLOBES.search(crs) else UNKNOWN_CRS)
+
+
+def _is_north_first(code: int | None) -> bool:
+    if code is None or code in _WGS84_CODES:
+        return code is not None
+    return _reference_system(code).axis_info[0].direction in ("north", "south")
+
+
+@lru_cache(maxsize=64)
+def _reference_system(code: int) -> Any:
+    try:
+        import pyproj
+    except ImportError:
+        raise NoPosition(NEEDS_PYPROJ) from None
+    # PROJ can be set to download correction grids.
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        system = pyproj.CRS.from_epsg(code)
+    except pyproj.exceptions.CRSError:
+        raise NoPosition(UNKNOWN_CRS) from None
+    if not (system.is_geographic or system.is_projected):
+        raise NoPosition(UNKNOWN_CRS)
+    return system
+
+
+@lru_cache(maxsize=64)
+def _transformer(code: int) -> Any:
+    source = _reference_system(code)
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(source, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise NoPosition(UNKNOWN_CRS) from None

@@ -1,0 +1,82 @@
+"""How to build an index."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pyoxigraph
+
+from ..model.checks import check_choice, check_count
+from ..model.errors import InvalidInput, InvalidRequest
+from ..model.requests import MAX_HOPS
+
+MAX_SHARDS = 256
+AXIS_ORDERS = ("auto", "lon-lat", "lat-lon")
+PREDICATE_LISTS = ("latitude", "longitude", "geometry", "label", "date", "start", "end", "not_date", "ignore", "follow")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildOptions:
+    """Each predicate is an IRI, or a local name that stands for any namespace."""
+
+    shards: int = 1
+    links: str = "out"
+    max_hops: int = 5
+    strict: bool = False
+    skip_bad_files: bool = False
+    base: str | None = None
+    contexts: Mapping[str, str | Path] = field(default_factory=dict)
+    axis_order: str = "auto"
+    latitude: Sequence[str] = ()
+    longitude: Sequence[str] = ()
+    geometry: Sequence[str] = ()
+    label: Sequence[str] = ()
+    date: Sequence[str] = ()
+    start: Sequence[str] = ()
+    end: Sequence[str] = ()
+    not_date: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    follow: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        check_count("shards", self.shards, 1, MAX_SHARDS)
+        check_choice("links", self.links, ("out", "both"))
+        check_count("max_hops", self.max_hops, 0, MAX_HOPS)
+        check_choice("axis_order", self.axis_order, AXIS_ORDERS)
+        for name in ("strict", "skip_bad_files"):
+            if not isinstance(getattr(self, name), bool):
+                raise InvalidRequest(f"{name} must be true or false, not {getattr(self, name)!r}", name)
+        for name in PREDICATE_LISTS:
+            given = getattr(self, name)
+            names = (given,) if isinstance(given, str) else given
+            if not isinstance(names, Sequence) or not all(isinstance(each, str) for each in names):
+                raise InvalidRequest(f"{name} must be a list of predicates, not {given!r}", name)
+            object.__setattr__(self, name, tuple(each.strip("<>") for each in names))
+        if not isinstance(self.contexts, Mapping) or not all(isinstance(path, str | Path) for path in self.contexts.values()):
+            raise InvalidRequest("contexts must map each URL to a file", "contexts")
+        if self.base is not None:
+            try:
+                pyoxigraph.NamedNode(self.base)
+            except (TypeError, ValueError):
+                message = f"base must be an absolute IRI such as https://example.org/, not {self.base!r}"
+                raise InvalidRequest(message, "base") from None
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The options in a TOML file, whose keys are those of `BuildOptions`."""
+    try:
+        content = path.read_bytes()
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        settings = {key.replace("-", "_"): value for key, value in tomllib.loads(text).items()}
+    except OSError as error:
+        raise InvalidInput(f"{path}: {error.strerror}; check --config") from None
+    except ValueError as error:
+        raise InvalidInput(f"{path}: not valid TOML in UTF-8 ({error}); mend it") from None
+    known = [option.name for option in fields(BuildOptions)]
+    if unknown := settings.keys() - known:
+        raise InvalidInput(f"{path}: unknown setting {min(unknown)!r}; the settings are {', '.join(known)}")
+    if isinstance(contexts := settings.get("contexts"), dict):
+        settings["contexts"] = {url: path.parent / str(file) for url, file in contexts.items()}
+    return settings

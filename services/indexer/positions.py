@@ -1,0 +1,249 @@
+"""Finds every position in the data, and gives each place one."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..model.words import local_name
+from ..native.arrays import ranges, run_starts
+from ..native.jit import Array
+from ..reader.report import Report
+from .columns import Texts, flags, matches, to_numpy
+from .geometry import OUT_OF_RANGE, UNREADABLE, NoPosition, read_geometry, read_lat_lon
+from .statements import Statements
+from .vocabulary import SUB_PROPERTY, Vocabulary
+
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_PLAIN_POINT = rf"(?i)^\s*POINT\s*\(\s*(?P<lon>{_NUMBER})\s+(?P<lat>{_NUMBER})\s*\)\s*$"
+_SHAPES = r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION"
+# Strict enough to pass over a title such as "Point (1999 film)".
+_LOOKS_LIKE_GEOMETRY = (
+    rf"(?i)^\s*(?:(?:<[^>]*>\s*|SRID=\d+;\s*)?(?:{_SHAPES})\s*(?:ZM|Z|M)?\s*"
+    rf"(?:EMPTY\s*$|\((?:[(\s]|{_SHAPES})*(?:{_NUMBER}|nan)\s+(?:{_NUMBER}|nan)[\s,)])"
+    r'|\{\s*"(?:type"\s*:\s*"(?:' + _SHAPES + r')"|coordinates"\s*:\s*\[)|<gml:)'
+)
+_GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
+_DEGREES = r"^(?P<number>[\d.]+)\s*°?\s*(?:(?P<minutes>[\d.]+)\s*['′]\s*(?:(?P<seconds>[\d.]+)\s*(?:\"|″|'')\s*)?)?(?P<side>[NSEW])$"
+# Spellings of one position often differ in their last digits. This is about 100 m.
+_SAME_POSITION_DEGREES = 1e-3
+
+
+class _Quality(IntEnum):
+    """Which of a vertex's positions wins: the lowest, then the southernmost, then the westernmost."""
+
+    NAMED_BY_USER = 0
+    PAIR = 1
+    POINT = 2
+    POINT_OF_OTHER_PREDICATE = 3
+    AMBIGUOUS_PAIR = 4
+    SHAPE = 5
+
+
+_CANDIDATE = np.dtype([("node", "i4"), ("quality", "i4"), ("lat", "f8"), ("lon", "f8"), ("predicate", "i4")])
+
+
+@dataclass
+class Positions:
+    nodes: Array
+    # Rows of (latitude, longitude).
+    coordinates: Array
+    # Per node, and per literal: what gives no edges, and what gives no words.
+    is_geometry_node: Array
+    is_coordinate: Array
+
+
+def find_positions(statements: Statements, vocabulary: Vocabulary, axis_order: str, report: Report) -> Positions:
+    literals = statements.literals
+    usable = ~vocabulary.is_ignored[literals.predicates]
+    pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, usable, report)
+    is_geometry = usable & ~is_coordinate & _is_geometry(statements, vocabulary)
+    rows = np.flatnonzero(is_geometry & ~vocabulary.is_side_note[literals.predicates])
+    geometries = _geometries(statements, vocabulary, rows, axis_order, report)
+    geo_iris, is_geo_iri = _geo_iris(statements, report)
+    candidates = np.concatenate([pairs, geometries, geo_iris])
+    candidates, is_geometry_node = _hand_to_owners(candidates, statements, vocabulary, is_geo_iri)
+    chosen = _choose(candidates, statements, report)
+    for predicate, count in zip(*np.unique(chosen["predicate"], return_counts=True), strict=True):
+        report.position_predicates[statements.predicates[predicate]] = int(count)
+    is_coordinate |= is_geometry | vocabulary.is_side_coordinate[literals.predicates]
+    return Positions(chosen["node"], np.column_stack([chosen["lat"], chosen["lon"]]), is_geometry_node, is_coordinate)
+
+
+def likely_coordinate_predicates(statements: Statements) -> list[str]:
+    """Predicates whose values are mostly decimal fractions within ±180."""
+    literals = statements.literals
+    rows = np.arange(0, len(literals.subjects), len(literals.subjects) // 100_000 + 1)
+    texts = literals.texts.take(rows)
+    plausible = matches(texts, r"^\s*[+-]?(1[0-7]\d|\d?\d)[.,]\d+(\s*[, ]\s*[+-]?\d+\.\d+)?\s*$")
+    hits = np.bincount(literals.predicates[rows[plausible]], minlength=len(statements.predicates))
+    totals = np.bincount(literals.predicates[rows], minlength=len(hits))
+    return [statements.predicates[each] for each in np.argsort(-hits, kind="stable")[:6] if 2 * hits[each] > totals[each]]
+
+
+def _candidates(nodes: Array, qualities: Array | int, lats: Array, lons: Array, predicates: Array | int) -> Array:
+    table = np.empty(len(nodes), _CANDIDATE)
+    for name, column in zip(_CANDIDATE.names or (), (nodes, qualities, lats, lons, predicates), strict=True):
+        table[name] = column
+    return table
+
+
+def _numbers(texts: Texts) -> Array:
+    """NaN for what is no number."""
+    readable = pc.if_else(pa.array(matches(texts, f"^{_NUMBER}$")), pc.utf8_ltrim(texts, "+"), "nan")
+    return to_numpy(pc.cast(readable, pa.float64()))
+
+
+def _degrees(texts: Texts) -> Array:
+    """Reads 48.2, 48,2, −48.2, 48.2°, 48.2 N and 48°12′N."""
+    cleaned = pc.utf8_trim(texts, " \t\n\r\u00a0°")
+    cleaned = pc.replace_substring(pc.replace_substring(cleaned, ",", "."), "−", "-")
+    values = _numbers(cleaned).copy()
+    rows = np.flatnonzero(np.isnan(values))
+    rows = rows[matches(cleaned.take(rows), _DEGREES)]
+    parts = pc.extract_regex(cleaned.take(rows), _DEGREES)
+    minutes, seconds = (np.nan_to_num(_numbers(parts.field(name))) for name in ("minutes", "seconds"))
+    signs = np.where(matches(parts.field("side"), "[SW]"), -1, 1)
+    values[rows] = signs * (_numbers(parts.field("number")) + minutes / 60 + seconds / 3600)
+    return values
+
+
+def _coordinate_pairs(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> tuple[Array, Array]:
+    literals = statements.literals
+    is_coordinate = np.zeros(len(usable), bool)
+    # A latitude pairs with a longitude of its own namespace, or failing that with any.
+    namespaces = [iri.removesuffix(local_name(iri)) for iri in statements.predicates]
+    families = np.unique(np.where(vocabulary.is_own_position, "", namespaces), return_inverse=True)[1] + 1
+    sides, faulty = [], []
+    for wanted, limit in ((vocabulary.is_latitude, 90), (vocabulary.is_longitude, 180)):
+        rows = np.flatnonzero(usable & wanted[literals.predicates])
+        # Without a digit it is text that happens to sit under `lat` or `long`.
+        rows = rows[matches(literals.texts.take(rows), r"(?i)\d|^\s*(nan|[+-]?inf|)\s*$")]
+        is_coordinate[rows] = True
+        values = _degrees(literals.texts.take(rows))
+        for reason, bad in ((UNREADABLE, np.isnan(values)), (OUT_OF_RANGE, np.abs(values) > limit)):
+            report.skip(reason, int(bad.sum()), statements.examples(rows[bad]))
+            faulty.append(literals.subjects[rows[bad]])
+        sides.append((rows[np.abs(values) <= limit], values[np.abs(values) <= limit]))
+    matched = _pair_up(statements, vocabulary, sides, families)
+    mixed = _pair_up(statements, vocabulary, sides, np.zeros_like(families))
+    mixed = mixed[~np.isin(mixed["node"], matched["node"])]
+    accounted = flags(len(statements.nodes), matched["node"], mixed["node"], *faulty)
+    lone = np.concatenate([rows[~accounted[literals.subjects[rows]]] for rows, _ in sides])
+    report.skip("latitude or longitude without the other", len(lone), statements.examples(lone))
+    return np.concatenate([matched, mixed]), is_coordinate
+
+
+def _pair_up(statements: Statements, vocabulary: Vocabulary, sides: list[tuple[Array, Array]], families: Array) -> Array:
+    """Per node and family: the lowest latitude with the lowest longitude, and if they vary, the highest too."""
+    literals, summaries = statements.literals, []
+    for rows, values in sides:
+        keys = literals.subjects[rows].astype(np.int64) << 32 | families[literals.predicates[rows]]
+        order = np.lexsort((values, keys))
+        firsts = np.flatnonzero(run_starts(keys[order]))
+        lasts = np.append(firsts[1:], len(order))[: len(firsts)] - 1
+        summaries.append((keys[order[firsts]], values[order[firsts]], values[order[lasts]], rows[order[firsts]]))
+    (lat_keys, south, north, lat_rows), (lon_keys, west, east, _) = summaries
+    _, lat, lon = np.intersect1d(lat_keys, lon_keys, assume_unique=True, return_indices=True)
+    nodes, predicates = literals.subjects[lat_rows[lat]], literals.predicates[lat_rows[lat]]
+    varies = np.maximum(north[lat] - south[lat], east[lon] - west[lon]) > _SAME_POSITION_DEGREES
+    qualities = np.where(varies, _Quality.AMBIGUOUS_PAIR, _Quality.PAIR)
+    qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
+    lowest = _candidates(nodes, qualities, south[lat], west[lon], predicates)
+    return np.concatenate([lowest, _candidates(nodes, qualities, north[lat], east[lon], predicates)[varies]])
+
+
+def _is_geometry(statements: Statements, vocabulary: Vocabulary) -> Array:
+    literals = statements.literals
+    geometry_tags = np.array([local_name(tag).lower() in _GEOMETRY_TYPES for tag in statements.tags], bool)
+    found: Array = geometry_tags[literals.tags] | matches(literals.texts, _LOOKS_LIKE_GEOMETRY)
+    named = np.flatnonzero((vocabulary.is_geometry | vocabulary.is_lat_lon_text)[literals.predicates])
+    found[named] |= matches(literals.texts.take(named), r"[\d(]|^\s*$")
+    return found
+
+
+def _geometries(statements: Statements, vocabulary: Vocabulary, rows: Array, axis_order: str, report: Report) -> Array:
+    literals = statements.literals
+    predicates, texts = literals.predicates[rows], literals.texts.take(rows)
+    # Plain points, by far the commonest form, are read in bulk.
+    parts = pc.extract_regex(texts, _PLAIN_POINT)
+    lons, lats = (_numbers(pc.struct_field(parts, name).fill_null("")).copy() for name in ("lon", "lat"))
+    if axis_order == "lat-lon":
+        lats, lons = lons, lats
+    is_bare_pair = matches(texts, rf"^\s*{_NUMBER}[,\s]")
+    is_point = np.ones(len(rows), bool)
+    failures: defaultdict[str, list[int]] = defaultdict(list)
+    for index in np.flatnonzero(~((np.abs(lats) <= 90) & (np.abs(lons) <= 180))):
+        text = texts[index].as_py()
+        try:
+            position = read_lat_lon(text) if is_bare_pair[index] else read_geometry(text, axis_order)
+            lats[index], lons[index], is_point[index] = position
+        except NoPosition as reason:
+            failures[str(reason)].append(rows[index])
+            lats[index] = np.nan
+    for reason_text, failed in failures.items():
+        report.skip(reason_text, len(failed), statements.examples(np.array(failed)))
+    is_standard = (vocabulary.is_geometry | vocabulary.is_lat_lon_text)[predicates]
+    qualities = np.where(is_point, np.where(is_standard, _Quality.POINT, _Quality.POINT_OF_OTHER_PREDICATE), _Quality.SHAPE)
+    qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
+    return _candidates(literals.subjects[rows], qualities, lats, lons, predicates)[~np.isnan(lats)]
+
+
+def _geo_iris(statements: Statements, report: Report) -> tuple[Array, Array]:
+    is_geo_iri = matches(statements.nodes, r"(?i)^geo:[+-]?[\d.]+,")
+    nodes = np.flatnonzero(is_geo_iri)
+    coordinates = np.full((len(nodes), 2), np.nan)
+    for index, iri in enumerate(statements.nodes.take(nodes).to_pylist()):
+        try:
+            coordinates[index] = read_lat_lon(iri)[:2]
+        except NoPosition as reason:
+            report.skip(str(reason), 1, [("an IRI", iri)])
+    found = _candidates(nodes, _Quality.POINT, coordinates[:, 0], coordinates[:, 1], -1)
+    return found[~np.isnan(found["lat"])], is_geo_iri
+
+
+def _geometry_link_predicates(statements: Statements, vocabulary: Vocabulary) -> Array:
+    """With their sub-properties, at any depth."""
+    declared = statements.links.select(vocabulary.is_iri(SUB_PROPERTY)[statements.links.predicates])
+    pairs = list(zip(*(statements.nodes.take(ends).to_pylist() for ends in (declared.subjects, declared.objects)), strict=True))
+    known = {iri for iri, is_link in zip(statements.predicates, vocabulary.is_geometry_link, strict=True) if is_link}
+    known |= {parent for _, parent in pairs if local_name(parent) in ("hasGeometry", "hasDefaultGeometry")}
+    while found := {child for child, parent in pairs if parent in known} - known:
+        known |= found
+    return np.array([iri in known for iri in statements.predicates])
+
+
+def _hand_to_owners(candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array) -> tuple[Array, Array]:
+    links, literals, node_count = statements.links, statements.literals, len(statements.nodes)
+    is_link = _geometry_link_predicates(statements, vocabulary)[links.predicates] | is_geo_iri[links.objects]
+    owning = links.select(is_link & ~vocabulary.is_ignored[links.predicates] & (links.subjects != links.objects))
+    # `wgs84:location` also points at things in their own right: those that have a name, or no position.
+    has_label = flags(node_count, literals.subjects[vocabulary.label_ranks[literals.predicates] > 0])
+    has_label[statements.first_blank :] = False
+    is_thing = has_label | ~flags(node_count, candidates["node"])
+    is_geometry_node = flags(node_count, owning.objects[~(vocabulary.is_location[owning.predicates] & is_thing[owning.objects])])
+    is_geometry_node |= is_geo_iri
+    candidates = candidates[np.argsort(candidates["node"], kind="stable")]
+    nodes = np.ascontiguousarray(candidates["node"])
+    starts = nodes.searchsorted(owning.objects)
+    counts = nodes.searchsorted(owning.objects, side="right") - starts
+    handed = candidates[ranges(starts, counts)]
+    handed["node"] = np.repeat(owning.subjects, counts)
+    handed["predicate"] = np.where(handed["predicate"] < 0, np.repeat(owning.predicates, counts), handed["predicate"])
+    everything = np.concatenate([candidates, handed])
+    return everything[~is_geometry_node[everything["node"]]], is_geometry_node
+
+
+def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
+    ordered = candidates[np.lexsort([candidates[name] for name in ("predicate", "lon", "lat", "quality", "node")])]
+    is_first = run_starts(ordered["node"])
+    chosen: Array = ordered[is_first]
+    winners = chosen[np.cumsum(is_first) - 1]
+    apart = np.maximum(np.abs(ordered["lat"] - winners["lat"]), np.abs(ordered["lon"] - winners["lon"]))
+    torn = np.unique(ordered["node"][apart > _SAME_POSITION_DEGREES])
+    examples = ((statements.nodes[node].as_py(), "one position was picked") for node in torn)
+    report.set_aside("other positions of a place that has several", len(torn), examples)
+    return chosen

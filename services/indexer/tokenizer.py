@@ -1,0 +1,193 @@
+"""Splits strings into words in bulk. The rules are those of `model.words`, applied from tables."""
+
+import unicodedata
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from ..index.arrays import Lists, Strings
+from ..model.words import Role, fold_character, role_of
+from ..native.arrays import with_room
+from ..native.interner import Interner, hash_spans
+from ..native.jit import Array, inline, kernel
+from ..native.utf8 import decode, encode, read_hex
+from .columns import as_strings, as_texts, byte_order, inverse, lists_from_counts
+
+_CODE_POINTS = 0x110000
+_LOWER, _UPPER = 1, 2
+_SEPARATOR, _LETTER, _UNSPACED, _MARK = map(int, Role)
+# A folded character is its code point, with its role and its combining class above that.
+_ROLE_SHIFT, _CLASS_SHIFT, _POINT_MASK = 21, 23, 0x1FFFFF
+_BATCH_BYTES = 8 << 20
+_SLASH, _HASH, _COLON, _PERCENT = b"/#:%"
+
+
+class _Tables(NamedTuple):
+    fold_offsets: Array
+    folded: Array
+    cases: Array
+
+
+class _Batch(NamedTuple):
+    """Words are spans of `data`. The pairs of an unspaced script overlap there."""
+
+    data: Array
+    starts: Array
+    ends: Array
+    counts: Array
+
+
+@kernel
+def _local_names(iris: Strings, out: Strings) -> None:
+    written = 0
+    for row in range(len(iris.offsets) - 1):
+        low, end = iris.offsets[row], iris.offsets[row + 1]
+        first, second = _COLON, _COLON
+        for position in range(low, end):
+            if iris.data[position] in (_SLASH, _HASH):
+                first, second = _SLASH, _HASH
+                break
+        while end > low and (iris.data[end - 1] == first or iris.data[end - 1] == second):
+            end -= 1
+        position = end
+        while position > low and iris.data[position - 1] != first and iris.data[position - 1] != second:
+            position -= 1
+        while position < end:
+            escaped = read_hex(iris.data, position + 1, 2, end) if iris.data[position] == _PERCENT else -1
+            out.data[written] = escaped if escaped >= 0 else iris.data[position]
+            position, written = position + (3 if escaped >= 0 else 1), written + 1
+        out.offsets[row + 1] = written
+
+
+def local_names(iris: Strings) -> Strings:
+    out = Strings(np.zeros(len(iris.offsets), np.int64), np.empty(len(iris.data), np.uint8))
+    _local_names(_read_only(iris), out)
+    return Strings(out.offsets, out.data[: out.offsets[-1]].copy())
+
+
+@kernel
+def _mark_code_points(strings: Strings, seen: Array) -> None:
+    for row in range(len(strings.offsets) - 1):
+        position, end = strings.offsets[row], strings.offsets[row + 1]
+        while position < end:
+            point, position = decode(strings.data, position, end)
+            seen[point] = True
+
+
+def _tables_for(columns: Sequence[Strings]) -> _Tables:
+    """Only for the characters in use: folding all of Unicode in Python would take seconds."""
+    seen = np.zeros(_CODE_POINTS, bool)
+    for strings in columns:
+        _mark_code_points(strings, seen)
+    counts, cases, folded = np.zeros(_CODE_POINTS, np.int32), np.zeros(_CODE_POINTS, np.uint8), []
+    for point in np.flatnonzero(seen).tolist():
+        character = chr(point)
+        parts = fold_character(character)
+        counts[point], cases[point] = len(parts), _LOWER * character.islower() + _UPPER * character.isupper()
+        folded += [ord(part) | role_of(part) << _ROLE_SHIFT | unicodedata.combining(part) << _CLASS_SHIFT for part in parts]
+    return _Tables(*lists_from_counts(counts, np.array(folded, np.int32)), cases)
+
+
+@inline
+def _fold(strings: Strings, row: int, tables: _Tables, is_name: bool, points: Array) -> int:
+    position, end = strings.offsets[row], strings.offsets[row + 1]
+    size = previous_case = 0
+    while position < end:
+        point, position = decode(strings.data, position, end)
+        if is_name:
+            if previous_case == _LOWER and tables.cases[point] == _UPPER:
+                points[size] = _SEPARATOR
+                size += 1
+            previous_case = tables.cases[point]
+        for entry in range(tables.fold_offsets[point], tables.fold_offsets[point + 1]):
+            part, slot = tables.folded[entry], size
+            # Marks go into canonical order. No script stacks more than a few, so the look back is bounded.
+            while slot > max(0, size - 32) and 0 < part >> _CLASS_SHIFT < points[slot - 1] >> _CLASS_SHIFT:
+                points[slot] = points[slot - 1]
+                slot -= 1
+            points[slot] = part
+            size += 1
+    return size
+
+
+@kernel
+def _split(strings: Strings, rows: tuple[int, int], tables: _Tables, is_name: bool, points: Array, out: _Batch) -> tuple[int, int]:
+    """Fill `out` from as many rows as fit. Returns the next row, and the number of words."""
+    written = words = 0
+    for row in range(rows[0], rows[1]):
+        size = _fold(strings, row, tables, is_name, points)
+        if written + 4 * size > len(out.data) or words + 2 * size > len(out.starts):
+            return row, words
+        first_word, current, index = words, _SEPARATOR, 0
+        previous_start = -1
+        while index < size:
+            role = (points[index] >> _ROLE_SHIFT) & 3
+            if role in (_SEPARATOR, _MARK):
+                current, index = _SEPARATOR, index + 1
+                continue
+            # One character with its marks.
+            start = written
+            written, index = encode(out.data, written, points[index] & _POINT_MASK), index + 1
+            while index < size and (points[index] >> _ROLE_SHIFT) & 3 == _MARK:
+                written, index = encode(out.data, written, points[index] & _POINT_MASK), index + 1
+            if role == _UNSPACED and current == _UNSPACED:
+                out.starts[words], out.ends[words] = previous_start, written
+                words += 1
+            if role == _UNSPACED or current != _LETTER:
+                out.starts[words] = start
+                words += 1
+            out.ends[words - 1] = written
+            current, previous_start = role, start
+        out.counts[row] = words - first_word
+    return rows[1], words
+
+
+def tokenize(columns: Sequence[tuple[Strings, bool]]) -> tuple[Strings, list[Lists]]:
+    """The sorted dictionary, and each column's words by row. The flag marks names, split at capitals."""
+    columns = [(_read_only(strings), is_name) for strings, is_name in columns]
+    tables = _tables_for([strings for strings, _ in columns])
+    interner = Interner()
+    tokens = [_tokenize_column(strings, is_name, tables, interner) for strings, is_name in columns]
+    words = as_texts(*interner.strings())
+    order = byte_order(words)
+    renumbered = inverse(order, len(order))
+    for column in tokens:
+        column.items[:] = renumbered[column.items]
+    return as_strings(words.take(order)), tokens
+
+
+def _tokenize_column(strings: Strings, is_name: bool, tables: _Tables, interner: Interner) -> Lists:
+    count = len(strings.offsets) - 1
+    growth = 1 + int(np.diff(tables.fold_offsets).max())
+    longest = growth * int(np.diff(strings.offsets).max(initial=0))
+    points, counts = np.empty(longest + 1, np.int32), np.zeros(count, np.int32)
+    room = min(_BATCH_BYTES, growth * len(strings.data)) + 4 * longest + 1
+    items, total, row = np.empty(0, np.int32), 0, 0
+
+    def number(batch: _Batch, words: int, start: int) -> None:
+        nonlocal items
+        spans = (batch.data, batch.starts[:words], batch.ends[:words])
+        items = with_room(items, start + words)
+        items[start : start + words] = interner.add(*spans, hash_spans(*spans))
+
+    with ThreadPoolExecutor(1) as worker:
+        pending = None
+        while row < count:
+            batch = _Batch(np.empty(room, np.uint8), np.empty(room, np.int64), np.empty(room, np.int64), counts)
+            row, words = _split(strings, (row, count), tables, is_name, points, batch)
+            if pending:
+                pending.result()
+            pending, total = worker.submit(number, batch, words, total), total + words
+        if pending:
+            pending.result()
+    return lists_from_counts(counts, items[:total])
+
+
+def _read_only(strings: Strings) -> Strings:
+    """Numba would compile each kernel again for writable arrays."""
+    views = Strings(strings.offsets.view(), strings.data.view())
+    for view in views:
+        view.flags.writeable = False
+    return views

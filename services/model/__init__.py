@@ -1,0 +1,1 @@
+"""What queries and answers are. Imports no other part of placegraph, and nothing heavy."""

@@ -1,0 +1,45 @@
+"""Range checks whose messages name the field and its limit."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+from .errors import InvalidRequest
+
+
+def check_count(field: str, value: object, low: int, high: int, context: str = "") -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        message = f"{field} must be a whole number from {low:,} to {high:,}{context}, not {value!r}"
+        raise InvalidRequest(message, field)
+
+
+def check_share(field: str, value: object) -> None:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InvalidRequest(f"{field} must be a number from 0 to 1, not {value!r}", field)
+
+
+def check_positive(field: str, value: object, high: float = math.inf) -> None:
+    if not isinstance(value, Real) or not 0 < float(value) <= high or math.isinf(value):
+        ceiling = f" and at most {high:,g}" if math.isfinite(high) else ""
+        raise InvalidRequest(f"{field} must be a finite number above 0{ceiling}, not {value!r}", field)
+
+
+def check_at_least_one(field: str, value: object) -> None:
+    if not isinstance(value, Real) or not 1 <= float(value) < math.inf:
+        raise InvalidRequest(f"{field} must be a finite number of 1 or more, not {value!r}", field)
+
+
+def check_choice(field: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InvalidRequest(f"{field} must be one of {', '.join(choices)}, not {value!r}", field)
+
+
+def check_text(field: str, value: object, longest: int) -> None:
+    if not isinstance(value, str):
+        raise InvalidRequest(f"{field} must be a string, not {type(value).__name__}", field)
+    if len(value) > longest:
+        raise InvalidRequest(f"{field} has {len(value):,} characters; the limit is {longest:,}", field)
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise InvalidRequest(f"{field} is not valid Unicode; check the terminal's encoding", field) from None

@@ -1,0 +1,28 @@
+"""When a query must stop. Kernels work in short slices, and their callers check this in between."""
+
+import time
+
+from .errors import DeadlineExceeded
+
+
+class Deadline:
+    # A first run compiles its kernels. That is no fault of the query, so the clock skips it.
+    seconds_compiling = 0.0
+
+    def __init__(self, seconds: float) -> None:
+        self._end = self._now() + seconds
+        self.cancelled = False
+
+    def _now(self) -> float:
+        return time.monotonic() - Deadline.seconds_compiling
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.cancelled else max(0.0, self._end - self._now())
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def check(self) -> None:
+        if self.remaining == 0.0:
+            raise DeadlineExceeded("the query ran out of time; narrow it, or raise its timeout")

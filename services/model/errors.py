@@ -1,0 +1,44 @@
+"""Every failure a caller can act on. Each message is one line that names the cause and the remedy."""
+
+
+class PlacegraphError(Exception):
+    """The base of all placegraph errors."""
+
+
+class InvalidRequest(PlacegraphError, ValueError):
+    """A query or option is wrong. `field` names the parameter, when one is to blame."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class InvalidInput(PlacegraphError, ValueError):
+    """A file cannot be indexed, or the index cannot be written."""
+
+
+class InvalidIndex(PlacegraphError):
+    """An index is missing, damaged, or of an unknown format."""
+
+
+class NotFound(PlacegraphError, LookupError):
+    """The index has no such entity."""
+
+
+class Unavailable(PlacegraphError):
+    """The server, or one of its shards, cannot be reached. Trying again may help."""
+
+
+class Overloaded(PlacegraphError):
+    """The server is at its limit of concurrent queries. Try again after a pause."""
+
+
+class Unauthenticated(PlacegraphError):
+    """The bearer token is missing or wrong."""
+
+
+class DeadlineExceeded(PlacegraphError, TimeoutError):
+    """The query ran out of time, or was cancelled."""
+
+
+USER_MISTAKES = (InvalidRequest, InvalidInput, InvalidIndex, NotFound, Unauthenticated)

@@ -1,0 +1,267 @@
+"""The queries, validated on construction. Field names are those of the protos, which document each."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from .checks import check_at_least_one, check_choice, check_count, check_positive, check_share, check_text
+from .dates import Interval, parse_date
+from .errors import InvalidRequest
+from .geo import check_point
+from .words import query_words
+
+MAX_KEYWORDS = 16
+MAX_TEXT = 1_024
+MAX_K = 10_000
+MAX_K_DIVERSIFIED = 200
+MAX_CANDIDATES = 20_000
+MAX_HOPS = 16
+MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
+DEFAULT_TIMEOUT_SECONDS = 10.0
+MAX_TIMEOUT_SECONDS = 3_600.0
+
+DIVERSIFIERS = ("iadu", "abp", "distinct", "none")
+RANKINGS = ("product", "weighted")
+STRATEGIES = ("auto", "bsp", "spp", "sp")
+TREE_METHODS = ("distinct", "reduced", "plain")
+PATH_METHODS = ("linear", "monotonic", "linear-monotonic")
+PATH_SCORINGS = ("specific", "mean")
+
+
+class ScoredPath(NamedTuple):
+    """What a custom scoring function is told about each path of a solution."""
+
+    score: float
+    keywords: frozenset[str]
+    hops: int
+
+
+@dataclass(frozen=True)
+class KeywordRequest:
+    """What all keyword queries share."""
+
+    query: str
+    _: KW_ONLY
+    language: str = ""
+    timeout_seconds: float = DEFAULT_TIMEOUT_SECONDS
+    allow_partial: bool = False
+    explain: bool = False
+
+    @cached_property
+    def keywords(self) -> list[str]:
+        return query_words(self.query)
+
+    def __post_init__(self) -> None:
+        check_text("query", self.query, MAX_TEXT)
+        if not self.keywords:
+            raise InvalidRequest("query has no keywords; give at least one word of letters or digits", "query")
+        if len(self.keywords) > MAX_KEYWORDS:
+            message = f"query has {len(self.keywords)} keywords; the limit is {MAX_KEYWORDS}"
+            raise InvalidRequest(message, "query")
+        check_text("language", self.language, MAX_TEXT)
+        check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchRequest(KeywordRequest):
+    near: tuple[float, float] | str
+    k: int = 10
+    within_km: float | None = None
+    diversify: str = "iadu"
+    ranking: str | None = None
+    types: Sequence[str] = ()
+    at: str | None = None
+    during: str | None = None
+    timed_keywords: Sequence[str] = ()
+    max_hops: int | None = None
+    max_candidates: int = 2_000
+    alternatives: int = 5
+    strategy: str = "auto"
+    looseness_cap: float = 50.0
+    distance_cap_km: float = 20_016.0
+    max_looseness: float | None = None
+    looseness_weight: float = 0.5
+    diversity_weight: float = 0.5
+    content_weight: float = 0.5
+    date_window_days: int | None = None
+    in_range_weight: float = 0.2
+    time_weight: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "near", _read_location(self.near))
+        for field in ("types", "timed_keywords"):
+            object.__setattr__(self, field, _read_strings(field, getattr(self, field)))
+        check_choice("diversify", self.diversify, DIVERSIFIERS)
+        check_choice("ranking", self.ranking or "product", RANKINGS)
+        check_choice("strategy", self.strategy, STRATEGIES)
+        _check_selection(self.k, self.max_candidates, diversified=self.diversify != "none")
+        _check_trees(self.max_hops, self.alternatives)
+        for field in ("looseness_weight", "diversity_weight", "content_weight", "in_range_weight"):
+            check_share(field, getattr(self, field))
+        check_at_least_one("looseness_cap", self.looseness_cap)
+        check_positive("distance_cap_km", self.distance_cap_km)
+        if self.max_looseness is not None:
+            check_at_least_one("max_looseness", self.max_looseness)
+        if self.within_km is not None:
+            check_positive("within_km", self.within_km)
+        self._check_time()
+
+    @property
+    def weighted(self) -> bool:
+        return self.diversify != "none" or self.ranking == "weighted"
+
+    @cached_property
+    def interval(self) -> Interval | None:
+        if self.at is not None:
+            return _read_interval("at", self.at)
+        return None if self.during is None else _read_interval("during", self.during)
+
+    @cached_property
+    def keywords_with_time(self) -> list[str]:
+        if self.interval is None:
+            return []
+        return query_words(" ".join(self.timed_keywords)) or self.keywords
+
+    def _check_time(self) -> None:
+        if self.at is not None and self.during is not None:
+            raise InvalidRequest("at and during were both given; choose a date or a range", "during")
+        if self.interval is None and self.timed_keywords:
+            raise InvalidRequest("timed_keywords needs a time; add at or during", "timed_keywords")
+        for keyword in self.keywords_with_time:
+            if keyword not in self.keywords:
+                message = f"timed_keywords: {keyword!r} is not in the query; name only its own words"
+                raise InvalidRequest(message, "timed_keywords")
+        if self.date_window_days is not None:
+            check_count("date_window_days", self.date_window_days, 1, 10**15)
+        if self.time_weight is not None:
+            check_share("time_weight", self.time_weight)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConnectRequest(KeywordRequest):
+    k: int = 10
+    method: str = "distinct"
+    max_hops: int | None = None
+    alternatives: int = 5
+    max_candidates: int = MAX_CANDIDATES
+    scoring: str | Callable[[Sequence[ScoredPath]], float] = "specific"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("method", self.method, TREE_METHODS + PATH_METHODS)
+        _check_selection(self.k, self.max_candidates, diversified=self.method not in ("plain", "reduced"))
+        _check_trees(self.max_hops, self.alternatives)
+        if not callable(self.scoring):
+            check_choice("scoring", self.scoring, PATH_SCORINGS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterpretRequest(KeywordRequest):
+    k: int = 5
+    relevance_weight: float = 0.5
+    max_links: int = 3
+    max_candidates: int = 200
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_selection(self.k, self.max_candidates, diversified=True)
+        check_share("relevance_weight", self.relevance_weight)
+        check_count("max_links", self.max_links, 0, 8)
+
+
+@dataclass(frozen=True)
+class SuggestRequest:
+    prefix: str
+    _: KW_ONLY
+    k: int = 10
+    places: bool = False
+    language: str = ""
+
+    def __post_init__(self) -> None:
+        check_text("prefix", self.prefix, MAX_TEXT)
+        check_text("language", self.language, MAX_TEXT)
+        check_count("k", self.k, 1, 100)
+
+
+@dataclass(frozen=True)
+class EntityRequest:
+    iri: str
+    _: KW_ONLY
+    language: str = ""
+    max_facts: int = 100
+
+    def __post_init__(self) -> None:
+        check_text("iri", self.iri, 64 * MAX_TEXT)
+        check_text("language", self.language, MAX_TEXT)
+        check_count("max_facts", self.max_facts, 0, 1_000)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiversifyOptions:
+    near: tuple[float, float]
+    k: int = 10
+    method: str = "iadu"
+    diversity_weight: float = 0.5
+    content_weight: float = 0.5
+    max_candidates: int = 2_000
+
+    def __post_init__(self) -> None:
+        near = _read_location(self.near)
+        if isinstance(near, str):
+            raise InvalidRequest("near must be a latitude and a longitude here, not a name", "near")
+        object.__setattr__(self, "near", near)
+        check_choice("method", self.method, ("iadu", "abp"))
+        _check_selection(self.k, self.max_candidates, diversified=True)
+        check_share("diversity_weight", self.diversity_weight)
+        check_share("content_weight", self.content_weight)
+
+
+def _check_selection(k: int, max_candidates: int, *, diversified: bool) -> None:
+    if diversified:
+        check_count("k", k, 1, MAX_K_DIVERSIFIED, " for a diversified query")
+    else:
+        check_count("k", k, 1, MAX_K)
+    check_count("max_candidates", max_candidates, 1, MAX_CANDIDATES)
+
+
+def _check_trees(max_hops: int | None, alternatives: int) -> None:
+    if max_hops is not None:
+        check_count("max_hops", max_hops, 0, MAX_HOPS)
+    check_count("alternatives", alternatives, 1, MAX_ALTERNATIVES)
+
+
+def _read_strings(field: str, given: Sequence[str]) -> tuple[str, ...]:
+    strings = (given,) if isinstance(given, str) else tuple(given)
+    if len(strings) > MAX_KEYWORDS:
+        raise InvalidRequest(f"{field} has {len(strings)} entries; the limit is {MAX_KEYWORDS}", field)
+    for string in strings:
+        check_text(field, string, MAX_TEXT)
+    return strings
+
+
+def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str:
+    try:
+        lat, lon = map(float, near.split(",") if isinstance(near, str) else near)
+    except (TypeError, ValueError):
+        if not isinstance(near, str) or not any(character.isalpha() for character in near):
+            message = f"near must be LAT,LON (such as 48.2,16.4) or the name of a place, not {near!r}"
+            raise InvalidRequest(message, "near") from None
+        check_text("near", near, MAX_TEXT)
+        return near
+    check_point(lat, lon, "near")
+    return lat, lon
+
+
+def _read_interval(field: str, text: str) -> Interval:
+    check_text(field, text, MAX_TEXT)
+    start, slash, end = text.partition("/")
+    first, last = parse_date(start), parse_date(end if slash else start)
+    if first is None or last is None:
+        wrong = start if first is None else end
+        message = f"{field}: {wrong!r} is not a date that exists; write 1881, 1881-10, 1881-10-25 or -0044"
+        raise InvalidRequest(message, field)
+    if last.last < first.first:
+        raise InvalidRequest(f"{field}: the range is reversed; write {end}/{start}", field)
+    return Interval(first.first, last.last)

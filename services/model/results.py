@@ -1,0 +1,184 @@
+"""The answers. Field names are those of the protos, which document each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True, kw_only=True)
+class Match:
+    """Why a keyword counts: a path from the root to a vertex that holds it."""
+
+    keyword: str
+    hops: int
+    path: list[str]
+    predicates: list[str]
+    labels: list[str]
+    backward: list[bool]
+    date: str = ""
+    literal: str = ""
+    literal_predicate: str = ""
+
+
+@dataclass(slots=True, kw_only=True)
+class Place:
+    rank: int
+    iri: str
+    label: str
+    lat: float
+    lon: float
+    distance_km: float
+    looseness: int
+    score: float
+    matches: list[Match]
+
+
+@dataclass(slots=True, kw_only=True)
+class Connection:
+    """An answer tree or a path solution."""
+
+    rank: int
+    iri: str
+    label: str
+    score: float
+    matches: list[Match]
+    omitted_paths: int = 0
+
+
+@dataclass(slots=True, kw_only=True)
+class Example:
+    """One row of an interpretation's SPARQL query, by variable name."""
+
+    values: dict[str, str]
+    labels: dict[str, str]
+
+
+@dataclass(slots=True, kw_only=True)
+class Interpretation:
+    rank: int
+    description: str
+    sparql: str
+    relevance: float
+    examples: list[Example]
+
+
+@dataclass(slots=True, kw_only=True)
+class Location:
+    lat: float
+    lon: float
+    iri: str = ""
+    label: str = ""
+
+
+@dataclass(slots=True, kw_only=True)
+class Work:
+    """What a query cost. Unlike the answer, it depends on caches, shards and the strategy."""
+
+    places_resolved: int = 0
+    tree_nodes_visited: int = 0
+    edges_visited: int = 0
+    levels_expanded: int = 0
+    cache_hits: int = 0
+    shard_calls: int = 0
+    stage_ms: dict[str, float] = field(default_factory=dict)
+
+    def add(self, other: "Work") -> None:
+        self.places_resolved += other.places_resolved
+        self.tree_nodes_visited += other.tree_nodes_visited
+        self.edges_visited += other.edges_visited
+        self.levels_expanded += other.levels_expanded
+        self.cache_hits += other.cache_hits
+
+
+@dataclass(slots=True, kw_only=True)
+class Summary:
+    complete: bool = True
+    exact: bool = True
+    radius_km: float = 0.0
+    candidates: int = 0
+    objective: float = 0.0
+    unknown_keywords: list[str] = field(default_factory=list)
+    did_you_mean: dict[str, str] = field(default_factory=dict)
+    keywords_out_of_range: list[str] = field(default_factory=list)
+    missing_shards: list[int] = field(default_factory=list)
+    near: Location | None = None
+    notes: list[str] = field(default_factory=list)
+    work: Work | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Suggestion:
+    text: str
+    count: int = 0
+    place: Location | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Fact:
+    predicate: str
+    value: str
+    label: str = ""
+    language: str = ""
+    datatype: str = ""
+
+
+@dataclass(slots=True, kw_only=True)
+class Entity:
+    iri: str
+    label: str
+    position: Location | None
+    classes: list[str]
+    dates: list[str]
+    literals: list[Fact]
+    links_out: list[Fact]
+    links_in: list[Fact]
+    truncated: bool
+
+
+@dataclass(slots=True, kw_only=True)
+class SkipExample:
+    reason: str
+    where: str
+    text: str
+
+
+@dataclass(slots=True, kw_only=True)
+class IndexInfo:
+    format_version: int
+    index_id: str
+    triples: int
+    vertices: int
+    edges: int
+    places: int
+    dated: int
+    words: int
+    shards: int
+    copy_factor: float
+    links: str
+    max_hops: int
+    size_bytes: int
+    files: dict[str, int]
+    position_predicates: dict[str, int]
+    label_predicates: dict[str, int]
+    date_predicates: dict[str, int]
+    skipped: dict[str, int]
+    skip_examples: list[SkipExample]
+    warnings: list[str]
+
+
+@dataclass(slots=True)
+class Candidate:
+    """A result of any search engine, offered for diversification."""
+
+    id: str
+    relevance: float
+    lat: float
+    lon: float
+    features: Sequence[str] = ()
+
+
+@dataclass(slots=True, kw_only=True)
+class Selection:
+    rank: int
+    id: str
+    relevance: float
+    position: int

@@ -1,0 +1,60 @@
+"""Small array operations that several packages need."""
+
+import numpy as np
+
+from .jit import Array, inline
+
+
+def with_room(array: Array, rows: int) -> Array:
+    """`array`, or a longer copy with at least `rows` rows. New rows are not initialised."""
+    if rows <= len(array):
+        return array
+    larger = np.empty((max(rows, 2 * len(array)), *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
+
+
+def offsets_of(counts: Array, dtype: type = np.int32) -> Array:
+    offsets: Array = np.zeros(len(counts) + 1, dtype)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: Array, counts: Array) -> Array:
+    """The concatenation of `range(start, start + count)` for each pair."""
+    offsets = offsets_of(counts, np.int64)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+
+
+def gather_rows(offsets: Array, rows: Array) -> tuple[Array, Array]:
+    """For rows of a CSR: the position of each of their entries, and the index in `rows` it belongs to."""
+    counts = offsets[rows + 1] - offsets[rows]
+    return ranges(offsets[rows], counts), np.repeat(np.arange(len(rows)), counts)
+
+
+def run_starts(*columns: Array) -> Array:
+    """For sorted columns, true at each row that differs from the one before."""
+    starts = np.zeros(len(columns[0]), bool)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def distinct(values: Array) -> Array:
+    """As `np.unique`, whose hashing is several times slower on integers than this sort."""
+    ordered = np.sort(values)
+    kept: Array = ordered[run_starts(ordered)]
+    return kept
+
+
+@inline
+def lower_bound(values: Array, low: int, high: int, wanted: int) -> int:
+    """The first position in `low:high` whose value is not below `wanted`."""
+    while low < high:
+        middle = (low + high) >> 1
+        if values[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low

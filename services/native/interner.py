@@ -1,0 +1,104 @@
+"""Gives each distinct byte string a number, in order of first appearance."""
+
+import numpy as np
+
+from .arrays import with_room
+from .jit import Array, inline, kernel
+from .memory import prefetch
+from .table import mix
+
+_LOW_HALF = 0xFFFFFFFF
+_LOOKAHEAD = 12
+
+
+@inline
+def _hash_span(data: Array, start: int, end: int) -> int:
+    state = end - start
+    for position in range(start, end):
+        state = (state ^ data[position]) * 0x100000001B3
+    return mix(state)
+
+
+@kernel
+def _hash_spans(data: Array, starts: Array, ends: Array, hashes: Array) -> None:
+    for span in range(len(starts)):
+        hashes[span] = _hash_span(data, starts[span], ends[span])
+
+
+def hash_spans(data: Array, starts: Array, ends: Array) -> Array:
+    hashes = np.empty(len(starts), np.int64)
+    _hash_spans(data, starts, ends, hashes)
+    return hashes
+
+
+@inline
+def _same_bytes(first: Array, first_start: int, second: Array, second_start: int, length: int) -> bool:
+    difference = 0
+    for step in range(length):
+        difference |= first[np.uint64(first_start + step)] ^ second[np.uint64(second_start + step)]
+    return difference == 0
+
+
+@kernel
+def _intern(
+    slots: Array, offsets: Array, known: Array, count: int, spans: tuple[Array, Array, Array, Array], ids: Array
+) -> int:
+    """A slot holds 31 bits of the hash above the string's number plus one."""
+    data, starts, ends, hashes = spans
+    mask = len(slots) - 1
+    for span in range(len(starts)):
+        if span + _LOOKAHEAD < len(starts):
+            prefetch(slots, (hashes[span + _LOOKAHEAD] >> 32) & mask)
+        start, length, tag = starts[span], ends[span] - starts[span], hashes[span] >> 32
+        slot = tag & mask
+        while slots[slot] != 0:
+            number = (slots[slot] & _LOW_HALF) - 1
+            alike = slots[slot] >> 32 == tag and offsets[number + 1] - offsets[number] == length
+            if alike and _same_bytes(known, offsets[number], data, start, length):
+                break
+            slot = (slot + 1) & mask
+        if slots[slot] == 0:
+            for step in range(length):
+                known[offsets[count] + step] = data[start + step]
+            offsets[count + 1] = offsets[count] + length
+            count += 1
+            slots[slot] = tag << 32 | count
+        ids[span] = (slots[slot] & _LOW_HALF) - 1
+    return count
+
+
+@kernel
+def _rehash(old: Array, new: Array) -> None:
+    mask = len(new) - 1
+    for entry in old:
+        if entry != 0:
+            slot = (entry >> 32) & mask
+            while new[slot] != 0:
+                slot = (slot + 1) & mask
+            new[slot] = entry
+
+
+class Interner:
+    def __init__(self) -> None:
+        self.count = 0
+        self._slots = np.zeros(1 << 10, np.int64)
+        self._offsets = np.zeros(1, np.int64)
+        self._data = np.empty(0, np.uint8)
+
+    def add(self, data: Array, starts: Array, ends: Array, hashes: Array) -> Array:
+        """The number of each span of `data`."""
+        most = self.count + len(starts)
+        if 2 * most > len(self._slots):
+            larger = np.zeros(1 << (2 * most).bit_length(), np.int64)
+            _rehash(self._slots, larger)
+            self._slots = larger
+        self._offsets = with_room(self._offsets, most + 1)
+        self._data = with_room(self._data, int(self._offsets[self.count] + (ends - starts).sum()))
+        ids = np.empty(len(starts), np.int32)
+        spans = (data, starts, ends, hashes)
+        self.count = _intern(self._slots, self._offsets, self._data, self.count, spans, ids)
+        return ids
+
+    def strings(self) -> tuple[Array, Array]:
+        """The offsets and the bytes of all strings so far."""
+        return self._offsets[: self.count + 1], self._data[: self._offsets[self.count]]

@@ -1,0 +1,57 @@
+"""A hash table from non-negative integers to integers, in a plain array of (key + 1, value) rows."""
+
+import numpy as np
+
+from .jit import Array, inline, kernel
+
+ABSENT = -1
+
+
+def new_table(entries: int) -> Array:
+    """A table that holds `entries` keys at no more than half full."""
+    return np.zeros((1 << (2 * max(entries, 8) - 1).bit_length(), 2), np.int64)
+
+
+@inline
+def mix(number: int) -> int:
+    """Scatter the bits of a 64-bit integer. The result is not negative."""
+    bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return np.int64((bits ^ (bits >> np.uint64(32))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@inline
+def find_slot(table: Array, key: int) -> int:
+    """The row that holds `key`, or the empty one where it belongs."""
+    mask = len(table) - 1
+    slot = mix(key) & mask
+    while table[slot, 0] != 0 and table[slot, 0] != key + 1:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@inline
+def lookup(table: Array, key: int) -> int:
+    slot = find_slot(table, key)
+    return int(table[slot, 1]) if table[slot, 0] else ABSENT
+
+
+@inline
+def store(table: Array, key: int, value: int) -> None:
+    slot = find_slot(table, key)
+    table[slot, 0], table[slot, 1] = key + 1, value
+
+
+@kernel
+def _copy_entries(source: Array, target: Array) -> None:
+    for slot in range(len(source)):
+        if source[slot, 0]:
+            store(target, source[slot, 0] - 1, source[slot, 1])
+
+
+def table_with_room(table: Array, entries: int) -> Array:
+    if 2 * entries <= len(table):
+        return table
+    larger = new_table(entries)
+    _copy_entries(table, larger)
+    return larger

@@ -1,0 +1,1 @@
+"""Files in any supported form, turned into one table of triples."""

@@ -1,0 +1,14 @@
+"""Limits on input, each well above what real data needs."""
+
+MIB = 1 << 20
+
+CHUNK_BYTES = 4 * MIB
+SAMPLE_BYTES = 64 << 10
+MAX_LINE_BYTES = 8 * MIB
+# JSON, and a zip file inside another stream, must be held in memory whole.
+MAX_IN_MEMORY_BYTES = 512 * MIB
+MAX_NESTING = 256
+MAX_CONTAINER_DEPTH = 6
+MAX_COMPRESSION_RATIO = 500
+RATIO_APPLIES_FROM_BYTES = 128 * MIB
+MAX_XML_ENTITY_BYTES = 64 << 10

@@ -1,0 +1,124 @@
+"""Reads every document of every source, choosing a reader for each."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..model.errors import InvalidInput
+from .detect import TEXT_SUFFIXES, Syntax, detect
+from .encoding import as_utf8, with_plain_newlines
+from .json_ld import is_json_ld, parse_json, read_json_ld
+from .limits import SAMPLE_BYTES
+from .lines import LineReader
+from .records import find_header, is_geojson, read_csv, read_geojson
+from .report import BadFile, Report
+from .sources import Document, Source, Unpacker
+from .streams import Chunks, peek, read_whole
+from .syntaxes import read_geonames_dump, read_rdf_xml, read_turtle_family
+from .triples import TripleCollector, Triples
+
+_MAX_ENCODING_WARNINGS = 5
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    base: str | None
+    contexts: Mapping[str, Path]
+    skip_bad_files: bool
+    position_columns: Sequence[str]
+
+
+def read_sources(
+    sources: Sequence[Source], options: ReadOptions, report: Report, advance: Callable[[int], None]
+) -> Triples:
+    reader = _Reader(options, report)
+    for source in sources:
+        reader.read_source(source, advance)
+    triples = reader.collector.finish()
+    if triples is None:
+        skip = next(iter(report.skip_examples), None)
+        cause = f" ({skip.where}: {skip.reason}: {skip.text})" if skip else ""
+        raise InvalidInput(f"the input holds no triples{cause}; give RDF files, or CSV or GeoJSON of points")
+    return triples
+
+
+class _Reader:
+    def __init__(self, options: ReadOptions, report: Report) -> None:
+        self.collector = TripleCollector()
+        self._options = options
+        self._report = report
+
+    def read_source(self, source: Source, advance: Callable[[int], None]) -> None:
+        start, files = self.collector.checkpoint(), self._report.files.copy()
+        try:
+            for document in Unpacker(source, advance).documents():
+                checkpoint = self.collector.checkpoint()
+                try:
+                    self._read_document(document)
+                except BadFile as error:
+                    self._give_up(document.name, error, checkpoint)
+        except BadFile as error:
+            self._report.files = files
+            self._give_up(source.path, error, start)
+
+    def _give_up(self, name: str, error: BadFile, checkpoint: int) -> None:
+        where = f"{name}:{error.line}" if error.line else name
+        if self._report.strict:
+            raise InvalidInput(f"{where}: {error}") from None
+        if not self._options.skip_bad_files:
+            raise InvalidInput(f"{where}: {error}, or add --skip-bad-files to go on without it") from None
+        self.collector.roll_back(checkpoint)
+        self._report.skip("bad file", 1, [(where, str(error))])
+
+    def _read_document(self, document: Document) -> None:
+        guesses: set[str] = set()
+        chunks = as_utf8(document.chunks, guesses.add)
+        head, chunks = peek(chunks if self._report.strict else with_plain_newlines(chunks), SAMPLE_BYTES)
+        out = LineReader(self.collector, self._report, document.name, self._options.base or document.iri)
+        syntax_name = self._parse(document, head, chunks, out)
+        out.close()
+        if syntax_name is None:
+            if document.named_by_user and head.strip():
+                raise BadFile("it is not RDF, GeoJSON, or CSV with latitude and longitude columns; check the file")
+            self._report.set_aside("ignored file", 1, [(document.name, "not RDF, GeoJSON or CSV of points")])
+            return
+        self._report.files[syntax_name] += 1
+        for encoding in guesses:
+            if self._report.strict:
+                raise BadFile(f"it is not UTF-8 and seems to be {encoding}; convert it, or build without --strict")
+            self._report.files[f"encoding guessed as {encoding}"] += 1
+            if len(self._report.warnings) < _MAX_ENCODING_WARNINGS:
+                name = document.name.encode(errors="replace").decode()
+                self._report.warnings.append(f"{name} is not UTF-8; its encoding was guessed as {encoding}.")
+
+    def _parse(self, document: Document, head: bytes, chunks: Chunks, out: LineReader) -> str | None:
+        """Returns the name of the syntax, or None for a document that is not data."""
+        strict = self._report.strict
+        syntax = detect(head, document.suffix)
+        if syntax is Syntax.CSV:
+            if header := find_header(head, self._options.position_columns):
+                read_csv(chunks, header, out, self._report, document.name)
+                return syntax.value
+            syntax = Syntax.N_TRIPLES if document.suffix in TEXT_SUFFIXES else None
+        if syntax is Syntax.N_TRIPLES:
+            return read_turtle_family(chunks, document.suffix, out, strict=strict)
+        if syntax is Syntax.JSON:
+            return self._parse_json(document.name, chunks, out)
+        if syntax is Syntax.RDF_XML:
+            read_rdf_xml(chunks, out, strict=strict)
+        elif syntax is Syntax.GEONAMES_DUMP:
+            read_geonames_dump(chunks, out, strict=strict)
+        return syntax and syntax.value
+
+    def _parse_json(self, name: str, chunks: Chunks, out: LineReader) -> str | None:
+        content = read_whole(chunks, "a JSON file", "split it, or convert it to N-Triples")
+        if not is_json_ld(content) and b'"Feature' not in content:
+            return None
+        document = parse_json(content)
+        if is_geojson(document):
+            read_geojson(document, out, self._report, name)
+            return "GeoJSON"
+        if not is_json_ld(content):
+            return None
+        read_json_ld(document, self._options.contexts, out, self._report, name)
+        return "JSON-LD"

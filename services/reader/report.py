@@ -1,0 +1,52 @@
+"""What a build read, and what it left out."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ..model.errors import InvalidInput
+from ..model.results import SkipExample
+
+EXAMPLES_PER_REASON = 3
+_LONGEST_EXAMPLE = 160
+
+
+class BadFile(Exception):
+    """A file cannot be read to its end. The message is the cause; the caller knows the name."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+@dataclass
+class Report:
+    strict: bool = False
+    files: Counter[str] = field(default_factory=Counter)
+    position_predicates: Counter[str] = field(default_factory=Counter)
+    label_predicates: Counter[str] = field(default_factory=Counter)
+    date_predicates: Counter[str] = field(default_factory=Counter)
+    skipped: Counter[str] = field(default_factory=Counter)
+    skip_examples: list[SkipExample] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def skip(self, reason: str, count: int, examples: Iterable[tuple[str, str]]) -> None:
+        """Count faulty data, or refuse it when strict. `examples` lazily gives (where, text)."""
+        if count and self.strict:
+            where, text = next(iter(examples))
+            raise InvalidInput(f"{where}: {reason}: {_shorten(text)}; mend it, or build without --strict")
+        self.set_aside(reason, count, examples)
+
+    def set_aside(self, reason: str, count: int, examples: Iterable[tuple[str, str]]) -> None:
+        """Count something that is left out through no fault of its own."""
+        if count:
+            wanted = max(0, EXAMPLES_PER_REASON - self.skipped[reason])
+            for where, text in islice(examples, wanted):
+                self.skip_examples.append(SkipExample(reason=reason, where=_shorten(where, 400), text=_shorten(text)))
+            self.skipped[reason] += count
+
+
+def _shorten(text: str, longest: int = _LONGEST_EXAMPLE) -> str:
+    line = " ".join(text[: 4 * longest].split()).encode(errors="replace").decode()
+    return line if len(line) <= longest else line[: longest - 1] + "…"
