@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.dates import Interval
 from ..native.arrays import distinct, run_starts
-from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Postings, Timeline
+from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Literals, Postings, Timeline
 
 
 def vertices_of(postings: Postings, terms: range) -> Array:
@@ -36,6 +36,17 @@ def bitmap_of(postings: Postings, term: int) -> Array | None:
     row = postings.bitmap_terms.searchsorted(np.int32(term))
     found = row < len(postings.bitmap_terms) and postings.bitmap_terms[row] == term
     return postings.bitmaps[row] if found else None
+
+
+def literals_of(literals: Literals, terms: range) -> Array:
+    """The rows of the literals that hold any of the terms, ascending."""
+    offsets, rows = literals.by_word
+    found = rows[offsets[terms.start] : offsets[terms.stop]]
+    return distinct(found) if len(terms) > 1 else found
+
+
+def owners_of(literals: Literals, rows: Array) -> Array:
+    return (literals.offsets.searchsorted(rows, side="right") - 1).astype(np.int32)
 
 
 def date_windows(timeline: Timeline, interval: Interval) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.words import local_name
+from .columns import flags
 from .graph import Layout
 from .positions import likely_coordinate_predicates
 from .statements import Statements
@@ -18,18 +19,18 @@ def no_places_warning(statements: Statements) -> str:
 
 
 def link_direction_warning(layout: Layout, predicates: list[str]) -> str | None:
-    """Only links between a place and a vertex that has something to say are compared."""
-    places = len(layout.coordinates)
-    has_text = np.zeros(len(layout.nodes), bool)
-    has_text[layout.literals.subjects] = True
-    targets = layout.outgoing.neighbours[: layout.outgoing.offsets[places]]
+    """Compares the vertices with something to say that places link to, and those that link to places."""
+    places, count = len(layout.coordinates), len(layout.nodes)
+    is_informative = flags(count, layout.literals.subjects)
+    is_informative[:places] = False
+    reached = flags(count, layout.outgoing.neighbours[: layout.outgoing.offsets[places]])
     sources = layout.incoming.neighbours[: layout.incoming.offsets[places]]
-    is_inward = sources >= places
-    inward, outward = int(is_inward.sum()), int(((targets >= places) & has_text[targets]).sum())
-    if inward <= outward:
+    missed = flags(count, sources) & ~reached
+    missed[:places] = False
+    if missed.sum() <= (reached & is_informative).sum():
         return None
-    commonest = np.bincount(layout.incoming.predicates[: len(sources)][is_inward]).argmax()
+    commonest = np.bincount(layout.incoming.predicates[: len(sources)][missed[sources]]).argmax()
     return (
-        f"Most links point into places ({inward:,}, such as {local_name(predicates[commonest])}, against {outward:,} "
-        "that lead out), so places reach little. Consider building with --links both."
+        f"Most links point into places: {missed.sum():,} vertices link to a place (by {local_name(predicates[commonest])}, "
+        "for one) that does not link back, so places reach little. Consider building with --links both."
     )

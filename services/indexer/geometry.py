@@ -52,7 +52,7 @@ def read_geometry(text: str, axis_order: str = "auto") -> Position:
             body = _shallow(text[prefix.end() :] if prefix else text, "(", ")")
             crs = prefix[1] or prefix[2] or "" if prefix else ""
             # Extended WKT is longitude first whatever its SRID.
-            return _locate(shapely.from_wkt(body), crs, declared_axes=not (prefix and prefix[2]), axis_order=axis_order)
+            return _locate(shapely.from_wkt(body, on_invalid="fix"), crs, declared_axes=not (prefix and prefix[2]), axis_order=axis_order)
     except (shapely.errors.ShapelyError, ElementTree.ParseError, ValueError, NotImplementedError, RecursionError):
         raise NoPosition(UNREADABLE) from None
 
@@ -81,12 +81,13 @@ def _shallow(text: str, opening: str, closing: str) -> str:
 
 
 def _read_geojson(text: str) -> tuple[Any, str]:
-    crs = ""
-    if '"crs"' in _shallow(text, "[{", "]}"):
-        named = json.loads(text).get("crs")
-        details = named.get("properties") if isinstance(named, dict) else None
-        crs = str(details.get("name", "unnamed")) if isinstance(details, dict) else ""
-    return shapely.from_geojson(text), crs
+    geometry = json.loads(_shallow(text, "[{", "]}"))
+    try:
+        crs = str(geometry["crs"]["properties"]["name"]) if geometry.get("crs") else ""
+        # Unlike GEOS's own reader, this closes the rings that publishers leave open.
+        return shapely.geometry.shape(geometry), crs
+    except (AttributeError, LookupError, TypeError, OverflowError):
+        raise NoPosition(UNREADABLE) from None
 
 
 def _read_gml(text: str) -> tuple[Any, str]:
@@ -134,7 +135,9 @@ def _shape_through(points: Any) -> Any:
 def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Position:
     """`declared_axes` says that the numbers follow the order of the CRS's own definition."""
     code = _epsg_code(crs)
-    if shape is None or shape.is_empty:
+    if shape is None:
+        raise NoPosition(UNREADABLE)
+    if shape.is_empty:
         raise NoPosition(EMPTY)
     if not np.isfinite(shapely.get_coordinates(shape)).all():
         raise NoPosition(OUT_OF_RANGE)

@@ -18,12 +18,17 @@ def address_of(array: Array) -> int:
     return int(array.__array_interface__["data"][0])
 
 
-def _byte_at(_context: Any, _address: Any, _index: Any) -> Any:
-    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        pointer = builder.inttoptr(builder.add(*arguments), _BYTE_POINTER)
-        return builder.zext(builder.load(pointer), ir.IntType(64))
+def _reader(width: int) -> Callable[[int, int], int]:
+    """An intrinsic that reads element `index` of the unsigned integers at `address`."""
 
-    return types.int64(types.int64, types.int64), generate
+    def read(_context: Any, _address: Any, _index: Any) -> Any:
+        def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            start = builder.inttoptr(arguments[0], ir.IntType(width).as_pointer())
+            return builder.zext(builder.load(builder.gep(start, [arguments[1]])), ir.IntType(64))
+
+        return types.int64(types.int64, types.int64), generate
+
+    return cast(Callable[[int, int], int], intrinsic(read))
 
 
 def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
@@ -39,5 +44,6 @@ def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-byte_at = cast(Callable[[int, int], int], intrinsic(_byte_at))
+byte_at = _reader(8)
+word_at = _reader(32)
 prefetch = cast(Callable[[Array, int], None], intrinsic(_prefetch))

@@ -1,0 +1,192 @@
+"""Chooses for each root a tree that repeats no earlier answer's matches, best first.
+
+A tree is one option per keyword. A root waits in a heap under the key of its best tree that was
+acceptable when last looked at, and is looked at again when it reaches the top.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.deadline import Deadline
+from ..native import heap as hp
+from ..native.arrays import with_room
+from ..native.jit import Array, inline, kernel
+from ..native.scores import Formula, order_key
+
+# Trees examined for one root, and for one query. Past either, roots are dropped and the answer is inexact.
+MAX_TREES_PER_ROOT = 4_096
+MAX_TREES = 2_000_000
+_SLICE_TREES = 20_000
+_CHOSEN, _READ, _HEAP_SIZE, _TREES, _GAVE_UP = range(5)
+_WAITING, _PAUSED, _FINISHED = range(3)
+
+
+class Roots(NamedTuple):
+    keys: Array
+    distances_km: Array
+    # By root, keyword and option, cheapest first: the cost (infinite for no option), the matched
+    # vertex, and the first step towards it (negative when the root itself matches).
+    costs: Array
+    matches: Array
+    first_steps: Array
+
+
+class Rules(NamedTuple):
+    formula: Formula
+    reduced: bool
+    distinct: bool
+
+
+class _State(NamedTuple):
+    counters: Array
+    root_heap: Array
+    tree_heap: Array
+    # A row per answer: its root, key, options, and set of matches. The next row is work space.
+    chosen: Array
+    chosen_keys: Array
+    options: Array
+    match_sets: Array
+    tree_costs: Array
+
+
+@inline
+def _is_reduced(first_steps: Array, options: Array) -> bool:
+    reduced = False
+    for keyword in range(len(options)):
+        step = first_steps[keyword, options[keyword]]
+        reduced |= step < 0 or step != first_steps[0, options[0]]
+    return reduced
+
+
+@inline
+def _can_be_reduced(roots: Roots, root: int) -> bool:
+    possible = False
+    for keyword in range(roots.costs.shape[1]):
+        for option in range(roots.costs.shape[2]):
+            step = roots.first_steps[root, keyword, option]
+            possible |= roots.costs[root, keyword, option] < math.inf and (step < 0 or step != roots.first_steps[root, 0, 0])
+    return possible
+
+
+@inline
+def _is_new(matches: Array, options: Array, match_sets: Array, row: int) -> bool:
+    """Write the tree's matches to `row` as a set (descending, padded with -1), and compare it with those above."""
+    members, ceiling = match_sets[row], 1 << 40
+    for slot in range(len(members)):
+        members[slot] = -1
+        for keyword in range(len(options)):
+            if members[slot] < matches[keyword, options[keyword]] < ceiling:
+                members[slot] = matches[keyword, options[keyword]]
+        ceiling = members[slot]
+    for earlier in range(row):
+        slot = 0
+        while slot < len(members) and match_sets[earlier, slot] == members[slot]:
+            slot += 1
+        if slot == len(members):
+            return False
+    return True
+
+
+@kernel
+def _best_tree(roots: Roots, rules: Rules, state: _State, root: int) -> float:
+    """Best-first over a root's trees. Returns the key of the first acceptable one, or infinity.
+
+    A tree's code has a digit per keyword. Its successors raise one digit at or after the last one
+    raised, so every tree is reached once, and never before a cheaper one.
+    """
+    if rules.reduced and not _can_be_reduced(roots, root):
+        return math.inf
+    row, heap, costs = state.counters[_CHOSEN], state.tree_heap, roots.costs[root]
+    options, (keywords, base) = state.options[row], costs.shape
+    size = hp.push(heap, 0, roots.keys[root], 0.0, 0.0, 0.0)
+    for _ in range(MAX_TREES_PER_ROOT if state.counters[_TREES] < MAX_TREES else 1):
+        key, code, last_raised = heap[0, hp.KEY], int(heap[0, hp.SECOND]) << 32 | int(heap[0, hp.THIRD]), int(heap[0, hp.ITEM])
+        size, digits = hp.pop(heap, size), code
+        state.counters[_TREES] += 1
+        for keyword in range(keywords - 1, -1, -1):
+            digits, options[keyword] = digits // base, digits % base
+            state.tree_costs[keyword] = costs[keyword, options[keyword]]
+        if (not rules.reduced or _is_reduced(roots.first_steps[root], options)) and (
+            not rules.distinct or _is_new(roots.matches[root], options, state.match_sets, row)
+        ):
+            return float(key)
+        place_value = 1
+        for keyword in range(keywords - 1, last_raised - 1, -1):
+            if options[keyword] + 1 < base and costs[keyword, options[keyword] + 1] < math.inf:
+                state.tree_costs[keyword] = costs[keyword, options[keyword] + 1]
+                raised, raised_key = code + place_value, order_key(rules.formula, state.tree_costs, roots.distances_km[root])
+                size = hp.push(heap, size, max(key, raised_key), float(raised >> 32), float(raised & 0xFFFFFFFF), float(keyword))
+                state.tree_costs[keyword] = costs[keyword, options[keyword]]
+            place_value *= base
+        if size == 0:
+            return math.inf
+    state.counters[_GAVE_UP] = 1
+    return math.inf
+
+
+@kernel
+def _select(roots: Roots, rules: Rules, state: _State, rest: float) -> int:
+    counters, heap, pause_at = state.counters, state.root_heap, state.counters[_TREES] + _SLICE_TREES
+    while counters[_CHOSEN] < len(state.chosen):
+        if counters[_TREES] > pause_at:
+            return _PAUSED
+        unread = counters[_READ]
+        if counters[_HEAP_SIZE] and heap[0, hp.KEY] <= (roots.keys[unread] if unread < len(roots.keys) else rest):
+            key, root = heap[0, hp.KEY], int(heap[0, hp.SECOND])
+            counters[_HEAP_SIZE] = hp.pop(heap, counters[_HEAP_SIZE])
+        elif unread < len(roots.keys):
+            key, root = roots.keys[unread], unread
+            counters[_READ] += 1
+        else:
+            return _FINISHED if rest == math.inf else _WAITING
+        current = _best_tree(roots, rules, state, root)
+        if current == key:
+            state.chosen[counters[_CHOSEN]], state.chosen_keys[counters[_CHOSEN]] = root, key
+            counters[_CHOSEN] += 1
+        elif current < math.inf:
+            counters[_HEAP_SIZE] = hp.push(heap, counters[_HEAP_SIZE], current, float(root), 0.0, 0.0)
+    return _FINISHED
+
+
+class DistinctSelector:
+    def __init__(self, k: int, keywords: int, rules: Rules) -> None:
+        self._rules = rules
+        self._roots: Roots | None = None
+        rows = (k, keywords)
+        self._state = _State(
+            counters=np.zeros(5, np.int64),
+            root_heap=hp.new_heap(0),
+            tree_heap=hp.new_heap(MAX_TREES_PER_ROOT * keywords + 1),
+            chosen=np.empty(k, np.int64),
+            chosen_keys=np.empty(k),
+            options=np.empty(rows, np.int64),
+            match_sets=np.empty(rows, np.int64),
+            tree_costs=np.empty(keywords),
+        )
+        self.finished = False
+
+    @property
+    def candidates_needed(self) -> int:
+        return int(self._state.counters[_READ])
+
+    @property
+    def exact(self) -> bool:
+        return not self._state.counters[_GAVE_UP]
+
+    def offer(self, roots: Roots) -> None:
+        parts = zip(self._roots, roots, strict=True) if self._roots else zip(roots)
+        self._roots = Roots(*(np.concatenate(columns) for columns in parts))
+        self._state = self._state._replace(root_heap=with_room(self._state.root_heap, len(self._roots.keys)))
+
+    def select(self, rest: float | None, deadline: Deadline) -> list[tuple[int, float, Array]]:
+        """The position, key and options of each tree that has become final. `rest` is the least key to come."""
+        state = self._state
+        before, status = int(state.counters[_CHOSEN]), _PAUSED
+        while self._roots and status == _PAUSED:
+            deadline.check()
+            status = _select(self._roots, self._rules, state, math.inf if rest is None else float(rest))
+        self.finished = status == _FINISHED or rest is None
+        rows = range(before, int(state.counters[_CHOSEN]))
+        return [(int(state.chosen[row]), float(state.chosen_keys[row]), state.options[row]) for row in rows]

@@ -1,0 +1,94 @@
+"""Diversifies the results of any search engine."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..model.checks import check_text
+from ..model.deadline import Deadline
+from ..model.errors import InvalidRequest
+from ..model.geo import check_point, unit_vector
+from ..model.requests import MAX_TEXT, MAX_TIMEOUT_SECONDS, DiversifyOptions
+from ..model.results import Candidate, Selection, Summary
+from .selector import GreedySelector
+
+MAX_FEATURES = 256
+
+
+class Diversification:
+    def __init__(self, options: DiversifyOptions, deadline: Deadline) -> None:
+        self._options, self._deadline = options, deadline
+        origin = unit_vector(*options.near)
+        self._selector = GreedySelector(options.method, options.k, origin, options.diversity_weight, options.content_weight)
+        self._candidates: list[tuple[str, float]] = []
+        self._feature_numbers: dict[str, int] = {}
+        self._chosen: list[int] = []
+        self._exact = True
+
+    @property
+    def finished(self) -> bool:
+        return self._selector.finished
+
+    def add(self, candidates: Sequence[Candidate]) -> list[Selection]:
+        """Take the next candidates, and return what has become final."""
+        start, limit = len(self._candidates), self._options.max_candidates
+        for candidate in candidates[: limit + 1 - start]:
+            self._check(candidate)
+            self._candidates.append((candidate.id, float(candidate.relevance)))
+        if not candidates:
+            return []
+        self._offer(candidates[: limit - start])
+        selections = self._select(self._candidates[-1][1])
+        if len(self._candidates) > limit and not self.finished:
+            self._exact = False
+            selections += self._select(None)
+        return selections
+
+    def end(self) -> list[Selection | Summary]:
+        last = [] if self.finished else self._select(None)
+        objective = self._selector.objective(self._chosen)
+        return [*last, Summary(exact=self._exact, candidates=self._selector.candidates_needed, objective=objective)]
+
+    def _offer(self, candidates: Sequence[Candidate]) -> None:
+        numbers = self._feature_numbers
+        sets = [sorted({numbers.setdefault(name, len(numbers)) for name in each.features}) for each in candidates]
+        self._selector.offer(
+            np.array([each.relevance for each in candidates], float),
+            np.array([unit_vector(each.lat, each.lon) for each in candidates], float).reshape(-1, 3),
+            np.array([len(members) for members in sets], np.int64),
+            np.array([member for members in sets for member in members], np.int32),
+        )
+
+    def _select(self, rest: float | None) -> list[Selection]:
+        selections = []
+        for position in self._selector.select(rest, self._deadline):
+            self._chosen.append(position)
+            name, relevance = self._candidates[position]
+            selections.append(Selection(rank=len(self._chosen), id=name, relevance=relevance, position=position))
+        return selections
+
+    def _check(self, candidate: Candidate) -> None:
+        field = f"candidate {len(self._candidates) + 1}"
+        check_text(f"{field}: id", candidate.id, MAX_TEXT)
+        check_point(candidate.lat, candidate.lon, field)
+        if not math.isfinite(candidate.relevance):
+            raise InvalidRequest(f"{field}: relevance must be a finite number, best from 0 to 1", "candidates")
+        if isinstance(candidate.features, str) or len(candidate.features) > MAX_FEATURES:
+            raise InvalidRequest(f"{field}: features must be a list of at most {MAX_FEATURES} strings", "candidates")
+        if self._candidates and candidate.relevance > self._candidates[-1][1]:
+            raise InvalidRequest(
+                f"{field} ({candidate.id!r}) has relevance {candidate.relevance:g}, above the {self._candidates[-1][1]:g} "
+                "before it; send candidates in relevance order, highest first",
+                "candidates",
+            )
+
+
+def diversify(candidates: Iterable[Candidate], options: DiversifyOptions) -> Iterator[Selection | Summary]:
+    """A list is checked whole. Anything else is read one at a time, and no further than the selection needs."""
+    state = Diversification(options, Deadline(MAX_TIMEOUT_SECONDS))
+    for batch in [candidates] if isinstance(candidates, Sequence) else ([each] for each in candidates):
+        yield from state.add(batch)
+        if state.finished:
+            break
+    yield from state.end()

@@ -1,0 +1,77 @@
+"""The value of a pair of places: their relevance, and how they differ in content and direction."""
+
+from typing import NamedTuple
+
+from ..native.jit import Array, inline, kernel
+from ..native.sphere import chord
+
+
+class Pool(NamedTuple):
+    """The candidates so far, most relevant first."""
+
+    relevances: Array
+    # Rows of (x, y, z, chord to the query point).
+    points: Array
+    # Each candidate's features, ascending and distinct.
+    feature_offsets: Array
+    features: Array
+
+
+class Weights(NamedTuple):
+    diversity: float
+    content: float
+
+
+@inline
+def content_distance(pool: Pool, first: int, second: int) -> float:
+    """Jaccard's distance."""
+    left, left_end = pool.feature_offsets[first], pool.feature_offsets[first + 1]
+    right, right_end = pool.feature_offsets[second], pool.feature_offsets[second + 1]
+    total, shared = left_end - left + right_end - right, 0
+    while left < left_end and right < right_end:
+        mine, theirs = pool.features[left], pool.features[right]
+        shared, left, right = shared + (mine == theirs), left + (mine <= theirs), right + (theirs <= mine)
+    return float((total - 2 * shared) / (total - shared)) if total else 0.0
+
+
+@inline
+def direction_distance(pool: Pool, first: int, second: int) -> float:
+    """Ptolemy's diversity: 1 for places on opposite sides of the query point."""
+    points = pool.points
+    by_query_point = points[first, 3] + points[second, 3]
+    direct = chord(points[first, 0] - points[second, 0], points[first, 1] - points[second, 1], points[first, 2] - points[second, 2])
+    return float(min(1.0, direct / by_query_point)) if by_query_point > 0 else 0.0
+
+
+@inline
+def blend(weights: Weights, content: float, direction: float) -> float:
+    return weights.content * content + (1.0 - weights.content) * direction
+
+
+@inline
+def difference(pool: Pool, weights: Weights, first: int, second: int) -> float:
+    return blend(weights, content_distance(pool, first, second), direction_distance(pool, first, second))
+
+
+@inline
+def value(weights: Weights, relevance: float, diversity: float) -> float:
+    """Thresholds go through this same arithmetic, so rounding can never lift a value above its threshold."""
+    return (1.0 - weights.diversity) * relevance + 2.0 * weights.diversity * diversity
+
+
+@kernel
+def place_points(points: Array, vectors: Array, origin: tuple[float, float, float]) -> None:
+    for row in range(len(vectors)):
+        x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
+        points[row, 0], points[row, 1], points[row, 2] = x, y, z
+        points[row, 3] = chord(x - origin[0], y - origin[1], z - origin[2])
+
+
+@kernel
+def objective(pool: Pool, weights: Weights, chosen: Array) -> float:
+    total = 0.0
+    for later in range(len(chosen)):
+        for earlier in range(later):
+            first, second = chosen[earlier], chosen[later]
+            total += value(weights, pool.relevances[first] + pool.relevances[second], difference(pool, weights, first, second))
+    return total

@@ -1,0 +1,113 @@
+"""How keywords connect: answer trees, and path solutions."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..diversifier.distinct import DistinctSelector, Rules
+from ..index.postings import vertices_of
+from ..model.requests import ConnectRequest, ScoredPath
+from ..model.results import Connection, Match
+from ..native.arrays import distinct
+from ..paths.finder import Paths, find_paths, templates_of
+from ..paths.scoring import Custom, Mean, Scorer, Specific, score_paths
+from ..paths.solutions import Solution, SolutionBuilder
+from ..retriever.plan import Bound, Keyword, TreePlan
+from .context import Context
+from .describe import Describer
+from .formulas import TREE_FORMULA
+from .merge import MergedStream
+from .selection import Distinct, select_from, take_in_order
+
+# A path's relevance, 1 - log10(1 + hops), is no longer positive beyond this.
+MAX_TREE_HOPS = 8
+# A linear solution can hold thousands of paths.
+MAX_PATHS_SHOWN = 50
+_LONGEST_LITERAL_SHOWN = 300
+
+
+def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
+    is_plain = request.method == "plain"
+    plan = TreePlan(
+        keywords=tuple(Keyword(terms, weight=_keyword_weight(context, terms)) for terms in context.terms),
+        max_hops=min(context.max_hops(request.max_hops), MAX_TREE_HOPS),
+        alternatives=0 if is_plain else request.alternatives,
+    )
+    bounds = dict.fromkeys(range(len(context.index.shards)), Bound(-math.inf))
+    if is_plain:
+        batches = take_in_order(context, MergedStream(context, plan, bounds, request.k, min(request.k, 128)))
+    else:
+        rules = Rules(TREE_FORMULA, reduced=True, distinct=request.method == "distinct")
+        stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(request.k + 8, 128))
+        batches = select_from(context, stream, Distinct(DistinctSelector(request.k, len(plan.keywords), rules)), request.max_candidates)
+    describer, rank = Describer(context.index, request.language), 0
+    for choices in batches:
+        trees = []
+        with context.stage("describe"):
+            for choice in choices:
+                matches, rank = list(map(describer.match, request.keywords, choice.paths.tolist())), rank + 1
+                trees.append(Connection(rank=rank, iri=matches[0].path[0], label=matches[0].labels[0], score=-choice.key, matches=matches))
+        yield trees
+
+
+def _keyword_weight(context: Context, terms: range) -> float:
+    """The relevance of one occurrence, from the statistics of the whole graph."""
+    holders = vertices_of(context.index.whole.postings, terms)
+    count = len(holders if len(terms) == 1 else distinct(holders))
+    return (1 + math.log(len(context.index.iris) / (count + 1))) ** 2 / context.index.manifest.top_relevance
+
+
+def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
+    catalog, summary = context.index.catalog, context.summary
+    with context.stage("retrieve"):
+        paths = find_paths(catalog.incoming, catalog.literals, context.terms, context.max_hops(request.max_hops), context.deadline)
+    summary.candidates, summary.exact = len(paths.literals), paths.exact
+    found = int(np.bitwise_or.reduce(paths.keyword_masks))
+    for bit, (keyword, terms) in enumerate(zip(request.keywords, context.terms, strict=True)):
+        if terms and not found >> bit & 1:
+            summary.notes.append(f"No literal holds “{keyword}”, and paths end at literals. The tree methods also match names.")
+    if not len(paths.literals):
+        return
+    with context.stage("select"):
+        builder = SolutionBuilder(paths.vertices, templates_of(paths, catalog.literals), _scorer(context, request, paths), context.deadline)
+    describer = Describer(context.index, request.language)
+    for rank, solution in enumerate(islice(builder.solutions(request.method), request.k), 1):
+        summary.exact &= builder.exact
+        context.finished = rank == request.k
+        with context.stage("describe"):
+            connection = _describe_solution(context, request, describer, paths, solution, rank)
+        yield [connection]
+
+
+def _scorer(context: Context, request: ConnectRequest, paths: Paths) -> Scorer:
+    scores, function = score_paths(paths, context.index.catalog.literals, context.terms), request.scoring
+    if not callable(function):
+        return Specific(scores, paths.keyword_masks) if function == "specific" else Mean(scores)
+    columns = zip(scores.tolist(), paths.keyword_masks.tolist(), paths.hops.tolist(), strict=True)
+    described = [ScoredPath(score, frozenset(_keywords_in(request, mask)), hops) for score, mask, hops in columns]
+    return Custom(len(described), lambda members: function([described[each] for each in members]))
+
+
+def _keywords_in(request: ConnectRequest, mask: int) -> list[str]:
+    return [keyword for bit, keyword in enumerate(request.keywords) if mask >> bit & 1]
+
+
+def _describe_solution(context: Context, request: ConnectRequest, describer: Describer, paths: Paths, solution: Solution, rank: int) -> Connection:
+    index, shown = context.index, solution.paths
+    if len(shown) > MAX_PATHS_SHOWN:
+        # The best path of each keyword is always among those shown.
+        is_later = np.ones(len(shown), bool)
+        is_later[np.unique(paths.keyword_masks[shown], return_index=True)[1]] = False
+        shown = shown[np.sort(np.argsort(is_later, kind="stable")[:MAX_PATHS_SHOWN])]
+    matches: list[Match] = []
+    for path in shown.tolist():
+        literal = paths.literals[path]
+        predicates = [each for each in paths.predicates[path, ::-1].tolist() if each >= 0]
+        for keyword in _keywords_in(request, int(paths.keyword_masks[path])):
+            matches.append(match := describer.match(keyword, paths.vertices[path, ::-1].tolist(), predicates))
+            match.literal = index.labels.texts.text(literal)[:_LONGEST_LITERAL_SHOWN]
+            match.literal_predicate = index.predicates.text(index.catalog.literals.predicates[literal])
+    iri, label, omitted = matches[0].path[0], matches[0].labels[0], len(solution.paths) - len(shown)
+    return Connection(rank=rank, iri=iri, label=label, score=solution.score, matches=matches, omitted_paths=omitted)

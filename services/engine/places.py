@@ -1,0 +1,159 @@
+"""Place search, from request to results."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..diversifier.distinct import DistinctSelector, Rules
+from ..diversifier.selector import GreedySelector, feature_sets
+from ..index.postings import date_windows, dates_of
+from ..model.dates import format_interval
+from ..model.errors import InvalidRequest
+from ..model.geo import round_radius_up, unit_vector
+from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
+from ..model.results import Location, Place
+from ..retriever.places import first_bound
+from ..retriever.plan import POLICIES, Keyword, PlacePlan, Timing
+from .context import Context
+from .describe import Describer
+from .formulas import date_window_days, place_formula
+from .classes import find_classes
+from .gazetteer import find_place
+from .merge import MergedStream
+from .selection import Choice, Distinct, Greedy, select_from, take_in_order
+
+_RADIUS_PLACES_PER_RESULT = 3
+_FIRST_BATCH = 128
+
+
+class PlaceSearch:
+    def __init__(self, context: Context, request: SearchRequest) -> None:
+        self._context, self._request = context, request
+        self._describer = Describer(context.index, request.language)
+        with context.stage("plan"):
+            self._plan = self._product_plan()
+        self._chosen: list[Choice] = []
+
+    def results(self) -> Iterator[list[Place]]:
+        context, request = self._context, self._request
+        if request.weighted:
+            radius_km = float(request.within_km or self._automatic_radius())
+            if not radius_km:
+                return
+            timings = [keyword.timing for keyword in self._plan.keywords]
+            formula = place_formula(request, timings, self._plan.max_hops, radius_km)
+            self._plan = replace(self._plan, formula=formula, radius_km=radius_km)
+            context.summary.radius_km = radius_km
+        for choices in self._choices():
+            with context.stage("describe"):
+                places = [self._describe(choice) for choice in choices]
+            yield places
+
+    def objective(self) -> float:
+        """Of the places sent so far. The product ranking has no relevance to sum."""
+        request, chosen = self._request, self._chosen
+        if not request.weighted or not 1 < len(chosen) <= MAX_K_DIVERSIFIED:
+            return 0.0
+        paths, selector = np.array([choice.paths for choice in chosen]), self._greedy_selector("iadu")
+        vectors = self._context.index.whole.tree.vectors[paths[:, 0, 0]]
+        selector.offer(-np.array([choice.key for choice in chosen]), vectors, *feature_sets(paths))
+        return selector.objective(list(range(len(chosen))))
+
+    def _product_plan(self) -> PlacePlan:
+        context, request = self._context, self._request
+        index, summary, max_hops = context.index, context.summary, context.max_hops(request.max_hops)
+        if request.interval and not len(index.catalog.dates.vertices):
+            field = "at" if request.at is not None else "during"
+            raise InvalidRequest(f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field)
+        if isinstance(request.near, str):
+            summary.near = self._describer.location(find_place(index, request.near))
+        else:
+            summary.near = Location(lat=request.near[0], lon=request.near[1])
+        if not len(index.catalog.positions):
+            summary.notes.append("This index has no places. `placegraph info` tells why; connect and interpret still work.")
+        if request.ranking == "product" and request.weighted:
+            summary.notes.append(f"{request.diversify} always uses the weighted ranking; the product needs diversify=none.")
+        summary.radius_km = float(request.within_km or 0)
+        timings = self._timings()
+        return PlacePlan(
+            keywords=tuple(map(Keyword, context.terms, timings)),
+            max_hops=max_hops,
+            formula=place_formula(request, timings, max_hops, None),
+            origin=unit_vector(summary.near.lat, summary.near.lon),
+            radius_km=float(request.within_km or math.inf),
+            policy=POLICIES[request.strategy],
+            class_terms=tuple(len(index.words) + each for each in find_classes(index, request.types)),
+            interval=request.interval,
+            date_window_days=date_window_days(request),
+            looseness_cap=float(request.looseness_cap),
+        )
+
+    def _timings(self) -> list[Timing]:
+        request, timeline = self._request, self._context.index.whole.timeline
+        timings = [Timing.NEAR if keyword in request.keywords_with_time else Timing.ANY for keyword in request.keywords]
+        if request.interval and request.during is not None:
+            windows = date_windows(timeline, request.interval)
+            for position, terms in enumerate(self._context.terms):
+                if timings[position] is Timing.NEAR:
+                    is_in_range = len(dates_of(timeline, terms, request.interval, windows)) > 0
+                    timings[position] = Timing.WITHIN if is_in_range else Timing.ANY
+                    if not is_in_range:
+                        self._context.summary.keywords_out_of_range.append(request.keywords[position])
+        return timings
+
+    def _stream(self, plan: PlacePlan, limit: int, first_batch: int) -> MergedStream:
+        bounds = {shard: first_bound(graph.tree, plan) for shard, graph in enumerate(self._context.index.shards)}
+        return MergedStream(self._context, plan, {shard: bound for shard, bound in bounds.items() if bound}, limit, first_batch)
+
+    def _automatic_radius(self) -> float:
+        """0 when no place qualifies at any distance."""
+        count = _RADIUS_PLACES_PER_RESULT * self._request.k
+        stream = self._stream(self._plan, count, count)
+        distances = [float(candidates.distances_km.max()) for candidates in iter(stream.next, None)]
+        return round_radius_up(max(distances)) if distances else 0.0
+
+    def _choices(self) -> Iterator[list[Choice]]:
+        context, request, plan = self._context, self._request, self._plan
+        if request.diversify == "none":
+            return take_in_order(context, self._stream(plan, request.k, _FIRST_BATCH))
+        limit = request.max_candidates
+        if request.diversify == "distinct":
+            selector = DistinctSelector(request.k, len(plan.keywords), Rules(plan.formula, reduced=False, distinct=True))
+            stream = self._stream(replace(plan, alternatives=request.alternatives), limit + 1, 2 * request.k)
+            return select_from(context, stream, Distinct(selector), limit)
+        method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
+        return select_from(context, self._stream(plan, limit + 1, max(_FIRST_BATCH, 24 * request.k)), method, limit)
+
+    def _greedy_selector(self, method: str) -> GreedySelector:
+        request = self._request
+        return GreedySelector(method, request.k, self._plan.origin, request.diversity_weight, request.content_weight)
+
+    def _describe(self, choice: Choice) -> Place:
+        self._chosen.append(choice)
+        paths, matches = choice.paths.tolist(), []
+        for text, keyword, path in zip(self._request.keywords, self._plan.keywords, paths, strict=True):
+            matches.append(match := self._describer.match(text, path))
+            if keyword.timing is not Timing.ANY:
+                match.date = self._date_that_counted(path[match.hops], keyword.timing)
+        where = self._describer.location(paths[0][0])
+        return Place(
+            rank=len(self._chosen),
+            iri=where.iri,
+            label=where.label,
+            lat=where.lat,
+            lon=where.lon,
+            distance_km=choice.distance_km,
+            looseness=1 + sum(match.hops for match in matches),
+            score=0.0 - choice.key if self._plan.formula.weighted else choice.key,
+            matches=matches,
+        )
+
+    def _date_that_counted(self, vertex: int, timing: Timing) -> str:
+        wanted = self._plan.interval
+        assert wanted is not None
+        gaps = {date: max(0, date.first - wanted.last, wanted.first - date.last) for date in self._describer.dates(vertex)}
+        nearest = min(gaps, key=gaps.__getitem__, default=None)
+        counted = nearest and (timing is Timing.WITHIN or 1 + gaps[nearest] < self._plan.date_window_days)
+        return format_interval(nearest) if nearest and counted else ""

@@ -1,0 +1,91 @@
+"""Feeds a merged stream to a selector, and passes on each choice as soon as it is final."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..diversifier.distinct import DistinctSelector, Roots
+from ..diversifier.selector import GreedySelector, feature_sets
+from ..model.deadline import Deadline
+from ..native.jit import Array
+from ..retriever.plan import NO_VERTEX, Candidates
+from .context import Context
+from .merge import MergedStream
+
+
+class Choice(NamedTuple):
+    key: float
+    distance_km: float
+    # A padded path per keyword.
+    paths: Array
+
+
+class Method(Protocol):
+    @property
+    def selector(self) -> GreedySelector | DistinctSelector: ...
+
+    def offer(self, candidates: Candidates) -> None: ...
+
+    def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]: ...
+
+
+class Greedy(NamedTuple):
+    selector: GreedySelector
+    vectors: Array
+
+    def offer(self, candidates: Candidates) -> None:
+        self.selector.offer(-candidates.keys, self.vectors[candidates.roots], *feature_sets(candidates.paths))
+
+    def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
+        rows = self.selector.select(None if rest_key is None else -rest_key, deadline)
+        return [Choice(float(seen.keys[row]), float(seen.distances_km[row]), seen.paths[row, :, 0]) for row in rows]
+
+
+class Distinct(NamedTuple):
+    selector: DistinctSelector
+
+    def offer(self, candidates: Candidates) -> None:
+        paths = candidates.paths
+        last_steps = np.maximum((paths != NO_VERTEX).sum(axis=3, keepdims=True) - 1, 0)
+        matches = np.take_along_axis(paths, last_steps, axis=3)[..., 0]
+        first_steps = paths[..., 1] if paths.shape[3] > 1 else np.full_like(matches, NO_VERTEX)
+        self.selector.offer(Roots(candidates.keys, candidates.distances_km, candidates.costs, matches, first_steps))
+
+    def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
+        keywords = np.arange(seen.paths.shape[1])
+        chosen = self.selector.select(rest_key, deadline)
+        return [Choice(key, float(seen.distances_km[row]), seen.paths[row, keywords, options]) for row, key, options in chosen]
+
+
+def take_in_order(context: Context, stream: MergedStream) -> Iterator[list[Choice]]:
+    while candidates := stream.next():
+        context.summary.candidates += len(candidates)
+        context.finished = stream.rest is None
+        yield list(map(Choice, candidates.keys.tolist(), candidates.distances_km.tolist(), candidates.paths[:, :, 0]))
+
+
+def select_from(context: Context, stream: MergedStream, method: Method, max_candidates: int) -> Iterator[list[Choice]]:
+    """The stream must be able to give one candidate over `max_candidates`: it tells whether the cut matters."""
+    selector, summary = method.selector, context.summary
+    seen: Candidates | None = None
+    while not selector.finished:
+        candidates = stream.next()
+        rest = stream.rest
+        with context.stage("select"):
+            room = max_candidates - (len(seen) if seen else 0)
+            is_cut = candidates is not None and len(candidates) > room
+            if candidates and is_cut:
+                candidates, rest = candidates.select(slice(room)), candidates.bound_at(room)
+            if candidates:
+                seen = seen.followed_by(candidates) if seen else candidates
+                method.offer(candidates)
+            if seen is None:
+                return
+            choices = method.select(seen, rest and rest.key, context.deadline)
+            if is_cut and not selector.finished:
+                summary.exact = False
+                choices += method.select(seen, None, context.deadline)
+        summary.candidates, summary.exact = selector.candidates_needed, summary.exact and selector.exact
+        context.finished = selector.finished
+        yield choices

@@ -1,0 +1,42 @@
+"""How the engine calls a shard, and the way that needs no network."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ..index.index import Index
+from ..model.deadline import Deadline
+from ..retriever.cache import LevelStore, ListCache
+from ..retriever.cursor import Cursor, open_cursor
+from ..retriever.plan import Batch, Plan
+from ..retriever.shard import Shard
+
+_SKIP_BATCH = 4_096
+
+
+class ShardCalls(Protocol):
+    """One query's access to the shards."""
+
+    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
+        """Candidates from `offset` on. Any replica gives the same, so a call can be repeated on another."""
+
+
+def open_shards(index: Index, cache: ListCache, store: LevelStore | None = None) -> list[Shard]:
+    return [Shard(graph, index.manifest.max_hops, f"{index.id}:{number}", cache, store) for number, graph in enumerate(index.shards)]
+
+
+class LocalCalls:
+    def __init__(self, shards: Sequence[Shard]) -> None:
+        self._shards = shards
+        self._cursors: dict[int, tuple[Plan, int, Cursor]] = {}
+
+    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
+        # It is put back only on success: an interrupted cursor cannot go on.
+        last_plan, position, cursor = self._cursors.pop(shard, (None, 0, None))
+        if cursor is None or position != offset or last_plan != plan:
+            cursor, position = open_cursor(self._shards[shard], plan, cursor), 0
+            while position < offset:
+                cursor.fetch(min(_SKIP_BATCH, offset - position), deadline)
+                position = min(position + _SKIP_BATCH, offset)
+        batch = cursor.fetch(count, deadline)
+        self._cursors[shard] = plan, offset + len(batch.candidates), cursor
+        return batch

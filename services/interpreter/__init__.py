@@ -1,0 +1,1 @@
+"""Interpretations: patterns over classes and predicates that connect the keywords, as SPARQL."""

@@ -1,0 +1,101 @@
+"""Pattern graphs, and the distance between two of them."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+NONE = -1
+
+
+class Kind(IntEnum):
+    CLASS = 0
+    VALUE = 1
+    PROPERTY = 2
+    RELATIONSHIP = 3
+
+
+class Construct(NamedTuple):
+    """One reading of a keyword on the structural summary."""
+
+    keyword: int
+    kind: Kind
+    owner_class: int
+    predicate: int = NONE
+    object_class: int = NONE
+
+
+class Link(NamedTuple):
+    subject: int
+    predicate: int
+    object: int
+
+
+class Step(NamedTuple):
+    node: int
+    predicate: int
+    is_forward: bool
+
+
+@dataclass
+class Pattern:
+    """A tree of variables, each of one class, with a matching construct for every keyword."""
+
+    classes: list[int] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    # By keyword: its construct, and the node it sits on, or for a relationship the two.
+    constructs: dict[int, tuple[Construct, tuple[int, ...]]] = field(default_factory=dict)
+
+    def steps_from(self, node: int) -> list[Step]:
+        forward = [Step(link.object, link.predicate, True) for link in self.links if link.subject == node]
+        return forward + [Step(link.subject, link.predicate, False) for link in self.links if link.object == node]
+
+    def shape_from(self, node: int, parent: int = NONE) -> tuple[Any, ...]:
+        """Equal for two nodes exactly when the patterns look the same from them."""
+        here = sorted((construct, nodes.index(node)) for construct, nodes in self.constructs.values() if node in nodes)
+        branches = sorted((*step[1:], self.shape_from(step.node, node)) for step in self.steps_from(node) if step.node != parent)
+        return self.classes[node], tuple(here), tuple(branches)
+
+    def numbered_from(self, root: int) -> list[int]:
+        """The nodes depth first, in an order that depends on the shape alone."""
+
+        def visit(node: int, parent: int) -> list[int]:
+            steps = [step for step in self.steps_from(node) if step.node != parent]
+            steps.sort(key=lambda step: (not step.is_forward, step.predicate, self.shape_from(step.node, node)))
+            return [node, *(each for step in steps for each in visit(step.node, node))]
+
+        return visit(root, NONE)
+
+    @property
+    def anchor(self) -> int:
+        """The node of the first keyword: the same one in any two equal patterns."""
+        return self.constructs[0][1][0]
+
+    @cached_property
+    def connections(self) -> list[tuple[Any, ...]]:
+        """For each pair of keywords, their constructs and the path that spans both."""
+        found = []
+        for (first, starts), (second, ends) in combinations((self.constructs[each] for each in sorted(self.constructs)), 2):
+            routes = [self._route(start, end) for start in starts for end in ends]
+            found.append((first, second, max(routes, key=lambda route: (len(route), route))))
+        return found
+
+    def _route(self, start: int, end: int, parent: int = NONE) -> tuple[int, ...]:
+        if start == end:
+            return (self.classes[start],)
+        for step in self.steps_from(start):
+            if step.node != parent and (onward := self._route(step.node, end, start)):
+                return self.classes[start], step.predicate, step.is_forward, *onward
+        return ()
+
+
+def distance(first: Pattern, second: Pattern) -> float:
+    same_constructs = sum(first.constructs[each][0] == second.constructs[each][0] for each in first.constructs)
+    construct_similarity = connection_similarity = same_constructs / len(first.constructs)
+    if first.connections:
+        pairs = zip(first.connections, second.connections, strict=True)
+        connection_similarity = sum(mine == theirs for mine, theirs in pairs) / len(first.connections)
+    mine, theirs = set(first.classes), set(second.classes)
+    concept_dissimilarity = len(mine ^ theirs) / len(mine | theirs)
+    return (1 - ((construct_similarity + connection_similarity) / 2 - concept_dissimilarity)) / 2

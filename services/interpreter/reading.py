@@ -1,0 +1,59 @@
+"""Reads a pattern aloud, in one line of plain words."""
+
+from collections.abc import Callable, Sequence
+
+from ..model.words import local_name, readable, split_camel_case
+from .pattern import NONE, Kind, Pattern, Step
+
+_PREPOSITIONS = {"at", "in", "into", "of", "on", "by", "to", "for", "from", "with", "through", "within"}
+_VERBS = {"has", "had", "is", "was", "contains", "belongs", "flows", "borders", "uses", "speaks", "includes"}
+
+
+def plain_words(name: str) -> str:
+    return " ".join(split_camel_case(name).replace("_", " ").replace("-", " ").lower().split())
+
+
+class Reading:
+    def __init__(self, pattern: Pattern, keywords: Sequence[str], class_name: Callable[[int], str], predicate_iri: Callable[[int], str]) -> None:
+        self._pattern, self._keywords, self._class_name = pattern, keywords, class_name
+        self._predicate_iri = predicate_iri
+
+    def sentence(self, root: int) -> str:
+        phrase = self._phrase(root, NONE)
+        return phrase[0].upper() + phrase[1:]
+
+    def _phrase(self, node: int, parent: int) -> str:
+        noun = plain_words(self._class_name(self._pattern.classes[node])) or "thing"
+        steps = [step for step in self._pattern.steps_from(node) if step.node != parent]
+        clauses = self._own_clauses(node) + [self._link_clause(node, step, is_last=step == steps[-1]) for step in steps]
+        return " ".join([f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}", " and ".join(clauses)]).strip()
+
+    def _own_clauses(self, node: int) -> list[str]:
+        values: dict[int, list[str]] = {}
+        clauses = []
+        for keyword, (construct, nodes) in sorted(self._pattern.constructs.items()):
+            if nodes == (node,) and construct.kind is Kind.VALUE:
+                values.setdefault(construct.predicate, []).append(f"“{readable(self._keywords[keyword])}”")
+            elif nodes == (node,) and construct.kind is Kind.PROPERTY:
+                clauses.append(f"with its {self._words(construct.predicate)}")
+        return [f"whose {self._words(predicate)} has {' and '.join(words)}" for predicate, words in values.items()] + list(dict.fromkeys(clauses))
+
+    def _link_clause(self, node: int, step: Step, *, is_last: bool) -> str:
+        words, other = self._words(step.predicate), self._phrase(step.node, node)
+        first, last = words.partition(" ")[0], words.rpartition(" ")[2]
+        if first in _VERBS and (last in _PREPOSITIONS or first == last):
+            verb = words
+        elif last in _PREPOSITIONS:
+            verb = f"is {words}"
+        else:
+            # The predicate names a role: `capital`, `hasCapital`, `inMountains`.
+            role = words.partition(" ")[2] if first in _VERBS | _PREPOSITIONS else words
+            if not is_last and len(self._pattern.steps_from(step.node)) > 1:
+                other = f"({other})"
+            return f"whose {role} is {other}" if step.is_forward else f"that is the {role} of {other}"
+        if len(self._pattern.steps_from(step.node)) > 1 and not (is_last and step.is_forward):
+            other = f"({other})"
+        return f"that {verb} {other}" if step.is_forward else f"that {other} {verb}"
+
+    def _words(self, predicate: int) -> str:
+        return plain_words(local_name(self._predicate_iri(predicate))) or "link"

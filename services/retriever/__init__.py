@@ -1,0 +1,1 @@
+"""One shard in, candidates in relevance order out."""

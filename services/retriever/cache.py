@@ -1,0 +1,63 @@
+"""Where expanded posting lists are kept: in this process, and optionally in a store that replicas share."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Protocol, TypeVar, cast
+
+from ..native.jit import Array
+
+
+class Weighed(Protocol):
+    @property
+    def size_bytes(self) -> int: ...
+
+
+_List = TypeVar("_List", bound=Weighed)
+
+
+class LevelStore(Protocol):
+    """Holds the vertices of one backward level under a name. It may forget, and must not raise."""
+
+    def get(self, name: str) -> Array | None: ...
+
+    def put(self, name: str, vertices: Array) -> None: ...
+
+
+class ListCache:
+    """Least recently used out first. A list that a query still holds lives on until that query ends."""
+
+    def __init__(self, budget_bytes: int) -> None:
+        self._budget = budget_bytes
+        self._entries: OrderedDict[Hashable, tuple[Weighed, int]] = OrderedDict()
+        self._lock = threading.Lock()
+        self.size_bytes = 0
+
+    def get(self, key: Hashable, create: Callable[[], _List]) -> tuple[_List, bool]:
+        """The list, and whether it was already here."""
+        with self._lock:
+            found = self._entries.get(key)
+            if found:
+                self._entries.move_to_end(key)
+                return cast(_List, found[0]), True
+        created = create()
+        self.weigh(key, created)
+        return created, False
+
+    def weigh(self, key: Hashable, entry: Weighed) -> None:
+        """Add a list, or take note that it has grown."""
+        # Dropping a list clears its marks, so that is left until the lock is free.
+        dropped = []
+        with self._lock:
+            if previous := self._entries.pop(key, None):
+                dropped.append(previous)
+            size = entry.size_bytes
+            self._entries[key] = (entry, size)
+            self.size_bytes += size - (previous[1] if previous else 0)
+            while self.size_bytes > self._budget:
+                dropped.append(self._entries.popitem(last=False)[1])
+                self.size_bytes -= dropped[-1][1]
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries, self.size_bytes = OrderedDict(), 0

@@ -1,0 +1,60 @@
+"""Reuses the arrays that are as large as the graph, so that no query allocates or clears one."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ..native.jit import Array
+
+# Past this share of an array, one sequential fill is quicker than scattered writes.
+_FILL_SHARE = 1 / 32
+
+
+class ZeroedPool:
+    def __init__(self, length: int, dtype: type, most_kept: int) -> None:
+        self._length, self._dtype = length, dtype
+        self._free: deque[Array] = deque(maxlen=most_kept)
+
+    def take(self) -> Array:
+        try:
+            return self._free.pop()
+        except IndexError:
+            # The system supplies zeroed pages as they are first touched.
+            return np.zeros(self._length, self._dtype)
+
+    def give_back(self, array: Array, touched: int, clear_touched: Callable[[], None]) -> None:
+        if touched > _FILL_SHARE * len(array):
+            array.fill(0)
+        else:
+            clear_touched()
+        self._free.append(array)
+
+
+class Scratch(NamedTuple):
+    """For one breadth-first search at a time. It leaves `seen` as it found it: all zero."""
+
+    seen: Array
+    queue: Array
+    # For each queue position, the position of the vertex it was reached from.
+    parents: Array
+
+
+class ScratchPool:
+    def __init__(self, vertex_count: int) -> None:
+        self._count = vertex_count
+        self._free: deque[Scratch] = deque()
+
+    @contextmanager
+    def lease(self) -> Iterator[Scratch]:
+        try:
+            scratch = self._free.pop()
+        except IndexError:
+            room = self._count + 1
+            scratch = Scratch(np.zeros(room // 8 + 1, np.uint8), np.empty(room, np.int32), np.empty(room, np.int32))
+        try:
+            yield scratch
+        finally:
+            self._free.append(scratch)

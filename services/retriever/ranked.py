@@ -1,0 +1,144 @@
+"""A keyword's list of all roots by their best path to it, built only as far as it is read.
+
+A match's relevance depends on its term frequency and fades with hops. So the list grows in steps,
+each one backward level from the matches of one frequency, taken in order of relevance.
+"""
+
+import threading
+
+import numpy as np
+
+from ..index.arrays import Links
+from ..index.postings import frequencies_of
+from ..model.deadline import Deadline
+from ..model.results import Work
+from ..native.arrays import distinct, with_room
+from ..native.jit import Array, inline, kernel
+from ..native.memory import address_of
+from .backward import SLICE_EDGES, count_edges
+from .forward import COST_STEP
+from .plan import Keyword
+from .shard import Shard
+
+# A vertex's cell has a bit for each level that reached it, below one more than the first step that did.
+STEP_SHIFT = 9
+_GROUP, _LEVEL = range(2)
+
+
+def hop_factors(max_hops: int) -> Array:
+    factors: Array = 1 - np.log10(np.arange(max_hops + 1) + 1)
+    return factors
+
+
+@inline
+def _is_dominated(cell: int, steps: Array, step: int) -> bool:
+    """Whether matches of no lower frequency have reached the vertex in no more hops."""
+    if cell == 0:
+        return False
+    first, level = (cell >> STEP_SHIFT) - 1, steps[step, _LEVEL]
+    return bool((cell >> level) & 1 or (steps[first, _GROUP] <= steps[step, _GROUP] and steps[first, _LEVEL] <= level))
+
+
+@kernel
+def _visit(cells: Array, steps: Array, step: int, vertices: Array, order: Array, frontier: Array, sizes: Array) -> None:
+    for vertex in vertices:
+        cell = cells[vertex] + 0
+        if not _is_dominated(cell, steps, step):
+            if cell == 0:
+                order[sizes[0]], cell = vertex, (step + 1) << STEP_SHIFT
+                sizes[0] += 1
+            cells[vertex] = cell | 1 << steps[step, _LEVEL]
+            frontier[sizes[1]] = vertex
+            sizes[1] += 1
+
+
+@kernel
+def _visit_sources(
+    links: Links, cells: Array, steps: Array, step: int, previous: Array, cursor: int, order: Array, frontier: Array, sizes: Array
+) -> int:
+    edges = 0
+    while cursor < len(previous) and edges < SLICE_EDGES:
+        start, end = links.backward_offsets[previous[cursor]], links.backward_offsets[previous[cursor] + 1]
+        _visit(cells, steps, step, links.backward[start:end], order, frontier, sizes)
+        cursor, edges = cursor + 1, edges + 1 + end - start
+    return cursor
+
+
+class RankedList:
+    def __init__(self, shard: Shard, keyword: Keyword, max_hops: int) -> None:
+        self._links, self._pool = shard.graph.links, shard.cells
+        self._vertices, self._frequencies = frequencies_of(shard.graph.postings, keyword.terms)
+        repeated = np.flatnonzero(self._frequencies > 1)
+        self.special_vertices = self._vertices[repeated]
+        self.special_weights = -keyword.weight * np.sqrt(self._frequencies[repeated])
+        self._groups = np.append(distinct(self._frequencies[repeated])[::-1], 1)
+        costs = np.floor(np.outer(-keyword.weight * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP) * COST_STEP
+        order = np.argsort(costs, axis=None, kind="stable")
+        self._steps = np.column_stack(np.unravel_index(order, costs.shape))
+        # One more entry than steps: what is left after the last is out of reach.
+        self.step_costs = np.append(costs.ravel()[order], np.inf)
+        self._frontiers: dict[int, Array] = {}
+        self._lock = threading.Lock()
+        self._cells = self._pool.take()
+        self.cells_address = address_of(self._cells)
+        # Roots in list order, and where each finished step's end. Both only grow.
+        self.order = np.empty(0, np.int32)
+        self.step_ends = [0]
+        self._sizes, self._cursor, self._next = np.zeros(2, np.int64), 0, np.empty(0, np.int32)
+        self.price = self._price_of_next_step()
+
+    def __del__(self) -> None:
+        if hasattr(self, "_sizes"):
+            listed = self.order[: self._sizes[0]]
+            self._pool.give_back(self._cells, len(listed), lambda: self._cells.put(listed, 0))
+
+    @property
+    def steps_done(self) -> int:
+        return len(self.step_ends) - 1
+
+    @property
+    def is_complete(self) -> bool:
+        return self.steps_done == len(self._steps)
+
+    @property
+    def size_bytes(self) -> int:
+        arrays = (self._cells, self.order, self._frequencies, self.special_weights, *list(self._frontiers.values()))
+        return sum(array.nbytes for array in arrays)
+
+    def advance(self, deadline: Deadline, work: Work) -> None:
+        step = self.steps_done
+        while not self._lock.acquire(timeout=0.02):
+            deadline.check()
+        try:
+            if step == self.steps_done and not self.is_complete:
+                self._take_step(step, deadline, work)
+        finally:
+            self._lock.release()
+
+    def _take_step(self, step: int, deadline: Deadline, work: Work) -> None:
+        group, level = self._steps[step].tolist()
+        room = min(self.price, len(self._cells))
+        self.order, self._next = with_room(self.order, min(self.step_ends[-1] + room, len(self._cells))), with_room(self._next, room)
+        if level == 0:
+            matches = self._vertices[self._frequencies == self._groups[group]]
+            matches.flags.writeable = False
+            _visit(self._cells, self._steps, step, matches, self.order, self._next, self._sizes)
+        while level and self._cursor < len(previous := self._frontiers[group]):
+            deadline.check()
+            self._cursor = _visit_sources(
+                self._links, self._cells, self._steps, step, previous, self._cursor, self.order, self._next, self._sizes
+            )
+        work.levels_expanded += level > 0
+        work.edges_visited += self.price
+        self._frontiers[group] = self._next[: self._sizes[1]].copy()
+        self._sizes[1], self._cursor, self._next = 0, 0, np.empty(0, np.int32)
+        self.step_ends.append(int(self._sizes[0]))
+        self.price = self._price_of_next_step()
+
+    def _price_of_next_step(self) -> int:
+        if self.is_complete:
+            return 0
+        group, level = self._steps[self.steps_done].tolist()
+        if level == 0:
+            return int(np.count_nonzero(self._frequencies == self._groups[group]))
+        return count_edges(self._links.backward_offsets, self._frontiers[group])
