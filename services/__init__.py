@@ -1,0 +1,73 @@
+"""Keyword search for places and connections in RDF knowledge graphs.
+
+The names in `__all__` and the stubs in `placegraph.v1` are the public API. Other modules may change.
+"""
+
+from .client.answer import Answer, AsyncAnswer
+from .client.graph import AsyncGraph, Graph, open, open_async
+from .client.standalone import build_index, diversify
+from .model.errors import (
+    DeadlineExceeded,
+    InvalidIndex,
+    InvalidInput,
+    InvalidRequest,
+    NotFound,
+    Overloaded,
+    PlacegraphError,
+    Unauthenticated,
+    Unavailable,
+)
+from .model.requests import ScoredPath
+from .model.results import (
+    Candidate,
+    Connection,
+    Entity,
+    Example,
+    Fact,
+    IndexInfo,
+    Interpretation,
+    Location,
+    Match,
+    Place,
+    Selection,
+    SkipExample,
+    Suggestion,
+    Summary,
+    Work,
+)
+
+__all__ = [
+    "Answer",
+    "AsyncAnswer",
+    "AsyncGraph",
+    "Candidate",
+    "Connection",
+    "DeadlineExceeded",
+    "Entity",
+    "Example",
+    "Fact",
+    "Graph",
+    "IndexInfo",
+    "Interpretation",
+    "InvalidIndex",
+    "InvalidInput",
+    "InvalidRequest",
+    "Location",
+    "Match",
+    "NotFound",
+    "Overloaded",
+    "Place",
+    "PlacegraphError",
+    "ScoredPath",
+    "Selection",
+    "SkipExample",
+    "Suggestion",
+    "Summary",
+    "Unauthenticated",
+    "Unavailable",
+    "Work",
+    "build_index",
+    "diversify",
+    "open",
+    "open_async",
+]

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 
 
-def balanced_objective(relevance_weight: float, size: int, relevance_sum: float, distance_sum: float) -> float:
+def balanced_objective(
+    relevance_weight: float, size: int, relevance_sum: float, distance_sum: float
+) -> float:
     diversity = distance_sum / (size * (size - 1) / 2) if size > 1 else 0.0
     return relevance_weight * relevance_sum / size + (1 - relevance_weight) * diversity
 
@@ -16,7 +18,9 @@ def select_balanced(
     relevance_sum = distance_sum = 0.0
     for size in range(1, min(k, len(relevances)) + 1):
         objectives = {
-            each: balanced_objective(relevance_weight, size, relevance_sum + relevances[each], distance_sum + summed)
+            each: balanced_objective(
+                relevance_weight, size, relevance_sum + relevances[each], distance_sum + summed
+            )
             for each, summed in to_chosen.items()
         }
         best = max(objectives, key=objectives.__getitem__)

@@ -66,7 +66,9 @@ def _can_be_reduced(roots: Roots, root: int) -> bool:
     for keyword in range(roots.costs.shape[1]):
         for option in range(roots.costs.shape[2]):
             step = roots.first_steps[root, keyword, option]
-            possible |= roots.costs[root, keyword, option] < math.inf and (step < 0 or step != roots.first_steps[root, 0, 0])
+            possible |= roots.costs[root, keyword, option] < math.inf and (
+                step < 0 or step != roots.first_steps[root, 0, 0]
+            )
     return possible
 
 
@@ -102,7 +104,11 @@ def _best_tree(roots: Roots, rules: Rules, state: _State, root: int) -> float:
     options, (keywords, base) = state.options[row], costs.shape
     size = hp.push(heap, 0, roots.keys[root], 0.0, 0.0, 0.0)
     for _ in range(MAX_TREES_PER_ROOT if state.counters[_TREES] < MAX_TREES else 1):
-        key, code, last_raised = heap[0, hp.KEY], int(heap[0, hp.SECOND]) << 32 | int(heap[0, hp.THIRD]), int(heap[0, hp.ITEM])
+        key, code, last_raised = (
+            heap[0, hp.KEY],
+            int(heap[0, hp.SECOND]) << 32 | int(heap[0, hp.THIRD]),
+            int(heap[0, hp.ITEM]),
+        )
         size, digits = hp.pop(heap, size), code
         state.counters[_TREES] += 1
         for keyword in range(keywords - 1, -1, -1):
@@ -116,8 +122,18 @@ def _best_tree(roots: Roots, rules: Rules, state: _State, root: int) -> float:
         for keyword in range(keywords - 1, last_raised - 1, -1):
             if options[keyword] + 1 < base and costs[keyword, options[keyword] + 1] < math.inf:
                 state.tree_costs[keyword] = costs[keyword, options[keyword] + 1]
-                raised, raised_key = code + place_value, order_key(rules.formula, state.tree_costs, roots.distances_km[root])
-                size = hp.push(heap, size, max(key, raised_key), float(raised >> 32), float(raised & 0xFFFFFFFF), float(keyword))
+                raised, raised_key = (
+                    code + place_value,
+                    order_key(rules.formula, state.tree_costs, roots.distances_km[root]),
+                )
+                size = hp.push(
+                    heap,
+                    size,
+                    max(key, raised_key),
+                    float(raised >> 32),
+                    float(raised & 0xFFFFFFFF),
+                    float(keyword),
+                )
                 state.tree_costs[keyword] = costs[keyword, options[keyword]]
             place_value *= base
         if size == 0:
@@ -133,7 +149,9 @@ def _select(roots: Roots, rules: Rules, state: _State, rest: float) -> int:
         if counters[_TREES] > pause_at:
             return _PAUSED
         unread = counters[_READ]
-        if counters[_HEAP_SIZE] and heap[0, hp.KEY] <= (roots.keys[unread] if unread < len(roots.keys) else rest):
+        if counters[_HEAP_SIZE] and heap[0, hp.KEY] <= (
+            roots.keys[unread] if unread < len(roots.keys) else rest
+        ):
             key, root = heap[0, hp.KEY], int(heap[0, hp.SECOND])
             counters[_HEAP_SIZE] = hp.pop(heap, counters[_HEAP_SIZE])
         elif unread < len(roots.keys):

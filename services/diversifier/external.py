@@ -20,7 +20,9 @@ class Diversification:
     def __init__(self, options: DiversifyOptions, deadline: Deadline) -> None:
         self._options, self._deadline = options, deadline
         origin = unit_vector(*options.near)
-        self._selector = GreedySelector(options.method, options.k, origin, options.diversity_weight, options.content_weight)
+        self._selector = GreedySelector(
+            options.method, options.k, origin, options.diversity_weight, options.content_weight
+        )
         self._candidates: list[tuple[str, float]] = []
         self._feature_numbers: dict[str, int] = {}
         self._chosen: list[int] = []
@@ -48,11 +50,16 @@ class Diversification:
     def end(self) -> list[Selection | Summary]:
         last = [] if self.finished else self._select(None)
         objective = self._selector.objective(self._chosen)
-        return [*last, Summary(exact=self._exact, candidates=self._selector.candidates_needed, objective=objective)]
+        return [
+            *last,
+            Summary(exact=self._exact, candidates=self._selector.candidates_needed, objective=objective),
+        ]
 
     def _offer(self, candidates: Sequence[Candidate]) -> None:
         numbers = self._feature_numbers
-        sets = [sorted({numbers.setdefault(name, len(numbers)) for name in each.features}) for each in candidates]
+        sets = [
+            sorted({numbers.setdefault(name, len(numbers)) for name in each.features}) for each in candidates
+        ]
         self._selector.offer(
             np.array([each.relevance for each in candidates], float),
             np.array([unit_vector(each.lat, each.lon) for each in candidates], float).reshape(-1, 3),
@@ -65,7 +72,9 @@ class Diversification:
         for position in self._selector.select(rest, self._deadline):
             self._chosen.append(position)
             name, relevance = self._candidates[position]
-            selections.append(Selection(rank=len(self._chosen), id=name, relevance=relevance, position=position))
+            selections.append(
+                Selection(rank=len(self._chosen), id=name, relevance=relevance, position=position)
+            )
         return selections
 
     def _check(self, candidate: Candidate) -> None:
@@ -73,9 +82,13 @@ class Diversification:
         check_text(f"{field}: id", candidate.id, MAX_TEXT)
         check_point(candidate.lat, candidate.lon, field)
         if not math.isfinite(candidate.relevance):
-            raise InvalidRequest(f"{field}: relevance must be a finite number, best from 0 to 1", "candidates")
+            raise InvalidRequest(
+                f"{field}: relevance must be a finite number, best from 0 to 1", "candidates"
+            )
         if isinstance(candidate.features, str) or len(candidate.features) > MAX_FEATURES:
-            raise InvalidRequest(f"{field}: features must be a list of at most {MAX_FEATURES} strings", "candidates")
+            raise InvalidRequest(
+                f"{field}: features must be a list of at most {MAX_FEATURES} strings", "candidates"
+            )
         if self._candidates and candidate.relevance > self._candidates[-1][1]:
             raise InvalidRequest(
                 f"{field} ({candidate.id!r}) has relevance {candidate.relevance:g}, above the {self._candidates[-1][1]:g} "

@@ -62,7 +62,9 @@ def add_and_update(pool: Pool, weights: Weights, progress: Progress, rest: float
             candidate = counters[SCAN]
             relevance = pool.relevances[candidate] if candidate < count else rest
             if counters[LEADER] != _NOBODY and (
-                relevance == -math.inf or progress.leading_value[0] >= value(weights, chosen_relevance + size * relevance, most_difference)
+                relevance == -math.inf
+                or progress.leading_value[0]
+                >= value(weights, chosen_relevance + size * relevance, most_difference)
             ):
                 break
             if candidate == count:
@@ -71,7 +73,9 @@ def add_and_update(pool: Pool, weights: Weights, progress: Progress, rest: float
                 return PAUSED
             if not progress.is_chosen[candidate]:
                 for position in range(progress.marks[candidate], size):
-                    progress.values[candidate] += difference(pool, weights, progress.chosen[position], candidate)
+                    progress.values[candidate] += difference(
+                        pool, weights, progress.chosen[position], candidate
+                    )
                 pairs, progress.marks[candidate] = pairs + size - progress.marks[candidate], size
                 gain = value(weights, chosen_relevance + size * relevance, progress.values[candidate])
                 if gain > progress.leading_value[0]:
@@ -97,7 +101,9 @@ def _find_partner(pool: Pool, weights: Weights, progress: Progress, second: int)
             direction = direction_distance(pool, first, second)
             worth = value(weights, relevance, blend(weights, 1.0, direction))
             if worth >= floor and worth > best:
-                worth = value(weights, relevance, blend(weights, content_distance(pool, first, second), direction))
+                worth = value(
+                    weights, relevance, blend(weights, content_distance(pool, first, second), direction)
+                )
                 if worth >= floor and worth > best:
                     best, partner = worth, first
             ceiling = max(ceiling, worth)
@@ -110,7 +116,9 @@ def _find_partner(pool: Pool, weights: Weights, progress: Progress, second: int)
 def _leads(progress: Progress, worth: float, first: int) -> bool:
     """Whether a pair that is later in the scan beats the leader. A tie goes to the earlier first place."""
     leader, leading = progress.counters[LEADER], progress.leading_value[0]
-    return bool(leader == _NOBODY or worth > leading or (worth == leading and first < progress.marks[leader] - 1))
+    return bool(
+        leader == _NOBODY or worth > leading or (worth == leading and first < progress.marks[leader] - 1)
+    )
 
 
 @kernel
@@ -122,7 +130,11 @@ def add_best_pairs(pool: Pool, weights: Weights, progress: Progress, rest: float
         relevance = pool.relevances[second] if second < count else rest
         if leader != _NOBODY and (
             relevance == -math.inf
-            or not _leads(progress, value(weights, pool.relevances[first_free] + relevance, blend(weights, 1.0, 1.0)), first_free)
+            or not _leads(
+                progress,
+                value(weights, pool.relevances[first_free] + relevance, blend(weights, 1.0, 1.0)),
+                first_free,
+            )
         ):
             _choose(progress, progress.marks[leader] - 1)
             _choose(progress, leader)
@@ -134,10 +146,14 @@ def add_best_pairs(pool: Pool, weights: Weights, progress: Progress, rest: float
         if pairs > _SLICE_PAIRS:
             return PAUSED
         is_new = second >= counters[READ]
-        if not progress.is_chosen[second] and (is_new or progress.values[second] >= progress.leading_value[0]):
+        if not progress.is_chosen[second] and (
+            is_new or progress.values[second] >= progress.leading_value[0]
+        ):
             if progress.marks[second] == 0 or progress.is_chosen[progress.marks[second] - 1]:
                 pairs += _find_partner(pool, weights, progress, second)
-            if progress.marks[second] and _leads(progress, progress.values[second], progress.marks[second] - 1):
+            if progress.marks[second] and _leads(
+                progress, progress.values[second], progress.marks[second] - 1
+            ):
                 counters[LEADER], progress.leading_value[0] = second, progress.values[second]
         _step_on(counters)
     if counters[CHOSEN] < len(progress.chosen):

@@ -39,7 +39,11 @@ def direction_distance(pool: Pool, first: int, second: int) -> float:
     """Ptolemy's diversity: 1 for places on opposite sides of the query point."""
     points = pool.points
     by_query_point = points[first, 3] + points[second, 3]
-    direct = chord(points[first, 0] - points[second, 0], points[first, 1] - points[second, 1], points[first, 2] - points[second, 2])
+    direct = chord(
+        points[first, 0] - points[second, 0],
+        points[first, 1] - points[second, 1],
+        points[first, 2] - points[second, 2],
+    )
     return float(min(1.0, direct / by_query_point)) if by_query_point > 0 else 0.0
 
 
@@ -73,5 +77,9 @@ def objective(pool: Pool, weights: Weights, chosen: Array) -> float:
     for later in range(len(chosen)):
         for earlier in range(later):
             first, second = chosen[earlier], chosen[later]
-            total += value(weights, pool.relevances[first] + pool.relevances[second], difference(pool, weights, first, second))
+            total += value(
+                weights,
+                pool.relevances[first] + pool.relevances[second],
+                difference(pool, weights, first, second),
+            )
     return total

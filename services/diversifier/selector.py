@@ -26,12 +26,21 @@ def feature_sets(padded: Array) -> tuple[Array, Array]:
 class GreedySelector:
     exact = True
 
-    def __init__(self, method: str, k: int, origin: Vector, diversity_weight: float, content_weight: float) -> None:
+    def __init__(
+        self, method: str, k: int, origin: Vector, diversity_weight: float, content_weight: float
+    ) -> None:
         self._kernel, self._origin = _KERNELS[method], origin
         self._weights = Weights(float(diversity_weight), float(content_weight))
         self._pool = Pool(np.empty(0), np.empty((0, 4)), np.zeros(1, np.int64), np.empty(0, np.int32))
         counters = np.array([0, 0, -1, 0, 0], np.int64)
-        self._progress = Progress(counters, np.array([-math.inf]), np.empty(k, np.int64), np.empty(0, bool), np.empty(0), np.empty(0, np.int64))
+        self._progress = Progress(
+            counters,
+            np.array([-math.inf]),
+            np.empty(k, np.int64),
+            np.empty(0, bool),
+            np.empty(0),
+            np.empty(0, np.int64),
+        )
         self.finished = False
 
     @property
@@ -45,7 +54,9 @@ class GreedySelector:
         pairs.place_points(points, vectors, self._origin)
         offsets = pool.feature_offsets[-1] + offsets_of(feature_counts, np.int64)[1:]
         added = (relevances, points, offsets, features)
-        self._pool = Pool(*(np.concatenate([old, new], dtype=old.dtype) for old, new in zip(pool, added, strict=True)))
+        self._pool = Pool(
+            *(np.concatenate([old, new], dtype=old.dtype) for old, new in zip(pool, added, strict=True))
+        )
         grown = (np.concatenate([old, np.zeros(count, old.dtype)]) for old in progress[3:])
         self._progress = Progress(*progress[:3], *grown)
 
@@ -58,7 +69,9 @@ class GreedySelector:
         before, status = int(counters[CHOSEN]), greedy.PAUSED
         while status == greedy.PAUSED:
             deadline.check()
-            status = self._kernel(self._pool, self._weights, self._progress, -math.inf if rest is None else float(rest))
+            status = self._kernel(
+                self._pool, self._weights, self._progress, -math.inf if rest is None else float(rest)
+            )
         self.finished = status == greedy.FINISHED
         return list(self._progress.chosen[before : counters[CHOSEN]].tolist())
 

@@ -22,7 +22,9 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
         return []
     if request.places:
         describer = Describer(index, request.language)
-        locations = map(describer.location, places_named(index, prefix + "*", limit=request.k, whole_name=False))
+        locations = map(
+            describer.location, places_named(index, prefix + "*", limit=request.k, whole_name=False)
+        )
         return [Suggestion(text=location.label, place=location) for location in locations]
     terms = index.words.starting_with(words[-1].removesuffix("*"))
     counts = np.diff(index.whole.postings.offsets[terms.start : terms.stop + 1])
@@ -41,22 +43,38 @@ def get_entity(index: Index, request: EntityRequest) -> Entity:
         return range(offsets[vertex], offsets[vertex + 1])
 
     def links(edges: Adjacency) -> list[Fact]:
-        names = ((index.predicates.text(edges.predicates[row]), *describer.name(int(edges.neighbours[row]))) for row in rows_of(edges.offsets)[:limit])
+        names = (
+            (index.predicates.text(edges.predicates[row]), *describer.name(int(edges.neighbours[row])))
+            for row in rows_of(edges.offsets)[:limit]
+        )
         return [Fact(predicate=predicate, value=iri, label=label) for predicate, iri, label in names]
 
     def literal(row: int) -> Fact:
-        tag, predicate = index.labels.tags.text(literals.tags[row]), index.predicates.text(literals.predicates[row])
+        tag, predicate = (
+            index.labels.tags.text(literals.tags[row]),
+            index.predicates.text(literals.predicates[row]),
+        )
         language, datatype = (tag[1:], "") if tag.startswith("@") else ("", tag)
-        return Fact(predicate=predicate, value=index.labels.texts.text(row)[:_LONGEST_VALUE], language=language, datatype=datatype)
+        return Fact(
+            predicate=predicate,
+            value=index.labels.texts.text(row)[:_LONGEST_VALUE],
+            language=language,
+            datatype=datatype,
+        )
 
     return Entity(
         iri=request.iri,
         label=describer.name(vertex)[1],
         position=describer.location(vertex) if vertex < len(catalog.positions) else None,
-        classes=[index.iris.text(schema.class_vertices[schema.classes_of.items[row]]) for row in rows_of(schema.classes_of.offsets)],
+        classes=[
+            index.iris.text(schema.class_vertices[schema.classes_of.items[row]])
+            for row in rows_of(schema.classes_of.offsets)
+        ],
         dates=[format_interval(date) for date in describer.dates(vertex)[:limit]],
         literals=[literal(row) for row in rows_of(literals.offsets)[:limit]],
         links_out=links(catalog.outgoing),
         links_in=links(catalog.incoming),
-        truncated=any(len(rows_of(table.offsets)) > limit for table in (literals, catalog.outgoing, catalog.incoming)),
+        truncated=any(
+            len(rows_of(table.offsets)) > limit for table in (literals, catalog.outgoing, catalog.incoming)
+        ),
     )

@@ -26,7 +26,9 @@ def find_classes(index: Index, names: Sequence[str]) -> list[int]:
     incoming, sub_class = index.catalog.incoming, index.predicates.find(_SUB_CLASS)
     while sub_class:
         edges = gather_rows(incoming.offsets, vertices)[0]
-        wider = np.union1d(vertices, incoming.neighbours[edges[incoming.predicates[edges] == sub_class.start]])
+        wider = np.union1d(
+            vertices, incoming.neighbours[edges[incoming.predicates[edges] == sub_class.start]]
+        )
         if len(wider) == len(vertices):
             break
         vertices = wider
@@ -47,12 +49,18 @@ def _classes_named(index: Index, name: str) -> Array:
         # A superclass holds the words of the predicate that points to it.
         parents = vertices_of(index.whole.postings, index.terms("sub"))
         edges, rows = gather_rows(catalog.incoming.offsets, parents)
-        candidates = np.union1d(candidates, parents[rows[catalog.incoming.predicates[edges] == sub_class.start]])
+        candidates = np.union1d(
+            candidates, parents[rows[catalog.incoming.predicates[edges] == sub_class.start]]
+        )
     if vertex is not None:
         found = candidates[candidates == vertex].tolist()
     else:
         holders = [vertices_of(index.whole.postings, index.terms(word)) for word in words]
-        likely = reduce(lambda kept, each: kept[each.searchsorted(kept, side="right") > each.searchsorted(kept)], holders, candidates)
+        likely = reduce(
+            lambda kept, each: kept[each.searchsorted(kept, side="right") > each.searchsorted(kept)],
+            holders,
+            candidates,
+        )
         # `mountainrange` has no word in common with MountainRange, so a small schema is searched whole.
         searched = candidates if len(candidates) <= _NAMES_COMPARED else likely
         found = [each for each in searched.tolist() if "".join(words) in _spellings(index, each)]
@@ -74,5 +82,9 @@ def _unknown_class(index: Index, name: str) -> InvalidRequest:
     if close := difflib.get_close_matches(name.title(), known, n=1):
         remedy = f"did you mean {close[0]!r}?"
     else:
-        remedy = f"its places are of {', '.join(known[:12])}" if known else "its places have no classes, so leave this out"
+        remedy = (
+            f"its places are of {', '.join(known[:12])}"
+            if known
+            else "its places have no classes, so leave this out"
+        )
     return InvalidRequest(f"types: the index has no class {name!r}; {remedy}", "types")

@@ -41,14 +41,27 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
     else:
         rules = Rules(TREE_FORMULA, reduced=True, distinct=request.method == "distinct")
         stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(request.k + 8, 128))
-        batches = select_from(context, stream, Distinct(DistinctSelector(request.k, len(plan.keywords), rules)), request.max_candidates)
+        batches = select_from(
+            context,
+            stream,
+            Distinct(DistinctSelector(request.k, len(plan.keywords), rules)),
+            request.max_candidates,
+        )
     describer, rank = Describer(context.index, request.language), 0
     for choices in batches:
         trees = []
         with context.stage("describe"):
             for choice in choices:
                 matches, rank = list(map(describer.match, request.keywords, choice.paths.tolist())), rank + 1
-                trees.append(Connection(rank=rank, iri=matches[0].path[0], label=matches[0].labels[0], score=-choice.key, matches=matches))
+                trees.append(
+                    Connection(
+                        rank=rank,
+                        iri=matches[0].path[0],
+                        label=matches[0].labels[0],
+                        score=-choice.key,
+                        matches=matches,
+                    )
+                )
         yield trees
 
 
@@ -62,16 +75,29 @@ def _keyword_weight(context: Context, terms: range) -> float:
 def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
     catalog, summary = context.index.catalog, context.summary
     with context.stage("retrieve"):
-        paths = find_paths(catalog.incoming, catalog.literals, context.terms, context.max_hops(request.max_hops), context.deadline)
+        paths = find_paths(
+            catalog.incoming,
+            catalog.literals,
+            context.terms,
+            context.max_hops(request.max_hops),
+            context.deadline,
+        )
     summary.candidates, summary.exact = len(paths.literals), paths.exact
     found = int(np.bitwise_or.reduce(paths.keyword_masks))
     for bit, (keyword, terms) in enumerate(zip(request.keywords, context.terms, strict=True)):
         if terms and not found >> bit & 1:
-            summary.notes.append(f"No literal holds “{keyword}”, and paths end at literals. The tree methods also match names.")
+            summary.notes.append(
+                f"No literal holds “{keyword}”, and paths end at literals. The tree methods also match names."
+            )
     if not len(paths.literals):
         return
     with context.stage("select"):
-        builder = SolutionBuilder(paths.vertices, templates_of(paths, catalog.literals), _scorer(context, request, paths), context.deadline)
+        builder = SolutionBuilder(
+            paths.vertices,
+            templates_of(paths, catalog.literals),
+            _scorer(context, request, paths),
+            context.deadline,
+        )
     describer = Describer(context.index, request.language)
     for rank, solution in enumerate(islice(builder.solutions(request.method), request.k), 1):
         summary.exact &= builder.exact
@@ -86,7 +112,9 @@ def _scorer(context: Context, request: ConnectRequest, paths: Paths) -> Scorer:
     if not callable(function):
         return Specific(scores, paths.keyword_masks) if function == "specific" else Mean(scores)
     columns = zip(scores.tolist(), paths.keyword_masks.tolist(), paths.hops.tolist(), strict=True)
-    described = [ScoredPath(score, frozenset(_keywords_in(request, mask)), hops) for score, mask, hops in columns]
+    described = [
+        ScoredPath(score, frozenset(_keywords_in(request, mask)), hops) for score, mask, hops in columns
+    ]
     return Custom(len(described), lambda members: function([described[each] for each in members]))
 
 
@@ -94,7 +122,14 @@ def _keywords_in(request: ConnectRequest, mask: int) -> list[str]:
     return [keyword for bit, keyword in enumerate(request.keywords) if mask >> bit & 1]
 
 
-def _describe_solution(context: Context, request: ConnectRequest, describer: Describer, paths: Paths, solution: Solution, rank: int) -> Connection:
+def _describe_solution(
+    context: Context,
+    request: ConnectRequest,
+    describer: Describer,
+    paths: Paths,
+    solution: Solution,
+    rank: int,
+) -> Connection:
     index, shown = context.index, solution.paths
     if len(shown) > MAX_PATHS_SHOWN:
         # The best path of each keyword is always among those shown.
@@ -110,4 +145,6 @@ def _describe_solution(context: Context, request: ConnectRequest, describer: Des
             match.literal = index.labels.texts.text(literal)[:_LONGEST_LITERAL_SHOWN]
             match.literal_predicate = index.predicates.text(index.catalog.literals.predicates[literal])
     iri, label, omitted = matches[0].path[0], matches[0].labels[0], len(solution.paths) - len(shown)
-    return Connection(rank=rank, iri=iri, label=label, score=solution.score, matches=matches, omitted_paths=omitted)
+    return Connection(
+        rank=rank, iri=iri, label=label, score=solution.score, matches=matches, omitted_paths=omitted
+    )

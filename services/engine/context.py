@@ -31,7 +31,9 @@ class Context:
         try:
             yield
         finally:
-            self.work.stage_ms[name] = self.work.stage_ms.get(name, 0.0) + 1_000 * (time.perf_counter() - start)
+            self.work.stage_ms[name] = self.work.stage_ms.get(name, 0.0) + 1_000 * (
+                time.perf_counter() - start
+            )
 
     def max_hops(self, requested: int | None) -> int:
         built = self.index.manifest.max_hops

@@ -18,7 +18,10 @@ class Describer:
     def name(self, vertex: int) -> tuple[str, str]:
         """The IRI and the label."""
         if not (found := self._names.get(vertex)):
-            found = self._names[vertex] = self._index.iris.text(vertex), self._index.labels.of(vertex, self._language)
+            found = self._names[vertex] = (
+                self._index.iris.text(vertex),
+                self._index.labels.of(vertex, self._language),
+            )
         return found
 
     def location(self, place: int) -> Location:
@@ -28,7 +31,11 @@ class Describer:
     def match(self, keyword: str, padded_path: list[int], predicates: list[int] | None = None) -> Match:
         path = [vertex for vertex in padded_path if vertex != NO_VERTEX]
         names = [self.name(vertex) for vertex in path]
-        steps = [self._step(*pair) for pair in pairwise(path)] if predicates is None else [(each, False) for each in predicates]
+        steps = (
+            [self._step(*pair) for pair in pairwise(path)]
+            if predicates is None
+            else [(each, False) for each in predicates]
+        )
         return Match(
             keyword=keyword,
             hops=len(steps),
@@ -49,4 +56,6 @@ class Describer:
         edge = bisect_left(self._targets, end, self._offsets[start], last)
         if edge < last and self._targets[edge] == end:
             return self._predicates[edge], False
-        return self._predicates[bisect_left(self._targets, start, self._offsets[end], self._offsets[end + 1])], True
+        return self._predicates[
+            bisect_left(self._targets, start, self._offsets[end], self._offsets[end + 1])
+        ], True

@@ -17,9 +17,13 @@ from .spelling import closest_word
 Result = Place | Connection | Interpretation
 
 
-def answer(index: Index, shards: ShardCalls, request: KeywordRequest, deadline: Deadline) -> Iterator[Sequence[Result | Summary]]:
+def answer(
+    index: Index, shards: ShardCalls, request: KeywordRequest, deadline: Deadline
+) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
-    context = Context(index, shards, deadline, request.allow_partial, [index.terms(keyword) for keyword in request.keywords])
+    context = Context(
+        index, shards, deadline, request.allow_partial, [index.terms(keyword) for keyword in request.keywords]
+    )
     summary = context.summary
     summary.work = context.work
     for keyword, terms in zip(request.keywords, context.terms, strict=True):
@@ -45,7 +49,9 @@ def answer(index: Index, shards: ShardCalls, request: KeywordRequest, deadline: 
     yield [*last, summary]
 
 
-def _results(context: Context, request: KeywordRequest, place_search: PlaceSearch | None) -> Iterator[Sequence[Result]]:
+def _results(
+    context: Context, request: KeywordRequest, place_search: PlaceSearch | None
+) -> Iterator[Sequence[Result]]:
     if isinstance(request, ConnectRequest) and request.method in PATH_METHODS:
         # A path solution may cover only some of the keywords.
         return path_solutions(context, request)

@@ -1,7 +1,5 @@
 """Finds places by the names that users type."""
 
-import difflib
-from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -12,7 +10,6 @@ from ..index.postings import literals_of, owners_of, vertices_of
 from ..model.errors import InvalidRequest
 from ..model.words import local_name, name_words, query_words
 from ..native.arrays import distinct, gather_rows
-from ..native.jit import Array
 from .spelling import closest_word
 
 _POPULATION = ("population", "populationTotal", "P1082")
@@ -52,11 +49,19 @@ def places_named(index: Index, name: str, *, limit: int, whole_name: bool) -> li
     # A prefix has no exact name to look for, so there the places with most to say come first.
     sizes = -np.diff(literals.offsets[: place_count + 1])[owners] if words[-1].endswith("*") else lengths
     found: dict[int, tuple[bool, bool]] = {}
-    for row in np.lexsort((sizes, is_alternative if words[-1].endswith("*") else sizes))[:_NAMES_COMPARED].tolist():
-        quality = not _is_name(query_words(index.labels.texts.text(rows[row])), words), bool(is_alternative[row])
+    for row in np.lexsort((sizes, is_alternative if words[-1].endswith("*") else sizes))[
+        :_NAMES_COMPARED
+    ].tolist():
+        quality = (
+            not _is_name(query_words(index.labels.texts.text(rows[row])), words),
+            bool(is_alternative[row]),
+        )
         found[int(owners[row])] = min(quality, found.get(int(owners[row]), quality))
     # A place without a label goes by its IRI's local name.
-    holders = reduce(np.intersect1d, (distinct(vertices_of(index.whole.postings, index.terms(word))[: 1 << 20]) for word in words))
+    holders = reduce(
+        np.intersect1d,
+        (distinct(vertices_of(index.whole.postings, index.terms(word))[: 1 << 20]) for word in words),
+    )
     holders = holders[holders < place_count]
     for place in holders[literals.labels[holders] < 0][:_NAMES_COMPARED].tolist():
         own = name_words(index.iris.text(place))
@@ -69,7 +74,13 @@ def places_named(index: Index, name: str, *, limit: int, whole_name: bool) -> li
         links = int(catalog.incoming.offsets[place + 1] - catalog.incoming.offsets[place])
         is_partial, is_nickname = found[place]
         # An alternative name wins only for a far larger place: Wien is Vienna, but Athens is not Edinburgh.
-        return is_partial, -_population(index, place, population) / (100 if is_nickname else 1), is_nickname, -links, place
+        return (
+            is_partial,
+            -_population(index, place, population) / (100 if is_nickname else 1),
+            is_nickname,
+            -links,
+            place,
+        )
 
     return sorted(places, key=order)[:limit]
 
@@ -82,19 +93,34 @@ def _is_name(own: list[str], typed: list[str]) -> bool:
 
 def _population_predicates(index: Index) -> list[int]:
     tables = index.catalog.schema.predicate_words
-    named = [tables[tables[:, 0] == terms.start, 1] for word in ("population", "p1082") if (terms := index.terms(word))]
-    return [each for rows in named for each in rows.tolist() if local_name(index.predicates.text(each)) in _POPULATION]
+    named = [
+        tables[tables[:, 0] == terms.start, 1]
+        for word in ("population", "p1082")
+        if (terms := index.terms(word))
+    ]
+    return [
+        each
+        for rows in named
+        for each in rows.tolist()
+        if local_name(index.predicates.text(each)) in _POPULATION
+    ]
 
 
 def _population(index: Index, place: int, predicates: list[int]) -> float:
     literals = index.catalog.literals
     start, end = literals.offsets[place : place + 2].tolist()
-    texts = (index.labels.texts.text(row) for row, each in enumerate(literals.predicates[start:end].tolist(), start) if each in predicates)
+    texts = (
+        index.labels.texts.text(row)
+        for row, each in enumerate(literals.predicates[start:end].tolist(), start)
+        if each in predicates
+    )
     return max((float(text) for text in texts if text.isascii() and text.lstrip("+").isdigit()), default=0.0)
 
 
 def _is_near_words(index: Index, place: int, words: list[str]) -> bool:
     outgoing, around = index.catalog.outgoing, np.array([place])
     for _ in range(_QUALIFIER_HOPS):
-        around = distinct(np.append(around, outgoing.neighbours[gather_rows(outgoing.offsets, around)[0]]))[:_QUALIFIER_VERTICES]
+        around = distinct(np.append(around, outgoing.neighbours[gather_rows(outgoing.offsets, around)[0]]))[
+            :_QUALIFIER_VERTICES
+        ]
     return all(np.isin(around, vertices_of(index.whole.postings, index.terms(word))).any() for word in words)

@@ -18,19 +18,28 @@ def interpretations(context: Context, request: InterpretRequest) -> Iterator[lis
     with context.stage("retrieve"):
         seeds = find_seeds(index, context.terms)
         for keyword in seeds.keywords_without_construct:
-            summary.notes.append(f"“{request.keywords[keyword]}” is in no class, predicate or literal, only in IRIs. Try connect.")
+            summary.notes.append(
+                f"“{request.keywords[keyword]}” is in no class, predicate or literal, only in IRIs. Try connect."
+            )
         if seeds.keywords_without_construct:
             return
         search = PatternSearch(index.catalog, seeds, len(context.terms), context.deadline)
         patterns = search.patterns(request.max_links, request.max_candidates)
         relevance = Relevance(index, seeds.value_popularity)
-        ranked = sorted(((relevance.of(pattern), pattern) for pattern in patterns), key=lambda scored: -scored[0])
+        ranked = sorted(
+            ((relevance.of(pattern), pattern) for pattern in patterns), key=lambda scored: -scored[0]
+        )
     summary.candidates, summary.exact = len(patterns), bool(search.exact)
     if not patterns:
-        summary.notes.append(f"No pattern of up to {request.max_links} links was found to join these words. Try a higher max_links.")
+        summary.notes.append(
+            f"No pattern of up to {request.max_links} links was found to join these words. Try a higher max_links."
+        )
     renderer = Renderer(index, seeds, request.keywords, request.language)
     choices = select_balanced(
-        [score for score, _ in ranked], lambda first, second: distance(ranked[first][1], ranked[second][1]), request.k, request.relevance_weight
+        [score for score, _ in ranked],
+        lambda first, second: distance(ranked[first][1], ranked[second][1]),
+        request.k,
+        request.relevance_weight,
     )
     for rank, (position, summary.objective) in enumerate(choices, 1):
         context.deadline.check()

@@ -10,10 +10,14 @@ from .context import Context
 
 
 class MergedStream:
-    def __init__(self, context: Context, plan: Plan, bounds: dict[int, Bound], limit: int, first_batch: int) -> None:
+    def __init__(
+        self, context: Context, plan: Plan, bounds: dict[int, Bound], limit: int, first_batch: int
+    ) -> None:
         """`bounds` names the shards that may have candidates. At most `limit` are ever returned."""
         self._context, self._plan, self._first_batch = context, plan, first_batch
-        self._bounds = {shard: bound for shard, bound in bounds.items() if shard not in context.summary.missing_shards}
+        self._bounds = {
+            shard: bound for shard, bound in bounds.items() if shard not in context.summary.missing_shards
+        }
         self._offsets = dict.fromkeys(self._bounds, 0)
         self._waiting: Candidates | None = None
         self._remaining = limit
@@ -38,7 +42,11 @@ class MergedStream:
     def _take_ready(self) -> Candidates | None:
         if not (waiting := self._waiting):
             return None
-        count = bisect_right(range(len(waiting)), min(self._bounds.values()), key=waiting.bound_at) if self._bounds else len(waiting)
+        count = (
+            bisect_right(range(len(waiting)), min(self._bounds.values()), key=waiting.bound_at)
+            if self._bounds
+            else len(waiting)
+        )
         count = min(count, self._remaining)
         self._remaining -= count
         if count == len(waiting):

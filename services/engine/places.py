@@ -16,10 +16,10 @@ from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
 from ..model.results import Location, Place
 from ..retriever.places import first_bound
 from ..retriever.plan import POLICIES, Keyword, PlacePlan, Timing
+from .classes import find_classes
 from .context import Context
 from .describe import Describer
 from .formulas import date_window_days, place_formula
-from .classes import find_classes
 from .gazetteer import find_place
 from .merge import MergedStream
 from .selection import Choice, Distinct, Greedy, select_from, take_in_order
@@ -66,15 +66,21 @@ class PlaceSearch:
         index, summary, max_hops = context.index, context.summary, context.max_hops(request.max_hops)
         if request.interval and not len(index.catalog.dates.vertices):
             field = "at" if request.at is not None else "during"
-            raise InvalidRequest(f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field)
+            raise InvalidRequest(
+                f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field
+            )
         if isinstance(request.near, str):
             summary.near = self._describer.location(find_place(index, request.near))
         else:
             summary.near = Location(lat=request.near[0], lon=request.near[1])
         if not len(index.catalog.positions):
-            summary.notes.append("This index has no places. `placegraph info` tells why; connect and interpret still work.")
+            summary.notes.append(
+                "This index has no places. `placegraph info` tells why; connect and interpret still work."
+            )
         if request.ranking == "product" and request.weighted:
-            summary.notes.append(f"{request.diversify} always uses the weighted ranking; the product needs diversify=none.")
+            summary.notes.append(
+                f"{request.diversify} always uses the weighted ranking; the product needs diversify=none."
+            )
         summary.radius_km = float(request.within_km or 0)
         timings = self._timings()
         return PlacePlan(
@@ -92,7 +98,10 @@ class PlaceSearch:
 
     def _timings(self) -> list[Timing]:
         request, timeline = self._request, self._context.index.whole.timeline
-        timings = [Timing.NEAR if keyword in request.keywords_with_time else Timing.ANY for keyword in request.keywords]
+        timings = [
+            Timing.NEAR if keyword in request.keywords_with_time else Timing.ANY
+            for keyword in request.keywords
+        ]
         if request.interval and request.during is not None:
             windows = date_windows(timeline, request.interval)
             for position, terms in enumerate(self._context.terms):
@@ -104,8 +113,16 @@ class PlaceSearch:
         return timings
 
     def _stream(self, plan: PlacePlan, limit: int, first_batch: int) -> MergedStream:
-        bounds = {shard: first_bound(graph.tree, plan) for shard, graph in enumerate(self._context.index.shards)}
-        return MergedStream(self._context, plan, {shard: bound for shard, bound in bounds.items() if bound}, limit, first_batch)
+        bounds = {
+            shard: first_bound(graph.tree, plan) for shard, graph in enumerate(self._context.index.shards)
+        }
+        return MergedStream(
+            self._context,
+            plan,
+            {shard: bound for shard, bound in bounds.items() if bound},
+            limit,
+            first_batch,
+        )
 
     def _automatic_radius(self) -> float:
         """0 when no place qualifies at any distance."""
@@ -120,15 +137,21 @@ class PlaceSearch:
             return take_in_order(context, self._stream(plan, request.k, _FIRST_BATCH))
         limit = request.max_candidates
         if request.diversify == "distinct":
-            selector = DistinctSelector(request.k, len(plan.keywords), Rules(plan.formula, reduced=False, distinct=True))
+            selector = DistinctSelector(
+                request.k, len(plan.keywords), Rules(plan.formula, reduced=False, distinct=True)
+            )
             stream = self._stream(replace(plan, alternatives=request.alternatives), limit + 1, 2 * request.k)
             return select_from(context, stream, Distinct(selector), limit)
         method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
-        return select_from(context, self._stream(plan, limit + 1, max(_FIRST_BATCH, 24 * request.k)), method, limit)
+        return select_from(
+            context, self._stream(plan, limit + 1, max(_FIRST_BATCH, 24 * request.k)), method, limit
+        )
 
     def _greedy_selector(self, method: str) -> GreedySelector:
         request = self._request
-        return GreedySelector(method, request.k, self._plan.origin, request.diversity_weight, request.content_weight)
+        return GreedySelector(
+            method, request.k, self._plan.origin, request.diversity_weight, request.content_weight
+        )
 
     def _describe(self, choice: Choice) -> Place:
         self._chosen.append(choice)
@@ -153,7 +176,10 @@ class PlaceSearch:
     def _date_that_counted(self, vertex: int, timing: Timing) -> str:
         wanted = self._plan.interval
         assert wanted is not None
-        gaps = {date: max(0, date.first - wanted.last, wanted.first - date.last) for date in self._describer.dates(vertex)}
+        gaps = {
+            date: max(0, date.first - wanted.last, wanted.first - date.last)
+            for date in self._describer.dates(vertex)
+        }
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         counted = nearest and (timing is Timing.WITHIN or 1 + gaps[nearest] < self._plan.date_window_days)
         return format_interval(nearest) if nearest and counted else ""

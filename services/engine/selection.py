@@ -39,7 +39,10 @@ class Greedy(NamedTuple):
 
     def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
         rows = self.selector.select(None if rest_key is None else -rest_key, deadline)
-        return [Choice(float(seen.keys[row]), float(seen.distances_km[row]), seen.paths[row, :, 0]) for row in rows]
+        return [
+            Choice(float(seen.keys[row]), float(seen.distances_km[row]), seen.paths[row, :, 0])
+            for row in rows
+        ]
 
 
 class Distinct(NamedTuple):
@@ -50,22 +53,31 @@ class Distinct(NamedTuple):
         last_steps = np.maximum((paths != NO_VERTEX).sum(axis=3, keepdims=True) - 1, 0)
         matches = np.take_along_axis(paths, last_steps, axis=3)[..., 0]
         first_steps = paths[..., 1] if paths.shape[3] > 1 else np.full_like(matches, NO_VERTEX)
-        self.selector.offer(Roots(candidates.keys, candidates.distances_km, candidates.costs, matches, first_steps))
+        self.selector.offer(
+            Roots(candidates.keys, candidates.distances_km, candidates.costs, matches, first_steps)
+        )
 
     def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
         keywords = np.arange(seen.paths.shape[1])
         chosen = self.selector.select(rest_key, deadline)
-        return [Choice(key, float(seen.distances_km[row]), seen.paths[row, keywords, options]) for row, key, options in chosen]
+        return [
+            Choice(key, float(seen.distances_km[row]), seen.paths[row, keywords, options])
+            for row, key, options in chosen
+        ]
 
 
 def take_in_order(context: Context, stream: MergedStream) -> Iterator[list[Choice]]:
     while candidates := stream.next():
         context.summary.candidates += len(candidates)
         context.finished = stream.rest is None
-        yield list(map(Choice, candidates.keys.tolist(), candidates.distances_km.tolist(), candidates.paths[:, :, 0]))
+        yield list(
+            map(Choice, candidates.keys.tolist(), candidates.distances_km.tolist(), candidates.paths[:, :, 0])
+        )
 
 
-def select_from(context: Context, stream: MergedStream, method: Method, max_candidates: int) -> Iterator[list[Choice]]:
+def select_from(
+    context: Context, stream: MergedStream, method: Method, max_candidates: int
+) -> Iterator[list[Choice]]:
     """The stream must be able to give one candidate over `max_candidates`: it tells whether the cut matters."""
     selector, summary = method.selector, context.summary
     seen: Candidates | None = None

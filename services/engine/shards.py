@@ -21,7 +21,10 @@ class ShardCalls(Protocol):
 
 
 def open_shards(index: Index, cache: ListCache, store: LevelStore | None = None) -> list[Shard]:
-    return [Shard(graph, index.manifest.max_hops, f"{index.id}:{number}", cache, store) for number, graph in enumerate(index.shards)]
+    return [
+        Shard(graph, index.manifest.max_hops, f"{index.id}:{number}", cache, store)
+        for number, graph in enumerate(index.shards)
+    ]
 
 
 class LocalCalls:

@@ -29,8 +29,17 @@ def _closest(words: Strings, posting_offsets: Array, wanted: Array, most_edits: 
         while row < length and not is_hopeless:
             byte, least = words.data[start + row], row + 1
             for column in range(len(wanted)):
-                edits = min(table[row, column] + (byte != wanted[column]), table[row, column + 1] + 1, table[row + 1, column] + 1)
-                if row and column and byte == wanted[column - 1] and words.data[start + row - 1] == wanted[column]:
+                edits = min(
+                    table[row, column] + (byte != wanted[column]),
+                    table[row, column + 1] + 1,
+                    table[row + 1, column] + 1,
+                )
+                if (
+                    row
+                    and column
+                    and byte == wanted[column - 1]
+                    and words.data[start + row - 1] == wanted[column]
+                ):
                     edits = min(edits, table[row - 1, column - 1] + 1)
                 table[row + 1, column + 1], least = edits, min(least, edits)
             row, is_hopeless = row + 1, least > best_edits

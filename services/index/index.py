@@ -18,7 +18,9 @@ class Index:
         self.catalog = assemble(Catalog, "catalog", arrays)
         self.whole = assemble(Graph, "graph", arrays)
         count = self.manifest.shards
-        self.shards = [assemble(Graph, f"shard{n}", arrays) for n in range(count)] if count > 1 else [self.whole]
+        self.shards = (
+            [assemble(Graph, f"shard{n}", arrays) for n in range(count)] if count > 1 else [self.whole]
+        )
         self.iris = StringTable(self.catalog.iris)
         self.words = StringTable(self.catalog.words)
         self.predicates = StringTable(self.catalog.predicates)

@@ -33,7 +33,9 @@ class Labels:
         for offset in np.flatnonzero(ranks).tolist():
             tag = self.tags.text(literals.tags[start + offset])
             if tag.partition("-")[0] == wanted.partition("-")[0]:
-                choices.append((ranks[offset] >= ALTERNATIVE_NAME, tag != wanted, ranks[offset], start + offset))
+                choices.append(
+                    (ranks[offset] >= ALTERNATIVE_NAME, tag != wanted, ranks[offset], start + offset)
+                )
         return int(min(choices)[-1]) if choices else -1
 
     def _stand_in(self, vertex: int) -> str:
@@ -45,7 +47,9 @@ class Labels:
                 return f"{local_name(document)} ({fragment})".replace("_", " ")
             return local_name(iri).replace("_", " ").replace("+", " ") or iri
         literals, schema = self._catalog.literals, self._catalog.schema
-        classes = schema.classes_of.items[schema.classes_of.offsets[vertex] : schema.classes_of.offsets[vertex + 1]]
+        classes = schema.classes_of.items[
+            schema.classes_of.offsets[vertex] : schema.classes_of.offsets[vertex + 1]
+        ]
         kinds = [self.of(int(schema.class_vertices[each])) for each in classes[:1]]
         rows = range(literals.offsets[vertex], literals.offsets[vertex + 1])
         values = [self.texts.text(row)[:_LONGEST_STAND_IN] for row in rows[:2]]

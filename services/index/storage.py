@@ -90,5 +90,9 @@ def _map_file(folder: Path, handle: int, entry: StoredArray) -> Array:
 
 def _cannot_open(folder: Path, error: OSError) -> InvalidIndex:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
-        return InvalidIndex(f"there is no index at {folder}; build one with `placegraph index FILE --out FOLDER`")
-    return InvalidIndex(f"cannot open the index at {folder}: {error.strerror}; check its permissions and `ulimit -n`")
+        return InvalidIndex(
+            f"there is no index at {folder}; build one with `placegraph index FILE --out FOLDER`"
+        )
+    return InvalidIndex(
+        f"cannot open the index at {folder}: {error.strerror}; check its permissions and `ulimit -n`"
+    )

@@ -72,7 +72,9 @@ def staged_index(out: Path) -> Iterator[IndexWriter]:
             _sync_folder(out.parent)
     except OSError as error:
         remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
-        raise InvalidInput(f"cannot write the index at {out}: {error.strerror}; {remedy}, or choose another --out") from None
+        raise InvalidInput(
+            f"cannot write the index at {out}: {error.strerror}; {remedy}, or choose another --out"
+        ) from None
 
 
 @contextmanager
@@ -119,7 +121,9 @@ def _check_replaceable(out: Path) -> None:
     if names and not is_index:
         raise InvalidInput(f"{out} is not an index, so it will not be overwritten; choose another --out")
     if foreign := names - arrays - {MANIFEST_NAME}:
-        raise InvalidInput(f"{out} holds {min(foreign)}, which is no part of an index; move it, or choose another --out")
+        raise InvalidInput(
+            f"{out} holds {min(foreign)}, which is no part of an index; move it, or choose another --out"
+        )
 
 
 def _publish(staging: Path, out: Path) -> None:

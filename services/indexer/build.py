@@ -39,7 +39,10 @@ _READING_SHARE = 0.5
 
 
 def build(
-    paths: Sequence[str | os.PathLike[str]], out: Path, options: BuildOptions, progress: Progress | None = None
+    paths: Sequence[str | os.PathLike[str]],
+    out: Path,
+    options: BuildOptions,
+    progress: Progress | None = None,
 ) -> IndexInfo:
     sources = find_sources(paths)
     # Arrow's own allocator keeps what it frees, which adds gigabytes to the peak of a large build.
@@ -87,7 +90,10 @@ class _Build:
         )
         writer.add("catalog", catalog)
         links = searchable_links(layout, both_ways=options.links == "both")
-        tree, term_count = pack_tree(unit_vectors(layout.coordinates), 0), word_count + len(layout.class_vertices)
+        tree, term_count = (
+            pack_tree(unit_vectors(layout.coordinates), 0),
+            word_count + len(layout.class_vertices),
+        )
         entities = _entity_count(catalog.schema)
         del catalog, layout, statements, iris
 
@@ -123,14 +129,21 @@ class _Build:
         advance(0)
         contexts = {url: Path(file) for url, file in options.contexts.items()}
         columns = [*options.latitude, *options.longitude, *options.geometry]
-        triples = read_sources(sources, ReadOptions(options.base, contexts, options.skip_bad_files, columns), self._report, advance)
+        triples = read_sources(
+            sources,
+            ReadOptions(options.base, contexts, options.skip_bad_files, columns),
+            self._report,
+            advance,
+        )
         self._progress("Sorting", _READING_SHARE)
         return normalise(triples)
 
     def _interpret(self, statements: Statements) -> tuple[Layout, Dates, Array]:
         self._progress("Finding places and dates", 0.62)
         report, vocabulary = self._report, Vocabulary(statements.predicates, self._options)
-        report.warnings += [f"{option} matches no predicate in the data." for option in vocabulary.unmatched_options()]
+        report.warnings += [
+            f"{option} matches no predicate in the data." for option in vocabulary.unmatched_options()
+        ]
         positions = find_positions(statements, vocabulary, self._options.axis_order, report)
         if not len(positions.nodes):
             report.warnings.append(no_places_warning(statements))
@@ -143,19 +156,44 @@ class _Build:
             report.warnings.append(warning)
         return layout, dates_by_vertex(dates, layout), vocabulary.label_ranks[layout.predicates]
 
-    def _literals(self, statements: Statements, layout: Layout, documents: Documents, label_ranks: Array, word_count: int) -> Literals:
+    def _literals(
+        self,
+        statements: Statements,
+        layout: Layout,
+        documents: Documents,
+        label_ranks: Array,
+        word_count: int,
+    ) -> Literals:
         table = layout.literals
         labels = default_labels(table, label_ranks, statements.tags, len(layout.nodes))
-        for predicate, count in zip(*np.unique(table.predicates[labels[labels >= 0]], return_counts=True), strict=True):
+        for predicate, count in zip(
+            *np.unique(table.predicates[labels[labels >= 0]], return_counts=True), strict=True
+        ):
             self._report.label_predicates[statements.predicates[layout.predicates[predicate]]] = int(count)
         by_word = invert_rows(documents.literal_words, word_count)
-        return Literals(documents.literal_predicates.offsets, table.predicates, table.tags, as_strings(table.texts), labels, by_word)
+        return Literals(
+            documents.literal_predicates.offsets,
+            table.predicates,
+            table.tags,
+            as_strings(table.texts),
+            labels,
+            by_word,
+        )
 
     def _report_fields(self, dates: Dates) -> dict[str, Any]:
         report = self._report
-        counters = {name: dict(value.most_common()) for name, value in vars(report).items() if isinstance(value, Counter)}
+        counters = {
+            name: dict(value.most_common())
+            for name, value in vars(report).items()
+            if isinstance(value, Counter)
+        }
         examples = [asdict(example) for example in report.skip_examples]
-        return {**counters, "dated": len(distinct(dates.vertices)), "skip_examples": examples, "warnings": report.warnings}
+        return {
+            **counters,
+            "dated": len(distinct(dates.vertices)),
+            "skip_examples": examples,
+            "warnings": report.warnings,
+        }
 
 
 def _schema(layout: Layout, documents: Documents, word_count: int) -> Schema:

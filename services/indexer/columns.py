@@ -97,4 +97,6 @@ def lists_from_counts(counts: Array, items: Array) -> Lists:
 
 def check_fits(entries: int) -> None:
     if entries > MAX_ENTRIES:
-        raise InvalidInput(f"the graph needs over {MAX_ENTRIES:,} edges or postings in one table; split the input")
+        raise InvalidInput(
+            f"the graph needs over {MAX_ENTRIES:,} edges or postings in one table; split the input"
+        )

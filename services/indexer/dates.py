@@ -50,7 +50,11 @@ def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, re
 def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> Array:
     literals = statements.literals
     typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
-    is_date = typed[literals.tags] | vocabulary.is_own_date[literals.predicates] | matches(literals.texts, _UNMISTAKABLE)
+    is_date = (
+        typed[literals.tags]
+        | vocabulary.is_own_date[literals.predicates]
+        | matches(literals.texts, _UNMISTAKABLE)
+    )
     hinted = np.flatnonzero(vocabulary.takes_years[literals.predicates] & ~is_date)
     is_date[hinted] = matches(literals.texts.take(hinted), _YEAR_OR_MONTH)
     return np.flatnonzero(is_date & usable & ~vocabulary.is_bookkeeping[literals.predicates])
@@ -72,7 +76,10 @@ def _join_starts_and_ends(
     bounds = np.flatnonzero((vocabulary.is_start | vocabulary.is_end)[predicates])
     if not len(bounds):
         return
-    keys = statements.literals.subjects[rows[bounds]].astype(np.int64) << 32 | vocabulary.date_topics[predicates[bounds]]
+    keys = (
+        statements.literals.subjects[rows[bounds]].astype(np.int64) << 32
+        | vocabulary.date_topics[predicates[bounds]]
+    )
     order = np.argsort(keys, kind="stable")
     bounds, is_first = bounds[order], run_starts(keys[order])
     groups, group_of = np.flatnonzero(is_first), np.cumsum(is_first) - 1

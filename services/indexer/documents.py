@@ -37,7 +37,9 @@ def gather_documents(statements: Statements, layout: Layout, label_ranks: Array)
     )
 
 
-def _class_terms(layout: Layout, name_words: Lists, literal_words: Lists, label_ranks: Array, word_count: int) -> Lists:
+def _class_terms(
+    layout: Layout, name_words: Lists, literal_words: Lists, label_ranks: Array, word_count: int
+) -> Lists:
     class_count, literals = len(layout.class_vertices), layout.literals
     name_entries, name_classes = gather_rows(name_words.offsets, layout.class_vertices)
     label_classes = inverse(layout.class_vertices, len(layout.nodes))[literals.subjects]
@@ -45,7 +47,11 @@ def _class_terms(layout: Layout, name_words: Lists, literal_words: Lists, label_
     labels = np.flatnonzero((label_classes >= 0) & is_label[literals.predicates])
     label_entries, label_rows = gather_rows(literal_words.offsets, labels)
     classes = np.concatenate([name_classes, label_classes[labels[label_rows]], np.arange(class_count)])
-    terms = [name_words.items[name_entries], literal_words.items[label_entries], word_count + np.arange(class_count)]
+    terms = [
+        name_words.items[name_entries],
+        literal_words.items[label_entries],
+        word_count + np.arange(class_count),
+    ]
     order = np.argsort(classes, kind="stable")
     return Lists(row_offsets(classes[order], class_count), np.concatenate(terms).astype(np.int32)[order])
 

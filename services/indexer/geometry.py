@@ -52,8 +52,19 @@ def read_geometry(text: str, axis_order: str = "auto") -> Position:
             body = _shallow(text[prefix.end() :] if prefix else text, "(", ")")
             crs = prefix[1] or prefix[2] or "" if prefix else ""
             # Extended WKT is longitude first whatever its SRID.
-            return _locate(shapely.from_wkt(body, on_invalid="fix"), crs, declared_axes=not (prefix and prefix[2]), axis_order=axis_order)
-    except (shapely.errors.ShapelyError, ElementTree.ParseError, ValueError, NotImplementedError, RecursionError):
+            return _locate(
+                shapely.from_wkt(body, on_invalid="fix"),
+                crs,
+                declared_axes=not (prefix and prefix[2]),
+                axis_order=axis_order,
+            )
+    except (
+        shapely.errors.ShapelyError,
+        ElementTree.ParseError,
+        ValueError,
+        NotImplementedError,
+        RecursionError,
+    ):
         raise NoPosition(UNREADABLE) from None
 
 
@@ -96,8 +107,15 @@ def _read_gml(text: str) -> tuple[Any, str]:
     # Publishers often leave out the declaration of the prefix.
     root = ElementTree.fromstring(f'<root xmlns:gml="gml">{re.sub(r"^<[?]xml.*?>", "", text)}</root>')
     crs = next((element.get("srsName", "") for element in root.iter() if element.get("srsName")), "")
-    dimensions = next((int(element.get("srsDimension", 2)) for element in root.iter() if element.get("srsDimension")), 2)
-    holes = {ring for element in root.iter() if _tag(element) in ("interior", "innerBoundaryIs") for ring in element}
+    dimensions = next(
+        (int(element.get("srsDimension", 2)) for element in root.iter() if element.get("srsDimension")), 2
+    )
+    holes = {
+        ring
+        for element in root.iter()
+        if _tag(element) in ("interior", "innerBoundaryIs")
+        for ring in element
+    }
     hole_shapes, shapes = [], []
     for element in root.iter():
         if _tag(element) in _GML_SHAPES and len(points := _gml_points(element, dimensions)):
@@ -141,7 +159,9 @@ def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Po
         raise NoPosition(EMPTY)
     if not np.isfinite(shapely.get_coordinates(shape)).all():
         raise NoPosition(OUT_OF_RANGE)
-    north_first = axis_order == "lat-lon" or (axis_order == "auto" and declared_axes and _is_north_first(code))
+    north_first = axis_order == "lat-lon" or (
+        axis_order == "auto" and declared_axes and _is_north_first(code)
+    )
     if north_first:
         shape = shapely.transform(shape, lambda points: points[:, ::-1])
     if code is not None and code not in _WGS84_CODES:

@@ -29,7 +29,9 @@ class Layout:
     literals: LiteralTable
 
 
-def lay_out(statements: Statements, vocabulary: Vocabulary, positions: Positions, kept_literals: Array) -> Layout:
+def lay_out(
+    statements: Statements, vocabulary: Vocabulary, positions: Positions, kept_literals: Array
+) -> Layout:
     """Takes the two tables out of `statements`, so that each is freed as soon as it is replaced."""
     count = len(statements.nodes)
     place_order = np.lexsort((positions.nodes, curve_positions(positions.coordinates)))
@@ -39,22 +41,33 @@ def lay_out(statements: Statements, vocabulary: Vocabulary, positions: Positions
     links = statements.links
     del statements.links
     # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
-    typing = links.select((vocabulary.is_type & ~vocabulary.is_ignored)[links.predicates] & (links.objects < statements.first_blank))
+    typing = links.select(
+        (vocabulary.is_type & ~vocabulary.is_ignored)[links.predicates]
+        & (links.objects < statements.first_blank)
+    )
     class_vertices, classes = np.unique(vertices[typing.objects], return_inverse=True)
     members, classes = sorted_distinct([vertices[typing.subjects], classes], (count, len(class_vertices)))
 
     makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | vocabulary.is_ignored)
     links = links.select(makes_edge[links.predicates] & ~positions.is_geometry_node[links.objects])
-    predicates = np.flatnonzero(flags(len(makes_edge), links.predicates, statements.literals.predicates[kept_literals]))
+    predicates = np.flatnonzero(
+        flags(len(makes_edge), links.predicates, statements.literals.predicates[kept_literals])
+    )
     predicate_ids = inverse(predicates, len(makes_edge))
-    subjects, objects, edge_predicates = vertices[links.subjects], vertices[links.objects], predicate_ids[links.predicates]
+    subjects, objects, edge_predicates = (
+        vertices[links.subjects],
+        vertices[links.objects],
+        predicate_ids[links.predicates],
+    )
     del links
     outgoing = _adjacency(subjects, objects, edge_predicates, count, len(predicates))
     incoming = _adjacency(objects, subjects, edge_predicates, count, len(predicates))
     del subjects, objects, edge_predicates
 
     rows = np.flatnonzero(kept_literals)
-    literals = statements.literals.select(rows[np.argsort(vertices[statements.literals.subjects[rows]], kind="stable")])
+    literals = statements.literals.select(
+        rows[np.argsort(vertices[statements.literals.subjects[rows]], kind="stable")]
+    )
     del statements.literals
     literals.subjects, literals.predicates = vertices[literals.subjects], predicate_ids[literals.predicates]
     return Layout(
@@ -80,7 +93,9 @@ def searchable_links(layout: Layout, *, both_ways: bool) -> Links:
     if not both_ways:
         return Links(outgoing.offsets, outgoing.neighbours, incoming.offsets, incoming.neighbours)
     subjects, objects = row_numbers(outgoing.offsets), outgoing.neighbours
-    ends, others = sorted_distinct([np.concatenate([subjects, objects]), np.concatenate([objects, subjects])], (count, count))
+    ends, others = sorted_distinct(
+        [np.concatenate([subjects, objects]), np.concatenate([objects, subjects])], (count, count)
+    )
     offsets = row_offsets(ends, count)
     return Links(offsets, others, offsets, others)
 
@@ -95,8 +110,14 @@ def dates_by_vertex(by_node: Dates, layout: Layout) -> Dates:
 def default_labels(literals: LiteralTable, label_ranks: Array, tags: list[str], count: int) -> Array:
     """Per vertex, the row of its label: a proper name before an alternative one, English or untagged first."""
     language_order = np.array([_language_order(tag) for tag in tags], np.int8)
-    rows = np.flatnonzero((label_ranks[literals.predicates] > 0) & (np.diff(as_strings(literals.texts).offsets) > 0))
-    ranks, languages, subjects = label_ranks[literals.predicates[rows]], language_order[literals.tags[rows]], literals.subjects[rows]
+    rows = np.flatnonzero(
+        (label_ranks[literals.predicates] > 0) & (np.diff(as_strings(literals.texts).offsets) > 0)
+    )
+    ranks, languages, subjects = (
+        label_ranks[literals.predicates[rows]],
+        language_order[literals.tags[rows]],
+        literals.subjects[rows],
+    )
     order = np.lexsort((languages, ranks, languages > 1, ranks >= ALTERNATIVE_NAME, subjects))
     best = order[run_starts(subjects[order])]
     labels = np.full(count, -1, np.int32)

@@ -14,7 +14,18 @@ from ..model.requests import MAX_HOPS
 
 MAX_SHARDS = 256
 AXIS_ORDERS = ("auto", "lon-lat", "lat-lon")
-PREDICATE_LISTS = ("latitude", "longitude", "geometry", "label", "date", "start", "end", "not_date", "ignore", "follow")
+PREDICATE_LISTS = (
+    "latitude",
+    "longitude",
+    "geometry",
+    "label",
+    "date",
+    "start",
+    "end",
+    "not_date",
+    "ignore",
+    "follow",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +65,9 @@ class BuildOptions:
             if not isinstance(names, Sequence) or not all(isinstance(each, str) for each in names):
                 raise InvalidRequest(f"{name} must be a list of predicates, not {given!r}", name)
             object.__setattr__(self, name, tuple(each.strip("<>") for each in names))
-        if not isinstance(self.contexts, Mapping) or not all(isinstance(path, str | Path) for path in self.contexts.values()):
+        if not isinstance(self.contexts, Mapping) or not all(
+            isinstance(path, str | Path) for path in self.contexts.values()
+        ):
             raise InvalidRequest("contexts must map each URL to a file", "contexts")
         if self.base is not None:
             try:

@@ -56,7 +56,9 @@ class Positions:
     is_coordinate: Array
 
 
-def find_positions(statements: Statements, vocabulary: Vocabulary, axis_order: str, report: Report) -> Positions:
+def find_positions(
+    statements: Statements, vocabulary: Vocabulary, axis_order: str, report: Report
+) -> Positions:
     literals = statements.literals
     usable = ~vocabulary.is_ignored[literals.predicates]
     pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, usable, report)
@@ -70,7 +72,9 @@ def find_positions(statements: Statements, vocabulary: Vocabulary, axis_order: s
     for predicate, count in zip(*np.unique(chosen["predicate"], return_counts=True), strict=True):
         report.position_predicates[statements.predicates[predicate]] = int(count)
     is_coordinate |= is_geometry | vocabulary.is_side_coordinate[literals.predicates]
-    return Positions(chosen["node"], np.column_stack([chosen["lat"], chosen["lon"]]), is_geometry_node, is_coordinate)
+    return Positions(
+        chosen["node"], np.column_stack([chosen["lat"], chosen["lon"]]), is_geometry_node, is_coordinate
+    )
 
 
 def likely_coordinate_predicates(statements: Statements) -> list[str]:
@@ -81,10 +85,16 @@ def likely_coordinate_predicates(statements: Statements) -> list[str]:
     plausible = matches(texts, r"^\s*[+-]?(1[0-7]\d|\d?\d)[.,]\d+(\s*[, ]\s*[+-]?\d+\.\d+)?\s*$")
     hits = np.bincount(literals.predicates[rows[plausible]], minlength=len(statements.predicates))
     totals = np.bincount(literals.predicates[rows], minlength=len(hits))
-    return [statements.predicates[each] for each in np.argsort(-hits, kind="stable")[:6] if 2 * hits[each] > totals[each]]
+    return [
+        statements.predicates[each]
+        for each in np.argsort(-hits, kind="stable")[:6]
+        if 2 * hits[each] > totals[each]
+    ]
 
 
-def _candidates(nodes: Array, qualities: Array | int, lats: Array, lons: Array, predicates: Array | int) -> Array:
+def _candidates(
+    nodes: Array, qualities: Array | int, lats: Array, lons: Array, predicates: Array | int
+) -> Array:
     table = np.empty(len(nodes), _CANDIDATE)
     for name, column in zip(_CANDIDATE.names or (), (nodes, qualities, lats, lons, predicates), strict=True):
         table[name] = column
@@ -111,7 +121,9 @@ def _degrees(texts: Texts) -> Array:
     return values
 
 
-def _coordinate_pairs(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> tuple[Array, Array]:
+def _coordinate_pairs(
+    statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report
+) -> tuple[Array, Array]:
     literals = statements.literals
     is_coordinate = np.zeros(len(usable), bool)
     # A latitude pairs with a longitude of its own namespace, or failing that with any.
@@ -137,7 +149,9 @@ def _coordinate_pairs(statements: Statements, vocabulary: Vocabulary, usable: Ar
     return np.concatenate([matched, mixed]), is_coordinate
 
 
-def _pair_up(statements: Statements, vocabulary: Vocabulary, sides: list[tuple[Array, Array]], families: Array) -> Array:
+def _pair_up(
+    statements: Statements, vocabulary: Vocabulary, sides: list[tuple[Array, Array]], families: Array
+) -> Array:
     """Per node and family: the lowest latitude with the lowest longitude, and if they vary, the highest too."""
     literals, summaries = statements.literals, []
     for rows, values in sides:
@@ -145,7 +159,9 @@ def _pair_up(statements: Statements, vocabulary: Vocabulary, sides: list[tuple[A
         order = np.lexsort((values, keys))
         firsts = np.flatnonzero(run_starts(keys[order]))
         lasts = np.append(firsts[1:], len(order))[: len(firsts)] - 1
-        summaries.append((keys[order[firsts]], values[order[firsts]], values[order[lasts]], rows[order[firsts]]))
+        summaries.append(
+            (keys[order[firsts]], values[order[firsts]], values[order[lasts]], rows[order[firsts]])
+        )
     (lat_keys, south, north, lat_rows), (lon_keys, west, east, _) = summaries
     _, lat, lon = np.intersect1d(lat_keys, lon_keys, assume_unique=True, return_indices=True)
     nodes, predicates = literals.subjects[lat_rows[lat]], literals.predicates[lat_rows[lat]]
@@ -165,7 +181,9 @@ def _is_geometry(statements: Statements, vocabulary: Vocabulary) -> Array:
     return found
 
 
-def _geometries(statements: Statements, vocabulary: Vocabulary, rows: Array, axis_order: str, report: Report) -> Array:
+def _geometries(
+    statements: Statements, vocabulary: Vocabulary, rows: Array, axis_order: str, report: Report
+) -> Array:
     literals = statements.literals
     predicates, texts = literals.predicates[rows], literals.texts.take(rows)
     # Plain points, by far the commonest form, are read in bulk.
@@ -187,7 +205,9 @@ def _geometries(statements: Statements, vocabulary: Vocabulary, rows: Array, axi
     for reason_text, failed in failures.items():
         report.skip(reason_text, len(failed), statements.examples(np.array(failed)))
     is_standard = (vocabulary.is_geometry | vocabulary.is_lat_lon_text)[predicates]
-    qualities = np.where(is_point, np.where(is_standard, _Quality.POINT, _Quality.POINT_OF_OTHER_PREDICATE), _Quality.SHAPE)
+    qualities = np.where(
+        is_point, np.where(is_standard, _Quality.POINT, _Quality.POINT_OF_OTHER_PREDICATE), _Quality.SHAPE
+    )
     qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
     return _candidates(literals.subjects[rows], qualities, lats, lons, predicates)[~np.isnan(lats)]
 
@@ -208,23 +228,38 @@ def _geo_iris(statements: Statements, report: Report) -> tuple[Array, Array]:
 def _geometry_link_predicates(statements: Statements, vocabulary: Vocabulary) -> Array:
     """With their sub-properties, at any depth."""
     declared = statements.links.select(vocabulary.is_iri(SUB_PROPERTY)[statements.links.predicates])
-    pairs = list(zip(*(statements.nodes.take(ends).to_pylist() for ends in (declared.subjects, declared.objects)), strict=True))
-    known = {iri for iri, is_link in zip(statements.predicates, vocabulary.is_geometry_link, strict=True) if is_link}
+    pairs = list(
+        zip(
+            *(statements.nodes.take(ends).to_pylist() for ends in (declared.subjects, declared.objects)),
+            strict=True,
+        )
+    )
+    known = {
+        iri
+        for iri, is_link in zip(statements.predicates, vocabulary.is_geometry_link, strict=True)
+        if is_link
+    }
     known |= {parent for _, parent in pairs if local_name(parent) in ("hasGeometry", "hasDefaultGeometry")}
     while found := {child for child, parent in pairs if parent in known} - known:
         known |= found
     return np.array([iri in known for iri in statements.predicates])
 
 
-def _hand_to_owners(candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array) -> tuple[Array, Array]:
+def _hand_to_owners(
+    candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array
+) -> tuple[Array, Array]:
     links, literals, node_count = statements.links, statements.literals, len(statements.nodes)
     is_link = _geometry_link_predicates(statements, vocabulary)[links.predicates] | is_geo_iri[links.objects]
-    owning = links.select(is_link & ~vocabulary.is_ignored[links.predicates] & (links.subjects != links.objects))
+    owning = links.select(
+        is_link & ~vocabulary.is_ignored[links.predicates] & (links.subjects != links.objects)
+    )
     # `wgs84:location` also points at things in their own right: those that have a name, or no position.
     has_label = flags(node_count, literals.subjects[vocabulary.label_ranks[literals.predicates] > 0])
     has_label[statements.first_blank :] = False
     is_thing = has_label | ~flags(node_count, candidates["node"])
-    is_geometry_node = flags(node_count, owning.objects[~(vocabulary.is_location[owning.predicates] & is_thing[owning.objects])])
+    is_geometry_node = flags(
+        node_count, owning.objects[~(vocabulary.is_location[owning.predicates] & is_thing[owning.objects])]
+    )
     is_geometry_node |= is_geo_iri
     candidates = candidates[np.argsort(candidates["node"], kind="stable")]
     nodes = np.ascontiguousarray(candidates["node"])
@@ -232,13 +267,17 @@ def _hand_to_owners(candidates: Array, statements: Statements, vocabulary: Vocab
     counts = nodes.searchsorted(owning.objects, side="right") - starts
     handed = candidates[ranges(starts, counts)]
     handed["node"] = np.repeat(owning.subjects, counts)
-    handed["predicate"] = np.where(handed["predicate"] < 0, np.repeat(owning.predicates, counts), handed["predicate"])
+    handed["predicate"] = np.where(
+        handed["predicate"] < 0, np.repeat(owning.predicates, counts), handed["predicate"]
+    )
     everything = np.concatenate([candidates, handed])
     return everything[~is_geometry_node[everything["node"]]], is_geometry_node
 
 
 def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
-    ordered = candidates[np.lexsort([candidates[name] for name in ("predicate", "lon", "lat", "quality", "node")])]
+    ordered = candidates[
+        np.lexsort([candidates[name] for name in ("predicate", "lon", "lat", "quality", "node")])
+    ]
     is_first = run_starts(ordered["node"])
     chosen: Array = ordered[is_first]
     winners = chosen[np.cumsum(is_first) - 1]

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import DATE_LENGTH_BITS, DATE_LENGTH_GROUPS, FREQUENCY_OVERFLOW, Dates, Lists, Postings, Timeline
+from ..index.arrays import (
+    DATE_LENGTH_BITS,
+    DATE_LENGTH_GROUPS,
+    FREQUENCY_OVERFLOW,
+    Dates,
+    Lists,
+    Postings,
+    Timeline,
+)
 from ..native.arrays import gather_rows, offsets_of
 from ..native.jit import Array, inline, kernel
 from ..native.memory import prefetch
@@ -57,12 +65,16 @@ def _add(inversion: _Inversion, document: int, words: Lists, row: int) -> None:
 def _invert_documents(parts: Documents, inversion: _Inversion) -> None:
     for vertex in range(len(parts.name_words.offsets) - 1):
         _add(inversion, vertex, parts.name_words, vertex)
-        for literal in range(parts.literal_predicates.offsets[vertex], parts.literal_predicates.offsets[vertex + 1]):
+        for literal in range(
+            parts.literal_predicates.offsets[vertex], parts.literal_predicates.offsets[vertex + 1]
+        ):
             _add(inversion, vertex, parts.literal_words, literal)
             _add(inversion, vertex, parts.predicate_words, parts.literal_predicates.items[literal])
         for entry in range(parts.classes.offsets[vertex], parts.classes.offsets[vertex + 1]):
             _add(inversion, vertex, parts.class_terms, parts.classes.items[entry])
-        for edge in range(parts.incoming_predicates.offsets[vertex], parts.incoming_predicates.offsets[vertex + 1]):
+        for edge in range(
+            parts.incoming_predicates.offsets[vertex], parts.incoming_predicates.offsets[vertex + 1]
+        ):
             _add(inversion, vertex, parts.predicate_words, parts.incoming_predicates.items[edge])
 
 
@@ -83,7 +95,9 @@ def _filling(counted: _Inversion, *, with_frequencies: bool) -> tuple[Array, _In
     check_fits(total)
     offsets = offsets_of(counted.state[:, 1])
     counted.state[:, 0], counted.state[:, 1] = -1, offsets[:-1]
-    return offsets, _Inversion(counted.state, np.empty(total, np.int32), np.zeros(total * with_frequencies, np.int32))
+    return offsets, _Inversion(
+        counted.state, np.empty(total, np.int32), np.zeros(total * with_frequencies, np.int32)
+    )
 
 
 def invert_documents(parts: Documents, terms: int) -> Postings:
@@ -109,8 +123,12 @@ def pack_postings(offsets: Array, vertices: Array, frequencies: Array, vertex_co
     frequent = np.flatnonzero(np.diff(offsets) >= max(BITMAP_MIN_VERTICES, _BITMAP_MIN_SHARE * vertex_count))
     bitmaps = np.empty((len(frequent), (vertex_count + 7) // 8), np.uint8)
     for row, term in enumerate(frequent):
-        bitmaps[row] = np.packbits(flags(vertex_count, vertices[offsets[term] : offsets[term + 1]]), bitorder="little")
-    return Postings(offsets, vertices, small, overflow, frequencies[overflow], frequent.astype(np.int32), bitmaps)
+        bitmaps[row] = np.packbits(
+            flags(vertex_count, vertices[offsets[term] : offsets[term + 1]]), bitorder="little"
+        )
+    return Postings(
+        offsets, vertices, small, overflow, frequencies[overflow], frequent.astype(np.int32), bitmaps
+    )
 
 
 def top_relevance(postings: Postings, word_count: int, vertex_count: int) -> float:

@@ -25,7 +25,10 @@ def _assign_roots(links: Links, place_cuts: Array, max_hops: int) -> Array:
     shard_count = len(place_cuts) - 1
     owners = np.full(len(links.forward_offsets) - 1, -1, np.int16)
     owners[: place_cuts[-1]] = np.repeat(np.arange(shard_count), np.diff(place_cuts))
-    for offsets, neighbours in ((links.forward_offsets, links.forward), (links.backward_offsets, links.backward)):
+    for offsets, neighbours in (
+        (links.forward_offsets, links.forward),
+        (links.backward_offsets, links.backward),
+    ):
         for _ in range(max_hops):
             offered = np.repeat(owners, np.diff(offsets))
             taken = (offered >= 0) & (owners[neighbours] < 0)
@@ -57,8 +60,13 @@ def _extract(whole: Graph, dates: Dates, owned: Array, places: range, max_hops: 
     dated = held[dates.vertices]
     local_dates = Dates(local_ids[dates.vertices[dated]], dates.firsts[dated], dates.lasts[dated])
     return Graph(
-        links=Links(*restricted(links.forward_offsets, links.forward), *restricted(links.backward_offsets, links.backward)),
-        tree=pack_tree(whole.tree.vectors[places.start : places.stop], int(global_ids.searchsorted(places.start))),
+        links=Links(
+            *restricted(links.forward_offsets, links.forward),
+            *restricted(links.backward_offsets, links.backward),
+        ),
+        tree=pack_tree(
+            whole.tree.vectors[places.start : places.stop], int(global_ids.searchsorted(places.start))
+        ),
         postings=postings,
         timeline=build_timeline(local_dates, postings, len(whole.timeline.word_offsets) - 1, len(global_ids)),
         global_ids=global_ids,

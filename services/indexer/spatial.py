@@ -39,4 +39,6 @@ def pack_tree(vectors: Array, first_place: int) -> SpatialTree:
     child_offsets = np.concatenate([*child_starts, [level_start]]).astype(np.int32)
     nodes = np.arange(len(child_offsets) - 1, dtype=np.int32)
     parents = np.append(np.repeat(nodes, np.diff(child_offsets)), np.int32(-1))
-    return SpatialTree(np.array([first_place], np.int32), vectors, np.concatenate(boxes), child_offsets, parents)
+    return SpatialTree(
+        np.array([first_place], np.int32), vectors, np.concatenate(boxes), child_offsets, parents
+    )

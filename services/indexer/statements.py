@@ -71,9 +71,15 @@ def normalise(triples: Triples) -> Statements:
     node_terms, first_blank = _order_nodes(triples, terms)
     node_ids = inverse(node_terms, len(terms))
 
-    columns = [node_ids[triples.links[:, 0]], node_ids[triples.links[:, 2]], predicate_ids[triples.links[:, 1]]]
+    columns = [
+        node_ids[triples.links[:, 0]],
+        node_ids[triples.links[:, 2]],
+        predicate_ids[triples.links[:, 1]],
+    ]
     del triples.links
-    subjects, objects, predicates = sorted_distinct(columns, (len(node_terms), len(node_terms), len(predicate_terms)))
+    subjects, objects, predicates = sorted_distinct(
+        columns, (len(node_terms), len(node_terms), len(predicate_terms))
+    )
     del columns
 
     literals = LiteralTable(
@@ -127,9 +133,13 @@ def _fingerprints(triples: Triples, is_blank: Array) -> Array:
     prints = hash_spans(triples.terms, triples.term_offsets[:-1], triples.term_offsets[1:]).view(np.uint64)
     prints[is_blank] = 0
     rows = np.flatnonzero(is_blank[triples.literals[:, 0]])
-    texts = hash_spans(triples.texts, triples.text_offsets[rows], triples.text_offsets[rows + 1]).view(np.uint64)
+    texts = hash_spans(triples.texts, triples.text_offsets[rows], triples.text_offsets[rows + 1]).view(
+        np.uint64
+    )
     owners, literal_prints = triples.literals[rows, 0], _scramble(texts, prints[triples.literals[rows, 1]])
-    subjects, predicates, objects = triples.links[is_blank[triples.links[:, 0]] | is_blank[triples.links[:, 2]]].T
+    subjects, predicates, objects = triples.links[
+        is_blank[triples.links[:, 0]] | is_blank[triples.links[:, 2]]
+    ].T
     for _ in range(_BLANK_ORDER_ROUNDS):
         sums = np.zeros_like(prints)
         np.add.at(sums, owners, literal_prints)
@@ -153,7 +163,9 @@ def _distinct_literals(literals: LiteralTable) -> Array:
     alone = run_starts(slots[order])
     alone[:-1] &= alone[1:]
     shared = order[~alone]
-    table = pa.table({"slot": slots[shared], "text": literals.texts.take(shared), "tag": literals.tags[shared]})
+    table = pa.table(
+        {"slot": slots[shared], "text": literals.texts.take(shared), "tag": literals.tags[shared]}
+    )
     by_text = to_numpy(pc.sort_indices(table, [(name, "ascending") for name in table.column_names]))
     del table
     shared = order[~alone] = shared[by_text]
@@ -162,7 +174,9 @@ def _distinct_literals(literals: LiteralTable) -> Array:
     lengths = texts.offsets[shared + 1] - texts.offsets[shared]
     is_new |= run_starts(lengths)
     doubtful = np.flatnonzero(~is_new)
-    is_new[doubtful] = to_numpy(pc.not_equal(literals.texts.take(shared[doubtful]), literals.texts.take(shared[doubtful - 1])))
+    is_new[doubtful] = to_numpy(
+        pc.not_equal(literals.texts.take(shared[doubtful]), literals.texts.take(shared[doubtful - 1]))
+    )
     keep = alone.copy()
     keep[~alone] = is_new
     return order[keep]

@@ -35,7 +35,9 @@ def _count_by_class(columns: list[Array], vertex_columns: tuple[int, ...], class
     tallies = [np.empty((0, len(columns) + 1), np.int64)]
     for start in range(0, len(columns[0]), _BATCH_TRIPLES):
         batch = [column[start : start + _BATCH_TRIPLES] for column in columns]
-        tallies.append(_tally([kinds[each] if index in vertex_columns else each for index, each in enumerate(batch)]))
+        tallies.append(
+            _tally([kinds[each] if index in vertex_columns else each for index, each in enumerate(batch)])
+        )
     table = np.concatenate(tallies)
     table = _tally(list(table.T[:-1]), table[:, -1])
     for index in vertex_columns:

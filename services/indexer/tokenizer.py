@@ -86,7 +86,10 @@ def _tables_for(columns: Sequence[Strings]) -> _Tables:
         character = chr(point)
         parts = fold_character(character)
         counts[point], cases[point] = len(parts), _LOWER * character.islower() + _UPPER * character.isupper()
-        folded += [ord(part) | role_of(part) << _ROLE_SHIFT | unicodedata.combining(part) << _CLASS_SHIFT for part in parts]
+        folded += [
+            ord(part) | role_of(part) << _ROLE_SHIFT | unicodedata.combining(part) << _CLASS_SHIFT
+            for part in parts
+        ]
     return _Tables(*lists_from_counts(counts, np.array(folded, np.int32)), cases)
 
 
@@ -113,7 +116,9 @@ def _fold(strings: Strings, row: int, tables: _Tables, is_name: bool, points: Ar
 
 
 @kernel
-def _split(strings: Strings, rows: tuple[int, int], tables: _Tables, is_name: bool, points: Array, out: _Batch) -> tuple[int, int]:
+def _split(
+    strings: Strings, rows: tuple[int, int], tables: _Tables, is_name: bool, points: Array, out: _Batch
+) -> tuple[int, int]:
     """Fill `out` from as many rows as fit. Returns the next row, and the number of words."""
     written = words = 0
     for row in range(rows[0], rows[1]):
@@ -175,7 +180,9 @@ def _tokenize_column(strings: Strings, is_name: bool, tables: _Tables, interner:
     with ThreadPoolExecutor(1) as worker:
         pending = None
         while row < count:
-            batch = _Batch(np.empty(room, np.uint8), np.empty(room, np.int64), np.empty(room, np.int64), counts)
+            batch = _Batch(
+                np.empty(room, np.uint8), np.empty(room, np.int64), np.empty(room, np.int64), counts
+            )
             row, words = _split(strings, (row, count), tables, is_name, points, batch)
             if pending:
                 pending.result()

@@ -16,10 +16,35 @@ _WGS84_LOCATION = "http://www.w3.org/2003/01/geo/wgs84_pos#location"
 _WIKIDATA_POSITION = "http://www.wikidata.org/prop/direct/P625"
 
 _MEANINGLESS_LINKS = {"sameas", "wikipagewikilink", "wikipageredirects", "linksto"}
-_GEOMETRY_LINKS = {"hasgeometry", "hasdefaultgeometry", "defaultgeometry", "hascentroid", "hasboundingbox", "geo", "geometry"}
+_GEOMETRY_LINKS = {
+    "hasgeometry",
+    "hasdefaultgeometry",
+    "defaultgeometry",
+    "hascentroid",
+    "hasboundingbox",
+    "geo",
+    "geometry",
+}
 _GEOMETRY_LITERALS = {"aswkt", "asgeojson", "asgml", "hasserialization", "geometry", "wkt"}
-_LABELS = ("preflabel", "label", "name", "officialname", "preferredname", "toponymname", "title", "primaryform")
-_ALTERNATIVE_NAMES = ("altlabel", "alternatename", "alternativename", "othername", "localname", "shortname", "variantname")
+_LABELS = (
+    "preflabel",
+    "label",
+    "name",
+    "officialname",
+    "preferredname",
+    "toponymname",
+    "title",
+    "primaryform",
+)
+_ALTERNATIVE_NAMES = (
+    "altlabel",
+    "alternatename",
+    "alternativename",
+    "othername",
+    "localname",
+    "shortname",
+    "variantname",
+)
 _BOOKKEEPING = re.compile(
     r"modified|datemodified|modificationdate|lastmodified|updated|lastupdated?|lastedited|updatedat|createdat"
     r"|attime|generatedattime|invalidatedattime|timestamp|retrievedon|accessdate|archivedate"
@@ -51,12 +76,18 @@ class Vocabulary:
         self.is_geometry_link = self._named(_GEOMETRY_LINKS) | self.is_location | self._given("geometry")
         self.is_latitude = self._named({"lat", "latitude"}) | self._given("latitude")
         self.is_longitude = self._named({"long", "lon", "lng", "longitude"}) | self._given("longitude")
-        self.is_lat_lon_text = self._where(lambda iri: "georss" in iri) & self._named({"point", "line", "polygon", "box"})
+        self.is_lat_lon_text = self._where(lambda iri: "georss" in iri) & self._named(
+            {"point", "line", "polygon", "box"}
+        )
         self.is_lat_lon_text |= self._named({"latlong", "latlon", "latlng"})
         self.is_own_position = self._given("latitude") | self._given("longitude") | self._given("geometry")
-        self.is_geometry = self._named(_GEOMETRY_LITERALS) | self.is_iri(_WIKIDATA_POSITION) | self._given("geometry")
+        self.is_geometry = (
+            self._named(_GEOMETRY_LITERALS) | self.is_iri(_WIKIDATA_POSITION) | self._given("geometry")
+        )
         # Wikidata repeats a position on statement and value nodes, which are not places.
-        self.is_side_note = self._where(lambda iri: bool(_WIKIDATA_SIDE_NODES.search(iri))) & ~self.is_own_position
+        self.is_side_note = (
+            self._where(lambda iri: bool(_WIKIDATA_SIDE_NODES.search(iri))) & ~self.is_own_position
+        )
         self.is_side_coordinate = self.is_side_note & self._named({"geolatitude", "geolongitude"})
         self.label_ranks = self._label_ranks()
         self._classify_dates()
@@ -100,7 +131,9 @@ class Vocabulary:
         for first_rank, names in ((ALTERNATIVE_NAME, _ALTERNATIVE_NAMES), (ALTERNATIVE_NAME // 2, _LABELS)):
             for offset, label in enumerate(names):
                 # The GND spells out what is named: preferredNameForThePlace...
-                ranks[[name == label or name.startswith(label + "forthe") for name in self._names]] = first_rank + offset
+                ranks[[name == label or name.startswith(label + "forthe") for name in self._names]] = (
+                    first_rank + offset
+                )
         for position, given in reversed(list(enumerate(self._options.label, 1))):
             ranks[self._matching(given)] = min(position, ALTERNATIVE_NAME // 2 - 1)
         return ranks

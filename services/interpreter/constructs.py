@@ -59,7 +59,9 @@ class _Finder:
         self._add_values(keyword, terms)
         properties = np.intersect1d(predicates, self._schema.properties[:, 1])
         if len(properties):
-            rows = np.flatnonzero(np.isin(self._catalog.literals.predicates, properties, kind="table")).astype(np.int32)
+            rows = np.flatnonzero(
+                np.isin(self._catalog.literals.predicates, properties, kind="table")
+            ).astype(np.int32)
             self._add_literals(keyword, Kind.PROPERTY, self._sample(rows))
         relationships = np.intersect1d(predicates, self._schema.relationships[:, 1])
         self.seeds.predicate_masks[relationships] |= 1 << keyword
@@ -70,7 +72,9 @@ class _Finder:
         """A relationship may lead to an entity that has no keyword of its own."""
         if self.seeds.predicate_masks.any():
             outgoing = self._catalog.outgoing
-            edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates])).astype(np.int32)
+            edges = self._sample(
+                np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates])
+            ).astype(np.int32)
             subjects = outgoing.offsets.searchsorted(edges, side="right") - 1
             ends = distinct(np.concatenate([subjects, outgoing.neighbours[edges]]))
             rows, classes = self._by_class(ends)
@@ -79,7 +83,9 @@ class _Finder:
     def _add_classes(self, keyword: int, terms: range) -> None:
         first_term = len(self._index.words)
         for each in _named_by(self._schema.class_words, terms).tolist():
-            members = self._sample(vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1)))
+            members = self._sample(
+                vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
+            )
             self._add(members, each, keyword, len(self.seeds.constructs), NONE)
             self.seeds.constructs.append(Construct(keyword, Kind.CLASS, each))
 
@@ -88,10 +94,14 @@ class _Finder:
         self._add_literals(keyword, Kind.VALUE, self._sample(rows))
         slots, counts = np.unique(self._slots(rows)[2], return_counts=True)
         documents = len(self._schema.properties)
-        rarity = math.log(documents / len(slots)) / math.log(documents) if len(slots) and documents > 1 else 0.0
+        rarity = (
+            math.log(documents / len(slots)) / math.log(documents) if len(slots) and documents > 1 else 0.0
+        )
         for slot, count in zip(slots.tolist(), counts.tolist(), strict=True):
             construct = Construct(keyword, Kind.VALUE, *divmod(slot, 1 << 32))
-            self.seeds.value_popularity[construct] = rarity * count / property_count(self._schema, *construct[2:4])
+            self.seeds.value_popularity[construct] = (
+                rarity * count / property_count(self._schema, *construct[2:4])
+            )
 
     def _add_literals(self, keyword: int, kind: Kind, rows: Array) -> None:
         owners, rows, slots = self._slots(rows)
@@ -103,7 +113,11 @@ class _Finder:
         """Each literal once per class of its owner: the owner, the row, and the class above the predicate."""
         owners = owners_of(self._catalog.literals, rows)
         repeats, classes = self._by_class(owners)
-        return owners[repeats], rows[repeats], classes << 32 | self._catalog.literals.predicates[rows[repeats]]
+        return (
+            owners[repeats],
+            rows[repeats],
+            classes << 32 | self._catalog.literals.predicates[rows[repeats]],
+        )
 
     def _by_class(self, vertices: Array) -> tuple[Array, Array]:
         offsets, items = self._schema.classes_of

@@ -43,7 +43,16 @@ def _combine(first: int, second: int) -> int:
 
 
 @kernel
-def _add(shop: Workshop, vertex: int, kind: int, mask: int, links: int, signature: int, shape: int, origin: tuple[int, int, int, int]) -> int:
+def _add(
+    shop: Workshop,
+    vertex: int,
+    kind: int,
+    mask: int,
+    links: int,
+    signature: int,
+    shape: int,
+    origin: tuple[int, int, int, int],
+) -> int:
     """Returns the new piece, or ABSENT if it is a repeat, is outdone, or finds no room."""
     root = _combine(vertex, kind)
     fewest_key, piece_key = _combine(root, signature), _combine(root + 1, shape)
@@ -58,7 +67,14 @@ def _add(shop: Workshop, vertex: int, kind: int, mask: int, links: int, signatur
     shop.table[slot, 0], shop.table[slot, 1] = fewest_key + 1, links
     store(shop.table, piece_key, piece)
     row = shop.pieces[piece]
-    row[VERTEX], row[CLASS], row[MASK], row[LINKS], row[SIGNATURE], row[SHAPE] = vertex, kind, mask, links, signature, shape
+    row[VERTEX], row[CLASS], row[MASK], row[LINKS], row[SIGNATURE], row[SHAPE] = (
+        vertex,
+        kind,
+        mask,
+        links,
+        signature,
+        shape,
+    )
     row[ORIGIN], row[FIRST], row[SECOND], row[TAKEN] = origin
     if mask != 0 and mask != shop.all_keywords:
         row[NEXT] = lookup(shop.table, root)
@@ -73,9 +89,23 @@ def _add(shop: Workshop, vertex: int, kind: int, mask: int, links: int, signatur
 @kernel
 def plant(shop: Workshop, seeds: Array) -> None:
     for row in range(len(seeds)):
-        vertex, kind, keyword, construct = seeds[row, SEED_VERTEX], seeds[row, SEED_CLASS], seeds[row, SEED_KEYWORD], seeds[row, SEED_CONSTRUCT]
+        vertex, kind, keyword, construct = (
+            seeds[row, SEED_VERTEX],
+            seeds[row, SEED_CLASS],
+            seeds[row, SEED_KEYWORD],
+            seeds[row, SEED_CONSTRUCT],
+        )
         mask, signature = (1 << keyword, _combine(construct, 0)) if keyword >= 0 else (0, 0)
-        _add(shop, vertex, kind, mask, 0, signature, _combine(signature, kind), (SEEDED, construct, seeds[row, SEED_LITERAL], 0))
+        _add(
+            shop,
+            vertex,
+            kind,
+            mask,
+            0,
+            signature,
+            _combine(signature, kind),
+            (SEEDED, construct, seeds[row, SEED_LITERAL], 0),
+        )
 
 
 @inline
@@ -93,7 +123,16 @@ def _grow_to(shop: Workshop, piece: int, vertex: int, kind: int, predicate: int,
                     signature += _combine(_combine(_combine(keyword, predicate), subject_class), object_class)
                 keyword += 1
             shape = _combine(_combine(row[SHAPE], (predicate << 2 | origin) << 16 | taken), kind)
-            _add(shop, vertex, kind, row[MASK] | taken, row[LINKS] + 1, signature & _HASH_MASK, shape, (origin + 0, piece, predicate, taken))
+            _add(
+                shop,
+                vertex,
+                kind,
+                row[MASK] | taken,
+                row[LINKS] + 1,
+                signature & _HASH_MASK,
+                shape,
+                (origin + 0, piece, predicate, taken),
+            )
         if taken == 0:
             return
         taken = (taken - 1) & available
@@ -105,12 +144,21 @@ def grow(shop: Workshop, edges: Adjacency, origin: int, classes_of: Lists, curso
     pause_at = shop.counters[STEPS] + _SLICE_STEPS
     while cursor < end and shop.counters[STEPS] < pause_at and not shop.counters[IS_FULL]:
         vertex, mask = shop.pieces[cursor, VERTEX], shop.pieces[cursor, MASK]
-        for edge in range(edges.offsets[vertex], edges.offsets[vertex + 1] if mask != shop.all_keywords else 0):
+        for edge in range(
+            edges.offsets[vertex], edges.offsets[vertex + 1] if mask != shop.all_keywords else 0
+        ):
             other, predicate = edges.neighbours[edge] + 0, edges.predicates[edge] + 0
             if mask or shop.predicate_masks[predicate]:
                 first, last = classes_of.offsets[other], classes_of.offsets[other + 1]
                 for entry in range(first, max(last, first + 1)):
-                    _grow_to(shop, cursor, other, classes_of.items[entry] + 0 if first < last else shop.catch_all_class, predicate, origin)
+                    _grow_to(
+                        shop,
+                        cursor,
+                        other,
+                        classes_of.items[entry] + 0 if first < last else shop.catch_all_class,
+                        predicate,
+                        origin,
+                    )
         cursor += 1
     return cursor
 
@@ -123,7 +171,11 @@ def _join_at(shop: Workshop, count: int, links: int, step_limit: int) -> None:
         rests = count
         for position in range(rests):
             branch = pieces[bench[position]]
-            if branch[ORIGIN] == JOINED or branch[MASK] & -branch[MASK] != lowest or shop.counters[STEPS] > step_limit:
+            if (
+                branch[ORIGIN] == JOINED
+                or branch[MASK] & -branch[MASK] != lowest
+                or shop.counters[STEPS] > step_limit
+            ):
                 continue
             # Comparing is far cheaper than adding.
             shop.counters[STEPS] += rests >> 4
@@ -131,7 +183,10 @@ def _join_at(shop: Workshop, count: int, links: int, step_limit: int) -> None:
                 rest = pieces[bench[other]]
                 if rest[LINKS] + branch[LINKS] == links and rest[MASK] & (branch[MASK] | (lowest - 1)) == 0:
                     mask, origin = branch[MASK] | rest[MASK], (JOINED, bench[position], bench[other], 0)
-                    signature, shape = (branch[SIGNATURE] + rest[SIGNATURE]) & _HASH_MASK, (branch[SHAPE] + rest[SHAPE]) & _HASH_MASK
+                    signature, shape = (
+                        (branch[SIGNATURE] + rest[SIGNATURE]) & _HASH_MASK,
+                        (branch[SHAPE] + rest[SHAPE]) & _HASH_MASK,
+                    )
                     joined = _add(shop, branch[VERTEX], branch[CLASS], mask, links, signature, shape, origin)
                     if joined != ABSENT and mask != shop.all_keywords:
                         bench[count] = joined

@@ -49,12 +49,20 @@ class Pattern:
 
     def steps_from(self, node: int) -> list[Step]:
         forward = [Step(link.object, link.predicate, True) for link in self.links if link.subject == node]
-        return forward + [Step(link.subject, link.predicate, False) for link in self.links if link.object == node]
+        return forward + [
+            Step(link.subject, link.predicate, False) for link in self.links if link.object == node
+        ]
 
     def shape_from(self, node: int, parent: int = NONE) -> tuple[Any, ...]:
         """Equal for two nodes exactly when the patterns look the same from them."""
-        here = sorted((construct, nodes.index(node)) for construct, nodes in self.constructs.values() if node in nodes)
-        branches = sorted((*step[1:], self.shape_from(step.node, node)) for step in self.steps_from(node) if step.node != parent)
+        here = sorted(
+            (construct, nodes.index(node)) for construct, nodes in self.constructs.values() if node in nodes
+        )
+        branches = sorted(
+            (*step[1:], self.shape_from(step.node, node))
+            for step in self.steps_from(node)
+            if step.node != parent
+        )
         return self.classes[node], tuple(here), tuple(branches)
 
     def numbered_from(self, root: int) -> list[int]:
@@ -62,7 +70,9 @@ class Pattern:
 
         def visit(node: int, parent: int) -> list[int]:
             steps = [step for step in self.steps_from(node) if step.node != parent]
-            steps.sort(key=lambda step: (not step.is_forward, step.predicate, self.shape_from(step.node, node)))
+            steps.sort(
+                key=lambda step: (not step.is_forward, step.predicate, self.shape_from(step.node, node))
+            )
             return [node, *(each for step in steps for each in visit(step.node, node))]
 
         return visit(root, NONE)
@@ -76,7 +86,9 @@ class Pattern:
     def connections(self) -> list[tuple[Any, ...]]:
         """For each pair of keywords, their constructs and the path that spans both."""
         found = []
-        for (first, starts), (second, ends) in combinations((self.constructs[each] for each in sorted(self.constructs)), 2):
+        for (first, starts), (second, ends) in combinations(
+            (self.constructs[each] for each in sorted(self.constructs)), 2
+        ):
             routes = [self._route(start, end) for start in starts for end in ends]
             found.append((first, second, max(routes, key=lambda route: (len(route), route))))
         return found
@@ -91,7 +103,9 @@ class Pattern:
 
 
 def distance(first: Pattern, second: Pattern) -> float:
-    same_constructs = sum(first.constructs[each][0] == second.constructs[each][0] for each in first.constructs)
+    same_constructs = sum(
+        first.constructs[each][0] == second.constructs[each][0] for each in first.constructs
+    )
     construct_similarity = connection_similarity = same_constructs / len(first.constructs)
     if first.connections:
         pairs = zip(first.connections, second.connections, strict=True)

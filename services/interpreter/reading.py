@@ -14,7 +14,13 @@ def plain_words(name: str) -> str:
 
 
 class Reading:
-    def __init__(self, pattern: Pattern, keywords: Sequence[str], class_name: Callable[[int], str], predicate_iri: Callable[[int], str]) -> None:
+    def __init__(
+        self,
+        pattern: Pattern,
+        keywords: Sequence[str],
+        class_name: Callable[[int], str],
+        predicate_iri: Callable[[int], str],
+    ) -> None:
         self._pattern, self._keywords, self._class_name = pattern, keywords, class_name
         self._predicate_iri = predicate_iri
 
@@ -25,7 +31,9 @@ class Reading:
     def _phrase(self, node: int, parent: int) -> str:
         noun = plain_words(self._class_name(self._pattern.classes[node])) or "thing"
         steps = [step for step in self._pattern.steps_from(node) if step.node != parent]
-        clauses = self._own_clauses(node) + [self._link_clause(node, step, is_last=step == steps[-1]) for step in steps]
+        clauses = self._own_clauses(node) + [
+            self._link_clause(node, step, is_last=step == steps[-1]) for step in steps
+        ]
         return " ".join([f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}", " and ".join(clauses)]).strip()
 
     def _own_clauses(self, node: int) -> list[str]:
@@ -36,7 +44,9 @@ class Reading:
                 values.setdefault(construct.predicate, []).append(f"“{readable(self._keywords[keyword])}”")
             elif nodes == (node,) and construct.kind is Kind.PROPERTY:
                 clauses.append(f"with its {self._words(construct.predicate)}")
-        return [f"whose {self._words(predicate)} has {' and '.join(words)}" for predicate, words in values.items()] + list(dict.fromkeys(clauses))
+        return [
+            f"whose {self._words(predicate)} has {' and '.join(words)}" for predicate, words in values.items()
+        ] + list(dict.fromkeys(clauses))
 
     def _link_clause(self, node: int, step: Step, *, is_last: bool) -> str:
         words, other = self._words(step.predicate), self._phrase(step.node, node)

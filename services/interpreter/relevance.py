@@ -17,10 +17,19 @@ class Relevance:
     def of(self, pattern: Pattern) -> float:
         catalog, classes = self._index.catalog, pattern.classes
         constructs = [construct for _, (construct, _) in sorted(pattern.constructs.items())]
-        properties = {(each.owner_class, each.predicate) for each in constructs if each.kind in (Kind.VALUE, Kind.PROPERTY)}
-        relationships = {(classes[link.subject], link.predicate, classes[link.object]) for link in pattern.links}
+        properties = {
+            (each.owner_class, each.predicate)
+            for each in constructs
+            if each.kind in (Kind.VALUE, Kind.PROPERTY)
+        }
+        relationships = {
+            (classes[link.subject], link.predicate, classes[link.object]) for link in pattern.links
+        }
         popularities = (
-            _mean((int(catalog.schema.class_sizes[each]) for each in set(classes)), self._index.manifest.entities),
+            _mean(
+                (int(catalog.schema.class_sizes[each]) for each in set(classes)),
+                self._index.manifest.entities,
+            ),
             _mean((self._properties(*each) for each in properties), len(catalog.literals.predicates)),
             _mean((self._relationships(*each) for each in relationships), len(catalog.outgoing.neighbours)),
             _mean((self._value_popularity[each] for each in constructs if each.kind is Kind.VALUE), 1),

@@ -21,15 +21,21 @@ class Renderer:
         self._index, self._seeds, self._keywords, self._language = index, seeds, keywords, language
         self._class_vertices = index.catalog.schema.class_vertices
 
-    def render(self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]) -> Interpretation:
+    def render(
+        self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]
+    ) -> Interpretation:
         order = pattern.numbered_from(_subject_of(pattern))
         query = Query()
         names = {node: query.variable(self._class_iri(pattern.classes[node])) for node in order}
         value_names = {}
         for position, node in enumerate(order):
             for link in pattern.links:
-                if node in (link.subject, link.object) and {link.subject, link.object} <= set(order[: position + 1]):
-                    query.add_triple(names[link.subject], self._index.predicates.text(link.predicate), names[link.object])
+                if node in (link.subject, link.object) and {link.subject, link.object} <= set(
+                    order[: position + 1]
+                ):
+                    query.add_triple(
+                        names[link.subject], self._index.predicates.text(link.predicate), names[link.object]
+                    )
             if class_iri := self._class_iri(pattern.classes[node]):
                 query.add_class(names[node], class_iri)
             else:
@@ -40,7 +46,9 @@ class Renderer:
         examples = [self._example(each, [names[node] for node in order], value_names) for each in instances]
         return Interpretation(
             rank=rank,
-            description=Reading(pattern, self._keywords, self._class_name, self._index.predicates.text).sentence(order[0]),
+            description=Reading(
+                pattern, self._keywords, self._class_name, self._index.predicates.text
+            ).sentence(order[0]),
             sparql=query.text(),
             relevance=relevance,
             examples=list({tuple(each.values.values()): each for each in examples}.values())[:EXAMPLES],
@@ -52,30 +60,49 @@ class Renderer:
         query.add_triple(owner, predicate, variable)
         if construct.kind is Kind.VALUE:
             number = self._seeds.constructs.index(construct)
-            rows = np.concatenate([part[part[:, SEED_CONSTRUCT] == number, SEED_LITERAL] for part in self._seeds.parts])
-            sample = {*rows[:: len(rows) // _SPELLING_SAMPLE + 1].tolist(), *(each.literals[construct.keyword] for each in instances)}
-            query.add_word_filter(variable, word_pattern(self._keywords[construct.keyword], map(self._index.labels.texts.text, sample)))
+            rows = np.concatenate(
+                [part[part[:, SEED_CONSTRUCT] == number, SEED_LITERAL] for part in self._seeds.parts]
+            )
+            sample = {
+                *rows[:: len(rows) // _SPELLING_SAMPLE + 1].tolist(),
+                *(each.literals[construct.keyword] for each in instances),
+            }
+            query.add_word_filter(
+                variable,
+                word_pattern(self._keywords[construct.keyword], map(self._index.labels.texts.text, sample)),
+            )
         return variable
 
     def _example(self, instance: Instance, node_names: list[str], value_names: dict[int, str]) -> Example:
         index = self._index
         order = instance.pattern.numbered_from(_subject_of(instance.pattern))
         vertices = {name: instance.vertices[node] for name, node in zip(node_names, order, strict=True)}
-        texts = {name: index.labels.texts.text(instance.literals[keyword]) for keyword, name in value_names.items()}
+        texts = {
+            name: index.labels.texts.text(instance.literals[keyword]) for keyword, name in value_names.items()
+        }
         return Example(
             values={name: index.iris.text(vertex) for name, vertex in vertices.items()} | texts,
-            labels={name: index.labels.of(vertex, self._language) for name, vertex in vertices.items()} | texts,
+            labels={name: index.labels.of(vertex, self._language) for name, vertex in vertices.items()}
+            | texts,
         )
 
     def _class_iri(self, number: int) -> str:
-        return self._index.iris.text(self._class_vertices[number]) if number < len(self._class_vertices) else ""
+        return (
+            self._index.iris.text(self._class_vertices[number]) if number < len(self._class_vertices) else ""
+        )
 
     def _class_name(self, number: int) -> str:
-        return self._index.labels.of(int(self._class_vertices[number]), self._language) if number < len(self._class_vertices) else ""
+        return (
+            self._index.labels.of(int(self._class_vertices[number]), self._language)
+            if number < len(self._class_vertices)
+            else ""
+        )
 
 
 def _subject_of(pattern: Pattern) -> int:
     """What the user most likely asks for: a class they named, else the end of a relationship they named."""
     preference = {Kind.CLASS: 0, Kind.RELATIONSHIP: 1, Kind.PROPERTY: 2, Kind.VALUE: 3}
-    _, nodes = min(pattern.constructs.values(), key=lambda found: (preference[found[0].kind], found[0].keyword))
+    _, nodes = min(
+        pattern.constructs.values(), key=lambda found: (preference[found[0].kind], found[0].keyword)
+    )
     return nodes[-1]

@@ -43,7 +43,9 @@ class PatternSearch:
     def patterns(self, max_links: int, max_patterns: int) -> list[Pattern]:
         """Those with fewer links first, and among them those with more matches."""
         capacity = _FIRST_PIECES
-        while (shop := self._grow_all(capacity, max_links, max_patterns)).counters[IS_FULL] and capacity < MAX_PIECES:
+        while (shop := self._grow_all(capacity, max_links, max_patterns)).counters[
+            IS_FULL
+        ] and capacity < MAX_PIECES:
             capacity = min(4 * capacity + 20_000, MAX_PIECES)
         self.exact &= not shop.counters[IS_FULL] and shop.counters[STEPS] <= MAX_STEPS
         self._pieces = shop.pieces
@@ -82,7 +84,10 @@ class PatternSearch:
             # Every tree has a centre none of whose branches holds over half of its nodes.
             if 0 < links <= (max_links + 1) // 2:
                 end = int(shop.counters[PIECES])
-                for edges, origin in ((catalog.outgoing, growth.GROWN_FORWARD), (catalog.incoming, growth.GROWN_BACKWARD)):
+                for edges, origin in (
+                    (catalog.outgoing, growth.GROWN_FORWARD),
+                    (catalog.incoming, growth.GROWN_BACKWARD),
+                ):
                     cursor = start
                     while cursor < end and self._may_go_on(shop):
                         cursor = growth.grow(shop, edges, origin, catalog.schema.classes_of, cursor, end)
@@ -90,7 +95,10 @@ class PatternSearch:
             cursor = 0
             while cursor < shop.counters[growth.ROOTS] and self._may_go_on(shop):
                 cursor = growth.join(shop, links, cursor, MAX_STEPS)
-            if links < max_links and len(np.unique(shop.pieces[self._complete(shop), growth.SIGNATURE])) > max_patterns:
+            if (
+                links < max_links
+                and len(np.unique(shop.pieces[self._complete(shop), growth.SIGNATURE])) > max_patterns
+            ):
                 break
         return shop
 
@@ -107,13 +115,18 @@ class PatternSearch:
         if not len(complete):
             return []
         links = shop.pieces[complete, growth.LINKS]
-        _, firsts, signatures = np.unique(shop.pieces[complete, growth.SIGNATURE], return_index=True, return_inverse=True)
+        _, firsts, signatures = np.unique(
+            shop.pieces[complete, growth.SIGNATURE], return_index=True, return_inverse=True
+        )
         complete = complete[links == links[firsts][signatures]]
         complete = complete[np.argsort(shop.pieces[complete, growth.SHAPE], kind="stable")]
         starts = np.flatnonzero(run_starts(shop.pieces[complete, growth.SHAPE]))
         counts = np.diff(starts, append=len(complete))
         order = np.lexsort((complete[starts], -counts, shop.pieces[complete[starts], growth.LINKS]))
-        return [complete[start : start + count] for start, count in zip(starts[order].tolist(), counts[order].tolist(), strict=True)]
+        return [
+            complete[start : start + count]
+            for start, count in zip(starts[order].tolist(), counts[order].tolist(), strict=True)
+        ]
 
     def _instance(self, piece: int) -> Instance:
         instance = Instance()
@@ -136,7 +149,9 @@ class PatternSearch:
             ends = (child, node) if origin == growth.GROWN_FORWARD else (node, child)
             pattern.links.append(Link(ends[0], second, ends[1]))
             for keyword in (bit for bit in range(taken.bit_length()) if taken >> bit & 1):
-                construct = Construct(keyword, Kind.RELATIONSHIP, pattern.classes[ends[0]], second, pattern.classes[ends[1]])
+                construct = Construct(
+                    keyword, Kind.RELATIONSHIP, pattern.classes[ends[0]], second, pattern.classes[ends[1]]
+                )
                 pattern.constructs[keyword] = construct, ends
             self._unfold(first, child, instance)
         elif first >= 0:

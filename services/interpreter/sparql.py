@@ -36,7 +36,11 @@ def word_pattern(keyword: str, texts: Iterable[str]) -> str:
         if role_of(stem[0]) is Role.UNSPACED and readable(stem) in text:
             anywhere.add(readable(stem))
             continue
-        runs = ["".join(run) for is_word, run in groupby(text, lambda each: role_of(each) is not Role.SEPARATOR) if is_word]
+        runs = [
+            "".join(run)
+            for is_word, run in groupby(text, lambda each: role_of(each) is not Role.SEPARATOR)
+            if is_word
+        ]
         spellings = [run for run in runs if any(_is_form_of(keyword, word) for word in document_words(run))]
         # Where case does not fold letter for letter (ß, İ), engines disagree, so that spelling stays.
         whole |= {run.lower() if run.isascii() else run: run for run in spellings}
@@ -44,7 +48,9 @@ def word_pattern(keyword: str, texts: Iterable[str]) -> str:
     alternatives = [_escape(each) for each in sorted(anywhere)]
     if whole:
         words = "|".join(map(_escape, sorted(whole)))
-        alternatives.append(f"(^|{_NOT_IN_A_WORD}){words if len(whole) == 1 else f'({words})'}($|{_NOT_IN_A_WORD})")
+        alternatives.append(
+            f"(^|{_NOT_IN_A_WORD}){words if len(whole) == 1 else f'({words})'}($|{_NOT_IN_A_WORD})"
+        )
     return "|".join(alternatives)
 
 
@@ -78,7 +84,9 @@ class Query:
         """Blank nodes are left out as classes, and a variable without a class could also take a literal."""
         self._hidden += 1
         kind = f"?_{self._hidden}"
-        self._lines.append(f"FILTER (!isLiteral(?{variable}) && NOT EXISTS {{ ?{variable} a {kind} FILTER isIRI({kind}) }})")
+        self._lines.append(
+            f"FILTER (!isLiteral(?{variable}) && NOT EXISTS {{ ?{variable} a {kind} FILTER isIRI({kind}) }})"
+        )
 
     def add_triple(self, subject: str, predicate_iri: str, value: str) -> None:
         self._lines.append(f"?{subject} {self._term(predicate_iri)} ?{value} .")
@@ -89,7 +97,9 @@ class Query:
     def text(self) -> str:
         prefixes = [f"PREFIX {prefix}: <{namespace}>" for namespace, prefix in self._prefixes.items()]
         selected = " ".join(f"?{name}" for name in self._variables)
-        return "\n".join([*prefixes, f"SELECT DISTINCT {selected} WHERE {{", *(f"  {line}" for line in self._lines), "}"])
+        return "\n".join(
+            [*prefixes, f"SELECT DISTINCT {selected} WHERE {{", *(f"  {line}" for line in self._lines), "}"]
+        )
 
     def _term(self, iri: str) -> str:
         if not _LEGAL_IRI.fullmatch(iri):

@@ -1,6 +1,8 @@
 """When a query must stop. Kernels work in short slices, and their callers check this in between."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .errors import DeadlineExceeded
 
@@ -19,6 +21,12 @@ class Deadline:
     @property
     def remaining(self) -> float:
         return 0.0 if self.cancelled else max(0.0, self._end - self._now())
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        start = self._now()
+        yield
+        self._end += self._now() - start
 
     def cancel(self) -> None:
         self.cancelled = True

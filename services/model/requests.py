@@ -20,6 +20,7 @@ MAX_HOPS = 16
 MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
 DEFAULT_TIMEOUT_SECONDS = 10.0
 MAX_TIMEOUT_SECONDS = 3_600.0
+DEFAULT_CACHE_MB = 512
 
 DIVERSIFIERS = ("iadu", "abp", "distinct", "none")
 RANKINGS = ("product", "weighted")
@@ -55,7 +56,9 @@ class KeywordRequest:
     def __post_init__(self) -> None:
         check_text("query", self.query, MAX_TEXT)
         if not self.keywords:
-            raise InvalidRequest("query has no keywords; give at least one word of letters or digits", "query")
+            raise InvalidRequest(
+                "query has no keywords; give at least one word of letters or digits", "query"
+            )
         if len(self.keywords) > MAX_KEYWORDS:
             message = f"query has {len(self.keywords)} keywords; the limit is {MAX_KEYWORDS}"
             raise InvalidRequest(message, "query")

@@ -41,7 +41,12 @@ def _same_bytes(first: Array, first_start: int, second: Array, second_start: int
 
 @kernel
 def _intern(
-    slots: Array, offsets: Array, known: Array, count: int, spans: tuple[Array, Array, Array, Array], ids: Array
+    slots: Array,
+    offsets: Array,
+    known: Array,
+    count: int,
+    spans: tuple[Array, Array, Array, Array],
+    ids: Array,
 ) -> int:
     """A slot holds 31 bits of the hash above the string's number plus one."""
     data, starts, ends, hashes = spans

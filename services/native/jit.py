@@ -46,7 +46,9 @@ def _cache_folder(package: Path) -> str:
     shared = [path for pattern in _SHARED_SOURCES for path in _PACKAGE.glob(pattern)]
     for path in sorted({*package.glob("*.py"), *shared}):
         source = path.read_bytes()
-        if path in shared or any(mark in source for mark in (b"@kernel", b"@inline", b"@allocating", b"NamedTuple")):
+        if path in shared or any(
+            mark in source for mark in (b"@kernel", b"@inline", b"@allocating", b"NamedTuple")
+        ):
             digest.update(source)
     return str(cache_root() / f"kernels-{package.name}-{digest.hexdigest()}")
 

@@ -48,4 +48,6 @@ def order_key(formula: Formula, costs: Array, distance_km: float) -> float:
     reach = min(distance_km, formula.distance_scale_km) / formula.distance_scale_km
     if not formula.weighted:
         return slack(formula, costs) * reach
-    return -(formula.slack_weight * (1.0 - slack(formula, costs)) + (1.0 - formula.slack_weight) * (1.0 - reach))
+    return -(
+        formula.slack_weight * (1.0 - slack(formula, costs)) + (1.0 - formula.slack_weight) * (1.0 - reach)
+    )

@@ -33,7 +33,9 @@ class Paths:
         return hops
 
 
-def find_paths(incoming: Adjacency, literals: Literals, keywords: Sequence[range], max_hops: int, deadline: Deadline) -> Paths:
+def find_paths(
+    incoming: Adjacency, literals: Literals, keywords: Sequence[range], max_hops: int, deadline: Deadline
+) -> Paths:
     matches = [literals_of(literals, terms) for terms in keywords]
     budget, exact = MAX_PATHS // len(keywords), True
     taken = np.empty(0, np.int32)
@@ -45,7 +47,9 @@ def find_paths(incoming: Adjacency, literals: Literals, keywords: Sequence[range
             lengths = literals.texts.offsets[rows + 1] - literals.texts.offsets[rows]
             rows, exact = np.sort(rows[np.argsort(lengths, kind="stable")[: budget // 2]]), False
         taken = np.concatenate([taken, rows])
-        seeds, vertices, predicates, is_whole = _extend(incoming, owners_of(literals, rows), max_hops, budget, deadline)
+        seeds, vertices, predicates, is_whole = _extend(
+            incoming, owners_of(literals, rows), max_hops, budget, deadline
+        )
         masks = sum(_contains(each, rows).astype(np.int64) << bit for bit, each in enumerate(matches))
         parts.append((rows[seeds], np.asarray(masks)[seeds], vertices, predicates))
         exact &= is_whole
@@ -58,10 +62,15 @@ def _contains(ascending: Array, wanted: Array) -> Array:
     return found
 
 
-def _extend(incoming: Adjacency, owners: Array, max_hops: int, budget: int, deadline: Deadline) -> tuple[Array, Array, Array, bool]:
+def _extend(
+    incoming: Adjacency, owners: Array, max_hops: int, budget: int, deadline: Deadline
+) -> tuple[Array, Array, Array, bool]:
     """Every path into `owners` that cannot be made longer: its seed, vertices and predicates."""
     seeds = np.arange(len(owners))
-    vertices, predicates = np.full((len(owners), max_hops + 1), PAD, np.int32), np.full((len(owners), max_hops), PAD, np.int32)
+    vertices, predicates = (
+        np.full((len(owners), max_hops + 1), PAD, np.int32),
+        np.full((len(owners), max_hops), PAD, np.int32),
+    )
     vertices[:, 0] = owners
     finished, total, is_whole = [], len(owners), True
     for hops in range(max_hops):

@@ -21,12 +21,16 @@ _LENGTH_SLOPE = 0.2
 def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> Array:
     """The literal's pivoted IDF weight, divided by 1 + hops, times the squared share of keywords met on the way."""
     literal_count, offsets = len(literals.predicates), literals.texts.offsets
-    holders = [literals.by_word.offsets[terms.stop] - literals.by_word.offsets[terms.start] for terms in keywords]
+    holders = [
+        literals.by_word.offsets[terms.stop] - literals.by_word.offsets[terms.start] for terms in keywords
+    ]
     rarities = [math.log(1 + literal_count / count) if count else 0.0 for count in holders]
     weights = sum(rarity * (paths.keyword_masks >> bit & 1) for bit, rarity in enumerate(rarities))
     relative_lengths = (offsets[paths.literals + 1] - offsets[paths.literals]) * literal_count / offsets[-1]
     pivots = 1 - _LENGTH_SLOPE + _LENGTH_SLOPE * relative_lengths
-    scores: Array = weights / sum(rarities) / pivots / (1 + paths.hops) * (_keywords_met(paths) / len(keywords)) ** 2
+    scores: Array = (
+        weights / sum(rarities) / pivots / (1 + paths.hops) * (_keywords_met(paths) / len(keywords)) ** 2
+    )
     return scores
 
 
@@ -51,7 +55,11 @@ class Scorer(ABC):
         """The score of `members` with each one of `candidates` added."""
 
     def score(self, members: Array) -> float:
-        return float(self.path_scores[members[0]] if len(members) == 1 else self.extended(members[:-1], members[-1:])[0])
+        return float(
+            self.path_scores[members[0]]
+            if len(members) == 1
+            else self.extended(members[:-1], members[-1:])[0]
+        )
 
 
 class Specific(Scorer):
@@ -87,6 +95,10 @@ class Custom(Scorer):
 
     def extended(self, members: Array, candidates: Array) -> Array:
         scores = np.array([self._function([*members.tolist(), each]) for each in candidates.tolist()], float)
-        if not (scores <= np.maximum(self.path_scores[members].max(), self.path_scores[candidates]) + 1e-12).all():
-            raise InvalidRequest("scoring gave a solution more than its best path; it must never do that", "scoring")
+        if not (
+            scores <= np.maximum(self.path_scores[members].max(), self.path_scores[candidates]) + 1e-12
+        ).all():
+            raise InvalidRequest(
+                "scoring gave a solution more than its best path; it must never do that", "scoring"
+            )
         return scores

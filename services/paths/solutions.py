@@ -70,7 +70,9 @@ class SolutionBuilder:
             is_inside[np.flatnonzero(is_top)[leaders == 0]] = True
             component, outside = self._unused[is_inside], self._scores[self._unused[np.argmin(is_inside)]]
             grow = self._largest_passing if method == "monotonic" else self._greedy_passing
-            score, members = grow(_Component(component, self._vertices[component], self._scores[component], outside))
+            score, members = grow(
+                _Component(component, self._vertices[component], self._scores[component], outside)
+            )
             self._unused = np.delete(self._unused, np.flatnonzero(is_inside)[list(members)])
             yield Solution(score, component[sorted(members)])
 
@@ -85,18 +87,24 @@ class SolutionBuilder:
     def _whole_components(self, tops: Array, leaders: Array) -> list[Solution]:
         order = np.argsort(leaders, kind="stable")
         components = np.split(tops[order], np.flatnonzero(np.diff(leaders[order])) + 1)
-        return sorted((Solution(self._scorer.score(paths), paths) for paths in components), key=lambda each: -each.score)
+        return sorted(
+            (Solution(self._scorer.score(paths), paths) for paths in components), key=lambda each: -each.score
+        )
 
     def _extensions(self, component: "_Component", members: tuple[int, ...]) -> tuple[Array, Array, Array]:
         """The paths that touch `members`, best first, the score with each added, and whether it passes the τ-test."""
         is_left = np.ones(len(component.paths), bool)
         is_left[list(members)] = False
         held = component.vertices[list(members)]
-        candidates = np.flatnonzero(is_left & np.isin(component.vertices, held[held >= 0], kind="sort").any(axis=1))
+        candidates = np.flatnonzero(
+            is_left & np.isin(component.vertices, held[held >= 0], kind="sort").any(axis=1)
+        )
         scores = self._scorer.extended(component.paths[list(members)], component.paths[candidates])
         left = np.flatnonzero(is_left)[:2]
         best_left, second_left = [*component.scores[left], -math.inf, -math.inf][:2]
-        thresholds = np.maximum(component.best_outside, np.where(candidates == left[:1], second_left, best_left))
+        thresholds = np.maximum(
+            component.best_outside, np.where(candidates == left[:1], second_left, best_left)
+        )
         return candidates, scores, scores >= thresholds
 
     def _greedy_passing(self, component: "_Component") -> tuple[float, tuple[int, ...]]:
@@ -127,8 +135,13 @@ class SolutionBuilder:
                 self._deadline.check()
                 candidates, scores, passes = self._extensions(component, members)
                 # More than the limit could never be tried. Those that keep the score highest go first.
-                rows = np.flatnonzero(passes)[np.argsort(-scores[passes], kind="stable")[: MAX_SUBSETS + 1]][::-1]
-                stack += [(new, (*members, path)) for new, path in zip(scores[rows].tolist(), candidates[rows].tolist(), strict=True)]
+                rows = np.flatnonzero(passes)[np.argsort(-scores[passes], kind="stable")[: MAX_SUBSETS + 1]][
+                    ::-1
+                ]
+                stack += [
+                    (new, (*members, path))
+                    for new, path in zip(scores[rows].tolist(), candidates[rows].tolist(), strict=True)
+                ]
         return best
 
 

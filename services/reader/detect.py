@@ -29,7 +29,9 @@ DIRECTIVE = re.compile(rb"\s*(@prefix\b|@base\b|(?i:prefix\s+\S*:\s*<|base\s*<))
 _NODE = rb"(?:<[^<>\n]*>|_:\S+)"
 _STATEMENT = re.compile(rb"\s*" + _NODE + rb"\s*<[^<>\n]*>\s*[<\"_].*\.\s*$")
 _TURTLE_START = re.compile(
-    rb"\s*(?:(?i:graph)\s+)?(?:\{\s*)?(?:<<|" + _NODE + rb"\s*(?:<[^<>\n]*[:/#][^<>\n]*>|a\s|\{)|\[\s*\]?\s*(?:<|a\s))"
+    rb"\s*(?:(?i:graph)\s+)?(?:\{\s*)?(?:<<|"
+    + _NODE
+    + rb"\s*(?:<[^<>\n]*[:/#][^<>\n]*>|a\s|\{)|\[\s*\]?\s*(?:<|a\s))"
 )
 _COMMENTS = re.compile(rb"(?:\s*#[^\n]*\n)*")
 _XML_START = re.compile(rb"\s*(<\?xml|<!|<[\w.-]+(:[\w.-]+)?\s+[\w:.-]+\s*=\s*[\"'])")

@@ -65,7 +65,10 @@ def _marked_encoding(head: bytes) -> str | None:
 
 def _unmarked_utf16(head: bytes, on_guess: Callable[[str], None]) -> str | None:
     start = head[:64]
-    for encoding, zeros, text in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
+    for encoding, zeros, text in (
+        ("utf-16-le", start[1::2], start[::2]),
+        ("utf-16-be", start[::2], start[1::2]),
+    ):
         if len(start) >= 8 and 2 * zeros.count(0) > len(zeros) and 0 not in text:
             on_guess("UTF-16")
             return encoding

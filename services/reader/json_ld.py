@@ -19,7 +19,10 @@ _SCHEMA_ORG_CONTEXT: dict[str, Any] = {
     "schema": "http://schema.org/",
     "id": "@id",
     "type": "@type",
-    **{name: {"@type": "@id"} for name in ("url", "sameAs", "image", "logo", "hasMap", "additionalType", "license")},
+    **{
+        name: {"@type": "@id"}
+        for name in ("url", "sameAs", "image", "logo", "hasMap", "additionalType", "license")
+    },
 }
 # JSON-LD drops keys that no context defines. Under this vocabulary they surface, and can be counted.
 _UNDEFINED = "urn:placegraph:undefined:"
@@ -45,13 +48,17 @@ def is_json_ld(content: bytes) -> bool:
     return any(keyword in content for keyword in (b'"@context"', b'"@id"', b'"@graph"', b'"@type"'))
 
 
-def read_json_ld(document: Any, contexts: Mapping[str, Path], out: LineReader, report: Report, name: str) -> None:
+def read_json_ld(
+    document: Any, contexts: Mapping[str, Path], out: LineReader, report: Report, name: str
+) -> None:
     wrapped = {"@context": {"@vocab": _UNDEFINED}, "@graph": _with_local_contexts(document, contexts)}
     undefined: list[str] = []
     statements = 0
     try:
         text = json.dumps(wrapped)
-        for quad in pyoxigraph.parse(text, pyoxigraph.RdfFormat.JSON_LD, base_iri=out.base, lenient=not report.strict):
+        for quad in pyoxigraph.parse(
+            text, pyoxigraph.RdfFormat.JSON_LD, base_iri=out.base, lenient=not report.strict
+        ):
             if quad.predicate.value.startswith(_UNDEFINED):
                 undefined.append(quad.predicate.value.removeprefix(_UNDEFINED))
             else:
@@ -70,7 +77,9 @@ def _with_local_contexts(node: Any, contexts: Mapping[str, Path], chain: int = 0
     if not isinstance(node, dict):
         return node
     return {
-        key: _context(value, contexts, chain) if key == "@context" else _with_local_contexts(value, contexts, chain)
+        key: _context(value, contexts, chain)
+        if key == "@context"
+        else _with_local_contexts(value, contexts, chain)
         for key, value in node.items()
     }
 
@@ -93,9 +102,13 @@ def _load_context(url: str, contexts: Mapping[str, Path]) -> Any:
         host, _, path = url.partition("://")[2].removeprefix("www.").partition("/")
         if host == _SCHEMA_ORG and path in ("", "docs/jsonldcontext.json", "docs/jsonldcontext.jsonld"):
             return _SCHEMA_ORG_CONTEXT
-        raise BadFile(f"its JSON-LD context {url} is remote, and nothing is fetched; save it, and add --context {url}=FILE")
+        raise BadFile(
+            f"its JSON-LD context {url} is remote, and nothing is fetched; save it, and add --context {url}=FILE"
+        )
     try:
         loaded = json.loads(contexts[url].read_bytes())
     except (OSError, ValueError) as error:
-        raise InvalidInput(f"{contexts[url]}: cannot be read as a JSON-LD context ({error}); check --context") from None
+        raise InvalidInput(
+            f"{contexts[url]}: cannot be read as a JSON-LD context ({error}); check --context"
+        ) from None
     return loaded.get("@context", loaded) if isinstance(loaded, dict) else loaded

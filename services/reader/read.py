@@ -79,13 +79,17 @@ class _Reader:
         out.close()
         if syntax_name is None:
             if document.named_by_user and head.strip():
-                raise BadFile("it is not RDF, GeoJSON, or CSV with latitude and longitude columns; check the file")
+                raise BadFile(
+                    "it is not RDF, GeoJSON, or CSV with latitude and longitude columns; check the file"
+                )
             self._report.set_aside("ignored file", 1, [(document.name, "not RDF, GeoJSON or CSV of points")])
             return
         self._report.files[syntax_name] += 1
         for encoding in guesses:
             if self._report.strict:
-                raise BadFile(f"it is not UTF-8 and seems to be {encoding}; convert it, or build without --strict")
+                raise BadFile(
+                    f"it is not UTF-8 and seems to be {encoding}; convert it, or build without --strict"
+                )
             self._report.files[f"encoding guessed as {encoding}"] += 1
             if len(self._report.warnings) < _MAX_ENCODING_WARNINGS:
                 name = document.name.encode(errors="replace").decode()

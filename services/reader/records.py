@@ -40,7 +40,9 @@ def find_header(head: bytes, position_columns: Sequence[str]) -> Header | None:
     found = []
     for delimiter in _DELIMITERS:
         try:
-            for number, row in enumerate(islice(csv.reader(io.StringIO(text), delimiter=delimiter), _TITLE_ROWS)):
+            for number, row in enumerate(
+                islice(csv.reader(io.StringIO(text), delimiter=delimiter), _TITLE_ROWS)
+            ):
                 names = _column_names(row)
                 has_position = {"latitude", "longitude"} <= set(names) or "geometry" in names
                 if len(names) > 1 and (has_position or set(names) & set(position_columns)):
@@ -56,7 +58,11 @@ def _column_names(row: list[str]) -> list[str]:
     names = [cell.strip() or f"column {number}" for number, cell in enumerate(row, 1)]
     for role, spellings in _ROLE_WORDS.items():
         words = [name_words(quote(name, safe="")) for name in names]
-        matches = [(len(each), column) for column, each in enumerate(words) if len(each) <= 3 and spellings & set(each)]
+        matches = [
+            (len(each), column)
+            for column, each in enumerate(words)
+            if len(each) <= 3 and spellings & set(each)
+        ]
         if matches:
             names[min(matches)[1]] = role
     return names
@@ -116,7 +122,10 @@ def _flatten(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         for inner in value:
             yield from _flatten(inner, key)
     elif value is not None:
-        yield COLUMN + quote(key, safe="", errors="replace"), value if isinstance(value, str) else json.dumps(value)
+        yield (
+            COLUMN + quote(key, safe="", errors="replace"),
+            value if isinstance(value, str) else json.dumps(value),
+        )
 
 
 def _write_entity(out: LineReader, number: int, cells: Iterable[tuple[str, str]]) -> None:

@@ -43,7 +43,9 @@ class Report:
         if count:
             wanted = max(0, EXAMPLES_PER_REASON - self.skipped[reason])
             for where, text in islice(examples, wanted):
-                self.skip_examples.append(SkipExample(reason=reason, where=_shorten(where, 400), text=_shorten(text)))
+                self.skip_examples.append(
+                    SkipExample(reason=reason, where=_shorten(where, 400), text=_shorten(text))
+                )
             self.skipped[reason] += count
 
 

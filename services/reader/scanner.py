@@ -90,7 +90,9 @@ def _iri(data: Array, position: int, out: Array, written: int) -> tuple[int, int
         out[written] = byte
         position, written = position + 1, written + 1
     scheme_end = start
-    while scheme_end < written and (_is_alphanumeric(out[scheme_end]) or out[scheme_end] in (0x2B, _HYPHEN, _DOT)):
+    while scheme_end < written and (
+        _is_alphanumeric(out[scheme_end]) or out[scheme_end] in (0x2B, _HYPHEN, _DOT)
+    ):
         scheme_end += 1
     absolute = scheme_end < written and out[scheme_end] == _COLON and _is_letter(out[start])
     return (position + 1 if absolute else RELATIVE_IRI), written
@@ -253,7 +255,9 @@ def scan(lines: bytes, first_line: int, scope: int, *, is_last: bool) -> tuple[S
         texts=np.empty(len(lines), np.uint8),
         faults=np.empty((line_count, 4), np.int64),
     )
-    used, line, rows, literals, faults = _scan(np.frombuffer(lines, np.uint8), out, first_line, scope, is_last)
+    used, line, rows, literals, faults = _scan(
+        np.frombuffer(lines, np.uint8), out, first_line, scope, is_last
+    )
     trimmed = Scanned(
         term_offsets=out.term_offsets[: 3 * rows + 1],
         terms=out.terms,

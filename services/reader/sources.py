@@ -104,7 +104,9 @@ class Unpacker:
         try:
             with open(0 if path == STDIN else path, "rb", closefd=path != STDIN) as file:
                 name = "standard input" if path == STDIN else path
-                iri = _COMPRESSION_SUFFIX.sub("", Path("stdin" if path == STDIN else path).absolute().as_uri())
+                iri = _COMPRESSION_SUFFIX.sub(
+                    "", Path("stdin" if path == STDIN else path).absolute().as_uri()
+                )
                 document = Document(name, iri, self._counted(file), self._source.named_by_user)
                 yield from self._open(document, 0, file if file.seekable() else None)
         except _DAMAGE as error:
@@ -120,7 +122,9 @@ class Unpacker:
         for chunk in _guarded(chunks_of(file)):
             self._bytes_out[depth] += len(chunk)
             if self._bytes_out[depth] > max(RATIO_APPLIES_FROM_BYTES, MAX_COMPRESSION_RATIO * self._bytes_in):
-                raise BadFile(f"it expands over {MAX_COMPRESSION_RATIO} times; if that is right, unpack it first")
+                raise BadFile(
+                    f"it expands over {MAX_COMPRESSION_RATIO} times; if that is right, unpack it first"
+                )
             yield chunk
 
     def _open(self, document: Document, depth: int, seekable: IO[bytes] | None = None) -> Iterator[Document]:
@@ -145,7 +149,9 @@ class Unpacker:
         return self._open(member, depth + 1)
 
     def _zip_members(self, document: Document, depth: int, seekable: IO[bytes] | None) -> Iterator[Document]:
-        file = seekable or io.BytesIO(read_whole(document.chunks, "a zip file in a stream", "unpack it first"))
+        file = seekable or io.BytesIO(
+            read_whole(document.chunks, "a zip file in a stream", "unpack it first")
+        )
         try:
             with zipfile.ZipFile(file) as archive:
                 for entry in archive.infolist():

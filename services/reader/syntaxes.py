@@ -75,7 +75,9 @@ def read_geonames_dump(chunks: Chunks, out: LineReader, *, strict: bool) -> None
             raise BadFile("expected an IRI or an RDF/XML document on this line; mend it", number)
 
 
-def _convert(chunks: Iterable[bytes], syntax: Syntax, out: LineReader, *, lenient: bool, first_line: int = 1) -> None:
+def _convert(
+    chunks: Iterable[bytes], syntax: Syntax, out: LineReader, *, lenient: bool, first_line: int = 1
+) -> None:
     source: Any = ChunkFile(chunks)
     target: Any = out
     base = None if syntax in (Syntax.N_TRIPLES, Syntax.N_QUADS) else out.base
@@ -86,16 +88,22 @@ def _convert(chunks: Iterable[bytes], syntax: Syntax, out: LineReader, *, lenien
         # Oxigraph would go on, but may then drop statements or invent them.
         line = error.lineno + first_line - 1 if error.lineno else None
         cause = _PARSER_POSITION.sub("", " ".join(str(error.msg).split()))[:300]
-        raise source.failure or BadFile(f"not valid {syntax.value.replace('TriG', 'Turtle or TriG')}: {cause}; mend it", line) from None
+        raise source.failure or BadFile(
+            f"not valid {syntax.value.replace('TriG', 'Turtle or TriG')}: {cause}; mend it", line
+        ) from None
     except MemoryError:
-        raise BadFile("a literal is over the parser's limit of 16 MiB; shorten it, or use N-Triples") from None
+        raise BadFile(
+            "a literal is over the parser's limit of 16 MiB; shorten it, or use N-Triples"
+        ) from None
 
 
 def _parses_as_turtle(text: bytes, base: str) -> bool:
     sample = text[:MIB]
     statements = 0
     try:
-        for _ in pyoxigraph.parse(b"".join(_with_bounded_nesting(iter([sample]))), RdfFormat.TRIG, base_iri=base):
+        for _ in pyoxigraph.parse(
+            b"".join(_with_bounded_nesting(iter([sample]))), RdfFormat.TRIG, base_iri=base
+        ):
             statements += 1
     except SyntaxError as error:
         # A sample may stop in the middle of a statement.
@@ -176,8 +184,12 @@ class _XmlChecker:
 
     def _declare(self, name: str, _is_parameter: bool, value: str | None, *_: object) -> None:
         if value is None:
-            raise BadFile(f"the XML entity {name} is external, and nothing is ever fetched; put its text in the file")
-        size = len(value) + sum(self._entity_sizes.get(inner, 0) for inner in _ENTITY_REFERENCE.findall(value))
+            raise BadFile(
+                f"the XML entity {name} is external, and nothing is ever fetched; put its text in the file"
+            )
+        size = len(value) + sum(
+            self._entity_sizes.get(inner, 0) for inner in _ENTITY_REFERENCE.findall(value)
+        )
         if size > MAX_XML_ENTITY_BYTES:
             raise BadFile(f"the XML entity {name} expands to over {MAX_XML_ENTITY_BYTES:,} bytes; remove it")
         self._entity_sizes[name] = size

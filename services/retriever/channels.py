@@ -43,7 +43,11 @@ def cost_of(channels: Channels, hops: int, weight: int) -> float:
 def cost_beyond(channels: Channels, channel: int, level: int) -> float:
     """The least cost of a match that a forward search has not met by the end of this level."""
     table = channels.table
-    return math.inf if table[channel, FINAL] else cost_of(channels, level + table[channel, DEPTH] + 1, table[channel, WEIGHT])
+    return (
+        math.inf
+        if table[channel, FINAL]
+        else cost_of(channels, level + table[channel, DEPTH] + 1, table[channel, WEIGHT])
+    )
 
 
 @inline
@@ -68,7 +72,9 @@ def best_known(channels: Channels, channel: int, entry: int, level: int) -> tupl
         label = latest_label(channels.labels, table[channel, ADDRESS], entry)
         while label != ABSENT:
             # Older labels have fewer hops, so they take a tie.
-            if cost_of(channels, level + rows[label, dated.HOPS], rows[label, dated.WEIGHT]) <= cost_of(channels, hops, weight):
+            if cost_of(channels, level + rows[label, dated.HOPS], rows[label, dated.WEIGHT]) <= cost_of(
+                channels, hops, weight
+            ):
                 hops, weight = level + rows[label, dated.HOPS], rows[label, dated.WEIGHT]
             label = rows[label, dated.PREVIOUS]
     return cost_of(channels, hops, weight), hops, weight
@@ -99,7 +105,9 @@ def _leads_on(channels: Channels, channel: int, vertex: int, hops: int, weight: 
 
 
 @kernel
-def finish_path(links: Links, channels: Channels, channel: int, path: Array, written: int, hops: int, weight: int) -> None:
+def finish_path(
+    links: Links, channels: Channels, channel: int, path: Array, written: int, hops: int, weight: int
+) -> None:
     """Extend a path that has met the marked region, always by the smallest vertex that leads on."""
     for step in range(written, hops):
         edge = links.forward_offsets[path[step]]

@@ -57,7 +57,16 @@ def _improve(labels: Labels, size: int, tier: int, entry: int, weight: int, hops
 
 
 @inline
-def _label(tree: SpatialTree, vertex_count: int, labels: Labels, size: int, tier: int, vertex: int, weight: int, hops: int) -> int:
+def _label(
+    tree: SpatialTree,
+    vertex_count: int,
+    labels: Labels,
+    size: int,
+    tier: int,
+    vertex: int,
+    weight: int,
+    hops: int,
+) -> int:
     entry, node = vertex, first_node_of(tree, vertex)
     while True:
         grown = _improve(labels, size, tier, entry, weight, hops)
@@ -67,20 +76,43 @@ def _label(tree: SpatialTree, vertex_count: int, labels: Labels, size: int, tier
 
 
 @kernel
-def _label_matches(tree: SpatialTree, vertex_count: int, labels: Labels, size: int, tier: int, vertices: Array, weights: Array) -> int:
+def _label_matches(
+    tree: SpatialTree,
+    vertex_count: int,
+    labels: Labels,
+    size: int,
+    tier: int,
+    vertices: Array,
+    weights: Array,
+) -> int:
     for match in range(len(vertices)):
         size = _label(tree, vertex_count, labels, size, tier, np.int64(vertices[match]), weights[match], 0)
     return size
 
 
 @kernel
-def _label_sources(links: Links, tree: SpatialTree, labels: Labels, size: int, tier: int, cursor: int, end: int) -> tuple[int, int]:
+def _label_sources(
+    links: Links, tree: SpatialTree, labels: Labels, size: int, tier: int, cursor: int, end: int
+) -> tuple[int, int]:
     offsets, edges = links.backward_offsets, 0
     while cursor < end and edges < SLICE_EDGES:
-        vertex, weight, hops = labels.rows[cursor, ENTRY], labels.rows[cursor, WEIGHT], labels.rows[cursor, HOPS]
+        vertex, weight, hops = (
+            labels.rows[cursor, ENTRY],
+            labels.rows[cursor, WEIGHT],
+            labels.rows[cursor, HOPS],
+        )
         if vertex < len(offsets) - 1:
             for edge in range(offsets[vertex], offsets[vertex + 1]):
-                size = _label(tree, len(offsets) - 1, labels, size, tier, np.int64(links.backward[edge]), weight, hops + 1)
+                size = _label(
+                    tree,
+                    len(offsets) - 1,
+                    labels,
+                    size,
+                    tier,
+                    np.int64(links.backward[edge]),
+                    weight,
+                    hops + 1,
+                )
             edges += _COST_PER_EDGE * (offsets[vertex + 1] - offsets[vertex])
         cursor += 1
     return cursor, size
@@ -119,13 +151,19 @@ class DatedReach:
         ranks = [rank for rank in _TIER_RANKS if rank < len(weights)]
         cuts = sorted(set(np.partition(weights, ranks)[ranks].tolist())) if ranks else []
         numbers = np.searchsorted(cuts, weights, side="right")
-        return [self._add_tier(vertices[chosen], weights[chosen]) for n in range(len(cuts) + 1) if (chosen := numbers == n).any()]
+        return [
+            self._add_tier(vertices[chosen], weights[chosen])
+            for n in range(len(cuts) + 1)
+            if (chosen := numbers == n).any()
+        ]
 
     def _add_tier(self, vertices: Array, weights: Array) -> Tier:
         tier, start = Tier(self._tier_count, int(weights.min())), self._size
         self._tier_count += 1
         self._make_room(len(vertices))
-        self._size = _label_matches(self._graph.tree, self._vertex_count, self.labels, start, tier.number, vertices, weights)
+        self._size = _label_matches(
+            self._graph.tree, self._vertex_count, self.labels, start, tier.number, vertices, weights
+        )
         self._close_level(tier, start)
         return tier
 
@@ -134,7 +172,9 @@ class DatedReach:
         start, cursor, graph = self._size, tier.start, self._graph
         while cursor < tier.end:
             deadline.check()
-            cursor, self._size = _label_sources(graph.links, graph.tree, self.labels, self._size, tier.number, cursor, tier.end)
+            cursor, self._size = _label_sources(
+                graph.links, graph.tree, self.labels, self._size, tier.number, cursor, tier.end
+            )
         work.levels_expanded += 1
         work.edges_visited += tier.edges
         self._close_level(tier, start)

@@ -62,7 +62,9 @@ class KeywordSide:
 
     def leave_debts(self) -> None:
         """A cached list remembers the forward work it caused, so that popular keywords get deeper lists."""
-        for channel, price, allowance in zip(self._channels, self._prices, self._table[:, ch.ALLOWANCE].tolist(), strict=True):
+        for channel, price, allowance in zip(
+            self._channels, self._prices, self._table[:, ch.ALLOWANCE].tolist(), strict=True
+        ):
             if price < _NEVER and channel.expansion.price == price:
                 channel.expansion.debt = price - allowance
 
@@ -74,7 +76,9 @@ class KeywordSide:
                 order = np.lexsort((weights, vertices))
                 order = order[run_starts(vertices[order])]
                 factors = np.minimum(1 + hops, plan.looseness_cap)
-                keywords.append(Matches(reach, plan.date_window_days, vertices[order], weights[order], factors))
+                keywords.append(
+                    Matches(reach, plan.date_window_days, vertices[order], weights[order], factors)
+                )
             else:
                 keywords.append(Matches(reach, 1.0, vertices, weights, hops))
         return keywords
@@ -88,8 +92,13 @@ class KeywordSide:
             reach = self._shard.word_reach(keyword.terms, work)
         if plan.interval and keyword.timing is Timing.NEAR:
             vertices, weights = self._well_dated(keyword.terms, plan.interval)
-            self._channels += [_Channel(number, tier.least_weight, tier) for tier in self._dated.add_matches(vertices, weights)]
-        self._channels.append(_Channel(number, plan.date_window_days if keyword.timing is Timing.NEAR else 0, reach))
+            self._channels += [
+                _Channel(number, tier.least_weight, tier)
+                for tier in self._dated.add_matches(vertices, weights)
+            ]
+        self._channels.append(
+            _Channel(number, plan.date_window_days if keyword.timing is Timing.NEAR else 0, reach)
+        )
         self._matches.append((reach, vertices, weights))
 
     def _well_dated(self, terms: range, interval: Interval) -> tuple[Array, Array]:
@@ -134,7 +143,12 @@ class KeywordSide:
         elif (frontier := expansion.frontier).depth < 0:
             kind, address, depth, is_final = ch.BITMAP, expansion.bitmap_address, 0, False
         else:
-            kind, address, depth, is_final = ch.MARKS, expansion.marks_address, frontier.depth, frontier.is_final
+            kind, address, depth, is_final = (
+                ch.MARKS,
+                expansion.marks_address,
+                frontier.depth,
+                frontier.is_final,
+            )
         if 0 <= plan.policy.fixed_depth < depth:
             depth, is_final = plan.policy.fixed_depth, False
         can_grow = plan.policy.fixed_depth < 0 and not is_final and keyword != ch.FILTER

@@ -56,7 +56,14 @@ class Choices(NamedTuple):
 
 def targets_of(keywords: list[Matches]) -> Targets:
     """The caller keeps the keywords' lists alive."""
-    table = [(each.reach.bitmap_address or each.reach.marks_address, each.reach.bitmap_address != 0, each.reach.source_count) for each in keywords]
+    table = [
+        (
+            each.reach.bitmap_address or each.reach.marks_address,
+            each.reach.bitmap_address != 0,
+            each.reach.source_count,
+        )
+        for each in keywords
+    ]
     weights = [(each.usual_weight, each.special_weights.min(initial=each.usual_weight)) for each in keywords]
     return Targets(
         np.array(table, np.int64),
@@ -70,7 +77,9 @@ def targets_of(keywords: list[Matches]) -> Targets:
 
 def new_choices(keywords: int, options: int) -> Choices:
     shape = (keywords, options)
-    return Choices(np.empty(shape), np.empty(shape, np.int64), np.empty(keywords, np.int64), np.empty(keywords, bool))
+    return Choices(
+        np.empty(shape), np.empty(shape, np.int64), np.empty(keywords, np.int64), np.empty(keywords, bool)
+    )
 
 
 @inline
@@ -90,7 +99,10 @@ def match_cost(targets: Targets, keyword: int, vertex: int, hops: int) -> float:
     end = targets.special_offsets[keyword + 1] + 0
     row = lower_bound(targets.special_vertices, targets.special_offsets[keyword] + 0, end, vertex)
     is_special = row < end and targets.special_vertices[row] == vertex
-    return weighted_cost(targets.special_weights[row] if is_special else targets.weights[keyword, _USUAL], targets.hop_factors[keyword, hops])
+    return weighted_cost(
+        targets.special_weights[row] if is_special else targets.weights[keyword, _USUAL],
+        targets.hop_factors[keyword, hops],
+    )
 
 
 @inline
@@ -126,7 +138,9 @@ def _offer(scratch: Scratch, costs: Array, positions: Array, cost: float, positi
 
 
 @inline
-def _meet(targets: Targets, scratch: Scratch, start: int, end: int, level: int, wants_other: bool, choices: Choices) -> bool:
+def _meet(
+    targets: Targets, scratch: Scratch, start: int, end: int, level: int, wants_other: bool, choices: Choices
+) -> bool:
     """Offer a level's matches. Returns whether the next level could still improve any option."""
     any_open = False
     for keyword in range(len(choices.costs)):
@@ -160,7 +174,15 @@ def _write_options(scratch: Scratch, choices: Choices, wants_other: bool, costs:
 
 @kernel
 def _find_options(
-    links: Links, targets: Targets, scratch: Scratch, choices: Choices, wants_other: bool, roots: Array, done: int, costs: Array, paths: Array
+    links: Links,
+    targets: Targets,
+    scratch: Scratch,
+    choices: Choices,
+    wants_other: bool,
+    roots: Array,
+    done: int,
+    costs: Array,
+    paths: Array,
 ) -> tuple[int, int]:
     visited = 0
     while done < len(roots) and visited < SLICE_EDGES:
@@ -191,7 +213,13 @@ def _is_any_match(targets: Targets, vertex: int) -> bool:
 
 
 def find_options(
-    links: Links, targets: Targets, scratch: Scratch, roots: Array, alternatives: int, deadline: Deadline, work: Work
+    links: Links,
+    targets: Targets,
+    scratch: Scratch,
+    roots: Array,
+    alternatives: int,
+    deadline: Deadline,
+    work: Work,
 ) -> tuple[Array, Array]:
     """The paths and costs of each root's options. With 0 alternatives, of its best path alone."""
     keywords, steps = targets.hop_factors.shape
@@ -201,6 +229,8 @@ def find_options(
     roots, done = np.ascontiguousarray(roots, np.int32), 0
     while done < len(roots):
         deadline.check()
-        done, visited = _find_options(links, targets, scratch, choices, alternatives > 0, roots, done, costs, paths)
+        done, visited = _find_options(
+            links, targets, scratch, choices, alternatives > 0, roots, done, costs, paths
+        )
         work.edges_visited += visited
     return paths, costs

@@ -1,25 +1,18 @@
 """A place search in progress on one shard: it runs the walk, and buys expansions as they pay."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..index.arrays import SpatialTree
-from ..index.postings import date_windows, dates_of
-from ..model.dates import Interval
 from ..model.deadline import Deadline
 from ..model.results import Work
 from ..native import heap as hp
-from ..native.arrays import run_starts, with_room
-from ..native.jit import Array
-from . import channels as ch
+from ..native.arrays import with_room
 from . import traversal
-from .dated import DatedReach, Tier
 from .keyword_side import KeywordSide
-from .options import Matches, find_options, targets_of
-from .plan import Batch, Bound, Candidates, Keyword, PlacePlan, Timing
-from .reach import Reach
+from .options import find_options, targets_of
+from .plan import Batch, Bound, Candidates, PlacePlan, Timing
 from .resolve import Findings
 from .shard import Shard
 from .traversal import EMITTED, HEAP_SIZE, ROWS, Goal, Walk
@@ -44,7 +37,9 @@ class PlaceCursor:
         self.keyword_side = keyword_side
         keywords, rows = len(plan.keywords), 64
         paths = np.empty((rows, keywords, plan.max_hops + 1), np.int32)
-        self._walk = Walk(hp.new_heap(1_024), np.zeros(traversal.COUNTERS, np.int64), paths, np.empty((rows, keywords)))
+        self._walk = Walk(
+            hp.new_heap(1_024), np.zeros(traversal.COUNTERS, np.int64), paths, np.empty((rows, keywords))
+        )
         if len(shard.graph.tree.vectors):
             self._walk.heap[0] = -math.inf, 0.0, -1.0, len(shard.graph.tree.parents) - 1
             self._walk.counters[HEAP_SIZE] = 1
@@ -56,11 +51,18 @@ class PlaceCursor:
         counters, out, keywords = self._walk.counters, hp.new_heap(count), len(plan.keywords)
         counters[EMITTED:] = 0
         channel_count = len(side.channels.table)
-        found = Findings(np.empty(keywords), np.empty((keywords, 4), np.int64), np.empty(keywords), np.empty(channel_count, bool))
+        found = Findings(
+            np.empty(keywords),
+            np.empty((keywords, 4), np.int64),
+            np.empty(keywords),
+            np.empty(channel_count, bool),
+        )
         with self._shard.scratch.lease() as scratch:
             while True:
                 deadline.check()
-                status = traversal.advance(graph.links, graph.tree, side.channels, _goal(plan), scratch, found, self._walk, out)
+                status = traversal.advance(
+                    graph.links, graph.tree, side.channels, _goal(plan), scratch, found, self._walk, out
+                )
                 if status == traversal.PAUSED:
                     side.expand_overdrawn(deadline, work)
                 elif status == traversal.NEEDS_ROOM:
@@ -73,9 +75,15 @@ class PlaceCursor:
             paths, costs = self._walk.paths[rows, :, None], self._walk.costs[rows, :, None]
             if plan.alternatives:
                 targets = targets_of(side.matches())
-                paths, costs = find_options(graph.links, targets, scratch, paths[:, 0, 0, 0], plan.alternatives, deadline, work)
-        candidates = Candidates(out[:, hp.KEY], out[:, hp.SECOND], out[:, hp.THIRD].astype(np.int64), paths, costs)
-        work.tree_nodes_visited, work.places_resolved, forward_edges = counters[traversal.NODES_VISITED :].tolist()
+                paths, costs = find_options(
+                    graph.links, targets, scratch, paths[:, 0, 0, 0], plan.alternatives, deadline, work
+                )
+        candidates = Candidates(
+            out[:, hp.KEY], out[:, hp.SECOND], out[:, hp.THIRD].astype(np.int64), paths, costs
+        )
+        work.tree_nodes_visited, work.places_resolved, forward_edges = counters[
+            traversal.NODES_VISITED :
+        ].tolist()
         work.edges_visited += forward_edges
         rest = Bound(*self._walk.heap[0, :2].tolist()) if counters[HEAP_SIZE] else None
         return Batch(candidates.in_whole_graph(graph.global_ids), rest, work)
@@ -83,4 +91,9 @@ class PlaceCursor:
     def _grow(self) -> None:
         heap, counters, paths, costs = self._walk
         rows = int(counters[ROWS]) + 1
-        self._walk = Walk(with_room(heap, int(counters[HEAP_SIZE]) + 64), counters, with_room(paths, rows), with_room(costs, rows))
+        self._walk = Walk(
+            with_room(heap, int(counters[HEAP_SIZE]) + 64),
+            counters,
+            with_room(paths, rows),
+            with_room(costs, rows),
+        )

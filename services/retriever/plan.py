@@ -39,9 +39,15 @@ class Policy(NamedTuple):
 
 
 POLICIES = {
-    "auto": Policy(stops_losing_searches=True, tests_reachability=False, bounds_tree_nodes=True, fixed_depth=-1),
-    "bsp": Policy(stops_losing_searches=False, tests_reachability=False, bounds_tree_nodes=False, fixed_depth=0),
-    "spp": Policy(stops_losing_searches=True, tests_reachability=True, bounds_tree_nodes=False, fixed_depth=0),
+    "auto": Policy(
+        stops_losing_searches=True, tests_reachability=False, bounds_tree_nodes=True, fixed_depth=-1
+    ),
+    "bsp": Policy(
+        stops_losing_searches=False, tests_reachability=False, bounds_tree_nodes=False, fixed_depth=0
+    ),
+    "spp": Policy(
+        stops_losing_searches=True, tests_reachability=True, bounds_tree_nodes=False, fixed_depth=0
+    ),
     "sp": Policy(stops_losing_searches=True, tests_reachability=True, bounds_tree_nodes=True, fixed_depth=3),
 }
 
@@ -104,10 +110,14 @@ class Candidates:
         return Bound(float(self.keys[row]), float(self.distances_km[row]), int(self.ties[row]))
 
     def select(self, rows: Array | slice) -> "Candidates":
-        return Candidates(self.keys[rows], self.distances_km[rows], self.ties[rows], self.paths[rows], self.costs[rows])
+        return Candidates(
+            self.keys[rows], self.distances_km[rows], self.ties[rows], self.paths[rows], self.costs[rows]
+        )
 
     def followed_by(self, other: "Candidates") -> "Candidates":
-        return Candidates(*(np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self)))
+        return Candidates(
+            *(np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self))
+        )
 
     def in_whole_graph(self, global_ids: Array) -> "Candidates":
         if not len(global_ids):

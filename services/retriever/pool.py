@@ -53,7 +53,9 @@ class ScratchPool:
             scratch = self._free.pop()
         except IndexError:
             room = self._count + 1
-            scratch = Scratch(np.zeros(room // 8 + 1, np.uint8), np.empty(room, np.int32), np.empty(room, np.int32))
+            scratch = Scratch(
+                np.zeros(room // 8 + 1, np.uint8), np.empty(room, np.int32), np.empty(room, np.int32)
+            )
         try:
             yield scratch
         finally:

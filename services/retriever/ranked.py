@@ -36,11 +36,15 @@ def _is_dominated(cell: int, steps: Array, step: int) -> bool:
     if cell == 0:
         return False
     first, level = (cell >> STEP_SHIFT) - 1, steps[step, _LEVEL]
-    return bool((cell >> level) & 1 or (steps[first, _GROUP] <= steps[step, _GROUP] and steps[first, _LEVEL] <= level))
+    return bool(
+        (cell >> level) & 1 or (steps[first, _GROUP] <= steps[step, _GROUP] and steps[first, _LEVEL] <= level)
+    )
 
 
 @kernel
-def _visit(cells: Array, steps: Array, step: int, vertices: Array, order: Array, frontier: Array, sizes: Array) -> None:
+def _visit(
+    cells: Array, steps: Array, step: int, vertices: Array, order: Array, frontier: Array, sizes: Array
+) -> None:
     for vertex in vertices:
         cell = cells[vertex] + 0
         if not _is_dominated(cell, steps, step):
@@ -54,7 +58,15 @@ def _visit(cells: Array, steps: Array, step: int, vertices: Array, order: Array,
 
 @kernel
 def _visit_sources(
-    links: Links, cells: Array, steps: Array, step: int, previous: Array, cursor: int, order: Array, frontier: Array, sizes: Array
+    links: Links,
+    cells: Array,
+    steps: Array,
+    step: int,
+    previous: Array,
+    cursor: int,
+    order: Array,
+    frontier: Array,
+    sizes: Array,
 ) -> int:
     edges = 0
     while cursor < len(previous) and edges < SLICE_EDGES:
@@ -72,7 +84,10 @@ class RankedList:
         self.special_vertices = self._vertices[repeated]
         self.special_weights = -keyword.weight * np.sqrt(self._frequencies[repeated])
         self._groups = np.append(distinct(self._frequencies[repeated])[::-1], 1)
-        costs = np.floor(np.outer(-keyword.weight * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP) * COST_STEP
+        costs = (
+            np.floor(np.outer(-keyword.weight * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP)
+            * COST_STEP
+        )
         order = np.argsort(costs, axis=None, kind="stable")
         self._steps = np.column_stack(np.unravel_index(order, costs.shape))
         # One more entry than steps: what is left after the last is out of reach.
@@ -102,7 +117,13 @@ class RankedList:
 
     @property
     def size_bytes(self) -> int:
-        arrays = (self._cells, self.order, self._frequencies, self.special_weights, *list(self._frontiers.values()))
+        arrays = (
+            self._cells,
+            self.order,
+            self._frequencies,
+            self.special_weights,
+            *list(self._frontiers.values()),
+        )
         return sum(array.nbytes for array in arrays)
 
     def advance(self, deadline: Deadline, work: Work) -> None:
@@ -118,7 +139,10 @@ class RankedList:
     def _take_step(self, step: int, deadline: Deadline, work: Work) -> None:
         group, level = self._steps[step].tolist()
         room = min(self.price, len(self._cells))
-        self.order, self._next = with_room(self.order, min(self.step_ends[-1] + room, len(self._cells))), with_room(self._next, room)
+        self.order, self._next = (
+            with_room(self.order, min(self.step_ends[-1] + room, len(self._cells))),
+            with_room(self._next, room),
+        )
         if level == 0:
             matches = self._vertices[self._frequencies == self._groups[group]]
             matches.flags.writeable = False
@@ -126,7 +150,15 @@ class RankedList:
         while level and self._cursor < len(previous := self._frontiers[group]):
             deadline.check()
             self._cursor = _visit_sources(
-                self._links, self._cells, self._steps, step, previous, self._cursor, self.order, self._next, self._sizes
+                self._links,
+                self._cells,
+                self._steps,
+                step,
+                previous,
+                self._cursor,
+                self.order,
+                self._next,
+                self._sizes,
             )
         work.levels_expanded += level > 0
         work.edges_visited += self.price

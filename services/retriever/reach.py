@@ -40,7 +40,14 @@ class Frontier(NamedTuple):
 
 class Reach:
     def __init__(
-        self, graph: Graph, sources: Array, bitmap: Array | None, max_hops: int, pool: ZeroedPool, store: LevelStore | None, name: str
+        self,
+        graph: Graph,
+        sources: Array,
+        bitmap: Array | None,
+        max_hops: int,
+        pool: ZeroedPool,
+        store: LevelStore | None,
+        name: str,
     ) -> None:
         self._graph, self._sources, self._max_hops = graph, sources, max_hops
         self._pool, self._store, self.name = pool, store, name
@@ -97,7 +104,9 @@ class Reach:
             if frontier.depth < 0:
                 self._mark_sources()
             elif not frontier.is_counted:
-                self.frontier = frontier._replace(edges=self._count_edges(frontier.start, frontier.end), is_counted=True)
+                self.frontier = frontier._replace(
+                    edges=self._count_edges(frontier.start, frontier.end), is_counted=True
+                )
             elif self._may_load(frontier):
                 self._load_level(work)
             else:
@@ -125,13 +134,17 @@ class Reach:
         vertices = vertices.view()
         vertices.flags.writeable = False
         self._order = with_room(self._order, self._size + len(vertices))
-        self._size = backward.mark_all(self._graph.tree, self._marks, vertices, self.frontier.depth + 2, self._order, self._size)
+        self._size = backward.mark_all(
+            self._graph.tree, self._marks, vertices, self.frontier.depth + 2, self._order, self._size
+        )
         self._close_level()
 
     def _load_level(self, work: Work) -> None:
         assert self._store is not None
         vertices = self._store.get(self._level_name())
-        if vertices is None or (len(vertices) and not 0 <= vertices.min() <= vertices.max() < self._vertex_count):
+        if vertices is None or (
+            len(vertices) and not 0 <= vertices.min() <= vertices.max() < self._vertex_count
+        ):
             self.frontier = self.frontier._replace(tried_store=True)
             return
         work.cache_hits += 1
@@ -148,7 +161,9 @@ class Reach:
         self._cursor = max(self._cursor, start)
         while self._cursor < end:
             deadline.check()
-            self._cursor, self._size = expand(links, self._marks, mark, self._order, self._cursor, end, self._size)
+            self._cursor, self._size = expand(
+                links, self._marks, mark, self._order, self._cursor, end, self._size
+            )
         level = self._order[frontier.end : self._size]
         backward.mark_tree(self._graph.tree, self._marks, level, mark)
         if self._store and frontier.edges >= SHARE_FROM_EDGES:
@@ -162,4 +177,6 @@ class Reach:
         is_counted = end - start <= _COUNT_AT_ONCE
         edges = self._count_edges(start, end) if is_counted else end - start
         self._cursor, self.debt = -1, 0
-        self.frontier = Frontier(depth, start, end, edges, is_counted, is_final=edges == 0 or depth >= self._max_hops)
+        self.frontier = Frontier(
+            depth, start, end, edges, is_counted, is_final=edges == 0 or depth >= self._max_hops
+        )

@@ -90,7 +90,15 @@ def any_out_of_reach(costs: Array) -> bool:
 
 @kernel
 def resolve(
-    links: Links, channels: Channels, formula: Formula, scratch: Scratch, found: Findings, place: int, distance_km: float, limit: float, paths: Array
+    links: Links,
+    channels: Channels,
+    formula: Formula,
+    scratch: Scratch,
+    found: Findings,
+    place: int,
+    distance_km: float,
+    limit: float,
+    paths: Array,
 ) -> tuple[int, float, int]:
     """Returns the outcome, the key or a bound on it, and the edges visited. Fills `paths` if resolved.
 
@@ -110,7 +118,9 @@ def resolve(
         if outcome != POSTPONED or (key > limit and end - start > 1):
             break
         edges = edges_out_of(links, scratch, start, end)
-        if (key > limit and edges > _LEVEL_COST) or _charge(channels, found, 1 + (edges + _LEVEL_COST) // still_open):
+        if (key > limit and edges > _LEVEL_COST) or _charge(
+            channels, found, 1 + (edges + _LEVEL_COST) // still_open
+        ):
             break
         start, end, level, visited = end, add_level(links, scratch, start, end), level + 1, visited + edges
     if outcome == RESOLVED:

@@ -14,12 +14,13 @@ from .cache import LevelStore, ListCache
 from .pool import ScratchPool, ZeroedPool
 from .reach import Reach
 
-DEFAULT_CACHE_BYTES = 512 << 20
 _SPARE_ARRAYS = 24
 
 
 class Shard:
-    def __init__(self, graph: Graph, max_hops: int, name: str, cache: ListCache, store: LevelStore | None = None) -> None:
+    def __init__(
+        self, graph: Graph, max_hops: int, name: str, cache: ListCache, store: LevelStore | None = None
+    ) -> None:
         """`name` tells this shard of this index from all others that share `cache` or `store`."""
         self.graph, self.max_hops, self.name, self.cache = graph, max_hops, name, cache
         self._store = store
@@ -40,13 +41,17 @@ class Shard:
         timeline = self.graph.timeline
 
         def sources() -> tuple[Array, None]:
-            return timeline.vertices[dates_of(timeline, terms, interval, date_windows(timeline, interval))], None
+            return timeline.vertices[
+                dates_of(timeline, terms, interval, date_windows(timeline, interval))
+            ], None
 
         return self._reach((terms.start, terms.stop, *interval), sources, work)
 
     def class_reach(self, terms: tuple[int, ...], work: Work) -> Reach:
         def sources() -> tuple[Array, None]:
-            return np.concatenate([vertices_of(self.graph.postings, range(term, term + 1)) for term in terms]), None
+            return np.concatenate(
+                [vertices_of(self.graph.postings, range(term, term + 1)) for term in terms]
+            ), None
 
         return self._reach(("classes", *terms), sources, work)
 
@@ -55,6 +60,8 @@ class Shard:
 
     def _reach(self, key: Hashable, sources: Callable[[], tuple[Array, Array | None]], work: Work) -> Reach:
         name = f"{self.name}:{xxhash.xxh3_128_hexdigest(repr(key).encode())}"
-        reach, was_cached = self.cache.get(name, lambda: Reach(self.graph, *sources(), self.max_hops, self._marks, self._store, name))
+        reach, was_cached = self.cache.get(
+            name, lambda: Reach(self.graph, *sources(), self.max_hops, self._marks, self._store, name)
+        )
         work.cache_hits += was_cached
         return reach

@@ -53,14 +53,19 @@ def _look_up(lists: RankedLists, root: int, tally: Tally) -> tuple[float, bool]:
     total, is_exact = 0.0, True
     for keyword in range(len(lists.table)):
         step = _step_of(lists, keyword, root, lists.table[keyword, BUILT])
-        tally.floors[keyword], tally.is_open[keyword] = lists.step_costs[keyword, step], step == lists.table[keyword, BUILT]
+        tally.floors[keyword], tally.is_open[keyword] = (
+            lists.step_costs[keyword, step],
+            step == lists.table[keyword, BUILT],
+        )
         total += tally.floors[keyword]
         is_exact &= not tally.is_open[keyword]
     return total, is_exact
 
 
 @kernel
-def queue_roots(lists: RankedLists, keyword: int, roots: Array, owned: Array, tally: Tally, heap: Array, size: int) -> int:
+def queue_roots(
+    lists: RankedLists, keyword: int, roots: Array, owned: Array, tally: Tally, heap: Array, size: int
+) -> int:
     """Queue the roots of one list's next step that no other list has brought. Returns the heap's size."""
     for position in range(len(roots)):
         root = roots[position] + 0
@@ -76,7 +81,9 @@ def queue_roots(lists: RankedLists, keyword: int, roots: Array, owned: Array, ta
 
 
 @inline
-def _meet(targets: Targets, scratch: Scratch, start: int, end: int, level: int, tally: Tally) -> tuple[float, int]:
+def _meet(
+    targets: Targets, scratch: Scratch, start: int, end: int, level: int, tally: Tally
+) -> tuple[float, int]:
     """Take in a level's matches. Returns the bound on the root's cost, and how many keywords stay open."""
     total, still_open = 0.0, 0
     for keyword in range(len(tally.costs)):
@@ -84,16 +91,33 @@ def _meet(targets: Targets, scratch: Scratch, start: int, end: int, level: int, 
             for position in range(start, end):
                 vertex = scratch.queue[position] + 0
                 if is_match(targets, keyword, vertex):
-                    tally.costs[keyword] = min(tally.costs[keyword], match_cost(targets, keyword, vertex, level))
-            beyond = max(tally.floors[keyword], least_cost(targets, keyword, level + 1)) if start < end else math.inf
-            tally.floors[keyword], tally.is_open[keyword] = min(tally.costs[keyword], beyond), beyond < tally.costs[keyword]
+                    tally.costs[keyword] = min(
+                        tally.costs[keyword], match_cost(targets, keyword, vertex, level)
+                    )
+            beyond = (
+                max(tally.floors[keyword], least_cost(targets, keyword, level + 1))
+                if start < end
+                else math.inf
+            )
+            tally.floors[keyword], tally.is_open[keyword] = (
+                min(tally.costs[keyword], beyond),
+                beyond < tally.costs[keyword],
+            )
             still_open += tally.is_open[keyword]
         total += tally.floors[keyword]
     return total, still_open
 
 
 @inline
-def _search(links: Links, lists: RankedLists, targets: Targets, scratch: Scratch, root: int, limit: float, tally: Tally) -> tuple[float, bool, int]:
+def _search(
+    links: Links,
+    lists: RankedLists,
+    targets: Targets,
+    scratch: Scratch,
+    root: int,
+    limit: float,
+    tally: Tally,
+) -> tuple[float, bool, int]:
     """Search forward for the open keywords, until the bound passes `limit` or a list is due to grow."""
     for keyword in range(len(tally.costs)):
         tally.costs[keyword] = math.inf
@@ -117,7 +141,15 @@ def _search(links: Links, lists: RankedLists, targets: Targets, scratch: Scratch
 
 @kernel
 def advance(
-    links: Links, lists: RankedLists, targets: Targets, scratch: Scratch, tally: Tally, heap: Array, counters: Array, unread_cost: float, out: Array
+    links: Links,
+    lists: RankedLists,
+    targets: Targets,
+    scratch: Scratch,
+    tally: Tally,
+    heap: Array,
+    counters: Array,
+    unread_cost: float,
+    out: Array,
 ) -> int:
     budget = SLICE_EDGES
     while counters[EMITTED] < len(out):
@@ -138,7 +170,9 @@ def advance(
                 cost, is_exact, edges = _search(links, lists, targets, scratch, root, limit, tally)
                 counters[ROOTS_RESOLVED] += 1
             if cost < math.inf:
-                size = hp.push(heap, size, max(key, cost), 0.0, float(root) if is_exact else _BOUNDED, float(root))
+                size = hp.push(
+                    heap, size, max(key, cost), 0.0, float(root) if is_exact else _BOUNDED, float(root)
+                )
         counters[HEAP_SIZE] = size
         counters[EDGES_VISITED] += edges + 1
         budget -= edges + _STEP_COST

@@ -51,17 +51,27 @@ def _distance_km(tree: SpatialTree, entry: int, origin: Vector) -> float:
     """To a place, or to the nearest point of a node's box."""
     x, y, z = origin
     if entry < len(tree.vectors):
-        return chord_to_km(chord(tree.vectors[entry, 0] - x, tree.vectors[entry, 1] - y, tree.vectors[entry, 2] - z))
+        return chord_to_km(
+            chord(tree.vectors[entry, 0] - x, tree.vectors[entry, 1] - y, tree.vectors[entry, 2] - z)
+        )
     box = tree.boxes[entry - len(tree.vectors)]
-    dx, dy, dz = max(box[0] - x, x - box[3], 0.0), max(box[1] - y, y - box[4], 0.0), max(box[2] - z, z - box[5], 0.0)
+    dx, dy, dz = (
+        max(box[0] - x, x - box[3], 0.0),
+        max(box[1] - y, y - box[4], 0.0),
+        max(box[2] - z, z - box[5], 0.0),
+    )
     return chord_to_km(chord(dx, dy, dz))
 
 
 @kernel
-def _bound_costs(links: Links, tree: SpatialTree, channels: Channels, policy: Policy, entry: int, costs: Array) -> bool:
+def _bound_costs(
+    links: Links, tree: SpatialTree, channels: Channels, policy: Policy, entry: int, costs: Array
+) -> bool:
     """Lower bounds for a place, or for all places below a node. False if none of them can qualify."""
     table, is_node = channels.table, entry >= len(tree.vectors)
-    mark = len(links.forward_offsets) - 1 + entry - len(tree.vectors) if is_node else tree.first_place[0] + entry
+    mark = (
+        len(links.forward_offsets) - 1 + entry - len(tree.vectors) if is_node else tree.first_place[0] + entry
+    )
     for keyword in range(len(costs)):
         costs[keyword] = math.inf
     for channel in range(len(table)):
@@ -70,7 +80,11 @@ def _bound_costs(links: Links, tree: SpatialTree, channels: Channels, policy: Po
             if byte_at(table[channel, ch.ADDRESS], mark) != 1:
                 return False
             continue
-        if policy.tests_reachability and kind == ch.MARKS and not 0 < byte_at(table[channel, ch.ADDRESS], mark) <= channels.max_hops + 1:
+        if (
+            policy.tests_reachability
+            and kind == ch.MARKS
+            and not 0 < byte_at(table[channel, ch.ADDRESS], mark) <= channels.max_hops + 1
+        ):
             return False
         if is_node and (kind == ch.BITMAP or not policy.bounds_tree_nodes):
             cost = cost_of(channels, 0, table[channel, ch.WEIGHT])
@@ -81,12 +95,28 @@ def _bound_costs(links: Links, tree: SpatialTree, channels: Channels, policy: Po
 
 
 @inline
-def _open_node(links: Links, tree: SpatialTree, channels: Channels, goal: Goal, walk: Walk, costs: Array, node: int, size: int) -> int:
+def _open_node(
+    links: Links,
+    tree: SpatialTree,
+    channels: Channels,
+    goal: Goal,
+    walk: Walk,
+    costs: Array,
+    node: int,
+    size: int,
+) -> int:
     for child in range(tree.child_offsets[node] + 0, tree.child_offsets[node + 1] + 0):
         if _bound_costs(links, tree, channels, goal.policy, child, costs):
             distance = _distance_km(tree, child, goal.origin)
             if distance <= goal.radius_km:
-                size = hp.push(walk.heap, size, order_key(goal.formula, costs, distance), distance, _BOUNDED, float(child))
+                size = hp.push(
+                    walk.heap,
+                    size,
+                    order_key(goal.formula, costs, distance),
+                    distance,
+                    _BOUNDED,
+                    float(child),
+                )
     walk.counters[NODES_VISITED] += 1
     return size
 
@@ -111,7 +141,16 @@ def _expansion_due(channels: Channels) -> bool:
 
 
 @kernel
-def advance(links: Links, tree: SpatialTree, channels: Channels, goal: Goal, scratch: Scratch, found: Findings, walk: Walk, out: Array) -> int:
+def advance(
+    links: Links,
+    tree: SpatialTree,
+    channels: Channels,
+    goal: Goal,
+    scratch: Scratch,
+    found: Findings,
+    walk: Walk,
+    out: Array,
+) -> int:
     """Copy the heap rows of final places to `out`, until it is full or the caller has something to do."""
     heap, counters, budget = walk.heap, walk.counters, SLICE_EDGES
     while counters[HEAP_SIZE]:
@@ -134,11 +173,15 @@ def advance(links: Links, tree: SpatialTree, channels: Channels, goal: Goal, scr
             if bound > limit:
                 size = hp.push(heap, size, bound, distance, _BOUNDED, item)
             elif entry >= len(tree.vectors):
-                size = _open_node(links, tree, channels, goal, walk, found.costs, entry - len(tree.vectors), size)
+                size = _open_node(
+                    links, tree, channels, goal, walk, found.costs, entry - len(tree.vectors), size
+                )
             else:
                 place, paths = tree.first_place[0] + entry, walk.paths[counters[ROWS]]
                 limit = limit if goal.policy.stops_losing_searches else math.inf
-                outcome, bound, edges = resolve(links, channels, goal.formula, scratch, found, place, distance, limit, paths)
+                outcome, bound, edges = resolve(
+                    links, channels, goal.formula, scratch, found, place, distance, limit, paths
+                )
                 if outcome == RESOLVED:
                     tie, item = _record(walk, found, place)
                 if outcome != OUT_OF_REACH:
@@ -156,7 +199,10 @@ def best_possible(tree: SpatialTree, goal: Goal, least_costs: Array) -> tuple[fl
     entries = len(tree.parents)
     low, high = entries - 1, entries
     while low >= len(tree.vectors) and high - low <= TREE_FANOUT:
-        low, high = tree.child_offsets[low - len(tree.vectors)] + 0, tree.child_offsets[high - len(tree.vectors)] + 0
+        low, high = (
+            tree.child_offsets[low - len(tree.vectors)] + 0,
+            tree.child_offsets[high - len(tree.vectors)] + 0,
+        )
     nearest = math.inf
     for entry in range(low, high):
         nearest = min(nearest, _distance_km(tree, entry, goal.origin))

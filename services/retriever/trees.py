@@ -8,7 +8,6 @@ from ..model.deadline import Deadline
 from ..model.results import Work
 from ..native import heap as hp
 from ..native.arrays import with_room
-from ..native.jit import Array
 from . import threshold
 from .options import Matches, find_options, targets_of
 from .plan import Batch, Bound, Candidates, Keyword, TreePlan
@@ -30,7 +29,13 @@ class TreeCursor:
         self._work = Work()
         self._lists = [self._ranked_list(keyword) for keyword in plan.keywords]
         self._matches = [
-            Matches(shard.word_reach(keyword.terms, self._work), -keyword.weight, ranked.special_vertices, ranked.special_weights, hop_factors(plan.max_hops))
+            Matches(
+                shard.word_reach(keyword.terms, self._work),
+                -keyword.weight,
+                ranked.special_vertices,
+                ranked.special_weights,
+                hop_factors(plan.max_hops),
+            )
             for keyword, ranked in zip(plan.keywords, self._lists, strict=True)
         ]
         self._targets = targets_of(self._matches)
@@ -54,7 +59,17 @@ class TreeCursor:
             while self._has_roots_and_budget():
                 deadline.check()
                 unread_cost = self._unread_cost()
-                status = threshold.advance(graph.links, self._view, self._targets, scratch, self._tally, self._heap, counters, unread_cost, out)
+                status = threshold.advance(
+                    graph.links,
+                    self._view,
+                    self._targets,
+                    scratch,
+                    self._tally,
+                    self._heap,
+                    counters,
+                    unread_cost,
+                    out,
+                )
                 if status == threshold.FULL:
                     break
                 if status == threshold.PAUSED:
@@ -64,14 +79,18 @@ class TreeCursor:
                     self._read_step(deadline)
             out = out[: counters[EMITTED]]
             roots = out[:, hp.ITEM].astype(np.int64)
-            paths, costs = find_options(graph.links, self._targets, scratch, roots, self._plan.alternatives, deadline, self._work)
+            paths, costs = find_options(
+                graph.links, self._targets, scratch, roots, self._plan.alternatives, deadline, self._work
+            )
         work, self._work = self._work, Work()
         work.places_resolved += int(counters[threshold.ROOTS_RESOLVED])
         work.edges_visited += int(counters[threshold.EDGES_VISITED])
         self._edges_visited += work.edges_visited
         counters[EMITTED:] = 0
         least = min(self._unread_cost(), self._heap[0, hp.KEY] if counters[HEAP_SIZE] else math.inf)
-        candidates = Candidates(out[:, hp.KEY], np.zeros(len(out)), roots, paths, costs).in_whole_graph(graph.global_ids)
+        candidates = Candidates(out[:, hp.KEY], np.zeros(len(out)), roots, paths, costs).in_whole_graph(
+            graph.global_ids
+        )
         return Batch(candidates, Bound(float(least)) if least < math.inf else None, work, self._exact)
 
     def _has_roots_and_budget(self) -> bool:
@@ -98,14 +117,18 @@ class TreeCursor:
         roots = ranked.order[ranked.step_ends[step] : ranked.step_ends[step + 1]]
         size = int(self._counters[HEAP_SIZE])
         self._heap = with_room(self._heap, size + len(roots))
-        self._counters[HEAP_SIZE] = threshold.queue_roots(self._view, row, roots, self._shard.graph.owned, self._tally, self._heap, size)
+        self._counters[HEAP_SIZE] = threshold.queue_roots(
+            self._view, row, roots, self._shard.graph.owned, self._tally, self._heap, size
+        )
         self._view.table[row, READ] += 1
         self._work.edges_visited += len(roots)
 
     def _gain_from_reading(self, row: int) -> float:
         """How far a list's next step raises the threshold, per root that it brings."""
         ranked, step = self._lists[row], int(self._view.table[row, READ])
-        roots = ranked.step_ends[step + 1] - ranked.step_ends[step] if step < ranked.steps_done else ranked.price
+        roots = (
+            ranked.step_ends[step + 1] - ranked.step_ends[step] if step < ranked.steps_done else ranked.price
+        )
         return float(min(ranked.step_costs[step + 1], 0.0) - ranked.step_costs[step]) / (1 + roots)
 
     def _build_step(self, row: int, deadline: Deadline) -> None:
@@ -128,6 +151,8 @@ class TreeCursor:
         return self._shard.name, keyword.terms, self._plan.max_hops
 
     def _ranked_list(self, keyword: Keyword) -> RankedList:
-        ranked, was_cached = self._shard.cache.get(self._cache_key(keyword), lambda: RankedList(self._shard, keyword, self._plan.max_hops))
+        ranked, was_cached = self._shard.cache.get(
+            self._cache_key(keyword), lambda: RankedList(self._shard, keyword, self._plan.max_hops)
+        )
         self._work.cache_hits += was_cached
         return ranked

@@ -1,0 +1,45 @@
+"""Flags that several commands share. One that is not given leaves the default to the request's class."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+TUNING = "Tuning"
+SERVER = "Server"
+
+
+def flag(text: str, *names: str, panel: str | None = None, **more: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, **{"show_default": False, **more})
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value for name, value in values.items() if value not in (None, (), []) and value is not False
+    }
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+
+
+class PlaceFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    GEOJSON = "geojson"
+    CSV = "csv"
+
+
+Target = Annotated[str, typer.Argument(help="An index folder, or grpc://HOST:PORT (grpcs:// for TLS).")]
+Words = Annotated[list[str], typer.Argument(help="Keywords. 'muse*' matches every word that starts so.")]
+Output = Annotated[Format, flag("How to print it.", "--format")]
+Language = Annotated[str | None, flag("Prefer labels in this language, such as de.")]
+MaxHops = Annotated[int | None, flag("The longest path to a keyword. Default: the index's.", panel=TUNING)]
+Explain = Annotated[bool, flag("Report the work done.", "--explain")]
+Timeout = Annotated[float | None, flag("Stop after this long. Default 10.", panel=TUNING)]
+AllowPartial = Annotated[bool, flag("Answer even if a shard is down.", "--allow-partial", panel=SERVER)]
+Token = Annotated[str | None, flag("The bearer token.", envvar="PLACEGRAPH_TOKEN", panel=SERVER)]
+CaFile = Annotated[
+    str | None, flag("Trust these TLS certificates.", envvar="PLACEGRAPH_CA_FILE", panel=SERVER)
+]

@@ -1,0 +1,172 @@
+"""The commands that build and describe an index."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..client.backend import is_remote
+from ..client.graph import open
+from ..model.errors import InvalidRequest
+from ..model.plain import to_plain
+from ..model.results import IndexInfo
+from . import flags
+from .flags import Format, flag, given
+from .terminal import announce_compilation, plain, show, show_json, warn
+
+_READING, _PREDICATES = "Reading", "Predicates (an IRI or a local name; each is repeatable)"
+_PREDICATES_SHOWN = 6
+
+
+def _predicates(text: str) -> Any:
+    return flag(text, panel=_PREDICATES, metavar="PREDICATE")
+
+
+def index(
+    paths: Annotated[list[str], typer.Argument(help="Files, folders or archives; - for standard input.")],
+    out: Annotated[Path, flag("The index folder to make, or to replace.", metavar="INDEX")],
+    shards: Annotated[int | None, flag("Split the index by region. Default 1.")] = None,
+    links: Annotated[
+        str | None, flag("Follow edges forwards (default), or both ways.", metavar="out|both")
+    ] = None,
+    max_hops: Annotated[int | None, flag("The longest path a query may follow. Default 5.")] = None,
+    config: Annotated[Path | None, flag("A TOML file of these options. Flags win.")] = None,
+    output: flags.Output = Format.TABLE,
+    strict: Annotated[
+        bool, flag("Refuse faulty data instead of skipping it.", "--strict", panel=_READING)
+    ] = False,
+    skip_bad_files: Annotated[
+        bool, flag("Go on without a broken file.", "--skip-bad-files", panel=_READING)
+    ] = False,
+    base: Annotated[
+        str | None, flag("Resolve relative IRIs against this.", metavar="IRI", panel=_READING)
+    ] = None,
+    contexts: Annotated[
+        list[str] | None,
+        flag("A local copy of a JSON-LD context.", "--context", metavar="URL=FILE", panel=_READING),
+    ] = None,
+    axis_order: Annotated[
+        str | None, flag("Override the order in geometries.", metavar="lon-lat|lat-lon", panel=_READING)
+    ] = None,
+    latitude: Annotated[list[str] | None, _predicates("Gives a latitude.")] = None,
+    longitude: Annotated[list[str] | None, _predicates("Gives a longitude.")] = None,
+    geometry: Annotated[list[str] | None, _predicates("Gives a geometry, or links to one.")] = None,
+    label: Annotated[list[str] | None, _predicates("Gives a name.")] = None,
+    date: Annotated[list[str] | None, _predicates("Gives a date.")] = None,
+    start: Annotated[list[str] | None, _predicates("Starts an interval.")] = None,
+    end: Annotated[list[str] | None, _predicates("Ends an interval.")] = None,
+    not_date: Annotated[list[str] | None, _predicates("Gives a bookkeeping time.")] = None,
+    ignore: Annotated[list[str] | None, _predicates("Leave its triples out.")] = None,
+    follow: Annotated[list[str] | None, _predicates("Follow it, though it is ignored by default.")] = None,
+) -> None:
+    """Build an index from RDF, CSV or GeoJSON."""
+    options = {
+        name: value
+        for name, value in given(locals()).items()
+        if name not in ("paths", "out", "config", "output")
+    }
+    from ..indexer.build import build
+    from ..indexer.options import BuildOptions, read_config
+
+    settings = read_config(config) if config else {}
+    if contexts:
+        if not all("=" in each for each in contexts):
+            raise InvalidRequest("--context needs the URL and the file, as URL=FILE", "contexts")
+        options["contexts"] = dict(each.rsplit("=", 1) for each in contexts)
+    build_options = BuildOptions(**(settings | options))
+    announce_compilation()
+    with progress_bar() as progress:
+        built = build(paths, out, build_options, progress)
+    _report(built, output)
+
+
+def info(
+    target: flags.Target,
+    verify: Annotated[bool, flag("Check every file against its checksum.", "--verify")] = False,
+    output: flags.Output = Format.TABLE,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """Show an index's size, and the report of its build."""
+    if verify:
+        if is_remote(target):
+            raise InvalidRequest(
+                "--verify needs the index folder; a server checks its index as it loads it", "verify"
+            )
+        from ..index.index import Index
+
+        Index(target, verify=True)
+        warn("Every file matches its checksum.")
+    with open(target, token=token, ca_file=ca_file) as graph:
+        _report(graph.info(), output)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = ("{task.description:<26}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda stage, done: bar.update(task, description=stage, completed=done)
+
+
+def _report(built: IndexInfo, output: Format) -> None:
+    if output is Format.JSON:
+        show_json(to_plain(built))
+    else:
+        show(_report_table(built))
+    for warning in built.warnings:
+        warn(f"warning: {warning}")
+
+
+def _report_table(built: IndexInfo) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+
+    def add_counts(title: str, counts: dict[str, int]) -> None:
+        ordered = sorted(counts.items(), key=lambda entry: -entry[1])
+        lines = [plain(f"{count:>11,}  {name}") for name, count in ordered[:_PREDICATES_SHOWN]]
+        if len(ordered) > _PREDICATES_SHOWN:
+            lines.append(
+                plain(
+                    f"{'':>11}  and {len(ordered) - _PREDICATES_SHOWN:,} more; --format json lists all", "dim"
+                )
+            )
+        table.add_row(title, Text("\n").join(lines) if lines else f"{'none':>11}")
+
+    shards = f"{built.shards} shards, copy factor {built.copy_factor:.2f}" if built.shards > 1 else "1 shard"
+    table.add_row(
+        "Graph",
+        f"{built.triples:,} triples, {built.vertices:,} vertices, {built.edges:,} edges, {built.words:,} words",
+    )
+    table.add_row("Places", f"{built.places:,}")
+    table.add_row("Dated", f"{built.dated:,}")
+    table.add_row(
+        "Index",
+        f"{built.size_bytes / 1e6:,.1f} MB, {shards}, links {built.links}, up to {built.max_hops} hops, "
+        f"format {built.format_version}, id {built.index_id[:12]}",
+    )
+    add_counts("Files", built.files)
+    add_counts("Positions", built.position_predicates)
+    add_counts("Labels", built.label_predicates)
+    add_counts("Dates", built.date_predicates)
+    for row, (reason, count) in enumerate(built.skipped.items()):
+        examples = [
+            plain(f"{'':>13}{each.where}: {each.text}", "dim")
+            for each in built.skip_examples
+            if each.reason == reason
+        ]
+        table.add_row(
+            "" if row else "Skipped", Text("\n").join([plain(f"{count:>11,}  {reason}"), *examples])
+        )
+    return table

@@ -1,0 +1,77 @@
+"""The `placegraph` command: its subcommands, and how each kind of failure ends it."""
+
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from ..model.errors import USER_MISTAKES, PlacegraphError
+from . import indexing, queries, serving
+from .terminal import warn
+
+app = typer.Typer(
+    help="Keyword search for places and connections in RDF knowledge graphs.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    indexing.index,
+    indexing.info,
+    queries.search,
+    queries.connect,
+    queries.interpret,
+    serving.serve,
+    serving.demo,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version:
+        from importlib.metadata import version as version_of
+
+        print("placegraph", version_of("placegraph"))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main() -> NoReturn:
+    # As an exception, so that a stopped build clears up after itself.
+    signal.signal(signal.SIGTERM, lambda *_: _fail("stopped"))
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        status = app(prog_name="placegraph", standalone_mode=False)
+        sys.stdout.flush()
+    except USER_MISTAKES as mistake:
+        _fail(str(mistake), 2)
+    except PlacegraphError as failure:
+        _fail(str(failure))
+    except typer.TyperException as mistake:
+        _fail(f"{mistake.format_message()} See --help.", 2)
+    except (typer.Abort, KeyboardInterrupt):
+        _fail("interrupted")
+    except MemoryError:
+        _fail("out of memory; free some, or use a larger machine")
+    except OSError as error:
+        # Without this Python would try to flush again at exit, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        _fail(str(error))
+    if status == 128 + signal.SIGINT:
+        _fail("interrupted")
+    sys.exit(status or 0)
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    warn(f"error: {message}")
+    sys.exit(status)

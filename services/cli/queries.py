@@ -1,0 +1,158 @@
+"""The commands that ask a question."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from ..client.answer import Answer
+from ..client.backend import is_remote
+from ..client.graph import Graph, open
+from . import flags
+from .flags import TUNING, Format, PlaceFormat, flag, given
+from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
+from .terminal import announce_compilation, show, show_json, warn
+
+_Share = float | None
+
+
+def search(
+    target: flags.Target,
+    words: flags.Words,
+    near: Annotated[str, flag("Where: a point, or a place of the index.", metavar="LAT,LON|NAME")],
+    k: Annotated[int | None, flag("How many places. Default 10.", "-k")] = None,
+    within_km: Annotated[
+        float | None, flag("The radius. Default: automatic.", "--within", metavar="KM")
+    ] = None,
+    diversify: Annotated[str | None, flag("Default iadu.", metavar="iadu|abp|distinct|none")] = None,
+    ranking: Annotated[
+        str | None, flag("With --diversify none. Default product.", metavar="product|weighted")
+    ] = None,
+    types: Annotated[
+        list[str] | None, flag("Only places of this class. Repeatable.", "--type", metavar="CLASS")
+    ] = None,
+    at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
+    during: Annotated[str | None, flag("Match what is dated in this range.", metavar="FROM/TO")] = None,
+    timed_keywords: Annotated[
+        list[str] | None,
+        flag("Apply the time to this keyword only. Repeatable.", "--timed-keyword", metavar="WORD"),
+    ] = None,
+    language: flags.Language = None,
+    output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
+    explain: flags.Explain = False,
+    max_hops: flags.MaxHops = None,
+    max_candidates: Annotated[
+        int | None, flag("Places a diversifier considers. Default 2000.", panel=TUNING)
+    ] = None,
+    alternatives: Annotated[
+        int | None, flag("Matches distinct tries per keyword. Default 5.", panel=TUNING)
+    ] = None,
+    strategy: Annotated[
+        str | None, flag("Changes the work, not the answer.", metavar="auto|bsp|spp|sp", panel=TUNING)
+    ] = None,
+    diversity_weight: Annotated[
+        _Share, flag("Diversity against relevance. Default 0.5.", panel=TUNING)
+    ] = None,
+    content_weight: Annotated[_Share, flag("Content against direction. Default 0.5.", panel=TUNING)] = None,
+    looseness_weight: Annotated[
+        _Share, flag("Looseness against distance. Default 0.5.", panel=TUNING)
+    ] = None,
+    max_looseness: Annotated[
+        float | None, flag("Weighted looseness cap. Default 5 a keyword.", panel=TUNING)
+    ] = None,
+    looseness_cap: Annotated[float | None, flag("Product looseness cap. Default 50.", panel=TUNING)] = None,
+    distance_cap_km: Annotated[
+        float | None, flag("Product distance cap. Default 20016.", panel=TUNING)
+    ] = None,
+    date_window_days: Annotated[
+        int | None, flag("With --at: a date this far off counts as none.", panel=TUNING)
+    ] = None,
+    in_range_weight: Annotated[
+        _Share, flag("With --during: weight of in-range hops. Default 0.2.", panel=TUNING)
+    ] = None,
+    time_weight: Annotated[
+        _Share, flag("Timed keywords against the rest. Default: their share.", panel=TUNING)
+    ] = None,
+    timeout_seconds: flags.Timeout = None,
+    allow_partial: flags.AllowPartial = False,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """Find places near a point that are connected to the words."""
+    _ask(Graph.search, place_table, **given(locals()))
+
+
+def connect(
+    target: flags.Target,
+    words: flags.Words,
+    k: Annotated[int | None, flag("How many answers. Default 10.", "-k")] = None,
+    method: Annotated[
+        str | None,
+        flag("Trees: distinct (default), reduced, plain. Paths: linear, monotonic, linear-monotonic."),
+    ] = None,
+    language: flags.Language = None,
+    output: flags.Output = Format.TABLE,
+    explain: flags.Explain = False,
+    max_hops: flags.MaxHops = None,
+    alternatives: Annotated[
+        int | None, flag("Matches tried per root and keyword. Default 5.", panel=TUNING)
+    ] = None,
+    max_candidates: Annotated[int | None, flag("Roots considered. Default 20000.", panel=TUNING)] = None,
+    scoring: Annotated[
+        str | None, flag("For paths. Default specific.", metavar="specific|mean", panel=TUNING)
+    ] = None,
+    timeout_seconds: flags.Timeout = None,
+    allow_partial: flags.AllowPartial = False,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """Show how the words are connected."""
+    _ask(Graph.connect, connection_trees, **given(locals()))
+
+
+def interpret(
+    target: flags.Target,
+    words: flags.Words,
+    k: Annotated[int | None, flag("How many interpretations. Default 5.", "-k")] = None,
+    language: flags.Language = None,
+    output: flags.Output = Format.TABLE,
+    explain: flags.Explain = False,
+    relevance_weight: Annotated[
+        _Share, flag("Relevance against diversity. Default 0.5.", panel=TUNING)
+    ] = None,
+    max_links: Annotated[int | None, flag("The most links in a pattern. Default 3.", panel=TUNING)] = None,
+    max_candidates: Annotated[int | None, flag("Patterns considered. Default 200.", panel=TUNING)] = None,
+    timeout_seconds: flags.Timeout = None,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """Turn the words into SPARQL queries."""
+    _ask(Graph.interpret, interpretation_blocks, **given(locals()))
+
+
+def _ask(
+    question: Callable[..., Answer[Any]],
+    draw: Callable[[list[Any]], Any],
+    /,
+    *,
+    target: str,
+    output: str,
+    words: list[str],
+    token: str | None = None,
+    ca_file: str | None = None,
+    **options: Any,
+) -> None:
+    if not is_remote(target):
+        announce_compilation()
+    with open(target, token=token, ca_file=ca_file) as graph:
+        answer = question(graph, " ".join(words), **options)
+        results = answer.results
+    if output == PlaceFormat.JSON:
+        show_json(answer.to_dict())
+    elif output == PlaceFormat.GEOJSON:
+        show_json(answer.to_geojson())
+    elif output == PlaceFormat.CSV:
+        write_csv(results)
+    elif results:
+        show(draw(results))
+    if output in (PlaceFormat.TABLE, PlaceFormat.CSV):
+        for line in summary_lines(answer.summary, len(results)):
+            warn(line)

@@ -1,0 +1,153 @@
+"""Draws answers for a terminal, and writes places as CSV."""
+
+import csv
+import sys
+from collections.abc import Iterator
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+from rich.tree import Tree
+
+from ..model.results import Connection, Interpretation, Match, Place, Summary
+from ..model.words import local_name, readable
+from .terminal import plain, printable
+
+_LONGEST_LABEL = 60
+# What a spreadsheet takes for the start of a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CSV_COLUMNS = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score")
+
+
+def _label(text: str, style: str = "") -> Text:
+    return plain(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…", style)
+
+
+def _step(match: Match, step: int) -> Text:
+    name = local_name(match.predicates[step])
+    arrow = f"←{name}— " if match.backward[step] else f"—{name}→ "
+    return Text.assemble(plain(arrow, "dim"), _label(match.labels[step + 1]))
+
+
+def why(match: Match) -> Text:
+    """`donau: Linz —locatedAt→ Donau`"""
+    path = Text(" ").join([_label(match.labels[0]), *(_step(match, step) for step in range(match.hops))])
+    return Text.assemble(plain(f"{readable(match.keyword)}: ", "cyan"), path, _date(match))
+
+
+def _date(match: Match) -> Text:
+    return plain(f" ({match.date})" if match.date else "", "magenta")
+
+
+def place_table(places: list[Place]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("#", justify="right", no_wrap=True)
+    table.add_column("Place", overflow="fold")
+    table.add_column("km", justify="right", no_wrap=True)
+    table.add_column("Score", justify="right", no_wrap=True)
+    table.add_column("Why", overflow="fold")
+    for place in places:
+        reasons = Text("\n").join(map(why, place.matches))
+        table.add_row(
+            str(place.rank),
+            _label(place.label, "bold"),
+            f"{place.distance_km:,.1f}",
+            f"{place.score:#.3g}",
+            reasons,
+        )
+    return table
+
+
+def connection_trees(connections: list[Connection]) -> Group:
+    return Group(*(Padding(_tree(each), (0, 0, 1, 0), expand=False) for each in connections))
+
+
+def _tree(connection: Connection) -> Tree:
+    """Paths that begin alike share branches. A path solution can have several beginnings."""
+    heading = plain(f"{connection.rank}. ", "bold")
+    has_one_root = len({match.path[0] for match in connection.matches}) == 1
+    top = Tree(heading if has_one_root else heading + "paths that meet", guide_style="dim")
+    branches: dict[tuple[str, ...], tuple[Tree, Text]] = {}
+    for match in connection.matches:
+        key: tuple[str, ...] = (match.path[0],)
+        if key not in branches:
+            root = _label(match.labels[0], "bold")
+            branches[key] = (top, heading.append_text(root)) if has_one_root else (top.add(root), root)
+        for step in range(match.hops):
+            parent, key = key, (*key, match.predicates[step], match.path[step + 1])
+            if key not in branches:
+                line = _step(match, step)
+                branches[key] = branches[parent][0].add(line), line
+        line = branches[key][1].append_text(plain(f"  [{readable(match.keyword)}]", "cyan"))
+        if match.literal and match.literal != match.labels[-1]:
+            line.append_text(
+                plain(f" {local_name(match.literal_predicate)}: ", "dim") + _label(match.literal)
+            )
+    if connection.omitted_paths:
+        top.add(plain(f"and {connection.omitted_paths:,} more paths", "dim"))
+    top.label = Text.assemble(top.label, plain(f"  score {connection.score:#.3g}", "dim"))  # type: ignore[arg-type]
+    return top
+
+
+def interpretation_blocks(interpretations: list[Interpretation]) -> Group:
+    parts: list[RenderableType] = []
+    for each in interpretations:
+        heading = plain(f"{each.rank}. {each.description}", "bold") + plain(
+            f"  relevance {each.relevance:#.3g}", "dim"
+        )
+        rows = (
+            " · ".join(_label(label).plain for label in dict.fromkeys(row.labels.values()))
+            for row in each.examples
+        )
+        parts += [heading, *(plain(f"   e.g. {row}") for row in rows), ""]
+        # Never wrapped, so that it can be copied.
+        parts += [plain(f"   {line}", "cyan") for line in each.sparql.split("\n")]
+        parts.append("")
+    return Group(*parts)
+
+
+def write_csv(places: list[Place]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow([*_CSV_COLUMNS, "why"])
+    for place in places:
+        row = [
+            *(getattr(place, column) for column in _CSV_COLUMNS),
+            "; ".join(why(match).plain for match in place.matches),
+        ]
+        writer.writerow([_cell(value) if isinstance(value, str) else value for value in row])
+
+
+def _cell(text: str) -> str:
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def summary_lines(summary: Summary, count: int) -> Iterator[str]:
+    if (near := summary.near) and near.iri:
+        yield f"Near {near.label} ({near.lat:g}, {near.lon:g}), {near.iri}"
+    for keyword in summary.unknown_keywords:
+        guess = summary.did_you_mean.get(keyword)
+        yield f"“{readable(keyword)}” occurs nowhere in the index." + (
+            f" Did you mean “{guess}”?" if guess else ""
+        )
+    if summary.keywords_out_of_range:
+        yield f"Nothing dated in the range holds {', '.join(summary.keywords_out_of_range)}; matched at any date instead."
+    within = f" within {summary.radius_km:,g} km" if summary.radius_km else ""
+    if count and within:
+        yield f"{count} of the places{within}."
+    elif not (count or summary.unknown_keywords or summary.notes):
+        yield f"Nothing{within} is connected to all of these words. Try fewer{', or a wider radius' if within else ''}."
+    yield from summary.notes
+    if summary.missing_shards:
+        yield f"The answer is partial: shard {', '.join(map(str, summary.missing_shards))} could not be reached."
+    if not summary.exact:
+        yield "A work limit was reached, so a better answer may exist."
+    if work := summary.work:
+        yield (
+            f"Work: {work.places_resolved:,} places resolved, {work.tree_nodes_visited:,} tree nodes and "
+            f"{work.edges_visited:,} edges visited, {work.levels_expanded:,} levels expanded, {work.cache_hits:,} cache hits, "
+            f"{work.shard_calls:,} shard calls, {summary.candidates:,} candidates."
+        )
+        yield "Time: " + ", ".join(f"{stage} {ms:,.1f} ms" for stage, ms in work.stage_ms.items()) + "."

@@ -1,0 +1,91 @@
+"""The commands that start the service."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..model.settings import Settings
+from .flags import flag, given
+from .terminal import announce_compilation
+
+_SECURITY, _LIMITS = "Security", "Limits"
+
+
+def _setting(name: str, text: str, *names: str, **more: Any) -> Any:
+    default = getattr(Settings, name, None)
+    return flag(
+        f"{text} Default {default}." if default else text, *names, envvar=f"PLACEGRAPH_{name.upper()}", **more
+    )
+
+
+def serve(
+    index: Annotated[
+        Path,
+        typer.Argument(help="The index folder. It is watched for new builds.", envvar="PLACEGRAPH_INDEX"),
+    ],
+    host: Annotated[str | None, _setting("host", "The address to listen on.")] = None,
+    port: Annotated[int | None, _setting("port", "For gRPC; 0 takes a free one.")] = None,
+    http_port: Annotated[int | None, _setting("http_port", "For the page, JSON and metrics.")] = None,
+    replicas: Annotated[int | None, _setting("replicas", "Retrievers for each shard.")] = None,
+    diversifiers: Annotated[
+        int | None, _setting("diversifiers", "Diversifier actors. Default: as many as replicas.")
+    ] = None,
+    redis: Annotated[
+        str | None, _setting("redis", "Share expanded lists through this Redis.", metavar="URL")
+    ] = None,
+    ray: Annotated[
+        str | None, _setting("ray", "Join this Ray cluster instead of starting one.", metavar="ADDRESS")
+    ] = None,
+    ray_node_ip: Annotated[
+        str | None, _setting("ray_node_ip", "This machine's address in that cluster.")
+    ] = None,
+    tile_url: Annotated[
+        str | None, _setting("tile_url", "Map tiles for the page, with {z}, {x} and {y}.")
+    ] = None,
+    tile_credit: Annotated[
+        str | None, _setting("tile_credit", "The credit that those tiles require.")
+    ] = None,
+    token: Annotated[str | None, _setting("token", "Require this bearer token.", panel=_SECURITY)] = None,
+    tls_cert: Annotated[
+        Path | None, _setting("tls_cert", "A PEM certificate chain, for both ports.", panel=_SECURITY)
+    ] = None,
+    tls_key: Annotated[Path | None, _setting("tls_key", "Its PEM private key.", panel=_SECURITY)] = None,
+    insecure: Annotated[
+        bool, _setting("insecure", "Listen beyond loopback with no token.", "--insecure", panel=_SECURITY)
+    ] = False,
+    max_concurrent: Annotated[
+        int | None, _setting("max_concurrent", "Calls in progress before more are refused.", panel=_LIMITS)
+    ] = None,
+    cache_mb: Annotated[
+        int | None, _setting("cache_mb", "Each retriever's cache of expanded lists.", panel=_LIMITS)
+    ] = None,
+    failover_seconds: Annotated[
+        float | None, _setting("failover_seconds", "How long to wait for a lost actor.", panel=_LIMITS)
+    ] = None,
+    drain_seconds: Annotated[
+        float | None, _setting("drain_seconds", "How long calls may finish at shutdown.", panel=_LIMITS)
+    ] = None,
+    log_level: Annotated[str | None, _setting("log_level", "info logs each call; or warning, error.")] = None,
+) -> None:
+    """Serve an index over gRPC and HTTP, until Ctrl-C or SIGTERM."""
+    settings = Settings(**given(locals()))
+    from ..gateway.serve import run
+
+    announce_compilation()
+    run(settings)
+
+
+def demo(
+    folder: Annotated[Path, flag("Where to keep the demo's index. Default demo.idx.", "--out")] = Path(
+        "demo.idx"
+    ),
+    keep_serving: Annotated[
+        bool | None, flag("Keep the web page up afterwards. Default: ask.", "--serve/--no-serve")
+    ] = None,
+) -> None:
+    """Index the world's towns, start the service, and show a few queries."""
+    from .tour import run_tour
+
+    run_tour(folder, keep_serving if keep_serving is not None or sys.stdin.isatty() else False)

@@ -1,0 +1,1 @@
+"""The Python API, over an index folder or a server."""

@@ -1,0 +1,139 @@
+"""The answer to one query: results as they arrive, a summary, and conversions."""
+
+from collections.abc import AsyncIterator, Generator, Iterator
+from dataclasses import fields
+from typing import Any, Generic, TypeVar
+
+from ..model.errors import PlacegraphError
+from ..model.plain import to_plain
+from ..model.results import Place, Summary
+from .backend import AsyncItems, Items
+
+_Result = TypeVar("_Result")
+
+
+class _Received(Generic[_Result]):
+    def __init__(self, kind: type[_Result]) -> None:
+        self._kind = kind
+        self._results: list[_Result] = []
+        self._summary: Summary | None = None
+        self._failure: Exception | None = None
+
+    def _is_waiting_for(self, position: int) -> bool:
+        if position < len(self._results) or self._summary:
+            return False
+        if self._failure:
+            raise self._failure
+        return True
+
+    def _take(self, item: _Result | Summary | None) -> None:
+        if item is None:
+            raise PlacegraphError("the answer was closed before its end; run the query again")
+        if isinstance(item, Summary):
+            self._summary = item
+        else:
+            self._results.append(item)
+
+
+class Answer(_Received[_Result]):
+    """Iterate to get each result as soon as it is final. Anything else waits for the whole answer.
+
+    The query runs, and its errors are raised, as it is read. It can be read any number of times.
+    """
+
+    def __init__(self, kind: type[_Result], items: Items) -> None:
+        super().__init__(kind)
+        self._items = items
+
+    def __iter__(self) -> Iterator[_Result]:
+        position = 0
+        while True:
+            if self._is_waiting_for(position):
+                try:
+                    self._take(next(self._items, None))
+                except Exception as failure:
+                    self._failure = failure
+                    raise
+            if position == len(self._results):
+                # Reading to the end lets a call finish, where dropping it would cancel it.
+                next(self._items, None)
+                return
+            yield self._results[position]
+            position += 1
+
+    @property
+    def results(self) -> list[_Result]:
+        return list(self)
+
+    @property
+    def summary(self) -> Summary:
+        for _ in self:
+            pass
+        assert self._summary is not None
+        return self._summary
+
+    def close(self) -> None:
+        """Stop the query. Dropping the answer does so too."""
+        self._items.close()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--format json` prints."""
+        return {"results": [to_plain(each) for each in self], "summary": to_plain(self.summary)}
+
+    def to_geojson(self: "Answer[Place]") -> dict[str, Any]:
+        """A FeatureCollection with a point for each place."""
+        if self._kind is not Place:
+            raise TypeError("only places have positions; use to_dict or to_frame")
+        features = [
+            {
+                "type": "Feature",
+                "id": place.iri,
+                "geometry": {"type": "Point", "coordinates": [place.lon, place.lat]},
+                "properties": to_plain(place),
+            }
+            for place in self
+        ]
+        return {"type": "FeatureCollection", "features": features, "summary": to_plain(self.summary)}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each result."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
+        columns = [each.name for each in fields(self._kind)]  # type: ignore[arg-type]
+        return pandas.DataFrame([to_plain(each) for each in self], columns=columns)
+
+
+class AsyncAnswer(_Received[_Result]):
+    """Use `async for` to get each result as soon as it is final, or `await` it for a whole `Answer`."""
+
+    def __init__(self, kind: type[_Result], items: AsyncItems) -> None:
+        super().__init__(kind)
+        self._items = items
+
+    async def __aiter__(self) -> AsyncIterator[_Result]:
+        position = 0
+        while True:
+            if self._is_waiting_for(position):
+                try:
+                    self._take(await anext(self._items, None))
+                except Exception as failure:
+                    self._failure = failure
+                    raise
+            if position == len(self._results):
+                await anext(self._items, None)
+                return
+            yield self._results[position]
+            position += 1
+
+    def __await__(self) -> Generator[Any, None, Answer[_Result]]:
+        return self._whole().__await__()
+
+    async def close(self) -> None:
+        """Stop the query."""
+        await self._items.aclose()
+
+    async def _whole(self) -> Answer[_Result]:
+        results = [result async for result in self]
+        return Answer(self._kind, (item for item in [*results, self._summary]))

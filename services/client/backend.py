@@ -1,0 +1,45 @@
+"""What a graph needs from the place where its queries run."""
+
+import os
+from collections.abc import AsyncGenerator, Generator, Iterable
+from typing import Any, Protocol
+
+from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
+from ..model.results import Candidate, Entity, IndexInfo, Suggestion
+
+Target = str | os.PathLike[str]
+# Results, and then one summary.
+Items = Generator[Any, None, None]
+AsyncItems = AsyncGenerator[Any, None]
+
+
+def is_remote(target: Target) -> bool:
+    return isinstance(target, str) and "://" in target
+
+
+class Backend(Protocol):
+    def stream(self, request: KeywordRequest) -> Items: ...
+
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items: ...
+
+    def suggest(self, request: SuggestRequest) -> list[Suggestion]: ...
+
+    def entity(self, request: EntityRequest) -> Entity: ...
+
+    def info(self) -> IndexInfo: ...
+
+    def close(self) -> None: ...
+
+
+class AsyncBackend(Protocol):
+    def stream(self, request: KeywordRequest) -> AsyncItems: ...
+
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems: ...
+
+    async def suggest(self, request: SuggestRequest) -> list[Suggestion]: ...
+
+    async def entity(self, request: EntityRequest) -> Entity: ...
+
+    async def info(self) -> IndexInfo: ...
+
+    async def close(self) -> None: ...

@@ -1,0 +1,161 @@
+"""An open graph, blocking and for asyncio. Each method takes the fields of its request as arguments."""
+
+import os
+from collections.abc import Iterable
+from typing import Self
+
+from ..model.requests import (
+    DEFAULT_CACHE_MB,
+    ConnectRequest,
+    DiversifyOptions,
+    EntityRequest,
+    InterpretRequest,
+    SearchRequest,
+    SuggestRequest,
+)
+from ..model.results import (
+    Candidate,
+    Connection,
+    Entity,
+    IndexInfo,
+    Interpretation,
+    Place,
+    Selection,
+    Suggestion,
+)
+from .answer import Answer, AsyncAnswer
+from .backend import AsyncBackend, Backend, Target, is_remote
+from .signatures import takes, takes_after_candidates
+
+TOKEN_VARIABLE = "PLACEGRAPH_TOKEN"
+
+
+class Graph:
+    """Made by `placegraph.open`. Threads may share one."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+
+    @takes(SearchRequest)
+    def search(self, request: SearchRequest) -> Answer[Place]:
+        """Places near a point that are connected to the keywords."""
+        return Answer(Place, self._backend.stream(request))
+
+    @takes(ConnectRequest)
+    def connect(self, request: ConnectRequest) -> Answer[Connection]:
+        """How the keywords are connected, as trees or as sets of paths."""
+        return Answer(Connection, self._backend.stream(request))
+
+    @takes(InterpretRequest)
+    def interpret(self, request: InterpretRequest) -> Answer[Interpretation]:
+        """What the keywords could mean, as SPARQL queries."""
+        return Answer(Interpretation, self._backend.stream(request))
+
+    @takes_after_candidates(DiversifyOptions)
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Answer[Selection]:
+        """Relevant places that differ, from any engine's candidates in relevance order."""
+        return Answer(Selection, self._backend.diversify(candidates, options))
+
+    @takes(SuggestRequest)
+    def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        """Completions of a word, or of a place's name."""
+        return self._backend.suggest(request)
+
+    @takes(EntityRequest)
+    def entity(self, request: EntityRequest) -> Entity:
+        """The facts of one entity."""
+        return self._backend.entity(request)
+
+    def info(self) -> IndexInfo:
+        """The index's size, and the report of its build."""
+        return self._backend.info()
+
+    def close(self) -> None:
+        self._backend.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class AsyncGraph:
+    """Made by `placegraph.open_async`. Its methods are those of `Graph`."""
+
+    def __init__(self, backend: AsyncBackend) -> None:
+        self._backend = backend
+
+    @takes(SearchRequest)
+    def search(self, request: SearchRequest) -> AsyncAnswer[Place]:
+        return AsyncAnswer(Place, self._backend.stream(request))
+
+    @takes(ConnectRequest)
+    def connect(self, request: ConnectRequest) -> AsyncAnswer[Connection]:
+        return AsyncAnswer(Connection, self._backend.stream(request))
+
+    @takes(InterpretRequest)
+    def interpret(self, request: InterpretRequest) -> AsyncAnswer[Interpretation]:
+        return AsyncAnswer(Interpretation, self._backend.stream(request))
+
+    @takes_after_candidates(DiversifyOptions)
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncAnswer[Selection]:
+        return AsyncAnswer(Selection, self._backend.diversify(candidates, options))
+
+    @takes(SuggestRequest)
+    async def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        return await self._backend.suggest(request)
+
+    @takes(EntityRequest)
+    async def entity(self, request: EntityRequest) -> Entity:
+        return await self._backend.entity(request)
+
+    async def info(self) -> IndexInfo:
+        return await self._backend.info()
+
+    async def close(self) -> None:
+        await self._backend.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+
+def open(
+    target: Target,
+    *,
+    token: str | None = None,
+    ca_file: Target | None = None,
+    cache_mb: int = DEFAULT_CACHE_MB,
+) -> Graph:
+    """Open an index folder in this process, or a server at `grpc://HOST:PORT` (`grpcs://` for TLS).
+
+    For a server, `token` defaults to $PLACEGRAPH_TOKEN, and `ca_file` names the certificates to trust.
+    For a folder, `cache_mb` bounds the cache of expanded posting lists.
+    """
+    if is_remote(target):
+        from .remote import RemoteBackend
+
+        return Graph(RemoteBackend(target, token or os.environ.get(TOKEN_VARIABLE), ca_file))
+    from .local import LocalBackend
+
+    return Graph(LocalBackend(target, cache_mb))
+
+
+def open_async(
+    target: Target,
+    *,
+    token: str | None = None,
+    ca_file: Target | None = None,
+    cache_mb: int = DEFAULT_CACHE_MB,
+) -> AsyncGraph:
+    """As `open`, for asyncio. Call it inside the event loop. A folder is read at the first query."""
+    if is_remote(target):
+        from .remote import AsyncRemoteBackend
+
+        return AsyncGraph(AsyncRemoteBackend(target, token or os.environ.get(TOKEN_VARIABLE), ca_file))
+    from .local import ThreadedBackend
+
+    return AsyncGraph(ThreadedBackend(target, cache_mb))

@@ -1,0 +1,88 @@
+"""Runs queries in this process."""
+
+import asyncio
+from collections.abc import Iterable
+from functools import cached_property
+
+from ..diversifier.external import diversify
+from ..engine import browse
+from ..engine.engine import answer
+from ..engine.shards import LocalCalls, open_shards
+from ..index.index import Index
+from ..model.checks import check_count
+from ..model.deadline import Deadline
+from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
+from ..model.results import Candidate, Entity, IndexInfo, Suggestion, Summary
+from ..retriever.cache import ListCache
+from .backend import AsyncItems, Items, Target
+
+
+class LocalBackend:
+    def __init__(self, folder: Target, cache_mb: int) -> None:
+        check_count("cache_mb", cache_mb, 0, 1 << 30)
+        self.index, self.cache = Index(folder), ListCache(cache_mb << 20)
+        self._shards = open_shards(self.index, self.cache)
+
+    def stream(self, request: KeywordRequest, deadline: Deadline | None = None) -> Items:
+        deadline = deadline or Deadline(request.timeout_seconds)
+        for group in answer(self.index, LocalCalls(self._shards), request, deadline):
+            if isinstance(group[-1], Summary) and not request.explain:
+                group[-1].work = None
+            # What the caller does between results is not the query's time.
+            with deadline.paused():
+                yield from group
+
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items:
+        yield from diversify(candidates, options)
+
+    def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        return browse.suggest(self.index, request)
+
+    def entity(self, request: EntityRequest) -> Entity:
+        return browse.get_entity(self.index, request)
+
+    def info(self) -> IndexInfo:
+        return self.index.info()
+
+    def close(self) -> None:
+        self.cache.clear()
+
+
+class ThreadedBackend:
+    """Keeps the event loop free: opening and every query run in its thread pool."""
+
+    def __init__(self, folder: Target, cache_mb: int) -> None:
+        self._arguments = folder, cache_mb
+
+    @cached_property
+    def _local(self) -> LocalBackend:
+        return LocalBackend(*self._arguments)
+
+    async def stream(self, request: KeywordRequest) -> AsyncItems:
+        local = await asyncio.to_thread(lambda: self._local)
+        deadline = Deadline(request.timeout_seconds)
+        try:
+            async for item in _in_threads(local.stream(request, deadline)):
+                yield item
+        finally:
+            deadline.cancel()
+
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems:
+        return _in_threads(each for each in diversify(candidates, options))
+
+    async def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        return await asyncio.to_thread(lambda: self._local.suggest(request))
+
+    async def entity(self, request: EntityRequest) -> Entity:
+        return await asyncio.to_thread(lambda: self._local.entity(request))
+
+    async def info(self) -> IndexInfo:
+        return await asyncio.to_thread(lambda: self._local.info())
+
+    async def close(self) -> None:
+        vars(self).pop("_local", None)
+
+
+async def _in_threads(items: Items) -> AsyncItems:
+    while (item := await asyncio.to_thread(next, items, None)) is not None:
+        yield item

@@ -1,0 +1,186 @@
+"""Runs queries on a server. This imports neither Ray nor Numba."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from ..model.errors import InvalidRequest
+from ..model.requests import (
+    DEFAULT_TIMEOUT_SECONDS,
+    MAX_TIMEOUT_SECONDS,
+    DiversifyOptions,
+    EntityRequest,
+    KeywordRequest,
+    SuggestRequest,
+)
+from ..model.results import Candidate, Entity, IndexInfo, Suggestion
+from ..v1 import service_pb2 as pb
+from ..v1.service_pb2_grpc import PlacegraphStub
+from ..wire.messages import (
+    DIVERSIFY,
+    SERVICE,
+    STREAMING_CALLS,
+    decode_item,
+    request_to_message,
+    result_from_message,
+)
+from ..wire.status import from_grpc
+from .backend import AsyncItems, Items, Target
+
+# Lets the server end a query that ran out of time with its summary, before gRPC cuts the call.
+_GRACE_SECONDS = 5.0
+_CANDIDATES_PER_MESSAGE = 64
+
+
+class _Connection:
+    """Starts calls, on a blocking channel or an asyncio one."""
+
+    def __init__(self, api: Any, target: Target, token: str | None, ca_file: Target | None) -> None:
+        self._target = str(target)
+        scheme, _, address = self._target.rstrip("/").partition("://")
+        host, _, port = address.rpartition(":")
+        if scheme not in ("grpc", "grpcs") or not host or not port.isdigit():
+            raise InvalidRequest(
+                f"{target} is no target; give an index folder, or grpc://HOST:PORT", "target"
+            )
+        if token and not (token.isascii() and token.isprintable()):
+            raise InvalidRequest("token must be printable ASCII; check for a stray line end", "token")
+        options = [("grpc.max_receive_message_length", 64 << 20)]
+        if scheme == "grpcs" or ca_file:
+            try:
+                roots = Path(ca_file).read_bytes() if ca_file else None
+            except OSError as error:
+                raise InvalidRequest(f"ca_file: cannot read {ca_file}: {error.strerror}", "ca_file") from None
+            self._channel = api.secure_channel(address, grpc.ssl_channel_credentials(roots), options)
+        else:
+            self._channel = api.insecure_channel(address, options)
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self._stub = PlacegraphStub(self._channel)
+        self._streams = {
+            kind: self._channel.unary_stream(
+                f"/{SERVICE}/{call.name}", call.request_message.SerializeToString, partial(decode_item, call)
+            )
+            for kind, call in STREAMING_CALLS.items()
+        }
+
+    @contextmanager
+    def _typed_errors(self, call: Any = None) -> Iterator[None]:
+        try:
+            yield
+        except grpc.RpcError as failure:
+            raise from_grpc(failure, self._target) from None
+        finally:
+            if call is not None:
+                call.cancel()
+
+    def _start_stream(self, request: KeywordRequest) -> Any:
+        message = request_to_message(request, STREAMING_CALLS[type(request)].request_message)
+        timeout = request.timeout_seconds + _GRACE_SECONDS
+        return self._streams[type(request)](message, timeout=timeout, metadata=self._metadata)
+
+    def _start_diversify(self, messages: "_CandidateMessages") -> Any:
+        decode = partial(decode_item, DIVERSIFY)
+        start = self._channel.stream_stream(
+            f"/{SERVICE}/Diversify", pb.DiversifyRequest.SerializeToString, decode
+        )
+        return start(iter(messages), timeout=MAX_TIMEOUT_SECONDS, metadata=self._metadata)
+
+    def _unary(self, name: str, message: Any) -> Any:
+        return getattr(self._stub, name)(message, timeout=DEFAULT_TIMEOUT_SECONDS, metadata=self._metadata)
+
+
+class _CandidateMessages:
+    """gRPC reads these in a thread of its own and would swallow an error, so it is kept for the caller."""
+
+    def __init__(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> None:
+        self._candidates, self._options = candidates, options
+        self._failure: Exception | None = None
+
+    def __iter__(self) -> Iterator[pb.DiversifyRequest]:
+        yield pb.DiversifyRequest(options=request_to_message(self._options, pb.DiversifyOptions))
+        size = _CANDIDATES_PER_MESSAGE if isinstance(self._candidates, Sequence) else 1
+        try:
+            source = iter(self._candidates)
+            while batch := [request_to_message(each, pb.Candidate) for each in islice(source, size)]:
+                yield pb.DiversifyRequest(candidates=batch)
+        except Exception as failure:
+            self._failure = failure
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+
+def _suggestions(response: pb.SuggestResponse) -> list[Suggestion]:
+    return [result_from_message(Suggestion, each) for each in response.suggestions]
+
+
+class RemoteBackend(_Connection):
+    def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
+        super().__init__(grpc, target, token, ca_file)
+
+    def stream(self, request: KeywordRequest) -> Items:
+        with self._typed_errors(call := self._start_stream(request)):
+            yield from call
+
+    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items:
+        messages = _CandidateMessages(candidates, options)
+        with self._typed_errors(call := self._start_diversify(messages)):
+            for item in call:
+                messages.check()
+                yield item
+
+    def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        with self._typed_errors():
+            return _suggestions(self._unary("Suggest", request_to_message(request, pb.SuggestRequest)))
+
+    def entity(self, request: EntityRequest) -> Entity:
+        with self._typed_errors():
+            return result_from_message(
+                Entity, self._unary("GetEntity", request_to_message(request, pb.GetEntityRequest))
+            )
+
+    def info(self) -> IndexInfo:
+        with self._typed_errors():
+            return result_from_message(IndexInfo, self._unary("GetIndexInfo", pb.GetIndexInfoRequest()))
+
+    def close(self) -> None:
+        self._channel.close()
+
+
+class AsyncRemoteBackend(_Connection):
+    def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
+        super().__init__(grpc.aio, target, token, ca_file)
+
+    async def stream(self, request: KeywordRequest) -> AsyncItems:
+        with self._typed_errors(call := self._start_stream(request)):
+            async for item in call:
+                yield item
+
+    async def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems:
+        messages = _CandidateMessages(candidates, options)
+        with self._typed_errors(call := self._start_diversify(messages)):
+            async for item in call:
+                messages.check()
+                yield item
+
+    async def suggest(self, request: SuggestRequest) -> list[Suggestion]:
+        with self._typed_errors():
+            return _suggestions(await self._unary("Suggest", request_to_message(request, pb.SuggestRequest)))
+
+    async def entity(self, request: EntityRequest) -> Entity:
+        with self._typed_errors():
+            response = await self._unary("GetEntity", request_to_message(request, pb.GetEntityRequest))
+            return result_from_message(Entity, response)
+
+    async def info(self) -> IndexInfo:
+        with self._typed_errors():
+            return result_from_message(IndexInfo, await self._unary("GetIndexInfo", pb.GetIndexInfoRequest()))
+
+    async def close(self) -> None:
+        await self._channel.close()

@@ -1,0 +1,28 @@
+"""The functions that need no open graph."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..model.requests import DiversifyOptions
+from ..model.results import Candidate, IndexInfo, Selection
+from .answer import Answer
+from .backend import Target
+from .signatures import takes
+
+
+def build_index(paths: Target | Sequence[Target], out: Target, **options: Any) -> IndexInfo:
+    """Index RDF files into the folder `out`. The options are those of `placegraph index`."""
+    from ..indexer.build import build
+    from ..indexer.options import BuildOptions
+
+    several = isinstance(paths, Sequence) and not isinstance(paths, str)
+    return build(paths if several else [paths], Path(out), BuildOptions(**options))  # type: ignore[arg-type]
+
+
+@takes(DiversifyOptions)
+def diversify(candidates: Iterable[Candidate], options: DiversifyOptions) -> Answer[Selection]:
+    """Relevant places that differ, from any engine's candidates in relevance order."""
+    from ..diversifier import external
+
+    return Answer(Selection, (item for item in external.diversify(candidates, options)))

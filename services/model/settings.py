@@ -1,0 +1,78 @@
+"""How to run the service. `placegraph serve --help` describes each setting."""
+
+import ipaddress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .checks import check_choice, check_count, check_positive
+from .errors import InvalidRequest
+from .requests import DEFAULT_CACHE_MB
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    index: Path
+    host: str = "127.0.0.1"
+    port: int = 50051
+    http_port: int = 8080
+    replicas: int = 1
+    diversifiers: int | None = None
+    redis: str | None = field(default=None, repr=False)
+    ray: str | None = None
+    ray_node_ip: str | None = None
+    tile_url: str | None = None
+    tile_credit: str = ""
+    token: str | None = field(default=None, repr=False)
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    insecure: bool = False
+    max_concurrent: int = 64
+    cache_mb: int = DEFAULT_CACHE_MB
+    failover_seconds: float = 8.0
+    drain_seconds: float = 15.0
+    log_level: str = "info"
+
+    def __post_init__(self) -> None:
+        # Not resolved: a link that is pointed at a new index is a publish too.
+        object.__setattr__(self, "index", self.index.absolute())
+        check_count("port", self.port, 0, 65_535)
+        check_count("http_port", self.http_port, 0, 65_535)
+        check_count("replicas", self.replicas, 1, 256)
+        check_count("diversifiers", self.replicas if self.diversifiers is None else self.diversifiers, 1, 256)
+        check_count("max_concurrent", self.max_concurrent, 1, 1_024)
+        check_count("cache_mb", self.cache_mb, 0, 1 << 30)
+        check_positive("failover_seconds", self.failover_seconds)
+        check_positive("drain_seconds", self.drain_seconds)
+        check_choice("log_level", self.log_level, ("info", "warning", "error"))
+        if self.redis and not self.redis.startswith(("redis://", "rediss://", "unix://")):
+            raise InvalidRequest("--redis must be a URL such as redis://127.0.0.1:6379", "redis")
+        tiles = self.tile_url
+        if tiles and not (
+            tiles.startswith(("http://", "https://")) and all(f"{{{axis}}}" in tiles for axis in "zxy")
+        ):
+            raise InvalidRequest("--tile-url must be an http(s) URL that holds {z}, {x} and {y}", "tile_url")
+        self._check_security()
+
+    def _check_security(self) -> None:
+        if bool(self.tls_cert) != bool(self.tls_key):
+            raise InvalidRequest(
+                "TLS needs both --tls-cert and --tls-key; give the other one too", "tls_cert"
+            )
+        if self.token is not None and not (
+            self.token.isascii() and self.token.isprintable() and self.token.strip() == self.token != ""
+        ):
+            raise InvalidRequest(
+                "--token must be printable ASCII and not empty; check for a stray line end", "token"
+            )
+        if not (is_loopback(self.host) or self.token or self.insecure):
+            message = (
+                f"anyone who can reach {self.host} could read the index; set --token, or pass --insecure"
+            )
+            raise InvalidRequest(message, "host")

@@ -1,0 +1,1 @@
+"""Stubs generated from the protos by `make protos`."""

@@ -1,0 +1,322 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Match(_message.Message):
+    __slots__ = ("keyword", "hops", "path", "predicates", "labels", "backward", "date", "literal", "literal_predicate")
+    KEYWORD_FIELD_NUMBER: _ClassVar[int]
+    HOPS_FIELD_NUMBER: _ClassVar[int]
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    PREDICATES_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    BACKWARD_FIELD_NUMBER: _ClassVar[int]
+    DATE_FIELD_NUMBER: _ClassVar[int]
+    LITERAL_FIELD_NUMBER: _ClassVar[int]
+    LITERAL_PREDICATE_FIELD_NUMBER: _ClassVar[int]
+    keyword: str
+    hops: int
+    path: _containers.RepeatedScalarFieldContainer[str]
+    predicates: _containers.RepeatedScalarFieldContainer[str]
+    labels: _containers.RepeatedScalarFieldContainer[str]
+    backward: _containers.RepeatedScalarFieldContainer[bool]
+    date: str
+    literal: str
+    literal_predicate: str
+    def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ...) -> None: ...
+
+class Place(_message.Message):
+    __slots__ = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score", "matches")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    LAT_FIELD_NUMBER: _ClassVar[int]
+    LON_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_KM_FIELD_NUMBER: _ClassVar[int]
+    LOOSENESS_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    iri: str
+    label: str
+    lat: float
+    lon: float
+    distance_km: float
+    looseness: int
+    score: float
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., looseness: _Optional[int] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
+
+class Connection(_message.Message):
+    __slots__ = ("rank", "iri", "label", "score", "matches", "omitted_paths")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
+    OMITTED_PATHS_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    iri: str
+    label: str
+    score: float
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
+    omitted_paths: int
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., omitted_paths: _Optional[int] = ...) -> None: ...
+
+class Example(_message.Message):
+    __slots__ = ("values", "labels")
+    class ValuesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class LabelsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.ScalarMap[str, str]
+    labels: _containers.ScalarMap[str, str]
+    def __init__(self, values: _Optional[_Mapping[str, str]] = ..., labels: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class Interpretation(_message.Message):
+    __slots__ = ("rank", "description", "sparql", "relevance", "examples")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    SPARQL_FIELD_NUMBER: _ClassVar[int]
+    RELEVANCE_FIELD_NUMBER: _ClassVar[int]
+    EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    description: str
+    sparql: str
+    relevance: float
+    examples: _containers.RepeatedCompositeFieldContainer[Example]
+    def __init__(self, rank: _Optional[int] = ..., description: _Optional[str] = ..., sparql: _Optional[str] = ..., relevance: _Optional[float] = ..., examples: _Optional[_Iterable[_Union[Example, _Mapping]]] = ...) -> None: ...
+
+class Location(_message.Message):
+    __slots__ = ("lat", "lon", "iri", "label")
+    LAT_FIELD_NUMBER: _ClassVar[int]
+    LON_FIELD_NUMBER: _ClassVar[int]
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    lat: float
+    lon: float
+    iri: str
+    label: str
+    def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
+
+class Work(_message.Message):
+    __slots__ = ("places_resolved", "tree_nodes_visited", "edges_visited", "levels_expanded", "cache_hits", "shard_calls", "stage_ms")
+    class StageMsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    PLACES_RESOLVED_FIELD_NUMBER: _ClassVar[int]
+    TREE_NODES_VISITED_FIELD_NUMBER: _ClassVar[int]
+    EDGES_VISITED_FIELD_NUMBER: _ClassVar[int]
+    LEVELS_EXPANDED_FIELD_NUMBER: _ClassVar[int]
+    CACHE_HITS_FIELD_NUMBER: _ClassVar[int]
+    SHARD_CALLS_FIELD_NUMBER: _ClassVar[int]
+    STAGE_MS_FIELD_NUMBER: _ClassVar[int]
+    places_resolved: int
+    tree_nodes_visited: int
+    edges_visited: int
+    levels_expanded: int
+    cache_hits: int
+    shard_calls: int
+    stage_ms: _containers.ScalarMap[str, float]
+    def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class Summary(_message.Message):
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work")
+    class DidYouMeanEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    COMPLETE_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_KM_FIELD_NUMBER: _ClassVar[int]
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_KEYWORDS_FIELD_NUMBER: _ClassVar[int]
+    DID_YOU_MEAN_FIELD_NUMBER: _ClassVar[int]
+    KEYWORDS_OUT_OF_RANGE_FIELD_NUMBER: _ClassVar[int]
+    MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
+    NEAR_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    WORK_FIELD_NUMBER: _ClassVar[int]
+    complete: bool
+    exact: bool
+    radius_km: float
+    candidates: int
+    objective: float
+    unknown_keywords: _containers.RepeatedScalarFieldContainer[str]
+    did_you_mean: _containers.ScalarMap[str, str]
+    keywords_out_of_range: _containers.RepeatedScalarFieldContainer[str]
+    missing_shards: _containers.RepeatedScalarFieldContainer[int]
+    near: Location
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    work: Work
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ...) -> None: ...
+
+class Suggestion(_message.Message):
+    __slots__ = ("text", "count", "place")
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    PLACE_FIELD_NUMBER: _ClassVar[int]
+    text: str
+    count: int
+    place: Location
+    def __init__(self, text: _Optional[str] = ..., count: _Optional[int] = ..., place: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+
+class Fact(_message.Message):
+    __slots__ = ("predicate", "value", "label", "language", "datatype")
+    PREDICATE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    LANGUAGE_FIELD_NUMBER: _ClassVar[int]
+    DATATYPE_FIELD_NUMBER: _ClassVar[int]
+    predicate: str
+    value: str
+    label: str
+    language: str
+    datatype: str
+    def __init__(self, predicate: _Optional[str] = ..., value: _Optional[str] = ..., label: _Optional[str] = ..., language: _Optional[str] = ..., datatype: _Optional[str] = ...) -> None: ...
+
+class Entity(_message.Message):
+    __slots__ = ("iri", "label", "position", "classes", "dates", "literals", "links_out", "links_in", "truncated")
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    CLASSES_FIELD_NUMBER: _ClassVar[int]
+    DATES_FIELD_NUMBER: _ClassVar[int]
+    LITERALS_FIELD_NUMBER: _ClassVar[int]
+    LINKS_OUT_FIELD_NUMBER: _ClassVar[int]
+    LINKS_IN_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    iri: str
+    label: str
+    position: Location
+    classes: _containers.RepeatedScalarFieldContainer[str]
+    dates: _containers.RepeatedScalarFieldContainer[str]
+    literals: _containers.RepeatedCompositeFieldContainer[Fact]
+    links_out: _containers.RepeatedCompositeFieldContainer[Fact]
+    links_in: _containers.RepeatedCompositeFieldContainer[Fact]
+    truncated: bool
+    def __init__(self, iri: _Optional[str] = ..., label: _Optional[str] = ..., position: _Optional[_Union[Location, _Mapping]] = ..., classes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., literals: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_out: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_in: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., truncated: _Optional[bool] = ...) -> None: ...
+
+class SkipExample(_message.Message):
+    __slots__ = ("reason", "where", "text")
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    WHERE_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    reason: str
+    where: str
+    text: str
+    def __init__(self, reason: _Optional[str] = ..., where: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
+
+class IndexInfo(_message.Message):
+    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings")
+    class FilesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class PositionPredicatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class LabelPredicatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class DatePredicatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class SkippedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
+    INDEX_ID_FIELD_NUMBER: _ClassVar[int]
+    TRIPLES_FIELD_NUMBER: _ClassVar[int]
+    VERTICES_FIELD_NUMBER: _ClassVar[int]
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    DATED_FIELD_NUMBER: _ClassVar[int]
+    WORDS_FIELD_NUMBER: _ClassVar[int]
+    SHARDS_FIELD_NUMBER: _ClassVar[int]
+    COPY_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    LINKS_FIELD_NUMBER: _ClassVar[int]
+    MAX_HOPS_FIELD_NUMBER: _ClassVar[int]
+    SIZE_BYTES_FIELD_NUMBER: _ClassVar[int]
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    POSITION_PREDICATES_FIELD_NUMBER: _ClassVar[int]
+    LABEL_PREDICATES_FIELD_NUMBER: _ClassVar[int]
+    DATE_PREDICATES_FIELD_NUMBER: _ClassVar[int]
+    SKIPPED_FIELD_NUMBER: _ClassVar[int]
+    SKIP_EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    format_version: int
+    index_id: str
+    triples: int
+    vertices: int
+    edges: int
+    places: int
+    dated: int
+    words: int
+    shards: int
+    copy_factor: float
+    links: str
+    max_hops: int
+    size_bytes: int
+    files: _containers.ScalarMap[str, int]
+    position_predicates: _containers.ScalarMap[str, int]
+    label_predicates: _containers.ScalarMap[str, int]
+    date_predicates: _containers.ScalarMap[str, int]
+    skipped: _containers.ScalarMap[str, int]
+    skip_examples: _containers.RepeatedCompositeFieldContainer[SkipExample]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Selection(_message.Message):
+    __slots__ = ("rank", "id", "relevance", "position")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    RELEVANCE_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    id: str
+    relevance: float
+    position: int
+    def __init__(self, rank: _Optional[int] = ..., id: _Optional[str] = ..., relevance: _Optional[float] = ..., position: _Optional[int] = ...) -> None: ...
