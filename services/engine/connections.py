@@ -93,7 +93,7 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
         return
     with context.stage("select"):
         builder = SolutionBuilder(
-            paths.vertices,
+            paths.local_vertices,
             templates_of(paths, catalog.literals),
             _scorer(context, request, paths),
             context.deadline,

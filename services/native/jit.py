@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 from numpy.typing import NDArray
 
 from ..model.deadline import Deadline
@@ -46,21 +46,22 @@ def _cache_folder(package: Path) -> str:
     shared = [path for pattern in _SHARED_SOURCES for path in _PACKAGE.glob(pattern)]
     for path in sorted({*package.glob("*.py"), *shared}):
         source = path.read_bytes()
-        if path in shared or any(
-            mark in source for mark in (b"@kernel", b"@inline", b"@allocating", b"NamedTuple")
-        ):
+        if path in shared or any(mark in source for mark in (b"@kernel", b"@inline", b"NamedTuple")):
             digest.update(source)
     return str(cache_root() / f"kernels-{package.name}-{digest.hexdigest()}")
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
-    try:
-        jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(_Function, jit(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: object, context: object) -> object:
+        """Numba would first import all that it can compile, which takes longer than the rest of a search."""
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+        return None
+
+
+def _compile(function: _Function, **options: bool) -> Any:
+    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)
+    return jit(function)
 
 
 def kernel(function: _Function) -> _Function:
@@ -69,17 +70,18 @@ def kernel(function: _Function) -> _Function:
     It is built without reference counts, which would otherwise cost two atomic operations for
     every array of every tuple passed, and outweigh the work of a small function.
     """
-    return _compile(function, cache=True, _nrt=False)
+    compiled, previous = _compile(function), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    try:
+        compiled._cache = _KernelCache(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a helper into the kernels that call it. Python cannot call it."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
-
-
-def allocating(function: _Function) -> _Function:
-    """Compile a function that makes arrays or lists."""
-    return _compile(function, cache=True, _nrt=True)
+    return cast(_Function, _compile(function, forceinline=True, no_cpython_wrapper=True))
 
 
 class _CompilationClock(event.Listener):  # type: ignore[misc]

@@ -55,3 +55,20 @@ def table_with_room(table: Array, entries: int) -> Array:
     larger = new_table(entries)
     _copy_entries(table, larger)
     return larger
+
+
+@kernel
+def _renumber(table: Array, values: Array) -> None:
+    count = 0
+    for position in range(len(values)):
+        if values[position] >= 0:
+            slot = find_slot(table, values[position])
+            if table[slot, 0] == 0:
+                table[slot, 0], table[slot, 1], count = values[position] + 1, count, count + 1
+            values[position] = table[slot, 1]
+
+
+def renumber(values: Array) -> Array:
+    """Replace each value, in place, by its rank in order of first appearance. Negative ones stay."""
+    _renumber(new_table(values.size), values.reshape(-1))
+    return values

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from ..index.postings import literals_of, owners_of
 from ..model.deadline import Deadline
 from ..native.arrays import gather_rows
 from ..native.jit import Array
+from ..native.table import renumber
 
 # Shared evenly among the keywords. Past it, paths start sooner than they should, and the answer is inexact.
-MAX_PATHS = 30_000
+MAX_PATHS = 12_000
 PAD = -1
 
 
@@ -27,7 +29,12 @@ class Paths:
     predicates: Array
     exact: bool
 
-    @property
+    @cached_property
+    def local_vertices(self) -> Array:
+        """`vertices`, renumbered from 0."""
+        return renumber(self.vertices.astype(np.int64))
+
+    @cached_property
     def hops(self) -> Array:
         hops: Array = (self.vertices != PAD).sum(axis=1) - 1
         return hops
@@ -99,5 +106,5 @@ def templates_of(paths: Paths, literals: Literals) -> Array:
     """A number for each distinct sequence of predicates."""
     templates = np.zeros(len(paths.literals), np.int64)
     for column in (literals.predicates[paths.literals], *paths.predicates.T):
-        templates = np.unique(templates << 32 | (column + 1), return_inverse=True)[1]
+        templates = renumber(templates << 32 | (column + 1))
     return templates

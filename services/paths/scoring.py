@@ -19,7 +19,7 @@ _LENGTH_SLOPE = 0.2
 
 
 def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> Array:
-    """The literal's pivoted IDF weight, divided by 1 + hops, times the squared share of keywords met on the way."""
+    """The literal's pivoted IDF weight, over 1 + hops, times the squared share of keywords on the way."""
     literal_count, offsets = len(literals.predicates), literals.texts.offsets
     holders = [
         literals.by_word.offsets[terms.stop] - literals.by_word.offsets[terms.start] for terms in keywords
@@ -36,11 +36,10 @@ def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> 
 
 def _keywords_met(paths: Paths) -> Array:
     """For each path, the most keywords whose paths run through any one of its vertices."""
-    vertices, numbers = np.unique(paths.vertices, return_inverse=True)
-    masks = np.zeros(len(vertices), np.int64)
-    np.bitwise_or.at(masks, numbers, paths.keyword_masks[:, None])
-    masks[vertices == PAD] = 0
-    met: Array = np.bitwise_count(masks)[numbers].max(axis=1)
+    masks = np.zeros(paths.local_vertices.max() + 2, np.int64)
+    np.bitwise_or.at(masks, paths.local_vertices.ravel(), paths.keyword_masks.repeat(paths.vertices.shape[1]))
+    masks[PAD] = 0
+    met: Array = np.bitwise_count(masks)[paths.local_vertices.T].max(axis=0)
     return met
 
 
@@ -53,6 +52,10 @@ class Scorer(ABC):
     @abstractmethod
     def extended(self, members: Array, candidates: Array) -> Array:
         """The score of `members` with each one of `candidates` added."""
+
+    def ceilings(self, paths: Array, sizes: Array) -> Array:
+        """For each size, the most that a solution of that many of `paths`, best first, can score."""
+        return np.full(len(sizes), self.path_scores[paths[0]])
 
     def score(self, members: Array) -> float:
         return float(
@@ -75,6 +78,11 @@ class Specific(Scorer):
         scores: Array = best * (covered / (self._matches[members].sum() + self._matches[candidates]))
         return scores
 
+    def ceilings(self, paths: Array, sizes: Array) -> Array:
+        keywords = np.bitwise_count(np.bitwise_or.reduce(self._masks[paths]))
+        ceilings: Array = self.path_scores[paths[0]] * np.minimum(keywords / sizes, 1)
+        return ceilings
+
 
 class Mean(Scorer):
     def extended(self, members: Array, candidates: Array) -> Array:
@@ -85,7 +93,7 @@ class Mean(Scorer):
 
 
 class Custom(Scorer):
-    """A caller's function of a list of path numbers. It also scores single paths, which gives the first property."""
+    """A caller's function of path numbers. It scores single paths too, which gives the first property."""
 
     def __init__(self, path_count: int, function: Callable[[list[int]], float]) -> None:
         super().__init__(np.array([function([path]) for path in range(path_count)], float))

@@ -12,10 +12,10 @@ from ..native.arrays import run_starts
 from ..native.jit import Array
 from . import channels as ch
 from .dated import DatedReach, Tier
-from .options import Matches
 from .plan import Keyword, PlacePlan, Timing
 from .reach import Reach
 from .shard import Shard
+from .targets import Matches
 
 # A level this small costs less than the return from the kernel that would ask for it.
 FREE_LEVEL_EDGES = 512
@@ -130,11 +130,8 @@ class KeywordSide:
     def _expand(self, expansion: Reach | Tier, deadline: Deadline, work: Work) -> None:
         if isinstance(expansion, Tier):
             self._dated.expand(expansion, deadline, work)
-            return
-        try:
-            expansion.advance(deadline, work)
-        finally:
-            self._shard.note_growth(expansion)
+        else:
+            self._shard.advance(expansion, deadline, work)
 
     def _describe(self, row: int) -> None:
         (keyword, weight, expansion), plan = self._channels[row], self._plan

@@ -8,40 +8,25 @@ import numpy as np
 from ..index.arrays import Links
 from ..model.deadline import Deadline
 from ..model.results import Work
-from ..native.arrays import lower_bound, offsets_of
 from ..native.jit import Array, inline, kernel
-from ..native.memory import byte_at
 from .backward import SLICE_EDGES
-from .channels import has_bit
-from .forward import COST_STEP, add_level, edges_out_of, forget, start_at, write_path
+from .forward import add_level, edges_out_of, forget, start_at, write_path
 from .plan import NO_VERTEX
 from .pool import Scratch
-from .reach import Reach
+from .shard import Shard
+from .targets import (
+    ALLOWANCE,
+    MATCH_COUNT,
+    Matches,
+    Targets,
+    describe,
+    is_match,
+    is_within,
+    least_cost,
+    match_cost,
+)
 
-_ADDRESS, _IS_BITMAP, _MATCH_COUNT = range(3)
-_USUAL, _LEAST = range(2)
-
-
-class Matches(NamedTuple):
-    """One keyword's matches. Each costs its weight times the factor for its hops."""
-
-    reach: Reach
-    usual_weight: float
-    # The matches that weigh otherwise, ascending.
-    special_vertices: Array
-    special_weights: Array
-    hop_factors: Array
-
-
-class Targets(NamedTuple):
-    """`Matches` of all keywords, as kernels read them."""
-
-    table: Array
-    weights: Array
-    special_offsets: Array
-    special_vertices: Array
-    special_weights: Array
-    hop_factors: Array
+_CLOSED = -1
 
 
 class Choices(NamedTuple):
@@ -49,67 +34,9 @@ class Choices(NamedTuple):
 
     costs: Array
     positions: Array
-    # By keyword.
+    # By keyword. A match farther than the hop limit would improve no option.
     matches_met: Array
-    is_open: Array
-
-
-def targets_of(keywords: list[Matches]) -> Targets:
-    """The caller keeps the keywords' lists alive."""
-    table = [
-        (
-            each.reach.bitmap_address or each.reach.marks_address,
-            each.reach.bitmap_address != 0,
-            each.reach.source_count,
-        )
-        for each in keywords
-    ]
-    weights = [(each.usual_weight, each.special_weights.min(initial=each.usual_weight)) for each in keywords]
-    return Targets(
-        np.array(table, np.int64),
-        np.array(weights, float),
-        offsets_of(np.array([len(each.special_vertices) for each in keywords])),
-        np.concatenate([each.special_vertices for each in keywords], dtype=np.int32),
-        np.concatenate([each.special_weights for each in keywords], dtype=float),
-        np.array([each.hop_factors for each in keywords], float),
-    )
-
-
-def new_choices(keywords: int, options: int) -> Choices:
-    shape = (keywords, options)
-    return Choices(
-        np.empty(shape), np.empty(shape, np.int64), np.empty(keywords, np.int64), np.empty(keywords, bool)
-    )
-
-
-@inline
-def weighted_cost(weight: float, factor: float) -> float:
-    """Negative weights are those of answer trees, whose costs are rounded."""
-    return weight * factor if weight > 0 else float(np.floor(weight * factor / COST_STEP)) * COST_STEP
-
-
-@inline
-def is_match(targets: Targets, keyword: int, vertex: int) -> bool:
-    address = targets.table[keyword, _ADDRESS]
-    return has_bit(address, vertex) if targets.table[keyword, _IS_BITMAP] else byte_at(address, vertex) == 1
-
-
-@inline
-def match_cost(targets: Targets, keyword: int, vertex: int, hops: int) -> float:
-    end = targets.special_offsets[keyword + 1] + 0
-    row = lower_bound(targets.special_vertices, targets.special_offsets[keyword] + 0, end, vertex)
-    is_special = row < end and targets.special_vertices[row] == vertex
-    return weighted_cost(
-        targets.special_weights[row] if is_special else targets.weights[keyword, _USUAL],
-        targets.hop_factors[keyword, hops],
-    )
-
-
-@inline
-def least_cost(targets: Targets, keyword: int, hops: int) -> float:
-    if hops >= targets.hop_factors.shape[1]:
-        return math.inf
-    return weighted_cost(targets.weights[keyword, _LEAST], targets.hop_factors[keyword, hops])
+    hop_limits: Array
 
 
 @inline
@@ -140,11 +67,12 @@ def _offer(scratch: Scratch, costs: Array, positions: Array, cost: float, positi
 @inline
 def _meet(
     targets: Targets, scratch: Scratch, start: int, end: int, level: int, wants_other: bool, choices: Choices
-) -> bool:
-    """Offer a level's matches. Returns whether the next level could still improve any option."""
-    any_open = False
+) -> int:
+    """Offer a level's matches. Returns for how many keywords a later level could improve an option."""
+    still_open = 0
     for keyword in range(len(choices.costs)):
-        if not choices.is_open[keyword]:
+        limit = choices.hop_limits[keyword]
+        if limit == _CLOSED:
             continue
         costs, positions = choices.costs[keyword], choices.positions[keyword]
         for position in range(start, end):
@@ -153,10 +81,44 @@ def _meet(
                 _offer(scratch, costs, positions, match_cost(targets, keyword, vertex, level), position)
                 choices.matches_met[keyword] += 1
         worst = max(costs[-2], costs[-1]) if wants_other else costs[-2]
-        more_exist = choices.matches_met[keyword] < targets.table[keyword, _MATCH_COUNT]
-        choices.is_open[keyword] = more_exist and least_cost(targets, keyword, level + 1) < worst
-        any_open |= choices.is_open[keyword]
-    return any_open
+        while limit > level and least_cost(targets, keyword, limit) >= worst:
+            limit -= 1
+        is_open = limit > level and choices.matches_met[keyword] < targets.table[keyword, MATCH_COUNT]
+        choices.hop_limits[keyword] = limit if is_open else _CLOSED
+        still_open += is_open
+    return still_open
+
+
+@kernel
+def _drop_dead_ends(
+    targets: Targets, scratch: Scratch, start: int, end: int, level: int, hop_limits: Array
+) -> int:
+    """Keep the vertices of a level that may lead to a match in time. Returns the queue's new length."""
+    size = start
+    for position in range(start, end):
+        vertex, keyword = scratch.queue[position] + 0, 0
+        while keyword < len(hop_limits) and (
+            hop_limits[keyword] == _CLOSED
+            or not is_within(targets, keyword, vertex, hop_limits[keyword] - level)
+        ):
+            keyword += 1
+        if keyword < len(hop_limits):
+            scratch.queue[size], scratch.parents[size] = vertex, scratch.parents[position]
+            size += 1
+        else:
+            scratch.seen[vertex >> 3] &= ~(1 << (vertex & 7))
+    return size
+
+
+@inline
+def _charge(targets: Targets, hop_limits: Array, share: int) -> bool:
+    """Charge forward work to the open keywords. Returns whether a list should now be expanded instead."""
+    overdrawn = False
+    for keyword in range(len(hop_limits)):
+        if hop_limits[keyword] != _CLOSED:
+            targets.table[keyword, ALLOWANCE] -= share
+            overdrawn |= targets.table[keyword, ALLOWANCE] < 0
+    return overdrawn
 
 
 @inline
@@ -172,6 +134,14 @@ def _write_options(scratch: Scratch, choices: Choices, wants_other: bool, costs:
                 write_path(scratch, positions[option], paths[keyword, option])
 
 
+@inline
+def _is_any_match(targets: Targets, vertex: int) -> bool:
+    found = False
+    for keyword in range(len(targets.table)):
+        found |= is_match(targets, keyword, vertex)
+    return found
+
+
 @kernel
 def _find_options(
     links: Links,
@@ -184,17 +154,30 @@ def _find_options(
     costs: Array,
     paths: Array,
 ) -> tuple[int, int]:
+    """Go on from root `done`, for one slice or until a list is due. Returns the new `done`, and the work."""
     visited = 0
     while done < len(roots) and visited < SLICE_EDGES:
         for keyword in range(len(choices.costs)):
-            choices.matches_met[keyword], choices.is_open[keyword] = 0, True
+            choices.matches_met[keyword], choices.hop_limits[keyword] = 0, targets.hop_factors.shape[1] - 1
             for option in range(choices.costs.shape[1]):
                 choices.costs[keyword, option] = math.inf
         start_at(scratch, roots[done] + 0)
         start, end, level, has_other_step = 0, 1, 0, wants_other
-        while start < end and _meet(targets, scratch, start, end, level, has_other_step, choices):
-            visited += 1 + edges_out_of(links, scratch, start, end)
-            start, end, level = end, add_level(links, scratch, start, end), level + 1
+        while start < end:
+            still_open = _meet(targets, scratch, start, end, level, has_other_step, choices)
+            if not still_open:
+                break
+            edges = 1 + edges_out_of(links, scratch, start, end)
+            if _charge(targets, choices.hop_limits, edges // still_open):
+                forget(scratch, end)
+                return done, visited
+            start, end, level, visited = (
+                end,
+                add_level(links, scratch, start, end),
+                level + 1,
+                visited + edges,
+            )
+            end = _drop_dead_ends(targets, scratch, start, end, level, choices.hop_limits)
             if level == 1 and end == 2:
                 # With one child, the only other first step is none at all, and the root has been offered.
                 has_other_step = wants_other and _is_any_match(targets, roots[done] + 0)
@@ -204,16 +187,9 @@ def _find_options(
     return done, visited
 
 
-@inline
-def _is_any_match(targets: Targets, vertex: int) -> bool:
-    found = False
-    for keyword in range(len(targets.table)):
-        found |= is_match(targets, keyword, vertex)
-    return found
-
-
 def find_options(
-    links: Links,
+    shard: Shard,
+    keywords: list[Matches],
     targets: Targets,
     scratch: Scratch,
     roots: Array,
@@ -222,15 +198,21 @@ def find_options(
     work: Work,
 ) -> tuple[Array, Array]:
     """The paths and costs of each root's options. With 0 alternatives, of its best path alone."""
-    keywords, steps = targets.hop_factors.shape
-    choices = new_choices(keywords, max(alternatives, 1) + 1)
-    costs = np.empty((len(roots), *choices.costs.shape))
+    count, steps = targets.hop_factors.shape
+    shape = (count, max(alternatives, 1) + 1)
+    choices = Choices(
+        np.empty(shape), np.empty(shape, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    )
+    costs = np.empty((len(roots), *shape))
     paths = np.full((*costs.shape, steps), NO_VERTEX, np.int32)
     roots, done = np.ascontiguousarray(roots, np.int32), 0
     while done < len(roots):
         deadline.check()
+        for row in np.flatnonzero(targets.table[:, ALLOWANCE] < 0).tolist():
+            shard.advance(keywords[row].reach, deadline, work)
+            targets.table[row] = describe(keywords[row].reach)
         done, visited = _find_options(
-            links, targets, scratch, choices, alternatives > 0, roots, done, costs, paths
+            shard.graph.links, targets, scratch, choices, alternatives > 0, roots, done, costs, paths
         )
         work.edges_visited += visited
     return paths, costs

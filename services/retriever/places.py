@@ -11,10 +11,11 @@ from ..native import heap as hp
 from ..native.arrays import with_room
 from . import traversal
 from .keyword_side import KeywordSide
-from .options import find_options, targets_of
+from .options import find_options
 from .plan import Batch, Bound, Candidates, PlacePlan, Timing
 from .resolve import Findings
 from .shard import Shard
+from .targets import targets_of
 from .traversal import EMITTED, HEAP_SIZE, ROWS, Goal, Walk
 
 
@@ -74,9 +75,16 @@ class PlaceCursor:
             rows = out[:, hp.ITEM].astype(np.int64)
             paths, costs = self._walk.paths[rows, :, None], self._walk.costs[rows, :, None]
             if plan.alternatives:
-                targets = targets_of(side.matches())
+                matches = side.matches()
                 paths, costs = find_options(
-                    graph.links, targets, scratch, paths[:, 0, 0, 0], plan.alternatives, deadline, work
+                    self._shard,
+                    matches,
+                    targets_of(matches),
+                    scratch,
+                    paths[:, 0, 0, 0],
+                    plan.alternatives,
+                    deadline,
+                    work,
                 )
         candidates = Candidates(
             out[:, hp.KEY], out[:, hp.SECOND], out[:, hp.THIRD].astype(np.int64), paths, costs

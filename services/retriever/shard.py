@@ -8,6 +8,7 @@ import xxhash
 from ..index.arrays import Graph
 from ..index.postings import bitmap_of, date_windows, dates_of, vertices_of
 from ..model.dates import Interval
+from ..model.deadline import Deadline
 from ..model.results import Work
 from ..native.jit import Array
 from .cache import LevelStore, ListCache
@@ -55,8 +56,11 @@ class Shard:
 
         return self._reach(("classes", *terms), sources, work)
 
-    def note_growth(self, reach: Reach) -> None:
-        self.cache.weigh(reach.name, reach)
+    def advance(self, reach: Reach, deadline: Deadline, work: Work) -> None:
+        try:
+            reach.advance(deadline, work)
+        finally:
+            self.cache.weigh(reach.name, reach)
 
     def _reach(self, key: Hashable, sources: Callable[[], tuple[Array, Array | None]], work: Work) -> Reach:
         name = f"{self.name}:{xxhash.xxh3_128_hexdigest(repr(key).encode())}"

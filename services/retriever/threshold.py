@@ -13,9 +13,9 @@ from ..native.jit import Array, inline, kernel
 from ..native.memory import word_at
 from .backward import SLICE_EDGES
 from .forward import add_level, edges_out_of, forget, start_at
-from .options import Targets, is_match, least_cost, match_cost
 from .pool import Scratch
 from .ranked import STEP_SHIFT
+from .targets import Targets, is_match, least_cost, match_cost
 
 # Columns. Steps up to BUILT can be looked up; those up to READ have had their roots queued.
 ADDRESS, BUILT, READ, ALLOWANCE = range(4)

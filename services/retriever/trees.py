@@ -9,10 +9,11 @@ from ..model.results import Work
 from ..native import heap as hp
 from ..native.arrays import with_room
 from . import threshold
-from .options import Matches, find_options, targets_of
+from .options import find_options
 from .plan import Batch, Bound, Candidates, Keyword, TreePlan
 from .ranked import RankedList, hop_factors
 from .shard import Shard
+from .targets import Matches, targets_of
 from .threshold import ADDRESS, ALLOWANCE, BUILT, EMITTED, HEAP_SIZE, READ, RankedLists, Tally
 
 # Past either limit the roots already read are ranked, the unread are dropped, and the answer is inexact.
@@ -80,7 +81,14 @@ class TreeCursor:
             out = out[: counters[EMITTED]]
             roots = out[:, hp.ITEM].astype(np.int64)
             paths, costs = find_options(
-                graph.links, self._targets, scratch, roots, self._plan.alternatives, deadline, self._work
+                self._shard,
+                self._matches,
+                self._targets,
+                scratch,
+                roots,
+                self._plan.alternatives,
+                deadline,
+                self._work,
             )
         work, self._work = self._work, Work()
         work.places_resolved += int(counters[threshold.ROOTS_RESOLVED])
