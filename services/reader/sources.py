@@ -6,7 +6,6 @@ import io
 import lzma
 import os
 import re
-import sys
 import tarfile
 import zipfile
 import zlib
@@ -18,14 +17,10 @@ from urllib.parse import quote
 
 from ..index.manifest import MANIFEST_NAME
 from ..model.errors import InvalidInput
+from ..native.zstd import zstd
 from .limits import MAX_COMPRESSION_RATIO, MAX_CONTAINER_DEPTH, RATIO_APPLIES_FROM_BYTES
 from .report import BadFile
 from .streams import Chunks, chunks_of, file_of, peek, read_whole
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
 
 STDIN = "-"
 _DECOMPRESSORS: list[tuple[re.Pattern[bytes], Callable[[Any], Any]]] = [

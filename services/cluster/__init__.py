@@ -1,0 +1,1 @@
+"""The Ray actors, and everything else that knows of Ray or Redis."""

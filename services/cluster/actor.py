@@ -1,0 +1,102 @@
+"""What retrievers and diversifiers have in common."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+import ray
+from prometheus_client import CollectorRegistry, Gauge, Metric, ProcessCollector
+
+from ..index.index import Index
+from ..model.errors import PlacegraphError
+from .sessions import Session, Sessions
+from .shelf import Shelf
+from .topology import Ticket, Topology
+
+_Opened = TypeVar("_Opened")
+_State = TypeVar("_State")
+_Reply = TypeVar("_Reply")
+
+# Calls in this group have threads of their own, so they never wait behind queries.
+CONTROL = "control"
+_GATEWAY_SILENT_SECONDS = 15.0
+_ABANDONED_SECONDS = 120.0
+_TIDY_SECONDS = 1.0
+
+
+class Actor(ABC, Generic[_Opened, _State]):
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        self._shelf = Shelf(topology.index, self._prepare)
+        self._sessions: Sessions[_State] = Sessions()
+        self._gateways: dict[str, float] = {}
+        self._last_heard = time.monotonic()
+        self._registry = CollectorRegistry()
+        ProcessCollector(registry=self._registry)
+        open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
+        open_queries.set_function(lambda: len(self._sessions))
+        threading.Thread(target=self._keep_tidy, daemon=True).start()
+
+    @abstractmethod
+    def _prepare(self, index: Index) -> _Opened: ...
+
+    def load(self, index_id: str) -> PlacegraphError | None:
+        try:
+            self._shelf.get(index_id)
+        except PlacegraphError as error:
+            return error
+        return None
+
+    @ray.method(concurrency_group=CONTROL)
+    def ping(self) -> None:
+        pass
+
+    @ray.method(concurrency_group=CONTROL)
+    def heartbeat(self, gateway_id: str, index_id: str) -> bool:
+        """Returns whether the index is open here."""
+        self._gateways[gateway_id] = self._last_heard = time.monotonic()
+        self._shelf.touch(index_id)
+        return index_id in self._shelf
+
+    @ray.method(concurrency_group=CONTROL)
+    def leave(self, gateway_id: str) -> bool:
+        """Returns whether another gateway still uses this actor."""
+        self._gateways.pop(gateway_id, None)
+        return max(self._gateways.values(), default=-1e9) > time.monotonic() - _GATEWAY_SILENT_SECONDS
+
+    @ray.method(concurrency_group=CONTROL)
+    def cancel(self, query_id: str) -> None:
+        self._sessions.cancel(query_id)
+
+    @ray.method(concurrency_group=CONTROL)
+    def forget(self, query_ids: list[str]) -> None:
+        self._sessions.drop(query_ids)
+
+    @ray.method(concurrency_group=CONTROL)
+    def metrics(self) -> list[Metric]:
+        return list(self._registry.collect())
+
+    def _serve(
+        self, ticket: Ticket, work: Callable[[_Opened, Session[_State]], _Reply]
+    ) -> _Reply | PlacegraphError:
+        """An expected failure is returned: raised, Ray would wrap it and log its traceback."""
+        self._sessions.drop(ticket.finished)
+        try:
+            opened = self._shelf.get(ticket.index_id)
+            with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
+                return work(opened, session)
+        except PlacegraphError as error:
+            return error.with_traceback(None)
+
+    def _keep_tidy(self) -> None:
+        silent_rounds = 0
+        # Rounds are counted, not seconds, so that a paused machine does not look abandoned.
+        while silent_rounds * _TIDY_SECONDS < _ABANDONED_SECONDS:
+            heard = self._last_heard
+            time.sleep(_TIDY_SECONDS)
+            silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0
+            self._sessions.drop_expired()
+            self._shelf.drop_unused()
+        ray.kill(ray.get_runtime_context().current_actor)

@@ -1,0 +1,114 @@
+"""The actor that runs a query: it reads the shards, selects, and encodes the results."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from weakref import finalize
+
+import xxhash
+from prometheus_client import Histogram
+
+from ..engine.engine import Result, answer
+from ..engine.warmup import warm_up
+from ..index.index import Index
+from ..model.deadline import Deadline
+from ..model.errors import PlacegraphError, Unavailable
+from ..model.results import Summary
+from ..retriever.plan import Batch, Plan
+from ..wire.messages import STREAMING_CALLS, encode_item
+from .actor import Actor
+from .metrics import failure_counter
+from .replicas import Conversation, ReplicaSet
+from .sessions import Session
+from .topology import Question, Step, Ticket, Topology
+
+# All that the gateway holds for a client that has stopped reading.
+_MESSAGES_PER_STEP = 256
+
+
+class _RemoteCalls:
+    def __init__(self, conversations: list[Conversation]) -> None:
+        self._conversations = conversations
+
+    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
+        batch: Batch = self._conversations[shard].call("fetch", deadline, shard, plan, offset, count)
+        return batch
+
+
+class _Run:
+    """One query's results, encoded as they are asked for."""
+
+    def __init__(self, groups: Iterator[Sequence[Result | Summary]], question: Question) -> None:
+        self._groups, self._question = groups, question
+        self._ready: deque[Result | Summary] = deque()
+        self.position = self.checksum = 0
+
+    def take(self, most: int) -> Step:
+        request, messages, summary = self._question.request, [], None
+        if not self._ready:
+            self._ready.extend(next(self._groups))
+        while self._ready and len(messages) < most:
+            item = self._ready.popleft()
+            if isinstance(item, Summary):
+                summary, item = item, item if request.explain else replace(item, work=None)
+            messages.append(encode_item(STREAMING_CALLS[type(request)], item, as_json=self._question.as_json))
+            self.position, self.checksum = (
+                self.position + 1,
+                xxhash.xxh3_64_intdigest(messages[-1], self.checksum),
+            )
+        return Step(messages, self.checksum, summary)
+
+
+class Diversifier(Actor[Index, _Run]):
+    THREADS = 64
+
+    def __init__(self, topology: Topology) -> None:
+        super().__init__(topology)
+        failures = failure_counter("placegraph_shard_errors", "retriever", self._registry)
+        self._retrievers = cache(
+            lambda shard: ReplicaSet(f"shard {shard}", topology.retrievers(shard), topology, failures)
+        )
+        self._candidates = Histogram(
+            "placegraph_candidates",
+            "Candidates that a query needed.",
+            buckets=(10, 30, 100, 300, 1_000, 3_000, 10_000),
+            registry=self._registry,
+        )
+
+    def _prepare(self, index: Index) -> Index:
+        warm_up(index, retrieval_only=False)
+        return index
+
+    def step(self, ticket: Ticket, question: Question) -> Step | PlacegraphError:
+        def work(index: Index, session: Session[_Run]) -> Step:
+            run = session.state
+            if run is None or run.position != question.sent:
+                run = session.state = self._start(index, ticket, question, session.deadline)
+            step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
+            if step.summary:
+                self._candidates.observe(step.summary.candidates)
+                self._sessions.drop([ticket.query_id])
+            return step
+
+        return self._serve(ticket, work)
+
+    def _start(self, index: Index, ticket: Ticket, question: Question, deadline: Deadline) -> _Run:
+        conversations = [
+            Conversation(self._retrievers(shard), ticket.query_id, index.id)
+            for shard in range(len(index.shards))
+        ]
+        run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question)
+        for conversation in conversations:
+            finalize(run, conversation.end)
+        return run
+
+
+def _catch_up(run: _Run, question: Question) -> Step | None:
+    """Pass over what the client already has. Returns the last step if time runs out on the way."""
+    while run.position < question.sent:
+        if (step := run.take(question.sent - run.position)).summary:
+            return step._replace(messages=step.messages[-1:])
+    if run.checksum != question.checksum:
+        raise Unavailable("a diversifier was lost, and its partial answer could not be resumed; ask again")
+    return None

@@ -1,0 +1,91 @@
+"""Starts or joins Ray, without letting it reach beyond the addresses it was given."""
+
+import logging
+import os
+import site
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..model.errors import InvalidRequest, Unavailable
+from ..model.settings import Settings, is_loopback
+from ..native.jit import CACHE_VARIABLE, cache_root
+
+# Only batches of over 100 kB pass through it.
+_OBJECT_STORE_BYTES = 256 << 20
+# Ray's sockets live in its folder, and a socket's path may be about 100 bytes long.
+_LONGEST_TEMPORARY_PATH = 20
+_CONNECT_SECONDS = 5
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """The variables that keep Ray's processes on loopback. They must be set before Ray is imported.
+
+    Without the bootstrap file, Ray's head asks cloud metadata addresses where it is running. Without
+    the cluster switch, it finds its own address by way of a public DNS server's.
+    """
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    return {
+        "HOME": str(home),
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # These two are found by way of the real home.
+        CACHE_VARIABLE: str(cache_root()),
+        "PYTHONUSERBASE": site.getuserbase(),
+    }
+
+
+@contextmanager
+def private_home() -> Iterator[Path]:
+    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="pg-", dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def ray_session(settings: Settings) -> Iterator[None]:
+    """Call this on the main thread: Ray's processes end with the thread that started them."""
+    assert "ray" not in sys.modules, "Ray reads its environment as it is imported"
+    with private_home() as home:
+        if settings.ray:
+            options = _joining(settings.ray, settings.ray_node_ip)
+        else:
+            os.environ.update(private_environment(home))
+            options = {
+                "address": "local",
+                "include_dashboard": False,
+                "object_store_memory": _OBJECT_STORE_BYTES,
+                "_temp_dir": str(home),
+            }
+        import ray
+
+        try:
+            try:
+                ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)  # type: ignore[arg-type]
+            except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+                cause = " ".join(str(error).split())[:300]
+                remedy = "run `serve` on one of its nodes" if settings.ray else "check memory and /tmp"
+                raise Unavailable(f"Ray did not start ({cause}); {remedy}") from None
+            yield
+        finally:
+            ray.shutdown()
+
+
+def _joining(address: str, node_ip: str | None) -> dict[str, object]:
+    """The real home stays, since it holds the cluster's token."""
+    host, _, port = address.rpartition(":")
+    if "://" in address or not host or not port.isdigit() or int(port) > 65_535:
+        raise InvalidRequest(f"--ray must be the HOST:PORT of a Ray head, not {address!r}", "ray")
+    try:
+        # Ray would try for minutes. This also tells the address by which the cluster knows us.
+        with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as probe:
+            own_ip = probe.getsockname()[0]
+    except OSError as error:
+        raise Unavailable(f"cannot reach Ray at {address} ({error}); start it, or leave --ray out") from None
+    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    if is_loopback(own_ip):
+        os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
+    return {"address": address, "_node_ip_address": node_ip or own_ip}

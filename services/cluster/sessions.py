@@ -1,0 +1,58 @@
+"""The state that an actor keeps between the calls of one query."""
+
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Generic, TypeVar
+
+from ..model.deadline import Deadline
+
+_State = TypeVar("_State")
+
+# A late call still finds its session, and learns that it is over.
+_KEPT_SECONDS = 5.0
+
+
+class Session(Generic[_State]):
+    def __init__(self, seconds: float) -> None:
+        self.deadline = Deadline(seconds)
+        self.expiry = time.monotonic() + seconds + _KEPT_SECONDS
+        self.state: _State | None = None
+        self.lock = threading.Lock()
+
+
+class Sessions(Generic[_State]):
+    def __init__(self) -> None:
+        self._open: dict[str, Session[_State]] = {}
+
+    def __len__(self) -> int:
+        return sum(not session.deadline.cancelled for session in list(self._open.values()))
+
+    @contextmanager
+    def use(self, query_id: str, seconds: float) -> Iterator[Session[_State]]:
+        session = self._open.setdefault(query_id, Session(seconds))
+        with session.lock:
+            try:
+                yield session
+            except BaseException:
+                self.drop([query_id])
+                raise
+
+    def drop(self, query_ids: Iterable[str]) -> None:
+        for query_id in query_ids:
+            if session := self._open.pop(query_id, None):
+                session.deadline.cancel()
+
+    def cancel(self, query_id: str) -> None:
+        """A cancellation can overtake the call it is meant for, so it leaves a mark."""
+        mark: Session[_State] = Session(0)
+        mark.deadline.cancel()
+        self.drop([query_id])
+        self._open.setdefault(query_id, mark).deadline.cancel()
+
+    def drop_expired(self) -> None:
+        now = time.monotonic()
+        self.drop(
+            [key for key, each in list(self._open.items()) if each.expiry < now and not each.lock.locked()]
+        )

@@ -1,0 +1,70 @@
+"""What the actors are called, and what they are told."""
+
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import NamedTuple
+
+import xxhash
+
+from ..model.requests import KeywordRequest
+from ..model.results import Summary
+from ..model.settings import Settings
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Gateways with equal topologies share their actors."""
+
+    index: str
+    replicas: int
+    cache_mb: int
+    failover_seconds: float
+    redis: str | None = field(repr=False)
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Topology":
+        return cls(
+            str(settings.index),
+            settings.replicas,
+            settings.cache_mb,
+            settings.failover_seconds,
+            settings.redis,
+        )
+
+    @property
+    def namespace(self) -> str:
+        described = repr((version("placegraph"), self, self.redis))
+        return f"placegraph-{xxhash.xxh3_64_hexdigest(described.encode(errors='replace'))}"
+
+    def retrievers(self, shard: int) -> list[str]:
+        return [f"retriever-{shard}-{replica}" for replica in range(self.replicas)]
+
+
+def diversifiers(count: int) -> list[str]:
+    return [f"diversifier-{number}" for number in range(count)]
+
+
+class Ticket(NamedTuple):
+    """Goes with every call that is made for a query."""
+
+    query_id: str
+    index_id: str
+    seconds_left: float
+    # Other queries, whose state on the actor can go.
+    finished: list[str]
+
+
+class Question(NamedTuple):
+    request: KeywordRequest
+    as_json: bool
+    # How many results the client has, and their checksum: a diversifier that takes over skips them.
+    sent: int = 0
+    checksum: int = 0
+
+
+class Step(NamedTuple):
+    """The next messages for the client, already encoded. The last step also has the summary itself."""
+
+    messages: list[bytes]
+    checksum: int
+    summary: Summary | None

@@ -1,0 +1,120 @@
+"""What happens around every call on either port: the token, admission, metrics and a log line."""
+
+import asyncio
+import hmac
+import logging
+import re
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+
+from ..cluster.metrics import SECONDS_BUCKETS
+from ..model.errors import DeadlineExceeded, Overloaded, PlacegraphError, Unauthenticated, Unavailable
+from ..model.results import Summary
+from ..model.settings import Settings
+from ..wire.status import status_of
+from .logs import log
+
+REQUEST_ID_HEADER = "x-request-id"
+_REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
+
+
+class Call:
+    def __init__(self, method: str, authorization: str, request_id: str) -> None:
+        self.method, self.authorization = method, authorization
+        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else uuid.uuid4().hex[:16]
+        self.started = time.perf_counter()
+        self.first_result_seconds: float | None = None
+        self.summary: Summary | None = None
+
+    def note_result(self) -> None:
+        self.first_result_seconds = self.first_result_seconds or time.perf_counter() - self.started
+
+
+class Doorkeeper:
+    """Used on the event loop alone."""
+
+    def __init__(self, settings: Settings, registry: CollectorRegistry) -> None:
+        self._settings = settings
+        self.in_progress = 0
+        self.is_draining = False
+
+        def seconds(name: str, text: str) -> Histogram:
+            return Histogram(name, text, ["method"], buckets=SECONDS_BUCKETS, registry=registry)
+
+        self._requests = Counter("placegraph_requests", "Calls ended.", ["method", "code"], registry=registry)
+        self._seconds = seconds("placegraph_request_seconds", "Time to the end of a call.")
+        self._first_result = seconds("placegraph_first_result_seconds", "Time to a call's first result.")
+        self._inexact = Counter(
+            "placegraph_inexact_answers", "Answers cut by a work limit.", registry=registry
+        )
+        self._partial = Counter(
+            "placegraph_partial_answers", "Answers that missed a shard or the deadline.", registry=registry
+        )
+        in_progress = Gauge("placegraph_requests_in_progress", "Calls admitted.", registry=registry)
+        in_progress.set_function(lambda: self.in_progress)
+
+    def check_token(self, authorization: str) -> None:
+        scheme, _, given = authorization.partition(" ")
+        if (token := self._settings.token) and not (
+            scheme.lower() == "bearer" and hmac.compare_digest(given.encode(errors="replace"), token.encode())
+        ):
+            raise Unauthenticated("this server needs its bearer token; pass --token, or set PLACEGRAPH_TOKEN")
+
+    @contextmanager
+    def admitted(self, call: Call) -> Iterator[None]:
+        """Whatever goes wrong inside leaves as a PlacegraphError, or as a cancellation."""
+        code = "OK"
+        self.in_progress += 1
+        try:
+            try:
+                self._check(call)
+                yield
+            except (PlacegraphError, ConnectionError):
+                raise
+            except TimeoutError:
+                raise DeadlineExceeded("the answer was not read in time; raise timeout_seconds") from None
+            except Exception as error:
+                log(logging.ERROR, "internal error", error=error, request_id=call.id)
+                raise PlacegraphError(f"internal error; the server's log has it under {call.id}") from None
+        except PlacegraphError as error:
+            code = status_of(error).code.name
+            raise
+        except (asyncio.CancelledError, ConnectionError):
+            code = "CANCELLED"
+            raise
+        finally:
+            self.in_progress -= 1
+            self._record(call, code)
+
+    def _check(self, call: Call) -> None:
+        self.check_token(call.authorization)
+        if self.is_draining:
+            raise Unavailable("the server is shutting down; try another")
+        if self.in_progress > (limit := self._settings.max_concurrent):
+            raise Overloaded(f"the server is at its limit of {limit} calls at once; try again after a pause")
+
+    def _record(self, call: Call, code: str) -> None:
+        seconds, outcome = time.perf_counter() - call.started, {}
+        self._requests.labels(call.method, code).inc()
+        if code == "OK":
+            self._seconds.labels(call.method).observe(seconds)
+        if call.first_result_seconds:
+            self._first_result.labels(call.method).observe(call.first_result_seconds)
+        if summary := call.summary:
+            self._inexact.inc(not summary.exact)
+            self._partial.inc(not summary.complete)
+            outcome = {"complete": summary.complete, "exact": summary.exact, "candidates": summary.candidates}
+        level = logging.WARNING if code in ("UNAVAILABLE", "INTERNAL") else logging.INFO
+        log(
+            level,
+            "call",
+            request_id=call.id,
+            method=call.method,
+            code=code,
+            ms=round(1_000 * seconds, 1),
+            **outcome,
+        )

@@ -1,0 +1,155 @@
+"""The HTTP port: the calls as JSON, the web page, metrics and health."""
+
+import asyncio
+import ssl
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+from json import dumps
+from typing import Any
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from ..model.errors import InvalidRequest, PlacegraphError
+from ..model.requests import ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..v1 import service_pb2 as pb
+from ..wire.json_requests import message_from_body, message_from_query
+from ..wire.messages import STREAMING_CALLS, request_from_message
+from ..wire.status import status_of
+from . import site
+from .calls import REQUEST_ID_HEADER, Call
+from .service import UNARY_CALLS, Service
+
+_STREAMS = {"search": SearchRequest, "connect": ConnectRequest, "interpret": InterpretRequest}
+_UNARY = {"suggest": "Suggest", "entity": "GetEntity", "info": "GetIndexInfo"}
+_MAX_BODY_BYTES = 4 << 20
+_BODY_BYTES_WORTH_A_THREAD = 4_096
+_BODY_SECONDS = 30
+
+
+class _Reply:
+    """The status is sent with the first line, so an error before it gets its own."""
+
+    def __init__(self, request: web.Request, call: Call) -> None:
+        self.request, self.call = request, call
+        self.response = web.StreamResponse(headers={REQUEST_ID_HEADER: call.id, "Cache-Control": "no-store"})
+        self.response.content_type = "application/x-ndjson"
+
+    async def send(self, lines: list[bytes]) -> None:
+        await self.response.prepare(self.request)
+        await self.response.write(b"".join(lines))
+
+    async def send_document(self, document: dict[str, Any], status: int = 200) -> None:
+        if not self.response.prepared:
+            self.response.set_status(status)
+            self.response.content_type = "application/json"
+        await self.send([dumps(document).encode() + b"\n"])
+
+    async def send_error(self, error: PlacegraphError) -> None:
+        status = status_of(error)
+        if status.http == web.HTTPUnauthorized.status_code:
+            self.response.headers["WWW-Authenticate"] = "Bearer"
+        described = {"code": status.code.name, "message": str(error), "field": getattr(error, "field", "")}
+        await self.send_document({"error": described}, status.http)
+
+
+class HttpPort:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        app = web.Application(client_max_size=_MAX_BODY_BYTES)
+        handlers = {
+            **{
+                f"/v1/{path}": self._guarded(STREAMING_CALLS[kind].name, partial(self._stream, kind))
+                for path, kind in _STREAMS.items()
+            },
+            **{f"/v1/{path}": self._guarded(name, self._unary) for path, name in _UNARY.items()},
+        }
+        for path, handler in handlers.items():
+            app.add_routes([web.get(path, handler, allow_head=False), web.post(path, handler)])
+        app.router.add_post("/v1/diversify", self._guarded("Diversify", self._diversify))
+        app.router.add_get("/page/backdrop", self._guarded("Backdrop", self._backdrop))
+        app.router.add_get("/metrics", self._metrics)
+        app.router.add_get("/healthz", self._health)
+        app.add_routes(site.routes(service.settings))
+        self._runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=1)
+
+    async def start(self, host: str, port: int, tls: ssl.SSLContext | None) -> int:
+        await self._runner.setup()
+        await web.TCPSite(self._runner, host, port, ssl_context=tls).start()
+        return int(self._runner.addresses[0][1])
+
+    async def stop(self) -> None:
+        await self._runner.cleanup()
+
+    def _guarded(
+        self, method: str, handler: Callable[[_Reply], Awaitable[None]]
+    ) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
+        async def guarded(request: web.Request) -> web.StreamResponse:
+            reply = _reply_to(request, method)
+            try:
+                try:
+                    with self._service.door.admitted(reply.call):
+                        await handler(reply)
+                except PlacegraphError as error:
+                    await reply.send_error(error)
+            except ConnectionError:
+                pass
+            return reply.response
+
+        return guarded
+
+    async def _stream(self, kind: type[KeywordRequest], reply: _Reply) -> None:
+        request = request_from_message(
+            await _read(reply.request, STREAMING_CALLS[kind].request_message), kind
+        )
+        await self._service.stream(reply.call, request, reply.send, as_json=True)
+
+    async def _diversify(self, reply: _Reply) -> None:
+        async def messages() -> AsyncIterator[pb.DiversifyRequest]:
+            yield await _read(reply.request, pb.DiversifyRequest)
+
+        await self._service.diversify(reply.call, messages(), reply.send, as_json=True)
+
+    async def _unary(self, reply: _Reply) -> None:
+        message_class, work = UNARY_CALLS[reply.call.method]
+        await reply.send_document(
+            await self._service.on_index(work, await _read(reply.request, message_class))
+        )
+
+    async def _backdrop(self, reply: _Reply) -> None:
+        await reply.send_document(await self._service.on_index(site.backdrop, reply.request.query))
+
+    async def _metrics(self, request: web.Request) -> web.StreamResponse:
+        """Not subject to admission: it is needed most under overload."""
+        reply = _reply_to(request, "Metrics")
+        try:
+            self._service.door.check_token(reply.call.authorization)
+        except PlacegraphError as error:
+            await reply.send_error(error)
+            return reply.response
+        return web.Response(
+            body=await self._service.metrics(), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4}
+        )
+
+    async def _health(self, _: web.Request) -> web.Response:
+        is_draining = self._service.door.is_draining
+        return web.Response(text="draining\n" if is_draining else "ok\n", status=503 if is_draining else 200)
+
+
+def _reply_to(request: web.Request, method: str) -> _Reply:
+    headers = request.headers
+    return _Reply(request, Call(method, headers.get("Authorization", ""), headers.get(REQUEST_ID_HEADER, "")))
+
+
+async def _read(request: web.Request, message_class: Any) -> Any:
+    if request.method == "GET":
+        return message_from_query(request.query.items(), message_class)
+    try:
+        body = await asyncio.wait_for(request.read(), _BODY_SECONDS)
+    except web.HTTPRequestEntityTooLarge:
+        raise InvalidRequest(
+            f"the body is over {_MAX_BODY_BYTES >> 20} MiB; send less, or use gRPC"
+        ) from None
+    if len(body) > _BODY_BYTES_WORTH_A_THREAD:
+        return await asyncio.to_thread(message_from_body, body, message_class)
+    return message_from_body(body, message_class)

@@ -1,0 +1,45 @@
+"""Starts the service's parts in order, and stops them in reverse."""
+
+import gc
+import logging
+import os
+import signal
+from contextlib import ExitStack, closing
+
+from ..cluster.runtime import ray_session
+from ..index.index import Index
+from ..model.settings import Settings
+from .listening import check_ports, read_tls
+from .logs import json_logs, log
+
+
+def run(settings: Settings) -> None:
+    check_ports(settings)
+    tls, index = read_tls(settings), Index(settings.index, verify=True)
+    # gRPC's fork handlers would hold up every process that Ray starts.
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    with ExitStack() as parts:
+        parts.enter_context(json_logs(settings.log_level))
+        log(logging.INFO, "starting; the first start on a machine also compiles, which takes about a minute")
+        on_terminate = signal.getsignal(signal.SIGTERM)
+        parts.enter_context(ray_session(settings))
+        signal.signal(signal.SIGTERM, on_terminate)
+
+        # These import Ray, which the session had to set up first.
+        import uvloop
+        from prometheus_client import CollectorRegistry, ProcessCollector
+
+        from ..cluster.fleet import Fleet
+        from .ports import serve_until_signal
+        from .service import Service
+        from .watcher import IndexWatcher
+
+        registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        fleet = parts.enter_context(closing(Fleet(settings, registry)))
+        watcher = parts.enter_context(closing(IndexWatcher(settings.index, index, fleet.load, registry)))
+        del index
+        service = parts.enter_context(closing(Service(settings, fleet, watcher, registry)))
+        # A full collection would walk every imported module, in the middle of some query.
+        gc.freeze()
+        uvloop.run(serve_until_signal(service, tls))

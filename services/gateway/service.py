@@ -1,0 +1,130 @@
+"""The calls themselves, whichever port they came in by. Whatever can block runs in a thread."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from prometheus_client import CollectorRegistry, generate_latest
+
+from ..cluster.fleet import Fleet
+from ..cluster.metrics import Merged
+from ..cluster.queries import GRACE_SECONDS, RemoteQuery
+from ..diversifier.external import Diversification
+from ..engine import browse
+from ..index.index import Index
+from ..model.deadline import Deadline
+from ..model.errors import InvalidRequest
+from ..model.plain import to_plain
+from ..model.requests import (
+    MAX_TIMEOUT_SECONDS,
+    DiversifyOptions,
+    EntityRequest,
+    KeywordRequest,
+    SuggestRequest,
+)
+from ..model.results import Candidate, Selection, Summary
+from ..model.settings import Settings
+from ..v1 import service_pb2 as pb
+from ..wire.messages import DIVERSIFY, encode_item, request_from_message
+from .calls import Call, Doorkeeper
+from .watcher import IndexWatcher
+
+_Reply = TypeVar("_Reply")
+Send = Callable[[list[bytes]], Awaitable[None]]
+
+# A caller of Diversify that sends nothing for this long gives up its place.
+_IDLE_SECONDS = 60.0
+
+# By RPC: the request's message, and the answer as plain values.
+UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
+    "Suggest": (
+        pb.SuggestRequest,
+        lambda index, message: {
+            "suggestions": list(
+                map(to_plain, browse.suggest(index, request_from_message(message, SuggestRequest)))
+            )
+        },
+    ),
+    "GetEntity": (
+        pb.GetEntityRequest,
+        lambda index, message: to_plain(
+            browse.get_entity(index, request_from_message(message, EntityRequest))
+        ),
+    ),
+    "GetIndexInfo": (pb.GetIndexInfoRequest, lambda index, _: to_plain(index.info())),
+}
+
+
+class Service:
+    def __init__(
+        self, settings: Settings, fleet: Fleet, watcher: IndexWatcher, registry: CollectorRegistry
+    ) -> None:
+        self.settings, self.door = settings, Doorkeeper(settings, registry)
+        self._fleet, self._watcher, self._registry = fleet, watcher, registry
+        self._threads = ThreadPoolExecutor(settings.max_concurrent + 4)
+
+    def close(self) -> None:
+        self._threads.shutdown()
+
+    async def stream(self, call: Call, request: KeywordRequest, send: Send, *, as_json: bool) -> None:
+        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index.id, request, as_json=as_json)
+        try:
+            async with asyncio.timeout(request.timeout_seconds + GRACE_SECONDS + 1):
+                while call.summary is None:
+                    step = await self._in_thread(query.next_step)
+                    call.summary = step.summary
+                    if len(step.messages) > bool(step.summary):
+                        call.note_result()
+                    await send(step.messages)
+        finally:
+            if call.summary is None:
+                query.stop_waiting()
+                self._threads.submit(query.cancel)
+
+    async def diversify(
+        self, call: Call, messages: AsyncIterator[pb.DiversifyRequest], send: Send, *, as_json: bool
+    ) -> None:
+        async def reply(items: list[Selection] | list[Selection | Summary]) -> None:
+            if items:
+                call.note_result()
+                await send([encode_item(DIVERSIFY, item, as_json=as_json) for item in items])
+
+        def receive() -> Awaitable[pb.DiversifyRequest | None]:
+            return asyncio.wait_for(anext(messages, None), _IDLE_SECONDS)
+
+        message, deadline = await receive(), Deadline(MAX_TIMEOUT_SECONDS)
+        if message is None or not message.HasField("options"):
+            raise InvalidRequest("options is missing; set it in the first message", "options")
+        state = Diversification(request_from_message(message.options, DiversifyOptions), deadline)
+        try:
+            while message is not None:
+                await reply(await self._in_thread(_add, state, message))
+                message = None if state.finished else await receive()
+                if message is not None and message.HasField("options"):
+                    raise InvalidRequest(
+                        "options was sent twice; set it in the first message alone", "options"
+                    )
+            last = await self._in_thread(state.end)
+            call.summary = next(item for item in last if isinstance(item, Summary))
+            await reply(last)
+        finally:
+            deadline.cancel()
+
+    async def on_index(self, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
+        return await self._in_thread(work, self._watcher.index, argument)
+
+    async def metrics(self) -> bytes:
+        def gather() -> bytes:
+            return generate_latest(Merged({**self._fleet.metrics(), "": self._registry.collect()}))
+
+        return await asyncio.to_thread(gather)
+
+    def _in_thread(self, work: Callable[..., _Reply], *arguments: Any) -> Awaitable[_Reply]:
+        return asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
+
+
+def _add(state: Diversification, message: pb.DiversifyRequest) -> list[Selection]:
+    return state.add(
+        [Candidate(each.id, each.relevance, each.lat, each.lon, each.features) for each in message.candidates]
+    )
