@@ -1,10 +1,10 @@
 """What retrievers and diversifiers have in common."""
 
+import pickle
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import ray
 from prometheus_client import CollectorRegistry, Gauge, Metric, ProcessCollector
@@ -17,7 +17,6 @@ from .topology import Ticket, Topology
 
 _Opened = TypeVar("_Opened")
 _State = TypeVar("_State")
-_Reply = TypeVar("_Reply")
 
 # Calls in this group have threads of their own, so they never wait behind queries.
 CONTROL = "control"
@@ -41,6 +40,23 @@ class Actor(ABC, Generic[_Opened, _State]):
 
     @abstractmethod
     def _prepare(self, index: Index) -> _Opened: ...
+
+    @abstractmethod
+    def _work(self, opened: _Opened, session: Session[_State], ticket: Ticket, task: Any) -> object: ...
+
+    def call(self, payload: bytes) -> bytes:
+        """A ticket and a task in, a reply or an error out.
+
+        Ray passes bytes twice as fast as objects, and would wrap a raised error and log its traceback.
+        """
+        ticket, task = pickle.loads(payload)
+        self._sessions.drop(ticket.finished)
+        try:
+            opened = self._shelf.get(ticket.index_id)
+            with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
+                return pickle.dumps(self._work(opened, session, ticket, task), pickle.HIGHEST_PROTOCOL)
+        except PlacegraphError as error:
+            return pickle.dumps(error)
 
     def load(self, index_id: str) -> PlacegraphError | None:
         try:
@@ -77,18 +93,6 @@ class Actor(ABC, Generic[_Opened, _State]):
     @ray.method(concurrency_group=CONTROL)
     def metrics(self) -> list[Metric]:
         return list(self._registry.collect())
-
-    def _serve(
-        self, ticket: Ticket, work: Callable[[_Opened, Session[_State]], _Reply]
-    ) -> _Reply | PlacegraphError:
-        """An expected failure is returned: raised, Ray would wrap it and log its traceback."""
-        self._sessions.drop(ticket.finished)
-        try:
-            opened = self._shelf.get(ticket.index_id)
-            with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
-                return work(opened, session)
-        except PlacegraphError as error:
-            return error.with_traceback(None)
 
     def _keep_tidy(self) -> None:
         silent_rounds = 0

@@ -13,15 +13,15 @@ from ..engine.engine import Result, answer
 from ..engine.warmup import warm_up
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.errors import PlacegraphError, Unavailable
+from ..model.errors import Unavailable
 from ..model.results import Summary
-from ..retriever.plan import Batch, Plan
+from ..retriever.plan import Batch, Plan, Sequel
 from ..wire.messages import STREAMING_CALLS, encode_item
 from .actor import Actor
 from .metrics import failure_counter
 from .replicas import Conversation, ReplicaSet
 from .sessions import Session
-from .topology import Question, Step, Ticket, Topology
+from .topology import Fetch, Question, Step, Ticket, Topology
 
 # All that the gateway holds for a client that has stopped reading.
 _MESSAGES_PER_STEP = 256
@@ -30,10 +30,24 @@ _MESSAGES_PER_STEP = 256
 class _RemoteCalls:
     def __init__(self, conversations: list[Conversation]) -> None:
         self._conversations = conversations
+        self._foreseen: dict[Fetch, Batch] = {}
 
-    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
-        batch: Batch = self._conversations[shard].call("fetch", deadline, shard, plan, offset, count)
-        return batch
+    def fetch(
+        self,
+        shard: int,
+        plan: Plan,
+        offset: int,
+        count: int,
+        deadline: Deadline,
+        sequel: Sequel | None = None,
+    ) -> Batch:
+        task = Fetch(shard, plan, offset, count, sequel)
+        if task in self._foreseen:
+            return self._foreseen.pop(task)
+        batches: list[Batch] = self._conversations[shard].call(task, deadline)
+        if sequel and len(batches) > 1:
+            self._foreseen[Fetch(shard, sequel.after(batches[0]), 0, sequel.batch_size)] = batches[1]
+        return batches[0]
 
 
 class _Run:
@@ -80,18 +94,15 @@ class Diversifier(Actor[Index, _Run]):
         warm_up(index, retrieval_only=False)
         return index
 
-    def step(self, ticket: Ticket, question: Question) -> Step | PlacegraphError:
-        def work(index: Index, session: Session[_Run]) -> Step:
-            run = session.state
-            if run is None or run.position != question.sent:
-                run = session.state = self._start(index, ticket, question, session.deadline)
-            step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
-            if step.summary:
-                self._candidates.observe(step.summary.candidates)
-                self._sessions.drop([ticket.query_id])
-            return step
-
-        return self._serve(ticket, work)
+    def _work(self, index: Index, session: Session[_Run], ticket: Ticket, question: Question) -> Step:
+        run = session.state
+        if run is None or run.position != question.sent:
+            run = session.state = self._start(index, ticket, question, session.deadline)
+        step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
+        if step.summary:
+            self._candidates.observe(step.summary.candidates)
+            self._sessions.drop([ticket.query_id])
+        return step
 
     def _start(self, index: Index, ticket: Ticket, question: Question, deadline: Deadline) -> _Run:
         conversations = [

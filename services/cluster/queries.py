@@ -22,7 +22,7 @@ class RemoteQuery:
         self._deadline = Deadline(request.timeout_seconds + GRACE_SECONDS)
 
     def next_step(self) -> Step:
-        step: Step = self._conversation.call("step", self._deadline, self._question)
+        step: Step = self._conversation.call(self._question, self._deadline)
         sent = self._question.sent + len(step.messages)
         self._question = self._question._replace(sent=sent, checksum=step.checksum)
         return step

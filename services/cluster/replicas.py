@@ -1,6 +1,7 @@
 """Calls whichever of several equal actors is least busy, and another when that one is lost."""
 
 import math
+import pickle
 import random
 import threading
 import time
@@ -107,8 +108,8 @@ class Conversation:
         self._grace_seconds = grace_seconds
         self._replica: _Replica | None = None
 
-    def call(self, method: str, deadline: Deadline, *arguments: Any) -> Any:
-        """The method must give the same reply on any replica."""
+    def call(self, task: object, deadline: Deadline) -> Any:
+        """The task must give the same reply on any replica."""
         first_loss = math.inf
         while True:
             deadline.check()
@@ -116,7 +117,7 @@ class Conversation:
             if replica := self._choose():
                 ticket = Ticket(self._query_id, self._index_id, seconds_left, replica.take_finished())
                 try:
-                    return self._attempt(replica, method, (ticket, *arguments), deadline)
+                    return self._attempt(replica, pickle.dumps((ticket, task)), deadline)
                 except _Lost as loss:
                     replica.down_since, self._set.last_cause = (
                         replica.down_since or time.monotonic(),
@@ -153,11 +154,11 @@ class Conversation:
             self._replica = min(self._set.live(), key=lambda each: each.load + random.random(), default=None)
         return self._replica
 
-    def _attempt(self, replica: _Replica, method: str, arguments: tuple[Any, ...], deadline: Deadline) -> Any:
+    def _attempt(self, replica: _Replica, payload: bytes, deadline: Deadline) -> Any:
         with self._set.lock:
             replica.load += 1
         try:
-            reply = self._wait(replica, replica.send(method, *arguments), deadline)
+            reply = pickle.loads(self._wait(replica, replica.send("call", payload), deadline))
         finally:
             with self._set.lock:
                 replica.load -= 1

@@ -5,15 +5,14 @@ from prometheus_client import Counter, Gauge, Histogram
 from ..engine.shards import LocalCalls, open_shards
 from ..engine.warmup import warm_up
 from ..index.index import Index
-from ..model.errors import PlacegraphError
 from ..retriever.cache import ListCache
-from ..retriever.plan import Batch, Plan
+from ..retriever.plan import Batch
 from ..retriever.shard import Shard
 from .actor import Actor
 from .metrics import SECONDS_BUCKETS
 from .redis_store import RedisStore
 from .sessions import Session
-from .topology import Ticket, Topology
+from .topology import Fetch, Ticket, Topology
 
 
 class Retriever(Actor[list[Shard], LocalCalls]):
@@ -36,15 +35,16 @@ class Retriever(Actor[list[Shard], LocalCalls]):
         warm_up(index, retrieval_only=True)
         return open_shards(index, self._cache, self._store)
 
-    def fetch(
-        self, ticket: Ticket, shard: int, plan: Plan, offset: int, count: int
-    ) -> Batch | PlacegraphError:
-        def work(shards: list[Shard], session: Session[LocalCalls]) -> Batch:
-            session.state = session.state or LocalCalls(shards)
-            with self._seconds.time():
-                batch = session.state.fetch(shard, plan, offset, count, session.deadline)
-            self._hits.inc(batch.work.cache_hits)
-            self._levels.inc(batch.work.levels_expanded)
-            return batch
-
-        return self._serve(ticket, work)
+    def _work(self, shards: list[Shard], session: Session[LocalCalls], _: Ticket, task: Fetch) -> list[Batch]:
+        """The batch, and then that of its sequel."""
+        calls = session.state = session.state or LocalCalls(shards)
+        shard, plan, offset, size, sequel = task
+        with self._seconds.time():
+            batches = [calls.fetch(shard, plan, offset, size, session.deadline)]
+            if sequel and batches[0].candidates:
+                batches.append(
+                    calls.fetch(shard, sequel.after(batches[0]), 0, sequel.batch_size, session.deadline)
+                )
+        self._hits.inc(sum(batch.work.cache_hits for batch in batches))
+        self._levels.inc(sum(batch.work.levels_expanded for batch in batches))
+        return batches

@@ -9,6 +9,7 @@ import xxhash
 from ..model.requests import KeywordRequest
 from ..model.results import Summary
 from ..model.settings import Settings
+from ..retriever.plan import Plan, Sequel
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,14 @@ class Ticket(NamedTuple):
     seconds_left: float
     # Other queries, whose state on the actor can go.
     finished: list[str]
+
+
+class Fetch(NamedTuple):
+    shard: int
+    plan: Plan
+    offset: int
+    batch_size: int
+    sequel: Sequel | None = None
 
 
 class Question(NamedTuple):

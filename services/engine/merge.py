@@ -5,13 +5,19 @@ from bisect import bisect_right
 import numpy as np
 
 from ..model.errors import Unavailable
-from ..retriever.plan import Bound, Candidates, Plan
+from ..retriever.plan import Bound, Candidates, Plan, Sequel
 from .context import Context
 
 
 class MergedStream:
     def __init__(
-        self, context: Context, plan: Plan, bounds: dict[int, Bound], limit: int, first_batch: int
+        self,
+        context: Context,
+        plan: Plan,
+        bounds: dict[int, Bound],
+        limit: int,
+        first_batch: int,
+        sequel: Sequel | None = None,
     ) -> None:
         """`bounds` names the shards that may have candidates. At most `limit` are ever returned."""
         self._context, self._plan, self._first_batch = context, plan, first_batch
@@ -20,7 +26,7 @@ class MergedStream:
         }
         self._offsets = dict.fromkeys(self._bounds, 0)
         self._waiting: Candidates | None = None
-        self._remaining = limit
+        self._remaining, self._sequel = limit, sequel
 
     @property
     def rest(self) -> Bound | None:
@@ -60,8 +66,9 @@ class MergedStream:
         # Batches grow, so that a long read takes few calls and a short one wastes little.
         count = min(max(self._first_batch, 2 * offset), self._remaining)
         del self._bounds[shard]
+        sequel, self._sequel = self._sequel, None
         try:
-            batch = context.shards.fetch(shard, self._plan, offset, count, context.deadline)
+            batch = context.shards.fetch(shard, self._plan, offset, count, context.deadline, sequel)
         except Unavailable:
             if not context.allow_partial:
                 raise

@@ -15,7 +15,7 @@ from ..model.geo import round_radius_up, unit_vector
 from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
 from ..model.results import Location, Place
 from ..retriever.places import first_bound
-from ..retriever.plan import POLICIES, Keyword, PlacePlan, Timing
+from ..retriever.plan import POLICIES, Keyword, PlacePlan, Sequel, Timing
 from .classes import find_classes
 from .context import Context
 from .describe import Describer
@@ -38,15 +38,19 @@ class PlaceSearch:
 
     def results(self) -> Iterator[list[Place]]:
         context, request = self._context, self._request
+        plan, (limit, first_batch) = self._plan, self._reading_sizes()
         if request.weighted:
-            radius_km = float(request.within_km or self._automatic_radius())
+            timings = [keyword.timing for keyword in plan.keywords]
+            plan = replace(
+                plan,
+                formula=place_formula(request, timings, plan.max_hops, math.inf),
+                alternatives=request.alternatives if request.diversify == "distinct" else 0,
+            )
+            radius_km = float(request.within_km or self._automatic_radius(Sequel(plan, first_batch)))
             if not radius_km:
                 return
-            timings = [keyword.timing for keyword in self._plan.keywords]
-            formula = place_formula(request, timings, self._plan.max_hops, radius_km)
-            self._plan = replace(self._plan, formula=formula, radius_km=radius_km)
-            context.summary.radius_km = radius_km
-        for choices in self._choices():
+            self._plan, context.summary.radius_km = plan.within(radius_km), radius_km
+        for choices in self._choices(self._stream(limit, first_batch)):
             with context.stage("describe"):
                 places = [self._describe(choice) for choice in choices]
             yield places
@@ -112,40 +116,37 @@ class PlaceSearch:
                         self._context.summary.keywords_out_of_range.append(request.keywords[position])
         return timings
 
-    def _stream(self, plan: PlacePlan, limit: int, first_batch: int) -> MergedStream:
-        bounds = {
-            shard: first_bound(graph.tree, plan) for shard, graph in enumerate(self._context.index.shards)
-        }
-        return MergedStream(
-            self._context,
-            plan,
-            {shard: bound for shard, bound in bounds.items() if bound},
-            limit,
-            first_batch,
-        )
+    def _reading_sizes(self) -> tuple[int, int]:
+        """The most candidates to read, and how many to ask a shard for at first."""
+        request, limit = self._request, self._request.max_candidates + 1
+        if request.diversify == "none":
+            return request.k, min(request.k, _FIRST_BATCH)
+        first_batch = 2 * request.k if request.diversify == "distinct" else max(_FIRST_BATCH, 24 * request.k)
+        return limit, min(limit, first_batch)
 
-    def _automatic_radius(self) -> float:
+    def _stream(self, limit: int, first_batch: int, sequel: Sequel | None = None) -> MergedStream:
+        shards = enumerate(self._context.index.shards)
+        bounds = {shard: bound for shard, graph in shards if (bound := first_bound(graph.tree, self._plan))}
+        return MergedStream(self._context, self._plan, bounds, limit, first_batch, sequel)
+
+    def _automatic_radius(self, sequel: Sequel) -> float:
         """0 when no place qualifies at any distance."""
         count = _RADIUS_PLACES_PER_RESULT * self._request.k
-        stream = self._stream(self._plan, count, count)
+        stream = self._stream(count, count, sequel)
         distances = [float(candidates.distances_km.max()) for candidates in iter(stream.next, None)]
         return round_radius_up(max(distances)) if distances else 0.0
 
-    def _choices(self) -> Iterator[list[Choice]]:
+    def _choices(self, stream: MergedStream) -> Iterator[list[Choice]]:
         context, request, plan = self._context, self._request, self._plan
         if request.diversify == "none":
-            return take_in_order(context, self._stream(plan, request.k, _FIRST_BATCH))
-        limit = request.max_candidates
+            return take_in_order(context, stream)
+        method: Distinct | Greedy
         if request.diversify == "distinct":
-            selector = DistinctSelector(
-                request.k, len(plan.keywords), Rules(plan.formula, reduced=False, distinct=True)
-            )
-            stream = self._stream(replace(plan, alternatives=request.alternatives), limit + 1, 2 * request.k)
-            return select_from(context, stream, Distinct(selector), limit)
-        method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
-        return select_from(
-            context, self._stream(plan, limit + 1, max(_FIRST_BATCH, 24 * request.k)), method, limit
-        )
+            rules = Rules(plan.formula, reduced=False, distinct=True)
+            method = Distinct(DistinctSelector(request.k, len(plan.keywords), rules))
+        else:
+            method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
+        return select_from(context, stream, method, request.max_candidates)
 
     def _greedy_selector(self, method: str) -> GreedySelector:
         request = self._request

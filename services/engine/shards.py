@@ -7,7 +7,7 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..retriever.cache import LevelStore, ListCache
 from ..retriever.cursor import Cursor, open_cursor
-from ..retriever.plan import Batch, Plan
+from ..retriever.plan import Batch, Plan, Sequel
 from ..retriever.shard import Shard
 
 _SKIP_BATCH = 4_096
@@ -16,7 +16,15 @@ _SKIP_BATCH = 4_096
 class ShardCalls(Protocol):
     """One query's access to the shards."""
 
-    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
+    def fetch(
+        self,
+        shard: int,
+        plan: Plan,
+        offset: int,
+        count: int,
+        deadline: Deadline,
+        sequel: Sequel | None = None,
+    ) -> Batch:
         """Candidates from `offset` on. Any replica gives the same, so a call can be repeated on another."""
 
 
@@ -32,7 +40,15 @@ class LocalCalls:
         self._shards = shards
         self._cursors: dict[int, tuple[Plan, int, Cursor]] = {}
 
-    def fetch(self, shard: int, plan: Plan, offset: int, count: int, deadline: Deadline) -> Batch:
+    def fetch(
+        self,
+        shard: int,
+        plan: Plan,
+        offset: int,
+        count: int,
+        deadline: Deadline,
+        sequel: Sequel | None = None,
+    ) -> Batch:
         # It is put back only on success: an interrupted cursor cannot go on.
         last_plan, position, cursor = self._cursors.pop(shard, (None, 0, None))
         if cursor is None or position != offset or last_plan != plan:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.dates import Interval
-from ..model.geo import Vector
+from ..model.geo import Vector, round_radius_up
 from ..model.results import Work
 from ..native.jit import Array
 from ..native.scores import Formula
@@ -66,6 +66,10 @@ class PlacePlan:
     looseness_cap: float
     # Options wanted for each keyword of each candidate; 0 for none.
     alternatives: int = 0
+
+    def within(self, radius_km: float) -> "PlacePlan":
+        """For the weighted ranking, whose radius also scales its distances."""
+        return replace(self, radius_km=radius_km, formula=self.formula._replace(distance_scale_km=radius_km))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,3 +138,16 @@ class Batch:
     work: Work
     # False once a work limit has dropped candidates.
     exact: bool = True
+
+
+class Sequel(NamedTuple):
+    """The fetch that will follow if one batch alone decides the automatic radius.
+
+    A remote shard makes it at once, which saves a call that costs more than the search.
+    """
+
+    plan: PlacePlan
+    batch_size: int
+
+    def after(self, batch: Batch) -> PlacePlan:
+        return self.plan.within(round_radius_up(float(batch.candidates.distances_km.max())))

@@ -1,0 +1,1 @@
+"""The demo's graph, made from data that ships in Python packages."""
