@@ -147,7 +147,8 @@ def _report_table(built: IndexInfo) -> Table:
     shards = f"{built.shards} shards, copy factor {built.copy_factor:.2f}" if built.shards > 1 else "1 shard"
     table.add_row(
         "Graph",
-        f"{built.triples:,} triples, {built.vertices:,} vertices, {built.edges:,} edges, {built.words:,} words",
+        f"{built.triples:,} triples, {built.vertices:,} vertices, {built.edges:,} edges, "
+        f"{built.words:,} words",
     )
     table.add_row("Places", f"{built.places:,}")
     table.add_row("Dated", f"{built.dated:,}")

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Group
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -91,8 +91,8 @@ def _tree(connection: Connection) -> Tree:
     return top
 
 
-def interpretation_blocks(interpretations: list[Interpretation]) -> Group:
-    parts: list[RenderableType] = []
+def interpretation_blocks(interpretations: list[Interpretation]) -> Text:
+    parts: list[Text] = []
     for each in interpretations:
         heading = plain(f"{each.rank}. {each.description}", "bold") + plain(
             f"  relevance {each.relevance:#.3g}", "dim"
@@ -101,11 +101,10 @@ def interpretation_blocks(interpretations: list[Interpretation]) -> Group:
             " · ".join(_label(label).plain for label in dict.fromkeys(row.labels.values()))
             for row in each.examples
         )
-        parts += [heading, *(plain(f"   e.g. {row}") for row in rows), ""]
-        # Never wrapped, so that it can be copied.
+        parts += [heading, *(plain(f"   e.g. {row}") for row in rows), Text()]
         parts += [plain(f"   {line}", "cyan") for line in each.sparql.split("\n")]
-        parts.append("")
-    return Group(*parts)
+        parts.append(Text())
+    return Text("\n").join(parts)
 
 
 def write_csv(places: list[Place]) -> None:
@@ -133,21 +132,25 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
             f" Did you mean “{guess}”?" if guess else ""
         )
     if summary.keywords_out_of_range:
-        yield f"Nothing dated in the range holds {', '.join(summary.keywords_out_of_range)}; matched at any date instead."
+        undated = ", ".join(summary.keywords_out_of_range)
+        yield f"Nothing dated in the range holds {undated}; matched at any date instead."
     within = f" within {summary.radius_km:,g} km" if summary.radius_km else ""
     if count and within:
         yield f"{count} of the places{within}."
     elif not (count or summary.unknown_keywords or summary.notes):
-        yield f"Nothing{within} is connected to all of these words. Try fewer{', or a wider radius' if within else ''}."
+        remedy = "fewer, or a wider radius" if within else "fewer"
+        yield f"Nothing{within} is connected to all of these words. Try {remedy}."
     yield from summary.notes
     if summary.missing_shards:
-        yield f"The answer is partial: shard {', '.join(map(str, summary.missing_shards))} could not be reached."
+        missing = ", ".join(map(str, summary.missing_shards))
+        yield f"The answer is partial: shard {missing} could not be reached."
     if not summary.exact:
         yield "A work limit was reached, so a better answer may exist."
     if work := summary.work:
         yield (
             f"Work: {work.places_resolved:,} places resolved, {work.tree_nodes_visited:,} tree nodes and "
-            f"{work.edges_visited:,} edges visited, {work.levels_expanded:,} levels expanded, {work.cache_hits:,} cache hits, "
-            f"{work.shard_calls:,} shard calls, {summary.candidates:,} candidates."
+            f"{work.edges_visited:,} edges visited, {work.levels_expanded:,} levels expanded, "
+            f"{work.cache_hits:,} cache hits, {work.shard_calls:,} shard calls, "
+            f"{summary.candidates:,} candidates."
         )
         yield "Time: " + ", ".join(f"{stage} {ms:,.1f} ms" for stage, ms in work.stage_ms.items()) + "."

@@ -10,6 +10,7 @@ from rich.text import Text
 
 # Control characters, line separators, and the marks that reorder what follows them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_TRAILING_SPACES = re.compile(" +$", re.MULTILINE)
 _WIDTH_WHEN_PIPED = 160
 
 
@@ -27,7 +28,10 @@ def show(*parts: RenderableType) -> None:
         markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else _WIDTH_WHEN_PIPED
     )
     for part in parts:
-        console.print(part)
+        # A lone line is left whole, for the terminal to wrap, so that it can be copied.
+        with console.capture() as drawn:
+            console.print(part, soft_wrap=isinstance(part, Text))
+        print(_TRAILING_SPACES.sub("", drawn.get()), end="", flush=True)
 
 
 def show_json(document: dict[str, Any]) -> None:

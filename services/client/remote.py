@@ -50,7 +50,8 @@ class _Connection:
             )
         if token and not (token.isascii() and token.isprintable()):
             raise InvalidRequest("token must be printable ASCII; check for a stray line end", "token")
-        options = [("grpc.max_receive_message_length", 64 << 20)]
+        # The second spares a blocking channel a thread for each call.
+        options = [("grpc.max_receive_message_length", 64 << 20), ("SingleThreadedUnaryStream", 1)]
         if scheme == "grpcs" or ca_file:
             try:
                 roots = Path(ca_file).read_bytes() if ca_file else None

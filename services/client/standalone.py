@@ -1,5 +1,6 @@
 """The functions that need no open graph."""
 
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ def build_index(paths: Target | Sequence[Target], out: Target, **options: Any) -
     from ..indexer.build import build
     from ..indexer.options import BuildOptions
 
-    several = isinstance(paths, Sequence) and not isinstance(paths, str)
-    return build(paths if several else [paths], Path(out), BuildOptions(**options))  # type: ignore[arg-type]
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    return build(listed, Path(out), BuildOptions(**options))
 
 
 @takes(DiversifyOptions)

@@ -59,7 +59,8 @@ class _Run:
         self.position = self.checksum = 0
 
     def take(self, most: int) -> Step:
-        request, messages, summary = self._question.request, [], None
+        request, summary = self._question.request, None
+        messages: list[bytes] = []
         if not self._ready:
             self._ready.extend(next(self._groups))
         while self._ready and len(messages) < most:

@@ -33,9 +33,8 @@ class Fleet:
     def __init__(self, settings: Settings, registry: CollectorRegistry) -> None:
         self._topology, self._id = Topology.of(settings), uuid.uuid4().hex
         self._diversifier_names = diversifiers(settings.diversifiers or settings.replicas)
-        self._classes = {
-            kind: ray.remote(concurrency_groups={CONTROL: 2})(kind) for kind in (Retriever, Diversifier)
-        }
+        as_actor = ray.remote(concurrency_groups={CONTROL: 2})  # type: ignore[call-overload]
+        self._classes = {kind: as_actor(kind) for kind in (Retriever, Diversifier)}
         self._actors: dict[str, Any] = {}
         self._starting = threading.Lock()
         # The index being served, and perhaps the next, with the names of their actors.

@@ -44,7 +44,7 @@ def decode_level(key: str, value: bytes) -> Array | None:
     if value[:_CHECKSUM_BYTES] != _checksum(key, body):
         return None
     planes = np.frombuffer(zstd.decompress(body), np.uint8).reshape(4, -1)
-    gaps = planes[0].astype(np.int32)
+    gaps: Array = planes[0].astype(np.int32)
     for position in (1, 2, 3):
         if planes[position].any():
             gaps |= planes[position].astype(np.int32) << (8 * position)

@@ -14,7 +14,8 @@ from ..model.errors import InvalidRequest, Unavailable
 from ..model.settings import Settings, is_loopback
 from ..native.jit import CACHE_VARIABLE, cache_root
 
-# Only batches of over 100 kB pass through it.
+# A larger reply goes through the object store, which costs a millisecond more.
+_LARGEST_DIRECT_REPLY_BYTES = 4 << 20
 _OBJECT_STORE_BYTES = 256 << 20
 # Ray's sockets live in its folder, and a socket's path may be about 100 bytes long.
 _LONGEST_TEMPORARY_PATH = 20
@@ -58,6 +59,7 @@ def ray_session(settings: Settings) -> Iterator[None]:
                 "address": "local",
                 "include_dashboard": False,
                 "object_store_memory": _OBJECT_STORE_BYTES,
+                "_system_config": {"max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES},
                 "_temp_dir": str(home),
             }
         import ray

@@ -15,7 +15,7 @@ CREDIT = (
     "Places: GeoNames (geonames.org), CC BY 4.0. Languages and currencies: Unicode CLDR, Unicode License v3."
 )
 
-_OWN = "https://example.org/world/"
+NAMESPACE = "https://example.org/world/"
 _TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 _LABEL = "<http://www.w3.org/2000/01/rdf-schema#label>"
 _WGS84 = "http://www.w3.org/2003/01/geo/wgs84_pos#"
@@ -38,7 +38,7 @@ def write_world(path: Path, least_population: int = 500) -> None:
 
 
 def _own(name: str) -> str:
-    return f"<{_OWN}{name}>"
+    return f"<{NAMESPACE}{name}>"
 
 
 def _feature(record: Any) -> str:

@@ -74,7 +74,7 @@ def _can_be_reduced(roots: Roots, root: int) -> bool:
 
 @inline
 def _is_new(matches: Array, options: Array, match_sets: Array, row: int) -> bool:
-    """Write the tree's matches to `row` as a set (descending, padded with -1), and compare it with those above."""
+    """Write the tree's set of matches to `row` (descending, padded), and compare it with those above."""
     members, ceiling = match_sets[row], 1 << 40
     for slot in range(len(members)):
         members[slot] = -1
@@ -199,7 +199,7 @@ class DistinctSelector:
         self._state = self._state._replace(root_heap=with_room(self._state.root_heap, len(self._roots.keys)))
 
     def select(self, rest: float | None, deadline: Deadline) -> list[tuple[int, float, Array]]:
-        """The position, key and options of each tree that has become final. `rest` is the least key to come."""
+        """The position, key and options of each tree that is now final. `rest` is the least key to come."""
         state = self._state
         before, status = int(state.counters[_CHOSEN]), _PAUSED
         while self._roots and status == _PAUSED:

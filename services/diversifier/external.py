@@ -91,14 +91,14 @@ class Diversification:
             )
         if self._candidates and candidate.relevance > self._candidates[-1][1]:
             raise InvalidRequest(
-                f"{field} ({candidate.id!r}) has relevance {candidate.relevance:g}, above the {self._candidates[-1][1]:g} "
-                "before it; send candidates in relevance order, highest first",
+                f"{field} ({candidate.id!r}) has relevance {candidate.relevance:g}, above the "
+                f"{self._candidates[-1][1]:g} before it; send candidates in relevance order, highest first",
                 "candidates",
             )
 
 
 def diversify(candidates: Iterable[Candidate], options: DiversifyOptions) -> Iterator[Selection | Summary]:
-    """A list is checked whole. Anything else is read one at a time, and no further than the selection needs."""
+    """A list is checked whole. Anything else is read singly, and no further than the selection needs."""
     state = Diversification(options, Deadline(MAX_TIMEOUT_SECONDS))
     for batch in [candidates] if isinstance(candidates, Sequence) else ([each] for each in candidates):
         yield from state.add(batch)

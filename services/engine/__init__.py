@@ -1,1 +1,1 @@
-"""Answers queries. In-process search and the cluster both run this, and differ only in how a shard is called."""
+"""Answers queries. In-process search and the cluster differ only in how a shard is called."""

@@ -38,6 +38,6 @@ class Context:
     def max_hops(self, requested: int | None) -> int:
         built = self.index.manifest.max_hops
         if requested is not None and requested > built:
-            message = f"max_hops is {requested}, but the index was built for {built}; lower it, or rebuild with --max-hops"
+            message = f"max_hops is {requested}, but the index was built for {built}; lower it, or rebuild"
             raise InvalidRequest(message, "max_hops")
         return built if requested is None else int(requested)

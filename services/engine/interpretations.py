@@ -19,7 +19,7 @@ def interpretations(context: Context, request: InterpretRequest) -> Iterator[lis
         seeds = find_seeds(index, context.terms)
         for keyword in seeds.keywords_without_construct:
             summary.notes.append(
-                f"“{request.keywords[keyword]}” is in no class, predicate or literal, only in IRIs. Try connect."
+                f"“{request.keywords[keyword]}” is only in IRIs, which a pattern cannot match. Try connect."
             )
         if seeds.keywords_without_construct:
             return
@@ -32,7 +32,7 @@ def interpretations(context: Context, request: InterpretRequest) -> Iterator[lis
     summary.candidates, summary.exact = len(patterns), bool(search.exact)
     if not patterns:
         summary.notes.append(
-            f"No pattern of up to {request.max_links} links was found to join these words. Try a higher max_links."
+            f"No pattern of up to {request.max_links} links was found to join these words. Raise max_links."
         )
     renderer = Renderer(index, seeds, request.keywords, request.language)
     choices = select_balanced(

@@ -1,4 +1,4 @@
-"""Merges the shards' streams into one in relevance order, calling a shard only while its bound is the lowest."""
+"""Merges the shards' streams in relevance order, calling a shard only while its bound is the lowest."""
 
 from bisect import bisect_right
 
@@ -64,7 +64,7 @@ class MergedStream:
     def _fetch(self, shard: int) -> None:
         context, offset = self._context, self._offsets[shard]
         # Batches grow, so that a long read takes few calls and a short one wastes little.
-        count = min(max(self._first_batch, 2 * offset), self._remaining)
+        count = min(max(self._first_batch, 4 * offset), self._remaining)
         del self._bounds[shard]
         sequel, self._sequel = self._sequel, None
         try:

@@ -26,6 +26,7 @@ from .selection import Choice, Distinct, Greedy, select_from, take_in_order
 
 _RADIUS_PLACES_PER_RESULT = 3
 _FIRST_BATCH = 128
+_FIRST_BATCH_PER_RESULT = 24
 
 
 class PlaceSearch:
@@ -121,7 +122,11 @@ class PlaceSearch:
         request, limit = self._request, self._request.max_candidates + 1
         if request.diversify == "none":
             return request.k, min(request.k, _FIRST_BATCH)
-        first_batch = 2 * request.k if request.diversify == "distinct" else max(_FIRST_BATCH, 24 * request.k)
+        first_batch = (
+            2 * request.k
+            if request.diversify == "distinct"
+            else max(_FIRST_BATCH, _FIRST_BATCH_PER_RESULT * request.k)
+        )
         return limit, min(limit, first_batch)
 
     def _stream(self, limit: int, first_batch: int, sequel: Sequel | None = None) -> MergedStream:

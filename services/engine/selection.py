@@ -78,7 +78,7 @@ def take_in_order(context: Context, stream: MergedStream) -> Iterator[list[Choic
 def select_from(
     context: Context, stream: MergedStream, method: Method, max_candidates: int
 ) -> Iterator[list[Choice]]:
-    """The stream must be able to give one candidate over `max_candidates`: it tells whether the cut matters."""
+    """The stream must allow one candidate over `max_candidates`: it tells whether the cut matters."""
     selector, summary = method.selector, context.summary
     seen: Candidates | None = None
     while not selector.finished:

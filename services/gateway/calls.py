@@ -8,6 +8,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
@@ -98,7 +99,8 @@ class Doorkeeper:
             raise Overloaded(f"the server is at its limit of {limit} calls at once; try again after a pause")
 
     def _record(self, call: Call, code: str) -> None:
-        seconds, outcome = time.perf_counter() - call.started, {}
+        seconds = time.perf_counter() - call.started
+        outcome: dict[str, Any] = {}
         self._requests.labels(call.method, code).inc()
         if code == "OK":
             self._seconds.labels(call.method).observe(seconds)

@@ -81,7 +81,7 @@ class GrpcPort:
                 status = to_grpc(error)
             except ConnectionError:
                 return None
-            await context.abort(status.code, status.details, (*status.trailing_metadata, *trailer))
+            return await context.abort(status.code, status.details, (*status.trailing_metadata, *trailer))
 
         return guarded
 

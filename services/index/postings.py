@@ -1,5 +1,7 @@
 """Reads posting lists: by term, and by term and time."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..model.dates import Interval
@@ -56,7 +58,7 @@ def date_windows(timeline: Timeline, interval: Interval) -> Array:
     """
     bounds: list[int] = []
     offsets = timeline.group_offsets.tolist()
-    for group, (start, end) in enumerate(zip(offsets, offsets[1:], strict=False)):
+    for group, (start, end) in enumerate(pairwise(offsets)):
         if start < end:
             longest = 1 << (DATE_LENGTH_BITS * (group + 1))
             low, high = timeline.firsts[start:end].searchsorted((interval.first - longest, interval.last + 1))

@@ -31,6 +31,7 @@ def link_direction_warning(layout: Layout, predicates: list[str]) -> str | None:
         return None
     commonest = np.bincount(layout.incoming.predicates[: len(sources)][missed[sources]]).argmax()
     return (
-        f"Most links point into places: {missed.sum():,} vertices link to a place (by {local_name(predicates[commonest])}, "
-        "for one) that does not link back, so places reach little. Consider building with --links both."
+        f"Most links point into places: {missed.sum():,} vertices link to a place (by "
+        f"{local_name(predicates[commonest])}, for one) that does not link back, so places reach little. "
+        "Consider building with --links both."
     )

@@ -17,7 +17,10 @@ from .vocabulary import Vocabulary
 
 _DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf"}
 _TIME_OF_DAY = r"[T ](?:[01]\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?\s*$"
-_UNMISTAKABLE = r"^\s*(?:[+-]?\d{4,11}-\d\d-\d\d(?:[T ]\d\d:[\d:.,+Z-]*|Z|[+-]\d\d:\d\d)?\s*$|(?:(?:name|scheme)\s*=[^;]*;\s*)*(?:start|end)\s*=\s*[+-]?\d)"
+_UNMISTAKABLE = (
+    r"^\s*(?:[+-]?\d{4,11}-\d\d-\d\d(?:[T ]\d\d:[\d:.,+Z-]*|Z|[+-]\d\d:\d\d)?\s*$"
+    r"|(?:(?:name|scheme)\s*=[^;]*;\s*)*(?:start|end)\s*=\s*[+-]?\d)"
+)
 _YEAR_OR_MONTH = r"^\s*(?:[+-]?\d{3,4}(?:-\d\d){0,2}(?:/[+-]?\d{3,4}(?:-\d\d){0,2})?|-\d{1,11})\s*$"
 _PERIOD_PART = re.compile(r"\b(start|end)\s*=\s*([^;]*)")
 _NO_DATE = Interval(1, 0)

@@ -69,7 +69,7 @@ def read_geometry(text: str, axis_order: str = "auto") -> Position:
 
 
 def read_lat_lon(text: str) -> Position:
-    """Numbers that are latitude and longitude in turn: a `geo:` IRI, or a GeoRSS point, line, polygon or box."""
+    """Latitudes and longitudes in turn: a `geo:` IRI, or a GeoRSS point, line, polygon or box."""
     body, _, parameters = text.strip().partition(";")
     is_iri = body.lower().startswith("geo:")
     if is_iri and re.search(r"crs=(?!wgs84)", parameters, re.IGNORECASE):
@@ -116,7 +116,8 @@ def _read_gml(text: str) -> tuple[Any, str]:
         if _tag(element) in ("interior", "innerBoundaryIs")
         for ring in element
     }
-    hole_shapes, shapes = [], []
+    hole_shapes: list[Any] = []
+    shapes: list[Any] = []
     for element in root.iter():
         if _tag(element) in _GML_SHAPES and len(points := _gml_points(element, dimensions)):
             (hole_shapes if element in holes else shapes).append(_shape_through(points))

@@ -108,7 +108,7 @@ def dates_by_vertex(by_node: Dates, layout: Layout) -> Dates:
 
 
 def default_labels(literals: LiteralTable, label_ranks: Array, tags: list[str], count: int) -> Array:
-    """Per vertex, the row of its label: a proper name before an alternative one, English or untagged first."""
+    """Per vertex, the row of its label: a proper name before an alternative one, English first."""
     language_order = np.array([_language_order(tag) for tag in tags], np.int8)
     rows = np.flatnonzero(
         (label_ranks[literals.predicates] > 0) & (np.diff(as_strings(literals.texts).offsets) > 0)

@@ -27,7 +27,10 @@ _LOOKS_LIKE_GEOMETRY = (
     r'|\{\s*"(?:type"\s*:\s*"(?:' + _SHAPES + r')"|coordinates"\s*:\s*\[)|<gml:)'
 )
 _GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
-_DEGREES = r"^(?P<number>[\d.]+)\s*°?\s*(?:(?P<minutes>[\d.]+)\s*['′]\s*(?:(?P<seconds>[\d.]+)\s*(?:\"|″|'')\s*)?)?(?P<side>[NSEW])$"
+_DEGREES = (
+    r"^(?P<number>[\d.]+)\s*°?\s*"
+    r"(?:(?P<minutes>[\d.]+)\s*['′]\s*(?:(?P<seconds>[\d.]+)\s*(?:\"|″|'')\s*)?)?(?P<side>[NSEW])$"
+)
 # Spellings of one position often differ in their last digits. This is about 100 m.
 _SAME_POSITION_DEGREES = 1e-3
 
@@ -152,7 +155,7 @@ def _coordinate_pairs(
 def _pair_up(
     statements: Statements, vocabulary: Vocabulary, sides: list[tuple[Array, Array]], families: Array
 ) -> Array:
-    """Per node and family: the lowest latitude with the lowest longitude, and if they vary, the highest too."""
+    """Per node and family: the lowest latitude and longitude, and if they vary, the highest too."""
     literals, summaries = statements.literals, []
     for rows, values in sides:
         keys = literals.subjects[rows].astype(np.int64) << 32 | families[literals.predicates[rows]]

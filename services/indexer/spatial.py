@@ -28,7 +28,8 @@ def unit_vectors(coordinates: Array) -> Array:
 
 
 def pack_tree(vectors: Array, first_place: int) -> SpatialTree:
-    boxes, child_starts = [np.empty((0, 6))], []
+    boxes = [np.empty((0, 6))]
+    child_starts: list[Array] = []
     lows, highs, level_start = vectors, vectors, 0
     while len(lows) > 1 or (len(lows) == 1 and not child_starts):
         starts = np.arange(0, len(lows), TREE_FANOUT)

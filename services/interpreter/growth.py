@@ -196,7 +196,7 @@ def _join_at(shop: Workshop, count: int, links: int, step_limit: int) -> None:
 
 @kernel
 def join(shop: Workshop, links: int, cursor: int, step_limit: int) -> int:
-    """Make the joins with so many links at the roots from `cursor` on, for one slice. Returns the new cursor."""
+    """Make the joins with so many links at the roots from `cursor` on, for one slice. Returns the cursor."""
     pause_at = shop.counters[STEPS] + _SLICE_STEPS
     while cursor < shop.counters[ROOTS] and shop.counters[STEPS] < pause_at and not shop.counters[IS_FULL]:
         piece, count, keywords = lookup(shop.table, shop.roots[cursor]), 0, 0

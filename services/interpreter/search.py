@@ -49,7 +49,7 @@ class PatternSearch:
             capacity = min(4 * capacity + 20_000, MAX_PIECES)
         self.exact &= not shop.counters[IS_FULL] and shop.counters[STEPS] <= MAX_STEPS
         self._pieces = shop.pieces
-        patterns = []
+        patterns: list[Pattern] = []
         # A pattern is found once for each node it can be rooted at.
         for pieces in self._complete_shapes(shop):
             pattern = self._instance(pieces[0]).pattern
@@ -110,7 +110,7 @@ class PatternSearch:
         return np.flatnonzero(shop.pieces[: shop.counters[PIECES], growth.MASK] == self._all_keywords)
 
     def _complete_shapes(self, shop: Workshop) -> list[Array]:
-        """The pieces of each shape that holds every keyword with the fewest links that its signature allows."""
+        """The pieces of each shape that holds every keyword with the fewest links its signature allows."""
         complete = self._complete(shop)
         if not len(complete):
             return []

@@ -23,7 +23,8 @@ def offsets_of(counts: Array, dtype: type = np.int32) -> Array:
 def ranges(starts: Array, counts: Array) -> Array:
     """The concatenation of `range(start, start + count)` for each pair."""
     offsets = offsets_of(counts, np.int64)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+    joined: Array = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+    return joined
 
 
 def gather_rows(offsets: Array, rows: Array) -> tuple[Array, Array]:

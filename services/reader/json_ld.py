@@ -103,7 +103,8 @@ def _load_context(url: str, contexts: Mapping[str, Path]) -> Any:
         if host == _SCHEMA_ORG and path in ("", "docs/jsonldcontext.json", "docs/jsonldcontext.jsonld"):
             return _SCHEMA_ORG_CONTEXT
         raise BadFile(
-            f"its JSON-LD context {url} is remote, and nothing is fetched; save it, and add --context {url}=FILE"
+            f"its JSON-LD context {url} is remote, and nothing is fetched; "
+            f"save it, and add --context {url}=FILE"
         )
     try:
         loaded = json.loads(contexts[url].read_bytes())

@@ -45,10 +45,10 @@ class LineReader:
         try:
             for chunk in chain(chunks, [None]):
                 self._append(chunk if chunk is not None else b"\n")
-                if chunk is None or len(self._pending) >= CHUNK_BYTES:
-                    if not self._drain(is_last=chunk is None, hand_over=hand_over):
-                        rest, self._pending = bytes(self._pending), bytearray()
-                        return chain([rest], chunks), self._line
+                is_due = chunk is None or len(self._pending) >= CHUNK_BYTES
+                if is_due and not self._drain(is_last=chunk is None, hand_over=hand_over):
+                    rest, self._pending = bytes(self._pending), bytearray()
+                    return chain([rest], chunks), self._line
             return None
         finally:
             self._lines_are_real = False

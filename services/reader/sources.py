@@ -1,4 +1,4 @@
-"""Opens folders, compression and archives, by content, down to plain documents. Nothing is unpacked to disk."""
+"""Opens folders, compression and archives, by content, down to plain documents, all in memory."""
 
 import bz2
 import gzip
@@ -32,7 +32,8 @@ _DECOMPRESSORS: list[tuple[re.Pattern[bytes], Callable[[Any], Any]]] = [
 _COMPRESSION_SUFFIX = re.compile(r"\.(gz|gzip|bz2|xz|zst|zstd)$", re.IGNORECASE)
 # zipfile raises RuntimeError for a password, and its subclass for an unknown method.
 _DAMAGE = (
-    OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, tarfile.TarError, zipfile.BadZipFile, RuntimeError,
+    OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError,
+    tarfile.TarError, zipfile.BadZipFile, RuntimeError,
 )  # fmt: skip
 
 
@@ -63,7 +64,7 @@ class Document:
 
 def find_sources(paths: Sequence[str | os.PathLike[str]]) -> list[Source]:
     sources: dict[str, Source] = {}
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(each) for each in paths):
         if path != STDIN and not os.path.exists(path):
             remedy = "download it first" if "://" in path else "check the path"
             raise InvalidInput(f"{path}: no such file or folder; {remedy}")

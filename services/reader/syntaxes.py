@@ -137,7 +137,7 @@ def _mend_node_ids(chunks: Chunks) -> Chunks:
 
 
 class _XmlChecker:
-    """Runs expat just ahead of Oxigraph, which accepts truncated XML, expands entities freely and counts no lines."""
+    """Runs expat ahead of Oxigraph, which accepts truncated XML, expands any entity and counts no lines."""
 
     _PIECE_BYTES = 2_048
 
@@ -170,7 +170,8 @@ class _XmlChecker:
         try:
             self._parser.Parse(piece, is_last)
         except expat.ExpatError as error:
-            cause = f"the XML is truncated or malformed ({expat.ErrorString(error.code)}); mend it or fetch it again"
+            fault = expat.ErrorString(error.code)
+            cause = f"the XML is truncated or malformed ({fault}); mend it or fetch it again"
             raise BadFile(cause, self._first_line + error.lineno - 1) from None
         return piece
 

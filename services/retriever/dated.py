@@ -86,7 +86,7 @@ def _label_matches(
     weights: Array,
 ) -> int:
     for match in range(len(vertices)):
-        size = _label(tree, vertex_count, labels, size, tier, np.int64(vertices[match]), weights[match], 0)
+        size = _label(tree, vertex_count, labels, size, tier, vertices[match] + 0, weights[match], 0)
     return size
 
 
@@ -109,7 +109,7 @@ def _label_sources(
                     labels,
                     size,
                     tier,
-                    np.int64(links.backward[edge]),
+                    links.backward[edge] + 0,
                     weight,
                     hops + 1,
                 )

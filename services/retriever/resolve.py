@@ -54,7 +54,7 @@ def _beats(cost: float, hops: int, found: Findings, keyword: int) -> bool:
 
 @inline
 def _close_channels(channels: Channels, level: int, is_exhausted: bool, found: Findings) -> int:
-    """Close those that can no longer improve their keyword, and update the bounds. Returns how many stay open."""
+    """Close those that cannot improve their keyword, and update the bounds. Returns how many stay open."""
     for keyword in range(len(found.costs)):
         found.costs[keyword] = found.best_costs[keyword]
     still_open = 0

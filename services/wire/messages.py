@@ -87,7 +87,8 @@ def decode_item(call: StreamingCall, content: bytes) -> Any:
 
 
 def result_from_message(result_class: type[_Model], message: Message) -> _Model:
-    return result_class(**{name: read(message) for name, read in _readers(result_class)})
+    kind: type = result_class
+    return result_class(**{name: read(message) for name, read in _readers(kind)})
 
 
 @cache

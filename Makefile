@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# The share of DBpedia's size that `make bench` generates.
+SCALE ?= 0.1
+
+.PHONY: demo test lint bench protos pins
+
+demo: .venv/.runtime
+	@$(BIN)/placegraph demo
+
+test: .venv/.dev
+	$(BIN)/pytest $(TESTS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python scripts/protos.py --check
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks --scale $(SCALE) $(SUITES)
+
+protos: .venv/.dev
+	$(BIN)/python scripts/protos.py
+
+pins: .venv/.bench
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "placegraph needs Python 3.11 or newer; name one with PYTHON=")'
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing placegraph and its dependencies into .venv."
+	@$(PIP) --editable .
+	@touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable '.[$*]'
+	@touch $@ .venv/.runtime

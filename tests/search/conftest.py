@@ -1,0 +1,37 @@
+from types import SimpleNamespace
+
+import pytest
+
+import placegraph
+from placegraph.index.index import Index
+from tests.oracle.graph import RandomGraph, Walker
+
+# What only large graphs would otherwise reach: bitmaps, paid expansions, date tiers and many batches.
+_TIGHT_LIMITS = {
+    "indexer.postings.BITMAP_MIN_VERTICES": 12,
+    "retriever.keyword_side.FREE_LEVEL_EDGES": 0,
+    "retriever.trees.FREE_STEP_EDGES": 0,
+    "retriever.reach._COUNT_AT_ONCE": 4,
+    "retriever.dated._TIER_RANKS": (2, 6),
+    "engine.places._FIRST_BATCH": 2,
+    "engine.places._FIRST_BATCH_PER_RESULT": 1,
+}
+
+
+@pytest.fixture
+def world(seed, tmp_path, monkeypatch):
+    """A random graph, indexed under random options, with its brute-force twin."""
+    graph = RandomGraph(seed)
+    rng = graph.rng
+    if seed % 2:
+        for name, value in _TIGHT_LIMITS.items():
+            monkeypatch.setattr(f"placegraph.{name}", value)
+    (source := tmp_path / "graph.nt").write_text(graph.rdf())
+    links, max_hops = rng.choice(["out", "out", "both"]), rng.choice([1, 3, 5, 5])
+    placegraph.build_index(
+        source, tmp_path / "idx", links=links, max_hops=max_hops, shards=rng.choice([1, 1, 2, 5])
+    )
+    index = Index(tmp_path / "idx")
+    walker = Walker(graph, {vertex: index.find_vertex(vertex) for vertex in graph.documents}, links)
+    with placegraph.open(tmp_path / "idx", cache_mb=rng.choice([0, 64])) as engine:
+        yield SimpleNamespace(graph=graph, rng=rng, walker=walker, engine=engine, max_hops=max_hops)
