@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from .jit import Array, inline
 
+_TWELVE_BITS = 2.0**12 + 1
+
 
 class Formula(NamedTuple):
     # Two bits per keyword, giving its group.
@@ -35,12 +37,15 @@ def slack(formula: Formula, costs: Array) -> float:
         else:
             third += costs[keyword]
     scales, caps = formula.scales, formula.caps
-    return (
+    total = (
         formula.constant
         + scales[0] * min(first, caps[0])
         + scales[1] * min(second, caps[1])
         + scales[2] * min(third, caps[2])
     )
+    # Across groups, equal sums can differ in their last bits. Dropping those keeps a tie a tie.
+    spread = total * _TWELVE_BITS
+    return spread - (spread - total) if formula.groups else total
 
 
 @inline

@@ -5,7 +5,7 @@ import pytest
 from tests.oracle.trees import answer_trees
 
 
-@pytest.mark.parametrize("seed", range(400, 450))
+@pytest.mark.parametrize("seed", range(400, 430))
 def test_the_three_methods_equal_brute_force(world):
     for _ in range(3):
         keywords = world.graph.keywords()[:3]

@@ -1,0 +1,101 @@
+"""A build replaces an index whole or not at all, and a damaged index is never searched."""
+
+import json
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import placegraph
+from placegraph import InvalidIndex, InvalidInput
+from tests.samples import DANUBE
+
+
+@pytest.fixture
+def out(index_of, tmp_path):
+    index_of(DANUBE)
+    return tmp_path / "test.idx"
+
+
+def assert_intact(out):
+    assert placegraph.open(out).info().places == 5
+    assert sorted(path.name for path in out.parent.iterdir()) == ["data.ttl", "test.idx"]
+
+
+def start_build(out, **options):
+    command = [sys.executable, "-m", "placegraph", "index", "-", "--out", out]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_for_staging(out):
+    while not list(out.parent.glob(".*/index")):
+        time.sleep(0.02)
+
+
+def test_a_failed_build_leaves_the_old_index(out, index_of):
+    with pytest.raises(InvalidInput):
+        index_of(DANUBE + ":broken")
+    assert_intact(out)
+
+
+def test_a_write_that_fails_leaves_the_old_index(out):
+    """A limit on file size fails a write as a full disk does."""
+    build = start_build(out, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2_000, 2_000)))
+    error = build.communicate(DANUBE + ":more :facts :here .")[1]
+    assert (build.returncode, "cannot write the index" in error) == (2, True)
+    assert_intact(out)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_build_leaves_no_debris(out, number):
+    build = start_build(out, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_for_staging(out)
+    build.send_signal(number)
+    assert build.wait() == 1
+    assert "Traceback" not in build.communicate()[1]
+    assert_intact(out)
+
+
+def test_the_next_build_clears_up_after_a_killed_one(out, index_of):
+    build = start_build(out)
+    wait_for_staging(out)
+    build.kill()
+    build.communicate()
+    assert placegraph.open(out).info().places == 5
+    index_of(DANUBE)
+    assert_intact(out)
+
+
+def test_a_folder_that_is_no_index_is_never_overwritten(out, tmp_path):
+    (precious := tmp_path / "thesis").mkdir()
+    (precious / "manifest.json").write_text("{}")
+    with pytest.raises(InvalidInput, match="not an index"):
+        placegraph.build_index(tmp_path / "data.ttl", precious)
+    assert (precious / "manifest.json").read_text() == "{}"
+
+
+def test_an_open_index_outlives_its_replacement(out, index_of):
+    old = placegraph.open(out)
+    index_of("<urn:a> <urn:b> <urn:c> .")
+    assert old.search("danube", near="Melk").results[0].label == "Melk"
+
+
+@pytest.mark.parametrize("name", ["manifest.json", "catalog.iris.data.bin"])
+@pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: data.replace(b"e", b"a"), None])
+def test_damage_is_named_with_its_remedy(out, name, damage):
+    if damage:
+        (out / name).write_bytes(damage((out / name).read_bytes()))
+    else:
+        (out / name).unlink()
+    with pytest.raises(InvalidIndex, match="placegraph index"):
+        placegraph.open(out)
+
+
+def test_a_newer_format_is_refused_with_the_remedy(out):
+    manifest = json.loads((out / "manifest.json").read_text())
+    (out / "manifest.json").write_text(json.dumps(manifest | {"format_version": 99}))
+    with pytest.raises(InvalidIndex, match=r"format version 99.*upgrade placegraph"):
+        placegraph.open(out)

@@ -1,0 +1,48 @@
+"""The statements that the readers give, in a form that Oxigraph's can be compared with."""
+
+from collections import Counter
+
+import pyoxigraph
+
+from placegraph.index.arrays import Strings
+from placegraph.index.strings import StringTable
+from placegraph.reader.read import ReadOptions, read_sources
+from placegraph.reader.report import Report
+from placegraph.reader.sources import find_sources
+
+_STRING = "http://www.w3.org/2001/XMLSchema#string"
+
+
+def _renumbered(rows):
+    """Blank nodes are known by how often they occur, since labels differ."""
+    counts = Counter(term for row in rows for term in row[:3] if term.startswith("_:"))
+    return Counter(
+        tuple(f"_:{counts[term]}" if term in counts else term for term in row[:3]) + row[3:] for row in rows
+    )
+
+
+def ours(path, *, strict=False, base=None):
+    triples = read_sources(
+        find_sources([path]), ReadOptions(base, {}, False, []), Report(strict), lambda _: None
+    )
+    terms = StringTable(Strings(triples.term_offsets, triples.terms))
+    texts = StringTable(Strings(triples.text_offsets, triples.texts))
+    rows = {tuple(map(terms.text, row)) for row in triples.links.tolist()}
+    for number, row in enumerate(triples.literals.tolist()):
+        subject, predicate, tag = map(terms.text, row)
+        rows.add((subject, predicate, tag.replace(_STRING, ""), texts.text(number)))
+    return _renumbered(rows)
+
+
+def oxigraphs(quads):
+    def node(term):
+        return str(term) if isinstance(term, pyoxigraph.BlankNode) else term.value
+
+    def value(term):
+        if not isinstance(term, pyoxigraph.Literal):
+            return (node(term),)
+        return f"@{term.language.lower()}" if term.language else term.datatype.value.replace(
+            _STRING, ""
+        ), term.value
+
+    return _renumbered({(node(quad.subject), quad.predicate.value, *value(quad.object)) for quad in quads})

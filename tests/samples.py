@@ -1,0 +1,27 @@
+"""Small graphs of our own that several tests share."""
+
+PREFIXES = """
+@prefix : <http://example.org/> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+@prefix wgs: <http://www.w3.org/2003/01/geo/wgs84_pos#> .
+@prefix geo: <http://www.opengis.net/ont/geosparql#> .
+"""
+
+DANUBE = (
+    PREFIXES
+    + """
+:Capital rdfs:subClassOf :City .
+:vienna a :Capital ; rdfs:label "Vienna"@en, "Wien"@de ; wgs:lat 48.21 ; wgs:long 16.37 ;
+    :population 1900000 ; :locatedAt :danube ; :hasMuseum :albertina .
+:vienna_va a :Town ; rdfs:label "Vienna" ; wgs:lat 38.9 ; wgs:long -77.26 ; :population 16000 ; :in :virginia .
+:linz a :City ; rdfs:label "Linz" ; wgs:lat 48.31 ; wgs:long 14.29 ; :locatedAt :danube ; :hasMuseum :lentos .
+:melk a :Town ; rdfs:label "Melk" ; wgs:lat 48.23 ; wgs:long 15.33 ; :locatedAt :danube .
+:capetown a :City ; rdfs:label "Cape Town" ; wgs:lat -33.92 ; wgs:long 18.42 ; :hasMuseum :iziko .
+:danube a :River ; rdfs:label "Danube"@en, "Donau"@de .
+:virginia rdfs:label "Virginia" .
+:albertina rdfs:label "Albertina" ; :opened "1805"^^xsd:gYear .
+:lentos rdfs:label "Lentos" ; :opened "2003-05-18"^^xsd:date .
+:iziko rdfs:label "Iziko" ; :opened "-0044"^^xsd:gYear .
+"""
+)
