@@ -1,7 +1,7 @@
 """Twenty keyword queries on Mondial, which the benchmark times and the tests check."""
 
 QUERIES = [
-    "donau alps austria",
+    "donau lake austria",
     "rhein lake",
     "river france sea",
     "capital island",
@@ -10,7 +10,7 @@ QUERIES = [
     "lake mountain switzerland",
     "donau hungary",
     "city london",
-    "mountain range norway",
+    "mountain island norway",
     "nato member spain",
     "thames city",
     "sea island greece",
@@ -18,7 +18,7 @@ QUERIES = [
     "elbe hamburg",
     "province poland river",
     "language french belgium",
-    "alps source rhone",
+    "mountain source rhone",
     "organization brussels",
     "desert spain",
 ]

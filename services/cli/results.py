@@ -12,7 +12,7 @@ from rich.text import Text
 from rich.tree import Tree
 
 from ..model.results import Connection, Interpretation, Match, Place, Summary
-from ..model.words import local_name, readable
+from ..model.words import excerpt, local_name, readable
 from .terminal import plain, printable
 
 _LONGEST_LABEL = 60
@@ -22,7 +22,7 @@ _CSV_COLUMNS = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness"
 
 
 def _label(text: str, style: str = "") -> Text:
-    return plain(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…", style)
+    return plain(excerpt(text, "", _LONGEST_LABEL), style)
 
 
 def _step(match: Match, step: int) -> Text:
@@ -34,7 +34,14 @@ def _step(match: Match, step: int) -> Text:
 def why(match: Match) -> Text:
     """`donau: Linz —locatedAt→ Donau`"""
     path = Text(" ").join([_label(match.labels[0]), *(_step(match, step) for step in range(match.hops))])
-    return Text.assemble(plain(f"{readable(match.keyword)}: ", "cyan"), path, _date(match))
+    return Text.assemble(plain(f"{readable(match.keyword)}: ", "cyan"), path, _date(match), _literal(match))
+
+
+def _literal(match: Match) -> Text:
+    if not match.literal or match.literal in match.labels[-1]:
+        return Text()
+    text = excerpt(match.literal, match.keyword, _LONGEST_LABEL)
+    return plain(f" {local_name(match.literal_predicate)}: “{text}”", "dim")
 
 
 def _date(match: Match) -> Text:
@@ -80,11 +87,7 @@ def _tree(connection: Connection) -> Tree:
             if key not in branches:
                 line = _step(match, step)
                 branches[key] = branches[parent][0].add(line), line
-        line = branches[key][1].append_text(plain(f"  [{readable(match.keyword)}]", "cyan"))
-        if match.literal and match.literal != match.labels[-1]:
-            line.append_text(
-                plain(f" {local_name(match.literal_predicate)}: ", "dim") + _label(match.literal)
-            )
+        branches[key][1].append_text(plain(f"  [{readable(match.keyword)}]", "cyan") + _literal(match))
     if connection.omitted_paths:
         top.add(plain(f"and {connection.omitted_paths:,} more paths", "dim"))
     top.label = Text.assemble(top.label, plain(f"  score {connection.score:#.3g}", "dim"))  # type: ignore[arg-type]
@@ -136,9 +139,9 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
         yield f"Nothing dated in the range holds {undated}; matched at any date instead."
     within = f" within {summary.radius_km:,g} km" if summary.radius_km else ""
     if count and within:
-        yield f"{count} of the places{within}."
+        yield f"Searched{within}."
     elif not (count or summary.unknown_keywords or summary.notes):
-        remedy = "fewer, or a wider radius" if within else "fewer"
+        remedy = "fewer, or a wider radius" if within else "fewer, or looser conditions"
         yield f"Nothing{within} is connected to all of these words. Try {remedy}."
     yield from summary.notes
     if summary.missing_shards:

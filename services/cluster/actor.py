@@ -1,5 +1,6 @@
 """What retrievers and diversifiers have in common."""
 
+import os
 import pickle
 import threading
 import time
@@ -36,6 +37,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
+        Gauge("placegraph_process_id", "The process, on its node.", registry=self._registry).set(os.getpid())
         threading.Thread(target=self._keep_tidy, daemon=True).start()
 
     @abstractmethod

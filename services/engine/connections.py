@@ -25,7 +25,6 @@ from .selection import Distinct, select_from, take_in_order
 MAX_TREE_HOPS = 8
 # A linear solution can hold thousands of paths.
 MAX_PATHS_SHOWN = 50
-_LONGEST_LITERAL_SHOWN = 300
 
 
 def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
@@ -52,7 +51,10 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
         trees = []
         with context.stage("describe"):
             for choice in choices:
-                matches, rank = list(map(describer.match, request.keywords, choice.paths.tolist())), rank + 1
+                matches, rank = (
+                    describer.tree(request.keywords, context.terms, choice.paths.tolist()),
+                    rank + 1,
+                )
                 trees.append(
                     Connection(
                         rank=rank,
@@ -103,7 +105,7 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
         summary.exact &= builder.exact
         context.finished = rank == request.k
         with context.stage("describe"):
-            connection = _describe_solution(context, request, describer, paths, solution, rank)
+            connection = _describe_solution(request, describer, paths, solution, rank)
         yield [connection]
 
 
@@ -123,14 +125,13 @@ def _keywords_in(request: ConnectRequest, mask: int) -> list[str]:
 
 
 def _describe_solution(
-    context: Context,
     request: ConnectRequest,
     describer: Describer,
     paths: Paths,
     solution: Solution,
     rank: int,
 ) -> Connection:
-    index, shown = context.index, solution.paths
+    shown = solution.paths
     if len(shown) > MAX_PATHS_SHOWN:
         # The best path of each keyword is always among those shown.
         is_later = np.ones(len(shown), bool)
@@ -142,8 +143,7 @@ def _describe_solution(
         predicates = [each for each in paths.predicates[path, ::-1].tolist() if each >= 0]
         for keyword in _keywords_in(request, int(paths.keyword_masks[path])):
             matches.append(match := describer.match(keyword, paths.vertices[path, ::-1].tolist(), predicates))
-            match.literal = index.labels.texts.text(literal)[:_LONGEST_LITERAL_SHOWN]
-            match.literal_predicate = index.predicates.text(index.catalog.literals.predicates[literal])
+            describer.add_literal(match, literal)
     iri, label, omitted = matches[0].path[0], matches[0].labels[0], len(solution.paths) - len(shown)
     return Connection(
         rank=rank, iri=iri, label=label, score=solution.score, matches=matches, omitted_paths=omitted

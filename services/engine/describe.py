@@ -6,13 +6,21 @@ from itertools import pairwise
 from ..index.index import Index
 from ..model.dates import Interval
 from ..model.results import Location, Match
+from ..model.words import excerpt
 from ..retriever.plan import NO_VERTEX
+
+_LONGEST_LITERAL = 300
+# Of the words that a prefix stands for.
+_TERMS_TRIED = 16
 
 
 class Describer:
     def __init__(self, index: Index, language: str) -> None:
         self._index, self._language = index, language
         self._offsets, self._targets, self._predicates = (array.data for array in index.catalog.outgoing)
+        literals = index.catalog.literals
+        self._literal_offsets, self._label_rows = literals.offsets.data, literals.labels.data
+        self._rows_by_word = [array.data for array in literals.by_word]
         self._names: dict[int, tuple[str, str]] = {}
 
     def name(self, vertex: int) -> tuple[str, str]:
@@ -44,6 +52,28 @@ class Describer:
             predicates=[self._index.predicates.text(predicate) for predicate, _ in steps],
             backward=[is_backward for _, is_backward in steps],
         )
+
+    def tree(self, keywords: list[str], terms: list[range], padded_paths: list[list[int]]) -> list[Match]:
+        matches = list(map(self.match, keywords, padded_paths))
+        for match, words, path in zip(matches, terms, padded_paths, strict=True):
+            self._add_evidence(match, path[match.hops], words)
+        return matches
+
+    def add_literal(self, match: Match, row: int) -> None:
+        index = self._index
+        match.literal = excerpt(index.labels.texts.text(row), match.keyword, _LONGEST_LITERAL)
+        match.literal_predicate = index.predicates.text(index.catalog.literals.predicates[row])
+
+    def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
+        """Where a literal holds the keyword and the label does not, that literal is the reason."""
+        start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
+        offsets, rows = self._rows_by_word
+        found: list[int] = []
+        for term in terms[:_TERMS_TRIED]:
+            first = bisect_left(rows, start, offsets[term], offsets[term + 1])
+            found += rows[first : bisect_left(rows, end, first, offsets[term + 1])].tolist()
+        if found and self._label_rows[vertex] not in found:
+            self.add_literal(match, found[0])
 
     def dates(self, vertex: int) -> list[Interval]:
         vertices, firsts, lasts = (array.data for array in self._index.catalog.dates)

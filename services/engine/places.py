@@ -161,9 +161,9 @@ class PlaceSearch:
 
     def _describe(self, choice: Choice) -> Place:
         self._chosen.append(choice)
-        paths, matches = choice.paths.tolist(), []
-        for text, keyword, path in zip(self._request.keywords, self._plan.keywords, paths, strict=True):
-            matches.append(match := self._describer.match(text, path))
+        paths = choice.paths.tolist()
+        matches = self._describer.tree(self._request.keywords, self._context.terms, paths)
+        for match, keyword, path in zip(matches, self._plan.keywords, paths, strict=True):
             if keyword.timing is not Timing.ANY:
                 match.date = self._date_that_counted(path[match.hops], keyword.timing)
         where = self._describer.location(paths[0][0])

@@ -7,6 +7,9 @@ from .arrays import ALTERNATIVE_NAME, Catalog
 from .strings import StringTable
 
 _LONGEST_STAND_IN = 40
+_PLACEHOLDERS = {spell(word) for word in ("untitled", "unnamed") for spell in (str.lower, str.title)}
+_LITERALS_COMPARED = 20
+_LONGEST_DETAIL = 100
 
 
 class Labels:
@@ -21,7 +24,17 @@ class Labels:
         row = self._row_in(vertex, language) if language else -1
         if row < 0:
             row = self._default_rows[vertex]
-        return self.texts.text(row) if row >= 0 else self._stand_in(vertex)
+        if row < 0:
+            return self._stand_in(vertex)
+        label = self.texts.text(row)
+        return self._with_detail(vertex, row) if label in _PLACEHOLDERS else label
+
+    def _with_detail(self, vertex: int, label_row: int) -> str:
+        """Thousands of places may share a placeholder, so the longest other literal is added."""
+        rows = range(*self._catalog.literals.offsets[vertex : vertex + 2])[:_LITERALS_COMPARED]
+        detail = max((self.texts.text(row) for row in rows if row != label_row), key=len, default="")
+        label = self.texts.text(label_row)
+        return f"{label}: {detail[:_LONGEST_DETAIL]}" if detail else label
 
     def _row_in(self, vertex: int, language: str) -> int:
         """The best label in this language, then in any variant of it: `de-AT` also takes `de`."""

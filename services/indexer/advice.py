@@ -8,6 +8,9 @@ from .graph import Layout
 from .positions import likely_coordinate_predicates
 from .statements import Statements
 
+_HUB_SHARE = 0.9
+_HUB_LINKS = 100
+
 
 def no_places_warning(statements: Statements) -> str:
     likely = ", ".join(likely_coordinate_predicates(statements))
@@ -34,4 +37,20 @@ def link_direction_warning(layout: Layout, predicates: list[str]) -> str | None:
         f"Most links point into places: {missed.sum():,} vertices link to a place (by "
         f"{local_name(predicates[commonest])}, for one) that does not link back, so places reach little. "
         "Consider building with --links both."
+    )
+
+
+def hub_warning(layout: Layout, predicates: list[str]) -> str | None:
+    """Followed backwards, a link that nearly every place has joins each of them to everything."""
+    places, outgoing = len(layout.coordinates), layout.outgoing
+    targets = outgoing.neighbours[: outgoing.offsets[places]]
+    counts = np.bincount(targets, minlength=1)
+    if counts.max() < max(_HUB_SHARE * places, _HUB_LINKS):
+        return None
+    name = local_name(
+        predicates[np.bincount(outgoing.predicates[: len(targets)][targets == counts.argmax()]).argmax()]
+    )
+    return (
+        f"Nearly every place has the same {name}, so with --links both each is two hops from all else "
+        f"that has it. Consider adding --ignore {name}."
     )

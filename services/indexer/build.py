@@ -18,7 +18,7 @@ from ..native.arrays import distinct
 from ..reader.read import ReadOptions, read_sources
 from ..reader.report import Report
 from ..reader.sources import Source, find_sources
-from .advice import link_direction_warning, no_places_warning
+from .advice import hub_warning, link_direction_warning, no_places_warning
 from .columns import as_strings, byte_order
 from .dates import find_dates
 from .documents import gather_documents, rows_by_word
@@ -153,6 +153,8 @@ class _Build:
         layout = lay_out(statements, vocabulary, positions, kept_literals)
         predicates = [statements.predicates[each] for each in layout.predicates]
         if self._options.links == "out" and (warning := link_direction_warning(layout, predicates)):
+            report.warnings.append(warning)
+        if self._options.links == "both" and (warning := hub_warning(layout, predicates)):
             report.warnings.append(warning)
         return layout, dates_by_vertex(dates, layout), vocabulary.label_ranks[layout.predicates]
 

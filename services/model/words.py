@@ -126,3 +126,13 @@ def name_words(iri: str) -> list[str]:
 def readable(word: str) -> str:
     """Recompose a folded word for display: folding takes Hangul and voiced kana apart."""
     return unicodedata.normalize("NFC", word)
+
+
+def excerpt(text: str, keyword: str, longest: int) -> str:
+    """At most `longest` characters: around the keyword if it is spelled plainly there, else the first."""
+    if len(text) <= longest:
+        return text
+    start = max(0, min(text.lower().find(keyword.removesuffix("*")) - longest // 2, len(text) - longest))
+    part = text[start : start + longest]
+    part = f"…{part[1:]}" if start else part
+    return f"{part[:-1]}…" if start + longest < len(text) else part

@@ -52,6 +52,8 @@ def detect(head: bytes, suffix: str) -> Syntax | None:
     if _XML_START.match(head):
         root = _HTML.search(head, 0, 1_024)
         is_rdf = _RDF_NAMESPACE in head and not (root and root.start() < head.find(_RDF_NAMESPACE))
+        # RDF/XML need not mention RDF at all. Then only the name tells it from other XML.
+        is_rdf |= suffix in (".rdf", ".owl") and not root
         return Syntax.RDF_XML if is_rdf else None
     if _JSON_START.match(head):
         return Syntax.JSON

@@ -46,7 +46,7 @@ class ListCache:
 
     def weigh(self, key: Hashable, entry: Weighed) -> None:
         """Add a list, or take note that it has grown."""
-        # Dropping a list clears its marks, so that is left until the lock is free.
+        # Dropping a list runs its finalizer, so that is left until the lock is free.
         dropped = []
         with self._lock:
             if previous := self._entries.pop(key, None):

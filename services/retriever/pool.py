@@ -16,21 +16,21 @@ _FILL_SHARE = 1 / 32
 class ZeroedPool:
     def __init__(self, length: int, dtype: type, most_kept: int) -> None:
         self._length, self._dtype = length, dtype
-        self._free: deque[Array] = deque(maxlen=most_kept)
+        self._free: deque[tuple[Array, Callable[[], None]]] = deque(maxlen=most_kept)
 
     def take(self) -> Array:
         try:
-            return self._free.pop()
+            array, clear = self._free.pop()
         except IndexError:
             # The system supplies zeroed pages as they are first touched.
             return np.zeros(self._length, self._dtype)
+        clear()
+        return array
 
     def give_back(self, array: Array, touched: int, clear_touched: Callable[[], None]) -> None:
-        if touched > _FILL_SHARE * len(array):
-            array.fill(0)
-        else:
-            clear_touched()
-        self._free.append(array)
+        """Finalizers call this, even while Python exits, so the clearing is left to `take`."""
+        is_wide = touched > _FILL_SHARE * self._length
+        self._free.append((array, (lambda: array.fill(0)) if is_wide else clear_touched))
 
 
 class Scratch(NamedTuple):

@@ -104,8 +104,8 @@ class RankedList:
 
     def __del__(self) -> None:
         if hasattr(self, "_sizes"):
-            listed = self.order[: self._sizes[0]]
-            self._pool.give_back(self._cells, len(listed), lambda: self._cells.put(listed, 0))
+            cells, listed = self._cells, self.order[: self._sizes[0]]
+            self._pool.give_back(cells, len(listed), lambda: cells.put(listed, 0))
 
     @property
     def steps_done(self) -> int:

@@ -68,8 +68,8 @@ class Reach:
 
     def __del__(self) -> None:
         if (marks := self._marks) is not None:
-            marked = self._order[: self._size]
-            self._pool.give_back(marks, len(marked), lambda: backward.unmark(self._graph.tree, marks, marked))
+            tree, marked = self._graph.tree, self._order[: self._size]
+            self._pool.give_back(marks, len(marked), lambda: backward.unmark(tree, marks, marked))
 
     @property
     def size_bytes(self) -> int:

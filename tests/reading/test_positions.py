@@ -138,3 +138,9 @@ def test_random_points_in_random_spellings(index_of):
         facts.append(f":a_{number} {rng.choice(spellings)} .")
     answer = index_of(PREFIXES + "\n".join(facts)).search("a", near=(0, 0), k=1_000, diversify="none")
     assert {place.label: (place.lat, place.lon) for place in answer} == expected
+
+
+def test_a_link_that_every_place_has_brings_advice(index_of):
+    facts = PREFIXES + "".join(f":p{n} wgs:lat 1 ; wgs:long {n} ; :inScheme :all ." for n in range(100))
+    assert "--ignore inScheme" in index_of(facts, links="both").info().warnings[0]
+    assert index_of(facts, links="both", ignore="inScheme").info().warnings == []

@@ -23,7 +23,9 @@ def real(test_data, tmp_path):
 def test_pleiades(real):
     graph = real("pleiades")
     assert (graph.info().places, graph.info().triples) == (28_667, 322_789)
-    assert graph.search("ostia", near="Roma", k=1).results[0].distance_km == pytest.approx(22, abs=3)
+    distances = {place.label: round(place.distance_km) for place in graph.search("ostia", near="Roma")}
+    assert distances["Ostia"] == 23
+    assert distances["Untitled: An ancient place, cited: BAtlas 43 B2 unnamed aqueduct (Ostia)"] == 9
 
 
 def test_nomisma(real):
@@ -32,24 +34,24 @@ def test_nomisma(real):
     assert (info.places, info.triples) == (2_233, 643_033)
     assert not any("prov#" in predicate or "modified" in predicate for predicate in info.date_predicates)
     assert "--links both" in info.warnings[0]
-    dates = [
-        match.date
-        for place in graph.search("greek", near="Athens", during="-0400/-0300")
-        for match in place.matches
-    ]
-    assert dates and all(date.startswith("-") for date in dates)
+    assert graph.entity("http://nomisma.org/id/achaemenid_dynasty").dates == ["-0675/-0330"]
+    for during, out_of_range in (("-0400/-0300", []), ("2010/2030", ["achaemenid"])):
+        assert (
+            graph.search("achaemenid", near="Athens", during=during).summary.keywords_out_of_range
+            == out_of_range
+        )
 
 
 @pytest.mark.parametrize(
     ("name", "places", "word", "position"),
     [
         ("dbpedia-berlin.rdf.gz", 1, "berlin", (52.52, 13.405)),
-        ("geonames-achensee.rdf", 1, "achensee", (47.45, 11.72)),
+        ("geonames-achensee.rdf", 1, "achensee", (47.5, 11.7)),
         # Two more features have only empty geometries.
         ("geosparql-benchmark.rdf", 11, "m", (31.95, -88.38)),
         ("gnd-wien.rdf", 1, "wien", (48.208, 16.372)),
-        ("wikidata-bad-node-id.rdf", 1, "wien", (48.208, 16.372)),
-        ("wikidata-place.ttl", 1, "label", (0, 0)),
+        ("wikidata-bad-node-id.rdf", 1, "fuego", (-54, -70)),
+        ("wikidata-place.ttl", 1, "cosec", (50.946, 1.881)),
         ("yago4-greece.nt.gz", 57, "athens", (37.98, 23.73)),
     ],
 )
@@ -80,5 +82,7 @@ def test_the_scanner_agrees_with_oxigraph(test_data, tmp_path, pattern):
     assert paths
     for path in paths:
         quads = list(real_quads(path))
+        # Nomisma has an IRI with no scheme, which the scanner resolves and Oxigraph does not.
+        quads = [quad for quad in quads if not str(quad.object).startswith("<www.")]
         pyoxigraph.serialize(quads, tmp_path / "a.nt", RdfFormat.N_TRIPLES)
         assert ours(tmp_path / "a.nt") == oxigraphs(quads), path.name

@@ -13,7 +13,8 @@ MANIFEST = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
 SUITES = {"rdf-n-triples": 70, "rdf-n-quads": 87, "rdf-turtle": 313, "rdf-trig": 356, "rdf-xml": 166}
 # Valid, but refused like any input without triples.
 EMPTY = "no triples"
-EXCEPTIONS = {}
+# Accepted, as they should be, but Oxigraph leaves unused namespaces in an XML literal's text.
+READ_OTHERWISE = {"xml-canon", "rdfms-xml-literal-namespaces"}
 
 
 @pytest.fixture(scope="module")
@@ -46,12 +47,14 @@ def test_files_are_accepted_or_refused_as_their_manifest_says(suites, suite):
             if is_valid and not (
                 EMPTY in str(error) and not list(pyoxigraph.parse(path=path, base_iri=base))
             ):
-                wrong[path.name] = str(error)
+                wrong[path] = str(error)
             continue
         if not is_valid:
-            wrong[path.name] = "accepted"
-        elif result and read != oxigraphs(pyoxigraph.parse(path=path_of(result))):
-            wrong[path.name] = "read otherwise"
-    assert wrong == {
-        name: outcome for name, outcome in EXCEPTIONS.items() if list((suites / suite).rglob(name))
-    }
+            wrong[path] = "accepted"
+        elif (
+            result
+            and path.parent.name not in READ_OTHERWISE
+            and read != oxigraphs(pyoxigraph.parse(path=path_of(result)))
+        ):
+            wrong[path] = "read otherwise"
+    assert wrong == {}

@@ -135,3 +135,11 @@ def test_threads_that_share_lists_get_the_same_answers(world):
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(ask, queries)) == list(map(ask, queries))
+
+
+def test_a_match_shows_the_literal_when_the_label_does_not_hold_the_keyword(index_of):
+    story = "Once upon a time. " * 30 + "A temple of Apollo." + " And so on." * 30
+    graph = index_of(f'{PREFIXES} :a rdfs:label "Actium" ; :story "{story}" ; wgs:lat 1 ; wgs:long 1 .')
+    by_label, by_story = graph.search("actium apollo", near=(0, 0)).results[0].matches
+    assert (by_label.literal, by_story.literal_predicate) == ("", "http://example.org/story")
+    assert len(by_story.literal) == 300 and "temple of Apollo" in by_story.literal

@@ -1,0 +1,148 @@
+"""The service gives the answers of in-process search."""
+
+import asyncio
+import json
+import random
+import subprocess
+import sys
+from dataclasses import replace
+
+import grpc
+import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
+
+import placegraph
+from placegraph.v1 import service_pb2 as pb
+from placegraph.v1.service_pb2_grpc import PlacegraphStub
+from tests.mondial import check_cases
+from tests.oracle.graph import WORDS
+from tests.search.test_diversify import random_candidates
+from tests.service.harness import Server, eventually, frozen
+
+
+@pytest.fixture
+def channel(server):
+    with grpc.insecure_channel(server.grpc.removeprefix("grpc://")) as channel:
+        yield channel
+
+
+def test_place_queries(remote, local):
+    rng = random.Random(1)
+    for _ in range(80):
+        options = {
+            "near": (rng.uniform(-25, 25), rng.uniform(-5, 5)),
+            "diversify": rng.choice(["iadu", "abp", "distinct", "none"]),
+            "strategy": rng.choice(["auto", "auto", "sp"]),
+            **rng.choice([{}, {"at": "1850"}, {"during": "1820/1830"}, {"within_km": 300, "k": 40}]),
+        }
+        query = " ".join(rng.sample([*WORDS, "crown", "ab*"], 2))
+        assert remote.search(query, **options).to_dict() == local.search(query, **options).to_dict()
+
+
+@pytest.mark.parametrize(
+    "method", ["distinct", "reduced", "plain", "linear", "monotonic", "linear-monotonic"]
+)
+def test_connections(remote, local, method):
+    for query in ("donau linz", "abbey ford", "danueb"):
+        assert remote.connect(query, method=method).to_dict() == local.connect(query, method=method).to_dict()
+
+
+def test_the_other_calls(remote, local):
+    assert remote.interpret("city donau").to_dict() == local.interpret("city donau").to_dict()
+    assert remote.suggest("vie", places=True) == local.suggest("vie", places=True)
+    assert remote.entity("http://example.org/vienna") == local.entity("http://example.org/vienna")
+    assert (remote.info().shards, remote.info().places) == (2, local.info().places)
+    options = {"near": "Wien", "types": ["City"], "language": "de", "explain": True}
+    theirs, mine = (graph.search("donau", **options) for graph in (remote, local))
+    assert (theirs.results, replace(theirs.summary, work=None)) == (
+        mine.results,
+        replace(mine.summary, work=None),
+    )
+    assert theirs.summary.work.shard_calls > 0
+
+
+def test_diversify(remote):
+    candidates = random_candidates(random.Random(2), 300)
+    expected = placegraph.diversify(candidates, near=(0, 0), diversity_weight=0.1).to_dict()
+    for source in (candidates, iter(candidates)):
+        assert remote.diversify(source, near=(0, 0), diversity_weight=0.1).to_dict() == expected
+    with pytest.raises(placegraph.InvalidRequest, match="relevance order"):
+        list(remote.diversify(candidates[::-1], near=(0, 0)))
+
+
+def test_the_asyncio_client(server, local):
+    async def ask():
+        async with placegraph.open_async(server.grpc) as graph:
+            with pytest.raises(placegraph.NotFound):
+                await graph.entity("urn:nothing")
+            chosen = await graph.diversify(random_candidates(random.Random(2), 30), near=(0, 0), k=3)
+            return [place async for place in graph.search("donau", near="Melk")], len(chosen.results)
+
+    assert asyncio.run(ask()) == (local.search("donau", near="Melk").results, 3)
+
+
+def test_the_first_result_arrives_before_retrieval_has_finished(server, remote, local):
+    options = {"near": (0, -3), "within_km": 2_000, "timeout_seconds": 90}
+    # The eastern shard cannot answer, so retrieval cannot finish, until the first result is here.
+    with frozen(server.actors("retriever-1").values()):
+        answer = remote.search("abbey", **options)
+        first = next(iter(answer))
+        assert server.metric("placegraph_requests_in_progress") == 1
+    assert answer.results == local.search("abbey", **options).results
+    assert answer.results[0] == first
+
+
+def test_a_shard_is_called_only_while_its_bound_can_matter(server, remote):
+    with frozen(server.actors("retriever-1").values()):
+        assert remote.search("abbey", near=(0, -35)).summary.complete
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"query": "a", "near": pb.Point(lat=95)}, "latitude 95"),
+        ({"query": "a", "near": pb.Point(), "k": 0}, "k must be"),
+        ({"near": pb.Point()}, "no keywords"),
+        ({"query": "a"}, "near is missing"),
+        ({"query": "a", "near_name": "Atlantis"}, "no place named"),
+    ],
+)
+def test_a_wrong_request_is_an_invalid_argument(channel, fields, message):
+    with pytest.raises(grpc.RpcError, match=message) as failure:
+        list(PlacegraphStub(channel).SearchPlaces(pb.SearchPlacesRequest(**fields)))
+    assert failure.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+
+
+def test_an_error_keeps_its_type_and_field(remote):
+    with pytest.raises(placegraph.InvalidRequest) as failure:
+        list(remote.search("a", near=(0, 0), types=["Nothing"]))
+    assert failure.value.field == "types"
+
+
+def test_health_and_reflection(channel):
+    request = health_pb2.HealthCheckRequest(service="placegraph.v1.Placegraph")
+    assert health_pb2_grpc.HealthStub(channel).Check(request).status == health_pb2.HealthCheckResponse.SERVING
+    described = ProtoReflectionDescriptorDatabase(channel).FindFileContainingSymbol(
+        "placegraph.v1.Placegraph"
+    )
+    assert len(described.service[0].method) == 7
+
+
+def test_a_call_is_logged_under_its_request_id(server, channel):
+    PlacegraphStub(channel).GetIndexInfo(pb.GetIndexInfoRequest(), metadata=[("x-request-id", "find-me")])
+    [line] = eventually(lambda: [line for line in server.log.splitlines() if "find-me" in line])
+    assert (
+        json.loads(line).items() >= {"request_id": "find-me", "method": "GetIndexInfo", "code": "OK"}.items()
+    )
+
+
+def test_a_remote_client_imports_neither_ray_nor_numba(server):
+    code = f"import sys, placegraph; placegraph.open({server.grpc!r}).search('inn', near=(0, 0)).results; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "grpc" in modules and not {"ray", "numba"} & set(modules)
+
+
+def test_the_expected_answers_on_mondial(mondial_index, test_data):
+    with Server(mondial_index) as server, placegraph.open(server.grpc) as graph:
+        check_cases(graph, test_data)

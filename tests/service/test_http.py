@@ -1,0 +1,66 @@
+"""The same calls as JSON."""
+
+import json
+from urllib.error import HTTPError
+
+import pytest
+
+
+def document(response):
+    *results, last = map(json.loads, response)
+    return {"results": [result for line in results for result in line.values()], **last}
+
+
+def test_a_query_string_and_a_body_give_the_same_stream(server, local):
+    expected = local.search("donau", near=(48, 15), k=2, types=["City", "Town"], allow_partial=True).to_dict()
+    assert (
+        document(server.get("/v1/search?query=donau&near=48,15&k=2&types=City&types=Town&allow_partial"))
+        == expected
+    )
+    body = {"query": "donau", "near": {"lat": 48, "lon": 15}, "k": 2, "types": ["City", "Town"]}
+    assert document(server.get("/v1/search", json.dumps(body).encode())) == expected
+
+
+def test_the_other_calls(server, local):
+    assert document(server.get("/v1/connect?query=linz+donau")) == local.connect("linz donau").to_dict()
+    assert document(server.get("/v1/interpret?query=linz+donau")) == local.interpret("linz donau").to_dict()
+    assert json.load(server.get("/v1/suggest?prefix=dona"))["suggestions"][0]["text"] == "donau"
+    assert json.load(server.get("/v1/entity?iri=http://example.org/linz"))["label"] == "Linz"
+    assert json.load(server.get("/v1/info"))["shards"] == 2
+    body = {"options": {"near": {}, "k": 1}, "candidates": [{"id": "a", "relevance": 1}]}
+    assert document(server.get("/v1/diversify", json.dumps(body).encode()))["results"][0]["id"] == "a"
+    assert server.get("/healthz").read() == b"ok\n"
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "message"),
+    [
+        ("search?query=a&near=95,0", None, 400, "latitude 95"),
+        ("search?query=a&near=0,0&k=many", None, 400, "k field"),
+        ("search?query=a&near=0,0&radius=3", None, 400, "no field 'radius'"),
+        ("search", b"{", 400, "not JSON"),
+        ("search", b"[]", 400, "one JSON object"),
+        ("search", b'{"query": "\\ud800", "near": "0,0"}', 400, "query"),
+        ("search", b'{"query": "a", "near": [0, 0]}', 400, "near"),
+        pytest.param("search", b" " * ((4 << 20) + 1), 400, "over 4 MiB", id="large"),
+        ("diversify", b"{}", 400, "options is missing"),
+        ("entity?iri=urn:nothing", None, 404, "no entity"),
+    ],
+)
+def test_a_wrong_request_names_its_cause(server, path, body, status, message):
+    with pytest.raises(HTTPError) as failure:
+        server.get(f"/v1/{path}", body)
+    assert failure.value.status == status
+    assert message in json.load(failure.value)["error"]["message"]
+
+
+def test_metrics_come_from_all_three_services(server, remote):
+    def counts():
+        names = ("request_seconds", "first_result_seconds", "candidates", "fetch_seconds")
+        totals = [f"{name}_count" for name in names] + ["inexact_answers_total", "partial_answers_total"]
+        return [server.metric(f"placegraph_{name}") for name in totals]
+
+    before = counts()
+    assert not remote.search("inn", near=(0, 0), max_candidates=11).summary.exact
+    assert not remote.search("inn", near=(0, 0), timeout_seconds=1e-6).summary.complete
+    assert all(after > earlier for after, earlier in zip(counts(), before, strict=True))
