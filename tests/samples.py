@@ -14,7 +14,8 @@ DANUBE = (
 :Capital rdfs:subClassOf :City .
 :vienna a :Capital ; rdfs:label "Vienna"@en, "Wien"@de ; wgs:lat 48.21 ; wgs:long 16.37 ;
     :population 1900000 ; :locatedAt :danube ; :hasMuseum :albertina .
-:vienna_va a :Town ; rdfs:label "Vienna" ; wgs:lat 38.9 ; wgs:long -77.26 ; :population 16000 ; :in :virginia .
+:vienna_va a :Town ; rdfs:label "Vienna" ; wgs:lat 38.9 ; wgs:long -77.26 ; :population 16000 ;
+    :in :virginia .
 :linz a :City ; rdfs:label "Linz" ; wgs:lat 48.31 ; wgs:long 14.29 ; :locatedAt :danube ; :hasMuseum :lentos .
 :melk a :Town ; rdfs:label "Melk" ; wgs:lat 48.23 ; wgs:long 15.33 ; :locatedAt :danube .
 :capetown a :City ; rdfs:label "Cape Town" ; wgs:lat -33.92 ; wgs:long 18.42 ; :hasMuseum :iziko .

@@ -52,7 +52,7 @@ class _Replica:
             if isinstance(error, ActorDiedError):
                 # It may have been replaced under the same name.
                 self._handle = None
-            raise _Lost("its process ended") from None
+            raise _Lost("its process ended or hung") from None
 
     def take_finished(self) -> list[str]:
         finished, self.finished = self.finished, []

@@ -183,7 +183,7 @@ class DistinctSelector:
             match_sets=np.empty(rows, np.int64),
             tree_costs=np.empty(keywords),
         )
-        self.finished = False
+        self.finished = self.paused = False
 
     @property
     def candidates_needed(self) -> int:
@@ -202,9 +202,10 @@ class DistinctSelector:
         """The position, key and options of each tree that is now final. `rest` is the least key to come."""
         state = self._state
         before, status = int(state.counters[_CHOSEN]), _PAUSED
-        while self._roots and status == _PAUSED:
+        while self._roots and status == _PAUSED and state.counters[_CHOSEN] == before:
             deadline.check()
             status = _select(self._roots, self._rules, state, math.inf if rest is None else float(rest))
-        self.finished = status == _FINISHED or rest is None
+        self.paused = self._roots is not None and status == _PAUSED
+        self.finished = not self.paused and (status == _FINISHED or rest is None)
         rows = range(before, int(state.counters[_CHOSEN]))
         return [(int(state.chosen[row]), float(state.chosen_keys[row]), state.options[row]) for row in rows]

@@ -68,8 +68,10 @@ class Diversification:
         )
 
     def _select(self, rest: float | None) -> list[Selection]:
-        selections = []
-        for position in self._selector.select(rest, self._deadline):
+        selections, positions = [], self._selector.select(rest, self._deadline)
+        while self._selector.paused:
+            positions += self._selector.select(rest, self._deadline)
+        for position in positions:
             self._chosen.append(position)
             name, relevance = self._candidates[position]
             selections.append(

@@ -42,6 +42,8 @@ class GreedySelector:
             np.empty(0, np.int64),
         )
         self.finished = False
+        # Whether `select` stopped early, to hand over its choices, and needs no more candidates to go on.
+        self.paused = False
 
     @property
     def candidates_needed(self) -> int:
@@ -67,12 +69,12 @@ class GreedySelector:
         """
         counters = self._progress.counters
         before, status = int(counters[CHOSEN]), greedy.PAUSED
-        while status == greedy.PAUSED:
+        while status == greedy.PAUSED and counters[CHOSEN] == before:
             deadline.check()
             status = self._kernel(
                 self._pool, self._weights, self._progress, -math.inf if rest is None else float(rest)
             )
-        self.finished = status == greedy.FINISHED
+        self.finished, self.paused = status == greedy.FINISHED, status == greedy.PAUSED
         return list(self._progress.chosen[before : counters[CHOSEN]].tolist())
 
     def objective(self, chosen: list[int]) -> float:

@@ -79,7 +79,7 @@ def select_from(
     context: Context, stream: MergedStream, method: Method, max_candidates: int
 ) -> Iterator[list[Choice]]:
     """The stream must allow one candidate over `max_candidates`: it tells whether the cut matters."""
-    selector, summary = method.selector, context.summary
+    selector = method.selector
     seen: Candidates | None = None
     while not selector.finished:
         candidates = stream.next()
@@ -92,12 +92,23 @@ def select_from(
             if candidates:
                 seen = seen.followed_by(candidates) if seen else candidates
                 method.offer(candidates)
-            if seen is None:
-                return
-            choices = method.select(seen, rest and rest.key, context.deadline)
-            if is_cut and not selector.finished:
-                summary.exact = False
-                choices += method.select(seen, None, context.deadline)
+        if seen is None:
+            return
+        yield from _final_choices(context, method, seen, rest and rest.key)
+        if is_cut and not selector.finished:
+            context.summary.exact = False
+            yield from _final_choices(context, method, seen, None)
+
+
+def _final_choices(
+    context: Context, method: Method, seen: Candidates, rest_key: float | None
+) -> Iterator[list[Choice]]:
+    selector, summary = method.selector, context.summary
+    while True:
+        with context.stage("select"):
+            choices = method.select(seen, rest_key, context.deadline)
         summary.candidates, summary.exact = selector.candidates_needed, summary.exact and selector.exact
         context.finished = selector.finished
         yield choices
+        if not selector.paused:
+            return

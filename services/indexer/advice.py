@@ -30,7 +30,7 @@ def link_direction_warning(layout: Layout, predicates: list[str]) -> str | None:
     sources = layout.incoming.neighbours[: layout.incoming.offsets[places]]
     missed = flags(count, sources) & ~reached
     missed[:places] = False
-    if missed.sum() <= (reached & is_informative).sum():
+    if missed.sum() <= 2 * (reached & is_informative).sum():
         return None
     commonest = np.bincount(layout.incoming.predicates[: len(sources)][missed[sources]]).argmax()
     return (

@@ -39,6 +39,10 @@ def _message(fields: dict[str, Any], message_class: Any) -> Any:
     # As text it is a name or LAT,LON, and the request tells those apart.
     if isinstance(fields.get("near"), str) and "near_name" in known:
         fields["near_name"] = fields.pop("near")
+    if isinstance(fields.get("near"), list):
+        raise InvalidRequest(
+            'near must be {"lat": 48.2, "lon": 16.4}, since a list has no agreed order', "near"
+        )
     try:
         return json_format.ParseDict(fields, message_class())
     except (json_format.ParseError, OverflowError, UnicodeError) as error:

@@ -33,12 +33,14 @@ PIECES = [
     ),
 ]
 GEOMETRIES = [
-    "<http://www.opengis.net/def/crs/EPSG/0/32633> MULTIPOLYGON(((0 0, 9 0, 9 9, 0 0)), ((1 1, 2 1, 2 2, 1 1)))",
+    "<http://www.opengis.net/def/crs/EPSG/0/32633> "
+    "MULTIPOLYGON(((0 0, 9 0, 9 9, 0 0)), ((1 1, 2 1, 2 2, 1 1)))",
     "SRID=4326;GEOMETRYCOLLECTION(POINT Z (1 2 3), LINESTRING(179 1, -179 2))",
-    '{"type": "Polygon", "crs": {"properties": {"name": "EPSG:3857"}}, "coordinates": [[[0, 0], [1, 0], [1, 1]]]}',
-    '<gml:Polygon srsName="EPSG:4326" srsDimension="2"><gml:exterior><gml:LinearRing><gml:posList>0 0 4 0 4 4 0 0'
-    "</gml:posList></gml:LinearRing></gml:exterior><gml:interior><gml:LinearRing><gml:coordinates>2,1 3,1 3,2 2,1"
-    "</gml:coordinates></gml:LinearRing></gml:interior></gml:Polygon>",
+    '{"type": "Polygon", "crs": {"properties": {"name": "EPSG:3857"}}, '
+    '"coordinates": [[[0, 0], [1, 0], [1, 1]]]}',
+    '<gml:Polygon srsName="EPSG:4326" srsDimension="2"><gml:exterior><gml:LinearRing>'
+    "<gml:posList>0 0 4 0 4 4 0 0</gml:posList></gml:LinearRing></gml:exterior><gml:interior><gml:LinearRing>"
+    "<gml:coordinates>2,1 3,1 3,2 2,1</gml:coordinates></gml:LinearRing></gml:interior></gml:Polygon>",
     "geo:48.2,16.4,100;crs=wgs84",
     "1 2 3 4 5 6 1 2",
 ]
@@ -47,9 +49,11 @@ DOCUMENTS = [
     zipped(a=saved_as("nt")),
     gzip.compress(tarred(a=saved_as("rdf"))),
     b'id;name;lat;lon;date\nurn:a;"Melk; Stift";48,2;15\xb020\'E;1089-03-21\n',
-    b'{"type": "FeatureCollection", "features": [{"type": "Feature", "id": 1, "properties": {"a": [{"b": 1}]}, '
+    b'{"type": "FeatureCollection", "features": [{"type": "Feature", "id": 1, '
+    b'"properties": {"a": [{"b": 1}]}, '
     b'"geometry": {"type": "Point", "coordinates": [1, 2]}}]}',
-    b'{"@context": ["https://schema.org", {"@base": "urn:x"}], "@id": "a", "geo": {"latitude": 1, "longitude": 2}}',
+    b'{"@context": ["https://schema.org", {"@base": "urn:x"}], "@id": "a", '
+    b'"geo": {"latitude": 1, "longitude": 2}}',
 ]
 
 

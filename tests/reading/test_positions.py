@@ -41,8 +41,10 @@ def places_in(graph):
         ':a geo:asWKT "LINESTRING(-17.4 48.2, -15.4 48.2)" .',
         ':a geo:asWKT "POLYGON((-17.4 48, -15.4 48, -15.4 48.4, -17.4 48.4, -17.4 48))" .',
         """:a <http://www.wikidata.org/prop/direct/P625> "Point(-16.4 48.2)" ; :p :a-statement .
-        :a-statement <http://www.wikidata.org/prop/statement/P625> "Point(-16.4 48.2)"^^geo:wktLiteral ; :v :a-value .
-        :a-value <http://wikiba.se/ontology#geoLatitude> 48.2 ; <http://wikiba.se/ontology#geoLongitude> -16.4 .""",
+        :a-statement <http://www.wikidata.org/prop/statement/P625> "Point(-16.4 48.2)"^^geo:wktLiteral ;
+            :v :a-value .
+        :a-value <http://wikiba.se/ontology#geoLatitude> 48.2 ;
+            <http://wikiba.se/ontology#geoLongitude> -16.4 .""",
     ],
 )
 def test_spellings(index_of, facts):

@@ -30,8 +30,8 @@ def large_graph(seed, places=44_000):
         for n in range(99)
     )
     towns = (
-        f":town{n} wgs:lat {rng.uniform(-20, 20):.4f} ; wgs:long {rng.uniform(-40, 40):.4f} ; :under :crown ; "
-        f':in :region{rng.randrange(99)} ; :note "{rng.choice(WORDS)}" .'
+        f":town{n} wgs:lat {rng.uniform(-20, 20):.4f} ; wgs:long {rng.uniform(-40, 40):.4f} ; "
+        f':under :crown ; :in :region{rng.randrange(99)} ; :note "{rng.choice(WORDS)}" .'
         for n in range(places)
     )
     return "\n".join([DANUBE, *regions, *towns])

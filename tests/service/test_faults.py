@@ -11,7 +11,7 @@ from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
 from tests.service.harness import eventually, frozen, send
 
-LONG_STREAM = {"near": (0, -3), "k": 3_000, "diversify": "none", "timeout_seconds": 200}
+LONG_STREAM = {"near": (0, -15), "k": 3_000, "diversify": "none", "timeout_seconds": 200}
 # Hundreds of millions of pairs, none of which a threshold can rule out.
 SLOW = {
     "near": (0, 170),
@@ -66,6 +66,7 @@ def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
         time.sleep(1)
         return seconds_used() - start < 0.2
 
+    # The whole selection would take minutes, so its first result also shows that it streams.
     answer = remote.search("crown", timeout_seconds=3_000, **SLOW)
     next(iter(answer))
     assert not is_resting()

@@ -83,7 +83,7 @@ def test_the_asyncio_client(server, local):
 
 
 def test_the_first_result_arrives_before_retrieval_has_finished(server, remote, local):
-    options = {"near": (0, -3), "within_km": 2_000, "timeout_seconds": 90}
+    options = {"near": (0, -15), "within_km": 4_000, "diversity_weight": 0.9, "timeout_seconds": 90}
     # The eastern shard cannot answer, so retrieval cannot finish, until the first result is here.
     with frozen(server.actors("retriever-1").values()):
         answer = remote.search("abbey", **options)
@@ -138,7 +138,8 @@ def test_a_call_is_logged_under_its_request_id(server, channel):
 
 
 def test_a_remote_client_imports_neither_ray_nor_numba(server):
-    code = f"import sys, placegraph; placegraph.open({server.grpc!r}).search('inn', near=(0, 0)).results; print(*sys.modules)"
+    search = f"placegraph.open({server.grpc!r}).search('inn', near=(0, 0)).results"
+    code = f"import sys, placegraph; {search}; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "grpc" in modules and not {"ray", "numba"} & set(modules)
 

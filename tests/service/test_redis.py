@@ -47,7 +47,7 @@ def test_flushed(ask, redis_server):
 @pytest.mark.parametrize("kind", ["noise", "cut", "another key's", "a list"])
 def test_garbage(ask, redis_server, kind):
     client = redis_server.client
-    for key in client.keys():
+    for key in list(client.scan_iter()):
         value = client.get(key)
         client.delete(key)
         if kind == "a list":

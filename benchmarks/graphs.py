@@ -1,0 +1,41 @@
+"""The graphs that are measured. Each is written and indexed once, and kept in the work folder."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import placegraph
+from placegraph.demo.world import write_world
+
+from .synthetic import write_synthetic
+
+
+class Dataset(NamedTuple):
+    title: str
+    stem: Path
+    write: Callable[[Path], None]
+
+    def source(self) -> Path:
+        if not (path := Path(f"{self.stem}.nt")).exists():
+            self.write(partial_file := path.with_suffix(".partial"))
+            partial_file.rename(path)
+        return path
+
+    def index_path(self, shards: int = 1) -> Path:
+        return Path(f"{self.stem}-{shards}.idx")
+
+    def index(self, shards: int = 1) -> Path:
+        if not (path := self.index_path(shards)).exists():
+            placegraph.build_index(self.source(), path, shards=shards)
+        return path
+
+
+def geonames(work: Path) -> Dataset:
+    return Dataset("GeoNames", work / "geonames", write_world)
+
+
+def synthetic(work: Path, scale: float) -> Dataset:
+    return Dataset(
+        f"synthetic DBpedia × {scale:g}", work / f"synthetic-{scale:g}", partial(write_synthetic, scale=scale)
+    )

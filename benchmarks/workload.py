@@ -1,0 +1,113 @@
+"""Draws queries as Wu et al. do in their section 5.1, and three kinds that are hard on purpose."""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from placegraph.engine.browse import get_entity
+from placegraph.engine.describe import Describer
+from placegraph.index.index import Index
+from placegraph.model.dates import Interval, format_interval
+from placegraph.model.requests import EntityRequest
+from placegraph.model.words import local_name, query_words
+
+# The query point is up to this many degrees from the place that the words come from.
+_SPREAD_DEGREES = 1.0
+_RANGE_DAYS = 6
+_COMMON_WORDS = 50
+
+
+class Query(NamedTuple):
+    words: str
+    near: tuple[float, float]
+    day: int
+
+    @property
+    def at(self) -> str:
+        return _iso(self.day)
+
+    @property
+    def during(self) -> str:
+        return f"{_iso(self.day - _RANGE_DAYS // 2)}/{_iso(self.day + _RANGE_DAYS // 2)}"
+
+
+def _iso(day: int) -> str:
+    return format_interval(Interval(day, day))
+
+
+class Workload:
+    def __init__(self, index: Index, seed: int = 1) -> None:
+        self._index, self._rng, self._describer = index, random.Random(seed), Describer(index, "")
+
+    def usual(self, count: int, keywords: int) -> list[Query]:
+        """Words from the documents of the vertices nearest to a random place, and a date of one of those."""
+        rng, queries = self._rng, list[Query]()
+        while len(queries) < count:
+            place = rng.randrange(len(self._index.catalog.positions))
+            reached = self._first_reached(place, rng.randint((keywords + 1) // 2, 2 * keywords))
+            chosen = rng.sample(reached, min(keywords, len(reached)))
+            words = sorted({word for vertex in chosen for word in self._document(vertex)})
+            if 2 * len(reached) >= keywords and len(words) >= keywords:
+                days = [date.first for vertex in reached for date in self._describer.dates(vertex)]
+                day = rng.choice(days or self._index.catalog.dates.firsts)
+                queries.append(Query(" ".join(rng.sample(words, keywords)), self._around(place), int(day)))
+        return queries
+
+    def rare(self, count: int, keywords: int) -> list[Query]:
+        """Words that at most three vertices hold, with no tie to each other or to the query point."""
+        return self._drawn_from(np.flatnonzero(self._word_counts() <= 3), count, keywords)
+
+    def common(self, count: int, keywords: int) -> list[Query]:
+        return self._drawn_from(np.argsort(self._word_counts())[-_COMMON_WORDS:], count, keywords)
+
+    def far(self, count: int, keywords: int) -> list[Query]:
+        """Asked from the other side of the Earth."""
+        return [
+            query._replace(near=(-query.near[0], query.near[1] % 360 - 180))
+            for query in self.usual(count, keywords)
+        ]
+
+    def _word_counts(self) -> np.ndarray:
+        return np.diff(self._index.whole.postings.offsets[: len(self._index.words) + 1])
+
+    def _drawn_from(self, terms: np.ndarray, count: int, keywords: int) -> list[Query]:
+        def words() -> str:
+            return " ".join(
+                self._index.words.text(terms[row]) for row in self._rng.sample(range(len(terms)), keywords)
+            )
+
+        return [query._replace(words=words()) for query in self.usual(count, 1)]
+
+    def _around(self, place: int) -> tuple[float, float]:
+        lat, lon = (
+            value + self._rng.uniform(-_SPREAD_DEGREES, _SPREAD_DEGREES)
+            for value in self._index.catalog.positions[place].tolist()
+        )
+        return max(-90, min(90, lat)), (lon + 180) % 360 - 180
+
+    def _first_reached(self, place: int, count: int) -> list[int]:
+        links, reached = self._index.whole.links, [place]
+        for vertex in reached:
+            neighbours = links.forward[
+                links.forward_offsets[vertex] : links.forward_offsets[vertex + 1]
+            ].tolist()
+            self._rng.shuffle(neighbours)
+            reached += [each for each in dict.fromkeys(neighbours) if each not in reached][
+                : count - len(reached)
+            ]
+        return reached
+
+    def _document(self, vertex: int) -> list[str]:
+        entity = get_entity(self._index, EntityRequest(self._index.iris.text(vertex)))
+        iris = [
+            entity.iri,
+            *entity.classes,
+            *(fact.predicate for fact in (*entity.literals, *entity.links_in)),
+        ]
+        text = " ".join([*map(local_name, iris), *(fact.value for fact in entity.literals)])
+        return [
+            word
+            for word in query_words(text.replace("*", " "))
+            if self._index.terms(word) and query_words(word) == [word]
+        ]
