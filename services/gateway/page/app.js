@@ -1,0 +1,163 @@
+// Keeps the form, the URL and the answer in step.
+
+import { CallError, get, setToken, stream } from "./api.js";
+import { element, short } from "./dom.js";
+import { PlaceMap } from "./map.js";
+import { clearPlaces, showPlaces } from "./places.js";
+import { suggestFor } from "./suggest.js";
+import { connectionCard, interpretationCard } from "./trees.js";
+
+const [form, login, status, results] = ["form", "login", "status", "results"].map((id) => document.getElementById(id));
+const tabs = [...document.querySelectorAll("[role=tab]")];
+const { query, near, diversify, diversity_weight: slider } = form.elements;
+const map = new PlaceMap(document.getElementById("map"), ([lat, lon]) => askWith(near, `${lat.toFixed(4)},${lon.toFixed(4)}`));
+
+const cards = (path, card) => (fields, signal) => stream(path, fields, signal, (result) => results.append(card(result)));
+const TABS = {
+  search: {
+    fields: ["query", "near", "k", "diversify", "diversity_weight", "within_km", "when"],
+    hint: "Type a few words and name a place, or click the map. You get places nearby that are connected to all of the words.",
+    show: (fields, signal) => showPlaces(fields, results, map, signal),
+  },
+  connect: {
+    fields: ["query", "k", "method"],
+    hint: "Type two or more words to see how they are connected.",
+    show: cards("v1/connect", connectionCard),
+  },
+  interpret: {
+    fields: ["query", "k"],
+    hint: "Type a few words to get the SPARQL queries that they could mean.",
+    show: cards("v1/interpret", interpretationCard),
+  },
+};
+let tab, request, defaults;
+
+const values = (names) => Object.fromEntries(names.map((name) => [name, form.elements[name].value.trim()]));
+
+function say(parts, isError = false) {
+  status.className = isError ? "error" : "";
+  status.replaceChildren(...parts.filter(Boolean).flatMap((part) => [part, " "]));
+}
+
+function fail(error) {
+  login.hidden = error.code !== "UNAUTHENTICATED";
+  if (!login.hidden) say(["Enter the server's token above."], true);
+  else say([error instanceof CallError ? error.message : "The server cannot be reached. Check that it runs, and search again."], true);
+}
+
+function report(summary, ms) {
+  const unknown = summary.unknown_keywords.flatMap((word) => {
+    const guess = summary.did_you_mean[word];
+    const retry = () => askWith(query, query.value.toLowerCase().replaceAll(word, guess));
+    return [`“${word}” occurs nowhere.`, guess && element("button", { click: retry }, `Did you mean “${guess}”?`)];
+  });
+  const where = summary.radius_km ? ` within ${short(summary.radius_km)} km of ${summary.near.label || "the point"}` : "";
+  const found = results.childElementCount
+    ? `Found${where} in ${Math.ceil(ms)} ms.`
+    : !unknown.length && `Nothing${where} is connected to all of these words. Try fewer${where && ", or a wider radius"}.`;
+  const undated = summary.keywords_out_of_range.join(", ");
+  say([
+    found,
+    ...unknown,
+    undated && `Nothing dated in the range holds ${undated}; matched at any date instead.`,
+    ...summary.notes,
+    !summary.exact && "A work limit was reached, so a better answer may exist.",
+  ]);
+}
+
+async function showAnswer() {
+  request?.abort();
+  const own = (request = new AbortController()), fields = values(TABS[tab].fields), start = performance.now();
+  document.body.dataset.tab = tab;
+  document.title = [fields.query, "placegraph"].filter(Boolean).join(" · ");
+  for (const each of tabs) each.setAttribute("aria-selected", each.dataset.tab === tab);
+  for (const each of document.querySelectorAll("[data-for]")) each.hidden = each.dataset.for !== tab;
+  slider.disabled = diversify.value === "distinct";
+  results.replaceChildren();
+  clearPlaces(map);
+  const isReady = Boolean(fields.query) && fields.near !== "";
+  results.setAttribute("aria-busy", isReady);
+  say([isReady ? "Searching…" : TABS[tab].hint]);
+  if (!isReady) return;
+  try {
+    const summary = await TABS[tab].show(fields, own.signal);
+    if (own === request) report(summary, performance.now() - start);
+  } catch (error) {
+    if (own === request) fail(error);
+    own.abort();
+  }
+  if (own === request) results.setAttribute("aria-busy", false);
+}
+
+function ask() {
+  const given = Object.entries({ tab, ...values(TABS[tab].fields) }).filter(([name, value]) => value !== defaults[name]);
+  const url = new URL(`?${new URLSearchParams(given)}`, location);
+  if (url.search !== location.search) history.pushState(null, "", url);
+  showAnswer();
+}
+
+function askWith(input, value) {
+  input.value = value;
+  ask();
+}
+
+function readUrl() {
+  const given = new URLSearchParams(location.search);
+  form.reset();
+  defaults = { tab: "search", ...Object.fromEntries([...form.elements].map((input) => [input.name, input.value])) };
+  tab = Object.hasOwn(TABS, given.get("tab")) ? given.get("tab") : defaults.tab;
+  for (const name of TABS[tab].fields) form.elements[name].value = given.get(name) ?? defaults[name];
+  showAnswer();
+}
+
+async function start() {
+  readUrl();
+  try {
+    const [info] = await Promise.all([get("v1/info"), map.start()]);
+    document.getElementById("about").textContent = `${info.places.toLocaleString("en")} places · ${info.triples.toLocaleString("en")} triples`;
+  } catch (error) {
+    fail(error);
+  }
+}
+
+suggestFor(query, async (text, signal) => {
+  const [, before, last] = text.match(/^(.*?)(\S*)$/);
+  const { suggestions } = await get("v1/suggest", { prefix: last, k: 8 }, signal);
+  return suggestions.map((each) => ({
+    text: each.text,
+    note: each.count.toLocaleString("en"),
+    take: () => askWith(query, `${before}${each.text} `),
+  }));
+});
+suggestFor(near, async (prefix, signal) => {
+  const { suggestions } = await get("v1/suggest", { prefix, k: 8, places: true }, signal);
+  return suggestions.map(({ text, place }, row) => ({
+    text,
+    note: `${place.lat.toFixed(1)}, ${place.lon.toFixed(1)}`,
+    // A name alone stands for the first place that has it.
+    take: () => askWith(near, suggestions.findIndex((each) => each.text === text) === row ? text : `${place.lat},${place.lon}`),
+  }));
+});
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  ask();
+});
+form.addEventListener("change", ({ target }) => target.matches("select, [type=range]") && ask());
+login.addEventListener("submit", (event) => {
+  event.preventDefault();
+  setToken(document.getElementById("token").value.trim());
+  login.hidden = true;
+  start();
+});
+tabs.forEach((button, position) => {
+  button.addEventListener("click", () => {
+    tab = button.dataset.tab;
+    ask();
+  });
+  button.addEventListener("keydown", ({ key }) => {
+    const step = { ArrowRight: 1, ArrowLeft: -1 }[key];
+    if (step) tabs.at((position + step) % tabs.length).focus();
+  });
+});
+addEventListener("popstate", readUrl);
+start();

@@ -1,0 +1,20 @@
+// Builds elements. Strings only ever become text nodes, so data cannot turn into markup.
+
+export function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") made.addEventListener(name, value);
+    else made.setAttribute(name, value);
+  }
+  made.append(...children.flat().filter((child) => child || child === 0));
+  return made;
+}
+
+export function entityName(label, iri) {
+  return /^https?:\/\//i.test(iri)
+    ? element("a", { href: iri, title: iri, target: "_blank", rel: "noopener noreferrer" }, element("bdi", {}, label))
+    : element("bdi", { title: iri }, label);
+}
+
+export const localName = (iri) => iri.split(/[/#:]/).findLast(Boolean) ?? iri;
+export const short = (number) => number.toLocaleString("en", { maximumSignificantDigits: 3 });
