@@ -12,12 +12,15 @@ _State = TypeVar("_State")
 
 # A late call still finds its session, and learns that it is over.
 _KEPT_SECONDS = 5.0
+# The caller may have died. If it has not, its next call builds the state again.
+_IDLE_SECONDS = 10.0
 
 
 class Session(Generic[_State]):
     def __init__(self, seconds: float) -> None:
         self.deadline = Deadline(seconds)
-        self.expiry = time.monotonic() + seconds + _KEPT_SECONDS
+        self.last_used = time.monotonic()
+        self.expiry = self.last_used + seconds + _KEPT_SECONDS
         self.state: _State | None = None
         self.lock = threading.Lock()
 
@@ -38,6 +41,7 @@ class Sessions(Generic[_State]):
             except BaseException:
                 self.drop([query_id])
                 raise
+            session.last_used = time.monotonic()
 
     def drop(self, query_ids: Iterable[str]) -> None:
         for query_id in query_ids:
@@ -53,6 +57,6 @@ class Sessions(Generic[_State]):
 
     def drop_expired(self) -> None:
         now = time.monotonic()
-        self.drop(
-            [key for key, each in list(self._open.items()) if each.expiry < now and not each.lock.locked()]
-        )
+        for query_id, session in list(self._open.items()):
+            if min(session.expiry, session.last_used + _IDLE_SECONDS) < now and not session.lock.locked():
+                self._open.pop(query_id, None)

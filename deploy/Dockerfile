@@ -1,0 +1,21 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t placegraph .
+FROM python:3.13-slim AS build
+WORKDIR /source
+COPY LICENSE README.md constraints.txt pyproject.toml ./
+COPY services services
+RUN python -m venv /opt/placegraph && /opt/placegraph/bin/pip install --no-cache-dir --constraint constraints.txt .
+
+FROM python:3.13-slim
+COPY --from=build /opt/placegraph /opt/placegraph
+RUN useradd --uid 10001 --create-home placegraph
+USER 10001
+WORKDIR /home/placegraph
+# A Ray head asks cloud metadata addresses where it runs, unless this file exists.
+RUN echo '{}' > ray_bootstrap_config.yaml && mkdir kernels
+ENV PATH=/opt/placegraph/bin:$PATH \
+    RAY_USAGE_STATS_ENABLED=0 \
+    PLACEGRAPH_CACHE_DIR=/home/placegraph/kernels \
+    PLACEGRAPH_HOST=0.0.0.0 \
+    PLACEGRAPH_INDEX=/data/graph.idx
+EXPOSE 50051 8080
+CMD ["placegraph", "serve"]

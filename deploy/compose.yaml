@@ -1,0 +1,47 @@
+# PLACEGRAPH_DATA is the folder that holds graph.idx. It is mounted whole, so that a new build is seen.
+name: placegraph
+
+services:
+  placegraph:
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    init: true
+    environment:
+      PLACEGRAPH_TOKEN: ${PLACEGRAPH_TOKEN:?choose a token}
+      PLACEGRAPH_REDIS: redis://redis:6379
+      PLACEGRAPH_REPLICAS: "2"
+    volumes:
+      - ${PLACEGRAPH_DATA:?name the folder that holds graph.idx}:/data:ro
+      - kernels:/home/placegraph/kernels
+    ports:
+      - 127.0.0.1:50051:50051
+      - 127.0.0.1:8080:8080
+    shm_size: 512m
+    stop_grace_period: 30s
+    restart: unless-stopped
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/healthz')"]
+      start_period: 3m
+
+  redis:
+    image: redis:7.4-alpine
+    command: [redis-server, --save, "", --maxmemory, 1gb, --maxmemory-policy, allkeys-lru]
+    restart: unless-stopped
+
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    volumes:
+      - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ./alerts.yml:/etc/prometheus/alerts.yml:ro
+    secrets: [token]
+    ports:
+      - 127.0.0.1:9090:9090
+    restart: unless-stopped
+
+secrets:
+  token:
+    environment: PLACEGRAPH_TOKEN
+
+volumes:
+  kernels: {}

@@ -1,0 +1,83 @@
+# Needs the KubeRay operator, the image of deploy/Dockerfile, a claim `placegraph-data` that holds graph.idx
+# and that every node can mount, and a secret `placegraph` with the keys `token` and `ray-token`.
+apiVersion: ray.io/v1
+kind: RayCluster
+metadata:
+  name: placegraph
+spec:
+  headGroupSpec:
+    # Actors go only to nodes that offer a CPU.
+    rayStartParams: {num-cpus: "0", include-dashboard: "false", node-ip-address: $POD_IP}
+    template:
+      spec:
+        securityContext: &user {runAsNonRoot: true, runAsUser: 10001, fsGroup: 10001}
+        containers:
+          - &node
+            name: ray
+            image: placegraph:0.1.0
+            env:
+              - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+              - &auth-mode {name: RAY_AUTH_MODE, value: token}
+              - &auth-token {name: RAY_AUTH_TOKEN, valueFrom: {secretKeyRef: {name: placegraph, key: ray-token}}}
+            resources: &small {requests: {cpu: "1", memory: 2Gi}, limits: {memory: 2Gi}}
+            # The operator's own probes need Ray's dashboard agent, which the image leaves out.
+            readinessProbe: &raylet-runs
+              exec: {command: [sh, -c, "grep -qx raylet /proc/[0-9]*/comm"]}
+              initialDelaySeconds: 30
+            livenessProbe: *raylet-runs
+            volumeMounts: &mounts
+              - {name: data, mountPath: /data, readOnly: true}
+              - {name: ray-sockets, mountPath: /tmp/ray}
+        volumes: &volumes
+          - {name: data, persistentVolumeClaim: {claimName: placegraph-data, readOnly: true}}
+          - {name: ray-sockets, emptyDir: {}}
+  workerGroupSpecs:
+    - groupName: search
+      replicas: 2
+      rayStartParams: {num-cpus: "4", node-ip-address: $POD_IP}
+      template:
+        spec:
+          securityContext: *user
+          containers:
+            # Mapped pages count towards the limit, so leave room for the whole index.
+            - <<: *node
+              resources: {requests: {cpu: "4", memory: 12Gi}, limits: {memory: 12Gi}}
+          volumes: *volumes
+    - groupName: gateway
+      replicas: 2
+      rayStartParams: {num-cpus: "0", node-ip-address: $POD_IP}
+      template:
+        metadata:
+          labels: {app: placegraph-gateway}
+        spec:
+          securityContext: *user
+          # A gateway joins Ray through a node on its own machine, so the two share a pod.
+          shareProcessNamespace: true
+          containers:
+            - *node
+            - name: gateway
+              image: placegraph:0.1.0
+              env:
+                - *auth-mode
+                - *auth-token
+                - {name: PLACEGRAPH_RAY, value: "placegraph-head-svc:6379"}
+                - {name: PLACEGRAPH_RAY_NODE_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+                - {name: PLACEGRAPH_REPLICAS, value: "2"}
+                - {name: PLACEGRAPH_TOKEN, valueFrom: {secretKeyRef: {name: placegraph, key: token}}}
+              ports:
+                - {name: grpc, containerPort: 50051}
+                - {name: http, containerPort: 8080}
+              resources: *small
+              readinessProbe: {httpGet: {path: /healthz, port: http}, periodSeconds: 3}
+              volumeMounts: *mounts
+          volumes: *volumes
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: placegraph-gateway
+spec:
+  selector: {app: placegraph-gateway}
+  ports:
+    - {name: grpc, port: 50051, targetPort: grpc}
+    - {name: http, port: 8080, targetPort: http}
