@@ -4,13 +4,16 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
 
-.PHONY: demo test lint bench protos pins
+.PHONY: demo test test-install lint bench protos surface pins
 
 demo: .venv/.runtime
 	@$(BIN)/placegraph demo
 
 test: .venv/.dev
 	$(BIN)/pytest $(TESTS)
+
+test-install: .venv/.dev
+	$(BIN)/pytest -m install tests/project
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -24,6 +27,9 @@ bench: .venv/.bench
 
 protos: .venv/.dev
 	$(BIN)/python scripts/protos.py
+
+surface: .venv/.dev
+	$(BIN)/python scripts/surface.py
 
 pins: .venv/.bench
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 from rich.console import Console
+from rich.filesize import decimal
 from rich.table import Table
 from rich.text import Text
 
@@ -154,7 +155,7 @@ def _report_table(built: IndexInfo) -> Table:
     table.add_row("Dated", f"{built.dated:,}")
     table.add_row(
         "Index",
-        f"{built.size_bytes / 1e6:,.1f} MB, {shards}, links {built.links}, up to {built.max_hops} hops, "
+        f"{decimal(built.size_bytes)}, {shards}, links {built.links}, up to {built.max_hops} hops, "
         f"format {built.format_version}, id {built.index_id[:12]}",
     )
     add_counts("Files", built.files)

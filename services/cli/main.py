@@ -56,7 +56,7 @@ def main() -> NoReturn:
     except PlacegraphError as failure:
         _fail(str(failure))
     except typer.TyperException as mistake:
-        _fail(f"{mistake.format_message()} See --help.", 2)
+        _fail(f"{mistake.format_message().rstrip('.')}. See --help.", 2)
     except (typer.Abort, KeyboardInterrupt):
         _fail("interrupted")
     except MemoryError:

@@ -1,9 +1,12 @@
 """The same calls as JSON."""
 
 import json
+import re
 from urllib.error import HTTPError
 
 import pytest
+
+from tests.tools import ROOT
 
 
 def document(response):
@@ -64,3 +67,11 @@ def test_metrics_come_from_all_three_services(server, remote):
     assert not remote.search("inn", near=(0, 0), max_candidates=11).summary.exact
     assert not remote.search("inn", near=(0, 0), timeout_seconds=1e-6).summary.complete
     assert all(after > earlier for after, earlier in zip(counts(), before, strict=True))
+
+
+def test_every_metric_that_is_named_anywhere_exists(server, remote):
+    assert remote.search("inn", near=(0, 0)).results
+    files = [*(ROOT / "deploy").iterdir(), *(ROOT / "docs").glob("*.md")]
+    named = set(re.findall(r"\bplacegraph_[a-z_]+", "".join(path.read_text() for path in files)))
+    samples = {sample.name for sample in server.samples()}
+    assert len(named) > 12 and named <= samples | {name.removesuffix("_bucket") for name in samples}

@@ -2,22 +2,19 @@
 
 import ipaddress
 import re
-import shutil
 import signal
 
 import psutil
-import pytest
 
 import placegraph
 from tests.service.harness import Server
+from tests.tools import program
 
 
 def test_no_connection_or_bind_leaves_loopback(index, server, tmp_path):
-    if not shutil.which("strace"):
-        pytest.skip("strace is not installed")
     trace = tmp_path / "trace"
     wrapper = [
-        "strace",
+        program("strace"),
         "-f",
         "--seccomp-bpf",
         "-e",

@@ -1,0 +1,74 @@
+"""What was released keeps working."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import placegraph
+from placegraph.index.index import Index
+from placegraph.index.manifest import FORMAT_VERSION
+from scripts import surface
+
+RELEASED = Path(__file__).parent / "released"
+
+
+def test_nothing_released_is_gone_or_changed():
+    assert sorted(surface.recorded() - surface.surface()) == []
+
+
+def test_all_that_is_public_is_on_record():
+    assert sorted(surface.surface() - surface.recorded()) == [], "if it is meant to be public: make surface"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda file: file.message_type[0].field.pop(),
+        lambda file: setattr(file.message_type[0].field[0], "number", 77),
+        lambda file: setattr(file.message_type[0].field[0], "name", "latitude"),
+        lambda file: setattr(file.message_type[0].field[0], "type", 9),
+        lambda file: setattr(file.message_type[0].field[0], "label", 3),
+        lambda file: setattr(file.service[0].method[0], "server_streaming", False),
+        lambda file: file.service[0].method.pop(),
+    ],
+)
+def test_a_breaking_change_to_the_protos_is_noticed(change):
+    change((files := surface.proto_files())[1])
+    promised = {line for line in surface.recorded() if line.startswith(("rpc", "field"))}
+    assert len(promised - set(surface.proto_surface(files))) == 1
+
+
+def unpacked(version, folder):
+    with tarfile.open(RELEASED / f"format-{version}.tar.gz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "danube.idx"
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_an_index_of_each_released_format_opens_whole(version, tmp_path):
+    """Each was built from examples/danube.ttl with two shards, and is never built again."""
+    Index(folder := unpacked(version, tmp_path), verify=True)
+    graph = placegraph.open(folder)
+    assert (graph.info().places, graph.info().dated, graph.info().shards) == (11, 10, 2)
+    near = graph.search("museum donau", near="Wien", k=3, diversify="none", types=["Town"])
+    assert [(place.label, place.looseness) for place in near] == [
+        ("Klosterneuburg", 3),
+        ("Tulln", 3),
+        ("Krems", 3),
+    ]
+    dated = graph.search("museum", near=(48, 16), during="2002/2004")
+    assert {(place.label, place.matches[0].date) for place in dated} == {("Graz", "2003"), ("Linz", "2003")}
+    assert graph.connect("abbey danube").results[0].label == "Melk"
+    assert graph.connect("1089", method="linear").results[0].matches[0].labels == ["Melk", "Melk Abbey"]
+    assert "liesOn" in graph.interpret("town donau").results[0].sparql
+    assert graph.suggest("salzb")[0].text == "salzburg"
+    assert graph.entity("http://example.org/Vienna", language="de").label == "Wien"
+
+
+def test_a_newer_format_is_refused_with_the_remedy(tmp_path):
+    manifest = (folder := unpacked(1, tmp_path)) / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": FORMAT_VERSION + 1}))
+    with pytest.raises(placegraph.InvalidIndex, match="upgrade placegraph"):
+        placegraph.open(folder)

@@ -1,0 +1,17 @@
+"""Programs that some tests need, and that `make test` does not install."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+def program(*names):
+    """Its path. Without it the test is skipped, except in CI, which has installed them all."""
+    found = next(filter(None, map(shutil.which, names)), None)
+    if not found:
+        (pytest.fail if os.environ.get("PLACEGRAPH_CI") else pytest.skip)(f"{names[0]} is not installed")
+    return found
