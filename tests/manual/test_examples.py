@@ -63,7 +63,7 @@ def as_pattern(shown):
     "page", [page for page in PAGES if _BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_the_examples_of_a_page(page, server, tmp_path, request):
-    """`console` blocks must print what they show, `python` blocks must run, and `toml` is saved as options.toml."""
+    """`console` blocks must print what they show, and `python` ones run. `toml` becomes options.toml."""
     text = (
         page.read_text()
         .replace("grpc://127.0.0.1:50051", server.grpc)

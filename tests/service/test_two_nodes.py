@@ -7,51 +7,49 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 from itertools import cycle
-from pathlib import Path
 
 import psutil
 
 import placegraph
 from placegraph.cluster.runtime import private_environment, private_home
-from tests.service.harness import Server, eventually, free_port, send, under_load
+from tests.service.harness import Server, eventually, send, under_load
+
+# `ray start` refuses a second node while Ray is kept on loopback; Ray's own test cluster does not.
+TWO_NODES = """
+import sys
+from ray.cluster_utils import Cluster
+cluster, sizes = Cluster(), {"num_cpus": 1, "object_store_memory": 10**8, "node_ip_address": "127.0.0.1"}
+nodes = [cluster.add_node(include_dashboard=False, **sizes), cluster.add_node(**sizes)]
+print(cluster.address, *(node.all_processes["raylet"][0].process.pid for node in nodes), flush=True)
+sys.stdin.read()
+"""
 
 
 def family_of(process):
-    return {process.pid, *(child.pid for child in psutil.Process(process.pid).children(recursive=True))}
+    return {process, *(child.pid for child in psutil.Process(process).children(recursive=True))}
 
 
 @contextmanager
-def ray_node(environment, *flags):
-    command = [
-        Path(sys.executable).with_name("ray"),
-        "start",
-        "--block",
-        "--node-ip-address=127.0.0.1",
-        "--num-cpus=1",
-    ]
-    sizes = ["--object-store-memory=100000000", "--min-worker-port=0", "--max-worker-port=0"]
-    environment = os.environ | environment | {"PYTHONUNBUFFERED": "1"}
-    node = subprocess.Popen([*command, *sizes, *flags], env=environment, stdout=subprocess.PIPE, text=True)
-    try:
-        assert any("Ray runtime started" in line for line in node.stdout)
-        yield node
-    finally:
-        if node.poll() is None:
-            send(signal.SIGKILL, family_of(node))
-        node.wait()
+def two_nodes(environment):
+    """The cluster's address, and the process of each node."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", TWO_NODES], env=os.environ | environment, **pipes) as owner:
+        try:
+            address, *nodes = owner.stdout.readline().split()
+            yield address, *map(int, nodes)
+        finally:
+            send(signal.SIGKILL, family_of(owner.pid))
 
 
 def test_losing_a_node_under_load_fails_no_query(index, local):
     with private_home() as home, ExitStack() as started:
-        address = f"127.0.0.1:{(port := free_port())}"
         environment = private_environment(home) | {
+            "RAY_TMPDIR": str(home),
             "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": os.urandom(16).hex(),
         }
-        head_flags = ("--head", f"--port={port}", "--include-dashboard=false", f"--temp-dir={home}")
-        head = started.enter_context(ray_node(environment, *head_flags))
+        address, head, worker = started.enter_context(two_nodes(environment))
         flags = (f"--ray={address}", "--replicas=2")
-        worker = started.enter_context(ray_node(environment, f"--address={address}"))
         gateways = [started.enter_context(Server(index, *flags, environment=environment)) for _ in range(2)]
 
         actors = gateways[0].actors()
