@@ -105,7 +105,8 @@ class Fleet:
                 namespace=self._topology.namespace,
                 get_if_exists=True,
                 lifetime="detached",
-                num_cpus=0,
+                # Ray puts an actor that asks for nothing on a random node, whatever its strategy.
+                num_cpus=0.001,
                 max_restarts=-1,
                 max_concurrency=kind.THREADS,
                 scheduling_strategy=placement or "SPREAD",

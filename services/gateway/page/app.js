@@ -45,7 +45,7 @@ function fail(error) {
   else say([error instanceof CallError ? error.message : "The server cannot be reached. Check that it runs, and search again."], true);
 }
 
-function report(summary, ms) {
+function report(summary) {
   const unknown = summary.unknown_keywords.flatMap((word) => {
     const guess = summary.did_you_mean[word];
     const retry = () => askWith(query, query.value.toLowerCase().replaceAll(word, guess));
@@ -53,7 +53,7 @@ function report(summary, ms) {
   });
   const where = summary.radius_km ? ` within ${short(summary.radius_km)} km of ${summary.near.label || "the point"}` : "";
   const found = results.childElementCount
-    ? `Found${where} in ${Math.ceil(ms)} ms.`
+    ? where && `Searched${where}.`
     : !unknown.length && `Nothing${where} is connected to all of these words. Try fewer${where && ", or a wider radius"}.`;
   const undated = summary.keywords_out_of_range.join(", ");
   say([
@@ -67,7 +67,7 @@ function report(summary, ms) {
 
 async function showAnswer() {
   request?.abort();
-  const own = (request = new AbortController()), fields = values(TABS[tab].fields), start = performance.now();
+  const own = (request = new AbortController()), fields = values(TABS[tab].fields);
   document.body.dataset.tab = tab;
   document.title = [fields.query, "placegraph"].filter(Boolean).join(" · ");
   for (const each of tabs) each.setAttribute("aria-selected", each.dataset.tab === tab);
@@ -81,7 +81,7 @@ async function showAnswer() {
   if (!isReady) return;
   try {
     const summary = await TABS[tab].show(fields, own.signal);
-    if (own === request) report(summary, performance.now() - start);
+    if (own === request) report(summary);
   } catch (error) {
     if (own === request) fail(error);
     own.abort();

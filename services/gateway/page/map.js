@@ -50,8 +50,10 @@ export class PlaceMap {
 
   centre(origin, radiusKm) {
     Object.assign(this.#scene, { origin, radiusKm });
-    const edge = [0, 1, 2, 3].map((quarter) => destination(origin, radiusKm || 100, (quarter * Math.PI) / 2));
-    this.#moved(() => this.#view.frame(origin, edge));
+    const found = this.#scene.markers.map(({ point }) => point);
+    const ringKm = (radiusKm || 100) / (found.length ? 2 : 1);
+    const ring = [0, 1, 2, 3].map((quarter) => destination(origin, ringKm, (quarter * Math.PI) / 2));
+    this.#moved(() => this.#view.frame(origin, [...ring, ...found]));
   }
 
   #followPointer(pick) {
