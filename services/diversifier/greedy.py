@@ -9,7 +9,16 @@ import math
 from typing import NamedTuple
 
 from ..native.jit import Array, inline, kernel
-from .pairs import Pool, Weights, blend, content_distance, difference, direction_distance, value
+from .pairs import (
+    Pool,
+    Weights,
+    blend,
+    content_distance,
+    difference,
+    direction_distance,
+    most_content_distance,
+    value,
+)
 
 # Counters. READ is how many candidates the choices so far have needed.
 CHOSEN, SCAN, LEADER, READ, FIRST_FREE = range(5)
@@ -97,15 +106,18 @@ def _find_partner(pool: Pool, weights: Weights, progress: Progress, second: int)
             ceiling = max(ceiling, at_most)
             break
         if not progress.is_chosen[first]:
-            # Direction is far cheaper to measure than content, and often settles it.
-            direction = direction_distance(pool, first, second)
-            worth = value(weights, relevance, blend(weights, 1.0, direction))
+            # Ever tighter ceilings on the pair's worth, the cheapest first.
+            content = most_content_distance(pool, first, second)
+            worth = value(weights, relevance, blend(weights, content, 1.0))
             if worth >= floor and worth > best:
-                worth = value(
-                    weights, relevance, blend(weights, content_distance(pool, first, second), direction)
-                )
+                direction = direction_distance(pool, first, second)
+                worth = value(weights, relevance, blend(weights, content, direction))
                 if worth >= floor and worth > best:
-                    best, partner = worth, first
+                    worth = value(
+                        weights, relevance, blend(weights, content_distance(pool, first, second), direction)
+                    )
+                    if worth >= floor and worth > best:
+                        best, partner = worth, first
             ceiling = max(ceiling, worth)
         first += 1
     progress.values[second], progress.marks[second] = (best if partner != _NOBODY else ceiling), partner + 1

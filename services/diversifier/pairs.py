@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..native.arrays import lower_bound
 from ..native.jit import Array, inline, kernel
 from ..native.sphere import chord
 
@@ -15,6 +16,8 @@ class Pool(NamedTuple):
     # Each candidate's features, ascending and distinct.
     feature_offsets: Array
     features: Array
+    # A bit for each of a few common features that the candidate has.
+    common: Array
 
 
 class Weights(NamedTuple):
@@ -23,15 +26,35 @@ class Weights(NamedTuple):
 
 
 @inline
+def _jaccard_distance(total: int, shared: int) -> float:
+    return (total - 2 * shared) / (total - shared) if total else 0.0
+
+
+@inline
+def _count_bits(bits: int) -> int:
+    count = 0
+    while bits:
+        count, bits = count + 1, bits & (bits - 1)
+    return count
+
+
+@inline
 def content_distance(pool: Pool, first: int, second: int) -> float:
-    """Jaccard's distance."""
     left, left_end = pool.feature_offsets[first], pool.feature_offsets[first + 1]
     right, right_end = pool.feature_offsets[second], pool.feature_offsets[second + 1]
     total, shared = left_end - left + right_end - right, 0
     while left < left_end and right < right_end:
         mine, theirs = pool.features[left], pool.features[right]
         shared, left, right = shared + (mine == theirs), left + (mine <= theirs), right + (theirs <= mine)
-    return float((total - 2 * shared) / (total - shared)) if total else 0.0
+    return _jaccard_distance(total, shared)
+
+
+@inline
+def most_content_distance(pool: Pool, first: int, second: int) -> float:
+    """Counts only the common features as shared, which needs no loop."""
+    offsets = pool.feature_offsets
+    total = offsets[first + 1] - offsets[first] + offsets[second + 1] - offsets[second]
+    return _jaccard_distance(total, _count_bits(pool.common[first] & pool.common[second]))
 
 
 @inline
@@ -69,6 +92,15 @@ def place_points(points: Array, vectors: Array, origin: tuple[float, float, floa
         x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
         points[row, 0], points[row, 1], points[row, 2] = x, y, z
         points[row, 3] = chord(x - origin[0], y - origin[1], z - origin[2])
+
+
+@kernel
+def flag_common(pool: Pool, start: int, common_features: Array) -> None:
+    for candidate in range(start, len(pool.common)):
+        for feature in pool.features[pool.feature_offsets[candidate] : pool.feature_offsets[candidate + 1]]:
+            bit = lower_bound(common_features, 0, len(common_features), feature)
+            if bit < len(common_features) and common_features[bit] == feature:
+                pool.common[candidate] |= 1 << bit
 
 
 @kernel

@@ -13,6 +13,7 @@ from .greedy import CHOSEN, Progress
 from .pairs import Pool, Weights
 
 _KERNELS = {"iadu": greedy.add_and_update, "abp": greedy.add_best_pairs}
+_COMMON_FEATURES = 62
 
 
 def feature_sets(padded: Array) -> tuple[Array, Array]:
@@ -31,7 +32,10 @@ class GreedySelector:
     ) -> None:
         self._kernel, self._origin = _KERNELS[method], origin
         self._weights = Weights(float(diversity_weight), float(content_weight))
-        self._pool = Pool(np.empty(0), np.empty((0, 4)), np.zeros(1, np.int64), np.empty(0, np.int32))
+        self._pool = Pool(
+            np.empty(0), np.empty((0, 4)), np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int64)
+        )
+        self._common_features: Array | None = None
         counters = np.array([0, 0, -1, 0, 0], np.int64)
         self._progress = Progress(
             counters,
@@ -55,10 +59,12 @@ class GreedySelector:
         points = np.empty((count, 4))
         pairs.place_points(points, vectors, self._origin)
         offsets = pool.feature_offsets[-1] + offsets_of(feature_counts, np.int64)[1:]
-        added = (relevances, points, offsets, features)
+        added = (relevances, points, offsets, features, np.zeros(count, np.int64))
         self._pool = Pool(
             *(np.concatenate([old, new], dtype=old.dtype) for old, new in zip(pool, added, strict=True))
         )
+        if self._kernel is greedy.add_best_pairs:
+            self._flag_common(len(pool.relevances))
         grown = (np.concatenate([old, np.zeros(count, old.dtype)]) for old in progress[3:])
         self._progress = Progress(*progress[:3], *grown)
 
@@ -76,6 +82,13 @@ class GreedySelector:
             )
         self.finished, self.paused = status == greedy.FINISHED, status == greedy.PAUSED
         return list(self._progress.chosen[before : counters[CHOSEN]].tolist())
+
+    def _flag_common(self, start: int) -> None:
+        """The first batch decides which features are common. That affects only the speed."""
+        if self._common_features is None:
+            features, counts = np.unique(self._pool.features, return_counts=True)
+            self._common_features = np.sort(features[np.argsort(counts)[-_COMMON_FEATURES:]])
+        pairs.flag_common(self._pool, start, self._common_features)
 
     def objective(self, chosen: list[int]) -> float:
         return pairs.objective(self._pool, self._weights, np.array(chosen, np.int64))

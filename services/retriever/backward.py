@@ -10,7 +10,9 @@ from ..native.memory import prefetch
 
 # Edges between two looks at the deadline: a few milliseconds.
 SLICE_EDGES = 1 << 19
-_LOOKAHEAD = 8
+_LOOKAHEAD, _FAR_AHEAD = 8, 32
+# A walk up the tree costs as much as clearing this many of its nodes in a row.
+_NODES_PER_WALK = 128
 
 
 @inline
@@ -25,24 +27,14 @@ def parent_of(tree: SpatialTree, node: int) -> int:
     return int(tree.parents[len(tree.vectors) + node])
 
 
-@inline
-def _mark(tree: SpatialTree, marks: Array, vertex: int, mark: int) -> None:
-    marks[vertex] = mark
-    node, nodes_start = first_node_of(tree, vertex), len(marks) - len(tree.boxes)
-    while node >= 0 and marks[nodes_start + node] == 0:
-        marks[nodes_start + node] = mark
-        node = parent_of(tree, node)
-
-
 @kernel
-def mark_all(tree: SpatialTree, marks: Array, vertices: Array, mark: int, order: Array, size: int) -> int:
+def mark_all(marks: Array, vertices: Array, mark: int, order: Array, size: int) -> int:
     """Mark those of `vertices` that have no mark, and append them to `order`. Returns its new size."""
     for position in range(len(vertices)):
-        if position + 2 * _LOOKAHEAD < len(vertices):
-            prefetch(marks, vertices[position + 2 * _LOOKAHEAD])
+        if position + _FAR_AHEAD < len(vertices):
+            prefetch(marks, vertices[position + _FAR_AHEAD])
         if marks[vertices[position]] == 0:
-            _mark(tree, marks, vertices[position], mark)
-            order[size] = vertices[position]
+            marks[vertices[position]], order[size] = mark, vertices[position]
             size += 1
     return size
 
@@ -100,16 +92,25 @@ def expand_bottom_up(
 
 @kernel
 def mark_tree(tree: SpatialTree, marks: Array, vertices: Array, mark: int) -> None:
+    nodes_start = len(marks) - len(tree.boxes)
     for vertex in vertices:
-        if first_node_of(tree, vertex) >= 0:
-            _mark(tree, marks, vertex, mark)
+        node = first_node_of(tree, vertex)
+        while node >= 0 and marks[nodes_start + node] == 0:
+            marks[nodes_start + node] = mark
+            node = parent_of(tree, node)
 
 
 @kernel
 def unmark(tree: SpatialTree, marks: Array, vertices: Array) -> None:
+    for position in range(len(vertices)):
+        if position + _FAR_AHEAD < len(vertices):
+            prefetch(marks, vertices[position + _FAR_AHEAD])
+        marks[vertices[position]] = 0
     nodes_start = len(marks) - len(tree.boxes)
+    if _NODES_PER_WALK * len(vertices) > len(tree.boxes):
+        marks[nodes_start:].fill(0)
+        return
     for vertex in vertices:
-        marks[vertex] = 0
         node = first_node_of(tree, vertex)
         while node >= 0 and marks[nodes_start + node] != 0:
             marks[nodes_start + node] = 0

@@ -22,20 +22,35 @@ ENTRY, WEIGHT, HOPS, PREVIOUS = range(4)
 _TIER_BITS = 7
 # A few matches have the best dates and matter from far away; the many others matter only nearby.
 # So they are split by rank into tiers, each expanded only as deep as it pays.
-_TIER_RANKS = (16, 256, 4_096)
+_TIER_RANKS = (4, 16, 64, 256, 1_024)
 # A hash probe against a byte read.
-_COST_PER_EDGE = 3
+_COST_PER_EDGE = 4
+# Small enough to stay in the processor's cache, which the table does not.
+_SIEVE_CELLS = 1 << 17
 
 
 class Labels(NamedTuple):
     # From a tier and an entry (a vertex, or the vertex count plus a node) to its latest label.
     table: Array
     rows: Array
+    # By an entry's low bits: a bit for each tier that may have labelled it.
+    sieve: Array
+
+
+@inline
+def tier_bit(tier: int) -> int:
+    return 1 << (tier & 31)
+
+
+@inline
+def possible_tiers(labels: Labels, entry: int) -> int:
+    return int(labels.sieve[entry & (_SIEVE_CELLS - 1)])
 
 
 @inline
 def latest_label(labels: Labels, tier: int, entry: int) -> int:
-    return lookup(labels.table, entry << _TIER_BITS | tier)
+    is_possible = possible_tiers(labels, entry) & tier_bit(tier)
+    return lookup(labels.table, entry << _TIER_BITS | tier) if is_possible else ABSENT
 
 
 @inline
@@ -53,6 +68,7 @@ def _improve(labels: Labels, size: int, tier: int, entry: int, weight: int, hops
     labels.rows[size, ENTRY], labels.rows[size, WEIGHT] = entry, weight
     labels.rows[size, HOPS], labels.rows[size, PREVIOUS] = hops, latest
     labels.table[slot, 0], labels.table[slot, 1] = key + 1, size
+    labels.sieve[entry & (_SIEVE_CELLS - 1)] |= tier_bit(tier)
     return size + 1
 
 
@@ -143,7 +159,7 @@ class DatedReach:
     def __init__(self, graph: Graph, max_hops: int) -> None:
         self._graph, self._max_hops = graph, max_hops
         self._vertex_count = len(graph.links.forward_offsets) - 1
-        self.labels = Labels(new_table(0), np.empty((0, 4), np.int64))
+        self.labels = Labels(new_table(0), np.empty((0, 4), np.int64), np.empty(0, np.uint32))
         self._size = self._tier_count = 0
 
     def add_matches(self, vertices: Array, weights: Array) -> list[Tier]:
@@ -182,7 +198,12 @@ class DatedReach:
     def _make_room(self, vertices: int) -> None:
         tree_height = 8
         most = self._size + vertices + min(tree_height * vertices, len(self._graph.tree.boxes))
-        self.labels = Labels(table_with_room(self.labels.table, most), with_room(self.labels.rows, most))
+        table, rows, sieve = self.labels
+        self.labels = Labels(
+            table_with_room(table, most),
+            with_room(rows, most),
+            sieve if len(sieve) else np.zeros(_SIEVE_CELLS, np.uint32),
+        )
 
     def _close_level(self, tier: Tier, start: int) -> None:
         tier.depth, tier.start, tier.end, tier.debt = tier.depth + 1, start, self._size, 0

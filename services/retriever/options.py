@@ -22,7 +22,7 @@ from .targets import (
     describe,
     is_match,
     is_within,
-    least_cost,
+    least_cost_from,
     match_cost,
 )
 
@@ -65,6 +65,15 @@ def _offer(scratch: Scratch, costs: Array, positions: Array, cost: float, positi
 
 
 @inline
+def _first_unseen_leader(targets: Targets, scratch: Scratch, keyword: int) -> int:
+    """The best matches are mostly hubs, which a search meets early. Then they no longer loosen its bound."""
+    leaders, leader = targets.leaders[keyword], 0
+    while leaders[leader] != NO_VERTEX and scratch.seen[leaders[leader] >> 3] >> (leaders[leader] & 7) & 1:
+        leader += 1
+    return leader
+
+
+@inline
 def _meet(
     targets: Targets, scratch: Scratch, start: int, end: int, level: int, wants_other: bool, choices: Choices
 ) -> int:
@@ -81,7 +90,8 @@ def _meet(
                 _offer(scratch, costs, positions, match_cost(targets, keyword, vertex, level), position)
                 choices.matches_met[keyword] += 1
         worst = max(costs[-2], costs[-1]) if wants_other else costs[-2]
-        while limit > level and least_cost(targets, keyword, limit) >= worst:
+        leader = _first_unseen_leader(targets, scratch, keyword)
+        while limit > level and least_cost_from(targets, keyword, leader, limit) >= worst:
             limit -= 1
         is_open = limit > level and choices.matches_met[keyword] < targets.table[keyword, MATCH_COUNT]
         choices.hop_limits[keyword] = limit if is_open else _CLOSED
@@ -196,8 +206,12 @@ def find_options(
     alternatives: int,
     deadline: Deadline,
     work: Work,
-) -> tuple[Array, Array]:
-    """The paths and costs of each root's options. With 0 alternatives, of its best path alone."""
+    most_edges: float = math.inf,
+) -> tuple[Array, Array, int]:
+    """The paths and costs of each root's options, or with 0 alternatives of its best path alone.
+
+    Also the edges followed forwards. Once they pass `most_edges`, the remaining roots are left out.
+    """
     count, steps = targets.hop_factors.shape
     shape = (count, max(alternatives, 1) + 1)
     choices = Choices(
@@ -205,8 +219,8 @@ def find_options(
     )
     costs = np.empty((len(roots), *shape))
     paths = np.full((*costs.shape, steps), NO_VERTEX, np.int32)
-    roots, done = np.ascontiguousarray(roots, np.int32), 0
-    while done < len(roots):
+    roots, done, edges = np.ascontiguousarray(roots, np.int32), 0, 0
+    while done < len(roots) and edges <= most_edges:
         deadline.check()
         for row in np.flatnonzero(targets.table[:, ALLOWANCE] < 0).tolist():
             shard.advance(keywords[row].reach, deadline, work)
@@ -214,5 +228,6 @@ def find_options(
         done, visited = _find_options(
             shard.graph.links, targets, scratch, choices, alternatives > 0, roots, done, costs, paths
         )
-        work.edges_visited += visited
-    return paths, costs
+        edges += visited
+    work.edges_visited += edges
+    return paths[:done], costs[:done], edges

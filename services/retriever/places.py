@@ -76,7 +76,7 @@ class PlaceCursor:
             paths, costs = self._walk.paths[rows, :, None], self._walk.costs[rows, :, None]
             if plan.alternatives:
                 matches = side.matches()
-                paths, costs = find_options(
+                paths, costs, _ = find_options(
                     self._shard,
                     matches,
                     targets_of(matches),

@@ -135,7 +135,7 @@ class Reach:
         vertices.flags.writeable = False
         self._order = with_room(self._order, self._size + len(vertices))
         self._size = backward.mark_all(
-            self._graph.tree, self._marks, vertices, self.frontier.depth + 2, self._order, self._size
+            self._marks, vertices, self.frontier.depth + 2, self._order, self._size
         )
         self._close_level()
 
@@ -164,16 +164,16 @@ class Reach:
             self._cursor, self._size = expand(
                 links, self._marks, mark, self._order, self._cursor, end, self._size
             )
-        level = self._order[frontier.end : self._size]
-        backward.mark_tree(self._graph.tree, self._marks, level, mark)
         if self._store and frontier.edges >= SHARE_FROM_EDGES:
-            self._store.put(self._level_name(), level)
+            self._store.put(self._level_name(), self._order[frontier.end : self._size])
         work.levels_expanded += 1
         work.edges_visited += frontier.edges
         self._close_level()
 
     def _close_level(self) -> None:
+        assert self._marks is not None
         depth, start, end = self.frontier.depth + 1, self.frontier.end, self._size
+        backward.mark_tree(self._graph.tree, self._marks, self._order[start:end], depth + 1)
         is_counted = end - start <= _COUNT_AT_ONCE
         edges = self._count_edges(start, end) if is_counted else end - start
         self._cursor, self.debt = -1, 0

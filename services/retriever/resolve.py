@@ -8,6 +8,7 @@ from ..native.jit import Array, inline, kernel
 from ..native.scores import Formula, order_key
 from . import channels as ch
 from .channels import Channels, best_known, cost_beyond, finish_path, first_marked
+from .dated import possible_tiers, tier_bit
 from .forward import add_level, edges_out_of, forget, start_at, write_path
 from .pool import Scratch
 
@@ -28,22 +29,36 @@ class Findings(NamedTuple):
     is_open: Array
 
 
+@inline
+def _consider(
+    channels: Channels, channel: int, vertex: int, position: int, level: int, found: Findings
+) -> None:
+    keyword = channels.table[channel, ch.KEYWORD]
+    cost, hops, weight = best_known(channels, channel, vertex, level)
+    if _beats(cost, hops, found, keyword):
+        found.best_costs[keyword] = cost
+        found.best[keyword, HOPS], found.best[keyword, WEIGHT] = hops, weight
+        found.best[keyword, CHANNEL], found.best[keyword, POSITION] = channel, position
+
+
 @kernel
 def _meet(channels: Channels, scratch: Scratch, start: int, end: int, level: int, found: Findings) -> None:
-    for channel in range(len(channels.table)):
-        if not found.is_open[channel]:
-            continue
-        keyword, first, last = channels.table[channel, ch.KEYWORD], start, end
-        if channels.table[channel, ch.KIND] != ch.DATED:
+    table, open_tiers = channels.table, 0
+    for channel in range(len(table)):
+        if found.is_open[channel] and table[channel, ch.KIND] == ch.DATED:
+            open_tiers |= tier_bit(table[channel, ch.ADDRESS])
+        elif found.is_open[channel]:
             # Without dates every marked vertex of a level is as good as the first.
             first = first_marked(channels, channel, scratch.queue, start, end)
-            last = min(first + 1, end)
-        for position in range(first, last):
-            cost, hops, weight = best_known(channels, channel, scratch.queue[position] + 0, level)
-            if _beats(cost, hops, found, keyword):
-                found.best_costs[keyword] = cost
-                found.best[keyword, HOPS], found.best[keyword, WEIGHT] = hops, weight
-                found.best[keyword, CHANNEL], found.best[keyword, POSITION] = channel, position
+            if first < end:
+                _consider(channels, channel, scratch.queue[first] + 0, first, level, found)
+    for position in range(start, end if open_tiers else start):
+        vertex = scratch.queue[position] + 0
+        tiers = possible_tiers(channels.labels, vertex) & open_tiers
+        for channel in range(len(table) if tiers else 0):
+            is_tier = table[channel, ch.KIND] == ch.DATED and tiers & tier_bit(table[channel, ch.ADDRESS])
+            if is_tier and found.is_open[channel]:
+                _consider(channels, channel, vertex, position, level, found)
 
 
 @inline

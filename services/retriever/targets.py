@@ -10,12 +10,15 @@ from ..native.jit import Array, inline
 from ..native.memory import byte_at
 from .channels import has_bit
 from .forward import COST_STEP
+from .plan import NO_VERTEX
 from .reach import Reach
 
 # Columns. DEPTH is -1 while only the bitmap is known. ALLOWANCE is the forward work left before
 # expanding the list becomes the better buy.
 ADDRESS, DEPTH, IS_FINAL, MATCH_COUNT, ALLOWANCE = range(5)
+# Columns of the weights: of most matches, and the least of all.
 _USUAL, _LEAST = range(2)
+LEADERS = 256
 _NEVER = 1 << 60
 
 
@@ -39,6 +42,9 @@ class Targets(NamedTuple):
     special_vertices: Array
     special_weights: Array
     hop_factors: Array
+    # By keyword: its cheapest special matches, padded with NO_VERTEX. The last weight bounds the rest.
+    leaders: Array
+    leader_weights: Array
 
 
 def describe(reach: Reach) -> tuple[int, ...]:
@@ -56,15 +62,32 @@ def describe(reach: Reach) -> tuple[int, ...]:
 
 def targets_of(keywords: list[Matches]) -> Targets:
     """The caller keeps the keywords' lists alive."""
-    weights = [(each.usual_weight, each.special_weights.min(initial=each.usual_weight)) for each in keywords]
+    leaders, leader_weights = map(np.array, zip(*map(_leaders, keywords), strict=True))
+    weights = np.column_stack([[each.usual_weight for each in keywords], leader_weights[:, 0]])
     return Targets(
         np.array([describe(each.reach) for each in keywords], np.int64),
-        np.array(weights, float),
+        weights,
         offsets_of(np.array([len(each.special_vertices) for each in keywords])),
         np.concatenate([each.special_vertices for each in keywords], dtype=np.int32),
         np.concatenate([each.special_weights for each in keywords], dtype=float),
         np.array([each.hop_factors for each in keywords], float),
+        leaders,
+        leader_weights,
     )
+
+
+def _leaders(matches: Matches) -> tuple[Array, Array]:
+    special = matches.special_weights
+    rows = (
+        np.argpartition(special, LEADERS)[: LEADERS + 1]
+        if len(special) > LEADERS
+        else np.arange(len(special))
+    )
+    rows = rows[np.argsort(special[rows])]
+    vertices, weights = np.full(LEADERS + 1, NO_VERTEX), np.full(LEADERS + 1, matches.usual_weight, float)
+    vertices[: len(rows)], weights[: len(rows)] = matches.special_vertices[rows], special[rows]
+    vertices[LEADERS] = NO_VERTEX
+    return vertices, weights
 
 
 @inline
@@ -104,3 +127,9 @@ def least_cost(targets: Targets, keyword: int, hops: int) -> float:
     if hops >= targets.hop_factors.shape[1]:
         return math.inf
     return _weighted_cost(targets.weights[keyword, _LEAST], targets.hop_factors[keyword, hops])
+
+
+@inline
+def least_cost_from(targets: Targets, keyword: int, leader: int, hops: int) -> float:
+    """As `least_cost`, without the matches that come before this leader."""
+    return _weighted_cost(targets.leader_weights[keyword, leader], targets.hop_factors[keyword, hops])

@@ -19,6 +19,8 @@ from .threshold import ADDRESS, ALLOWANCE, BUILT, EMITTED, HEAP_SIZE, READ, Rank
 # Past either limit the roots already read are ranked, the unread are dropped, and the answer is inexact.
 MAX_EDGES = 150_000_000
 MAX_QUEUED_ROOTS = 4_000_000
+# Edges followed to find the roots' paths, each far costlier than those above. Past it the list ends.
+MAX_OPTION_EDGES = 12_000_000
 # A step this small costs less than the return from the kernel that would ask for it.
 FREE_STEP_EDGES = 4_096
 _NEVER = 1 << 60
@@ -49,7 +51,7 @@ class TreeCursor:
             self._describe(row)
         self._tally = Tally(np.empty(count), np.empty(count), np.empty(count, bool))
         self._heap, self._counters = hp.new_heap(256), np.zeros(4, np.int64)
-        self._edges_visited = 0
+        self._edges_visited = self._option_edges = 0
         self._exact = True
 
     def fetch(self, count: int, deadline: Deadline) -> Batch:
@@ -80,7 +82,7 @@ class TreeCursor:
                     self._read_step(deadline)
             out = out[: counters[EMITTED]]
             roots = out[:, hp.ITEM].astype(np.int64)
-            paths, costs = find_options(
+            paths, costs, edges = find_options(
                 self._shard,
                 self._matches,
                 self._targets,
@@ -89,7 +91,11 @@ class TreeCursor:
                 self._plan.alternatives,
                 deadline,
                 self._work,
+                MAX_OPTION_EDGES - self._option_edges,
             )
+        self._option_edges += edges
+        if len(paths) < len(roots):
+            out, roots, self._exact, counters[HEAP_SIZE] = out[: len(paths)], roots[: len(paths)], False, 0
         work, self._work = self._work, Work()
         work.places_resolved += int(counters[threshold.ROOTS_RESOLVED])
         work.edges_visited += int(counters[threshold.EDGES_VISITED])

@@ -13,6 +13,8 @@ _TIGHT_LIMITS = {
     "retriever.trees.FREE_STEP_EDGES": 0,
     "retriever.reach._COUNT_AT_ONCE": 4,
     "retriever.dated._TIER_RANKS": (2, 6),
+    "retriever.targets.LEADERS": 2,
+    "diversifier.selector._COMMON_FEATURES": 3,
     "engine.places._FIRST_BATCH": 2,
     "engine.places._FIRST_BATCH_PER_RESULT": 1,
 }

@@ -107,8 +107,9 @@ def test_running_out_of_time_is_reported(graph):
     assert not graph.search("danube", near=(48, 15), timeout_seconds=1e-9).summary.complete
 
 
-def test_a_work_limit_is_reported(graph, monkeypatch):
-    monkeypatch.setattr(trees, "MAX_EDGES", 1)
+@pytest.mark.parametrize("limit", ["MAX_EDGES", "MAX_QUEUED_ROOTS", "MAX_OPTION_EDGES"])
+def test_a_work_limit_is_reported(graph, monkeypatch, limit):
+    monkeypatch.setattr(trees, limit, -1)
     assert not graph.connect("danube museum").summary.exact
 
 
