@@ -136,7 +136,7 @@ def test_a_token_and_a_tile_server(page, index):
             page.keyboard.press("Enter")
             expect(names(page, "varied")).to_have_text(["Melk"])
             expect(page.get_by_text("Our tiles")).to_be_visible()
-            # The tile that holds Melk.
-            eventually(lambda: page.wait_for_timeout(50) or "/8/138/88.png" in asked)
+            holding_melk = {"/8/138/88.png", "/9/277/177.png", "/10/555/354.png"}
+            eventually(lambda: page.wait_for_timeout(50) or holding_melk.intersection(asked))
             assert "sesame" not in page.url
         tiles.shutdown()
