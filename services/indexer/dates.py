@@ -14,6 +14,7 @@ from ..reader.report import Report
 from .columns import Texts, matches, to_numpy
 from .statements import Statements
 from .vocabulary import Vocabulary
+from .written_dates import WRITTEN_DATE, respell
 
 _DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf"}
 _TIME_OF_DAY = r"[T ](?:[01]\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?\s*$"
@@ -24,6 +25,7 @@ _UNMISTAKABLE = (
 _YEAR_OR_MONTH = r"^\s*(?:[+-]?\d{3,4}(?:-\d\d){0,2}(?:/[+-]?\d{3,4}(?:-\d\d){0,2})?|-\d{1,11})\s*$"
 _PERIOD_PART = re.compile(r"\b(start|end)\s*=\s*([^;]*)")
 _NO_DATE = Interval(1, 0)
+_AMBIGUOUS = "date that could be read in two ways (write it as YYYY-MM-DD)"
 
 
 def read_interval(text: str) -> Interval | None:
@@ -39,10 +41,12 @@ def read_interval(text: str) -> Interval | None:
 def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> Dates:
     """`usable` marks the literals to consider. The result is by node, and not yet sorted."""
     literals = statements.literals
-    rows = _date_rows(statements, vocabulary, usable)
+    rows, is_written = _date_rows(statements, vocabulary, usable)
     firsts, lasts = _read_all(literals.texts.take(rows))
+    ambiguous = _read_written(statements, rows, is_written | (firsts > lasts), firsts, lasts)
     valid = firsts <= lasts
-    report.skip("empty or impossible date", int((~valid).sum()), statements.examples(rows[~valid]))
+    for reason, skipped in ((_AMBIGUOUS, ambiguous), ("empty or impossible date", ~valid & ~ambiguous)):
+        report.skip(reason, int(skipped.sum()), statements.examples(rows[skipped]))
     rows, firsts, lasts = rows[valid], firsts[valid], lasts[valid]
     for predicate, count in zip(*np.unique(literals.predicates[rows], return_counts=True), strict=True):
         report.date_predicates[statements.predicates[predicate]] = int(count)
@@ -50,7 +54,8 @@ def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, re
     return Dates(literals.subjects[rows], firsts, lasts)
 
 
-def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> Array:
+def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> tuple[Array, Array]:
+    """The literals that are dates, and which of them must not be taken for ISO 8601, as 05-03-01 could be."""
     literals = statements.literals
     typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
     is_date = (
@@ -60,7 +65,10 @@ def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) ->
     )
     hinted = np.flatnonzero(vocabulary.takes_years[literals.predicates] & ~is_date)
     is_date[hinted] = matches(literals.texts.take(hinted), _YEAR_OR_MONTH)
-    return np.flatnonzero(is_date & usable & ~vocabulary.is_bookkeeping[literals.predicates])
+    hinted, is_written = hinted[~is_date[hinted]], np.zeros(len(is_date), bool)
+    is_written[hinted] = matches(literals.texts.take(hinted), WRITTEN_DATE)
+    rows = np.flatnonzero((is_date | is_written) & usable & ~vocabulary.is_bookkeeping[literals.predicates])
+    return rows, is_written[rows]
 
 
 def _read_all(texts: Texts) -> tuple[Array, Array]:
@@ -69,6 +77,22 @@ def _read_all(texts: Texts) -> tuple[Array, Array]:
     parsed = [read_interval(text) or _NO_DATE for text in encoded.dictionary.to_pylist()]
     intervals = np.array(parsed, np.int64).reshape(-1, 2)[to_numpy(encoded.indices)]
     return intervals[:, 0].copy(), intervals[:, 1].copy()
+
+
+def _read_written(statements: Statements, rows: Array, to_read: Array, firsts: Array, lasts: Array) -> Array:
+    """Fill in, in place, the dates that are not in ISO 8601, and mark those that stay ambiguous."""
+    literals, ambiguous = statements.literals, np.zeros(len(rows), bool)
+    unread = np.flatnonzero(to_read)
+    unread = unread[matches(literals.texts.take(rows[unread]), WRITTEN_DATE)]
+    predicates = literals.predicates[rows[unread]]
+    for predicate in np.unique(predicates):
+        these = unread[predicates == predicate]
+        encoded = literals.texts.take(rows[these]).dictionary_encode()
+        spelled, codes = respell(encoded.dictionary.to_pylist()), to_numpy(encoded.indices)
+        intervals = np.array([parse_date(text or "") or _NO_DATE for text in spelled], np.int64)
+        firsts[these], lasts[these] = intervals[codes].T
+        ambiguous[these] = np.array([text is None for text in spelled])[codes]
+    return ambiguous
 
 
 def _join_starts_and_ends(

@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from placegraph.indexer.dates import read_interval
+from placegraph.indexer.written_dates import respell
 from placegraph.model.dates import Interval, format_interval, parse_date
 from tests.samples import PREFIXES
 
@@ -31,6 +32,32 @@ from tests.samples import PREFIXES
 )
 def test_spellings(index_of, facts, dates):
     assert index_of(f"{PREFIXES} :a {facts} .").entity("http://example.org/a").dates == dates
+
+
+@pytest.mark.parametrize(
+    ("cells", "dates", "ambiguous"),
+    [
+        (["21/03/1089", "03/02/1966"], ["1089-03-21", "1966-02-03"], 0),
+        (["3/21/1089", "02/03/1966 4:30 PM"], ["1089-03-21", "1966-02-03"], 0),
+        (["21/03/1089", "03/22/1089", "03/02/1966"], ["1089-03-21", "1089-03-22"], 1),
+        (["03/02/1966", "04/04/1966"], ["1966-04-04"], 1),
+        (["3.2.1966", "1967/2/3"], ["1966-02-03", "1967-02-03"], 0),
+        (["3 Feb 1966", "Sept. 4th, 1967", "MAY 1968"], ["1966-02-03", "1967-09-04", "1968-05"], 0),
+        (["33959", "05-03-01", "21/03/89"], [], 3),
+        (["1900-02-29", "30 Feb 1900", "by Maya 1900"], [], 0),
+    ],
+)
+def test_dates_from_a_spreadsheet(index_of, cells, dates, ambiguous):
+    graph = index_of("id;lat;lon;founded\n" + "".join(f"urn:x:a;1;1;{cell}\n" for cell in cells), "towns.csv")
+    assert graph.entity("urn:x:a").dates == dates
+    assert sum(count for reason, count in graph.info().skipped.items() if "two ways" in reason) == ambiguous
+
+
+def test_random_written_dates_agree_with_the_standard_library():
+    rng = random.Random(5)
+    days = [date.fromordinal(rng.randint(400_000, 800_000)) for _ in range(500)]
+    for form in ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m-%d-%Y", "%Y/%m/%d", "%d-%b-%Y", "%B %d, %Y"):
+        assert respell([day.strftime(form) for day in days]) == [day.isoformat() for day in days]
 
 
 def test_an_impossible_date_is_counted_and_stays_searchable(index_of):
