@@ -31,10 +31,10 @@ class Run(NamedTuple):
     summary: Summary
 
 
-def run(backend: LocalBackend, request: KeywordRequest, *, cached: bool = False) -> Run:
-    """With `cached`, the query is asked once before it is timed. Without, every cached list is dropped."""
+def run(backend: LocalBackend, request: KeywordRequest, *, asked_before: int = 0) -> Run:
+    """Drops every cached list, asks the query so many times, and then times it."""
     backend.cache.clear()
-    if cached:
+    for _ in range(asked_before):
         list(backend.stream(request))
     ms, items = timed(lambda: list(backend.stream(request)))
     return Run(ms, items[:-1], items[-1])
@@ -52,11 +52,11 @@ class PlaceBenchmark:
         self._workload = Workload(self.backend.index)
         self.queries, self._pairs = self._workload.usual(QUERIES, 5), self._workload.usual(QUERIES, 2)
 
-    def measure(self, name: str, requests: Sequence[KeywordRequest], *, cached: bool = False) -> list[Run]:
+    def measure(self, name: str, requests: Sequence[KeywordRequest], *, asked_before: int = 0) -> list[Run]:
         # The first pass compiles, and maps the index's pages.
         for request in requests:
             run(self.backend, request)
-        runs = [run(self.backend, request, cached=cached) for request in requests]
+        runs = [run(self.backend, request, asked_before=asked_before) for request in requests]
         assert all(each.summary.complete for each in runs), f"{name}: a query ran out of time"
         inexact = sum(not each.summary.exact for each in runs)
         self._figures.add_times(name, [each.ms for each in runs], **({"inexact": inexact} if inexact else {}))
@@ -66,15 +66,25 @@ class PlaceBenchmark:
         return self.measure("top 5, five keywords", [top_five(query) for query in self.queries])
 
     def baselines(self) -> None:
-        self.measure("top 5, cached", [top_five(query) for query in self.queries], cached=True)
+        self.measure("top 5, cached", [top_five(query) for query in self.queries], asked_before=1)
         few = self.queries[:SLOW_BASELINE_QUERIES]
         self._compare("forward only", self.queries, lambda query: forward_only(top_five(query)))
         self._compare(
             "bsp", few, lambda query: top_five(query, strategy="bsp", timeout_seconds=_BSP_CUT_OFF_SECONDS)
         )
-        self._compare("spp, lists ready", few, lambda query: top_five(query, strategy="spp"), cached=True)
+        self._compare("spp, lists ready", few, lambda query: top_five(query, strategy="spp"), asked_before=1)
         self._compare(
-            "sp, lists ready", self.queries[:100], lambda query: top_five(query, strategy="sp"), cached=True
+            "sp, lists ready",
+            self.queries[:100],
+            lambda query: top_five(query, strategy="sp"),
+            asked_before=1,
+        )
+        # Lists deepen as they are used, so a popular query is timed too.
+        self._compare(
+            "sp, against the eleventh asking",
+            self.queries[:50],
+            lambda query: top_five(query, strategy="sp"),
+            asked_before=10,
         )
         library, times, ours = LibrarySearch(self.backend.index), [], []
         for query in few:
@@ -90,13 +100,13 @@ class PlaceBenchmark:
         queries: Sequence[Query],
         ask: Callable[[Query], SearchRequest],
         *,
-        cached: bool = False,
+        asked_before: int = 0,
     ) -> None:
         """Each query goes to both in turn, so that the machine's moods hit both alike."""
         ours, theirs = [], []
         for query in queries:
-            ours.append(run(self.backend, top_five(query), cached=cached))
-            theirs.append(other := run(self.backend, ask(query), cached=cached))
+            ours.append(run(self.backend, top_five(query), asked_before=asked_before))
+            theirs.append(other := run(self.backend, ask(query), asked_before=asked_before))
             expected = ours[-1].results if other.summary.complete else ours[-1].results[: len(other.results)]
             assert other.results == expected, f"{name} disagrees on {query}"
         times, cut_off = [each.ms for each in theirs], sum(not each.summary.complete for each in theirs)
@@ -116,7 +126,7 @@ class PlaceBenchmark:
         for method in ("iadu", "abp"):
             requests = [SearchRequest(each.words, near=each.near, diversify=method) for each in self._pairs]
             self.measure(f"{method} top 10, two keywords", requests)
-            self.measure(f"{method} top 10, cached", requests, cached=True)
+            self.measure(f"{method} top 10, cached", requests, asked_before=1)
 
     def with_time(self) -> None:
         for field in ("at", "during"):

@@ -1,6 +1,7 @@
 """Bulk operations on columns of numbers and strings."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..native.jit import Array
 Texts = Any
 
 MAX_ENTRIES = 2**31 - 1
+_KEYS_WORTH_A_THREAD = 10_000
 
 
 def as_texts(offsets: Array, data: Array) -> Texts:
@@ -71,13 +73,24 @@ def sorted_distinct(columns: Sequence[Array], sizes: Sequence[int]) -> list[Arra
     for column, width in zip(columns, bits, strict=True):
         keys <<= width
         keys |= column
-    keys.sort()
+    _sort_on_two_threads(keys)
     keys = keys[run_starts(keys)]
     unpacked = []
     for width in reversed(bits):
         unpacked.append(keys.astype(np.int32) & np.int32((1 << width) - 1))
         keys >>= width
     return unpacked[::-1]
+
+
+def _sort_on_two_threads(keys: Array) -> None:
+    if len(keys) < _KEYS_WORTH_A_THREAD:
+        keys.sort()
+        return
+    keys.partition(half := len(keys) // 2)
+    with ThreadPoolExecutor(1) as worker:
+        lower = worker.submit(keys[:half].sort)
+        keys[half:].sort()
+        lower.result()
 
 
 def row_offsets(rows: Array, count: int) -> Array:

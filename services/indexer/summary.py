@@ -1,5 +1,7 @@
 """Counts triples by class and predicate: the structural summary that interpretations are scored on."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from ..index.arrays import Adjacency, Lists
@@ -32,13 +34,13 @@ def _count_by_class(columns: list[Array], vertex_columns: tuple[int, ...], class
     edge do not cost a hundred rows per edge.
     """
     kinds, examples = _class_sets(classes_of)
-    tallies = [np.empty((0, len(columns) + 1), np.int64)]
-    for start in range(0, len(columns[0]), _BATCH_TRIPLES):
+
+    def tally_batch(start: int) -> Array:
         batch = [column[start : start + _BATCH_TRIPLES] for column in columns]
-        tallies.append(
-            _tally([kinds[each] if index in vertex_columns else each for index, each in enumerate(batch)])
-        )
-    table = np.concatenate(tallies)
+        return _tally([kinds[each] if index in vertex_columns else each for index, each in enumerate(batch)])
+
+    with ThreadPoolExecutor(2) as workers:
+        table = np.concatenate(list(workers.map(tally_batch, range(0, len(columns[0]) or 1, _BATCH_TRIPLES))))
     table = _tally(list(table.T[:-1]), table[:, -1])
     for index in vertex_columns:
         entries, rows = gather_rows(classes_of.offsets, examples[table[:, index]])
@@ -65,10 +67,15 @@ def _tally(columns: list[Array], weights: Array | None = None) -> Array:
     if not len(columns[0]):
         return np.empty((0, len(columns) + 1), np.int64)
     sizes = [int(column.max()) + 1 for column in columns]
-    if weights is None and sum(size.bit_length() for size in sizes) < 63:
+    if sum(size.bit_length() for size in sizes) >= 63:
+        order = np.lexsort(columns[::-1])
+        starts = np.flatnonzero(run_starts(*(column[order] for column in columns)))
+    elif weights is None:
         keys, counts = np.unique(np.ravel_multi_index(columns, sizes), return_counts=True)
         return np.column_stack([*np.unravel_index(keys, sizes), counts])
-    order = np.lexsort(columns[::-1])
-    starts = np.flatnonzero(run_starts(*(column[order] for column in columns)))
+    else:
+        # The keys come in sorted runs, which a stable sort only has to merge.
+        order = np.argsort(keys := np.ravel_multi_index(columns, sizes), kind="stable")
+        starts = np.flatnonzero(run_starts(keys[order]))
     totals = np.add.reduceat(np.ones(len(order), np.int64) if weights is None else weights[order], starts)
     return np.column_stack([*(column[order[starts]] for column in columns), totals])

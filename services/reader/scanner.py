@@ -245,7 +245,8 @@ def scan(lines: bytes, first_line: int, scope: int, *, is_last: bool) -> tuple[S
     Returns the statements, the bytes used and the next line's number. Bytes are left over only
     when a string is still open at the end.
     """
-    line_count = lines.count(b"\n")
+    data = np.frombuffer(lines, np.uint8)
+    line_count = int(np.count_nonzero(data == _NEWLINE))
     most = min(line_count, len(lines) // _SHORTEST_STATEMENT) + 1
     out = Scanned(
         term_offsets=np.zeros(3 * most + 1, np.int64),
@@ -255,9 +256,7 @@ def scan(lines: bytes, first_line: int, scope: int, *, is_last: bool) -> tuple[S
         texts=np.empty(len(lines), np.uint8),
         faults=np.empty((line_count, 4), np.int64),
     )
-    used, line, rows, literals, faults = _scan(
-        np.frombuffer(lines, np.uint8), out, first_line, scope, is_last
-    )
+    used, line, rows, literals, faults = _scan(data, out, first_line, scope, is_last)
     trimmed = Scanned(
         term_offsets=out.term_offsets[: 3 * rows + 1],
         terms=out.terms,
