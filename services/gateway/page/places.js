@@ -60,5 +60,16 @@ function choose(place, buttons) {
     element("small", {}, `${short(place.distance_km)} km away · relevance ${short(place.score)}`),
     tree(place.matches),
   );
+  moveOffTheMarkers();
   why.scrollIntoView({ block: "nearest" });
+}
+
+function moveOffTheMarkers() {
+  const markers = [...document.querySelectorAll(".markers > *")].map((marker) => marker.getBoundingClientRect());
+  const covered = (corner) => {
+    why.dataset.corner = corner;
+    const { left, right, top, bottom } = why.getBoundingClientRect();
+    return markers.filter((box) => box.right > left && box.left < right && box.bottom > top && box.top < bottom).length;
+  };
+  why.dataset.corner = ["south-west", "south-east", "north-west"].sort((a, b) => covered(a) - covered(b))[0];
 }
