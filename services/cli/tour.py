@@ -31,8 +31,8 @@ def run_tour(folder: Path, keep_serving: bool | None) -> None:
             info = graph.info()
             show(plain(f"{info.places:,} places and {info.triples:,} triples, served at {server.grpc}"))
             show(plain(CREDIT, "dim"))
-            _compare(graph, "Places that speak French", "french language", "Saarbrücken")
-            _compare(graph, "Towns tied to the euro", "town euro", "Bratislava")
+            _compare(graph, "Towns tied to French and the euro", "french euro", "Basel")
+            _compare(graph, "Towns tied to German and the euro", "german euro", "Bratislava")
             _heading("With a date: what did people pay with in 1995?")
             _command("search", "currency --near Trieste --at 1995 -k 3")
             show(place_table(graph.search("currency", near="Trieste", at="1995", k=3).results))
@@ -45,7 +45,8 @@ def run_tour(folder: Path, keep_serving: bool | None) -> None:
         if keep_serving or (keep_serving is None and typer.confirm("Keep serving the map?", default=True)):
             show(
                 plain(
-                    f"The map is at {server.http}/?query=town+euro&near=Bratislava (Ctrl-C stops it).", "bold"
+                    f"The map is at {server.http}/?query=german+euro&near=Bratislava (Ctrl-C stops it).",
+                    "bold",
                 )
             )
             with suppress(KeyboardInterrupt):
