@@ -80,9 +80,9 @@ class Fleet:
         self._supervisor.join()
         self.diversifiers.close()
         replies = self._ask(list(self._actors), "leave", self._id)
-        is_shared = any(reply is True for reply in replies.values())
-        for name, actor in self._actors.items():
-            if replies.get(name) is False or not is_shared:
+        # One actor's word counts for all, since a restarted one may not know the other gateway yet.
+        if not any(reply is True for reply in replies.values()):
+            for actor in self._actors.values():
                 ray.kill(actor)
 
     def _names(self) -> list[str]:

@@ -69,6 +69,6 @@ def test_losing_a_node_under_load_fails_no_query(index, local):
         survivors = set(gateways[0].actors().values())
         assert survivors <= family_of(head)
         assert gateways[0].stop() == 0
-        assert set(gateways[1].actors().values()) == survivors
+        eventually(lambda: set(gateways[1].actors().values()) == survivors)
         assert gateways[1].stop() == 0
         eventually(lambda: not survivors & family_of(head))
