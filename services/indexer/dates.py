@@ -58,16 +58,13 @@ def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) ->
     """The literals that are dates, and which of them must not be taken for ISO 8601, as 05-03-01 could be."""
     literals = statements.literals
     typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
-    is_date = (
-        typed[literals.tags]
-        | vocabulary.is_own_date[literals.predicates]
-        | matches(literals.texts, _UNMISTAKABLE)
-    )
+    is_date = typed[literals.tags] | matches(literals.texts, _UNMISTAKABLE)
     hinted = np.flatnonzero(vocabulary.takes_years[literals.predicates] & ~is_date)
     is_date[hinted] = matches(literals.texts.take(hinted), _YEAR_OR_MONTH)
     hinted, is_written = hinted[~is_date[hinted]], np.zeros(len(is_date), bool)
     is_written[hinted] = matches(literals.texts.take(hinted), WRITTEN_DATE)
-    rows = np.flatnonzero((is_date | is_written) & usable & ~vocabulary.is_bookkeeping[literals.predicates])
+    is_date |= is_written | vocabulary.is_own_date[literals.predicates]
+    rows = np.flatnonzero(is_date & usable & ~vocabulary.is_bookkeeping[literals.predicates])
     return rows, is_written[rows]
 
 

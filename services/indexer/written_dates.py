@@ -33,6 +33,7 @@ def respell(texts: Sequence[str]) -> list[str | None]:
     """The values of one predicate, each matching `WRITTEN_DATE`. None stands for one that is ambiguous.
 
     Whether 01/02/2024 has its day or its month first is learnt from the other values, never guessed.
+    Where they do not tell, 01.02.2024 has its day first, as dotted dates nearly always do.
     """
     dates = [match[1].lower() if (match := re.match(WRITTEN_DATE, text)) else "" for text in texts]
     numbers = filter(None, map(_NUMBERS.fullmatch, dates))

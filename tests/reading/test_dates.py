@@ -47,8 +47,11 @@ def test_spellings(index_of, facts, dates):
         (["1900-02-29", "30 Feb 1900", "by Maya 1900"], [], 0),
     ],
 )
-def test_dates_from_a_spreadsheet(index_of, cells, dates, ambiguous):
-    graph = index_of("id;lat;lon;founded\n" + "".join(f"urn:x:a;1;1;{cell}\n" for cell in cells), "towns.csv")
+@pytest.mark.parametrize("options", [{}, {"date": "founded"}])
+def test_dates_from_a_spreadsheet(index_of, cells, dates, ambiguous, options):
+    graph = index_of(
+        "id;lat;lon;founded\n" + "".join(f"urn:x:a;1;1;{cell}\n" for cell in cells), "towns.csv", **options
+    )
     assert graph.entity("urn:x:a").dates == dates
     assert sum(count for reason, count in graph.info().skipped.items() if "two ways" in reason) == ambiguous
 
