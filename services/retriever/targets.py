@@ -16,8 +16,6 @@ from .reach import Reach
 # Columns. DEPTH is -1 while only the bitmap is known. ALLOWANCE is the forward work left before
 # expanding the list becomes the better buy.
 ADDRESS, DEPTH, IS_FINAL, MATCH_COUNT, ALLOWANCE = range(5)
-# Columns of the weights: of most matches, and the least of all.
-_USUAL, _LEAST = range(2)
 LEADERS = 256
 _NEVER = 1 << 60
 
@@ -37,7 +35,7 @@ class Targets(NamedTuple):
     """`Matches` of all keywords, as kernels read them."""
 
     table: Array
-    weights: Array
+    usual_weights: Array
     special_offsets: Array
     special_vertices: Array
     special_weights: Array
@@ -63,10 +61,9 @@ def describe(reach: Reach) -> tuple[int, ...]:
 def targets_of(keywords: list[Matches]) -> Targets:
     """The caller keeps the keywords' lists alive."""
     leaders, leader_weights = map(np.array, zip(*map(_leaders, keywords), strict=True))
-    weights = np.column_stack([[each.usual_weight for each in keywords], leader_weights[:, 0]])
     return Targets(
         np.array([describe(each.reach) for each in keywords], np.int64),
-        weights,
+        np.array([each.usual_weight for each in keywords], float),
         offsets_of(np.array([len(each.special_vertices) for each in keywords])),
         np.concatenate([each.special_vertices for each in keywords], dtype=np.int32),
         np.concatenate([each.special_weights for each in keywords], dtype=float),
@@ -118,7 +115,7 @@ def match_cost(targets: Targets, keyword: int, vertex: int, hops: int) -> float:
     end = targets.special_offsets[keyword + 1] + 0
     row = lower_bound(targets.special_vertices, targets.special_offsets[keyword] + 0, end, vertex)
     is_special = row < end and targets.special_vertices[row] == vertex
-    weight = targets.special_weights[row] if is_special else targets.weights[keyword, _USUAL]
+    weight = targets.special_weights[row] if is_special else targets.usual_weights[keyword]
     return _weighted_cost(weight, targets.hop_factors[keyword, hops])
 
 
@@ -126,7 +123,7 @@ def match_cost(targets: Targets, keyword: int, vertex: int, hops: int) -> float:
 def least_cost(targets: Targets, keyword: int, hops: int) -> float:
     if hops >= targets.hop_factors.shape[1]:
         return math.inf
-    return _weighted_cost(targets.weights[keyword, _LEAST], targets.hop_factors[keyword, hops])
+    return least_cost_from(targets, keyword, 0, hops)
 
 
 @inline
