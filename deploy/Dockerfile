@@ -17,5 +17,7 @@ ENV PATH=/opt/placegraph/bin:$PATH \
     PLACEGRAPH_CACHE_DIR=/home/placegraph/kernels \
     PLACEGRAPH_HOST=0.0.0.0 \
     PLACEGRAPH_INDEX=/data/graph.idx
+# On a processor of another kind, `serve` compiles again before it listens.
+RUN placegraph compile
 EXPOSE 50051 8080
 CMD ["placegraph", "serve"]

@@ -27,6 +27,7 @@ for command in (
     serving.demo,
 ):
     app.command()(command)
+app.command("compile")(serving.compile_kernels)
 
 
 @app.callback(invoke_without_command=True)

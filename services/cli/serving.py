@@ -1,4 +1,4 @@
-"""The commands that start the service."""
+"""The commands that prepare and start the service."""
 
 import sys
 from pathlib import Path
@@ -8,7 +8,8 @@ import typer
 
 from ..model.settings import Settings
 from .flags import flag, given
-from .terminal import announce_compilation
+from .indexing import progress_bar
+from .terminal import warn
 
 _SECURITY, _LIMITS = "Security", "Limits"
 
@@ -73,8 +74,17 @@ def serve(
     settings = Settings(**given(locals()))
     from ..gateway.serve import run
 
-    announce_compilation()
     run(settings)
+
+
+def compile_kernels() -> None:
+    """Compile everything for this machine now, so that no later command or request waits for it."""
+    from ..compiler.ahead import compile_all
+    from ..native.machine_cache import kernel_folder
+
+    with progress_bar() as progress:
+        was_needed = compile_all(progress)
+    warn(f"{'Compiled' if was_needed else 'Already compiled'}, in {kernel_folder()}.")
 
 
 def demo(

@@ -47,4 +47,6 @@ def warn(message: str) -> None:
 def announce_compilation() -> None:
     from ..native.jit import on_first_compilation
 
-    on_first_compilation(lambda: warn("Compiling for this machine. Only the first run of each kind is slow."))
+    on_first_compilation(
+        lambda: warn("Compiling for this machine. `placegraph compile` does it all at once.")
+    )

@@ -22,10 +22,13 @@ from .terminal import plain, show, warn
 
 
 def run_tour(folder: Path, keep_serving: bool | None) -> None:
+    from ..compiler.ahead import compile_all
+
+    warn("Compiling for this machine, unless that has been done. It takes a minute or two.")
+    with progress_bar() as progress:
+        compile_all(progress)
     _build_unless_there(folder)
-    warn(
-        "Starting Ray and the gateway. The first start also compiles the search, which takes under a minute."
-    )
+    warn("Starting Ray and the gateway.")
     with ServerProcess(folder, "--log-level=warning", *_usual_ports()) as server:
         with open(server.grpc) as graph:
             info = graph.info()
@@ -64,7 +67,7 @@ def _build_unless_there(folder: Path) -> None:
     from ..indexer.build import build
     from ..indexer.options import BuildOptions
 
-    warn(f"Indexing the world's towns into {folder}. The first build also compiles the indexer.")
+    warn(f"Indexing the world's towns into {folder}.")
     with tempfile.TemporaryDirectory() as scratch, progress_bar() as progress:
         progress("Writing RDF", 0)
         write_world(source := Path(scratch, "world.nt"))

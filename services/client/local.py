@@ -13,14 +13,14 @@ from ..model.checks import check_count
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
 from ..model.results import Candidate, Entity, IndexInfo, Suggestion, Summary
-from ..retriever.cache import LevelStore, ListCache
+from ..retriever.fields.cache import FieldCache, LevelStore
 from .backend import AsyncItems, Items, Target
 
 
 class LocalBackend:
     def __init__(self, folder: Target, cache_mb: int, store: LevelStore | None = None) -> None:
         check_count("cache_mb", cache_mb, 0, 1 << 30)
-        self.index, self.cache = Index(folder), ListCache(cache_mb << 20)
+        self.index, self.cache = Index(folder), FieldCache(cache_mb << 20)
         self._shards = open_shards(self.index, self.cache, store)
 
     def stream(self, request: KeywordRequest, deadline: Deadline | None = None) -> Items:

@@ -5,11 +5,14 @@ import pickle
 import threading
 import time
 from abc import ABC, abstractmethod
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 import ray
 from prometheus_client import CollectorRegistry, Gauge, Metric, ProcessCollector
 
+from ..compiler.ahead import compile_all
+from ..compiler.exercises import load_query_kernels
 from ..index.index import Index
 from ..model.errors import PlacegraphError
 from .sessions import Session, Sessions
@@ -26,10 +29,17 @@ _ABANDONED_SECONDS = 120.0
 _TIDY_SECONDS = 1.0
 
 
+@cache
+def _warm_up() -> None:
+    """A node that has never run placegraph compiles it here."""
+    compile_all()
+    load_query_kernels()
+
+
 class Actor(ABC, Generic[_Opened, _State]):
     def __init__(self, topology: Topology) -> None:
         self._topology = topology
-        self._shelf = Shelf(topology.index, self._prepare)
+        self._shelf = Shelf(topology.index, self._warm_and_prepare)
         self._sessions: Sessions[_State] = Sessions()
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
@@ -39,6 +49,10 @@ class Actor(ABC, Generic[_Opened, _State]):
         open_queries.set_function(lambda: len(self._sessions))
         Gauge("placegraph_process_id", "The process, on its node.", registry=self._registry).set(os.getpid())
         threading.Thread(target=self._keep_tidy, daemon=True).start()
+
+    def _warm_and_prepare(self, index: Index) -> _Opened:
+        _warm_up()
+        return self._prepare(index)
 
     @abstractmethod
     def _prepare(self, index: Index) -> _Opened: ...

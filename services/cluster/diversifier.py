@@ -10,12 +10,12 @@ import xxhash
 from prometheus_client import Histogram
 
 from ..engine.engine import Result, answer
-from ..engine.warmup import warm_up
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import Unavailable
 from ..model.results import Summary
-from ..retriever.plan import Batch, Plan, Sequel
+from ..retriever.candidates import Batch
+from ..retriever.plans import FollowUp, Plan
 from ..wire.messages import STREAMING_CALLS, encode_item
 from .actor import Actor
 from .metrics import failure_counter
@@ -39,14 +39,14 @@ class _RemoteCalls:
         offset: int,
         count: int,
         deadline: Deadline,
-        sequel: Sequel | None = None,
+        follow_up: FollowUp | None = None,
     ) -> Batch:
-        task = Fetch(shard, plan, offset, count, sequel)
+        task = Fetch(shard, plan, offset, count, follow_up)
         if task in self._foreseen:
             return self._foreseen.pop(task)
         batches: list[Batch] = self._conversations[shard].call(task, deadline)
-        if sequel and len(batches) > 1:
-            self._foreseen[Fetch(shard, sequel.after(batches[0]), 0, sequel.batch_size)] = batches[1]
+        if follow_up and len(batches) > 1:
+            self._foreseen[Fetch(shard, follow_up.after(batches[0]), 0, follow_up.batch_size)] = batches[1]
         return batches[0]
 
 
@@ -92,7 +92,6 @@ class Diversifier(Actor[Index, _Run]):
         )
 
     def _prepare(self, index: Index) -> Index:
-        warm_up(index, retrieval_only=False)
         return index
 
     def _work(self, index: Index, session: Session[_Run], ticket: Ticket, question: Question) -> Step:

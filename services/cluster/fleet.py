@@ -56,9 +56,7 @@ class Fleet:
             for name in names:
                 self._start(name, names)
             self._needed = previous | {index.id: names}
-            # One of each kind goes first, and compiles for the others on its machine.
-            failures = self._load_on([shards[0][0], self._diversifier_names[0]], index.id)
-            failures |= self._load_on(names, index.id)
+            failures = self._load_on(names, index.id)
             for group in (*shards, self._diversifier_names):
                 if all(name in failures for name in group):
                     raise Unavailable(f"{group[0]} cannot open the index: {failures[group[0]]}")

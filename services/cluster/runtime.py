@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..model.errors import InvalidRequest, Unavailable
 from ..model.settings import Settings, is_loopback
-from ..native.jit import CACHE_VARIABLE, cache_root
+from ..native.machine_cache import CACHE_VARIABLE, cache_root
 
 # A larger reply goes through the object store, which costs a millisecond more.
 _LARGEST_DIRECT_REPLY_BYTES = 4 << 20

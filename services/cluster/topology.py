@@ -9,7 +9,7 @@ import xxhash
 from ..model.requests import KeywordRequest
 from ..model.results import Summary
 from ..model.settings import Settings
-from ..retriever.plan import Plan, Sequel
+from ..retriever.plans import FollowUp, Plan
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Fetch(NamedTuple):
     plan: Plan
     offset: int
     batch_size: int
-    sequel: Sequel | None = None
+    follow_up: FollowUp | None = None
 
 
 class Question(NamedTuple):

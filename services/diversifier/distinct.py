@@ -1,4 +1,4 @@
-"""Chooses for each root a tree that repeats no earlier answer's matches, best first.
+"""Chooses for each root a tree that repeats no earlier answer's matches, best first (Park, section 5.3).
 
 A tree is one option per keyword. A root waits in a heap under the key of its best tree that was
 acceptable when last looked at, and is looked at again when it reaches the top.
@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.deadline import Deadline
-from ..native import heap as hp
 from ..native.arrays import with_room
-from ..native.jit import Array, inline, kernel
-from ..native.scores import Formula, order_key
+from ..native.heap import Entry, new_heap, pop, push
+from ..native.jit import Array, inline, kernel, record_type
+from ..native.ranking import Ranking, order_key
 
 # Trees examined for one root, and for one query. Past either, roots are dropped and the answer is inexact.
 MAX_TREES_PER_ROOT = 4_096
 MAX_TREES = 2_000_000
 _SLICE_TREES = 20_000
-_CHOSEN, _READ, _HEAP_SIZE, _TREES, _GAVE_UP = range(5)
 _WAITING, _PAUSED, _FINISHED = range(3)
 
 
@@ -34,13 +33,25 @@ class Roots(NamedTuple):
 
 
 class Rules(NamedTuple):
-    formula: Formula
+    ranking: Ranking
     reduced: bool
     distinct: bool
 
 
+class _Counts(NamedTuple):
+    chosen: int
+    roots_read: int
+    heap_size: int
+    trees_tried: int
+    gave_up: bool
+
+
+_COUNTS = record_type(_Counts)
+
+
 class _State(NamedTuple):
-    counters: Array
+    # One row.
+    counts: Array
     root_heap: Array
     tree_heap: Array
     # A row per answer: its root, key, options, and set of matches. The next row is work space.
@@ -100,17 +111,13 @@ def _best_tree(roots: Roots, rules: Rules, state: _State, root: int) -> float:
     """
     if rules.reduced and not _can_be_reduced(roots, root):
         return math.inf
-    row, heap, costs = state.counters[_CHOSEN], state.tree_heap, roots.costs[root]
+    row, heap, costs = state.counts[0].chosen, state.tree_heap, roots.costs[root]
     options, (keywords, base) = state.options[row], costs.shape
-    size = hp.push(heap, 0, roots.keys[root], 0.0, 0.0, 0.0)
-    for _ in range(MAX_TREES_PER_ROOT if state.counters[_TREES] < MAX_TREES else 1):
-        key, code, last_raised = (
-            heap[0, hp.KEY],
-            int(heap[0, hp.SECOND]) << 32 | int(heap[0, hp.THIRD]),
-            int(heap[0, hp.ITEM]),
-        )
-        size, digits = hp.pop(heap, size), code
-        state.counters[_TREES] += 1
+    size = push(heap, 0, Entry(roots.keys[root], 0.0, 0, 0))
+    for _ in range(MAX_TREES_PER_ROOT if state.counts[0].trees_tried < MAX_TREES else 1):
+        key, code, last_raised = heap[0].key, heap[0].tie, heap[0].item
+        size, digits = pop(heap, size), code
+        state.counts[0].trees_tried += 1
         for keyword in range(keywords - 1, -1, -1):
             digits, options[keyword] = digits // base, digits % base
             state.tree_costs[keyword] = costs[keyword, options[keyword]]
@@ -124,47 +131,38 @@ def _best_tree(roots: Roots, rules: Rules, state: _State, root: int) -> float:
                 state.tree_costs[keyword] = costs[keyword, options[keyword] + 1]
                 raised, raised_key = (
                     code + place_value,
-                    order_key(rules.formula, state.tree_costs, roots.distances_km[root]),
+                    order_key(rules.ranking, state.tree_costs, roots.distances_km[root]),
                 )
-                size = hp.push(
-                    heap,
-                    size,
-                    max(key, raised_key),
-                    float(raised >> 32),
-                    float(raised & 0xFFFFFFFF),
-                    float(keyword),
-                )
+                size = push(heap, size, Entry(max(key, raised_key), 0.0, raised, keyword))
                 state.tree_costs[keyword] = costs[keyword, options[keyword]]
             place_value *= base
         if size == 0:
             return math.inf
-    state.counters[_GAVE_UP] = 1
+    state.counts[0].gave_up = True
     return math.inf
 
 
 @kernel
 def _select(roots: Roots, rules: Rules, state: _State, rest: float) -> int:
-    counters, heap, pause_at = state.counters, state.root_heap, state.counters[_TREES] + _SLICE_TREES
-    while counters[_CHOSEN] < len(state.chosen):
-        if counters[_TREES] > pause_at:
+    counts, heap, pause_at = state.counts[0], state.root_heap, state.counts[0].trees_tried + _SLICE_TREES
+    while counts.chosen < len(state.chosen):
+        if counts.trees_tried > pause_at:
             return _PAUSED
-        unread = counters[_READ]
-        if counters[_HEAP_SIZE] and heap[0, hp.KEY] <= (
-            roots.keys[unread] if unread < len(roots.keys) else rest
-        ):
-            key, root = heap[0, hp.KEY], int(heap[0, hp.SECOND])
-            counters[_HEAP_SIZE] = hp.pop(heap, counters[_HEAP_SIZE])
+        unread = counts.roots_read
+        if counts.heap_size and heap[0].key <= (roots.keys[unread] if unread < len(roots.keys) else rest):
+            key, root = heap[0].key, heap[0].item
+            counts.heap_size = pop(heap, counts.heap_size)
         elif unread < len(roots.keys):
             key, root = roots.keys[unread], unread
-            counters[_READ] += 1
+            counts.roots_read += 1
         else:
             return _FINISHED if rest == math.inf else _WAITING
         current = _best_tree(roots, rules, state, root)
         if current == key:
-            state.chosen[counters[_CHOSEN]], state.chosen_keys[counters[_CHOSEN]] = root, key
-            counters[_CHOSEN] += 1
+            state.chosen[counts.chosen], state.chosen_keys[counts.chosen] = root, key
+            counts.chosen += 1
         elif current < math.inf:
-            counters[_HEAP_SIZE] = hp.push(heap, counters[_HEAP_SIZE], current, float(root), 0.0, 0.0)
+            counts.heap_size = push(heap, counts.heap_size, Entry(current, 0.0, root, root))
     return _FINISHED
 
 
@@ -174,9 +172,9 @@ class DistinctSelector:
         self._roots: Roots | None = None
         rows = (k, keywords)
         self._state = _State(
-            counters=np.zeros(5, np.int64),
-            root_heap=hp.new_heap(0),
-            tree_heap=hp.new_heap(MAX_TREES_PER_ROOT * keywords + 1),
+            counts=np.zeros(1, _COUNTS),
+            root_heap=new_heap(0),
+            tree_heap=new_heap(MAX_TREES_PER_ROOT * keywords + 1),
             chosen=np.empty(k, np.int64),
             chosen_keys=np.empty(k),
             options=np.empty(rows, np.int64),
@@ -187,11 +185,11 @@ class DistinctSelector:
 
     @property
     def candidates_needed(self) -> int:
-        return int(self._state.counters[_READ])
+        return int(self._state.counts[0]["roots_read"])
 
     @property
     def exact(self) -> bool:
-        return not self._state.counters[_GAVE_UP]
+        return not self._state.counts[0]["gave_up"]
 
     def offer(self, roots: Roots) -> None:
         parts = zip(self._roots, roots, strict=True) if self._roots else zip(roots)
@@ -201,11 +199,11 @@ class DistinctSelector:
     def select(self, rest: float | None, deadline: Deadline) -> list[tuple[int, float, Array]]:
         """The position, key and options of each tree that is now final. `rest` is the least key to come."""
         state = self._state
-        before, status = int(state.counters[_CHOSEN]), _PAUSED
-        while self._roots and status == _PAUSED and state.counters[_CHOSEN] == before:
+        before, status = int(state.counts[0]["chosen"]), _PAUSED
+        while self._roots and status == _PAUSED and state.counts[0]["chosen"] == before:
             deadline.check()
             status = _select(self._roots, self._rules, state, math.inf if rest is None else float(rest))
         self.paused = self._roots is not None and status == _PAUSED
         self.finished = not self.paused and (status == _FINISHED or rest is None)
-        rows = range(before, int(state.counters[_CHOSEN]))
+        rows = range(before, int(state.counts[0]["chosen"]))
         return [(int(state.chosen[row]), float(state.chosen_keys[row]), state.options[row]) for row in rows]

@@ -1,4 +1,4 @@
-"""The value of a pair of places: their relevance, and how they differ in content and direction."""
+"""The value of a pair of places: their relevance, and how they differ (Cai et al., section 4.2)."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ class Pool(NamedTuple):
     """The candidates so far, most relevant first."""
 
     relevances: Array
-    # Rows of (x, y, z, chord to the query point).
-    points: Array
+    vectors: Array
+    chords_to_origin: Array
     # Each candidate's features, ascending and distinct.
     feature_offsets: Array
     features: Array
@@ -40,6 +40,7 @@ def _count_bits(bits: int) -> int:
 
 @inline
 def content_distance(pool: Pool, first: int, second: int) -> float:
+    """The Jaccard distance of two sets of features (equation 4)."""
     left, left_end = pool.feature_offsets[first], pool.feature_offsets[first + 1]
     right, right_end = pool.feature_offsets[second], pool.feature_offsets[second + 1]
     total, shared = left_end - left + right_end - right, 0
@@ -59,9 +60,9 @@ def most_content_distance(pool: Pool, first: int, second: int) -> float:
 
 @inline
 def direction_distance(pool: Pool, first: int, second: int) -> float:
-    """Ptolemy's diversity: 1 for places on opposite sides of the query point."""
-    points = pool.points
-    by_query_point = points[first, 3] + points[second, 3]
+    """Ptolemy's diversity (equation 5): 1 for places on opposite sides of the query point."""
+    points = pool.vectors
+    by_query_point = pool.chords_to_origin[first] + pool.chords_to_origin[second]
     direct = chord(
         points[first, 0] - points[second, 0],
         points[first, 1] - points[second, 1],
@@ -87,11 +88,10 @@ def value(weights: Weights, relevance: float, diversity: float) -> float:
 
 
 @kernel
-def place_points(points: Array, vectors: Array, origin: tuple[float, float, float]) -> None:
+def measure_chords(vectors: Array, origin: tuple[float, float, float], chords: Array) -> None:
+    x, y, z = origin
     for row in range(len(vectors)):
-        x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
-        points[row, 0], points[row, 1], points[row, 2] = x, y, z
-        points[row, 3] = chord(x - origin[0], y - origin[1], z - origin[2])
+        chords[row] = chord(vectors[row, 0] - x, vectors[row, 1] - y, vectors[row, 2] - z)
 
 
 @kernel

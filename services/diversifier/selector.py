@@ -8,11 +8,11 @@ from ..model.deadline import Deadline
 from ..model.geo import Vector
 from ..native.arrays import offsets_of
 from ..native.jit import Array
-from . import greedy, pairs
-from .greedy import CHOSEN, Progress
+from . import abp, greedy, iadu, pairs
+from .greedy import NOBODY, STATE, Progress, State
 from .pairs import Pool, Weights
 
-_KERNELS = {"iadu": greedy.add_and_update, "abp": greedy.add_best_pairs}
+_KERNELS = {"iadu": iadu.add_and_update, "abp": abp.add_best_pairs}
 _COMMON_FEATURES = 62
 
 
@@ -24,6 +24,12 @@ def feature_sets(padded: Array) -> tuple[Array, Array]:
     return is_member.sum(axis=1), ordered[is_member]
 
 
+def _extended(column: Array, count: int, filling: float) -> Array:
+    longer = np.empty(len(column) + count, column.dtype)
+    longer[: len(column)], longer[len(column) :] = column, filling
+    return longer
+
+
 class GreedySelector:
     exact = True
 
@@ -33,17 +39,21 @@ class GreedySelector:
         self._kernel, self._origin = _KERNELS[method], origin
         self._weights = Weights(float(diversity_weight), float(content_weight))
         self._pool = Pool(
-            np.empty(0), np.empty((0, 4)), np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int64)
+            np.empty(0),
+            np.empty((0, 3)),
+            np.empty(0),
+            np.zeros(1, np.int64),
+            np.empty(0, np.int32),
+            np.empty(0, np.int64),
         )
         self._common_features: Array | None = None
-        counters = np.array([0, 0, -1, 0, 0], np.int64)
         self._progress = Progress(
-            counters,
-            np.array([-math.inf]),
-            np.empty(k, np.int64),
-            np.empty(0, bool),
-            np.empty(0),
-            np.empty(0, np.int64),
+            state=np.array([State()], STATE),
+            chosen=np.empty(k, np.int64),
+            is_chosen=np.empty(0, bool),
+            values=np.empty(0),
+            compared=np.empty(0, np.int64),
+            partners=np.empty(0, np.int64),
         )
         self.finished = False
         # Whether `select` stopped early, to hand over its choices, and needs no more candidates to go on.
@@ -52,36 +62,39 @@ class GreedySelector:
     @property
     def candidates_needed(self) -> int:
         """The same however the candidates were batched."""
-        return int(self._progress.counters[greedy.READ])
+        return int(self._progress.state[0]["needed"])
 
     def offer(self, relevances: Array, vectors: Array, feature_counts: Array, features: Array) -> None:
         pool, progress, count = self._pool, self._progress, len(relevances)
-        points = np.empty((count, 4))
-        pairs.place_points(points, vectors, self._origin)
+        pairs.measure_chords(vectors, self._origin, chords := np.empty(count))
         offsets = pool.feature_offsets[-1] + offsets_of(feature_counts, np.int64)[1:]
-        added = (relevances, points, offsets, features, np.zeros(count, np.int64))
+        added = (relevances, vectors, chords, offsets, features, np.zeros(count, np.int64))
         self._pool = Pool(
             *(np.concatenate([old, new], dtype=old.dtype) for old, new in zip(pool, added, strict=True))
         )
-        if self._kernel is greedy.add_best_pairs:
+        if self._kernel is abp.add_best_pairs:
             self._flag_common(len(pool.relevances))
-        grown = (np.concatenate([old, np.zeros(count, old.dtype)]) for old in progress[3:])
-        self._progress = Progress(*progress[:3], *grown)
+        self._progress = progress._replace(
+            is_chosen=_extended(progress.is_chosen, count, False),
+            values=_extended(progress.values, count, 0.0),
+            compared=_extended(progress.compared, count, 0),
+            partners=_extended(progress.partners, count, NOBODY),
+        )
 
     def select(self, rest: float | None, deadline: Deadline) -> list[int]:
         """The positions of the candidates that have become final.
 
         No candidate still to come is more relevant than `rest`; None says that there is none.
         """
-        counters = self._progress.counters
-        before, status = int(counters[CHOSEN]), greedy.PAUSED
-        while status == greedy.PAUSED and counters[CHOSEN] == before:
+        state = self._progress.state[0]
+        before, status = int(state["chosen"]), greedy.PAUSED
+        while status == greedy.PAUSED and state["chosen"] == before:
             deadline.check()
             status = self._kernel(
                 self._pool, self._weights, self._progress, -math.inf if rest is None else float(rest)
             )
         self.finished, self.paused = status == greedy.FINISHED, status == greedy.PAUSED
-        return list(self._progress.chosen[before : counters[CHOSEN]].tolist())
+        return list(self._progress.chosen[before : state["chosen"]].tolist())
 
     def _flag_common(self, start: int) -> None:
         """The first batch decides which features are common. That affects only the speed."""

@@ -14,10 +14,11 @@ from ..native.arrays import distinct
 from ..paths.finder import Paths, find_paths, templates_of
 from ..paths.scoring import Custom, Mean, Scorer, Specific, score_paths
 from ..paths.solutions import Solution, SolutionBuilder
-from ..retriever.plan import Bound, Keyword, TreePlan
+from ..retriever.candidates import Bound
+from ..retriever.plans import TreeKeyword, TreePlan
+from ..retriever.rankings import TreeRelevance
 from .context import Context
 from .describe import Describer
-from .formulas import TREE_FORMULA
 from .merge import MergedStream
 from .selection import Distinct, select_from, take_in_order
 
@@ -30,7 +31,7 @@ MAX_PATHS_SHOWN = 50
 def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
     is_plain = request.method == "plain"
     plan = TreePlan(
-        keywords=tuple(Keyword(terms, weight=_keyword_weight(context, terms)) for terms in context.terms),
+        keywords=tuple(TreeKeyword(terms, _keyword_relevance(context, terms)) for terms in context.terms),
         max_hops=min(context.max_hops(request.max_hops), MAX_TREE_HOPS),
         alternatives=0 if is_plain else request.alternatives,
     )
@@ -38,7 +39,7 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
     if is_plain:
         batches = take_in_order(context, MergedStream(context, plan, bounds, request.k, min(request.k, 128)))
     else:
-        rules = Rules(TREE_FORMULA, reduced=True, distinct=request.method == "distinct")
+        rules = Rules(TreeRelevance(len(plan.keywords)), reduced=True, distinct=request.method == "distinct")
         stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(request.k + 8, 128))
         batches = select_from(
             context,
@@ -67,8 +68,8 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
         yield trees
 
 
-def _keyword_weight(context: Context, terms: range) -> float:
-    """The relevance of one occurrence, from the statistics of the whole graph."""
+def _keyword_relevance(context: Context, terms: range) -> float:
+    """The relevance of one occurrence, from the statistics of the whole graph (Park, equation 1)."""
     holders = vertices_of(context.index.whole.postings, terms)
     count = len(holders if len(terms) == 1 else distinct(holders))
     return (1 + math.log(len(context.index.iris) / (count + 1))) ** 2 / context.index.manifest.top_relevance

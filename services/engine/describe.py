@@ -7,7 +7,7 @@ from ..index.index import Index
 from ..model.dates import Interval
 from ..model.results import Location, Match
 from ..model.words import excerpt
-from ..retriever.plan import NO_VERTEX
+from ..retriever.network import NO_VERTEX
 
 _LONGEST_LITERAL = 300
 # Of the words that a prefix stands for.

@@ -5,7 +5,8 @@ from bisect import bisect_right
 import numpy as np
 
 from ..model.errors import Unavailable
-from ..retriever.plan import Bound, Candidates, Plan, Sequel
+from ..retriever.candidates import Bound, Candidates
+from ..retriever.plans import FollowUp, Plan
 from .context import Context
 
 
@@ -17,7 +18,7 @@ class MergedStream:
         bounds: dict[int, Bound],
         limit: int,
         first_batch: int,
-        sequel: Sequel | None = None,
+        follow_up: FollowUp | None = None,
     ) -> None:
         """`bounds` names the shards that may have candidates. At most `limit` are ever returned."""
         self._context, self._plan, self._first_batch = context, plan, first_batch
@@ -26,7 +27,7 @@ class MergedStream:
         }
         self._offsets = dict.fromkeys(self._bounds, 0)
         self._waiting: Candidates | None = None
-        self._remaining, self._sequel = limit, sequel
+        self._remaining, self._follow_up = limit, follow_up
 
     @property
     def rest(self) -> Bound | None:
@@ -66,9 +67,9 @@ class MergedStream:
         # Batches grow, so that a long read takes few calls and a short one wastes little.
         count = min(max(self._first_batch, 4 * offset), self._remaining)
         del self._bounds[shard]
-        sequel, self._sequel = self._sequel, None
+        follow_up, self._follow_up = self._follow_up, None
         try:
-            batch = context.shards.fetch(shard, self._plan, offset, count, context.deadline, sequel)
+            batch = context.shards.fetch(shard, self._plan, offset, count, context.deadline, follow_up)
         except Unavailable:
             if not context.allow_partial:
                 raise

@@ -14,13 +14,17 @@ from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
 from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
 from ..model.results import Location, Place
-from ..retriever.places import first_bound
-from ..retriever.plan import POLICIES, Keyword, PlacePlan, Sequel, Timing
+from ..retriever.filters import Filter
+from ..retriever.matches.keywords import Members, NearDate, Words, WordsDuring
+from ..retriever.places.cursor import first_bounds
+from ..retriever.places.strategies import STRATEGIES
+from ..retriever.plans import FollowUp, Part, PlacePlan
+from ..retriever.rankings import Product, Weighted
 from .classes import find_classes
 from .context import Context
 from .describe import Describer
-from .formulas import date_window_days, place_formula
 from .gazetteer import find_place
+from .looseness import Timing, date_window_days, looseness_for
 from .merge import MergedStream
 from .selection import Choice, Distinct, Greedy, select_from, take_in_order
 
@@ -34,6 +38,7 @@ class PlaceSearch:
         self._context, self._request = context, request
         self._describer = Describer(context.index, request.language)
         with context.stage("plan"):
+            self._max_hops, self._timings = context.max_hops(request.max_hops), self._find_timings()
             self._plan = self._product_plan()
         self._chosen: list[Choice] = []
 
@@ -41,13 +46,13 @@ class PlaceSearch:
         context, request = self._context, self._request
         plan, (limit, first_batch) = self._plan, self._reading_sizes()
         if request.weighted:
-            timings = [keyword.timing for keyword in plan.keywords]
+            looseness = looseness_for(request, self._timings, self._max_hops, weighted=True)
             plan = replace(
                 plan,
-                formula=place_formula(request, timings, plan.max_hops, math.inf),
+                ranking=Weighted(looseness, float(request.looseness_weight), math.inf),
                 alternatives=request.alternatives if request.diversify == "distinct" else 0,
             )
-            radius_km = float(request.within_km or self._automatic_radius(Sequel(plan, first_batch)))
+            radius_km = float(request.within_km or self._automatic_radius(FollowUp(plan, first_batch)))
             if not radius_km:
                 return
             self._plan, context.summary.radius_km = plan.within(radius_km), radius_km
@@ -68,7 +73,7 @@ class PlaceSearch:
 
     def _product_plan(self) -> PlacePlan:
         context, request = self._context, self._request
-        index, summary, max_hops = context.index, context.summary, context.max_hops(request.max_hops)
+        index, summary = context.index, context.summary
         if request.interval and not len(index.catalog.dates.vertices):
             field = "at" if request.at is not None else "during"
             raise InvalidRequest(
@@ -87,21 +92,29 @@ class PlaceSearch:
                 f"{request.diversify} always uses the weighted ranking; the product needs diversify=none."
             )
         summary.radius_km = float(request.within_km or 0)
-        timings = self._timings()
+        classes = tuple(find_classes(index, request.types))
+        looseness = looseness_for(request, self._timings, self._max_hops, weighted=False)
         return PlacePlan(
-            keywords=tuple(map(Keyword, context.terms, timings)),
-            max_hops=max_hops,
-            formula=place_formula(request, timings, max_hops, None),
+            parts=tuple(map(self._part, context.terms, self._timings)),
+            ranking=Product(looseness, float(request.distance_cap_km)),
             origin=unit_vector(summary.near.lat, summary.near.lon),
             radius_km=float(request.within_km or math.inf),
-            policy=POLICIES[request.strategy],
-            class_terms=tuple(len(index.words) + each for each in find_classes(index, request.types)),
-            interval=request.interval,
-            date_window_days=date_window_days(request),
+            filters=(Filter(Members(classes)),) if classes else (),
+            strategy=STRATEGIES[request.strategy],
             looseness_cap=float(request.looseness_cap),
         )
 
-    def _timings(self) -> list[Timing]:
+    def _part(self, terms: range, timing: Timing) -> Part:
+        interval = self._request.interval
+        if interval is None or timing is Timing.ANY:
+            return Part((Words(terms),), self._max_hops)
+        if timing is Timing.WITHIN:
+            return Part((WordsDuring(terms, interval),), self._max_hops)
+        return Part(
+            (Words(terms),), self._max_hops, NearDate(terms, interval, date_window_days(self._request))
+        )
+
+    def _find_timings(self) -> list[Timing]:
         request, timeline = self._request, self._context.index.whole.timeline
         timings = [
             Timing.NEAR if keyword in request.keywords_with_time else Timing.ANY
@@ -129,15 +142,14 @@ class PlaceSearch:
         )
         return limit, min(limit, first_batch)
 
-    def _stream(self, limit: int, first_batch: int, sequel: Sequel | None = None) -> MergedStream:
-        shards = enumerate(self._context.index.shards)
-        bounds = {shard: bound for shard, graph in shards if (bound := first_bound(graph.tree, self._plan))}
-        return MergedStream(self._context, self._plan, bounds, limit, first_batch, sequel)
+    def _stream(self, limit: int, first_batch: int, follow_up: FollowUp | None = None) -> MergedStream:
+        bounds = first_bounds([graph.tree for graph in self._context.index.shards], self._plan)
+        return MergedStream(self._context, self._plan, bounds, limit, first_batch, follow_up)
 
-    def _automatic_radius(self, sequel: Sequel) -> float:
+    def _automatic_radius(self, follow_up: FollowUp) -> float:
         """0 when no place qualifies at any distance."""
         count = _RADIUS_PLACES_PER_RESULT * self._request.k
-        stream = self._stream(count, count, sequel)
+        stream = self._stream(count, count, follow_up)
         distances = [float(candidates.distances_km.max()) for candidates in iter(stream.next, None)]
         return round_radius_up(max(distances)) if distances else 0.0
 
@@ -147,8 +159,8 @@ class PlaceSearch:
             return take_in_order(context, stream)
         method: Distinct | Greedy
         if request.diversify == "distinct":
-            rules = Rules(plan.formula, reduced=False, distinct=True)
-            method = Distinct(DistinctSelector(request.k, len(plan.keywords), rules))
+            rules = Rules(plan.ranking, reduced=False, distinct=True)
+            method = Distinct(DistinctSelector(request.k, len(plan.parts), rules))
         else:
             method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
         return select_from(context, stream, method, request.max_candidates)
@@ -163,9 +175,9 @@ class PlaceSearch:
         self._chosen.append(choice)
         paths = choice.paths.tolist()
         matches = self._describer.tree(self._request.keywords, self._context.terms, paths)
-        for match, keyword, path in zip(matches, self._plan.keywords, paths, strict=True):
-            if keyword.timing is not Timing.ANY:
-                match.date = self._date_that_counted(path[match.hops], keyword.timing)
+        for match, timing, path in zip(matches, self._timings, paths, strict=True):
+            if timing is not Timing.ANY:
+                match.date = self._date_that_counted(path[match.hops], timing)
         where = self._describer.location(paths[0][0])
         return Place(
             rank=len(self._chosen),
@@ -175,17 +187,17 @@ class PlaceSearch:
             lon=where.lon,
             distance_km=choice.distance_km,
             looseness=1 + sum(match.hops for match in matches),
-            score=0.0 - choice.key if self._plan.formula.weighted else choice.key,
+            score=0.0 - choice.key if self._request.weighted else choice.key,
             matches=matches,
         )
 
     def _date_that_counted(self, vertex: int, timing: Timing) -> str:
-        wanted = self._plan.interval
+        wanted = self._request.interval
         assert wanted is not None
         gaps = {
             date: max(0, date.first - wanted.last, wanted.first - date.last)
             for date in self._describer.dates(vertex)
         }
         nearest = min(gaps, key=gaps.__getitem__, default=None)
-        counted = nearest and (timing is Timing.WITHIN or 1 + gaps[nearest] < self._plan.date_window_days)
+        counted = nearest and (timing is Timing.WITHIN or 1 + gaps[nearest] < date_window_days(self._request))
         return format_interval(nearest) if nearest and counted else ""

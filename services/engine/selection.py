@@ -9,7 +9,8 @@ from ..diversifier.distinct import DistinctSelector, Roots
 from ..diversifier.selector import GreedySelector, feature_sets
 from ..model.deadline import Deadline
 from ..native.jit import Array
-from ..retriever.plan import NO_VERTEX, Candidates
+from ..retriever.candidates import Candidates
+from ..retriever.network import NO_VERTEX
 from .context import Context
 from .merge import MergedStream
 

@@ -5,9 +5,10 @@ from typing import Protocol
 
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..retriever.cache import LevelStore, ListCache
+from ..retriever.candidates import Batch
 from ..retriever.cursor import Cursor, open_cursor
-from ..retriever.plan import Batch, Plan, Sequel
+from ..retriever.fields.cache import FieldCache, LevelStore
+from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 
 _SKIP_BATCH = 4_096
@@ -23,16 +24,13 @@ class ShardCalls(Protocol):
         offset: int,
         count: int,
         deadline: Deadline,
-        sequel: Sequel | None = None,
+        follow_up: FollowUp | None = None,
     ) -> Batch:
         """Candidates from `offset` on. Any replica gives the same, so a call can be repeated on another."""
 
 
-def open_shards(index: Index, cache: ListCache, store: LevelStore | None = None) -> list[Shard]:
-    return [
-        Shard(graph, index.manifest.max_hops, f"{index.id}:{number}", cache, store)
-        for number, graph in enumerate(index.shards)
-    ]
+def open_shards(index: Index, cache: FieldCache, store: LevelStore | None = None) -> list[Shard]:
+    return [Shard(index, number, cache, store) for number in range(len(index.shards))]
 
 
 class LocalCalls:
@@ -47,7 +45,7 @@ class LocalCalls:
         offset: int,
         count: int,
         deadline: Deadline,
-        sequel: Sequel | None = None,
+        follow_up: FollowUp | None = None,
     ) -> Batch:
         # It is put back only on success: an interrupted cursor cannot go on.
         last_plan, position, cursor = self._cursors.pop(shard, (None, 0, None))

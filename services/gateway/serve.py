@@ -7,6 +7,7 @@ import signal
 from contextlib import ExitStack, closing
 
 from ..cluster.runtime import ray_session
+from ..compiler.ahead import compile_all
 from ..index.index import Index
 from ..model.settings import Settings
 from .listening import check_ports, read_tls
@@ -15,12 +16,13 @@ from .logs import json_logs, log
 
 def run(settings: Settings) -> None:
     check_ports(settings)
-    tls, index = read_tls(settings), Index(settings.index, verify=True)
+    tls, index = read_tls(settings), Index(settings.index)
     # gRPC's fork handlers would hold up every process that Ray starts.
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     with ExitStack() as parts:
         parts.enter_context(json_logs(settings.log_level))
-        log(logging.INFO, "starting; the first start on a machine also compiles, which takes about a minute")
+        log(logging.INFO, "starting; the first start on a machine also compiles, which takes a minute or two")
+        compile_all()
         on_terminate = signal.getsignal(signal.SIGTERM)
         parts.enter_context(ray_session(settings))
         signal.signal(signal.SIGTERM, on_terminate)

@@ -53,7 +53,7 @@ class IndexWatcher:
             try:
                 if read_manifest(self._folder).index_id != self.index.id:
                     states = self._file_states()
-                    self._adopt(Index(self._folder, verify=True))
+                    self._adopt(Index(self._folder))
             except PlacegraphError as error:
                 if isinstance(error, InvalidIndex):
                     self._refused = states or self._file_states()

@@ -11,11 +11,12 @@ import xxhash
 from ..model.errors import InvalidIndex
 from .arrays import Array
 from .manifest import MANIFEST_NAME, Manifest, StoredArray, damaged, parse_manifest
+from .verified import Verification
 
 _Group = TypeVar("_Group", bound=tuple[Any, ...])
 
-# Checking this much takes some tens of milliseconds, so a smaller index is checked at every opening.
-ALWAYS_VERIFY_BYTES = 256 << 20
+# Checking this much takes a millisecond or two, so a smaller index is checked at every opening.
+ALWAYS_VERIFY_BYTES = 4 << 20
 
 
 def checksum(array: Array) -> str:
@@ -34,7 +35,10 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Array]]:
-    """All files come through one handle on the folder, so a publish in between cannot mix two indexes."""
+    """Files are checked against their checksums if `verify`, or unless this machine has checked them before.
+
+    All come through one handle on the folder, so a publish in between cannot mix two indexes.
+    """
     while True:
         try:
             handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
@@ -64,20 +68,25 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
             manifest = parse_manifest(file.read(), folder)
     except OSError as error:
         raise _cannot_open(folder, error) from None
-    verify = verify or stored_size(manifest) <= ALWAYS_VERIFY_BYTES
-    by_file: dict[str, Array] = {}
-    for entry in manifest.arrays.values():
-        if entry.file not in by_file:
-            by_file[entry.file] = _map_file(folder, handle, entry)
-            if verify and checksum(by_file[entry.file]) != entry.checksum:
-                raise damaged(folder, f"{entry.file} does not match its checksum")
+    entries, verification = {entry.file: entry for entry in manifest.arrays.values()}, Verification()
+    by_file = {name: _map_file(folder, handle, entry, verification) for name, entry in entries.items()}
+    is_small = stored_size(manifest) <= ALWAYS_VERIFY_BYTES
+    if verify or is_small or not verification.is_remembered():
+        if not is_small:
+            verification.begin()
+        for name, entry in entries.items():
+            if checksum(by_file[name]) != entry.checksum:
+                raise damaged(folder, f"{name} does not match its checksum")
+        if not is_small:
+            verification.remember()
     return manifest, {name: by_file[entry.file] for name, entry in manifest.arrays.items()}
 
 
-def _map_file(folder: Path, handle: int, entry: StoredArray) -> Array:
+def _map_file(folder: Path, handle: int, entry: StoredArray, verification: Verification) -> Array:
     try:
         with open(os.open(entry.file, os.O_RDONLY, dir_fd=handle), "rb") as file:
-            size = os.fstat(file.fileno()).st_size
+            verification.add(entry, status := os.fstat(file.fileno()))
+            size = status.st_size
             if size != entry.size:
                 raise damaged(folder, f"{entry.file} has {size:,} bytes instead of {entry.size:,}")
             content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else b""

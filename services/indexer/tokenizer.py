@@ -9,7 +9,7 @@ import numpy as np
 
 from ..index.arrays import Lists, Strings
 from ..model.words import Role, fold_character, role_of
-from ..native.arrays import with_room
+from ..native.arrays import read_only, with_room
 from ..native.interner import Interner, hash_spans
 from ..native.jit import Array, inline, kernel
 from ..native.utf8 import decode, encode, read_hex
@@ -193,8 +193,4 @@ def _tokenize_column(strings: Strings, is_name: bool, tables: _Tables, interner:
 
 
 def _read_only(strings: Strings) -> Strings:
-    """Numba would compile each kernel again for writable arrays."""
-    views = Strings(strings.offsets.view(), strings.data.view())
-    for view in views:
-        view.flags.writeable = False
-    return views
+    return Strings(*map(read_only, strings))

@@ -8,7 +8,7 @@ same constructs and fewer links. Patterns and sets of constructs are known by 63
 from typing import NamedTuple
 
 from ..index.arrays import Adjacency, Lists
-from ..native.jit import Array, inline, kernel
+from ..native.jit import Array, inline, kernel, wide
 from ..native.table import ABSENT, find_slot, lookup, mix, store
 from .constructs import SEED_CLASS, SEED_CONSTRUCT, SEED_KEYWORD, SEED_LITERAL, SEED_VERTEX
 
@@ -58,13 +58,15 @@ def _add(
     fewest_key, piece_key = _combine(root, signature), _combine(root + 1, shape)
     slot = find_slot(shop.table, fewest_key)
     shop.counters[STEPS] += 1
-    if shop.table[slot, 0] and (shop.table[slot, 1] < links or lookup(shop.table, piece_key) != ABSENT):
+    if shop.table[slot].key_plus_one and (
+        shop.table[slot].value < links or lookup(shop.table, piece_key) != ABSENT
+    ):
         return ABSENT
     piece = shop.counters[PIECES]
     if piece == len(shop.pieces):
         shop.counters[IS_FULL] = 1
         return ABSENT
-    shop.table[slot, 0], shop.table[slot, 1] = fewest_key + 1, links
+    shop.table[slot].key_plus_one, shop.table[slot].value = fewest_key + 1, links
     store(shop.table, piece_key, piece)
     row = shop.pieces[piece]
     row[VERTEX], row[CLASS], row[MASK], row[LINKS], row[SIGNATURE], row[SHAPE] = (
@@ -131,7 +133,7 @@ def _grow_to(shop: Workshop, piece: int, vertex: int, kind: int, predicate: int,
                 row[LINKS] + 1,
                 signature & _HASH_MASK,
                 shape,
-                (origin + 0, piece, predicate, taken),
+                (wide(origin), piece, predicate, taken),
             )
         if taken == 0:
             return
@@ -147,7 +149,7 @@ def grow(shop: Workshop, edges: Adjacency, origin: int, classes_of: Lists, curso
         for edge in range(
             edges.offsets[vertex], edges.offsets[vertex + 1] if mask != shop.all_keywords else 0
         ):
-            other, predicate = edges.neighbours[edge] + 0, edges.predicates[edge] + 0
+            other, predicate = wide(edges.neighbours[edge]), wide(edges.predicates[edge])
             if mask or shop.predicate_masks[predicate]:
                 first, last = classes_of.offsets[other], classes_of.offsets[other + 1]
                 for entry in range(first, max(last, first + 1)):
@@ -155,7 +157,7 @@ def grow(shop: Workshop, edges: Adjacency, origin: int, classes_of: Lists, curso
                         shop,
                         cursor,
                         other,
-                        classes_of.items[entry] + 0 if first < last else shop.catch_all_class,
+                        wide(classes_of.items[entry]) if first < last else shop.catch_all_class,
                         predicate,
                         origin,
                     )

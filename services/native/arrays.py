@@ -14,6 +14,13 @@ def with_room(array: Array, rows: int) -> Array:
     return larger
 
 
+def read_only(array: Array) -> Array:
+    """A view that has the type of a stored array. Numba would compile a kernel again for a writable one."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def offsets_of(counts: Array, dtype: type = np.int32) -> Array:
     offsets: Array = np.zeros(len(counts) + 1, dtype)
     np.cumsum(counts, out=offsets[1:])
@@ -59,3 +66,8 @@ def lower_bound(values: Array, low: int, high: int, wanted: int) -> int:
         else:
             high = middle
     return low
+
+
+@inline
+def has_bit(bitmap: Array, position: int) -> bool:
+    return bool((bitmap[position >> 3] >> (position & 7)) & 1)

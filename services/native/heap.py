@@ -1,57 +1,70 @@
-"""A binary min-heap in a plain array, so that it outlives a kernel call.
+"""A binary min-heap in a plain array, so that it outlives a kernel call."""
 
-A row is (key, second key, third key, item). Integers up to 2**53 are exact in it.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, inline, kernel
+from .jit import Array, inline, kernel, record_type
 
-KEY, SECOND, THIRD, ITEM = range(4)
+
+class Entry(NamedTuple):
+    """Entries are ordered by their first three fields."""
+
+    key: float
+    distance: float
+    tie: int
+    item: int
+
+
+_ENTRY = record_type(Entry)
 
 
 def new_heap(capacity: int) -> Array:
-    return np.empty((capacity, 4))
+    return np.empty(capacity, _ENTRY)
 
 
 @inline
-def precedes(heap: Array, row: int, key: float, second: float, third: float) -> bool:
-    if heap[row, KEY] != key:
-        return bool(heap[row, KEY] < key)
-    if heap[row, SECOND] != second:
-        return bool(heap[row, SECOND] < second)
-    return bool(heap[row, THIRD] < third)
+def top(heap: Array) -> Entry:
+    """A copy, which stays as it is when the heap changes."""
+    return Entry(heap[0].key, heap[0].distance, heap[0].tie, heap[0].item)
 
 
 @inline
-def _move(heap: Array, source: int, target: int) -> None:
-    for column in range(4):
-        heap[target, column] = heap[source, column]
+def write(heap: Array, row: int, entry: Entry) -> None:
+    heap[row].key, heap[row].distance, heap[row].tie, heap[row].item = entry
+
+
+@inline
+def _precedes(first: Entry, second: Entry) -> bool:
+    if first.key != second.key:
+        return first.key < second.key
+    if first.distance != second.distance:
+        return first.distance < second.distance
+    return first.tie < second.tie
 
 
 @kernel
-def push(heap: Array, size: int, key: float, second: float, third: float, item: float) -> int:
-    """Add a row, for which there must be room. Returns the new size."""
+def push(heap: Array, size: int, entry: Entry) -> int:
+    """Add an entry, for which there must be room. Returns the new size."""
     row = size
-    while row > 0 and not precedes(heap, (row - 1) >> 1, key, second, third):
-        _move(heap, (row - 1) >> 1, row)
+    while row > 0 and not _precedes(heap[(row - 1) >> 1], entry):
+        heap[row] = heap[(row - 1) >> 1]
         row = (row - 1) >> 1
-    heap[row, KEY], heap[row, SECOND], heap[row, THIRD], heap[row, ITEM] = key, second, third, item
+    write(heap, row, entry)
     return size + 1
 
 
 @kernel
 def pop(heap: Array, size: int) -> int:
-    """Drop row 0. Returns the new size."""
+    """Drop the top. Returns the new size."""
     last = size - 1
     row, child = 0, 1
     while child < last:
-        other = child + 1
-        if other < last and precedes(heap, other, heap[child, KEY], heap[child, SECOND], heap[child, THIRD]):
-            child = other
-        if not precedes(heap, child, heap[last, KEY], heap[last, SECOND], heap[last, THIRD]):
+        if child + 1 < last and _precedes(heap[child + 1], heap[child]):
+            child += 1
+        if not _precedes(heap[child], heap[last]):
             break
-        _move(heap, child, row)
+        heap[row] = heap[child]
         row, child = child, 2 * child + 1
-    _move(heap, last, row)
+    heap[row] = heap[last]
     return last

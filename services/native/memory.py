@@ -1,4 +1,4 @@
-"""Raw reads for kernels. Numba has no cheap list of arrays, so per-keyword arrays go by address."""
+"""Memory for kernels. Numba has no cheap list of arrays, so a table of arrays holds their addresses."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -18,17 +18,23 @@ def address_of(array: Array) -> int:
     return int(array.__array_interface__["data"][0])
 
 
-def _reader(width: int) -> Callable[[int, int], int]:
-    """An intrinsic that reads element `index` of the unsigned integers at `address`."""
+def _viewer(element: Any) -> Callable[[int, int], Array]:
+    """An intrinsic that makes an array of an address and a length. Bounds checks cover it like any other."""
+    kind = types.Array(element, 1, "C", readonly=True)
 
-    def read(_context: Any, _address: Any, _index: Any) -> Any:
-        def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            start = builder.inttoptr(arguments[0], ir.IntType(width).as_pointer())
-            return builder.zext(builder.load(builder.gep(start, [arguments[1]])), ir.IntType(64))
+    def view(_context: Any, _address: Any, _length: Any) -> Any:
+        def generate(target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            array = target.make_array(kind)(target, builder)
+            size = target.get_constant(types.intp, element.bitwidth // 8)
+            data = builder.inttoptr(arguments[0], array.data.type)
+            target.populate_array(
+                array, data=data, shape=[arguments[1]], strides=[size], itemsize=size, meminfo=None
+            )
+            return array._getvalue()
 
-        return types.int64(types.int64, types.int64), generate
+        return kind(types.int64, types.int64), generate
 
-    return cast(Callable[[int, int], int], intrinsic(read))
+    return cast(Callable[[int, int], Array], intrinsic(view))
 
 
 def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
@@ -44,6 +50,6 @@ def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-byte_at = _reader(8)
-word_at = _reader(32)
+bytes_at = _viewer(types.uint8)
+numbers_at = _viewer(types.int32)
 prefetch = cast(Callable[[Array, int], None], intrinsic(_prefetch))

@@ -1,15 +1,26 @@
-"""A hash table from non-negative integers to integers, in a plain array of (key + 1, value) rows."""
+"""A hash table from non-negative integers to integers, in a plain array."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, inline, kernel
+from .jit import Array, inline, kernel, record_type
 
 ABSENT = -1
 
 
+class Slot(NamedTuple):
+    # So that a slot of zeroed memory is empty.
+    key_plus_one: int
+    value: int
+
+
+_SLOT = record_type(Slot)
+
+
 def new_table(entries: int) -> Array:
     """A table that holds `entries` keys at no more than half full."""
-    return np.zeros((1 << (2 * max(entries, 8) - 1).bit_length(), 2), np.int64)
+    return np.zeros(1 << (2 * max(entries, 8) - 1).bit_length(), _SLOT)
 
 
 @inline
@@ -25,7 +36,7 @@ def find_slot(table: Array, key: int) -> int:
     """The row that holds `key`, or the empty one where it belongs."""
     mask = len(table) - 1
     slot = mix(key) & mask
-    while table[slot, 0] != 0 and table[slot, 0] != key + 1:
+    while table[slot].key_plus_one != 0 and table[slot].key_plus_one != key + 1:
         slot = (slot + 1) & mask
     return slot
 
@@ -33,20 +44,20 @@ def find_slot(table: Array, key: int) -> int:
 @inline
 def lookup(table: Array, key: int) -> int:
     slot = find_slot(table, key)
-    return int(table[slot, 1]) if table[slot, 0] else ABSENT
+    return int(table[slot].value) if table[slot].key_plus_one else ABSENT
 
 
 @inline
 def store(table: Array, key: int, value: int) -> None:
     slot = find_slot(table, key)
-    table[slot, 0], table[slot, 1] = key + 1, value
+    table[slot].key_plus_one, table[slot].value = key + 1, value
 
 
 @kernel
 def _copy_entries(source: Array, target: Array) -> None:
     for slot in range(len(source)):
-        if source[slot, 0]:
-            store(target, source[slot, 0] - 1, source[slot, 1])
+        if source[slot].key_plus_one:
+            store(target, source[slot].key_plus_one - 1, source[slot].value)
 
 
 def table_with_room(table: Array, entries: int) -> Array:
@@ -63,9 +74,9 @@ def _renumber(table: Array, values: Array) -> None:
     for position in range(len(values)):
         if values[position] >= 0:
             slot = find_slot(table, values[position])
-            if table[slot, 0] == 0:
-                table[slot, 0], table[slot, 1], count = values[position] + 1, count, count + 1
-            values[position] = table[slot, 1]
+            if table[slot].key_plus_one == 0:
+                table[slot].key_plus_one, table[slot].value, count = values[position] + 1, count, count + 1
+            values[position] = table[slot].value
 
 
 def renumber(values: Array) -> Array:

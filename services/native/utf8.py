@@ -1,6 +1,6 @@
 """UTF-8 and hexadecimal digits, for kernels that work on bytes."""
 
-from .jit import Array, inline
+from .jit import Array, inline, wide
 
 REPLACEMENT = 0xFFFD
 
@@ -21,7 +21,7 @@ def encode(out: Array, position: int, point: int) -> int:
 @inline
 def decode(data: Array, position: int, end: int) -> tuple[int, int]:
     """The code point at `position`, and the position after it. A bad byte reads as U+FFFD."""
-    lead = data[position] + 0
+    lead = wide(data[position])
     if lead < 0x80:
         return lead, position + 1
     extra = 1 if lead < 0xE0 else 2 if lead < 0xF0 else 3
@@ -45,7 +45,7 @@ def read_hex(data: Array, start: int, digits: int, end: int) -> int:
         return -1
     value = 0
     for position in range(start, start + digits):
-        byte = data[position] + 0
+        byte = wide(data[position])
         if 0x30 <= byte <= 0x39:
             value = value * 16 + byte - 0x30
         elif 0x61 <= byte | 0x20 <= 0x66:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..native.jit import Array, inline, kernel
+from ..native.jit import Array, inline, kernel, wide
 from ..native.utf8 import encode, read_hex
 from .limits import MAX_LINE_BYTES
 
@@ -140,7 +140,7 @@ def _string(data: Array, position: int, out: Array, written: int) -> tuple[int, 
     while data[position] != _QUOTE:
         byte = data[position]
         if byte == _BACKSLASH:
-            point, after = _ESCAPES[data[position + 1]] + 0, position + 2
+            point, after = wide(_ESCAPES[data[position + 1]]), position + 2
             if point == 0:
                 point, after = _unicode_escape(data, position)
             if point < 0:

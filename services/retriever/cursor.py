@@ -1,15 +1,17 @@
 """Opens the right kind of search for a plan."""
 
-from .places import PlaceCursor
-from .plan import PlacePlan, Plan
+from .places.cursor import PlaceCursor
+from .plans import PlacePlan, Plan
 from .shard import Shard
-from .trees import TreeCursor
+from .trees.cursor import TreeCursor
 
 Cursor = PlaceCursor | TreeCursor
 
 
 def open_cursor(shard: Shard, plan: Plan, previous: Cursor | None = None) -> Cursor:
-    """`previous` is an earlier search of the same query, whose backward expansions are taken over."""
+    """`previous` is an earlier search of the same query, whose cost fields are taken over."""
     if isinstance(plan, PlacePlan):
-        return PlaceCursor(shard, plan, previous.keyword_side if isinstance(previous, PlaceCursor) else None)
-    return TreeCursor(shard, plan)
+        return PlaceCursor(
+            shard.by_hops, plan, previous.fields if isinstance(previous, PlaceCursor) else None
+        )
+    return TreeCursor(shard.by_hops, plan)

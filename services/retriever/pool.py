@@ -34,12 +34,19 @@ class ZeroedPool:
 
 
 class Scratch(NamedTuple):
-    """For one breadth-first search at a time. It leaves `seen` as it found it: all zero."""
+    """For one forward search at a time. It leaves `seen` and `failed` as it found them: all zero."""
 
     seen: Array
     queue: Array
-    # For each queue position, the position of the vertex it was reached from.
+    # For each queue position, the position of the vertex that it was reached from.
     parents: Array
+    # Over weighted links only, for each queue position: its cost from the root, its first link that has
+    # not been read, and the least cost from the root at which that link can arrive.
+    costs: Array
+    next_links: Array
+    arrivals: Array
+    # For each vertex: one more than the greatest budget with which tracing a path from it has failed.
+    failed: Array
 
 
 class ScratchPool:
@@ -52,9 +59,16 @@ class ScratchPool:
         try:
             scratch = self._free.pop()
         except IndexError:
+            # Only the pages that a search touches take memory.
             room = self._count + 1
             scratch = Scratch(
-                np.zeros(room // 8 + 1, np.uint8), np.empty(room, np.int32), np.empty(room, np.int32)
+                seen=np.zeros(room // 8 + 1, np.uint8),
+                queue=np.empty(room, np.int32),
+                parents=np.empty(room, np.int32),
+                costs=np.empty(room, np.uint8),
+                next_links=np.empty(room, np.int32),
+                arrivals=np.empty(room, np.uint8),
+                failed=np.zeros(room, np.uint8),
             )
         try:
             yield scratch

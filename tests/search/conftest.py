@@ -6,14 +6,16 @@ import placegraph
 from placegraph.index.index import Index
 from tests.oracle.graph import RandomGraph, Walker
 
-# What only large graphs would otherwise reach: bitmaps, paid expansions, date tiers and many batches.
+# What only large graphs would otherwise reach: bitmaps, paid expansions, date bands and many batches.
 _TIGHT_LIMITS = {
     "indexer.postings.BITMAP_MIN_VERTICES": 12,
-    "retriever.keyword_side.FREE_LEVEL_EDGES": 0,
-    "retriever.trees.FREE_STEP_EDGES": 0,
-    "retriever.reach._COUNT_AT_ONCE": 4,
-    "retriever.dated._TIER_RANKS": (2, 6),
-    "retriever.targets.LEADERS": 2,
+    "retriever.fields.table.FREE_STEP_EDGES": 0,
+    "retriever.trees.cursor.FREE_STEP_EDGES": 0,
+    "retriever.fields.field.COUNT_AT_ONCE": 4,
+    "retriever.fields.dated._BAND_RANKS": (2, 6),
+    "retriever.trees.targets.BEST_MATCHES": 2,
+    "retriever.places.cursor._FIRST_HEAP_ROWS": 1,
+    "retriever.places.cursor._FIRST_RESOLVED_ROWS": 1,
     "diversifier.selector._COMMON_FEATURES": 3,
     "engine.places._FIRST_BATCH": 2,
     "engine.places._FIRST_BATCH_PER_RESULT": 1,

@@ -7,7 +7,7 @@ import pytest
 
 import placegraph
 from placegraph import InvalidRequest
-from placegraph.retriever import trees
+from placegraph.retriever.trees import cursor
 from tests.samples import DANUBE, PREFIXES
 
 
@@ -109,7 +109,7 @@ def test_running_out_of_time_is_reported(graph):
 
 @pytest.mark.parametrize("limit", ["MAX_EDGES", "MAX_QUEUED_ROOTS", "MAX_OPTION_EDGES"])
 def test_a_work_limit_is_reported(graph, monkeypatch, limit):
-    monkeypatch.setattr(trees, limit, -1)
+    monkeypatch.setattr(cursor, limit, -1)
     assert not graph.connect("danube museum").summary.exact
 
 

@@ -1,11 +1,11 @@
-"""Where expanded posting lists are kept: in this process, and optionally in a store that replicas share."""
+"""Where cost fields are kept: in this process, and optionally in a store that replicas share."""
 
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Protocol, TypeVar, cast
 
-from ..native.jit import Array
+from ...native.jit import Array
 
 
 class Weighed(Protocol):
@@ -13,7 +13,7 @@ class Weighed(Protocol):
     def size_bytes(self) -> int: ...
 
 
-_List = TypeVar("_List", bound=Weighed)
+_Field = TypeVar("_Field", bound=Weighed)
 
 
 class LevelStore(Protocol):
@@ -24,8 +24,8 @@ class LevelStore(Protocol):
     def put(self, name: str, vertices: Array) -> None: ...
 
 
-class ListCache:
-    """Least recently used out first. A list that a query still holds lives on until that query ends."""
+class FieldCache:
+    """Least recently used out first. A field that a query still holds lives on until that query ends."""
 
     def __init__(self, budget_bytes: int) -> None:
         self._budget = budget_bytes
@@ -33,20 +33,20 @@ class ListCache:
         self._lock = threading.Lock()
         self.size_bytes = 0
 
-    def get(self, key: Hashable, create: Callable[[], _List]) -> tuple[_List, bool]:
-        """The list, and whether it was already here."""
+    def get(self, key: Hashable, create: Callable[[], _Field]) -> tuple[_Field, bool]:
+        """The field, and whether it was already here."""
         with self._lock:
             found = self._entries.get(key)
             if found:
                 self._entries.move_to_end(key)
-                return cast(_List, found[0]), True
+                return cast(_Field, found[0]), True
         created = create()
         self.weigh(key, created)
         return created, False
 
     def weigh(self, key: Hashable, entry: Weighed) -> None:
-        """Add a list, or take note that it has grown."""
-        # Dropping a list runs its finalizer, so that is left until the lock is free.
+        """Add a field, or take note that it has grown."""
+        # Dropping a field runs its finalizer, so that is left until the lock is free.
         dropped = []
         with self._lock:
             if previous := self._entries.pop(key, None):

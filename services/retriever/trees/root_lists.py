@@ -2,30 +2,46 @@
 
 A match's relevance depends on its term frequency and fades with hops. So the list grows in steps,
 each one backward level from the matches of one frequency, taken in order of relevance.
+It stands in for the keyword-node lists that Park stores in full (section 4).
 """
 
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Links
-from ..index.postings import frequencies_of
-from ..model.deadline import Deadline
-from ..model.results import Work
-from ..native.arrays import distinct, with_room
-from ..native.jit import Array, inline, kernel
-from ..native.memory import address_of
-from .backward import SLICE_EDGES, count_edges
-from .forward import COST_STEP
-from .plan import Keyword
-from .shard import Shard
+from ...index.postings import frequencies_of
+from ...model.deadline import Deadline
+from ...model.results import Work
+from ...native.arrays import distinct, read_only, with_room
+from ...native.jit import Array, inline, kernel, record_type, wide
+from ...native.memory import address_of
+from ..fields.marks import count_edges
+from ..network import SLICE_EDGES, Network
+from ..plans import TreeKeyword
+from ..space import Space
+from .targets import COST_STEP
 
 # A vertex's cell has a bit for each level that reached it, below one more than the first step that did.
 STEP_SHIFT = 9
-_GROUP, _LEVEL = range(2)
+
+
+class _Step(NamedTuple):
+    # The matches of one frequency; group 0 has the highest.
+    group: int
+    level: int
+
+
+class _Sizes(NamedTuple):
+    listed: int
+    frontier: int
+
+
+_STEP, _SIZES = record_type(_Step), record_type(_Sizes)
 
 
 def hop_factors(max_hops: int) -> Array:
+    """How relevance fades with a path's length (Park, equation 2)."""
     factors: Array = 1 - np.log10(np.arange(max_hops + 1) + 1)
     return factors
 
@@ -35,9 +51,9 @@ def _is_dominated(cell: int, steps: Array, step: int) -> bool:
     """Whether matches of no lower frequency have reached the vertex in no more hops."""
     if cell == 0:
         return False
-    first, level = (cell >> STEP_SHIFT) - 1, steps[step, _LEVEL]
+    first, level = (cell >> STEP_SHIFT) - 1, steps[step].level
     return bool(
-        (cell >> level) & 1 or (steps[first, _GROUP] <= steps[step, _GROUP] and steps[first, _LEVEL] <= level)
+        (cell >> level) & 1 or (steps[first].group <= steps[step].group and steps[first].level <= level)
     )
 
 
@@ -46,19 +62,19 @@ def _visit(
     cells: Array, steps: Array, step: int, vertices: Array, order: Array, frontier: Array, sizes: Array
 ) -> None:
     for vertex in vertices:
-        cell = cells[vertex] + 0
+        cell = wide(cells[vertex])
         if not _is_dominated(cell, steps, step):
             if cell == 0:
-                order[sizes[0]], cell = vertex, (step + 1) << STEP_SHIFT
-                sizes[0] += 1
-            cells[vertex] = cell | 1 << steps[step, _LEVEL]
-            frontier[sizes[1]] = vertex
-            sizes[1] += 1
+                order[sizes[0].listed], cell = vertex, (step + 1) << STEP_SHIFT
+                sizes[0].listed += 1
+            cells[vertex] = cell | 1 << steps[step].level
+            frontier[sizes[0].frontier] = vertex
+            sizes[0].frontier += 1
 
 
 @kernel
 def _visit_sources(
-    links: Links,
+    network: Network,
     cells: Array,
     steps: Array,
     step: int,
@@ -70,26 +86,30 @@ def _visit_sources(
 ) -> int:
     edges = 0
     while cursor < len(previous) and edges < SLICE_EDGES:
-        start, end = links.backward_offsets[previous[cursor]], links.backward_offsets[previous[cursor] + 1]
-        _visit(cells, steps, step, links.backward[start:end], order, frontier, sizes)
+        start, end = (
+            network.backward_offsets[previous[cursor]],
+            network.backward_offsets[previous[cursor] + 1],
+        )
+        _visit(cells, steps, step, network.backward[start:end], order, frontier, sizes)
         cursor, edges = cursor + 1, edges + 1 + end - start
     return cursor
 
 
-class RankedList:
-    def __init__(self, shard: Shard, keyword: Keyword, max_hops: int) -> None:
-        self._links, self._pool = shard.graph.links, shard.cells
-        self._vertices, self._frequencies = frequencies_of(shard.graph.postings, keyword.terms)
+class RootList:
+    def __init__(self, space: Space, keyword: TreeKeyword, max_hops: int) -> None:
+        self._network, self._pool = space.network, space.cells
+        self._vertices, self._frequencies = frequencies_of(space.graph.postings, keyword.terms)
         repeated = np.flatnonzero(self._frequencies > 1)
         self.special_vertices = self._vertices[repeated]
-        self.special_weights = -keyword.weight * np.sqrt(self._frequencies[repeated])
+        self.special_weights = -keyword.relevance * np.sqrt(self._frequencies[repeated])
         self._groups = np.append(distinct(self._frequencies[repeated])[::-1], 1)
         costs = (
-            np.floor(np.outer(-keyword.weight * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP)
+            np.floor(np.outer(-keyword.relevance * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP)
             * COST_STEP
         )
         order = np.argsort(costs, axis=None, kind="stable")
-        self._steps = np.column_stack(np.unravel_index(order, costs.shape))
+        self._steps = np.empty(len(order), _STEP)
+        self._steps["group"], self._steps["level"] = np.unravel_index(order, costs.shape)
         # One more entry than steps: what is left after the last is out of reach.
         self.step_costs = np.append(costs.ravel()[order], np.inf)
         self._frontiers: dict[int, Array] = {}
@@ -99,12 +119,12 @@ class RankedList:
         # Roots in list order, and where each finished step's end. Both only grow.
         self.order = np.empty(0, np.int32)
         self.step_ends = [0]
-        self._sizes, self._cursor, self._next = np.zeros(2, np.int64), 0, np.empty(0, np.int32)
+        self._sizes, self._cursor, self._next = np.zeros(1, _SIZES), 0, np.empty(0, np.int32)
         self.price = self._price_of_next_step()
 
     def __del__(self) -> None:
         if hasattr(self, "_sizes"):
-            cells, listed = self._cells, self.order[: self._sizes[0]]
+            cells, listed = self._cells, self.order[: self._sizes[0]["listed"]]
             self._pool.give_back(cells, len(listed), lambda: cells.put(listed, 0))
 
     @property
@@ -126,7 +146,7 @@ class RankedList:
         )
         return sum(array.nbytes for array in arrays)
 
-    def advance(self, deadline: Deadline, work: Work) -> None:
+    def grow(self, deadline: Deadline, work: Work) -> None:
         step = self.steps_done
         while not self._lock.acquire(timeout=0.02):
             deadline.check()
@@ -144,13 +164,12 @@ class RankedList:
             with_room(self._next, room),
         )
         if level == 0:
-            matches = self._vertices[self._frequencies == self._groups[group]]
-            matches.flags.writeable = False
+            matches = read_only(self._vertices[self._frequencies == self._groups[group]])
             _visit(self._cells, self._steps, step, matches, self.order, self._next, self._sizes)
         while level and self._cursor < len(previous := self._frontiers[group]):
             deadline.check()
             self._cursor = _visit_sources(
-                self._links,
+                self._network,
                 self._cells,
                 self._steps,
                 step,
@@ -162,9 +181,9 @@ class RankedList:
             )
         work.levels_expanded += level > 0
         work.edges_visited += self.price
-        self._frontiers[group] = self._next[: self._sizes[1]].copy()
-        self._sizes[1], self._cursor, self._next = 0, 0, np.empty(0, np.int32)
-        self.step_ends.append(int(self._sizes[0]))
+        self._frontiers[group] = self._next[: self._sizes[0]["frontier"]].copy()
+        self._sizes["frontier"], self._cursor, self._next = 0, 0, np.empty(0, np.int32)
+        self.step_ends.append(int(self._sizes[0]["listed"]))
         self.price = self._price_of_next_step()
 
     def _price_of_next_step(self) -> int:
@@ -173,4 +192,4 @@ class RankedList:
         group, level = self._steps[self.steps_done].tolist()
         if level == 0:
             return int(np.count_nonzero(self._frequencies == self._groups[group]))
-        return count_edges(self._links.backward_offsets, self._frontiers[group])
+        return count_edges(self._network.backward_offsets, self._frontiers[group])

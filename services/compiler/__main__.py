@@ -1,0 +1,7 @@
+"""Runs one exercise, in a process of its own."""
+
+import sys
+
+from .exercises import EXERCISES
+
+EXERCISES[sys.argv[1]]()

@@ -1,0 +1,83 @@
+"""Pieces of work that between them call every kernel, with every type of argument that it can be given."""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..engine.engine import answer
+from ..engine.shards import LocalCalls, open_shards
+from ..index.index import Index
+from ..model.deadline import Deadline
+from ..model.requests import PATH_METHODS, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..retriever.fields.cache import FieldCache
+from .sample import sample_index, write_sample
+
+
+def _read_sample() -> None:
+    from ..reader.read import ReadOptions, read_sources
+    from ..reader.report import Report
+    from ..reader.sources import find_sources
+
+    with tempfile.TemporaryDirectory() as folder:
+        write_sample(source := Path(folder, "sample.ttl"))
+        read_sources(
+            find_sources([source]), ReadOptions(None, {}, False, []), Report(strict=False), lambda _: None
+        )
+
+
+def _split_words() -> None:
+    from ..indexer.columns import as_strings
+    from ..indexer.tokenizer import local_names, tokenize
+
+    tokenize([(local_names(as_strings(["urn:someName"])), True)])
+
+
+def _index_sample() -> None:
+    from ..indexer.build import build
+    from ..indexer.options import BuildOptions
+
+    with tempfile.TemporaryDirectory() as folder:
+        write_sample(source := Path(folder, "sample.ttl"))
+        build([source], sample_index(), BuildOptions(shards=2))
+
+
+def _ask(*requests: KeywordRequest) -> None:
+    index = Index(sample_index())
+    shards = open_shards(index, FieldCache(0))
+    for request in requests:
+        for _ in answer(index, LocalCalls(shards), request, Deadline(60)):
+            pass
+
+
+def _search(words: str, **options: Any) -> SearchRequest:
+    return SearchRequest(words, near=(0, 0), **options)
+
+
+_QUERIES: dict[str, list[KeywordRequest]] = {
+    "places by product": [
+        _search("abbey realm crown", diversify="none"),
+        _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),
+    ],
+    "places by weight": [
+        _search("abbey mill", within_km=9_000, diversify=method) for method in ("iadu", "abp")
+    ],
+    "trees": [ConnectRequest("abbey mill"), ConnectRequest("abbe* realm", method="plain")],
+    "interpretations": [InterpretRequest("town abbey"), ConnectRequest("abey")],
+    "paths": [ConnectRequest("abbey mill", method=method) for method in PATH_METHODS],
+    "distinct places": [_search("abbey mill", within_km=9_000, diversify="distinct")],
+}
+
+# The exercises of one stage can run side by side. The longest come first.
+STAGES: list[dict[str, Callable[[], None]]] = [
+    {"the reader": _read_sample, "the tokenizer": _split_words},
+    {"the indexer": _index_sample},
+    {name: partial(_ask, *requests) for name, requests in _QUERIES.items()},
+]
+EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.items()}
+
+
+def load_query_kernels() -> None:
+    """Bring them into this process, so that no request waits for them."""
+    _ask(*(request for requests in _QUERIES.values() for request in requests))

@@ -1,0 +1,209 @@
+"""Cost fields of the matches whose dates lie near the query's (Wu et al., sections 4.1.3 and 4.1.5).
+
+Here a match has a weight (one more than its gap in days), so a vertex keeps a chain of labels:
+each says that within so many hops lies a match of this weight, lower than at any fewer hops.
+Tree nodes keep such chains too, for the places below them. The labels depend on the query's date,
+so they belong to one query and live in a hash table no larger than the fields.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.deadline import Deadline
+from ...model.results import Work
+from ...native.arrays import with_room
+from ...native.jit import Array, inline, kernel, record_type, wide
+from ...native.table import ABSENT, find_slot, lookup, new_table, table_with_room
+from ..network import NO_ENTRY, SLICE_EDGES, Network, Region, entry_of, parent_of
+from .field import Frontier
+
+_BAND_BITS = 7
+# A few matches have the best dates and matter from far away; the many others matter only nearby.
+# So they are split by rank into bands, each with a field that grows only as far as it pays.
+_BAND_RANKS = (4, 16, 64, 256, 1_024)
+# A hash probe against a byte read.
+_COST_PER_EDGE = 4
+# Small enough to stay in the processor's cache, which the table does not.
+_SIEVE_CELLS = 1 << 17
+_TREE_HEIGHT = 8
+
+
+class Label(NamedTuple):
+    # A vertex, or for a node of the tree, the vertex count plus its entry.
+    holder: int
+    weight: int
+    hops: int
+    # The holder's label of fewer hops in the same band, or ABSENT.
+    previous: int
+
+
+class Labels(NamedTuple):
+    # From a band and a holder to its latest label.
+    table: Array
+    rows: Array
+    # By a holder's low bits: a bit for each band that may have labelled it.
+    sieve: Array
+
+
+NO_LABELS = Labels(new_table(0), np.empty(0, record_type(Label)), np.empty(0, np.uint32))
+
+
+@inline
+def band_bit(band: int) -> int:
+    return 1 << (band & 31)
+
+
+@inline
+def possible_bands(labels: Labels, holder: int) -> int:
+    return wide(labels.sieve[holder & (_SIEVE_CELLS - 1)])
+
+
+@inline
+def latest_label(labels: Labels, band: int, holder: int) -> int:
+    is_possible = possible_bands(labels, holder) & band_bit(band)
+    return lookup(labels.table, holder << _BAND_BITS | band) if is_possible else ABSENT
+
+
+@inline
+def _improve(labels: Labels, size: int, band: int, holder: int, weight: int, hops: int) -> tuple[bool, int]:
+    """Whether the holder had no label as good, and the new number of labels."""
+    key = holder << _BAND_BITS | band
+    slot = labels.table[find_slot(labels.table, key)]
+    latest = slot.value if slot.key_plus_one else ABSENT
+    if latest != ABSENT:
+        if labels.rows[latest].weight <= weight:
+            return False, size
+        if labels.rows[latest].hops == hops:
+            labels.rows[latest].weight = weight
+            return True, size
+    label = labels.rows[size]
+    label.holder, label.weight, label.hops, label.previous = holder, weight, hops, latest
+    slot.key_plus_one, slot.value = key + 1, size
+    labels.sieve[holder & (_SIEVE_CELLS - 1)] |= band_bit(band)
+    return True, size + 1
+
+
+@inline
+def _label(
+    network: Network,
+    region: Region,
+    labels: Labels,
+    size: int,
+    band: int,
+    vertex: int,
+    weight: int,
+    hops: int,
+) -> int:
+    """Label a vertex, and the nodes above it. Returns the new number of labels."""
+    holder, entry = vertex, entry_of(region, vertex)
+    while True:
+        is_better, size = _improve(labels, size, band, holder, weight, hops)
+        if is_better and entry != NO_ENTRY:
+            entry = parent_of(region, entry)
+        if not is_better or entry == NO_ENTRY:
+            return size
+        holder = len(network.forward_offsets) - 1 + entry
+
+
+@inline
+def _edges_into(network: Network, labels: Labels, start: int, end: int) -> int:
+    offsets, total = network.backward_offsets, 0
+    for row in range(start, end):
+        if labels.rows[row].holder < len(offsets) - 1:
+            total += offsets[labels.rows[row].holder + 1] - offsets[labels.rows[row].holder]
+    return total
+
+
+@kernel
+def _label_matches(
+    network: Network, region: Region, labels: Labels, start: int, band: int, vertices: Array, weights: Array
+) -> tuple[int, int]:
+    """Returns the new number of labels, and the edges into the vertices that were labelled."""
+    size = start
+    for match in range(len(vertices)):
+        size = _label(network, region, labels, size, band, wide(vertices[match]), weights[match], 0)
+    return size, _edges_into(network, labels, start, size)
+
+
+@kernel
+def _label_sources(
+    network: Network, region: Region, labels: Labels, start: int, band: int, cursor: int, end: int
+) -> tuple[int, int, int]:
+    """Label what links to the holders of `rows[cursor:end]`, for one slice. Also returns the new cursor."""
+    offsets, edges, size = network.backward_offsets, 0, start
+    while cursor < end and edges < SLICE_EDGES:
+        vertex, weight, hops = (
+            labels.rows[cursor].holder,
+            labels.rows[cursor].weight,
+            labels.rows[cursor].hops,
+        )
+        if vertex < len(offsets) - 1:
+            for edge in range(offsets[vertex], offsets[vertex + 1]):
+                size = _label(
+                    network, region, labels, size, band, wide(network.backward[edge]), weight, hops + 1
+                )
+            edges += _COST_PER_EDGE * (offsets[vertex + 1] - offsets[vertex])
+        cursor += 1
+    return size, _edges_into(network, labels, start, size), cursor
+
+
+class Band:
+    """The cost field of some matches of similar weight."""
+
+    def __init__(self, number: int, least_weight: int, frontier: Frontier) -> None:
+        self.number, self.least_weight, self.frontier = number, least_weight, frontier
+        self.forward_work = 0
+
+    @property
+    def price(self) -> int:
+        return _COST_PER_EDGE * self.frontier.price
+
+
+class DatedFields:
+    def __init__(self, network: Network, region: Region, max_hops: int) -> None:
+        self._network, self._region, self._max_hops = network, region, max_hops
+        self.labels = NO_LABELS
+        self._size = self._band_count = 0
+
+    def add_matches(self, vertices: Array, weights: Array) -> list[Band]:
+        """Equal weights always share a band, so that ties between paths are settled within one."""
+        order = weights.argsort(kind="stable")
+        vertices, weights = vertices[order], weights[order]
+        ranks = [rank for rank in _BAND_RANKS if rank < len(weights)]
+        cuts = sorted({0, *weights.searchsorted(weights[ranks]).tolist(), len(weights)})
+        self._make_room(len(vertices), len(cuts))
+        return [self._add_band(vertices[start:end], weights[start:end]) for start, end in pairwise(cuts)]
+
+    def grow(self, band: Band, deadline: Deadline, work: Work) -> None:
+        frontier = band.frontier
+        self._make_room(min(frontier.price, len(self._network.forward_offsets)), 1)
+        start, cursor, edges = self._size, frontier.start, 0
+        while cursor < frontier.end:
+            deadline.check()
+            self._size, more_edges, cursor = _label_sources(
+                self._network, self._region, self.labels, self._size, band.number, cursor, frontier.end
+            )
+            edges += more_edges
+        work.levels_expanded += 1
+        work.edges_visited += frontier.price
+        band.frontier, band.forward_work = self._frontier(frontier.cost + 1, edges, start), 0
+
+    def _add_band(self, vertices: Array, weights: Array) -> Band:
+        number, start = self._band_count, self._size
+        self._band_count += 1
+        self._size, edges = _label_matches(
+            self._network, self._region, self.labels, start, number, vertices, weights
+        )
+        return Band(number, int(weights[0]), self._frontier(0, edges, start))
+
+    def _frontier(self, hops: int, edges: int, start: int) -> Frontier:
+        return Frontier(hops, edges, start, self._size, True, is_final=edges == 0 or hops >= self._max_hops)
+
+    def _make_room(self, vertices: int, bands: int) -> None:
+        most = self._size + vertices + min(_TREE_HEIGHT * vertices, bands * len(self._region.tree.boxes))
+        table, rows, sieve = self.labels
+        if not len(sieve):
+            table, sieve = new_table(most), np.zeros(_SIEVE_CELLS, np.uint32)
+        self.labels = Labels(table_with_room(table, most), with_room(rows, most), sieve)

@@ -1,0 +1,122 @@
+"""What all cost fields share: marks that grow a bucket of equal cost at a time, while others read them."""
+
+import threading
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.deadline import Deadline
+from ...model.results import Work
+from ...native.jit import Array
+from ...native.memory import address_of
+from ..matches.base import Matches
+from ..network import Network, Region
+from ..pool import ZeroedPool
+from .cache import LevelStore
+from .marks import unmark
+
+# Counting a wide bucket's edges is work too, so it waits until the search has done as much.
+COUNT_AT_ONCE = 2_048
+
+
+class Ground(NamedTuple):
+    """What the fields of one space have in common."""
+
+    network: Network
+    region: Region
+    vertex_count: int
+    max_cost: int
+    pool: ZeroedPool
+    store: LevelStore | None
+
+
+class Frontier(NamedTuple):
+    """The cheapest bucket of vertices whose links have not been followed backwards.
+
+    It is replaced whole, so that a search always sees one finished state while another thread grows it.
+    """
+
+    cost: int
+    # The work of the next step: the bucket's edges, or until they are counted, the work of counting.
+    price: int
+    # Where the bucket lies in the list of marked vertices.
+    start: int = 0
+    end: int = 0
+    is_counted: bool = False
+    # Whatever is not marked now is out of reach.
+    is_final: bool = False
+    # False while only the bitmap of the matches is known.
+    has_marks: bool = True
+    tried_store: bool = False
+
+
+class CostField(ABC):
+    def __init__(self, name: str, ground: Ground, matches: Matches) -> None:
+        self.name, self.matches, self._ground = name, matches, ground
+        self._lock = threading.Lock()
+        self._marks: Array | None = None
+        self.marks_address = 0
+        self._marked, self._size = np.empty(0, np.int32), 0
+        # An interrupted step goes on from here.
+        self._cursor = -1
+        # Forward work that a larger field would have saved, by any query since it last grew.
+        self.forward_work = 0
+        self.frontier = Frontier(matches.cost + matches.least_grade, len(matches.vertices), has_marks=False)
+        if matches.bitmap is None:
+            self._take_marks()
+
+    def __del__(self) -> None:
+        if (marks := self._marks) is not None:
+            ground, marked = self._ground, self._marked[: self._size]
+            ground.pool.give_back(
+                marks, len(marked), lambda: unmark(ground.region, marks, ground.vertex_count, marked)
+            )
+
+    @property
+    def size_bytes(self) -> int:
+        own = (self._marked, self._marks, self.matches.vertices, self.matches.grades)
+        return 1_024 + sum(array.nbytes for array in own if array is not None and array.flags.writeable)
+
+    @property
+    def price(self) -> int:
+        """The work that the next call of `grow` will take."""
+        return self.frontier.price
+
+    def grow(self, deadline: Deadline, work: Work) -> None:
+        """Take one step: mark the matches, count the frontier's edges, or follow them."""
+        frontier = self.frontier
+        while not self._lock.acquire(timeout=0.02):
+            deadline.check()
+        try:
+            if self.frontier is not frontier or frontier.is_final:
+                return
+            if not frontier.has_marks:
+                self._take_marks()
+            elif not frontier.is_counted:
+                self._count()
+            else:
+                self._expand(deadline, work)
+        finally:
+            self._lock.release()
+
+    def _take_marks(self) -> None:
+        self._marks = self._ground.pool.take()
+        self.marks_address = address_of(self._marks)
+        self._mark_matches(self._marks)
+
+    def _publish(self, frontier: Frontier) -> None:
+        self._cursor, self.forward_work, self.frontier = -1, 0, frontier
+
+    @abstractmethod
+    def trusted_cost(self, frontier: Frontier) -> int:
+        """A search that took this frontier ignores marks of a higher cost."""
+
+    @abstractmethod
+    def _mark_matches(self, marks: Array) -> None: ...
+
+    @abstractmethod
+    def _count(self) -> None: ...
+
+    @abstractmethod
+    def _expand(self, deadline: Deadline, work: Work) -> None: ...

@@ -1,0 +1,163 @@
+"""A cost field over links that all cost 1: a breadth-first search backwards from the matches.
+
+Its first α levels are the α-radius word neighbourhoods of Wu et al. (section 3.3), made on demand.
+"""
+
+from ...model.deadline import Deadline
+from ...model.results import Work
+from ...native.arrays import read_only, with_room
+from ...native.jit import Array, kernel, wide
+from ...native.memory import prefetch
+from ..network import SLICE_EDGES, Network, Region
+from . import field
+from .field import CostField, Frontier
+from .marks import FAR_AHEAD, count_edges, mark_root, match_mark
+
+# A level of fewer edges is expanded sooner than a store could answer.
+SHARE_FROM_EDGES = 20_000
+# Loading a level costs about this much of expanding it.
+_LOAD_COST_SHARE = 1 / 16
+_BOTTOM_UP_SHARE = 1 / 4
+_LOOKAHEAD = 8
+
+
+@kernel
+def _mark_level(marks: Array, vertices: Array, hops: int, marked: Array, size: int) -> int:
+    """Mark those of `vertices` that have no mark, and append them to `marked`. Returns its new size."""
+    for position in range(len(vertices)):
+        if position + FAR_AHEAD < len(vertices):
+            prefetch(marks, vertices[position + FAR_AHEAD])
+        if marks[vertices[position]] == 0:
+            marks[vertices[position]], marked[size] = match_mark(hops), vertices[position]
+            size += 1
+    return size
+
+
+@kernel
+def _expand_top_down(
+    network: Network, marks: Array, hops: int, marked: Array, cursor: int, end: int, size: int
+) -> tuple[int, int]:
+    """Mark what links to `marked[cursor:end]`, for one slice. Returns the new cursor and size."""
+    offsets, sources, edges, mark = network.backward_offsets, network.backward, 0, match_mark(hops)
+    while cursor < end and edges < SLICE_EDGES:
+        if cursor + 2 * _LOOKAHEAD < end:
+            prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
+            prefetch(sources, offsets[marked[cursor + _LOOKAHEAD]])
+        vertex = marked[cursor]
+        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            # No branch on the mark, so that the cache misses of many edges overlap.
+            marked[size] = sources[edge]
+            size += marks[sources[edge]] == 0
+            marks[sources[edge]] = max(marks[sources[edge]], mark)
+        edges += offsets[vertex + 1] - offsets[vertex] + 1
+        cursor += 1
+    return cursor, size
+
+
+@kernel
+def _expand_bottom_up(
+    network: Network, marks: Array, hops: int, marked: Array, cursor: int, end: int, size: int
+) -> tuple[int, int]:
+    """As `_expand_top_down`, but asks vertices `cursor:end` whether they link to the last level.
+
+    Each stops at its first such link, so this wins once that level is a large part of the graph.
+    """
+    offsets, targets, edges = network.forward_offsets, network.forward, 0
+    while cursor < end and edges < SLICE_EDGES:
+        if marks[cursor] == 0:
+            for edge in range(offsets[cursor], offsets[cursor + 1]):
+                edges += 1
+                if marks[targets[edge]] == match_mark(hops - 1):
+                    marks[cursor], marked[size] = match_mark(hops), cursor
+                    size += 1
+                    break
+        cursor, edges = cursor + 1, edges + 1
+    return cursor, size
+
+
+@kernel
+def _mark_roots(region: Region, tree_marks: Array, vertices: Array, hops: int) -> None:
+    for vertex in vertices:
+        mark_root(region, tree_marks, wide(vertex), match_mark(hops))
+
+
+class HopField(CostField):
+    @property
+    def price(self) -> int:
+        frontier = self.frontier
+        return int(frontier.price * _LOAD_COST_SHARE) if self._may_load(frontier) else frontier.price
+
+    def trusted_cost(self, frontier: Frontier) -> int:
+        """Deeper marks may be a level that another thread is still writing, and ties need all of it."""
+        return frontier.cost
+
+    def _mark_matches(self, marks: Array) -> None:
+        self._add_level(self.matches.vertices, 0)
+
+    def _count(self) -> None:
+        frontier = self.frontier
+        self.frontier = frontier._replace(
+            price=self._edges_into(frontier.start, frontier.end), is_counted=True
+        )
+
+    def _expand(self, deadline: Deadline, work: Work) -> None:
+        if self._may_load(self.frontier):
+            self._load_level(work)
+        else:
+            self._compute_level(deadline, work)
+
+    def _may_load(self, frontier: Frontier) -> bool:
+        is_costly = frontier.is_counted and frontier.price >= SHARE_FROM_EDGES
+        return is_costly and self._ground.store is not None and not frontier.tried_store
+
+    def _level_name(self) -> str:
+        return f"{self.name}:{self.frontier.cost + 1}"
+
+    def _edges_into(self, start: int, end: int) -> int:
+        return count_edges(self._ground.network.backward_offsets, self._marked[start:end])
+
+    def _add_level(self, vertices: Array, hops: int) -> None:
+        assert self._marks is not None
+        self._marked = with_room(self._marked, self._size + len(vertices))
+        self._size = _mark_level(self._marks, read_only(vertices), hops, self._marked, self._size)
+        self._close_level(hops)
+
+    def _load_level(self, work: Work) -> None:
+        assert self._ground.store is not None
+        vertices = self._ground.store.get(self._level_name())
+        if vertices is None or (
+            len(vertices) and not 0 <= vertices.min() <= vertices.max() < self._ground.vertex_count
+        ):
+            self.frontier = self.frontier._replace(tried_store=True)
+            return
+        work.cache_hits += 1
+        self._add_level(vertices, self.frontier.cost + 1)
+
+    def _compute_level(self, deadline: Deadline, work: Work) -> None:
+        assert self._marks is not None
+        frontier, ground, hops = self.frontier, self._ground, self.frontier.cost + 1
+        self._marked = with_room(self._marked, min(ground.vertex_count, frontier.end + frontier.price) + 1)
+        if frontier.price > _BOTTOM_UP_SHARE * len(ground.network.forward):
+            expand, start, end = _expand_bottom_up, 0, ground.vertex_count
+        else:
+            expand, start, end = _expand_top_down, frontier.start, frontier.end
+        self._cursor = max(self._cursor, start)
+        while self._cursor < end:
+            deadline.check()
+            self._cursor, self._size = expand(
+                ground.network, self._marks, hops, self._marked, self._cursor, end, self._size
+            )
+        if ground.store and frontier.price >= SHARE_FROM_EDGES:
+            ground.store.put(self._level_name(), self._marked[frontier.end : self._size])
+        work.levels_expanded += 1
+        work.edges_visited += frontier.price
+        self._close_level(hops)
+
+    def _close_level(self, hops: int) -> None:
+        assert self._marks is not None
+        ground, start, end = self._ground, self.frontier.end, self._size
+        _mark_roots(ground.region, self._marks[ground.vertex_count :], self._marked[start:end], hops)
+        is_counted = end - start <= field.COUNT_AT_ONCE
+        price = self._edges_into(start, end) if is_counted else end - start
+        is_final = price == 0 or hops >= ground.max_cost
+        self._publish(Frontier(hops, price, start, end, is_counted, is_final))

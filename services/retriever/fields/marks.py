@@ -1,0 +1,80 @@
+"""A cost field's bytes: one for each vertex, and then one for each entry of the region's tree.
+
+A vertex's mark gives its cost to the matches. An entry's gives the cost of that place as a root, whose
+first step may be cheaper, or the least such cost below that node. A higher mark is a lower cost, so the
+zero of fresh memory stands for a cost that is not known, and one comparison serves for both.
+"""
+
+from ...native.jit import Array, inline, kernel, wide
+from ...native.memory import prefetch
+from ..network import NO_ENTRY, Region, entry_of, parent_of
+
+UNKNOWN_COST = 127
+FAR_AHEAD = 32
+# A walk down the tree costs as much as clearing this many of its entries in a row.
+_ENTRIES_PER_WALK = 2_048
+
+
+@inline
+def match_mark(cost: int) -> int:
+    """Of a vertex that is itself a match of this cost."""
+    return 255 - 2 * cost
+
+
+@inline
+def link_mark(cost: int) -> int:
+    """Of a vertex whose cost is that of a path. A match of the same cost beats it."""
+    return 254 - 2 * cost
+
+
+@inline
+def cost_in(mark: int) -> int:
+    return wide(255 - mark) >> 1
+
+
+@inline
+def mark_root(region: Region, tree_marks: Array, vertex: int, mark: int) -> None:
+    entry = entry_of(region, vertex)
+    while entry != NO_ENTRY and tree_marks[entry] < mark:
+        tree_marks[entry] = mark
+        entry = parent_of(region, entry)
+
+
+@kernel
+def count_edges(offsets: Array, vertices: Array) -> int:
+    total = 0
+    for position in range(len(vertices)):
+        if position + FAR_AHEAD < len(vertices):
+            prefetch(offsets, vertices[position + FAR_AHEAD])
+        total += offsets[vertices[position] + 1] - offsets[vertices[position]]
+    return total
+
+
+@inline
+def _clear_marked_entries(region: Region, tree_marks: Array) -> None:
+    """Depth first from the top, through the marked nodes alone."""
+    entry, offsets = len(tree_marks) - 1, region.tree.child_offsets
+    while entry != NO_ENTRY:
+        below = NO_ENTRY
+        for child in range(offsets[entry - region.root_count], offsets[entry - region.root_count + 1]):
+            if child < region.root_count:
+                tree_marks[child] = 0
+            elif tree_marks[child]:
+                below = wide(child)
+                break
+        if below == NO_ENTRY:
+            tree_marks[entry] = 0
+        entry = parent_of(region, entry) if below == NO_ENTRY else below
+
+
+@kernel
+def unmark(region: Region, marks: Array, vertex_count: int, vertices: Array) -> None:
+    for position in range(len(vertices)):
+        if position + FAR_AHEAD < len(vertices):
+            prefetch(marks, vertices[position + FAR_AHEAD])
+        marks[vertices[position]] = 0
+    tree_marks = marks[vertex_count:]
+    if _ENTRIES_PER_WALK * len(vertices) >= len(tree_marks) or not len(region.tree.boxes):
+        tree_marks.fill(0)
+    else:
+        _clear_marked_entries(region, tree_marks)

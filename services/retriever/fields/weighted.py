@@ -1,0 +1,161 @@
+"""A cost field over weighted links and graded matches: Dijkstra's search backwards, with a bucket per cost.
+
+A mark is always the cost of a real path. It is the least one if it is below the frontier's cost plus
+that of the cheapest link.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.deadline import Deadline
+from ...model.results import Work
+from ...native.arrays import read_only, with_room
+from ...native.jit import Array, inline, kernel, wide
+from ...native.memory import prefetch
+from ..network import SLICE_EDGES, Network, Region, cost_back
+from . import field
+from .field import CostField, Frontier
+from .marks import FAR_AHEAD, UNKNOWN_COST, cost_in, count_edges, link_mark, mark_root, match_mark
+
+_LOOKAHEAD = 8
+_NO_GRADES = read_only(np.empty(0, np.uint8))
+
+
+class _Buckets(NamedTuple):
+    marks: Array
+    tree_marks: Array
+    # The marked vertices: those that have been expanded, then the frontier, then the rest in no order.
+    marked: Array
+    # By cost, how many vertices have it. The last entry is for those that are not known.
+    sizes: Array
+    max_cost: int
+
+
+@inline
+def _improve(buckets: _Buckets, vertex: int, mark: int, size: int) -> int:
+    """Returns the new number of marked vertices."""
+    old = wide(buckets.marks[vertex])
+    if old >= mark:
+        return size
+    buckets.marks[vertex], buckets.marked[size] = mark, vertex
+    buckets.sizes[cost_in(old)] -= 1
+    buckets.sizes[cost_in(mark)] += 1
+    return size + (old == 0)
+
+
+@kernel
+def _mark_matches(
+    region: Region, buckets: _Buckets, vertices: Array, grades: Array, least_grade: int, added_cost: int
+) -> int:
+    size = 0
+    for position in range(len(vertices)):
+        if position + FAR_AHEAD < len(vertices):
+            prefetch(buckets.marks, vertices[position + FAR_AHEAD])
+        cost = added_cost + (max(wide(grades[position]), least_grade) if len(grades) else least_grade)
+        if cost <= buckets.max_cost:
+            size = _improve(buckets, wide(vertices[position]), match_mark(cost), size)
+            mark_root(region, buckets.tree_marks, wide(vertices[position]), match_mark(cost))
+    return size
+
+
+@kernel
+def _gather(buckets: _Buckets, cost: int, start: int, size: int) -> int:
+    """Bring the vertices of this cost to the front of `marked[start:size]`. Returns where they end."""
+    marked, end, last = buckets.marked, start, start + buckets.sizes[cost]
+    for position in range(start, size):
+        if end == last:
+            break
+        if position + FAR_AHEAD < size:
+            prefetch(buckets.marks, marked[position + FAR_AHEAD])
+        if cost_in(buckets.marks[marked[position]]) == cost:
+            marked[position], marked[end] = marked[end], marked[position]
+            end += 1
+    return end
+
+
+@kernel
+def _expand(
+    network: Network, region: Region, buckets: _Buckets, cost: int, cursor: int, end: int, size: int
+) -> tuple[int, int]:
+    """Improve what links to `marked[cursor:end]`, for one slice. Returns the new cursor and size."""
+    offsets, sources, marked, edges = network.backward_offsets, network.backward, buckets.marked, 0
+    as_root = link_mark(cost + network.least_cost)
+    while cursor < end and edges < SLICE_EDGES:
+        if cursor + 2 * _LOOKAHEAD < end:
+            prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
+            prefetch(sources, offsets[marked[cursor + _LOOKAHEAD]])
+            prefetch(network.costs, offsets[marked[cursor + _LOOKAHEAD]])
+        first, last = wide(offsets[marked[cursor]]), wide(offsets[marked[cursor] + 1])
+        for link in range(first, min(last, first + FAR_AHEAD)):
+            prefetch(buckets.marks, sources[link])
+        for link in range(first, last):
+            if link + FAR_AHEAD < last:
+                prefetch(buckets.marks, sources[link + FAR_AHEAD])
+            source, total = wide(sources[link]), cost + cost_back(network, link)
+            # A path through this vertex still needs its first step.
+            if total + network.least_cost <= buckets.max_cost:
+                size = _improve(buckets, source, link_mark(total), size)
+            mark_root(region, buckets.tree_marks, source, as_root)
+        cursor, edges = cursor + 1, edges + last - first + 1
+    return cursor, size
+
+
+class WeightedField(CostField):
+    def trusted_cost(self, frontier: Frontier) -> int:
+        return self._ground.max_cost
+
+    def _mark_matches(self, marks: Array) -> None:
+        matches, ground = self.matches, self._ground
+        self._marked = np.empty(len(matches.vertices) + 1, np.int32)
+        sizes = np.zeros(UNKNOWN_COST + 1, np.int64)
+        self._buckets = _Buckets(marks, marks[ground.vertex_count :], self._marked, sizes, ground.max_cost)
+        self._size = _mark_matches(
+            ground.region,
+            self._buckets,
+            read_only(matches.vertices),
+            _NO_GRADES if matches.grades is None else read_only(matches.grades),
+            matches.least_grade,
+            matches.cost,
+        )
+        self._open_bucket(0, 0)
+
+    def _count(self) -> None:
+        self.frontier = self._counted(self.frontier.cost, self.frontier.start)
+
+    def _expand(self, deadline: Deadline, work: Work) -> None:
+        frontier, ground = self.frontier, self._ground
+        self._marked = with_room(self._marked, min(ground.vertex_count, self._size + frontier.price) + 1)
+        self._buckets = self._buckets._replace(marked=self._marked)
+        self._cursor = max(self._cursor, frontier.start)
+        while self._cursor < frontier.end:
+            deadline.check()
+            self._cursor, self._size = _expand(
+                ground.network,
+                ground.region,
+                self._buckets,
+                frontier.cost,
+                self._cursor,
+                frontier.end,
+                self._size,
+            )
+        work.levels_expanded += 1
+        work.edges_visited += frontier.price
+        self._open_bucket(frontier.cost + 1, frontier.end)
+
+    def _open_bucket(self, least_cost: int, start: int) -> None:
+        """Move the frontier to the first bucket from `least_cost` on that holds any vertex."""
+        last_cost = self._ground.max_cost - self._ground.network.least_cost
+        sizes = self._buckets.sizes[least_cost : last_cost + 1].tolist()
+        cost = next((cost for cost, size in enumerate(sizes, least_cost) if size), None)
+        if cost is None:
+            self._publish(Frontier(last_cost + 1, 0, is_counted=True, is_final=True))
+        elif (waiting := self._size - start) <= field.COUNT_AT_ONCE:
+            self._publish(self._counted(cost, start))
+        else:
+            self._publish(Frontier(cost, sizes[cost - least_cost] + waiting // 8, start))
+
+    def _counted(self, cost: int, start: int) -> Frontier:
+        end = _gather(self._buckets, cost, start, self._size)
+        edges = count_edges(self._ground.network.backward_offsets, self._marked[start:end])
+        return Frontier(cost, edges, start, end, is_counted=True)

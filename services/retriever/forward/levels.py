@@ -1,0 +1,123 @@
+"""The steps of a forward search: each queues the vertices of the next cost from the root.
+
+Where every link costs 1 this is a breadth-first search. Neighbours are stored in vertex order, so the queue
+lists each level in the order of the smallest paths: the first vertex found to be good enough is on the
+path that the answer must show.
+
+Over weighted links, a level reads from each queued vertex just the links that arrive at its cost. So a
+vertex is first seen at its least cost, and a hub's costly links stay unread until the search gets that far.
+"""
+
+from typing import NamedTuple
+
+from ...native.jit import inline, kernel, wide
+from ...native.memory import prefetch
+from ..fields.marks import UNKNOWN_COST
+from ..network import Network, cost_out, is_weighted
+from ..pool import Scratch
+
+NO_PARENT = -1
+_UNREAD = -1
+_LOOKAHEAD = 8
+
+
+class Level(NamedTuple):
+    # Its place in the queue.
+    start: int
+    end: int
+    cost: int
+    # No vertex that is not yet queued costs less. UNKNOWN_COST when there is none.
+    next_cost: int
+
+
+@inline
+def first_level(network: Network, scratch: Scratch, root: int) -> Level:
+    scratch.queue[0], scratch.parents[0] = root, NO_PARENT
+    scratch.seen[root >> 3] = 1 << (root & 7)
+    scratch.costs[0], scratch.arrivals[0], scratch.next_links[0] = 0, network.least_cost, _UNREAD
+    return Level(0, 1, 0, network.least_cost)
+
+
+@inline
+def _enqueue(scratch: Scratch, vertex: int, parent: int, size: int) -> int:
+    """Queue a vertex unless it has been seen, with no branch to mispredict. Returns the new size."""
+    byte, bit = scratch.seen[vertex >> 3], vertex & 7
+    scratch.queue[size], scratch.parents[size] = vertex, parent
+    scratch.seen[vertex >> 3] = byte | (1 << bit)
+    return size + 1 - wide((byte >> bit) & 1)
+
+
+@inline
+def _arriving_links(network: Network, scratch: Scratch, position: int, cost: int) -> tuple[int, int, int]:
+    """The start and the end of a queued vertex's links that arrive at `cost`, and when the next arrives."""
+    vertex = scratch.queue[position]
+    first, last = wide(scratch.next_links[position]), wide(network.forward_offsets[vertex + 1])
+    if first == _UNREAD:
+        first = wide(network.forward_offsets[vertex])
+    if position == 0:
+        return first, last, UNKNOWN_COST
+    end, spent = first, wide(scratch.costs[position])
+    while end < last and spent + cost_out(network, end) <= cost:
+        end += 1
+    return first, end, spent + cost_out(network, end) if end < last else UNKNOWN_COST
+
+
+@kernel
+def count_links(network: Network, scratch: Scratch, level: Level) -> int:
+    """How many links `next_level` will read."""
+    total, offsets = 0, network.forward_offsets
+    for position in range(level.start, level.end):
+        first = offsets[scratch.queue[position]]
+        prefetch(network.forward, first)
+        if is_weighted(network):
+            prefetch(network.costs, first)
+        else:
+            total += offsets[scratch.queue[position] + 1] - first
+    for position in range(level.end if is_weighted(network) else 0):
+        if scratch.arrivals[position] == level.next_cost:
+            start, end, _ = _arriving_links(network, scratch, position, level.next_cost)
+            total += end - start + 1
+    return total
+
+
+@inline
+def _next_hop(network: Network, scratch: Scratch, level: Level) -> Level:
+    offsets, size = network.forward_offsets, level.end
+    for position in range(level.start, level.end):
+        if position + _LOOKAHEAD < level.end:
+            prefetch(network.forward, offsets[scratch.queue[position + _LOOKAHEAD]])
+        vertex = scratch.queue[position]
+        for link in range(offsets[vertex], offsets[vertex + 1]):
+            size = _enqueue(scratch, wide(network.forward[link]), position, size)
+    return Level(level.end, size, level.next_cost, level.next_cost + 1 if size > level.end else UNKNOWN_COST)
+
+
+@inline
+def _next_cost(network: Network, scratch: Scratch, level: Level) -> Level:
+    cost, size, next_cost = level.next_cost, level.end, UNKNOWN_COST
+    for position in range(level.end):
+        if scratch.arrivals[position] == cost:
+            start, end, arrival = _arriving_links(network, scratch, position, cost)
+            scratch.next_links[position], scratch.arrivals[position] = end, arrival
+            for link in range(start, end):
+                size = _enqueue(scratch, wide(network.forward[link]), position, size)
+        next_cost = min(next_cost, wide(scratch.arrivals[position]))
+    # The new vertices' links are not looked at yet: most searches end before they would need them.
+    for position in range(level.end, size):
+        scratch.costs[position], scratch.arrivals[position] = cost, cost + network.least_cost
+        scratch.next_links[position] = _UNREAD
+    return Level(
+        level.end, size, cost, min(next_cost, cost + network.least_cost) if size > level.end else next_cost
+    )
+
+
+@kernel
+def next_level(network: Network, scratch: Scratch, level: Level) -> Level:
+    return _next_cost(network, scratch, level) if is_weighted(network) else _next_hop(network, scratch, level)
+
+
+@inline
+def forget(scratch: Scratch, level: Level) -> None:
+    """Leaves the queue and the parents, from which paths can still be read."""
+    for position in range(level.end):
+        scratch.seen[scratch.queue[position] >> 3] = 0

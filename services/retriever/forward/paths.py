@@ -1,0 +1,96 @@
+"""The path that an answer shows. It depends on the graph alone, not on how far any cost field has grown."""
+
+from ...native.jit import Array, inline, kernel, wide
+from ...native.table import ABSENT
+from ..fields.dated import latest_label
+from ..fields.marks import cost_in, match_mark
+from ..fields.views import BITMAP, DATED, Fields, FieldView, Found, known_cost, vertex_mark
+from ..network import NO_VERTEX, Network, cost_out
+from ..pool import Scratch
+from .levels import NO_PARENT
+
+
+@kernel
+def write_path(scratch: Scratch, position: int, path: Array) -> int:
+    """Write the path from the root to a queued vertex, padded. Returns its hops."""
+    hops, above = 0, scratch.parents[position]
+    while above != NO_PARENT:
+        hops, above = hops + 1, scratch.parents[above]
+    for step in range(len(path) - 1, -1, -1):
+        path[step] = NO_VERTEX if step > hops else scratch.queue[position]
+        if 0 < step <= hops:
+            position = scratch.parents[position]
+    return hops
+
+
+@inline
+def _leads_on(fields: Fields, field: FieldView, vertex: int, hops: int, weight: int) -> bool:
+    if field.kind != DATED:
+        return cost_in(vertex_mark(field, vertex)) == hops
+    rows, label = fields.labels.rows, latest_label(fields.labels, field.band, vertex)
+    while label != ABSENT and rows[label].hops > hops:
+        label = rows[label].previous
+    return bool(label != ABSENT and rows[label].weight <= weight)
+
+
+@kernel
+def finish_path(network: Network, fields: Fields, row: int, path: Array, written: int, found: Found) -> None:
+    """Extend a path that has met a field of hops, always by the smallest vertex that leads on."""
+    for step in range(written, found.length):
+        link, hops_left = network.forward_offsets[path[step]], found.length - step - 1
+        while not _leads_on(fields, fields.views[row], wide(network.forward[link]), hops_left, found.weight):
+            link += 1
+            assert link < network.forward_offsets[path[step] + 1], "a marked vertex has no way to a match"
+        path[step + 1] = network.forward[link]
+
+
+@inline
+def _judge(network: Network, views: Array, part: int, vertex: int, budget: int) -> tuple[bool, bool]:
+    """Whether a vertex is a match within the budget, and whether it may have a way to one."""
+    is_match = may_lead_on = False
+    for row in range(len(views)):
+        field = views[row]
+        if field.part == part:
+            is_known = known_cost(field, vertex) <= budget
+            is_match |= is_known and (
+                field.kind == BITMAP or vertex_mark(field, vertex) == match_mark(budget)
+            )
+            may_lead_on |= is_known or (not field.is_final and field.frontier + network.least_cost <= budget)
+    return is_match, may_lead_on
+
+
+@kernel
+def trace_path(
+    network: Network, views: Array, scratch: Scratch, part: int, root: int, cost: int, path: Array
+) -> None:
+    """Over weighted links, write the first path of exactly this cost, which must be the root's least.
+
+    The search is depth first, in the order in which links are stored, and ends at the first match it can.
+    """
+    budgets, links, depth, failures = scratch.costs, scratch.next_links, 0, 0
+    path[0], budgets[0], links[0] = root, cost, network.forward_offsets[root]
+    is_match = _judge(network, views, part, root, cost)[0]
+    while not is_match:
+        vertex, link, budget = path[depth], wide(links[depth]), wide(budgets[depth])
+        price = budget + 1
+        if link < network.forward_offsets[vertex + 1]:
+            price = cost_out(network, link) if depth else network.least_cost
+        if price > budget:
+            assert depth > 0, "a root has no path of its own cost"
+            scratch.queue[failures] = vertex
+            failures += scratch.failed[vertex] == 0
+            scratch.failed[vertex], depth = max(scratch.failed[vertex], budget + 1), depth - 1
+            continue
+        links[depth], target = link + 1, wide(network.forward[link])
+        is_match, may_lead_on = _judge(network, views, part, target, budget - price)
+        if is_match or (may_lead_on and scratch.failed[target] <= budget - price):
+            depth += 1
+            path[depth], budgets[depth], links[depth] = (
+                target,
+                budget - price,
+                network.forward_offsets[target],
+            )
+    for step in range(depth + 1, len(path)):
+        path[step] = NO_VERTEX
+    for position in range(failures):
+        scratch.failed[scratch.queue[position]] = 0

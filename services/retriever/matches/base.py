@@ -1,0 +1,26 @@
+"""What a match set is. A plan holds only its description, and each shard finds the vertices itself."""
+
+from typing import NamedTuple, Protocol
+
+from ...index.arrays import Graph
+from ...index.index import Index
+from ...native.jit import Array
+
+
+class Matches(NamedTuple):
+    # A vertex may repeat, unless there is a bitmap. Then they ascend.
+    vertices: Array
+    # A byte for each of `vertices`, if their costs differ. It counts as `least_grade` where it is lower.
+    grades: Array | None = None
+    least_grade: int = 0
+    # Added to every match's grade.
+    cost: int = 0
+    # A bit for each vertex of the graph. With it, a search need not mark a large set before it starts.
+    bitmap: Array | None = None
+
+
+class MatchSet(Protocol):
+    """A frozen dataclass, whose `repr` names it in caches."""
+
+    def find(self, index: Index, graph: Graph) -> Matches:
+        """`graph` is the shard, or the whole graph, in whose numbers the vertices are wanted."""

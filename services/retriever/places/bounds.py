@@ -1,0 +1,102 @@
+"""Bounds that need no search, for a place or for all places below a node (Wu et al., lemmas 2 to 5)."""
+
+import math
+
+from ...index.arrays import TREE_FANOUT, SpatialTree
+from ...model.geo import Vector
+from ...native.jit import Array, inline, kernel, wide
+from ...native.sphere import chord, chord_to_km
+from ..fields.marks import UNKNOWN_COST, cost_in
+from ..fields.views import (
+    BITMAP,
+    MARKS,
+    Fields,
+    best_dated,
+    entry_mark,
+    found_at,
+    in_bitmap,
+    is_match,
+    least_unmet,
+    trusted,
+)
+from ..network import Network, Region, vertex_at
+from .strategies import Strategy
+
+
+@inline
+def corners_of(tree: SpatialTree, entry: int) -> tuple[Vector, Vector]:
+    """Of a node's box. For a place, both are the place itself."""
+    if entry < len(tree.vectors):
+        point = tree.vectors[entry, 0], tree.vectors[entry, 1], tree.vectors[entry, 2]
+        return point, point
+    box = tree.boxes[entry - len(tree.vectors)]
+    return (box[0], box[1], box[2]), (box[3], box[4], box[5])
+
+
+@inline
+def distance_to(low: Vector, high: Vector, origin: Vector) -> float:
+    """In kilometres, to the nearest point between two corners."""
+    x, y, z = origin
+    return chord_to_km(
+        chord(
+            max(low[0] - x, x - high[0], 0.0),
+            max(low[1] - y, y - high[1], 0.0),
+            max(low[2] - z, z - high[2], 0.0),
+        )
+    )
+
+
+@inline
+def passes_filters(region: Region, filters: Array, entry: int) -> bool:
+    """For a node: whether any place below it may pass."""
+    for row in range(len(filters)):
+        field = filters[row]
+        if entry < region.root_count:
+            if is_match(field, vertex_at(region, entry)) == field.excludes:
+                return False
+        elif field.kind == MARKS and not field.excludes and cost_in(entry_mark(field, entry)) > 0:
+            return False
+    return True
+
+
+@inline
+def bound_costs(
+    network: Network, region: Region, fields: Fields, strategy: Strategy, entry: int, costs: Array
+) -> None:
+    is_node = entry >= region.root_count
+    holder = len(network.forward_offsets) - 1 + entry if is_node else vertex_at(region, entry)
+    for part in range(len(costs)):
+        costs[part] = math.inf
+    for row in range(len(fields.views)):
+        field = fields.views[row]
+        if (
+            strategy.tests_reachability
+            and field.kind == MARKS
+            and cost_in(entry_mark(field, entry)) > field.max_cost
+        ):
+            costs[field.part] = math.inf
+            return
+        if is_node and not strategy.bounds_tree_nodes:
+            known = found_at(fields, field, 0, field.weight)
+        elif field.kind == MARKS:
+            known = found_at(fields, field, trusted(field, entry_mark(field, entry)), field.weight)
+        elif field.kind == BITMAP:
+            may_match = is_node or in_bitmap(field, holder)
+            known = found_at(fields, field, field.frontier if may_match else UNKNOWN_COST, field.weight)
+        else:
+            known = best_dated(fields, field, holder, 0)
+        unmet = least_unmet(fields, field, network.least_cost)
+        costs[field.part] = min(costs[field.part], known.cost, unmet.cost)
+
+
+@kernel
+def nearest_km(tree: SpatialTree, origin: Vector) -> float:
+    """No place of the tree is nearer than this, which is judged by a few hundred of its boxes."""
+    low, high, places = len(tree.parents) - 1, len(tree.parents), len(tree.vectors)
+    while low >= places and high - low <= TREE_FANOUT:
+        low, high = wide(tree.child_offsets[low - places]), wide(tree.child_offsets[high - places])
+    nearest = math.inf
+    for entry in range(low, high):
+        first, second = corners_of(tree, entry)
+        nearest = min(nearest, distance_to(first, second, origin))
+    return nearest

@@ -1,0 +1,56 @@
+"""A network and a region, with the memory and the cached cost fields that all searches of them share."""
+
+import numpy as np
+import xxhash
+
+from ..index.arrays import Graph
+from ..index.index import Index
+from ..model.deadline import Deadline
+from ..model.results import Work
+from .fields.cache import FieldCache, LevelStore
+from .fields.field import CostField, Ground
+from .fields.hops import HopField
+from .fields.weighted import WeightedField
+from .matches.base import MatchSet
+from .network import Network, Region
+from .pool import ScratchPool, ZeroedPool
+
+_SPARE_ARRAYS = 24
+
+
+class Space:
+    def __init__(
+        self,
+        name: str,
+        index: Index,
+        graph: Graph,
+        network: Network,
+        region: Region,
+        max_cost: int,
+        cache: FieldCache,
+        store: LevelStore | None = None,
+    ) -> None:
+        """`name` tells this space from all others that share `cache` or `store`."""
+        self.name, self.index, self.graph, self.cache = name, index, graph, cache
+        self.network, self.region = network, region
+        self.vertex_count = vertex_count = len(network.forward_offsets) - 1
+        self.entry_count = region.root_count + len(region.tree.boxes)
+        marks = ZeroedPool(vertex_count + self.entry_count, np.uint8, _SPARE_ARRAYS)
+        self._ground = Ground(network, region, vertex_count, max_cost, marks, store)
+        self._field_class = WeightedField if network.least_cost > 1 else HopField
+        self.cells = ZeroedPool(vertex_count, np.int32, _SPARE_ARRAYS // 4)
+        self.scratch = ScratchPool(vertex_count)
+
+    def field(self, match_set: MatchSet, work: Work) -> CostField:
+        name = f"{self.name}:{xxhash.xxh3_128_hexdigest(repr(match_set).encode())}"
+        field, was_cached = self.cache.get(
+            name, lambda: self._field_class(name, self._ground, match_set.find(self.index, self.graph))
+        )
+        work.cache_hits += was_cached
+        return field
+
+    def grow(self, field: CostField, deadline: Deadline, work: Work) -> None:
+        try:
+            field.grow(deadline, work)
+        finally:
+            self.cache.weigh(field.name, field)
