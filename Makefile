@@ -4,13 +4,18 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
 
-.PHONY: demo test test-install lint bench protos surface pins
+.PHONY: demo test test-bounds test-install lint bench protos surface pins
 
 demo: .venv/.runtime
 	@$(BIN)/placegraph demo
 
 test: .venv/.dev
 	$(BIN)/pytest $(TESTS)
+
+# A read outside an array fails here, where it could otherwise pass unseen.
+test-bounds: .venv/.dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/search tests/reading/test_fuzz.py \
+		tests/project/test_kernels.py::test_bounds_checks_are_on_even_for_reads_by_address
 
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/project
@@ -23,7 +28,7 @@ lint: .venv/.dev
 	$(BIN)/python scripts/protos.py --check
 
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks --scale $(SCALE) $(SUITES)
+	$(BIN)/python -m benchmarks --scale $(SCALE) $(if $(AGAINST),--against $(AGAINST)) $(if $(WRITE),--write) $(SUITES)
 
 protos: .venv/.dev
 	$(BIN)/python scripts/protos.py

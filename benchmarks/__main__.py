@@ -4,67 +4,90 @@ import argparse
 import os
 from pathlib import Path
 
-import placegraph
+from placegraph.compiler.ahead import compile_all
 
 from . import graphs
 from .chart import draw_chart
 from .connections import measure_connections
-from .figures import Figures
-from .indexing import measure_build, measure_loading
+from .figures import Table
+from .indexing import describe_graph, measure_build, measure_oxigraph
+from .manual import write_tables
 from .places import PlaceBenchmark
-from .service import measure_replicas, measure_service
+from .reference import Reference
+from .service import measure_replicas, measure_service, measure_soak
 from .shared_lists import measure_redis
+from .timing import Timer
+
+_DOCS = Path(__file__).parent.parent / "docs"
 
 
 class Suites:
-    def __init__(self, work: Path, scale: float) -> None:
-        self._work, self._saved = work, work / "figures.json"
+    def __init__(self, work: Path, scale: float, reference: Reference | None) -> None:
+        self._work, self._reference = work, reference
         self._world, self._large = graphs.geonames(work), graphs.synthetic(work, scale)
         self._tenth = graphs.synthetic(work, scale / 10)
 
     def indexing(self) -> None:
+        table = self._table("indexing", "Build from N-Triples")
+        for dataset in (self._world, self._tenth, self._large):
+            measure_build(dataset, table, self._reference)
+
+    def oxigraph(self) -> None:
+        table = self._table("oxigraph", "Oxigraph's bulk load")
         for dataset in (self._world, self._large):
-            measure_loading(dataset, Figures(self._saved, dataset.title))
+            measure_oxigraph(dataset, table)
+
+    def graphs(self) -> None:
+        table = self._table("graphs", "Graph")
+        for dataset in (self._world, *self._third_party("mondial-world"), self._large):
+            describe_graph(dataset, table)
 
     def geonames(self) -> None:
-        self._places(self._world).second_process()
+        self._places("geonames", self._world)
+
+    def linked(self) -> None:
+        for dataset in self._third_party("mondial-world"):
+            self._places("linked", dataset)
 
     def synthetic(self) -> None:
-        queries = self._places(self._large).queries
-        measure_redis(self._large.index(), queries, Figures(self._saved, self._large.title))
+        self._places("synthetic", self._large)
 
-    def growth(self) -> None:
-        measure_build(self._tenth, Figures(self._saved, self._tenth.title))
-        for dataset in (self._tenth, self._large):
-            PlaceBenchmark(dataset.index(), Figures(self._saved, f"growth: {dataset.title}")).plain()
+    def baselines(self) -> None:
+        for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
+            table = self._table(f"baselines-{name}", f"Baseline on {dataset.title}")
+            (benchmark := PlaceBenchmark(Timer(dataset, None))).plain(table, "placegraph")
+            benchmark.baselines(table)
 
     def mondial(self) -> None:
-        if not (data := os.environ.get("PLACEGRAPH_TEST_DATA")):
-            print("\nMondial is skipped: PLACEGRAPH_TEST_DATA is not set.")
-            return
-        placegraph.build_index(Path(data, "data/mondial-europe"), folder := self._work / "mondial.idx")
-        measure_connections(folder, Figures(self._saved, "Mondial"))
+        for dataset in self._third_party("mondial-europe"):
+            measure_connections(Timer(dataset, self._reference), self._table("connections", dataset.title))
 
     def service(self) -> None:
-        measure_service(self._world, Figures(self._saved, "service on GeoNames"))
+        measure_service(self._world, self._table("service", "Shards"), self._reference)
+
+    def soak(self) -> None:
+        measure_soak(self._world, self._table("soak", "Load"))
 
     def replicas(self) -> None:
         tiny = graphs.synthetic(self._work, 0.0001).index()
-        measure_replicas(self._large.index(), tiny, Figures(self._saved, self._large.title))
+        measure_replicas(self._large.index(), tiny, self._table("replicas", self._large.title))
+        queries = PlaceBenchmark(Timer(self._large, None)).queries
+        measure_redis(self._large.index(), queries, self._table("redis", "The costliest tenth of queries"))
 
-    def chart(self) -> None:
-        draw_chart(self._saved, self._large.title, self._work / "speed.svg")
+    def _places(self, name: str, dataset: graphs.Dataset) -> None:
+        benchmark, table = PlaceBenchmark(Timer(dataset, self._reference)), self._table(name, dataset.title)
+        benchmark.everything(table)
+        benchmark.selection(table)
+        benchmark.new_process(table)
 
-    def _places(self, dataset: graphs.Dataset) -> PlaceBenchmark:
-        benchmark = PlaceBenchmark(dataset.index(), Figures(self._saved, dataset.title))
-        benchmark.plain()
-        benchmark.diversified()
-        benchmark.selection()
-        benchmark.with_time()
-        benchmark.hard()
-        benchmark.trees()
-        benchmark.baselines()
-        return benchmark
+    def _third_party(self, name: str) -> list[graphs.Dataset]:
+        if not (data := os.environ.get("PLACEGRAPH_TEST_DATA")):
+            print(f"\n{name} is skipped: PLACEGRAPH_TEST_DATA is not set.")
+            return []
+        return [graphs.third_party(self._work, Path(data), name)]
+
+    def _table(self, name: str, heading: str) -> Table:
+        return Table(self._work / "figures.json", name, heading)
 
 
 def main() -> None:
@@ -77,15 +100,22 @@ def main() -> None:
     parser.add_argument(
         "--work", type=Path, default=Path("build/bench"), help="for the graphs and the figures"
     )
+    parser.add_argument("--against", metavar="COMMIT", help="also run this commit, in turns with this one")
+    parser.add_argument("--write", action="store_true", help="put the saved figures into docs/performance.md")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(names):
         parser.error(f"there is no suite {min(unknown)}; choose from {', '.join(names)}")
     if not 0.01 <= options.scale <= 2:
         parser.error("--scale must be from 0.01 to 2")
     options.work.mkdir(parents=True, exist_ok=True)
-    suites = Suites(options.work, options.scale)
+    compile_all()
+    reference = Reference(options.against, options.work) if options.against else None
+    suites = Suites(options.work, options.scale, reference)
     for name in options.suites or names:
         getattr(suites, name)()
+    if options.write:
+        write_tables(options.work / "figures.json", _DOCS / "performance.md")
+        draw_chart(options.work / "figures.json", _DOCS / "speed.svg")
 
 
 main()

@@ -7,11 +7,9 @@ from placegraph.index.index import Index
 from placegraph.index.postings import vertices_of
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
 from placegraph.model.requests import SearchRequest
-from placegraph.retriever.plan import POLICIES, Policy
+from placegraph.retriever.places.strategies import BSP, STRATEGIES
 
-POLICIES["forward"] = Policy(
-    stops_losing_searches=True, tests_reachability=False, bounds_tree_nodes=False, fixed_depth=0
-)
+STRATEGIES["forward"] = BSP._replace(stops_losing_searches=True)
 
 
 def forward_only(request: SearchRequest) -> SearchRequest:

@@ -1,23 +1,20 @@
 """Speed and quality of the queries with no location, on Mondial."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from placegraph import Connection
-from placegraph.client.local import LocalBackend
 from placegraph.model.requests import (
     PATH_METHODS,
     TREE_METHODS,
     ConnectRequest,
     InterpretRequest,
-    KeywordRequest,
 )
 
-from .figures import Figures
+from .figures import Run, Table
 from .mondial_queries import QUERIES
-from .places import Run, run
+from .timing import Timer
 
 
 def diversity(trees: Sequence[Connection]) -> float:
@@ -35,24 +32,23 @@ def relevance(trees: Sequence[Connection]) -> float:
     return float(np.mean([tree.score for tree in trees])) / trees[0].score
 
 
-def measure_connections(folder: Path, figures: Figures) -> None:
-    backend = LocalBackend(folder, 512)
+def _quality(runs: list[Run]) -> dict[str, float]:
+    scores = np.array([(diversity(each.results), relevance(each.results)) for each in runs if each.results])
+    return {
+        "Diversity": scores[:, 0].mean(),
+        "Relevance": scores[:, 1].mean(),
+        "Goodness": scores.prod(axis=1).mean(),
+    }
 
-    def runs_of(requests: Sequence[KeywordRequest]) -> list[Run]:
-        return [run(backend, request) for request in [*requests] * 4][len(requests) :]
 
+def measure_connections(timer: Timer, table: Table) -> None:
     for method in TREE_METHODS[::-1]:
-        runs = runs_of([ConnectRequest(query, k=30, method=method) for query in QUERIES])
-        quality = np.array([(diversity(each.results), relevance(each.results)) for each in runs])
-        figures.add_times(
-            f"top 30 {method} trees",
-            [each.ms for each in runs],
-            diversity=quality[:, 0].mean(),
-            relevance=quality[:, 1].mean(),
-            goodness=quality.prod(axis=1).mean(),
-        )
+        requests = [ConnectRequest(query, k=30, method=method) for query in QUERIES]
+        timer.measure(table, f"Top 30 trees, `{method}`", requests, more=_quality)
     for method in PATH_METHODS:
-        runs = runs_of([ConnectRequest(query, method=method) for query in QUERIES])
-        figures.add_times(f"ten {method} path solutions", [each.ms for each in runs])
-    runs = runs_of([InterpretRequest(query) for query in QUERIES])
-    figures.add_times("five interpretations", [each.ms for each in runs])
+        timer.measure(
+            table,
+            f"Ten path solutions, `{method}`",
+            [ConnectRequest(query, method=method) for query in QUERIES],
+        )
+    timer.measure(table, "Five interpretations", [InterpretRequest(query) for query in QUERIES])

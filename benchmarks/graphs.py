@@ -14,9 +14,12 @@ from .synthetic import write_synthetic
 class Dataset(NamedTuple):
     title: str
     stem: Path
-    write: Callable[[Path], None]
+    # What writes it as N-Triples, or the files that already hold it.
+    write: Callable[[Path], None] | Path
 
     def source(self) -> Path:
+        if isinstance(self.write, Path):
+            return self.write
         if not (path := Path(f"{self.stem}.nt")).exists():
             self.write(partial_file := path.with_suffix(".partial"))
             partial_file.rename(path)
@@ -37,5 +40,11 @@ def geonames(work: Path) -> Dataset:
 
 def synthetic(work: Path, scale: float) -> Dataset:
     return Dataset(
-        f"synthetic DBpedia × {scale:g}", work / f"synthetic-{scale:g}", partial(write_synthetic, scale=scale)
+        "Synthetic" if scale == 1 else f"Synthetic × {scale:g}",
+        work / f"synthetic-{scale:g}",
+        partial(write_synthetic, scale=scale),
     )
+
+
+def third_party(work: Path, test_data: Path, name: str) -> Dataset:
+    return Dataset(name.replace("-", " ").title(), work / name, test_data / "data" / name)

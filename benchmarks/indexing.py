@@ -5,12 +5,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
-import placegraph
 from placegraph.index.index import Index
+from placegraph.indexer.shards import cut_shards
 
-from .figures import Figures
+from .figures import Table
 from .graphs import Dataset
+from .reference import Reference
 
 _BULK_LOAD = """
 import sys, pyoxigraph
@@ -20,10 +22,12 @@ store.flush()
 """
 
 
-def _run(*arguments: object) -> tuple[float, float]:
+def _run(environment: dict[str, str], *arguments: object) -> tuple[float, float]:
     """The seconds and the peak gigabytes of a Python process."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, env=os.environ | environment
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
@@ -31,30 +35,46 @@ def _run(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024) / 1e9
 
 
-def measure_build(dataset: Dataset, figures: Figures) -> float:
-    source, out = dataset.source(), dataset.index_path()
+def _build(source: Path, out: Path, environment: dict[str, str]) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
         # So that compilation is not timed.
         with source.open("rb") as whole, open(sample := f"{scratch}/sample.nt", "wb") as start:
             start.writelines(whole.readlines(1 << 20))
-        placegraph.build_index(sample, f"{scratch}/sample.idx")
-    seconds, peak = _run("-m", "placegraph", "index", source, "--out", out)
-    info = (index := Index(out)).info()
-    counts = {
-        name: getattr(info, name) for name in ("triples", "vertices", "edges", "places", "dated", "words")
+        _run(environment, "-m", "placegraph", "index", sample, "--out", f"{scratch}/sample.idx")
+    return _run(environment, "-m", "placegraph", "index", source, "--out", out)
+
+
+def measure_build(dataset: Dataset, table: Table, reference: Reference | None) -> None:
+    seconds, peak = _build(dataset.source(), dataset.index_path(), {})
+    info = Index(dataset.index_path()).info()
+    cells = {
+        "Seconds": seconds,
+        "Peak GB": peak,
+        "Index GB": info.size_bytes / 1e9,
+        "Bytes a triple": info.size_bytes / info.triples,
     }
-    figures.add(
-        "graph",
-        **counts,
-        postings=index.whole.postings.offsets[info.words],
-        file_gb=source.stat().st_size / 1e9,
-    )
-    figures.add("placegraph index", seconds=seconds, peak_gb=peak, index_gb=info.size_bytes / 1e9)
-    return seconds
+    if reference:
+        earlier, _ = _build(dataset.source(), reference.index_path(dataset), reference.environment)
+        cells[reference.column] = seconds / earlier
+    table.add(dataset.title, cells)
 
 
-def measure_loading(dataset: Dataset, figures: Figures) -> None:
-    ours = measure_build(dataset, figures)
+def measure_oxigraph(dataset: Dataset, table: Table) -> None:
+    ours, _ = _build(dataset.source(), dataset.index_path(), {})
     with tempfile.TemporaryDirectory(dir=dataset.stem.parent) as store:
-        seconds, peak = _run("-c", _BULK_LOAD, dataset.source(), store)
-    figures.add("Oxigraph bulk load", seconds=seconds, peak_gb=peak, times_ours=seconds / ours)
+        seconds, peak = _run({}, "-c", _BULK_LOAD, dataset.source(), store)
+    table.add(dataset.title, {"Seconds": seconds, "Peak GB": peak, "× our build": seconds / ours})
+
+
+def describe_graph(dataset: Dataset, table: Table) -> None:
+    info = (index := Index(dataset.index())).info()
+    names = ("triples", "vertices", "edges", "places", "dated", "words")
+    shards = cut_shards(index.whole, index.catalog.dates, 4, info.max_hops)
+    table.add(
+        dataset.title,
+        {
+            **{name.title(): getattr(info, name) for name in names},
+            "Postings": index.whole.postings.offsets[info.words],
+            "Copy factor of 4 shards": sum(len(shard.global_ids) for shard in shards) / info.vertices,
+        },
+    )

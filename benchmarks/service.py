@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,13 @@ import placegraph
 from placegraph.index.index import Index
 from tests.service.harness import Server
 
-from .figures import Figures, timed
+from .figures import Run, Table, timed
 from .graphs import Dataset
+from .reference import Reference
 from .workload import Query, Workload
 
 _CLIENTS = 8
-_QUERIES, _SOAK_QUERIES, _SOAK_STEPS = 1_000, 20_000, 10
+_QUERIES, _SOAK_QUERIES = 1_000, 20_000
 
 
 def _rate(target: str, queries: Sequence[Query]) -> float:
@@ -43,52 +45,50 @@ def _own_memory_mb(server: Server) -> float:
     return sum(each.rss - each.shared for each in memories) / 1e6
 
 
-def measure_service(dataset: Dataset, figures: Figures, shard_counts: Sequence[int] = (1, 2, 4)) -> None:
-    queries = Workload(Index(dataset.index())).usual(_QUERIES, 2)
-    for shards in shard_counts:
-        folder = dataset.index(shards)
-        with (
-            Server(folder) as server,
-            placegraph.open(server.grpc) as remote,
-            placegraph.open(folder) as local,
-        ):
-            for _ in range(2):
-                pairs = [
-                    [
-                        timed(lambda graph=graph, each=each: graph.search(each.words, near=each.near).results)
-                        for graph in (local, remote)
-                    ]
-                    for each in queries[:300]
-                ]
-            assert all(here[1] == there[1] for here, there in pairs)
-            here, there = np.median([[ms for ms, _ in pair] for pair in pairs], axis=0)
-            figures.add(
-                f"{shards} shard{'s' * (shards > 1)}",
-                copy_factor=local.info().copy_factor,
-                in_process_ms=here,
-                grpc_ms=there,
-                added_ms=there - here,
-                queries_per_second=_rate(server.grpc, queries * 2),
+def _timed_search(graph: placegraph.Graph, query: Query) -> Run:
+    ms, answer = timed(lambda: (answer := graph.search(query.words, near=query.near), answer.summary)[0])
+    return Run(ms, answer.results, answer.summary, k=10)
+
+
+def measure_service(dataset: Dataset, table: Table, reference: Reference | None) -> None:
+    """No query is asked twice of one server, though a word of an earlier query may still be cached."""
+    workload = Workload(Index(dataset.index()))
+    warm_up, singly, *loads = (workload.usual(count, 2) for count in (300, 300, *[_QUERIES // 2] * 4))
+    for shards in (1, 2, 4):
+        with ExitStack() as stack:
+            servers = [stack.enter_context(Server(dataset.index(shards)))]
+            if reference:
+                earlier = Server(reference.index(dataset, shards), environment=reference.environment)
+                servers.append(stack.enter_context(earlier))
+            targets = [dataset.index(shards), *(server.grpc for server in servers)]
+            graphs = [stack.enter_context(placegraph.open(target)) for target in targets]
+            runs = [[_timed_search(graph, query) for graph in graphs] for query in warm_up + singly][
+                len(warm_up) :
+            ]
+            assert all(here.results == there.results for here, there, *_ in runs)
+            here, *there = np.median([[each.ms for each in row] for row in runs], axis=0)
+            rates = 1 / np.mean(
+                [[1 / _rate(server.grpc, load) for server in servers] for load in loads], axis=0
             )
-            if shards == 1:
-                _soak(server, queries, figures)
+            cells = {"Caches": "first asking", "Added ms": there[0] - here, "Queries a second": rates[0]}
+            if reference:
+                cells[f"Added ms at {reference.commit}"] = there[1] - here
+                cells[f"Rate {reference.column}"] = rates[0] / rates[1]
+            table.add_runs(str(shards), [row[1] for row in runs], more=cells)
 
 
-def _soak(server: Server, queries: list[Query], figures: Figures) -> None:
-    memory, rates = [_own_memory_mb(server)], []
-    for _ in range(_SOAK_STEPS):
-        rates.append(_rate(server.grpc, queries * (_SOAK_QUERIES // _SOAK_STEPS // len(queries))))
-        memory.append(_own_memory_mb(server))
-    figures.add(
-        f"over {_SOAK_QUERIES:,} queries",
-        start_mb=memory[0],
-        half_way_mb=memory[_SOAK_STEPS // 2],
-        end_mb=memory[-1],
-        queries_per_second=len(rates) / sum(1 / rate for rate in rates),
-    )
+def measure_soak(dataset: Dataset, table: Table) -> None:
+    queries = Workload(Index(dataset.index())).usual(_QUERIES, 2)
+    with Server(dataset.index()) as server:
+        memory = [_own_memory_mb(server)]
+        for _ in range(2):
+            _rate(server.grpc, queries * (_SOAK_QUERIES // 2 // len(queries)))
+            memory.append(_own_memory_mb(server))
+    cells = dict(zip(("MB at the start", "MB half way", "MB at the end"), memory, strict=True))
+    table.add(f"{_SOAK_QUERIES:,} queries, {_QUERIES:,} of them different", cells)
 
 
-def measure_replicas(large: Path, tiny: Path, figures: Figures) -> None:
+def measure_replicas(large: Path, tiny: Path, table: Table) -> None:
     """The PSS of the retrievers after the same queries. A bare one serves a tiny index."""
 
     def retrievers_mb(folder: Path, replicas: int) -> float:
@@ -102,6 +102,11 @@ def measure_replicas(large: Path, tiny: Path, figures: Figures) -> None:
 
     added, bare = (retrievers_mb(folder, 2) - retrievers_mb(folder, 1) for folder in (large, tiny))
     size = Index(large).info().size_bytes / 1e6
-    figures.add(
-        "a second replica", added_mb=added, bare_mb=bare, index_mb=size, share_of_index=(added - bare) / size
+    table.add(
+        "A second retriever",
+        {
+            "Added MB": added,
+            "MB of a bare process": bare,
+            "The rest, as % of the index": 100 * (added - bare) / size,
+        },
     )

@@ -10,12 +10,12 @@ from placegraph.client.local import LocalBackend
 from placegraph.cluster.redis_store import RedisStore
 from tests.service.harness import RedisServer
 
-from .figures import Figures
-from .places import run, top_five
+from .figures import Table, ratios, run
+from .places import top_five
 from .workload import Query
 
 
-def measure_redis(folder: Path, queries: Sequence[Query], figures: Figures) -> None:
+def measure_redis(folder: Path, queries: Sequence[Query], table: Table) -> None:
     alone, requests = LocalBackend(folder, 2_048), [top_five(query) for query in queries]
     for _ in range(2):
         costs = [run(alone, request).ms for request in requests]
@@ -30,8 +30,11 @@ def measure_redis(folder: Path, queries: Sequence[Query], figures: Figures) -> N
         pairs = [(run(alone, request), run(helped, request)) for request in costliest]
         stored = server.client.info("memory")["used_memory_dataset"]
     assert all(without.results == shared.results for without, shared in pairs)
-    without, shared = ([each.ms for each in runs] for runs in zip(*pairs, strict=True))
-    figures.add_times("costliest tenth, no Redis", without)
-    figures.add_times(
-        "costliest tenth, warm Redis", shared, times_faster=sum(without) / sum(shared), redis_mb=stored / 1e6
+    without, shared = zip(*pairs, strict=True)
+    table.add_runs("With no Redis", without)
+    ratio = ratios([each.ms for each in shared], [each.ms for each in without])
+    table.add_runs(
+        "With Redis",
+        shared,
+        more={"Caches": "only Redis warm", "× no Redis": ratio, "Redis MB": stored / 1e6},
     )

@@ -1,4 +1,4 @@
-"""Draws queries as Wu et al. do in their section 5.1, and three kinds that are hard on purpose."""
+"""Draws queries as Wu et al. do in their section 5.1, and several kinds that are hard on purpose."""
 
 import random
 from typing import NamedTuple
@@ -57,6 +57,21 @@ class Workload:
     def rare(self, count: int, keywords: int) -> list[Query]:
         """Words that at most three vertices hold, with no tie to each other or to the query point."""
         return self._drawn_from(np.flatnonzero(self._word_counts() <= 3), count, keywords)
+
+    def rarest(self, count: int, keywords: int) -> list[Query]:
+        """The rarest of ten words from around one place, so that at least that place is an answer."""
+        counts = self._word_counts()
+
+        def rarest_of(query: Query) -> str:
+            words = sorted(query.words.split(), key=lambda word: counts[self._index.terms(word).start])
+            return " ".join(words[:keywords])
+
+        return [query._replace(words=rarest_of(query)) for query in self.usual(count, 10)]
+
+    def elsewhere(self, count: int, keywords: int) -> list[Query]:
+        """Asked from near one random place, with the words from around another."""
+        queries = self.usual(count, keywords)
+        return [query._replace(near=queries[row - 1].near) for row, query in enumerate(queries)]
 
     def common(self, count: int, keywords: int) -> list[Query]:
         return self._drawn_from(np.argsort(self._word_counts())[-_COMMON_WORDS:], count, keywords)

@@ -6,12 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.requests import PATH_METHODS, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..native.arrays import read_only
 from ..retriever.fields.cache import FieldCache
+from ..retriever.fields.marks import set_bits, unmark
 from .sample import sample_index, write_sample
 
 
@@ -51,6 +55,13 @@ def _ask(*requests: KeywordRequest) -> None:
             pass
 
 
+def _mark_like_a_large_graph() -> None:
+    """Two kernels that the sample is too small to need."""
+    space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
+    set_bits(np.zeros(1, np.uint8), read_only(nothing))
+    unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
+
+
 def _search(words: str, **options: Any) -> SearchRequest:
     return SearchRequest(words, near=(0, 0), **options)
 
@@ -73,7 +84,8 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
 STAGES: list[dict[str, Callable[[], None]]] = [
     {"the reader": _read_sample, "the tokenizer": _split_words},
     {"the indexer": _index_sample},
-    {name: partial(_ask, *requests) for name, requests in _QUERIES.items()},
+    {name: partial(_ask, *requests) for name, requests in _QUERIES.items()}
+    | {"marks": _mark_like_a_large_graph},
 ]
 EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.items()}
 
@@ -81,3 +93,4 @@ EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.item
 def load_query_kernels() -> None:
     """Bring them into this process, so that no request waits for them."""
     _ask(*(request for requests in _QUERIES.values() for request in requests))
+    _mark_like_a_large_graph()

@@ -14,7 +14,8 @@ def sample_index() -> Path:
 def write_sample(path: Path) -> None:
     towns = (
         f""":town{n} a :Town ; :name "Town {n}", "Burg{n} am See" ; :lat {n % 17} ; :long {n % 23} ;
-        :size {n} ; :in :region{n % 9} ; :under :crown ; :opened "19{n % 90:02}-05-01" ; :note "mill {n % 7}" ."""
+        :size {n} ; :in :region{n % 9} ; :under :crown ; :opened "19{n % 90:02}-05-01" ;
+        :note "mill {n % 7}" ."""
         for n in range(_TOWNS)
     )
     regions = (

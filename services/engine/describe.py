@@ -1,7 +1,6 @@
 """Gives the winners their IRIs, labels and predicates."""
 
 from bisect import bisect_left
-from itertools import pairwise
 
 from ..index.index import Index
 from ..model.dates import Interval
@@ -37,21 +36,22 @@ class Describer:
         return Location(lat=lat, lon=lon, iri=iri, label=label)
 
     def match(self, keyword: str, padded_path: list[int], predicates: list[int] | None = None) -> Match:
-        path = [vertex for vertex in padded_path if vertex != NO_VERTEX]
-        names = [self.name(vertex) for vertex in path]
-        steps = (
-            [self._step(*pair) for pair in pairwise(path)]
-            if predicates is None
-            else [(each, False) for each in predicates]
-        )
-        return Match(
-            keyword=keyword,
-            hops=len(steps),
-            path=[iri for iri, _ in names],
-            labels=[label for _, label in names],
-            predicates=[self._index.predicates.text(predicate) for predicate, _ in steps],
-            backward=[is_backward for _, is_backward in steps],
-        )
+        match = Match(keyword=keyword, hops=-1, path=[], labels=[], predicates=[], backward=[])
+        previous = NO_VERTEX
+        for vertex in padded_path:
+            if vertex == NO_VERTEX:
+                continue
+            iri, label = self._names.get(vertex) or self.name(vertex)
+            match.path.append(iri)
+            match.labels.append(label)
+            if previous != NO_VERTEX:
+                predicate, is_backward = (
+                    self._step(previous, vertex) if predicates is None else (predicates[match.hops], False)
+                )
+                match.predicates.append(self._index.predicate_iri(predicate))
+                match.backward.append(is_backward)
+            previous, match.hops = vertex, match.hops + 1
+        return match
 
     def tree(self, keywords: list[str], terms: list[range], padded_paths: list[list[int]]) -> list[Match]:
         matches = list(map(self.match, keywords, padded_paths))
@@ -62,7 +62,7 @@ class Describer:
     def add_literal(self, match: Match, row: int) -> None:
         index = self._index
         match.literal = excerpt(index.labels.texts.text(row), match.keyword, _LONGEST_LITERAL)
-        match.literal_predicate = index.predicates.text(index.catalog.literals.predicates[row])
+        match.literal_predicate = index.predicate_iri(index.catalog.literals.predicates[row])
 
     def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
         """Where a literal holds the keyword and the label does not, that literal is the reason."""
@@ -70,8 +70,9 @@ class Describer:
         offsets, rows = self._rows_by_word
         found: list[int] = []
         for term in terms[:_TERMS_TRIED]:
-            first = bisect_left(rows, start, offsets[term], offsets[term + 1])
-            found += rows[first : bisect_left(rows, end, first, offsets[term + 1])].tolist()
+            first = bisect_left(rows, start, offsets[term], last := offsets[term + 1])
+            if first < last and rows[first] < end:
+                found += rows[first : bisect_left(rows, end, first, min(last, first + end - start))].tolist()
         if found and self._label_rows[vertex] not in found:
             self.add_literal(match, found[0])
 

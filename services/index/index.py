@@ -2,6 +2,7 @@
 
 import os
 from bisect import bisect_left
+from functools import cache
 from pathlib import Path
 
 from ..model.results import IndexInfo, SkipExample
@@ -24,6 +25,7 @@ class Index:
         self.iris = StringTable(self.catalog.iris)
         self.words = StringTable(self.catalog.words)
         self.predicates = StringTable(self.catalog.predicates)
+        self.predicate_iri = cache(self.predicates.text)
         self.labels = Labels(self.catalog)
 
     @property

@@ -1,12 +1,27 @@
 """Fast access from Python to a stored table of strings."""
 
-from bisect import bisect_left
-
+from ..native.jit import Array, kernel
 from .arrays import Strings
+
+
+@kernel
+def _first_not_below(offsets: Array, data: Array, wanted: bytes) -> int:
+    low, high = 0, len(offsets) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        start, length, same = offsets[middle], offsets[middle + 1] - offsets[middle], 0
+        while same < min(length, len(wanted)) and data[start + same] == wanted[same]:
+            same += 1
+        if same < len(wanted) and (same == length or data[start + same] < wanted[same]):
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 class StringTable:
     def __init__(self, strings: Strings) -> None:
+        self._strings = strings
         # A memoryview is indexed several times faster than an array.
         self._offsets = strings.offsets.data
         self._data = strings.data.data
@@ -23,10 +38,12 @@ class StringTable:
     def find(self, text: str) -> range:
         """In a sorted table, the row of `text`, or an empty range."""
         wanted = text.encode()
-        row = bisect_left(self, wanted)
+        row = _first_not_below(*self._strings, wanted)
         return range(row, row + (row < len(self) and self[row] == wanted))
 
     def starting_with(self, prefix: str) -> range:
         """In a sorted table, the rows that start with `prefix`. No UTF-8 text holds the byte 0xff."""
         wanted = prefix.encode()
-        return range(bisect_left(self, wanted), bisect_left(self, wanted + b"\xff"))
+        return range(
+            _first_not_below(*self._strings, wanted), _first_not_below(*self._strings, wanted + b"\xff")
+        )

@@ -3,19 +3,26 @@
 from collections.abc import Callable
 from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .jit import Array
+from .arrays import read_only
+from .jit import Array, kernel, wide
 
 _BYTE_POINTER = ir.IntType(8).as_pointer()
 
 
+@kernel
+def _address_of(content: Array) -> int:
+    return wide(content.ctypes.data)
+
+
 def address_of(array: Array) -> int:
     """The caller must keep `array` alive for as long as a kernel may read the address."""
-    return int(array.__array_interface__["data"][0])
+    return _address_of(read_only(array.view(np.uint8)))
 
 
 def _viewer(element: Any) -> Callable[[int, int], Array]:

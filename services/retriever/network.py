@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Links, SpatialTree
+from ..index.arrays import TREE_FANOUT, Links, SpatialTree
 from ..native.arrays import read_only
 from ..native.jit import Array, inline, wide
 
@@ -76,5 +76,8 @@ def entry_of(region: Region, vertex: int) -> int:
 @inline
 def parent_of(region: Region, entry: int) -> int:
     """The entry of the node above, or NO_ENTRY."""
-    node = region.tree.parents[entry] if entry < len(region.tree.parents) else -1
+    if not len(region.tree.boxes):
+        return NO_ENTRY
+    # Leaves are full, so a place's leaf is known without a read that would miss the processor's cache.
+    node = entry // TREE_FANOUT if entry < region.root_count else wide(region.tree.parents[entry])
     return wide(region.root_count + node) if node >= 0 else NO_ENTRY

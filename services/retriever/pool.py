@@ -10,7 +10,7 @@ import numpy as np
 from ..native.jit import Array
 
 # Past this share of an array, one sequential fill is quicker than scattered writes.
-_FILL_SHARE = 1 / 32
+_FILL_SHARE = 1 / 256
 
 
 class ZeroedPool:

@@ -36,7 +36,8 @@ class Space:
         self.vertex_count = vertex_count = len(network.forward_offsets) - 1
         self.entry_count = region.root_count + len(region.tree.boxes)
         marks = ZeroedPool(vertex_count + self.entry_count, np.uint8, _SPARE_ARRAYS)
-        self._ground = Ground(network, region, vertex_count, max_cost, marks, store)
+        bitmaps = ZeroedPool((vertex_count + 7) // 8, np.uint8, _SPARE_ARRAYS)
+        self._ground = Ground(network, region, vertex_count, max_cost, marks, bitmaps, store)
         self._field_class = WeightedField if network.least_cost > 1 else HopField
         self.cells = ZeroedPool(vertex_count, np.int32, _SPARE_ARRAYS // 4)
         self.scratch = ScratchPool(vertex_count)

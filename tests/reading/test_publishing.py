@@ -1,6 +1,7 @@
 """A build replaces an index whole or not at all, and a damaged index is never searched."""
 
 import json
+import os
 import resource
 import signal
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 
 import placegraph
 from placegraph import InvalidIndex, InvalidInput
+from placegraph.index import storage, verified
 from tests.samples import DANUBE
 
 
@@ -99,3 +101,31 @@ def test_a_newer_format_is_refused_with_the_remedy(out):
     (out / "manifest.json").write_text(json.dumps(manifest | {"format_version": 99}))
     with pytest.raises(InvalidIndex, match=r"format version 99.*upgrade placegraph"):
         placegraph.open(out)
+
+
+@pytest.fixture
+def checked_files(out, tmp_path_factory, monkeypatch):
+    """Treats the index as a large one on a new machine, and lists the arrays that are checked."""
+    machine, checked = tmp_path_factory.mktemp("machine"), []
+    monkeypatch.setattr(verified, "cache_root", lambda: machine)
+    monkeypatch.setattr(storage, "ALWAYS_VERIFY_BYTES", 0)
+    monkeypatch.setattr(
+        storage, "checksum", lambda array, real=storage.checksum: checked.append(1) or real(array)
+    )
+    return checked
+
+
+def test_a_large_index_is_verified_once_and_again_when_a_file_changes(out, checked_files):
+    placegraph.open(out)
+    assert len(checked_files) == len(list(out.glob("*.bin")))
+    checked_files.clear()
+    placegraph.open(out)
+    assert not checked_files
+
+    before = (array := out / "catalog.outgoing.neighbours.bin").stat()
+    with array.open("r+b") as file:
+        file.write(b"\xff\xff\xff\x7f")
+    os.utime(array, ns=(before.st_atime_ns, before.st_mtime_ns))
+    for _ in range(2):
+        with pytest.raises(InvalidIndex, match=r"neighbours\.bin does not match its checksum"):
+            placegraph.open(out)

@@ -12,6 +12,7 @@ _TIGHT_LIMITS = {
     "retriever.fields.table.FREE_STEP_EDGES": 0,
     "retriever.trees.cursor.FREE_STEP_EDGES": 0,
     "retriever.fields.field.COUNT_AT_ONCE": 4,
+    "retriever.fields.field.BITMAP_FROM_MATCHES": 7,
     "retriever.fields.dated._BAND_RANKS": (2, 6),
     "retriever.trees.targets.BEST_MATCHES": 2,
     "retriever.places.cursor._FIRST_HEAP_ROWS": 1,

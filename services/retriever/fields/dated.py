@@ -13,9 +13,10 @@ import numpy as np
 
 from ...model.deadline import Deadline
 from ...model.results import Work
-from ...native.arrays import with_room
+from ...native.arrays import has_bit, with_room
 from ...native.jit import Array, inline, kernel, record_type, wide
-from ...native.table import ABSENT, find_slot, lookup, new_table, table_with_room
+from ...native.memory import prefetch
+from ...native.table import ABSENT, find_slot, lookup, mix, new_table, table_with_room
 from ..network import NO_ENTRY, SLICE_EDGES, Network, Region, entry_of, parent_of
 from .field import Frontier
 
@@ -24,10 +25,11 @@ _BAND_BITS = 7
 # So they are split by rank into bands, each with a field that grows only as far as it pays.
 _BAND_RANKS = (4, 16, 64, 256, 1_024)
 # A hash probe against a byte read.
-_COST_PER_EDGE = 4
+_COST_PER_EDGE = 3
 # Small enough to stay in the processor's cache, which the table does not.
 _SIEVE_CELLS = 1 << 17
 _TREE_HEIGHT = 8
+_LOOKAHEAD = 12
 
 
 class Label(NamedTuple):
@@ -43,11 +45,15 @@ class Labels(NamedTuple):
     # From a band and a holder to its latest label.
     table: Array
     rows: Array
+    # A bit for each holder that has any label.
+    labelled: Array
     # By a holder's low bits: a bit for each band that may have labelled it.
     sieve: Array
 
 
-NO_LABELS = Labels(new_table(0), np.empty(0, record_type(Label)), np.empty(0, np.uint32))
+NO_LABELS = Labels(
+    new_table(0), np.empty(0, record_type(Label)), np.empty(0, np.uint8), np.empty(0, np.uint32)
+)
 
 
 @inline
@@ -57,13 +63,19 @@ def band_bit(band: int) -> int:
 
 @inline
 def possible_bands(labels: Labels, holder: int) -> int:
-    return wide(labels.sieve[holder & (_SIEVE_CELLS - 1)])
+    return wide(labels.sieve[holder & (_SIEVE_CELLS - 1)]) if has_bit(labels.labelled, holder) else 0
 
 
 @inline
 def latest_label(labels: Labels, band: int, holder: int) -> int:
     is_possible = possible_bands(labels, holder) & band_bit(band)
     return lookup(labels.table, holder << _BAND_BITS | band) if is_possible else ABSENT
+
+
+@inline
+def _prefetch_label(labels: Labels, band: int, holder: int) -> None:
+    prefetch(labels.table, mix(holder << _BAND_BITS | band) & (len(labels.table) - 1))
+    prefetch(labels.sieve, holder & (_SIEVE_CELLS - 1))
 
 
 @inline
@@ -81,6 +93,7 @@ def _improve(labels: Labels, size: int, band: int, holder: int, weight: int, hop
     label = labels.rows[size]
     label.holder, label.weight, label.hops, label.previous = holder, weight, hops, latest
     slot.key_plus_one, slot.value = key + 1, size
+    labels.labelled[holder >> 3] |= 1 << (holder & 7)
     labels.sieve[holder & (_SIEVE_CELLS - 1)] |= band_bit(band)
     return True, size + 1
 
@@ -116,6 +129,11 @@ def _edges_into(network: Network, labels: Labels, start: int, end: int) -> int:
     return total
 
 
+@inline
+def _most_labels(vertices: int, nodes: int) -> int:
+    return vertices + min(_TREE_HEIGHT * vertices, nodes)
+
+
 @kernel
 def _label_matches(
     network: Network, region: Region, labels: Labels, start: int, band: int, vertices: Array, weights: Array
@@ -130,23 +148,36 @@ def _label_matches(
 @kernel
 def _label_sources(
     network: Network, region: Region, labels: Labels, start: int, band: int, cursor: int, end: int
-) -> tuple[int, int, int]:
-    """Label what links to the holders of `rows[cursor:end]`, for one slice. Also returns the new cursor."""
-    offsets, edges, size = network.backward_offsets, 0, start
+) -> tuple[int, int, int, int]:
+    """Label what links to the holders of `rows[cursor:end]`, for one slice or until the labels are full.
+
+    Returns what `_label_matches` does, the new cursor, and how many labels there must be room for.
+    """
+    offsets, edges, size, room_needed = network.backward_offsets, 0, start, 0
     while cursor < end and edges < SLICE_EDGES:
         vertex, weight, hops = (
             labels.rows[cursor].holder,
             labels.rows[cursor].weight,
             labels.rows[cursor].hops,
         )
+        ahead = labels.rows[min(cursor + _LOOKAHEAD, end - 1)].holder
+        prefetch(network.backward, offsets[min(ahead, len(offsets) - 1)])
         if vertex < len(offsets) - 1:
-            for edge in range(offsets[vertex], offsets[vertex + 1]):
+            last = wide(offsets[vertex + 1])
+            room_needed = size + _most_labels(last - offsets[vertex], len(region.tree.boxes))
+            if room_needed > len(labels.rows):
+                break
+            for edge in range(offsets[vertex], min(last, offsets[vertex] + _LOOKAHEAD)):
+                _prefetch_label(labels, band, wide(network.backward[edge]))
+            for edge in range(offsets[vertex], last):
+                if edge + _LOOKAHEAD < last:
+                    _prefetch_label(labels, band, wide(network.backward[edge + _LOOKAHEAD]))
                 size = _label(
                     network, region, labels, size, band, wide(network.backward[edge]), weight, hops + 1
                 )
             edges += _COST_PER_EDGE * (offsets[vertex + 1] - offsets[vertex])
         cursor += 1
-    return size, _edges_into(network, labels, start, size), cursor
+    return size, _edges_into(network, labels, start, size), cursor, room_needed
 
 
 class Band:
@@ -173,19 +204,19 @@ class DatedFields:
         vertices, weights = vertices[order], weights[order]
         ranks = [rank for rank in _BAND_RANKS if rank < len(weights)]
         cuts = sorted({0, *weights.searchsorted(weights[ranks]).tolist(), len(weights)})
-        self._make_room(len(vertices), len(cuts))
+        self._make_room(self._size + (1 + _TREE_HEIGHT) * len(vertices))
         return [self._add_band(vertices[start:end], weights[start:end]) for start, end in pairwise(cuts)]
 
     def grow(self, band: Band, deadline: Deadline, work: Work) -> None:
         frontier = band.frontier
-        self._make_room(min(frontier.price, len(self._network.forward_offsets)), 1)
         start, cursor, edges = self._size, frontier.start, 0
         while cursor < frontier.end:
             deadline.check()
-            self._size, more_edges, cursor = _label_sources(
+            self._size, more_edges, cursor, room_needed = _label_sources(
                 self._network, self._region, self.labels, self._size, band.number, cursor, frontier.end
             )
             edges += more_edges
+            self._make_room(room_needed)
         work.levels_expanded += 1
         work.edges_visited += frontier.price
         band.frontier, band.forward_work = self._frontier(frontier.cost + 1, edges, start), 0
@@ -201,9 +232,13 @@ class DatedFields:
     def _frontier(self, hops: int, edges: int, start: int) -> Frontier:
         return Frontier(hops, edges, start, self._size, True, is_final=edges == 0 or hops >= self._max_hops)
 
-    def _make_room(self, vertices: int, bands: int) -> None:
-        most = self._size + vertices + min(_TREE_HEIGHT * vertices, bands * len(self._region.tree.boxes))
-        table, rows, sieve = self.labels
-        if not len(sieve):
-            table, sieve = new_table(most), np.zeros(_SIEVE_CELLS, np.uint32)
-        self.labels = Labels(table_with_room(table, most), with_room(rows, most), sieve)
+    def _make_room(self, count: int) -> None:
+        table, rows, labelled, sieve = self.labels
+        if count <= len(rows):
+            return
+        if not len(rows):
+            holders = len(self._network.forward_offsets) + len(self._region.tree.parents)
+            labelled, sieve = np.zeros(holders // 8 + 1, np.uint8), np.zeros(_SIEVE_CELLS, np.uint32)
+        # Moving the labels is slow, so they get room to grow at least twofold.
+        rows = with_room(rows, 2 << count.bit_length())
+        self.labels = Labels(table_with_room(table, len(rows)), rows, labelled, sieve)

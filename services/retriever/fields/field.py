@@ -8,16 +8,19 @@ import numpy as np
 
 from ...model.deadline import Deadline
 from ...model.results import Work
+from ...native.arrays import read_only
 from ...native.jit import Array
 from ...native.memory import address_of
 from ..matches.base import Matches
 from ..network import Network, Region
 from ..pool import ZeroedPool
 from .cache import LevelStore
-from .marks import unmark
+from .marks import set_bits, unmark
 
 # Counting a wide bucket's edges is work too, so it waits until the search has done as much.
 COUNT_AT_ONCE = 2_048
+# So many matches start as a bitmap, which is several times cheaper to make and to clear than marks.
+BITMAP_FROM_MATCHES = 2_048
 
 
 class Ground(NamedTuple):
@@ -28,6 +31,7 @@ class Ground(NamedTuple):
     vertex_count: int
     max_cost: int
     pool: ZeroedPool
+    bitmaps: ZeroedPool
     store: LevelStore | None
 
 
@@ -63,10 +67,19 @@ class CostField(ABC):
         # Forward work that a larger field would have saved, by any query since it last grew.
         self.forward_work = 0
         self.frontier = Frontier(matches.cost + matches.least_grade, len(matches.vertices), has_marks=False)
-        if matches.bitmap is None:
+        self._own_bitmap: Array | None = None
+        if matches.bitmap is None and len(matches.vertices) >= BITMAP_FROM_MATCHES:
+            set_bits(bitmap := ground.bitmaps.take(), read_only(matches.vertices))
+            self._own_bitmap, self.matches = bitmap, matches._replace(bitmap=bitmap)
+        elif matches.bitmap is None:
             self._take_marks()
+        # Stored arrays are read-only, and are not this process's memory.
+        self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if matches.vertices.flags.writeable else 0)
+        self._fixed_bytes += 0 if self._own_bitmap is None else self._own_bitmap.nbytes
 
     def __del__(self) -> None:
+        if (bitmap := self._own_bitmap) is not None:
+            self._ground.bitmaps.give_back(bitmap, len(bitmap), lambda: bitmap.fill(0))
         if (marks := self._marks) is not None:
             ground, marked = self._ground, self._marked[: self._size]
             ground.pool.give_back(
@@ -75,8 +88,7 @@ class CostField(ABC):
 
     @property
     def size_bytes(self) -> int:
-        own = (self._marked, self._marks, self.matches.vertices, self.matches.grades)
-        return 1_024 + sum(array.nbytes for array in own if array is not None and array.flags.writeable)
+        return self._fixed_bytes + self._marked.nbytes + (0 if self._marks is None else self._marks.nbytes)
 
     @property
     def price(self) -> int:

@@ -11,8 +11,8 @@ from ..network import NO_ENTRY, Region, entry_of, parent_of
 
 UNKNOWN_COST = 127
 FAR_AHEAD = 32
-# A walk down the tree costs as much as clearing this many of its entries in a row.
-_ENTRIES_PER_WALK = 2_048
+# A walk up the tree costs as much as clearing this many of its nodes in a row.
+_NODES_PER_WALK = 128
 
 
 @inline
@@ -50,31 +50,23 @@ def count_edges(offsets: Array, vertices: Array) -> int:
     return total
 
 
-@inline
-def _clear_marked_entries(region: Region, tree_marks: Array) -> None:
-    """Depth first from the top, through the marked nodes alone."""
-    entry, offsets = len(tree_marks) - 1, region.tree.child_offsets
-    while entry != NO_ENTRY:
-        below = NO_ENTRY
-        for child in range(offsets[entry - region.root_count], offsets[entry - region.root_count + 1]):
-            if child < region.root_count:
-                tree_marks[child] = 0
-            elif tree_marks[child]:
-                below = wide(child)
-                break
-        if below == NO_ENTRY:
-            tree_marks[entry] = 0
-        entry = parent_of(region, entry) if below == NO_ENTRY else below
+@kernel
+def set_bits(bitmap: Array, vertices: Array) -> None:
+    for vertex in vertices:
+        bitmap[vertex >> 3] |= 1 << (vertex & 7)
 
 
 @kernel
 def unmark(region: Region, marks: Array, vertex_count: int, vertices: Array) -> None:
+    tree_marks = marks[vertex_count:]
+    walks_up = _NODES_PER_WALK * len(vertices) < len(region.tree.boxes)
     for position in range(len(vertices)):
         if position + FAR_AHEAD < len(vertices):
             prefetch(marks, vertices[position + FAR_AHEAD])
         marks[vertices[position]] = 0
-    tree_marks = marks[vertex_count:]
-    if _ENTRIES_PER_WALK * len(vertices) >= len(tree_marks) or not len(region.tree.boxes):
-        tree_marks.fill(0)
-    else:
-        _clear_marked_entries(region, tree_marks)
+        entry = entry_of(region, wide(vertices[position]))
+        while entry != NO_ENTRY and tree_marks[entry]:
+            tree_marks[entry] = 0
+            entry = parent_of(region, entry) if walks_up else NO_ENTRY
+    if not walks_up:
+        tree_marks[region.root_count :].fill(0)

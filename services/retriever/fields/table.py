@@ -54,14 +54,8 @@ class FieldTable:
         self._rows = [row for number in range(len(parts)) for row in self._rows_of(number, work)]
         self._prices = [0] * len(self._rows)
         self.views = np.array([self._view(row) for row in range(len(self._rows))], FIELD_VIEW)
-        self._filters = [space.field(each.matches, work) for each in filters]
-        self.filter_views = np.array(
-            [
-                self._stored_view(field, part=0, max_cost=0, budget=_NEVER)._replace(excludes=each.excludes)
-                for each, field in zip(filters, self._filters, strict=True)
-            ],
-            FIELD_VIEW,
-        )
+        self._filters = [(space.field(each.matches, work), each.excludes) for each in filters]
+        self.filter_views = np.empty(len(filters), FIELD_VIEW)
 
     @property
     def fields(self) -> Fields:
@@ -75,6 +69,11 @@ class FieldTable:
                 self._grow(field, deadline, work)
             if field.frontier is not frontier:
                 self.views[row] = self._view(row)
+        for row, (members, excludes) in enumerate(self._filters):
+            # Only marks rule out whole nodes of the tree.
+            if not (excludes or members.frontier.has_marks):
+                self._space.grow(members, deadline, work)
+            self.filter_views[row] = self._stored_view(members, 0, 0, _NEVER)._replace(excludes=excludes)
 
     def grow_due(self, deadline: Deadline, work: Work) -> None:
         for row, budget in enumerate(self.views["budget"].tolist()):

@@ -92,10 +92,8 @@ def _expand(
         for link in range(first, last):
             if link + FAR_AHEAD < last:
                 prefetch(buckets.marks, sources[link + FAR_AHEAD])
-            source, total = wide(sources[link]), cost + cost_back(network, link)
-            # A path through this vertex still needs its first step.
-            if total + network.least_cost <= buckets.max_cost:
-                size = _improve(buckets, source, link_mark(total), size)
+            source = wide(sources[link])
+            size = _improve(buckets, source, link_mark(cost + cost_back(network, link)), size)
             mark_root(region, buckets.tree_marks, source, as_root)
         cursor, edges = cursor + 1, edges + last - first + 1
     return cursor, size

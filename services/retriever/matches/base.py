@@ -8,7 +8,7 @@ from ...native.jit import Array
 
 
 class Matches(NamedTuple):
-    # A vertex may repeat, unless there is a bitmap. Then they ascend.
+    # They ascend if they have grades. Otherwise they come in any order, and a vertex may repeat.
     vertices: Array
     # A byte for each of `vertices`, if their costs differ. It counts as `least_grade` where it is lower.
     grades: Array | None = None

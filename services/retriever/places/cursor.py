@@ -26,7 +26,7 @@ from .bounds import nearest_km
 from .resolve import new_findings
 from .walk import PROGRESS, Query, Walk
 
-_FIRST_HEAP_ROWS, _FIRST_RESOLVED_ROWS = 4_096, 256
+_FIRST_HEAP_ROWS, _FIRST_RESOLVED_ROWS = 2_048, 128
 
 
 @kernel

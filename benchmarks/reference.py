@@ -1,0 +1,71 @@
+"""An earlier commit, run beside this one so that the machine's moods hit both alike."""
+
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+from placegraph.model.requests import KeywordRequest
+
+from .graphs import Dataset
+
+_ROOT = Path(__file__).parent.parent
+_WORKER = """
+import gc, pickle, sys, time
+from functools import cache
+from placegraph.client.local import LocalBackend
+
+opened = cache(lambda folder: LocalBackend(folder, 2_048))
+while sys.stdin.buffer.peek():
+    folder, request, asked_before = pickle.load(sys.stdin.buffer)
+    (backend := opened(folder)).cache.clear()
+    gc.freeze()
+    for _ in range(asked_before + 1):
+        start = time.perf_counter()
+        items = list(backend.stream(request))
+        ms = 1_000 * (time.perf_counter() - start)
+    pickle.dump((ms, [getattr(item, "iri", "") for item in items[:-1]]), sys.stdout.buffer)
+    sys.stdout.flush()
+"""
+
+
+class Reference:
+    def __init__(self, commit: str, work: Path) -> None:
+        self.commit, self.column = commit, f"× {commit}"
+        if not (folder := (work / commit).absolute()).exists():
+            archive = subprocess.check_output(["git", "archive", f"{commit}:services"], cwd=_ROOT)
+            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+                files.extractall(folder / "placegraph", filter="data")
+        # The variables under which Python imports that commit's package.
+        self.environment = {"PYTHONPATH": str(folder)}
+        self._worker: subprocess.Popen[bytes] | None = None
+
+    def index_path(self, dataset: Dataset, shards: int = 1) -> Path:
+        return Path(f"{dataset.stem}-{shards}-{self.commit}.idx")
+
+    def index(self, dataset: Dataset, shards: int = 1) -> Path:
+        """Built by that commit, which may not read today's format."""
+        if not (path := self.index_path(dataset, shards)).exists():
+            command = ["-m", "placegraph", "index", dataset.source(), "--out", path, f"--shards={shards}"]
+            subprocess.run(
+                [sys.executable, *command], env=os.environ | self.environment, check=True, capture_output=True
+            )
+        return path
+
+    def run(
+        self, dataset: Dataset, request: KeywordRequest, asked_before: int = 0
+    ) -> tuple[float, list[str]]:
+        """The milliseconds, and the IRIs of the results."""
+        worker = self._worker = self._worker or subprocess.Popen(
+            [sys.executable, "-c", _WORKER],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | self.environment,
+        )
+        assert worker.stdin and worker.stdout
+        pickle.dump((self.index(dataset), request, asked_before), worker.stdin)
+        worker.stdin.flush()
+        return pickle.load(worker.stdout)

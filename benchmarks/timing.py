@@ -1,0 +1,60 @@
+"""Times requests on one graph, in-process, from the request to the labelled results."""
+
+import gc
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from placegraph.client.local import LocalBackend
+from placegraph.model.requests import KeywordRequest
+
+from .figures import Run, Table, ratios, run
+from .graphs import Dataset
+from .reference import Reference
+
+# A first pass compiles, and maps the index's pages. That hardly shows in slow queries, so it is cut short.
+_WARM_UP_MS = 10_000
+# The two commits take turns of so many queries. Shorter turns would measure the waking of a process.
+_TURN = 10
+
+
+class Timer:
+    def __init__(self, dataset: Dataset, reference: Reference | None) -> None:
+        self.dataset, self.reference = dataset, reference
+        self.backend = LocalBackend(dataset.index(), cache_mb=2_048)
+
+    def measure(
+        self,
+        table: Table,
+        row: str,
+        requests: Sequence[KeywordRequest],
+        *,
+        asked_before: int = 0,
+        is_new: bool = False,
+        more: Callable[[list[Run]], dict[str, Any]] = lambda runs: {},
+    ) -> list[Run]:
+        """`is_new` says that the reference commit has no such query."""
+        reference, spent = None if is_new else self.reference, 0.0
+        for request in requests:
+            if spent < _WARM_UP_MS:
+                spent += run(self.backend, request).ms
+                if reference:
+                    reference.run(self.dataset, request)
+        # A full collection would walk every imported module, in the middle of some query.
+        gc.freeze()
+        runs, earlier = [], []
+        for start in range(0, len(requests), _TURN):
+            turn = requests[start : start + _TURN]
+            runs += [run(self.backend, request, asked_before=asked_before) for request in turn]
+            if reference:
+                earlier += [reference.run(self.dataset, request, asked_before) for request in turn]
+        cells = more(runs)
+        if reference:
+            cells[reference.column] = ratios([each.ms for each in runs], [ms for ms, _ in earlier])
+            changed = sum(
+                [getattr(each, "iri", "") for each in ours.results] != iris
+                for ours, (_, iris) in zip(runs, earlier, strict=True)
+            )
+            if changed:
+                print(f"  {changed} answers differ from those of {reference.commit}:")
+        table.add_runs(row, runs, asked_before, cells)
+        return runs
