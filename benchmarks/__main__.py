@@ -37,7 +37,7 @@ class Suites:
         for dataset in (self._world, self._large):
             measure_oxigraph(dataset, table)
 
-    def graphs(self) -> None:
+    def sizes(self) -> None:
         table = self._table("graphs", "Graph")
         for dataset in (self._world, *self._third_party("mondial-world"), self._large):
             describe_graph(dataset, table)
