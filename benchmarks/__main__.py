@@ -7,12 +7,14 @@ from pathlib import Path
 from placegraph.compiler.ahead import compile_all
 
 from . import graphs
+from .asking import measure_asking
 from .chart import draw_chart
 from .connections import measure_connections
 from .figures import Table
 from .indexing import describe_graph, measure_build, measure_oxigraph
 from .manual import write_tables
 from .places import PlaceBenchmark
+from .quality import measure_precision
 from .reference import Reference
 from .service import measure_replicas, measure_service, measure_soak
 from .shared_lists import measure_redis
@@ -51,6 +53,17 @@ class Suites:
 
     def synthetic(self) -> None:
         self._places("synthetic", self._large)
+
+    def asking(self) -> None:
+        for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
+            measure_asking(Timer(dataset, None), self._table(f"asking-{name}", dataset.title))
+
+    def quality(self) -> None:
+        if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
+            datasets = {"mondial-europe": found[0], "nomisma": found[1], "demo": self._world}
+            measure_precision(
+                Path(os.environ["PLACEGRAPH_TEST_DATA"]), datasets, self._table("precision", "Precision")
+            )
 
     def baselines(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):

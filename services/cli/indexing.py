@@ -108,6 +108,17 @@ def info(
         _report(graph.info(), output)
 
 
+def upgrade(folder: Annotated[Path, typer.Argument(metavar="INDEX", help="The index folder.")]) -> None:
+    """Convert an index of an older format, in place. It needs no source files."""
+    from ..index.manifest import FORMAT_VERSION
+    from ..indexer.upgrade import upgrade
+
+    announce_compilation()
+    with progress_bar() as progress:
+        was_needed = upgrade(folder, progress)
+    warn(f"{folder} {'now' if was_needed else 'already'} has format {FORMAT_VERSION}.")
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn

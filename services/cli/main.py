@@ -17,9 +17,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(cls=queries.AskCommand)(queries.ask)
 for command in (
     indexing.index,
     indexing.info,
+    indexing.upgrade,
     queries.search,
     queries.connect,
     queries.interpret,

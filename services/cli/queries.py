@@ -1,17 +1,55 @@
 """The commands that ask a question."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
 
 from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
 from . import flags
+from .findings import finding_table, reading_lines, write_findings_csv
 from .flags import TUNING, Format, PlaceFormat, flag, given
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
 from .terminal import announce_compilation, show, show_json, warn
 
 _Share = float | None
+
+
+def ask(
+    target: flags.Target,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="TEXT...", help="Such as: lakes near Zürich")
+    ] = None,
+    near: Annotated[
+        str | None, flag("Where: a point, or a place of the index.", metavar="LAT,LON|NAME")
+    ] = None,
+    k: Annotated[int | None, flag("How many results. Default 10.", "-k")] = None,
+    within_km: Annotated[float | None, flag("The radius. Default: none.", "--within", metavar="KM")] = None,
+    box: Annotated[str | None, flag("Only results inside this.", metavar="SOUTH,WEST,NORTH,EAST")] = None,
+    types: Annotated[
+        list[str] | None, flag("Only results of this kind. Repeatable.", "--type", metavar="CLASS")
+    ] = None,
+    where: Annotated[
+        list[str] | None, flag("Such as 'population>100000'. Repeatable.", metavar="CONDITION")
+    ] = None,
+    at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
+    during: Annotated[str | None, flag("Rule out matches dated outside this.", metavar="FROM/TO")] = None,
+    language: flags.Language = None,
+    output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
+    explain: flags.Explain = False,
+    diversity_weight: Annotated[_Share, flag("Variety against nearness. Default 0.2.", panel=TUNING)] = None,
+    timeout_seconds: flags.Timeout = None,
+    allow_partial: flags.AllowPartial = False,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """Ask in plain words. Quotes make a phrase, and -word excludes."""
+    _ask(Graph.ask, finding_table, **given(locals()))
 
 
 def search(
@@ -135,7 +173,7 @@ def _ask(
     *,
     target: str,
     output: str,
-    words: list[str],
+    words: Sequence[str] = (),
     token: str | None = None,
     ca_file: str | None = None,
     **options: Any,
@@ -150,9 +188,31 @@ def _ask(
     elif output == PlaceFormat.GEOJSON:
         show_json(answer.to_geojson())
     elif output == PlaceFormat.CSV:
-        write_csv(results)
+        (write_findings_csv if answer.summary.reading else write_csv)(results)
     elif results:
         show(draw(results))
     if output in (PlaceFormat.TABLE, PlaceFormat.CSV):
-        for line in summary_lines(answer.summary, len(results)):
+        for line in (*reading_lines(answer.summary), *summary_lines(answer.summary, len(results))):
             warn(line)
+
+
+class AskCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """`-word` and `-33.9,18.4` are part of the question, unless they are a flag or its value."""
+        takes_value = {
+            name for each in self.params if not getattr(each, "is_flag", True) for name in each.opts
+        }
+        flags, text = list[str](), list[str]()
+        remaining = iter(args)
+        for argument in remaining:
+            if argument == "--":
+                text += remaining
+            elif argument in takes_value:
+                flags += [argument, *islice(remaining, 1)]
+                if flags[-1] is argument:
+                    return super().parse_args(ctx, args[-1:])
+            elif re.fullmatch(r"--.+|-h|-k\d+", argument, re.DOTALL):
+                flags.append(argument)
+            else:
+                text.append(argument)
+        return super().parse_args(ctx, [*flags, "--", *text])

@@ -21,20 +21,26 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _CSV_COLUMNS = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score")
 
 
-def _label(text: str, style: str = "") -> Text:
+def short_label(text: str, style: str = "") -> Text:
     return plain(excerpt(text, "", _LONGEST_LABEL), style)
 
 
-def _step(match: Match, step: int) -> Text:
-    name = local_name(match.predicates[step])
+def _step(match: Match, step: int, is_worded: bool = False) -> Text:
+    name = match.predicate_labels[step] if is_worded else local_name(match.predicates[step])
     arrow = f"←{name}— " if match.backward[step] else f"—{name}→ "
-    return Text.assemble(plain(arrow, "dim"), _label(match.labels[step + 1]))
+    return Text.assemble(plain(arrow, "dim"), short_label(match.labels[step + 1]))
+
+
+def path_of(match: Match, *, is_worded: bool = False) -> Text:
+    steps = (_step(match, step, is_worded) for step in range(match.hops))
+    return Text(" ").join([short_label(match.labels[0]), *steps])
 
 
 def why(match: Match) -> Text:
     """`donau: Linz —locatedAt→ Donau`"""
-    path = Text(" ").join([_label(match.labels[0]), *(_step(match, step) for step in range(match.hops))])
-    return Text.assemble(plain(f"{readable(match.keyword)}: ", "cyan"), path, _date(match), _literal(match))
+    return Text.assemble(
+        plain(f"{readable(match.keyword)}: ", "cyan"), path_of(match), _date(match), _literal(match)
+    )
 
 
 def _literal(match: Match) -> Text:
@@ -59,7 +65,7 @@ def place_table(places: list[Place]) -> Table:
         reasons = Text("\n").join(map(why, place.matches))
         table.add_row(
             str(place.rank),
-            _label(place.label, "bold"),
+            short_label(place.label, "bold"),
             f"{place.distance_km:,.1f}",
             f"{place.score:#.3g}",
             reasons,
@@ -80,7 +86,7 @@ def _tree(connection: Connection) -> Tree:
     for match in connection.matches:
         key: tuple[str, ...] = (match.path[0],)
         if key not in branches:
-            root = _label(match.labels[0], "bold")
+            root = short_label(match.labels[0], "bold")
             branches[key] = (top, heading.append_text(root)) if has_one_root else (top.add(root), root)
         for step in range(match.hops):
             parent, key = key, (*key, match.predicates[step], match.path[step + 1])
@@ -101,7 +107,7 @@ def interpretation_blocks(interpretations: list[Interpretation]) -> Text:
             f"  relevance {each.relevance:#.3g}", "dim"
         )
         rows = (
-            " · ".join(_label(label).plain for label in dict.fromkeys(row.labels.values()))
+            " · ".join(short_label(label).plain for label in dict.fromkeys(row.labels.values()))
             for row in each.examples
         )
         parts += [heading, *(plain(f"   e.g. {row}") for row in rows), Text()]
@@ -118,10 +124,10 @@ def write_csv(places: list[Place]) -> None:
             *(getattr(place, column) for column in _CSV_COLUMNS),
             "; ".join(why(match).plain for match in place.matches),
         ]
-        writer.writerow([_cell(value) if isinstance(value, str) else value for value in row])
+        writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])
 
 
-def _cell(text: str) -> str:
+def csv_cell(text: str) -> str:
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from ..model.errors import PlacegraphError
 from ..model.plain import to_plain
-from ..model.results import Place, Summary
+from ..model.results import Finding, Place, Summary
 from .backend import AsyncItems, Items
 
 _Result = TypeVar("_Result")
@@ -80,15 +80,17 @@ class Answer(_Received[_Result]):
         """The document that `--format json` prints."""
         return {"results": [to_plain(each) for each in self], "summary": to_plain(self.summary)}
 
-    def to_geojson(self: "Answer[Place]") -> dict[str, Any]:
-        """A FeatureCollection with a point for each place."""
-        if self._kind is not Place:
+    def to_geojson(self: "Answer[Place] | Answer[Finding]") -> dict[str, Any]:
+        """A FeatureCollection with a point for each result. One that has no position has no geometry."""
+        if self._kind not in (Place, Finding):
             raise TypeError("only places have positions; use to_dict or to_frame")
         features = [
             {
                 "type": "Feature",
                 "id": place.iri,
-                "geometry": {"type": "Point", "coordinates": [place.lon, place.lat]},
+                "geometry": None
+                if place.lat is None
+                else {"type": "Point", "coordinates": [place.lon, place.lat]},
                 "properties": to_plain(place),
             }
             for place in self

@@ -6,6 +6,7 @@ from typing import Self
 
 from ..model.requests import (
     DEFAULT_CACHE_MB,
+    AskRequest,
     ConnectRequest,
     DiversifyOptions,
     EntityRequest,
@@ -17,6 +18,7 @@ from ..model.results import (
     Candidate,
     Connection,
     Entity,
+    Finding,
     IndexInfo,
     Interpretation,
     Place,
@@ -35,6 +37,11 @@ class Graph:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
+
+    @takes(AskRequest)
+    def ask(self, request: AskRequest) -> Answer[Finding]:
+        """What a question in plain words means, best first."""
+        return Answer(Finding, self._backend.stream(request))
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> Answer[Place]:
@@ -85,6 +92,10 @@ class AsyncGraph:
 
     def __init__(self, backend: AsyncBackend) -> None:
         self._backend = backend
+
+    @takes(AskRequest)
+    def ask(self, request: AskRequest) -> AsyncAnswer[Finding]:
+        return AsyncAnswer(Finding, self._backend.stream(request))
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> AsyncAnswer[Place]:

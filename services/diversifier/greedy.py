@@ -8,7 +8,7 @@ to date only as the scan reaches them.
 import math
 from typing import Any, NamedTuple
 
-from ..native.jit import Array, inline, record_type
+from ..native.jit import Array, inline, kernel, record_type
 
 # Why a kernel returned.
 WAITING, PAUSED, FINISHED = range(3)
@@ -57,3 +57,9 @@ def choose(progress: Progress, candidate: int) -> None:
 def step_on(state: Any) -> None:
     state.scan += 1
     state.needed = max(state.needed, state.scan)
+
+
+@kernel
+def choose_all(progress: Progress, candidates: Array) -> None:
+    for candidate in candidates:
+        choose(progress, candidate)

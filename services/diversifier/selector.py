@@ -81,6 +81,10 @@ class GreedySelector:
             partners=_extended(progress.partners, count, NOBODY),
         )
 
+    def keep(self, positions: Array) -> None:
+        """Take these for chosen already. IAdU then goes on from them."""
+        greedy.choose_all(self._progress, positions)
+
     def select(self, rest: float | None, deadline: Deadline) -> list[int]:
         """The positions of the candidates that have become final.
 

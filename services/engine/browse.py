@@ -9,8 +9,9 @@ from ..model.errors import NotFound
 from ..model.requests import EntityRequest, SuggestRequest
 from ..model.results import Entity, Fact, Suggestion
 from ..model.words import query_words, readable
+from ..question.gazetteer import places_starting
 from .describe import Describer
-from .gazetteer import places_named
+from .old_gazetteer import places_named
 
 _LONGEST_VALUE = 1_000
 
@@ -22,13 +23,17 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
         return []
     if request.places:
         describer = Describer(index, request.language)
-        locations = map(
-            describer.location, places_named(index, prefix + "*", limit=request.k, whole_name=False)
-        )
+        if index.can_ask:
+            places = places_starting(index, prefix, request.k)
+        else:
+            places = places_named(index, prefix + "*", limit=request.k, whole_name=False)
+        locations = map(describer.location, places)
         return [Suggestion(text=location.label, place=location) for location in locations]
     terms = index.words.starting_with(words[-1].removesuffix("*"))
     counts = np.diff(index.whole.postings.offsets[terms.start : terms.stop + 1])
-    best = np.argsort(-counts, kind="stable")[: request.k].tolist()
+    least = np.partition(counts, -request.k)[-request.k] if len(counts) > request.k else 0
+    rows = np.flatnonzero(counts >= least)
+    best = rows[np.argsort(-counts[rows], kind="stable")[: request.k]].tolist()
     return [Suggestion(text=readable(index.words.text(terms[row])), count=int(counts[row])) for row in best]
 
 

@@ -1,16 +1,22 @@
 """Gives the winners their IRIs, labels and predicates."""
 
 from bisect import bisect_left
+from collections.abc import Collection
+from functools import lru_cache
 
+from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
 from ..model.dates import Interval
 from ..model.results import Location, Match
-from ..model.words import excerpt
+from ..model.words import excerpt, split_camel_case
 from ..retriever.network import NO_VERTEX
 
-_LONGEST_LITERAL = 300
+_LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 # Of the words that a prefix stands for.
 _TERMS_TRIED = 16
+
+
+_spaced = lru_cache(maxsize=1_024)(split_camel_case)
 
 
 class Describer:
@@ -20,6 +26,11 @@ class Describer:
         literals = index.catalog.literals
         self._literal_offsets, self._label_rows = literals.offsets.data, literals.labels.data
         self._rows_by_word = [array.data for array in literals.by_word]
+        self._class_offsets, self._class_vertices = (
+            index.catalog.schema.classes_of.offsets.data,
+            index.catalog.schema.class_vertices.data,
+        )
+        self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
 
     def name(self, vertex: int) -> tuple[str, str]:
@@ -31,8 +42,58 @@ class Describer:
             )
         return found
 
+    def kind_of(self, vertex: int, preferred: Collection[int] = ()) -> str:
+        """The name of the class that says best what the vertex is, or else the value that does."""
+        if classes := self._classes(vertex):
+            return self.kind_name(next((each for each in classes if each in preferred), classes[0]))
+        index = self._index
+        if index.can_ask and index.links_give_kinds:
+            predicates, uses = index.catalog.literals.predicates.data, index.ask.uses.data
+            for row in range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1]):
+                if uses[predicates[row]] & Use.GIVES_KIND and not index.ask.grades.of_literals[row] & (
+                    SAYS_YES | SAYS_NO
+                ):
+                    return excerpt(index.labels.texts.text(row), "", _LONGEST_KIND).replace("_", " ")
+        return ""
+
+    def kind_among(self, vertex: int, classes: Collection[int]) -> int:
+        return next((each for each in self._classes(vertex) if each in classes), NO_VERTEX)
+
+    def kind_name(self, class_vertex: int) -> str:
+        label = self.name(class_vertex)[1]
+        return label if self._label_rows[class_vertex] >= 0 else _spaced(label)
+
+    def _classes(self, vertex: int) -> list[int]:
+        """Their vertices, the most telling first."""
+        if (found := self._classes_of.get(vertex)) is not None:
+            return found
+        index, schema = self._index, self._index.catalog.schema
+        numbers = schema.classes_of.items[
+            self._class_offsets[vertex] : self._class_offsets[vertex + 1]
+        ].tolist()
+        if len(numbers) > 1:
+            numbers.sort(key=(index.ask.class_ranks if index.can_ask else schema.class_sizes).__getitem__)
+        found = self._classes_of[vertex] = [self._class_vertices[each] for each in numbers]
+        if index.can_ask and index.links_give_kinds:
+            edges = slice(self._offsets[vertex], self._offsets[vertex + 1])
+            _, targets, predicates = index.catalog.outgoing
+            # Where both exist, `rdf:type` is mostly the broader.
+            found[:0] = targets[edges][index.ask.uses[predicates[edges]] & Use.GIVES_KIND.value > 0].tolist()
+        return found
+
+    def literals_holding(self, vertex: int, word: int) -> list[int]:
+        start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
+        offsets, rows = self._rows_by_word
+        first = bisect_left(rows, start, offsets[word], last := offsets[word + 1])
+        if first == last or rows[first] >= end:
+            return []
+        return rows[first : bisect_left(rows, end, first, min(last, first + end - start))].tolist()
+
     def location(self, place: int) -> Location:
-        (lat, lon), (iri, label) = self._index.catalog.positions[place].tolist(), self.name(place)
+        (lat, lon), (iri, label) = (
+            self._index.catalog.positions[self._index.host_of(place)].tolist(),
+            self.name(place),
+        )
         return Location(lat=lat, lon=lon, iri=iri, label=label)
 
     def match(self, keyword: str, padded_path: list[int], predicates: list[int] | None = None) -> Match:
@@ -49,6 +110,7 @@ class Describer:
                     self._step(previous, vertex) if predicates is None else (predicates[match.hops], False)
                 )
                 match.predicates.append(self._index.predicate_iri(predicate))
+                match.predicate_labels.append(self._index.predicate_label(predicate, self._language))
                 match.backward.append(is_backward)
             previous, match.hops = vertex, match.hops + 1
         return match
@@ -66,13 +128,7 @@ class Describer:
 
     def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
         """Where a literal holds the keyword and the label does not, that literal is the reason."""
-        start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
-        offsets, rows = self._rows_by_word
-        found: list[int] = []
-        for term in terms[:_TERMS_TRIED]:
-            first = bisect_left(rows, start, offsets[term], last := offsets[term + 1])
-            if first < last and rows[first] < end:
-                found += rows[first : bisect_left(rows, end, first, min(last, first + end - start))].tolist()
+        found = [row for term in terms[:_TERMS_TRIED] for row in self.literals_holding(vertex, term)]
         if found and self._label_rows[vertex] not in found:
             self.add_literal(match, found[0])
 

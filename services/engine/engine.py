@@ -5,39 +5,47 @@ from collections.abc import Iterator, Sequence
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import DeadlineExceeded
-from ..model.requests import PATH_METHODS, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
-from ..model.results import Connection, Interpretation, Place, Summary
+from ..model.requests import (
+    PATH_METHODS,
+    AskRequest,
+    ConnectRequest,
+    InterpretRequest,
+    KeywordRequest,
+    SearchRequest,
+)
+from ..model.results import Connection, Finding, Interpretation, Place, Summary
+from ..question.typos import closest_word
+from .ask import Asking
 from .connections import answer_trees, path_solutions
 from .context import Context
 from .interpretations import interpretations
 from .places import PlaceSearch
 from .shards import ShardCalls
-from .spelling import closest_word
 
-Result = Place | Connection | Interpretation
+Result = Finding | Place | Connection | Interpretation
 
 
 def answer(
     index: Index, shards: ShardCalls, request: KeywordRequest, deadline: Deadline
 ) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
-    context = Context(
-        index, shards, deadline, request.allow_partial, [index.terms(keyword) for keyword in request.keywords]
-    )
+    keywords = [] if isinstance(request, AskRequest) else request.keywords
+    context = Context(index, shards, deadline, request.allow_partial, list(map(index.terms, keywords)))
     summary = context.summary
     summary.work = context.work
-    for keyword, terms in zip(request.keywords, context.terms, strict=True):
-        if not terms:
-            summary.unknown_keywords.append(keyword)
-            if guess := closest_word(index, keyword):
-                summary.did_you_mean[keyword] = guess
-    # Planned even when a keyword is unknown, so that a wrong class or place name is still reported.
-    place_search = PlaceSearch(context, request) if isinstance(request, SearchRequest) else None
-    last: Sequence[Result] = []
+    summary.unknown_keywords = [
+        keyword for keyword, terms in zip(keywords, context.terms, strict=True) if not terms
+    ]
+    place_search, last = None, list[Result]()
     try:
+        for keyword in summary.unknown_keywords:
+            if guess := closest_word(index, keyword, deadline):
+                summary.did_you_mean[keyword] = guess
+        # Planned even when a keyword is unknown, so that a wrong class or place name is still reported.
+        place_search = PlaceSearch(context, request) if isinstance(request, SearchRequest) else None
         for group in _results(context, request, place_search):
             if context.finished:
-                last = group
+                last = list(group)
                 break
             if group:
                 yield group
@@ -52,6 +60,8 @@ def answer(
 def _results(
     context: Context, request: KeywordRequest, place_search: PlaceSearch | None
 ) -> Iterator[Sequence[Result]]:
+    if isinstance(request, AskRequest):
+        return Asking(context, request).results()
     if isinstance(request, ConnectRequest) and request.method in PATH_METHODS:
         # A path solution may cover only some of the keywords.
         return path_solutions(context, request)

@@ -11,7 +11,7 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from ..model.errors import InvalidRequest, PlacegraphError
-from ..model.requests import ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..model.requests import AskRequest, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
 from ..v1 import service_pb2 as pb
 from ..wire.json_requests import message_from_body, message_from_query
 from ..wire.messages import STREAMING_CALLS, request_from_message
@@ -20,7 +20,12 @@ from . import site
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
 
-_STREAMS = {"search": SearchRequest, "connect": ConnectRequest, "interpret": InterpretRequest}
+_STREAMS = {
+    "ask": AskRequest,
+    "search": SearchRequest,
+    "connect": ConnectRequest,
+    "interpret": InterpretRequest,
+}
 _UNARY = {"suggest": "Suggest", "entity": "GetEntity", "info": "GetIndexInfo"}
 _MAX_BODY_BYTES = 4 << 20
 _BODY_BYTES_WORTH_A_THREAD = 4_096

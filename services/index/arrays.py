@@ -151,3 +151,87 @@ class Catalog(NamedTuple):
     literals: Literals
     dates: Dates
     schema: Schema
+
+
+class Folding(NamedTuple):
+    """One way to spell each character of the data. The first 128 rows are ASCII."""
+
+    code_points: Array
+    spelled: Strings
+    # Per row: whether it is a small letter, a capital, or spelled unlike the dictionary.
+    traits: Array
+
+
+class Names(NamedTuple):
+    """Whole names, kinds and values, in the plain spelling of `model.spellings`."""
+
+    keys: Strings
+    # Each key's entries, sorted by their `grades.Role` and then by their vertex.
+    offsets: Array
+    roles: Array
+    vertices: Array
+    # Per vertex: its population, if it has one, plus the number of its facts.
+    prominence: Array
+
+
+class Grades(NamedTuple):
+    # Beside the whole graph's postings, and beside the literals.
+    of_postings: Array
+    of_literals: Array
+    # For each word with many vertices: the lowest grade that many of them have, and the positions
+    # in the postings of the few that have a lower one.
+    frequent_words: Array
+    usual_grades: Array
+    exceptions: Lists
+
+
+class Forms(NamedTuple):
+    # The stemmers of the data's languages.
+    languages: Strings
+    # Sorted hashes of a language and a stem, beside a word of that language that has the stem.
+    stems: Array
+    words: Array
+    # The words, in the order of their bytes read backwards.
+    by_ending: Array
+
+
+class Numbers(NamedTuple):
+    """The numeric literals of each predicate, ascending."""
+
+    offsets: Array
+    values: Array
+    vertices: Array
+
+
+class WeightedLinks(NamedTuple):
+    """Every edge in both directions, as `retriever.network.Network` describes."""
+
+    offsets: Array
+    neighbours: Array
+    costs: Array
+
+
+class Located(NamedTuple):
+    """The places, each followed by the things that have its position. All are empty if there are none."""
+
+    vertices: Array
+    hosts: Array
+    # Per vertex: its row here, or -1.
+    rows: Array
+
+
+class AskTables(NamedTuple):
+    """What format 2 adds, beside a spatial tree over each shard's rows of `located`."""
+
+    names: Names
+    grades: Grades
+    forms: Forms
+    folding: Folding
+    numbers: Numbers
+    links: WeightedLinks
+    located: Located
+    # Per predicate: its `grades.Use`, and the vertex that holds its labels or -1.
+    uses: Array
+    predicate_vertices: Array
+    # Per class: 0 for the one that says best what its members are.
+    class_ranks: Array

@@ -5,10 +5,15 @@ from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from ..model.errors import InvalidRequest
 from ..model.results import IndexInfo, SkipExample
-from .arrays import Catalog, Graph
+from ..model.words import name_as_words
+from .arrays import AskTables, Catalog, Graph, SpatialTree
+from .grades import Use
 from .labels import Labels
-from .manifest import FORMAT_VERSION
+from .names import NameTable
 from .storage import assemble, map_folder, stored_size
 from .strings import StringTable
 
@@ -27,6 +32,23 @@ class Index:
         self.predicates = StringTable(self.catalog.predicates)
         self.predicate_iri = cache(self.predicates.text)
         self.labels = Labels(self.catalog)
+        self.can_ask = self.manifest.format_version >= 2
+        if self.can_ask:
+            self.ask = assemble(AskTables, "ask", arrays)
+            self.ask_trees = [assemble(SpatialTree, f"ask.tree{n}", arrays) for n in range(count)]
+            self.names = NameTable(self.ask.names)
+            languages = StringTable(self.ask.forms.languages)
+            self.languages = list(map(languages.text, range(len(languages))))
+            uses = Use(int(np.bitwise_or.reduce(self.ask.uses)))
+            self.has_subclasses = Use.GIVES_SUPERCLASS in uses
+            self.links_give_kinds = Use.GIVES_KIND in uses
+
+    def require_ask(self) -> None:
+        if not self.can_ask:
+            raise InvalidRequest(
+                "this index has format 1, which lacks what ask needs; run `placegraph upgrade INDEX` on its "
+                "folder, which needs no source files"
+            )
 
     @property
     def id(self) -> str:
@@ -41,12 +63,25 @@ class Index:
         row = bisect_left(order.data, wanted, key=self.iris.__getitem__)
         return int(order[row]) if row < len(order) and self.iris[order[row]] == wanted else None
 
+    def predicate_label(self, predicate: int, language: str) -> str:
+        """Its label in the data, or else its local name as words."""
+        if self.can_ask and (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
+            return self.labels.of(vertex, language)
+        return name_as_words(self.predicate_iri(predicate))
+
+    def host_of(self, vertex: int) -> int | None:
+        """The place whose position a vertex has: itself, or one that locates it."""
+        if vertex < len(self.catalog.positions):
+            return vertex
+        row = self.ask.located.rows[vertex] if self.can_ask and len(self.ask.located.rows) else -1
+        return int(self.ask.located.hosts[row]) if row >= 0 else None
+
     def info(self) -> IndexInfo:
         manifest, report = self.manifest, dict(self.manifest.report)
         examples = [SkipExample(**example) for example in report.pop("skip_examples")]
         copies = sum(len(shard.links.forward_offsets) - 1 for shard in self.shards)
         return IndexInfo(
-            format_version=FORMAT_VERSION,
+            format_version=manifest.format_version,
             index_id=self.id,
             triples=manifest.triples,
             vertices=len(self.iris),

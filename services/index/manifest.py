@@ -10,7 +10,7 @@ from ..model.errors import InvalidIndex
 
 MANIFEST_NAME = "manifest.json"
 FORMAT_NAME = "placegraph-index"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,10 @@ class Manifest:
     arrays: dict[str, StoredArray]
     report: dict[str, Any]
     index_id: str
+    format_version: int = FORMAT_VERSION
 
     def to_json(self) -> bytes:
-        body = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, **asdict(self)}
+        body = {"format": FORMAT_NAME, **asdict(self)}
         return json.dumps({**body, "checksum": digest(body)}, indent=1).encode()
 
 
@@ -63,6 +64,6 @@ def parse_manifest(content: bytes, folder: object) -> Manifest:
         )
     if body.pop("checksum", None) != digest(body):
         raise damaged(folder, f"{MANIFEST_NAME} does not match its checksum")
-    del body["format"], body["format_version"]
+    del body["format"]
     body["arrays"] = {name: StoredArray(**entry) for name, entry in body["arrays"].items()}
     return Manifest(**body)

@@ -8,8 +8,10 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,33 +22,46 @@ from .arrays import Array
 from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
 from .storage import checksum
 
-_ARRAY_PREFIXES = ("catalog.", "graph.", "shard")
+_ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.")
 
 
 class IndexWriter:
     def __init__(self, staging: Path) -> None:
         self._staging = staging
         self._arrays: dict[str, StoredArray] = {}
+        self._lock = threading.Lock()
         self._by_content: dict[tuple[str, tuple[int, ...], str], StoredArray] = {}
 
     def add(self, name: str, value: Array | tuple[Any, ...]) -> None:
-        """Store an array, or a tuple of `arrays`. Equal arrays share one file."""
+        """Store an array, or a tuple of `arrays`. Equal arrays share one file. Threads may share this."""
         if isinstance(value, tuple):
             for field, part in zip(value._fields, value, strict=True):  # type: ignore[attr-defined]
                 self.add(f"{name}.{field}", part)
             return
         array = np.ascontiguousarray(value)
         content = (array.dtype.str, array.shape, checksum(array))
-        if content not in self._by_content:
-            self._write(f"{name}.bin", array.reshape(-1).view(np.uint8).data)
-            stored = StoredArray(f"{name}.bin", array.dtype.str, list(array.shape), array.nbytes, content[2])
-            self._by_content[content] = stored
-        self._arrays[name] = self._by_content[content]
+        stored = StoredArray(f"{name}.bin", array.dtype.str, list(array.shape), array.nbytes, content[2])
+        with self._lock:
+            self._arrays[name] = self._by_content.setdefault(content, stored)
+        if self._arrays[name] is stored:
+            self._write(stored.file, array.reshape(-1).view(np.uint8).data)
 
     def finish(self, report: dict[str, Any], **facts: Any) -> None:
+        self._name_shared_files()
         index_id = digest([facts, {name: entry.checksum for name, entry in self._arrays.items()}])
         manifest = Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts)
         self._write(MANIFEST_NAME, manifest.to_json())
+
+    def _name_shared_files(self) -> None:
+        """After the first in order of the arrays that share each, so that no race of threads shows."""
+        renamed: dict[str, StoredArray] = {}
+        for name, stored in sorted(
+            self._arrays.items(), key=lambda pair: (pair[0].startswith("ask."), pair[0])
+        ):
+            if stored.file not in renamed:
+                renamed[stored.file] = replace(stored, file=f"{name}.bin")
+                (self._staging / stored.file).rename(self._staging / f"{name}.bin")
+        self._arrays = {name: renamed[stored.file] for name, stored in sorted(self._arrays.items())}
 
     def _write(self, name: str, content: bytes | memoryview) -> None:
         with open(self._staging / name, "wb") as file:

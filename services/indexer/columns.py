@@ -1,7 +1,8 @@
 """Bulk operations on columns of numbers and strings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,17 @@ Texts = Any
 
 MAX_ENTRIES = 2**31 - 1
 _KEYS_WORTH_A_THREAD = 10_000
+
+
+@contextmanager
+def system_allocator() -> Iterator[None]:
+    """Arrow's own allocator keeps what it frees, which adds gigabytes to the peak of a large build."""
+    previous_pool = pa.default_memory_pool()
+    pa.set_memory_pool(pa.system_memory_pool())
+    try:
+        yield
+    finally:
+        pa.set_memory_pool(previous_pool)
 
 
 def as_texts(offsets: Array, data: Array) -> Texts:

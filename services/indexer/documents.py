@@ -3,50 +3,43 @@
 import numpy as np
 
 from ..index.arrays import ALTERNATIVE_NAME, Lists, Strings
-from ..native.arrays import gather_rows, ranges
+from ..native.arrays import gather_rows
 from ..native.jit import Array
-from .columns import as_strings, inverse, lists_from_counts, row_numbers, row_offsets, sorted_distinct
-from .graph import Layout
+from .columns import as_strings, row_numbers, row_offsets, sorted_distinct
+from .facts import Facts
 from .postings import Documents
-from .statements import Statements
 from .tokenizer import local_names, tokenize
 
 
-def gather_documents(statements: Statements, layout: Layout, label_ranks: Array) -> tuple[Strings, Documents]:
+def gather_documents(facts: Facts, literal_grades: Array) -> tuple[Strings, Documents]:
     """The dictionary, and the documents in its numbers."""
-    words, (node_words, literal_words, predicate_words) = tokenize(
+    words, (name_words, literal_words, predicate_words) = tokenize(
         [
-            (local_names(as_strings(statements.nodes.slice(0, statements.first_blank))), True),
-            (as_strings(layout.literals.texts), False),
-            (local_names(as_strings([statements.predicates[each] for each in layout.predicates])), True),
+            (facts.local_names(), True),
+            (as_strings(facts.literal_texts), False),
+            (local_names(as_strings(facts.predicates)), True),
         ]
     )
-    # Blank nodes have no name: they all take the empty row that follows the last IRI.
-    rows = np.minimum(layout.nodes, statements.first_blank)
-    counts = np.append(np.diff(node_words.offsets), 0)[rows]
-    name_words = lists_from_counts(counts, node_words.items[ranges(node_words.offsets[rows], counts)])
-    literal_offsets = row_offsets(layout.literals.subjects, len(layout.nodes))
     return words, Documents(
         name_words=name_words,
-        literal_predicates=Lists(literal_offsets, layout.literals.predicates),
+        labels=facts.labels,
+        literal_predicates=facts.literal_predicates,
         literal_words=literal_words,
-        classes=layout.classes_of,
-        class_terms=_class_terms(layout, name_words, literal_words, label_ranks, len(words.offsets) - 1),
-        incoming_predicates=Lists(layout.incoming.offsets, layout.incoming.predicates),
+        literal_grades=literal_grades,
+        classes=facts.classes_of,
+        class_terms=_class_terms(facts, name_words, literal_words, len(words.offsets) - 1),
+        incoming_predicates=Lists(facts.incoming.offsets, facts.incoming.predicates),
         predicate_words=predicate_words,
     )
 
 
-def _class_terms(
-    layout: Layout, name_words: Lists, literal_words: Lists, label_ranks: Array, word_count: int
-) -> Lists:
-    class_count, literals = len(layout.class_vertices), layout.literals
-    name_entries, name_classes = gather_rows(name_words.offsets, layout.class_vertices)
-    label_classes = inverse(layout.class_vertices, len(layout.nodes))[literals.subjects]
-    is_label = (label_ranks > 0) & (label_ranks < ALTERNATIVE_NAME)
-    labels = np.flatnonzero((label_classes >= 0) & is_label[literals.predicates])
-    label_entries, label_rows = gather_rows(literal_words.offsets, labels)
-    classes = np.concatenate([name_classes, label_classes[labels[label_rows]], np.arange(class_count)])
+def _class_terms(facts: Facts, name_words: Lists, literal_words: Lists, word_count: int) -> Lists:
+    class_count, (literal_offsets, predicates) = len(facts.class_vertices), facts.literal_predicates
+    name_entries, name_classes = gather_rows(name_words.offsets, facts.class_vertices)
+    literals, literal_classes = gather_rows(literal_offsets, facts.class_vertices)
+    is_label = ((facts.label_ranks > 0) & (facts.label_ranks < ALTERNATIVE_NAME))[predicates[literals]]
+    label_entries, label_rows = gather_rows(literal_words.offsets, literals[is_label])
+    classes = np.concatenate([name_classes, literal_classes[is_label][label_rows], np.arange(class_count)])
     terms = [
         name_words.items[name_entries],
         literal_words.items[label_entries],

@@ -88,8 +88,8 @@ def _adjacency(ends: Array, others: Array, predicates: Array, count: int, predic
     return Adjacency(row_offsets(ends, count), others, predicates)
 
 
-def searchable_links(layout: Layout, *, both_ways: bool) -> Links:
-    outgoing, incoming, count = layout.outgoing, layout.incoming, len(layout.nodes)
+def searchable_links(outgoing: Adjacency, incoming: Adjacency, *, both_ways: bool) -> Links:
+    count = len(outgoing.offsets) - 1
     if not both_ways:
         return Links(outgoing.offsets, outgoing.neighbours, incoming.offsets, incoming.neighbours)
     subjects, objects = row_numbers(outgoing.offsets), outgoing.neighbours

@@ -13,8 +13,9 @@ from ..index.arrays import (
     Postings,
     Timeline,
 )
+from ..index.grades import GRADE_BITS, NAME_PART, NEVER, RELATION, TEXT, predicate_grade
 from ..native.arrays import gather_rows, offsets_of
-from ..native.jit import Array, inline, kernel
+from ..native.jit import Array, inline, kernel, record_type, wide
 from ..native.memory import prefetch
 from .columns import check_fits, flags, row_offsets, sorted_distinct
 
@@ -28,8 +29,11 @@ class Documents(NamedTuple):
     """The parts of each vertex's document."""
 
     name_words: Lists
+    # Per vertex: the row of its label, or -1.
+    labels: Array
     literal_predicates: Lists
     literal_words: Lists
+    literal_grades: Array
     classes: Lists
     # Each class's words, and its own term.
     class_terms: Lists
@@ -37,75 +41,91 @@ class Documents(NamedTuple):
     predicate_words: Lists
 
 
+class _Term(NamedTuple):
+    last_document: np.int32
+    next_entry: np.int32
+
+
 class _Inversion(NamedTuple):
-    # Per term: the last document that held it, and where its next entry goes.
-    state: Array
-    # Both empty while counting.
+    terms: Array
+    # All empty while counting.
     documents: Array
     frequencies: Array
+    grades: Array
 
 
 @inline
-def _add(inversion: _Inversion, document: int, words: Lists, row: int) -> None:
-    state = inversion.state
+def _add(inversion: _Inversion, document: int, words: Lists, row: int, grade: int) -> None:
     for position in range(words.offsets[row], words.offsets[row + 1]):
         if position + _LOOKAHEAD < len(words.items):
-            prefetch(state, 2 * words.items[position + _LOOKAHEAD])
-        term = words.items[position]
-        if state[term, 0] != document:
+            prefetch(inversion.terms, words.items[position + _LOOKAHEAD])
+        term = inversion.terms[words.items[position]]
+        if term.last_document != document:
             if len(inversion.documents):
-                inversion.documents[state[term, 1]] = document
-            state[term, 0] = document
-            state[term, 1] += 1
+                inversion.documents[term.next_entry] = document
+            term.last_document = document
+            term.next_entry += 1
         if len(inversion.frequencies):
-            inversion.frequencies[state[term, 1] - 1] += 1
+            inversion.frequencies[term.next_entry - 1] += 1
+            inversion.grades[term.next_entry - 1] = min(inversion.grades[term.next_entry - 1], grade)
 
 
 @kernel
 def _invert_documents(parts: Documents, inversion: _Inversion) -> None:
     for vertex in range(len(parts.name_words.offsets) - 1):
-        _add(inversion, vertex, parts.name_words, vertex)
+        _add(inversion, vertex, parts.name_words, vertex, NAME_PART if parts.labels[vertex] < 0 else TEXT)
         for literal in range(
             parts.literal_predicates.offsets[vertex], parts.literal_predicates.offsets[vertex + 1]
         ):
-            _add(inversion, vertex, parts.literal_words, literal)
-            _add(inversion, vertex, parts.predicate_words, parts.literal_predicates.items[literal])
+            byte = wide(parts.literal_grades[literal])
+            _add(inversion, vertex, parts.literal_words, literal, byte & GRADE_BITS)
+            _add(
+                inversion,
+                vertex,
+                parts.predicate_words,
+                parts.literal_predicates.items[literal],
+                predicate_grade(byte),
+            )
         for entry in range(parts.classes.offsets[vertex], parts.classes.offsets[vertex + 1]):
-            _add(inversion, vertex, parts.class_terms, parts.classes.items[entry])
+            _add(inversion, vertex, parts.class_terms, parts.classes.items[entry], NAME_PART)
         for edge in range(
             parts.incoming_predicates.offsets[vertex], parts.incoming_predicates.offsets[vertex + 1]
         ):
-            _add(inversion, vertex, parts.predicate_words, parts.incoming_predicates.items[edge])
+            _add(inversion, vertex, parts.predicate_words, parts.incoming_predicates.items[edge], RELATION)
 
 
 @kernel
 def _invert_rows(words: Lists, inversion: _Inversion) -> None:
     for row in range(len(words.offsets) - 1):
-        _add(inversion, row, words, row)
+        _add(inversion, row, words, row, TEXT)
 
 
-def _counting(terms: int) -> _Inversion:
-    state = np.zeros((terms, 2), np.int32)
-    state[:, 0] = -1
-    return _Inversion(state, np.empty(0, np.int32), np.empty(0, np.int32))
+def _counting(count: int) -> _Inversion:
+    terms = np.zeros(count, record_type(_Term))
+    terms["last_document"] = -1
+    return _Inversion(terms, np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.uint8))
 
 
 def _filling(counted: _Inversion, *, with_frequencies: bool) -> tuple[Array, _Inversion]:
-    total = int(counted.state[:, 1].sum(dtype=np.int64))
-    check_fits(total)
-    offsets = offsets_of(counted.state[:, 1])
-    counted.state[:, 0], counted.state[:, 1] = -1, offsets[:-1]
+    terms = counted.terms
+    check_fits(total := int(terms["next_entry"].sum(dtype=np.int64)))
+    offsets = offsets_of(terms["next_entry"])
+    terms["last_document"], terms["next_entry"] = -1, offsets[:-1]
+    detailed = total if with_frequencies else 0
     return offsets, _Inversion(
-        counted.state, np.empty(total, np.int32), np.zeros(total * with_frequencies, np.int32)
+        terms, np.empty(total, np.int32), np.zeros(detailed, np.int32), np.full(detailed, NEVER, np.uint8)
     )
 
 
-def invert_documents(parts: Documents, terms: int) -> Postings:
+def invert_documents(parts: Documents, terms: int) -> tuple[Postings, Array]:
+    """The postings, and the grade that `ask` gives each."""
     counted = _counting(terms)
     _invert_documents(parts, counted)
     offsets, filled = _filling(counted, with_frequencies=True)
     _invert_documents(parts, filled)
-    return pack_postings(offsets, filled.documents, filled.frequencies, len(parts.name_words.offsets) - 1)
+    return pack_postings(
+        offsets, filled.documents, filled.frequencies, len(parts.name_words.offsets) - 1
+    ), filled.grades
 
 
 def invert_rows(words: Lists, word_count: int) -> Lists:

@@ -76,13 +76,17 @@ def _mark_code_points(strings: Strings, seen: Array) -> None:
             seen[point] = True
 
 
-def _tables_for(columns: Sequence[Strings]) -> _Tables:
-    """Only for the characters in use: folding all of Unicode in Python would take seconds."""
+def code_points_in(columns: Sequence[Strings]) -> Array:
     seen = np.zeros(_CODE_POINTS, bool)
     for strings in columns:
-        _mark_code_points(strings, seen)
+        _mark_code_points(_read_only(strings), seen)
+    return np.flatnonzero(seen)
+
+
+def _tables_for(columns: Sequence[Strings]) -> _Tables:
+    """Only for the characters in use: folding all of Unicode in Python would take seconds."""
     counts, cases, folded = np.zeros(_CODE_POINTS, np.int32), np.zeros(_CODE_POINTS, np.uint8), []
-    for point in np.flatnonzero(seen).tolist():
+    for point in code_points_in(columns).tolist():
         character = chr(point)
         parts = fold_character(character)
         counts[point], cases[point] = len(parts), _LOWER * character.islower() + _UPPER * character.isupper()

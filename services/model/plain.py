@@ -3,6 +3,8 @@
 from dataclasses import is_dataclass
 from typing import Any
 
+_ABSENT_IF_NONE = ("lat", "lon", "distance_km", "reading")
+
 
 def to_plain(result: Any) -> dict[str, Any]:
     """As `dataclasses.asdict`, but ten times quicker: lists of plain values are shared, not copied."""
@@ -14,5 +16,6 @@ def to_plain(result: Any) -> dict[str, Any]:
                 value = [to_plain(each) for each in value]
         elif type(value) not in (str, int, float) and is_dataclass(value):
             value = to_plain(value)
-        plain[name] = value
+        if value is not None or name not in _ABSENT_IF_NONE:
+            plain[name] = value
     return plain

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .checks import check_at_least_one, check_choice, check_count, check_positive, check_share, check_text
+from .conditions import Condition, Degrees, read_box, read_condition
 from .dates import Interval, parse_date
 from .errors import InvalidRequest
 from .geo import check_point
@@ -55,6 +56,11 @@ class KeywordRequest:
 
     def __post_init__(self) -> None:
         check_text("query", self.query, MAX_TEXT)
+        self._check_words()
+        check_text("language", self.language, MAX_TEXT)
+        check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
+
+    def _check_words(self) -> None:
         if not self.keywords:
             raise InvalidRequest(
                 "query has no keywords; give at least one word of letters or digits", "query"
@@ -62,8 +68,52 @@ class KeywordRequest:
         if len(self.keywords) > MAX_KEYWORDS:
             message = f"query has {len(self.keywords)} keywords; the limit is {MAX_KEYWORDS}"
             raise InvalidRequest(message, "query")
-        check_text("language", self.language, MAX_TEXT)
-        check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
+
+
+@dataclass(frozen=True)
+class AskRequest(KeywordRequest):
+    query: str = ""
+    _: KW_ONLY
+    near: tuple[float, float] | str | None = None
+    k: int = 10
+    within_km: float | None = None
+    box: Sequence[float] | str | None = None
+    types: Sequence[str] = ()
+    where: Sequence[str] = ()
+    at: str | None = None
+    during: str | None = None
+    diversity_weight: float = 0.2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.near is not None:
+            object.__setattr__(self, "near", _read_location(self.near))
+        if self.box is not None:
+            object.__setattr__(self, "box", read_box(self.box))
+        for field in ("types", "where"):
+            object.__setattr__(self, field, _read_strings(field, getattr(self, field)))
+        check_share("diversity_weight", self.diversity_weight)
+        if self.diversity_weight:
+            check_count("k", self.k, 1, MAX_K_DIVERSIFIED, " unless diversity_weight is 0")
+        check_count("k", self.k, 1, MAX_K)
+        if self.within_km is not None:
+            check_positive("within_km", self.within_km)
+        _ = self.conditions, self.interval
+
+    def _check_words(self) -> None:
+        """What a question needs depends on how it is read, which takes the index."""
+
+    @property
+    def box_degrees(self) -> Degrees:
+        return read_box(self.box or ())
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        return list(map(read_condition, self.where))
+
+    @cached_property
+    def interval(self) -> Interval | None:
+        return _read_time(self.at, self.during)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,9 +167,7 @@ class SearchRequest(KeywordRequest):
 
     @cached_property
     def interval(self) -> Interval | None:
-        if self.at is not None:
-            return _read_interval("at", self.at)
-        return None if self.during is None else _read_interval("during", self.during)
+        return _read_time(self.at, self.during)
 
     @cached_property
     def keywords_with_time(self) -> list[str]:
@@ -128,8 +176,6 @@ class SearchRequest(KeywordRequest):
         return query_words(" ".join(self.timed_keywords)) or self.keywords
 
     def _check_time(self) -> None:
-        if self.at is not None and self.during is not None:
-            raise InvalidRequest("at and during were both given; choose a date or a range", "during")
         if self.interval is None and self.timed_keywords:
             raise InvalidRequest("timed_keywords needs a time; add at or during", "timed_keywords")
         for keyword in self.keywords_with_time:
@@ -255,6 +301,14 @@ def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str
         return near
     check_point(lat, lon, "near")
     return lat, lon
+
+
+def _read_time(at: str | None, during: str | None) -> Interval | None:
+    if at is not None and during is not None:
+        raise InvalidRequest("at and during were both given; choose a date or a range", "during")
+    if at is not None:
+        return _read_interval("at", at)
+    return None if during is None else _read_interval("during", during)
 
 
 def _read_interval(field: str, text: str) -> Interval:

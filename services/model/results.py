@@ -17,6 +17,10 @@ class Match:
     date: str = ""
     literal: str = ""
     literal_predicate: str = ""
+    predicate_labels: list[str] = field(default_factory=list)
+    fact: str = ""
+    cost: int = 0
+    undated: bool = False
 
 
 @dataclass(slots=True, kw_only=True)
@@ -70,6 +74,38 @@ class Location:
 
 
 @dataclass(slots=True, kw_only=True)
+class Finding:
+    """An answer to a question in plain words."""
+
+    rank: int
+    iri: str
+    label: str
+    kind: str
+    lat: float | None = None
+    lon: float | None = None
+    distance_km: float | None = None
+    score: float
+    matches: list[Match]
+    missing: list[str]
+    located_at: Location | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Reading:
+    """How a question was understood."""
+
+    parts: list[str]
+    kind: str
+    excluded: list[str]
+    ignored: list[str]
+    corrections: dict[str, str]
+    location: Location | None
+    within_km: float
+    at: str
+    during: str
+
+
+@dataclass(slots=True, kw_only=True)
 class Work:
     """What a query cost. Unlike the answer, it depends on caches, shards and the strategy."""
 
@@ -103,6 +139,7 @@ class Summary:
     near: Location | None = None
     notes: list[str] = field(default_factory=list)
     work: Work | None = None
+    reading: Reading | None = None
 
 
 @dataclass(slots=True, kw_only=True)

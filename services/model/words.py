@@ -123,6 +123,13 @@ def name_words(iri: str) -> list[str]:
     return document_words(split_camel_case(local_name(iri)))
 
 
+@lru_cache(maxsize=4_096)
+def name_as_words(iri: str) -> str:
+    """`locatedIn` is "located in". Codes and abbreviations keep their capitals."""
+    words = split_camel_case(local_name(iri)).replace("_", " ").split()
+    return " ".join(word.lower() if word[1:].islower() else word for word in words)
+
+
 def readable(word: str) -> str:
     """Recompose a folded word for display: folding takes Hangul and voiced kana apart."""
     return unicodedata.normalize("NFC", word)

@@ -71,3 +71,16 @@ def lower_bound(values: Array, low: int, high: int, wanted: int) -> int:
 @inline
 def has_bit(bitmap: Array, position: int) -> bool:
     return bool((bitmap[position >> 3] >> (position & 7)) & 1)
+
+
+def is_among(values: Array, ascending: Array) -> Array:
+    """As `np.isin`, without sorting what is sorted already."""
+    if not len(ascending):
+        return np.zeros(len(values), bool)
+    found: Array = ascending[np.minimum(ascending.searchsorted(values), len(ascending) - 1)] == values
+    return found
+
+
+def shared(few: Array, ascending: Array) -> Array:
+    kept: Array = few[is_among(few, ascending)]
+    return kept

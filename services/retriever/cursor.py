@@ -11,7 +11,6 @@ Cursor = PlaceCursor | TreeCursor
 def open_cursor(shard: Shard, plan: Plan, previous: Cursor | None = None) -> Cursor:
     """`previous` is an earlier search of the same query, whose cost fields are taken over."""
     if isinstance(plan, PlacePlan):
-        return PlaceCursor(
-            shard.by_hops, plan, previous.fields if isinstance(previous, PlaceCursor) else None
-        )
+        fields = previous.fields if isinstance(previous, PlaceCursor) else None
+        return PlaceCursor(shard.by_costs if plan.weighs_links else shard.by_hops, plan, fields)
     return TreeCursor(shard.by_hops, plan)

@@ -32,6 +32,8 @@ class PlacePlan:
     filters: tuple[Filter, ...] = ()
     box: Box = field(default_factory=Box)
     strategy: Strategy = ADAPTIVE
+    # Whether to follow the weighted links of `ask`, or to count hops as the papers do.
+    weighs_links: bool = False
     # For parts that are near a date.
     looseness_cap: float = math.inf
     # Other paths wanted for each part of each candidate.

@@ -89,3 +89,27 @@ class TreeRelevance(NamedTuple):
         for keyword in range(self.keyword_count):
             total += costs[keyword]
         return total
+
+
+MISSING_COST = 14
+OTHER_KIND_COST = 8
+
+
+class Closeness(NamedTuple):
+    """The ranking of `ask`: twice the total cost, plus the logarithm of the distance.
+
+    A part after the question's own stands for its leading kind. Some part of the question must match.
+    """
+
+    parts: int
+    # It keeps a place at the query point from winning for that alone.
+    scale_km: float
+
+    def order_key(self, costs: Array, distance_km: float) -> float:
+        total, matches_any = 0.0, self.parts == 0
+        for part in range(len(costs)):
+            if costs[part] < math.inf:
+                total, matches_any = total + costs[part], matches_any or part < self.parts
+            else:
+                total += MISSING_COST if part < self.parts else OTHER_KIND_COST
+        return 2.0 * total + math.log2(self.scale_km + distance_km) if matches_any else math.inf

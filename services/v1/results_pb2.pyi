@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Match(_message.Message):
-    __slots__ = ("keyword", "hops", "path", "predicates", "labels", "backward", "date", "literal", "literal_predicate")
+    __slots__ = ("keyword", "hops", "path", "predicates", "labels", "backward", "date", "literal", "literal_predicate", "predicate_labels", "fact", "cost", "undated")
     KEYWORD_FIELD_NUMBER: _ClassVar[int]
     HOPS_FIELD_NUMBER: _ClassVar[int]
     PATH_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,10 @@ class Match(_message.Message):
     DATE_FIELD_NUMBER: _ClassVar[int]
     LITERAL_FIELD_NUMBER: _ClassVar[int]
     LITERAL_PREDICATE_FIELD_NUMBER: _ClassVar[int]
+    PREDICATE_LABELS_FIELD_NUMBER: _ClassVar[int]
+    FACT_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    UNDATED_FIELD_NUMBER: _ClassVar[int]
     keyword: str
     hops: int
     path: _containers.RepeatedScalarFieldContainer[str]
@@ -26,7 +30,11 @@ class Match(_message.Message):
     date: str
     literal: str
     literal_predicate: str
-    def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ...) -> None: ...
+    predicate_labels: _containers.RepeatedScalarFieldContainer[str]
+    fact: str
+    cost: int
+    undated: bool
+    def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ..., predicate_labels: _Optional[_Iterable[str]] = ..., fact: _Optional[str] = ..., cost: _Optional[int] = ..., undated: _Optional[bool] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score", "matches")
@@ -114,6 +122,61 @@ class Location(_message.Message):
     label: str
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
 
+class Finding(_message.Message):
+    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    LAT_FIELD_NUMBER: _ClassVar[int]
+    LON_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_KM_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
+    MISSING_FIELD_NUMBER: _ClassVar[int]
+    LOCATED_AT_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    iri: str
+    label: str
+    kind: str
+    lat: float
+    lon: float
+    distance_km: float
+    score: float
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
+    missing: _containers.RepeatedScalarFieldContainer[str]
+    located_at: Location
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+
+class Reading(_message.Message):
+    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during")
+    class CorrectionsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    EXCLUDED_FIELD_NUMBER: _ClassVar[int]
+    IGNORED_FIELD_NUMBER: _ClassVar[int]
+    CORRECTIONS_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_KM_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
+    DURING_FIELD_NUMBER: _ClassVar[int]
+    parts: _containers.RepeatedScalarFieldContainer[str]
+    kind: str
+    excluded: _containers.RepeatedScalarFieldContainer[str]
+    ignored: _containers.RepeatedScalarFieldContainer[str]
+    corrections: _containers.ScalarMap[str, str]
+    location: Location
+    within_km: float
+    at: str
+    during: str
+    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ...) -> None: ...
+
 class Work(_message.Message):
     __slots__ = ("places_resolved", "tree_nodes_visited", "edges_visited", "levels_expanded", "cache_hits", "shard_calls", "stage_ms")
     class StageMsEntry(_message.Message):
@@ -140,7 +203,7 @@ class Work(_message.Message):
     def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work")
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading")
     class DidYouMeanEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -160,6 +223,7 @@ class Summary(_message.Message):
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     WORK_FIELD_NUMBER: _ClassVar[int]
+    READING_FIELD_NUMBER: _ClassVar[int]
     complete: bool
     exact: bool
     radius_km: float
@@ -172,7 +236,8 @@ class Summary(_message.Message):
     near: Location
     notes: _containers.RepeatedScalarFieldContainer[str]
     work: Work
-    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ...) -> None: ...
+    reading: Reading
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ...) -> None: ...
 
 class Suggestion(_message.Message):
     __slots__ = ("text", "count", "place")

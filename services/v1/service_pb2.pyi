@@ -15,6 +15,60 @@ class Point(_message.Message):
     lon: float
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ...) -> None: ...
 
+class Box(_message.Message):
+    __slots__ = ("south", "west", "north", "east")
+    SOUTH_FIELD_NUMBER: _ClassVar[int]
+    WEST_FIELD_NUMBER: _ClassVar[int]
+    NORTH_FIELD_NUMBER: _ClassVar[int]
+    EAST_FIELD_NUMBER: _ClassVar[int]
+    south: float
+    west: float
+    north: float
+    east: float
+    def __init__(self, south: _Optional[float] = ..., west: _Optional[float] = ..., north: _Optional[float] = ..., east: _Optional[float] = ...) -> None: ...
+
+class AskRequest(_message.Message):
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "language", "timeout_seconds", "allow_partial", "explain")
+    QUERY_FIELD_NUMBER: _ClassVar[int]
+    NEAR_FIELD_NUMBER: _ClassVar[int]
+    NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_KM_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    TYPES_FIELD_NUMBER: _ClassVar[int]
+    WHERE_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
+    DURING_FIELD_NUMBER: _ClassVar[int]
+    DIVERSITY_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    LANGUAGE_FIELD_NUMBER: _ClassVar[int]
+    TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
+    EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    query: str
+    near: Point
+    near_name: str
+    k: int
+    within_km: float
+    box: Box
+    types: _containers.RepeatedScalarFieldContainer[str]
+    where: _containers.RepeatedScalarFieldContainer[str]
+    at: str
+    during: str
+    diversity_weight: float
+    language: str
+    timeout_seconds: float
+    allow_partial: bool
+    explain: bool
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+
+class AskResponse(_message.Message):
+    __slots__ = ("finding", "summary")
+    FINDING_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    finding: _results_pb2.Finding
+    summary: _results_pb2.Summary
+    def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
+
 class SearchPlacesRequest(_message.Message):
     __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]

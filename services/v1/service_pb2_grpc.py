@@ -39,6 +39,11 @@ class PlacegraphStub:
         Args:
             channel: A grpc.Channel.
         """
+        self.Ask = channel.unary_stream(
+                '/placegraph.v1.Placegraph/Ask',
+                request_serializer=placegraph_dot_v1_dot_service__pb2.AskRequest.SerializeToString,
+                response_deserializer=placegraph_dot_v1_dot_service__pb2.AskResponse.FromString,
+                _registered_method=True)
         self.SearchPlaces = channel.unary_stream(
                 '/placegraph.v1.Placegraph/SearchPlaces',
                 request_serializer=placegraph_dot_v1_dot_service__pb2.SearchPlacesRequest.SerializeToString,
@@ -82,6 +87,13 @@ class PlacegraphServicer:
     An optional field that is not set takes its default. A bad request fails with INVALID_ARGUMENT,
     and a google.rpc.BadRequest detail names the field.
     """
+
+    def Ask(self, request, context):
+        """What a question in plain words means, best first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
 
     def SearchPlaces(self, request, context):
         """Places near a point that are connected to the keywords.
@@ -135,6 +147,11 @@ class PlacegraphServicer:
 
 def add_PlacegraphServicer_to_server(servicer, server):
     rpc_method_handlers = {
+            'Ask': grpc.unary_stream_rpc_method_handler(
+                    servicer.Ask,
+                    request_deserializer=placegraph_dot_v1_dot_service__pb2.AskRequest.FromString,
+                    response_serializer=placegraph_dot_v1_dot_service__pb2.AskResponse.SerializeToString,
+            ),
             'SearchPlaces': grpc.unary_stream_rpc_method_handler(
                     servicer.SearchPlaces,
                     request_deserializer=placegraph_dot_v1_dot_service__pb2.SearchPlacesRequest.FromString,
@@ -184,6 +201,33 @@ class Placegraph:
     An optional field that is not set takes its default. A bad request fails with INVALID_ARGUMENT,
     and a google.rpc.BadRequest detail names the field.
     """
+
+    @staticmethod
+    def Ask(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/placegraph.v1.Placegraph/Ask',
+            placegraph_dot_v1_dot_service__pb2.AskRequest.SerializeToString,
+            placegraph_dot_v1_dot_service__pb2.AskResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
 
     @staticmethod
     def SearchPlaces(request,

@@ -6,6 +6,7 @@ from typing import Any
 
 from google.protobuf import json_format
 
+from ..model.conditions import read_box
 from ..model.errors import InvalidRequest
 
 _BOOLEANS = {"": True, "true": True, "1": True, "false": False, "0": False}
@@ -43,6 +44,10 @@ def _message(fields: dict[str, Any], message_class: Any) -> Any:
         raise InvalidRequest(
             'near must be {"lat": 48.2, "lon": 16.4}, since a list has no agreed order', "near"
         )
+    if isinstance(fields.get("box"), str | list):
+        fields["box"] = dict(zip(("south", "west", "north", "east"), read_box(fields["box"]), strict=True))
+    if isinstance(fields.get("where"), str):
+        fields["where"] = [fields["where"]]
     try:
         return json_format.ParseDict(fields, message_class())
     except (json_format.ParseError, OverflowError, UnicodeError) as error:

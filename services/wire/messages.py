@@ -17,6 +17,7 @@ from ..v1 import service_pb2 as pb
 _Model = TypeVar("_Model")
 
 SERVICE = pb.DESCRIPTOR.services_by_name["Placegraph"].full_name
+_BOX_SIDES = ("south", "west", "north", "east")
 
 
 class StreamingCall(NamedTuple):
@@ -29,6 +30,7 @@ class StreamingCall(NamedTuple):
 
 
 STREAMING_CALLS: dict[type, StreamingCall] = {
+    requests.AskRequest: StreamingCall("Ask", pb.AskRequest, pb.AskResponse, "finding", results.Finding),
     requests.SearchRequest: StreamingCall(
         "SearchPlaces", pb.SearchPlacesRequest, pb.SearchPlacesResponse, "place", results.Place
     ),
@@ -54,6 +56,8 @@ def request_to_message(request: Any, message_class: Any) -> Any:
         given["near_name"] = near
     elif near:
         given["near"] = pb.Point(lat=near[0], lon=near[1])
+    if box := given.get("box"):
+        given["box"] = pb.Box(**dict(zip(_BOX_SIDES, box, strict=True)))
     return message_class(**given)
 
 
@@ -66,8 +70,10 @@ def request_from_message(message: Message, request_class: type[_Model], **defaul
         given["near"] = given.pop("near_name")
     elif "near" in given:
         given["near"] = given["near"].lat, given["near"].lon
-    elif "near" in names:
+    elif "near" in names and request_class is not requests.AskRequest:
         raise InvalidRequest("near is missing; give a latitude and a longitude", "near")
+    if "box" in given:
+        given["box"] = [getattr(given["box"], side) for side in _BOX_SIDES]
     return request_class(**(defaults | given))
 
 
@@ -102,6 +108,8 @@ def _reader(name: str, kind: Any) -> Callable[[Message], Any]:
         return lambda message: getattr(message, name)
     if origin is dict:
         return lambda message: dict(sorted(getattr(message, name).items()))
+    if origin is UnionType and not is_dataclass(inner):
+        return lambda message: getattr(message, name) if message.HasField(name) else None
     if not is_dataclass(inner):
         return lambda message: getattr(message, name)[:]
     convert: Callable[[Message], Any] = partial(result_from_message, inner)  # type: ignore[arg-type]

@@ -1,6 +1,5 @@
 """The retriever over weighted links and graded matches, and with a ranking of the test's own."""
 
-import heapq
 import math
 import random
 from dataclasses import dataclass
@@ -21,8 +20,7 @@ from placegraph.retriever.network import Network, Region
 from placegraph.retriever.places.cursor import PlaceCursor
 from placegraph.retriever.plans import Part, PlacePlan
 from placegraph.retriever.space import Space
-
-MAX_COST, FIRST_STEP = 12, 2
+from tests.oracle.costs import FIRST_STEP, MAX_COST, cheapest, in_box
 
 
 class WorstPart(NamedTuple):
@@ -43,7 +41,7 @@ class Listed:
 
     def find(self, index, graph):
         vertices, grades = zip(*self.costs, strict=True)
-        return Matches(np.array(vertices, np.int32), np.array(grades, np.uint8))
+        return Matches(np.array(vertices, np.int32), np.array(grades, np.uint8), ascends=True)
 
 
 def random_links(rng, size):
@@ -65,27 +63,6 @@ def space_of(links, costs, coordinates):
     region = Region(tree._make(map(read_only, tree)), len(coordinates))
     graph = SimpleNamespace(global_ids=())
     return Space("test", None, graph, network, region, MAX_COST, FieldCache(1 << 30))
-
-
-def cheapest(links, root, matches):
-    """Dijkstra's search. Of equal paths it gives the first in the links' order, and stops at a match."""
-    waiting, settled, best = [(0, (), (root,))], set(), (math.inf,)
-    while waiting:
-        cost, order, path = heapq.heappop(waiting)
-        if path[-1] not in settled:
-            settled.add(path[-1])
-            if cost + matches.get(path[-1], math.inf) <= MAX_COST:
-                best = min(best, (cost + matches[path[-1]], order, path))
-            for number, (price, end) in enumerate(links[path[-1]]):
-                heapq.heappush(
-                    waiting, (cost + (price if order else FIRST_STEP), (*order, number), (*path, end))
-                )
-    return best[0], best[-1]
-
-
-def in_box(box, lat, lon):
-    south, west, north, east = box
-    return south <= lat <= north and (lon - west) % 360 <= (east - west) % 360
 
 
 @pytest.mark.parametrize("seed", range(30))

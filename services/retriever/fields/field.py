@@ -68,7 +68,8 @@ class CostField(ABC):
         self.forward_work = 0
         self.frontier = Frontier(matches.cost + matches.least_grade, len(matches.vertices), has_marks=False)
         self._own_bitmap: Array | None = None
-        if matches.bitmap is None and len(matches.vertices) >= BITMAP_FROM_MATCHES:
+        can_look_up = matches.grades is None or matches.ascends
+        if matches.bitmap is None and can_look_up and len(matches.vertices) >= BITMAP_FROM_MATCHES:
             set_bits(bitmap := ground.bitmaps.take(), read_only(matches.vertices))
             self._own_bitmap, self.matches = bitmap, matches._replace(bitmap=bitmap)
         elif matches.bitmap is None:

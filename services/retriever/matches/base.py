@@ -8,7 +8,7 @@ from ...native.jit import Array
 
 
 class Matches(NamedTuple):
-    # They ascend if they have grades. Otherwise they come in any order, and a vertex may repeat.
+    # A vertex may repeat, unless `ascends`.
     vertices: Array
     # A byte for each of `vertices`, if their costs differ. It counts as `least_grade` where it is lower.
     grades: Array | None = None
@@ -17,10 +17,12 @@ class Matches(NamedTuple):
     cost: int = 0
     # A bit for each vertex of the graph. With it, a search need not mark a large set before it starts.
     bitmap: Array | None = None
+    # Grades can be looked up from a bitmap only if the vertices ascend.
+    ascends: bool = False
 
 
 class MatchSet(Protocol):
-    """A frozen dataclass, whose `repr` names it in caches."""
+    """An immutable value, whose `repr` names it in caches."""
 
     def find(self, index: Index, graph: Graph) -> Matches:
         """`graph` is the shard, or the whole graph, in whose numbers the vertices are wanted."""

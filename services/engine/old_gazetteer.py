@@ -1,4 +1,4 @@
-"""Finds places by the names that users type."""
+"""Finds places by name in an index of format 1, which has no table of names."""
 
 from functools import reduce
 
@@ -7,10 +7,11 @@ import numpy as np
 from ..index.arrays import ALTERNATIVE_NAME
 from ..index.index import Index
 from ..index.postings import literals_of, owners_of, vertices_of
+from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.words import local_name, name_words, query_words
 from ..native.arrays import distinct, gather_rows
-from .spelling import closest_word
+from ..question.typos import closest_word
 
 _POPULATION = ("population", "populationTotal", "P1082")
 # Names compared word by word, shortest first; and how far "Paris, Texas" looks for Texas.
@@ -19,7 +20,7 @@ _QUALIFIER_HOPS = 2
 _QUALIFIER_VERTICES = 5_000
 
 
-def find_place(index: Index, name: str) -> int:
+def find_place(index: Index, name: str, deadline: Deadline) -> int:
     if (vertex := index.find_vertex(name.strip("<>"))) is not None and vertex < len(index.catalog.positions):
         return vertex
     if places := places_named(index, name, limit=1, whole_name=True):
@@ -28,7 +29,10 @@ def find_place(index: Index, name: str) -> int:
     for place in places_named(index, head, limit=_NAMES_COMPARED, whole_name=False):
         if not comma or _is_near_words(index, place, query_words(qualifier)):
             return place
-    words = [word if index.terms(word) else closest_word(index, word) or word for word in query_words(head)]
+    words = [
+        word if index.terms(word) else closest_word(index, word, deadline) or word
+        for word in query_words(head)
+    ]
     guess = places_named(index, " ".join(words), limit=1, whole_name=False)
     hint = f"did you mean {index.labels.of(guess[0])!r}? Or give" if guess else "give"
     raise InvalidRequest(f"near: the index has no place named {name!r}; {hint} LAT,LON", "near")

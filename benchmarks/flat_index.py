@@ -1,0 +1,90 @@
+"""The baseline for `ask`: BM25 by tantivy over one document for each place, damped by distance.
+
+A document has the place's own names, its kinds, its other facts, and the names of its neighbours in
+both directions. Words are stemmed and stop words are dropped, as a careful user of tantivy would.
+"""
+
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import tantivy
+
+from placegraph.index.index import Index
+from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
+from placegraph.model.words import name_as_words, query_words
+from placegraph.question.english import STOP_WORDS
+
+_FIELDS = ("name", "kind", "facts", "neighbours")
+_MOST_NEIGHBOURS = 200
+
+
+class Tuning(NamedTuple):
+    kind_boost: float = 1.0
+    neighbour_boost: float = 1.0
+    # A score is divided by (1 + km / scale) ** power.
+    scale_km: float = 100.0
+    power: float = 0.5
+    # So many of the best by BM25 are ranked again with their distance.
+    candidates: int = 1_000
+
+
+class FlatIndex:
+    def __init__(self, index: Index, folder: Path) -> None:
+        self._index, schema = index, tantivy.SchemaBuilder()
+        for field in _FIELDS:
+            schema.add_text_field(field, tokenizer_name="en_stem", index_option="freq")
+        schema.add_unsigned_field("place", fast=True)
+        self._schema, is_built = schema.build(), (done := folder / index.id).exists()
+        if not is_built:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir(parents=True)
+        self._flat = tantivy.Index(self._schema, str(folder))
+        if not is_built:
+            writer = self._flat.writer(heap_size=1 << 30, num_threads=1)
+            for place in range(len(index.catalog.positions)):
+                writer.add_document(self._document(place))
+            writer.commit()
+            writer.wait_merging_threads()
+            done.touch()
+        self._flat.reload()
+        self._searcher = self._flat.searcher()
+
+    def _document(self, place: int) -> tantivy.Document:
+        index, catalog = self._index, self._index.catalog
+        texts: dict[str, list[str]] = {field: [] for field in _FIELDS}
+        texts["name"].append(index.labels.of(place))
+        for row in range(*catalog.literals.offsets[place : place + 2]):
+            if row != catalog.literals.labels[place]:
+                texts["facts"].append(index.labels.texts.text(row))
+        offsets, classes = catalog.schema.classes_of
+        for each in catalog.schema.class_vertices[classes[offsets[place] : offsets[place + 1]]].tolist():
+            texts["kind"].append(index.labels.of(each))
+        for edges in (catalog.outgoing, catalog.incoming):
+            rows = slice(
+                edges.offsets[place], min(edges.offsets[place + 1], edges.offsets[place] + _MOST_NEIGHBOURS)
+            )
+            texts["neighbours"] += map(index.labels.of, edges.neighbours[rows].tolist())
+        texts["kind"] += {
+            name_as_words(index.predicate_iri(each)) for each in edges.predicates[rows].tolist()
+        }
+        document = tantivy.Document(
+            **{field: " ".join(query_words(" ".join(each))) for field, each in texts.items()}
+        )
+        document.add_unsigned("place", place)
+        return document
+
+    def search(self, text: str, near: tuple[float, float], k: int, tuning: Tuning) -> list[str]:
+        """The IRIs of the best places."""
+        words = " ".join(word for word in query_words(text) if word not in STOP_WORDS)
+        boosts = {"kind": tuning.kind_boost, "neighbours": tuning.neighbour_boost}
+        query = self._flat.parse_query(words, list(_FIELDS), field_boosts=boosts)
+        if not (hits := self._searcher.search(query, tuning.candidates, count=False).hits):
+            return []
+        scores, addresses = zip(*hits, strict=True)
+        places = np.array(self._searcher.fast_field_values("place", list(addresses)))
+        chords = np.linalg.norm(self._index.whole.tree.vectors[places] - unit_vector(*near), axis=1)
+        distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+        order = np.argsort(-np.array(scores) / (1 + distances / tuning.scale_km) ** tuning.power)
+        return [self._index.iris.text(place) for place in places[order[:k]].tolist()]

@@ -1,0 +1,79 @@
+"""Draws the answers to a question for a terminal, and writes them as CSV."""
+
+import csv
+import sys
+from collections.abc import Iterator
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from ..model.results import Finding, Match, Summary
+from .results import csv_cell, path_of, short_label
+from .terminal import plain
+
+_CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score")
+
+
+def _why(match: Match) -> Text:
+    """`Donau: Linz —located at→ Donau`, or `lakes: is a Lake`"""
+    line = plain(f"{match.keyword}: ", "cyan")
+    if not match.hops:
+        line += plain(match.fact)
+    else:
+        is_its_name = match.fact.endswith(f": {match.labels[-1]}") or f"→ {match.labels[-1]}" in match.fact
+        line += path_of(match, is_worded=True) + plain("" if is_its_name else f", {match.fact}", "dim")
+    is_said = match.fact.endswith(match.date) and not match.undated
+    return line + plain("" if is_said else f" ({match.date or 'undated'})", "magenta")
+
+
+def _reasons(finding: Finding) -> list[Text]:
+    lines = list(map(_why, finding.matches))
+    if finding.located_at:
+        lines.append(plain(f"at {finding.located_at.label}", "dim"))
+    if finding.missing:
+        lines.append(plain(f"missing: {', '.join(finding.missing)}", "yellow"))
+    return lines
+
+
+def finding_table(findings: list[Finding]) -> Table:
+    has_distances = findings[0].distance_km is not None
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("#", justify="right", no_wrap=True)
+    table.add_column("Result", overflow="fold")
+    table.add_column("Kind", overflow="fold")
+    for heading in ("km", "Score") if has_distances else ("Score",):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Why", overflow="fold")
+    for finding in findings:
+        distance = [f"{finding.distance_km:,.1f}"] if has_distances else []
+        names = short_label(finding.label, "bold"), short_label(finding.kind)
+        table.add_row(
+            str(finding.rank), *names, *distance, f"{finding.score:.2f}", Text("\n").join(_reasons(finding))
+        )
+    return table
+
+
+def write_findings_csv(findings: list[Finding]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow([*_CSV_COLUMNS, "why"])
+    for finding in findings:
+        row = [
+            *(getattr(finding, column) for column in _CSV_COLUMNS),
+            "; ".join(each.plain for each in _reasons(finding)),
+        ]
+        writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])
+
+
+def reading_lines(summary: Summary) -> Iterator[str]:
+    if not (reading := summary.reading):
+        return
+    understood = [f"“{part}”" + " (the kind)" * (part == reading.kind) for part in reading.parts]
+    understood += [f"not “{part}”" for part in reading.excluded]
+    understood += [
+        f"{cue} {time}" for cue, time in (("around", reading.at), ("during", reading.during)) if time
+    ]
+    if understood:
+        yield f"Read as {', '.join(understood)}."
+    for typed, read in reading.corrections.items():
+        yield f"Took “{typed}” for “{read}”."

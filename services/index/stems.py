@@ -1,0 +1,35 @@
+"""Stems, which tie a word to its inflections. The indexer and the reader of questions share them."""
+
+import threading
+from collections.abc import Sequence
+from functools import cache
+
+import Stemmer
+import xxhash
+
+ENGLISH = "en"
+# A stemmer keeps state while it works.
+_lock = threading.Lock()
+
+
+@cache
+def _stemmer(language: str) -> Stemmer.Stemmer | None:
+    try:
+        return Stemmer.Stemmer(language, 0)
+    except KeyError:
+        return None
+
+
+def stemmed_language(tag: str) -> str | None:
+    """Of a literal's tag, if it has a stemmer. Text with no language is taken for English."""
+    code = tag[1:].partition("-")[0] if tag.startswith("@") and tag != "@mul" else ENGLISH
+    code = {"nb": "no", "nn": "no"}.get(code, code)
+    return code if len(code) == 2 and code.isascii() and _stemmer(code) else None
+
+
+def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
+    if (stemmer := _stemmer(language)) is None:
+        return []
+    with _lock:
+        stems = stemmer.stemWords(words)
+    return [xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1 for stem in stems]

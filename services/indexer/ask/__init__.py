@@ -1,0 +1,1 @@
+"""The tables that `ask` reads, which index format 2 added."""

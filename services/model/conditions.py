@@ -1,0 +1,55 @@
+"""The filters of `ask` that are written as text: a condition on a number, and a box."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .errors import InvalidRequest
+from .geo import check_point
+
+_CONDITION = re.compile(
+    r"\s*(?P<predicate><[^<>\s]+>|[^<>=!]*[^<>=!\s])\s*(?P<operator>[<>=!]=|[<>=])\s*(?P<value>.*?)\s*"
+)
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?:,\d{3})+(?:\.\d*)?")
+
+Degrees = tuple[float, float, float, float]
+
+
+class Condition(NamedTuple):
+    predicate: str
+    operator: str
+    value: float
+
+
+def read_condition(text: str) -> Condition:
+    if not (found := _CONDITION.fullmatch(text)):
+        message = f"where: {text!r} is no condition; write a predicate, one of < <= = != >= >, and a number"
+        raise InvalidRequest(f"{message}, in quotes: 'population>100000'", "where")
+    try:
+        value = float(
+            found["value"].replace(",", "") if _GROUPED.fullmatch(found["value"]) else found["value"]
+        )
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        message = f"where: {found['value']!r} in {text!r} is not a number; put words in the question itself"
+        raise InvalidRequest(message, "where")
+    return Condition(found["predicate"], found["operator"].replace("==", "="), value)
+
+
+def read_box(box: Sequence[float] | str) -> Degrees:
+    try:
+        south, west, north, east = map(float, box.split(",") if isinstance(box, str) else box)
+    except (TypeError, ValueError):
+        message = f"box must be SOUTH,WEST,NORTH,EAST in degrees (such as 46,9,49,17), not {box!r}"
+        raise InvalidRequest(message, "box") from None
+    if not (abs(south) <= 90 and abs(north) <= 90):
+        raise InvalidRequest(
+            "box: a latitude is outside -90 to 90; the order is SOUTH,WEST,NORTH,EAST", "box"
+        )
+    check_point(south, west, "box")
+    check_point(north, east, "box")
+    if south > north:
+        raise InvalidRequest(f"box: south ({south:g}) is above north ({north:g}); swap them", "box")
+    return south, west, north, east

@@ -1,0 +1,1 @@
+"""Reads a question in plain words: where, when, and the parts to look for."""

@@ -1,0 +1,87 @@
+"""Finds the time in a question: "in 1881", "before 500 BC", "between 1914 and 1918", "19th century"."""
+
+import re
+from typing import NamedTuple
+
+from ..model.dates import Interval, day_number, parse_date
+from ..model.errors import InvalidRequest
+from . import english as en
+from .tokens import outside_quotes
+
+# The ends of a range that is open.
+EARLIEST, LATEST = day_number(-(10**10), 1, 1), day_number(10**10, 12, 31)
+
+_ORDINAL = rf"(?:\d\d?(?:st|nd|rd|th)|{'|'.join(en.ORDINALS)})"
+_ERA = rf"(?:\s*(?:{en.BEFORE_ERA}|{en.IN_ERA}))"
+_CENTURY = rf"(?:the\s+)?{_ORDINAL}[\s-]+(?:{en.CENTURY}){_ERA}?"
+_DECADE = r"(?:the\s+)?\d{3}0'?s"
+# These are times with no cue before them.
+_UNMISTAKABLE = rf"{_CENTURY}|{_DECADE}|\d{{1,7}}{_ERA}|(?:{en.IN_ERA})\s*\d{{1,4}}"
+_TIME = rf"(?:{_UNMISTAKABLE}|-?\d{{3,4}}(?:-\d\d){{0,2}})"
+# A number with a unit is no year.
+_END = rf"(?![\w-]|[.,]\d|\s*(?:{'|'.join(en.KM_PER_UNIT)})\b)"
+_CUE = re.compile(
+    rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
+    rf"|(?:(?:{en.DURING}|{en.BETWEEN})\s+)?(?P<first>\d{{4}})\s*[-–/]\s*(?P<last>\d{{4}})"
+    rf"|(?:(?P<before>{en.BEFORE})|(?P<after>{en.AFTER})|(?P<since>{en.SINCE})|(?P<until>{en.UNTIL})"
+    rf"|(?P<about>{en.ABOUT})|{en.DURING})\s+(?P<time>{_TIME})"
+    rf"|(?P<bare>{_UNMISTAKABLE})){_END}",
+    re.IGNORECASE,
+)
+_HINT = re.compile(rf"\d|{en.CENTURY}", re.IGNORECASE)
+
+
+class When(NamedTuple):
+    interval: Interval
+    # Otherwise it is a date that matches should be near.
+    is_range: bool
+
+
+def take_time(text: str) -> tuple[str, When | None]:
+    """The text without its time, and that time."""
+    if not (found := _HINT.search(text) and _CUE.search(outside_quotes(text))):
+        return text, None
+    rest = f"{text[: found.start()]} {text[found.end() :]}"
+    if end := found["end"] or found["last"]:
+        start = found["start"] or found["first"]
+        # "Between 500 and 300 BC" and "the 2nd to the 4th century" say it once for both.
+        if re.search(f"{_ORDINAL}$", start, re.IGNORECASE):
+            start += " century"
+        if _is_before_era(end) and not _is_before_era(start):
+            start += " BC"
+        first, last = _interval_of(start), _interval_of(end)
+        return rest, When(Interval(min(first.first, last.first), max(first.last, last.last)), is_range=True)
+    time = _interval_of(found["time"] or found["bare"])
+    open_ended = {
+        "before": Interval(EARLIEST, time.first - 1),
+        "until": Interval(EARLIEST, time.last),
+        "after": Interval(time.last + 1, LATEST),
+        "since": Interval(time.first, LATEST),
+    }
+    is_near = bool(found["about"] or (found["bare"] and time.days <= 366))
+    return rest, When(
+        next((each for cue, each in open_ended.items() if found[cue]), time), is_range=not is_near
+    )
+
+
+def _is_before_era(text: str) -> bool:
+    return bool(re.search(f"{en.BEFORE_ERA}$", text, re.IGNORECASE))
+
+
+def _interval_of(typed: str) -> Interval:
+    text = typed.lower()
+    if re.fullmatch(r"-?\d+(?:-\d\d)*", text, re.ASCII):
+        if date := parse_date(text):
+            return date
+        raise InvalidRequest(f"query: {typed!r} is not a date that exists; write 1881 or 1881-10-25", "query")
+    digits = re.search(r"\d+", text)
+    number = int(digits[0]) if digits else 1 + max(n for n, word in enumerate(en.ORDINALS) if word in text)
+    first = last = number
+    if re.search(en.CENTURY, text):
+        first, last = 100 * number - 99, 100 * number
+    elif text.endswith("s"):
+        last += 99 if number % 100 == 0 else 9
+    if _is_before_era(text):
+        # Year 0 is 1 BC.
+        first, last = 1 - last, 1 - first
+    return Interval(day_number(first, 1, 1), day_number(last, 12, 31))

@@ -1,0 +1,94 @@
+"""Finds the texts that hold several words in a row. No positions are stored, so the texts are read."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.arrays import Folding, Strings
+from ...index.folding import MOST_GROWTH, spell_row
+from ...index.grades import GRADE_BITS, NAME_PART
+from ...index.index import Index
+from ...index.postings import literals_of, owners_of
+from ...native.arrays import read_only, shared
+from ...native.jit import Array, inline, kernel
+from .sources import Holding
+
+
+@inline
+def _is_letter_or_digit(byte: int) -> bool:
+    return 0x30 <= byte <= 0x39 or 0x61 <= byte <= 0x7A
+
+
+@inline
+def _holds(text: Array, size: int, phrase: bytes) -> bool:
+    """A Latin word must be whole. Other scripts may be written without spaces."""
+    for start in range(size - len(phrase) + 1):
+        same = 0
+        while same < len(phrase) and text[start + same] == phrase[same]:
+            same += 1
+        if same == len(phrase):
+            starts_inside = (
+                start > 0 and _is_letter_or_digit(text[start - 1]) and _is_letter_or_digit(phrase[0])
+            )
+            end = start + same
+            ends_inside = (
+                end < size and _is_letter_or_digit(text[end]) and _is_letter_or_digit(phrase[same - 1])
+            )
+            if not (starts_inside or ends_inside):
+                return True
+    return False
+
+
+@kernel
+def _check_rows(
+    folding: Folding, texts: Strings, rows: Array, phrase: bytes, spelled: Array, holds: Array
+) -> None:
+    for position in range(len(rows)):
+        size = spell_row(folding, texts, rows[position], False, False, spelled, 0)
+        holds[position] = _holds(spelled, size, phrase)
+
+
+def rows_holding(index: Index, rows: Array, phrase: str) -> Array:
+    """Those of the literals that hold a phrase, which is in the plain spelling."""
+    texts, holds = index.catalog.literals.texts, np.empty(len(rows), bool)
+    longest = int((texts.offsets[rows + 1] - texts.offsets[rows]).max(initial=0))
+    spelled = np.empty(MOST_GROWTH * longest + 1, np.uint8)
+    _check_rows(index.ask.folding, texts, read_only(rows), phrase.encode(), spelled, holds)
+    kept: Array = rows[holds]
+    return kept
+
+
+class Phrase(NamedTuple):
+    text: str
+    # Its words in the dictionary.
+    words: tuple[int, ...]
+    cost: int
+
+    def graded(self, index: Index) -> tuple[Array, Array]:
+        literals = index.catalog.literals
+        lists = sorted((literals_of(literals, range(word, word + 1)) for word in self.words), key=len)
+        rows = rows_holding(index, reduce(shared, lists), self.text)
+        stand_ins = self._named_by_iri(index)
+        return (
+            np.concatenate([owners_of(literals, rows), stand_ins]),
+            np.concatenate(
+                [
+                    index.ask.grades.of_literals[rows] & GRADE_BITS,
+                    np.full(len(stand_ins), NAME_PART, np.uint8),
+                ]
+            ),
+        )
+
+    def _named_by_iri(self, index: Index) -> Array:
+        """For a vertex that has no label, it is enough that its IRI or its classes hold all of the words."""
+        lists = sorted(
+            (Holding((word,), 0).graded(index) for word in self.words), key=lambda each: len(each[0])
+        )
+        vertices = lists[0][0][lists[0][1] == NAME_PART]
+        vertices = vertices[index.catalog.literals.labels[vertices] < 0]
+        for holders, grades in lists[1:]:
+            vertices = shared(vertices, holders)
+            vertices = vertices[grades[holders.searchsorted(vertices)] == NAME_PART]
+        found: Array = vertices
+        return found
