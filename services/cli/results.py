@@ -148,7 +148,10 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
         yield f"Searched{within}."
     elif not (count or summary.unknown_keywords or summary.notes):
         remedy = "fewer, or a wider radius" if within else "fewer, or looser conditions"
-        yield f"Nothing{within} is connected to all of these words. Try {remedy}."
+        if summary.reading:
+            yield f"Nothing{within} matches. Try other words, or looser conditions."
+        else:
+            yield f"Nothing{within} is connected to all of these words. Try {remedy}."
     yield from summary.notes
     if summary.missing_shards:
         missing = ", ".join(map(str, summary.missing_shards))

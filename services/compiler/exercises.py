@@ -8,11 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.browse import suggest
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.requests import PATH_METHODS, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..model.requests import (
+    PATH_METHODS,
+    AskRequest,
+    ConnectRequest,
+    InterpretRequest,
+    KeywordRequest,
+    SearchRequest,
+    SuggestRequest,
+)
 from ..native.arrays import read_only
 from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.marks import set_bits, unmark
@@ -55,8 +64,9 @@ def _ask(*requests: KeywordRequest) -> None:
             pass
 
 
-def _mark_like_a_large_graph() -> None:
-    """Two kernels that the sample is too small to need."""
+def _run_the_rest() -> None:
+    """Suggestions, and two kernels that the sample is too small to need."""
+    suggest(Index(sample_index()), SuggestRequest("se", places=True))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), read_only(nothing))
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
@@ -67,6 +77,11 @@ def _search(words: str, **options: Any) -> SearchRequest:
 
 
 _QUERIES: dict[str, list[KeywordRequest]] = {
+    "questions": [
+        AskRequest("towns in region1 abbey -queen near Town 5", where="size>3", k=3),
+        AskRequest('"am see" "has gate" twon around 1903', near="Burg7"),
+        AskRequest("mill", near=(0, 0), types="Town"),
+    ],
     "places by product": [
         _search("abbey realm crown", diversify="none"),
         _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),
@@ -84,8 +99,7 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
 STAGES: list[dict[str, Callable[[], None]]] = [
     {"the reader": _read_sample, "the tokenizer": _split_words},
     {"the indexer": _index_sample},
-    {name: partial(_ask, *requests) for name, requests in _QUERIES.items()}
-    | {"marks": _mark_like_a_large_graph},
+    {name: partial(_ask, *requests) for name, requests in _QUERIES.items()} | {"the rest": _run_the_rest},
 ]
 EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.items()}
 
@@ -93,4 +107,4 @@ EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.item
 def load_query_kernels() -> None:
     """Bring them into this process, so that no request waits for them."""
     _ask(*(request for requests in _QUERIES.values() for request in requests))
-    _mark_like_a_large_graph()
+    _run_the_rest()

@@ -22,5 +22,7 @@ def write_sample(path: Path) -> None:
         f':region{n} :in :realm ; :note "abbey abbey lake{n}" ; :opened "190{n}-04-0{n + 1}" .'
         for n in range(9)
     )
-    extras = ':realm :name "R\\u00e9alm"@en ; :ruler [ :name "Queen" ] . :fair :venue :town1 .'
+    extras = (
+        ':realm :name "R\\u00e9alm"@en ; :ruler [ :name "Queen" ] . :fair :venue :town1 ; :hasGate "yes" .'
+    )
     path.write_text("\n".join(["@prefix : <http://example.org/> .", *towns, *regions, extras]))

@@ -12,7 +12,6 @@ from ..model.geo import unit_vector
 from ..model.requests import AskRequest
 from ..model.results import Finding, Location
 from ..native.jit import Array
-from ..question import english as en
 from ..question.meanings import Meaning
 from ..question.parts import QuestionPart
 from ..question.question import Question, read_question
@@ -75,8 +74,7 @@ class Asking:
         time = Time(*question.when.interval, question.when.is_range) if question.when else None
         parts = []
         for part in self._parts:
-            is_container = part.preposition in en.CONTAINING and part is not question.leading
-            namesakes = question.kinds if is_container else ()
+            namesakes = question.kinds if part.is_elsewhere and part is not question.leading else ()
             parts.append(Part(match_sets(index, part.meaning.sources, time, namesakes), MAX_COST))
         if question.kinds:
             kinds = (

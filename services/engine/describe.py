@@ -16,7 +16,9 @@ _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 _TERMS_TRIED = 16
 
 
-_spaced = lru_cache(maxsize=1_024)(split_camel_case)
+@lru_cache(maxsize=1_024)
+def _spaced(name: str) -> str:
+    return split_camel_case(name).lower() if name[:1].islower() else split_camel_case(name)
 
 
 class Describer:

@@ -1,5 +1,6 @@
 """Tells the fact behind a match, in words that a person can check against the data."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from ..index.index import Index
 from ..model.spellings import Spelling, spell
 from ..model.words import excerpt, query_words
 from ..retriever.matches.phrases import Phrase, rows_holding
-from ..retriever.matches.sources import Holding, Named, OfKind, Related, Source
+from ..retriever.matches.sources import Holding, Named, OfKind, PointedTo, Related, Source
 from .describe import Describer
 
 _LONGEST_VALUE = 80
@@ -59,6 +60,8 @@ class Witness:
                 grade, holding = self._grade(source, vertex)
                 if source.cost + grade < best_cost:
                     best_cost, best, word = source.cost + grade, source, holding
+        if isinstance(best, PointedTo):
+            best = best.named
         if isinstance(best, OfKind):
             return Evidence(kind=self._describer.kind_among(vertex, best.classes))
         if isinstance(best, Named):
@@ -98,6 +101,8 @@ class Witness:
             return GRADE_OF_ROLE[role] if _find(
                 index.ask.names.vertices.data, vertex, start, end
             ) != NONE else NEVER, NONE
+        if isinstance(source, PointedTo):
+            return (0 if vertex in source.graded(index)[0] else NEVER), NONE
         if isinstance(source, Holding):
             offsets, vertices = index.whole.postings.offsets.data, index.whole.postings.vertices.data
             rows = (
@@ -135,7 +140,7 @@ class Witness:
                 continue
             text = index.labels.texts.text(row)
             # A name may be followed by a qualifier, and a value may be one of a list.
-            pieces = (text, *text.replace("(", ";").replace(",", ";").split(";"), *text.split(";"))
+            pieces = (text, re.split(r",\s|\s\(", text)[0]) if source.is_name else text.split(";")
             for spelling in Spelling:
                 if (
                     any(key == spell(piece, spelling) for piece in pieces)

@@ -1,5 +1,6 @@
 """Stems, which tie a word to its inflections. The indexer and the reader of questions share them."""
 
+import re
 import threading
 from collections.abc import Sequence
 from functools import cache
@@ -10,6 +11,7 @@ import xxhash
 ENGLISH = "en"
 # A stemmer keeps state while it works.
 _lock = threading.Lock()
+_FOLDED_SHORT_I = re.compile("(?<=[аеиоуыэюя])и$")
 
 
 @cache
@@ -30,6 +32,9 @@ def stemmed_language(tag: str) -> str | None:
 def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
     if (stemmer := _stemmer(language)) is None:
         return []
+    if language == "ru":
+        # Folding makes и of й, and the endings of adjectives depend on that letter.
+        words = [_FOLDED_SHORT_I.sub("й", word) for word in words]
     with _lock:
         stems = stemmer.stemWords(words)
     return [xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1 for stem in stems]

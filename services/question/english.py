@@ -17,6 +17,7 @@ NEAR = (
     "not far from",
     "around",
 )
+NEARBY, BESIDE, INDEFINITE = "nearby", "beside", _words("a an any some")
 WITHIN, WITHIN_OF = "within", _words("of from around")
 KM_PER_UNIT = {
     **dict.fromkeys(_words("km kms kilometre kilometres kilometer kilometers"), 1.0),
@@ -86,6 +87,24 @@ _ENDINGS = (
 _TAKES_ES = ("s", "x", "z", "ch", "sh", "o")
 _IRREGULAR = {"person": "people", "child": "children", "foot": "feet", "goose": "geese", "mouse": "mice"}
 _SHORTEST_SINGULAR = 3
+
+
+# British and American endings.
+_SPELLINGS = (
+    ("tre", "ter"),
+    ("tres", "ters"),
+    ("our", "or"),
+    ("ours", "ors"),
+    ("isation", "ization"),
+    ("isations", "izations"),
+)
+_SHORTEST_STEM = 3
+PARTICIPLE_ENDINGS = ("ing", "ed")
+
+
+def other_spellings(word: str) -> list[str]:
+    pairs = (*_SPELLINGS, *(pair[::-1] for pair in _SPELLINGS))
+    return [word.removesuffix(one) + other for one, other in pairs if word.endswith(one, _SHORTEST_STEM)]
 
 
 def singulars(word: str) -> list[str]:

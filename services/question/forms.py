@@ -39,13 +39,22 @@ def forms_of(index: Index, token: Token) -> list[Form]:
         return forms
     forms += [Form(word, is_other_number=True) for word in en.singulars(token.word) or en.plurals(token.word)]
     forms += [Form(word, INFLECTION_COST) for word in abbreviations_of(token.word)]
-    stems, words = index.ask.forms.stems.data, index.ask.forms.words.data
+    forms += [
+        Form(other, is_other_number=form.is_other_number)
+        for form in forms
+        for other in en.other_spellings(form.word)
+    ]
+    stems, words, own = index.ask.forms.stems.data, index.ask.forms.words.data, index.words.find(token.word)
     for language in index.languages:
         for stem in stem_hashes(language, [token.word]):
             start = bisect_left(stems, stem)
-            cost = DERIVATION_COST if language == ENGLISH else INFLECTION_COST
-            rows = range(start, bisect_left(stems, stem + 1, start, min(start + _MOST_WORDS, len(stems))))
-            forms += [Form(index.words.text(words[row]), cost) for row in rows]
+            kin = words[
+                start : bisect_left(stems, stem + 1, start, min(start + _MOST_WORDS, len(stems)))
+            ].tolist()
+            # A word that the data uses, but not in this language, is not inflected by its rules.
+            if language == ENGLISH or not own or own.start in kin:
+                cost = DERIVATION_COST if language == ENGLISH else INFLECTION_COST
+                forms += [Form(index.words.text(word), cost) for word in kin]
     cheapest: dict[str, Form] = {}
     for form in sorted(forms, key=lambda form: form.cost):
         cheapest.setdefault(form.word, form)

@@ -1,6 +1,6 @@
 """Finds places in the table of names: by a whole name, by some words of one, or by its first letters."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 import numpy as np
@@ -10,7 +10,8 @@ from ..index.grades import NAME_PART, Role
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
-from ..model.words import query_words
+from ..model.spellings import spell
+from ..model.words import query_words, split_camel_case
 from ..native.arrays import distinct, gather_rows, is_among
 from ..native.jit import Array, inline, kernel, wide
 from ..retriever.matches.sources import Holding
@@ -63,10 +64,10 @@ def place_called(index: Index, name: str, *, is_loose: bool) -> int | None:
     commas = [split for split, token in enumerate(bare) if split and token.follows_comma]
     for split in commas[:1] or range(len(bare) - 1, 0, -1):
         heads = _named_wholly(index, bare[:split]) or (_named_partly(index, bare[:split]) if commas else [])
-        for place in heads[:_PLACES_QUALIFIED]:
+        for place in islice(heads, _PLACES_QUALIFIED):
             if _is_qualified_by(index, place, bare[split:]):
                 return place
-    return next(iter(_named_partly(index, bare)), None)
+    return next(_named_partly(index, bare), None)
 
 
 def _holders(index: Index, tokens: list[Token]) -> dict[int, Role]:
@@ -97,18 +98,28 @@ def _terms_of(index: Index, tokens: list[Token]) -> list[range]:
     ]
 
 
-def _named_partly(index: Index, tokens: list[Token], limit: int = _PLACES_QUALIFIED) -> list[int]:
+def _named_partly(index: Index, tokens: list[Token], limit: int = _PLACES_QUALIFIED) -> Iterator[int]:
     """The most prominent places whose names hold all of these words."""
     postings, terms = index.whole.postings, _terms_of(index, tokens)
     terms.sort(key=lambda each: postings.offsets[each.stop] - postings.offsets[each.start])
     if not terms or not all(terms):
-        return []
+        return iter(())
     places = _places_naming(index, terms[0])
     for others in terms[1:]:
         places = places[is_among(places, _places_naming(index, others))]
     best = np.full(limit, _NOBODY)
     _rank_places(index.ask.names.prominence, places, best)
-    return list(best[best != _NOBODY].tolist())
+    # The name of a class has the same grade as a part of the place's own.
+    return (place for place in best[best != _NOBODY].tolist() if _has_in_names(index, place, tokens))
+
+
+def _has_in_names(index: Index, place: int, tokens: list[Token]) -> bool:
+    literals = index.catalog.literals
+    start, end = literals.offsets[place : place + 2].tolist()
+    rows = (start + np.flatnonzero(index.catalog.label_ranks[literals.predicates[start:end]])).tolist()
+    names = " ".join(map(index.labels.texts.text, rows)) or split_camel_case(index.labels.of(place))
+    spelled = spell(names)
+    return all(token.word in spelled for token in tokens)
 
 
 @kernel
@@ -122,7 +133,7 @@ def _list_places_naming(
             if postings.vertices[position] >= place_count:
                 break
             out[size] = postings.vertices[position]
-            size += grades[position] <= NAME_PART
+            size += grades[position] == NAME_PART
     return size
 
 
@@ -197,5 +208,5 @@ def places_starting(index: Index, prefix: str, limit: int) -> Sequence[int]:
             found += [place for place in best.tolist() if place != _NOBODY and place not in found]
     if tokens and len(found) < limit:
         partly = _named_partly(index, [*tokens[:-1], tokens[-1]._replace(is_prefix=True)], 2 * limit)
-        found += [place for place in partly if place not in found]
+        found += islice((place for place in partly if place not in found), limit - len(found))
     return found[:limit]

@@ -28,7 +28,7 @@ class Meaning:
     sources: list[Source] = field(default_factory=list)
     # Those of them by which it names a kind of thing, and the predicates that it names.
     kinds: list[Source] = field(default_factory=list)
-    predicates: list[int] = field(default_factory=list)
+    predicates: list[Related] = field(default_factory=list)
     is_name: bool = False
     is_category: bool = False
 
@@ -51,9 +51,9 @@ class Meaning:
                 self.is_category = True
             elif with_names:
                 is_name = run.role <= Role.OTHER_NAME
-                self.sources.append(
-                    Named(form.word, run, form.cost + INFLECTION_COST * (is_name and form.is_other_number))
-                )
+                # A name is seldom inflected, so another form of one is a weaker match than of a word.
+                is_inflected = is_name and (form.is_other_number or form.cost > 0)
+                self.sources.append(Named(form.word, run, form.cost + INFLECTION_COST * is_inflected))
                 self.is_name |= is_name
 
     def _add_kind(self, source: Source) -> None:
@@ -61,15 +61,14 @@ class Meaning:
         self.kinds.append(source)
 
     def _add_predicates(self, index: Index, form: Form, predicates: list[int]) -> None:
-        self.predicates += predicates
         offsets = index.whole.postings.offsets
         for predicate in predicates:
             words = name_words(index.predicate_iri(predicate))
-            terms = [terms.start for word in words if (terms := index.words.find(word))]
-            # The postings of a word already cover the predicates that have it for their whole local name.
-            if terms and words != [form.word]:
+            if terms := [terms.start for word in words if (terms := index.words.find(word))]:
                 rarest = min(terms, key=lambda term: offsets[term + 1] - offsets[term])
-                self.sources.append(Related(predicate, rarest, form.cost))
+                self.predicates.append(Related(predicate, rarest, form.cost))
+                # The postings of a word already cover the predicates that have it for their whole name.
+                self.sources += self.predicates[-1:] if words != [form.word] else []
 
 
 def with_subclasses(index: Index, classes: np.ndarray) -> tuple[int, ...]:

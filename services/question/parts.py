@@ -6,6 +6,7 @@ from itertools import takewhile
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.spellings import spell
+from ..retriever.matches.sources import Named, PointedTo, Source
 from . import english as en
 from .forms import TYPO_COST
 from .meanings import Meaning, key_meaning, longest_known_run, phrase_meaning, word_meaning
@@ -23,6 +24,13 @@ class QuestionPart:
     preposition: str = ""
     is_subordinate: bool = False
     is_excluded: bool = False
+    # It names what the results are related to, and how.
+    is_relation: bool = False
+
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether it names something other than the results themselves."""
+        return self.is_relation or self.preposition in en.CONTAINING
 
     @property
     def text(self) -> str:
@@ -56,7 +64,35 @@ class PartReader:
         for part in found.parts:
             if not part.meaning.sources and len(part.tokens) == 1:
                 part.meaning = self._as_two_words(part.tokens[0])
+        found.parts = self._join_relations(found.parts)
         return found
+
+    def _join_relations(self, parts: list[QuestionPart]) -> list[QuestionPart]:
+        """A participle and a name beside it are one part, if the data relates things so: "bordering Chad"."""
+        for number, part in enumerate(parts):
+            if (
+                part.meaning.predicates
+                and part.tokens[-1].word.endswith(en.PARTICIPLE_ENDINGS)
+                and not part.meaning.kinds
+            ):
+                for first, other in ((number, number + 1), (number - 1, number - 1)):
+                    if 0 <= other < len(parts) and (
+                        sources := self._related(parts[other].meaning, part.meaning)
+                    ):
+                        pair = parts[first : first + 2]
+                        joined = replace(
+                            pair[0],
+                            tokens=pair[0].tokens + pair[1].tokens,
+                            meaning=Meaning(sources),
+                            is_relation=True,
+                        )
+                        return self._join_relations([*parts[:first], joined, *parts[first + 2 :]])
+        return parts
+
+    def _related(self, name: Meaning, relation: Meaning) -> list[Source]:
+        named = [each for each in name.sources if isinstance(each, Named) and each.is_name and not name.kinds]
+        sources = [PointedTo(each, tuple(relation.predicates), each.cost) for each in named]
+        return [each for each in sources if len(each.graded(self._index)[0])]
 
     def _group(self, tokens: list[Token], mended: set[Token]) -> Parts:
         found, start, preposition, is_subordinate, excludes = Parts(), 0, "", False, False

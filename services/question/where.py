@@ -9,7 +9,8 @@ from ..model.errors import InvalidRequest
 from ..model.geo import check_point
 from . import english as en
 from .gazetteer import no_such_place, place_called
-from .tokens import outside_quotes
+from .meanings import key_meaning
+from .tokens import outside_quotes, split_tokens
 
 _NEAR = "|".join(cue.replace(" ", r"\s+") for cue in en.NEAR)
 _RADIUS = rf"{en.WITHIN}\s+(?P<radius>\d+(?:,\d{{3}})*(?:\.\d+)?)\s*(?P<unit>{'|'.join(en.KM_PER_UNIT)})\b"
@@ -47,15 +48,25 @@ def take_location(index: Index, text: str, deadline: Deadline, *, is_overridden:
             after = others
         elif point := _CUED_POINT.match(after):
             after, where = after[point.end() :], where._replace(near=_point_in(point))
-        elif first_word and (cue["of"] or not cue["radius"]):
-            after, named = _take_name(
-                index, after, deadline, is_optional=is_overridden or cue[0].lower() == "nearby"
-            )
+        elif first_word and not cue["radius"] and _is_described(index, after):
+            after = f"{en.BESIDE} {after}"
+        elif first_word and (cue["of"] or not cue["radius"]) and cue[0].lower() != en.NEARBY:
+            after, named = _take_name(index, after, deadline, is_optional=is_overridden)
             where = named._replace(within_km=where.within_km) if named.near is not None else where
         text = f"{before} {after}"
     if where.near is None and (point := _BARE_POINT.search(outside_quotes(text))):
         text, where = f"{text[: point.start()]} {text[point.end() :]}", where._replace(near=_point_in(point))
     return text, where
+
+
+def _is_described(index: Index, text: str) -> bool:
+    """ "Near a lake" names no place, and asks for a link to any lake."""
+    tokens = split_tokens(text)[0]
+    if not tokens or not tokens[0].typed.islower():
+        return False
+    if len(tokens) > 1 and tokens[1].word not in en.CLAUSE_STARTS:
+        return tokens[0].word in en.INDEFINITE
+    return bool(key_meaning(index, tokens[:1]).kinds)
 
 
 def _point_in(found: re.Match[str]) -> tuple[float, float]:
@@ -84,7 +95,7 @@ def _take_name(index: Index, text: str, deadline: Deadline, *, is_optional: bool
             return " ".join(words[count:]), Where(place)
     name = " ".join(words[:clause]).rstrip("?.!,")
     if is_optional:
-        return text, Where()
+        return " ".join(words[clause:]), Where()
     error, guess = no_such_place(index, name, deadline, "query")
     if guess is None:
         raise error

@@ -9,7 +9,9 @@ import pytest
 import placegraph
 from placegraph.index.index import Index
 from placegraph.index.manifest import FORMAT_VERSION
+from placegraph.indexer.upgrade import upgrade
 from scripts import surface
+from tests.tools import ROOT
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -72,3 +74,27 @@ def test_a_newer_format_is_refused_with_the_remedy(tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": FORMAT_VERSION + 1}))
     with pytest.raises(placegraph.InvalidIndex, match="upgrade placegraph"):
         placegraph.open(folder)
+
+
+def test_ask_on_format_1_names_the_upgrade_which_gives_what_a_new_build_would(tmp_path):
+    old = placegraph.open(folder := unpacked(1, tmp_path))
+    with pytest.raises(placegraph.InvalidRequest, match="placegraph upgrade"):
+        list(old.ask("towns near Linz"))
+    assert [each.text for each in old.suggest("kl", places=True)] == ["Klosterneuburg"]
+    assert upgrade(folder) and not upgrade(folder)
+    built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
+    new = placegraph.open(folder)
+    assert (new.info().index_id, new.info().format_version) == (built.index_id, FORMAT_VERSION)
+    assert new.ask("towns near Linz").results[0].label == "Melk"
+    assert new.search("museum", near="Wien").to_dict() == old.search("museum", near="Wien").to_dict()
+
+
+def test_an_upgrade_that_fails_leaves_the_old_index_whole(tmp_path):
+    def interrupt(stage, done):
+        if done > 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        upgrade(folder := unpacked(1, tmp_path), interrupt)
+    assert Index(folder, verify=True).info().format_version == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["danube.idx"]

@@ -59,7 +59,13 @@ def test_after_compile_no_build_or_query_compiles_anything(tmp_path):
         subprocess.run(command, capture_output=True, check=True, **options).stderr for _ in range(2)
     )
     assert first.startswith(f"Compiled, in {tmp_path}") and second.startswith("Already compiled")
-    tests = ["tests/search", "tests/reading/test_files.py", "-k", "not dijkstra and not 2 and not 4"]
+    tests = [
+        "tests/search",
+        "tests/ask",
+        "tests/reading/test_files.py",
+        "-k",
+        "not dijkstra and not 2 and not 4",
+    ]
     output = subprocess.run(
         [sys.executable, "-c", _EVERYTHING, *tests], capture_output=True, **options
     ).stdout

@@ -29,6 +29,8 @@ def assert_intact(out):
 
 def start_build(out, **options):
     command = [sys.executable, "-m", "placegraph", "index", "-", "--out", out]
+    # Under a limit on the size of files, Python would leave bytecode that is cut short.
+    command.insert(1, "-B")
     return subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 

@@ -41,6 +41,17 @@ def test_actors_killed_mid_stream_come_back_and_the_answer_is_the_same(server, r
     assert server.metric(f"placegraph_{'shard' if victims == 'retriever' else victims}_errors_total") > 0
 
 
+@pytest.mark.parametrize("victims", ["retriever", "diversifier"])
+def test_a_question_survives_the_same(server, remote, local, victims):
+    everyone, before = server.actors(), server.actors(victims)
+    options = {"near": (0, -15), "k": 3_000, "diversity_weight": 0, "timeout_seconds": 200}
+    with frozen(server.actors("retriever-1").values()):
+        next(iter(answer := remote.ask("abbeys", **options)))
+        send(signal.SIGKILL, before.values())
+    assert answer.to_dict() == local.ask("abbeys", **options).to_dict()
+    eventually(lambda: server.actors().keys() == everyone.keys())
+
+
 @pytest.mark.parametrize("name", ["retriever-0-1", "diversifier-0"])
 def test_a_hung_replica_is_passed_over(server, remote, local, name):
     expected = local.search("inn", near=(0, -30)).results

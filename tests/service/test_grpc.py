@@ -40,6 +40,24 @@ def test_place_queries(remote, local):
         assert remote.search(query, **options).to_dict() == local.search(query, **options).to_dict()
 
 
+def test_questions(remote, local):
+    rng = random.Random(2)
+    for _ in range(40):
+        options = {
+            "near": (rng.uniform(-25, 25), rng.uniform(-5, 5)),
+            **rng.choice([{}, {"at": "1850"}, {"box": (-9, 170, 9, 1)}, {"within_km": 300, "k": 40}]),
+        }
+        text = rng.choice(["{} {}", "{}s -{}", '"{} {}"', "{} xyzzy {}e"]).format(
+            *rng.sample([*WORDS, "crown"], 2)
+        )
+        assert remote.ask(text, **options).to_dict() == local.ask(text, **options).to_dict()
+    options = {"types": ["City"], "where": ["population>5"], "language": "de"}
+    theirs, mine = (graph.ask("cities on the Donau near Melk", **options) for graph in (remote, local))
+    assert (
+        theirs.results == mine.results and theirs.summary == mine.summary and mine.results[0].label == "Wien"
+    )
+
+
 @pytest.mark.parametrize(
     "method", ["distinct", "reduced", "plain", "linear", "monotonic", "linear-monotonic"]
 )

@@ -24,6 +24,17 @@ def test_a_query_string_and_a_body_give_the_same_stream(server, local):
     assert document(server.get("/v1/search", json.dumps(body).encode())) == expected
 
 
+def test_a_question_by_query_string_and_by_body(server, local):
+    expected = local.ask("cities", box="40,10,50,20", where="population>5").to_dict()
+    assert document(server.get("/v1/ask?query=cities&box=40,10,50,20&where=population%3E5")) == expected
+    body = {
+        "query": "cities",
+        "box": {"south": 40, "west": 10, "north": 50, "east": 20},
+        "where": ["population>5"],
+    }
+    assert document(server.get("/v1/ask", json.dumps(body).encode())) == expected and expected["results"]
+
+
 def test_the_other_calls(server, local):
     assert document(server.get("/v1/connect?query=linz+donau")) == local.connect("linz donau").to_dict()
     assert document(server.get("/v1/interpret?query=linz+donau")) == local.interpret("linz donau").to_dict()

@@ -18,6 +18,7 @@ from ..tokenizer import local_names
 from .links import weigh_links
 from .names import build_names
 from .spelling import foldings_for
+from .vocabulary import VAGUE_CLASSES
 
 _NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
 _LONGEST_NUMBER_BYTES = 40
@@ -98,12 +99,16 @@ def _predicate_vertices(facts: Facts) -> Array:
 
 
 def _class_ranks(facts: Facts) -> Array:
-    """The smallest class says most, unless its name is a code or a whole description."""
+    """The smallest class says most, unless it is vague, or its name is a code or a whole description."""
 
     def is_awkward(vertex: int, iri: str) -> bool:
         row = facts.labels[vertex]
         words = name_words(iri) if row < 0 else facts.literal_texts[row].as_py().split()
-        return len(words) > _MOST_WORDS_OF_A_KIND or any(map(str.isdigit, "".join(words)))
+        return (
+            iri.startswith(VAGUE_CLASSES)
+            or len(words) > _MOST_WORDS_OF_A_KIND
+            or any(map(str.isdigit, "".join(words)))
+        )
 
     classes = facts.class_vertices
     awkward = np.array(list(map(is_awkward, classes.tolist(), facts.iris.take(classes).to_pylist())), bool)

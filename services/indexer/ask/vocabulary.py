@@ -19,10 +19,20 @@ _NAMES = {
     Use.GIVES_SUPERCLASS: "subclassof p279",
     Use.LOCATES: (
         "address hasaddress postaladdress siteaddress location haslocation venue hasvenue site hassite "
-        "hasprimarysite place eventplace tookplaceat p7tookplaceat p55hascurrentlocation p276"
+        "hasprimarysite place eventplace tookplaceat p7tookplaceat p55hascurrentlocation p276 "
+        "findspot hasfindspot"
     ),
     Use.GIVES_POPULATION: "population populationtotal totalpopulation pop inhabitants p1082",
 }
+
+# Classes of these vocabularies are too general, or too peculiar, to say what a thing is if any other does.
+VAGUE_CLASSES = (
+    "http://www.w3.org/",
+    "http://www.opengis.net/",
+    "http://www.ontologydesignpatterns.org/",
+    "http://dbpedia.org/class/yago/",
+    "http://umbel.org/",
+)
 
 
 def predicate_uses(iris: Sequence[str]) -> Array:

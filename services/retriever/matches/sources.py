@@ -178,6 +178,19 @@ class Related(NamedTuple):
         return grades
 
 
+class PointedTo(NamedTuple):
+    """Those of some name that any of some predicates point to."""
+
+    named: Named
+    relations: tuple[Related, ...]
+    cost: int
+
+    def graded(self, index: Index) -> tuple[Array, Array]:
+        vertices, grades = self.named.graded(index)
+        kept = np.any([each.grades_of(index, vertices) == RELATION for each in self.relations], axis=0)
+        return vertices[kept], grades[kept]
+
+
 class AnythingDated(NamedTuple):
     """Stands in for the words of a question that has a time and no words."""
 

@@ -1,0 +1,49 @@
+"""`placegraph ask` and `placegraph upgrade`."""
+
+import json
+
+from tests.project.test_compatibility import unpacked
+
+
+def test_the_table_shows_the_kind_the_facts_and_the_reading(run):
+    status, out, err = run("ask", "danube.idx", "citeis", "on", "the", "Danube", "near", "Melk", "-k", "1")
+    assert status == 0 and "is a Capital" in out and "Danube: Vienna —located at→ Danube" in out
+    assert "Near Melk" in err and "Read as “city” (the kind), “Danube”." in err and "Took “citeis”" in err
+
+
+def test_a_minus_excludes_and_is_no_flag(run):
+    arguments = (
+        "cities",
+        "-linz",
+        "-hall",
+        "-k5",
+        "--near",
+        "-33.9,18.4",
+        "--format=json",
+        "--where",
+        "population>0",
+    )
+    document = json.loads(run("ask", "danube.idx", *arguments).out)
+    assert document["summary"]["reading"]["excluded"] == ["linz", "hall"]
+    assert [each["kind"] for each in document["results"]][:1] == ["Capital"]
+
+
+def test_the_other_formats(run):
+    lines = run("ask", "danube.idx", "towns near Linz", "--format", "csv").out.splitlines()
+    assert lines[0] == "rank,iri,label,kind,lat,lon,distance_km,score,why" and ",Melk,Town,48.23," in lines[1]
+    features = json.loads(run("ask", "danube.idx", "--near", "Linz", "--format", "geojson").out)["features"]
+    assert features[0]["properties"]["label"] == "Linz"
+
+
+def test_mistakes_get_one_line_and_status_2(run):
+    for arguments in (["the"], ["towns", "--box", "1,2"], ["towns", "--near"], ["towns", "--nera", "Linz"]):
+        status, _, err = run("ask", "danube.idx", *arguments)
+        assert (status, err.count("\n")) == (2, 1), err
+
+
+def test_upgrade(run, tmp_path):
+    folder = str(unpacked(1, tmp_path / "old"))
+    status, _, err = run("ask", folder, "towns near Linz")
+    assert status == 2 and "placegraph upgrade" in err
+    assert "now has format 2" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
+    assert "Melk" in run("ask", folder, "towns near Linz").out
