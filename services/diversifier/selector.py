@@ -7,7 +7,7 @@ import numpy as np
 from ..model.deadline import Deadline
 from ..model.geo import Vector
 from ..native.arrays import offsets_of
-from ..native.jit import Array
+from ..native.jit import Array, kernel
 from . import abp, greedy, iadu, pairs
 from .greedy import NOBODY, STATE, Progress, State
 from .pairs import Pool, Weights
@@ -16,17 +16,31 @@ _KERNELS = {"iadu": iadu.add_and_update, "abp": abp.add_best_pairs}
 _COMMON_FEATURES = 62
 
 
+@kernel
+def _pack_members(ordered: Array, members: Array, sizes: Array) -> int:
+    total = 0
+    for row in range(len(ordered)):
+        start, previous = total, -1
+        for member in ordered[row]:
+            if member > previous:
+                members[total], previous, total = member, member, total + 1
+        sizes[row] = total - start
+    return total
+
+
 def feature_sets(padded: Array) -> tuple[Array, Array]:
     """The sizes and the sorted members of sets given as rows with repeats, padded with negative numbers."""
-    ordered = np.sort(padded.reshape(len(padded), math.prod(padded.shape[1:])), axis=1)
-    is_member = ordered >= 0
-    is_member[:, 1:] &= ordered[:, 1:] != ordered[:, :-1]
-    return is_member.sum(axis=1), ordered[is_member]
+    ordered = padded.reshape(len(padded), math.prod(padded.shape[1:])).astype(np.int32, order="C")
+    ordered.sort(axis=1)
+    sizes = np.empty(len(ordered), np.int64)
+    return sizes, ordered.reshape(-1)[: _pack_members(ordered, ordered.reshape(-1), sizes)]
 
 
 def _extended(column: Array, count: int, filling: float) -> Array:
     longer = np.empty(len(column) + count, column.dtype)
-    longer[: len(column)], longer[len(column) :] = column, filling
+    longer.fill(filling)
+    if len(column):
+        longer[: len(column)] = column
     return longer
 
 

@@ -29,11 +29,12 @@ def choose_varied(
         return list(range(min(k, len(keys))))
     worst = totals[:k].max()
     rows = np.flatnonzero(totals <= worst)
-    kept = np.flatnonzero((totals[rows] < worst) & (rows < k) | (rows == 0))
+    if len(rows) == k:
+        return list(range(k))
+    kept = [0, *(row for row, total in enumerate(totals[:k].tolist()) if row and total < worst)]
     selector = GreedySelector("iadu", k, origin, weight, _CONTENT_WEIGHT)
     selector.offer(np.exp2(keys[0] - keys[rows]), vectors[rows], *feature_sets(features[rows]))
-    selector.keep(kept)
-    chosen = kept.tolist()
+    selector.keep(np.array(kept))
     while not selector.finished:
-        chosen += selector.select(None, deadline)
-    return sorted(rows[chosen].tolist())
+        kept += selector.select(None, deadline)
+    return sorted(rows[kept].tolist())

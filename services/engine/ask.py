@@ -16,7 +16,7 @@ from ..question.meanings import Meaning
 from ..question.parts import QuestionPart
 from ..question.question import Question, read_question
 from ..question.tokens import Token
-from ..retriever.candidates import Candidates
+from ..retriever.candidates import Candidates, roots_in
 from ..retriever.filters import Box
 from ..retriever.matches.graded import AnyOf, Time, match_sets
 from ..retriever.matches.sources import AnythingDated, OfKind
@@ -125,13 +125,10 @@ class Asking:
 
     def _describe(self, candidates: Candidates, rows: list[int], scale_km: float) -> list[Finding]:
         with self._context.stage("describe"):
-            chosen = candidates.select(np.array(rows, int))
-            scores = _HALF_SCORE / (_HALF_SCORE + np.maximum(chosen.keys - math.log2(scale_km), 0))
-            columns = (
-                chosen.roots,
-                scores,
-                chosen.distances_km,
-                chosen.paths[:, :, 0],
-                chosen.costs[:, :, 0],
-            )
-            return list(map(self._writer.finding, *(column.tolist() for column in columns)))
+            findings = []
+            for row in rows:
+                key, distance_km, tie = candidates.bound_at(row)
+                score = _HALF_SCORE / (_HALF_SCORE + max(key - math.log2(scale_km), 0))
+                paths, costs = candidates.paths[row, :, 0].tolist(), candidates.costs[row, :, 0].tolist()
+                findings.append(self._writer.finding(roots_in(tie), score, distance_km, paths, costs))
+            return findings

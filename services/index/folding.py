@@ -42,7 +42,8 @@ def spell_row(
             size = word_start = _end_word(out, word_start, size, is_kept)
             is_kept = not only_respelled
         previous_traits, is_kept = traits, is_kept or traits & RESPELLED != 0
-        for byte in folding.spelled.data[folding.spelled.offsets[entry] : folding.spelled.offsets[entry + 1]]:
+        for spelled in range(folding.spelled.offsets[entry], folding.spelled.offsets[entry + 1]):
+            byte = folding.spelled.data[spelled]
             if byte == SPACE:
                 size = word_start = _end_word(out, word_start, size, is_kept)
                 is_kept = not only_respelled

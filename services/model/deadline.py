@@ -1,5 +1,6 @@
 """When a query must stop. Kernels work in short slices, and their callers check this in between."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,3 +35,6 @@ class Deadline:
     def check(self) -> None:
         if self.remaining == 0.0:
             raise DeadlineExceeded("the query ran out of time; narrow it, or raise its timeout")
+
+
+NO_DEADLINE = Deadline(math.inf)

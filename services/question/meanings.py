@@ -64,7 +64,7 @@ class Meaning:
         offsets = index.whole.postings.offsets
         for predicate in predicates:
             words = name_words(index.predicate_iri(predicate))
-            if terms := [terms.start for word in words if (terms := index.words.find(word))]:
+            if terms := [term for word in words for term in index.words.find(word)]:
                 rarest = min(terms, key=lambda term: offsets[term + 1] - offsets[term])
                 self.predicates.append(Related(predicate, rarest, form.cost))
                 # The postings of a word already cover the predicates that have it for their whole name.

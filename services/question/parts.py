@@ -207,7 +207,7 @@ class PartReader:
         for cut in range(_SHORTEST_HALF, len(token.word) - _SHORTEST_HALF + 1):
             halves = [Token(word, word) for word in (token.word[:cut], token.word[cut:])]
             meaning = phrase_meaning(self._index, halves)
-            if any(len(source.graded(self._index)[0]) for source in meaning.sources):
+            if any(len(source.graded(self._index, self._deadline)[0]) for source in meaning.sources):
                 return meaning
         return Meaning()
 

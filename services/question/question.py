@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..index.index import Index
-from ..model.deadline import Deadline
+from ..model.deadline import NO_DEADLINE, Deadline
 from ..model.errors import InvalidRequest
 from ..model.requests import MAX_KEYWORDS, AskRequest
 from ..retriever.matches.sources import Named, OfKind, Source
@@ -140,7 +140,9 @@ def _leading_kind(
 
 
 def _has_members(index: Index, kind: Source, needs_position: bool) -> bool:
-    members = kind.find(index, None).vertices if isinstance(kind, OfKind) else kind.graded(index)[0]
+    members = (
+        kind.find(index, None, NO_DEADLINE).vertices if isinstance(kind, OfKind) else kind.graded(index)[0]
+    )
     if not (needs_position and len(members)) or members[0] < len(index.catalog.positions):
         return len(members) > 0
     rows = index.ask.located.rows

@@ -1,13 +1,15 @@
 """What a retriever answers. Batches cross process boundaries."""
 
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..model.results import Work
 from ..native.jit import Array, inline
 from .network import NO_VERTEX
+
+_Ties = TypeVar("_Ties", int, Array)
 
 _ROOT_BITS = 32
 _ROOT_MASK = (1 << _ROOT_BITS) - 1
@@ -21,7 +23,7 @@ def tie_of(order: int, root: int) -> int:
     return order << _ROOT_BITS | root
 
 
-def roots_in(ties: Array) -> Array:
+def roots_in(ties: _Ties) -> _Ties:
     return ties & _ROOT_MASK
 
 

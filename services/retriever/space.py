@@ -42,10 +42,11 @@ class Space:
         self.cells = ZeroedPool(vertex_count, np.int32, _SPARE_ARRAYS // 4)
         self.scratch = ScratchPool(vertex_count)
 
-    def field(self, match_set: MatchSet, work: Work) -> CostField:
+    def field(self, match_set: MatchSet, deadline: Deadline, work: Work) -> CostField:
         name = f"{self.name}:{xxhash.xxh3_128_hexdigest(repr(match_set).encode())}"
         field, was_cached = self.cache.get(
-            name, lambda: self._field_class(name, self._ground, match_set.find(self.index, self.graph))
+            name,
+            lambda: self._field_class(name, self._ground, match_set.find(self.index, self.graph, deadline)),
         )
         work.cache_hits += was_cached
         return field

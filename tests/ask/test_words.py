@@ -93,7 +93,7 @@ def test_inflections_follow_the_languages_of_the_data(index_of):
     names = [
         '"Alte Kirche"@de',
         '"Château Rouge"@fr',
-        '"Старый музей"@ru',
+        '"Старый собор"@ru',
         '"Royal Theatre"@en',
         '"Roma"@it',
         '"Roman Wall"',
@@ -102,7 +102,14 @@ def test_inflections_follow_the_languages_of_the_data(index_of):
         PREFIXES
         + "".join(f":p{n} rdfs:label {name} ; wgs:lat 1 ; wgs:long 1 ." for n, name in enumerate(names))
     )
-    for text, row in {"Kirchen": 0, "châteaux": 1, "музея": 2, "theaters": 3, "roman": 5}.items():
+    for text, row in {
+        "Kirchen": 0,
+        "châteaux": 1,
+        "соборы": 2,
+        "старая": 2,
+        "theaters": 3,
+        "roman": 5,
+    }.items():
         answer = graph.ask(text, near=(1, 1))
         assert [each.iri[-1] for each in answer] == [str(row)] and not answer.summary.reading.corrections, (
             text

@@ -39,7 +39,7 @@ class WorstPart(NamedTuple):
 class Listed:
     costs: tuple
 
-    def find(self, index, graph):
+    def find(self, index, graph, deadline):
         vertices, grades = zip(*self.costs, strict=True)
         return Matches(np.array(vertices, np.int32), np.array(grades, np.uint8), ascends=True)
 

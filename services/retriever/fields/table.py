@@ -40,6 +40,7 @@ class FieldTable:
         self,
         space: Space,
         parts: Sequence[Part],
+        deadline: Deadline,
         work: Work,
         filters: Sequence[Filter] = (),
         strategy: Strategy = ADAPTIVE,
@@ -51,10 +52,10 @@ class FieldTable:
         )
         # By part: its matches that weigh less than an undated one, and their weights.
         self.well_dated: dict[int, tuple[Array, Array]] = {}
-        self._rows = [row for number in range(len(parts)) for row in self._rows_of(number, work)]
+        self._rows = [row for number in range(len(parts)) for row in self._rows_of(number, deadline, work)]
         self._prices = [0] * len(self._rows)
         self.views = np.array([self._view(row) for row in range(len(self._rows))], FIELD_VIEW)
-        self._filters = [(space.field(each.matches, work), each.excludes) for each in filters]
+        self._filters = [(space.field(each.matches, deadline, work), each.excludes) for each in filters]
         self.filter_views = np.empty(len(filters), FIELD_VIEW)
 
     @property
@@ -91,7 +92,7 @@ class FieldTable:
             if price < _NEVER and row.field.price == price:
                 row.field.forward_work = price - budget
 
-    def _rows_of(self, number: int, work: Work) -> list[_Row]:
+    def _rows_of(self, number: int, deadline: Deadline, work: Work) -> list[_Row]:
         part, rows, weight = self._parts[number], [], 0
         if part.near_date:
             self.well_dated[number] = part.near_date.well_dated(self._space.graph.timeline)
@@ -100,7 +101,9 @@ class FieldTable:
                 [_Row(number, band, band.least_weight) for band in bands],
                 part.near_date.window_days,
             )
-        return rows + [_Row(number, self._space.field(each, work), weight) for each in part.match_sets]
+        return rows + [
+            _Row(number, self._space.field(each, deadline, work), weight) for each in part.match_sets
+        ]
 
     def _is_due_at_start(self, field: CostField | Band, max_cost: int) -> bool:
         strategy, frontier = self._strategy, field.frontier

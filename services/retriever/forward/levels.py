@@ -6,6 +6,9 @@ path that the answer must show.
 
 Over weighted links, a level reads from each queued vertex just the links that arrive at its cost. So a
 vertex is first seen at its least cost, and a hub's costly links stay unread until the search gets that far.
+
+Most of a search's vertices are in its last level. So a level is first queued as it comes, repeats and all,
+which a goal that wants the least cost can ignore. They are dropped only if the search goes on from it.
 """
 
 from typing import NamedTuple
@@ -28,14 +31,15 @@ class Level(NamedTuple):
     cost: int
     # No vertex that is not yet queued costs less. UNKNOWN_COST when there is none.
     next_cost: int
+    # Up to here the queue holds each vertex once, and has it in `seen`.
+    seen_end: int
 
 
 @inline
 def first_level(network: Network, scratch: Scratch, root: int) -> Level:
     scratch.queue[0], scratch.parents[0] = root, NO_PARENT
     scratch.seen[root >> 3] = 1 << (root & 7)
-    scratch.costs[0], scratch.arrivals[0], scratch.next_links[0] = 0, network.least_cost, _UNREAD
-    return Level(0, 1, 0, network.least_cost)
+    return Level(0, 1, 0, network.least_cost, 1)
 
 
 @inline
@@ -81,43 +85,50 @@ def count_links(network: Network, scratch: Scratch, level: Level) -> int:
 
 
 @inline
-def _next_hop(network: Network, scratch: Scratch, level: Level) -> Level:
-    offsets, size = network.forward_offsets, level.end
-    for position in range(level.start, level.end):
-        if position + _LOOKAHEAD < level.end:
-            prefetch(network.forward, offsets[scratch.queue[position + _LOOKAHEAD]])
-        vertex = scratch.queue[position]
-        for link in range(offsets[vertex], offsets[vertex + 1]):
-            size = _enqueue(scratch, wide(network.forward[link]), position, size)
-    return Level(level.end, size, level.next_cost, level.next_cost + 1 if size > level.end else UNKNOWN_COST)
-
-
-@inline
-def _next_cost(network: Network, scratch: Scratch, level: Level) -> Level:
-    cost, size, next_cost = level.next_cost, level.end, UNKNOWN_COST
-    for position in range(level.end):
-        if scratch.arrivals[position] == cost:
-            start, end, arrival = _arriving_links(network, scratch, position, cost)
-            scratch.next_links[position], scratch.arrivals[position] = end, arrival
-            for link in range(start, end):
-                size = _enqueue(scratch, wide(network.forward[link]), position, size)
-        next_cost = min(next_cost, wide(scratch.arrivals[position]))
-    # The new vertices' links are not looked at yet: most searches end before they would need them.
-    for position in range(level.end, size):
-        scratch.costs[position], scratch.arrivals[position] = cost, cost + network.least_cost
-        scratch.next_links[position] = _UNREAD
-    return Level(
-        level.end, size, cost, min(next_cost, cost + network.least_cost) if size > level.end else next_cost
-    )
+def _append(network: Network, scratch: Scratch, links: range, parent: int, size: int, has_room: bool) -> int:
+    for link in links:
+        if has_room:
+            scratch.queue[size], scratch.parents[size] = network.forward[link], parent
+            size += 1
+        else:
+            size = _enqueue(scratch, wide(network.forward[link]), parent, size)
+    return size
 
 
 @kernel
-def next_level(network: Network, scratch: Scratch, level: Level) -> Level:
-    return _next_cost(network, scratch, level) if is_weighted(network) else _next_hop(network, scratch, level)
+def next_level(network: Network, scratch: Scratch, level: Level, links: int) -> Level:
+    """`level` must have no repeats, and `links` is what `count_links` gave for it."""
+    offsets, cost, size, next_cost = network.forward_offsets, level.next_cost, level.end, UNKNOWN_COST
+    has_room = level.end + links < len(scratch.queue)
+    for position in range(0 if is_weighted(network) else level.start, level.end):
+        if not is_weighted(network):
+            start, end = wide(offsets[scratch.queue[position]]), wide(offsets[scratch.queue[position] + 1])
+            size = _append(network, scratch, range(start, end), position, size, has_room)
+            continue
+        if scratch.arrivals[position] == cost:
+            start, end, arrival = _arriving_links(network, scratch, position, cost)
+            scratch.next_links[position], scratch.arrivals[position] = end, arrival
+            size = _append(network, scratch, range(start, end), position, size, has_room)
+        next_cost = min(next_cost, wide(scratch.arrivals[position]))
+    if size > level.end:
+        # The new vertices' links are not looked at yet: most searches end before they would need them.
+        next_cost = min(next_cost, cost + network.least_cost)
+    return Level(level.end, size, cost, next_cost, level.end if has_room else size)
+
+
+@kernel
+def without_repeats(network: Network, scratch: Scratch, level: Level) -> Level:
+    size = level.seen_end
+    for position in range(level.seen_end, level.end):
+        size = _enqueue(scratch, wide(scratch.queue[position]), wide(scratch.parents[position]), size)
+    for position in range(level.start, size if is_weighted(network) else level.start):
+        scratch.costs[position], scratch.arrivals[position] = level.cost, level.cost + network.least_cost
+        scratch.next_links[position] = _UNREAD
+    return Level(level.start, size, level.cost, level.next_cost, size)
 
 
 @inline
 def forget(scratch: Scratch, level: Level) -> None:
     """Leaves the queue and the parents, from which paths can still be read."""
-    for position in range(level.end):
+    for position in range(level.seen_end):
         scratch.seen[scratch.queue[position] >> 3] = 0

@@ -11,15 +11,16 @@ from .levels import NO_PARENT
 
 
 @kernel
-def write_path(scratch: Scratch, position: int, path: Array) -> int:
-    """Write the path from the root to a queued vertex, padded. Returns its hops."""
-    hops, above = 0, scratch.parents[position]
+def write_path(scratch: Scratch, vertex: int, parent: int, path: Array) -> int:
+    """Write the path from the root to a vertex, by way of a position in the queue, padded. Returns hops."""
+    hops, above = 0, parent
     while above != NO_PARENT:
-        hops, above = hops + 1, scratch.parents[above]
-    for step in range(len(path) - 1, -1, -1):
-        path[step] = NO_VERTEX if step > hops else scratch.queue[position]
-        if 0 < step <= hops:
-            position = scratch.parents[position]
+        hops, above = hops + 1, wide(scratch.parents[above])
+    for step in range(hops + 1, len(path)):
+        path[step] = NO_VERTEX
+    path[hops], above = vertex, parent
+    for step in range(hops - 1, -1, -1):
+        path[step], above = scratch.queue[above], wide(scratch.parents[above])
     return hops
 
 

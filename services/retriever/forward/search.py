@@ -5,7 +5,7 @@ from typing import Protocol
 from ...native.jit import inline, polymorphic
 from ..network import Network
 from ..pool import Scratch
-from .levels import Level, count_links, first_level, forget, next_level
+from .levels import Level, count_links, first_level, forget, next_level, without_repeats
 
 
 class Goal(Protocol):
@@ -17,8 +17,8 @@ class Goal(Protocol):
     def afford(self, links: int) -> bool:
         """Pay for reading so many links. Returns false to put the search off instead."""
 
-    def prune(self, scratch: Scratch, level: Level) -> int:
-        """Drop from a new level the vertices that are of no use. Returns its new end."""
+    def prune(self, network: Network, scratch: Scratch, level: Level) -> Level:
+        """Drop from a new level the vertices that are of no use."""
 
 
 @polymorphic
@@ -32,8 +32,8 @@ def afford(goal: Goal, links: int) -> bool:
 
 
 @polymorphic
-def prune(goal: Goal, scratch: Scratch, level: Level) -> int:
-    return goal.prune(scratch, level)
+def prune(goal: Goal, network: Network, scratch: Scratch, level: Level) -> Level:
+    return goal.prune(network, scratch, level)
 
 
 @inline
@@ -42,11 +42,14 @@ def search(network: Network, scratch: Scratch, root: int, goal: Goal) -> tuple[b
     level, links_read = first_level(network, scratch, root), 0
     wants_more = take_in(goal, scratch, level)
     while wants_more:
+        level = without_repeats(network, scratch, level)
         links = count_links(network, scratch, level)
         if not afford(goal, links):
             break
-        level, links_read = next_level(network, scratch, level), links_read + links
-        level = Level(level.start, prune(goal, scratch, level), level.cost, level.next_cost)
+        level, links_read = (
+            prune(goal, network, scratch, next_level(network, scratch, level, links)),
+            links_read + links,
+        )
         wants_more = take_in(goal, scratch, level)
     forget(scratch, level)
     return not wants_more, links_read

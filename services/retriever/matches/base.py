@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 from ...index.arrays import Graph
 from ...index.index import Index
+from ...model.deadline import Deadline
 from ...native.jit import Array
 
 
@@ -24,5 +25,5 @@ class Matches(NamedTuple):
 class MatchSet(Protocol):
     """An immutable value, whose `repr` names it in caches."""
 
-    def find(self, index: Index, graph: Graph) -> Matches:
+    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
         """`graph` is the shard, or the whole graph, in whose numbers the vertices are wanted."""

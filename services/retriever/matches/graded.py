@@ -8,6 +8,7 @@ import numpy as np
 from ...index.arrays import Dates
 from ...index.grades import LINK_COST, NAME_PART, NEVER, TEXT
 from ...index.index import Index
+from ...model.deadline import Deadline
 from ...native.arrays import gather_rows, is_among, lower_bound, read_only
 from ...native.jit import Array, kernel
 from .base import Matches, MatchSet
@@ -63,11 +64,11 @@ class Joined(NamedTuple):
     # Vertices of these sources pay `NAMESAKE_COST` for a match in their own name.
     namesakes: tuple[Source, ...] = ()
 
-    def find(self, index: Index, graph: object) -> Matches:
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         every_vertex, every_cost = [np.empty(0, np.int32)], [np.empty(0, np.uint8)]
         namesakes = [_ascending(each.graded(index)[0]) for each in self.namesakes]
         for source in self.sources:
-            vertices, grades = source.graded(index)
+            vertices, grades = source.graded(index, deadline)
             costs = grades + np.uint8(source.cost)
             if namesakes:
                 rows = np.flatnonzero(is_by_name(source, grades))
@@ -121,8 +122,8 @@ class AnyOf(NamedTuple):
 
     sources: tuple[Source, ...]
 
-    def find(self, index: Index, graph: object) -> Matches:
-        return Matches(np.concatenate([source.graded(index)[0] for source in self.sources]))
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
+        return Matches(np.concatenate([source.graded(index, deadline)[0] for source in self.sources]))
 
 
 class Unwanted(NamedTuple):
@@ -130,10 +131,10 @@ class Unwanted(NamedTuple):
 
     sources: tuple[Source, ...]
 
-    def find(self, index: Index, graph: object) -> Matches:
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         links, found = index.ask.links, []
         for source in self.sources:
-            vertices, grades = source.graded(index)
+            vertices, grades = source.graded(index, deadline)
             found.append(vertices[grades <= TEXT])
             if isinstance(source, Named) and source.is_name:
                 found.append(links.neighbours[gather_rows(links.offsets, vertices)[0]])
@@ -145,5 +146,5 @@ class InRanges(NamedTuple):
 
     runs: tuple[tuple[int, int], ...]
 
-    def find(self, index: Index, graph: object) -> Matches:
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         return Matches(np.concatenate([index.ask.numbers.vertices[start:end] for start, end in self.runs]))

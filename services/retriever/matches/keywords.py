@@ -9,6 +9,7 @@ from ...index.arrays import Graph, Timeline
 from ...index.index import Index
 from ...index.postings import bitmap_of, date_windows, dates_of, vertices_of
 from ...model.dates import Interval
+from ...model.deadline import Deadline
 from ...native.jit import Array
 from .base import Matches
 
@@ -19,7 +20,7 @@ class Words:
 
     terms: range
 
-    def find(self, index: Index, graph: Graph) -> Matches:
+    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
         bitmap = bitmap_of(graph.postings, self.terms.start) if len(self.terms) == 1 else None
         return Matches(vertices_of(graph.postings, self.terms), bitmap=bitmap)
 
@@ -31,7 +32,7 @@ class WordsDuring:
     terms: range
     interval: Interval
 
-    def find(self, index: Index, graph: Graph) -> Matches:
+    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
         timeline = graph.timeline
         rows = dates_of(timeline, self.terms, self.interval, date_windows(timeline, self.interval))
         return Matches(timeline.vertices[rows])
@@ -43,7 +44,7 @@ class Members:
 
     classes: tuple[int, ...]
 
-    def find(self, index: Index, graph: Graph) -> Matches:
+    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
         terms = (len(index.words) + each for each in self.classes)
         return Matches(np.concatenate([vertices_of(graph.postings, range(term, term + 1)) for term in terms]))
 

@@ -10,9 +10,12 @@ from ...index.folding import MOST_GROWTH, spell_row
 from ...index.grades import GRADE_BITS, NAME_PART
 from ...index.index import Index
 from ...index.postings import literals_of, owners_of
+from ...model.deadline import NO_DEADLINE, Deadline
 from ...native.arrays import read_only, shared
 from ...native.jit import Array, inline, kernel
 from .sources import Holding
+
+_ROWS_AT_ONCE = 4_096
 
 
 @inline
@@ -65,10 +68,14 @@ class Phrase(NamedTuple):
     words: tuple[int, ...]
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         literals = index.catalog.literals
         lists = sorted((literals_of(literals, range(word, word + 1)) for word in self.words), key=len)
-        rows = rows_holding(index, reduce(shared, lists), self.text)
+        candidates, found = reduce(shared, lists), [np.empty(0, np.int32)]
+        for start in range(0, len(candidates), _ROWS_AT_ONCE):
+            deadline.check()
+            found.append(rows_holding(index, candidates[start : start + _ROWS_AT_ONCE], self.text))
+        rows = np.concatenate(found)
         stand_ins = self._named_by_iri(index)
         return (
             np.concatenate([owners_of(literals, rows), stand_ins]),

@@ -10,6 +10,7 @@ from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, Role, Use, predicate
 from ...index.index import Index
 from ...index.names import Entries
 from ...index.postings import bitmap_of, vertices_of
+from ...model.deadline import NO_DEADLINE, Deadline
 from ...native.arrays import gather_rows, read_only
 from ...native.jit import Array, kernel, wide
 from .base import Matches
@@ -21,7 +22,7 @@ class Source(Protocol):
     @property
     def cost(self) -> int: ...
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         """The vertices, which may repeat, and a byte for each one's grade."""
 
 
@@ -36,7 +37,7 @@ class Named(NamedTuple):
     entries: Entries
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         role, start, end = self.entries
         return _all_of_grade(index.ask.names.vertices[start:end], GRADE_OF_ROLE[role])
 
@@ -51,7 +52,7 @@ class Holding(NamedTuple):
     words: tuple[int, ...]
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         postings = index.whole.postings
         if len(self.words) == 1:
             rows: slice | Array = slice(postings.offsets[self.words[0]], postings.offsets[self.words[0] + 1])
@@ -72,7 +73,7 @@ class FrequentWord(NamedTuple):
     row: int
     cost: int
 
-    def find(self, index: Index, graph: object) -> Matches:
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         word, grades = int(index.ask.grades.frequent_words[self.row]), index.ask.grades
         vertices, own_grades = Holding((word,), 0).graded(index)
         bitmap = bitmap_of(index.whole.postings, word)
@@ -87,7 +88,7 @@ class Exceptional(NamedTuple):
     row: int
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         offsets, positions = index.ask.grades.exceptions
         rows = positions[offsets[self.row] : offsets[self.row + 1]]
         return index.whole.postings.vertices[rows], index.ask.grades.of_postings[rows]
@@ -118,7 +119,7 @@ class OfKind(NamedTuple):
             if row < len(known) and known[row] == vertex
         ]
 
-    def find(self, index: Index, graph: object) -> Matches:
+    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         terms, postings = self.terms(index), index.whole.postings
         members = [vertices_of(postings, each) for each in terms]
         if index.links_give_kinds and len(linked := linked_to(index, np.array(self.classes), Use.GIVES_KIND)):
@@ -127,8 +128,8 @@ class OfKind(NamedTuple):
             return Matches(members[0], cost=self.cost, bitmap=bitmap_of(postings, terms[0].start))
         return Matches(np.concatenate([np.empty(0, np.int32), *members]), cost=self.cost)
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
-        return _all_of_grade(self.find(index, None).vertices, 0)
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
+        return _all_of_grade(self.find(index, None, deadline).vertices, 0)
 
 
 @kernel
@@ -160,7 +161,7 @@ class Related(NamedTuple):
     word: int
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         vertices = vertices_of(index.whole.postings, range(self.word, self.word + 1))
         grades = self.grades_of(index, vertices)
         return vertices[grades < NEVER], grades[grades < NEVER]
@@ -185,7 +186,7 @@ class PointedTo(NamedTuple):
     relations: tuple[Related, ...]
     cost: int
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         vertices, grades = self.named.graded(index)
         kept = np.any([each.grades_of(index, vertices) == RELATION for each in self.relations], axis=0)
         return vertices[kept], grades[kept]
@@ -196,5 +197,5 @@ class AnythingDated(NamedTuple):
 
     cost: int = 0
 
-    def graded(self, index: Index) -> tuple[Array, Array]:
+    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         return _all_of_grade(index.catalog.dates.vertices, 0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...index.arrays import TREE_FANOUT, SpatialTree
-from ...model.deadline import Deadline
+from ...model.deadline import NO_DEADLINE, Deadline
 from ...model.results import Work
 from ...native.arrays import run_starts, with_room
 from ...native.heap import Entry, new_heap
@@ -80,7 +80,9 @@ class PlaceCursor:
         """The next `count` places, or as many as remain. After an error the cursor is of no further use."""
         work, space, plan = Work(), self._space, self._plan
         if self.fields is None:
-            self.fields = FieldTable(space, plan.parts, work, plan.filters, plan.strategy, plan.looseness_cap)
+            self.fields = FieldTable(
+                space, plan.parts, deadline, work, plan.filters, plan.strategy, plan.looseness_cap
+            )
             self.fields.prepare(deadline, work)
         with space.scratch.lease() as scratch:
             found = self._walk_on(self.fields, scratch, count, deadline, work)
@@ -143,4 +145,6 @@ class PlaceCursor:
             else:
                 keywords.append(KeywordCosts(1.0, np.empty(0, np.int32), np.empty(0), hops))
         undated = [Part(part.match_sets, part.max_cost) for part in plan.parts]
-        return OptionFinder(self._space, FieldTable(self._space, undated, work), keywords, plan.alternatives)
+        return OptionFinder(
+            self._space, FieldTable(self._space, undated, NO_DEADLINE, work), keywords, plan.alternatives
+        )

@@ -42,9 +42,10 @@ class BestMatch(NamedTuple):
     cost: float
     length: int
     weight: int
-    # The field, and the queue position at which the forward search met it.
+    # The field, the vertex at which the forward search met it, and the queue position of the one before.
     field: int
-    position: int
+    vertex: int
+    parent: int
 
 
 class Verdict(NamedTuple):
@@ -77,11 +78,13 @@ def _beats(found: Found, best: BestMatch) -> bool:
 
 
 @inline
-def _consider(findings: Findings, part: int, found: Found, field: int, position: int) -> None:
+def _consider(
+    findings: Findings, scratch: Scratch, part: int, found: Found, field: int, position: int
+) -> None:
     best = findings.best[part]
     if _beats(found, best):
         best.cost, best.length, best.weight = found
-        best.field, best.position = field, position
+        best.field, best.vertex, best.parent = field, scratch.queue[position], scratch.parents[position]
 
 
 @inline
@@ -112,9 +115,9 @@ def _cheapest_in_level(field: FieldView, queue: Array, level: Level) -> tuple[in
 
 
 @kernel
-def _meet(fields: Fields, queue: Array, level: Level, root_entry: int, findings: Findings) -> bool:
+def _meet(fields: Fields, scratch: Scratch, level: Level, root_entry: int, findings: Findings) -> bool:
     """Take in a level, and close the fields that can no longer improve their part. True if any stays open."""
-    views, open_bands = fields.views, 0
+    views, queue, open_bands = fields.views, scratch.queue, 0
     for row in range(len(views)):
         field = views[row]
         if field.is_open and field.kind == DATED:
@@ -125,7 +128,12 @@ def _meet(fields: Fields, queue: Array, level: Level, root_entry: int, findings:
             else:
                 cost, position = _cheapest_in_level(field, queue, level)
             _consider(
-                findings, field.part, found_at(fields, field, level.cost + cost, field.weight), row, position
+                findings,
+                scratch,
+                field.part,
+                found_at(fields, field, level.cost + cost, field.weight),
+                row,
+                position,
             )
     for position in range(level.start, level.end if open_bands else level.start):
         bands = possible_bands(fields.labels, wide(queue[position])) & open_bands
@@ -133,7 +141,7 @@ def _meet(fields: Fields, queue: Array, level: Level, root_entry: int, findings:
             field = views[row]
             if field.is_open and field.kind == DATED and bands & band_bit(field.band):
                 found = best_dated(fields, field, wide(queue[position]), level.cost)
-                _consider(findings, field.part, found, row, position)
+                _consider(findings, scratch, field.part, found, row, position)
 
     for part in range(len(findings.costs)):
         findings.costs[part] = findings.best[part].cost
@@ -159,7 +167,7 @@ class _RootGoal(NamedTuple):
 
     def take_in(self, scratch: Scratch, level: Level) -> bool:
         verdict = self.findings.verdict[0]
-        verdict.is_open = _meet(self.fields, scratch.queue, level, self.entry, self.findings)
+        verdict.is_open = _meet(self.fields, scratch, level, self.entry, self.findings)
         verdict.key = order_key(self.ranking, self.findings.costs, self.distance_km)
         is_losing = verdict.key > self.limit and level.end - level.start > 1
         return bool(verdict.is_open and verdict.key < math.inf and not is_losing)
@@ -169,8 +177,8 @@ class _RootGoal(NamedTuple):
             return False
         return charge_open_fields(self.fields.views, links + _LEVEL_COST)
 
-    def prune(self, scratch: Scratch, level: Level) -> int:
-        return level.end
+    def prune(self, network: Network, scratch: Scratch, level: Level) -> Level:
+        return level
 
 
 @kernel
@@ -201,7 +209,7 @@ def write_hop_paths(
     for part in range(len(findings.best)):
         best = findings.best[part]
         if best.cost < math.inf:
-            written = write_path(scratch, best.position, paths[part])
+            written = write_path(scratch, best.vertex, best.parent, paths[part])
             finish_path(
                 network, fields, best.field, paths[part], written, Found(best.cost, best.length, best.weight)
             )

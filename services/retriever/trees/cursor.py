@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...model.deadline import Deadline
+from ...model.deadline import NO_DEADLINE, Deadline
 from ...model.results import Work
 from ...native.arrays import with_room
 from ...native.heap import new_heap
@@ -36,7 +36,7 @@ class TreeCursor:
         self._space, self._plan, self._work = space, plan, Work()
         self._lists = [self._root_list(keyword) for keyword in plan.keywords]
         parts = [Part((Words(keyword.terms),), plan.max_hops) for keyword in plan.keywords]
-        self._fields = FieldTable(space, parts, self._work)
+        self._fields = FieldTable(space, parts, NO_DEADLINE, self._work)
         costs = [
             KeywordCosts(
                 -keyword.relevance, roots.special_vertices, roots.special_weights, hop_factors(plan.max_hops)

@@ -14,7 +14,7 @@ from ...native.arrays import has_bit
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ..fields.table import FieldTable
 from ..fields.views import FieldView, charge_open_fields, is_match, known_cost
-from ..forward.levels import Level
+from ..forward.levels import Level, without_repeats
 from ..forward.paths import write_path
 from ..forward.search import search
 from ..network import NO_VERTEX, SLICE_EDGES, Network
@@ -111,8 +111,11 @@ class _OptionsGoal(NamedTuple):
     def afford(self, links: int) -> bool:
         return charge_open_fields(self.views, links)
 
-    def prune(self, scratch: Scratch, level: Level) -> int:
-        return _drop_dead_ends(self.views, self.keywords, scratch, level)
+    def prune(self, network: Network, scratch: Scratch, level: Level) -> Level:
+        end = _drop_dead_ends(self.views, self.keywords, scratch, level)
+        return without_repeats(
+            network, scratch, Level(level.start, end, level.cost, level.next_cost, min(level.seen_end, end))
+        )
 
 
 @kernel
@@ -129,7 +132,7 @@ def _drop_dead_ends(views: Array, keywords: Array, scratch: Scratch, level: Leve
         if number < len(views):
             scratch.queue[size], scratch.parents[size] = vertex, scratch.parents[position]
             size += 1
-        else:
+        elif position < level.seen_end:
             scratch.seen[vertex >> 3] &= ~(1 << (vertex & 7))
     return size
 
@@ -154,7 +157,11 @@ def _write_options(
         for option in range(len(found)):
             costs[keyword, option] = found[option]
             if found[option] < math.inf:
-                write_path(scratch, positions[option], paths[keyword, option])
+                vertex, parent = (
+                    wide(scratch.queue[positions[option]]),
+                    wide(scratch.parents[positions[option]]),
+                )
+                write_path(scratch, vertex, parent, paths[keyword, option])
 
 
 @kernel

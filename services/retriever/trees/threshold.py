@@ -130,8 +130,8 @@ class _RootGoal(NamedTuple):
     def afford(self, links: int) -> bool:
         return charge_open_fields(self.lists.views, links)
 
-    def prune(self, scratch: Scratch, level: Level) -> int:
-        return level.end
+    def prune(self, network: Network, scratch: Scratch, level: Level) -> Level:
+        return level
 
 
 @kernel
