@@ -14,7 +14,7 @@ from .figures import Table
 from .indexing import describe_graph, measure_build, measure_oxigraph
 from .manual import write_tables
 from .places import PlaceBenchmark
-from .quality import measure_precision
+from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
 from .service import measure_replicas, measure_service, measure_soak
 from .shared_lists import measure_redis
@@ -63,6 +63,10 @@ class Suites:
             datasets = {"mondial-europe": found[0], "nomisma": found[1], "demo": self._world}
             measure_precision(
                 Path(os.environ["PLACEGRAPH_TEST_DATA"]), datasets, self._table("precision", "Precision")
+            )
+        for dataset in self._third_party("mondial-coffman"):
+            measure_reciprocal_rank(
+                Path(os.environ["PLACEGRAPH_TEST_DATA"]), dataset, self._table("ranks", "With no location")
             )
 
     def baselines(self) -> None:

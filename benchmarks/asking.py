@@ -41,6 +41,7 @@ def measure_asking(timer: Timer, table: Table) -> None:
         "`ask`, two words and a date",
         [AskRequest(each.words, near=each.near, at=each.at) for each in pairs[:50]],
     )
+    measure("`ask`, three words and no location", [AskRequest(each.words) for each in workload.usual(100, 3)])
 
     names = [index.labels.of(rng.randrange(len(index.catalog.positions))) for _ in range(_QUERIES)]
     for row, places in (("A place's suggestion", True), ("A word's suggestion", False)):

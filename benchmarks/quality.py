@@ -1,13 +1,15 @@
-"""How often the first results are the right ones, for `ask`, for `search` and for a flat index."""
+"""How often the first results are the right ones, for `ask`, for the papers' methods and a flat index."""
 
 from functools import partial
 from itertools import groupby, product
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import placegraph
 from placegraph.index.index import Index
-from tests.questions import mean_precision, read_questions
+from placegraph.model.requests import PATH_METHODS, TREE_METHODS
+from tests.questions import mean_precision, read_judged_queries, read_questions, reciprocal_rank
 
 from .figures import Table
 from .flat_index import FlatIndex, Tuning
@@ -48,3 +50,22 @@ def measure_precision(test_data: Path, datasets: dict[str, Dataset], table: Tabl
     for name, members in (*families, ("**All**", questions)):
         scores = {system: f"{mean_precision(answer, members):.3f}" for system, answer in systems.items()}
         table.add(name, {"Questions": len(members), **scores})
+
+
+def measure_reciprocal_rank(test_data: Path, dataset: Dataset, table: Table) -> None:
+    queries, graph = read_judged_queries(test_data), placegraph.open(dataset.index())
+    # The judgments hold links of either direction, so `connect` gets an index that follows both.
+    placegraph.build_index(
+        test_data / "data/mondial-coffman", both := f"{dataset.stem}-both.idx", links="both"
+    )
+    systems: dict[str, Any] = {"`ask`": graph.ask} | {
+        f"`connect`, `{method}`": partial(placegraph.open(both).connect, method=method)
+        for method in (*TREE_METHODS, *PATH_METHODS)
+    }
+    for name, system in systems.items():
+        ranks = [reciprocal_rank(system(query["query"]), query) for query in queries]
+        cells = {
+            "Mean reciprocal rank": f"{mean(ranks):.3f}",
+            f"Right first, of {len(ranks)}": ranks.count(1),
+        }
+        table.add(name, cells)

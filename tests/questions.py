@@ -1,6 +1,7 @@
 """Questions with known answers, and how a system is scored on them."""
 
 import json
+from itertools import pairwise
 from statistics import mean
 
 
@@ -16,3 +17,31 @@ def precision(iris, question):
 
 def mean_precision(system, questions):
     return mean(precision(system(question), question) for question in questions)
+
+
+def read_judged_queries(test_data):
+    return json.loads((test_data / "cases/coffman-mondial.json").read_text())
+
+
+def is_right(result, query):
+    """Its IRIs are exactly one relevant set, its links are allowed, and a blank node only joins two IRIs."""
+    vertices = {result.iri, *(vertex for match in result.matches for vertex in match.path)}
+    links = {frozenset(pair) for match in result.matches for pair in pairwise(match.path)}
+    blanks = {vertex for vertex in vertices if vertex.startswith("_:")}
+    return (
+        vertices - blanks in map(set, query["relevant"])
+        and all(
+            predicate.rpartition("#")[2] in query["via"]
+            for match in result.matches
+            for predicate in match.predicates
+        )
+        and all(sum(blank in link and not link <= blanks for link in links) == 2 for blank in blanks)
+    )
+
+
+def reciprocal_rank(results, query):
+    return next((1 / rank for rank, result in enumerate(results, 1) if is_right(result, query)), 0.0)
+
+
+def mean_reciprocal_rank(system, queries):
+    return mean(reciprocal_rank(system(query["query"]), query) for query in queries)

@@ -1,14 +1,17 @@
 """Draws the answers to a question for a terminal, and writes them as CSV."""
 
 import csv
+import re
 import sys
 from collections.abc import Iterator
 
 from rich import box
+from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
 from ..model.results import Finding, Match, Summary
+from .namesakes import tell_apart
 from .results import csv_cell, path_of, short_label
 from .terminal import plain
 
@@ -21,7 +24,7 @@ def _why(match: Match) -> Text:
     if not match.hops:
         line += plain(match.fact)
     else:
-        is_its_name = match.fact.endswith(f": {match.labels[-1]}") or f"→ {match.labels[-1]}" in match.fact
+        is_its_name = match.labels[-1].startswith(re.split(": |→ ", match.fact, maxsplit=1)[-1])
         line += path_of(match, is_worded=True) + plain("" if is_its_name else f", {match.fact}", "dim")
     is_said = match.fact.endswith(match.date) and not match.undated
     return line + plain("" if is_said else f" ({match.date or 'undated'})", "magenta")
@@ -36,7 +39,24 @@ def _reasons(finding: Finding) -> list[Text]:
     return lines
 
 
-def finding_table(findings: list[Finding]) -> Table:
+def draw_findings(findings: list[Finding]) -> Group:
+    ranks: dict[str, list[str]] = {}
+    for finding in findings:
+        ranks.setdefault(finding.sparql, []).append(str(finding.rank))
+    lines = [
+        line
+        for query, listed in ranks.items()
+        if query
+        for line in (
+            Text(),
+            plain(f"# Behind {', '.join(listed)}", "dim"),
+            *(plain(each, "cyan") for each in query.split("\n")),
+        )
+    ]
+    return Group(_table(tell_apart(findings, shows_kind=True)), *lines)
+
+
+def _table(findings: list[Finding]) -> Table:
     has_distances = findings[0].distance_km is not None
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("#", justify="right", no_wrap=True)
@@ -56,10 +76,11 @@ def finding_table(findings: list[Finding]) -> Table:
 
 def write_findings_csv(findings: list[Finding]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow([*_CSV_COLUMNS, "why"])
+    columns = (*_CSV_COLUMNS, *["sparql"] * any(finding.sparql for finding in findings))
+    writer.writerow([*columns, "why"])
     for finding in findings:
         row = [
-            *(getattr(finding, column) for column in _CSV_COLUMNS),
+            *(getattr(finding, column) for column in columns),
             "; ".join(each.plain for each in _reasons(finding)),
         ]
         writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])

@@ -12,7 +12,7 @@ from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
 from . import flags
-from .findings import finding_table, reading_lines, write_findings_csv
+from .findings import draw_findings, reading_lines, write_findings_csv
 from .flags import TUNING, Format, PlaceFormat, flag, given
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
 from .terminal import announce_compilation, show, show_json, warn
@@ -40,6 +40,7 @@ def ask(
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Rule out matches dated outside this.", metavar="FROM/TO")] = None,
     language: flags.Language = None,
+    sparql: Annotated[bool, flag("Also give the SPARQL query behind each result.", "--sparql")] = False,
     output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
     explain: flags.Explain = False,
     diversity_weight: Annotated[_Share, flag("Variety against nearness. Default 0.2.", panel=TUNING)] = None,
@@ -49,7 +50,7 @@ def ask(
     ca_file: flags.CaFile = None,
 ) -> None:
     """Ask in plain words. Quotes make a phrase, and -word excludes."""
-    _ask(Graph.ask, finding_table, **given(locals()))
+    _ask(Graph.ask, draw_findings, **given(locals()))
 
 
 def search(

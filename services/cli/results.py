@@ -13,6 +13,7 @@ from rich.tree import Tree
 
 from ..model.results import Connection, Interpretation, Match, Place, Summary
 from ..model.words import excerpt, local_name, readable
+from .namesakes import tell_apart
 from .terminal import plain, printable
 
 _LONGEST_LABEL = 60
@@ -74,7 +75,12 @@ def place_table(places: list[Place]) -> Table:
 
 
 def connection_trees(connections: list[Connection]) -> Group:
-    return Group(*(Padding(_tree(each), (0, 0, 1, 0), expand=False) for each in connections))
+    return Group(
+        *(
+            Padding(_tree(each), (0, 0, 1, 0), expand=False)
+            for each in tell_apart(connections, shows_kind=True)
+        )
+    )
 
 
 def _tree(connection: Connection) -> Tree:
@@ -86,7 +92,9 @@ def _tree(connection: Connection) -> Tree:
     for match in connection.matches:
         key: tuple[str, ...] = (match.path[0],)
         if key not in branches:
-            root = short_label(match.labels[0], "bold")
+            root = short_label(match.labels[0], "bold") + plain(
+                "".join(f" ({kind})" for kind in match.kinds[:1] if kind), "dim"
+            )
             branches[key] = (top, heading.append_text(root)) if has_one_root else (top.add(root), root)
         for step in range(match.hops):
             parent, key = key, (*key, match.predicates[step], match.path[step + 1])

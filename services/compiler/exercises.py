@@ -82,6 +82,7 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
         AskRequest('"am see" "has gate" twon around 1903', near="Burg7"),
         AskRequest("mill", near=(0, 0), types="Town"),
     ],
+    "questions with no location": [AskRequest("towns abbey realm -queen"), AskRequest("mill")],
     "places by product": [
         _search("abbey realm crown", diversify="none"),
         _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),

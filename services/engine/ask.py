@@ -1,13 +1,13 @@
 """A question in plain words, from request to results."""
 
 import math
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ..diversifier.variety import CANDIDATES_PER_RESULT, choose_varied
 from ..index.grades import MAX_COST
-from ..model.errors import InvalidRequest
 from ..model.geo import unit_vector
 from ..model.requests import AskRequest
 from ..model.results import Finding, Location
@@ -16,13 +16,13 @@ from ..question.meanings import Meaning
 from ..question.parts import QuestionPart
 from ..question.question import Question, read_question
 from ..question.tokens import Token
-from ..retriever.candidates import Candidates, roots_in
+from ..retriever.candidates import Bound, Candidates, roots_in
 from ..retriever.filters import Box
 from ..retriever.matches.graded import AnyOf, Time, match_sets
 from ..retriever.matches.sources import AnythingDated, OfKind
 from ..retriever.places.cursor import first_bounds
 from ..retriever.places.nearest import nth_distance_km
-from ..retriever.plans import Part, PlacePlan
+from ..retriever.plans import Part, PlacePlan, RootPlan
 from ..retriever.rankings import MISSING_COST, OTHER_KIND_COST, Closeness
 from .conditions import filters_for
 from .context import Context
@@ -32,6 +32,7 @@ from .merge import MergedStream
 _SCALE_PLACES, _LEAST_SCALE_KM = 10, 0.05
 # The score is one half for a key this far above the best possible.
 _HALF_SCORE = 8.0
+_FIRST_TREES = 2
 _DATED = QuestionPart([Token("date", "date")], Meaning([AnythingDated()]))
 
 
@@ -42,14 +43,13 @@ class Asking:
         with context.stage("plan"):
             question = self._question = read_question(index, request, context.deadline)
             self._parts = question.parts or ([_DATED] if question.when else [])
-            self._writer = FindingWriter(index, question, self._parts, request.language)
+            self._writer = FindingWriter(index, question, self._parts, request)
             self._filters = filters_for(index, request, question)
             self._summarise(question)
 
     def results(self) -> Iterator[list[Finding]]:
-        if not (near := self._context.summary.near):
-            raise InvalidRequest("ask needs a location", "near")
-        return self._places(near)
+        near = self._context.summary.near
+        return self._places(near) if near else self._trees()
 
     def _summarise(self, question: Question) -> None:
         summary, near = self._context.summary, question.where.near
@@ -83,6 +83,22 @@ class Asking:
             )
             parts.append(Part(tuple(kinds), max_cost=0))
         return tuple(parts)
+
+    def _trees(self) -> Iterator[list[Finding]]:
+        context, shards = self._context, len(self._context.index.shards)
+        plan = RootPlan(parts=self._planned_parts(), word_parts=len(self._parts), filters=self._filters)
+        # Every shard has the whole graph's links. The same words go to the same one, for its cache.
+        first = zlib.crc32(self._request.query.encode()) % shards
+        for shard in ((first + step) % shards for step in range(shards)):
+            stream = MergedStream(context, plan, {shard: Bound(-math.inf)}, self._request.k, _FIRST_TREES)
+            while candidates := stream.next():
+                # A shard that takes over gives the same trees, from the first.
+                sent, context.summary.candidates = context.summary.candidates, stream.given
+                rows = range(max(sent - stream.given + len(candidates), 0), len(candidates))
+                context.summary.candidates, context.finished = max(sent, stream.given), stream.rest is None
+                yield self._describe(candidates, rows, None)
+            if shard not in context.summary.missing_shards:
+                return
 
     def _places(self, near: Location) -> Iterator[list[Finding]]:
         context, request, index = self._context, self._request, self._context.index
@@ -123,12 +139,18 @@ class Asking:
         totals: Array = np.minimum(costs, if_missing).sum(axis=1)
         return totals
 
-    def _describe(self, candidates: Candidates, rows: list[int], scale_km: float) -> list[Finding]:
+    def _describe(self, candidates: Candidates, rows: Iterable[int], scale_km: float | None) -> list[Finding]:
         with self._context.stage("describe"):
             findings = []
             for row in rows:
                 key, distance_km, tie = candidates.bound_at(row)
-                score = _HALF_SCORE / (_HALF_SCORE + max(key - math.log2(scale_km), 0))
+                score = _HALF_SCORE / (
+                    _HALF_SCORE + max(key - math.log2(scale_km) if scale_km else 2 * key, 0)
+                )
                 paths, costs = candidates.paths[row, :, 0].tolist(), candidates.costs[row, :, 0].tolist()
-                findings.append(self._writer.finding(roots_in(tie), score, distance_km, paths, costs))
+                findings.append(
+                    self._writer.finding(
+                        roots_in(tie), score, distance_km if scale_km else None, paths, costs
+                    )
+                )
             return findings

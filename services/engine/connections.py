@@ -56,11 +56,14 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
                     describer.tree(request.keywords, context.terms, choice.paths.tolist()),
                     rank + 1,
                 )
+                for match, path in zip(matches, choice.paths.tolist(), strict=True):
+                    describer.add_kinds(match, path)
                 trees.append(
                     Connection(
                         rank=rank,
                         iri=matches[0].path[0],
                         label=matches[0].labels[0],
+                        kind=matches[0].kinds[0],
                         score=-choice.key,
                         matches=matches,
                     )
@@ -142,10 +145,17 @@ def _describe_solution(
     for path in shown.tolist():
         literal = paths.literals[path]
         predicates = [each for each in paths.predicates[path, ::-1].tolist() if each >= 0]
+        vertices = paths.vertices[path, ::-1].tolist()
         for keyword in _keywords_in(request, int(paths.keyword_masks[path])):
-            matches.append(match := describer.match(keyword, paths.vertices[path, ::-1].tolist(), predicates))
+            matches.append(match := describer.match(keyword, vertices, predicates))
             describer.add_literal(match, literal)
-    iri, label, omitted = matches[0].path[0], matches[0].labels[0], len(solution.paths) - len(shown)
+            describer.add_kinds(match, vertices)
     return Connection(
-        rank=rank, iri=iri, label=label, score=solution.score, matches=matches, omitted_paths=omitted
+        rank=rank,
+        iri=matches[0].path[0],
+        label=matches[0].labels[0],
+        kind=matches[0].kinds[0],
+        score=solution.score,
+        matches=matches,
+        omitted_paths=len(solution.paths) - len(shown),
     )

@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections.abc import Collection
 from functools import lru_cache
 
+import numpy as np
+
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
 from ..model.dates import Interval
@@ -77,11 +79,19 @@ class Describer:
             numbers.sort(key=(index.ask.class_ranks if index.can_ask else schema.class_sizes).__getitem__)
         found = self._classes_of[vertex] = [self._class_vertices[each] for each in numbers]
         if index.can_ask and index.links_give_kinds:
-            edges = slice(self._offsets[vertex], self._offsets[vertex + 1])
-            _, targets, predicates = index.catalog.outgoing
             # Where both exist, `rdf:type` is mostly the broader.
-            found[:0] = targets[edges][index.ask.uses[predicates[edges]] & Use.GIVES_KIND.value > 0].tolist()
+            found[:0] = [target for _, target in self.links_of(vertex, Use.GIVES_KIND)]
         return found
+
+    def links_of(self, vertex: int, use: Use) -> list[tuple[int, int]]:
+        """The predicate and the object of each edge of some use."""
+        edges = slice(self._offsets[vertex], self._offsets[vertex + 1])
+        _, targets, predicates = self._index.catalog.outgoing
+        rows = edges.start + np.flatnonzero(self._index.ask.uses[predicates[edges]] & use.value)
+        return list(zip(predicates[rows].tolist(), targets[rows].tolist(), strict=True))
+
+    def add_kinds(self, match: Match, path: list[int]) -> None:
+        match.kinds = [self.kind_of(vertex) for vertex in path if vertex != NO_VERTEX]
 
     def literals_holding(self, vertex: int, word: int) -> list[int]:
         start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]

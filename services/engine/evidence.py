@@ -22,7 +22,7 @@ from ..index.index import Index
 from ..model.spellings import Spelling, spell
 from ..model.words import excerpt, query_words
 from ..retriever.matches.phrases import Phrase, rows_holding
-from ..retriever.matches.sources import Holding, Named, OfKind, PointedTo, Related, Source
+from ..retriever.matches.sources import Holding, Named, OfKind, Related, RelatedTo, Source
 from .describe import Describer
 
 _LONGEST_VALUE = 80
@@ -32,14 +32,20 @@ NONE = -1
 
 
 class Evidence(NamedTuple):
-    """One fact of a vertex. If it has none of these three, the vertex's own IRI is what matched."""
+    """One fact of a vertex. If it has none of these four, the vertex's own IRI is what matched."""
 
-    # The row of a literal; a class's vertex; or the row of an incoming edge.
+    # The row of a literal; a class's vertex; or the row of an incoming edge, or of an outgoing one.
     literal: int = NONE
     kind: int = NONE
     edge: int = NONE
+    edge_out: int = NONE
     # What to look for in a long literal.
     word: str = ""
+    # Whether the part is all of the vertex's name; or all of the literal, or for an edge, names its subject.
+    is_whole_name: bool = False
+    is_whole_value: bool = False
+    # For a kind: all the classes that would have done.
+    classes: tuple[int, ...] = ()
 
 
 class Witness:
@@ -60,12 +66,12 @@ class Witness:
                 grade, holding = self._grade(source, vertex)
                 if source.cost + grade < best_cost:
                     best_cost, best, word = source.cost + grade, source, holding
-        if isinstance(best, PointedTo):
-            best = best.named
         if isinstance(best, OfKind):
-            return Evidence(kind=self._describer.kind_among(vertex, best.classes))
+            return Evidence(kind=self._describer.kind_among(vertex, best.classes), classes=best.classes)
         if isinstance(best, Named):
-            return self._under_key(best, vertex)
+            return self._under_key(best, vertex)._replace(is_whole_name=best.is_name)
+        if isinstance(best, RelatedTo):
+            return self._related(best, vertex)
         if isinstance(best, Holding):
             return self._holding(word, best_cost - best.cost, vertex)
         if isinstance(best, Related):
@@ -88,6 +94,10 @@ class Witness:
             incoming = index.catalog.incoming
             predicate = index.predicate_label(int(incoming.predicates[evidence.edge]), self._language)
             return f"{name(int(incoming.neighbours[evidence.edge]))[1]} —{predicate}→ {name(vertex)[1]}"
+        if evidence.edge_out != NONE:
+            outgoing = index.catalog.outgoing
+            predicate = index.predicate_label(int(outgoing.predicates[evidence.edge_out]), self._language)
+            return f"{name(vertex)[1]} —{predicate}→ {name(int(outgoing.neighbours[evidence.edge_out]))[1]}"
         iri, label = name(vertex)
         return f"name: {label}" if index.catalog.literals.labels[vertex] < 0 else f"IRI: {iri}"
 
@@ -101,7 +111,7 @@ class Witness:
             return GRADE_OF_ROLE[role] if _find(
                 index.ask.names.vertices.data, vertex, start, end
             ) != NONE else NEVER, NONE
-        if isinstance(source, PointedTo):
+        if isinstance(source, RelatedTo):
             return (0 if vertex in source.graded(index)[0] else NEVER), NONE
         if isinstance(source, Holding):
             offsets, vertices = index.whole.postings.offsets.data, index.whole.postings.vertices.data
@@ -147,8 +157,27 @@ class Witness:
                     if is_whole
                     else key in spell(text, spelling).split()
                 ):
-                    return Evidence(literal=row, word=key)
+                    return Evidence(literal=row, word=key, is_whole_value=is_whole and ";" not in text)
         return Evidence()
+
+    def _related(self, source: RelatedTo, vertex: int) -> Evidence:
+        incoming = self._index.catalog.incoming
+        rows = slice(*incoming.offsets[vertex : vertex + 2])
+        is_from_name = np.isin(incoming.neighbours[rows], source.named(self._index))
+        for edge in np.flatnonzero(
+            is_from_name & np.isin(incoming.predicates[rows], source.predicates)
+        ).tolist():
+            return Evidence(edge=int(rows.start) + edge, is_whole_value=True)
+        outgoing, literals = self._index.catalog.outgoing, self._literals(vertex)
+        rows = slice(*outgoing.offsets[vertex : vertex + 2])
+        is_to_name = np.isin(outgoing.neighbours[rows], source.named(self._index))
+        for edge in np.flatnonzero(
+            is_to_name & np.isin(outgoing.predicates[rows], source.predicates)
+        ).tolist():
+            return Evidence(edge_out=int(rows.start) + edge)
+        return Evidence(
+            literal=next(row for row in literals if self._literal_predicates[row] in source.predicates)
+        )
 
     def _likely_rows(self, vertex: int, key: str) -> Iterator[int]:
         """A vertex's literals, with those that may hold the key first."""

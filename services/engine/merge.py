@@ -27,7 +27,11 @@ class MergedStream:
         }
         self._offsets = dict.fromkeys(self._bounds, 0)
         self._waiting: Candidates | None = None
-        self._remaining, self._follow_up = limit, follow_up
+        self._limit, self._remaining, self._follow_up = limit, limit, follow_up
+
+    @property
+    def given(self) -> int:
+        return self._limit - self._remaining
 
     @property
     def rest(self) -> Bound | None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from ..model.words import Role, document_words, local_name, name_words, readable, role_of
@@ -10,12 +10,16 @@ from ..model.words import Role, document_words, local_name, name_words, readable
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _LEGAL_IRI = re.compile(r'(?:[^\x00-\x20<>"{}|^`\\%\[\]]|%[0-9A-Fa-f]{2})*')
 _REGEX_SPECIALS = re.compile(r"[\\|.?*+(){}\[\]^$-]")
+_HIDDEN_OR_TERM = re.compile(r'"(?:[^"\\]|\\.)*"|<[^\s<>]*>|\?(_\d+)')
+RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+_DOUBLE = "http://www.w3.org/2001/XMLSchema#double"
 _NOT_IN_A_WORD = r"[^\p{L}\p{N}]"
 _KNOWN_PREFIXES = {
     "http://www.w3.org/2000/01/rdf-schema#": "rdfs",
     "http://www.w3.org/2004/02/skos/core#": "skos",
     "http://purl.org/dc/terms/": "dcterms",
     "http://xmlns.com/foaf/0.1/": "foaf",
+    "http://www.w3.org/2001/XMLSchema#": "xsd",
     "http://schema.org/": "schema",
     "http://dbpedia.org/ontology/": "dbo",
     "http://www.wikidata.org/prop/direct/": "wdt",
@@ -67,6 +71,7 @@ class Query:
         self._prefixes: dict[str, str] = {}
         self._variables: list[str] = []
         self._hidden = 0
+        self._constants: dict[str, str] = {}
         self._lines: list[str] = []
 
     def variable(self, iri: str) -> str:
@@ -77,13 +82,46 @@ class Query:
         self._variables.append(next(name for name in names if name not in self._variables))
         return self._variables[-1]
 
+    def hidden_variable(self) -> str:
+        self._hidden += 1
+        return f"_{self._hidden}"
+
+    def add_identity(self, variable: str, iri: str) -> None:
+        """A variable that is not selected is replaced by the IRI, which reads better."""
+        if not _LEGAL_IRI.fullmatch(iri):
+            self._lines.append(f"FILTER (STR(?{variable}) = {string_literal(iri)})")
+        elif variable in self._variables:
+            self._lines.append(f"VALUES ?{variable} {{ {self._term(iri)} }}")
+        else:
+            self._constants[variable] = self._term(iri)
+
+    def add_kind(self, variable: str, predicate_iri: str, superclass_iris: Sequence[str], kind: str) -> None:
+        path = "a" if predicate_iri == RDF_TYPE else self._term(predicate_iri)
+        steps = "|".join(self._term(iri) for iri in superclass_iris if _LEGAL_IRI.fullmatch(iri))
+        if steps and not path.startswith("?"):
+            path += f"/({steps})*" if "|" in steps else f"/{steps}*"
+        self._lines.append(f"?{variable} {path} ?{kind} .")
+
+    def add_text_filter(self, variable: str, text: str) -> None:
+        self._lines.append(f"FILTER (STR(?{variable}) = {string_literal(text)})")
+
+    def add_number_filter(
+        self, subject: str, predicate_iris: Sequence[str], operator: str, number: float
+    ) -> None:
+        value = self.hidden_variable()
+        self._lines.append(
+            " UNION ".join(f"{{ ?{subject} {self._term(iri)} ?{value} }}" for iri in predicate_iris)
+        )
+        self._lines.append(
+            f'FILTER ({self._term(_DOUBLE)}(REPLACE(STR(?{value}), "[, ]", "")) {operator} {number!r})'
+        )
+
     def add_class(self, variable: str, class_iri: str) -> None:
         self._lines.append(f"?{variable} a {self._term(class_iri)} .")
 
     def add_untyped(self, variable: str) -> None:
         """Blank nodes are left out as classes, and a variable without a class could also take a literal."""
-        self._hidden += 1
-        kind = f"?_{self._hidden}"
+        kind = f"?{self.hidden_variable()}"
         self._lines.append(
             f"FILTER (!isLiteral(?{variable}) && NOT EXISTS {{ ?{variable} a {kind} FILTER isIRI({kind}) }})"
         )
@@ -96,17 +134,20 @@ class Query:
 
     def text(self) -> str:
         prefixes = [f"PREFIX {prefix}: <{namespace}>" for namespace, prefix in self._prefixes.items()]
+        lines = dict.fromkeys(
+            _HIDDEN_OR_TERM.sub(lambda found: self._constants.get(found[1], found[0]), line)
+            for line in self._lines
+        )
         selected = " ".join(f"?{name}" for name in self._variables)
         return "\n".join(
-            [*prefixes, f"SELECT DISTINCT {selected} WHERE {{", *(f"  {line}" for line in self._lines), "}"]
+            [*prefixes, f"SELECT DISTINCT {selected} WHERE {{", *(f"  {line}" for line in lines), "}"]
         )
 
     def _term(self, iri: str) -> str:
         if not _LEGAL_IRI.fullmatch(iri):
             # The indexer keeps IRIs that SPARQL has no way to write.
-            self._hidden += 1
-            self._lines.append(f"FILTER (STR(?_{self._hidden}) = {string_literal(iri)})")
-            return f"?_{self._hidden}"
+            self.add_text_filter(variable := self.hidden_variable(), iri)
+            return f"?{variable}"
         name = local_name(iri)
         if not _PLAIN_NAME.fullmatch(name) or not iri.endswith(name):
             return f"<{iri}>"

@@ -1,6 +1,7 @@
 """When a query must stop. Kernels work in short slices, and their callers check this in between."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,3 +39,14 @@ class Deadline:
 
 
 NO_DEADLINE = Deadline(math.inf)
+
+
+@contextmanager
+def held(lock: threading.Lock, deadline: Deadline) -> Iterator[None]:
+    """Waits for the lock no longer than the deadline allows."""
+    while not lock.acquire(timeout=0.02):
+        deadline.check()
+    try:
+        yield
+    finally:
+        lock.release()

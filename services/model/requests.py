@@ -83,6 +83,7 @@ class AskRequest(KeywordRequest):
     at: str | None = None
     during: str | None = None
     diversity_weight: float = 0.2
+    sparql: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -21,6 +21,7 @@ class Match:
     fact: str = ""
     cost: int = 0
     undated: bool = False
+    kinds: list[str] = field(default_factory=list)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -46,6 +47,7 @@ class Connection:
     score: float
     matches: list[Match]
     omitted_paths: int = 0
+    kind: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -88,6 +90,7 @@ class Finding:
     matches: list[Match]
     missing: list[str]
     located_at: Location | None = None
+    sparql: str = ""
 
 
 @dataclass(slots=True, kw_only=True)

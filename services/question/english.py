@@ -45,6 +45,8 @@ PREPOSITIONS = CONTAINING | _words(
 )
 # The word after one of these, at the end of a clause, says how two things are related.
 BEING = _words("is are was were be been")
+# These may stand between a relation and a name.
+ATTACHING = ARTICLES | BEING | _words("of by to with from")
 EXCLUDING = _words("without except excluding not")
 STOP_WORDS = (
     ARTICLES

@@ -6,14 +6,14 @@ from itertools import takewhile
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.spellings import spell
-from ..retriever.matches.sources import Named, PointedTo, Source
 from . import english as en
 from .forms import TYPO_COST
 from .meanings import Meaning, key_meaning, longest_known_run, phrase_meaning, word_meaning
 from .tokens import Token, as_typed
 from .typos import closest_word
 
-_SHORTEST_TO_CORRECT, _SHORTEST_HALF = 4, 3
+# In letters. A correction changes the answer, so it is more careful than the hints of `search`.
+_SHORTEST_TO_CORRECT, _TWO_TYPOS_FROM, _SHORTEST_HALF = 4, 8, 3
 
 
 @dataclass
@@ -24,13 +24,15 @@ class QuestionPart:
     preposition: str = ""
     is_subordinate: bool = False
     is_excluded: bool = False
-    # It names what the results are related to, and how.
-    is_relation: bool = False
+    # Nothing but words such as "of" and "the" stands between it and the part before.
+    is_attached: bool = True
+    # It names what the results are related to.
+    is_related: bool = False
 
     @property
     def is_elsewhere(self) -> bool:
         """Whether it names something other than the results themselves."""
-        return self.is_relation or self.preposition in en.CONTAINING
+        return self.is_related or self.preposition in en.CONTAINING
 
     @property
     def text(self) -> str:
@@ -64,43 +66,17 @@ class PartReader:
         for part in found.parts:
             if not part.meaning.sources and len(part.tokens) == 1:
                 part.meaning = self._as_two_words(part.tokens[0])
-        found.parts = self._join_relations(found.parts)
         return found
-
-    def _join_relations(self, parts: list[QuestionPart]) -> list[QuestionPart]:
-        """A participle and a name beside it are one part, if the data relates things so: "bordering Chad"."""
-        for number, part in enumerate(parts):
-            if (
-                part.meaning.predicates
-                and part.tokens[-1].word.endswith(en.PARTICIPLE_ENDINGS)
-                and not part.meaning.kinds
-            ):
-                for first, other in ((number, number + 1), (number - 1, number - 1)):
-                    if 0 <= other < len(parts) and (
-                        sources := self._related(parts[other].meaning, part.meaning)
-                    ):
-                        pair = parts[first : first + 2]
-                        joined = replace(
-                            pair[0],
-                            tokens=pair[0].tokens + pair[1].tokens,
-                            meaning=Meaning(sources),
-                            is_relation=True,
-                        )
-                        return self._join_relations([*parts[:first], joined, *parts[first + 2 :]])
-        return parts
-
-    def _related(self, name: Meaning, relation: Meaning) -> list[Source]:
-        named = [each for each in name.sources if isinstance(each, Named) and each.is_name and not name.kinds]
-        sources = [PointedTo(each, tuple(relation.predicates), each.cost) for each in named]
-        return [each for each in sources if len(each.graded(self._index)[0])]
 
     def _group(self, tokens: list[Token], mended: set[Token]) -> Parts:
         found, start, preposition, is_subordinate, excludes = Parts(), 0, "", False, False
+        is_attached = True
         while start < len(tokens):
             token = tokens[start]
             size, meaning = self._longest_part(tokens, start)
             if meaning is None:
                 found.ignored.append(token.typed)
+                is_attached &= token.word in en.ATTACHING
                 excludes |= token.word in en.EXCLUDING
                 if token.word in en.PREPOSITIONS:
                     preposition, is_subordinate = token.word, is_subordinate or bool(found.parts)
@@ -108,13 +84,15 @@ class PartReader:
                 run = tokens[start : start + size]
                 if mended.intersection(run):
                     meaning = _at_a_cost(meaning, TYPO_COST)
-                part = QuestionPart(run, meaning, preposition, is_subordinate, excludes or token.is_excluded)
+                part = QuestionPart(
+                    run, meaning, preposition, is_subordinate, excludes or token.is_excluded, is_attached
+                )
                 if all(
                     spell(part.text) != spell(other.text) or part.is_excluded != other.is_excluded
                     for other in found.parts
                 ):
                     found.parts.append(part)
-                preposition, excludes = "", False
+                preposition, excludes, is_attached = "", False, True
             start += size
         return found
 
@@ -197,8 +175,13 @@ class PartReader:
         if is_sure or len(token.word) < _SHORTEST_TO_CORRECT or not token.word.isalpha():
             return None
         # The data may have only the singular of the word that was meant.
+        letters = token.word
+        for at in range(1, len(letters) - 1):
+            swapped = letters[:at] + letters[at + 1] + letters[at] + letters[at + 2 :]
+            if en.singulars(swapped) and self._word(Token(swapped, swapped)).kinds:
+                return token._replace(typed=swapped, word=swapped)
         for word in (token.word, *en.singulars(token.word)[-1:]):
-            if guess := closest_word(self._index, word, self._deadline):
+            if guess := closest_word(self._index, word, self._deadline, _TWO_TYPOS_FROM):
                 return token._replace(typed=guess, word=spell(guess))
         return None
 

@@ -12,6 +12,7 @@ from .forms import DERIVATION_COST
 from .gazetteer import find_place, place_called
 from .meanings import key_meaning
 from .parts import PartReader, QuestionPart
+from .relations import read_relations
 from .tokens import Token, split_tokens
 from .when import When, take_time
 from .where import Where, take_location
@@ -47,7 +48,7 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
         text, when = take_time(text) if has_dates else (text, None)
         text, where = take_location(index, text, deadline, is_overridden=request.near is not None)
     read = PartReader(index, deadline).read(tokens if text == request.query else split_tokens(text)[0])
-    parts = [part for part in read.parts if not part.is_excluded]
+    parts = read_relations(index, [part for part in read.parts if not part.is_excluded])
     excluded = [part for part in read.parts if part.is_excluded]
     if len(read.parts) > MAX_KEYWORDS:
         raise InvalidRequest(f"query has {len(read.parts)} parts; the limit is {MAX_KEYWORDS}", "query")

@@ -88,12 +88,12 @@ def _scan_slice(words: Strings, posting_offsets: Array, wanted: bytes, table: Ar
             scan.best, scan.best_edits, scan.best_count = number, edits, count
 
 
-def closest_word(index: Index, keyword: str, deadline: Deadline) -> str | None:
+def closest_word(index: Index, keyword: str, deadline: Deadline, two_edits_from: int = 6) -> str | None:
     wanted = keyword.removesuffix("*").encode()
     if not _SHORTEST <= len(wanted) <= _LONGEST:
         return None
     # One edit is far quicker to rule out than two, and is the usual case.
-    for most_edits in (1,) if len(keyword) < 6 else (1, 2):
+    for most_edits in (1,) if len(keyword) < two_edits_from else (1, 2):
         table = np.add.outer(np.arange(len(wanted) + most_edits + 2), np.arange(len(wanted) + 1))
         state = np.array([_Scan(next_word=0, best=-1, best_edits=most_edits, best_count=0)], _SCAN)
         while state[0]["next_word"] < len(index.words):

@@ -58,7 +58,17 @@ class TreePlan:
     alternatives: int
 
 
-Plan = PlacePlan | TreePlan
+@dataclass(frozen=True, kw_only=True)
+class RootPlan:
+    """Over weighted links, with any vertex for a root. Any one shard can answer it alone."""
+
+    parts: tuple[Part, ...]
+    # So many of the parts are the question's own. One more may stand for its leading kind.
+    word_parts: int
+    filters: tuple[Filter, ...] = ()
+
+
+Plan = PlacePlan | TreePlan | RootPlan
 
 
 class FollowUp(NamedTuple):

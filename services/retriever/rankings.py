@@ -95,21 +95,33 @@ MISSING_COST = 14
 OTHER_KIND_COST = 8
 
 
-class Closeness(NamedTuple):
-    """The ranking of `ask`: twice the total cost, plus the logarithm of the distance.
+@inline
+def total_cost(costs: Array, parts: int) -> float:
+    """Infinite unless one of the question's parts matches. A part after those stands for its leading kind."""
+    total, matches_any = 0.0, parts == 0
+    for part in range(len(costs)):
+        if costs[part] < math.inf:
+            total, matches_any = total + costs[part], matches_any or part < parts
+        else:
+            total += MISSING_COST if part < parts else OTHER_KIND_COST
+    return total if matches_any else math.inf
 
-    A part after the question's own stands for its leading kind. Some part of the question must match.
-    """
+
+class Closeness(NamedTuple):
+    """`ask` with a location: twice the total cost, plus the logarithm of the distance."""
 
     parts: int
     # It keeps a place at the query point from winning for that alone.
     scale_km: float
 
     def order_key(self, costs: Array, distance_km: float) -> float:
-        total, matches_any = 0.0, self.parts == 0
-        for part in range(len(costs)):
-            if costs[part] < math.inf:
-                total, matches_any = total + costs[part], matches_any or part < self.parts
-            else:
-                total += MISSING_COST if part < self.parts else OTHER_KIND_COST
-        return 2.0 * total + math.log2(self.scale_km + distance_km) if matches_any else math.inf
+        return 2.0 * total_cost(costs, self.parts) + math.log2(self.scale_km + distance_km)
+
+
+class TotalCost(NamedTuple):
+    """`ask` with no location."""
+
+    parts: int
+
+    def order_key(self, costs: Array, distance_km: float) -> float:
+        return total_cost(costs, self.parts)

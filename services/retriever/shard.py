@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from ..index.arrays import SpatialTree
 from ..index.grades import LINK_COST, MAX_COST
 from ..index.index import Index
 from .fields.cache import FieldCache, LevelStore
@@ -26,18 +27,21 @@ class Shard:
     @cached_property
     def by_costs(self) -> Space:
         """Links that go both ways reach nearly everything, so a shard has only its region for itself."""
-        index, number, cache = self._arguments
-        (offsets, neighbours, costs), tree, located = (
-            index.ask.links,
-            index.ask_trees[number],
-            index.ask.located,
+        index, number, _ = self._arguments
+        tree, located = index.ask_trees[number], index.ask.located
+        return self._weighted(
+            f"{number}:weighted", Region(tree, len(tree.vectors), located.vertices, located.rows)
         )
-        return Space(
-            f"{index.id}:{number}:weighted",
-            index,
-            index.whole,
-            Network(offsets, neighbours, offsets, neighbours, costs, LINK_COST),
-            Region(tree, len(tree.vectors), located.vertices, located.rows),
-            MAX_COST,
-            cache,
-        )
+
+    @cached_property
+    def everywhere(self) -> Space:
+        """Every vertex is a root, and there is no tree."""
+        index = self._arguments[0]
+        no_tree = SpatialTree(index.whole.tree.first_place, *(array[:0] for array in index.whole.tree[1:]))
+        return self._weighted("everywhere", Region(no_tree, len(index.iris)))
+
+    def _weighted(self, name: str, region: Region) -> Space:
+        index, _, cache = self._arguments
+        offsets, neighbours, costs = index.ask.links
+        network = Network(offsets, neighbours, offsets, neighbours, costs, LINK_COST)
+        return Space(f"{index.id}:{name}", index, index.whole, network, region, MAX_COST, cache)

@@ -32,7 +32,7 @@ class Space:
     ) -> None:
         """`name` tells this space from all others that share `cache` or `store`."""
         self.name, self.index, self.graph, self.cache = name, index, graph, cache
-        self.network, self.region = network, region
+        self.network, self.region, self.max_cost = network, region, max_cost
         self.vertex_count = vertex_count = len(network.forward_offsets) - 1
         self.entry_count = region.root_count + len(region.tree.boxes)
         marks = ZeroedPool(vertex_count + self.entry_count, np.uint8, _SPARE_ARRAYS)

@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Match(_message.Message):
-    __slots__ = ("keyword", "hops", "path", "predicates", "labels", "backward", "date", "literal", "literal_predicate", "predicate_labels", "fact", "cost", "undated")
+    __slots__ = ("keyword", "hops", "path", "predicates", "labels", "backward", "date", "literal", "literal_predicate", "predicate_labels", "fact", "cost", "undated", "kinds")
     KEYWORD_FIELD_NUMBER: _ClassVar[int]
     HOPS_FIELD_NUMBER: _ClassVar[int]
     PATH_FIELD_NUMBER: _ClassVar[int]
@@ -21,6 +21,7 @@ class Match(_message.Message):
     FACT_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     UNDATED_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
     keyword: str
     hops: int
     path: _containers.RepeatedScalarFieldContainer[str]
@@ -34,7 +35,8 @@ class Match(_message.Message):
     fact: str
     cost: int
     undated: bool
-    def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ..., predicate_labels: _Optional[_Iterable[str]] = ..., fact: _Optional[str] = ..., cost: _Optional[int] = ..., undated: _Optional[bool] = ...) -> None: ...
+    kinds: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ..., predicate_labels: _Optional[_Iterable[str]] = ..., fact: _Optional[str] = ..., cost: _Optional[int] = ..., undated: _Optional[bool] = ..., kinds: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score", "matches")
@@ -59,20 +61,22 @@ class Place(_message.Message):
     def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., looseness: _Optional[int] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
 
 class Connection(_message.Message):
-    __slots__ = ("rank", "iri", "label", "score", "matches", "omitted_paths")
+    __slots__ = ("rank", "iri", "label", "score", "matches", "omitted_paths", "kind")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
     MATCHES_FIELD_NUMBER: _ClassVar[int]
     OMITTED_PATHS_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
     score: float
     matches: _containers.RepeatedCompositeFieldContainer[Match]
     omitted_paths: int
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., omitted_paths: _Optional[int] = ...) -> None: ...
+    kind: str
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., omitted_paths: _Optional[int] = ..., kind: _Optional[str] = ...) -> None: ...
 
 class Example(_message.Message):
     __slots__ = ("values", "labels")
@@ -123,7 +127,7 @@ class Location(_message.Message):
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
 
 class Finding(_message.Message):
-    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at")
+    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
@@ -135,6 +139,7 @@ class Finding(_message.Message):
     MATCHES_FIELD_NUMBER: _ClassVar[int]
     MISSING_FIELD_NUMBER: _ClassVar[int]
     LOCATED_AT_FIELD_NUMBER: _ClassVar[int]
+    SPARQL_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
@@ -146,7 +151,8 @@ class Finding(_message.Message):
     matches: _containers.RepeatedCompositeFieldContainer[Match]
     missing: _containers.RepeatedScalarFieldContainer[str]
     located_at: Location
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+    sparql: str
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ...) -> None: ...
 
 class Reading(_message.Message):
     __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during")

@@ -14,6 +14,7 @@ _TIGHT_LIMITS = {
     "retriever.fields.field.COUNT_AT_ONCE": 4,
     "retriever.fields.field.BITMAP_FROM_MATCHES": 7,
     "retriever.places.cursor._FIRST_HEAP_ROWS": 1,
+    "retriever.roots.cursor._FIRST_SORTED": 2,
 }
 
 
@@ -32,6 +33,15 @@ def world(seed, tmp_path, monkeypatch):
     }
     placegraph.build_index(source, tmp_path / "idx", **options)
     with placegraph.open(tmp_path / "idx", cache_mb=rng.choice([0, 64])) as engine:
+        index = Index(tmp_path / "idx")
         yield SimpleNamespace(
-            facts=facts, rng=rng, costs=Costs(facts, Index(tmp_path / "idx")), engine=engine, source=source
+            facts=facts, rng=rng, costs=Costs(facts, index), index=index, engine=engine, source=source
         )
+
+
+@pytest.fixture(scope="session")
+def coffman(test_data, tmp_path_factory):
+    out = tmp_path_factory.mktemp("coffman") / "mondial.idx"
+    placegraph.build_index(test_data / "data/mondial-coffman", out)
+    with placegraph.open(out) as graph:
+        yield graph

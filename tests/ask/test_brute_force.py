@@ -104,3 +104,26 @@ def test_every_match_shows_a_true_fact_that_holds_the_words(world):
                 assert shown.split(" ", 2)[2].replace(" ", "") in map(str.lower, facts.classes[vertex])
             else:
                 assert any(word.removesuffix("s") in shown for word in match.keyword.split()), match
+
+
+@pytest.mark.parametrize("seed", range(300, 330))
+def test_trees_with_no_location_equal_brute_force(world):
+    for _ in range(10):
+        text, parts, excluded, options = random_question(world.costs, world.rng)
+        # Next to a name, a word for a link is read as that relation; test_relations.py has those.
+        if any(part.words in ("guard", "coral route") for part in parts):
+            continue
+        k = world.rng.choice([1, 3, 10, 200])
+        expected = world.costs.trees(parts, excluded, options, world.index.ask.names.prominence.tolist())[:k]
+        answer = world.engine.ask(text, k=k, **options)
+        assert [each.iri for each in answer] == [NAMESPACE + vertex for vertex, _, _ in expected], text
+        assert answer.summary.exact
+        for finding, (vertex, total, found) in zip(answer, expected, strict=True):
+            assert [(match.cost, match.path) for match in finding.matches] == [
+                (cost, [NAMESPACE + world.costs.vertex[step] for step in path])
+                for cost, path in found
+                if cost < math.inf
+            ]
+            assert finding.score == pytest.approx(8 / (8 + 2 * total))
+            position = world.facts.positions.get(world.costs.hosts.get(vertex), (None, None))
+            assert (finding.lat, finding.lon) == position

@@ -2,7 +2,7 @@
 
 import placegraph
 from placegraph.demo.world import write_world
-from tests.questions import mean_precision, read_questions
+from tests.questions import mean_precision, mean_reciprocal_rank, read_judged_queries, read_questions
 
 
 def test_precision_near_a_location(test_data, mondial, tmp_path):
@@ -16,3 +16,7 @@ def test_precision_near_a_location(test_data, mondial, tmp_path):
         return [each.iri for each in graphs[question["data"]].ask(question["text"], near=question["near"])]
 
     assert mean_precision(ask, read_questions(test_data)) >= 0.97
+
+
+def test_reciprocal_rank_with_no_location(test_data, coffman):
+    assert mean_reciprocal_rank(coffman.ask, read_judged_queries(test_data)) >= 0.9

@@ -171,7 +171,7 @@ def test_things_at_an_address_are_the_results(graph):
 
 def test_a_typo_is_corrected_at_a_cost_and_a_stray_word_is_missing(graph):
     answer = graph.ask("islnads in the Ambre Sea xyzzy", near=HERE)
-    assert answer.summary.reading.corrections == {"islnads": "island", "Ambre": "amber"}
+    assert answer.summary.reading.corrections == {"islnads": "islands", "Ambre": "amber"}
     assert (answer.summary.reading.parts, answer.summary.unknown_keywords) == (
         ["island", "amber Sea", "xyzzy"],
         ["xyzzy"],

@@ -104,7 +104,8 @@ class Costs:
             price = min(15, 2 + int(math.log2(fan_out[start, way])))
             prices[start][self.number[end]] = min(price, prices[start].get(self.number[end], price))
         self.links = {
-            n: sorted((price, end) for end, price in prices[v].items()) for v, n in self.number.items()
+            n: sorted((price, end) for end, price in prices[v].items() if end != n)
+            for v, n in self.number.items()
         }
         uses = Counter(p for literals in facts.literals.values() for p, _ in literals)
         values = Counter(p for p, _ in set().union(*facts.literals.values()))
@@ -236,6 +237,19 @@ class Costs:
                 )
                 ranked.append(Expected(key, km(vertex), length, self.number[vertex], vertex, total, found))
         return sorted(ranked), scale
+
+    def trees(self, parts, excluded, options, prominence):
+        """The answers to a question with no location, in order: each a root, its total, and its paths."""
+        is_filtered, ranked = bool({"types", "where"} & options.keys()), []
+        for vertex, total, found in self.costed(self.everything, parts, excluded, options):
+            number, paths = self.number[vertex], [path for cost, path in found if cost < math.inf]
+            if is_filtered or (number,) in paths or len({path[1] for path in paths}) > 1:
+                weight = (1 + len(self.links[number])) * math.sqrt(prominence[number])
+                ranked.append((total, -weight, number, vertex, found, frozenset([number]).union(*paths)))
+        first_of_each = {}
+        for total, _, _, vertex, found, vertices in sorted(ranked):
+            first_of_each.setdefault(vertices, (vertex, total, found))
+        return list(first_of_each.values())
 
 
 def random_question(costs, rng):

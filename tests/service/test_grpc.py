@@ -47,6 +47,7 @@ def test_questions(remote, local):
             "near": (rng.uniform(-25, 25), rng.uniform(-5, 5)),
             **rng.choice([{}, {"at": "1850"}, {"box": (-9, 170, 9, 1)}, {"within_km": 300, "k": 40}]),
         }
+        options = rng.choice([options, options, {"sparql": True, "k": 25}])
         text = rng.choice(["{} {}", "{}s -{}", '"{} {}"', "{} xyzzy {}e"]).format(
             *rng.sample([*WORDS, "crown"], 2)
         )

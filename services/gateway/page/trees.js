@@ -12,7 +12,8 @@ export function tree(matches) {
       key += JSON.stringify([predicate, iri]);
       if (!branches.has(key)) {
         const arrow = step ? element("small", {}, match.backward[step - 1] ? `← ${predicate} ` : `${predicate} → `) : "";
-        const made = { line: element("div", {}, arrow, entityName(match.labels[step], iri)), below: element("ul") };
+        const kind = match.kinds[step] ? element("small", {}, ` ${match.kinds[step]}`) : "";
+        const made = { line: element("div", {}, arrow, entityName(match.labels[step], iri), kind), below: element("ul") };
         branch.below.append(element("li", {}, made.line, made.below));
         branches.set(key, made);
       }

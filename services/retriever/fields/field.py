@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.deadline import Deadline
+from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import read_only
 from ...native.jit import Array
@@ -99,9 +99,7 @@ class CostField(ABC):
     def grow(self, deadline: Deadline, work: Work) -> None:
         """Take one step: mark the matches, count the frontier's edges, or follow them."""
         frontier = self.frontier
-        while not self._lock.acquire(timeout=0.02):
-            deadline.check()
-        try:
+        with held(self._lock, deadline):
             if self.frontier is not frontier or frontier.is_final:
                 return
             if not frontier.has_marks:
@@ -110,8 +108,6 @@ class CostField(ABC):
                 self._count()
             else:
                 self._expand(deadline, work)
-        finally:
-            self._lock.release()
 
     def _take_marks(self) -> None:
         self._marks = self._ground.pool.take()

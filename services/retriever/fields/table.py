@@ -86,6 +86,22 @@ class FieldTable:
                     self._grow(field, deadline, work)
                 self.views[row] = self._view(row)
 
+    def stored_fields(self, part: int) -> list[tuple[int, CostField]]:
+        """A part's fields without dates, each with its row."""
+        return [
+            (row, each.field)
+            for row, each in enumerate(self._rows)
+            if each.part == part and isinstance(each.field, CostField)
+        ]
+
+    @property
+    def required_fields(self) -> list[CostField]:
+        return [field for field, excludes in self._filters if not excludes]
+
+    def grow(self, row: int, deadline: Deadline, work: Work) -> None:
+        self._grow(self._rows[row].field, deadline, work)
+        self.views[row] = self._view(row)
+
     def remember_forward_work(self) -> None:
         """A cached field keeps the charge that it has run up, so that popular words get larger fields."""
         for row, price, budget in zip(self._rows, self._prices, self.views["budget"].tolist(), strict=True):

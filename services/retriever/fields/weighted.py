@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.deadline import Deadline
+from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, inline, kernel, wide
@@ -19,6 +19,7 @@ from .field import CostField, Frontier
 from .marks import FAR_AHEAD, UNKNOWN_COST, cost_in, count_edges, link_mark, mark_root, match_mark
 
 _LOOKAHEAD = 8
+_SAMPLED_GRADES = 256
 _NO_GRADES = read_only(np.empty(0, np.uint8))
 
 
@@ -99,7 +100,51 @@ def _expand(
     return cursor, size
 
 
+@kernel
+def _list_roots(tree_marks: Array, marked: Array, cost: int, roots: Array) -> int:
+    size = 0
+    for position in range(len(marked)):
+        if position + FAR_AHEAD < len(marked):
+            prefetch(tree_marks, marked[position + FAR_AHEAD])
+        roots[size] = marked[position]
+        size += cost_in(tree_marks[marked[position]]) == cost
+    return size
+
+
 class WeightedField(CostField):
+    def knows_roots(self, cost: int) -> bool:
+        """Whether every root of this cost is known. This and the next two need every vertex to be a root."""
+        frontier = self.frontier
+        return frontier.is_final or cost < frontier.cost + self._ground.network.least_cost
+
+    def count_roots(self, cost: int) -> float:
+        """About how many roots have this cost, plus the work of finding them."""
+        if self.frontier.has_marks:
+            return float(self._buckets.sizes[cost]) + self._size / 32
+        if cost < self.frontier.cost:
+            return 0
+        stride = len(self.matches.vertices) // _SAMPLED_GRADES + 1
+        return (
+            stride * float(np.count_nonzero(self._costs_of_matches(stride) == cost))
+            + len(self.matches.vertices) / 128
+        )
+
+    def roots_costing(self, cost: int, deadline: Deadline) -> Array:
+        with held(self._lock, deadline):
+            if self.frontier.has_marks:
+                roots = np.empty(self._size + 1, np.int32)
+                return roots[: _list_roots(self._buckets.tree_marks, self._marked[: self._size], cost, roots)]
+            found: Array = self.matches.vertices[
+                self._costs_of_matches(1) == cost if cost >= self.frontier.cost else []
+            ]
+            return found
+
+    def _costs_of_matches(self, stride: int) -> Array:
+        vertices, grades = self.matches.vertices[::stride], self.matches.grades
+        grades = np.zeros(len(vertices), np.uint8) if grades is None else grades[::stride]
+        costs: Array = np.maximum(grades, self.matches.least_grade) + np.uint8(self.matches.cost)
+        return costs
+
     def trusted_cost(self, frontier: Frontier) -> int:
         return self._ground.max_cost
 

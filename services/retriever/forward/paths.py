@@ -1,5 +1,7 @@
 """The path that an answer shows. It depends on the graph alone, not on how far any cost field has grown."""
 
+import math
+
 from ...native.jit import Array, inline, kernel, wide
 from ...native.table import ABSENT
 from ..fields.dated import latest_label
@@ -61,17 +63,20 @@ def _judge(network: Network, views: Array, part: int, vertex: int, budget: int) 
 
 
 @kernel
-def trace_path(
+def _trace_path(
     network: Network, views: Array, scratch: Scratch, part: int, root: int, cost: int, path: Array
-) -> None:
+) -> int:
     """Over weighted links, write the first path of exactly this cost, which must be the root's least.
 
     The search is depth first, in the order in which links are stored, and ends at the first match it can.
+    Returns the links read.
     """
     budgets, links, depth, failures = scratch.costs, scratch.next_links, 0, 0
     path[0], budgets[0], links[0] = root, cost, network.forward_offsets[root]
     is_match = _judge(network, views, part, root, cost)[0]
+    links_read = 0
     while not is_match:
+        links_read += 1
         vertex, link, budget = path[depth], wide(links[depth]), wide(budgets[depth])
         price = budget + 1
         if link < network.forward_offsets[vertex + 1]:
@@ -95,3 +100,18 @@ def trace_path(
         path[step] = NO_VERTEX
     for position in range(failures):
         scratch.failed[scratch.queue[position]] = 0
+    return links_read
+
+
+@kernel
+def trace_paths_of(
+    network: Network, views: Array, scratch: Scratch, root: int, costs: Array, paths: Array
+) -> int:
+    """A path for each part that is within reach. Returns the links read."""
+    links_read = 0
+    for part in range(len(costs)):
+        if costs[part] < math.inf:
+            links_read += _trace_path(network, views, scratch, part, root, int(costs[part]), paths[part])
+        else:
+            paths[part].fill(NO_VERTEX)
+    return links_read

@@ -12,7 +12,7 @@ from ...model.deadline import Deadline
 from ...native.arrays import gather_rows, is_among, lower_bound, read_only
 from ...native.jit import Array, kernel
 from .base import Matches, MatchSet
-from .sources import Exceptional, FrequentWord, Holding, Named, OfKind, PointedTo, Source, frequent_row
+from .sources import Exceptional, FrequentWord, Holding, Named, OfKind, Source, frequent_row
 
 UNDATED_COST = 3
 _FARTHEST_DATE_COST = 5
@@ -84,7 +84,7 @@ class Joined(NamedTuple):
 
 
 def is_by_name(source: Source, grades: Array) -> Array:
-    is_whole_name = isinstance(source, PointedTo) or (isinstance(source, Named) and source.is_name)
+    is_whole_name = isinstance(source, Named) and source.is_name
     by_name: Array = (grades == NAME_PART) | is_whole_name
     return by_name
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...index.arrays import Adjacency, Lists
-from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, Role, Use, predicate_grade
+from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, SAYS_NO, Role, Use, predicate_grade
 from ...index.index import Index
 from ...index.names import Entries
 from ...index.postings import bitmap_of, vertices_of
@@ -179,17 +179,31 @@ class Related(NamedTuple):
         return grades
 
 
-class PointedTo(NamedTuple):
-    """Those of some name that any of some predicates point to."""
+class RelatedTo(NamedTuple):
+    """What some predicates lead to from the things of some name: their objects, or else their subjects.
 
-    named: Named
-    relations: tuple[Related, ...]
+    For a predicate of literals it is the things themselves.
+    """
+
+    names: tuple[Named, ...]
+    predicates: tuple[int, ...]
     cost: int
+    subjects_first: bool = False
+
+    def named(self, index: Index) -> Array:
+        return np.concatenate([each.graded(index)[0] for each in self.names])
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        vertices, grades = self.named.graded(index)
-        kept = np.any([each.grades_of(index, vertices) == RELATION for each in self.relations], axis=0)
-        return vertices[kept], grades[kept]
+        catalog, named = index.catalog, self.named(index)
+        rows, owners = gather_rows(catalog.literals.offsets, named)
+        is_value = np.isin(catalog.literals.predicates[rows], self.predicates)
+        found = named[owners[is_value & (index.ask.grades.of_literals[rows] & SAYS_NO == 0)]]
+        for edges in (catalog.outgoing, catalog.incoming)[:: -1 if self.subjects_first else 1]:
+            rows = gather_rows(edges.offsets, named)[0]
+            found = np.append(found, edges.neighbours[rows[np.isin(edges.predicates[rows], self.predicates)]])
+            if len(found):
+                break
+        return _all_of_grade(found, 0)
 
 
 class AnythingDated(NamedTuple):

@@ -14,8 +14,9 @@ from ...native.jit import Array, kernel
 from ...native.ranking import Ranking, order_key
 from ..candidates import UNRESOLVED, Batch, Bound, Candidates, roots_in
 from ..fields.table import FieldTable
-from ..forward.paths import trace_path
-from ..network import NO_VERTEX, Network
+from ..forward.paths import trace_paths_of
+from ..forward.resolve import new_findings
+from ..network import Network
 from ..plans import Part, PlacePlan
 from ..pool import Scratch
 from ..space import Space
@@ -23,7 +24,6 @@ from ..trees.options import OptionFinder
 from ..trees.targets import KeywordCosts
 from . import walk
 from .bounds import nearest_km
-from .resolve import new_findings
 from .walk import PROGRESS, Query, Walk
 
 _FIRST_HEAP_ROWS, _FIRST_RESOLVED_ROWS = 2_048, 128
@@ -53,11 +53,7 @@ def trace_paths(
 ) -> None:
     """Over weighted links a path takes a search of its own, so only those of final roots are found."""
     for row in range(len(roots)):
-        for part in range(costs.shape[1]):
-            if costs[row, part] < math.inf:
-                trace_path(network, views, scratch, part, roots[row], int(costs[row, part]), paths[row, part])
-            else:
-                paths[row, part].fill(NO_VERTEX)
+        trace_paths_of(network, views, scratch, roots[row], costs[row], paths[row])
 
 
 class PlaceCursor:

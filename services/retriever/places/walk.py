@@ -15,10 +15,10 @@ from ...native.ranking import Ranking, order_key
 from ..candidates import UNRESOLVED, tie_of
 from ..fields.views import BITMAP, Fields, is_growth_due
 from ..filters import Box, may_overlap
+from ..forward.resolve import Findings, resolve, write_hop_paths
 from ..network import SLICE_EDGES, Network, Region, is_weighted, vertex_at
 from ..pool import Scratch
 from .bounds import bound_costs, corners_of, distance_to, passes_filters
-from .resolve import Findings, resolve, write_hop_paths
 from .strategies import Strategy
 
 # Why `advance` returned.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...index.postings import frequencies_of
-from ...model.deadline import Deadline
+from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import distinct, read_only, with_room
 from ...native.jit import Array, inline, kernel, record_type, wide
@@ -148,13 +148,9 @@ class RootList:
 
     def grow(self, deadline: Deadline, work: Work) -> None:
         step = self.steps_done
-        while not self._lock.acquire(timeout=0.02):
-            deadline.check()
-        try:
+        with held(self._lock, deadline):
             if step == self.steps_done and not self.is_complete:
                 self._take_step(step, deadline, work)
-        finally:
-            self._lock.release()
 
     def _take_step(self, step: int, deadline: Deadline, work: Work) -> None:
         group, level = self._steps[step].tolist()

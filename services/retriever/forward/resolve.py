@@ -28,11 +28,11 @@ from ..fields.views import (
     trusted,
     vertex_mark,
 )
-from ..forward.levels import Level
-from ..forward.paths import finish_path, write_path
-from ..forward.search import search
 from ..network import NO_VERTEX, Network
 from ..pool import Scratch
+from .levels import Level
+from .paths import finish_path, write_path
+from .search import search
 
 # Starting a level costs about as much as this many links, and a level so small is never put off.
 _LEVEL_COST = 8
