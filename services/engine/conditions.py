@@ -31,6 +31,8 @@ def filters_for(index: Index, request: AskRequest, question: Question) -> tuple[
         )
     if unwanted := tuple(source for part in question.excluded for source in part.meaning.sources):
         filters.append(Filter(Unwanted(unwanted), excludes=True))
+    if landmarks := tuple(name for part in question.parts for name in part.landmarks):
+        filters.append(Filter(AnyOf(landmarks), excludes=True))
     return tuple(filters)
 
 

@@ -41,12 +41,13 @@ INSIDE = _words("in inside")
 CONTAINING = INSIDE | _words("on at along across throughout")
 # What follows one of these describes the results, and is not their kind.
 PREPOSITIONS = CONTAINING | _words(
-    "of by with from for to about beside between over under where which that who whose having"
+    "of by with from for to into onto through about beside between over under "
+    "where which that who whose having"
 )
 # The word after one of these, at the end of a clause, says how two things are related.
 BEING = _words("is are was were be been")
 # These may stand between a relation and a name.
-ATTACHING = ARTICLES | BEING | _words("of by to with from")
+ATTACHING = ARTICLES | BEING | _words("of by to into onto through with from")
 EXCLUDING = _words("without except excluding not")
 STOP_WORDS = (
     ARTICLES

@@ -6,6 +6,7 @@ from itertools import takewhile
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.spellings import spell
+from ..retriever.matches.sources import Named
 from . import english as en
 from .forms import TYPO_COST
 from .meanings import Meaning, key_meaning, longest_known_run, phrase_meaning, word_meaning
@@ -28,6 +29,8 @@ class QuestionPart:
     is_attached: bool = True
     # It names what the results are related to.
     is_related: bool = False
+    # The things that it relates the results to, which are no results themselves.
+    landmarks: tuple[Named, ...] = ()
 
     @property
     def is_elsewhere(self) -> bool:

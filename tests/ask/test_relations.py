@@ -14,6 +14,9 @@ LANDS = (
 :lima a :Town ; rdfs:label "Lima" ; wgs:lat -12.05 ; wgs:long -77.04 .
 :cusco a :Town ; rdfs:label "Cusco" ; wgs:lat -13.5 ; wgs:long -72 .
 :santiago a :Town ; rdfs:label "Santiago" .
+:amazon a :River ; rdfs:label "Amazon" ; :flowsInto :atlantic .
+:napo a :River ; :flowsInto :amazon .
+:coca a :River ; :flowsInto :napo .
 :peru_in a :Town ; rdfs:label "Peru" .
 """
 )
@@ -26,6 +29,7 @@ LANDS = (
         ("capital of Peru", "lima"),
         ("chile capital", "santiago"),
         ("countries bordering Peru", "chile"),
+        ("rivers flowing into the Amazon", "napo"),
         ("peru oman", "league"),
     ],
 )
