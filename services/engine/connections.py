@@ -10,8 +10,9 @@ from ..diversifier.distinct import DistinctSelector, Rules
 from ..index.postings import vertices_of
 from ..model.requests import ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
-from ..native.arrays import distinct
-from ..paths.finder import Paths, find_paths, templates_of
+from ..native.arrays import distinct, run_starts
+from ..paths import finder
+from ..paths.finder import PAD, Paths, find_paths
 from ..paths.scoring import Custom, Mean, Scorer, Specific, score_paths
 from ..paths.solutions import Solution, SolutionBuilder
 from ..retriever.candidates import Bound
@@ -84,25 +85,25 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
         paths = find_paths(
             catalog.incoming,
             catalog.literals,
+            len(context.index.predicates),
             context.terms,
             context.max_hops(request.max_hops),
+            finder.FEW_PATHS if callable(request.scoring) else finder.MAX_PATHS,
             context.deadline,
         )
-    summary.candidates, summary.exact = len(paths.literals), paths.exact
-    found = int(np.bitwise_or.reduce(paths.keyword_masks))
+    summary.candidates, summary.exact = len(paths), paths.exact
+    found = int(np.bitwise_or.reduce(paths.literal_masks))
     for bit, (keyword, terms) in enumerate(zip(request.keywords, context.terms, strict=True)):
         if terms and not found >> bit & 1:
             summary.notes.append(
                 f"No literal holds “{keyword}”, and paths end at literals. The tree methods also match names."
             )
-    if not len(paths.literals):
+    if not len(paths):
         return
     with context.stage("select"):
+        scorer = _scorer(context, request, paths)
         builder = SolutionBuilder(
-            paths.local_vertices,
-            templates_of(paths, catalog.literals),
-            _scorer(context, request, paths),
-            context.deadline,
+            paths.rows.vertices, len(context.index.iris), paths.rows.templates, scorer, context.deadline
         )
     describer = Describer(context.index, request.language)
     for rank, solution in enumerate(islice(builder.solutions(request.method), request.k), 1):
@@ -115,13 +116,15 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
 
 def _scorer(context: Context, request: ConnectRequest, paths: Paths) -> Scorer:
     scores, function = score_paths(paths, context.index.catalog.literals, context.terms), request.scoring
+    masks = paths.literal_masks[paths.rows.ends]
     if not callable(function):
-        return Specific(scores, paths.keyword_masks) if function == "specific" else Mean(scores)
-    columns = zip(scores.tolist(), paths.keyword_masks.tolist(), paths.hops.tolist(), strict=True)
+        return (Specific if function == "specific" else Mean)(scores, masks)
+    hop_counts = (paths.rows.vertices != PAD).sum(axis=1) - 1
+    columns = zip(scores.tolist(), masks.tolist(), hop_counts.tolist(), strict=True)
     described = [
         ScoredPath(score, frozenset(_keywords_in(request, mask)), hops) for score, mask, hops in columns
     ]
-    return Custom(len(described), lambda members: function([described[each] for each in members]))
+    return Custom(masks, lambda members: function([described[each] for each in members]))
 
 
 def _keywords_in(request: ConnectRequest, mask: int) -> list[str]:
@@ -138,15 +141,15 @@ def _describe_solution(
     shown = solution.paths
     if len(shown) > MAX_PATHS_SHOWN:
         # The best path of each keyword is always among those shown.
-        is_later = np.ones(len(shown), bool)
-        is_later[np.unique(paths.keyword_masks[shown], return_index=True)[1]] = False
-        shown = shown[np.sort(np.argsort(is_later, kind="stable")[:MAX_PATHS_SHOWN])]
+        masks = paths.literal_masks[paths.rows.ends[shown]]
+        changes = np.flatnonzero(run_starts(masks))
+        firsts = np.sort(changes[np.unique(masks[changes], return_index=True)[1]]).tolist()
+        shown = shown[sorted([*dict.fromkeys([*firsts, *range(MAX_PATHS_SHOWN)])][:MAX_PATHS_SHOWN])]
     matches: list[Match] = []
     for path in shown.tolist():
-        literal = paths.literals[path]
-        predicates = [each for each in paths.predicates[path, ::-1].tolist() if each >= 0]
-        vertices = paths.vertices[path, ::-1].tolist()
-        for keyword in _keywords_in(request, int(paths.keyword_masks[path])):
+        end, predicates = paths.rows.ends[path], paths.predicates_of(path)
+        literal, vertices = paths.literals[end], paths.rows.vertices[path, ::-1].tolist()
+        for keyword in _keywords_in(request, int(paths.literal_masks[end])):
             matches.append(match := describer.match(keyword, vertices, predicates))
             describer.add_literal(match, literal)
             describer.add_kinds(match, vertices)

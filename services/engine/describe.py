@@ -36,6 +36,7 @@ class Describer:
         )
         self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
+        self._kinds_by_vertex: dict[int, str] = {}
 
     def name(self, vertex: int) -> tuple[str, str]:
         """The IRI and the label."""
@@ -91,7 +92,11 @@ class Describer:
         return list(zip(predicates[rows].tolist(), targets[rows].tolist(), strict=True))
 
     def add_kinds(self, match: Match, path: list[int]) -> None:
-        match.kinds = [self.kind_of(vertex) for vertex in path if vertex != NO_VERTEX]
+        for vertex in path:
+            if vertex != NO_VERTEX:
+                if vertex not in self._kinds_by_vertex:
+                    self._kinds_by_vertex[vertex] = self.kind_of(vertex)
+                match.kinds.append(self._kinds_by_vertex[vertex])
 
     def literals_holding(self, vertex: int, word: int) -> list[int]:
         start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]

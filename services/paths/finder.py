@@ -2,109 +2,210 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..index.arrays import Adjacency, Literals
 from ..index.postings import literals_of, owners_of
 from ..model.deadline import Deadline
-from ..native.arrays import gather_rows
-from ..native.jit import Array
-from ..native.table import renumber
+from ..native.arrays import distinct, with_room
+from ..native.jit import Array, inline, kernel, record_type, wide
+from ..native.table import find_slot, new_table, table_with_room
 
-# Shared evenly among the keywords. Past it, paths start sooner than they should, and the answer is inexact.
-MAX_PATHS = 12_000
+# Past it, paths start sooner than they should, and the answer is inexact.
+MAX_PATHS = 5_000_000
+# An answer that is inexact anyway is not worth more than this, nor is one that calls Python for each path.
+FEW_PATHS = 12_000
 PAD = -1
+_SLICE_PATHS = 1 << 20
+_NO_TEMPLATE = 0
+
+
+class Rows(NamedTuple):
+    """A row for each path."""
+
+    # From the literal's owner back to the path's start, and padded.
+    vertices: Array
+    # The literal that it ends at, as a row of `Paths.literals`.
+    ends: Array
+    templates: Array
+
+
+class _Templates(NamedTuple):
+    """A template is a sequence of predicates. Its key holds the template it extends, and its last one."""
+
+    numbers: Array
+    keys: Array
+
+
+class _Growth(NamedTuple):
+    next_head: int
+    paths: int
+    templates: int
+
+
+_GROWTH = record_type(_Growth)
 
 
 @dataclass
 class Paths:
-    """A row each. Paths are stored from the literal's owner back to their start, and padded."""
-
     literals: Array
-    # A bit for each keyword that the literal holds.
-    keyword_masks: Array
-    vertices: Array
-    predicates: Array
+    # For each literal, a bit for each keyword that it holds.
+    literal_masks: Array
+    rows: Rows
+    template_keys: Array
     exact: bool
 
-    @cached_property
-    def local_vertices(self) -> Array:
-        """`vertices`, renumbered from 0."""
-        return renumber(self.vertices.astype(np.int64))
+    def __len__(self) -> int:
+        return len(self.rows.ends)
 
-    @cached_property
-    def hops(self) -> Array:
-        hops: Array = (self.vertices != PAD).sum(axis=1) - 1
-        return hops
+    def predicates_of(self, path: int) -> list[int]:
+        """Those of its links, from its start."""
+        template, predicates = int(self.rows.templates[path]), []
+        while template != _NO_TEMPLATE:
+            template, predicate = divmod(int(self.template_keys[template]), 1 << 32)
+            predicates.append(predicate)
+        return predicates[:-1]
+
+
+@inline
+def _template_after(templates: _Templates, growth: _Growth, template: int, predicate: int) -> int:
+    key = template << 32 | predicate
+    slot = templates.numbers[find_slot(templates.numbers, key)]
+    if slot.key_plus_one == 0:
+        slot.key_plus_one, slot.value, templates.keys[growth.templates] = key + 1, growth.templates, key
+        growth.templates += 1  # type: ignore[misc]
+    return int(slot.value)
+
+
+@kernel
+def _start_templates(templates: _Templates, state: Array, predicates: Array, numbers: Array) -> None:
+    for row in range(len(predicates)):
+        numbers[row] = _template_after(templates, state[0], _NO_TEMPLATE, wide(predicates[row]))
+
+
+@kernel
+def _extend(
+    incoming: Adjacency, rows: Rows, hops: int, heads: Array, templates: _Templates, room: int, state: Array
+) -> None:
+    """Add a link to the paths in `heads`, for one slice or until there are `room` more templates.
+
+    A path's first extension takes its row, and the others new ones.
+    """
+    growth, vertices = state[0], rows.vertices
+    size, pause_at, full_at = growth.paths, growth.paths + _SLICE_PATHS, growth.templates + room
+    while growth.next_head < len(heads) and size < pause_at and growth.templates < full_at:
+        path = target = wide(heads[growth.next_head])
+        head, template = vertices[path, hops], wide(rows.templates[path])
+        predicate = longer = -1
+        for edge in range(incoming.offsets[head], incoming.offsets[head + 1]):
+            source, closes_cycle = incoming.neighbours[edge], False
+            for step in range(hops + 1):
+                vertices[size, step] = vertices[path, step]
+                closes_cycle |= vertices[path, step] == source
+            if not closes_cycle:
+                if incoming.predicates[edge] != predicate:
+                    predicate = wide(incoming.predicates[edge])
+                    longer = _template_after(templates, growth, template, predicate)
+                vertices[target, hops + 1] = source
+                rows.ends[target], rows.templates[target] = rows.ends[path], longer
+                size += target == size
+                target = size
+        growth.next_head += 1
+    growth.paths = size
+
+
+class _Finder:
+    def __init__(self, incoming: Adjacency, predicate_count: int, deadline: Deadline) -> None:
+        self._incoming, self._predicate_count, self._deadline = incoming, predicate_count, deadline
+        self._templates = _Templates(new_table(0), np.empty(0, np.int64))
+        self._state = np.array([_Growth(next_head=0, paths=0, templates=_NO_TEMPLATE + 1)], _GROWTH)
+        self.exact = True
+
+    @property
+    def template_keys(self) -> Array:
+        return self._templates.keys
+
+    def start(self, owners: Array, predicates: Array, max_hops: int) -> Rows:
+        count = len(owners)
+        rows = Rows(
+            np.full((count, max_hops + 1), PAD, np.int32),
+            np.arange(count, dtype=np.int32),
+            np.empty(count, np.int32),
+        )
+        rows.vertices[:, 0] = owners
+        self._make_room()
+        _start_templates(self._templates, self._state, predicates, rows.templates)
+        return rows
+
+    def extended(self, rows: Rows, hops: int, max_paths: int) -> Rows:
+        """With one more link on each path of so many hops that can take one."""
+        offsets, count, growth = self._incoming.offsets, len(rows.ends), self._state[0]
+        heads = np.flatnonzero(rows.vertices[:, hops] != PAD)
+        starts = rows.vertices[heads, hops]
+        added = np.maximum(offsets[starts + 1] - offsets[starts] - 1, 0)
+        if count + added.sum() > (max_paths if self.exact else FEW_PATHS):
+            # Hubs are the ones left as they are.
+            by_degree = np.argsort(added, kind="stable")
+            kept = np.sort(by_degree[np.cumsum(added[by_degree]) <= max(FEW_PATHS - count, 0)])
+            heads, added, self.exact = heads[kept], added[kept], False
+        # The kernel writes a row before it knows whether to keep it.
+        size = count + int(added.sum()) + 1
+        longer = Rows(
+            np.full((size, rows.vertices.shape[1]), PAD, np.int32),
+            np.empty(size, np.int32),
+            np.empty(size, np.int32),
+        )
+        for column, earlier in zip(longer, rows, strict=True):
+            column[:count] = earlier
+        growth["next_head"], growth["paths"] = 0, count
+        while growth["next_head"] < len(heads):
+            self._deadline.check()
+            room = self._make_room()
+            _extend(self._incoming, longer, hops, heads, self._templates, room, self._state)
+        return Rows(*(column[: growth["paths"]] for column in longer))
+
+    def _make_room(self) -> int:
+        """Returns how many templates may be added, before one more path adds one for each predicate."""
+        count = int(self._state[0]["templates"])
+        size = 2 * count + self._predicate_count
+        numbers, keys = self._templates
+        self._templates = _Templates(table_with_room(numbers, size), with_room(keys, size))
+        return count
 
 
 def find_paths(
-    incoming: Adjacency, literals: Literals, keywords: Sequence[range], max_hops: int, deadline: Deadline
+    incoming: Adjacency,
+    literals: Literals,
+    predicate_count: int,
+    keywords: Sequence[range],
+    max_hops: int,
+    max_paths: int,
+    deadline: Deadline,
 ) -> Paths:
+    """Every path to a matching literal that cannot be made longer."""
     matches = [literals_of(literals, terms) for terms in keywords]
-    budget, exact = MAX_PATHS // len(keywords), True
-    taken = np.empty(0, np.int32)
-    parts = []
-    for rows in matches:
-        rows = np.setdiff1d(rows, taken, assume_unique=True)
-        if len(rows) > budget // 2:
-            # Short literals score best.
-            lengths = literals.texts.offsets[rows + 1] - literals.texts.offsets[rows]
-            rows, exact = np.sort(rows[np.argsort(lengths, kind="stable")[: budget // 2]]), False
-        taken = np.concatenate([taken, rows])
-        seeds, vertices, predicates, is_whole = _extend(
-            incoming, owners_of(literals, rows), max_hops, budget, deadline
-        )
-        masks = sum(_contains(each, rows).astype(np.int64) << bit for bit, each in enumerate(matches))
-        parts.append((rows[seeds], np.asarray(masks)[seeds], vertices, predicates))
-        exact &= is_whole
-    rows, masks, vertices, predicates = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Paths(rows, masks, vertices, predicates, exact)
+    finder = _Finder(incoming, predicate_count, deadline)
+    finder.exact = sum(map(len, matches)) <= max_paths
+    most = max_paths if finder.exact else FEW_PATHS // 2 // len(keywords)
+    ends = distinct(np.concatenate([_shortest(literals, each, most) for each in matches]))
+    masks = sum(_contains(each, ends).astype(np.int32) << bit for bit, each in enumerate(matches))
+    rows = finder.start(owners_of(literals, ends), literals.predicates[ends], max_hops)
+    for hops in range(max_hops):
+        rows = finder.extended(rows, hops, max_paths)
+    return Paths(ends, np.asarray(masks), rows, finder.template_keys, finder.exact)
+
+
+def _shortest(literals: Literals, rows: Array, count: int) -> Array:
+    """Short literals score best."""
+    if len(rows) <= count:
+        return rows
+    lengths = literals.texts.offsets[rows + 1] - literals.texts.offsets[rows]
+    kept: Array = rows[np.argsort(lengths, kind="stable")[:count]]
+    return kept
 
 
 def _contains(ascending: Array, wanted: Array) -> Array:
     found: Array = ascending.searchsorted(wanted, side="right") > ascending.searchsorted(wanted)
     return found
-
-
-def _extend(
-    incoming: Adjacency, owners: Array, max_hops: int, budget: int, deadline: Deadline
-) -> tuple[Array, Array, Array, bool]:
-    """Every path into `owners` that cannot be made longer: its seed, vertices and predicates."""
-    seeds = np.arange(len(owners))
-    vertices, predicates = (
-        np.full((len(owners), max_hops + 1), PAD, np.int32),
-        np.full((len(owners), max_hops), PAD, np.int32),
-    )
-    vertices[:, 0] = owners
-    finished, total, is_whole = [], len(owners), True
-    for hops in range(max_hops):
-        deadline.check()
-        heads = vertices[:, hops]
-        degrees = incoming.offsets[heads + 1] - incoming.offsets[heads]
-        # When not all fit, hubs are the ones left as they are.
-        by_degree = np.argsort(degrees, kind="stable")
-        growing = np.sort(by_degree[np.cumsum(np.maximum(degrees[by_degree] - 1, 0)) <= budget - total])
-        is_whole &= len(growing) == len(heads)
-        edges, parents = gather_rows(incoming.offsets, heads[growing])
-        parents = growing[parents]
-        is_open = (vertices[parents, : hops + 1] != incoming.neighbours[edges, None]).all(axis=1)
-        edges, parents = edges[is_open], parents[is_open]
-        stays = np.bincount(parents, minlength=len(heads)) == 0
-        finished.append((seeds[stays], vertices[stays], predicates[stays]))
-        total += len(parents) - int((~stays).sum())
-        seeds, vertices, predicates = seeds[parents], vertices[parents], predicates[parents]
-        vertices[:, hops + 1], predicates[:, hops] = incoming.neighbours[edges], incoming.predicates[edges]
-    finished.append((seeds, vertices, predicates))
-    seeds, vertices, predicates = (np.concatenate(column) for column in zip(*finished, strict=True))
-    return seeds, vertices, predicates, is_whole
-
-
-def templates_of(paths: Paths, literals: Literals) -> Array:
-    """A number for each distinct sequence of predicates."""
-    templates = np.zeros(len(paths.literals), np.int64)
-    for column in (literals.predicates[paths.literals], *paths.predicates.T):
-        templates = renumber(templates << 32 | (column + 1))
-    return templates

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..index.arrays import Literals
 from ..model.errors import InvalidRequest
-from ..native.jit import Array
-from .finder import PAD, Paths
+from ..native.jit import Array, kernel, wide
+from .finder import PAD, Paths, Rows
 
 _LENGTH_SLOPE = 0.2
 
@@ -25,37 +25,59 @@ def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> 
         literals.by_word.offsets[terms.stop] - literals.by_word.offsets[terms.start] for terms in keywords
     ]
     rarities = [math.log(1 + literal_count / count) if count else 0.0 for count in holders]
-    weights = sum(rarity * (paths.keyword_masks >> bit & 1) for bit, rarity in enumerate(rarities))
+    weights = sum(rarity * (paths.literal_masks >> bit & 1) for bit, rarity in enumerate(rarities))
     relative_lengths = (offsets[paths.literals + 1] - offsets[paths.literals]) * literal_count / offsets[-1]
     pivots = 1 - _LENGTH_SLOPE + _LENGTH_SLOPE * relative_lengths
-    scores: Array = (
-        weights / sum(rarities) / pivots / (1 + paths.hops) * (_keywords_met(paths) / len(keywords)) ** 2
-    )
+    masks, scores = np.zeros(len(literals.offsets), np.int32), np.empty(len(paths))
+    _mark_keywords(paths.rows, paths.literal_masks, masks)
+    _score(paths.rows, weights / sum(rarities) / pivots, np.bitwise_count(masks), len(keywords), scores)
     return scores
 
 
-def _keywords_met(paths: Paths) -> Array:
-    """For each path, the most keywords whose paths run through any one of its vertices."""
-    masks = np.zeros(paths.local_vertices.max() + 2, np.int64)
-    np.bitwise_or.at(masks, paths.local_vertices.ravel(), paths.keyword_masks.repeat(paths.vertices.shape[1]))
-    masks[PAD] = 0
-    met: Array = np.bitwise_count(masks)[paths.local_vertices.T].max(axis=0)
-    return met
+@kernel
+def _mark_keywords(rows: Rows, literal_masks: Array, masks: Array) -> None:
+    """Give each vertex the keywords whose paths run through it."""
+    for path in range(len(rows.ends)):
+        mask = literal_masks[rows.ends[path]]
+        for step in range(rows.vertices.shape[1]):
+            vertex = rows.vertices[path, step]
+            if vertex != PAD and masks[vertex] & mask != mask:
+                masks[vertex] |= mask
+
+
+@kernel
+def _score(rows: Rows, weights: Array, keywords_at: Array, keyword_count: int, scores: Array) -> None:
+    for path in range(len(rows.ends)):
+        length = met = 0
+        for step in range(rows.vertices.shape[1]):
+            if rows.vertices[path, step] != PAD:
+                length, met = length + 1, max(met, wide(keywords_at[rows.vertices[path, step]]))
+        scores[path] = weights[rows.ends[path]] / length * (met / keyword_count) ** 2
 
 
 class Scorer(ABC):
-    """Scores solutions, given as arrays of path numbers."""
+    """Scores solutions, given as arrays of path numbers.
 
-    def __init__(self, path_scores: Array) -> None:
-        self.path_scores = path_scores
+    Two paths of one template, score and set of keywords must count the same in any solution.
+    """
+
+    def __init__(self, path_scores: Array, keyword_masks: Array) -> None:
+        self.path_scores, self.keyword_masks = path_scores, keyword_masks
 
     @abstractmethod
     def extended(self, members: Array, candidates: Array) -> Array:
         """The score of `members` with each one of `candidates` added."""
 
-    def ceilings(self, paths: Array, sizes: Array) -> Array:
-        """For each size, the most that a solution of that many of `paths`, best first, can score."""
-        return np.full(len(sizes), self.path_scores[paths[0]])
+    def ceilings(self, leading: Array, others: Array, sizes: Array) -> Array:
+        """The most that a solution can score, by how many of `leading` it starts with, and by its size.
+
+        The rest of it is paths like `others`, and no path is better than the first of `leading`.
+        """
+        return np.full((len(leading), len(sizes)), self.path_scores[leading[0]])
+
+    def likeness(self, paths: Array) -> Array:
+        """A value for each, which is equal where they would count the same beside a path no worse."""
+        return paths
 
     def score(self, members: Array) -> float:
         return float(
@@ -68,19 +90,26 @@ class Scorer(ABC):
 class Specific(Scorer):
     """The best path's score, times the share of keyword matches that repeat no other."""
 
-    def __init__(self, path_scores: Array, keyword_masks: Array) -> None:
-        super().__init__(path_scores)
-        self._masks, self._matches = keyword_masks, np.bitwise_count(keyword_masks).astype(np.int64)
-
     def extended(self, members: Array, candidates: Array) -> Array:
-        covered = np.bitwise_count(np.bitwise_or.reduce(self._masks[members]) | self._masks[candidates])
+        held, added = self.keyword_masks[members], self.keyword_masks[candidates]
+        covered = np.bitwise_count(np.bitwise_or.reduce(held) | added)
+        matches = int(np.bitwise_count(held).sum()) + np.bitwise_count(added).astype(np.int64)
         best = np.maximum(self.path_scores[members].max(), self.path_scores[candidates])
-        scores: Array = best * (covered / (self._matches[members].sum() + self._matches[candidates]))
+        scores: Array = best * (covered / matches)
         return scores
 
-    def ceilings(self, paths: Array, sizes: Array) -> Array:
-        keywords = np.bitwise_count(np.bitwise_or.reduce(self._masks[paths]))
-        ceilings: Array = self.path_scores[paths[0]] * np.minimum(keywords / sizes, 1)
+    def likeness(self, paths: Array) -> Array:
+        masks: Array = self.keyword_masks[paths]
+        return masks
+
+    def ceilings(self, leading: Array, others: Array, sizes: Array) -> Array:
+        keywords = int(np.bitwise_count(np.bitwise_or.reduce(self.keyword_masks[others])))
+        masks = self.keyword_masks[leading]
+        matches = np.cumsum(np.bitwise_count(masks), dtype=int)
+        repeats = matches - np.bitwise_count(np.bitwise_or.accumulate(masks))
+        least_matches = (matches - np.arange(1, len(leading) + 1))[:, None] + sizes
+        shares = keywords / np.maximum(least_matches, keywords + repeats[:, None])
+        ceilings: Array = self.path_scores[leading[0]] * shares
         return ceilings
 
 
@@ -95,8 +124,9 @@ class Mean(Scorer):
 class Custom(Scorer):
     """A caller's function of path numbers. It scores single paths too, which gives the first property."""
 
-    def __init__(self, path_count: int, function: Callable[[list[int]], float]) -> None:
-        super().__init__(np.array([function([path]) for path in range(path_count)], float))
+    def __init__(self, keyword_masks: Array, function: Callable[[list[int]], float]) -> None:
+        scores = np.array([function([path]) for path in range(len(keyword_masks))], float)
+        super().__init__(scores, keyword_masks)
         self._function = function
         if not np.isfinite(self.path_scores).all():
             raise InvalidRequest("scoring must return a finite number for every path", "scoring")

@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.mondial_queries import QUERIES
+from placegraph.model.requests import PATH_METHODS
 from tests.mondial import check_cases
 from tests.oracle.trees import is_reduced
 
@@ -41,3 +42,8 @@ def test_sixteen_common_words_end_within_the_work_limits(mondial, method):
 def test_sixteen_common_words_reach_the_limit_of_interpretation(mondial):
     summary = mondial.interpret(COMMON, timeout_seconds=300).summary
     assert (summary.complete, summary.exact) == (True, False)
+
+
+@pytest.mark.parametrize("method", PATH_METHODS)
+def test_nearly_all_path_solutions_are_exact(mondial, method):
+    assert sum(mondial.connect(query, method=method).summary.exact for query in QUERIES) >= 19

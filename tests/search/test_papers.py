@@ -93,6 +93,6 @@ def test_monotonic_paths_running_example(method, expected):
     def name(paths):
         return "".join(sorted(str(path + 1) for path in paths))
 
-    scorer = Custom(5, lambda paths: (given | passing)[name(paths)])
-    builder = SolutionBuilder(vertices, np.array([0, 1, 2, 0, 3]), scorer, Deadline(60))
+    scorer = Custom(np.ones(5, int), lambda paths: (given | passing).get(name(paths), 0))
+    builder = SolutionBuilder(vertices, 4, np.array([0, 1, 2, 0, 3]), scorer, Deadline(60))
     assert [name(solution.paths) for solution in builder.solutions(method)] == expected

@@ -1,14 +1,14 @@
 """Path solutions, against the paper's algorithms written plainly."""
 
 import random
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import pytest
 
 from placegraph import InvalidRequest
 from placegraph.model.deadline import Deadline
-from placegraph.paths import solutions
+from placegraph.paths import finder, solutions
 from placegraph.paths.scoring import Mean, Specific
 from tests.oracle.graph import NAMESPACE, words_in
 from tests.samples import DANUBE
@@ -69,7 +69,7 @@ def test_solutions_use_each_path_once_and_are_connected(world):
 def random_scorer(rng, count):
     scores = np.array([rng.choice([rng.random(), 0.3]) for _ in range(count)])
     masks = np.array([rng.choice([1, 2, 4, 8, 3]) for _ in range(count)])
-    return Specific(scores, masks) if rng.random() < 0.5 else Mean(scores)
+    return (Specific if rng.random() < 0.5 else Mean)(scores, masks)
 
 
 def test_the_default_scorings_have_both_properties():
@@ -82,24 +82,39 @@ def test_the_default_scorings_have_both_properties():
                 assert score == best if size == 1 else 0 < score <= best
 
 
-def test_monotonic_takes_the_largest_set_that_passes_at_every_step(monkeypatch):
-    monkeypatch.setattr(solutions, "MAX_SUBSETS", 1_000)
-    for seed in range(150):
-        rng = random.Random(seed)
-        vertices = np.array([rng.sample(range(7), 2) for _ in range(8)])
-        templates, scorer = np.array([rng.randrange(6) for _ in range(8)]), random_scorer(rng, 8)
-        scores, unused = scorer.path_scores, set(range(8))
-        for solution in solutions.SolutionBuilder(vertices, templates, scorer, Deadline(60)).solutions(
-            "monotonic"
-        ):
-            tops = {
-                path
-                for path in unused
-                if all(
-                    scores[path] >= scores[other] for other in unused if templates[other] == templates[path]
-                )
-            }
-            level = {frozenset([max(sorted(unused), key=scores.__getitem__)])}
+def random_paths(seed):
+    """Their vertices, templates and scorer. In every other set, most of them tie."""
+    rng = random.Random(seed)
+    count, vertex_count = rng.choice([(8, 7), (11, 12)])
+    vertices = np.array([rng.sample(range(vertex_count), 2) for _ in range(count)], np.int32)
+    scorer = random_scorer(rng, count)
+    if seed % 2:
+        scorer.path_scores[:] = rng.choices([0.9, 0.5, 0.3], k=count)
+    return vertices, np.array([rng.randrange(rng.choice([2, 6])) for _ in range(count)], np.int32), scorer
+
+
+def built(vertices, templates, scorer, method):
+    builder = solutions.SolutionBuilder(vertices, 12, templates, scorer, Deadline(60))
+    found = list(builder.solutions(method))
+    assert builder.exact
+    return found
+
+
+def tops_of(unused, templates, scores):
+    return {
+        path
+        for path in unused
+        if all(scores[path] >= scores[other] for other in unused if templates[other] == templates[path])
+    }
+
+
+def test_monotonic_takes_the_largest_set_that_passes_at_every_step():
+    for seed in range(600):
+        vertices, templates, scorer = random_paths(seed)
+        scores, unused = scorer.path_scores, set(range(len(vertices)))
+        for solution in built(vertices, templates, scorer, "monotonic"):
+            assert scores[solution.paths[0]] == scores[list(unused)].max()
+            tops, level = tops_of(unused, templates, scores), {frozenset(solution.paths[:1].tolist())}
             while grown := {
                 larger
                 for members in level
@@ -112,6 +127,32 @@ def test_monotonic_takes_the_largest_set_that_passes_at_every_step(monkeypatch):
             assert solution.score == pytest.approx(max(scorer.score(np.array(list(each))) for each in level))
             unused -= set(solution.paths.tolist())
         assert not unused
+
+
+def test_linear_takes_the_components_of_each_round_of_tops():
+    for seed in range(200):
+        vertices, templates, scorer = random_paths(seed)
+        found, unused = built(vertices, templates, scorer, "linear"), set(range(len(vertices)))
+        while tops := tops_of(unused, templates, scorer.path_scores):
+            components = []
+            for path in tops:
+                touching = [each for each in components if set(vertices[path]) & set(vertices[each].ravel())]
+                components = [each for each in components if each not in touching]
+                components.append(sorted([path, *chain(*touching)]))
+            this_round, found, unused = found[: len(components)], found[len(components) :], unused - tops
+            assert sorted(sorted(each.paths.tolist()) for each in this_round) == sorted(components)
+            expected = sorted((scorer.score(np.array(each)) for each in components), reverse=True)
+            assert [each.score for each in this_round] == pytest.approx(expected)
+        assert not found
+
+
+def test_past_the_limit_paths_start_sooner_and_the_answer_says_so(index_of, monkeypatch):
+    graph = index_of(DANUBE)
+    assert graph.connect("donau", method="linear").summary.exact
+    monkeypatch.setattr(finder, "MAX_PATHS", 1)
+    monkeypatch.setattr(finder, "FEW_PATHS", 2)
+    answer = graph.connect("donau", method="linear")
+    assert [match.hops for match in answer.results[0].matches] == [0] and not answer.summary.exact
 
 
 def test_a_scoring_function_can_be_given(index_of):
