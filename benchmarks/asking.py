@@ -4,7 +4,7 @@ import random
 from functools import partial
 from pathlib import Path
 
-from placegraph.model.requests import AskRequest, SuggestRequest
+from placegraph.model.requests import AskRequest, InterpretRequest, SuggestRequest
 
 from .figures import Table, timed, times
 from .flat_index import FlatIndex, Tuning
@@ -42,6 +42,7 @@ def measure_asking(timer: Timer, table: Table) -> None:
         [AskRequest(each.words, near=each.near, at=each.at) for each in pairs[:50]],
     )
     measure("`ask`, three words and no location", [AskRequest(each.words) for each in workload.usual(100, 3)])
+    measure("`interpret`, three words", [InterpretRequest(each.words) for each in workload.usual(20, 3)])
 
     names = [index.labels.of(rng.randrange(len(index.catalog.positions))) for _ in range(_QUERIES)]
     for row, places in (("A place's suggestion", True), ("A word's suggestion", False)):

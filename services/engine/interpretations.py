@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..diversifier.balance import select_balanced
-from ..interpreter.constructs import find_seeds
+from ..interpreter.compounds import joining_predicate_names
 from ..interpreter.pattern import distance
 from ..interpreter.relevance import Relevance
 from ..interpreter.render import Renderer
@@ -16,16 +16,11 @@ from .context import Context
 def interpretations(context: Context, request: InterpretRequest) -> Iterator[list[Interpretation]]:
     index, summary = context.index, context.summary
     with context.stage("retrieve"):
-        seeds = find_seeds(index, context.terms)
-        for keyword in seeds.keywords_without_construct:
-            summary.notes.append(
-                f"“{request.keywords[keyword]}” is only in IRIs, which a pattern cannot match. Try connect."
-            )
-        if seeds.keywords_without_construct:
-            return
-        search = PatternSearch(index.catalog, seeds, len(context.terms), context.deadline)
-        patterns = search.patterns(request.max_links, request.max_candidates)
-        relevance = Relevance(index, seeds.value_popularity)
+        search = PatternSearch(index, context.terms, context.deadline)
+        patterns = joining_predicate_names(
+            index, request.keywords, search.patterns(request.max_links, request.max_candidates)
+        )
+        relevance = Relevance(index, context.terms, search.seeds)
         ranked = sorted(
             ((relevance.of(pattern), pattern) for pattern in patterns), key=lambda scored: -scored[0]
         )
@@ -34,7 +29,7 @@ def interpretations(context: Context, request: InterpretRequest) -> Iterator[lis
         summary.notes.append(
             f"No pattern of up to {request.max_links} links was found to join these words. Raise max_links."
         )
-    renderer = Renderer(index, seeds, request.keywords, request.language)
+    renderer = Renderer(index, search.seeds, search.scope, request.keywords, request.language)
     choices = select_balanced(
         [score for score, _ in ranked],
         lambda first, second: distance(ranked[first][1], ranked[second][1]),

@@ -1,33 +1,42 @@
 """Finds each keyword's matching constructs, and the entities that fit them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Schema
+from ..index.arrays import Adjacency, Schema
 from ..index.index import Index
 from ..index.postings import literals_of, owners_of, vertices_of
-from ..native.arrays import distinct, ranges
-from ..native.jit import Array
+from ..native.arrays import distinct, gather_rows, ranges
+from ..native.jit import Array, kernel, record_type
 from .pattern import NONE, Construct, Kind
+from .scope import Scope, named_by
 
 # Per keyword and kind of construct. Past it an even sample is used, and the answer is inexact.
 MAX_SEEDS = 40_000
-# Columns of a seed: an entity as one of its classes, with the construct it fits and the literal that fits.
-SEED_VERTEX, SEED_CLASS, SEED_KEYWORD, SEED_CONSTRUCT, SEED_LITERAL = range(5)
+
+
+class Seed(NamedTuple):
+    """An entity as one of its classes, with the construct that it fits and the literal that fits."""
+
+    vertex: int
+    root_class: int
+    keyword: int
+    construct: int
+    literal: int
+
+
+_SEED = record_type(Seed)
 
 
 @dataclass
 class Seeds:
     constructs: list[Construct] = field(default_factory=list)
-    parts: list[Array] = field(default_factory=lambda: [np.empty((0, 5), np.int64)])
+    rows: Array = field(default_factory=lambda: np.empty(0, _SEED))
     # Per predicate, a bit for each keyword in its name.
     predicate_masks: Array = field(default_factory=lambda: np.empty(0, np.int64))
-    # For value constructs: tf × idf, scaled to at most 1.
-    value_popularity: dict[Construct, float] = field(default_factory=dict)
-    keywords_without_construct: list[int] = field(default_factory=list)
     exact: bool = True
 
 
@@ -47,101 +56,126 @@ def _count_in(table: Array, key: tuple[int, ...]) -> int:
     return int(table[low, -1])
 
 
+def by_class(index: Index, vertices: Array) -> tuple[Array, Array]:
+    """A row for each class of each vertex: the vertex's place in `vertices`, and the class."""
+    schema = index.catalog.schema
+    offsets, items = schema.classes_of
+    counts = offsets[vertices + 1] - offsets[vertices]
+    repeats = np.repeat(np.arange(len(vertices)), np.maximum(counts, 1))
+    classes = np.full(len(repeats), len(schema.class_vertices), np.int64)
+    classes[counts[repeats] > 0] = items[ranges(offsets[vertices], counts)]
+    return repeats, classes
+
+
+def slots_of(index: Index, rows: Array) -> tuple[Array, Array, Array]:
+    """Each literal once per class of its owner: the owner, the row, and the class above the predicate."""
+    owners = owners_of(index.catalog.literals, rows)
+    repeats, classes = by_class(index, owners)
+    return owners[repeats], rows[repeats], classes << 32 | index.catalog.literals.predicates[rows[repeats]]
+
+
 class _Finder:
-    def __init__(self, index: Index) -> None:
-        self._index, self._catalog, self._schema = index, index.catalog, index.catalog.schema
+    def __init__(self, index: Index, scope: Scope) -> None:
+        self._index, self._scope, self._catalog, self._schema = (
+            index,
+            scope,
+            index.catalog,
+            index.catalog.schema,
+        )
         self.seeds = Seeds(predicate_masks=np.zeros(len(index.predicates), np.int64))
+        self.seeds.exact = scope.vertices is None
+        self._literals = (
+            None
+            if scope.vertices is None
+            else gather_rows(self._catalog.literals.offsets, scope.vertices)[0].astype(np.int32)
+        )
 
     def add_keyword(self, keyword: int, terms: range) -> None:
-        before = len(self.seeds.constructs)
-        predicates = _named_by(self._schema.predicate_words, terms)
-        self._add_classes(keyword, terms)
-        self._add_values(keyword, terms)
-        properties = np.intersect1d(predicates, self._schema.properties[:, 1])
-        if len(properties):
-            rows = np.flatnonzero(
-                np.isin(self._catalog.literals.predicates, properties, kind="table")
-            ).astype(np.int32)
-            self._add_literals(keyword, Kind.PROPERTY, self._sample(rows))
-        relationships = np.intersect1d(predicates, self._schema.relationships[:, 1])
-        self.seeds.predicate_masks[relationships] |= 1 << keyword
-        if len(self.seeds.constructs) == before and not len(relationships):
-            self.seeds.keywords_without_construct.append(keyword)
+        predicates, first_term = named_by(self._schema.predicate_words, terms), len(self._index.words)
+        explained = [self._schema.class_vertices]
+        for each in named_by(self._schema.class_words, terms).tolist():
+            members = vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
+            explained.append(members := _among(members, self._scope.vertices))
+            self._add(self._sample(members), each, keyword, len(self.seeds.constructs), NONE)
+            self.seeds.constructs.append(Construct(keyword, Kind.CLASS, each))
+        values = _among(literals_of(self._catalog.literals, terms), self._literals)
+        for kind, rows in ((Kind.VALUE, values), (Kind.PROPERTY, self._literals_with(predicates))):
+            self._add_literals(keyword, kind, self._sample(rows))
+            explained.append(owners_of(self._catalog.literals, rows))
+        self.seeds.predicate_masks[predicates] |= 1 << keyword
+        self._add_names(keyword, terms, np.concatenate(explained))
 
     def add_relationship_ends(self) -> None:
         """A relationship may lead to an entity that has no keyword of its own."""
         if self.seeds.predicate_masks.any():
-            outgoing = self._catalog.outgoing
-            edges = self._sample(
-                np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates])
-            ).astype(np.int32)
-            subjects = outgoing.offsets.searchsorted(edges, side="right") - 1
-            ends = distinct(np.concatenate([subjects, outgoing.neighbours[edges]]))
-            rows, classes = self._by_class(ends)
+            outgoing = self._scope.outgoing
+            edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates]))
+            subjects = outgoing.offsets.searchsorted(edges.astype(np.int32), side="right") - 1
+            ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours[edges]])))
+            rows, classes = by_class(self._index, ends)
             self._add(ends[rows], classes, NONE, NONE, NONE)
 
-    def _add_classes(self, keyword: int, terms: range) -> None:
-        first_term = len(self._index.words)
-        for each in _named_by(self._schema.class_words, terms).tolist():
-            members = self._sample(
-                vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
-            )
-            self._add(members, each, keyword, len(self.seeds.constructs), NONE)
-            self.seeds.constructs.append(Construct(keyword, Kind.CLASS, each))
+    def _literals_with(self, predicates: Array) -> Array:
+        own = self._catalog.literals.predicates
+        if self._literals is not None:
+            rows: Array = self._literals[np.isin(own[self._literals], predicates)]
+            return rows
+        if not len(predicates) or not np.isin(predicates, self._schema.properties[:, 1]).any():
+            return np.empty(0, np.int32)
+        return np.flatnonzero(np.isin(own, predicates, kind="table")).astype(np.int32)
 
-    def _add_values(self, keyword: int, terms: range) -> None:
-        rows = literals_of(self._catalog.literals, terms)
-        self._add_literals(keyword, Kind.VALUE, self._sample(rows))
-        slots, counts = np.unique(self._slots(rows)[2], return_counts=True)
-        documents = len(self._schema.properties)
-        rarity = (
-            math.log(documents / len(slots)) / math.log(documents) if len(slots) and documents > 1 else 0.0
-        )
-        for slot, count in zip(slots.tolist(), counts.tolist(), strict=True):
-            construct = Construct(keyword, Kind.VALUE, *divmod(slot, 1 << 32))
-            self.seeds.value_popularity[construct] = (
-                rarity * count / property_count(self._schema, *construct[2:4])
-            )
+    def _add_names(self, keyword: int, terms: range, explained: Array) -> None:
+        """What holds the word, but in no class, literal or predicate, has it in its IRI."""
+        holders = vertices_of(self._index.whole.postings, terms)
+        holders = _among(distinct(holders) if len(terms) > 1 else holders, self._scope.vertices)
+        named = holders[~np.isin(holders, explained, kind="sort")]
+        if (is_named_link := self.seeds.predicate_masks >> keyword & 1 > 0).any():
+            named = named[~_has_link_in(self._catalog.incoming, named, is_named_link)]
+        rows, classes = by_class(self._index, named := self._sample(named))
+        found, numbers = np.unique(classes, return_inverse=True)
+        self._add(named[rows], classes, keyword, len(self.seeds.constructs) + numbers, NONE)
+        self.seeds.constructs += [Construct(keyword, Kind.NAME, each) for each in found.tolist()]
 
     def _add_literals(self, keyword: int, kind: Kind, rows: Array) -> None:
-        owners, rows, slots = self._slots(rows)
+        owners, rows, slots = slots_of(self._index, rows)
         found, numbers = np.unique(slots, return_inverse=True)
         self._add(owners, slots >> 32, keyword, len(self.seeds.constructs) + numbers, rows)
         self.seeds.constructs += [Construct(keyword, kind, *divmod(slot, 1 << 32)) for slot in found.tolist()]
-
-    def _slots(self, rows: Array) -> tuple[Array, Array, Array]:
-        """Each literal once per class of its owner: the owner, the row, and the class above the predicate."""
-        owners = owners_of(self._catalog.literals, rows)
-        repeats, classes = self._by_class(owners)
-        return (
-            owners[repeats],
-            rows[repeats],
-            classes << 32 | self._catalog.literals.predicates[rows[repeats]],
-        )
-
-    def _by_class(self, vertices: Array) -> tuple[Array, Array]:
-        offsets, items = self._schema.classes_of
-        counts = offsets[vertices + 1] - offsets[vertices]
-        repeats = np.repeat(np.arange(len(vertices)), np.maximum(counts, 1))
-        classes = np.full(len(repeats), len(self._schema.class_vertices), np.int64)
-        classes[counts[repeats] > 0] = items[ranges(offsets[vertices], counts)]
-        return repeats, classes
 
     def _sample(self, rows: Array) -> Array:
         self.seeds.exact &= len(rows) <= MAX_SEEDS
         return rows[:: -(-len(rows) // MAX_SEEDS) or 1]
 
-    def _add(self, *columns: Array | int) -> None:
-        self.seeds.parts.append(np.column_stack(np.broadcast_arrays(*columns)).astype(np.int64))
+    def _add(self, vertices: Array, *columns: Array | int) -> None:
+        rows = np.empty(len(vertices), _SEED)
+        for name, column in zip(Seed._fields, (self._scope.numbers_of(vertices), *columns), strict=True):
+            rows[name] = column
+        self.seeds.rows = np.concatenate([self.seeds.rows, rows])
 
 
-def _named_by(word_table: Array, terms: range) -> Array:
-    low, high = word_table[:, 0].searchsorted((terms.start, terms.stop))
-    return distinct(word_table[low:high, 1])
+@kernel
+def _mark_links_in(incoming: Adjacency, vertices: Array, is_wanted: Array, has_link: Array) -> None:
+    for row in range(len(vertices)):
+        edge, end = incoming.offsets[vertices[row]], incoming.offsets[vertices[row] + 1]
+        while edge < end and not is_wanted[incoming.predicates[edge]]:
+            edge += 1
+        has_link[row] = edge < end
 
 
-def find_seeds(index: Index, keywords: Sequence[range]) -> Seeds:
-    finder = _Finder(index)
+def _has_link_in(incoming: Adjacency, vertices: Array, is_wanted: Array) -> Array:
+    _mark_links_in(incoming, vertices, is_wanted, has_link := np.empty(len(vertices), bool))
+    return has_link
+
+
+def _among(ascending: Array, allowed: Array | None) -> Array:
+    if allowed is None:
+        return ascending
+    kept: Array = allowed[ascending.searchsorted(allowed, side="right") > ascending.searchsorted(allowed)]
+    return kept
+
+
+def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:
+    finder = _Finder(index, scope)
     for keyword, terms in enumerate(keywords):
         finder.add_keyword(keyword, terms)
     finder.add_relationship_ends()

@@ -14,6 +14,8 @@ class Kind(IntEnum):
     VALUE = 1
     PROPERTY = 2
     RELATIONSHIP = 3
+    # A value that stands in the entity's IRI.
+    NAME = 4
 
 
 class Construct(NamedTuple):

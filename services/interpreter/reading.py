@@ -7,6 +7,7 @@ from .pattern import NONE, Kind, Pattern, Step
 
 _PREPOSITIONS = {"at", "in", "into", "of", "on", "by", "to", "for", "from", "with", "through", "within"}
 _VERBS = {"has", "had", "is", "was", "contains", "belongs", "flows", "borders", "uses", "speaks", "includes"}
+_BEING = {"is", "was"}
 
 
 def plain_words(name: str) -> str:
@@ -42,10 +43,13 @@ class Reading:
         for keyword, (construct, nodes) in sorted(self._pattern.constructs.items()):
             if nodes == (node,) and construct.kind is Kind.VALUE:
                 values.setdefault(construct.predicate, []).append(f"“{readable(self._keywords[keyword])}”")
+            elif nodes == (node,) and construct.kind is Kind.NAME:
+                values.setdefault(NONE, []).append(f"“{readable(self._keywords[keyword])}”")
             elif nodes == (node,) and construct.kind is Kind.PROPERTY:
                 clauses.append(f"with its {self._words(construct.predicate)}")
         return [
-            f"whose {self._words(predicate)} has {' and '.join(words)}" for predicate, words in values.items()
+            f"whose {'name' if predicate == NONE else self._words(predicate)} has {' and '.join(words)}"
+            for predicate, words in values.items()
         ] + list(dict.fromkeys(clauses))
 
     def _link_clause(self, node: int, step: Step, *, is_last: bool) -> str:
@@ -53,6 +57,9 @@ class Reading:
         first, last = words.partition(" ")[0], words.rpartition(" ")[2]
         if first in _VERBS and (last in _PREPOSITIONS or first == last):
             verb = words
+        elif first in _BEING:
+            # `isMember`: the subject has the role, unlike in `hasMember`.
+            verb = f"{words} {'by' if last.endswith('ed') else 'of'}"
         elif last in _PREPOSITIONS:
             verb = f"is {words}"
         else:

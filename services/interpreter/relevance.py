@@ -1,16 +1,21 @@
 """How relevant a pattern is: the mean popularity of its classes, properties, relationships and values."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from functools import cache, partial
 
+import numpy as np
+
 from ..index.index import Index
-from .constructs import property_count, relationship_count
-from .pattern import Construct, Kind, Pattern
+from ..index.postings import literals_of
+from .constructs import Seeds, property_count, relationship_count, slots_of
+from .pattern import NONE, Construct, Kind, Pattern
 
 
 class Relevance:
-    def __init__(self, index: Index, value_popularity: dict[Construct, float]) -> None:
-        self._index, self._value_popularity = index, value_popularity
+    def __init__(self, index: Index, keywords: Sequence[range], seeds: Seeds) -> None:
+        self._index, self._keywords, self._seeds = index, keywords, seeds
+        self._value_counts = cache(self._count_values)
         self._properties = cache(partial(property_count, index.catalog.schema))
         self._relationships = cache(partial(relationship_count, index.catalog.schema))
 
@@ -32,9 +37,34 @@ class Relevance:
             ),
             _mean((self._properties(*each) for each in properties), len(catalog.literals.predicates)),
             _mean((self._relationships(*each) for each in relationships), len(catalog.outgoing.neighbours)),
-            _mean((self._value_popularity[each] for each in constructs if each.kind is Kind.VALUE), 1),
+            _mean((self._popularity(each) for each in constructs if each.kind in (Kind.VALUE, Kind.NAME)), 1),
         )
         return sum(popularities) / 4
+
+    def _popularity(self, value: Construct) -> float:
+        """tf × idf, scaled to at most 1. A document is a class's values of one property, or its names."""
+        schema, counts = self._index.catalog.schema, self._value_counts(value.keyword, value.kind)
+        if value.kind is Kind.NAME:
+            documents, size = len(schema.class_sizes), int(schema.class_sizes[value.owner_class])
+        else:
+            documents, size = len(schema.properties), self._properties(value.owner_class, value.predicate)
+        rarity = math.log(documents / len(counts)) / math.log(documents) if documents > 1 else 0.0
+        return rarity * counts[value] / size
+
+    def _count_values(self, keyword: int, kind: Kind) -> dict[Construct, int]:
+        if kind is Kind.NAME:
+            seeded = self._seeds.rows["construct"]
+            counts = np.bincount(seeded[seeded != NONE], minlength=len(self._seeds.constructs)).tolist()
+            pairs = zip(self._seeds.constructs, counts, strict=True)
+            return {each: count for each, count in pairs if (each.keyword, each.kind) == (keyword, kind)}
+        rows = literals_of(self._index.catalog.literals, self._keywords[keyword])
+        slots, counts = (
+            each.tolist() for each in np.unique(slots_of(self._index, rows)[2], return_counts=True)
+        )
+        return {
+            Construct(keyword, kind, *divmod(slot, 1 << 32)): count
+            for slot, count in zip(slots, counts, strict=True)
+        }
 
 
 def _mean(values: Iterable[float], whole: int) -> float:

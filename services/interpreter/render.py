@@ -1,14 +1,15 @@
 """Turns a chosen pattern into a reading, a SPARQL query and examples."""
 
+import re
 from collections.abc import Sequence
-
-import numpy as np
 
 from ..index.index import Index
 from ..model.results import Example, Interpretation
-from .constructs import SEED_CONSTRUCT, SEED_LITERAL, Seeds
+from ..native.jit import Array
+from .constructs import Seeds
 from .pattern import Construct, Kind, Pattern
 from .reading import Reading
+from .scope import Scope
 from .search import EXAMPLES, Instance
 from .sparql import Query, word_pattern
 
@@ -17,9 +18,11 @@ _SPELLING_SAMPLE = 64
 
 
 class Renderer:
-    def __init__(self, index: Index, seeds: Seeds, keywords: Sequence[str], language: str) -> None:
+    def __init__(
+        self, index: Index, seeds: Seeds, scope: Scope, keywords: Sequence[str], language: str
+    ) -> None:
         self._index, self._seeds, self._keywords, self._language = index, seeds, keywords, language
-        self._class_vertices = index.catalog.schema.class_vertices
+        self._scope, self._class_vertices = scope, index.catalog.schema.class_vertices
 
     def render(
         self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]
@@ -40,9 +43,18 @@ class Renderer:
                 query.add_class(names[node], class_iri)
             else:
                 query.add_untyped(names[node])
+            # Words that name one property share its variable.
+            properties: dict[int, str] = {}
             for keyword, (construct, nodes) in sorted(pattern.constructs.items()):
-                if nodes == (node,) and construct.kind is not Kind.CLASS:
+                if nodes != (node,) or construct.kind is Kind.CLASS:
+                    continue
+                if construct.kind is Kind.NAME:
+                    self._add_name(query, names[node], construct, instances)
+                elif construct.kind is Kind.VALUE:
                     value_names[keyword] = self._add_value(query, names[node], construct, instances)
+                elif construct.predicate not in properties:
+                    value_names[keyword] = self._add_value(query, names[node], construct, instances)
+                    properties[construct.predicate] = value_names[keyword]
         examples = [self._example(each, [names[node] for node in order], value_names) for each in instances]
         return Interpretation(
             rank=rank,
@@ -59,12 +71,8 @@ class Renderer:
         variable = query.variable(predicate)
         query.add_triple(owner, predicate, variable)
         if construct.kind is Kind.VALUE:
-            number = self._seeds.constructs.index(construct)
-            rows = np.concatenate(
-                [part[part[:, SEED_CONSTRUCT] == number, SEED_LITERAL] for part in self._seeds.parts]
-            )
             sample = {
-                *rows[:: len(rows) // _SPELLING_SAMPLE + 1].tolist(),
+                *self._some_seeds(construct)["literal"].tolist(),
                 *(each.literals[construct.keyword] for each in instances),
             }
             query.add_word_filter(
@@ -72,6 +80,20 @@ class Renderer:
                 word_pattern(self._keywords[construct.keyword], map(self._index.labels.texts.text, sample)),
             )
         return variable
+
+    def _add_name(self, query: Query, variable: str, construct: Construct, instances: list[Instance]) -> None:
+        sample = {
+            *self._scope.vertices_at(self._some_seeds(construct)["vertex"]).tolist(),
+            *(each.vertices[each.pattern.constructs[construct.keyword][1][0]] for each in instances),
+        }
+        # As it is written in the IRI, where escapes may hide the word.
+        names = (re.split("[/#]", self._index.iris.text(vertex).rstrip("/"))[-1] for vertex in sample)
+        query.add_word_filter(variable, word_pattern(self._keywords[construct.keyword], names))
+
+    def _some_seeds(self, construct: Construct) -> Array:
+        rows = self._seeds.rows[self._seeds.rows["construct"] == self._seeds.constructs.index(construct)]
+        some: Array = rows[:: len(rows) // _SPELLING_SAMPLE + 1]
+        return some
 
     def _example(self, instance: Instance, node_names: list[str], value_names: dict[int, str]) -> Example:
         index = self._index
@@ -101,7 +123,7 @@ class Renderer:
 
 def _subject_of(pattern: Pattern) -> int:
     """What the user most likely asks for: a class they named, else the end of a relationship they named."""
-    preference = {Kind.CLASS: 0, Kind.RELATIONSHIP: 1, Kind.PROPERTY: 2, Kind.VALUE: 3}
+    preference = {Kind.CLASS: 0, Kind.RELATIONSHIP: 1, Kind.PROPERTY: 2, Kind.VALUE: 3, Kind.NAME: 3}
     _, nodes = min(
         pattern.constructs.values(), key=lambda found: (preference[found[0].kind], found[0].keyword)
     )

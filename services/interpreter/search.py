@@ -1,24 +1,30 @@
 """Finds, for each reading of the keywords, the smallest patterns that the data matches."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..index.arrays import Catalog
+from ..index.index import Index
+from ..index.postings import vertices_of
 from ..model.deadline import Deadline
-from ..native.arrays import run_starts
+from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..native.table import new_table
 from . import growth
-from .constructs import Seeds
-from .growth import IS_FULL, PIECES, STEPS, Workshop
+from .constructs import find_seeds
+from .growth import Piece, Workshop
 from .pattern import Construct, Kind, Link, Pattern
+from .scope import Scope, sample_around, whole_graph
 
 # Past either limit the patterns found so far are used, and the answer is inexact.
 MAX_PIECES = 1_300_000
 MAX_STEPS = 20_000_000
 _FIRST_PIECES = 80_000
+# On a large graph only rare words have a chance within those limits, so the others start with a sample.
+LARGE_FROM_VERTICES, _FEW_HOLDERS = 1_000_000, 10_000
+_SAMPLE_SIZES, _SAMPLE_PIECES = (400, 100, 25), 170_000
 EXAMPLES = 3
 
 
@@ -32,22 +38,15 @@ class Instance:
 
 
 class PatternSearch:
-    def __init__(self, catalog: Catalog, seeds: Seeds, keyword_count: int, deadline: Deadline) -> None:
-        self._catalog, self._seeds, self._deadline = catalog, seeds, deadline
-        self._all_keywords = (1 << keyword_count) - 1
-        self._planted = np.concatenate(seeds.parts)
-        self._pieces = np.empty((0, growth.COLUMNS), np.int64)
+    def __init__(self, index: Index, keywords: Sequence[range], deadline: Deadline) -> None:
+        self._index, self._keywords, self._deadline = index, keywords, deadline
+        self._all_keywords = (1 << len(keywords)) - 1
         self._pieces_of: dict[tuple[Any, ...], list[int]] = {}
-        self.exact = seeds.exact
+        self.exact = True
 
     def patterns(self, max_links: int, max_patterns: int) -> list[Pattern]:
         """Those with fewer links first, and among them those with more matches."""
-        capacity = _FIRST_PIECES
-        while (shop := self._grow_all(capacity, max_links, max_patterns)).counters[
-            IS_FULL
-        ] and capacity < MAX_PIECES:
-            capacity = min(4 * capacity + 20_000, MAX_PIECES)
-        self.exact &= not shop.counters[IS_FULL] and shop.counters[STEPS] <= MAX_STEPS
+        shop = self._search(max_links, max_patterns)
         self._pieces = shop.pieces
         patterns: list[Pattern] = []
         # A pattern is found once for each node it can be rooted at.
@@ -62,67 +61,109 @@ class PatternSearch:
             self._pieces_of.setdefault(shape, []).extend(pieces[:EXAMPLES].tolist())
         return patterns
 
+    def _search(self, max_links: int, max_patterns: int) -> Workshop:
+        fallback = None
+        for scope, capacities in self._attempts(max_links):
+            self.scope, self.seeds = scope, find_seeds(self._index, scope, self._keywords)
+            for capacity in capacities:
+                shop, links_done = self._grow_all(capacity, max_links, max_patterns)
+                if not shop.counts[0]["is_full"]:
+                    break
+            is_finished, links = self._may_go_on(shop), shop.pieces["links"][self._complete(shop)]
+            self.exact = self.seeds.exact and is_finished
+            # Patterns from a step that was cut short are an arbitrary few, so a smaller search is tried.
+            if self.exact or (links <= links_done).any():
+                return shop
+            if len(links) and not fallback:
+                fallback = shop, self.scope, self.seeds
+            if is_finished and scope.vertices is not None:
+                break
+        if fallback:
+            shop, self.scope, self.seeds = fallback
+        return shop
+
+    def _attempts(self, max_links: int) -> Iterator[tuple[Scope, tuple[int, ...]]]:
+        """Where to search, and with room for how many pieces."""
+        index = self._index
+        if len(index.iris) <= LARGE_FROM_VERTICES:
+            yield whole_graph(index), (_FIRST_PIECES, MAX_PIECES // 4, MAX_PIECES)
+        elif all(len(vertices_of(index.whole.postings, terms)) <= _FEW_HOLDERS for terms in self._keywords):
+            yield whole_graph(index), (_FIRST_PIECES,)
+        for size in _SAMPLE_SIZES:
+            yield sample_around(index, self._keywords, max_links, size, self._deadline), (_SAMPLE_PIECES,)
+
     def instances(self, pattern: Pattern) -> list[Instance]:
         """A few matches. Their nodes are numbered in their own ways."""
         return [self._instance(piece) for piece in self._pieces_of[pattern.shape_from(pattern.anchor)]]
 
-    def _grow_all(self, capacity: int, max_links: int, max_patterns: int) -> Workshop:
-        catalog = self._catalog
+    def _grow_all(self, capacity: int, max_links: int, max_patterns: int) -> tuple[Workshop, int]:
+        """Also returns the most links for which a whole round of growth was done."""
         shop = Workshop(
-            pieces=np.empty((capacity, growth.COLUMNS), np.int64),
-            counters=np.zeros(4, np.int64),
+            pieces=np.empty(capacity, growth.PIECE),
+            counts=np.zeros(1, growth.COUNTS),
             table=new_table(3 * capacity),
             roots=np.empty(capacity, np.int64),
             bench=np.empty(capacity, np.int64),
-            predicate_masks=self._seeds.predicate_masks,
+            predicate_masks=self.seeds.predicate_masks,
             all_keywords=self._all_keywords,
-            catch_all_class=len(catalog.schema.class_vertices),
+            catch_all_class=len(self._index.catalog.schema.class_vertices),
         )
-        growth.plant(shop, self._planted)
+        growth.plant(shop, self.seeds.rows)
         start = 0
         for links in range(max_links + 1):
+            links_done = links - 1
             # Every tree has a centre none of whose branches holds over half of its nodes.
             if 0 < links <= (max_links + 1) // 2:
-                end = int(shop.counters[PIECES])
-                for edges, origin in (
-                    (catalog.outgoing, growth.GROWN_FORWARD),
-                    (catalog.incoming, growth.GROWN_BACKWARD),
-                ):
-                    cursor = start
-                    while cursor < end and self._may_go_on(shop):
-                        cursor = growth.grow(shop, edges, origin, catalog.schema.classes_of, cursor, end)
+                end = int(shop.counts[0]["pieces"])
+                # Whole patterns first, since partial ones may take all the room.
+                if self.seeds.predicate_masks.any():
+                    self._grow(shop, start, end, needed=self._all_keywords)
+                    links_done += self._may_go_on(shop)
+                self._grow(shop, start, end, needed=0)
                 start = end
             cursor = 0
-            while cursor < shop.counters[growth.ROOTS] and self._may_go_on(shop):
+            while cursor < shop.counts[0]["roots"] and self._may_go_on(shop):
                 cursor = growth.join(shop, links, cursor, MAX_STEPS)
+            if not self._may_go_on(shop):
+                return shop, links_done
             if (
                 links < max_links
-                and len(np.unique(shop.pieces[self._complete(shop), growth.SIGNATURE])) > max_patterns
+                and len(distinct(shop.pieces["signature"][self._complete(shop)])) > max_patterns
             ):
                 break
-        return shop
+        return shop, links
+
+    def _grow(self, shop: Workshop, start: int, end: int, needed: int) -> None:
+        scope = self.scope
+        for edges, origin in (
+            (scope.outgoing, growth.GROWN_FORWARD),
+            (scope.incoming, growth.GROWN_BACKWARD),
+        ):
+            cursor = start
+            while cursor < end and self._may_go_on(shop):
+                cursor = growth.grow(shop, edges, origin, scope.classes_of, needed, cursor, end)
 
     def _may_go_on(self, shop: Workshop) -> bool:
         self._deadline.check()
-        return not shop.counters[IS_FULL] and bool(shop.counters[STEPS] <= MAX_STEPS)
+        return not shop.counts[0]["is_full"] and bool(shop.counts[0]["steps"] <= MAX_STEPS)
 
     def _complete(self, shop: Workshop) -> Array:
-        return np.flatnonzero(shop.pieces[: shop.counters[PIECES], growth.MASK] == self._all_keywords)
+        return np.flatnonzero(shop.pieces["keywords"][: shop.counts[0]["pieces"]] == self._all_keywords)
 
     def _complete_shapes(self, shop: Workshop) -> list[Array]:
         """The pieces of each shape that holds every keyword with the fewest links its signature allows."""
         complete = self._complete(shop)
         if not len(complete):
             return []
-        links = shop.pieces[complete, growth.LINKS]
+        links = shop.pieces["links"][complete]
         _, firsts, signatures = np.unique(
-            shop.pieces[complete, growth.SIGNATURE], return_index=True, return_inverse=True
+            shop.pieces["signature"][complete], return_index=True, return_inverse=True
         )
         complete = complete[links == links[firsts][signatures]]
-        complete = complete[np.argsort(shop.pieces[complete, growth.SHAPE], kind="stable")]
-        starts = np.flatnonzero(run_starts(shop.pieces[complete, growth.SHAPE]))
+        complete = complete[np.argsort(shop.pieces["shape"][complete], kind="stable")]
+        starts = np.flatnonzero(run_starts(shop.pieces["shape"][complete]))
         counts = np.diff(starts, append=len(complete))
-        order = np.lexsort((complete[starts], -counts, shop.pieces[complete[starts], growth.LINKS]))
+        order = np.lexsort((complete[starts], -counts, shop.pieces["links"][complete[starts]]))
         return [
             complete[start : start + count]
             for start, count in zip(starts[order].tolist(), counts[order].tolist(), strict=True)
@@ -134,12 +175,13 @@ class PatternSearch:
         return instance
 
     def _new_node(self, piece: int, instance: Instance) -> int:
-        instance.vertices.append(int(self._pieces[piece, growth.VERTEX]))
-        instance.pattern.classes.append(int(self._pieces[piece, growth.CLASS]))
+        instance.vertices.append(int(self.scope.vertices_at(self._pieces[piece]["vertex"])))
+        instance.pattern.classes.append(int(self._pieces[piece]["root_class"]))
         return len(instance.vertices) - 1
 
     def _unfold(self, piece: int, node: int, instance: Instance) -> None:
-        origin, first, second, taken = self._pieces[piece, growth.ORIGIN :].tolist()
+        made = Piece(*self._pieces[piece].tolist())
+        origin, first, second, taken = made.origin, made.first_source, made.second_source, made.taken
         pattern = instance.pattern
         if origin == growth.JOINED:
             self._unfold(first, node, instance)
@@ -155,7 +197,7 @@ class PatternSearch:
                 pattern.constructs[keyword] = construct, ends
             self._unfold(first, child, instance)
         elif first >= 0:
-            construct = self._seeds.constructs[first]
+            construct = self.seeds.constructs[first]
             pattern.constructs[construct.keyword] = construct, (node,)
             if second >= 0:
                 instance.literals[construct.keyword] = second

@@ -36,7 +36,11 @@ def word_pattern(keyword: str, texts: Iterable[str]) -> str:
     stem = keyword.removesuffix("*")
     whole: dict[str, str] = {}
     anywhere: set[str] = set()
+    plainly = re.compile(rf"(?<![a-z0-9]){re.escape(stem)}(?![a-z0-9])", re.IGNORECASE)
     for text in texts:
+        if stem == keyword and text.isascii() and plainly.search(text):
+            whole[stem] = stem
+            continue
         if role_of(stem[0]) is Role.UNSPACED and readable(stem) in text:
             anywhere.add(readable(stem))
             continue

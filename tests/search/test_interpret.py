@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.mondial_queries import QUERIES
 from placegraph.diversifier.balance import select_balanced
+from placegraph.interpreter.pattern import Construct, Kind, Link, Pattern, distance
 from tests.samples import DANUBE, PREFIXES
 
 
@@ -84,17 +85,85 @@ def test_greedy_selection_is_close_to_the_exhaustive_optimum():
         relevances = sorted((rng.random() for _ in range(9)), reverse=True)
         marks = [set(rng.sample(range(8), 3)) for _ in relevances]
 
-        def distance(first, second, marks=marks):
+        def apart(first, second, marks=marks):
             return len(marks[first] ^ marks[second]) / len(marks[first] | marks[second])
 
         def objective(chosen, relevances=relevances):
             pairs = list(combinations(chosen, 2))
             return (
-                sum(relevances[each] for each in chosen) / 4 + sum(distance(*pair) for pair in pairs) / 6
+                sum(relevances[each] for each in chosen) / 4 + sum(apart(*pair) for pair in pairs) / 6
             ) / 2
 
-        chosen, objectives = zip(*select_balanced(relevances, distance, 4, 0.5), strict=True)
+        chosen, objectives = zip(*select_balanced(relevances, apart, 4, 0.5), strict=True)
         assert (chosen[0], objectives[-1]) == (0, pytest.approx(objective(chosen)))
         ratios.append(objective(chosen) / max(map(objective, combinations(range(9), 4))))
     assert min(ratios) > 0.9
     assert sum(ratios) / len(ratios) > 0.99
+
+
+PEOPLE = (
+    PREFIXES
+    + """
+:ann a :Person ; :birthPlace :Indiana ; :birthDate "1900" ; :isMember :club .
+:bob a :Person ; :birthPlace :Ohio ; :deathPlace :Indiana .
+:Indiana_Joe a :Person ; :birthPlace :Ohio .
+:Indiana a :State . :Ohio a :State . :club a :Club ; :ownerOf :Ohio .
+"""
+)
+
+
+@pytest.mark.parametrize(
+    ("query", "reading"),
+    [
+        ("birth place Indiana", "A state whose name has “indiana” and that is the birth place of a person"),
+        ("birth date ann", "A person whose name has “ann” and with its birth date"),
+        ("person member club", "A person that is member of a club"),
+        ("club owner state", "A club that is owner of a state"),
+        ("state owner club", "A state that a club is owner of"),
+    ],
+)
+def test_names_in_iris_and_predicates_of_several_words(index_of, query, reading):
+    first = index_of(PEOPLE).interpret(query).results[0]
+    assert first.description == reading
+    assert_examples_are_rows(store_of(PEOPLE), first)
+
+
+def test_relevance_worked_by_hand(index_of):
+    """Three towns and a river. Two of the four values of the two properties are of the towns' motto."""
+    graph = index_of(
+        PREFIXES
+        + """:a a :Town ; :motto "go blue" ; :on :r . :b a :Town ; :motto "go red" ; :on :r .
+        :c a :Town ; :twin :a . :r a :River ; :note "long", "wide" ."""
+    )
+    classes, entities = (3 + 1) / 2, 4
+    # The word is in one of two values, and in one of two documents: tf × log(2 / 1) / log 2.
+    expected = (classes / entities + 2 / 4 + 2 / 3 + 1 / 2) / 4
+    assert graph.interpret("river blue", max_links=1).results[0].relevance == pytest.approx(expected)
+    assert graph.interpret("town").results[0].relevance == pytest.approx((3 / entities + 0 + 0 + 0) / 4)
+
+
+def test_distance_worked_by_hand():
+    town, river, lake, on, near, label = range(6)
+
+    def town_and(water, link):
+        constructs = Construct(0, Kind.CLASS, town), Construct(1, Kind.VALUE, water, label)
+        return Pattern(
+            [town, water], [Link(0, link, 1)], {n: (each, (n,)) for n, each in enumerate(constructs)}
+        )
+
+    assert distance(town_and(river, on), town_and(river, on)) == 0
+    # The same constructs and classes, by another connection.
+    assert distance(town_and(river, on), town_and(river, near)) == (1 - (1 + 0) / 2) / 2
+    # One construct of two is the same, and two classes of three are not shared.
+    assert distance(town_and(river, on), town_and(lake, on)) == pytest.approx((1 - (0.5 + 0) / 2 + 2 / 3) / 2)
+
+
+@pytest.mark.parametrize("seed", range(610, 616))
+def test_patterns_from_a_sample_have_matches_in_the_whole_graph(world, monkeypatch):
+    monkeypatch.setattr("placegraph.interpreter.search.LARGE_FROM_VERTICES", 0)
+    monkeypatch.setattr("placegraph.interpreter.search._FEW_HOLDERS", 0)
+    monkeypatch.setattr("placegraph.interpreter.search._SAMPLE_SIZES", (3,))
+    answer, store = world.engine.interpret("abbey note", k=8), store_of(world.graph.rdf())
+    assert answer.results and not answer.summary.exact
+    for each in answer:
+        assert_examples_are_rows(store, each)
