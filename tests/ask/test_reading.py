@@ -173,7 +173,7 @@ def test_a_typo_is_corrected_at_a_cost_and_a_stray_word_is_missing(graph):
     answer = graph.ask("islnads in the Ambre Sea xyzzy", near=HERE)
     assert answer.summary.reading.corrections == {"islnads": "islands", "Ambre": "amber"}
     assert (answer.summary.reading.parts, answer.summary.unknown_keywords) == (
-        ["island", "amber Sea", "xyzzy"],
+        ["islands", "amber Sea", "xyzzy"],
         ["xyzzy"],
     )
     first = answer.results[0]
