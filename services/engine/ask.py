@@ -46,6 +46,7 @@ class Asking:
             self._writer = FindingWriter(index, question, self._parts, request)
             self._filters = filters_for(index, request, question)
             self._summarise(question)
+        self._is_first = True
 
     def results(self) -> Iterator[list[Finding]]:
         near = self._context.summary.near
@@ -148,6 +149,11 @@ class Asking:
                     _HALF_SCORE + max(key - math.log2(scale_km) if scale_km else 2 * key, 0)
                 )
                 paths, costs = candidates.paths[row, :, 0].tolist(), candidates.costs[row, :, 0].tolist()
+                if self._is_first and (leading := self._question.leading) and costs[-1] == math.inf:
+                    self._context.summary.notes.append(
+                        f"Nothing of the kind “{leading.text}” fits well, so something else comes first."
+                    )
+                self._is_first = False
                 findings.append(
                     self._writer.finding(
                         roots_in(tie), score, distance_km if scale_km else None, paths, costs

@@ -13,6 +13,8 @@ from .conditions import numeric_predicates
 from .describe import Describer
 from .evidence import NONE, Evidence
 
+_LITERALS_OF_A_BLANK = 3
+
 
 class QueryWriter:
     def __init__(self, index: Index, describer: Describer, root: int, kind: str) -> None:
@@ -56,8 +58,19 @@ class QueryWriter:
                 variable, index.predicate_iri(int(outgoing.predicates[evidence.edge_out])), target
             )
             self._add_identity(target, int(outgoing.neighbours[evidence.edge_out]))
-        else:
-            self._add_identity(variable, vertex)
+        elif not self._add_identity(variable, vertex):
+            self._describe_blank(variable, vertex)
+
+    def _describe_blank(self, variable: str, vertex: int) -> None:
+        """A blank node is told by its literals, or else by having one of its links."""
+        catalog, query = self._index.catalog, self._query
+        rows = range(*catalog.literals.offsets[vertex : vertex + 2].tolist())
+        for row in rows[:_LITERALS_OF_A_BLANK]:
+            self.add_fact(variable, vertex, Evidence(literal=row, is_whole_value=True))
+        for edges in () if rows else (catalog.outgoing, catalog.incoming):
+            if (first := edges.offsets[vertex]) < edges.offsets[vertex + 1]:
+                ends = (variable, query.hidden_variable())[:: 1 if edges is catalog.outgoing else -1]
+                query.add_triple(ends[0], self._index.predicate_iri(int(edges.predicates[first])), ends[1])
 
     def add_root_fact(self, evidence: Evidence) -> None:
         self.add_fact(self._terms[self._root,], self._root, evidence)

@@ -30,7 +30,8 @@ def filters_for(index: Index, request: AskRequest, question: Question) -> tuple[
             Filter(AnyOf(tuple(source for name in request.types for source in kind_named(index, name))))
         )
     if unwanted := tuple(source for part in question.excluded for source in part.meaning.sources):
-        filters.append(Filter(Unwanted(unwanted), excludes=True))
+        lacked = tuple(kind for part in question.excluded if part.is_lacked for kind in part.meaning.kinds)
+        filters.append(Filter(Unwanted(unwanted, lacked), excludes=True))
     if landmarks := tuple(name for part in question.parts for name in part.landmarks):
         filters.append(Filter(AnyOf(landmarks), excludes=True))
     return tuple(filters)

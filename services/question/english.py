@@ -26,6 +26,7 @@ KM_PER_UNIT = {
 }
 # "Near me" leaves the location to the request.
 HERE = _words("me here us")
+AWAY_FROM = _words("of from")
 DURING, BEFORE, AFTER, SINCE, UNTIL = "in|during|on|from|of", "before", "after", "since", "until|till"
 ABOUT, BETWEEN, AND = r"around|about|circa|ca?\.", "between|from", "and|to|until"
 BEFORE_ERA, IN_ERA, CENTURY = r"b\.?c\.?(?:e\.?)?", r"a\.?d\.?|c\.?e\.?", "century|centuries"
@@ -48,14 +49,17 @@ PREPOSITIONS = CONTAINING | _words(
 BEING = _words("is are was were be been")
 # These may stand between a relation and a name.
 ATTACHING = ARTICLES | BEING | _words("of by to into onto through with from")
-EXCLUDING = _words("without except excluding not")
+# What follows one of these is something that the results must not have, rather than not be.
+LACKING = _words("without no")
+NOT, LISTING = "not", _words("and or nor")
+EXCLUDING = LACKING | _words("except excluding not")
 STOP_WORDS = (
     ARTICLES
     | PREPOSITIONS
     | BEING
     | EXCLUDING
     | _words(
-        "and or but as it its this these those there what when how has have had do does did can could "
+        "and or nor but as it its this these those there what when how has have had do does did can could "
         "i we you me my some any all every please show find list give tell get want looking "
         "nearest closest nearby near around located situated lying called named known"
     )

@@ -29,6 +29,8 @@ class QuestionPart:
     is_attached: bool = True
     # It names what the results are related to.
     is_related: bool = False
+    # It is excluded as something that the results must not have.
+    is_lacked: bool = False
     # The things that it relates the results to, which are no results themselves.
     landmarks: tuple[Named, ...] = ()
 
@@ -72,15 +74,21 @@ class PartReader:
         return found
 
     def _group(self, tokens: list[Token], mended: set[Token]) -> Parts:
-        found, start, preposition, is_subordinate, excludes = Parts(), 0, "", False, False
-        is_attached = True
+        found, start, preposition, is_subordinate, is_attached = Parts(), 0, "", False, True
+        # The word that excludes the next part, and the one that excluded the last.
+        negation = last_negation = ""
         while start < len(tokens):
             token = tokens[start]
             size, meaning = self._longest_part(tokens, start)
+            if token.follows_comma or token.word in en.LISTING:
+                negation = negation or last_negation
             if meaning is None:
                 found.ignored.append(token.typed)
                 is_attached &= token.word in en.ATTACHING
-                excludes |= token.word in en.EXCLUDING
+                if token.word in en.EXCLUDING:
+                    negation, last_negation = token.word, ""
+                elif token.word in en.PREPOSITIONS and last_negation:
+                    negation = last_negation = ""
                 if token.word in en.PREPOSITIONS:
                     preposition, is_subordinate = token.word, is_subordinate or bool(found.parts)
             else:
@@ -88,14 +96,20 @@ class PartReader:
                 if mended.intersection(run):
                     meaning = _at_a_cost(meaning, TYPO_COST)
                 part = QuestionPart(
-                    run, meaning, preposition, is_subordinate, excludes or token.is_excluded, is_attached
+                    run,
+                    meaning,
+                    preposition,
+                    is_subordinate,
+                    bool(negation) or token.is_excluded,
+                    is_attached,
                 )
+                part.is_lacked = negation in en.LACKING
                 if all(
                     spell(part.text) != spell(other.text) or part.is_excluded != other.is_excluded
                     for other in found.parts
                 ):
                     found.parts.append(part)
-                preposition, excludes, is_attached = "", False, True
+                preposition, last_negation, negation, is_attached = "", negation, "", True
             start += size
         return found
 

@@ -14,7 +14,7 @@ from .meanings import key_meaning
 from .parts import PartReader, QuestionPart
 from .relations import read_relations
 from .tokens import Token, split_tokens
-from .when import When, take_time
+from .when import When, is_surely_a_time, take_time
 from .where import Where, take_location
 
 _LINKS_OF_A_RIVAL = 2
@@ -45,7 +45,7 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
     tokens, is_unclosed = split_tokens(text)
     # A name is taken whole, though it hold a cue: "Summer of 1969".
     if not _is_a_name(index, tokens):
-        text, when = take_time(text) if has_dates else (text, None)
+        text, when = take_time(text) if has_dates or is_surely_a_time(text) else (text, None)
         text, where = take_location(index, text, deadline, is_overridden=request.near is not None)
     read = PartReader(index, deadline).read(tokens if text == request.query else split_tokens(text)[0])
     parts = read_relations(index, [part for part in read.parts if not part.is_excluded])
@@ -58,6 +58,18 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
     if request.interval:
         when = When(request.interval, is_range=request.at is None)
     notes = ["A quote was not closed, so it was taken to run to the end."] if is_unclosed else []
+    if when and not has_dates:
+        if not parts:
+            raise InvalidRequest(
+                "query: this index has no dates; ask for words, or rebuild with --date", "query"
+            )
+        when, notes = None, [*notes, "This index has no dates, so the time was left out."]
+    if where.is_wanted and where.near is None:
+        notes.append(
+            "No location was given, so these are from anywhere. Name a place after “near”, or pass near."
+        )
+    if where.near is not None and not len(index.catalog.positions):
+        notes.append("Nothing in this index has a position. Ask without a location.")
     if not (parts or when):
         _check_wordless(request, where, excluded, read.ignored)
         if not is_about_a_place and not excluded:
@@ -93,7 +105,7 @@ def _with_flags(
 
 def _container(index: Index, part: QuestionPart) -> int | None:
     """The place that "in X" names, unless X is better known as something that has no position."""
-    if (place := place_called(index, part.text, is_loose=False)) is None:
+    if part.text.isdigit() or (place := place_called(index, part.text, is_loose=False)) is None:
         return None
     names, links = index.ask.names, index.ask.links.offsets
     runs = [
@@ -116,6 +128,8 @@ def _check_wordless(
         return
     if excluded:
         raise InvalidRequest("query has only exclusions; add a word to look for, or a location", "query")
+    if where.is_wanted:
+        raise InvalidRequest('query has no location; name a place after "near", or pass near', "query")
     if ignored:
         message = (
             f"query has only stop words ({' '.join(ignored[:8])}); add a word to look for, or quote them"

@@ -85,3 +85,8 @@ def _interval_of(typed: str) -> Interval:
         # Year 0 is 1 BC.
         first, last = 1 - last, 1 - first
     return Interval(day_number(first, 1, 1), day_number(last, 12, 31))
+
+
+def is_surely_a_time(text: str) -> bool:
+    """Whether it has an era, a century or a decade. A bare year could also be a postcode."""
+    return bool(_HINT.search(text) and re.search(rf"\b(?:{_UNMISTAKABLE}){_END}", outside_quotes(text), re.I))

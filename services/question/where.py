@@ -13,12 +13,20 @@ from .meanings import key_meaning
 from .tokens import outside_quotes, split_tokens
 
 _NEAR = "|".join(cue.replace(" ", r"\s+") for cue in en.NEAR)
-_RADIUS = rf"{en.WITHIN}\s+(?P<radius>\d+(?:,\d{{3}})*(?:\.\d+)?)\s*(?P<unit>{'|'.join(en.KM_PER_UNIT)})\b"
+_UNIT = "|".join(en.KM_PER_UNIT)
+# With no "within", a distance is a radius only if it is from somewhere.
+_RADIUS = (
+    rf"(?:{en.WITHIN}\s+|(?=[\d.,]+\s*(?:{_UNIT})\s+(?:{'|'.join(en.AWAY_FROM)})\s))"
+    rf"(?P<radius>\d+(?:,\d{{3}})*(?:\.\d+)?|\.\d+)\s*(?P<unit>{_UNIT})\b"
+)
 _CUE = re.compile(
-    rf"(?<![\w-])(?:{_RADIUS}(?:\s+(?P<of>{'|'.join(en.WITHIN_OF)})\b)?|(?:{_NEAR})(?=\s|$))", re.I
+    rf"(?<![\w-])(?P<negated>{en.NOT}\s+)??"
+    rf"(?:{_RADIUS}(?:\s+(?P<of>{'|'.join(en.WITHIN_OF)})\b)?|(?:{_NEAR})(?=\s|$))",
+    re.I,
 )
 _DEGREES = r"[+-]?\d{1,3}(?:\.\d+)?"
-_POINT = rf"\(?(?P<lat>{_DEGREES})°?(?P<ns>[NS])?(?:\s*,\s*|\s+)(?P<lon>{_DEGREES})°?(?P<ew>[EW])?\)?"
+_POINT = rf"\(?(?P<lat>{_DEGREES})°?(?: ?(?P<ns>[NS])\b)?(?:\s*[,;]\s*|\s+)(?P<lon>{_DEGREES})°?(?: ?(?P<ew>[EW])\b)?\)?"
+_DECIMAL_COMMAS = re.compile(r"^(\s*[+-]?\d+),(\d+[,;]?\s+[+-]?\d+),(\d+)")
 _CUED_POINT = re.compile(rf"\s*{_POINT}(?![\w.])", re.I)
 # With no cue before them, two numbers are a point only if both have decimals.
 _BARE_POINT = re.compile(rf"(?<![\w.-])(?=\(?[+-]?\d+\.\d+°?[NS]?[,\s]+[+-]?\d+\.\d){_POINT}(?![\w.])", re.I)
@@ -31,13 +39,19 @@ class Where(NamedTuple):
     within_km: float | None = None
     # A name that was mistyped, and the one that was taken for it.
     correction: tuple[str, str] | None = None
+    # The text speaks of nearness, whether or not it says to what.
+    is_wanted: bool = False
 
 
 def take_location(index: Index, text: str, deadline: Deadline, *, is_overridden: bool) -> tuple[str, Where]:
     """The text without its location, and that location. If a flag overrides it, it need not exist."""
-    where = Where()
+    where, text = Where(), text.replace("\N{MINUS SIGN}", "-")
     while cue := _CUE.search(outside_quotes(text)):
         before, after = text[: cue.start()], text[cue.end() :]
+        if cue["negated"]:
+            raise InvalidRequest(
+                f"query: {cue[0]!r} cannot be asked; use a box to say where to look", "query"
+            )
         if cue["radius"]:
             within_km = float(cue["radius"].replace(",", "")) * en.KM_PER_UNIT[cue["unit"].lower()]
             if not 0 < within_km < 1e9:
@@ -45,14 +59,16 @@ def take_location(index: Index, text: str, deadline: Deadline, *, is_overridden:
             where = where._replace(within_km=within_km)
         first_word, _, others = after.strip().partition(" ")
         if first_word.lower().rstrip("?.!,") in en.HERE:
-            after = others
-        elif point := _CUED_POINT.match(after):
+            after, where = others, where._replace(is_wanted=True)
+        elif point := _CUED_POINT.match(_DECIMAL_COMMAS.sub(r"\1.\2.\3", after)):
             after, where = after[point.end() :], where._replace(near=_point_in(point))
         elif first_word and not cue["radius"] and _is_described(index, after):
             after = f"{en.BESIDE} {after}"
         elif first_word and (cue["of"] or not cue["radius"]) and cue[0].lower() != en.NEARBY:
             after, named = _take_name(index, after, deadline, is_optional=is_overridden)
             where = named._replace(within_km=where.within_km) if named.near is not None else where
+        else:
+            where = where._replace(is_wanted=True)
         text = f"{before} {after}"
     if where.near is None and (point := _BARE_POINT.search(outside_quotes(text))):
         text, where = f"{text[: point.start()]} {text[point.end() :]}", where._replace(near=_point_in(point))

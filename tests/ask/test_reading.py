@@ -281,3 +281,50 @@ def test_the_asyncio_client_and_the_conversions(folder, graph):
     assert answer.to_dict() == graph.ask("lakes near Bray", k=2).to_dict()
     assert answer.to_geojson()["features"][0]["geometry"]["coordinates"] == [10.5, 10.5]
     assert answer.to_frame()["kind"][0] == "Reservoir"
+
+
+@pytest.mark.parametrize(
+    ("text", "parts", "excluded"),
+    [
+        ("towns except Bray and Aldport", ["towns"], ["Bray", "Aldport"]),
+        ("towns except Bray, Aldport in Ostland", ["towns", "Ostland"], ["Bray", "Aldport"]),
+        ("towns except Bray and in Ostland", ["towns", "Ostland"], ["Bray"]),
+        ("towns except Bray and not in Ostland", ["towns"], ["Bray", "Ostland"]),
+        ("towns with no museum", ["towns"], ["museum"]),
+    ],
+)
+def test_what_a_negation_covers(graph, text, parts, excluded):
+    reading = graph.ask(text, near=HERE).summary.reading
+    assert (reading.parts, reading.excluded) == (parts, excluded)
+
+
+def test_without_a_kind_rules_out_what_has_one(graph):
+    kinds = [(each.label, each.kind) for each in graph.ask("countries without lakes")]
+    assert ("Ostland", "Country") in kinds and ("Westland", "Country") not in kinds
+
+
+@pytest.mark.parametrize(
+    ("text", "point", "within_km"),
+    [
+        ("towns near 10.5° N, 9.5° W", (10.5, -9.5), 0),
+        ("towns near \N{MINUS SIGN}10.5, 9.5", (-10.5, 9.5), 0),
+        ("towns near 10,5 9,25", (10.5, 9.25), 0),
+        ("towns 50 km from Aldport", HERE, 50),
+        ("towns within .5 km of Aldport", HERE, 0.5),
+        ("towns not far from Aldport", HERE, 0),
+    ],
+)
+def test_more_ways_to_write_a_location(graph, text, point, within_km):
+    reading = graph.ask(text).summary.reading
+    assert (reading.parts, (reading.location.lat, reading.location.lon)) == (["towns"], point)
+    assert reading.within_km == within_km
+
+
+def test_what_cannot_be_done_is_said(graph, index_of):
+    assert "No location was given" in graph.ask("towns near me").summary.notes[0]
+    assert "Nothing of the kind" in graph.ask("lakes within 5 km of Aldport").summary.notes[0]
+    with pytest.raises(InvalidRequest, match="'not near' cannot be asked"):
+        list(graph.ask("towns not near Bray"))
+    undated = index_of(PREFIXES + ':a a :Temple; rdfs:label "44"; wgs:lat 1; wgs:long 1 .')
+    summary = undated.ask("temples in 44 BC").summary
+    assert (summary.reading.parts, summary.near) == (["temples"], None) and "no dates" in summary.notes[0]

@@ -60,3 +60,9 @@ def test_words_stay_text(index_of):
     content = PREFIXES + r""":a rdfs:label "x\" } union { ?s ?p ?o . \\" . :b rdfs:label "other" ."""
     first = index_of(content).ask('"x union s p o"', sparql=True).results[0]
     assert selected(store_of(content), first) == {NAMESPACE + "a"}
+
+
+def test_a_blank_node_is_told_by_its_literals(index_of):
+    content = PREFIXES + ':a :count [ :on "1881"^^xsd:gYear ], [ :on "1900"^^xsd:gYear ] .'
+    [only] = index_of(content).ask("in 1881", sparql=True)
+    assert len(selected(store_of(content), only)) == 1

@@ -130,13 +130,15 @@ class Unwanted(NamedTuple):
     """What `-word` rules out: all that holds the word itself, and the neighbours of what it names."""
 
     sources: tuple[Source, ...]
+    # Those whose neighbours are ruled out too, though they are no names.
+    lacked: tuple[Source, ...] = ()
 
     def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         links, found = index.ask.links, []
         for source in self.sources:
             vertices, grades = source.graded(index, deadline)
             found.append(vertices[grades <= TEXT])
-            if isinstance(source, Named) and source.is_name:
+            if source in self.lacked or (isinstance(source, Named) and source.is_name):
                 found.append(links.neighbours[gather_rows(links.offsets, vertices)[0]])
         return Matches(np.concatenate(found))
 
