@@ -25,7 +25,10 @@ _CUE = re.compile(
     re.I,
 )
 _DEGREES = r"[+-]?\d{1,3}(?:\.\d+)?"
-_POINT = rf"\(?(?P<lat>{_DEGREES})°?(?: ?(?P<ns>[NS])\b)?(?:\s*[,;]\s*|\s+)(?P<lon>{_DEGREES})°?(?: ?(?P<ew>[EW])\b)?\)?"
+_POINT = (
+    rf"\(?(?P<lat>{_DEGREES})°?(?: ?(?P<ns>[NS])\b)?(?:\s*[,;]\s*|\s+)"
+    rf"(?P<lon>{_DEGREES})°?(?: ?(?P<ew>[EW])\b)?\)?"
+)
 _DECIMAL_COMMAS = re.compile(r"^(\s*[+-]?\d+),(\d+[,;]?\s+[+-]?\d+),(\d+)")
 _CUED_POINT = re.compile(rf"\s*{_POINT}(?![\w.])", re.I)
 # With no cue before them, two numbers are a point only if both have decimals.

@@ -108,7 +108,8 @@ def tops_of(unused, templates, scores):
     }
 
 
-def test_monotonic_takes_the_largest_set_that_passes_at_every_step():
+def test_monotonic_takes_the_largest_set_that_passes_at_every_step(monkeypatch):
+    monkeypatch.setattr(solutions, "MAX_SUBSETS", 2_000)
     for seed in range(600):
         vertices, templates, scorer = random_paths(seed)
         scores, unused = scorer.path_scores, set(range(len(vertices)))

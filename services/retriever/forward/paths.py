@@ -6,10 +6,12 @@ from ...native.jit import Array, inline, kernel, wide
 from ...native.table import ABSENT
 from ..fields.dated import latest_label
 from ..fields.marks import cost_in, match_mark
-from ..fields.views import BITMAP, DATED, Fields, FieldView, Found, known_cost, vertex_mark
+from ..fields.views import BITMAP, DATED, Fields, FieldView, Found, in_bitmap, known_cost, vertex_mark
 from ..network import NO_VERTEX, Network, cost_out
 from ..pool import Scratch
 from .levels import NO_PARENT
+
+_LINKS_AT_ONCE = 256
 
 
 @kernel
@@ -63,6 +65,27 @@ def _judge(network: Network, views: Array, part: int, vertex: int, budget: int) 
 
 
 @kernel
+def _skip_hopeless(network: Network, views: Array, part: int, start: int, end: int, budget: int) -> int:
+    """The first of these links that `_judge` might accept, or the last. A hub as a root has millions."""
+    first = min(end - 1, start + _LINKS_AT_ONCE)
+    for row in range(len(views)):
+        field = views[row]
+        if field.part != part or (field.frontier > budget and field.kind == BITMAP):
+            continue
+        if not field.is_final and field.frontier + network.least_cost <= budget:
+            return start
+        link = start
+        if field.kind == BITMAP:
+            while link < first and not in_bitmap(field, wide(network.forward[link])):
+                link += 1
+        else:
+            while link < first and cost_in(vertex_mark(field, wide(network.forward[link]))) > budget:
+                link += 1
+        first = link
+    return first
+
+
+@kernel
 def _trace_path(
     network: Network, views: Array, scratch: Scratch, part: int, root: int, cost: int, path: Array
 ) -> int:
@@ -78,9 +101,15 @@ def _trace_path(
     while not is_match:
         links_read += 1
         vertex, link, budget = path[depth], wide(links[depth]), wide(budgets[depth])
-        price = budget + 1
-        if link < network.forward_offsets[vertex + 1]:
-            price = cost_out(network, link) if depth else network.least_cost
+        price, end = budget + 1, wide(network.forward_offsets[vertex + 1])
+        if link < end and depth:
+            price = cost_out(network, link)
+        elif link < end:
+            price, link = (
+                network.least_cost,
+                _skip_hopeless(network, views, part, link, end, budget - network.least_cost),
+            )
+            links_read += (link - links[depth]) >> 3
         if price > budget:
             assert depth > 0, "a root has no path of its own cost"
             scratch.queue[failures] = vertex
