@@ -55,6 +55,14 @@ def index(
     axis_order: Annotated[
         str | None, flag("Override the order in geometries.", metavar="lon-lat|lat-lon", panel=_READING)
     ] = None,
+    crs: Annotated[
+        str | None,
+        flag("The system of a table's projected coordinates.", metavar="EPSG:CODE", panel=_READING),
+    ] = None,
+    encoding: Annotated[str | None, flag("The files' encoding, such as cp1251.", panel=_READING)] = None,
+    languages: Annotated[
+        str | None, flag("Keep only texts in these, and untagged ones.", metavar="en,de", panel=_READING)
+    ] = None,
     latitude: Annotated[list[str] | None, _predicates("Gives a latitude.")] = None,
     longitude: Annotated[list[str] | None, _predicates("Gives a longitude.")] = None,
     geometry: Annotated[list[str] | None, _predicates("Gives a geometry, or links to one.")] = None,
@@ -66,7 +74,7 @@ def index(
     ignore: Annotated[list[str] | None, _predicates("Leave its triples out.")] = None,
     follow: Annotated[list[str] | None, _predicates("Follow it, though it is ignored by default.")] = None,
 ) -> None:
-    """Build an index from RDF, CSV or GeoJSON."""
+    """Build an index from RDF, tables, GeoJSON or Wikidata's JSON."""
     options = {
         name: value
         for name, value in given(locals()).items()
@@ -170,6 +178,8 @@ def _report_table(built: IndexInfo) -> Table:
         f"format {built.format_version}, id {built.index_id[:12]}",
     )
     add_counts("Files", built.files)
+    if built.vocabularies:
+        table.add_row("Known", ", ".join(built.vocabularies))
     add_counts("Positions", built.position_predicates)
     add_counts("Labels", built.label_predicates)
     add_counts("Dates", built.date_predicates)

@@ -11,14 +11,28 @@ from .answer import Answer
 from .backend import Target
 from .signatures import takes
 
+_SIGNS_OF_DATA = ("triples", "quads_for_pattern", "__arrow_c_stream__")
 
-def build_index(paths: Target | Sequence[Target], out: Target, **options: Any) -> IndexInfo:
-    """Index RDF files into the folder `out`. The options are those of `placegraph index`."""
+
+def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: Any) -> IndexInfo:
+    """Index files into the folder `out`. The options are those of `placegraph index`.
+
+    In place of a path, give an rdflib graph, a pyoxigraph store or a data frame.
+    """
     from ..indexer.build import build
+    from ..indexer.memory_sources import as_files
     from ..indexer.options import BuildOptions
 
-    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    return build(listed, Path(out), BuildOptions(**options))
+    is_one = isinstance(paths, str | os.PathLike) or any(hasattr(paths, name) for name in _SIGNS_OF_DATA)
+    listed, checked = (
+        [paths] if is_one or not isinstance(paths, Iterable) else list(paths),
+        BuildOptions(**options),
+    )
+    files = [each for each in listed if isinstance(each, str | os.PathLike)]
+    if len(files) == len(listed):
+        return build(files, Path(out), checked)
+    with as_files([each for each in listed if not isinstance(each, str | os.PathLike)]) as (written, iris):
+        return build([*files, *written], Path(out), checked, file_iris=iris)
 
 
 @takes(DiversifyOptions)

@@ -12,8 +12,8 @@ from ..model.errors import InvalidRequest
 from ..model.words import local_name, name_words, query_words
 from ..native.arrays import distinct, gather_rows
 from ..native.jit import Array
+from ..vocabularies.roles import Role
 
-_SUB_CLASS = "http://www.w3.org/2000/01/rdf-schema#subClassOf"
 _NAMES_COMPARED = 400
 
 
@@ -23,11 +23,11 @@ def find_classes(index: Index, names: Sequence[str]) -> list[int]:
         return []
     class_vertices = index.catalog.schema.class_vertices
     vertices = distinct(np.concatenate([_classes_named(index, name) for name in names]))
-    incoming, sub_class = index.catalog.incoming, index.predicates.find(_SUB_CLASS)
+    incoming, sub_class = index.catalog.incoming, index.predicates_with(Role.SUPERCLASS)
     while sub_class:
         edges = gather_rows(incoming.offsets, vertices)[0]
         wider = np.union1d(
-            vertices, incoming.neighbours[edges[incoming.predicates[edges] == sub_class.start]]
+            vertices, incoming.neighbours[edges[np.isin(incoming.predicates[edges], sub_class)]]
         )
         if len(wider) == len(vertices):
             break
@@ -45,13 +45,13 @@ def _classes_named(index: Index, name: str) -> Array:
     if vertex is None and not words:
         raise _unknown_class(index, name)
     candidates = catalog.schema.class_vertices
-    if sub_class := index.predicates.find(_SUB_CLASS):
+    for sub_class in index.predicates_with(Role.SUPERCLASS):
         # A superclass holds the words of the predicate that points to it.
-        parents = vertices_of(index.whole.postings, index.terms("sub"))
-        edges, rows = gather_rows(catalog.incoming.offsets, parents)
-        candidates = np.union1d(
-            candidates, parents[rows[catalog.incoming.predicates[edges] == sub_class.start]]
+        parents = vertices_of(
+            index.whole.postings, index.terms(name_words(index.predicate_iri(sub_class))[0])
         )
+        edges, rows = gather_rows(catalog.incoming.offsets, parents)
+        candidates = np.union1d(candidates, parents[rows[catalog.incoming.predicates[edges] == sub_class]])
     if vertex is not None:
         found = candidates[candidates == vertex].tolist()
     else:
@@ -73,12 +73,17 @@ def _spellings(index: Index, vertex: int) -> tuple[str, str]:
     return "".join(name_words(index.iris.text(vertex))), "".join(query_words(index.labels.of(vertex)))
 
 
+def _class_name(index: Index, vertex: int) -> str:
+    name = local_name(index.iris.text(vertex))
+    return index.labels.of(vertex) if name[1:].isdigit() else name
+
+
 def _unknown_class(index: Index, name: str) -> InvalidRequest:
     schema = index.catalog.schema
     of_places = schema.classes_of.items[: schema.classes_of.offsets[len(index.catalog.positions)]]
     counts = np.bincount(of_places, minlength=1)
     commonest = [each for each in np.argsort(-counts, kind="stable")[:200].tolist() if counts[each]]
-    known = [local_name(index.iris.text(schema.class_vertices[each])) for each in commonest]
+    known = [_class_name(index, int(schema.class_vertices[each])) for each in commonest]
     if close := difflib.get_close_matches(name.title(), known, n=1):
         remedy = f"did you mean {close[0]!r}?"
     else:

@@ -10,6 +10,7 @@ import numpy as np
 from ..model.errors import InvalidRequest
 from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
+from ..vocabularies.roles import Role, known_label, tables
 from .arrays import AskTables, Catalog, Graph, SpatialTree
 from .grades import Use
 from .labels import Labels
@@ -64,10 +65,20 @@ class Index:
         return int(order[row]) if row < len(order) and self.iris[order[row]] == wanted else None
 
     def predicate_label(self, predicate: int, language: str) -> str:
-        """Its label in the data, or else its local name as words."""
+        """Its label in the data or in a vocabulary's table, or else its local name as words."""
         if self.can_ask and (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
             return self.labels.of(vertex, language)
-        return name_as_words(self.predicate_iri(predicate))
+        return known_label(iri := self.predicate_iri(predicate)) or name_as_words(iri)
+
+    def predicates_with(self, role: Role) -> list[int]:
+        """Those that the tables of vocabularies list, one by one, under this role."""
+        iris = (
+            space + term.pattern
+            for table in tables()
+            for space in table.namespaces
+            for term in table.roles.get(role, ())
+        )
+        return [predicate for iri in iris for predicate in self.predicates.find(iri)]
 
     def host_of(self, vertex: int) -> int | None:
         """The place whose position a vertex has: itself, or one that locates it."""

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..model.words import local_name
-from .columns import flags
+from ..native.jit import Array
+from .columns import flags, matches
 from .graph import Layout
 from .positions import likely_coordinate_predicates
 from .statements import Statements
+from .vocabulary import Vocabulary
 
 _HUB_SHARE = 0.9
 _HUB_LINKS = 100
@@ -19,6 +21,15 @@ def no_places_warning(statements: Statements) -> str:
         + (f"These predicates may hold coordinates: {likely}. " if likely else "")
         + "Name the right ones with --latitude and --longitude, or --geometry."
     )
+
+
+def no_labels_warning(statements: Statements, vocabulary: Vocabulary, places: Array) -> str | None:
+    if not len(places) or (vocabulary.label_ranks > 0)[statements.literals.predicates].any():
+        return None
+    # An IRI that ends in words will do for a name.
+    if matches(statements.nodes.take(places[:100]), r"[/#:][^/#:]*\pL{3}[^/#:]*/?$").mean() > 0.5:
+        return None
+    return "No names were found, so places go by their numbers. Say what holds the names with --label."
 
 
 def link_direction_warning(layout: Layout, predicates: list[str]) -> str | None:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,16 +17,18 @@ from ..native.arrays import distinct
 from ..reader.read import ReadOptions, read_sources
 from ..reader.report import Report
 from ..reader.sources import Source, find_sources
-from .advice import hub_warning, link_direction_warning, no_places_warning
+from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
 from .columns import row_offsets, system_allocator
 from .dates import find_dates
 from .facts import Facts
 from .graph import Layout, dates_by_vertex, default_labels, lay_out
+from .names import add_known_labels, guess_name_columns, hand_names_to_owners, keep_languages, tag_by_key
 from .options import BuildOptions
 from .positions import find_positions
 from .statements import Statements, normalise
 from .tables import Progress, write_tables
 from .vocabulary import Vocabulary
+from .wikibase import keep_direct_claims
 
 _READING_SHARE, _FACTS_SHARE = 0.35, 0.6
 
@@ -36,16 +38,17 @@ def build(
     out: Path,
     options: BuildOptions,
     progress: Progress | None = None,
+    file_iris: Mapping[str, str] | None = None,
 ) -> IndexInfo:
     sources = find_sources(paths)
     with system_allocator(), staged_index(out) as writer:
-        _Build(options, progress or (lambda stage, done: None)).run(sources, writer)
+        _Build(options, progress or (lambda stage, done: None), file_iris or {}).run(sources, writer)
     return Index(out).info()
 
 
 class _Build:
-    def __init__(self, options: BuildOptions, progress: Progress) -> None:
-        self._options = options
+    def __init__(self, options: BuildOptions, progress: Progress, file_iris: Mapping[str, str]) -> None:
+        self._options, self._file_iris = options, file_iris
         self._progress = progress
         self._report = Report(strict=options.strict)
 
@@ -79,7 +82,16 @@ class _Build:
         columns = [*options.latitude, *options.longitude, *options.geometry]
         triples = read_sources(
             sources,
-            ReadOptions(options.base, contexts, options.skip_bad_files, columns),
+            ReadOptions(
+                options.base,
+                contexts,
+                options.skip_bad_files,
+                columns,
+                options.epsg_code,
+                options.encoding,
+                options.languages,
+                self._file_iris,
+            ),
             self._report,
             advance,
         )
@@ -88,13 +100,22 @@ class _Build:
 
     def _interpret(self, statements: Statements) -> tuple[Layout, Dates, Array]:
         self._progress("Finding places and dates", 0.45)
-        report, vocabulary = self._report, Vocabulary(statements.predicates, self._options)
+        report, vocabulary = self._report, Vocabulary(statements, self._options)
+        report.vocabularies = vocabulary.recognised()
+        keep_direct_claims(statements, report)
+        tag_by_key(statements, vocabulary)
+        if languages := self._options.languages:
+            report.set_aside("text in another language", keep_languages(statements, languages), [])
+        hand_names_to_owners(statements, vocabulary)
+        add_known_labels(statements, vocabulary)
         report.warnings += [
             f"{option} matches no predicate in the data." for option in vocabulary.unmatched_options()
         ]
         positions = find_positions(statements, vocabulary, self._options.axis_order, report)
         if not len(positions.nodes):
             report.warnings.append(no_places_warning(statements))
+        guess_name_columns(statements, vocabulary, positions.nodes)
+        about_labels = no_labels_warning(statements, vocabulary, positions.nodes)
         kept_literals = ~positions.is_coordinate & ~vocabulary.is_ignored[statements.literals.predicates]
         dates = find_dates(statements, vocabulary, kept_literals, report)
         self._progress("Linking", 0.5)
@@ -104,6 +125,7 @@ class _Build:
             report.warnings.append(warning)
         if self._options.links == "both" and (warning := hub_warning(layout, predicates)):
             report.warnings.append(warning)
+        report.warnings += filter(None, [about_labels])
         return layout, dates_by_vertex(dates, layout), vocabulary.label_ranks[layout.predicates]
 
     def _facts(self, statements: Statements) -> Facts:

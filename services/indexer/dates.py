@@ -8,21 +8,24 @@ import pyarrow.compute as pc
 from ..index.arrays import Dates
 from ..model.dates import Interval, parse_date
 from ..model.words import local_name
-from ..native.arrays import run_starts
+from ..native.arrays import ranges, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
+from ..vocabularies.roles import Role
 from .columns import Texts, matches, to_numpy
+from .loose_dates import LOOSE_DATE, read_loose
 from .statements import Statements
 from .vocabulary import Vocabulary
 from .written_dates import WRITTEN_DATE, respell
 
-_DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf"}
+_DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf", "edtf"}
 _TIME_OF_DAY = r"[T ](?:[01]\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?\s*$"
 _UNMISTAKABLE = (
     r"^\s*(?:[+-]?\d{4,11}-\d\d-\d\d(?:[T ]\d\d:[\d:.,+Z-]*|Z|[+-]\d\d:\d\d)?\s*$"
     r"|(?:(?:name|scheme)\s*=[^;]*;\s*)*(?:start|end)\s*=\s*[+-]?\d)"
 )
 _YEAR_OR_MONTH = r"^\s*(?:[+-]?\d{3,4}(?:-\d\d){0,2}(?:/[+-]?\d{3,4}(?:-\d\d){0,2})?|-\d{1,11})\s*$"
+_COMPACT = r"^\s*([12]\d{3})(0[1-9]|1[0-2])([0-2]\d|3[01])\s*$"
 _PERIOD_PART = re.compile(r"\b(start|end)\s*=\s*([^;]*)")
 _NO_DATE = Interval(1, 0)
 _AMBIGUOUS = "date that could be read in two ways (write it as YYYY-MM-DD)"
@@ -41,21 +44,65 @@ def read_interval(text: str) -> Interval | None:
 def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> Dates:
     """`usable` marks the literals to consider. The result is by node, and not yet sorted."""
     literals = statements.literals
-    rows, is_written = _date_rows(statements, vocabulary, usable)
+    rows, is_written, is_loose = _date_rows(statements, vocabulary, usable)
     firsts, lasts = _read_all(literals.texts.take(rows))
+    # A long number under a hint such as `time` is no year, unless it is a date without its dashes.
+    is_number = is_loose & ~matches(literals.texts.take(rows), _COMPACT)
+    firsts[is_number], lasts[is_number] = _NO_DATE
     ambiguous = _read_written(statements, rows, is_written | (firsts > lasts), firsts, lasts)
+    _read_loose(literals.texts.take(rows), (firsts > lasts) & ~ambiguous & ~is_written, firsts, lasts)
     valid = firsts <= lasts
-    for reason, skipped in ((_AMBIGUOUS, ambiguous), ("empty or impossible date", ~valid & ~ambiguous)):
+    for reason, skipped in (
+        (_AMBIGUOUS, ambiguous),
+        ("empty or impossible date", ~valid & ~ambiguous & ~is_loose),
+    ):
         report.skip(reason, int(skipped.sum()), statements.examples(rows[skipped]))
+    unread = rows[~valid & is_loose]
+    report.set_aside(
+        "text that may be a date, but cannot be read as one", len(unread), statements.examples(unread)
+    )
     rows, firsts, lasts = rows[valid], firsts[valid], lasts[valid]
     for predicate, count in zip(*np.unique(literals.predicates[rows], return_counts=True), strict=True):
         report.date_predicates[statements.predicates[predicate]] = int(count)
     _join_starts_and_ends(statements, vocabulary, rows, firsts, lasts, report)
-    return Dates(literals.subjects[rows], firsts, lasts)
+    return _hand_to_owners(Dates(literals.subjects[rows], firsts, lasts), statements, vocabulary)
 
 
-def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> tuple[Array, Array]:
-    """The literals that are dates, and which of them must not be taken for ISO 8601, as 05-03-01 could be."""
+def _hand_to_owners(dates: Dates, statements: Statements, vocabulary: Vocabulary) -> Dates:
+    """An instant gets its description's date, an interval spans its instants, and an owner gets either."""
+    for role in (Role.TIME_LINK, Role.BOUND_LINK, Role.TIME_LINK):
+        if not (is_link := vocabulary.has(role) & ~vocabulary.is_ignored & ~vocabulary.is_bookkeeping).any():
+            continue
+        links, order = (
+            statements.links.select(is_link[statements.links.predicates]),
+            np.argsort(dates.vertices),
+        )
+        starts = dates.vertices[order].searchsorted(links.objects)
+        counts = dates.vertices[order].searchsorted(links.objects, side="right") - starts
+        rows, owners = order[ranges(starts, counts)], np.repeat(links.subjects, counts)
+        handed = Dates(owners, dates.firsts[rows], dates.lasts[rows])
+        if role is Role.BOUND_LINK and len(owners):
+            groups = np.flatnonzero(run_starts(owners))
+            handed = Dates(
+                owners[groups],
+                np.minimum.reduceat(handed.firsts, groups),
+                np.maximum.reduceat(handed.lasts, groups),
+            )
+        dates = Dates(*map(np.concatenate, zip(dates, handed, strict=True)))
+    return dates
+
+
+def _read_loose(texts: Texts, to_read: Array, firsts: Array, lasts: Array) -> None:
+    encoded = texts.filter(to_read).dictionary_encode()
+    parsed = [read_loose(text) or _NO_DATE for text in encoded.dictionary.to_pylist()]
+    firsts[to_read], lasts[to_read] = np.array(parsed, np.int64).reshape(-1, 2)[to_numpy(encoded.indices)].T
+
+
+def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) -> tuple[Array, Array, Array]:
+    """The literals that may be dates.
+
+    Also which must not be taken for ISO 8601, as 05-03-01 could be, and which only have a year in them.
+    """
     literals = statements.literals
     typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
     is_date = typed[literals.tags] | matches(literals.texts, _UNMISTAKABLE)
@@ -64,14 +111,19 @@ def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) ->
     hinted, is_written = hinted[~is_date[hinted]], np.zeros(len(is_date), bool)
     is_written[hinted] = matches(literals.texts.take(hinted), WRITTEN_DATE)
     is_date |= is_written | vocabulary.is_own_date[literals.predicates]
-    rows = np.flatnonzero(is_date & usable & ~vocabulary.is_bookkeeping[literals.predicates])
-    return rows, is_written[rows]
+    hinted, is_loose = hinted[~is_date[hinted]], np.zeros(len(is_date), bool)
+    is_loose[hinted] = matches(literals.texts.take(hinted), LOOSE_DATE)
+    rows = np.flatnonzero((is_date | is_loose) & usable & ~vocabulary.is_bookkeeping[literals.predicates])
+    return rows, is_written[rows], is_loose[rows]
 
 
 def _read_all(texts: Texts) -> tuple[Array, Array]:
     """Without their times of day, even millions of dates have few distinct values to parse."""
     encoded = pc.replace_substring_regex(texts, _TIME_OF_DAY, "").dictionary_encode()
-    parsed = [read_interval(text) or _NO_DATE for text in encoded.dictionary.to_pylist()]
+    parsed = [
+        read_interval(re.sub(_COMPACT, r"\1-\2-\3", text)) or _NO_DATE
+        for text in encoded.dictionary.to_pylist()
+    ]
     intervals = np.array(parsed, np.int64).reshape(-1, 2)[to_numpy(encoded.indices)]
     return intervals[:, 0].copy(), intervals[:, 1].copy()
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Links, Lists
 from ..native.arrays import run_starts
 from ..native.jit import Array
+from ..vocabularies.roles import Role
 from .columns import as_strings, flags, inverse, row_numbers, row_offsets, sorted_distinct
 from .positions import Positions
 from .spatial import curve_positions
@@ -42,7 +43,7 @@ def lay_out(
     del statements.links
     # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
     typing = links.select(
-        (vocabulary.is_type & ~vocabulary.is_ignored)[links.predicates]
+        ((vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~vocabulary.is_ignored)[links.predicates]
         & (links.objects < statements.first_blank)
     )
     class_vertices, classes = np.unique(vertices[typing.objects], return_inverse=True)

@@ -1,5 +1,6 @@
 """How to build an index."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -50,6 +51,9 @@ class BuildOptions:
     not_date: Sequence[str] = ()
     ignore: Sequence[str] = ()
     follow: Sequence[str] = ()
+    languages: Sequence[str] = ()
+    encoding: str | None = None
+    crs: str | None = None
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
@@ -69,12 +73,35 @@ class BuildOptions:
             isinstance(path, str | Path) for path in self.contexts.values()
         ):
             raise InvalidRequest("contexts must map each URL to a file", "contexts")
+        self._check_reading()
         if self.base is not None:
             try:
                 pyoxigraph.NamedNode(self.base)
             except (TypeError, ValueError):
                 message = f"base must be an absolute IRI such as https://example.org/, not {self.base!r}"
                 raise InvalidRequest(message, "base") from None
+
+    @property
+    def epsg_code(self) -> int | None:
+        return int(str(self.crs).rpartition(":")[2]) if self.crs else None
+
+    def _check_reading(self) -> None:
+        given = self.languages.split(",") if isinstance(self.languages, str) else self.languages
+        if not isinstance(given, Sequence) or not all(
+            re.fullmatch(r"\s*[A-Za-z]{2,3}(-\w+)*\s*", str(each)) for each in given
+        ):
+            raise InvalidRequest(
+                f"languages must be codes such as en,de, not {self.languages!r}", "languages"
+            )
+        object.__setattr__(self, "languages", tuple(each.strip().lower() for each in given))
+        if self.crs is not None and not re.fullmatch(r"(?i)(EPSG:)?\d{4,6}", str(self.crs)):
+            raise InvalidRequest(f"crs must be an EPSG code such as EPSG:32633, not {self.crs!r}", "crs")
+        try:
+            b"a".decode("utf-8" if self.encoding is None else self.encoding, "ignore")
+        except (LookupError, TypeError, ValueError):
+            raise InvalidRequest(
+                f"encoding {self.encoding!r} is unknown; give one such as cp1251", "encoding"
+            ) from None
 
 
 def read_config(path: Path) -> dict[str, Any]:

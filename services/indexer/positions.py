@@ -12,10 +12,11 @@ from ..model.words import local_name
 from ..native.arrays import ranges, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
+from ..vocabularies.roles import Role
 from .columns import Texts, flags, matches, to_numpy
 from .geometry import OUT_OF_RANGE, UNREADABLE, NoPosition, read_geometry, read_lat_lon
-from .statements import Statements
-from .vocabulary import SUB_PROPERTY, Vocabulary
+from .statements import LinkTable, Statements
+from .vocabulary import Vocabulary
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _PLAIN_POINT = rf"(?i)^\s*POINT\s*\(\s*(?P<lon>{_NUMBER})\s+(?P<lat>{_NUMBER})\s*\)\s*$"
@@ -28,22 +29,29 @@ _LOOKS_LIKE_GEOMETRY = (
 )
 _GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
 _DEGREES = (
-    r"^(?P<number>[\d.]+)\s*°?\s*"
-    r"(?:(?P<minutes>[\d.]+)\s*['′]\s*(?:(?P<seconds>[\d.]+)\s*(?:\"|″|'')\s*)?)?(?P<side>[NSEW])$"
+    r"^(?P<before>[NSEW]?)\s*(?P<minus>-?)(?P<number>[\d.]+)"
+    r"(?:(?:\s*[°º:]\s*|\s+)(?P<minutes>[0-5]?\d(?:\.\d*)?)"
+    r"(?:(?:\s*['′’:]\s*|\s+)(?P<seconds>[0-6]?\d(?:\.\d*)?))?)?[\s°º'′’\"″”]*(?P<side>[NSEW]?)$"
 )
 # Spellings of one position often differ in their last digits. This is about 100 m.
 _SAME_POSITION_DEGREES = 1e-3
+# Past about 5 km, a latitude of one position and a longitude of another make a third, which is wrong.
+_MIXABLE_DEGREES = 0.05
 
 
 class _Quality(IntEnum):
     """Which of a vertex's positions wins: the lowest, then the southernmost, then the westernmost."""
 
     NAMED_BY_USER = 0
-    PAIR = 1
-    POINT = 2
-    POINT_OF_OTHER_PREDICATE = 3
-    AMBIGUOUS_PAIR = 4
-    SHAPE = 5
+    STANDARD_PAIR = 1
+    STANDARD_POINT = 2
+    PAIR = 3
+    POINT = 4
+    POINT_OF_OTHER_PREDICATE = 5
+    AMBIGUOUS_PAIR = 6
+    SHAPE = 7
+    # Several latitudes and several longitudes, far apart. It is never taken.
+    UNPAIRABLE = 8
 
 
 _CANDIDATE = np.dtype([("node", "i4"), ("quality", "i4"), ("lat", "f8"), ("lon", "f8"), ("predicate", "i4")])
@@ -66,15 +74,16 @@ def find_positions(
     usable = ~vocabulary.is_ignored[literals.predicates]
     pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, usable, report)
     is_geometry = usable & ~is_coordinate & _is_geometry(statements, vocabulary)
-    rows = np.flatnonzero(is_geometry & ~vocabulary.is_side_note[literals.predicates])
+    rows = np.flatnonzero(is_geometry)
     geometries = _geometries(statements, vocabulary, rows, axis_order, report)
     geo_iris, is_geo_iri = _geo_iris(statements, report)
     candidates = np.concatenate([pairs, geometries, geo_iris])
     candidates, is_geometry_node = _hand_to_owners(candidates, statements, vocabulary, is_geo_iri)
+    candidates = _hand_over_coverage(candidates, statements, vocabulary, is_geometry_node)
     chosen = _choose(candidates, statements, report)
     for predicate, count in zip(*np.unique(chosen["predicate"], return_counts=True), strict=True):
         report.position_predicates[statements.predicates[predicate]] = int(count)
-    is_coordinate |= is_geometry | vocabulary.is_side_coordinate[literals.predicates]
+    is_coordinate |= is_geometry
     return Positions(
         chosen["node"], np.column_stack([chosen["lat"], chosen["lon"]]), is_geometry_node, is_coordinate
     )
@@ -111,15 +120,17 @@ def _numbers(texts: Texts) -> Array:
 
 
 def _degrees(texts: Texts) -> Array:
-    """Reads 48.2, 48,2, −48.2, 48.2°, 48.2 N and 48°12′N."""
+    """Reads 48.2, 48,2, −48.2, 48.2°, 48.2 N, N48.2, 48°12′N and 48 12 00 N."""
     cleaned = pc.utf8_trim(texts, " \t\n\r\u00a0°")
     cleaned = pc.replace_substring(pc.replace_substring(cleaned, ",", "."), "−", "-")
     values = _numbers(cleaned).copy()
     rows = np.flatnonzero(np.isnan(values))
-    rows = rows[matches(cleaned.take(rows), _DEGREES)]
+    # Two bare numbers are more likely a whole position than degrees and minutes.
+    rows = rows[matches(cleaned.take(rows), _DEGREES) & matches(cleaned.take(rows), "[NSEW°º:]")]
     parts = pc.extract_regex(cleaned.take(rows), _DEGREES)
     minutes, seconds = (np.nan_to_num(_numbers(parts.field(name))) for name in ("minutes", "seconds"))
-    signs = np.where(matches(parts.field("side"), "[SW]"), -1, 1)
+    is_negative = matches(parts.field("side"), "[SW]") | matches(parts.field("before"), "[SW]")
+    signs = np.where(is_negative | matches(parts.field("minus"), "-"), -1, 1)
     values[rows] = signs * (_numbers(parts.field("number")) + minutes / 60 + seconds / 3600)
     return values
 
@@ -132,17 +143,21 @@ def _coordinate_pairs(
     # A latitude pairs with a longitude of its own namespace, or failing that with any.
     namespaces = [iri.removesuffix(local_name(iri)) for iri in statements.predicates]
     families = np.unique(np.where(vocabulary.is_own_position, "", namespaces), return_inverse=True)[1] + 1
-    sides, faulty = [], []
+    sides, faulty, read = [], [], []
     for wanted, limit in ((vocabulary.is_latitude, 90), (vocabulary.is_longitude, 180)):
         rows = np.flatnonzero(usable & wanted[literals.predicates])
         # Without a digit it is text that happens to sit under `lat` or `long`.
         rows = rows[matches(literals.texts.take(rows), r"(?i)\d|^\s*(nan|[+-]?inf|)\s*$")]
         is_coordinate[rows] = True
         values = _degrees(literals.texts.take(rows))
+        if limit == 180:
+            values = _from_full_circle(values, literals.predicates[rows])
+        read.append((rows, values))
         for reason, bad in ((UNREADABLE, np.isnan(values)), (OUT_OF_RANGE, np.abs(values) > limit)):
             report.skip(reason, int(bad.sum()), statements.examples(rows[bad]))
             faulty.append(literals.subjects[rows[bad]])
         sides.append((rows[np.abs(values) <= limit], values[np.abs(values) <= limit]))
+    _warn_if_swapped(statements, read, report)
     matched = _pair_up(statements, vocabulary, sides, families)
     mixed = _pair_up(statements, vocabulary, sides, np.zeros_like(families))
     mixed = mixed[~np.isin(mixed["node"], matched["node"])]
@@ -150,6 +165,30 @@ def _coordinate_pairs(
     lone = np.concatenate([rows[~accounted[literals.subjects[rows]]] for rows, _ in sides])
     report.skip("latitude or longitude without the other", len(lone), statements.examples(lone))
     return np.concatenate([matched, mixed]), is_coordinate
+
+
+def _from_full_circle(longitudes: Array, predicates: Array) -> Array:
+    """A column runs from 0 to 360 if it has several values past 180, and none below 0 or past 360."""
+    size = predicates.max(initial=0) + 1
+    beyond = np.bincount(predicates[longitudes > 180], minlength=size)
+    outside = np.bincount(predicates[(longitudes < 0) | (longitudes > 360)], minlength=size)
+    return np.where(
+        ((beyond > 1) & (outside == 0))[predicates] & (longitudes > 180), longitudes - 360, longitudes
+    )
+
+
+def _warn_if_swapped(statements: Statements, read: list[tuple[Array, Array]], report: Report) -> None:
+    (lat_rows, lats), (lon_rows, lons) = read
+    beyond = (np.abs(lats) > 90) & (np.abs(lats) <= 180)
+    if len(lons) and beyond.sum() > len(lats) / 10 and not (np.abs(lons) > 90).any():
+        lat, lon = (
+            local_name(statements.predicates[statements.literals.predicates[row]])
+            for row in (lat_rows[beyond][0], lon_rows[0])
+        )
+        report.warnings.append(
+            f"The axes look swapped: latitudes pass 90, and no longitude does. "
+            f"Try --latitude {lon} --longitude {lat}."
+        )
 
 
 def _pair_up(
@@ -169,8 +208,12 @@ def _pair_up(
     _, lat, lon = np.intersect1d(lat_keys, lon_keys, assume_unique=True, return_indices=True)
     nodes, predicates = literals.subjects[lat_rows[lat]], literals.predicates[lat_rows[lat]]
     varies = np.maximum(north[lat] - south[lat], east[lon] - west[lon]) > _SAME_POSITION_DEGREES
-    qualities = np.where(varies, _Quality.AMBIGUOUS_PAIR, _Quality.PAIR)
+    qualities = np.where(vocabulary.is_standard_position[predicates], _Quality.STANDARD_PAIR, _Quality.PAIR)
+    qualities[varies] = _Quality.AMBIGUOUS_PAIR
     qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
+    qualities[np.minimum(north[lat] - south[lat], east[lon] - west[lon]) > _MIXABLE_DEGREES] = (
+        _Quality.UNPAIRABLE
+    )
     lowest = _candidates(nodes, qualities, south[lat], west[lon], predicates)
     return np.concatenate([lowest, _candidates(nodes, qualities, north[lat], east[lon], predicates)[varies]])
 
@@ -195,10 +238,12 @@ def _geometries(
     if axis_order == "lat-lon":
         lats, lons = lons, lats
     is_bare_pair = matches(texts, rf"^\s*{_NUMBER}[,\s]")
-    is_point = np.ones(len(rows), bool)
+    is_point, is_circle = np.ones(len(rows), bool), vocabulary.has(Role.CIRCLE)[predicates]
     failures: defaultdict[str, list[int]] = defaultdict(list)
     for index in np.flatnonzero(~((np.abs(lats) <= 90) & (np.abs(lons) <= 180))):
         text = texts[index].as_py()
+        if is_circle[index]:
+            text = " ".join(text.replace(",", " ").split()[:2])
         try:
             position = read_lat_lon(text) if is_bare_pair[index] else read_geometry(text, axis_order)
             lats[index], lons[index], is_point[index] = position
@@ -211,6 +256,7 @@ def _geometries(
     qualities = np.where(
         is_point, np.where(is_standard, _Quality.POINT, _Quality.POINT_OF_OTHER_PREDICATE), _Quality.SHAPE
     )
+    qualities[is_point & vocabulary.is_standard_position[predicates]] = _Quality.STANDARD_POINT
     qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
     return _candidates(literals.subjects[rows], qualities, lats, lons, predicates)[~np.isnan(lats)]
 
@@ -228,42 +274,49 @@ def _geo_iris(statements: Statements, report: Report) -> tuple[Array, Array]:
     return found[~np.isnan(found["lat"])], is_geo_iri
 
 
-def _geometry_link_predicates(statements: Statements, vocabulary: Vocabulary) -> Array:
-    """With their sub-properties, at any depth."""
-    declared = statements.links.select(vocabulary.is_iri(SUB_PROPERTY)[statements.links.predicates])
-    pairs = list(
-        zip(
-            *(statements.nodes.take(ends).to_pylist() for ends in (declared.subjects, declared.objects)),
-            strict=True,
-        )
-    )
-    known = {
-        iri
-        for iri, is_link in zip(statements.predicates, vocabulary.is_geometry_link, strict=True)
-        if is_link
-    }
-    known |= {parent for _, parent in pairs if local_name(parent) in ("hasGeometry", "hasDefaultGeometry")}
-    while found := {child for child, parent in pairs if parent in known} - known:
-        known |= found
-    return np.array([iri in known for iri in statements.predicates])
-
-
 def _hand_to_owners(
     candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array
 ) -> tuple[Array, Array]:
-    links, literals, node_count = statements.links, statements.literals, len(statements.nodes)
-    is_link = _geometry_link_predicates(statements, vocabulary)[links.predicates] | is_geo_iri[links.objects]
+    links, node_count = statements.links, len(statements.nodes)
+    is_link = vocabulary.is_geometry_link[links.predicates] | is_geo_iri[links.objects]
     owning = links.select(
         is_link & ~vocabulary.is_ignored[links.predicates] & (links.subjects != links.objects)
     )
     # `wgs84:location` also points at things in their own right: those that have a name, or no position.
-    has_label = flags(node_count, literals.subjects[vocabulary.label_ranks[literals.predicates] > 0])
-    has_label[statements.first_blank :] = False
-    is_thing = has_label | ~flags(node_count, candidates["node"])
+    is_thing = _is_named(statements, vocabulary) | ~flags(node_count, candidates["node"])
     is_geometry_node = flags(
-        node_count, owning.objects[~(vocabulary.is_location[owning.predicates] & is_thing[owning.objects])]
+        node_count,
+        owning.objects[~(vocabulary.has(Role.LOCATION_LINK)[owning.predicates] & is_thing[owning.objects])],
     )
     is_geometry_node |= is_geo_iri
+    return _passed_along(candidates, owning, is_geometry_node), is_geometry_node
+
+
+def _is_named(statements: Statements, vocabulary: Vocabulary) -> Array:
+    literals = statements.literals
+    has_label = flags(
+        len(statements.nodes), literals.subjects[vocabulary.label_ranks[literals.predicates] > 0]
+    )
+    has_label[statements.first_blank :] = False
+    return has_label
+
+
+def _hand_over_coverage(
+    candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geometry_node: Array
+) -> Array:
+    """The area that a dataset covers is a helper node if it has no name. Adds those to `is_geometry_node`."""
+    if not (is_link := vocabulary.has(Role.COVERAGE_LINK) & ~vocabulary.is_ignored).any():
+        return candidates
+    is_helper = flags(len(is_geometry_node), candidates["node"]) & ~_is_named(statements, vocabulary)
+    links = statements.links
+    owning = links.select(
+        is_link[links.predicates] & is_helper[links.objects] & (links.subjects != links.objects)
+    )
+    is_geometry_node[owning.objects] = True
+    return _passed_along(candidates, owning, is_geometry_node)
+
+
+def _passed_along(candidates: Array, owning: LinkTable, is_geometry_node: Array) -> Array:
     candidates = candidates[np.argsort(candidates["node"], kind="stable")]
     nodes = np.ascontiguousarray(candidates["node"])
     starts = nodes.searchsorted(owning.objects)
@@ -274,7 +327,8 @@ def _hand_to_owners(
         handed["predicate"] < 0, np.repeat(owning.predicates, counts), handed["predicate"]
     )
     everything = np.concatenate([candidates, handed])
-    return everything[~is_geometry_node[everything["node"]]], is_geometry_node
+    kept: Array = everything[~is_geometry_node[everything["node"]]]
+    return kept
 
 
 def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
@@ -283,9 +337,31 @@ def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
     ]
     is_first = run_starts(ordered["node"])
     chosen: Array = ordered[is_first]
+    is_kept = np.ones(len(chosen), bool)
     winners = chosen[np.cumsum(is_first) - 1]
     apart = np.maximum(np.abs(ordered["lat"] - winners["lat"]), np.abs(ordered["lon"] - winners["lon"]))
+    mirrored = np.maximum(np.abs(ordered["lat"] - winners["lon"]), np.abs(ordered["lon"] - winners["lat"]))
+    if (swapped := ordered["node"][(mirrored < _SAME_POSITION_DEGREES) & (apart > _MIXABLE_DEGREES)]).size:
+        report.warnings.append(
+            f"The axes look swapped: {statements.nodes[swapped[0]].as_py()} has one position "
+            "both ways round. If its geometry is the wrong one, set --axis-order."
+        )
+    is_null = (chosen["lat"] == 0) & (chosen["lon"] == 0)
+    for reason, is_lost in (
+        ("position at exactly 0,0, which several have", is_null & (is_null.sum() > 1)),
+        (
+            "ambiguous position: several latitudes and several longitudes",
+            chosen["quality"] == _Quality.UNPAIRABLE,
+        ),
+    ):
+        nodes = chosen["node"][is_lost]
+        report.set_aside(
+            reason, len(nodes), ((statements.nodes[node].as_py(), "no position") for node in nodes)
+        )
+        apart[np.isin(ordered["node"], nodes)] = 0
+        is_kept &= ~is_lost
     torn = np.unique(ordered["node"][apart > _SAME_POSITION_DEGREES])
     examples = ((statements.nodes[node].as_py(), "one position was picked") for node in torn)
     report.set_aside("other positions of a place that has several", len(torn), examples)
-    return chosen
+    kept: Array = chosen[is_kept]
+    return kept

@@ -54,6 +54,26 @@ class Statements:
     literals: LiteralTable
     file_names: list[str]
 
+    def keep(self, links: Array, literals: Array) -> None:
+        """Only these rows, and the nodes that they mention."""
+        self.links, self.literals = self.links.select(links), self.literals.select(np.flatnonzero(literals))
+        ends = (self.links.subjects, self.links.objects, self.literals.subjects)
+        used = np.flatnonzero(flags(len(self.nodes), *ends))
+        numbers = inverse(used, len(self.nodes))
+        self.links.subjects, self.links.objects, self.literals.subjects = (numbers[each] for each in ends)
+        self.nodes, self.first_blank = self.nodes.take(used), int(used.searchsorted(self.first_blank))
+
+    def add_literals(self, added: LiteralTable) -> None:
+        if len(added.subjects):
+            pairs = zip(vars(self.literals).values(), vars(added).values(), strict=True)
+            joined = LiteralTable(
+                *(
+                    np.concatenate(pair) if isinstance(pair[0], np.ndarray) else pa.concat_arrays(pair)
+                    for pair in pairs
+                )
+            )
+            self.literals = joined.select(_distinct_literals(joined))
+
     def examples(self, literal_rows: Array) -> Iterator[tuple[str, str]]:
         """Where each literal stands and what it says, for the report."""
         for row in literal_rows:

@@ -1,99 +1,104 @@
-"""What each predicate means to the indexer."""
+"""What each predicate means to the indexer: by the tables of vocabularies, the data itself, and the flags."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from ..index.arrays import ALTERNATIVE_NAME
 from ..model.words import local_name, name_words
 from ..native.jit import Array
+from ..vocabularies.roles import Role, Term, tables_of, term_of
 from .options import PREDICATE_LISTS, BuildOptions
+from .statements import Statements
 
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
-SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
-_WGS84_LOCATION = "http://www.w3.org/2003/01/geo/wgs84_pos#location"
-_WIKIDATA_POSITION = "http://www.wikidata.org/prop/direct/P625"
+_SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
 
-_MEANINGLESS_LINKS = {"sameas", "wikipagewikilink", "wikipageredirects", "linksto"}
-_GEOMETRY_LINKS = {
-    "hasgeometry",
-    "hasdefaultgeometry",
-    "defaultgeometry",
-    "hascentroid",
-    "hasboundingbox",
-    "geo",
-    "geometry",
-}
-_GEOMETRY_LITERALS = {"aswkt", "asgeojson", "asgml", "hasserialization", "geometry", "wkt"}
-_LABELS = (
-    "preflabel",
-    "label",
-    "name",
-    "officialname",
-    "preferredname",
-    "toponymname",
-    "title",
-    "primaryform",
-)
-_ALTERNATIVE_NAMES = (
-    "altlabel",
-    "alternatename",
-    "alternativename",
-    "othername",
-    "localname",
-    "shortname",
-    "variantname",
-)
-_BOOKKEEPING = re.compile(
-    r"modified|datemodified|modificationdate|lastmodified|updated|lastupdated?|lastedited|updatedat|createdat"
-    r"|attime|generatedattime|invalidatedattime|timestamp|retrievedon|accessdate|archivedate"
-    r"|wikipage(modified|extracted)|datesubmitted|dateaccepted"
-)
-# These date the record in Dublin Core, PROV and Wikidata, but may date the thing itself elsewhere.
-_BOOKKEEPING_IRIS = re.compile(
-    r"http://purl.org/dc/terms/(created|issued)|http://www.w3.org/ns/prov#\w+|http://www.wikidata.org/prop/reference/.*"
-)
 _START_WORDS = {"start", "starts", "started", "begin", "beginning", "from", "earliest", "since"}
 _END_WORDS = {"end", "ends", "ended", "until", "to", "through", "latest"}
 _TIME_WORDS = {"date", "year", "time", "when", "period", "temporal", "established", "founded", "inception"}
-_WIKIDATA_BOUNDS = {"p580": "start", "p582": "end"}
-_WIKIDATA_SIDE_NODES = re.compile(r"/prop/(statement|qualifier|reference)/|^http://wikiba.se/ontology")
+# The ranks of labels: those given by flags come first, then standard ones, look-alikes, and a last resort.
+_STANDARD_LABEL, _LOOK_ALIKE_LABEL, GUESSED_LABEL = 50, 70, 90
+# Within those, the place of a label that the common list lacks: after all others, or beside `name`.
+_UNLISTED, _AS_NAME = 9, 2
+# A sub-property takes these from its parents.
+_INHERITED = (
+    *(Role.LABEL, Role.ALTERNATIVE_NAME, Role.NAME_LINK, Role.NAME_TEXT, Role.LATITUDE, Role.LONGITUDE),
+    *(Role.GEOMETRY, Role.GEOMETRY_LINK, Role.TIME_LINK, Role.START, Role.END),
+)
+
+
+def _terms_of(statements: Statements) -> list[Term]:
+    is_declaration = np.array([iri == _SUB_PROPERTY for iri in statements.predicates])
+    links, parents = statements.links, dict[str, list[str]]()
+    rows = np.flatnonzero(is_declaration[links.predicates]) if is_declaration.any() else np.empty(0, int)
+    ends = (statements.nodes.take(column[rows]).to_pylist() for column in (links.subjects, links.objects))
+    for child, parent in zip(*ends, strict=True):
+        parents.setdefault(child, []).append(parent)
+    terms = []
+    for iri in statements.predicates:
+        term, family = term_of(iri), [iri]
+        for member in family:
+            family += [parent for parent in parents.get(member, ()) if parent not in family]
+        for ancestor in map(term_of, family[1:]):
+            is_name = term.has(Role.LABEL) or term.has(Role.ALTERNATIVE_NAME)
+            for role in filter(ancestor.has, _INHERITED):
+                if not (is_name and role in (Role.LABEL, Role.ALTERNATIVE_NAME)):
+                    term.by_name.setdefault(role, _UNLISTED)
+        terms.append(term)
+    return terms
 
 
 class Vocabulary:
     """Each array has an entry per predicate."""
 
-    def __init__(self, iris: Sequence[str], options: BuildOptions) -> None:
-        self.iris = iris
-        self._names = [re.sub(r"[_\- ]", "", local_name(iri)).lower() for iri in iris]
-        self._words = [name_words(iri) for iri in iris]
-        self._options = options
+    def __init__(self, statements: Statements, options: BuildOptions) -> None:
+        self.iris, self._terms, self._options = statements.predicates, _terms_of(statements), options
+        self._words = [name_words(iri) for iri in self.iris]
         self.is_type = self.is_iri(RDF_TYPE)
         self.is_ignored = self._given("ignore")
-        self.is_meaningless = self._named(_MEANINGLESS_LINKS) & ~self._given("follow")
-        self.is_location = self.is_iri(_WGS84_LOCATION)
-        self.is_geometry_link = self._named(_GEOMETRY_LINKS) | self.is_location | self._given("geometry")
-        self.is_latitude = self._named({"lat", "latitude"}) | self._given("latitude")
-        self.is_longitude = self._named({"long", "lon", "lng", "longitude"}) | self._given("longitude")
-        self.is_lat_lon_text = self._where(lambda iri: "georss" in iri) & self._named(
-            {"point", "line", "polygon", "box"}
-        )
-        self.is_lat_lon_text |= self._named({"latlong", "latlon", "latlng"})
+        self.is_meaningless = self.has(Role.MEANINGLESS) & ~self._given("follow")
+        self.is_geometry_link = self.has(Role.GEOMETRY_LINK, Role.LOCATION_LINK) | self._given("geometry")
+        self.is_latitude = self.has(Role.LATITUDE) & ~self._given("longitude") | self._given("latitude")
+        self.is_longitude = self.has(Role.LONGITUDE) & ~self._given("latitude") | self._given("longitude")
+        self.is_lat_lon_text = self.has(Role.LAT_LON_TEXT)
         self.is_own_position = self._given("latitude") | self._given("longitude") | self._given("geometry")
-        self.is_geometry = (
-            self._named(_GEOMETRY_LITERALS) | self.is_iri(_WIKIDATA_POSITION) | self._given("geometry")
+        self.is_geometry = self.has(Role.GEOMETRY) | self._given("geometry")
+        self.is_standard_position = np.array(
+            [
+                not term.standard.keys().isdisjoint((Role.LATITUDE, Role.GEOMETRY, Role.LAT_LON_TEXT))
+                for term in self._terms
+            ]
         )
-        # Wikidata repeats a position on statement and value nodes, which are not places.
-        self.is_side_note = (
-            self._where(lambda iri: bool(_WIKIDATA_SIDE_NODES.search(iri))) & ~self.is_own_position
-        )
-        self.is_side_coordinate = self.is_side_note & self._named({"geolatitude", "geolongitude"})
         self.label_ranks = self._label_ranks()
         self._classify_dates()
 
+    def has(self, *roles: Role) -> Array:
+        return np.array([any(map(term.has, roles)) for term in self._terms])
+
     def is_iri(self, wanted: str) -> Array:
         return self._where(lambda iri: iri == wanted)
+
+    def recognised(self) -> Counter[str]:
+        """For each vocabulary, how many of the predicates it gave a role or a label."""
+        return Counter(
+            name
+            for iri in self.iris
+            for name in {
+                table.name
+                for table, rest in tables_of(iri)
+                if rest in table.labels
+                or any(
+                    term.fullmatch(rest)
+                    for role, terms in table.roles.items()
+                    for term in terms
+                    # A plain `name` column is no sign of any vocabulary.
+                    if role is not Role.VAGUE_CLASS and rest != "name"
+                )
+            }
+        )
 
     def unmatched_options(self) -> list[str]:
         """Predicates the user named that the data does not have: most likely a typing slip."""
@@ -106,48 +111,49 @@ class Vocabulary:
 
     def _classify_dates(self) -> None:
         own = self._given("date") | self._given("start") | self._given("end")
-        by_name = np.array([bool(_BOOKKEEPING.fullmatch(name)) for name in self._names])
-        by_iri = self._where(lambda iri: bool(_BOOKKEEPING_IRIS.fullmatch(iri)))
-        self.is_bookkeeping = ((by_name | by_iri) & ~own) | self._given("not_date")
-        self.is_start = self._bound("start", _START_WORDS) & ~self._given("end")
-        self.is_end = self._bound("end", _END_WORDS) & ~self.is_start
+        self.is_bookkeeping = (self.has(Role.BOOKKEEPING) & ~own) | self._given("not_date")
+        self.is_start = (
+            self._worded(_START_WORDS) & ~self.has(Role.END) | self.has(Role.START)
+        ) | self._given("start")
+        self.is_start &= ~self._given("end")
+        self.is_end = (self._worded(_END_WORDS) | self.has(Role.END) | self._given("end")) & ~self.is_start
         self.is_own_date = own
         # Under these names a bare year is a date; under others it is just a number.
-        self.takes_years = own | np.array([bool(words) and words[-1] in _TIME_WORDS for words in self._words])
+        self.takes_years = own | self.has(Role.DATE, Role.START, Role.END)
+        self.takes_years |= np.array([bool(words) and words[-1] in _TIME_WORDS for words in self._words])
         # `birthStart` pairs with `birthEnd`, not with `reignEnd`.
-        neutral = _START_WORDS | _END_WORDS | _TIME_WORDS | _WIKIDATA_BOUNDS.keys() | {"has", "at", "of"}
+        neutral = _START_WORDS | _END_WORDS | _TIME_WORDS | {"has", "at", "of"}
         topics = [" ".join(word for word in words if word not in neutral) for words in self._words]
-        is_own_bound = self._given("start") | self._given("end")
-        self.date_topics = np.unique(np.where(is_own_bound, "", topics), return_inverse=True)[1]
+        is_plain_bound = self._given("start") | self._given("end") | self.has(Role.START, Role.END)
+        self.date_topics = np.unique(np.where(is_plain_bound, "", topics), return_inverse=True)[1]
 
-    def _bound(self, option: str, spellings: set[str]) -> Array:
-        found = [bool(spellings & set(words)) or _WIKIDATA_BOUNDS.get(name) == option
-                 for words, name in zip(self._words, self._names, strict=True)]  # fmt: skip
-        marked: Array = np.array(found) | self._given(option)
-        return marked
+    def _worded(self, spellings: set[str]) -> Array:
+        return np.array([bool(spellings & set(words)) for words in self._words])
 
     def _label_ranks(self) -> Array:
-        ranks = np.zeros(len(self.iris), np.uint8)
-        for first_rank, names in ((ALTERNATIVE_NAME, _ALTERNATIVE_NAMES), (ALTERNATIVE_NAME // 2, _LABELS)):
-            for offset, label in enumerate(names):
-                # The GND spells out what is named: preferredNameForThePlace...
-                ranks[[name == label or name.startswith(label + "forthe") for name in self._names]] = (
-                    first_rank + offset
-                )
+        def rank(term: Term) -> int:
+            if term.has(Role.NOT_LABEL):
+                return 0
+            if Role.LABEL in term.standard:
+                return _STANDARD_LABEL + term.by_name.get(Role.LABEL, _AS_NAME)
+            if Role.LABEL in term.by_name:
+                return _LOOK_ALIKE_LABEL + term.by_name[Role.LABEL]
+            if term.has(Role.ALTERNATIVE_NAME):
+                return ALTERNATIVE_NAME + term.by_name.get(Role.ALTERNATIVE_NAME, _UNLISTED)
+            return 0
+
+        ranks = np.array(list(map(rank, self._terms)), np.uint8)
         for position, given in reversed(list(enumerate(self._options.label, 1))):
-            ranks[self._matching(given)] = min(position, ALTERNATIVE_NAME // 2 - 1)
+            ranks[self._matching(given)] = min(position, _STANDARD_LABEL - 1)
         return ranks
 
     def _where(self, test: Callable[[str], bool]) -> Array:
         return np.array([test(iri) for iri in self.iris])
 
-    def _named(self, names: set[str]) -> Array:
-        return np.array([name in names for name in self._names])
-
     def _matching(self, given: str) -> Array:
         is_prefixed = re.fullmatch(r"[\w.-]*:[^/:#]+", given)
-        name = (given.partition(":")[2] if is_prefixed else given).lower()
-        return self._where(lambda iri: iri == given or local_name(iri).lower() == name)
+        names = {given.lower(), (given.partition(":")[2] if is_prefixed else given).lower()}
+        return self._where(lambda iri: iri == given or local_name(iri).lower() in names)
 
     def _given(self, option: str) -> Array:
         marked = np.zeros(len(self.iris), bool)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from ..model.words import local_name, readable, split_camel_case
+from ..model.words import readable, split_camel_case
 from .pattern import NONE, Kind, Pattern, Step
 
 _PREPOSITIONS = {"at", "in", "into", "of", "on", "by", "to", "for", "from", "with", "through", "within"}
@@ -20,10 +20,10 @@ class Reading:
         pattern: Pattern,
         keywords: Sequence[str],
         class_name: Callable[[int], str],
-        predicate_iri: Callable[[int], str],
+        predicate_name: Callable[[int], str],
     ) -> None:
         self._pattern, self._keywords, self._class_name = pattern, keywords, class_name
-        self._predicate_iri = predicate_iri
+        self._predicate_name = predicate_name
 
     def sentence(self, root: int) -> str:
         phrase = self._phrase(root, NONE)
@@ -73,4 +73,4 @@ class Reading:
         return f"that {verb} {other}" if step.is_forward else f"that {other} {verb}"
 
     def _words(self, predicate: int) -> str:
-        return plain_words(local_name(self._predicate_iri(predicate))) or "link"
+        return plain_words(self._predicate_name(predicate)) or "link"

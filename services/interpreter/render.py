@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ..index.index import Index
 from ..model.results import Example, Interpretation
 from ..native.jit import Array
+from ..vocabularies.roles import Role
 from .constructs import Seeds
 from .pattern import Construct, Kind, Pattern
 from .reading import Reading
@@ -28,7 +29,9 @@ class Renderer:
         self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]
     ) -> Interpretation:
         order = pattern.numbered_from(_subject_of(pattern))
-        query = Query()
+        query = Query(
+            [self._index.predicate_iri(each) for each in self._index.predicates_with(Role.CLASS_LINK)]
+        )
         names = {node: query.variable(self._class_iri(pattern.classes[node])) for node in order}
         value_names = {}
         for position, node in enumerate(order):
@@ -59,7 +62,10 @@ class Renderer:
         return Interpretation(
             rank=rank,
             description=Reading(
-                pattern, self._keywords, self._class_name, self._index.predicates.text
+                pattern,
+                self._keywords,
+                self._class_name,
+                lambda each: self._index.predicate_label(each, "en"),
             ).sentence(order[0]),
             sparql=query.text(),
             relevance=relevance,

@@ -71,12 +71,14 @@ def _escape(text: str) -> str:
 
 
 class Query:
-    def __init__(self) -> None:
+    def __init__(self, class_links: Sequence[str] = ()) -> None:
+        """`class_links` are the predicates that give a class, beside rdf:type."""
         self._prefixes: dict[str, str] = {}
         self._variables: list[str] = []
         self._hidden = 0
         self._constants: dict[str, str] = {}
         self._lines: list[str] = []
+        self._typing = "|".join(["a", *map(self._term, class_links)])
 
     def variable(self, iri: str) -> str:
         """A new selected variable, named after a class or a predicate."""
@@ -121,13 +123,14 @@ class Query:
         )
 
     def add_class(self, variable: str, class_iri: str) -> None:
-        self._lines.append(f"?{variable} a {self._term(class_iri)} .")
+        self._lines.append(f"?{variable} {self._typing} {self._term(class_iri)} .")
 
     def add_untyped(self, variable: str) -> None:
         """Blank nodes are left out as classes, and a variable without a class could also take a literal."""
         kind = f"?{self.hidden_variable()}"
         self._lines.append(
-            f"FILTER (!isLiteral(?{variable}) && NOT EXISTS {{ ?{variable} a {kind} FILTER isIRI({kind}) }})"
+            f"FILTER (!isLiteral(?{variable}) && "
+            f"NOT EXISTS {{ ?{variable} {self._typing} {kind} FILTER isIRI({kind}) }})"
         )
 
     def add_triple(self, subject: str, predicate_iri: str, value: str) -> None:

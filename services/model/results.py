@@ -203,6 +203,7 @@ class IndexInfo:
     skipped: dict[str, int]
     skip_examples: list[SkipExample]
     warnings: list[str]
+    vocabularies: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(slots=True)

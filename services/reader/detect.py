@@ -63,4 +63,6 @@ def detect(head: bytes, suffix: str) -> Syntax | None:
     lines = [line for line in body.split(b"\n", _LINES_TO_JUDGE)[:_LINES_TO_JUDGE] if line.strip()]
     if lines and 2 * sum(bool(_STATEMENT.match(line)) for line in lines) >= len(lines):
         return Syntax.N_TRIPLES
-    return None if b"\0" in head and suffix not in TEXT_SUFFIXES else Syntax.CSV
+    # A table may have a stray NUL in a cell, but not in its first line.
+    is_binary = b"\0" in head.partition(b"\n")[0] or 20 * head.count(b"\0") > len(head)
+    return None if is_binary and suffix not in TEXT_SUFFIXES else Syntax.CSV

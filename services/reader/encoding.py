@@ -19,11 +19,26 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']
 # Windows-1252 leaves five bytes undefined; those keep their Latin-1 meaning.
 _WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _STRAY_BYTES = {0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(0x80, 0x100)}
+_OTHER_SCRIPTS = [
+    "cp1251",
+    "koi8_r",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+]
+_LEAST_TO_GUESS = 6
 
 
-def as_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:
+def as_utf8(chunks: Chunks, on_guess: Callable[[str], None], given: str | None = None) -> Chunks:
     head, chunks = peek(chunks, SAMPLE_BYTES)
-    encoding = _marked_encoding(head) or _unmarked_utf16(head, on_guess)
+    encoding = (
+        _marked_encoding(head) or given or _unmarked_utf16(head, on_guess) or _other_script(head, on_guess)
+    )
     if encoding == "utf-8-sig":
         _, chunks = peek(chunks, len(codecs.BOM_UTF8))
         return _mend_utf8(_drop_first(chunks, len(codecs.BOM_UTF8)), on_guess)
@@ -75,6 +90,23 @@ def _unmarked_utf16(head: bytes, on_guess: Callable[[str], None]) -> str | None:
     return None
 
 
+def _other_script(head: bytes, on_guess: Callable[[str], None]) -> str | None:
+    """In Latin text, bytes beyond ASCII stand alone. Where they make up words, the script is another."""
+    text = codecs.utf_8_decode(head, "surrogateescape", False)[0]
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]*[\x80-\xff][\x40-\xff]?", head) if strays else []
+    high = len(re.findall(rb"[\x80-\xff]", head)) if strays else 0
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", head))) if strays else 0
+    if strays < _LEAST_TO_GUESS or 3 * strays < high or 2 * in_runs < high or b"\0\0" in head:
+        return None
+    import charset_normalizer
+
+    guess = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
+    if guess:
+        on_guess(guess.encoding)
+    return guess.encoding if guess else None
+
+
 def _drop_first(chunks: Chunks, size: int) -> Chunks:
     yield next(chunks)[size:]
     yield from chunks
@@ -87,7 +119,7 @@ def _transcode(chunks: Chunks, encoding: str) -> Chunks:
             yield decoder.decode(chunk).encode()
         yield decoder.decode(b"", final=True).encode()
     except UnicodeError as error:
-        raise BadFile(f"it is not valid {encoding} ({error}); save it as UTF-8") from None
+        raise BadFile(f"it is not valid {encoding} ({error}); save it as UTF-8, or give --encoding") from None
 
 
 def _mend_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:

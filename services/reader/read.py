@@ -1,21 +1,28 @@
 """Reads every document of every source, choosing a reader for each."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ..model.errors import InvalidInput
+from .columns import no_position
+from .delimited import find_header, likely_header, read_csv
 from .detect import TEXT_SUFFIXES, Syntax, detect
 from .encoding import as_utf8, with_plain_newlines
 from .json_ld import is_json_ld, parse_json, read_json_ld
+from .json_lines import is_json_lines, read_json_lines
 from .limits import SAMPLE_BYTES
 from .lines import LineReader
-from .records import find_header, is_geojson, read_csv, read_geojson
-from .report import BadFile, Report
+from .parquet import MAGIC, read_parquet
+from .records import is_geojson, read_geojson
+from .report import BadFile, NoPlaces, Report
 from .sources import Document, Source, Unpacker
 from .streams import Chunks, peek, read_whole
 from .syntaxes import read_geonames_dump, read_rdf_xml, read_turtle_family
 from .triples import TripleCollector, Triples
+from .wikidata import is_entity
 
 _MAX_ENCODING_WARNINGS = 5
 
@@ -25,7 +32,13 @@ class ReadOptions:
     base: str | None
     contexts: Mapping[str, Path]
     skip_bad_files: bool
+    # Those for the latitude come first, then those for the longitude.
     position_columns: Sequence[str]
+    crs: int | None = None
+    encoding: str | None = None
+    languages: Sequence[str] = ()
+    # By path, an IRI to stand for a file that is only temporary.
+    file_iris: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_sources(
@@ -71,11 +84,25 @@ class _Reader:
         self._report.skip("bad file", 1, [(where, str(error))])
 
     def _read_document(self, document: Document) -> None:
-        guesses: set[str] = set()
-        chunks = as_utf8(document.chunks, guesses.add)
-        head, chunks = peek(chunks if self._report.strict else with_plain_newlines(chunks), SAMPLE_BYTES)
-        out = LineReader(self.collector, self._report, document.name, self._options.base or document.iri)
-        syntax_name = self._parse(document, head, chunks, out)
+        options, guesses = self._options, set[str]()
+        base = options.base or options.file_iris.get(document.name, document.iri)
+        out = LineReader(self.collector, self._report, document.name, base)
+        head, chunks = peek(document.chunks, len(MAGIC) + 1)
+        syntax_name: str | None = "Parquet"
+        try:
+            if head[:-1] == MAGIC and not head[-1:].isalnum():
+                read_parquet(chunks, options.position_columns, options.crs, out)
+            else:
+                chunks = as_utf8(chunks, guesses.add, options.encoding)
+                head, chunks = peek(
+                    chunks if self._report.strict else with_plain_newlines(chunks), SAMPLE_BYTES
+                )
+                syntax_name = self._parse(document, head, chunks, out)
+        except NoPlaces as error:
+            if document.named_by_user:
+                raise
+            self._report.set_aside("ignored file", 1, [(document.name, str(error))])
+            return
         out.close()
         if syntax_name is None:
             if document.named_by_user and head.strip():
@@ -93,16 +120,22 @@ class _Reader:
             self._report.files[f"encoding guessed as {encoding}"] += 1
             if len(self._report.warnings) < _MAX_ENCODING_WARNINGS:
                 name = document.name.encode(errors="replace").decode()
-                self._report.warnings.append(f"{name} is not UTF-8; its encoding was guessed as {encoding}.")
+                self._report.warnings.append(
+                    f"{name} is not UTF-8; its encoding was guessed as {encoding}. --encoding overrides that."
+                )
 
     def _parse(self, document: Document, head: bytes, chunks: Chunks, out: LineReader) -> str | None:
         """Returns the name of the syntax, or None for a document that is not data."""
         strict = self._report.strict
+        if is_json_lines(head):
+            return read_json_lines(chunks, self._options.languages, out, self._report, document.name)
         syntax = detect(head, document.suffix)
         if syntax is Syntax.CSV:
-            if header := find_header(head, self._options.position_columns):
+            if header := find_header(head, self._options.position_columns, self._options.crs):
                 read_csv(chunks, header, out, self._report, document.name)
                 return syntax.value
+            if document.suffix not in TEXT_SUFFIXES and (names := likely_header(head)):
+                raise no_position(names)
             syntax = Syntax.N_TRIPLES if document.suffix in TEXT_SUFFIXES else None
         if syntax is Syntax.N_TRIPLES:
             return read_turtle_family(chunks, document.suffix, out, strict=strict)
@@ -116,9 +149,14 @@ class _Reader:
 
     def _parse_json(self, name: str, chunks: Chunks, out: LineReader) -> str | None:
         content = read_whole(chunks, "a JSON file", "split it, or convert it to N-Triples")
-        if not is_json_ld(content) and b'"Feature' not in content:
+        if not is_json_ld(content) and b'"Feature' not in content and b'"claims"' not in content:
             return None
         document = parse_json(content)
+        if isinstance(document, list) and any(map(is_geojson, document)):
+            document = {"type": "FeatureCollection", "features": document}
+        if entities := _entities_in(document):
+            lines = (json.dumps(entity).encode() + b"\n" for entity in entities)
+            return read_json_lines(lines, self._options.languages, out, self._report, name)
         if is_geojson(document):
             read_geojson(document, out, self._report, name)
             return "GeoJSON"
@@ -126,3 +164,11 @@ class _Reader:
             return None
         read_json_ld(document, self._options.contexts, out, self._report, name)
         return "JSON-LD"
+
+
+def _entities_in(document: Any) -> list[Any]:
+    """As Wikidata's API and its pages give them."""
+    if isinstance(document, dict) and isinstance(document.get("entities"), dict):
+        document = list(document["entities"].values())
+    listed = document if isinstance(document, list) else [document]
+    return listed if any(map(is_entity, listed)) else []

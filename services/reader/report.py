@@ -20,10 +20,15 @@ class BadFile(Exception):
         self.line = line
 
 
+class NoPlaces(BadFile):
+    """A table has no position that can be used. In a folder or an archive it is passed over."""
+
+
 @dataclass
 class Report:
     strict: bool = False
     files: Counter[str] = field(default_factory=Counter)
+    vocabularies: Counter[str] = field(default_factory=Counter)
     position_predicates: Counter[str] = field(default_factory=Counter)
     label_predicates: Counter[str] = field(default_factory=Counter)
     date_predicates: Counter[str] = field(default_factory=Counter)

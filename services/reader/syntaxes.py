@@ -13,6 +13,7 @@ from .limits import MAX_LINE_BYTES, MAX_NESTING, MAX_XML_ENTITY_BYTES, MIB
 from .lines import LineReader
 from .report import BadFile
 from .streams import ChunkFile, Chunks, file_of, peek
+from .turtle_names import Restorer, restored, with_stand_ins
 
 _FORMATS = {
     Syntax.N_TRIPLES: RdfFormat.N_TRIPLES,
@@ -78,8 +79,9 @@ def read_geonames_dump(chunks: Chunks, out: LineReader, *, strict: bool) -> None
 def _convert(
     chunks: Iterable[bytes], syntax: Syntax, out: LineReader, *, lenient: bool, first_line: int = 1
 ) -> None:
-    source: Any = ChunkFile(chunks)
-    target: Any = out
+    mends_names = lenient and syntax is Syntax.TRIG
+    source: Any = ChunkFile(with_stand_ins(iter(chunks)) if mends_names else chunks)
+    target: Any = Restorer(out) if mends_names else out
     base = None if syntax in (Syntax.N_TRIPLES, Syntax.N_QUADS) else out.base
     try:
         quads = pyoxigraph.parse(source, _FORMATS[syntax], base_iri=base, lenient=lenient)
@@ -87,7 +89,7 @@ def _convert(
     except SyntaxError as error:
         # Oxigraph would go on, but may then drop statements or invent them.
         line = error.lineno + first_line - 1 if error.lineno else None
-        cause = _PARSER_POSITION.sub("", " ".join(str(error.msg).split()))[:300]
+        cause = _PARSER_POSITION.sub("", " ".join(restored(str(error.msg)).split()))[:300]
         raise source.failure or BadFile(
             f"not valid {syntax.value.replace('TriG', 'Turtle or TriG')}: {cause}; mend it", line
         ) from None

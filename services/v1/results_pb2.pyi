@@ -302,7 +302,7 @@ class SkipExample(_message.Message):
     def __init__(self, reason: _Optional[str] = ..., where: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class IndexInfo(_message.Message):
-    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings")
+    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings", "vocabularies")
     class FilesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -338,6 +338,13 @@ class IndexInfo(_message.Message):
         key: str
         value: int
         def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class VocabulariesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     INDEX_ID_FIELD_NUMBER: _ClassVar[int]
     TRIPLES_FIELD_NUMBER: _ClassVar[int]
@@ -358,6 +365,7 @@ class IndexInfo(_message.Message):
     SKIPPED_FIELD_NUMBER: _ClassVar[int]
     SKIP_EXAMPLES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    VOCABULARIES_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     index_id: str
     triples: int
@@ -378,7 +386,8 @@ class IndexInfo(_message.Message):
     skipped: _containers.ScalarMap[str, int]
     skip_examples: _containers.RepeatedCompositeFieldContainer[SkipExample]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    vocabularies: _containers.ScalarMap[str, int]
+    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., vocabularies: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Selection(_message.Message):
     __slots__ = ("rank", "id", "relevance", "position")

@@ -134,6 +134,13 @@ def build_names(
     entries.add_whole(_valid_texts(facts.local_names(classes)), classes, Role.CLASS, of_iris=True)
     predicate_names = _valid_texts(local_names(as_strings(facts.predicates)))
     entries.add_whole(predicate_names, np.arange(len(facts.predicates)), Role.PREDICATE, of_iris=True)
+    known = [
+        number
+        for number, label in enumerate(facts.predicate_labels)
+        if label and predicate_vertices[number] < 0
+    ]
+    labels = pa.array([facts.predicate_labels[each] for each in known], pa.large_string())
+    entries.add_whole(labels, np.array(known, np.int64), Role.PREDICATE)
     return entries.table(max(len(facts.iris), len(facts.predicates)), prominence)
 
 

@@ -11,6 +11,7 @@ from ...model.spellings import Spelling
 from ...model.words import name_words
 from ...native.arrays import distinct, run_starts
 from ...native.jit import Array
+from ...vocabularies.roles import Role, standard_roles
 from ..columns import as_strings, inverse, matches, row_offsets, to_numpy
 from ..facts import Facts
 from ..spatial import pack_tree, unit_vectors
@@ -18,13 +19,11 @@ from ..tokenizer import local_names
 from .links import weigh_links
 from .names import build_names
 from .spelling import foldings_for
-from .vocabulary import VAGUE_CLASSES
 
 _NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
 _LONGEST_NUMBER_BYTES = 40
 # An event at a venue at an address.
 _LOCATING_STEPS = 2
-_DIRECT_CLAIM = "http://wikiba.se/ontology#directClaim"
 _MOST_WORDS_OF_A_KIND = 3
 
 
@@ -34,14 +33,21 @@ def write_fact_tables(
     writer.add("ask.uses", uses)
     writer.add("ask.links", weigh_links(facts.outgoing, facts.incoming, len(facts.predicates)))
     writer.add("ask.numbers", numbers := _numbers(facts))
-    writer.add("ask.predicate_vertices", predicate_vertices := _predicate_vertices(facts))
+    writer.add("ask.predicate_vertices", predicate_vertices := facts.predicate_vertices)
     writer.add("ask.class_ranks", _class_ranks(facts))
 
     foldings = foldings_for(
-        [facts.local_names(), as_strings(facts.literal_texts), local_names(as_strings(facts.predicates))]
+        [
+            facts.local_names(),
+            as_strings(facts.literal_texts),
+            local_names(as_strings(facts.predicates)),
+            as_strings(facts.predicate_labels),
+        ]
     )
     writer.add("ask.folding", foldings[Spelling.PLAIN])
     names_kind = _edges_of(facts, uses & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS) > 0)[1]
+    # A place is no kind, whatever an infobox gives as its `type`.
+    names_kind = names_kind[names_kind >= len(facts.positions)]
     classes, prominence = (
         distinct(np.append(facts.class_vertices, names_kind)),
         _prominence(facts, uses, numbers),
@@ -86,18 +92,6 @@ def _prominence(facts: Facts, uses: Array, numbers: Numbers) -> Array:
     return population.astype(np.float32)
 
 
-def _predicate_vertices(facts: Facts) -> Array:
-    """A predicate's labels are those of its own IRI, or in Wikidata those of the property that claims it."""
-    found = pc.index_in(facts.iris, pa.array(facts.predicates, pa.large_string()))
-    own = np.flatnonzero(to_numpy(found.is_valid()))
-    vertices = np.full(len(facts.predicates), -1, np.int32)
-    vertices[to_numpy(found.drop_null())] = own
-    properties, claimed = _edges_of(facts, np.array([iri == _DIRECT_CLAIM for iri in facts.predicates], bool))
-    owners = dict(zip(claimed.tolist(), properties.tolist(), strict=True))
-    vertices = np.array([owners.get(vertex, vertex) for vertex in vertices.tolist()], np.int32)
-    return np.where((vertices >= 0) & (facts.labels[vertices] >= 0), vertices, -1).astype(np.int32)
-
-
 def _class_ranks(facts: Facts) -> Array:
     """The smallest class says most, unless it is vague, or its name is a code or a whole description."""
 
@@ -105,7 +99,7 @@ def _class_ranks(facts: Facts) -> Array:
         row = facts.labels[vertex]
         words = name_words(iri) if row < 0 else facts.literal_texts[row].as_py().split()
         return (
-            iri.startswith(VAGUE_CLASSES)
+            Role.VAGUE_CLASS in standard_roles(iri)
             or len(words) > _MOST_WORDS_OF_A_KIND
             or any(map(str.isdigit, "".join(words)))
         )

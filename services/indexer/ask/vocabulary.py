@@ -1,40 +1,22 @@
-"""What `ask` takes some predicates to be for. Each goes by its local name, in any namespace."""
+"""What `ask` takes each predicate to be for."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...index.grades import Use
-from ...model.words import local_name
 from ...native.jit import Array
+from ...vocabularies.roles import Role, term_of
 
-_NAMES = {
-    Use.GIVES_KIND: (
-        "type kind category class hastype p2hastype additionaltype placetype featuretype featurecode "
-        "instanceof p31 "
-        # OpenStreetMap's keys for what a feature is.
-        "amenity shop tourism leisure historic natural craft office railway aeroway waterway manmade"
-    ),
-    Use.GIVES_SUPERCLASS: "subclassof p279",
-    Use.LOCATES: (
-        "address hasaddress postaladdress siteaddress location haslocation venue hasvenue site hassite "
-        "hasprimarysite place eventplace tookplaceat p7tookplaceat p55hascurrentlocation p276 "
-        "findspot hasfindspot"
-    ),
-    Use.GIVES_POPULATION: "population populationtotal totalpopulation pop inhabitants p1082",
+_USES = {
+    Role.KIND: Use.GIVES_KIND,
+    Role.CLASS_LINK: Use.GIVES_KIND,
+    Role.SUPERCLASS: Use.GIVES_SUPERCLASS,
+    Role.LOCATES: Use.LOCATES,
+    Role.POPULATION: Use.GIVES_POPULATION,
 }
-
-# Classes of these vocabularies are too general, or too peculiar, to say what a thing is if any other does.
-VAGUE_CLASSES = (
-    "http://www.w3.org/",
-    "http://www.opengis.net/",
-    "http://www.ontologydesignpatterns.org/",
-    "http://dbpedia.org/class/yago/",
-    "http://umbel.org/",
-)
 
 
 def predicate_uses(iris: Sequence[str]) -> Array:
-    uses = {name: use for use, names in _NAMES.items() for name in names.split()}
-    return np.array([uses.get(re.sub(r"[_\- ]", "", local_name(iri)).lower(), 0) for iri in iris], np.uint8)
+    uses = (next((use for role, use in _USES.items() if term.has(role)), 0) for term in map(term_of, iris))
+    return np.fromiter(uses, np.uint8, len(iris))
