@@ -26,8 +26,8 @@ def no_places_warning(statements: Statements) -> str:
 def no_labels_warning(statements: Statements, vocabulary: Vocabulary, places: Array) -> str | None:
     if not len(places) or (vocabulary.label_ranks > 0)[statements.literals.predicates].any():
         return None
-    # An IRI that ends in words will do for a name.
-    if matches(statements.nodes.take(places[:100]), r"[/#:][^/#:]*\pL{3}[^/#:]*/?$").mean() > 0.5:
+    # An IRI that ends in letters will do for a name.
+    if matches(statements.nodes.take(places[:100]), r"^_:|[/#:][Q\d-]+/?$").mean() < 0.5:
         return None
     return "No names were found, so places go by their numbers. Say what holds the names with --label."
 

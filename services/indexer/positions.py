@@ -152,6 +152,14 @@ def _coordinate_pairs(
         values = _degrees(literals.texts.take(rows))
         if limit == 180:
             values = _from_full_circle(values, literals.predicates[rows])
+            # Where other longitudes lie in the west, a positive one of this kind could be on either side.
+            may_lack_sign = (vocabulary.has(Role.UNSIGNED) & ~vocabulary.is_own_position)[
+                literals.predicates[rows]
+            ]
+            is_doubtful = may_lack_sign & (values > 0) & (values[~may_lack_sign] < 0).any()
+            doubtful, rows, values = rows[is_doubtful], rows[~is_doubtful], values[~is_doubtful]
+            report.set_aside("longitude that may lack its sign", len(doubtful), statements.examples(doubtful))
+            faulty.append(literals.subjects[doubtful])
         read.append((rows, values))
         for reason, bad in ((UNREADABLE, np.isnan(values)), (OUT_OF_RANGE, np.abs(values) > limit)):
             report.skip(reason, int(bad.sum()), statements.examples(rows[bad]))

@@ -99,6 +99,11 @@ def _other_script(head: bytes, on_guess: Callable[[str], None]) -> str | None:
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", head))) if strays else 0
     if strays < _LEAST_TO_GUESS or 3 * strays < high or 2 * in_runs < high or b"\0\0" in head:
         return None
+    # A few words are too little for statistics, but capitals only at their starts are a sure sign.
+    cyrillic = b" ".join(words).decode("cp1251", "replace").split()
+    if all(re.fullmatch("[А-ЯЁ]?[а-яё]+", word) for word in cyrillic) and any(map(str.istitle, cyrillic)):
+        on_guess("cp1251")
+        return "cp1251"
     import charset_normalizer
 
     guess = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()

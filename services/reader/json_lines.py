@@ -1,6 +1,7 @@
 """JSON with one record to a line, read as a stream: GeoJSON features, or Wikidata's entities."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from .wikidata import is_entity, write_entity
 
 # A dump is an array with an element on each line, and a GeoJSON text sequence has a record separator.
 _FRAMING = b" \t\r\n\x1e,"
+_PREAMBLE = re.compile(rb"\A(?:[ \t]*(?:#|//|```).*\n){1,20}")
 _WIKIDATA_START = (b'{"type":"item"', b'{"type":"property"', b'{"type": "item"', b'{"type": "property"')
 
 
@@ -24,7 +26,7 @@ def _parse(line: bytes) -> Any:
 
 
 def is_json_lines(head: bytes) -> bool:
-    first, _, rest = head.lstrip(_FRAMING).partition(b"\n")
+    first, _, rest = _PREAMBLE.sub(b"", head).lstrip(_FRAMING).partition(b"\n")
     if first.strip() == b"[":
         return rest.startswith(_WIKIDATA_START) and not rest.partition(b"\n")[0].rstrip().endswith(
             (b'",', b"{")

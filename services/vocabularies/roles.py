@@ -34,6 +34,8 @@ class Role(StrEnum):
     # Positions. A geometry link always leads to a helper node; a location link does if that has no name.
     LATITUDE = auto()
     LONGITUDE = auto()
+    # A longitude that is often written without its sign.
+    UNSIGNED = auto()
     GEOMETRY = auto()
     LAT_LON_TEXT = auto()
     CIRCLE = auto()

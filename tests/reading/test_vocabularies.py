@@ -126,7 +126,10 @@ def test_graphs_of_other_libraries(built, index_of):
 def test_real_dbpedia(test_data, built):
     graph = built(test_data / "data/dbpedia")
     california = graph.ask("California").results[0]
-    assert (california.label, round(california.lon)) == ("California", -120)
+    # Its only longitude is the infobox's, which would put it in China.
+    assert (california.label, california.lon) == ("California", None)
+    assert graph.info().skipped["longitude that may lack its sign"] >= 13
+    assert graph.ask("counties near Cook County").results[0].kind
 
 
 def test_real_wikidata(test_data, built):
