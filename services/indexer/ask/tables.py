@@ -21,6 +21,7 @@ from .names import build_names
 from .spelling import foldings_for
 
 _NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
+_LINKS_FOR_EACH_MEMBER = 20
 _LONGEST_NUMBER_BYTES = 40
 # An event at a venue at an address.
 _LOCATING_STEPS = 2
@@ -46,8 +47,10 @@ def write_fact_tables(
     )
     writer.add("ask.folding", foldings[Spelling.PLAIN])
     names_kind = _edges_of(facts, uses & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS) > 0)[1]
-    # A place is no kind, whatever an infobox gives as its `type`.
-    names_kind = names_kind[names_kind >= len(facts.positions)]
+    # What a few things have for their `type`, and many link to in other ways, is a slip and no kind.
+    names_kind, counts = np.unique(names_kind, return_counts=True)
+    links_in = facts.incoming.offsets[names_kind + 1] - facts.incoming.offsets[names_kind]
+    names_kind = names_kind[_LINKS_FOR_EACH_MEMBER * counts >= links_in]
     classes, prominence = (
         distinct(np.append(facts.class_vertices, names_kind)),
         _prominence(facts, uses, numbers),
