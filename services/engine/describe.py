@@ -16,6 +16,8 @@ from ..retriever.network import NO_VERTEX
 _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 # Of the words that a prefix stands for.
 _TERMS_TRIED = 16
+# Up to so many, a loop is quicker than a call to NumPy.
+_FEW_EDGES = 64
 
 
 @lru_cache(maxsize=1_024)
@@ -87,6 +89,13 @@ class Describer:
     def links_of(self, vertex: int, use: Use) -> list[tuple[int, int]]:
         """The predicate and the object of each edge of some use."""
         edges = slice(self._offsets[vertex], self._offsets[vertex + 1])
+        if edges.stop - edges.start <= _FEW_EDGES:
+            uses, bit = self._index.ask.uses.data, use.value
+            return [
+                pair
+                for pair in zip(self._predicates[edges], self._targets[edges], strict=True)
+                if uses[pair[0]] & bit
+            ]
         _, targets, predicates = self._index.catalog.outgoing
         rows = edges.start + np.flatnonzero(self._index.ask.uses[predicates[edges]] & use.value)
         return list(zip(predicates[rows].tolist(), targets[rows].tolist(), strict=True))

@@ -15,10 +15,7 @@ from ..model.requests import (
 )
 from ..model.results import Connection, Finding, Interpretation, Place, Summary
 from ..question.typos import closest_word
-from .ask import Asking
-from .connections import answer_trees, path_solutions
 from .context import Context
-from .interpretations import interpretations
 from .places import PlaceSearch
 from .shards import ShardCalls
 
@@ -60,16 +57,21 @@ def answer(
 def _results(
     context: Context, request: KeywordRequest, place_search: PlaceSearch | None
 ) -> Iterator[Sequence[Result]]:
-    if isinstance(request, AskRequest):
-        return Asking(context, request).results()
-    if isinstance(request, ConnectRequest) and request.method in PATH_METHODS:
-        # A path solution may cover only some of the keywords.
-        return path_solutions(context, request)
-    if context.summary.unknown_keywords:
-        return iter(())
     if place_search:
-        return place_search.results()
+        return iter(()) if context.summary.unknown_keywords else place_search.results()
+    # Imported here, since a process that runs one query needs only one of these.
+    if isinstance(request, AskRequest):
+        from .ask import Asking
+
+        return Asking(context, request).results()
     if isinstance(request, ConnectRequest):
-        return answer_trees(context, request)
+        from .connections import answer_trees, path_solutions
+
+        if request.method in PATH_METHODS:
+            # A path solution may cover only some of the keywords.
+            return path_solutions(context, request)
+        return iter(()) if context.summary.unknown_keywords else answer_trees(context, request)
+    from .interpretations import interpretations
+
     assert isinstance(request, InterpretRequest)
-    return interpretations(context, request)
+    return iter(()) if context.summary.unknown_keywords else interpretations(context, request)

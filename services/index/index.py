@@ -2,7 +2,7 @@
 
 import os
 from bisect import bisect_left
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ from .labels import Labels
 from .names import NameTable
 from .storage import assemble, map_folder, stored_size
 from .strings import StringTable
+
+_PREDICATE_LABELS_KEPT = 16_384
 
 
 class Index:
@@ -33,6 +35,7 @@ class Index:
         self.predicates = StringTable(self.catalog.predicates)
         self.predicate_iri = cache(self.predicates.text)
         self.labels = Labels(self.catalog)
+        self.predicate_label = lru_cache(_PREDICATE_LABELS_KEPT)(self._predicate_label)
         self.can_ask = self.manifest.format_version >= 2
         if self.can_ask:
             self.ask = assemble(AskTables, "ask", arrays)
@@ -64,7 +67,7 @@ class Index:
         row = bisect_left(order.data, wanted, key=self.iris.__getitem__)
         return int(order[row]) if row < len(order) and self.iris[order[row]] == wanted else None
 
-    def predicate_label(self, predicate: int, language: str) -> str:
+    def _predicate_label(self, predicate: int, language: str) -> str:
         """Its label in the data or in a vocabulary's table, or else its local name as words."""
         if self.can_ask and (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
             return self.labels.of(vertex, language)

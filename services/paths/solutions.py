@@ -75,8 +75,13 @@ class SolutionBuilder:
     def _components(self, tops: Array) -> list[Solution]:
         leaders = np.empty(len(tops), np.int32)
         join_paths(self._pool.vertices, tops, np.zeros(len(self._pool.is_held), np.int32), leaders)
-        order = np.argsort(leaders, kind="stable")
-        components = np.split(tops[order], np.flatnonzero(np.diff(leaders[order])) + 1)
+        # Mostly nearly all of them are connected to the first.
+        others = np.flatnonzero(leaders)
+        others = others[np.argsort(leaders[others], kind="stable")]
+        components = [np.delete(tops, others) if len(others) else tops]
+        components += (
+            np.split(tops[others], np.flatnonzero(np.diff(leaders[others])) + 1) if len(others) else []
+        )
         solutions = []
         for paths in components:
             self._deadline.check()

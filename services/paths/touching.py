@@ -3,7 +3,10 @@
 from typing import NamedTuple
 
 from ..native.jit import Array, inline, kernel, wide
+from ..native.memory import prefetch
 from .finder import PAD
+
+_LOOKAHEAD = 16
 
 
 class Pool(NamedTuple):
@@ -31,6 +34,8 @@ def join_paths(vertices: Array, paths: Array, rows_after: Array, leaders: Array)
     `rows_after` is zeroed space, for one more than a row of each vertex's component.
     """
     for row in range(len(paths)):
+        if row + _LOOKAHEAD < len(paths):
+            prefetch(vertices[paths[row + _LOOKAHEAD]], 0)
         leaders[row] = mine = row
         for step in range(vertices.shape[1]):
             vertex = vertices[paths[row], step]

@@ -2,7 +2,8 @@
 
 A table has a `name`, its `namespaces`, and under `[roles]` a regular expression for each term, matched
 against what follows the namespace. A table with no namespaces applies in all of them, to the local name in
-lower case and without separators. `[labels]` gives English names to terms that are only codes.
+lower case and without separators. `[labels]` gives English names to terms that are only codes,
+which end in a digit.
 """
 
 import re
@@ -116,4 +117,6 @@ def term_of(iri: str) -> Term:
 
 
 def known_label(iri: str) -> str | None:
+    if not iri[-1:].isdigit():
+        return None
     return next((table.labels[name] for table, name in tables_of(iri) if name in table.labels), None)

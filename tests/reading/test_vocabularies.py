@@ -129,7 +129,7 @@ def test_real_dbpedia(test_data, built):
     # Its only longitude is the infobox's, which would put it in China.
     assert (california.label, california.lon) == ("California", None)
     assert graph.info().skipped["longitude that may lack its sign"] >= 13
-    assert graph.ask("counties near Cook County").results[0].kind
+    assert graph.ask("counties in Indiana").results[0].label.endswith("County, Indiana")
 
 
 def test_real_wikidata(test_data, built):
