@@ -17,6 +17,7 @@ from placegraph.model.requests import ConnectRequest, SearchRequest
 
 from .baselines import LibrarySearch, forward_only
 from .figures import Run, Table, ratios, run, timed, times
+from .reference import on_one_core
 from .timing import Timer
 from .workload import Query, Workload
 
@@ -142,6 +143,7 @@ class PlaceBenchmark:
             np.concatenate(sets, dtype=np.int32),
         )
 
+    @on_one_core()
     def new_process(self, table: Table) -> None:
         query, dataset, reference = self._pairs[0], self._timer.dataset, self._timer.reference
 

@@ -6,6 +6,8 @@ import pickle
 import subprocess
 import sys
 import tarfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from placegraph.model.requests import KeywordRequest
@@ -30,6 +32,19 @@ while sys.stdin.buffer.peek():
     pickle.dump((ms, [getattr(item, "iri", "") for item in items[:-1]]), sys.stdout.buffer)
     sys.stdout.flush()
 """
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """The cores of a virtual machine differ in speed from moment to moment, so both commits get the same."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    os.sched_setaffinity(0, {min(cores := os.sched_getaffinity(0))})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 class Reference:
@@ -66,6 +81,8 @@ class Reference:
             env=os.environ | self.environment,
         )
         assert worker.stdin and worker.stdout
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(worker.pid, os.sched_getaffinity(0))
         pickle.dump((self.index(dataset), request, asked_before), worker.stdin)
         worker.stdin.flush()
         return pickle.load(worker.stdout)

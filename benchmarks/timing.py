@@ -9,7 +9,7 @@ from placegraph.model.requests import KeywordRequest
 
 from .figures import Run, Table, ratios, run
 from .graphs import Dataset
-from .reference import Reference
+from .reference import Reference, on_one_core
 
 # A first pass compiles, and maps the index's pages. That hardly shows in slow queries, so it is cut short.
 _WARM_UP_MS = 10_000
@@ -22,6 +22,7 @@ class Timer:
         self.dataset, self.reference = dataset, reference
         self.backend = LocalBackend(dataset.index(), cache_mb=2_048)
 
+    @on_one_core()
     def measure(
         self,
         table: Table,

@@ -190,7 +190,7 @@ def find_paths(
     finder.exact = sum(map(len, matches)) <= max_paths
     most = max_paths if finder.exact else FEW_PATHS // 2 // len(keywords)
     ends = distinct(np.concatenate([_shortest(literals, each, most) for each in matches]))
-    masks = sum(_contains(each, ends).astype(np.int32) << bit for bit, each in enumerate(matches))
+    masks = sum(_contains(each, ends).astype(np.uint16) << bit for bit, each in enumerate(matches))
     rows = finder.start(owners_of(literals, ends), literals.predicates[ends], max_hops)
     for hops in range(max_hops):
         rows = finder.extended(rows, hops, max_paths)

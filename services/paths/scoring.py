@@ -28,7 +28,7 @@ def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> 
     weights = sum(rarity * (paths.literal_masks >> bit & 1) for bit, rarity in enumerate(rarities))
     relative_lengths = (offsets[paths.literals + 1] - offsets[paths.literals]) * literal_count / offsets[-1]
     pivots = 1 - _LENGTH_SLOPE + _LENGTH_SLOPE * relative_lengths
-    masks, scores = np.zeros(len(literals.offsets), np.int32), np.empty(len(paths))
+    masks, scores = np.zeros(len(literals.offsets), np.uint16), np.empty(len(paths))
     _mark_keywords(paths.rows, paths.literal_masks, masks)
     _score(paths.rows, weights / sum(rarities) / pivots, np.bitwise_count(masks), len(keywords), scores)
     return scores
@@ -47,12 +47,17 @@ def _mark_keywords(rows: Rows, literal_masks: Array, masks: Array) -> None:
 
 @kernel
 def _score(rows: Rows, weights: Array, keywords_at: Array, keyword_count: int, scores: Array) -> None:
+    last_key, score = (-1, 0, 0), 0.0
     for path in range(len(rows.ends)):
         length = met = 0
         for step in range(rows.vertices.shape[1]):
             if rows.vertices[path, step] != PAD:
                 length, met = length + 1, max(met, wide(keywords_at[rows.vertices[path, step]]))
-        scores[path] = weights[rows.ends[path]] / length * (met / keyword_count) ** 2
+        # Neighbouring paths mostly score the same, and dividing is slow.
+        key = (wide(rows.ends[path]), length, met)
+        if key != last_key:
+            last_key, score = key, weights[rows.ends[path]] / length * (met / keyword_count) ** 2
+        scores[path] = score
 
 
 class Scorer(ABC):
