@@ -1,5 +1,6 @@
 """The `placegraph` command: its subcommands, and how each kind of failure ends it."""
 
+import gc
 import os
 import signal
 import sys
@@ -47,6 +48,8 @@ def _start(
 
 
 def main() -> NoReturn:
+    # Imports make many objects and no garbage, and collecting would take a tenth of a short run.
+    gc.set_threshold(100_000)
     # As an exception, so that a stopped build clears up after itself.
     signal.signal(signal.SIGTERM, lambda *_: _fail("stopped"))
     for stream in (sys.stdout, sys.stderr):
