@@ -85,7 +85,9 @@ def test_diversified_search_figure_3():
 )
 def test_monotonic_paths_running_example(method, expected):
     pub1, pub2, author, conference = range(4)
-    vertices = np.array([[pub1, -1], [author, pub1], [conference, pub1], [pub2, -1], [conference, pub2]])
+    vertices = np.array(
+        [[pub1, -1], [author, pub1], [conference, pub1], [pub2, -1], [conference, pub2]], np.int32
+    )
     given = {"1": 2.05, "2": 1.63, "3": 1.6, "4": 1.86, "5": 1.49, "1235": 1.55, "135": 1.26}
     # For these the paper says only that they pass the test, and that {p1, p2, p3} is the best.
     passing = {"123": 2.0, "12": 1.9, "13": 1.9, "125": 1.9, "45": 1.8}
