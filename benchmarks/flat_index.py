@@ -18,6 +18,7 @@ from placegraph.question.english import STOP_WORDS
 
 _FIELDS = ("name", "kind", "facts", "neighbours")
 _MOST_NEIGHBOURS = 200
+_WORD_BONUS = 1_000
 
 
 class Tuning(NamedTuple):
@@ -28,6 +29,10 @@ class Tuning(NamedTuple):
     power: float = 0.5
     # So many of the best by BM25 are ranked again with their distance.
     candidates: int = 1_000
+    name_boost: float = 1.0
+    fact_boost: float = 1.0
+    # The places that hold more of the words come first.
+    counts_words: bool = False
 
 
 class FlatIndex:
@@ -77,14 +82,19 @@ class FlatIndex:
 
     def search(self, text: str, near: tuple[float, float], k: int, tuning: Tuning) -> list[str]:
         """The IRIs of the best places."""
-        words = " ".join(word for word in query_words(text) if word not in STOP_WORDS)
-        boosts = {"kind": tuning.kind_boost, "neighbours": tuning.neighbour_boost}
-        query = self._flat.parse_query(words, list(_FIELDS), field_boosts=boosts)
+        words = [word for word in query_words(text) if word not in STOP_WORDS]
+        weights = (tuning.name_boost, tuning.kind_boost, tuning.fact_boost, tuning.neighbour_boost)
+        boosts = dict(zip(_FIELDS, weights, strict=True))
+        parts = [self._flat.parse_query(word, list(_FIELDS), field_boosts=boosts) for word in words]
+        if tuning.counts_words:
+            parts += [tantivy.Query.const_score_query(part, _WORD_BONUS) for part in parts]
+        query = tantivy.Query.boolean_query([(tantivy.Occur.Should, part) for part in parts])
         if not (hits := self._searcher.search(query, tuning.candidates, count=False).hits):
             return []
         scores, addresses = zip(*hits, strict=True)
         places = np.array(self._searcher.fast_field_values("place", list(addresses)))
         chords = np.linalg.norm(self._index.whole.tree.vectors[places] - unit_vector(*near), axis=1)
         distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
-        order = np.argsort(-np.array(scores) / (1 + distances / tuning.scale_km) ** tuning.power)
+        words_held, bm25 = np.divmod(scores, _WORD_BONUS)
+        order = np.lexsort((-bm25 / (1 + distances / tuning.scale_km) ** tuning.power, -words_held))
         return [self._index.iris.text(place) for place in places[order[:k]].tolist()]

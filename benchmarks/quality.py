@@ -1,7 +1,8 @@
 """How often the first results are the right ones, for `ask`, for the papers' methods and a flat index."""
 
-from functools import partial
-from itertools import groupby, product
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import groupby
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -15,9 +16,24 @@ from .figures import Table
 from .flat_index import FlatIndex, Tuning
 from .graphs import Dataset
 
-_TUNINGS = [
-    Tuning(*each, candidates=10_000) for each in product((1, 3, 10), (0.5, 1, 3), (30, 300), (0.05, 0.2, 0.5))
-]
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "counts_words": (False, True),
+    "power": (0.2, 0.5, 1, 3),
+    "scale_km": (3, 30, 300),
+    "kind_boost": (1, 3, 10),
+    "neighbour_boost": (0.3, 1, 3),
+    "name_boost": (0.1, 1, 3),
+    "fact_boost": (0.1, 1),
+    "candidates": (10_000, 100_000),
+}
+
+
+def _tuned(precision_of: Callable[[Tuning], float]) -> Tuning:
+    """The best value of each setting in turn, twice over."""
+    best, precision_of = Tuning(candidates=10_000), cache(precision_of)
+    for name, values in [*_CHOICES.items()] * 2:
+        best = max([best, *(best._replace(**{name: value}) for value in values)], key=precision_of)
+    return best
 
 
 def measure_precision(test_data: Path, datasets: dict[str, Dataset], table: Table) -> None:
@@ -35,7 +51,7 @@ def measure_precision(test_data: Path, datasets: dict[str, Dataset], table: Tabl
         return flat[question["data"]].search(question["text"], tuple(question["near"]), 10, tuning)
 
     # The baseline is tuned on the very questions that it is scored on, which flatters it.
-    best = max(_TUNINGS, key=lambda tuning: mean_precision(partial(flat_search, tuning), questions))
+    best = _tuned(lambda tuning: mean_precision(partial(flat_search, tuning), questions))
     print(f"  The flat index does best with {best}.")
     systems = {
         "`ask`": partial(ours, "ask", "text"),
