@@ -23,6 +23,7 @@ from ..model.requests import (
     SuggestRequest,
 )
 from ..native.arrays import read_only
+from ..paths.touching import Pool, mark_vertices
 from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.marks import set_bits, unmark
 from .sample import sample_index, write_sample
@@ -65,11 +66,13 @@ def _ask(*requests: KeywordRequest) -> None:
 
 
 def _run_the_rest() -> None:
-    """Suggestions, and two kernels that the sample is too small to need."""
+    """Suggestions, and three kernels that the sample is too small to need."""
     suggest(Index(sample_index()), SuggestRequest("se", places=True))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), read_only(nothing))
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
+    numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
+    mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)
 
 
 def _search(words: str, **options: Any) -> SearchRequest:
@@ -91,7 +94,11 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
         _search("abbey mill", within_km=9_000, diversify=method) for method in ("iadu", "abp")
     ],
     "trees": [ConnectRequest("abbey mill"), ConnectRequest("abbe* realm", method="plain")],
-    "interpretations": [InterpretRequest("town abbey"), ConnectRequest("abey")],
+    "interpretations": [
+        InterpretRequest("town abbey"),
+        InterpretRequest("ruler realm"),
+        ConnectRequest("abey"),
+    ],
     "paths": [ConnectRequest("abbey mill", method=method) for method in PATH_METHODS],
     "distinct places": [_search("abbey mill", within_km=9_000, diversify="distinct")],
 }
