@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from ..index.arrays import Dates
 from ..model.dates import Interval, parse_date
 from ..model.words import local_name
-from ..native.arrays import ranges, run_starts
+from ..native.arrays import gather_equal, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
@@ -77,9 +77,8 @@ def _hand_to_owners(dates: Dates, statements: Statements, vocabulary: Vocabulary
             statements.links.select(is_link[statements.links.predicates]),
             np.argsort(dates.vertices),
         )
-        starts = dates.vertices[order].searchsorted(links.objects)
-        counts = dates.vertices[order].searchsorted(links.objects, side="right") - starts
-        rows, owners = order[ranges(starts, counts)], np.repeat(links.subjects, counts)
+        found, by_link = gather_equal(dates.vertices[order], links.objects)
+        rows, owners = order[found], links.subjects[by_link]
         handed = Dates(owners, dates.firsts[rows], dates.lasts[rows])
         if role is Role.BOUND_LINK and len(owners):
             groups = np.flatnonzero(run_starts(owners))

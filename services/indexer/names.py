@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model.words import local_name, name_words
-from ..native.arrays import ranges
+from ..native.arrays import gather_equal
 from ..native.jit import Array
 from ..reader.records import COLUMN
 from ..vocabularies.roles import Role, tables
@@ -69,13 +69,9 @@ def hand_names_to_owners(statements: Statements, vocabulary: Vocabulary) -> None
     rows = np.flatnonzero(is_text[literals.predicates])
     # In CIDOC CRM the same link leads to catalogue numbers.
     rows = rows[matches(literals.texts.take(rows), r"\pL\pL")]
-    starts = literals.subjects[rows].searchsorted(links.objects)
-    counts = literals.subjects[rows].searchsorted(links.objects, side="right") - starts
-    handed = literals.select(rows[ranges(starts, counts)])
-    handed.subjects, handed.predicates = (
-        np.repeat(links.subjects, counts),
-        np.repeat(links.predicates, counts),
-    )
+    found, by_link = gather_equal(literals.subjects[rows], links.objects)
+    handed = literals.select(rows[found])
+    handed.subjects, handed.predicates = links.subjects[by_link], links.predicates[by_link]
     statements.add_literals(handed)
 
 

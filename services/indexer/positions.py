@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model.words import local_name
-from ..native.arrays import ranges, run_starts
+from ..native.arrays import gather_equal, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
@@ -326,14 +326,10 @@ def _hand_over_coverage(
 
 def _passed_along(candidates: Array, owning: LinkTable, is_geometry_node: Array) -> Array:
     candidates = candidates[np.argsort(candidates["node"], kind="stable")]
-    nodes = np.ascontiguousarray(candidates["node"])
-    starts = nodes.searchsorted(owning.objects)
-    counts = nodes.searchsorted(owning.objects, side="right") - starts
-    handed = candidates[ranges(starts, counts)]
-    handed["node"] = np.repeat(owning.subjects, counts)
-    handed["predicate"] = np.where(
-        handed["predicate"] < 0, np.repeat(owning.predicates, counts), handed["predicate"]
-    )
+    found, by_link = gather_equal(np.ascontiguousarray(candidates["node"]), owning.objects)
+    handed = candidates[found]
+    handed["node"] = owning.subjects[by_link]
+    handed["predicate"] = np.where(handed["predicate"] < 0, owning.predicates[by_link], handed["predicate"])
     everything = np.concatenate([candidates, handed])
     kept: Array = everything[~is_geometry_node[everything["node"]]]
     return kept

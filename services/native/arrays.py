@@ -40,6 +40,13 @@ def gather_rows(offsets: Array, rows: Array) -> tuple[Array, Array]:
     return ranges(offsets[rows], counts), np.repeat(np.arange(len(rows)), counts)
 
 
+def gather_equal(ascending: Array, wanted: Array) -> tuple[Array, Array]:
+    """Each position that holds a wanted value, and the index in `wanted` of that value."""
+    starts = ascending.searchsorted(wanted)
+    counts = ascending.searchsorted(wanted, side="right") - starts
+    return ranges(starts, counts), np.repeat(np.arange(len(wanted)), counts)
+
+
 def run_starts(*columns: Array) -> Array:
     """For sorted columns, true at each row that differs from the one before."""
     starts = np.zeros(len(columns[0]), bool)
