@@ -9,7 +9,7 @@ import numpy as np
 from ..index.arrays import Adjacency, Schema
 from ..index.index import Index
 from ..index.postings import literals_of, owners_of, vertices_of
-from ..native.arrays import distinct, gather_rows, ranges
+from ..native.arrays import distinct, gather_rows, ranges, shared
 from ..native.jit import Array, kernel, record_type
 from .pattern import NONE, Construct, Kind
 from .scope import Scope, named_by
@@ -168,10 +168,7 @@ def _has_link_in(incoming: Adjacency, vertices: Array, is_wanted: Array) -> Arra
 
 
 def _among(ascending: Array, allowed: Array | None) -> Array:
-    if allowed is None:
-        return ascending
-    kept: Array = allowed[ascending.searchsorted(allowed, side="right") > ascending.searchsorted(allowed)]
-    return kept
+    return ascending if allowed is None else shared(allowed, ascending)
 
 
 def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:

@@ -9,7 +9,7 @@ import numpy as np
 from ..index.arrays import Adjacency, Literals
 from ..index.postings import literals_of, owners_of
 from ..model.deadline import Deadline
-from ..native.arrays import distinct, with_room
+from ..native.arrays import distinct, is_among, with_room
 from ..native.jit import Array, inline, kernel, record_type, wide
 from ..native.table import find_slot, new_table, table_with_room
 
@@ -190,7 +190,7 @@ def find_paths(
     finder.exact = sum(map(len, matches)) <= max_paths
     most = max_paths if finder.exact else FEW_PATHS // 2 // len(keywords)
     ends = distinct(np.concatenate([_shortest(literals, each, most) for each in matches]))
-    masks = sum(_contains(each, ends).astype(np.uint16) << bit for bit, each in enumerate(matches))
+    masks = sum(is_among(ends, each).astype(np.uint16) << bit for bit, each in enumerate(matches))
     rows = finder.start(owners_of(literals, ends), literals.predicates[ends], max_hops)
     for hops in range(max_hops):
         rows = finder.extended(rows, hops, max_paths)
@@ -204,8 +204,3 @@ def _shortest(literals: Literals, rows: Array, count: int) -> Array:
     lengths = literals.texts.offsets[rows + 1] - literals.texts.offsets[rows]
     kept: Array = rows[np.argsort(lengths, kind="stable")[:count]]
     return kept
-
-
-def _contains(ascending: Array, wanted: Array) -> Array:
-    found: Array = ascending.searchsorted(wanted, side="right") > ascending.searchsorted(wanted)
-    return found
