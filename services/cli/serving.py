@@ -56,6 +56,14 @@ def serve(
     insecure: Annotated[
         bool, _setting("insecure", "Listen beyond loopback with no token.", "--insecure", panel=_SECURITY)
     ] = False,
+    allow_host: Annotated[
+        list[str] | None,
+        _setting("allow_host", "Also answer HTTP under this name. Can be repeated.", panel=_SECURITY),
+    ] = None,
+    cors_origin: Annotated[
+        list[str] | None,
+        _setting("cors_origin", "Let pages of this origin call /v1. Can be repeated.", panel=_SECURITY),
+    ] = None,
     max_concurrent: Annotated[
         int | None, _setting("max_concurrent", "Calls in progress before more are refused.", panel=_LIMITS)
     ] = None,

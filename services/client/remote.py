@@ -25,16 +25,34 @@ from ..wire.messages import (
     DIVERSIFY,
     SERVICE,
     STREAMING_CALLS,
+    StreamingCall,
     decode_item,
     request_to_message,
     result_from_message,
 )
+from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, unpack
 from ..wire.status import from_grpc
 from .backend import AsyncItems, Items, Target
 
-# Lets the server end a query that ran out of time with its summary, before gRPC cuts the call.
-_GRACE_SECONDS = 5.0
-_CANDIDATES_PER_MESSAGE = 64
+# So many of the largest legal candidates fit one message.
+_CANDIDATES_PER_MESSAGE = 32
+_OPTIONS = {
+    "grpc.max_receive_message_length": LARGEST_MESSAGE_BYTES,
+    # This spares a blocking channel a thread for each call.
+    "SingleThreadedUnaryStream": 1,
+    # By default the pause between attempts grows to two minutes, and new channels inherit it.
+    "grpc.initial_reconnect_backoff_ms": 100,
+    "grpc.max_reconnect_backoff_ms": 500,
+    "grpc.use_local_subchannel_pool": 1,
+    "grpc.dns_min_time_between_resolutions_ms": 1_000,
+    # A name may stand for several gateways.
+    "grpc.lb_policy_name": "round_robin",
+    # A stream has no deadline of gRPC's, so these are what notices a server that hangs.
+    "grpc.keepalive_time_ms": 10_000,
+    "grpc.keepalive_timeout_ms": 10_000,
+    "grpc.http2.ping_timeout_ms": 10_000,
+    "grpc.http2.max_pings_without_data": 0,
+}
 
 
 class _Connection:
@@ -50,8 +68,7 @@ class _Connection:
             )
         if token and not (token.isascii() and token.isprintable()):
             raise InvalidRequest("token must be printable ASCII; check for a stray line end", "token")
-        # The second spares a blocking channel a thread for each call.
-        options = [("grpc.max_receive_message_length", 64 << 20), ("SingleThreadedUnaryStream", 1)]
+        options = list(_OPTIONS.items())
         if scheme == "grpcs" or ca_file:
             try:
                 roots = Path(ca_file).read_bytes() if ca_file else None
@@ -64,7 +81,9 @@ class _Connection:
         self._stub = PlacegraphStub(self._channel)
         self._streams = {
             kind: self._channel.unary_stream(
-                f"/{SERVICE}/{call.name}", call.request_message.SerializeToString, partial(decode_item, call)
+                f"/{SERVICE}/{call.name}",
+                call.request_message.SerializeToString,
+                partial(_decode_items, call),
             )
             for kind, call in STREAMING_CALLS.items()
         }
@@ -81,8 +100,8 @@ class _Connection:
 
     def _start_stream(self, request: KeywordRequest) -> Any:
         message = request_to_message(request, STREAMING_CALLS[type(request)].request_message)
-        timeout = request.timeout_seconds + _GRACE_SECONDS
-        return self._streams[type(request)](message, timeout=timeout, metadata=self._metadata)
+        # The server keeps the query's time. A deadline here would also count the caller's own.
+        return self._streams[type(request)](message, metadata=(*self._metadata, (PACKED_HEADER, "1")))
 
     def _start_diversify(self, messages: "_CandidateMessages") -> Any:
         decode = partial(decode_item, DIVERSIFY)
@@ -117,6 +136,10 @@ class _CandidateMessages:
             raise self._failure
 
 
+def _decode_items(call: StreamingCall, content: bytes) -> list[Any]:
+    return [decode_item(call, message) for message in unpack(content)]
+
+
 def _suggestions(response: pb.SuggestResponse) -> list[Suggestion]:
     return [result_from_message(Suggestion, each) for each in response.suggestions]
 
@@ -127,7 +150,8 @@ class RemoteBackend(_Connection):
 
     def stream(self, request: KeywordRequest) -> Items:
         with self._typed_errors(call := self._start_stream(request)):
-            yield from call
+            for items in call:
+                yield from items
 
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items:
         messages = _CandidateMessages(candidates, options)
@@ -160,8 +184,9 @@ class AsyncRemoteBackend(_Connection):
 
     async def stream(self, request: KeywordRequest) -> AsyncItems:
         with self._typed_errors(call := self._start_stream(request)):
-            async for item in call:
-                yield item
+            async for items in call:
+                for item in items:
+                    yield item
 
     async def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems:
         messages = _CandidateMessages(candidates, options)

@@ -1,7 +1,10 @@
 """What retrievers and diversifiers have in common."""
 
+import gc
+import math
 import os
 import pickle
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -15,9 +18,12 @@ from ..compiler.ahead import compile_all
 from ..compiler.exercises import load_query_kernels
 from ..index.index import Index
 from ..model.errors import PlacegraphError
+from ..native.machine import usable_cores
+from .searching import Searching
 from .sessions import Session, Sessions
 from .shelf import Shelf
-from .topology import Ticket, Topology
+from .topology import Pulse, Ticket, Topology
+from .turns import Turns
 
 _Opened = TypeVar("_Opened")
 _State = TypeVar("_State")
@@ -25,8 +31,9 @@ _State = TypeVar("_State")
 # Calls in this group have threads of their own, so they never wait behind queries.
 CONTROL = "control"
 _GATEWAY_SILENT_SECONDS = 15.0
-_ABANDONED_SECONDS = 120.0
 _TIDY_SECONDS = 1.0
+# With Python's 5 ms, a cheap query beside a heavy one would wait that long after every kernel.
+_SWITCH_SECONDS = 0.001
 
 
 @cache
@@ -34,16 +41,23 @@ def _warm_up() -> None:
     """A node that has never run placegraph compiles it here."""
     compile_all()
     load_query_kernels()
+    # A full collection would walk every imported module, in the middle of some query.
+    gc.freeze()
 
 
 class Actor(ABC, Generic[_Opened, _State]):
-    def __init__(self, topology: Topology) -> None:
-        self._topology = topology
+    # Most of them wait for their turn.
+    THREADS = 96
+
+    def __init__(self, topology: Topology, most_heavy: float = math.inf) -> None:
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        self._topology, self._node_id = topology, ray.get_runtime_context().get_node_id()
         self._shelf = Shelf(topology.index, self._warm_and_prepare)
-        self._sessions: Sessions[_State] = Sessions()
+        self._sessions: Sessions[_State] = Sessions(Turns(max(1, usable_cores() // 2), most_heavy))
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
+        self._searching = Searching(topology, self._registry)
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
@@ -66,6 +80,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         Ray passes bytes twice as fast as objects, and would wrap a raised error and log its traceback.
         """
         ticket, task = pickle.loads(payload)
+        self._last_heard = time.monotonic()
         self._sessions.drop(ticket.finished)
         try:
             opened = self._shelf.get(ticket.index_id)
@@ -86,11 +101,10 @@ class Actor(ABC, Generic[_Opened, _State]):
         pass
 
     @ray.method(concurrency_group=CONTROL)
-    def heartbeat(self, gateway_id: str, index_id: str) -> bool:
-        """Returns whether the index is open here."""
+    def heartbeat(self, gateway_id: str, index_id: str) -> Pulse:
         self._gateways[gateway_id] = self._last_heard = time.monotonic()
         self._shelf.touch(index_id)
-        return index_id in self._shelf
+        return Pulse(index_id in self._shelf, self._node_id, self._searching.redis_trouble())
 
     @ray.method(concurrency_group=CONTROL)
     def leave(self, gateway_id: str) -> bool:
@@ -113,7 +127,7 @@ class Actor(ABC, Generic[_Opened, _State]):
     def _keep_tidy(self) -> None:
         silent_rounds = 0
         # Rounds are counted, not seconds, so that a paused machine does not look abandoned.
-        while silent_rounds * _TIDY_SECONDS < _ABANDONED_SECONDS:
+        while silent_rounds * _TIDY_SECONDS < self._topology.abandoned_seconds:
             heard = self._last_heard
             time.sleep(_TIDY_SECONDS)
             silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 from weakref import finalize
 
 import xxhash
@@ -13,18 +14,23 @@ from ..engine.engine import Result, answer
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import Unavailable
+from ..model.requests import MAX_K_DIVERSIFIED
 from ..model.results import Summary
 from ..retriever.candidates import Batch
 from ..retriever.plans import FollowUp, Plan
+from ..retriever.shard import Shard
 from ..wire.messages import STREAMING_CALLS, encode_item
 from .actor import Actor
 from .metrics import failure_counter
 from .replicas import Conversation, ReplicaSet
+from .searching import MeteredCalls
 from .sessions import Session
 from .topology import Fetch, Question, Step, Ticket, Topology
 
 # All that the gateway holds for a client that has stopped reading.
 _MESSAGES_PER_STEP = 256
+# More would only wait until their time is up, and hold memory meanwhile.
+_MOST_HEAVY_QUERIES = 16
 
 
 class _RemoteCalls:
@@ -44,7 +50,8 @@ class _RemoteCalls:
         task = Fetch(shard, plan, offset, count, follow_up)
         if task in self._foreseen:
             return self._foreseen.pop(task)
-        batches: list[Batch] = self._conversations[shard].call(task, deadline)
+        with deadline.idle():
+            batches: list[Batch] = self._conversations[shard].call(task, deadline).result()
         if follow_up and len(batches) > 1:
             self._foreseen[Fetch(shard, follow_up.after(batches[0]), 0, follow_up.batch_size)] = batches[1]
         return batches[0]
@@ -75,11 +82,15 @@ class _Run:
         return Step(messages, self.checksum, summary)
 
 
-class Diversifier(Actor[Index, _Run]):
-    THREADS = 64
+class _Opened(NamedTuple):
+    whole: Index
+    # A call to another process costs more than most searches, so a lone shard is searched here.
+    lone_shard: list[Shard]
 
+
+class Diversifier(Actor[_Opened, _Run]):
     def __init__(self, topology: Topology) -> None:
-        super().__init__(topology)
+        super().__init__(topology, _MOST_HEAVY_QUERIES)
         failures = failure_counter("placegraph_shard_errors", "retriever", self._registry)
         self._retrievers = cache(
             lambda shard: ReplicaSet(f"shard {shard}", topology.retrievers(shard), topology, failures)
@@ -91,20 +102,26 @@ class Diversifier(Actor[Index, _Run]):
             registry=self._registry,
         )
 
-    def _prepare(self, index: Index) -> Index:
-        return index
+    def _prepare(self, index: Index) -> _Opened:
+        return _Opened(index, self._searching.open(index) if len(index.shards) == 1 else [])
 
-    def _work(self, index: Index, session: Session[_Run], ticket: Ticket, question: Question) -> Step:
-        run = session.state
-        if run is None or run.position != question.sent:
-            run = session.state = self._start(index, ticket, question, session.deadline)
-        step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
+    def _work(self, opened: _Opened, session: Session[_Run], ticket: Ticket, question: Question) -> Step:
+        run, turn = session.state, session.deadline
+        turn.may_be_shed = not question.sent
+        with turn.taken(is_heavy=getattr(question.request, "k", 0) > MAX_K_DIVERSIFIED):
+            if run is None or run.position != question.sent:
+                run = session.state = self._start(opened, ticket, question, turn)
+            step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
         if step.summary:
             self._candidates.observe(step.summary.candidates)
             self._sessions.drop([ticket.query_id])
         return step
 
-    def _start(self, index: Index, ticket: Ticket, question: Question, deadline: Deadline) -> _Run:
+    def _start(self, opened: _Opened, ticket: Ticket, question: Question, deadline: Deadline) -> _Run:
+        index = opened.whole
+        if opened.lone_shard:
+            calls = MeteredCalls(opened.lone_shard, self._searching)
+            return _Run(answer(index, calls, question.request, deadline), question)
         conversations = [
             Conversation(self._retrievers(shard), ticket.query_id, index.id)
             for shard in range(len(index.shards))

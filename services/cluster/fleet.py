@@ -1,104 +1,117 @@
-"""A gateway's view of the actors: it starts those that are missing, and keeps them on its index."""
+"""A gateway's view of the actors: it starts those that are missing, and keeps them alive and on its index."""
 
 import logging
 import threading
 import uuid
-from contextlib import suppress
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import ray
 from prometheus_client import CollectorRegistry, Gauge, Metric
-from ray.exceptions import ActorDiedError, RayError
+from ray.exceptions import ActorDiedError, RayActorError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from ..index.index import Index
 from ..model.errors import PlacegraphError, Unavailable
 from ..model.settings import Settings
-from .actor import CONTROL
+from .actor import CONTROL, Actor
 from .diversifier import Diversifier
+from .health import Health
 from .metrics import failure_counter
+from .placement import best_node, crowded_replica, search_nodes
+from .ray_watch import RayWatch
 from .replicas import ReplicaSet
 from .retriever import Retriever
-from .topology import Topology, diversifiers
+from .topology import DIVERSIFIERS, Pulse, Topology
 
 _log = logging.getLogger("placegraph")
+_Groups = dict[str, list[str]]
 
 _HEARTBEAT_SECONDS = 1.0
 _REPLY_SECONDS = 2.0
+# A process that is starting cannot answer yet.
+_START_SECONDS = 60.0
 # A node that has never run placegraph compiles it first.
 _LOAD_SECONDS = 600.0
+_LOAD_ATTEMPTS = 5
+
+
+@dataclass
+class _Member:
+    handle: Any
+    # Where it runs, or was sent.
+    node_id: str
+    # How much longer it may stay silent before it is restarted.
+    patience_seconds: float = _START_SECONDS
+    reload: Any = None
 
 
 class Fleet:
     def __init__(self, settings: Settings, registry: CollectorRegistry) -> None:
         self._topology, self._id = Topology.of(settings), uuid.uuid4().hex
-        self._diversifier_names = diversifiers(settings.diversifiers or settings.replicas)
+        self._diversifier_count = settings.diversifiers or settings.replicas
         as_actor = ray.remote(concurrency_groups={CONTROL: 2})  # type: ignore[call-overload]
         self._classes = {kind: as_actor(kind) for kind in (Retriever, Diversifier)}
-        self._actors: dict[str, Any] = {}
+        self._members: dict[str, _Member] = {}
         self._starting = threading.Lock()
-        # The index being served, and perhaps the next, with the names of their actors.
-        self._needed: dict[str, list[str]] = {}
-        self._reloads: dict[str, Any] = {}
+        self._served: tuple[str, _Groups] = "", {}
+        self._is_loading = False
+        self._moves_tried: set[tuple[str, ...]] = set()
         self._up = Gauge("placegraph_actor_up", "1 if the actor answers.", ["actor"], registry=registry)
+        self.health = Health()
+        self._ray_watch = RayWatch(self.health)
         failures = failure_counter("placegraph_diversifier_errors", "diversifier", registry)
-        self.diversifiers = ReplicaSet("the diversifier", self._diversifier_names, self._topology, failures)
+        names = self._topology.groups(1, self._diversifier_count)[DIVERSIFIERS]
+        self.diversifiers = ReplicaSet(DIVERSIFIERS, names, self._topology, failures)
         self._closed = threading.Event()
         self._supervisor = threading.Thread(target=self._supervise, daemon=True)
         self._supervisor.start()
 
     def load(self, index: Index) -> None:
         """Returns once this index can be served in place of the last."""
-        shards = [self._topology.retrievers(shard) for shard in range(len(index.shards))]
-        names = [name for group in (*shards, self._diversifier_names) for name in group]
-        previous = self._needed
+        groups = self._topology.groups(len(index.shards), self._diversifier_count)
+        self._is_loading = True
         try:
-            for name in names:
-                self._start(name, names)
-            self._needed = previous | {index.id: names}
-            failures = self._load_on(names, index.id)
-            for group in (*shards, self._diversifier_names):
+            failures = self._load_on(groups, index.id)
+            for group in groups.values():
                 if all(name in failures for name in group):
                     raise Unavailable(f"{group[0]} cannot open the index: {failures[group[0]]}")
-        except BaseException:
-            self._needed = previous
-            raise
-        self._needed = {index.id: names}
+            self._served = index.id, groups
+        finally:
+            self._is_loading = False
+            # The others remove themselves once no gateway calls them.
+            needed = _names(self._served[1])
+            self._members = {name: member for name, member in self._members.items() if name in needed}
         self._up.clear()
-        for name in names:
+        for name in needed:
             self._up.labels(name).set(name not in failures)
 
     def metrics(self) -> dict[str, list[Metric]]:
-        replies = self._ask(self._names(), "metrics")
+        replies = self._ask(list(self._members), "metrics")
         return {name: reply for name, reply in replies.items() if isinstance(reply, list)}
 
     def close(self) -> None:
         """The last gateway to leave takes the actors with it."""
         self._closed.set()
-        self._supervisor.join()
+        self._ray_watch.close()
+        self._supervisor.join(2 * _REPLY_SECONDS)
         self.diversifiers.close()
-        replies = self._ask(list(self._actors), "leave", self._id)
+        if self.health.fatal:
+            return
+        replies = self._ask(list(self._members), "leave", self._id)
         # One actor's word counts for all, since a restarted one may not know the other gateway yet.
         if not any(reply is True for reply in replies.values()):
-            for actor in self._actors.values():
-                ray.kill(actor)
+            for member in self._members.values():
+                ray.kill(member.handle)
 
-    def _names(self) -> list[str]:
-        return list(dict.fromkeys(name for names in self._needed.values() for name in names))
-
-    def _start(self, name: str, names: list[str]) -> None:
-        """Neighbours in `names` go to different nodes, so a shard's replicas do."""
+    def _start(self, name: str, group: list[str], instead_of: _Member | None = None) -> None:
+        """Adopts the actor of that name, if there is one."""
         with self._starting:
-            if name in self._actors:
+            if self._members.get(name) is not instead_of:
                 return
-            kind = Diversifier if name in self._diversifier_names else Retriever
-            nodes = sorted(
-                node["NodeID"] for node in ray.nodes() if node["Alive"] and "CPU" in node["Resources"]
-            )
-            placement = nodes and NodeAffinitySchedulingStrategy(
-                nodes[names.index(name) % len(nodes)], soft=True
-            )
-            options = self._classes[kind].options(
+            node_id = best_node(name, group, self._nodes_by_actor(), search_nodes())
+            options = self._classes[Retriever if name.startswith("retriever") else Diversifier].options(
                 name=name,
                 namespace=self._topology.namespace,
                 get_if_exists=True,
@@ -106,27 +119,47 @@ class Fleet:
                 # Ray puts an actor that asks for nothing on a random node, whatever its strategy.
                 num_cpus=0.001,
                 max_restarts=-1,
-                max_concurrency=kind.THREADS,
-                scheduling_strategy=placement or "SPREAD",
+                max_concurrency=Actor.THREADS,
+                scheduling_strategy=NodeAffinitySchedulingStrategy(node_id, soft=True)
+                if node_id
+                else "SPREAD",
                 enable_task_events=False,
             )
-            self._actors[name] = options.remote(self._topology)
+            self._members = self._members | {name: _Member(options.remote(self._topology), node_id or "")}
 
-    def _load_on(self, names: list[str], index_id: str) -> dict[str, str]:
-        replies = self._ask(names, "load", index_id, seconds=_LOAD_SECONDS)
-        outcomes = {name: replies.get(name, "it does not answer") for name in names}
+    def _nodes_by_actor(self) -> dict[str, str]:
+        return {name: member.node_id for name, member in self._members.items()}
+
+    def _load_on(self, groups: _Groups, index_id: str) -> dict[str, str]:
+        """The cause for each actor that failed. One that was lost on the way is asked again."""
+        outcomes: dict[str, Any] = {}
+        lost = _names(groups)
+        for attempt in range(_LOAD_ATTEMPTS):
+            for group in groups.values():
+                for name in group:
+                    is_removed = isinstance(outcomes.get(name), ActorDiedError)
+                    self._start(name, group, self._members.get(name) if is_removed else None)
+            replies = self._ask(lost, "load", index_id, seconds=_LOAD_SECONDS)
+            outcomes |= {name: replies.get(name, "it does not answer") for name in lost}
+            lost = [name for name in lost if isinstance(outcomes[name], RayActorError)]
+            if not lost or self._closed.wait(attempt):
+                break
         return {name: " ".join(str(error).split())[:400] for name, error in outcomes.items() if error}
 
     def _ask(
-        self, names: list[str], method: str, *arguments: Any, seconds: float = _REPLY_SECONDS
+        self, names: Iterable[str], method: str, *arguments: Any, seconds: float = _REPLY_SECONDS
     ) -> dict[str, Any]:
         """The reply or the error of each actor that gives one in time."""
-        actors = dict(self._actors)
-        calls = {getattr(actors[name], method).remote(*arguments): name for name in names if name in actors}
+        members = self._members
+        calls = {
+            getattr(members[name].handle, method).remote(*arguments): name
+            for name in names
+            if name in members
+        }
         replies = {}
         while calls and seconds > 0:
             done = ray.wait(list(calls), num_returns=len(calls), timeout=min(seconds, _REPLY_SECONDS))[0]
-            seconds = 0 if self._closed.is_set() else seconds - _REPLY_SECONDS
+            seconds = 0 if self._closed.is_set() or self.health.fatal else seconds - _REPLY_SECONDS
             for call in done:
                 try:
                     replies[calls[call]] = ray.get(call)
@@ -138,25 +171,68 @@ class Fleet:
     def _supervise(self) -> None:
         while not self._closed.wait(_HEARTBEAT_SECONDS):
             try:
-                for index_id, names in self._needed.items():
-                    self._check(index_id, names)
-            except (RayError, PlacegraphError, ValueError) as error:
+                self._check(*self._served)
+            except (RayError, PlacegraphError, ValueError, OSError) as error:
                 _log.error("cannot supervise the actors", extra={"fields": {"error": str(error)[:400]}})
 
-    def _check(self, index_id: str, names: list[str]) -> None:
-        replies = self._ask(names, "heartbeat", self._id, index_id)
-        for name in names:
-            reply = replies.get(name)
-            self._up.labels(name).set(isinstance(reply, bool))
-            if isinstance(reply, ActorDiedError):
-                # Ray restarts an actor that crashed, but not one that was removed.
-                with suppress(KeyError):
-                    del self._actors[name]
-                self._start(name, names)
-            elif reply is False and len(self._needed) == 1:
-                self._reload(name, index_id)
+    def _check(self, index_id: str, groups: _Groups) -> None:
+        members = self._members
+        replies = self._ask(members, "heartbeat", self._id, index_id)
+        if index_id != self._served[0]:
+            return
+        pulses = {name: reply for name, reply in replies.items() if isinstance(reply, Pulse)}
+        ready = {name for name, pulse in pulses.items() if pulse.has_index}
+        for name in _names(groups):
+            self._up.labels(name).set(name in pulses)
+            self.health.report(name, "" if name in pulses else _trouble(replies.get(name)))
+        self.health.set_readiness([title for title, group in groups.items() if ready.isdisjoint(group)])
+        if pulses:
+            self.health.report("Redis", max(pulse.redis_trouble for pulse in pulses.values()))
+        for group in groups.values():
+            for name in set(group) & set(members):
+                self._mend(name, group, members[name], replies.get(name))
+        if ready >= set(_names(groups)) and not self._is_loading:
+            self._spread(groups)
+        for name in members.keys() - _names(groups):
+            self._mend(name, [], members[name], replies.get(name))
 
-    def _reload(self, name: str, index_id: str) -> None:
-        """So that a restarted actor is warm before its first query."""
-        if name not in self._reloads or ray.wait([self._reloads[name]], timeout=0)[0]:
-            self._reloads[name] = self._actors[name].load.remote(index_id)
+    def _mend(self, name: str, group: list[str], member: _Member, reply: object) -> None:
+        """An actor that only the next index needs has no group yet."""
+        if isinstance(reply, Pulse):
+            member.node_id, member.patience_seconds = reply.node_id, self._topology.failover_seconds
+            is_reloading = member.reload and not ray.wait([member.reload], timeout=0)[0]
+            if group and not (reply.has_index or is_reloading):
+                member.reload = member.handle.load.remote(self._served[0])
+        elif isinstance(reply, ActorDiedError):
+            # Ray restarts an actor that crashed, but not one that was removed.
+            self._start(name, group, member)
+        elif reply:
+            member.patience_seconds = _START_SECONDS
+        elif member.patience_seconds > 0:
+            member.patience_seconds -= _REPLY_SECONDS + _HEARTBEAT_SECONDS
+        else:
+            _log.warning("restarting an actor that hangs", extra={"fields": {"subject": name}})
+            member.patience_seconds = _START_SECONDS
+            ray.kill(member.handle, no_restart=False)
+
+    def _spread(self, groups: _Groups) -> None:
+        """Moves one replica at most. The next heartbeat finds it removed, and starts it on the best node."""
+        if all(len(group) == 1 for group in groups.values()):
+            return
+        nodes, nodes_by_actor = search_nodes(), self._nodes_by_actor()
+        for group in groups.values():
+            name = crowded_replica(group, nodes_by_actor, nodes)
+            # A node with no room would otherwise cost a restart at every heartbeat.
+            if name and (name, *nodes) not in self._moves_tried:
+                self._moves_tried.add((name, *nodes))
+                _log.info("moving a replica to a node of its own", extra={"fields": {"subject": name}})
+                ray.kill(self._members[name].handle)
+                return
+
+
+def _names(groups: _Groups) -> list[str]:
+    return [name for group in groups.values() for name in group]
+
+
+def _trouble(reply: object) -> str:
+    return "its process ended" if reply else "it does not answer"

@@ -1,14 +1,19 @@
 """Runs one query on the fleet, a step at a time, for a gateway."""
 
-import uuid
+import asyncio
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..model.deadline import Deadline
 from ..model.requests import KeywordRequest
 from .replicas import Conversation, ReplicaSet
+from .sessions import IDLE_SECONDS
 from .topology import Question, Step
 
 # After the query's time is up, the diversifier has this long to send its summary.
-GRACE_SECONDS = 3.0
+_GRACE_SECONDS = 3.0
 
 
 class RemoteQuery:
@@ -17,18 +22,27 @@ class RemoteQuery:
     def __init__(
         self, diversifiers: ReplicaSet, index_id: str, request: KeywordRequest, *, as_json: bool
     ) -> None:
-        self._conversation = Conversation(diversifiers, uuid.uuid4().hex, index_id, GRACE_SECONDS)
+        self._conversation = Conversation(diversifiers, os.urandom(16).hex(), index_id, _GRACE_SECONDS)
         self._question = Question(request, as_json)
-        self._deadline = Deadline(request.timeout_seconds + GRACE_SECONDS)
+        self._seconds = request.timeout_seconds + _GRACE_SECONDS
+        self._deadline = Deadline(self._seconds)
 
-    def next_step(self) -> Step:
-        step: Step = self._conversation.call(self._question, self._deadline)
+    async def next_step(self) -> Step:
+        step: Step = await asyncio.wrap_future(self._conversation.call(self._question, self._deadline))
         sent = self._question.sent + len(step.messages)
         self._question = self._question._replace(sent=sent, checksum=step.checksum)
         return step
 
-    def stop_waiting(self) -> None:
-        self._deadline.cancel()
+    @contextmanager
+    def client_reading(self) -> Iterator[None]:
+        """What the client does between results is not the query's time."""
+        start = time.monotonic()
+        with self._deadline.paused():
+            yield
+        if time.monotonic() - start > IDLE_SECONDS:
+            # The diversifier has dropped the query by now, and must run it again from the start.
+            self._deadline.restart(self._seconds)
 
     def cancel(self) -> None:
+        self._deadline.cancel()
         self._conversation.cancel()

@@ -4,6 +4,7 @@ A value is a checksum of its key and content, and then the gaps between its asce
 as four planes of bytes under Zstandard.
 """
 
+import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,7 @@ from prometheus_client import CollectorRegistry, Counter
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from ..model.errors import InvalidRequest
 from ..native.jit import Array
 from ..native.zstd import zstd
 
@@ -51,19 +53,35 @@ def decode_level(key: str, value: bytes) -> Array | None:
     return np.cumsum(gaps, out=gaps)
 
 
-class RedisStore:
-    def __init__(self, url: str, registry: CollectorRegistry | None = None) -> None:
-        self._client = redis.Redis.from_url(
+def client_for(url: str) -> redis.Redis:
+    """Checks the URL, but does not connect."""
+    try:
+        client = redis.Redis.from_url(
             url,
             socket_timeout=_WRITE_TIMEOUT_SECONDS,
             socket_connect_timeout=_WRITE_TIMEOUT_SECONDS,
             retry=Retry(NoBackoff(), 0),
             protocol=2,
         )
+        # An unknown option shows only here.
+        pool = client.connection_pool
+        pool.connection_class(**pool.connection_kwargs)
+    except (ValueError, TypeError, redis.RedisError):
+        # The cause could quote a password.
+        raise InvalidRequest(
+            "--redis has a wrong port or option; give a URL such as redis://127.0.0.1:6379", "redis"
+        ) from None
+    return client
+
+
+class RedisStore:
+    def __init__(self, url: str, registry: CollectorRegistry | None = None) -> None:
+        self._client = client_for(url)
         # A socket's timeout covers neither a name lookup nor a reply that trickles, so reads have threads.
         self._readers, self._writer = ThreadPoolExecutor(8), ThreadPoolExecutor(1)
         self._write_slots = threading.Semaphore(_WRITES_WAITING)
-        self._paused_until = 0.0
+        self._paused_until = self._next_check = 0.0
+        self._trouble = ""
         counter = Counter("placegraph_redis_requests", "Redis requests.", ["outcome"], registry=registry)
         self._outcomes = {outcome: counter.labels(outcome) for outcome in _OUTCOMES}
 
@@ -85,6 +103,21 @@ class RedisStore:
     def put(self, name: str, vertices: Array) -> None:
         if time.monotonic() >= self._paused_until and self._write_slots.acquire(blocking=False):
             self._writer.submit(self._write, _KEY_PREFIX + name, vertices)
+
+    def check(self) -> str:
+        """Why the last ping failed, if it did. Now and then it sends another, without waiting for it."""
+        if time.monotonic() >= self._next_check:
+            self._next_check = math.inf
+            self._readers.submit(self._ping)
+        return self._trouble
+
+    def _ping(self) -> None:
+        try:
+            self._client.ping()
+            self._trouble = ""
+        except Exception as error:
+            self._trouble = " ".join(str(error).split())[:200] or type(error).__name__
+        self._next_check = time.monotonic() + _PAUSE_SECONDS
 
     def flush(self) -> None:
         """Wait for the writes so far."""

@@ -1,187 +1,222 @@
-"""Calls whichever of several equal actors is least busy, and another when that one is lost."""
+"""Calls whichever of several equal actors is least busy, and another when that one is lost.
 
-import math
+Sending a call never blocks, so the event loop may do it. One thread for each set does all the rest: it
+finds actors by name, pings those that are silent, and sends their calls elsewhere.
+"""
+
 import pickle
 import random
 import threading
 import time
+from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import ray
 from prometheus_client import Counter
-from ray.exceptions import ActorDiedError, GetTimeoutError, ObjectLostError, RayActorError
+from ray.exceptions import ActorDiedError, RayError, RayTaskError
 
 from ..model.deadline import Deadline
-from ..model.errors import PlacegraphError, Unavailable
+from ..model.errors import DeadlineExceeded, PlacegraphError, Unavailable
 from .shelf import IndexGone
 from .topology import Ticket, Topology
 
-# How often a waiting call looks at its deadline.
-_POLL_SECONDS = 0.05
-# After this long with no reply the actor is pinged; after as long again, another is tried.
-_PATIENCE_SECONDS = 1.0
-_TEND_SECONDS = 0.5
-
-
-class _Lost(Exception):
-    pass
+_TEND_SECONDS = 0.1
+# A replica that owes a reply is pinged after half of this, and passed over after all of it.
+_PATIENCE_SECONDS = 2.0
+_RETRY_SECONDS = 0.5
 
 
 class _Replica:
-    def __init__(self, name: str, namespace: str) -> None:
-        self.name, self._namespace = name, namespace
-        self.load = 0
-        self.down_since: float | None = None
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.handle: Any = None
+        self.is_live = False
+        self.calls: set[_Call] = set()
         self.finished: list[str] = []
-        self._handle: Any = None
-        self._probe: Any = None
-
-    def send(self, method: str, *arguments: Any) -> Any:
-        if (handle := self._handle) is None:
-            try:
-                handle = self._handle = ray.get_actor(self.name, self._namespace)
-            except ValueError:
-                raise _Lost("it is not running") from None
-        return getattr(handle, method).remote(*arguments)
-
-    def receive(self, reference: Any, seconds: float) -> Any:
-        try:
-            return ray.get(reference, timeout=seconds)
-        except (RayActorError, ObjectLostError) as error:
-            if isinstance(error, ActorDiedError):
-                # It may have been replaced under the same name.
-                self._handle = None
-            raise _Lost("its process ended or hung") from None
+        # Since when it has owed a reply and given none to anyone, or has been down.
+        self.silent_since = time.monotonic()
+        self.next_probe = 0.0
+        self.ping: Future[Any] | None = None
 
     def take_finished(self) -> list[str]:
         finished, self.finished = self.finished, []
         return finished
 
-    def probe(self) -> None:
-        """See, without waiting, whether a replica that was down has come back."""
-        try:
-            self._probe = self._probe or self.send("ping")
-            self.receive(self._probe, 0.01)
-            self.down_since = self._probe = None
-        except GetTimeoutError:
-            pass
-        except _Lost:
-            self._probe = None
+
+class _Call:
+    def __init__(self, conversation: "Conversation", task: object, deadline: Deadline) -> None:
+        self.conversation, self.task, self.deadline = conversation, task, deadline
+        self.reply: Future[Any] = Future()
+        self.first_loss: float | None = None
+
+    def settle(self, outcome: object) -> None:
+        with suppress(InvalidStateError):
+            if isinstance(outcome, BaseException):
+                self.reply.set_exception(outcome)
+            else:
+                self.reply.set_result(outcome)
+
+
+class Conversation:
+    """One query's calls to a replica set. They stay with one replica, which holds the query's state."""
+
+    def __init__(
+        self, replicas: "ReplicaSet", query_id: str, index_id: str, grace_seconds: float = 0
+    ) -> None:
+        """The actor's own deadline falls `grace_seconds` before the caller's."""
+        self._set, self.query_id, self.index_id = replicas, query_id, index_id
+        self.grace_seconds = grace_seconds
+        self.replica: _Replica | None = None
+
+    def call(self, task: object, deadline: Deadline) -> Future[Any]:
+        """The task must give the same reply on any replica."""
+        self._set.send(call := _Call(self, task, deadline))
+        return call.reply
+
+    def end(self) -> None:
+        """Free the query's state, with the next call that goes there anyway."""
+        replica, self.replica = self.replica, None
+        if replica:
+            replica.finished.append(self.query_id)
+
+    def cancel(self) -> None:
+        replica, self.replica = self.replica, None
+        if replica and (handle := replica.handle):
+            handle.cancel.remote(self.query_id)
 
 
 class ReplicaSet:
     def __init__(self, title: str, names: list[str], topology: Topology, failures: Counter) -> None:
-        self.title, self.failover_seconds, self.failures = title, topology.failover_seconds, failures
-        self.replicas = [_Replica(name, topology.namespace) for name in names]
-        self.lock = threading.Lock()
-        self.last_cause = ""
-        self._closed = threading.Event()
+        self._title, self._topology, self._failures = title, topology, failures
+        self._replicas = [_Replica(name) for name in names]
+        self._unsent: list[_Call] = []
+        self._last_cause = ""
+        self._lock, self._wake, self._is_closed = threading.Lock(), threading.Event(), False
         for name in names:
             failures.labels(name)
         self._tender = threading.Thread(target=self._tend, daemon=True)
         self._tender.start()
 
     def close(self) -> None:
-        self._closed.set()
-        self._tender.join()
+        self._is_closed = True
+        self._wake.set()
+        self._tender.join(_PATIENCE_SECONDS)
 
-    def live(self) -> list[_Replica]:
-        return [replica for replica in self.replicas if replica.down_since is None]
+    def send(self, call: _Call) -> None:
+        conversation = call.conversation
+        with self._lock:
+            if not (conversation.replica and conversation.replica.is_live):
+                conversation.end()
+                live = [each for each in self._replicas if each.is_live]
+                conversation.replica = min(
+                    live, key=lambda each: len(each.calls) + random.random(), default=None
+                )
+            if not (replica := conversation.replica):
+                self._unsent.append(call)
+                return
+            if not replica.calls:
+                replica.silent_since = time.monotonic()
+            replica.calls.add(call)
+            handle = replica.handle
+        seconds_left = max(0.0, call.deadline.remaining - conversation.grace_seconds)
+        ticket = Ticket(conversation.query_id, conversation.index_id, seconds_left, replica.take_finished())
+        sent = handle.call.remote(pickle.dumps((ticket, call.task)))
+        sent.future().add_done_callback(partial(self._receive, replica, call))
+
+    def _receive(self, replica: _Replica, call: _Call, sent: Future[bytes]) -> None:
+        """Runs on Ray's thread, which must not call Ray."""
+        error = sent.exception()
+        outcome = error or pickle.loads(sent.result())
+        with self._lock:
+            if call not in replica.calls:
+                return None
+            if isinstance(outcome, IndexGone):
+                return self._lose(replica, str(outcome), [call])
+            if error and not isinstance(error, RayTaskError):
+                replica.silent_since = time.monotonic()
+                return self._lose(replica, "its process ended", list(replica.calls))
+            replica.calls.remove(call)
+            replica.silent_since = time.monotonic()
+        return call.settle(outcome)
+
+    def _lose(self, replica: _Replica, cause: str, calls: list[_Call]) -> None:
+        now = time.monotonic()
+        replica.is_live, replica.next_probe, self._last_cause = False, now + _RETRY_SECONDS, cause
+        replica.calls.difference_update(calls)
+        self._failures.labels(replica.name).inc(len(calls))
+        for call in calls:
+            call.first_loss = call.first_loss or now
+        self._unsent += calls
+        self._wake.set()
 
     def _tend(self) -> None:
-        while not self._closed.wait(_TEND_SECONDS):
-            for replica in self.replicas:
-                if replica.down_since is not None:
-                    replica.probe()
-                elif finished := replica.take_finished():
-                    with suppress(_Lost):
-                        replica.send("forget", finished)
+        while not self._is_closed:
+            for replica in self._replicas:
+                self._watch(replica)
+            with self._lock:
+                unsent, self._unsent = self._unsent, []
+            for call in unsent:
+                if failure := self._reason_to_give_up(call):
+                    call.settle(failure)
+                elif not call.reply.done():
+                    self.send(call)
+            self._wake.wait(_TEND_SECONDS)
+            self._wake.clear()
 
+    def _watch(self, replica: _Replica) -> None:
+        now = time.monotonic()
+        with self._lock:
+            late = [call for call in replica.calls if not call.deadline.remaining]
+            replica.calls.difference_update(late)
+            silence = now - replica.silent_since if replica.calls else 0
+            has_other = any(each.is_live and each is not replica for each in self._replicas)
+            if silence > (_PATIENCE_SECONDS if has_other else self._topology.failover_seconds):
+                self._lose(replica, "it does not answer", list(replica.calls))
+        for call in late:
+            call.conversation.cancel()
+            call.settle(_out_of_time())
+        if replica.ping is None and (silence > _PATIENCE_SECONDS / 4 or not replica.is_live):
+            if now >= replica.next_probe:
+                self._probe(replica)
+        elif replica.is_live and replica.finished and not replica.calls:
+            replica.handle.forget.remote(replica.take_finished())
 
-class Conversation:
-    """One query's calls to a replica set. They stay with one replica, which holds the query's state."""
+    def _probe(self, replica: _Replica) -> None:
+        if not replica.is_live:
+            try:
+                # It may have been replaced under the same name.
+                replica.handle = ray.get_actor(replica.name, self._topology.namespace)
+            except (ValueError, RayError):
+                return
+        replica.ping = ping = replica.handle.ping.remote().future()
+        ping.add_done_callback(partial(self._hear, replica))
 
-    def __init__(self, replicas: ReplicaSet, query_id: str, index_id: str, grace_seconds: float = 0) -> None:
-        """The actor's own deadline falls `grace_seconds` before the caller's."""
-        self._set, self._query_id, self._index_id = replicas, query_id, index_id
-        self._grace_seconds = grace_seconds
-        self._replica: _Replica | None = None
+    def _hear(self, replica: _Replica, ping: Future[None]) -> None:
+        with self._lock:
+            replica.ping, error = None, ping.exception()
+            if not error:
+                replica.is_live, replica.silent_since = True, time.monotonic()
+                self._wake.set()
+            elif isinstance(error, ActorDiedError):
+                self._lose(replica, "its process ended", list(replica.calls))
 
-    def call(self, task: object, deadline: Deadline) -> Any:
-        """The task must give the same reply on any replica."""
-        first_loss = math.inf
-        while True:
-            deadline.check()
-            seconds_left = max(0.0, deadline.remaining - self._grace_seconds)
-            if replica := self._choose():
-                ticket = Ticket(self._query_id, self._index_id, seconds_left, replica.take_finished())
-                try:
-                    return self._attempt(replica, pickle.dumps((ticket, task)), deadline)
-                except _Lost as loss:
-                    replica.down_since, self._set.last_cause = (
-                        replica.down_since or time.monotonic(),
-                        str(loss),
-                    )
-                    first_loss = min(first_loss, time.monotonic())
-                    self._set.failures.labels(replica.name).inc()
-                    self.end()
-                    continue
-            last_loss = max(each.down_since or math.inf for each in self._set.replicas)
-            waited = time.monotonic() - min(first_loss, last_loss)
+    def _reason_to_give_up(self, call: _Call) -> PlacegraphError | None:
+        now, patience = time.monotonic(), self._topology.failover_seconds
+        if any(each.is_live for each in self._replicas):
+            # A replica that answers pings but lacks the index would otherwise be tried for ever.
+            is_hopeless = now - (call.first_loss or now) > patience + _PATIENCE_SECONDS
+        else:
+            is_hopeless = now - max(each.silent_since for each in self._replicas) > patience
             # Naming the shard is of more use than running out of time.
-            if waited > self._set.failover_seconds or seconds_left < _TEND_SECONDS:
-                raise Unavailable(
-                    f"{self._set.title} has no live replica ({self._set.last_cause}); try again"
-                )
-            time.sleep(_POLL_SECONDS)
+            seconds_left = call.deadline.remaining - call.conversation.grace_seconds
+            is_hopeless |= bool(self._last_cause) and seconds_left < _RETRY_SECONDS
+        if is_hopeless:
+            cause = self._last_cause or "it is not running"
+            return Unavailable(f"{self._title} has no live replica ({cause}); try again")
+        return None if call.deadline.remaining else _out_of_time()
 
-    def end(self) -> None:
-        """Free the query's state, with the next call that goes there anyway."""
-        replica, self._replica = self._replica, None
-        if replica:
-            replica.finished.append(self._query_id)
 
-    def cancel(self) -> None:
-        replica, self._replica = self._replica, None
-        if replica:
-            with suppress(_Lost):
-                replica.send("cancel", self._query_id)
-
-    def _choose(self) -> _Replica | None:
-        if self._replica is None or self._replica.down_since is not None:
-            self.end()
-            self._replica = min(self._set.live(), key=lambda each: each.load + random.random(), default=None)
-        return self._replica
-
-    def _attempt(self, replica: _Replica, payload: bytes, deadline: Deadline) -> Any:
-        with self._set.lock:
-            replica.load += 1
-        try:
-            reply = pickle.loads(self._wait(replica, replica.send("call", payload), deadline))
-        finally:
-            with self._set.lock:
-                replica.load -= 1
-        if isinstance(reply, IndexGone):
-            raise _Lost(str(reply))
-        if isinstance(reply, PlacegraphError):
-            raise reply
-        return reply
-
-    def _wait(self, replica: _Replica, reference: Any, deadline: Deadline) -> Any:
-        last_heard, ping = time.monotonic(), None
-        while True:
-            with suppress(GetTimeoutError):
-                return replica.receive(reference, _POLL_SECONDS)
-            if not deadline.remaining:
-                self.cancel()
-                deadline.check()
-            if (silence := time.monotonic() - last_heard) > _PATIENCE_SECONDS:
-                ping = ping or replica.send("ping")
-                with suppress(GetTimeoutError):
-                    replica.receive(ping, 0.001)
-                    last_heard, ping = time.monotonic(), None
-                has_other = any(each is not replica for each in self._set.live())
-                if ping and silence > (2 * _PATIENCE_SECONDS if has_other else self._set.failover_seconds):
-                    replica.down_since = last_heard
-                    raise _Lost("it does not answer")
+def _out_of_time() -> DeadlineExceeded:
+    return DeadlineExceeded("the query ran out of time; narrow it, or raise its timeout")

@@ -1,7 +1,10 @@
 """Starts or joins Ray, without letting it reach beyond the addresses it was given."""
 
+import fcntl
 import logging
 import os
+import secrets
+import signal
 import site
 import socket
 import sys
@@ -11,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..model.errors import InvalidRequest, Unavailable
-from ..model.settings import Settings, is_loopback
+from ..model.settings import is_loopback
 from ..native.machine_cache import CACHE_VARIABLE, cache_root
 
 # A larger reply goes through the object store, which costs a millisecond more.
@@ -20,6 +23,8 @@ _OBJECT_STORE_BYTES = 256 << 20
 # Ray's sockets live in its folder, and a socket's path may be about 100 bytes long.
 _LONGEST_TEMPORARY_PATH = 20
 _CONNECT_SECONDS = 5
+# Five of these checks must fail before Ray calls a node dead.
+_NODE_CHECK_MS = 1_000
 
 
 def private_environment(home: Path) -> dict[str, str]:
@@ -33,6 +38,9 @@ def private_environment(home: Path) -> dict[str, str]:
         "HOME": str(home),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # Ray would keep its token in a file, without which no actor could restart.
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
         # These two are found by way of the real home.
         CACHE_VARIABLE: str(cache_root()),
         "PYTHONUSERBASE": site.getuserbase(),
@@ -43,33 +51,55 @@ def private_environment(home: Path) -> dict[str, str]:
 def private_home() -> Iterator[Path]:
     parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH else "/tmp"
     with tempfile.TemporaryDirectory(prefix="pg-", dir=parent, ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+        # systemd's cleaner of temporary files leaves a locked folder alone.
+        fcntl.flock(lock := os.open(folder, os.O_RDONLY), fcntl.LOCK_SH)
+        try:
+            yield Path(folder)
+        finally:
+            os.close(lock)
 
 
 @contextmanager
-def ray_session(settings: Settings) -> Iterator[None]:
-    """Call this on the main thread: Ray's processes end with the thread that started them."""
+def _children_deaf_to_stop_signals() -> Iterator[None]:
+    """A signal to the whole process group would otherwise end the actors before the gateway has drained."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[None]:
+    """Joins the cluster at `address`, or else starts a private one.
+
+    Call this on the main thread: Ray's processes end with the thread that started them.
+    """
     assert "ray" not in sys.modules, "Ray reads its environment as it is imported"
     with private_home() as home:
-        if settings.ray:
-            options = _joining(settings.ray, settings.ray_node_ip)
+        if address:
+            options = _joining(address, node_ip)
         else:
             os.environ.update(private_environment(home))
             options = {
                 "address": "local",
                 "include_dashboard": False,
                 "object_store_memory": _OBJECT_STORE_BYTES,
-                "_system_config": {"max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES},
+                "_system_config": {
+                    "max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES,
+                    "health_check_period_ms": _NODE_CHECK_MS,
+                },
                 "_temp_dir": str(home),
             }
         import ray
 
         try:
             try:
-                ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)  # type: ignore[arg-type]
+                with _children_deaf_to_stop_signals():
+                    ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)  # type: ignore[arg-type]
             except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
                 cause = " ".join(str(error).split())[:300]
-                remedy = "run `serve` on one of its nodes" if settings.ray else "check memory and /tmp"
+                remedy = "run this on one of its nodes" if address else "check memory and /tmp"
                 raise Unavailable(f"Ray did not start ({cause}); {remedy}") from None
             yield
         finally:

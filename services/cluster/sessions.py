@@ -6,27 +6,25 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
-from ..model.deadline import Deadline
+from .turns import Turn, Turns
 
 _State = TypeVar("_State")
 
-# A late call still finds its session, and learns that it is over.
-_KEPT_SECONDS = 5.0
 # The caller may have died. If it has not, its next call builds the state again.
-_IDLE_SECONDS = 10.0
+IDLE_SECONDS = 10.0
 
 
 class Session(Generic[_State]):
-    def __init__(self, seconds: float) -> None:
-        self.deadline = Deadline(seconds)
+    def __init__(self, deadline: Turn) -> None:
+        self.deadline = deadline
         self.last_used = time.monotonic()
-        self.expiry = self.last_used + seconds + _KEPT_SECONDS
         self.state: _State | None = None
         self.lock = threading.Lock()
 
 
 class Sessions(Generic[_State]):
-    def __init__(self) -> None:
+    def __init__(self, turns: Turns) -> None:
+        self._turns = turns
         self._open: dict[str, Session[_State]] = {}
 
     def __len__(self) -> int:
@@ -34,8 +32,10 @@ class Sessions(Generic[_State]):
 
     @contextmanager
     def use(self, query_id: str, seconds: float) -> Iterator[Session[_State]]:
-        session = self._open.setdefault(query_id, Session(seconds))
+        session = self._open.get(query_id) or self._open.setdefault(query_id, self._new())
         with session.lock:
+            # The caller keeps the clock, and stops it while its client is reading.
+            session.deadline.restart(seconds)
             try:
                 yield session
             except BaseException:
@@ -50,7 +50,7 @@ class Sessions(Generic[_State]):
 
     def cancel(self, query_id: str) -> None:
         """A cancellation can overtake the call it is meant for, so it leaves a mark."""
-        mark: Session[_State] = Session(0)
+        mark = self._new()
         mark.deadline.cancel()
         self.drop([query_id])
         self._open.setdefault(query_id, mark).deadline.cancel()
@@ -58,5 +58,8 @@ class Sessions(Generic[_State]):
     def drop_expired(self) -> None:
         now = time.monotonic()
         for query_id, session in list(self._open.items()):
-            if min(session.expiry, session.last_used + _IDLE_SECONDS) < now and not session.lock.locked():
-                self._open.pop(query_id, None)
+            if session.last_used + IDLE_SECONDS < now and not session.lock.locked():
+                self.drop([query_id])
+
+    def _new(self) -> Session[_State]:
+        return Session(Turn(0, self._turns))

@@ -11,6 +11,8 @@ from ..model.results import Summary
 from ..model.settings import Settings
 from ..retriever.plans import FollowUp, Plan
 
+DIVERSIFIERS = "the diversifier"
+
 
 @dataclass(frozen=True)
 class Topology:
@@ -37,12 +39,27 @@ class Topology:
         described = repr((version("placegraph"), self, self.redis))
         return f"placegraph-{xxhash.xxh3_64_hexdigest(described.encode(errors='replace'))}"
 
+    @property
+    def abandoned_seconds(self) -> float:
+        """An actor that nobody has called for this long removes itself."""
+        return min(max(15 * self.failover_seconds, 10), 120)
+
     def retrievers(self, shard: int) -> list[str]:
         return [f"retriever-{shard}-{replica}" for replica in range(self.replicas)]
 
+    def groups(self, shards: int, diversifiers: int) -> dict[str, list[str]]:
+        """The actors that can stand in for each other, by what to call them. A lone shard needs none."""
+        groups = {f"shard {shard}": self.retrievers(shard) for shard in range(shards if shards > 1 else 0)}
+        return groups | {DIVERSIFIERS: [f"diversifier-{number}" for number in range(diversifiers)]}
 
-def diversifiers(count: int) -> list[str]:
-    return [f"diversifier-{number}" for number in range(count)]
+
+class Pulse(NamedTuple):
+    """An actor's reply to a heartbeat."""
+
+    has_index: bool
+    node_id: str
+    # Why it cannot use Redis, if it cannot.
+    redis_trouble: str
 
 
 class Ticket(NamedTuple):

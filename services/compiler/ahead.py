@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
 from ..model.errors import PlacegraphError
+from ..native.machine import usable_cores
 from ..native.machine_cache import CACHE_VARIABLE, cache_root, kernel_folder
 from .exercises import EXERCISES, STAGES
 
@@ -40,8 +41,7 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, done: Non
 
 
 def _run_stages(progress: Callable[[str, float], None]) -> None:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers, done = ThreadPoolExecutor(min(cores, _MOST_PROCESSES)), 0
+    workers, done = ThreadPoolExecutor(min(usable_cores(), _MOST_PROCESSES)), 0
     try:
         for stage in STAGES:
             running = {workers.submit(_run, name): name for name in stage}

@@ -144,6 +144,7 @@ class Asking:
         with self._context.stage("describe"):
             findings = []
             for row in rows:
+                self._context.deadline.give_way()
                 key, distance_km, tie = candidates.bound_at(row)
                 score = _HALF_SCORE / (
                     _HALF_SCORE + max(key - math.log2(scale_km) if scale_km else 2 * key, 0)

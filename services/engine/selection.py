@@ -14,6 +14,9 @@ from ..retriever.network import NO_VERTEX
 from .context import Context
 from .merge import MergedStream
 
+# Describing so many results takes a few milliseconds, after which the deadline is checked.
+_LARGEST_GROUP = 128
+
 
 class Choice(NamedTuple):
     key: float
@@ -70,10 +73,13 @@ class Distinct(NamedTuple):
 def take_in_order(context: Context, stream: MergedStream) -> Iterator[list[Choice]]:
     while candidates := stream.next():
         context.summary.candidates += len(candidates)
-        context.finished = stream.rest is None
-        yield list(
-            map(Choice, candidates.keys.tolist(), candidates.distances_km.tolist(), candidates.paths[:, :, 0])
-        )
+        keys, distances_km = candidates.keys.tolist(), candidates.distances_km.tolist()
+        choices = list(map(Choice, keys, distances_km, candidates.paths[:, :, 0]))
+        for start in range(0, len(choices), _LARGEST_GROUP):
+            if start:
+                context.deadline.check()
+            context.finished = stream.rest is None and start + _LARGEST_GROUP >= len(choices)
+            yield choices[start : start + _LARGEST_GROUP]
 
 
 def select_from(

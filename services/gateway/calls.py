@@ -3,9 +3,9 @@
 import asyncio
 import hmac
 import logging
+import os
 import re
 import time
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,12 +21,14 @@ from .logs import log
 
 REQUEST_ID_HEADER = "x-request-id"
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
+_STALL_SECONDS = 1.0
+_STALLED_PER_PLACE = 4
 
 
 class Call:
     def __init__(self, method: str, authorization: str, request_id: str) -> None:
         self.method, self.authorization = method, authorization
-        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else uuid.uuid4().hex[:16]
+        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else os.urandom(8).hex()
         self.started = time.perf_counter()
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
@@ -40,7 +42,7 @@ class Doorkeeper:
 
     def __init__(self, settings: Settings, registry: CollectorRegistry) -> None:
         self._settings = settings
-        self.in_progress = 0
+        self.open_calls = self._stalled = 0
         self.is_draining = False
 
         def seconds(name: str, text: str) -> Histogram:
@@ -58,6 +60,27 @@ class Doorkeeper:
         in_progress = Gauge("placegraph_requests_in_progress", "Calls admitted.", registry=registry)
         in_progress.set_function(lambda: self.in_progress)
 
+    @property
+    def in_progress(self) -> int:
+        return self.open_calls - self._stalled
+
+    @contextmanager
+    def client_reading(self) -> Iterator[None]:
+        """A client that is slow to read costs no work, so meanwhile its place is free for another."""
+        is_stalled = False
+
+        def stall() -> None:
+            nonlocal is_stalled
+            is_stalled = self._stalled < _STALLED_PER_PLACE * self._settings.max_concurrent
+            self._stalled += is_stalled
+
+        timer = asyncio.get_running_loop().call_later(_STALL_SECONDS, stall)
+        try:
+            yield
+        finally:
+            timer.cancel()
+            self._stalled -= is_stalled
+
     def check_token(self, authorization: str) -> None:
         scheme, _, given = authorization.partition(" ")
         if (token := self._settings.token) and not (
@@ -69,7 +92,7 @@ class Doorkeeper:
     def admitted(self, call: Call) -> Iterator[None]:
         """Whatever goes wrong inside leaves as a PlacegraphError, or as a cancellation."""
         code = "OK"
-        self.in_progress += 1
+        self.open_calls += 1
         try:
             try:
                 self._check(call)
@@ -77,7 +100,7 @@ class Doorkeeper:
             except (PlacegraphError, ConnectionError):
                 raise
             except TimeoutError:
-                raise DeadlineExceeded("the answer was not read in time; raise timeout_seconds") from None
+                raise DeadlineExceeded("the client was silent for too long; call again") from None
             except Exception as error:
                 log(logging.ERROR, "internal error", error=error, request_id=call.id)
                 raise PlacegraphError(f"internal error; the server's log has it under {call.id}") from None
@@ -88,7 +111,7 @@ class Doorkeeper:
             code = "CANCELLED"
             raise
         finally:
-            self.in_progress -= 1
+            self.open_calls -= 1
             self._record(call, code)
 
     def _check(self, call: Call) -> None:

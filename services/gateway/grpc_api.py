@@ -13,6 +13,7 @@ from ..model.errors import PlacegraphError
 from ..model.requests import MAX_TIMEOUT_SECONDS, KeywordRequest
 from ..v1 import service_pb2 as pb
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
+from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, pack
 from ..wire.status import to_grpc
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
@@ -21,14 +22,25 @@ _Handler = Callable[[Call, Any, Any], Awaitable[Any]]
 
 # Of a call's deadline, this share is left for the summary to arrive.
 _RETURN_SHARE = 0.1
+_LIVENESS = "liveness"
+_OPTIONS = {
+    # With port reuse, a second server would silently take half of the first one's calls.
+    "grpc.so_reuseport": 0,
+    "grpc.max_receive_message_length": LARGEST_MESSAGE_BYTES,
+    # By default a client that pings more often than every five minutes is cut off.
+    "grpc.http2.min_ping_interval_without_data_ms": 500,
+    "grpc.keepalive_permit_without_calls": 1,
+    # A client looks up the name again when it reconnects, and so finds new gateways. Calls may finish.
+    "grpc.max_connection_age_ms": 300_000,
+}
 
 
 class GrpcPort:
     def __init__(self, service: Service) -> None:
         self._service = service
-        # With port reuse, a second server would silently take half of the first one's calls.
-        self._server = grpc.aio.server(options=[("grpc.so_reuseport", 0)])
+        self._server = grpc.aio.server(options=list(_OPTIONS.items()))
         self._health = health.aio.HealthServicer()
+        self._announced: dict[str, bool] = {}
         self._server.add_generic_rpc_handlers(
             [grpc.method_handlers_generic_handler(SERVICE, self._handlers())]
         )
@@ -42,12 +54,16 @@ class GrpcPort:
             port = self._server.add_secure_port(address, grpc.ssl_server_credentials([key_and_chain]))
         else:
             port = self._server.add_insecure_port(address)
-        await self._health.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
+        await self.announce_health()
         await self._server.start()
         return int(port)
 
-    async def announce_drain(self) -> None:
-        await self._health.enter_graceful_shutdown()
+    async def announce_health(self) -> None:
+        is_ready, statuses = not self._service.not_ready, health_pb2.HealthCheckResponse
+        verdicts = {"": is_ready, SERVICE: is_ready, _LIVENESS: not self._service.health.fatal}
+        for name, is_well in verdicts.items() - self._announced.items():
+            await self._health.set(name, statuses.SERVING if is_well else statuses.NOT_SERVING)
+        self._announced = verdicts
 
     async def stop(self) -> None:
         await self._server.stop(1)
@@ -90,7 +106,9 @@ class GrpcPort:
         if (seconds := context.time_remaining()) is not None:
             defaults["timeout_seconds"] = min(max(seconds * (1 - _RETURN_SHARE), 1e-6), MAX_TIMEOUT_SECONDS)
         request = request_from_message(message, kind, **defaults)
-        await self._service.stream(call, request, partial(_write, context), as_json=False)
+        is_packed = any(key == PACKED_HEADER for key, _ in context.invocation_metadata())
+        send = partial(_write_packed if is_packed else _write, context)
+        await self._service.stream(call, request, send, as_json=False)
 
     async def _diversify(self, call: Call, messages: AsyncIterator[Any], context: Any) -> None:
         await self._service.diversify(call, aiter(messages), partial(_write, context), as_json=False)
@@ -99,6 +117,10 @@ class GrpcPort:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]
         plain = await self._service.on_index(UNARY_CALLS[call.method][1], message)
         return message_factory.GetMessageClass(method.output_type)(**plain).SerializeToString()
+
+
+async def _write_packed(context: Any, messages: list[bytes]) -> None:
+    await _write(context, pack(messages))
 
 
 async def _write(context: Any, messages: list[bytes]) -> None:

@@ -8,6 +8,7 @@ from json import dumps
 from typing import Any
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from ..model.errors import InvalidRequest, PlacegraphError
@@ -15,8 +16,10 @@ from ..model.requests import AskRequest, ConnectRequest, InterpretRequest, Keywo
 from ..v1 import service_pb2 as pb
 from ..wire.json_requests import message_from_body, message_from_query
 from ..wire.messages import STREAMING_CALLS, request_from_message
+from ..wire.packing import LARGEST_MESSAGE_BYTES
 from ..wire.status import status_of
 from . import site
+from .browsers import HEALTH_PATHS, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
 
@@ -30,6 +33,8 @@ _UNARY = {"suggest": "Suggest", "entity": "GetEntity", "info": "GetIndexInfo"}
 _MAX_BODY_BYTES = 4 << 20
 _BODY_BYTES_WORTH_A_THREAD = 4_096
 _BODY_SECONDS = 30
+# A character takes up to twelve bytes in a URL, and several fields may have a thousand.
+_LONGEST_URL_BYTES = 128 << 10
 
 
 class _Reply:
@@ -74,9 +79,17 @@ class HttpPort:
         app.router.add_post("/v1/diversify", self._guarded("Diversify", self._diversify))
         app.router.add_get("/page/backdrop", self._guarded("Backdrop", self._backdrop))
         app.router.add_get("/metrics", self._metrics)
-        app.router.add_get("/healthz", self._health)
+        app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)
+        guard_against_pages(app, service.settings)
         app.add_routes(site.routes(service.settings))
-        self._runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=1)
+        self._runner = web.AppRunner(
+            app,
+            access_log=None,
+            handler_cancellation=True,
+            shutdown_timeout=1,
+            max_line_size=_LONGEST_URL_BYTES,
+            max_field_size=_LONGEST_URL_BYTES,
+        )
 
     async def start(self, host: str, port: int, tls: ssl.SSLContext | None) -> int:
         await self._runner.setup()
@@ -111,7 +124,7 @@ class HttpPort:
 
     async def _diversify(self, reply: _Reply) -> None:
         async def messages() -> AsyncIterator[pb.DiversifyRequest]:
-            yield await _read(reply.request, pb.DiversifyRequest)
+            yield await _read(reply.request.clone(client_max_size=LARGEST_MESSAGE_BYTES), pb.DiversifyRequest)
 
         await self._service.diversify(reply.call, messages(), reply.send, as_json=True)
 
@@ -136,9 +149,9 @@ class HttpPort:
             body=await self._service.metrics(), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4}
         )
 
-    async def _health(self, _: web.Request) -> web.Response:
-        is_draining = self._service.door.is_draining
-        return web.Response(text="draining\n" if is_draining else "ok\n", status=503 if is_draining else 200)
+    async def _health(self, request: web.Request) -> web.Response:
+        trouble = self._service.health.fatal if request.path == "/livez" else self._service.not_ready
+        return web.Response(text=f"{trouble or 'ok'}\n", status=503 if trouble else 200)
 
 
 def _reply_to(request: web.Request, method: str) -> _Reply:
@@ -153,8 +166,10 @@ async def _read(request: web.Request, message_class: Any) -> Any:
         body = await asyncio.wait_for(request.read(), _BODY_SECONDS)
     except web.HTTPRequestEntityTooLarge:
         raise InvalidRequest(
-            f"the body is over {_MAX_BODY_BYTES >> 20} MiB; send less, or use gRPC"
+            f"the body is over {request.client_max_size >> 20} MiB; send less, or use gRPC"
         ) from None
+    except (web.RequestPayloadError, HttpProcessingError):
+        raise InvalidRequest("the body cannot be decoded; check it against its Content-Encoding") from None
     if len(body) > _BODY_BYTES_WORTH_A_THREAD:
         return await asyncio.to_thread(message_from_body, body, message_class)
     return message_from_body(body, message_class)

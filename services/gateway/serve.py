@@ -4,18 +4,25 @@ import gc
 import logging
 import os
 import signal
+import threading
 from contextlib import ExitStack, closing
 
+from ..cluster.redis_store import client_for
 from ..cluster.runtime import ray_session
 from ..compiler.ahead import compile_all
 from ..index.index import Index
+from ..model.errors import Unavailable
 from ..model.settings import Settings
 from .listening import check_ports, read_tls
 from .logs import json_logs, log
 
+_LEAVING_SECONDS = 15
+
 
 def run(settings: Settings) -> None:
     check_ports(settings)
+    if settings.redis:
+        client_for(settings.redis)
     tls, index = read_tls(settings), Index(settings.index)
     # gRPC's fork handlers would hold up every process that Ray starts.
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -24,7 +31,7 @@ def run(settings: Settings) -> None:
         log(logging.INFO, "starting; the first start on a machine also compiles, which takes a minute or two")
         compile_all()
         on_terminate = signal.getsignal(signal.SIGTERM)
-        parts.enter_context(ray_session(settings))
+        parts.enter_context(ray_session(settings.ray, settings.ray_node_ip))
         signal.signal(signal.SIGTERM, on_terminate)
 
         # These import Ray, which the session had to set up first.
@@ -32,7 +39,7 @@ def run(settings: Settings) -> None:
         from prometheus_client import CollectorRegistry, ProcessCollector
 
         from ..cluster.fleet import Fleet
-        from .ports import serve_until_signal
+        from .ports import serve_until_stopped
         from .service import Service
         from .watcher import IndexWatcher
 
@@ -44,4 +51,10 @@ def run(settings: Settings) -> None:
         service = parts.enter_context(closing(Service(settings, fleet, watcher, registry)))
         # A full collection would walk every imported module, in the middle of some query.
         gc.freeze()
-        uvloop.run(serve_until_signal(service, tls))
+        uvloop.run(serve_until_stopped(service, tls))
+        # Leaving a Ray that has lost its head can take minutes.
+        last_resort = threading.Timer(_LEAVING_SECONDS, os._exit, [int(bool(fleet.health.fatal))])
+        last_resort.daemon = True
+        last_resort.start()
+        if fleet.health.fatal:
+            raise Unavailable(f"{fleet.health.fatal}; start the service again")

@@ -9,7 +9,7 @@ from prometheus_client import CollectorRegistry, generate_latest
 
 from ..cluster.fleet import Fleet
 from ..cluster.metrics import Merged
-from ..cluster.queries import GRACE_SECONDS, RemoteQuery
+from ..cluster.queries import RemoteQuery
 from ..diversifier.external import Diversification
 from ..engine import browse
 from ..index.index import Index
@@ -35,6 +35,7 @@ Send = Callable[[list[bytes]], Awaitable[None]]
 
 # A caller of Diversify that sends nothing for this long gives up its place.
 _IDLE_SECONDS = 60.0
+_LOOKUP_THREADS = _SELECTION_THREADS = 4
 
 # By RPC: the request's message, and the answer as plain values.
 UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
@@ -62,25 +63,36 @@ class Service:
     ) -> None:
         self.settings, self.door = settings, Doorkeeper(settings, registry)
         self._fleet, self._watcher, self._registry = fleet, watcher, registry
-        self._threads = ThreadPoolExecutor(settings.max_concurrent + 4)
+        self.health = fleet.health
+        # Apart, so that a look-up never waits behind a long selection.
+        self._lookups, self._selections = (
+            ThreadPoolExecutor(_LOOKUP_THREADS),
+            ThreadPoolExecutor(_SELECTION_THREADS),
+        )
 
     def close(self) -> None:
-        self._threads.shutdown()
+        self._lookups.shutdown()
+        self._selections.shutdown()
+
+    @property
+    def not_ready(self) -> str:
+        """Why this gateway should get no calls now, if it should not."""
+        return self.health.fatal or ("draining" if self.door.is_draining else self.health.not_ready)
 
     async def stream(self, call: Call, request: KeywordRequest, send: Send, *, as_json: bool) -> None:
         query = RemoteQuery(self._fleet.diversifiers, self._watcher.index.id, request, as_json=as_json)
         try:
-            async with asyncio.timeout(request.timeout_seconds + GRACE_SECONDS + 1):
-                while call.summary is None:
-                    step = await self._in_thread(query.next_step)
-                    call.summary = step.summary
-                    if len(step.messages) > bool(step.summary):
-                        call.note_result()
-                    await send(step.messages)
+            while call.summary is None:
+                step = await query.next_step()
+                call.summary = step.summary
+                if len(step.messages) > bool(step.summary):
+                    call.note_result()
+                with query.client_reading(), self.door.client_reading():
+                    async with asyncio.timeout(MAX_TIMEOUT_SECONDS):
+                        await send(step.messages)
         finally:
             if call.summary is None:
-                query.stop_waiting()
-                self._threads.submit(query.cancel)
+                query.cancel()
 
     async def diversify(
         self, call: Call, messages: AsyncIterator[pb.DiversifyRequest], send: Send, *, as_json: bool
@@ -99,20 +111,20 @@ class Service:
         state = Diversification(request_from_message(message.options, DiversifyOptions), deadline)
         try:
             while message is not None:
-                await reply(await self._in_thread(_add, state, message))
+                await reply(await _run_in(self._selections, _add, state, message))
                 message = None if state.finished else await receive()
                 if message is not None and message.HasField("options"):
                     raise InvalidRequest(
                         "options was sent twice; set it in the first message alone", "options"
                     )
-            last = await self._in_thread(state.end)
+            last = await _run_in(self._selections, state.end)
             call.summary = next(item for item in last if isinstance(item, Summary))
             await reply(last)
         finally:
             deadline.cancel()
 
     async def on_index(self, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
-        return await self._in_thread(work, self._watcher.index, argument)
+        return await _run_in(self._lookups, work, self._watcher.index, argument)
 
     async def metrics(self) -> bytes:
         def gather() -> bytes:
@@ -120,8 +132,9 @@ class Service:
 
         return await asyncio.to_thread(gather)
 
-    def _in_thread(self, work: Callable[..., _Reply], *arguments: Any) -> Awaitable[_Reply]:
-        return asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
+
+def _run_in(threads: ThreadPoolExecutor, work: Callable[..., _Reply], *arguments: Any) -> Awaitable[_Reply]:
+    return asyncio.get_running_loop().run_in_executor(threads, work, *arguments)
 
 
 def _add(state: Diversification, message: pb.DiversifyRequest) -> list[Selection]:

@@ -16,6 +16,7 @@ class Deadline:
     def __init__(self, seconds: float) -> None:
         self._end = self._now() + seconds
         self.cancelled = False
+        self.locks_held = 0
 
     def _now(self) -> float:
         return time.monotonic() - Deadline.seconds_compiling
@@ -30,10 +31,22 @@ class Deadline:
         yield
         self._end += self._now() - start
 
+    def restart(self, seconds: float) -> None:
+        self._end = self._now() + seconds
+
+    def give_way(self) -> None:
+        """Where queries take turns, let another run here."""
+
+    @contextmanager
+    def idle(self) -> Iterator[None]:
+        """Where queries take turns, let others run while this one waits for another process."""
+        yield
+
     def cancel(self) -> None:
         self.cancelled = True
 
     def check(self) -> None:
+        self.give_way()
         if self.remaining == 0.0:
             raise DeadlineExceeded("the query ran out of time; narrow it, or raise its timeout")
 
@@ -46,7 +59,9 @@ def held(lock: threading.Lock, deadline: Deadline) -> Iterator[None]:
     """Waits for the lock no longer than the deadline allows."""
     while not lock.acquire(timeout=0.02):
         deadline.check()
+    deadline.locks_held += 1
     try:
         yield
     finally:
+        deadline.locks_held -= 1
         lock.release()

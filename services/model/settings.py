@@ -1,6 +1,8 @@
 """How to run the service. `placegraph serve --help` describes each setting."""
 
 import ipaddress
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -33,6 +35,8 @@ class Settings:
     tls_cert: Path | None = None
     tls_key: Path | None = None
     insecure: bool = False
+    allow_host: Sequence[str] = ()
+    cors_origin: Sequence[str] = ()
     max_concurrent: int = 64
     cache_mb: int = DEFAULT_CACHE_MB
     failover_seconds: float = 8.0
@@ -71,6 +75,13 @@ class Settings:
             raise InvalidRequest(
                 "--token must be printable ASCII and not empty; check for a stray line end", "token"
             )
+        for origin in self.cors_origin:
+            if not re.fullmatch(r"\*|[a-z][\w+.-]*://[^/\s]+/?", origin):
+                message = f"--cors-origin must be like https://maps.example.org, with no path, not {origin!r}"
+                raise InvalidRequest(message, "cors_origin")
+        for name in self.allow_host:
+            if not re.fullmatch(r"\*|[\w.-]+|\[?[\da-fA-F]*:[\da-fA-F:]*:[\da-fA-F.]*\]?", name):
+                raise InvalidRequest(f"--allow-host must be a name with no port, not {name!r}", "allow_host")
         if not (is_loopback(self.host) or self.token or self.insecure):
             message = (
                 f"anyone who can reach {self.host} could read the index; set --token, or pass --insecure"

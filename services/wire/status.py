@@ -47,6 +47,8 @@ def from_grpc(failure: Any, target: str) -> errors.PlacegraphError:
             f"cannot reach {target} ({failure.details()}); check that `placegraph serve` runs there, "
             "and use grpcs:// if it has TLS"
         )
+    if kind is errors.Overloaded and details is None and "larger than max" in failure.details():
+        return errors.InvalidRequest(f"a message is too large ({failure.details()}); send smaller ones")
     if kind is errors.InvalidRequest:
         bad_request = error_details_pb2.BadRequest()
         for detail in status_pb2.Status.FromString(details or b"").details:

@@ -1,14 +1,17 @@
 """What can be checked of deploy/ without a container engine."""
 
+import configparser
 import json
 import re
 import shlex
 import subprocess
 import sys
+from importlib.metadata import version
 
 import kubernetes_validate
 import yaml
 
+from placegraph.model.settings import Settings
 from scripts.surface import command_surface
 from tests.tools import ROOT, program
 
@@ -65,3 +68,18 @@ def test_promtool_accepts_the_rules_the_dashboard_and_the_configuration(tmp_path
     subprocess.run(
         [program("promtool"), "check", "config", "--syntax-only", DEPLOY / "prometheus.yml"], check=True
     )
+
+
+def test_every_file_names_the_same_image():
+    text = "".join(path.read_text() for path in DEPLOY.iterdir())
+    assert set(re.findall(r"(?:image:|-t) (placegraph\S*)", text)) == {f"placegraph:{version('placegraph')}"}
+
+
+def test_a_gateway_has_time_to_drain_before_its_node_or_its_process_is_killed():
+    cluster, _ = yaml.safe_load_all((DEPLOY / "kuberay.yaml").read_text())
+    pod = cluster["spec"]["workerGroupSpecs"][-1]["template"]["spec"]
+    node, gateway = (int(each["lifecycle"]["preStop"]["exec"]["command"][1]) for each in pod["containers"])
+    assert gateway + Settings.drain_seconds < node < pod["terminationGracePeriodSeconds"]
+    (unit := configparser.ConfigParser(interpolation=None)).read(DEPLOY / "placegraph.service")
+    assert unit["Service"]["KillMode"] == "mixed"
+    assert int(unit["Service"]["TimeoutStopSec"]) > Settings.drain_seconds

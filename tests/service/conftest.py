@@ -17,10 +17,15 @@ def index(source):
 
 
 @pytest.fixture(scope="package")
-def local(source):
-    """The same graph in one shard, searched in this process."""
+def lone_index(source):
     placegraph.build_index(source, out := source.with_name("whole.idx"))
-    return placegraph.open(out)
+    return out
+
+
+@pytest.fixture(scope="package")
+def local(lone_index):
+    """The same graph in one shard, searched in this process."""
+    return placegraph.open(lone_index)
 
 
 @pytest.fixture(scope="package")
@@ -29,12 +34,28 @@ def redis_server(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(scope="package")
-def server(index, redis_server):
+def serving(index, redis_server):
     """It caches nothing in-process, so every wide level comes from Redis or is computed."""
     flags = ("--replicas=2", f"--redis={redis_server.url}", "--cache-mb=0", "--failover-seconds=90")
-    with Server(index, *flags) as server:
+    return Server(index, *flags, "--allow-host=maps.internal", "--cors-origin=https://maps.example")
+
+
+@pytest.fixture(scope="package")
+def sharded_server(index, redis_server):
+    with serving(index, redis_server) as server:
         yield server
+
+
+@pytest.fixture(scope="package")
+def lone_server(lone_index, redis_server):
+    with serving(lone_index, redis_server) as server:
+        yield server
+
+
+@pytest.fixture
+def server(request):
+    """Of two shards, unless the test is marked with `on_both`."""
+    return request.getfixturevalue(getattr(request, "param", "sharded_server"))
 
 
 @pytest.fixture

@@ -2,14 +2,16 @@
 
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import psutil
 import pytest
 
+import placegraph
 from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
-from tests.service.harness import eventually, frozen, send
+from tests.service.harness import eventually, frozen, on_both, send
 
 LONG_STREAM = {"near": (0, -15), "k": 3_000, "diversify": "none", "timeout_seconds": 200}
 # Hundreds of millions of pairs, none of which a threshold can rule out.
@@ -21,6 +23,7 @@ SLOW = {
     "max_candidates": 20_000,
     "diversity_weight": 1,
 }
+SMALL_WINDOW = [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 16_384)]
 
 
 def is_idle(server):
@@ -52,7 +55,28 @@ def test_a_question_survives_the_same(server, remote, local, victims):
     eventually(lambda: server.actors().keys() == everyone.keys())
 
 
-@pytest.mark.parametrize("name", ["retriever-0-1", "diversifier-0"])
+def test_a_lone_shard_killed_mid_stream_gives_the_same_answer(lone_server, local):
+    before, options = lone_server.actors(), LONG_STREAM | {"k": 10_000}
+    assert sorted(before) == ["diversifier-0", "diversifier-1"]
+    with grpc.insecure_channel(lone_server.grpc.removeprefix("grpc://"), SMALL_WINDOW) as channel:
+        request = pb.SearchPlacesRequest(query="crown", **options | {"near": pb.Point(lon=-15)})
+        first = next(stream := PlacegraphStub(channel).SearchPlaces(request))
+        send(signal.SIGKILL, before.values())
+        iris = [each.place.iri for each in (first, *stream)][:-1]
+    assert iris == [place.iri for place in local.search("crown", **options)]
+    eventually(lambda: lone_server.actors().keys() == before.keys())
+    assert lone_server.metric("placegraph_diversifier_errors_total") > 0
+
+
+@pytest.mark.parametrize(
+    ("server", "name"),
+    [
+        ("sharded_server", "retriever-0-1"),
+        ("sharded_server", "diversifier-0"),
+        ("lone_server", "diversifier-0"),
+    ],
+    indirect=["server"],
+)
 def test_a_hung_replica_is_passed_over(server, remote, local, name):
     expected = local.search("inn", near=(0, -30)).results
     with frozen(server.actors(name).values()):
@@ -60,12 +84,14 @@ def test_a_hung_replica_is_passed_over(server, remote, local, name):
             assert remote.search("inn", near=(0, -30), timeout_seconds=60).results == expected
 
 
+@on_both
 def test_a_deadline_ends_the_work_with_the_results_so_far(server, remote):
     answer = remote.search("crown", timeout_seconds=1, **SLOW)
     assert not answer.summary.complete and len(answer.results) < 200
     eventually(lambda: is_idle(server))
 
 
+@on_both
 def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
     processes = [psutil.Process(each) for each in server.actors("diversifier").values()]
 
@@ -86,9 +112,9 @@ def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
     eventually(is_resting, seconds=20)
 
 
+@on_both
 def test_a_client_that_stops_reading_stops_its_query(server):
-    options = [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 16_384)]
-    with grpc.insecure_channel(server.grpc.removeprefix("grpc://"), options) as channel:
+    with grpc.insecure_channel(server.grpc.removeprefix("grpc://"), SMALL_WINDOW) as channel:
         finished = server.metric("placegraph_candidates_count")
         request = pb.SearchPlacesRequest(
             query="crown realm", near=pb.Point(), k=10_000, diversify="none", timeout_seconds=6
@@ -98,4 +124,45 @@ def test_a_client_that_stops_reading_stops_its_query(server):
         eventually(lambda: is_idle(server))
         # No diversifier ever got to the end of it.
         assert server.metric("placegraph_candidates_count") == finished
-        stream.cancel()
+        # Its time is long past, but none of that was the query's.
+        *places, last = stream
+        assert [each.place.rank for each in places] == list(range(2, 10_001)) and last.summary.complete
+
+
+def test_a_slow_reader_gets_an_answer_that_was_ready(remote, local):
+    answer, places = remote.search("inn", near=(0, -30), k=7, timeout_seconds=1), []
+    for place in answer:
+        places.append(place)
+        time.sleep(1)
+    assert places == local.search("inn", near=(0, -30), k=7).results and answer.summary.complete
+
+
+@on_both
+def test_a_crowd_of_heavy_queries_is_answered_or_refused_and_nothing_is_called_dead(server, remote, local):
+    def errors():
+        return server.metric("placegraph_diversifier_errors_total") + server.metric(
+            "placegraph_shard_errors_total"
+        )
+
+    def ask(_):
+        try:
+            return remote.search("crown", **LONG_STREAM).results == expected
+        except placegraph.Overloaded:
+            return "refused"
+
+    expected, before = local.search("crown", **LONG_STREAM).results, errors()
+    with ThreadPoolExecutor(56) as pool:
+        outcomes = pool.map(ask, range(56))
+        assert remote.search("inn", near=(0, -30)).results == local.search("inn", near=(0, -30)).results
+        assert set(outcomes) == {True, "refused"}
+    assert errors() == before
+
+
+@on_both
+def test_a_cheap_query_overtakes_slow_ones(server, local):
+    with ThreadPoolExecutor(8) as pool, placegraph.open(server.grpc) as graph:
+        slow = [pool.submit(list, graph.search("crown", timeout_seconds=3_000, **SLOW)) for _ in range(8)]
+        eventually(lambda: server.metric("placegraph_requests_in_progress") == len(slow))
+        assert graph.search("inn", near=(0, -30)).to_dict() == local.search("inn", near=(0, -30)).to_dict()
+        assert not any(each.done() for each in slow)
+    eventually(lambda: is_idle(server))

@@ -18,7 +18,7 @@ from placegraph.v1.service_pb2_grpc import PlacegraphStub
 from tests.mondial import check_cases
 from tests.oracle.graph import WORDS
 from tests.search.test_diversify import random_candidates
-from tests.service.harness import Server, eventually, frozen
+from tests.service.harness import Server, eventually, frozen, on_both
 
 
 @pytest.fixture
@@ -27,6 +27,7 @@ def channel(server):
         yield channel
 
 
+@on_both
 def test_place_queries(remote, local):
     rng = random.Random(1)
     for _ in range(80):
@@ -40,6 +41,7 @@ def test_place_queries(remote, local):
         assert remote.search(query, **options).to_dict() == local.search(query, **options).to_dict()
 
 
+@on_both
 def test_questions(remote, local):
     rng = random.Random(2)
     for _ in range(40):
@@ -88,6 +90,27 @@ def test_diversify(remote):
         assert remote.diversify(source, near=(0, 0), diversity_weight=0.1).to_dict() == expected
     with pytest.raises(placegraph.InvalidRequest, match="relevance order"):
         list(remote.diversify(candidates[::-1], near=(0, 0)))
+
+
+def test_the_largest_candidates_fit(remote):
+    features = [f"{number:03}" + "é" * 1_021 for number in range(256)]
+    candidates = [placegraph.Candidate(str(rank), 1 - rank / 100, 0, rank, features) for rank in range(40)]
+    expected = placegraph.diversify(candidates, near=(0, 0)).to_dict()
+    assert remote.diversify(candidates, near=(0, 0)).to_dict() == expected
+
+
+def test_frequent_keepalives_are_not_cut_off(server):
+    options = {
+        "grpc.keepalive_time_ms": 1_000,
+        "grpc.keepalive_permit_without_calls": 1,
+        "grpc.http2.max_pings_without_data": 0,
+        "grpc.use_local_subchannel_pool": 1,
+    }
+    with grpc.insecure_channel(server.grpc.removeprefix("grpc://"), list(options.items())) as channel:
+        watch = health_pb2_grpc.HealthStub(channel).Watch(health_pb2.HealthCheckRequest(), timeout=7)
+        with pytest.raises(grpc.RpcError) as ending:
+            list(watch)
+    assert ending.value.code() == grpc.StatusCode.DEADLINE_EXCEEDED
 
 
 def test_the_asyncio_client(server, local):

@@ -1,8 +1,12 @@
 """The same calls as JSON."""
 
+import gzip
 import json
 import re
+from contextlib import closing
+from http.client import HTTPConnection
 from urllib.error import HTTPError
+from urllib.parse import quote
 
 import pytest
 
@@ -86,3 +90,42 @@ def test_every_metric_that_is_named_anywhere_exists(server, remote):
     named = set(re.findall(r"\bplacegraph_[a-z_]+", "".join(path.read_text() for path in files)))
     samples = {sample.name for sample in server.samples()}
     assert len(named) > 12 and named <= samples | {name.removesuffix("_bucket") for name in samples}
+
+
+def test_the_longest_query_fits_a_url(server, local):
+    query = "東" * 1_000
+    expected = local.search(query, near=(0, 0)).to_dict()
+    assert document(server.get(f"/v1/search?near=0,0&query={quote(query)}")) == expected
+
+
+def test_a_body_that_is_not_the_gzip_it_claims_is_a_wrong_request(server):
+    body = gzip.compress(b'{"prefix": "dona"}')
+    assert json.load(server.get("/v1/suggest", body, **{"Content-Encoding": "gzip"}))["suggestions"]
+    with pytest.raises(HTTPError, match="400"):
+        server.get("/v1/suggest", body[:10] + b"\xff" * 20, **{"Content-Encoding": "gzip"})
+
+
+def test_with_no_token_only_our_own_names_are_answered(server):
+    for host in ("localhost:80", "LOCALHOST", "[::1]:8080", "127.0.0.2", "maps.internal:443"):
+        assert server.get("/v1/info", Host=host).status == 200
+    for host in ("other.example", "localhost.other.example:80", "127.0.0.1.other.example"):
+        for path in ("/v1/info", "/metrics", "/"):
+            with pytest.raises(HTTPError, match="403") as failure:
+                server.get(path, Host=host)
+            assert "--allow-host" in json.load(failure.value)["error"]["message"]
+        assert server.get("/readyz", Host=host).status == 200
+
+
+def test_only_a_named_origin_may_read(server):
+    def allowed(origin):
+        return server.get("/v1/search?query=inn&near=0,0", Origin=origin).headers[
+            "Access-Control-Allow-Origin"
+        ]
+
+    assert (allowed("https://maps.example"), allowed("https://other.example")) == (
+        "https://maps.example",
+        None,
+    )
+    with closing(HTTPConnection(server.http.removeprefix("http://"))) as connection:
+        connection.request("OPTIONS", "/v1/ask", headers={"Origin": "https://maps.example"})
+        assert "authorization" in connection.getresponse().headers["Access-Control-Allow-Headers"]

@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from urllib.error import HTTPError
 
-import psutil
 import pytest
 
 import placegraph
-from tests.service.harness import Server, eventually, frozen, large_graph, under_load
+from tests.service.harness import Server, eventually, frozen, have_ended, large_graph, under_load
 
 ACROSS_SHARDS = {"near": (0, -3), "k": 600, "diversify": "none", "timeout_seconds": 100}
 
@@ -131,6 +130,4 @@ def test_sigterm_drains_and_leaves_no_process(server, remote):
                 remote.info()
         assert waiting.result() == expected
     assert server.process.wait() == 0
-    eventually(
-        lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children)
-    )
+    eventually(lambda: have_ended(children))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from placegraph.cluster.redis_store import EXPIRY_SECONDS, decode_level, encode_level
-from tests.service.harness import eventually, frozen
+from tests.service.harness import eventually, frozen, on_both
 
 OPTIONS = {"near": (0, -30), "strategy": "sp", "timeout_seconds": 60}
 
@@ -30,9 +30,8 @@ def ask(server, remote, local, redis_server):
 
 def test_values_are_compact_expire_and_carry_the_index_id(ask, remote, redis_server):
     keys = redis_server.client.keys()
-    assert keys
+    assert any(remote.info().index_id.encode() in key for key in keys)
     for key in keys:
-        assert remote.info().index_id.encode() in key
         assert 0 < redis_server.client.ttl(key) <= EXPIRY_SECONDS
         value = redis_server.client.get(key)
         assert len(value) < 100 + len(decode_level(key.decode(), value))
@@ -62,16 +61,19 @@ def test_garbage(ask, redis_server, kind):
     ask("hit")
 
 
+@on_both
 def test_hung(ask, redis_server):
     with frozen([redis_server.process.pid]):
         ask("error")
     ask("hit")
 
 
-def test_down(ask, redis_server):
+@on_both
+def test_down(ask, server, redis_server):
     redis_server.__exit__()
     try:
         ask("error")
+        eventually(lambda: server.logged("down", subject="Redis"))
     finally:
         redis_server.__enter__()
     ask("hit")

@@ -1,0 +1,56 @@
+"""Decides which web pages may read the HTTP port."""
+
+from collections.abc import Awaitable, Callable
+
+from aiohttp import web
+
+from ..model.settings import Settings, is_loopback
+from .calls import REQUEST_ID_HEADER
+
+# A probe knows the gateway by its address, and learns nothing of the index.
+HEALTH_PATHS = ("/healthz", "/readyz", "/livez")
+_PREFLIGHT_HEADERS = {
+    "Access-Control-Allow-Methods": "GET, POST",
+    "Access-Control-Allow-Headers": f"authorization, content-type, {REQUEST_ID_HEADER}",
+    "Access-Control-Max-Age": "600",
+}
+
+
+def guard_against_pages(app: web.Application, settings: Settings) -> None:
+    """Any page can point its own name at 127.0.0.1. So with no token, the name in a request must be ours."""
+    names = {name.lower().strip("[]") for name in settings.allow_host}
+    accepts_any_name = "*" in names or (not names and bool(settings.token or settings.insecure))
+    origins = {origin.lower().rstrip("/") for origin in settings.cors_origin}
+
+    def is_allowed(request: web.Request) -> bool:
+        return "Origin" in request.headers and bool(origins & {"*", request.headers["Origin"].lower()})
+
+    @web.middleware
+    async def check(
+        request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
+    ) -> web.StreamResponse:
+        name = _without_port(request.headers.get("Host", "localhost")).lower().rstrip(".")
+        is_ours = name in names or is_loopback(name) or name.endswith(".localhost")
+        if not (accepts_any_name or is_ours or request.path in HEALTH_PATHS):
+            message = (
+                f"this server does not answer to {name[:100]!r}; start it with --allow-host for that name"
+            )
+            error = {"code": "PERMISSION_DENIED", "message": message, "field": ""}
+            return web.json_response({"error": error}, status=web.HTTPForbidden.status_code)
+        if request.method == "OPTIONS" and is_allowed(request):
+            return web.Response(status=web.HTTPNoContent.status_code, headers=_PREFLIGHT_HEADERS)
+        return await handler(request)
+
+    async def add_cors_headers(request: web.Request, response: web.StreamResponse) -> None:
+        response.headers["Vary"] = "Origin"
+        if is_allowed(request):
+            response.headers["Access-Control-Allow-Origin"] = request.headers["Origin"]
+            response.headers["Access-Control-Expose-Headers"] = REQUEST_ID_HEADER
+
+    app.middlewares.append(check)
+    if origins:
+        app.on_response_prepare.append(add_cors_headers)
+
+
+def _without_port(host: str) -> str:
+    return host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]

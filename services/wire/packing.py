@@ -1,0 +1,25 @@
+"""Sends several messages of a stream as one, since gRPC's cost in Python is mostly by the message.
+
+Only a client that asks by a header gets them so. No protobuf message starts with a zero byte.
+"""
+
+import struct
+from itertools import accumulate, pairwise
+
+PACKED_HEADER = "placegraph-packed"
+LARGEST_MESSAGE_BYTES = 64 << 20
+_HEAD = struct.Struct("<xI")
+
+
+def pack(messages: list[bytes]) -> list[bytes]:
+    if sum(sizes := list(map(len, messages))) > LARGEST_MESSAGE_BYTES // 2:
+        return messages
+    return [b"".join([_HEAD.pack(len(sizes)), struct.pack(f"<{len(sizes)}I", *sizes), *messages])]
+
+
+def unpack(content: bytes) -> list[bytes]:
+    if not content.startswith(b"\0"):
+        return [content]
+    (count,) = _HEAD.unpack_from(content)
+    sizes = struct.unpack_from(f"<{count}I", content, _HEAD.size)
+    return [content[start:end] for start, end in pairwise(accumulate(sizes, initial=_HEAD.size + 4 * count))]

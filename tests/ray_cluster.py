@@ -1,0 +1,60 @@
+"""A Ray cluster of several nodes, all on this machine's loopback."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import psutil
+
+from placegraph.cluster.runtime import private_environment, private_home
+from tests.service.harness import send
+
+# `ray start` refuses a second node while Ray is kept on loopback; Ray's own test cluster does not.
+_ADD_NODES = """
+import sys
+from ray.cluster_utils import Cluster
+cluster, sizes = Cluster(), {"num_cpus": 1, "object_store_memory": 10**8, "node_ip_address": "127.0.0.1"}
+for _ in sys.stdin:
+    head = {"include_dashboard": False, "_system_config": {"health_check_period_ms": 1000}}
+    node = cluster.add_node(**sizes, **({} if cluster.head_node else head))
+    print(cluster.address, node.all_processes["raylet"][0].process.pid, flush=True)
+"""
+
+
+def family_of(process):
+    return {process, *(child.pid for child in psutil.Process(process).children(recursive=True))}
+
+
+class RayCluster:
+    def __init__(self, owner, environment):
+        self._owner, self.environment = owner, environment
+        self.head = self.add_node()
+
+    def add_node(self):
+        """Returns the node's process."""
+        print(file=self._owner.stdin, flush=True)
+        self.address, process = self._owner.stdout.readline().split()
+        return int(process)
+
+    def kill_head(self):
+        servers = [
+            each.pid for each in psutil.Process(self._owner.pid).children() if each.name() == "gcs_server"
+        ]
+        assert servers
+        send(signal.SIGKILL, servers)
+
+
+@contextmanager
+def ray_cluster():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with private_home() as home:
+        environment = private_environment(home) | {"RAY_TMPDIR": str(home)}
+        with subprocess.Popen(
+            [sys.executable, "-c", _ADD_NODES], env=os.environ | environment, **pipes
+        ) as owner:
+            try:
+                yield RayCluster(owner, environment)
+            finally:
+                send(signal.SIGKILL, family_of(owner.pid))
