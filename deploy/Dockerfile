@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f deploy/Dockerfile -t placegraph .
+# From the repository's root: docker build -f deploy/Dockerfile -t placegraph:0.1.0 .
 FROM python:3.13-slim AS build
 WORKDIR /source
 COPY LICENSE README.md constraints.txt pyproject.toml ./
@@ -7,7 +7,9 @@ RUN python -m venv /opt/placegraph && /opt/placegraph/bin/pip install --no-cache
 
 FROM python:3.13-slim
 COPY --from=build /opt/placegraph /opt/placegraph
-RUN useradd --uid 10001 --create-home placegraph
+# KubeRay before 1.4 starts Ray from a login shell, which sets its own PATH.
+RUN useradd --uid 10001 --create-home placegraph \
+    && ln -s /opt/placegraph/bin/ray /opt/placegraph/bin/placegraph /usr/local/bin/
 USER 10001
 WORKDIR /home/placegraph
 # A Ray head asks cloud metadata addresses where it runs, unless this file exists.

@@ -3,6 +3,7 @@ name: placegraph
 
 services:
   placegraph:
+    image: placegraph:0.1.0
     build:
       context: ..
       dockerfile: deploy/Dockerfile
@@ -21,7 +22,7 @@ services:
     stop_grace_period: 30s
     restart: unless-stopped
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/healthz')"]
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/readyz')"]
       start_period: 3m
 
   redis:

@@ -36,8 +36,15 @@ spec:
       replicas: 2
       rayStartParams: {num-cpus: "4", node-ip-address: $POD_IP}
       template:
+        metadata:
+          labels: &search {app: placegraph-search}
         spec:
           securityContext: *user
+          affinity:
+            podAntiAffinity:
+              preferredDuringSchedulingIgnoredDuringExecution:
+                - weight: 100
+                  podAffinityTerm: {topologyKey: kubernetes.io/hostname, labelSelector: {matchLabels: *search}}
           containers:
             # Mapped pages count towards the limit, so leave room for the whole index.
             - <<: *node
@@ -48,13 +55,21 @@ spec:
       rayStartParams: {num-cpus: "0", node-ip-address: $POD_IP}
       template:
         metadata:
-          labels: {app: placegraph-gateway}
+          labels: &gateway {app: placegraph-gateway}
         spec:
           securityContext: *user
           # A gateway joins Ray through a node on its own machine, so the two share a pod.
           shareProcessNamespace: true
+          terminationGracePeriodSeconds: 45
+          affinity:
+            podAntiAffinity:
+              preferredDuringSchedulingIgnoredDuringExecution:
+                - weight: 100
+                  podAffinityTerm: {topologyKey: kubernetes.io/hostname, labelSelector: {matchLabels: *gateway}}
           containers:
-            - *node
+            # The node must outlast the gateway's drain.
+            - <<: *node
+              lifecycle: {preStop: {exec: {command: [sleep, "30"]}}}
             - name: gateway
               image: placegraph:0.1.0
               env:
@@ -68,7 +83,12 @@ spec:
                 - {name: grpc, containerPort: 50051}
                 - {name: http, containerPort: 8080}
               resources: *small
-              readinessProbe: {httpGet: {path: /healthz, port: http}, periodSeconds: 3}
+              # The first start on a processor of another kind compiles.
+              startupProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 5, failureThreshold: 120}
+              livenessProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 10, timeoutSeconds: 5}
+              readinessProbe: {httpGet: {path: /readyz, port: http}, periodSeconds: 3, timeoutSeconds: 2}
+              # New calls arrive for a moment after a pod is taken out of the service.
+              lifecycle: {preStop: {exec: {command: [sleep, "10"]}}}
               volumeMounts: *mounts
           volumes: *volumes
 ---
@@ -77,6 +97,8 @@ kind: Service
 metadata:
   name: placegraph-gateway
 spec:
+  # The name then gives every gateway's address, and a client spreads its calls over them.
+  clusterIP: None
   selector: {app: placegraph-gateway}
   ports:
     - {name: grpc, port: 50051, targetPort: grpc}
