@@ -16,8 +16,9 @@ from .manual import write_tables
 from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
-from .service import measure_replicas, measure_service, measure_soak
+from .service import measure_fairness, measure_replicas, measure_service
 from .shared_lists import measure_redis
+from .soak import measure_soak
 from .timing import Timer
 
 _DOCS = Path(__file__).parent.parent / "docs"
@@ -82,6 +83,9 @@ class Suites:
     def service(self) -> None:
         measure_service(self._world, self._table("service", "Shards"), self._reference)
 
+    def fairness(self) -> None:
+        measure_fairness(self._world, self._table("fairness", "Shards"))
+
     def soak(self) -> None:
         measure_soak(self._world, self._table("soak", "Load"))
 
@@ -135,4 +139,5 @@ def main() -> None:
         draw_chart(options.work / "figures.json", _DOCS / "speed.svg")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -2,9 +2,12 @@
 
 import asyncio
 import time
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -12,7 +15,7 @@ import uvloop
 
 import placegraph
 from placegraph.index.index import Index
-from tests.service.harness import Server
+from tests.service.harness import Server, eventually
 
 from .figures import Run, Table, timed
 from .graphs import Dataset
@@ -20,7 +23,9 @@ from .reference import Reference
 from .workload import Query, Workload
 
 _CLIENTS = 8
-_QUERIES, _SOAK_QUERIES = 1_000, 20_000
+_QUERIES = 4_000
+_HEAVY_CLIENTS, _CHEAP_QUERIES = 40, 300
+_PAUSE_AFTER_REFUSAL_SECONDS = 0.25
 
 
 def _rate(target: str, queries: Sequence[Query]) -> float:
@@ -37,12 +42,6 @@ def _rate(target: str, queries: Sequence[Query]) -> float:
             return len(queries) / (time.perf_counter() - start)
 
     return uvloop.run(load())
-
-
-def _own_memory_mb(server: Server) -> float:
-    """What the service's processes have allocated, which leaves out the mapped index."""
-    memories = [each.memory_info() for each in (psutil.Process(server.process.pid), *server.descendants())]
-    return sum(each.rss - each.shared for each in memories) / 1e6
 
 
 def _timed_search(graph: placegraph.Graph, query: Query) -> Run:
@@ -77,15 +76,48 @@ def measure_service(dataset: Dataset, table: Table, reference: Reference | None)
             table.add_runs(str(shards), [row[1] for row in runs], more=cells)
 
 
-def measure_soak(dataset: Dataset, table: Table) -> None:
-    queries = Workload(Index(dataset.index())).usual(_QUERIES, 2)
-    with Server(dataset.index()) as server:
-        memory = [_own_memory_mb(server)]
-        for _ in range(2):
-            _rate(server.grpc, queries * (_SOAK_QUERIES // 2 // len(queries)))
-            memory.append(_own_memory_mb(server))
-    cells = dict(zip(("MB at the start", "MB half way", "MB at the end"), memory, strict=True))
-    table.add(f"{_SOAK_QUERIES:,} queries, {_QUERIES:,} of them different", cells)
+def _ask_heavily(target: str, seconds: float, outcomes: Any) -> None:
+    """In a process of its own. Each client asks again at once, or after a pause if it was refused."""
+
+    async def load() -> None:
+        counts: Counter[str] = Counter()
+
+        async def client(number: int) -> None:
+            while True:
+                try:
+                    answer = await graph.search("country", near=(number, 0), k=10_000, diversify="none")
+                    counts["answered" if answer.summary.complete else "out of time"] += 1
+                except placegraph.Overloaded:
+                    counts["refused"] += 1
+                    await asyncio.sleep(_PAUSE_AFTER_REFUSAL_SECONDS)
+
+        async with placegraph.open_async(target) as graph:
+            clients = [asyncio.create_task(client(number)) for number in range(_HEAVY_CLIENTS)]
+            failed, _ = await asyncio.wait(clients, timeout=seconds)
+            outcomes.put(dict(counts, failed=len(failed)))
+            for each in clients:
+                each.cancel()
+
+    uvloop.run(load())
+
+
+def measure_fairness(dataset: Dataset, table: Table, seconds: float = 25) -> None:
+    """Cheap queries, one at a time, while others ask for 10,000 results each."""
+    queries, processes = Workload(Index(dataset.index())).usual(_CHEAP_QUERIES, 2), get_context("spawn")
+    for shards in (1, 2):
+        with Server(dataset.index(shards)) as server, placegraph.open(server.grpc) as graph:
+            outcomes, runs = processes.Queue(), []
+            (heavy := processes.Process(target=_ask_heavily, args=(server.grpc, seconds, outcomes))).start()
+            eventually(lambda: server.metric("placegraph_requests_total", code="RESOURCE_EXHAUSTED"))
+            for query in queries:
+                if outcomes.empty():
+                    runs.append(_timed_search(graph, query))
+                    time.sleep(seconds / len(queries) / 2)
+            counts = outcomes.get()
+            heavy.join()
+        names = ("answered", "out of time", "refused", "failed")
+        cells = {f"Heavy {name}": counts.get(name, 0) for name in names}
+        table.add_runs(str(shards), runs, more={"Caches": "first asking", **cells})
 
 
 def measure_replicas(large: Path, tiny: Path, table: Table) -> None:
