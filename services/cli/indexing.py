@@ -1,8 +1,10 @@
 """The commands that build and describe an index."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,6 +24,7 @@ from .flags import Format, flag, given
 from .terminal import announce_compilation, plain, show, show_json, warn
 
 _READING, _PREDICATES = "Reading", "Predicates (an IRI or a local name; each is repeatable)"
+_LARGE = "Large graphs"
 _PREDICATES_SHOWN = 6
 
 
@@ -39,6 +42,16 @@ def index(
     max_hops: Annotated[int | None, flag("The longest path a query may follow. Default 5.")] = None,
     config: Annotated[Path | None, flag("A TOML file of these options. Flags win.")] = None,
     output: flags.Output = Format.TABLE,
+    memory: Annotated[
+        str | None,
+        flag("Stay within this, such as 4G. Default: half of the machine's.", metavar="SIZE", panel=_LARGE),
+    ] = None,
+    work_dir: Annotated[
+        Path | None, flag("Where to put what does not fit. Default: beside the index.", panel=_LARGE)
+    ] = None,
+    ray: Annotated[
+        str | None, flag("Run the tasks on this Ray cluster.", metavar="ADDRESS", panel=_LARGE)
+    ] = None,
     strict: Annotated[
         bool, flag("Refuse faulty data instead of skipping it.", "--strict", panel=_READING)
     ] = False,
@@ -80,7 +93,7 @@ def index(
         for name, value in given(locals()).items()
         if name not in ("paths", "out", "config", "output")
     }
-    from ..indexer.build import build
+    from ..client.building import run_build
     from ..indexer.options import BuildOptions, read_config
 
     settings = read_config(config) if config else {}
@@ -91,7 +104,7 @@ def index(
     build_options = BuildOptions(**(settings | options))
     announce_compilation()
     with progress_bar() as progress:
-        built = build(paths, out, build_options, progress)
+        built = run_build(paths, out, build_options, progress)
     _report(built, output)
 
 
@@ -131,12 +144,25 @@ def upgrade(folder: Annotated[Path, typer.Argument(metavar="INDEX", help="The in
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-    columns = ("{task.description:<28}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    columns = (
+        "{task.description:<28}",
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        "{task.fields[left]}",
+    )
     with Progress(
         *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda stage, done: bar.update(task, description=stage, completed=done)
+        task, start = bar.add_task("Starting", total=1, left=""), time.monotonic()
+        yield lambda stage, done: bar.update(
+            task, description=stage, completed=done, left=time_left(time.monotonic() - start, done)
+        )
+
+
+def time_left(seconds: float, done: float) -> str:
+    """Rich's own estimate looks at the last half minute, in which a long stage may report nothing."""
+    return f"about {timedelta(seconds=round(seconds * (1 - done) / done))} left" if done >= 0.02 else ""
 
 
 def _report(built: IndexInfo, output: Format) -> None:

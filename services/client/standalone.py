@@ -19,9 +19,9 @@ def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: 
 
     In place of a path, give an rdflib graph, a pyoxigraph store or a data frame.
     """
-    from ..indexer.build import build
     from ..indexer.memory_sources import as_files
     from ..indexer.options import BuildOptions
+    from .building import run_build
 
     is_one = isinstance(paths, str | os.PathLike) or any(hasattr(paths, name) for name in _SIGNS_OF_DATA)
     listed, checked = (
@@ -30,9 +30,9 @@ def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: 
     )
     files = [each for each in listed if isinstance(each, str | os.PathLike)]
     if len(files) == len(listed):
-        return build(files, Path(out), checked)
+        return run_build(files, Path(out), checked)
     with as_files([each for each in listed if not isinstance(each, str | os.PathLike)]) as (written, iris):
-        return build([*files, *written], Path(out), checked, file_iris=iris)
+        return run_build([*files, *written], Path(out), checked, file_iris=iris)
 
 
 @takes(DiversifyOptions)

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from functools import cache
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Generic, TypeVar
 
 import ray
@@ -20,7 +20,7 @@ from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
 from .searching import Searching
-from .sessions import Session, Sessions
+from .sessions import IDLE_SECONDS, Session, Sessions
 from .shelf import Shelf
 from .topology import Pulse, Ticket, Topology
 from .turns import Turns
@@ -32,17 +32,19 @@ _State = TypeVar("_State")
 CONTROL = "control"
 _GATEWAY_SILENT_SECONDS = 15.0
 _TIDY_SECONDS = 1.0
+_BATCH_SECONDS = 0.03
 # With Python's 5 ms, a cheap query beside a heavy one would wait that long after every kernel.
 _SWITCH_SECONDS = 0.001
 
 
-@cache
-def _warm_up() -> None:
+def _warm_up(index: Index) -> None:
     """A node that has never run placegraph compiles it here."""
     compile_all()
-    load_query_kernels()
+    load_query_kernels(like=index)
     # A full collection would walk every imported module, in the middle of some query.
-    gc.freeze()
+    if not gc.get_freeze_count():
+        gc.collect()
+        gc.freeze()
 
 
 class Actor(ABC, Generic[_Opened, _State]):
@@ -54,6 +56,9 @@ class Actor(ABC, Generic[_Opened, _State]):
         self._topology, self._node_id = topology, ray.get_runtime_context().get_node_id()
         self._shelf = Shelf(topology.index, self._warm_and_prepare)
         self._sessions: Sessions[_State] = Sessions(Turns(max(1, usable_cores() // 2), most_heavy))
+        self._batches = ThreadPoolExecutor(self.THREADS)
+        # By query: when its batch returned without it, and its reply.
+        self._overdue: dict[str, tuple[float, Future[bytes]]] = {}
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
@@ -65,7 +70,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         threading.Thread(target=self._keep_tidy, daemon=True).start()
 
     def _warm_and_prepare(self, index: Index) -> _Opened:
-        _warm_up()
+        _warm_up(index)
         return self._prepare(index)
 
     @abstractmethod
@@ -80,6 +85,33 @@ class Actor(ABC, Generic[_Opened, _State]):
         Ray passes bytes twice as fast as objects, and would wrap a raised error and log its traceback.
         """
         ticket, task = pickle.loads(payload)
+        if overdue := self._overdue.pop(ticket.query_id, None):
+            return overdue[1].result()
+        return self._answer(ticket, task)
+
+    def call_together(self, payloads: list[bytes]) -> list[bytes | None]:
+        """Ray's cost is by the call. So that no reply waits for a slow one, None says to ask again alone."""
+        calls = list(map(pickle.loads, payloads))
+        replies = [Future[bytes]() for _ in calls]
+
+        def answer_all() -> None:
+            for (ticket, task), reply in zip(calls, replies, strict=True):
+                if reply.set_running_or_notify_cancel():
+                    try:
+                        reply.set_result(self._answer(ticket, task))
+                    except Exception as error:
+                        reply.set_exception(error)
+
+        wait([self._batches.submit(answer_all)], _BATCH_SECONDS)
+        outcomes: list[bytes | None] = [None] * len(calls)
+        for row, reply in reversed(list(enumerate(replies))):
+            if reply.done() and not reply.exception():
+                outcomes[row] = reply.result()
+            elif not reply.cancel():
+                self._overdue[calls[row][0].query_id] = time.monotonic(), reply
+        return outcomes
+
+    def _answer(self, ticket: Ticket, task: Any) -> bytes:
         self._last_heard = time.monotonic()
         self._sessions.drop(ticket.finished)
         try:
@@ -133,4 +165,7 @@ class Actor(ABC, Generic[_Opened, _State]):
             silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0
             self._sessions.drop_expired()
             self._shelf.drop_unused()
+            for query_id, (since, _) in list(self._overdue.items()):
+                if since < time.monotonic() - IDLE_SECONDS:
+                    self._overdue.pop(query_id, None)
         ray.kill(ray.get_runtime_context().current_actor)

@@ -14,7 +14,6 @@ from ..engine.engine import Result, answer
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import Unavailable
-from ..model.requests import MAX_K_DIVERSIFIED
 from ..model.results import Summary
 from ..retriever.candidates import Batch
 from ..retriever.plans import FollowUp, Plan
@@ -25,7 +24,7 @@ from .metrics import failure_counter
 from .replicas import Conversation, ReplicaSet
 from .searching import MeteredCalls
 from .sessions import Session
-from .topology import Fetch, Question, Step, Ticket, Topology
+from .topology import Fetch, Question, Step, Ticket, Topology, is_heavy
 
 # All that the gateway holds for a client that has stopped reading.
 _MESSAGES_PER_STEP = 256
@@ -108,7 +107,7 @@ class Diversifier(Actor[_Opened, _Run]):
     def _work(self, opened: _Opened, session: Session[_Run], ticket: Ticket, question: Question) -> Step:
         run, turn = session.state, session.deadline
         turn.may_be_shed = not question.sent
-        with turn.taken(is_heavy=getattr(question.request, "k", 0) > MAX_K_DIVERSIFIED):
+        with turn.taken(is_heavy=is_heavy(question.request)):
             if run is None or run.position != question.sent:
                 run = session.state = self._start(opened, ticket, question, turn)
             step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)

@@ -26,6 +26,8 @@ _TEND_SECONDS = 0.1
 # A replica that owes a reply is pinged after half of this, and passed over after all of it.
 _PATIENCE_SECONDS = 2.0
 _RETRY_SECONDS = 0.5
+# Quick calls wait for the batch that is under way to return, and then go together.
+_LARGEST_BATCH = 8
 
 
 class _Replica:
@@ -34,6 +36,9 @@ class _Replica:
         self.handle: Any = None
         self.is_live = False
         self.calls: set[_Call] = set()
+        # Those of `calls` that wait for the next batch, and the batch under way.
+        self.waiting: list[_Call] = []
+        self.batch: list[_Call] = []
         self.finished: list[str] = []
         # Since when it has owed a reply and given none to anyone, or has been down.
         self.silent_since = time.monotonic()
@@ -46,10 +51,17 @@ class _Replica:
 
 
 class _Call:
-    def __init__(self, conversation: "Conversation", task: object, deadline: Deadline) -> None:
-        self.conversation, self.task, self.deadline = conversation, task, deadline
+    def __init__(
+        self, conversation: "Conversation", task: object, deadline: Deadline, is_quick: bool
+    ) -> None:
+        self.conversation, self.task, self.deadline, self.is_quick = conversation, task, deadline, is_quick
         self.reply: Future[Any] = Future()
         self.first_loss: float | None = None
+
+    def payload(self, finished: list[str]) -> bytes:
+        query = self.conversation
+        seconds_left = max(0.0, self.deadline.remaining - query.grace_seconds)
+        return pickle.dumps((Ticket(query.query_id, query.index_id, seconds_left, finished), self.task))
 
     def settle(self, outcome: object) -> None:
         with suppress(InvalidStateError):
@@ -70,9 +82,9 @@ class Conversation:
         self.grace_seconds = grace_seconds
         self.replica: _Replica | None = None
 
-    def call(self, task: object, deadline: Deadline) -> Future[Any]:
-        """The task must give the same reply on any replica."""
-        self._set.send(call := _Call(self, task, deadline))
+    def call(self, task: object, deadline: Deadline, *, is_quick: bool = False) -> Future[Any]:
+        """The task must give the same reply on any replica. After a quick one, call `send_waiting`."""
+        self._set.send(call := _Call(self, task, deadline, is_quick))
         return call.reply
 
     def end(self) -> None:
@@ -119,32 +131,63 @@ class ReplicaSet:
             if not replica.calls:
                 replica.silent_since = time.monotonic()
             replica.calls.add(call)
-            handle = replica.handle
-        seconds_left = max(0.0, call.deadline.remaining - conversation.grace_seconds)
-        ticket = Ticket(conversation.query_id, conversation.index_id, seconds_left, replica.take_finished())
-        sent = handle.call.remote(pickle.dumps((ticket, call.task)))
-        sent.future().add_done_callback(partial(self._receive, replica, call))
+            if call.is_quick:
+                replica.waiting.append(call)
+        if call.is_quick:
+            self.send_waiting()
+        else:
+            sent = replica.handle.call.remote(call.payload(replica.take_finished()))
+            sent.future().add_done_callback(partial(self._receive, replica, [call]))
 
-    def _receive(self, replica: _Replica, call: _Call, sent: Future[bytes]) -> None:
+    def send_waiting(self) -> None:
+        for replica in self._replicas:
+            with self._lock:
+                if not replica.waiting or replica.batch:
+                    continue
+                waiting = [call for call in replica.waiting if call in replica.calls]
+                batch, replica.waiting = waiting[:_LARGEST_BATCH], waiting[_LARGEST_BATCH:]
+                replica.batch = batch
+            if batch:
+                sent = replica.handle.call_together.remote(
+                    [call.payload(replica.take_finished()) for call in batch]
+                )
+                sent.future().add_done_callback(partial(self._receive, replica, batch))
+
+    def _receive(self, replica: _Replica, calls: list[_Call], sent: Future[Any]) -> None:
         """Runs on Ray's thread, which must not call Ray."""
         error = sent.exception()
-        outcome = error or pickle.loads(sent.result())
+        replies = [error] * len(calls) if error else sent.result()
+        replies = replies if isinstance(replies, list) else [replies]
+        outcomes, settled = [pickle.loads(each) if isinstance(each, bytes) else each for each in replies], []
         with self._lock:
-            if call not in replica.calls:
-                return None
-            if isinstance(outcome, IndexGone):
-                return self._lose(replica, str(outcome), [call])
-            if error and not isinstance(error, RayTaskError):
+            replica.batch = [] if replica.batch is calls else replica.batch
+            for call, outcome in zip(calls, outcomes, strict=True):
+                if call not in replica.calls:
+                    continue
+                if isinstance(outcome, IndexGone):
+                    self._lose(replica, str(outcome), [call])
+                    continue
                 replica.silent_since = time.monotonic()
-                return self._lose(replica, "its process ended", list(replica.calls))
-            replica.calls.remove(call)
-            replica.silent_since = time.monotonic()
-        return call.settle(outcome)
+                if error and not isinstance(error, RayTaskError):
+                    self._lose(replica, "its process ended", list(replica.calls))
+                    continue
+                replica.calls.remove(call)
+                if outcome is None:
+                    call.is_quick = False
+                    self._unsent.append(call)
+                else:
+                    settled.append((call, outcome))
+        if len(settled) < len(calls):
+            self._wake.set()
+        for call, outcome in settled:
+            call.settle(outcome)
 
     def _lose(self, replica: _Replica, cause: str, calls: list[_Call]) -> None:
         now = time.monotonic()
         replica.is_live, replica.next_probe, self._last_cause = False, now + _RETRY_SECONDS, cause
         replica.calls.difference_update(calls)
+        replica.waiting = [call for call in replica.waiting if call in replica.calls]
+        replica.batch = []
         self._failures.labels(replica.name).inc(len(calls))
         for call in calls:
             call.first_loss = call.first_loss or now
@@ -162,6 +205,7 @@ class ReplicaSet:
                     call.settle(failure)
                 elif not call.reply.done():
                     self.send(call)
+            self.send_waiting()
             self._wake.wait(_TEND_SECONDS)
             self._wake.clear()
 

@@ -75,7 +75,11 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
 
     Call this on the main thread: Ray's processes end with the thread that started them.
     """
-    assert "ray" not in sys.modules, "Ray reads its environment as it is imported"
+    assert address or "ray" not in sys.modules, "Ray reads its environment as it is imported"
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        # The caller has joined a cluster already, and goes on using it.
+        yield
+        return
     with private_home() as home:
         if address:
             options = _joining(address, node_ip)
@@ -87,6 +91,8 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
                 "object_store_memory": _OBJECT_STORE_BYTES,
                 "_system_config": {
                     "max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES,
+                    # By default every other process would go before the actors.
+                    "worker_niceness": 0,
                     "health_check_period_ms": _NODE_CHECK_MS,
                 },
                 "_temp_dir": str(home),

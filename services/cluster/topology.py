@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import xxhash
 
-from ..model.requests import KeywordRequest
+from ..model.requests import MAX_K_DIVERSIFIED, KeywordRequest
 from ..model.results import Summary
 from ..model.settings import Settings
 from ..retriever.plans import FollowUp, Plan
@@ -51,6 +51,11 @@ class Topology:
         """The actors that can stand in for each other, by what to call them. A lone shard needs none."""
         groups = {f"shard {shard}": self.retrievers(shard) for shard in range(shards if shards > 1 else 0)}
         return groups | {DIVERSIFIERS: [f"diversifier-{number}" for number in range(diversifiers)]}
+
+
+def is_heavy(request: KeywordRequest) -> bool:
+    """Whether it is known to be so before it has run."""
+    return bool(getattr(request, "k", 0) > MAX_K_DIVERSIFIED)
 
 
 class Pulse(NamedTuple):

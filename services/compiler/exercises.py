@@ -1,5 +1,6 @@
 """Pieces of work that between them call every kernel, with every type of argument that it can be given."""
 
+import math
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -30,22 +31,29 @@ from .sample import sample_index, write_sample
 
 
 def _read_sample() -> None:
-    from ..reader.read import ReadOptions, read_sources
+    from ..reader.read import Reader, ReadOptions
     from ..reader.report import Report
-    from ..reader.sources import find_sources
+    from ..reader.sources import Source
+    from ..reader.triples import TripleCollector
 
     with tempfile.TemporaryDirectory() as folder:
         write_sample(source := Path(folder, "sample.ttl"))
-        read_sources(
-            find_sources([source]), ReadOptions(None, {}, False, []), Report(strict=False), lambda _: None
-        )
+        collector = TripleCollector(lambda _: None, math.inf, may_roll_back=False)
+        reader = Reader(ReadOptions(None, {}, False, []), Report(), collector)
+        reader.read_source(0, Source(str(source), named_by_user=True), lambda _: None)
+        collector.finish()
 
 
 def _split_words() -> None:
     from ..indexer.columns import as_strings
     from ..indexer.tokenizer import local_names, tokenize
+    from ..indexer.work.shuffle import scatter
+    from ..indexer.work.stored import Scratch
 
     tokenize([(local_names(as_strings(["urn:someName"])), True)])
+    with tempfile.TemporaryDirectory() as folder:
+        # The sample is too small to be divided among tasks.
+        scatter(Scratch(Path(folder)), keys := np.arange(2), keys, np.arange(3))
 
 
 def _index_sample() -> None:
@@ -57,17 +65,21 @@ def _index_sample() -> None:
         build([source], sample_index(), BuildOptions(shards=2))
 
 
-def _ask(*requests: KeywordRequest) -> None:
-    index = Index(sample_index())
+def _sample(like: Index | None) -> Index:
+    return Index(sample_index()).with_types_of(like) if like else Index(sample_index())
+
+
+def _ask(*requests: KeywordRequest, like: Index | None = None) -> None:
+    index = _sample(like)
     shards = open_shards(index, FieldCache(0))
     for request in requests:
         for _ in answer(index, LocalCalls(shards), request, Deadline(60)):
             pass
 
 
-def _run_the_rest() -> None:
+def _run_the_rest(like: Index | None = None) -> None:
     """Suggestions, and three kernels that the sample is too small to need."""
-    suggest(Index(sample_index()), SuggestRequest("se", places=True))
+    suggest(_sample(like), SuggestRequest("se", places=True))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), read_only(nothing))
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
@@ -112,7 +124,10 @@ STAGES: list[dict[str, Callable[[], None]]] = [
 EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.items()}
 
 
-def load_query_kernels() -> None:
-    """Bring them into this process, so that no request waits for them."""
-    _ask(*(request for requests in _QUERIES.values() for request in requests))
-    _run_the_rest()
+def load_query_kernels(like: Index) -> None:
+    """Bring those that this index needs into this process, so that no request waits for them.
+
+    An index with wider numbers than the sample's, because it is older or very large, has them compiled here.
+    """
+    _ask(*(request for requests in _QUERIES.values() for request in requests), like=like)
+    _run_the_rest(like)

@@ -80,7 +80,7 @@ class Service:
         return self.health.fatal or ("draining" if self.door.is_draining else self.health.not_ready)
 
     async def stream(self, call: Call, request: KeywordRequest, send: Send, *, as_json: bool) -> None:
-        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index.id, request, as_json=as_json)
+        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index, request, as_json=as_json)
         try:
             while call.summary is None:
                 step = await query.next_step()

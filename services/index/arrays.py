@@ -1,7 +1,8 @@
 """The arrays of an index, in the groups that are stored together and handed to kernels.
 
 A field's name is part of the format: it is the name of its file. `offsets` always delimit rows of
-the arrays beside them, as in CSR. Vertices are numbered places first, along a Hilbert curve, then
+the arrays beside them, as in CSR, and take 64 bits where 32 will not do. Predicates and tags take 16
+bits where that will do. Vertices are numbered places first, along a Hilbert curve, then
 other IRIs in byte order, then blank nodes.
 """
 
@@ -92,7 +93,7 @@ class Graph(NamedTuple):
     tree: SpatialTree
     postings: Postings
     timeline: Timeline
-    # Ascending, so a shard keeps the vertex order. Empty for the whole graph.
+    # Ascending, so a shard keeps the vertex order. Empty for the whole graph, and a shard that shares it.
     global_ids: Array
     # Whether the shard owns each vertex as a root. Empty for the whole graph.
     owned: Array

@@ -1,7 +1,9 @@
 """An open index."""
 
 import os
+import re
 from bisect import bisect_left
+from copy import copy
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -10,10 +12,12 @@ import numpy as np
 from ..model.errors import InvalidRequest
 from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
+from ..native.arrays import read_only
 from ..vocabularies.roles import Role, known_label, tables
-from .arrays import AskTables, Catalog, Graph, SpatialTree
+from .arrays import Array, AskTables, Catalog, Graph, SpatialTree
 from .grades import Use
 from .labels import Labels
+from .manifest import Manifest
 from .names import NameTable
 from .storage import assemble, map_folder, stored_size
 from .strings import StringTable
@@ -23,7 +27,22 @@ _PREDICATE_LABELS_KEPT = 16_384
 
 class Index:
     def __init__(self, folder: str | os.PathLike[str], *, verify: bool = False) -> None:
-        self.manifest, arrays = map_folder(Path(folder), verify=verify)
+        self._open(*map_folder(Path(folder), verify=verify))
+
+    def with_types_of(self, other: "Index") -> "Index":
+        """A copy whose numbers are as wide as the other's, so that it runs the same machine code."""
+
+        def converted(name: str, array: Array) -> Array:
+            model = other._arrays.get(re.sub(r"^shard\d+", "graph", name), array)
+            return read_only(array.astype(model.dtype, copy=False))
+
+        (twin := copy(self))._open(
+            self.manifest, {name: converted(name, each) for name, each in self._arrays.items()}
+        )
+        return twin
+
+    def _open(self, manifest: Manifest, arrays: dict[str, Array]) -> None:
+        self.manifest, self._arrays = manifest, arrays
         self.catalog = assemble(Catalog, "catalog", arrays)
         self.whole = assemble(Graph, "graph", arrays)
         count = self.manifest.shards
@@ -46,6 +65,10 @@ class Index:
             uses = Use(int(np.bitwise_or.reduce(self.ask.uses)))
             self.has_subclasses = Use.GIVES_SUPERCLASS in uses
             self.links_give_kinds = Use.GIVES_KIND in uses
+
+    def is_whole(self, shard: Graph) -> bool:
+        """Whether it has every vertex, under the whole graph's numbers."""
+        return not len(shard.global_ids) and len(shard.links.forward_offsets) > 1
 
     def require_ask(self) -> None:
         if not self.can_ask:
@@ -93,7 +116,9 @@ class Index:
     def info(self) -> IndexInfo:
         manifest, report = self.manifest, dict(self.manifest.report)
         examples = [SkipExample(**example) for example in report.pop("skip_examples")]
-        copies = sum(len(shard.links.forward_offsets) - 1 for shard in self.shards)
+        # Shards that share the whole graph's arrays hold one copy between them.
+        sizes = [len(shard.global_ids) for shard in self.shards]
+        copies = sum(sizes) + len(self.iris) * any(map(self.is_whole, self.shards))
         return IndexInfo(
             format_version=manifest.format_version,
             index_id=self.id,
@@ -103,7 +128,7 @@ class Index:
             places=len(self.catalog.positions),
             words=len(self.words),
             shards=manifest.shards,
-            copy_factor=copies / len(self.iris),
+            copy_factor=copies / max(1, len(self.iris)),
             links=manifest.links,
             max_hops=manifest.max_hops,
             size_bytes=stored_size(manifest),

@@ -18,7 +18,7 @@ def all_frequencies(postings: Postings, start: int = 0, end: int | None = None) 
     """The frequencies at these positions, with the large ones restored."""
     frequencies = postings.frequencies[start:end].astype(np.int32)
     overflowing = frequencies == FREQUENCY_OVERFLOW
-    first = postings.overflow_positions.searchsorted(np.int32(start))
+    first = postings.overflow_positions.searchsorted(postings.overflow_positions.dtype.type(start))
     frequencies[overflowing] = postings.overflow_frequencies[first : first + overflowing.sum()]
     return frequencies
 

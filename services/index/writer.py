@@ -8,66 +8,61 @@ import os
 import shutil
 import sys
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xxhash
 
 from ..model.errors import InvalidInput
 from .arrays import Array
 from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
-from .storage import checksum
 
 _ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.")
 
 
-class IndexWriter:
-    def __init__(self, staging: Path) -> None:
-        self._staging = staging
-        self._arrays: dict[str, StoredArray] = {}
-        self._lock = threading.Lock()
-        self._by_content: dict[tuple[str, tuple[int, ...], str], StoredArray] = {}
+def write_array(
+    folder: Path, name: str, dtype: np.dtype[Any], shape: Sequence[int], blocks: Iterable[Array]
+) -> StoredArray:
+    """A task that was given up for lost may still be writing, so the file gets its name when it is whole."""
+    checksum, unfinished = xxhash.xxh3_64(), folder.with_name(f"{name}.{uuid.uuid4().hex}")
+    with open(unfinished, "wb") as file:
+        for block in blocks:
+            checksum.update(content := np.ascontiguousarray(block).reshape(-1).view(np.uint8).data)
+            file.write(content)
+        size = file.tell()
+    unfinished.rename(folder / f"{name}.bin")
+    return StoredArray(f"{name}.bin", dtype.str, list(map(int, shape)), size, checksum.hexdigest())
 
-    def add(self, name: str, value: Array | tuple[Any, ...]) -> None:
-        """Store an array, or a tuple of `arrays`. Equal arrays share one file. Threads may share this."""
-        if isinstance(value, tuple):
-            for field, part in zip(value._fields, value, strict=True):  # type: ignore[attr-defined]
-                self.add(f"{name}.{field}", part)
-            return
-        array = np.ascontiguousarray(value)
-        content = (array.dtype.str, array.shape, checksum(array))
-        stored = StoredArray(f"{name}.bin", array.dtype.str, list(array.shape), array.nbytes, content[2])
-        with self._lock:
-            self._arrays[name] = self._by_content.setdefault(content, stored)
-        if self._arrays[name] is stored:
-            self._write(stored.file, array.reshape(-1).view(np.uint8).data)
+
+class IndexWriter:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._arrays: dict[str, StoredArray] = {}
+
+    def record(self, name: str, stored: StoredArray) -> None:
+        self._arrays[name] = stored
 
     def finish(self, report: dict[str, Any], **facts: Any) -> None:
-        self._name_shared_files()
+        self._share_equal_files()
         index_id = digest([facts, {name: entry.checksum for name, entry in self._arrays.items()}])
         manifest = Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts)
-        self._write(MANIFEST_NAME, manifest.to_json())
+        (self.folder / MANIFEST_NAME).write_bytes(manifest.to_json())
+        for path in self.folder.iterdir():
+            _sync(path)
 
-    def _name_shared_files(self) -> None:
-        """After the first in order of the arrays that share each, so that no race of threads shows."""
-        renamed: dict[str, StoredArray] = {}
-        for name, stored in sorted(
-            self._arrays.items(), key=lambda pair: (pair[0].startswith("ask."), pair[0])
-        ):
-            if stored.file not in renamed:
-                renamed[stored.file] = replace(stored, file=f"{name}.bin")
-                (self._staging / stored.file).rename(self._staging / f"{name}.bin")
-        self._arrays = {name: renamed[stored.file] for name, stored in sorted(self._arrays.items())}
-
-    def _write(self, name: str, content: bytes | memoryview) -> None:
-        with open(self._staging / name, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+    def _share_equal_files(self) -> None:
+        by_content: dict[tuple[object, ...], StoredArray] = {}
+        files = {stored.file for stored in self._arrays.values()}
+        for name in sorted(self._arrays, key=lambda name: (not name.startswith("catalog."), name)):
+            stored = self._arrays[name]
+            self._arrays[name] = by_content.setdefault((stored.dtype, *stored.shape, stored.checksum), stored)
+        self._arrays = dict(sorted(self._arrays.items()))
+        for file in files - {stored.file for stored in by_content.values()}:
+            (self.folder / file).unlink()
 
 
 @contextmanager
@@ -77,30 +72,30 @@ def staged_index(out: Path) -> Iterator[IndexWriter]:
     try:
         _check_replaceable(out)
         out.parent.mkdir(parents=True, exist_ok=True)
-        with _workspace(out) as workspace:
+        with locked_workspace(out.parent, f".{out.name}.building-") as workspace:
             staging = workspace / "index"
             staging.mkdir()
             yield IndexWriter(staging)
-            _sync_folder(staging)
+            _sync(staging)
             _check_replaceable(out)
             _publish(staging, out)
-            _sync_folder(out.parent)
+            _sync(out.parent)
     except OSError as error:
         remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
         raise InvalidInput(
-            f"cannot write the index at {out}: {error.strerror}; {remedy}, or choose another --out"
+            f"cannot write the index at {out}: {error.strerror}; {remedy}, "
+            "or choose another --out or --work-dir"
         ) from None
 
 
 @contextmanager
-def _workspace(out: Path) -> Iterator[Path]:
+def locked_workspace(parent: Path, prefix: str) -> Iterator[Path]:
     """A locked folder. One that nobody has locked was left by a killed build, and is removed."""
-    prefix = f".{out.name}.building-"
-    for leftover in out.parent.glob(glob.escape(prefix) + "*"):
-        with _locked(leftover) as abandoned:
+    for leftover in parent.glob(glob.escape(prefix) + "*"):
+        with suppress(OSError), _locked(leftover) as abandoned:
             if abandoned and any(leftover.iterdir()):
                 shutil.rmtree(leftover, ignore_errors=True)
-    workspace = Path(tempfile.mkdtemp(prefix=prefix, dir=out.parent))
+    workspace = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
     try:
         with _locked(workspace):
             yield workspace
@@ -163,8 +158,8 @@ def _exchange(first: Path, second: Path) -> bool:
     return bool(libc.renameat2(current_folder, bytes(first), current_folder, bytes(second), swap) == 0)
 
 
-def _sync_folder(folder: Path) -> None:
-    handle = os.open(folder, os.O_RDONLY)
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY)
     try:
         os.fsync(handle)
     finally:

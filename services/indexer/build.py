@@ -1,4 +1,4 @@
-"""The stages of a build, in order."""
+"""The stages of a build, in order. Each lets go of its input as soon as the next has no use for it."""
 
 import os
 from collections import Counter
@@ -9,28 +9,40 @@ from typing import Any
 
 import numpy as np
 
-from ..index.arrays import Array, Dates, Lists
 from ..index.index import Index
-from ..index.writer import IndexWriter, staged_index
+from ..index.writer import IndexWriter
 from ..model.results import IndexInfo
-from ..native.arrays import distinct
-from ..reader.read import ReadOptions, read_sources
+from ..native.arrays import run_starts
+from ..reader.read import ReadOptions
 from ..reader.report import Report
 from ..reader.sources import Source, find_sources
 from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
-from .columns import row_offsets, system_allocator
+from .corpus import Corpus, deal, sort_parts
 from .dates import find_dates
-from .facts import Facts
-from .graph import Layout, dates_by_vertex, default_labels, lay_out
-from .names import add_known_labels, guess_name_columns, hand_names_to_owners, keep_languages, tag_by_key
+from .facts import StoredFacts, write_facts
+from .graph import Placement, assemble_facts, place_vertices, scatter_by_vertex
+from .names import (
+    add_known_labels,
+    find_labelled,
+    guess_name_columns,
+    hand_names_to_owners,
+    keep_languages,
+    tag_by_key,
+)
+from .nodes import number_nodes
 from .options import BuildOptions
 from .positions import find_positions
-from .statements import Statements, normalise
-from .tables import Progress, write_tables
+from .reading import read_segments
+from .survey import survey_facts
+from .tables import write_tables
 from .vocabulary import Vocabulary
 from .wikibase import keep_direct_claims
+from .work.output import Output
+from .work.work import Executor, Progress, Work
+from .workspace import building
 
-_READING_SHARE, _FACTS_SHARE = 0.35, 0.6
+# Lower bounds for the early check of the disk: the work for a byte of input, and the index for an edge.
+_LEAST_WORK_PER_BYTE, _LEAST_BYTES_PER_EDGE = 0.1, 20
 
 
 def build(
@@ -39,121 +51,101 @@ def build(
     options: BuildOptions,
     progress: Progress | None = None,
     file_iris: Mapping[str, str] | None = None,
+    executor: Executor | None = None,
 ) -> IndexInfo:
-    sources = find_sources(paths)
-    with system_allocator(), staged_index(out) as writer:
-        _Build(options, progress or (lambda stage, done: None), file_iris or {}).run(sources, writer)
+    sources, progress = find_sources(paths), progress or (lambda stage, done: None)
+    work_dir = Path(options.work_dir) if options.work_dir else None
+    with building(out, options.memory_bytes, work_dir, progress, executor) as (work, writer):
+        _Build(work, options, file_iris or {}).run(sources, writer)
+    progress("Done", 1.0)
     return Index(out).info()
 
 
 class _Build:
-    def __init__(self, options: BuildOptions, progress: Progress, file_iris: Mapping[str, str]) -> None:
-        self._options, self._file_iris = options, file_iris
-        self._progress = progress
-        self._report = Report(strict=options.strict)
+    def __init__(self, work: Work, options: BuildOptions, file_iris: Mapping[str, str]) -> None:
+        self._work, self._options, self._file_iris = work, options, file_iris
+        self._report, self._triples = Report(strict=options.strict), 0
+        self._about_labels: str | None = None
 
     def run(self, sources: Sequence[Source], writer: IndexWriter) -> None:
-        options = self._options
-        statements = self._read(sources)
-        triples = len(statements.links.subjects) + len(statements.literals.subjects)
-        facts = self._facts(statements)
-        del statements
+        work, options, report = self._work, self._options, self._report
+        facts = self._facts(sources)
+        edges, text_bytes = (
+            len(facts.outgoing.neighbours),
+            len(facts.literal_texts.data) + len(facts.iris.data),
+        )
+        work.check_disk(writer.folder, _LEAST_BYTES_PER_EDGE * edges + text_bytes)
+        facts = write_facts(facts, output := Output(work, writer))
+
+        work.begin("Surveying")
+        survey = survey_facts(work, facts)
+        for predicate in np.flatnonzero(survey.labels_given).tolist():
+            report.label_predicates[facts.predicates[predicate]] = int(survey.labels_given[predicate])
+        about_links = link_direction_warning(facts) if options.links == "out" else hub_warning(facts)
+        report.warnings += filter(None, [about_links, self._about_labels])
         described = write_tables(
-            facts,
-            writer,
-            lambda stage, done: self._progress(stage, _FACTS_SHARE + (1 - _FACTS_SHARE) * done),
-            links=options.links,
-            max_hops=options.max_hops,
-            shards=options.shards,
+            work, facts, survey, output, links=options.links, max_hops=options.max_hops, shards=options.shards
         )
-        writer.finish(self._report_fields(facts.dates), triples=triples, **described)
-        self._progress("Done", 1.0)
+        work.begin("Publishing")
+        dated = int(run_starts(facts.dates.vertices.read()).sum())
+        writer.finish(self._report_fields() | {"dated": dated}, triples=self._triples, **described)
 
-    def _read(self, sources: Sequence[Source]) -> Statements:
-        options, total, done = self._options, sum(source.size for source in sources), 0
+    def _facts(self, sources: Sequence[Source]) -> StoredFacts:
+        corpus = self._read(sources)
+        vocabulary, placement = self._interpret(corpus)
+        self._work.begin("Linking")
+        scattered, tags = scatter_by_vertex(corpus, vocabulary, placement), corpus.tags
+        del corpus
+        return assemble_facts(self._work, scattered, placement, vocabulary, tags)
 
-        def advance(size: int) -> None:
-            nonlocal done
-            done += size
-            self._progress("Reading", _READING_SHARE * min(1, done / total) if total else 0)
-
-        advance(0)
-        contexts = {url: Path(file) for url, file in options.contexts.items()}
-        columns = [*options.latitude, *options.longitude, *options.geometry]
-        triples = read_sources(
-            sources,
-            ReadOptions(
-                options.base,
-                contexts,
-                options.skip_bad_files,
-                columns,
-                options.epsg_code,
-                options.encoding,
-                options.languages,
-                self._file_iris,
-            ),
-            self._report,
-            advance,
+    def _read(self, sources: Sequence[Source]) -> Corpus:
+        work, options, size = self._work, self._options, sum(source.size for source in sources)
+        contexts = {url: Path(file).absolute() for url, file in options.contexts.items()}
+        work.executor.check_shared([Path(each.path) for each in sources if not each.is_stream])
+        work.check_disk(None, int(_LEAST_WORK_PER_BYTE * size))
+        work.begin("Reading", size)
+        read_options = ReadOptions(
+            options.base,
+            contexts,
+            options.skip_bad_files,
+            [*options.latitude, *options.longitude, *options.geometry],
+            options.epsg_code,
+            options.encoding,
+            options.languages,
+            self._file_iris,
         )
-        self._progress("Sorting", _READING_SHARE)
-        return normalise(triples)
+        segments, file_names = read_segments(work, sources, read_options, self._report)
+        work.begin("Numbering")
+        numbering = number_nodes(work, segments)
+        work.begin("Sorting")
+        dealt = deal(work, segments, numbering, file_names)
+        del segments, numbering
+        self._triples = (corpus := sort_parts(work, dealt)).triples
+        return corpus
 
-    def _interpret(self, statements: Statements) -> tuple[Layout, Dates, Array]:
-        self._progress("Finding places and dates", 0.45)
-        report, vocabulary = self._report, Vocabulary(statements, self._options)
+    def _interpret(self, corpus: Corpus) -> tuple[Vocabulary, Placement]:
+        self._work.begin("Finding places and dates")
+        report, vocabulary = self._report, Vocabulary(corpus, self._options)
         report.vocabularies = vocabulary.recognised()
-        keep_direct_claims(statements, report)
-        tag_by_key(statements, vocabulary)
+        keep_direct_claims(corpus, report)
+        tag_by_key(corpus, vocabulary)
         if languages := self._options.languages:
-            report.set_aside("text in another language", keep_languages(statements, languages), [])
-        hand_names_to_owners(statements, vocabulary)
-        add_known_labels(statements, vocabulary)
+            report.set_aside("text in another language", keep_languages(corpus, languages), [])
+        hand_names_to_owners(corpus, vocabulary)
+        add_known_labels(corpus, vocabulary)
         report.warnings += [
             f"{option} matches no predicate in the data." for option in vocabulary.unmatched_options()
         ]
-        positions = find_positions(statements, vocabulary, self._options.axis_order, report)
+        has_label = find_labelled(corpus, vocabulary)
+        positions = find_positions(corpus, vocabulary, has_label, self._options.axis_order, report)
         if not len(positions.nodes):
-            report.warnings.append(no_places_warning(statements))
-        guess_name_columns(statements, vocabulary, positions.nodes)
-        about_labels = no_labels_warning(statements, vocabulary, positions.nodes)
-        kept_literals = ~positions.is_coordinate & ~vocabulary.is_ignored[statements.literals.predicates]
-        dates = find_dates(statements, vocabulary, kept_literals, report)
-        self._progress("Linking", 0.5)
-        layout = lay_out(statements, vocabulary, positions, kept_literals)
-        predicates = [statements.predicates[each] for each in layout.predicates]
-        if self._options.links == "out" and (warning := link_direction_warning(layout, predicates)):
-            report.warnings.append(warning)
-        if self._options.links == "both" and (warning := hub_warning(layout, predicates)):
-            report.warnings.append(warning)
-        report.warnings += filter(None, [about_labels])
-        return layout, dates_by_vertex(dates, layout), vocabulary.label_ranks[layout.predicates]
+            report.warnings.append(no_places_warning(corpus.sample()))
+        if not guess_name_columns(corpus, vocabulary, positions.nodes) and not has_label.any():
+            self._about_labels = no_labels_warning(corpus.nodes, positions.nodes)
+        dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
+        return vocabulary, place_vertices(corpus, positions, dates)
 
-    def _facts(self, statements: Statements) -> Facts:
-        layout, dates, label_ranks = self._interpret(statements)
-        table, predicates = layout.literals, [statements.predicates[each] for each in layout.predicates]
-        labels = default_labels(table, label_ranks, statements.tags, len(layout.nodes))
-        for predicate, count in zip(
-            *np.unique(table.predicates[labels[labels >= 0]], return_counts=True), strict=True
-        ):
-            self._report.label_predicates[predicates[predicate]] = int(count)
-        return Facts(
-            iris=statements.nodes.take(layout.nodes),
-            positions=layout.coordinates,
-            predicates=predicates,
-            label_ranks=label_ranks,
-            tags=statements.tags,
-            outgoing=layout.outgoing,
-            incoming=layout.incoming,
-            class_vertices=layout.class_vertices,
-            classes_of=layout.classes_of,
-            literal_predicates=Lists(row_offsets(table.subjects, len(layout.nodes)), table.predicates),
-            literal_tags=table.tags,
-            literal_texts=table.texts,
-            labels=labels,
-            dates=dates,
-        )
-
-    def _report_fields(self, dates: Dates) -> dict[str, Any]:
+    def _report_fields(self) -> dict[str, Any]:
         report = self._report
         counters = {
             name: dict(value.most_common())
@@ -161,9 +153,4 @@ class _Build:
             if isinstance(value, Counter)
         }
         examples = [asdict(example) for example in report.skip_examples]
-        return {
-            **counters,
-            "dated": len(distinct(dates.vertices)),
-            "skip_examples": examples,
-            "warnings": report.warnings,
-        }
+        return {**counters, "skip_examples": examples, "warnings": report.warnings}

@@ -1,7 +1,6 @@
 """Bulk operations on columns of numbers and strings."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,8 +16,8 @@ from ..native.jit import Array
 # Arrow's string array. Its compute functions are generated at import, so they have no static types.
 Texts = Any
 
-MAX_ENTRIES = 2**31 - 1
-_KEYS_WORTH_A_THREAD = 10_000
+# Vertices, literals, words and dates are each numbered in 32 bits.
+MOST_NUMBERED = 2**31 - 2
 
 
 @contextmanager
@@ -55,10 +54,6 @@ def matches(texts: Texts, pattern: str) -> Array:
     return to_numpy(pc.match_substring_regex(texts, pattern))
 
 
-def byte_order(texts: Texts) -> Array:
-    return to_numpy(pc.sort_indices(texts)).astype(np.int32)
-
-
 def inverse(order: Array, size: int) -> Array:
     """For each of `size` numbers, its position in `order`, or -1."""
     positions = np.full(size, -1, np.int32)
@@ -75,34 +70,27 @@ def flags(size: int, *numbers: Array) -> Array:
 
 def sorted_distinct(columns: Sequence[Array], sizes: Sequence[int]) -> list[Array]:
     """The distinct rows in order. Column `i` holds numbers below `sizes[i]`."""
-    bits = [max(1, size - 1).bit_length() for size in sizes]
+    # A task's rows come from a narrow range of the first column.
+    low, high = (int(columns[0].min()), int(columns[0].max())) if len(columns[0]) else (0, 0)
+    bits = [max(1, size - 1).bit_length() for size in (high - low + 1, *sizes[1:])]
     if sum(bits) > 63:
         order = np.lexsort(columns[::-1])
         order = order[run_starts(*(column[order] for column in columns))]
         return [column[order].astype(np.int32) for column in columns]
     # Packed in one integer, rows sort some ten times faster.
-    keys = np.zeros(len(columns[0]), np.int64)
-    for column, width in zip(columns, bits, strict=True):
+    keys = np.subtract(columns[0], low, dtype=np.int64)
+    for column, width in zip(columns[1:], bits[1:], strict=True):
         keys <<= width
         keys |= column
-    _sort_on_two_threads(keys)
-    keys = keys[run_starts(keys)]
+    keys.sort()
+    if not (is_new := run_starts(keys)).all():
+        keys = keys[is_new]
     unpacked = []
     for width in reversed(bits):
         unpacked.append(keys.astype(np.int32) & np.int32((1 << width) - 1))
         keys >>= width
+    unpacked[-1] += low
     return unpacked[::-1]
-
-
-def _sort_on_two_threads(keys: Array) -> None:
-    if len(keys) < _KEYS_WORTH_A_THREAD:
-        keys.sort()
-        return
-    keys.partition(half := len(keys) // 2)
-    with ThreadPoolExecutor(1) as worker:
-        lower = worker.submit(keys[:half].sort)
-        keys[half:].sort()
-        lower.result()
 
 
 def row_offsets(rows: Array, count: int) -> Array:
@@ -120,8 +108,8 @@ def lists_from_counts(counts: Array, items: Array) -> Lists:
     return Lists(offsets_of(counts), items)
 
 
-def check_fits(entries: int) -> None:
-    if entries > MAX_ENTRIES:
+def check_fits(count: int, what: str = "entries in the lists of one vertex or word") -> None:
+    if count > MOST_NUMBERED:
         raise InvalidInput(
-            f"the graph needs over {MAX_ENTRIES:,} edges or postings in one table; split the input"
+            f"the graph has over {MOST_NUMBERED:,} {what}; split it, or use --languages or --ignore"
         )

@@ -8,11 +8,12 @@ import pyarrow.compute as pc
 from ..index.arrays import Dates
 from ..model.dates import Interval, parse_date
 from ..model.words import local_name
-from ..native.arrays import gather_equal, run_starts
+from ..native.arrays import gather_equal, is_among, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
-from .columns import Texts, matches, to_numpy
+from .columns import Texts, flags, matches, to_numpy
+from .corpus import Corpus
 from .loose_dates import LOOSE_DATE, read_loose
 from .statements import Statements
 from .vocabulary import Vocabulary
@@ -41,16 +42,22 @@ def read_interval(text: str) -> Interval | None:
     return Interval(dates[0].first, dates[-1].last)
 
 
-def find_dates(statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report) -> Dates:
-    """`usable` marks the literals to consider. The result is by node, and not yet sorted."""
-    literals = statements.literals
-    rows, is_written, is_loose = _date_rows(statements, vocabulary, usable)
-    firsts, lasts = _read_all(literals.texts.take(rows))
+def find_dates(corpus: Corpus, vocabulary: Vocabulary, coordinate_rows: Array, report: Report) -> Dates:
+    """The result is by node, and not yet sorted."""
+
+    def may_be_date(statements: Statements) -> Array:
+        is_usable = ~vocabulary.is_ignored[statements.literals.predicates]
+        return flags(len(is_usable), _date_rows(statements, vocabulary, is_usable)[0])
+
+    links = corpus.links_under(vocabulary.has(Role.TIME_LINK, Role.BOUND_LINK))
+    statements, corpus_rows = corpus.extract("dates", links, may_be_date)
+    rows, is_written, is_loose = _date_rows(statements, vocabulary, ~is_among(corpus_rows, coordinate_rows))
+    firsts, lasts = _read_all(texts := (literals := statements.literals).texts.take(rows))
     # A long number under a hint such as `time` is no year, unless it is a date without its dashes.
-    is_number = is_loose & ~matches(literals.texts.take(rows), _COMPACT)
+    is_number = is_loose & ~matches(texts, _COMPACT)
     firsts[is_number], lasts[is_number] = _NO_DATE
     ambiguous = _read_written(statements, rows, is_written | (firsts > lasts), firsts, lasts)
-    _read_loose(literals.texts.take(rows), (firsts > lasts) & ~ambiguous & ~is_written, firsts, lasts)
+    _read_loose(texts, (firsts > lasts) & ~ambiguous & ~is_written, firsts, lasts)
     valid = firsts <= lasts
     for reason, skipped in (
         (_AMBIGUOUS, ambiguous),

@@ -1,25 +1,57 @@
 """Gathers the words of every vertex, class and predicate."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..index.arrays import ALTERNATIVE_NAME, Lists, Strings
+from ..index.strings import StringTable
 from ..model.words import document_words, name_words
-from ..native.arrays import gather_rows
 from ..native.jit import Array
 from .columns import as_strings, row_numbers, row_offsets, sorted_distinct
-from .facts import Facts
+from .facts import Facts, StoredFacts
 from .postings import Documents
-from .tokenizer import local_names, tokenize
+from .survey import Survey
+from .tokenizer import WordTables, code_points_in, local_names, tokenize, word_tables
 
 
-def gather_documents(facts: Facts, literal_grades: Array) -> tuple[Strings, Documents]:
-    """The dictionary, and the documents in its numbers."""
-    words, (iri_words, literal_words, predicate_words) = tokenize(
-        [
-            (facts.local_names(), True),
-            (as_strings(facts.literal_texts), False),
-            (_predicate_texts(facts), True),
-        ]
+class SchemaTexts(NamedTuple):
+    """What the documents of many vertices share. Every task splits these again, into its own numbers."""
+
+    predicates: Strings
+    class_names: Strings
+    class_labels: Strings
+    label_classes: Array
+    tables: WordTables
+
+    @property
+    def columns(self) -> list[tuple[Strings, bool]]:
+        return [(self.predicates, True), (self.class_names, True), (self.class_labels, False)]
+
+
+def schema_texts(facts: StoredFacts, survey: Survey) -> SchemaTexts:
+    classes, predicates = (
+        facts.of(facts.class_vertices),
+        _predicate_texts(facts.predicates, survey.predicate_labels),
+    )
+    ranks = facts.label_ranks[classes.literal_predicates.items]
+    labels = np.flatnonzero((ranks > 0) & (ranks < ALTERNATIVE_NAME))
+    return SchemaTexts(
+        predicates,
+        classes.local_names(),
+        as_strings(classes.literal_texts.take(labels)),
+        classes.literal_owners[labels],
+        word_tables(np.union1d(survey.code_points, code_points_in([predicates]))),
+    )
+
+
+def gather_documents(
+    facts: Facts, literal_grades: Array, classes_of: Lists, incoming_predicates: Lists, schema: SchemaTexts
+) -> tuple[Strings, Documents]:
+    """The dictionary of these vertices, and their documents in its numbers."""
+    own = [(facts.local_names(), True), (as_strings(facts.literal_texts), False)]
+    words, (iri_words, literal_words, predicate_words, *of_classes) = tokenize(
+        own + schema.columns, schema.tables
     )
     return words, Documents(
         name_words=iri_words,
@@ -27,50 +59,48 @@ def gather_documents(facts: Facts, literal_grades: Array) -> tuple[Strings, Docu
         literal_predicates=facts.literal_predicates,
         literal_words=literal_words,
         literal_grades=literal_grades,
-        classes=facts.classes_of,
-        class_terms=_class_terms(facts, iri_words, literal_words, len(words.offsets) - 1),
-        incoming_predicates=Lists(facts.incoming.offsets, facts.incoming.predicates),
+        classes=classes_of,
+        class_terms=_class_terms(schema, *of_classes, word_count=len(words.offsets) - 1),
+        incoming_predicates=incoming_predicates,
         predicate_words=predicate_words,
     )
 
 
-def _predicate_texts(facts: Facts) -> Strings:
+def schema_words(schema: SchemaTexts, dictionary: StringTable) -> dict[str, Array]:
+    """Sorted rows of (word, class) and of (word, predicate), in the numbers of the whole dictionary."""
+    own, (predicate_words, *of_classes) = tokenize(schema.columns, schema.tables)
+    words = StringTable(own)
+    numbers = np.array([dictionary.find(words.text(row)).start for row in range(len(words))], np.int32)
+
+    def rows_by_word(words_of: Lists) -> Array:
+        is_word = words_of.items < len(words)
+        columns = [numbers[words_of.items[is_word]], row_numbers(words_of.offsets)[is_word]]
+        return np.column_stack(sorted_distinct(columns, (len(dictionary), len(words_of.offsets))))
+
+    return {
+        "class_words": rows_by_word(_class_terms(schema, *of_classes, word_count=len(words))),
+        "predicate_words": rows_by_word(predicate_words),
+    }
+
+
+def _predicate_texts(iris: list[str], labels: list[str]) -> Strings:
     """The local name of each, and any further words of its label."""
-    names = local_names(as_strings(facts.predicates))
-    if not any(facts.predicate_labels):
+    names = local_names(as_strings(iris))
+    if not any(labels):
         return names
-    texts = []
-    for number, (iri, label) in enumerate(zip(facts.predicates, facts.predicate_labels, strict=True)):
-        name = (
-            names.data[names.offsets[number] : names.offsets[number + 1]].tobytes().decode(errors="replace")
-        )
+    texts, table = [], StringTable(names)
+    for number, (iri, label) in enumerate(zip(iris, labels, strict=True)):
         own = set(name_words(iri))
-        texts.append(
-            " ".join(
-                [name, *(word for word in label.lower().split() if not own >= set(document_words(word)))]
-            )
-        )
+        further = (word for word in label.lower().split() if not own >= set(document_words(word)))
+        texts.append(" ".join([table[number].decode(errors="replace"), *further]))
     return as_strings(texts)
 
 
-def _class_terms(facts: Facts, iri_words: Lists, literal_words: Lists, word_count: int) -> Lists:
-    class_count, (literal_offsets, predicates) = len(facts.class_vertices), facts.literal_predicates
-    name_entries, name_classes = gather_rows(iri_words.offsets, facts.class_vertices)
-    literals, literal_classes = gather_rows(literal_offsets, facts.class_vertices)
-    is_label = ((facts.label_ranks > 0) & (facts.label_ranks < ALTERNATIVE_NAME))[predicates[literals]]
-    label_entries, label_rows = gather_rows(literal_words.offsets, literals[is_label])
-    classes = np.concatenate([name_classes, literal_classes[is_label][label_rows], np.arange(class_count)])
-    terms = [
-        iri_words.items[name_entries],
-        literal_words.items[label_entries],
-        word_count + np.arange(class_count),
-    ]
+def _class_terms(schema: SchemaTexts, *words: Lists, word_count: int) -> Lists:
+    names, labels = words
+    every_class = np.arange(len(names.offsets) - 1)
+    label_rows = row_numbers(labels.offsets)
+    classes = np.concatenate([row_numbers(names.offsets), schema.label_classes[label_rows], every_class])
+    terms = np.concatenate([names.items, labels.items, word_count + every_class]).astype(np.int32)
     order = np.argsort(classes, kind="stable")
-    return Lists(row_offsets(classes[order], class_count), np.concatenate(terms).astype(np.int32)[order])
-
-
-def rows_by_word(words_of: Lists, word_count: int) -> Array:
-    """Sorted rows of (word, the row of `words_of` that holds it)."""
-    is_word = words_of.items < word_count
-    columns = [words_of.items[is_word], row_numbers(words_of.offsets)[is_word]]
-    return np.column_stack(sorted_distinct(columns, (word_count, len(words_of.offsets))))
+    return Lists(row_offsets(classes[order], len(every_class)), terms[order])

@@ -1,85 +1,185 @@
 """What an index is made from. A build reads it from files, and an upgrade from an older index."""
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..index.arrays import Adjacency, Array, Dates, Lists, Strings
+from ..index.arrays import Adjacency, Array, Catalog, Lists, Strings
 from ..index.index import Index
-from ..vocabularies.roles import known_label
-from .columns import Texts, as_strings, as_texts, to_numpy
+from ..index.storage import assemble
+from .columns import Texts, as_strings, as_texts, row_numbers
 from .tokenizer import local_names
+from .work.output import Output, stored_in
+from .work.rows import read_rows, take
+from .work.stored import Chain, Columns, mapped
+from .work.work import Work
 
-_DIRECT_CLAIM = "http://wikiba.se/ontology#directClaim"
+
+def code_type(count: int) -> type:
+    """For the numbers of so many predicates or tags."""
+    return np.uint16 if count <= 1 << 16 else np.int32
 
 
 @dataclass
 class Facts:
-    """In the final order of vertices. The arrays are those of `index.arrays.Catalog`."""
+    """The names and the literals of some vertices, in memory. Rows are counted from the first of these."""
 
+    vertices: Array
     iris: Texts
-    positions: Array
-    predicates: list[str]
-    label_ranks: Array
-    tags: list[str]
-    outgoing: Adjacency
-    incoming: Adjacency
-    class_vertices: Array
-    classes_of: Lists
     literal_predicates: Lists
     literal_tags: Array
     literal_texts: Texts
     labels: Array
-    dates: Dates
+    label_ranks: Array
 
-    def local_names(self, vertices: Array | None = None) -> Strings:
+    def local_names(self, rows: Array | None = None) -> Strings:
         """A blank node's is empty."""
-        iris = self.iris if vertices is None else self.iris.take(vertices)
+        iris = self.iris if rows is None else self.iris.take(rows)
         if pc.any(is_blank := pc.starts_with(iris, "_:")).as_py():
             iris = pc.if_else(is_blank, "", iris)
         return local_names(as_strings(iris))
 
     @cached_property
-    def predicate_vertices(self) -> Array:
-        """What has a predicate's labels: its own IRI, or in Wikidata the property that claims it."""
-        found = pc.index_in(self.iris, pa.array(self.predicates, pa.large_string()))
-        vertices = np.full(len(self.predicates), -1, np.int32)
-        vertices[to_numpy(found.drop_null())] = np.flatnonzero(to_numpy(found.is_valid()))
-        if _DIRECT_CLAIM in self.predicates:
-            edges = np.flatnonzero(self.outgoing.predicates == self.predicates.index(_DIRECT_CLAIM))
-            properties = self.outgoing.offsets.searchsorted(edges.astype(np.int32), side="right") - 1
-            owners = dict(zip(self.outgoing.neighbours[edges].tolist(), properties.tolist(), strict=True))
-            vertices = np.array([owners.get(vertex, vertex) for vertex in vertices.tolist()], np.int32)
-        return np.where((vertices >= 0) & (self.labels[vertices] >= 0), vertices, -1).astype(np.int32)
+    def literal_owners(self) -> Array:
+        return row_numbers(self.literal_predicates.offsets)
 
-    @cached_property
-    def predicate_labels(self) -> list[str]:
-        """From the data, or from a vocabulary's table. Empty where there is none."""
-        return [
-            self.literal_texts[self.labels[vertex]].as_py() if vertex >= 0 else known_label(iri) or ""
-            for iri, vertex in zip(self.predicates, self.predicate_vertices.tolist(), strict=True)
-        ]
+    def label_texts(self) -> list[str | None]:
+        texts: list[str | None] = self.literal_texts.take(np.ma.masked_less(self.labels, 0)).to_pylist()
+        return texts
 
 
-def facts_in(index: Index) -> Facts:
-    """Copies, since the kernels of a build are compiled for arrays that can be written."""
-    catalog, literals = index.catalog, index.catalog.literals
-    return Facts(
-        iris=as_texts(*catalog.iris),
-        positions=np.array(catalog.positions),
-        predicates=as_texts(*catalog.predicates).to_pylist(),
-        label_ranks=np.array(catalog.label_ranks),
-        tags=as_texts(*catalog.tags).to_pylist(),
-        outgoing=Adjacency(*map(np.array, catalog.outgoing)),
-        incoming=Adjacency(*map(np.array, catalog.incoming)),
-        class_vertices=np.array(catalog.schema.class_vertices),
-        classes_of=Lists(*map(np.array, catalog.schema.classes_of)),
-        literal_predicates=Lists(np.array(literals.offsets), np.array(literals.predicates)),
-        literal_tags=np.array(literals.tags),
-        literal_texts=as_texts(*literals.texts),
-        labels=np.array(literals.labels),
-        dates=Dates(*map(np.array, catalog.dates)),
+@dataclass
+class StoredFacts:
+    """The arrays are those of `index.arrays.Catalog`."""
+
+    iris: Columns
+    positions: Columns
+    outgoing: Columns
+    incoming: Columns
+    classes_of: Columns
+    literal_predicates: Columns
+    literal_tags: Columns
+    literal_texts: Columns
+    labels: Columns
+    dates: Columns
+    # These are in memory.
+    class_vertices: Array
+    predicates: list[str]
+    label_ranks: Array
+    tags: list[str]
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.labels)
+
+    def between(self, vertices: range) -> Facts:
+        start, end = vertices.start, vertices.stop
+        first, last = (int(self.literal_predicates.offsets.read(each, each + 1)[0]) for each in (start, end))
+        offsets, predicates = read_rows(self.literal_predicates, start, end)
+        labels = self.labels.read(start, end)
+        return Facts(
+            vertices=np.arange(start, end, dtype=np.int32),
+            iris=as_texts(*read_rows(self.iris, start, end)),
+            literal_predicates=Lists(offsets, predicates.astype(np.int32)),
+            literal_tags=self.literal_tags.read(first, last),
+            literal_texts=as_texts(*read_rows(self.literal_texts, first, last)),
+            labels=np.where(labels < 0, labels, labels - first),
+            label_ranks=self.label_ranks,
+        )
+
+    def of(self, vertices: Array) -> Facts:
+        """For a few, which may lie anywhere."""
+        everyone, labels = mapped(self.literal_predicates), self.labels.mapped()[vertices]
+        offsets, predicates = take(everyone, vertices)
+        shifts = everyone.offsets[vertices] - offsets[:-1]
+        rows = np.arange(len(predicates)) + np.repeat(shifts, np.diff(offsets))
+        return Facts(
+            vertices=vertices,
+            iris=as_texts(*take(mapped(self.iris), vertices)),
+            literal_predicates=Lists(offsets, predicates.astype(np.int32)),
+            literal_tags=self.literal_tags.mapped()[rows],
+            literal_texts=as_texts(*take(mapped(self.literal_texts), rows)),
+            labels=np.where(labels < 0, labels, labels - shifts),
+            label_ranks=self.label_ranks,
+        )
+
+    def slices(self, work: Work, *, edge: int, literal: int, text_byte: int, vertex: int) -> Array:
+        """Cuts the vertices into ranges for tasks that take so many bytes of memory for each of these."""
+
+        def load_before(row: int) -> int:
+            def at(lists: Columns, row: int) -> int:
+                return int(lists.offsets.read(row, row + 1)[0])
+
+            edges, literals = (
+                at(self.outgoing, row) + at(self.incoming, row),
+                at(self.literal_predicates, row),
+            )
+            text_bytes = at(self.literal_texts, literals) + at(self.iris, row) // 2
+            return edge * edges + literal * literals + text_byte * text_bytes + vertex * row
+
+        rows, total = range(self.vertex_count), load_before(self.vertex_count)
+        count = work.tasks_for(total)
+        cuts = {bisect_left(rows, total * number / count, key=load_before) for number in range(1, count)}
+        return np.array([0, *sorted(cuts - {0, len(rows)}), len(rows)])
+
+
+_NAMES = {
+    "iris": "iris",
+    "positions": "positions",
+    "outgoing": "outgoing",
+    "incoming": "incoming",
+    "classes_of": "schema.classes_of",
+    "literal_tags": "literals.tags",
+    "literal_texts": "literals.texts",
+    "labels": "literals.labels",
+    "dates": "dates",
+}
+
+
+def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
+    """Returns them as they stand in the new index, from which all later stages read them."""
+    stored = output.add(
+        {
+            **{f"catalog.{name}": getattr(facts, field) for field, name in _NAMES.items()},
+            "catalog.literals.offsets": facts.literal_predicates.offsets,
+            "catalog.literals.predicates": facts.literal_predicates.items,
+            "catalog.schema.class_vertices": facts.class_vertices,
+            "catalog.predicates": as_strings(facts.predicates),
+            "catalog.label_ranks": facts.label_ranks,
+            "catalog.tags": as_strings(facts.tags),
+        }
+    )
+    literals = Lists(stored["catalog.literals.offsets"], stored["catalog.literals.predicates"])
+    fields = {field: stored[f"catalog.{name}"] for field, name in _NAMES.items()}
+    return replace(facts, literal_predicates=literals, **fields)
+
+
+def facts_in(index: Index, folder: Path) -> StoredFacts:
+    arrays: dict[str, Any] = {name: stored_in(folder, entry) for name, entry in index.manifest.arrays.items()}
+    catalog: Any = assemble(Catalog, "catalog", arrays)
+    literals, predicate_type = catalog.literals, code_type(len(index.predicates))
+
+    def narrowed(edges: Adjacency) -> Columns:
+        return edges._replace(predicates=Chain([edges.predicates], predicate_type))  # type: ignore[arg-type, list-item]
+
+    return StoredFacts(
+        iris=catalog.iris,
+        positions=catalog.positions,
+        outgoing=narrowed(catalog.outgoing),
+        incoming=narrowed(catalog.incoming),
+        classes_of=catalog.schema.classes_of,
+        literal_predicates=Lists(literals.offsets, Chain([literals.predicates], predicate_type)),  # type: ignore[arg-type]
+        literal_tags=Chain([literals.tags], code_type(len(index.labels.tags))),
+        literal_texts=literals.texts,
+        labels=literals.labels,
+        dates=catalog.dates,
+        class_vertices=catalog.schema.class_vertices.read(),
+        predicates=as_texts(*index.catalog.predicates).to_pylist(),
+        label_ranks=catalog.label_ranks.read(),
+        tags=as_texts(*index.catalog.tags).to_pylist(),
     )

@@ -1,128 +1,195 @@
 """Turns statements into vertices, edges, classes and literals, in the final vertex order."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Links, Lists
-from ..native.arrays import run_starts
+from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Lists
+from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..vocabularies.roles import Role
-from .columns import as_strings, flags, inverse, row_numbers, row_offsets, sorted_distinct
+from .columns import as_strings, check_fits, flags, inverse, row_offsets, sorted_distinct
+from .corpus import Corpus, PartStatements
+from .facts import StoredFacts, code_type
 from .positions import Positions
+from .segments import NODE_LOAD
 from .spatial import curve_positions
-from .statements import LiteralTable, Statements
 from .vocabulary import Vocabulary
+from .work.rows import chained, numbered_on, take
+from .work.shuffle import Buckets, Sample, even_cuts, gather, ranges_between, scatter
+from .work.stored import Columns, Scratch, Stored
+from .work.work import Work
 
 
-@dataclass
-class Layout:
-    # The node of each vertex, and the vertex of each node.
-    nodes: Array
-    vertices: Array
-    coordinates: Array
+class Placement(NamedTuple):
+    """What was learnt of the nodes, in a form that tasks can look up."""
+
+    # Per node: its vertex, or -1.
+    vertices: Stored
+    is_geometry_node: Stored
+    coordinate_rows: Stored
+    coordinates: Stored
+    dates: Dates
+    # The ranges of vertices that tasks assemble.
+    cuts: Array
+
+
+class _Sent(NamedTuple):
+    """What one part holds for each range of vertices."""
+
+    iris: Buckets
+    outgoing: Buckets
+    incoming: Buckets
+    typing: Buckets
+    literals: Buckets
+
+
+class Scattered(NamedTuple):
+    sent: list[_Sent]
     # The numbers, among the statements' predicates, of those that the index keeps.
     predicates: Array
-    outgoing: Adjacency
-    incoming: Adjacency
     class_vertices: Array
-    classes_of: Lists
-    literals: LiteralTable
 
 
-def lay_out(
-    statements: Statements, vocabulary: Vocabulary, positions: Positions, kept_literals: Array
-) -> Layout:
-    """Takes the two tables out of `statements`, so that each is freed as soon as it is replaced."""
-    count = len(statements.nodes)
+def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placement:
     place_order = np.lexsort((positions.nodes, curve_positions(positions.coordinates)))
-    nodes = np.concatenate([positions.nodes[place_order], np.flatnonzero(~flags(count, positions.nodes))])
-    vertices = inverse(nodes, count)
+    is_other = ~flags(len(corpus.nodes), positions.nodes)
+    if corpus.is_used is not None:
+        is_other &= corpus.is_used
+    vertices = np.cumsum(is_other, dtype=np.int32)
+    count = int(vertices[-1]) + len(place_order)
+    vertices += len(place_order) - 1
+    vertices[~is_other] = -1
+    vertices[positions.nodes[place_order]] = np.arange(len(place_order))
 
-    links = statements.links
-    del statements.links
-    # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
-    typing = links.select(
-        ((vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~vocabulary.is_ignored)[links.predicates]
-        & (links.objects < statements.first_blank)
-    )
-    class_vertices, classes = np.unique(vertices[typing.objects], return_inverse=True)
-    members, classes = sorted_distinct([vertices[typing.subjects], classes], (count, len(class_vertices)))
-
-    makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | vocabulary.is_ignored)
-    links = links.select(makes_edge[links.predicates] & ~positions.is_geometry_node[links.objects])
-    predicates = np.flatnonzero(
-        flags(len(makes_edge), links.predicates, statements.literals.predicates[kept_literals])
-    )
-    predicate_ids = inverse(predicates, len(makes_edge))
-    subjects, objects, edge_predicates = (
-        vertices[links.subjects],
-        vertices[links.objects],
-        predicate_ids[links.predicates],
-    )
-    del links
-    outgoing = _adjacency(subjects, objects, edge_predicates, count, len(predicates))
-    incoming = _adjacency(objects, subjects, edge_predicates, count, len(predicates))
-    del subjects, objects, edge_predicates
-
-    rows = np.flatnonzero(kept_literals)
-    literals = statements.literals.select(
-        rows[np.argsort(vertices[statements.literals.subjects[rows]], kind="stable")]
-    )
-    del statements.literals
-    literals.subjects, literals.predicates = vertices[literals.subjects], predicate_ids[literals.predicates]
-    return Layout(
-        nodes=nodes,
-        vertices=vertices,
-        coordinates=positions.coordinates[place_order],
-        predicates=predicates,
-        outgoing=outgoing,
-        incoming=incoming,
-        class_vertices=class_vertices,
-        classes_of=Lists(row_offsets(members, count), classes),
-        literals=literals,
-    )
-
-
-def _adjacency(ends: Array, others: Array, predicates: Array, count: int, predicate_count: int) -> Adjacency:
-    ends, others, predicates = sorted_distinct([ends, others, predicates], (count, count, predicate_count))
-    return Adjacency(row_offsets(ends, count), others, predicates)
-
-
-def searchable_links(outgoing: Adjacency, incoming: Adjacency, *, both_ways: bool) -> Links:
-    count = len(outgoing.offsets) - 1
-    if not both_ways:
-        return Links(outgoing.offsets, outgoing.neighbours, incoming.offsets, incoming.neighbours)
-    subjects, objects = row_numbers(outgoing.offsets), outgoing.neighbours
-    ends, others = sorted_distinct(
-        [np.concatenate([subjects, objects]), np.concatenate([objects, subjects])], (count, count)
-    )
-    offsets = row_offsets(ends, count)
-    return Links(offsets, others, offsets, others)
-
-
-def dates_by_vertex(by_node: Dates, layout: Layout) -> Dates:
-    columns = (layout.vertices[by_node.vertices], by_node.firsts, by_node.lasts)
+    samples = [Sample(vertices[nodes], load) for part in corpus.parts for nodes, load in part.samples]
+    samples.append(Sample(np.linspace(0, count, 64 * len(corpus.parts)).astype(np.int32), NODE_LOAD * count))
+    columns = (vertices[dates.vertices], dates.firsts, dates.lasts)
     order = np.lexsort(columns[::-1])
     order = order[run_starts(*(column[order] for column in columns))]
-    return Dates(*(column[order] for column in columns))
+    keep = corpus.work.scratch.keep
+    return Placement(
+        keep(vertices),
+        keep(positions.is_geometry_node),
+        keep(positions.coordinate_rows),
+        keep(positions.coordinates[place_order]),
+        keep(take(Dates(*columns), order)),
+        even_cuts(corpus.work, samples, count),
+    )
 
 
-def default_labels(literals: LiteralTable, label_ranks: Array, tags: list[str], count: int) -> Array:
+def scatter_by_vertex(corpus: Corpus, vocabulary: Vocabulary, placement: Placement) -> Scattered:
+    is_ignored, cuts, literal_starts = vocabulary.is_ignored, placement.cuts, corpus.literal_starts()
+    gives_class = (vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~is_ignored
+    makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | is_ignored)
+
+    def task(statements: PartStatements) -> tuple[_Sent, Array, Array]:
+        part, vertices = statements.part, placement.vertices.mapped()
+
+        def send(key: str, **table: Columns) -> Buckets:
+            return scatter(statements.scratch, table, table[key], cuts)
+
+        own = vertices[part.subjects.start : part.subjects.stop]
+        names = as_strings(statements.nodes.between(part.subjects).filter(own >= 0))
+        iris = send("vertices", vertices=own[own >= 0], iris=names)
+        del names
+
+        links = statements.links
+        # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
+        typing = links.select(gives_class[links.predicates] & (links.objects < statements.nodes.first_blank))
+        classes = vertices[typing.objects]
+        links = links.select(
+            makes_edge[links.predicates] & ~placement.is_geometry_node.mapped()[links.objects]
+        )
+        subjects, objects = vertices[links.subjects], vertices[links.objects]
+        outgoing = send("ends", ends=subjects, others=objects, predicates=links.predicates)
+        incoming = send("ends", ends=objects, others=subjects, predicates=links.predicates)
+        del subjects, objects
+
+        table, ends = statements.literals, literal_starts[part.number : part.number + 2]
+        is_kept, coordinates = ~is_ignored[table.predicates], placement.coordinate_rows.mapped()
+        is_kept[coordinates[slice(*coordinates.searchsorted(ends))] - ends[0]] = False
+        table = table.select(np.flatnonzero(is_kept))
+        texts, owners = as_strings(table.texts), vertices[table.subjects]
+        literals = send("owners", owners=owners, predicates=table.predicates, tags=table.tags, texts=texts)
+        members = send("members", members=vertices[typing.subjects], classes=classes)
+        is_used = flags(len(makes_edge), links.predicates, table.predicates)
+        return _Sent(iris, outgoing, incoming, members, literals), np.flatnonzero(is_used), distinct(classes)
+
+    sent, predicates, classes = zip(*corpus.each(task), strict=True)
+    return Scattered(list(sent), distinct(np.concatenate(predicates)), distinct(np.concatenate(classes)))
+
+
+def assemble_facts(
+    work: Work, scattered: Scattered, placement: Placement, vocabulary: Vocabulary, tags: list[str]
+) -> StoredFacts:
+    kept, class_vertices, count = scattered.predicates, scattered.class_vertices, int(placement.cuts[-1])
+    predicate_ids, label_ranks = inverse(kept, len(vocabulary.iris)), vocabulary.label_ranks[kept]
+    predicate_type, sent = code_type(len(kept)), scattered.sent
+
+    def task(scratch: Scratch, item: tuple[int, range]) -> dict[str, Columns]:
+        number, vertices = item
+        first, size = vertices.start, len(vertices)
+
+        def received(table: str) -> Columns:
+            return gather([getattr(each, table) for each in sent], number)
+
+        def adjacency(side: str) -> Columns:
+            edges = received(side)
+            ends, others, predicates = sorted_distinct(
+                [edges.pop("ends"), edges.pop("others"), predicate_ids[edges.pop("predicates")]],
+                (count, count, len(kept)),
+            )
+            return scratch.keep(
+                Adjacency(row_offsets(ends - first, size), others, predicates.astype(predicate_type))
+            )
+
+        pieces = {side: adjacency(side) for side in ("outgoing", "incoming")}
+        named, typing = received("iris"), received("typing")
+        pieces["iris"] = scratch.keep(take(named["iris"], inverse(named["vertices"] - first, size)))
+        members, classes = sorted_distinct(
+            [typing["members"] - first, class_vertices.searchsorted(typing["classes"])],
+            (size, len(class_vertices)),
+        )
+        pieces["classes_of"] = scratch.keep(Lists(row_offsets(members, size), classes))
+        del named, typing
+        literals = received("literals")
+        literals = take(literals, np.argsort(literals["owners"], kind="stable"))
+        owners, predicates = literals["owners"] - first, predicate_ids[literals["predicates"]]
+        ranks = label_ranks[predicates] * (np.diff(literals["texts"].offsets) > 0)
+        return pieces | scratch.keep(  # type: ignore[no-any-return]
+            {
+                "literal_predicates": Lists(row_offsets(owners, size), predicates.astype(predicate_type)),
+                "literal_tags": literals["tags"].astype(code_type(len(tags))),
+                "literal_texts": literals["texts"],
+                "labels": _default_labels(owners, ranks, literals["tags"], tags, size),
+            }
+        )
+
+    pieces = work.map(task, list(enumerate(ranges_between(placement.cuts))))
+    literal_counts = [len(each["literal_tags"]) for each in pieces]
+    check_fits(sum(literal_counts), "literals")
+    return StoredFacts(
+        labels=numbered_on([each.pop("labels") for each in pieces], literal_counts),
+        **chained(pieces),
+        positions=placement.coordinates,
+        dates=placement.dates,
+        class_vertices=class_vertices,
+        predicates=[vocabulary.iris[each] for each in kept],
+        label_ranks=label_ranks,
+        tags=tags,
+    )
+
+
+def _default_labels(owners: Array, ranks: Array, literal_tags: Array, tags: list[str], count: int) -> Array:
     """Per vertex, the row of its label: a proper name before an alternative one, English first."""
-    language_order = np.array([_language_order(tag) for tag in tags], np.int8)
-    rows = np.flatnonzero(
-        (label_ranks[literals.predicates] > 0) & (np.diff(as_strings(literals.texts).offsets) > 0)
-    )
-    ranks, languages, subjects = (
-        label_ranks[literals.predicates[rows]],
-        language_order[literals.tags[rows]],
-        literals.subjects[rows],
-    )
-    order = np.lexsort((languages, ranks, languages > 1, ranks >= ALTERNATIVE_NAME, subjects))
-    best = order[run_starts(subjects[order])]
+    rows = np.flatnonzero(ranks)
+    languages = np.array([_language_order(tag) for tag in tags], np.int8)[literal_tags[rows]]
+    ranks, owners = ranks[rows], owners[rows]
+    order = np.lexsort((languages, ranks, languages > 1, ranks >= ALTERNATIVE_NAME, owners))
+    best = order[run_starts(owners[order])]
     labels = np.full(count, -1, np.int32)
-    labels[subjects[best]] = rows[best]
+    labels[owners[best]] = rows[best]
     return labels
 
 

@@ -12,8 +12,10 @@ import pyoxigraph
 from ..model.checks import check_choice, check_count
 from ..model.errors import InvalidInput, InvalidRequest
 from ..model.requests import MAX_HOPS
+from ..native.machine import usable_memory
 
 MAX_SHARDS = 256
+_LEAST_MEMORY_BYTES = 512 << 20
 AXIS_ORDERS = ("auto", "lon-lat", "lat-lon")
 PREDICATE_LISTS = (
     "latitude",
@@ -54,6 +56,10 @@ class BuildOptions:
     languages: Sequence[str] = ()
     encoding: str | None = None
     crs: str | None = None
+    # In bytes, or as text such as "4G".
+    memory: int | str | None = None
+    work_dir: str | Path | None = None
+    ray: str | None = None
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
@@ -74,12 +80,31 @@ class BuildOptions:
         ):
             raise InvalidRequest("contexts must map each URL to a file", "contexts")
         self._check_reading()
+        _ = self.memory_bytes
+        if not isinstance(self.work_dir, str | Path | None) or not isinstance(self.ray, str | None):
+            raise InvalidRequest("work_dir must be a folder's path, and ray a HOST:PORT", "work_dir")
         if self.base is not None:
             try:
                 pyoxigraph.NamedNode(self.base)
             except (TypeError, ValueError):
                 message = f"base must be an absolute IRI such as https://example.org/, not {self.base!r}"
                 raise InvalidRequest(message, "base") from None
+
+    @property
+    def memory_bytes(self) -> int:
+        if self.memory is None:
+            return max(usable_memory() // 2, _LEAST_MEMORY_BYTES)
+        if not (
+            found := re.fullmatch(r"(?i)(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", str(self.memory).strip())
+        ):
+            raise InvalidRequest(f"memory must be a size such as 4G or 800M, not {self.memory!r}", "memory")
+        size = int(float(found[1]) * 1_024 ** " KMGT".index((found[2] or " ").upper()))
+        if size < _LEAST_MEMORY_BYTES:
+            raise InvalidRequest(
+                f"memory is {self.memory}, which is too little; give {_LEAST_MEMORY_BYTES >> 20}M or more",
+                "memory",
+            )
+        return size
 
     @property
     def epsg_code(self) -> int | None:
@@ -119,4 +144,6 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InvalidInput(f"{path}: unknown setting {min(unknown)!r}; the settings are {', '.join(known)}")
     if isinstance(contexts := settings.get("contexts"), dict):
         settings["contexts"] = {url: path.parent / str(file) for url, file in contexts.items()}
+    if isinstance(settings.get("work_dir"), str):
+        settings["work_dir"] = path.parent / settings["work_dir"]
     return settings

@@ -1,7 +1,7 @@
 """Finds every position in the data, and gives each place one."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -9,12 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model.words import local_name
-from ..native.arrays import gather_equal, run_starts
+from ..native.arrays import gather_equal, is_among, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
 from .columns import Texts, flags, matches, to_numpy
+from .corpus import Corpus, Extract
 from .geometry import OUT_OF_RANGE, UNREADABLE, NoPosition, read_geometry, read_lat_lon
+from .nodes import NodeNames
 from .statements import LinkTable, Statements
 from .vocabulary import Vocabulary
 
@@ -62,31 +64,58 @@ class Positions:
     nodes: Array
     # Rows of (latitude, longitude).
     coordinates: Array
-    # Per node, and per literal: what gives no edges, and what gives no words.
+    # Per node: whether it only carries a position, so that links to it make no edges.
     is_geometry_node: Array
-    is_coordinate: Array
+    # The literals that give no words, by their rows in the corpus.
+    coordinate_rows: Array
 
 
 def find_positions(
-    statements: Statements, vocabulary: Vocabulary, axis_order: str, report: Report
+    corpus: Corpus, vocabulary: Vocabulary, has_label: Array, axis_order: str, report: Report
 ) -> Positions:
-    literals = statements.literals
-    usable = ~vocabulary.is_ignored[literals.predicates]
-    pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, usable, report)
-    is_geometry = usable & ~is_coordinate & _is_geometry(statements, vocabulary)
-    rows = np.flatnonzero(is_geometry)
+    geo_nodes = _nodes_with_geo_iris(corpus.nodes)
+    statements, literal_rows = _extract(corpus, vocabulary, geo_nodes)
+    pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, report)
+    rows = np.flatnonzero(~is_coordinate)
+    rows = rows[_is_geometry(replace(statements, literals=statements.literals.select(rows)), vocabulary)]
     geometries = _geometries(statements, vocabulary, rows, axis_order, report)
-    geo_iris, is_geo_iri = _geo_iris(statements, report)
-    candidates = np.concatenate([pairs, geometries, geo_iris])
-    candidates, is_geometry_node = _hand_to_owners(candidates, statements, vocabulary, is_geo_iri)
-    candidates = _hand_over_coverage(candidates, statements, vocabulary, is_geometry_node)
+    candidates = np.concatenate([pairs, geometries, _geo_iris(statements, geo_nodes, report)])
+    is_named = has_label.copy()
+    is_named[corpus.nodes.first_blank :] = False
+    is_geo_iri = flags(len(corpus.nodes), geo_nodes)
+    candidates, is_geometry_node = _hand_to_owners(candidates, statements, vocabulary, is_geo_iri, is_named)
+    candidates = _hand_over_coverage(candidates, statements, vocabulary, is_geometry_node, is_named)
     chosen = _choose(candidates, statements, report)
     for predicate, count in zip(*np.unique(chosen["predicate"], return_counts=True), strict=True):
         report.position_predicates[statements.predicates[predicate]] = int(count)
-    is_coordinate |= is_geometry
-    return Positions(
-        chosen["node"], np.column_stack([chosen["lat"], chosen["lon"]]), is_geometry_node, is_coordinate
+    is_coordinate[rows] = True
+    coordinates = np.column_stack([chosen["lat"], chosen["lon"]])
+    return Positions(chosen["node"].copy(), coordinates, is_geometry_node, literal_rows[is_coordinate])
+
+
+def _extract(corpus: Corpus, vocabulary: Vocabulary, geo_nodes: Array) -> Extract:
+    is_link = vocabulary.is_geometry_link | vocabulary.has(Role.COVERAGE_LINK)
+
+    def may_pass_position(statements: Statements) -> Array:
+        found: Array = is_link[statements.links.predicates] | is_among(statements.links.objects, geo_nodes)
+        return found
+
+    def may_give_position(statements: Statements) -> Array:
+        predicates, is_axis = statements.literals.predicates, vocabulary.is_latitude | vocabulary.is_longitude
+        found: Array = ~vocabulary.is_ignored[predicates] & (
+            is_axis[predicates] | _is_geometry(statements, vocabulary)
+        )
+        return found
+
+    return corpus.extract(
+        "positions", may_pass_position if is_link.any() or len(geo_nodes) else None, may_give_position
     )
+
+
+def _nodes_with_geo_iris(names: NodeNames) -> Array:
+    nodes = np.concatenate([np.arange(*map(names.first_from, ends)) for ends in ("GH", "gh")])
+    found: Array = nodes[matches(names.take(nodes), r"(?i)^geo:[+-]?[\d.]+,")]
+    return found
 
 
 def likely_coordinate_predicates(statements: Statements) -> list[str]:
@@ -135,17 +164,15 @@ def _degrees(texts: Texts) -> Array:
     return values
 
 
-def _coordinate_pairs(
-    statements: Statements, vocabulary: Vocabulary, usable: Array, report: Report
-) -> tuple[Array, Array]:
+def _coordinate_pairs(statements: Statements, vocabulary: Vocabulary, report: Report) -> tuple[Array, Array]:
     literals = statements.literals
-    is_coordinate = np.zeros(len(usable), bool)
+    is_coordinate = np.zeros(len(literals.subjects), bool)
     # A latitude pairs with a longitude of its own namespace, or failing that with any.
     namespaces = [iri.removesuffix(local_name(iri)) for iri in statements.predicates]
     families = np.unique(np.where(vocabulary.is_own_position, "", namespaces), return_inverse=True)[1] + 1
     sides, faulty, read = [], [], []
     for wanted, limit in ((vocabulary.is_latitude, 90), (vocabulary.is_longitude, 180)):
-        rows = np.flatnonzero(usable & wanted[literals.predicates])
+        rows = np.flatnonzero(wanted[literals.predicates])
         # Without a digit it is text that happens to sit under `lat` or `long`.
         rows = rows[matches(literals.texts.take(rows), r"(?i)\d|^\s*(nan|[+-]?inf|)\s*$")]
         is_coordinate[rows] = True
@@ -269,9 +296,7 @@ def _geometries(
     return _candidates(literals.subjects[rows], qualities, lats, lons, predicates)[~np.isnan(lats)]
 
 
-def _geo_iris(statements: Statements, report: Report) -> tuple[Array, Array]:
-    is_geo_iri = matches(statements.nodes, r"(?i)^geo:[+-]?[\d.]+,")
-    nodes = np.flatnonzero(is_geo_iri)
+def _geo_iris(statements: Statements, nodes: Array, report: Report) -> Array:
     coordinates = np.full((len(nodes), 2), np.nan)
     for index, iri in enumerate(statements.nodes.take(nodes).to_pylist()):
         try:
@@ -279,11 +304,12 @@ def _geo_iris(statements: Statements, report: Report) -> tuple[Array, Array]:
         except NoPosition as reason:
             report.skip(str(reason), 1, [("an IRI", iri)])
     found = _candidates(nodes, _Quality.POINT, coordinates[:, 0], coordinates[:, 1], -1)
-    return found[~np.isnan(found["lat"])], is_geo_iri
+    kept: Array = found[~np.isnan(found["lat"])]
+    return kept
 
 
 def _hand_to_owners(
-    candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array
+    candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geo_iri: Array, is_named: Array
 ) -> tuple[Array, Array]:
     links, node_count = statements.links, len(statements.nodes)
     is_link = vocabulary.is_geometry_link[links.predicates] | is_geo_iri[links.objects]
@@ -291,7 +317,7 @@ def _hand_to_owners(
         is_link & ~vocabulary.is_ignored[links.predicates] & (links.subjects != links.objects)
     )
     # `wgs84:location` also points at things in their own right: those that have a name, or no position.
-    is_thing = _is_named(statements, vocabulary) | ~flags(node_count, candidates["node"])
+    is_thing = is_named | ~flags(node_count, candidates["node"])
     is_geometry_node = flags(
         node_count,
         owning.objects[~(vocabulary.has(Role.LOCATION_LINK)[owning.predicates] & is_thing[owning.objects])],
@@ -300,22 +326,17 @@ def _hand_to_owners(
     return _passed_along(candidates, owning, is_geometry_node), is_geometry_node
 
 
-def _is_named(statements: Statements, vocabulary: Vocabulary) -> Array:
-    literals = statements.literals
-    has_label = flags(
-        len(statements.nodes), literals.subjects[vocabulary.label_ranks[literals.predicates] > 0]
-    )
-    has_label[statements.first_blank :] = False
-    return has_label
-
-
 def _hand_over_coverage(
-    candidates: Array, statements: Statements, vocabulary: Vocabulary, is_geometry_node: Array
+    candidates: Array,
+    statements: Statements,
+    vocabulary: Vocabulary,
+    is_geometry_node: Array,
+    is_named: Array,
 ) -> Array:
     """The area that a dataset covers is a helper node if it has no name. Adds those to `is_geometry_node`."""
     if not (is_link := vocabulary.has(Role.COVERAGE_LINK) & ~vocabulary.is_ignored).any():
         return candidates
-    is_helper = flags(len(is_geometry_node), candidates["node"]) & ~_is_named(statements, vocabulary)
+    is_helper = flags(len(is_geometry_node), candidates["node"]) & ~is_named
     links = statements.links
     owning = links.select(
         is_link[links.predicates] & is_helper[links.objects] & (links.subjects != links.objects)
@@ -347,7 +368,7 @@ def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
     mirrored = np.maximum(np.abs(ordered["lat"] - winners["lon"]), np.abs(ordered["lon"] - winners["lat"]))
     if (swapped := ordered["node"][(mirrored < _SAME_POSITION_DEGREES) & (apart > _MIXABLE_DEGREES)]).size:
         report.warnings.append(
-            f"The axes look swapped: {statements.nodes[swapped[0]].as_py()} has one position "
+            f"The axes look swapped: {statements.nodes.text(swapped[0])} has one position "
             "both ways round. If its geometry is the wrong one, set --axis-order."
         )
     is_null = (chosen["lat"] == 0) & (chosen["lon"] == 0)
@@ -359,13 +380,11 @@ def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
         ),
     ):
         nodes = chosen["node"][is_lost]
-        report.set_aside(
-            reason, len(nodes), ((statements.nodes[node].as_py(), "no position") for node in nodes)
-        )
+        report.set_aside(reason, len(nodes), ((statements.nodes.text(node), "no position") for node in nodes))
         apart[np.isin(ordered["node"], nodes)] = 0
         is_kept &= ~is_lost
     torn = np.unique(ordered["node"][apart > _SAME_POSITION_DEGREES])
-    examples = ((statements.nodes[node].as_py(), "one position was picked") for node in torn)
+    examples = ((statements.nodes.text(node), "one position was picked") for node in torn)
     report.set_aside("other positions of a place that has several", len(torn), examples)
     kept: Array = chosen[is_kept]
     return kept

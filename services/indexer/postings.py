@@ -1,5 +1,6 @@
 """Inverts documents into posting lists."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,15 @@ from ..index.arrays import (
     Dates,
     Lists,
     Postings,
-    Timeline,
 )
 from ..index.grades import GRADE_BITS, NAME_PART, NEVER, RELATION, TEXT, predicate_grade
-from ..native.arrays import gather_rows, offsets_of
+from ..native.arrays import offsets_of, read_only
 from ..native.jit import Array, inline, kernel, record_type, wide
 from ..native.memory import prefetch
-from .columns import check_fits, flags, row_offsets, sorted_distinct
+from ..retriever.fields.marks import set_bits
+from .columns import check_fits, inverse, row_offsets
+from .work.rows import chained, numbered_on, take
+from .work.stored import Chain, Columns
 
 # A term gets a bitmap when marking its vertices would cost more than a typical search.
 BITMAP_MIN_VERTICES = 4_096
@@ -117,15 +120,26 @@ def _filling(counted: _Inversion, *, with_frequencies: bool) -> tuple[Array, _In
     )
 
 
-def invert_documents(parts: Documents, terms: int) -> tuple[Postings, Array]:
-    """The postings, and the grade that `ask` gives each."""
+class Entries(NamedTuple):
+    """For each term, its vertices, how often each holds it, and the grade that `ask` gives that."""
+
+    offsets: Array
+    vertices: Array
+    frequencies: Array
+    grades: Array
+
+
+def invert_documents(parts: Documents, terms: int) -> tuple[Entries, Lists]:
+    """Also returns, for each term, the frequencies that do not fit their byte."""
     counted = _counting(terms)
     _invert_documents(parts, counted)
     offsets, filled = _filling(counted, with_frequencies=True)
     _invert_documents(parts, filled)
-    return pack_postings(
-        offsets, filled.documents, filled.frequencies, len(parts.name_words.offsets) - 1
-    ), filled.grades
+    overflow = np.flatnonzero(filled.frequencies >= FREQUENCY_OVERFLOW).astype(np.int32)
+    small = filled.frequencies.astype(np.uint8)
+    small[overflow] = FREQUENCY_OVERFLOW
+    large = Lists(overflow.searchsorted(offsets).astype(np.int32), filled.frequencies[overflow])
+    return Entries(offsets, filled.documents, small, filled.grades), large
 
 
 def invert_rows(words: Lists, word_count: int) -> Lists:
@@ -136,52 +150,58 @@ def invert_rows(words: Lists, word_count: int) -> Lists:
     return Lists(offsets, filled.documents)
 
 
-def pack_postings(offsets: Array, vertices: Array, frequencies: Array, vertex_count: int) -> Postings:
-    overflow = np.flatnonzero(frequencies >= FREQUENCY_OVERFLOW).astype(np.int32)
-    small = frequencies.astype(np.uint8)
-    small[overflow] = FREQUENCY_OVERFLOW
+def pack_postings(
+    offsets: Array, vertices: Array, frequencies: Array, large: Array, vertex_count: int
+) -> Postings:
+    """`large` has a value for each of `frequencies` that overflows."""
     frequent = np.flatnonzero(np.diff(offsets) >= max(BITMAP_MIN_VERTICES, _BITMAP_MIN_SHARE * vertex_count))
-    bitmaps = np.empty((len(frequent), (vertex_count + 7) // 8), np.uint8)
+    bitmaps = np.zeros((len(frequent), (vertex_count + 7) // 8), np.uint8)
     for row, term in enumerate(frequent):
-        bitmaps[row] = np.packbits(
-            flags(vertex_count, vertices[offsets[term] : offsets[term + 1]]), bitorder="little"
-        )
-    return Postings(
-        offsets, vertices, small, overflow, frequencies[overflow], frequent.astype(np.int32), bitmaps
+        set_bits(bitmaps[row], read_only(vertices[offsets[term] : offsets[term + 1]]))
+    overflow = np.flatnonzero(frequencies == FREQUENCY_OVERFLOW).astype(np.int32)
+    return Postings(offsets, vertices, frequencies, overflow, large, frequent.astype(np.int32), bitmaps)
+
+
+def chained_postings(pieces: Sequence[Columns]) -> Columns:
+    """Joins the stored postings of ranges of terms."""
+    offsets, vertices = chained([Lists(each.offsets, each.vertices) for each in pieces])
+    entries, terms = [len(each.vertices) for each in pieces], [len(each.offsets) - 1 for each in pieces]
+    others: Columns = Postings(*zip(*pieces, strict=True))  # type: ignore[arg-type]
+    return others._replace(
+        offsets=offsets,
+        vertices=vertices,
+        frequencies=Chain(others.frequencies),
+        overflow_positions=numbered_on(others.overflow_positions, entries, offsets.dtype),
+        overflow_frequencies=Chain(others.overflow_frequencies),
+        bitmap_terms=numbered_on(others.bitmap_terms, terms),
+        bitmaps=Chain(others.bitmaps),
     )
 
 
 def top_relevance(postings: Postings, word_count: int, vertex_count: int) -> float:
-    """The greatest √tf × (1 + ln(vertices / (df + 1)))² of any word in any vertex."""
+    """The greatest √tf × (1 + ln(vertices / (df + 1)))² of any word in any vertex, or 0."""
     counts = np.diff(postings.offsets)
     terms = np.flatnonzero(counts)
-    if not len(terms):
-        return 1.0
     highest = np.zeros(len(counts), np.int64)
     highest[terms] = np.maximum.reduceat(postings.frequencies, postings.offsets[terms])
     overflowing = postings.offsets.searchsorted(postings.overflow_positions, side="right") - 1
     np.maximum.at(highest, overflowing, postings.overflow_frequencies)
-    relevances = np.sqrt(highest) * (1 + np.log(vertex_count / (counts + 1))) ** 2
-    return float(relevances[:word_count].max(initial=0)) or 1.0
+    relevances = np.sqrt(highest) * (1 + np.log(max(1, vertex_count) / (counts + 1))) ** 2
+    return float(relevances[:word_count].max(initial=0))
 
 
-def build_timeline(dates: Dates, postings: Postings, word_count: int, vertex_count: int) -> Timeline:
+def order_timeline(dates: Dates) -> tuple[dict[str, Array], Array]:
+    """The fields of a `Timeline` that list the dates, and the row that each date has in them."""
     limits = 1 << (DATE_LENGTH_BITS * np.arange(1, DATE_LENGTH_GROUPS))
     groups = limits.searchsorted(dates.lasts - dates.firsts + 1, side="right")
     order = np.lexsort((dates.firsts, groups))
-    timeline_rows = np.empty(len(order), np.int32)
-    timeline_rows[order] = np.arange(len(order))
+    fields = {"group_offsets": row_offsets(groups[order], DATE_LENGTH_GROUPS), **take(dates, order)._asdict()}
+    return fields, inverse(order, len(order))
 
-    word_postings = postings.vertices[: postings.offsets[word_count]]
-    dated = np.flatnonzero(flags(vertex_count, dates.vertices)[word_postings]).astype(np.int32)
-    rows, posting = gather_rows(row_offsets(dates.vertices, vertex_count), word_postings[dated])
-    words = (postings.offsets.searchsorted(dated, side="right") - 1)[posting]
-    words, word_dates = sorted_distinct([words, timeline_rows[rows]], (word_count, len(order)))
-    return Timeline(
-        group_offsets=row_offsets(groups[order], DATE_LENGTH_GROUPS),
-        firsts=dates.firsts[order],
-        lasts=dates.lasts[order],
-        vertices=dates.vertices[order],
-        word_offsets=row_offsets(words, word_count),
-        word_dates=word_dates,
-    )
+
+def dates_by_term(entries: Entries, word_count: int, dates_of: Lists) -> Lists:
+    """`dates_of` gives each vertex's rows of the timeline. Only words have dates."""
+    vertices = entries.vertices[: entries.offsets[word_count]]
+    dated = np.flatnonzero((np.diff(dates_of.offsets) > 0)[vertices]).astype(np.int32)
+    offsets, rows = take(dates_of, vertices[dated])
+    return Lists(offsets[dated.searchsorted(entries.offsets)], rows)

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +11,21 @@ from ..model.words import Role, fold_character, role_of
 from ..native.arrays import read_only, with_room
 from ..native.interner import Interner, hash_spans
 from ..native.jit import Array, inline, kernel
+from ..native.text_sort import sort_texts
 from ..native.utf8 import decode, encode, read_hex
-from .columns import as_strings, as_texts, byte_order, inverse, lists_from_counts
+from .columns import inverse, lists_from_counts
+from .work.rows import take
 
 _CODE_POINTS = 0x110000
 _LOWER, _UPPER = 1, 2
 _SEPARATOR, _LETTER, _UNSPACED, _MARK = map(int, Role)
 # A folded character is its code point, with its role and its combining class above that.
 _ROLE_SHIFT, _CLASS_SHIFT, _POINT_MASK = 21, 23, 0x1FFFFF
-_BATCH_BYTES = 8 << 20
+_BATCH_BYTES = 1 << 20
 _SLASH, _HASH, _COLON, _PERCENT = b"/#:%"
 
 
-class _Tables(NamedTuple):
+class WordTables(NamedTuple):
     fold_offsets: Array
     folded: Array
     cases: Array
@@ -83,10 +84,11 @@ def code_points_in(columns: Sequence[Strings]) -> Array:
     return np.flatnonzero(seen)
 
 
-def _tables_for(columns: Sequence[Strings]) -> _Tables:
+def word_tables(code_points: Array) -> WordTables:
     """Only for the characters in use: folding all of Unicode in Python would take seconds."""
-    counts, cases, folded = np.zeros(_CODE_POINTS, np.int32), np.zeros(_CODE_POINTS, np.uint8), []
-    for point in code_points_in(columns).tolist():
+    size = code_points.max(initial=0) + 1
+    counts, cases, folded = np.zeros(size, np.int32), np.zeros(size, np.uint8), []
+    for point in code_points.tolist():
         character = chr(point)
         parts = fold_character(character)
         counts[point], cases[point] = len(parts), _LOWER * character.islower() + _UPPER * character.isupper()
@@ -94,11 +96,11 @@ def _tables_for(columns: Sequence[Strings]) -> _Tables:
             ord(part) | role_of(part) << _ROLE_SHIFT | unicodedata.combining(part) << _CLASS_SHIFT
             for part in parts
         ]
-    return _Tables(*lists_from_counts(counts, np.array(folded, np.int32)), cases)
+    return WordTables(*lists_from_counts(counts, np.array(folded, np.int32)), cases)
 
 
 @inline
-def _fold(strings: Strings, row: int, tables: _Tables, is_name: bool, points: Array) -> int:
+def _fold(strings: Strings, row: int, tables: WordTables, is_name: bool, points: Array) -> int:
     position, end = strings.offsets[row], strings.offsets[row + 1]
     size = previous_case = 0
     while position < end:
@@ -121,7 +123,7 @@ def _fold(strings: Strings, row: int, tables: _Tables, is_name: bool, points: Ar
 
 @kernel
 def _split(
-    strings: Strings, rows: tuple[int, int], tables: _Tables, is_name: bool, points: Array, out: _Batch
+    strings: Strings, rows: tuple[int, int], tables: WordTables, is_name: bool, points: Array, out: _Batch
 ) -> tuple[int, int]:
     """Fill `out` from as many rows as fit. Returns the next row, and the number of words."""
     written = words = 0
@@ -153,21 +155,22 @@ def _split(
     return rows[1], words
 
 
-def tokenize(columns: Sequence[tuple[Strings, bool]]) -> tuple[Strings, list[Lists]]:
+def tokenize(
+    columns: Sequence[tuple[Strings, bool]], tables: WordTables | None = None
+) -> tuple[Strings, list[Lists]]:
     """The sorted dictionary, and each column's words by row. The flag marks names, split at capitals."""
     columns = [(_read_only(strings), is_name) for strings, is_name in columns]
-    tables = _tables_for([strings for strings, _ in columns])
+    tables = WordTables(*map(read_only, tables or word_tables(code_points_in([each for each, _ in columns]))))
     interner = Interner()
     tokens = [_tokenize_column(strings, is_name, tables, interner) for strings, is_name in columns]
-    words = as_texts(*interner.strings())
-    order = byte_order(words)
+    order, _ = sort_texts(*(words := Strings(*interner.strings())))
     renumbered = inverse(order, len(order))
     for column in tokens:
         column.items[:] = renumbered[column.items]
-    return as_strings(words.take(order)), tokens
+    return take(words, order), tokens
 
 
-def _tokenize_column(strings: Strings, is_name: bool, tables: _Tables, interner: Interner) -> Lists:
+def _tokenize_column(strings: Strings, is_name: bool, tables: WordTables, interner: Interner) -> Lists:
     count = len(strings.offsets) - 1
     growth = 1 + int(np.diff(tables.fold_offsets).max())
     longest = growth * int(np.diff(strings.offsets).max(initial=0))
@@ -175,24 +178,13 @@ def _tokenize_column(strings: Strings, is_name: bool, tables: _Tables, interner:
     room = min(_BATCH_BYTES, growth * len(strings.data)) + 4 * longest + 1
     items, total, row = np.empty(0, np.int32), 0, 0
 
-    def number(batch: _Batch, words: int, start: int) -> None:
-        nonlocal items
+    batch = _Batch(np.empty(room, np.uint8), np.empty(room, np.int64), np.empty(room, np.int64), counts)
+    while row < count:
+        row, words = _split(strings, (row, count), tables, is_name, points, batch)
         spans = (batch.data, batch.starts[:words], batch.ends[:words])
-        items = with_room(items, start + words)
-        items[start : start + words] = interner.add(*spans, hash_spans(*spans))
-
-    with ThreadPoolExecutor(1) as worker:
-        pending = None
-        while row < count:
-            batch = _Batch(
-                np.empty(room, np.uint8), np.empty(room, np.int64), np.empty(room, np.int64), counts
-            )
-            row, words = _split(strings, (row, count), tables, is_name, points, batch)
-            if pending:
-                pending.result()
-            pending, total = worker.submit(number, batch, words, total), total + words
-        if pending:
-            pending.result()
+        items = with_room(items, total + words)
+        items[total : total + words] = interner.add(*spans, hash_spans(*spans))
+        total += words
     return lists_from_counts(counts, items[:total])
 
 

@@ -4,10 +4,13 @@ from pathlib import Path
 
 from ..index.index import Index
 from ..index.manifest import FORMAT_VERSION
-from ..index.writer import staged_index
-from .columns import system_allocator
-from .facts import facts_in
-from .tables import Progress, write_tables
+from .facts import facts_in, write_facts
+from .options import BuildOptions
+from .survey import survey_facts
+from .tables import write_tables
+from .work.output import Output
+from .work.work import Progress
+from .workspace import building
 
 
 def upgrade(folder: Path, progress: Progress = lambda stage, done: None) -> bool:
@@ -15,14 +18,12 @@ def upgrade(folder: Path, progress: Progress = lambda stage, done: None) -> bool
     manifest = (old := Index(folder, verify=True)).manifest
     if manifest.format_version == FORMAT_VERSION:
         return False
-    with system_allocator(), staged_index(folder) as writer:
-        described = write_tables(
-            facts_in(old),
-            writer,
-            progress,
-            links=manifest.links,
-            max_hops=manifest.max_hops,
-            shards=manifest.shards,
-        )
+    facts = facts_in(old, folder.resolve())
+    del old
+    with building(folder, BuildOptions().memory_bytes, None, progress) as (work, writer):
+        work.begin("Surveying")
+        facts = write_facts(facts, output := Output(work, writer))
+        shape = {"links": manifest.links, "max_hops": manifest.max_hops, "shards": manifest.shards}
+        described = write_tables(work, facts, survey_facts(work, facts), output, **shape)  # type: ignore[arg-type]
         writer.finish(manifest.report, triples=manifest.triples, **described)
     return True

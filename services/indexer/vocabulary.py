@@ -10,8 +10,8 @@ from ..index.arrays import ALTERNATIVE_NAME
 from ..model.words import local_name, name_words
 from ..native.jit import Array
 from ..vocabularies.roles import Role, Term, tables_of, term_of
+from .corpus import Corpus
 from .options import PREDICATE_LISTS, BuildOptions
-from .statements import Statements
 
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 _SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
@@ -30,11 +30,11 @@ _INHERITED = (
 )
 
 
-def _terms_of(statements: Statements) -> list[Term]:
-    is_declaration = np.array([iri == _SUB_PROPERTY for iri in statements.predicates])
+def _terms_of(corpus: Corpus) -> list[Term]:
+    is_declaration = np.array([iri == _SUB_PROPERTY for iri in corpus.predicates])
+    statements = corpus.extract("sub-properties", corpus.links_under(is_declaration)).statements
     links, parents = statements.links, dict[str, list[str]]()
-    rows = np.flatnonzero(is_declaration[links.predicates]) if is_declaration.any() else np.empty(0, int)
-    ends = (statements.nodes.take(column[rows]).to_pylist() for column in (links.subjects, links.objects))
+    ends = (statements.nodes.take(column).to_pylist() for column in (links.subjects, links.objects))
     for child, parent in zip(*ends, strict=True):
         parents.setdefault(child, []).append(parent)
     terms = []
@@ -54,8 +54,8 @@ def _terms_of(statements: Statements) -> list[Term]:
 class Vocabulary:
     """Each array has an entry per predicate."""
 
-    def __init__(self, statements: Statements, options: BuildOptions) -> None:
-        self.iris, self._terms, self._options = statements.predicates, _terms_of(statements), options
+    def __init__(self, corpus: Corpus, options: BuildOptions) -> None:
+        self.iris, self._terms, self._options = corpus.predicates, _terms_of(corpus), options
         self._words = [name_words(iri) for iri in self.iris]
         self.is_type = self.is_iri(RDF_TYPE)
         self.is_ignored = self._given("ignore")

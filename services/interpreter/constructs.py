@@ -110,7 +110,7 @@ class _Finder:
         if self.seeds.predicate_masks.any():
             outgoing = self._scope.outgoing
             edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates]))
-            subjects = outgoing.offsets.searchsorted(edges.astype(np.int32), side="right") - 1
+            subjects = outgoing.offsets.searchsorted(edges.astype(outgoing.offsets.dtype), side="right") - 1
             ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours[edges]])))
             rows, classes = by_class(self._index, ends)
             self._add(ends[rows], classes, NONE, NONE, NONE)

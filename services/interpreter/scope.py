@@ -99,7 +99,10 @@ def _scope_of(index: Index, vertices: Array, subjects: Array, predicates: Array,
         starts, ends = vertices.searchsorted(starts), vertices.searchsorted(ends)
         order = np.argsort(starts, kind="stable")
         columns = (offsets_of(np.bincount(starts, minlength=len(vertices))), ends[order], predicates[order])
-        return Adjacency(*(read_only(column.astype(np.int32)) for column in columns))
+        like = index.catalog.outgoing
+        return Adjacency(
+            *(read_only(column.astype(each.dtype)) for column, each in zip(columns, like, strict=True))
+        )
 
     classes = index.catalog.schema.classes_of
     offsets = offsets_of(classes.offsets[vertices + 1] - classes.offsets[vertices])

@@ -41,13 +41,16 @@ def as_utf8(chunks: Chunks, on_guess: Callable[[str], None], given: str | None =
     )
     if encoding == "utf-8-sig":
         _, chunks = peek(chunks, len(codecs.BOM_UTF8))
-        return _mend_utf8(_drop_first(chunks, len(codecs.BOM_UTF8)), on_guess)
-    return _transcode(chunks, encoding) if encoding else _mend_utf8(chunks, on_guess)
+        return mend_utf8(_drop_first(chunks, len(codecs.BOM_UTF8)), on_guess)
+    return _transcode(chunks, encoding) if encoding else mend_utf8(chunks, on_guess)
 
 
 def with_plain_newlines(chunks: Chunks) -> Chunks:
     head, chunks = peek(chunks, SAMPLE_BYTES)
-    returns_end_lines = b"\n" not in head
+    yield from without_returns(chunks, returns_end_lines=b"\n" not in head)
+
+
+def without_returns(chunks: Chunks, *, returns_end_lines: bool = False) -> Chunks:
     held = b""
     for chunk in chunks:
         chunk, held = held + chunk, b""
@@ -127,7 +130,7 @@ def _transcode(chunks: Chunks, encoding: str) -> Chunks:
         raise BadFile(f"it is not valid {encoding} ({error}); save it as UTF-8, or give --encoding") from None
 
 
-def _mend_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:
+def mend_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:
     """Pass UTF-8 through, and read any other byte as Windows-1252, which covers Latin-1."""
 
     def mended(data: bytes, *, final: bool) -> tuple[bytes, int]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import Any
 from urllib.parse import urljoin
 
 from ..native.jit import Array
@@ -28,11 +29,11 @@ HandOver = Callable[[bytes, float], bool]
 class LineReader:
     """Reads one document. Parsers of other syntaxes `write` their N-Quads to it as to a file."""
 
-    def __init__(self, collector: TripleCollector, report: Report, name: str, base: str) -> None:
+    def __init__(self, collector: TripleCollector[Any], report: Report, name: str, base: str) -> None:
         self._collector = collector
         self._report = report
         self._name = name
-        self._file = collector.begin_file(name)
+        self._file, self._scope = collector.begin_file(name)
         self.base = base
         self._line = 1
         self._lines_are_real = False
@@ -53,6 +54,22 @@ class LineReader:
         finally:
             self._lines_are_real = False
 
+    def read_piece(self, chunks: Chunks, hand_over: HandOver, *, is_last: bool) -> int | None:
+        """Reads whole lines from the middle of a document, and returns how many it has read in all.
+
+        Returns None if the piece cannot be read apart: it has richer syntax, or ends inside a string.
+        """
+        self._lines_are_real = True
+        for chunk in chunks:
+            self._append(chunk)
+            if not self._drain(is_last=False, hand_over=hand_over):
+                return None
+        if is_last:
+            self._append(b"\n")
+            if not self._drain(is_last=True, hand_over=hand_over):
+                return None
+        return None if self._pending else self._line - 1
+
     def write(self, data: bytes) -> int:
         self._append(data)
         if len(self._pending) >= CHUNK_BYTES:
@@ -69,7 +86,7 @@ class LineReader:
 
     def new_blank_scope(self) -> None:
         self.close()
-        self._file = self._collector.begin_file(self._name)
+        self._file, self._scope = self._collector.begin_file(self._name)
 
     def _append(self, data: bytes) -> None:
         if self._in_long_line:
@@ -87,7 +104,7 @@ class LineReader:
                 self._pending, self._in_long_line = bytearray(), True
             return True
         lines = bytes(memoryview(self._pending)[:end])
-        scanned, used, next_line = scan(lines, self._line, self._file, is_last=is_last)
+        scanned, used, next_line = scan(lines, self._line, self._scope, is_last=is_last)
         faults = scanned.faults
         resolved = self._resolve_relative(lines, faults)
         broken = faults[faults[:, 0] == BROKEN]
@@ -113,7 +130,7 @@ class LineReader:
             return None
         texts = (lines[start:end].decode() for start, end in faults[relative, 2:].tolist())
         mended = "".join(_STRING_OR_IRI.sub(self._absolute, text) + "\n" for text in texts)
-        scanned, _, _ = scan(mended.encode(), 1, self._file, is_last=True)
+        scanned, _, _ = scan(mended.encode(), 1, self._scope, is_last=True)
         faults[relative, 0] = 0
         faults[relative[scanned.faults[:, 1] - 1], 0] = scanned.faults[:, 0]
         return scanned

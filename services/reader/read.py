@@ -21,10 +21,8 @@ from .report import BadFile, NoPlaces, Report
 from .sources import Document, Source, Unpacker
 from .streams import Chunks, peek, read_whole
 from .syntaxes import read_geonames_dump, read_rdf_xml, read_turtle_family
-from .triples import TripleCollector, Triples
+from .triples import TripleCollector
 from .wikidata import is_entity
-
-_MAX_ENCODING_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -41,52 +39,39 @@ class ReadOptions:
     file_iris: Mapping[str, str] = field(default_factory=dict)
 
 
-def read_sources(
-    sources: Sequence[Source], options: ReadOptions, report: Report, advance: Callable[[int], None]
-) -> Triples:
-    reader = _Reader(options, report)
-    for source in sources:
-        reader.read_source(source, advance)
-    triples = reader.collector.finish()
-    if triples is None:
-        skip = next(iter(report.skip_examples), None)
-        cause = f" ({skip.where}: {skip.reason}: {skip.text})" if skip else ""
-        raise InvalidInput(f"the input holds no triples{cause}; give RDF files, or CSV or GeoJSON of points")
-    return triples
+class Reader:
+    def __init__(self, options: ReadOptions, report: Report, collector: TripleCollector[Any]) -> None:
+        self._options, self._report, self._collector = options, report, collector
 
-
-class _Reader:
-    def __init__(self, options: ReadOptions, report: Report) -> None:
-        self.collector = TripleCollector()
-        self._options = options
-        self._report = report
-
-    def read_source(self, source: Source, advance: Callable[[int], None]) -> None:
-        start, files = self.collector.checkpoint(), self._report.files.copy()
+    def read_source(self, number: int, source: Source, advance: Callable[[int], None]) -> None:
+        """`number` is the source's place among all of a build."""
+        files = self._report.files.copy()
+        self._collector.begin_source(number)
+        self._collector.set_checkpoint("source")
         try:
             for document in Unpacker(source, advance).documents():
-                checkpoint = self.collector.checkpoint()
+                self._collector.set_checkpoint("document")
                 try:
                     self._read_document(document)
                 except BadFile as error:
-                    self._give_up(document.name, error, checkpoint)
+                    self._give_up(document.name, error, "document")
         except BadFile as error:
             self._report.files = files
-            self._give_up(source.path, error, start)
+            self._give_up(source.path, error, "source")
 
-    def _give_up(self, name: str, error: BadFile, checkpoint: int) -> None:
+    def _give_up(self, name: str, error: BadFile, checkpoint: str) -> None:
         where = f"{name}:{error.line}" if error.line else name
         if self._report.strict:
             raise InvalidInput(f"{where}: {error}") from None
         if not self._options.skip_bad_files:
             raise InvalidInput(f"{where}: {error}, or add --skip-bad-files to go on without it") from None
-        self.collector.roll_back(checkpoint)
+        self._collector.roll_back(checkpoint)
         self._report.skip("bad file", 1, [(where, str(error))])
 
     def _read_document(self, document: Document) -> None:
         options, guesses = self._options, set[str]()
         base = options.base or options.file_iris.get(document.name, document.iri)
-        out = LineReader(self.collector, self._report, document.name, base)
+        out = LineReader(self._collector, self._report, document.name, base)
         head, chunks = peek(document.chunks, len(MAGIC) + 1)
         syntax_name: str | None = "Parquet"
         try:
@@ -111,18 +96,7 @@ class _Reader:
                 )
             self._report.set_aside("ignored file", 1, [(document.name, "not RDF, GeoJSON or CSV of points")])
             return
-        self._report.files[syntax_name] += 1
-        for encoding in guesses:
-            if self._report.strict:
-                raise BadFile(
-                    f"it is not UTF-8 and seems to be {encoding}; convert it, or build without --strict"
-                )
-            self._report.files[f"encoding guessed as {encoding}"] += 1
-            if len(self._report.warnings) < _MAX_ENCODING_WARNINGS:
-                name = document.name.encode(errors="replace").decode()
-                self._report.warnings.append(
-                    f"{name} is not UTF-8; its encoding was guessed as {encoding}. --encoding overrides that."
-                )
+        self._report.count_file(document.name, syntax_name, guesses)
 
     def _parse(self, document: Document, head: bytes, chunks: Chunks, out: LineReader) -> str | None:
         """Returns the name of the syntax, or None for a document that is not data."""

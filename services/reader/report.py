@@ -10,6 +10,7 @@ from ..model.results import SkipExample
 
 EXAMPLES_PER_REASON = 3
 _LONGEST_EXAMPLE = 160
+_MAX_ENCODING_WARNINGS = 5
 
 
 class BadFile(Exception):
@@ -35,6 +36,30 @@ class Report:
     skipped: Counter[str] = field(default_factory=Counter)
     skip_examples: list[SkipExample] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def count_file(self, name: str, syntax: str, guessed_encodings: Iterable[str]) -> None:
+        self.files[syntax] += 1
+        for encoding in guessed_encodings:
+            if self.strict:
+                raise BadFile(
+                    f"it is not UTF-8 and seems to be {encoding}; convert it, or build without --strict"
+                )
+            self.files[f"encoding guessed as {encoding}"] += 1
+            if len(self.warnings) < _MAX_ENCODING_WARNINGS:
+                self.warnings.append(
+                    f"{name.encode(errors='replace').decode()} is not UTF-8; its encoding was guessed as "
+                    f"{encoding}. --encoding overrides that."
+                )
+
+    def add_reading(self, later: "Report") -> None:
+        """Takes in the report of reading the next part of the input."""
+        self.files += later.files
+        self.warnings += later.warnings[: max(0, _MAX_ENCODING_WARNINGS - len(self.warnings))]
+        room = Counter({reason: EXAMPLES_PER_REASON - self.skipped[reason] for reason in later.skipped})
+        for example in later.skip_examples:
+            room[example.reason] -= 1
+            self.skip_examples += [example] * (room[example.reason] >= 0)
+        self.skipped += later.skipped
 
     def skip(self, reason: str, count: int, examples: Iterable[tuple[str, str]]) -> None:
         """Count faulty data, or refuse it when strict. `examples` lazily gives (where, text)."""

@@ -15,8 +15,8 @@ _TAB, _NEWLINE, _RETURN, _SPACE = 9, 10, 13, 32
 _QUOTE, _HASH, _HYPHEN, _DOT, _COLON, _LESS, _GREATER, _AT, _BACKSLASH, _CARET, _UNDERSCORE = b'"#-.:<>@\\^_'
 _ESCAPES = np.zeros(256, np.uint8)
 _ESCAPES[list(b"tbnrf\"'\\")] = list(b"\t\b\n\r\f\"'\\")
-# A blank node is stored as "_:", then its file's number in these bytes, then its label.
-_SCOPE_BYTES = 4
+# A blank node is stored as "_:", then its document's number in these bytes, then its label.
+_SCOPE_BYTES = 8
 _SHORTEST_STATEMENT = 8
 
 

@@ -46,6 +46,15 @@ class Source:
     named_by_user: bool
 
     @property
+    def is_stream(self) -> bool:
+        """A pipe can be read only once, and only by the process that was given it."""
+        return (
+            self.path == STDIN
+            or self.path.startswith(("/dev/std", "/dev/fd/"))
+            or not os.path.isfile(self.path)
+        )
+
+    @property
     def size(self) -> int:
         return os.path.getsize(self.path) if os.path.isfile(self.path) else 0
 

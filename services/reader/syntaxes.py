@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 from xml.parsers import expat
 
@@ -29,6 +30,7 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
 _NUMERIC_NODE_ID = re.compile(rb"""(:nodeID\s*=\s*["'])(?=[0-9])""")
 _ENTITY_REFERENCE = re.compile(r"&([^;&]+);")
 _MOSTLY_BROKEN = 0.2
+LINE_SYNTAXES = "N-Triples or N-Quads"
 
 
 def read_turtle_family(chunks: Chunks, suffix: str, out: LineReader, *, strict: bool) -> str:
@@ -38,20 +40,22 @@ def read_turtle_family(chunks: Chunks, suffix: str, out: LineReader, *, strict: 
         _convert(_with_bounded_nesting(chunks), named, out, lenient=False)
         return named.value
 
-    def is_turtle(rest: bytes, broken_share: float) -> bool:
-        if DIRECTIVE.match(rest):
-            return True
-        if broken_share < _MOSTLY_BROKEN and named in (Syntax.N_TRIPLES, Syntax.N_QUADS):
-            return False
-        claims_turtle = named in (Syntax.TURTLE, Syntax.TRIG) and broken_share >= _MOSTLY_BROKEN
-        return claims_turtle or _parses_as_turtle(rest, out.base)
-
-    remainder = out.read(chunks, is_turtle)
+    remainder = out.read(chunks, partial(is_turtle, named, out.base))
     if remainder is None:
-        return "N-Triples or N-Quads"
+        return LINE_SYNTAXES
     rest, first_line = remainder
     _convert(_with_bounded_nesting(rest), Syntax.TRIG, out, lenient=not strict, first_line=first_line)
     return "Turtle or TriG"
+
+
+def is_turtle(named: Syntax | None, base: str, rest: bytes, broken_share: float) -> bool:
+    """Whether text that is not N-Triples, from its first line on, should go to the Turtle parser."""
+    if DIRECTIVE.match(rest):
+        return True
+    if broken_share < _MOSTLY_BROKEN and named in (Syntax.N_TRIPLES, Syntax.N_QUADS):
+        return False
+    claims_turtle = named in (Syntax.TURTLE, Syntax.TRIG) and broken_share >= _MOSTLY_BROKEN
+    return claims_turtle or _parses_as_turtle(rest, base)
 
 
 def read_rdf_xml(chunks: Chunks, out: LineReader, *, strict: bool, first_line: int = 1) -> None:

@@ -22,6 +22,8 @@ class Shard:
             index.manifest.max_hops,
             cache,
             store,
+            # Shards that share the whole graph expand the same lists.
+            links_name=f"{index.id}:{'whole' if index.is_whole(graph) else number}",
         )
 
     @cached_property

@@ -29,15 +29,16 @@ class Space:
         max_cost: int,
         cache: FieldCache,
         store: LevelStore | None = None,
+        links_name: str = "",
     ) -> None:
-        """`name` tells this space from all others that share `cache` or `store`."""
+        """`name` is this space's in `cache`, and `links_name` is its network's in `store`."""
         self.name, self.index, self.graph, self.cache = name, index, graph, cache
         self.network, self.region, self.max_cost = network, region, max_cost
         self.vertex_count = vertex_count = len(network.forward_offsets) - 1
         self.entry_count = region.root_count + len(region.tree.boxes)
         marks = ZeroedPool(vertex_count + self.entry_count, np.uint8, _SPARE_ARRAYS)
         bitmaps = ZeroedPool((vertex_count + 7) // 8, np.uint8, _SPARE_ARRAYS)
-        self._ground = Ground(network, region, vertex_count, max_cost, marks, bitmaps, store)
+        self._ground = Ground(network, region, vertex_count, max_cost, marks, bitmaps, store, links_name)
         self._field_class = WeightedField if network.least_cost > 1 else HopField
         self.cells = ZeroedPool(vertex_count, np.int32, _SPARE_ARRAYS // 4)
         self.scratch = ScratchPool(vertex_count)

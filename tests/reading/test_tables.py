@@ -14,16 +14,14 @@ import pytest
 from placegraph import InvalidInput
 from placegraph.indexer.loose_dates import read_loose
 from placegraph.model.dates import Interval, day_number
-from placegraph.reader.read import ReadOptions, read_sources
-from placegraph.reader.report import Report
-from placegraph.reader.sources import find_sources
 from tests.reading.test_faults import FAULTS
 from tests.reading.test_vocabularies import MILL
+from tests.reading.triples import read
 
 
 def texts_read(path, content):
     path.write_bytes(content)
-    triples = read_sources(find_sources([path]), ReadOptions(None, {}, False, []), Report(), lambda _: None)
+    triples = read(path)
     ends = triples.text_offsets.tolist()
     return [triples.texts[start:end].tobytes().decode() for start, end in pairwise(ends)]
 

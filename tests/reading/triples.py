@@ -1,14 +1,17 @@
 """The statements that the readers give, in a form that Oxigraph's can be compared with."""
 
+import math
 from collections import Counter
 
 import pyoxigraph
 
+import placegraph
 from placegraph.index.arrays import Strings
 from placegraph.index.strings import StringTable
-from placegraph.reader.read import ReadOptions, read_sources
+from placegraph.reader.read import Reader, ReadOptions
 from placegraph.reader.report import Report
 from placegraph.reader.sources import find_sources
+from placegraph.reader.triples import TripleCollector
 
 _STRING = "http://www.w3.org/2001/XMLSchema#string"
 
@@ -21,10 +24,19 @@ def _renumbered(rows):
     )
 
 
-def ours(path, *, strict=False, base=None):
-    triples = read_sources(
-        find_sources([path]), ReadOptions(base, {}, False, []), Report(strict), lambda _: None
-    )
+def read(path, *, strict=False, base=None):
+    """All its statements, or None if it has none."""
+    collector = TripleCollector(lambda triples: triples, math.inf, may_roll_back=False)
+    for number, source in enumerate(find_sources([path])):
+        Reader(ReadOptions(base, {}, False, []), Report(strict), collector).read_source(
+            number, source, lambda _: None
+        )
+    return next(iter(collector.finish()), None)
+
+
+def ours(path, **options):
+    if not (triples := read(path, **options)):
+        raise placegraph.InvalidInput("the input holds no triples")
     terms = StringTable(Strings(triples.term_offsets, triples.terms))
     texts = StringTable(Strings(triples.text_offsets, triples.texts))
     rows = {tuple(map(terms.text, row)) for row in triples.links.tolist()}

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...index.arrays import Grades, Postings
 from ...index.grades import NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
 from ...native.jit import Array
 from ..columns import as_strings, lists_from_counts, matches
 from ..facts import Facts
+from ..postings import Entries
+from ..work.stored import Columns
 
 # With so many vertices of one grade, a word is searched through a bitmap before they are marked.
 FREQUENT_FROM = 2_048
@@ -25,7 +26,9 @@ def grade_literals(facts: Facts, uses: Array) -> Array:
     return grades
 
 
-def split_frequent(postings: Postings, grades: Array, literal_grades: Array, word_count: int) -> Grades:
+def split_frequent(postings: Entries, word_count: int) -> dict[str, Columns]:
+    """The fields of `Grades` that are about frequent words."""
+    grades = postings.grades
     words, usual_grades, exceptions = [], [], [np.empty(0, np.int32)]
     for word in np.flatnonzero(np.diff(postings.offsets[: word_count + 1]) >= FREQUENT_FROM).tolist():
         start, end = postings.offsets[word : word + 2]
@@ -34,12 +37,10 @@ def split_frequent(postings: Postings, grades: Array, literal_grades: Array, wor
             words.append(word)
             usual_grades.append(usual)
             exceptions.append((start + np.flatnonzero(grades[start:end] < usual)).astype(np.int32))
-    return Grades(
-        of_postings=grades,
-        of_literals=literal_grades,
-        frequent_words=np.array(words, np.int32),
-        usual_grades=np.array(usual_grades, np.uint8),
-        exceptions=lists_from_counts(
+    return {
+        "frequent_words": np.array(words, np.int32),
+        "usual_grades": np.array(usual_grades, np.uint8),
+        "exceptions": lists_from_counts(
             np.array(list(map(len, exceptions[1:])), int), np.concatenate(exceptions)
         ),
-    )
+    }

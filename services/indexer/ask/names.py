@@ -1,39 +1,48 @@
 """Builds the table of names: every whole name, kind, class and predicate, and words that are respelled."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...index.arrays import ALTERNATIVE_NAME, Folding, Names, Strings
+from ...index.arrays import ALTERNATIVE_NAME, Folding, Strings
 from ...index.grades import GRADE_BITS, NAME_PART, SAYS_NO, SAYS_YES, Role, Use
 from ...model.spellings import Spelling
-from ...native.arrays import gather_rows
 from ...native.interner import Interner, hash_spans
 from ...native.jit import Array
-from ..columns import (
-    Texts,
-    as_strings,
-    as_texts,
-    byte_order,
-    inverse,
-    matches,
-    row_numbers,
-    row_offsets,
-    sorted_distinct,
-    to_numpy,
-)
-from ..facts import Facts
+from ...native.text_sort import sort_texts
+from ..columns import Texts, as_strings, as_texts, inverse, matches, row_offsets, sorted_distinct, to_numpy
+from ..facts import Facts, StoredFacts
+from ..survey import LONGEST_CATEGORY_BYTES, Survey
 from ..tokenizer import local_names
-from .grades import URL
+from ..work.rows import chained, take
+from ..work.shuffle import Merged, Run, Span, spans_of, store_run
+from ..work.stored import Columns, Scratch
+from ..work.work import Work
+from .grades import URL, grade_literals
 from .spelling import rows_to_respell, spell_all
 
 _LONGEST_KEY_BYTES = 200
-# A predicate has few values when each is used twice on average, and there are no more than this.
-_MOST_CATEGORIES = 2_000
-_LONGEST_CATEGORY_BYTES = 60
 # "Paris, Texas" and "Paris (band)" also go by their first part.
 _QUALIFIED = r"^(?P<head>[^,(]*\pL[^,(]*?)(?:,[ _]|[ _]\()"
-_KEYS_AT_ONCE = 1 << 20
+_KEYS_AT_ONCE = 1 << 18
+_ENTRY_LOAD = 50
+
+
+class _Named(NamedTuple):
+    """The entries of each key."""
+
+    offsets: Array
+    roles: Array
+    vertices: Array
+
+
+def _by_key(keys: Array, key_count: int, roles: Array, vertices: Array) -> _Named:
+    sizes = (key_count, len(Role), int(vertices.max(initial=0)) + 1)
+    keys, roles, vertices = sorted_distinct([keys, roles, vertices], sizes)
+    return _Named(row_offsets(keys, key_count), roles.astype(np.uint8), vertices)
 
 
 class _Entries:
@@ -69,15 +78,13 @@ class _Entries:
                 kept = np.flatnonzero(is_word & wanted)
                 self._add(words.take(kept), vertices[rows[kept]], role)
 
-    def table(self, vertex_count: int, prominence: Array) -> Names:
-        keys = as_texts(*self._interner.strings())
-        order = byte_order(keys)
+    def as_run(self, scratch: Scratch) -> Run:
+        order, _ = sort_texts(*(keys := Strings(*self._interner.strings())))
         numbers, roles, vertices = map(np.concatenate, zip(*self._columns, strict=True))
-        numbers, roles, vertices = sorted_distinct(
-            [inverse(order, len(order))[numbers], roles, vertices], (len(order), len(Role), vertex_count)
+        named = _by_key(inverse(order, len(order))[numbers], len(order), roles, vertices)
+        return store_run(
+            scratch, take(keys, order), {"entries": named}, _ENTRY_LOAD * np.diff(named.offsets).astype(int)
         )
-        offsets = row_offsets(numbers, len(order))
-        return Names(as_strings(keys.take(order)), offsets, roles.astype(np.uint8), vertices, prominence)
 
     def _add(self, keys: Texts, vertices: Array, role: Role) -> None:
         offsets, data = as_strings(keys)
@@ -88,60 +95,70 @@ class _Entries:
             spans = (data, offsets[rows], offsets[rows + 1])
             numbers = self._interner.add(*spans, hash_spans(*spans))
             self._columns.append(
-                (numbers, np.full(len(rows), role, np.int32), vertices[rows].astype(np.int32))
+                (numbers, np.full(len(rows), role, np.uint8), vertices[rows].astype(np.int32))
             )
 
 
-def build_names(
-    facts: Facts,
-    foldings: dict[Spelling, Folding],
-    uses: Array,
-    literal_grades: Array,
-    classes: Array,
-    predicate_vertices: Array,
-    prominence: Array,
-) -> Names:
-    """`classes` are the vertices that stand for kinds."""
-    entries, texts, (offsets, predicates) = _Entries(foldings), facts.literal_texts, facts.literal_predicates
-    subjects, ranks = row_numbers(offsets), facts.label_ranks[predicates]
+def names_of_vertices(
+    scratch: Scratch, facts: Facts, survey: Survey, foldings: dict[Spelling, Folding]
+) -> Run:
+    entries, texts, predicates = _Entries(foldings), facts.literal_texts, facts.literal_predicates.items
+    subjects, ranks = facts.vertices[facts.literal_owners], facts.label_ranks[predicates]
+    literal_grades = grade_literals(facts, survey.uses)
     is_name = literal_grades & GRADE_BITS == NAME_PART
-    is_label = is_name & (ranks > 0)
     for role, wanted in ((Role.NAME, ranks < ALTERNATIVE_NAME), (Role.OTHER_NAME, ranks >= ALTERNATIVE_NAME)):
-        rows = np.flatnonzero(is_label & wanted)
+        rows = np.flatnonzero(is_name & (ranks > 0) & wanted)
         entries.add_names(texts.take(rows), subjects[rows], role)
     entries.add_respelled_words(texts, subjects, is_name, of_iris=False)
 
-    unlabelled = np.flatnonzero(facts.labels < 0)
-    stand_ins = _valid_texts(facts.local_names(unlabelled))
+    rows = np.flatnonzero(facts.labels < 0)
+    stand_ins, unlabelled = _valid_texts(facts.local_names(rows)), facts.vertices[rows]
     entries.add_names(stand_ins, unlabelled, Role.NAME, of_iris=True)
     entries.add_respelled_words(stand_ins, unlabelled, np.ones(len(unlabelled), bool), of_iris=True)
     del stand_ins
 
+    gives_kind = survey.uses & Use.GIVES_KIND > 0
     is_value = (ranks == 0) & (literal_grades & (SAYS_YES | SAYS_NO) == 0)
-    values, rows = _short_values(texts, np.flatnonzero(is_value))
-    gives_kind = (uses & Use.GIVES_KIND > 0)[predicates[rows]]
-    has_few = _has_few_values(facts)[predicates[rows]]
-    for role, wanted in ((Role.KIND, gives_kind), (Role.CATEGORY, has_few & ~gives_kind)):
-        entries.add_whole(values.filter(wanted), subjects[rows[wanted]], role)
+    for role, wanted in ((Role.KIND, gives_kind), (Role.CATEGORY, survey.has_few_values & ~gives_kind)):
+        values, rows = _short_values(texts, np.flatnonzero(is_value & wanted[predicates]))
+        entries.add_whole(values, subjects[rows], role)
+    return entries.as_run(scratch)
 
-    described = np.flatnonzero(predicate_vertices >= 0)
+
+def names_of_schema(
+    scratch: Scratch, facts: StoredFacts, survey: Survey, foldings: dict[Spelling, Folding]
+) -> Run:
+    entries, classes = _Entries(foldings), facts.of(survey.kind_vertices)
+    described = np.flatnonzero(survey.predicate_vertices >= 0)
     for role, numbers, holders in (
-        (Role.CLASS, classes, classes),
-        (Role.PREDICATE, described, predicate_vertices[described]),
+        (Role.CLASS, classes.vertices, classes),
+        (Role.PREDICATE, described, facts.of(survey.predicate_vertices[described])),
     ):
-        rows, owners = gather_rows(offsets, holders)
-        entries.add_whole(texts.take(rows[is_label[rows]]), numbers[owners[is_label[rows]]], role)
-    entries.add_whole(_valid_texts(facts.local_names(classes)), classes, Role.CLASS, of_iris=True)
+        is_name = grade_literals(holders, survey.uses) & GRADE_BITS == NAME_PART
+        rows = np.flatnonzero(is_name & (facts.label_ranks[holders.literal_predicates.items] > 0))
+        entries.add_whole(holders.literal_texts.take(rows), numbers[holders.literal_owners[rows]], role)
+    entries.add_whole(_valid_texts(classes.local_names()), classes.vertices, Role.CLASS, of_iris=True)
     predicate_names = _valid_texts(local_names(as_strings(facts.predicates)))
     entries.add_whole(predicate_names, np.arange(len(facts.predicates)), Role.PREDICATE, of_iris=True)
-    known = [
-        number
-        for number, label in enumerate(facts.predicate_labels)
-        if label and predicate_vertices[number] < 0
-    ]
-    labels = pa.array([facts.predicate_labels[each] for each in known], pa.large_string())
-    entries.add_whole(labels, np.array(known, np.int64), Role.PREDICATE)
-    return entries.table(max(len(facts.iris), len(facts.predicates)), prominence)
+    undescribed = np.flatnonzero(survey.predicate_vertices < 0)
+    labels = pa.array(survey.predicate_labels, pa.large_string())
+    entries.add_whole(labels.take(undescribed), undescribed, Role.PREDICATE)
+    return entries.as_run(scratch)
+
+
+def merge_names(work: Work, runs: Sequence[Run]) -> dict[str, Columns]:
+    """The fields of `Names`, but for the prominence."""
+
+    def merge(scratch: Scratch, span: Span) -> Columns:
+        merged = Merged(runs, span)
+        offsets, roles, vertices = merged.table["entries"]
+        named = _by_key(
+            np.repeat(merged.key_numbers(), np.diff(offsets)), len(merged.groups), roles, vertices
+        )
+        return scratch.keep({"keys": merged.keys, "entries": named})
+
+    joined = chained(work.map(merge, spans_of(work, runs)))
+    return {"keys": joined["keys"], **joined["entries"]._asdict()}
 
 
 def _valid_texts(names: Strings) -> Texts:
@@ -161,25 +178,8 @@ def _valid_texts(names: Strings) -> Texts:
 def _short_values(texts: Texts, rows: Array) -> tuple[Texts, Array]:
     """The values that could be categories, each with its row. A list such as "thai;sushi" gives several."""
     offsets = as_strings(texts).offsets
-    rows = rows[offsets[rows + 1] - offsets[rows] <= _LONGEST_CATEGORY_BYTES]
+    rows = rows[offsets[rows + 1] - offsets[rows] <= LONGEST_CATEGORY_BYTES]
     short = texts.take(rows)
     is_wordy = matches(short, r"\pL\pL") & ~matches(short, URL)
     split = pc.split_pattern(short.filter(is_wordy), ";")
     return pc.list_flatten(split), rows[is_wordy][to_numpy(pc.list_parent_indices(split))]
-
-
-def _has_few_values(facts: Facts) -> Array:
-    offsets, predicates = as_strings(facts.literal_texts).offsets, facts.literal_predicates.items
-    is_short = np.diff(offsets) <= _LONGEST_CATEGORY_BYTES
-    # Long texts are taken to differ, which spares hashing most of the data.
-    short = as_strings(facts.literal_texts.filter(is_short))
-    hashes = hash_spans(np.array(short.data), short.offsets[:-1], short.offsets[1:])
-    different, _ = sorted_distinct(
-        [predicates[is_short], hashes & 0x7FFFFFFF], (len(facts.predicates), 1 << 31)
-    )
-    counts = [
-        np.bincount(each, minlength=len(facts.predicates))
-        for each in (predicates, different, predicates[~is_short])
-    ]
-    values: Array = counts[1] + counts[2]
-    return (2 * values <= counts[0]) & (values <= _MOST_CATEGORIES)

@@ -1,7 +1,5 @@
 """Spells columns of text in bulk, as `model.spellings` spells one."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...index.arrays import Folding, Strings
@@ -10,11 +8,11 @@ from ...model.spellings import Spelling, is_respelled, spell_character
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, kernel
 from ..columns import Texts, as_strings, as_texts
-from ..tokenizer import code_points_in
+from ..work.stored import each_array
 
 
-def foldings_for(columns: Sequence[Strings]) -> dict[Spelling, Folding]:
-    points = np.union1d(np.arange(128), code_points_in(columns)).astype(np.int32)
+def foldings_for(code_points: Array) -> dict[Spelling, Folding]:
+    points = np.union1d(np.arange(128), code_points).astype(np.int32)
     characters = list(map(chr, points.tolist()))
 
     def folding(spelling: Spelling) -> Folding:
@@ -23,7 +21,7 @@ def foldings_for(columns: Sequence[Strings]) -> dict[Spelling, Folding]:
             for each in characters
         ]
         spelled = as_strings([spell_character(each, spelling) for each in characters])
-        return Folding(points, Strings(*map(read_only, spelled)), np.array(traits, np.uint8))
+        return Folding(points, spelled, np.array(traits, np.uint8))
 
     return {spelling: folding(spelling) for spelling in Spelling}
 
@@ -48,6 +46,7 @@ def spell_all(
 ) -> Texts:
     """`only_respelled` keeps just the words that this spelling changes."""
     texts, row = Strings(*map(read_only, texts)), 0
+    folding = each_array(read_only, folding)
     out = Strings(
         np.zeros(len(texts.offsets), np.int64), np.empty(1 if only_respelled else len(texts.data), np.uint8)
     )

@@ -1,128 +1,147 @@
-"""Writes those of `ask`'s tables that need no dictionary."""
+"""Writes the tables of names, numbers and locations that `ask` reads, and the order of the IRIs."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...index.arrays import Located, Numbers
+from ...index.arrays import Located
 from ...index.grades import Use
-from ...index.writer import IndexWriter
 from ...model.spellings import Spelling
 from ...model.words import name_words
-from ...native.arrays import distinct, run_starts
+from ...native.arrays import offsets_of, run_starts
 from ...native.jit import Array
 from ...vocabularies.roles import Role, standard_roles
-from ..columns import as_strings, inverse, matches, row_offsets, to_numpy
-from ..facts import Facts
+from ..columns import as_strings, inverse, matches, to_numpy
+from ..facts import Facts, StoredFacts
 from ..spatial import pack_tree, unit_vectors
-from ..tokenizer import local_names
-from .links import weigh_links
-from .names import build_names
+from ..survey import Survey
+from ..tokenizer import code_points_in, local_names
+from ..work.output import Output
+from ..work.shuffle import Run, in_key_order, ranges_between, sortable, sorted_run
+from ..work.stored import Chain, Scratch, Stored, load
+from ..work.work import Work
+from .names import merge_names, names_of_schema, names_of_vertices
 from .spelling import foldings_for
 
 _NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
-_LINKS_FOR_EACH_MEMBER = 20
 _LONGEST_NUMBER_BYTES = 40
 # An event at a venue at an address.
 _LOCATING_STEPS = 2
 _MOST_WORDS_OF_A_KIND = 3
 
 
-def write_fact_tables(
-    facts: Facts, uses: Array, literal_grades: Array, writer: IndexWriter, shards: int
-) -> None:
-    writer.add("ask.uses", uses)
-    writer.add("ask.links", weigh_links(facts.outgoing, facts.incoming, len(facts.predicates)))
-    writer.add("ask.numbers", numbers := _numbers(facts))
-    writer.add("ask.predicate_vertices", predicate_vertices := facts.predicate_vertices)
-    writer.add("ask.class_ranks", _class_ranks(facts))
+class _Numbers(NamedTuple):
+    predicates: Array
+    values: Array
+    # Rows of the facts.
+    owners: Array
 
-    foldings = foldings_for(
-        [
-            facts.local_names(),
-            as_strings(facts.literal_texts),
-            local_names(as_strings(facts.predicates)),
-            as_strings(facts.predicate_labels),
-        ]
+
+class _Piece(NamedTuple):
+    names: Run
+    iris: Run
+    numbers: Run
+    numbers_by_predicate: Array
+    prominence: Stored
+
+
+def write_name_tables(work: Work, facts: StoredFacts, survey: Survey, output: Output) -> None:
+    work.begin("Listing names")
+    of_predicates = code_points_in(
+        [local_names(as_strings(facts.predicates)), as_strings(survey.predicate_labels)]
     )
-    writer.add("ask.folding", foldings[Spelling.PLAIN])
-    names_kind = _edges_of(facts, uses & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS) > 0)[1]
-    # What a few things have for their `type`, and many link to in other ways, is a slip and no kind.
-    names_kind, counts = np.unique(names_kind, return_counts=True)
-    links_in = facts.incoming.offsets[names_kind + 1] - facts.incoming.offsets[names_kind]
-    names_kind = names_kind[_LINKS_FOR_EACH_MEMBER * counts >= links_in]
-    classes, prominence = (
-        distinct(np.append(facts.class_vertices, names_kind)),
-        _prominence(facts, uses, numbers),
-    )
-    writer.add(
-        "ask.names",
-        build_names(facts, foldings, uses, literal_grades, classes, predicate_vertices, prominence),
+    foldings = foldings_for(np.union1d(survey.code_points, of_predicates))
+
+    def task(scratch: Scratch, vertices: range) -> _Piece:
+        own = facts.between(vertices)
+        numbers = _numbers(own)
+        keys = sortable(numbers.predicates, _in_order_of_value(numbers.values))
+        return _Piece(
+            names_of_vertices(scratch, own, survey, foldings),
+            sorted_run(scratch, as_strings(own.iris), {"vertices": own.vertices}),
+            sorted_run(scratch, keys, {"values": numbers.values, "vertices": own.vertices[numbers.owners]}),
+            np.bincount(numbers.predicates, minlength=len(facts.predicates)),
+            scratch.keep(_prominence(facts, vertices, survey.uses, numbers)),
+        )
+
+    pieces = work.map(task, ranges_between(facts.slices(work, edge=0, literal=160, text_byte=6, vertex=260)))
+    names = [*(piece.names for piece in pieces), names_of_schema(work.scratch, facts, survey, foldings)]
+    number_offsets = offsets_of(np.sum([piece.numbers_by_predicate for piece in pieces], axis=0))
+    output.add(
+        {
+            "ask.names": merge_names(work, names)
+            | {"prominence": Chain([piece.prominence for piece in pieces])},
+            "ask.numbers": {
+                "offsets": number_offsets,
+                **in_key_order(work, [piece.numbers for piece in pieces]),
+            },
+            "catalog.iri_order": in_key_order(work, [piece.iris for piece in pieces])["vertices"],
+            "ask.folding": foldings[Spelling.PLAIN],
+            "ask.uses": survey.uses,
+            "ask.predicate_vertices": survey.predicate_vertices,
+            "ask.class_ranks": _class_ranks(facts.of(facts.class_vertices), survey.class_sizes[:-1]),
+        }
     )
 
-    writer.add("ask.located", located := _located(facts, uses))
-    vectors = unit_vectors(facts.positions)
+
+def write_locations(facts: StoredFacts, survey: Survey, output: Output, shards: int) -> None:
+    output.add({"ask.located": (located := _located(facts, survey))})
+    vectors = unit_vectors(facts.positions.read())
     vectors = vectors[located.hosts] if len(located.hosts) else vectors
     cuts = np.linspace(0, len(vectors), shards + 1).round().astype(int).tolist()
     for shard in range(shards):
-        writer.add(f"ask.tree{shard}", pack_tree(vectors[cuts[shard] : cuts[shard + 1]], cuts[shard]))
+        output.add({f"ask.tree{shard}": pack_tree(vectors[cuts[shard] : cuts[shard + 1]], cuts[shard])})
 
 
-def _edges_of(facts: Facts, is_wanted: Array) -> tuple[Array, Array]:
-    """The subjects, ascending, and the objects of the edges of some predicates."""
-    outgoing = facts.outgoing
-    edges = np.flatnonzero(is_wanted[outgoing.predicates] if is_wanted.any() else []).astype(np.int32)
-    return outgoing.offsets.searchsorted(edges, side="right") - 1, outgoing.neighbours[edges]
-
-
-def _numbers(facts: Facts) -> Numbers:
-    texts, (offsets, predicates) = facts.literal_texts, facts.literal_predicates
-    rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_NUMBER_BYTES).astype(np.int32)
+def _numbers(facts: Facts) -> _Numbers:
+    texts = facts.literal_texts
+    rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_NUMBER_BYTES)
     rows = rows[matches(texts.take(rows), _NUMBER)]
     values = to_numpy(pc.replace_substring_regex(texts.take(rows), r"[\s,]|^\s*\+", "").cast(pa.float64()))
-    order = np.lexsort((values, predicates[rows]))
-    vertices = (offsets.searchsorted(rows[order], side="right") - 1).astype(np.int32)
-    return Numbers(row_offsets(predicates[rows[order]], len(facts.predicates)), values[order], vertices)
+    return _Numbers(facts.literal_predicates.items[rows], values, facts.literal_owners[rows])
 
 
-def _prominence(facts: Facts, uses: Array, numbers: Numbers) -> Array:
-    population = np.zeros(len(facts.iris))
-    for predicate in np.flatnonzero(uses & Use.GIVES_POPULATION).tolist():
-        rows = slice(*numbers.offsets[predicate : predicate + 2])
-        np.maximum.at(population, numbers.vertices[rows], numbers.values[rows].clip(max=1e12))
+def _in_order_of_value(values: Array) -> Array:
+    """The bits of floating-point numbers, changed so that they sort as the numbers do."""
+    bits = (values + 0.0).view(np.uint64)
+    return np.where(values < 0, ~bits, bits | np.uint64(1 << 63))
+
+
+def _prominence(facts: StoredFacts, vertices: range, uses: Array, numbers: _Numbers) -> Array:
+    population, counts_people = np.zeros(len(vertices)), (uses & Use.GIVES_POPULATION > 0)[numbers.predicates]
+    np.maximum.at(population, numbers.owners[counts_people], numbers.values[counts_people].clip(max=1e12))
     for table in (facts.outgoing, facts.incoming, facts.literal_predicates):
-        population += np.diff(table.offsets)
+        population += np.diff(table.offsets.read(vertices.start, vertices.stop + 1))
     return population.astype(np.float32)
 
 
-def _class_ranks(facts: Facts) -> Array:
+def _class_ranks(classes: Facts, sizes: Array) -> Array:
     """The smallest class says most, unless it is vague, or its name is a code or a whole description."""
 
-    def is_awkward(vertex: int, iri: str) -> bool:
-        row = facts.labels[vertex]
-        words = name_words(iri) if row < 0 else facts.literal_texts[row].as_py().split()
+    def is_awkward(iri: str, label: str | None) -> bool:
+        words = name_words(iri) if label is None else label.split()
         return (
             Role.VAGUE_CLASS in standard_roles(iri)
             or len(words) > _MOST_WORDS_OF_A_KIND
             or any(map(str.isdigit, "".join(words)))
         )
 
-    classes = facts.class_vertices
-    awkward = np.array(list(map(is_awkward, classes.tolist(), facts.iris.take(classes).to_pylist())), bool)
-    return inverse(
-        np.lexsort((np.bincount(facts.classes_of.items, minlength=len(classes)), awkward)), len(classes)
-    )
+    awkward = np.array(list(map(is_awkward, classes.iris.to_pylist(), classes.label_texts())), bool)
+    return inverse(np.lexsort((sizes, awkward)), len(sizes))
 
 
-def _located(facts: Facts, uses: Array) -> Located:
+def _located(facts: StoredFacts, survey: Survey) -> Located:
     """A thing with no position of its own takes that of the first place that locates it."""
-    subjects, objects = _edges_of(facts, uses & Use.LOCATES > 0)
-    hosts, place_count = np.full(len(facts.iris), -1, np.int32), len(facts.positions)
+    hosts, place_count = np.full(facts.vertex_count, -1, np.int32), len(facts.positions)
     hosts[:place_count] = np.arange(place_count)
     for _ in range(_LOCATING_STEPS):
-        edges = np.flatnonzero((hosts[subjects] < 0) & (hosts[objects] >= 0))
-        edges = edges[run_starts(subjects[edges])]
-        hosts[subjects[edges]] = hosts[objects[edges]]
+        has_host = hosts >= 0
+        for subjects, objects in map(load, survey.locating):
+            edges = np.flatnonzero(~has_host[subjects] & has_host[objects])
+            edges = edges[run_starts(subjects[edges])]
+            hosts[subjects[edges]] = hosts[objects[edges]]
     vertices = np.flatnonzero(hosts >= 0).astype(np.int32)
     if len(vertices) == place_count:
         return Located(*[np.empty(0, np.int32)] * 3)

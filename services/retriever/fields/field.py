@@ -33,6 +33,7 @@ class Ground(NamedTuple):
     pool: ZeroedPool
     bitmaps: ZeroedPool
     store: LevelStore | None
+    links_name: str
 
 
 class Frontier(NamedTuple):

@@ -111,7 +111,7 @@ class HopField(CostField):
         return is_costly and self._ground.store is not None and not frontier.tried_store
 
     def _level_name(self) -> str:
-        return f"{self.name}:{self.frontier.cost + 1}"
+        return f"{self._ground.links_name}:{self.name.rpartition(':')[2]}:{self.frontier.cost + 1}"
 
     def _edges_into(self, start: int, end: int) -> int:
         return count_edges(self._ground.network.backward_offsets, self._marked[start:end])

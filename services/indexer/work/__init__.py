@@ -1,0 +1,1 @@
+"""How a build runs: as stages of independent tasks, over arrays that may be in files."""

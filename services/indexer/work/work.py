@@ -1,0 +1,166 @@
+"""Divides a build's memory among its tasks, runs them, and tells how far it has come."""
+
+import ctypes
+import math
+import shutil
+import threading
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from ...model.errors import InvalidInput
+from ...native.machine import usable_cores
+from .stored import Scratch
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Told the name of the current stage, and the share of the whole work that is done.
+Progress = Callable[[str, float], None]
+
+# Python, the libraries and the kernels.
+BASE_BYTES = 300 << 20
+SMALLEST_TASK_BYTES, LARGEST_TASK_BYTES = 128 << 20, 768 << 20
+# The rest is for what the allocator keeps, and for arrays with an entry per vertex.
+_TASKS_SHARE = 0.75
+_WORTH_SHARING_BYTES = 16 << 20
+
+# With their shares of the time, as measured on a large graph.
+STAGES = {
+    "Reading": 0.33,
+    "Numbering": 0.04,
+    "Sorting": 0.06,
+    "Finding places and dates": 0.06,
+    "Linking": 0.1,
+    "Surveying": 0.05,
+    "Weighing links": 0.08,
+    "Splitting words": 0.1,
+    "Inverting": 0.08,
+    "Listing names": 0.07,
+    "Cutting shards": 0.01,
+    "Publishing": 0.02,
+}
+
+
+class Executor(Protocol):
+    """Where tasks run. A task may be run again, and so must leave what it was given unchanged."""
+
+    # How many tasks run at once, in all and on one machine.
+    workers: int
+    workers_together: int
+    shares_memory: bool
+
+    def run(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Generator[_Result, None, None]:
+        """The results in order. When it is closed or raises, its tasks have been stopped."""
+
+    def check_shared(self, paths: Sequence[Path]) -> None:
+        """Raises unless every worker can see them."""
+
+
+class Threads:
+    shares_memory = True
+
+    def __init__(self, memory: int) -> None:
+        room = _TASKS_SHARE * (memory - BASE_BYTES)
+        self.workers = self.workers_together = max(1, min(usable_cores(), int(room // SMALLEST_TASK_BYTES)))
+        self.is_stopping = False
+
+    def run(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Generator[_Result, None, None]:
+        if len(items) == 1 or self.workers == 1:
+            yield from map(task, items)
+            return
+        pool = ThreadPoolExecutor(self.workers)
+        try:
+            yield from pool.map(task, items)
+        except BaseException:
+            self.is_stopping = True
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def check_shared(self, paths: Sequence[Path]) -> None:
+        pass
+
+
+class Work:
+    def __init__(self, executor: Executor, folder: Path, memory: int, progress: Progress) -> None:
+        self.executor, self._folder, self._memory, self._progress = executor, folder, memory, progress
+        room = _TASKS_SHARE * (memory - BASE_BYTES)
+        self.task_bytes = int(min(room / executor.workers_together, LARGEST_TASK_BYTES))
+        # What the tasks leave holds their results, which spares a smaller build the disk.
+        self._held_bytes = (
+            int(room - self.task_bytes * executor.workers_together) * executor.shares_memory * 3 // 4
+        )
+        self.scratch = Scratch(folder, self._held_bytes, self._note_input)
+        self._stage, self._done = "", 0.0
+        self._input_bytes, self._input_read, self._lock = 0, 0, threading.Lock()
+
+    def begin(self, stage: str, input_bytes: int = 0) -> None:
+        """With `input_bytes`, the stage's progress is measured in the bytes read."""
+        self._stage, self._done, self._input_bytes = stage, 0.0, input_bytes
+        self._report(0)
+        _return_freed_memory()
+
+    def tasks_for(self, load: float) -> int:
+        """Enough for each to fit its memory, and for the last round to use every worker."""
+        count, workers = math.ceil(load / self.task_bytes), self.executor.workers
+        if count <= workers:
+            return max(1, count, min(workers, int(load // _WORTH_SHARING_BYTES)))
+        return math.ceil(count / workers) * workers
+
+    def map(self, task: Callable[[Scratch, _Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+        results = []
+        with closing(self.executor.run(partial(_run, task, self.scratch, len(items) > 1), items)) as finished:
+            for result in finished:
+                results.append(result)
+                self._report(len(results) / len(items))
+        return results
+
+    def check_memory(self, needed: int, what: str) -> None:
+        """For what the coordinating process holds between two rounds of tasks."""
+        if (least := BASE_BYTES + needed) > self._memory:
+            raise InvalidInput(
+                f"{what} need more than the budget of {self._memory >> 20:,} MiB; "
+                f"give --memory {math.ceil(least / 2**30 * 10) / 10}G or more"
+            )
+
+    def check_disk(self, folder: Path | None, needed: int) -> None:
+        """`folder` is the index's, or None for the work folder. `needed` is a lower bound."""
+        needed -= 0 if folder else self._held_bytes
+        if needed > (free := shutil.disk_usage(folder or self._folder).free):
+            raise InvalidInput(
+                f"the build needs at least {needed >> 20:,} MiB for {'the index' if folder else 'its work'}, "
+                f"and {free >> 20:,} are free; free some space, "
+                f"or choose another --{'out' if folder else 'work-dir'}"
+            )
+
+    def _note_input(self, size: int) -> None:
+        if getattr(self.executor, "is_stopping", False):
+            raise CancelledError
+        with self._lock:
+            self._input_read += size
+            self._report(min(1, self._input_read / self._input_bytes) if self._input_bytes else 0)
+
+    def _report(self, share: float) -> None:
+        self._done, names = max(self._done, share), list(STAGES)
+        before = sum(STAGES[name] for name in names[: names.index(self._stage)])
+        self._progress(self._stage, before + STAGES[self._stage] * self._done)
+
+
+def _run(task: Callable[[Scratch, _Item], _Result], scratch: Scratch, is_large: bool, item: _Item) -> _Result:
+    result = task(scratch, item)
+    if is_large:
+        _return_freed_memory()
+    return result
+
+
+_TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what each thread has freed, and that would count against the budget."""
+    if _TRIM:
+        _TRIM(0)
