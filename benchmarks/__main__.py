@@ -11,7 +11,14 @@ from .asking import measure_asking
 from .chart import draw_chart
 from .connections import measure_connections
 from .figures import Table
-from .indexing import describe_graph, measure_build, measure_oxigraph
+from .indexing import (
+    describe_graph,
+    measure_build,
+    measure_from_disk,
+    measure_oxigraph,
+    measure_piped,
+    measure_shards,
+)
 from .manual import write_tables
 from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
@@ -26,18 +33,34 @@ _DOCS = Path(__file__).parent.parent / "docs"
 
 class Suites:
     def __init__(self, work: Path, scale: float, reference: Reference | None) -> None:
-        self._work, self._reference = work, reference
+        self._work, self._scale, self._reference = work, scale, reference
         self._world, self._large = graphs.geonames(work), graphs.synthetic(work, scale)
         self._tenth = graphs.synthetic(work, scale / 10)
 
     def indexing(self) -> None:
         table = self._table("indexing", "Build from N-Triples")
-        for dataset in (self._world, self._tenth, self._large):
-            measure_build(dataset, table, self._reference)
+        measure_build(self._world, table, self._reference, [None])
+        for dataset in (self._tenth, self._large):
+            measure_build(dataset, table, self._reference, [None, "2G"])
+
+    def piped(self) -> None:
+        tables = self._table("indexing", "Build from N-Triples"), self._table("from-disk", "Queries")
+        measure_piped(graphs.synthetic(self._work, 4 * self._scale), 4 * self._scale, "8G", *tables)
+
+    def disk(self) -> None:
+        measure_from_disk(self._large, self._table("from-disk", "Queries"))
+
+    def shards(self) -> None:
+        table = self._table("shards", "In four shards")
+        for dataset in (self._world, self._tenth):
+            measure_shards(dataset, table)
+        queries = PlaceBenchmark(Timer(self._tenth, None)).queries
+        table = self._table("redis", f"The costliest tenth of queries on {self._tenth.title}, in four shards")
+        measure_redis(self._tenth.index(4), queries, table)
 
     def oxigraph(self) -> None:
         table = self._table("oxigraph", "Oxigraph's bulk load")
-        for dataset in (self._world, self._large):
+        for dataset in (self._world, self._tenth):
             measure_oxigraph(dataset, table)
 
     def sizes(self) -> None:
@@ -92,8 +115,6 @@ class Suites:
     def replicas(self) -> None:
         tiny = graphs.synthetic(self._work, 0.0001).index()
         measure_replicas(self._large.index(), tiny, self._table("replicas", self._large.title))
-        queries = PlaceBenchmark(Timer(self._large, None)).queries
-        measure_redis(self._large.index(), queries, self._table("redis", "The costliest tenth of queries"))
 
     def _places(self, name: str, dataset: graphs.Dataset) -> None:
         benchmark, table = PlaceBenchmark(Timer(dataset, self._reference)), self._table(name, dataset.title)

@@ -1,18 +1,24 @@
 """The cost of a build, beside Oxigraph's bulk loader. Each runs in a process of its own."""
 
+import gc
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
+from placegraph.client.local import LocalBackend
 from placegraph.index.index import Index
-from placegraph.indexer.shards import cut_shards
+from placegraph.model.requests import AskRequest, SearchRequest
 
-from .figures import Table
+from .figures import Table, run
 from .graphs import Dataset
+from .places import QUERIES, top_five
 from .reference import Reference
+from .workload import Workload
 
 _BULK_LOAD = """
 import sys, pyoxigraph
@@ -22,11 +28,14 @@ store.flush()
 """
 
 
-def _run(environment: dict[str, str], *arguments: object) -> tuple[float, float]:
+def _run(environment: dict[str, str], *arguments: object, stdin: Any = None) -> tuple[float, float]:
     """The seconds and the peak gigabytes of a Python process."""
     start = time.perf_counter()
     process = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, env=os.environ | environment
+        [sys.executable, *map(str, arguments)],
+        stdin=stdin,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | environment,
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
@@ -35,28 +44,86 @@ def _run(environment: dict[str, str], *arguments: object) -> tuple[float, float]
     return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024) / 1e9
 
 
-def _build(source: Path, out: Path, environment: dict[str, str]) -> tuple[float, float]:
+def _build(source: Path, out: Path, environment: dict[str, str], *flags: str) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
         # So that compilation is not timed.
         with source.open("rb") as whole, open(sample := f"{scratch}/sample.nt", "wb") as start:
             start.writelines(whole.readlines(1 << 20))
         _run(environment, "-m", "placegraph", "index", sample, "--out", f"{scratch}/sample.idx")
-    return _run(environment, "-m", "placegraph", "index", source, "--out", out)
+    return _run(environment, "-m", "placegraph", "index", source, "--out", out, *flags)
 
 
-def measure_build(dataset: Dataset, table: Table, reference: Reference | None) -> None:
-    seconds, peak = _build(dataset.source(), dataset.index_path(), {})
-    info = Index(dataset.index_path()).info()
-    cells = {
+def _build_cells(folder: Path, seconds: float, peak: float) -> dict[str, Any]:
+    info = Index(folder).info()
+    return {
         "Seconds": seconds,
         "Peak GB": peak,
         "Index GB": info.size_bytes / 1e9,
         "Bytes a triple": info.size_bytes / info.triples,
     }
-    if reference:
-        earlier, _ = _build(dataset.source(), reference.index_path(dataset), reference.environment)
-        cells[reference.column] = seconds / earlier
-    table.add(dataset.title, cells)
+
+
+def measure_build(
+    dataset: Dataset, table: Table, reference: Reference | None, budgets: list[str | None]
+) -> None:
+    """The reference commit is run between the first two budgets."""
+    earlier, identities = None, set()
+    for budget in budgets:
+        seconds, peak = _build(
+            dataset.source(), dataset.index_path(), {}, *[f"--memory={budget}"] * bool(budget)
+        )
+        cells = _build_cells(dataset.index_path(), seconds, peak)
+        identities.add(Index(dataset.index_path()).id)
+        if reference:
+            earlier = earlier or _build(
+                dataset.source(), reference.index_path(dataset), reference.environment
+            )
+            cells |= {reference.column: seconds / earlier[0], f"Peak GB at {reference.commit}": earlier[1]}
+        table.add(f"{dataset.title}, `--memory {budget}`" if budget else dataset.title, cells)
+    assert len(identities) == 1
+
+
+def measure_piped(dataset: Dataset, scale: float, budget: str, builds: Table, queries: Table) -> None:
+    """The graph is generated as it is read, on the same cores, and its index is not kept."""
+    code = (
+        f"import pathlib, benchmarks.synthetic as s; s.write_synthetic(pathlib.Path('/dev/stdout'), {scale})"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as generator:
+        command = ("-m", "placegraph", "index", "-", "--out", dataset.index_path(), f"--memory={budget}")
+        seconds, peak = _run({}, *command, stdin=generator.stdout)
+    builds.add(
+        f"{dataset.title}, piped, `--memory {budget}`", _build_cells(dataset.index_path(), seconds, peak)
+    )
+    measure_from_disk(dataset, queries)
+    shutil.rmtree(dataset.index_path())
+
+
+def measure_from_disk(dataset: Dataset, table: Table) -> None:
+    """Each kind of query starts with none of the index in the page cache, and is then asked again."""
+    workload = Workload(Index(folder := dataset.index()))
+    kinds = {
+        "top 5": [top_five(each, timeout_seconds=60) for each in workload.usual(QUERIES, 5)],
+        "IAdU top 10": [
+            SearchRequest(each.words, near=each.near, timeout_seconds=60)
+            for each in workload.usual(QUERIES, 2)
+        ],
+        "`ask`": [
+            AskRequest(each.words, near=each.near, timeout_seconds=60) for each in workload.usual(QUERIES, 2)
+        ],
+    }
+    del workload
+    for name, requests in kinds.items():
+        # This loads the kernels. The system keeps the pages of a file that is still mapped.
+        run(LocalBackend(folder, 2_048), requests[0])
+        gc.collect()
+        for path in folder.iterdir():
+            with path.open("rb") as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        backend = LocalBackend(folder, 2_048)
+        for pages in ("on disk", "in memory"):
+            runs = [run(backend, request) for request in requests]
+            table.add_runs(f"{dataset.title}, {name}, pages {pages}", runs, more={"First ms": runs[0].ms})
+        del backend
 
 
 def measure_oxigraph(dataset: Dataset, table: Table) -> None:
@@ -69,12 +136,20 @@ def measure_oxigraph(dataset: Dataset, table: Table) -> None:
 def describe_graph(dataset: Dataset, table: Table) -> None:
     info = (index := Index(dataset.index())).info()
     names = ("triples", "vertices", "edges", "places", "dated", "words")
-    shards = cut_shards(index.whole, index.catalog.dates, 4, info.max_hops)
     table.add(
         dataset.title,
         {
             **{name.title(): getattr(info, name) for name in names},
             "Postings": index.whole.postings.offsets[info.words],
-            "Copy factor of 4 shards": sum(len(shard.global_ids) for shard in shards) / info.vertices,
         },
     )
+
+
+def measure_shards(dataset: Dataset, table: Table) -> None:
+    one, four = (Index(dataset.index(shards)) for shards in (1, 4))
+    cells = {
+        "Shards that share": sum(map(four.is_whole, four.shards)),
+        "Copy factor": four.info().copy_factor,
+        "× the size of one shard": four.info().size_bytes / one.info().size_bytes,
+    }
+    table.add(dataset.title, cells)

@@ -17,10 +17,20 @@ _Group = TypeVar("_Group", bound=tuple[Any, ...])
 
 # Checking this much takes a millisecond or two, so a smaller index is checked at every opening.
 ALWAYS_VERIFY_BYTES = 4 << 20
+_CHECKED_AT_ONCE = 16 << 20
 
 
 def checksum(array: Array) -> str:
-    return xxhash.xxh3_64_hexdigest(array.reshape(-1).view(np.uint8).data)
+    """A mapped array's pages are let go as they are read, so checking takes no memory."""
+    content, digest, owner = array.reshape(-1).view(np.uint8), xxhash.xxh3_64(), array
+    while isinstance(owner.base, np.ndarray):
+        owner = owner.base
+    mapping = getattr(owner.base, "obj", None)
+    for start in range(0, len(content), _CHECKED_AT_ONCE):
+        digest.update(content[start : start + _CHECKED_AT_ONCE].data)
+        if isinstance(mapping, mmap.mmap):
+            mapping.madvise(mmap.MADV_DONTNEED, start, _CHECKED_AT_ONCE)
+    return digest.hexdigest()
 
 
 def stored_size(manifest: Manifest) -> int:

@@ -25,18 +25,18 @@ def _renumbered(rows):
 
 
 def read(path, *, strict=False, base=None):
-    """All its statements, or None if it has none."""
     collector = TripleCollector(lambda triples: triples, math.inf, may_roll_back=False)
     for number, source in enumerate(find_sources([path])):
         Reader(ReadOptions(base, {}, False, []), Report(strict), collector).read_source(
             number, source, lambda _: None
         )
-    return next(iter(collector.finish()), None)
+    if not (kept := collector.finish()):
+        raise placegraph.InvalidInput("the input holds no triples")
+    return kept[0]
 
 
 def ours(path, **options):
-    if not (triples := read(path, **options)):
-        raise placegraph.InvalidInput("the input holds no triples")
+    triples = read(path, **options)
     terms = StringTable(Strings(triples.term_offsets, triples.terms))
     texts = StringTable(Strings(triples.text_offsets, triples.texts))
     rows = {tuple(map(terms.text, row)) for row in triples.links.tolist()}

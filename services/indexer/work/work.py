@@ -26,22 +26,23 @@ BASE_BYTES = 300 << 20
 SMALLEST_TASK_BYTES, LARGEST_TASK_BYTES = 128 << 20, 768 << 20
 # The rest is for what the allocator keeps, and for arrays with an entry per vertex.
 _TASKS_SHARE = 0.75
+HELD_SHARE = 0.75
 _WORTH_SHARING_BYTES = 16 << 20
 
 # With their shares of the time, as measured on a large graph.
 STAGES = {
-    "Reading": 0.33,
-    "Numbering": 0.04,
-    "Sorting": 0.06,
-    "Finding places and dates": 0.06,
-    "Linking": 0.1,
-    "Surveying": 0.05,
-    "Weighing links": 0.08,
-    "Splitting words": 0.1,
-    "Inverting": 0.08,
-    "Listing names": 0.07,
+    "Reading": 0.36,
+    "Numbering": 0.03,
+    "Sorting": 0.07,
+    "Finding places and dates": 0.03,
+    "Linking": 0.14,
+    "Surveying": 0.01,
+    "Weighing links": 0.11,
+    "Splitting words": 0.13,
+    "Inverting": 0.06,
+    "Listing names": 0.04,
     "Cutting shards": 0.01,
-    "Publishing": 0.02,
+    "Publishing": 0.01,
 }
 
 
@@ -91,9 +92,8 @@ class Work:
         room = _TASKS_SHARE * (memory - BASE_BYTES)
         self.task_bytes = int(min(room / executor.workers_together, LARGEST_TASK_BYTES))
         # What the tasks leave holds their results, which spares a smaller build the disk.
-        self._held_bytes = (
-            int(room - self.task_bytes * executor.workers_together) * executor.shares_memory * 3 // 4
-        )
+        spare = room - self.task_bytes * executor.workers_together
+        self._held_bytes = int(HELD_SHARE * spare) * executor.shares_memory
         self.scratch = Scratch(folder, self._held_bytes, self._note_input)
         self._stage, self._done = "", 0.0
         self._input_bytes, self._input_read, self._lock = 0, 0, threading.Lock()
