@@ -84,7 +84,7 @@ class Suites:
 
     def quality(self) -> None:
         if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
-            datasets = {"mondial-europe": found[0], "nomisma": found[1], "demo": self._world}
+            datasets = {"mondial-europe": found[0], "nomisma": found[1], "demo": graphs.demo(self._work)}
             measure_precision(
                 Path(os.environ["PLACEGRAPH_TEST_DATA"]), datasets, self._table("precision", "Precision")
             )

@@ -35,7 +35,11 @@ class Dataset(NamedTuple):
 
 
 def geonames(work: Path) -> Dataset:
-    return Dataset("GeoNames", work / "geonames", write_world)
+    return Dataset("GeoNames", work / "geonames", partial(write_world, with_airports=False))
+
+
+def demo(work: Path) -> Dataset:
+    return Dataset("Demo", work / "demo", write_world)
 
 
 def synthetic(work: Path, scale: float) -> Dataset:

@@ -43,7 +43,7 @@ def serve(
         str | None, _setting("ray_node_ip", "This machine's address in that cluster.")
     ] = None,
     tile_url: Annotated[
-        str | None, _setting("tile_url", "Map tiles for the page, with {z}, {x} and {y}.")
+        str | None, _setting("tile_url", "The page's street tiles, with {z}, {x} and {y}.")
     ] = None,
     tile_credit: Annotated[
         str | None, _setting("tile_credit", "The credit that those tiles require.")
@@ -103,7 +103,7 @@ def demo(
         bool | None, flag("Keep the web page up afterwards. Default: ask.", "--serve/--no-serve")
     ] = None,
 ) -> None:
-    """Index the world's towns, start the service, and show a few queries."""
+    """Index the world's towns and airports, start the service, and show a few queries."""
     from .tour import run_tour
 
     run_tour(folder, keep_serving if keep_serving is not None or sys.stdin.isatty() else False)

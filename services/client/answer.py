@@ -8,6 +8,7 @@ from ..model.errors import PlacegraphError
 from ..model.plain import to_plain
 from ..model.results import Finding, Place, Summary
 from .backend import AsyncItems, Items
+from .notebook import as_html
 
 _Result = TypeVar("_Result")
 
@@ -96,6 +97,10 @@ class Answer(_Received[_Result]):
             for place in self
         ]
         return {"type": "FeatureCollection", "features": features, "summary": to_plain(self.summary)}
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return as_html(self.results, self.summary)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each result."""

@@ -129,8 +129,9 @@ class Actor(ABC, Generic[_Opened, _State]):
         return None
 
     @ray.method(concurrency_group=CONTROL)
-    def ping(self) -> None:
-        pass
+    def ping(self) -> bool:
+        """Returns whether it has an index open, and so would answer without delay."""
+        return not self._shelf.is_empty
 
     @ray.method(concurrency_group=CONTROL)
     def heartbeat(self, gateway_id: str, index_id: str) -> Pulse:

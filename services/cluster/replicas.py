@@ -237,12 +237,15 @@ class ReplicaSet:
         replica.ping = ping = replica.handle.ping.remote().future()
         ping.add_done_callback(partial(self._hear, replica))
 
-    def _hear(self, replica: _Replica, ping: Future[None]) -> None:
+    def _hear(self, replica: _Replica, ping: Future[bool]) -> None:
         with self._lock:
             replica.ping, error = None, ping.exception()
             if not error:
-                replica.is_live, replica.silent_since = True, time.monotonic()
-                self._wake.set()
+                replica.silent_since = time.monotonic()
+                # One that has just started takes seconds to load, and is the last resort until then.
+                if ping.result() or not any(each.is_live for each in self._replicas):
+                    replica.is_live = True
+                    self._wake.set()
             elif isinstance(error, ActorDiedError):
                 self._lose(replica, "its process ended", list(replica.calls))
 

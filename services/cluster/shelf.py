@@ -27,6 +27,10 @@ class Shelf(Generic[_Opened]):
     def __contains__(self, index_id: str) -> bool:
         return index_id in self._opened
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._opened
+
     def get(self, index_id: str) -> _Opened:
         self.touch(index_id)
         if (opened := self._opened.get(index_id)) is not None:

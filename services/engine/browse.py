@@ -47,29 +47,26 @@ def get_entity(index: Index, request: EntityRequest) -> Entity:
     def rows_of(offsets: np.ndarray) -> range:
         return range(offsets[vertex], offsets[vertex + 1])
 
+    def fact(predicate: int, value: str, **more: str) -> Fact:
+        name = index.predicate_label(predicate, request.language)
+        return Fact(predicate=index.predicate_iri(predicate), predicate_label=name, value=value, **more)
+
+    def link(edges: Adjacency, row: int) -> Fact:
+        iri, label = describer.name(int(edges.neighbours[row]))
+        return fact(int(edges.predicates[row]), iri, label=label)
+
     def links(edges: Adjacency) -> list[Fact]:
-        names = (
-            (index.predicates.text(edges.predicates[row]), *describer.name(int(edges.neighbours[row])))
-            for row in rows_of(edges.offsets)[:limit]
-        )
-        return [Fact(predicate=predicate, value=iri, label=label) for predicate, iri, label in names]
+        return [link(edges, row) for row in rows_of(edges.offsets)[:limit]]
 
     def literal(row: int) -> Fact:
-        tag, predicate = (
-            index.labels.tags.text(literals.tags[row]),
-            index.predicates.text(literals.predicates[row]),
-        )
+        tag, text = index.labels.tags.text(literals.tags[row]), index.labels.texts.text(row)[:_LONGEST_VALUE]
         language, datatype = (tag[1:], "") if tag.startswith("@") else ("", tag)
-        return Fact(
-            predicate=predicate,
-            value=index.labels.texts.text(row)[:_LONGEST_VALUE],
-            language=language,
-            datatype=datatype,
-        )
+        return fact(int(literals.predicates[row]), text, language=language, datatype=datatype)
 
     return Entity(
         iri=request.iri,
         label=describer.name(vertex)[1],
+        kind=describer.kind_of(vertex),
         position=describer.location(vertex) if vertex < len(catalog.positions) else None,
         classes=[
             index.iris.text(schema.class_vertices[schema.classes_of.items[row]])

@@ -29,6 +29,8 @@ def reading_of(question: Question, location: Location | None) -> Reading:
         within_km=float(question.where.within_km or 0),
         at=_format_time(when.interval) if when and not when.is_range else "",
         during=_format_time(when.interval) if when and when.is_range else "",
+        location_text=question.location_text,
+        time_text=question.time_text,
     )
 
 

@@ -12,24 +12,18 @@ from aiohttp.http import HttpProcessingError
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from ..model.errors import InvalidRequest, PlacegraphError
-from ..model.requests import AskRequest, ConnectRequest, InterpretRequest, KeywordRequest, SearchRequest
+from ..model.requests import KeywordRequest
 from ..v1 import service_pb2 as pb
 from ..wire.json_requests import message_from_body, message_from_query
 from ..wire.messages import STREAMING_CALLS, request_from_message
 from ..wire.packing import LARGEST_MESSAGE_BYTES
+from ..wire.routes import PATHS
 from ..wire.status import status_of
 from . import site
 from .browsers import HEALTH_PATHS, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
 
-_STREAMS = {
-    "ask": AskRequest,
-    "search": SearchRequest,
-    "connect": ConnectRequest,
-    "interpret": InterpretRequest,
-}
-_UNARY = {"suggest": "Suggest", "entity": "GetEntity", "info": "GetIndexInfo"}
 _MAX_BODY_BYTES = 4 << 20
 _BODY_BYTES_WORTH_A_THREAD = 4_096
 _BODY_SECONDS = 30
@@ -67,17 +61,14 @@ class HttpPort:
     def __init__(self, service: Service) -> None:
         self._service = service
         app = web.Application(client_max_size=_MAX_BODY_BYTES)
-        handlers = {
-            **{
-                f"/v1/{path}": self._guarded(STREAMING_CALLS[kind].name, partial(self._stream, kind))
-                for path, kind in _STREAMS.items()
-            },
-            **{f"/v1/{path}": self._guarded(name, self._unary) for path, name in _UNARY.items()},
-        }
-        for path, handler in handlers.items():
-            app.add_routes([web.get(path, handler, allow_head=False), web.post(path, handler)])
-        app.router.add_post("/v1/diversify", self._guarded("Diversify", self._diversify))
-        app.router.add_get("/page/backdrop", self._guarded("Backdrop", self._backdrop))
+        handlers = {name: self._guarded(name, self._unary) for name in UNARY_CALLS}
+        for kind, call in STREAMING_CALLS.items():
+            handlers[call.name] = self._guarded(call.name, partial(self._stream, kind))
+        for name, handler in handlers.items():
+            app.add_routes([web.get(PATHS[name], handler, allow_head=False), web.post(PATHS[name], handler)])
+        app.router.add_post(PATHS["Diversify"], self._guarded("Diversify", self._diversify))
+        for path, (name, work) in site.CALLS.items():
+            app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
         app.router.add_get("/metrics", self._metrics)
         app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)
         guard_against_pages(app, service.settings)
@@ -134,8 +125,8 @@ class HttpPort:
             await self._service.on_index(work, await _read(reply.request, message_class))
         )
 
-    async def _backdrop(self, reply: _Reply) -> None:
-        await reply.send_document(await self._service.on_index(site.backdrop, reply.request.query))
+    async def _for_page(self, work: Callable[..., dict[str, Any]], reply: _Reply) -> None:
+        await reply.send_document(await self._service.on_index(work, reply.request.query))
 
     async def _metrics(self, request: web.Request) -> web.StreamResponse:
         """Not subject to admission: it is needed most under overload."""

@@ -1,7 +1,7 @@
-"""The web page's files, and the backdrop of its map. The page alone uses these routes; they may change."""
+"""The web page's files, and what it shows of an index. The page alone uses these routes; they may change."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,21 +9,27 @@ from urllib.parse import urlsplit
 import numpy as np
 from aiohttp import web
 
+from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.errors import InvalidRequest
 from ..model.settings import Settings
+from .basemap import package_file, tile
 
 _FOLDER = Path(__file__).parent / "page"
+_OPENAPI = Path(__file__).parent.parent / "v1" / "openapi.json"
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_DOTS = 6_000
-_NAMES = 40
+_DOTS = 4_000
+_NAMES = 80
+# The page asks for none of these until its user turns them on.
+_STREETS = "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors"
 
 
 def routes(settings: Settings) -> list[web.RouteDef]:
-    tiles = urlsplit(settings.tile_url or "")
-    tile_origin = f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else ""
+    tile_url, tile_credit = (settings.tile_url, settings.tile_credit) if settings.tile_url else _STREETS
+    tiles = urlsplit(tile_url)
+    images = f"'self' data: {tiles.scheme}://{tiles.netloc.replace('{s}', '*')}"
     headers = {
-        "Content-Security-Policy": f"default-src 'self'; img-src 'self'{tile_origin}; base-uri 'none'",
+        "Content-Security-Policy": f"default-src 'self'; img-src {images}; base-uri 'none'",
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "no-cache",
     }
@@ -34,23 +40,26 @@ def routes(settings: Settings) -> list[web.RouteDef]:
 
         return web.get(path, send)
 
-    options = {"tile_url": settings.tile_url, "tile_credit": settings.tile_credit}
+    leaflet = package_file("xstatic-leaflet", "xstatic/pkg/leaflet/data")
+    files = [*_FOLDER.iterdir(), leaflet / "leaflet.js", leaflet / "leaflet.css"]
+    options = {"tile_url": tile_url, "tile_credit": tile_credit}
     return [
         route("/page/options", json.dumps(options).encode(), "application/json"),
+        route("/v1/openapi.json", _OPENAPI.read_bytes(), "application/json"),
         *(
             route(
                 "/" if file.suffix == ".html" else f"/page/{file.name}",
                 file.read_bytes(),
                 _TYPES[file.suffix],
             )
-            for file in _FOLDER.iterdir()
+            for file in files
             if file.suffix in _TYPES
         ),
     ]
 
 
 def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
-    """An even sample of the places in a box, and the names of those that have most to say."""
+    """An even sample of the places in a box, and the names of the most prominent."""
     try:
         south, west, north, east = map(float, query.get("box", "-90,-180,90,180").split(","))
     except ValueError:
@@ -59,7 +68,7 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
     places = np.flatnonzero((positions[:, 0] >= south) & (positions[:, 0] <= north))
     places = places[(positions[places, 1] - west) % 360 <= east - west]
     offsets = index.catalog.literals.offsets
-    silence = offsets[places] - offsets[places + 1]
+    silence = -index.ask.names.prominence[places] if index.can_ask else offsets[places] - offsets[places + 1]
     named = np.argpartition(silence, _NAMES)[:_NAMES] if len(places) > _NAMES else np.arange(len(places))
     return {
         # Places are stored along a curve, so a stride keeps their pattern.
@@ -69,3 +78,11 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
             for place in places[named[np.argsort(silence[named], kind="stable")]].tolist()
         ],
     }
+
+
+# By path: the name in metrics and logs, and the answer to a query string. These need the token.
+CALLS: dict[str, tuple[str, Callable[[Index, Mapping[str, str]], dict[str, Any]]]] = {
+    "/page/backdrop": ("Backdrop", backdrop),
+    "/page/basemap": ("Basemap", lambda _, query: tile(query)),
+    "/page/examples": ("Examples", lambda index, _: {"questions": example_questions(index)}),
+}

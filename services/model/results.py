@@ -106,6 +106,8 @@ class Reading:
     within_km: float
     at: str
     during: str
+    location_text: str = ""
+    time_text: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -159,6 +161,7 @@ class Fact:
     label: str = ""
     language: str = ""
     datatype: str = ""
+    predicate_label: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -172,6 +175,7 @@ class Entity:
     links_out: list[Fact]
     links_in: list[Fact]
     truncated: bool
+    kind: str = ""
 
 
 @dataclass(slots=True, kw_only=True)

@@ -1,6 +1,7 @@
 """A whole question, as read from a request's text and flags. A flag overrides what the text says."""
 
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 from ..index.index import Index
 from ..model.deadline import NO_DEADLINE, Deadline
@@ -32,6 +33,9 @@ class Question:
     ignored: list[str]
     corrections: dict[str, str]
     notes: list[str]
+    # As typed.
+    location_text: str
+    time_text: str
 
 
 def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Question:
@@ -43,10 +47,11 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
             f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field
         )
     tokens, is_unclosed = split_tokens(text)
+    timeless = text
     # A name is taken whole, though it hold a cue: "Summer of 1969".
     if not _is_a_name(index, tokens):
-        text, when = take_time(text) if has_dates or is_surely_a_time(text) else (text, None)
-        text, where = take_location(index, text, deadline, is_overridden=request.near is not None)
+        timeless, when = take_time(text) if has_dates or is_surely_a_time(text) else (text, None)
+        text, where = take_location(index, timeless, deadline, is_overridden=request.near is not None)
     read = PartReader(index, deadline).read(tokens if text == request.query else split_tokens(text)[0])
     parts = read_relations(index, [part for part in read.parts if not part.is_excluded])
     excluded = [part for part in read.parts if part.is_excluded]
@@ -76,7 +81,18 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
             notes.append("Every word was a stop word, so these are just the nearest places.")
     leading, kinds = _leading_kind(index, parts, needs_position=where.near is not None)
     corrections = read.corrections | dict([where.correction] if where.correction else [])
-    return Question(parts, excluded, leading, kinds, where, when, read.ignored, corrections, notes)
+    typed = _words_taken(timeless, text), _words_taken(request.query, timeless)
+    return Question(parts, excluded, leading, kinds, where, when, read.ignored, corrections, notes, *typed)
+
+
+def _words_taken(before: str, after: str) -> str:
+    if before == after:
+        return ""
+    words = before.split()
+    changes = SequenceMatcher(None, words, after.split(), autojunk=False).get_opcodes()
+    return " ".join(
+        word for change, start, end, _, _ in changes if change != "equal" for word in words[start:end]
+    )
 
 
 def _is_a_name(index: Index, tokens: list[Token]) -> bool:

@@ -155,7 +155,7 @@ class Finding(_message.Message):
     def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during")
+    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during", "location_text", "time_text")
     class CorrectionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -172,6 +172,8 @@ class Reading(_message.Message):
     WITHIN_KM_FIELD_NUMBER: _ClassVar[int]
     AT_FIELD_NUMBER: _ClassVar[int]
     DURING_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_TEXT_FIELD_NUMBER: _ClassVar[int]
+    TIME_TEXT_FIELD_NUMBER: _ClassVar[int]
     parts: _containers.RepeatedScalarFieldContainer[str]
     kind: str
     excluded: _containers.RepeatedScalarFieldContainer[str]
@@ -181,7 +183,9 @@ class Reading(_message.Message):
     within_km: float
     at: str
     during: str
-    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ...) -> None: ...
+    location_text: str
+    time_text: str
+    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., location_text: _Optional[str] = ..., time_text: _Optional[str] = ...) -> None: ...
 
 class Work(_message.Message):
     __slots__ = ("places_resolved", "tree_nodes_visited", "edges_visited", "levels_expanded", "cache_hits", "shard_calls", "stage_ms")
@@ -256,21 +260,23 @@ class Suggestion(_message.Message):
     def __init__(self, text: _Optional[str] = ..., count: _Optional[int] = ..., place: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
 
 class Fact(_message.Message):
-    __slots__ = ("predicate", "value", "label", "language", "datatype")
+    __slots__ = ("predicate", "value", "label", "language", "datatype", "predicate_label")
     PREDICATE_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     DATATYPE_FIELD_NUMBER: _ClassVar[int]
+    PREDICATE_LABEL_FIELD_NUMBER: _ClassVar[int]
     predicate: str
     value: str
     label: str
     language: str
     datatype: str
-    def __init__(self, predicate: _Optional[str] = ..., value: _Optional[str] = ..., label: _Optional[str] = ..., language: _Optional[str] = ..., datatype: _Optional[str] = ...) -> None: ...
+    predicate_label: str
+    def __init__(self, predicate: _Optional[str] = ..., value: _Optional[str] = ..., label: _Optional[str] = ..., language: _Optional[str] = ..., datatype: _Optional[str] = ..., predicate_label: _Optional[str] = ...) -> None: ...
 
 class Entity(_message.Message):
-    __slots__ = ("iri", "label", "position", "classes", "dates", "literals", "links_out", "links_in", "truncated")
+    __slots__ = ("iri", "label", "position", "classes", "dates", "literals", "links_out", "links_in", "truncated", "kind")
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
@@ -280,6 +286,7 @@ class Entity(_message.Message):
     LINKS_OUT_FIELD_NUMBER: _ClassVar[int]
     LINKS_IN_FIELD_NUMBER: _ClassVar[int]
     TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
     iri: str
     label: str
     position: Location
@@ -289,7 +296,8 @@ class Entity(_message.Message):
     links_out: _containers.RepeatedCompositeFieldContainer[Fact]
     links_in: _containers.RepeatedCompositeFieldContainer[Fact]
     truncated: bool
-    def __init__(self, iri: _Optional[str] = ..., label: _Optional[str] = ..., position: _Optional[_Union[Location, _Mapping]] = ..., classes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., literals: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_out: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_in: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., truncated: _Optional[bool] = ...) -> None: ...
+    kind: str
+    def __init__(self, iri: _Optional[str] = ..., label: _Optional[str] = ..., position: _Optional[_Union[Location, _Mapping]] = ..., classes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., literals: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_out: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., links_in: _Optional[_Iterable[_Union[Fact, _Mapping]]] = ..., truncated: _Optional[bool] = ..., kind: _Optional[str] = ...) -> None: ...
 
 class SkipExample(_message.Message):
     __slots__ = ("reason", "where", "text")

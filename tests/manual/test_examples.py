@@ -24,8 +24,8 @@ def test_the_demo(tmp_path):
     for part in (
         "served at grpc://127.0.0.1",
         "GeoNames",
-        "Diversified",
-        "—speaks→ French",
+        "—speaks→ Portuguese",
+        "—serves→",
         "Italian Lira",
         "SELECT",
     ):

@@ -1,5 +1,6 @@
 """The web page, in headless Chromium."""
 
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -11,6 +12,7 @@ from tests.service.harness import Server, eventually
 from tests.tools import program
 
 expect.set_options(timeout=30_000)
+LAND, WATER = "f6f4ee", "cfe2ea"
 
 
 @pytest.fixture(scope="module")
@@ -37,8 +39,103 @@ def names(page, column):
     return page.locator(f"section.{column} .place b")
 
 
-def test_a_search_by_keyboard_alone(page, server, index):
+def findings(page):
+    return page.locator("#results .place b")
+
+
+def chips(page):
+    return page.locator("#chips bdi")
+
+
+def has_colour(page, colour):
+    """Whether some tile of the map has a pixel of it."""
+    script = """(colour) => [...document.querySelectorAll("canvas.leaflet-tile")].some((tile) => {
+        const { data } = tile.getContext("2d").getImageData(0, 0, tile.width, tile.height);
+        return new Uint32Array(data.buffer).includes(colour);
+    })"""
+    return page.evaluate(script, int.from_bytes(bytes.fromhex(f"{colour}ff"), "little"))
+
+
+def test_it_opens_on_one_box_with_examples_over_a_map_of_the_data(page, server, index):
     page.goto(server.http)
+    expect(page.locator("form input:visible")).to_have_count(1)
+    expect(page.locator(".town", has_text="Vienna")).to_be_in_viewport()
+    eventually(lambda: has_colour(page, LAND) and has_colour(page, WATER))
+    questions = page.locator("#examples button").all_inner_texts()
+    assert len(questions) > 1 and all(placegraph.open(index).ask(each).results for each in questions)
+    page.locator("#examples button").first.click()
+    expect(findings(page)).to_have_text([each.label for each in placegraph.open(index).ask(questions[0])])
+
+
+def test_a_question_by_keyboard_and_its_chips(page, server, index):
+    page.goto(server.http)
+    for typed, suggestion in (("towns with a muse", "museum"), ("near Vie", "Vienna")):
+        page.keyboard.type(typed)
+        expect(page.get_by_role("option").first).to_contain_text(suggestion)
+        for key in ("ArrowDown", "Enter"):
+            page.keyboard.press(key)
+    expect(chips(page)).to_have_text(["towns", "museum", "near Vienna"])
+    expected = placegraph.open(index).ask("towns with a museum near Vienna")
+    expect(findings(page)).to_have_text([each.label for each in expected])
+    expect(page.locator(".place").first).to_contain_text(
+        re.compile("Klosterneuburg Town.*has → Stiftsmuseum")
+    )
+
+    page.goto(f"{server.http}/?query=towns with a musuem after 1800 -Krems within 300 km of Linz")
+    for chip, rest in (
+        ("after 1800", "towns with a musuem -Krems within 300 km of Linz"),
+        ("museum", "towns -Krems within 300 km of Linz"),
+        ("not Krems", "towns within 300 km of Linz"),
+        ("within 300 km of Linz", "towns"),
+    ):
+        page.get_by_label(f"Remove {chip}").click()
+        expect(page.get_by_label("Your question")).to_have_value(rest)
+    expect(chips(page)).to_have_text(["towns"])
+
+
+def test_partial_matches_stand_apart_and_an_entity_shows_its_facts(page, server):
+    page.goto(f"{server.http}/?query=abbey+trap&near=48,15")
+    expect(page.get_by_role("heading", name="Partial matches")).to_be_visible()
+    melk = page.locator("ol.partial .place", has_text="Melk Abbey").first
+    expect(melk).to_contain_text("missing: trap")
+    melk.click()
+    page.locator("#why dd").get_by_role("button", name="Danube").click()
+    expect(page.locator("#why h2")).to_have_text("Danube River")
+    expect(page.locator("#why dl")).to_contain_text(re.compile("← flows into.*Drava"))
+    page.keyboard.press("Escape")
+    expect(page.locator("#why")).to_be_hidden()
+
+
+def test_markers_that_overlap_can_each_be_clicked(page, server):
+    page.goto(f"{server.http}/?query=museum&near=48,16")
+    expect(page.locator(".marker")).to_have_count(10)
+    for _ in range(4):
+        page.get_by_label("Zoom out").click()
+        page.wait_for_timeout(400)
+    for marker in page.locator(".marker").all():
+        marker.click(timeout=5_000)
+        expect(page.locator("#why h2 bdi")).to_have_text(marker.get_attribute("title"))
+        page.keyboard.press("Escape")
+
+
+def test_search_this_area(page, server, index):
+    page.goto(f"{server.http}/?query=museum+near+Krems")
+    expect(findings(page)).to_have_count(10)
+    expect(area := page.get_by_role("button", name="Search this area")).to_be_hidden()
+    for _ in range(2):
+        page.get_by_label("Zoom in").click()
+        page.wait_for_timeout(400)
+    area.click()
+    expect(chips(page)).to_contain_text(["in this area"])
+    expected = (
+        placegraph.open(index).ask("museum near Krems", box=page.locator("[name=box]").input_value()).results
+    )
+    assert len(expected) < 10
+    expect(findings(page)).to_have_text([each.label for each in expected])
+
+
+def test_a_search_by_keyboard_alone(page, server, index):
+    page.goto(f"{server.http}/?tab=search")
     expect(page.get_by_role("status")).to_contain_text("Type a few words")
     for typed, suggestion in (("danube muse", "museum"), ("Vie", "Vienna")):
         page.keyboard.type(typed)
@@ -47,18 +144,24 @@ def test_a_search_by_keyboard_alone(page, server, index):
             page.keyboard.press(key)
     expected = placegraph.open(index).search("danube museum", near="Vienna")
     expect(names(page, "varied")).to_have_text([place.label for place in expected])
-    assert page.url.endswith("?query=danube+museum&near=Vienna")
+    assert page.url.endswith("?tab=search&query=danube+museum&near=Vienna")
     page.locator(".place").first.press("Enter")
-    expect(page.locator("#why")).to_contain_text("liesOn → Danube")
-    page.locator("#map").press("ArrowLeft")
+    expect(page.locator("#why")).to_contain_text("lies on → Danube")
     page.locator("#map").press("Enter")
     expect(page.get_by_role("status")).to_contain_text("of the point")
     page.go_back()
     expect(page.get_by_label("Near", exact=True)).to_have_value("Vienna")
 
 
+def test_a_place_that_holds_a_word_itself_says_where(page, server):
+    page.goto(f"{server.http}/?tab=search&query=town+melk&near=Melk&k=1")
+    expect(page.locator("section.varied .place")).to_contain_text(
+        re.compile("Melk Town.*kind: Town; name: Melk")
+    )
+
+
 def test_the_slider_moves_from_the_plain_answer_to_a_diverse_one(page, server, index):
-    page.goto(f"{server.http}/?query=museum&near=Vienna&k=3&diversity_weight=0")
+    page.goto(f"{server.http}/?tab=search&query=museum&near=Vienna&k=3&diversity_weight=0")
     for column in ("plain", "varied"):
         expect(names(page, column)).to_have_text(["Vienna", "Klosterneuburg", "Tulln"])
     page.get_by_role("slider").fill("1")
@@ -69,20 +172,21 @@ def test_the_slider_moves_from_the_plain_answer_to_a_diverse_one(page, server, i
 
 
 def test_a_click_on_the_map_a_radius_and_a_range(page, server):
-    page.goto(f"{server.http}/?query=museum&near=Linz&within_km=100&when=2002/2004")
+    page.goto(f"{server.http}/?tab=search&query=museum&near=Linz&within_km=100&when=2002/2004")
     expect(page.get_by_role("status")).to_contain_text("within 100 km of Linz")
     page.locator(".marker.varied").click()
     expect(page.locator("#why mark")).to_have_text("museum · 2003")
-    page.locator("canvas").click(position={"x": 300, "y": 200})
+    page.keyboard.press("Escape")
+    page.locator("#map").click(position={"x": 100, "y": 100})
     expect(page.get_by_role("status")).to_contain_text("of the point")
     lat, lon = map(float, page.get_by_label("Near", exact=True).input_value().split(","))
-    assert 48.31 < lat < 49.3 and 13 < lon < 14.29
+    assert 48.31 < lat < 48.4 and 14.2 < lon < 14.29
 
 
 def test_connect_and_interpret(page, server, index):
     page.goto(f"{server.http}/?query=abbey+danube")
     page.get_by_role("tab", name="Connect").click()
-    expect(page.locator(".card .tree a")).to_have_text(["Melk", "Melk Abbey", "Danube"])
+    expect(page.locator(".card .tree .entity")).to_have_text(["Melk", "Melk Abbey", "Danube"])
     page.get_by_role("tab", name="Interpret").click()
     page.get_by_text("Copy SPARQL").first.click()
     expect(page.get_by_text("Copied")).to_be_visible()
@@ -92,30 +196,32 @@ def test_connect_and_interpret(page, server, index):
 
 def test_empty_loading_and_error_states(page, server):
     status = page.get_by_role("status")
-    page.goto(f"{server.http}/?query=abbey&near=Vienna&within_km=5")
+    page.goto(f"{server.http}/?tab=search&query=abbey&near=Vienna&within_km=5")
     expect(status).to_contain_text("Nothing within 5 km of Vienna")
-    page.goto(f"{server.http}/?query=abbey&near=Vienna&when=1999-02-30")
+    page.goto(f"{server.http}/?tab=search&query=abbey&near=Vienna&when=1999-02-30")
     expect(page.locator("#status.error")).to_contain_text("not a date that exists")
-    page.goto(f"{server.http}/?query=abbay&near=Vienna")
+    page.goto(f"{server.http}/?tab=search&query=abbay&near=Vienna")
     page.get_by_text("Did you mean “abbey”?").click()
     expect(names(page, "varied")).to_have_text(["Melk"])
     held = []
     page.route("**/v1/search*", lambda route: held.append(route))
-    page.get_by_role("button", name="Search").click()
+    page.get_by_role("button", name="Search", exact=True).click()
     expect(status).to_contain_text("Searching")
     eventually(lambda: page.wait_for_timeout(50) or held)[0].abort()
     expect(status).to_contain_text("cannot be reached")
 
 
-@pytest.mark.parametrize("tab", ["search", "connect", "interpret"])
+@pytest.mark.parametrize("tab", ["ask", "search", "connect", "interpret"])
 def test_data_stays_text_and_fits_a_phone(page, server, tab):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(f"{server.http}/?tab={tab}&query=trap+lure&near=40,5.1")
     expect(page.locator("#results")).to_contain_text("<img src=x")
-    if tab == "search":
+    if tab in ("ask", "search"):
         page.locator(".place").first.click()
+        page.locator("#why dd .entity").click()
+        expect(page.locator("#why dl")).to_contain_text("says")
     expect(page.locator("main")).to_contain_text("<script>alert(1)</script>")
-    assert page.locator("main img, main script, main a").count() == 0
+    assert page.locator("main img, main script, main a:not([href='#'])").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
@@ -130,13 +236,16 @@ def test_a_token_and_a_tile_server(page, index):
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
         threading.Thread(target=tiles.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}.png"
-        with Server(index, "--token=sesame", f"--tile-url={url}", "--tile-credit=Our tiles") as server:
-            page.goto(f"{server.http}/?query=abbey&near=Melk&within_km=100")
+        with Server(index, "--token=sesame", f"--tile-url={url}", "--tile-credit=Our <b>tiles") as server:
+            page.goto(f"{server.http}/?tab=search&query=abbey&near=Melk&within_km=100")
             page.get_by_label("needs its token").fill("sesame")
             page.keyboard.press("Enter")
             expect(names(page, "varied")).to_have_text(["Melk"])
-            expect(page.get_by_text("Our tiles")).to_be_visible()
-            holding_melk = {"/8/138/88.png", "/9/277/177.png", "/10/555/354.png"}
+            eventually(lambda: has_colour(page, LAND))
+            assert not asked
+            page.get_by_label("Street map").check()
+            expect(page.get_by_text("Our <b>tiles")).to_be_visible()
+            holding_melk = {"/15/17779/11359.png", "/16/35559/22718.png", "/17/71118/45437.png"}
             eventually(lambda: page.wait_for_timeout(50) or holding_melk.intersection(asked))
             assert "sesame" not in page.url
         tiles.shutdown()

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import urllib.request
 import zipfile
 from pathlib import Path
 
@@ -64,7 +66,15 @@ def test_a_clean_read_only_install_indexes_searches_and_serves(python, route, wh
     serve = [venv / "bin/placegraph", "serve", "d.idx", "--port=0", "--http-port=0"]
     with subprocess.Popen(serve, stdout=subprocess.PIPE, **options) as server:
         try:
-            assert labels(server.stdout.readline().split()[2]) == ["Melk"]
+            _, _, target, _, site = server.stdout.readline().split()
+            assert labels(target) == ["Melk"]
+            get = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+            files = re.findall(r'(?:src|href)="(page/[^"]+)"', get(site).read().decode())
+            assert "page/leaflet.js" in files and all(get(f"{site}/{name}").read() for name in files)
+            assert all(
+                json.load(get(f"{site}/page/basemap?z=5&x=17&y=11"))[layer] for layer in ("land", "borders")
+            )
+            assert json.load(get(f"{site}/v1/openapi.json"))["paths"]
         finally:
             server.terminate()
     assert server.returncode == 0

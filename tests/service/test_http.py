@@ -8,7 +8,9 @@ from http.client import HTTPConnection
 from urllib.error import HTTPError
 from urllib.parse import quote
 
+import jsonschema
 import pytest
+from openapi_spec_validator import validate
 
 from tests.tools import ROOT
 
@@ -129,3 +131,26 @@ def test_only_a_named_origin_may_read(server):
     with closing(HTTPConnection(server.http.removeprefix("http://"))) as connection:
         connection.request("OPTIONS", "/v1/ask", headers={"Origin": "https://maps.example"})
         assert "authorization" in connection.getresponse().headers["Access-Control-Allow-Headers"]
+
+
+def test_the_openapi_description_is_valid_and_true(server):
+    validate(described := json.load(server.get("/v1/openapi.json")))
+    for schema in described["components"]["schemas"].values():
+        schema["additionalProperties"] = False
+    bodies = {
+        "/v1/ask": {"query": "cities near Melk", "explain": True},
+        "/v1/search": {"query": "donau", "near_name": "Melk"},
+        "/v1/connect": {"query": "linz donau"},
+        "/v1/interpret": {"query": "linz donau"},
+        "/v1/diversify": {"options": {"near": {}, "k": 1}, "candidates": [{"id": "a", "relevance": 1}]},
+        "/v1/suggest": {"prefix": "vie", "places": True},
+        "/v1/entity": {"iri": "http://example.org/linz"},
+        "/v1/info": {},
+    }
+    assert bodies.keys() == described["paths"].keys()
+    for path, body in bodies.items():
+        operation, reply = described["paths"][path]["post"], server.get(path, json.dumps(body).encode())
+        request = operation["requestBody"]["content"]["application/json"]
+        response = operation["responses"]["200"]["content"][reply.headers.get_content_type()]
+        for content, value in [(request, body), *((response, json.loads(line)) for line in reply)]:
+            jsonschema.validate(value, content["schema"] | {"components": described["components"]})

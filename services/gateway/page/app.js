@@ -1,19 +1,31 @@
 // Keeps the form, the URL and the answer in step.
 
 import { CallError, get, setToken, stream } from "./api.js";
+import { chipsFor, showFindings } from "./ask.js";
 import { element, short } from "./dom.js";
+import { closePanel } from "./facts.js";
 import { PlaceMap } from "./map.js";
-import { clearPlaces, showPlaces } from "./places.js";
+import { showPlaces } from "./places.js";
 import { suggestFor } from "./suggest.js";
 import { connectionCard, interpretationCard } from "./trees.js";
 
-const [form, login, status, results] = ["form", "login", "status", "results"].map((id) => document.getElementById(id));
+const [form, login, status, results, chips, examples] = ["form", "login", "status", "results", "chips", "examples"].map((id) => document.getElementById(id));
 const tabs = [...document.querySelectorAll("[role=tab]")];
 const { query, near, diversify, diversity_weight: slider } = form.elements;
-const map = new PlaceMap(document.getElementById("map"), ([lat, lon]) => askWith(near, `${lat.toFixed(4)},${lon.toFixed(4)}`));
+const degrees = (numbers) => numbers.map((each) => each.toFixed(4)).join();
+const map = new PlaceMap(
+  document.getElementById("map"),
+  (point) => askWith({ near: degrees(point), box: "" }),
+  ({ box, centre, radiusKm }) => askWith(tab === "ask" ? { box: degrees(box), near: "" } : { near: degrees(centre), within_km: Number(radiusKm.toPrecision(2)) }),
+);
 
 const cards = (path, card) => (fields, signal) => stream(path, fields, signal, (result) => results.append(card(result)));
 const TABS = {
+  ask: {
+    fields: ["query", "near", "box"],
+    hint: "Ask in plain words, or click the map to see what is there.",
+    show: (fields, signal) => showFindings(fields, results, map, signal),
+  },
   search: {
     fields: ["query", "near", "k", "diversify", "diversity_weight", "within_km", "when"],
     hint: "Type a few words and name a place, or click the map. You get places nearby that are connected to all of the words.",
@@ -30,6 +42,7 @@ const TABS = {
     show: cards("v1/interpret", interpretationCard),
   },
 };
+const WORK_LIMIT = "A work limit was reached, so a better answer may exist.";
 let tab, request, defaults;
 
 const values = (names) => Object.fromEntries(names.map((name) => [name, form.elements[name].value.trim()]));
@@ -45,10 +58,21 @@ function fail(error) {
   else say([error instanceof CallError ? error.message : "The server cannot be reached. Check that it runs, and search again."], true);
 }
 
+function reportReading(summary, fields) {
+  chips.replaceChildren(...chipsFor(summary.reading, fields, askWith));
+  say([
+    !results.childElementCount && "Nothing was found. Try removing a part of the question.",
+    ...Object.entries(summary.reading.corrections).map(([typed, read]) => `Took “${typed}” for “${read}”.`),
+    ...summary.unknown_keywords.map((word) => `“${word}” occurs nowhere.`),
+    ...summary.notes,
+    !summary.exact && WORK_LIMIT,
+  ]);
+}
+
 function report(summary) {
   const unknown = summary.unknown_keywords.flatMap((word) => {
     const guess = summary.did_you_mean[word];
-    const retry = () => askWith(query, query.value.toLowerCase().replaceAll(word, guess));
+    const retry = () => askWith({ query: query.value.toLowerCase().replaceAll(word, guess) });
     return [`“${word}” occurs nowhere.`, guess && element("button", { click: retry }, `Did you mean “${guess}”?`)];
   });
   const where = summary.radius_km ? ` within ${short(summary.radius_km)} km of ${summary.near.label || "the point"}` : "";
@@ -61,7 +85,7 @@ function report(summary) {
     ...unknown,
     undated && `Nothing dated in the range holds ${undated}; matched at any date instead.`,
     ...summary.notes,
-    !summary.exact && "A work limit was reached, so a better answer may exist.",
+    !summary.exact && WORK_LIMIT,
   ]);
 }
 
@@ -71,17 +95,21 @@ async function showAnswer() {
   document.body.dataset.tab = tab;
   document.title = [fields.query, "placegraph"].filter(Boolean).join(" · ");
   for (const each of tabs) each.setAttribute("aria-selected", each.dataset.tab === tab);
-  for (const each of document.querySelectorAll("[data-for]")) each.hidden = each.dataset.for !== tab;
+  for (const each of document.querySelectorAll("[data-for]")) each.hidden = !each.dataset.for.split(" ").includes(tab);
+  document.getElementById("prompt").textContent = tab === "ask" ? "Your question" : "Keywords";
   slider.disabled = diversify.value === "distinct";
   results.replaceChildren();
-  clearPlaces(map);
-  const isReady = Boolean(fields.query) && fields.near !== "";
+  chips.replaceChildren();
+  closePanel();
+  map.clear();
+  const isReady = tab === "ask" ? Object.values(fields).some(Boolean) : Boolean(fields.query) && fields.near !== "";
+  examples.hidden = isReady || tab !== "ask";
   results.setAttribute("aria-busy", isReady);
   say([isReady ? "Searching…" : TABS[tab].hint]);
   if (!isReady) return;
   try {
     const summary = await TABS[tab].show(fields, own.signal);
-    if (own === request) report(summary);
+    if (own === request) (summary.reading ? reportReading : report)(summary, fields);
   } catch (error) {
     if (own === request) fail(error);
     own.abort();
@@ -96,15 +124,15 @@ function ask() {
   showAnswer();
 }
 
-function askWith(input, value) {
-  input.value = value;
+function askWith(fields) {
+  for (const [name, value] of Object.entries(fields)) form.elements[name].value = value;
   ask();
 }
 
 function readUrl() {
   const given = new URLSearchParams(location.search);
   form.reset();
-  defaults = { tab: "search", ...Object.fromEntries([...form.elements].map((input) => [input.name, input.value])) };
+  defaults = { tab: "ask", ...Object.fromEntries([...form.elements].map((input) => [input.name, input.value])) };
   tab = Object.hasOwn(TABS, given.get("tab")) ? given.get("tab") : defaults.tab;
   for (const name of TABS[tab].fields) form.elements[name].value = given.get(name) ?? defaults[name];
   showAnswer();
@@ -113,7 +141,8 @@ function readUrl() {
 async function start() {
   readUrl();
   try {
-    const [info] = await Promise.all([get("v1/info"), map.start()]);
+    const [info, { questions }] = await Promise.all([get("v1/info"), get("page/examples"), map.start()]);
+    examples.replaceChildren(...questions.map((text) => element("li", {}, element("button", { click: () => askWith({ query: text }) }, text))));
     document.getElementById("about").textContent = `${info.places.toLocaleString("en")} places · ${info.triples.toLocaleString("en")} triples`;
   } catch (error) {
     fail(error);
@@ -121,25 +150,32 @@ async function start() {
 }
 
 suggestFor(query, async (text, signal) => {
+  const [, cue, name] = (tab === "ask" && text.match(/^(.*\b(?:near|close to|(?:km|miles?) of) )(.+)$/i)) || [];
+  if (cue) return placesStarting(name, signal, (place) => askWith({ query: cue + place, near: "", box: "" }));
   const [, before, last] = text.match(/^(.*?)(\S*)$/);
   const { suggestions } = await get("v1/suggest", { prefix: last, k: 8 }, signal);
   return suggestions.map((each) => ({
     text: each.text,
     note: each.count.toLocaleString("en"),
-    take: () => askWith(query, `${before}${each.text} `),
+    take: () => askWith({ query: `${before}${each.text} ` }),
   }));
 });
-suggestFor(near, async (prefix, signal) => {
+suggestFor(near, (prefix, signal) => placesStarting(prefix, signal, (place) => askWith({ near: place })));
+
+async function placesStarting(prefix, signal, take) {
   const { suggestions } = await get("v1/suggest", { prefix, k: 8, places: true }, signal);
   return suggestions.map(({ text, place }, row) => ({
     text,
     note: `${place.lat.toFixed(1)}, ${place.lon.toFixed(1)}`,
     // A name alone stands for the first place that has it.
-    take: () => askWith(near, suggestions.findIndex((each) => each.text === text) === row ? text : `${place.lat},${place.lon}`),
+    take: () => take(suggestions.findIndex((each) => each.text === text) === row ? text : `${place.lat},${place.lon}`),
   }));
-});
+}
+
 form.addEventListener("submit", (event) => {
   event.preventDefault();
+  // A place in the text must not lose to an earlier click on the map.
+  if (tab === "ask" && /\b(near|close to|within)\b/i.test(query.value)) near.value = form.elements.box.value = "";
   ask();
 });
 form.addEventListener("change", ({ target }) => target.matches("select, [type=range]") && ask());

@@ -10,11 +10,5 @@ export function element(tag, attributes = {}, ...children) {
   return made;
 }
 
-export function entityName(label, iri) {
-  return /^https?:\/\//i.test(iri)
-    ? element("a", { href: iri, title: iri, target: "_blank", rel: "noopener noreferrer" }, element("bdi", {}, label))
-    : element("bdi", { title: iri }, label);
-}
-
 export const localName = (iri) => iri.split(/[/#:]/).findLast(Boolean) ?? iri;
 export const short = (number) => number.toLocaleString("en", { maximumSignificantDigits: 3 });

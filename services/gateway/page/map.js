@@ -1,121 +1,144 @@
-// The map: its markers, and how it is moved by mouse, touch and keyboard.
+// The map: where it looks, its markers, and the ways to search from it.
 
 import { get } from "./api.js";
-import { Painter } from "./painter.js";
-import { destination, Viewport } from "./viewport.js";
+import { Backdrop, beside, Land } from "./basemap.js";
+import { element } from "./dom.js";
 
-const KEY_PANS = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] };
-const KEY_ZOOMS = { "+": 1, "=": 1, "-": -1 };
-const CLICK_PIXELS = 5;
-const SETTLE_MS = 150;
+const MARKER_PIXELS = 27, CLICK_MS = 250, GOLDEN_ANGLE = 2.4;
+const [area, streets] = ["area", "streets"].map((id) => document.getElementById(id));
 
 export class PlaceMap {
-  #scene = { backdrop: { dots: [], names: [] }, origin: null, radiusKm: 0, markers: [] };
-  #view = new Viewport();
-  #root; #painter; #frame; #timer; #request;
+  #map; #backdrop; #layer; #markers = []; #data; #isFraming = false; #isStarted = false;
 
-  // `pick` is given the point that was clicked.
-  constructor(root, pick) {
-    this.#root = root;
-    this.#painter = new Painter(root.querySelector("canvas"), this.#view, () => this.#repaint());
-    new ResizeObserver(() => this.#moved()).observe(root);
-    this.#followPointer(pick);
-    root.addEventListener("keydown", (event) => event.target === root && this.#followKey(event, pick));
-    for (const button of root.querySelectorAll("[data-zoom]")) {
-      button.addEventListener("click", () => this.#moved(() => this.#view.zoom(Number(button.dataset.zoom))));
-    }
+  // `pickPoint` is given [lat, lon], and `pickArea` the box in view, its centre and its radius.
+  constructor(root, pickPoint, pickArea) {
+    const map = (this.#map = L.map(root, { minZoom: 1, maxZoom: 18, zoomControl: false }).setView([20, 0], 2, { animate: false }));
+    L.control.zoom({ position: "topright" }).addTo(map);
+    L.control.scale({ imperial: false }).addTo(map);
+    map.attributionControl.setPrefix("Leaflet");
+    this.#backdrop = new Backdrop(map);
+    this.#layer = L.layerGroup().addTo(map);
+    let click;
+    const pick = (point) => pickPoint([point.lat, point.wrap().lng]);
+    // A double click zooms, and must not search as well.
+    map.on("click", ({ latlng }) => (clearTimeout(click), (click = setTimeout(() => pick(latlng), CLICK_MS))));
+    map.on("dblclick", () => clearTimeout(click));
+    map.on("keydown", ({ originalEvent: { key, target } }) => key === "Enter" && target === root && pick(map.getCenter()));
+    map.on("moveend", () => this.#moved());
+    area.addEventListener("click", () => pickArea(this.#view()));
+    new ResizeObserver(() => this.#quietly(() => map.invalidateSize({ animate: false }))).observe(root);
   }
 
   async start() {
-    const [options, everything] = await Promise.all([get("page/options"), get("page/backdrop")]);
-    this.#painter.tileUrl = options.tile_url;
-    this.#root.querySelector(".credit").textContent = options.tile_credit;
-    const middle = (axis) => everything.dots.map((dot) => dot[axis]).sort((a, b) => a - b)[everything.dots.length >> 1];
-    const isUnused = everything.dots.length && !this.#scene.origin;
-    this.#moved(() => isUnused && this.#view.frame([middle(0), middle(1)], everything.dots));
+    const [options, { dots }] = await Promise.all([get("page/options"), get("page/backdrop")]);
+    if (this.#isStarted) return;
+    this.#isStarted = true;
+    // Leaflet takes a credit as markup.
+    const attribution = element("span", {}, options.tile_credit).innerHTML;
+    const tiles = L.tileLayer(options.tile_url, { attribution, zIndex: 2, maxZoom: 18 });
+    streets.querySelector("small").textContent = `from ${options.tile_url.split("/")[2]}`;
+    streets.querySelector("input").checked = false;
+    streets.addEventListener("change", ({ target: { checked } }) => {
+      this.#map[checked ? "addLayer" : "removeLayer"](tiles);
+      this.#map.getPane("backdrop").hidden = checked;
+    });
+    this.#data = mostOf(dots);
+    if (!this.#layer.getLayers().length) this.showData();
+    new Land().addTo(this.#map);
+    this.#moved(true);
+  }
+
+  showData() {
+    if (this.#data) this.#fit(this.#data, 0);
   }
 
   clear() {
-    Object.assign(this.#scene, { markers: [], radiusKm: 0 });
-    this.#root.querySelector(".markers").replaceChildren();
-    this.#repaint();
+    this.#markers = [];
+    this.#layer.clearLayers();
+    area.hidden = true;
   }
 
-  add(marker) {
-    this.#scene.markers.push(marker);
-    this.#root.querySelector(".markers").append(marker.button);
-    marker.button.hidden = true;
-    this.#repaint();
+  add(point, button, name) {
+    const pin = element("div", { class: "pin" }, element("i"), button, name && element("span", {}, name));
+    const marker = L.marker(point, { icon: L.divIcon({ className: "", html: pin, iconSize: [0, 0] }), keyboard: false });
+    this.#markers.push({ marker: marker.addTo(this.#layer), pin, name });
   }
 
-  centre(origin, radiusKm) {
-    Object.assign(this.#scene, { origin, radiusKm });
-    const found = this.#scene.markers.map(({ point }) => point);
-    const ringKm = (radiusKm || 100) / (found.length ? 2 : 1);
-    const ring = [0, 1, 2, 3].map((quarter) => destination(origin, ringKm, (quarter * Math.PI) / 2));
-    this.#moved(() => this.#view.frame(origin, [...ring, ...found]));
-  }
-
-  #followPointer(pick) {
-    const canvas = this.#painter.canvas;
-    let last = null, travelled = 0;
-    canvas.addEventListener("pointerdown", (event) => {
-      if (!event.isPrimary || event.button) return;
-      [last, travelled] = [event, 0];
-      canvas.setPointerCapture(event.pointerId);
+  // Shows the answer. With `keepsView` the map stays where the user put it.
+  frame(origin, { radiusKm = 0, keepsView = false } = {}) {
+    const first = origin ?? this.#markers[0]?.marker.getLatLng();
+    if (!first) return;
+    const longitude = keepsView ? this.#map.getCenter().lng : first.lon ?? first.lng;
+    const points = this.#markers.map(({ marker }) => {
+      const { lat, lng } = marker.getLatLng();
+      return marker.setLatLng(beside(longitude, [lat, lng])).getLatLng();
     });
-    canvas.addEventListener("pointermove", (event) => {
-      if (last?.pointerId !== event.pointerId) return;
-      const [dx, dy] = [last.clientX - event.clientX, last.clientY - event.clientY];
-      [last, travelled] = [event, travelled + Math.hypot(dx, dy)];
-      this.#moved(() => this.#view.pan(dx, dy));
-    });
-    canvas.addEventListener("pointerup", (event) => {
-      if (last && travelled < CLICK_PIXELS) pick(this.#view.point(event.offsetX, event.offsetY));
-    });
-    canvas.addEventListener("lostpointercapture", () => (last = null));
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.#moved(() => this.#view.zoom(-event.deltaY / 300, event.offsetX, event.offsetY));
-    });
+    if (origin && !keepsView) {
+      const centre = L.latLng(origin.lat, origin.lon), plain = { interactive: false, color: "#c2410c", weight: 2 };
+      L.circleMarker(centre, { ...plain, radius: 6, fillColor: "#fff", fillOpacity: 1 }).addTo(this.#layer);
+      if (radiusKm) L.circle(centre, { ...plain, radius: 1000 * radiusKm, weight: 1, dashArray: "4 4", fill: false }).addTo(this.#layer);
+      const reach = centre.toBounds(points.length ? 400 : 2000 * (radiusKm || 50));
+      points.push(reach.getNorthWest(), reach.getSouthEast());
+    }
+    if (keepsView) this.#moved(true);
+    else this.#fit(L.latLngBounds(points), 44, origin || points.length > 1 ? 17 : 7);
   }
 
-  #followKey(event, pick) {
-    const view = this.#view;
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key in KEY_PANS) this.#moved(() => view.pan(...KEY_PANS[event.key]));
-    else if (event.key in KEY_ZOOMS) this.#moved(() => view.zoom(KEY_ZOOMS[event.key]));
-    else if (event.key === "Enter") pick(view.point(view.width / 2, view.height / 2));
-    else return;
-    event.preventDefault();
+  #fit(bounds, padding, maxZoom = 17) {
+    this.#quietly(() => this.#map.invalidateSize({ animate: false }).fitBounds(bounds, { padding: [padding, padding], maxZoom, animate: false }));
   }
 
-  #moved(move) {
-    if (!this.#root.clientWidth) return;
-    Object.assign(this.#view, { width: this.#root.clientWidth, height: this.#root.clientHeight });
-    move?.();
-    this.#repaint();
-    clearTimeout(this.#timer);
-    // The backdrop is decoration: without an answer the last one stays.
-    if (!this.#painter.tileUrl) this.#timer = setTimeout(() => this.#loadBackdrop().catch(() => {}), SETTLE_MS);
+  #quietly(move) {
+    this.#isFraming = true;
+    move();
+    this.#isFraming = false;
   }
 
-  async #loadBackdrop() {
-    this.#request?.abort();
-    this.#request = new AbortController();
-    this.#scene.backdrop = await get("page/backdrop", { box: this.#view.box() }, this.#request.signal);
-    this.#repaint();
+  #moved(isOurs = this.#isFraming) {
+    if (!isOurs) area.hidden = false;
+    this.#backdrop.placeNames(this.#spreadMarkers());
+    if (this.#isStarted) this.#backdrop.load(() => this.#spreadMarkers());
   }
 
-  #repaint() {
-    cancelAnimationFrame(this.#frame);
-    this.#frame = requestAnimationFrame(() => {
-      this.#painter.paint(this.#scene);
-      for (const { point, button } of this.#scene.markers) {
-        const [x, y] = this.#view.pixel(point);
-        Object.assign(button.style, { left: `${x}px`, top: `${y}px` });
-        button.hidden = false;
+  // A marker that would cover another moves aside, on a line to its place. Returns the boxes that they take.
+  #spreadMarkers() {
+    const spots = [];
+    for (const { marker, pin } of this.#markers) {
+      const home = this.#map.latLngToContainerPoint(marker.getLatLng());
+      let length = 0, angle = 0, spot = home;
+      for (let step = 1; spots.some((other) => other.distanceTo(spot) < MARKER_PIXELS); step++) {
+        [length, angle] = [8 * Math.sqrt(step), step * GOLDEN_ANGLE];
+        spot = home.add([length * Math.cos(angle), length * Math.sin(angle)]);
       }
+      spots.push(spot);
+      const shift = { x: `${spot.x - home.x}px`, y: `${spot.y - home.y}px`, length: `${length}px`, angle: `${angle}rad` };
+      for (const [name, value] of Object.entries(shift)) pin.style.setProperty(`--${name}`, value);
+    }
+    const taken = spots.map((spot) => L.bounds(spot.subtract([12, 12]), spot.add([12, 12])));
+    this.#markers.forEach(({ pin, name }, row) => {
+      if (!name) return;
+      const box = L.bounds(spots[row].add([15, -8]), spots[row].add([17 + 7 * name.length, 8]));
+      pin.lastChild.hidden = taken.some((other) => other.intersects(box));
+      if (!pin.lastChild.hidden) taken.push(box);
     });
+    return taken;
   }
+
+  #view() {
+    const bounds = this.#map.getBounds(), centre = bounds.getCenter();
+    const [west, east] = bounds.getEast() - bounds.getWest() >= 360 ? [-180, 180] : [bounds.getSouthWest().wrap().lng, bounds.getNorthEast().wrap().lng];
+    return {
+      box: [Math.max(bounds.getSouth(), -90), west, Math.min(bounds.getNorth(), 90), east],
+      centre: [centre.lat, centre.wrap().lng],
+      radiusKm: centre.distanceTo(bounds.getNorthEast()) / 1000,
+    };
+  }
+}
+
+// The box around all but the outermost points, which would leave the rest in a corner.
+function mostOf(points) {
+  if (!points.length) return null;
+  const cut = Math.floor(points.length / 50);
+  const [lats, lons] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));
+  return L.latLngBounds([lats[cut], lons[cut]], [lats.at(-1 - cut), lons.at(-1 - cut)]).pad(0.04);
 }

@@ -1,6 +1,23 @@
 // Draws the matches of one result as a tree, and the cards of the tabs with no map.
 
-import { element, entityName, localName, short } from "./dom.js";
+import { element, localName, short } from "./dom.js";
+import { entityButton } from "./facts.js";
+
+// The fact that holds the word, unless that is just the name of where the path ends.
+export function evidence({ fact, literal, literal_predicate, labels }) {
+  if (fact) return labels.at(-1).startsWith(fact.split(/: |→ /).at(-1)) ? "" : fact;
+  return literal && !labels.at(-1).includes(literal) ? `${localName(literal_predicate)}: “${literal}”` : "";
+}
+
+// A match in one line, without the result's own name.
+export function reason(match) {
+  const steps = match.labels.slice(1).map((label, step) => {
+    const predicate = match.predicate_labels[step];
+    return match.backward[step] ? `← ${predicate} ${label}` : `${predicate} → ${label}`;
+  });
+  const isSaid = !match.date || match.fact.endsWith(match.date);
+  return [steps.join(" · "), steps.length ? evidence(match) : match.fact || evidence(match)].filter(Boolean).join(", ") + (isSaid ? "" : ` (${match.date})`);
+}
 
 export function tree(matches) {
   const top = element("ul", { class: "tree" });
@@ -8,21 +25,19 @@ export function tree(matches) {
   for (const match of matches) {
     let branch = { below: top }, key = "";
     match.path.forEach((iri, step) => {
-      const predicate = step ? localName(match.predicates[step - 1]) : "";
+      const predicate = step ? match.predicate_labels[step - 1] : "";
       key += JSON.stringify([predicate, iri]);
       if (!branches.has(key)) {
         const arrow = step ? element("small", {}, match.backward[step - 1] ? `← ${predicate} ` : `${predicate} → `) : "";
         const kind = match.kinds[step] ? element("small", {}, ` ${match.kinds[step]}`) : "";
-        const made = { line: element("div", {}, arrow, entityName(match.labels[step], iri), kind), below: element("ul") };
+        const made = { line: element("div", {}, arrow, entityButton(match.labels[step], iri), kind), below: element("ul") };
         branch.below.append(element("li", {}, made.line, made.below));
         branches.set(key, made);
       }
       branch = branches.get(key);
     });
     branch.line.append(element("mark", {}, match.keyword, match.date && ` · ${match.date}`));
-    if (match.literal && !match.labels.at(-1).includes(match.literal)) {
-      branch.line.after(element("small", { class: "evidence" }, `${localName(match.literal_predicate)}: “${match.literal}”`));
-    }
+    if (evidence(match)) branch.line.after(element("small", { class: "evidence" }, evidence(match)));
   }
   return top;
 }

@@ -1,0 +1,80 @@
+"""Makes up questions from an index's own kinds and names, to show a newcomer what can be asked."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..index.grades import Use
+from ..index.index import Index
+from ..native.jit import Array
+from .describe import Describer
+
+_SAMPLE, _KINDS, _LINKS_LOOKED_AT, _MEMBERS_LOOKED_AT = 1_500, 3, 20, 80
+_PLAIN_NAME = re.compile(r"[^\W\d_](?:[^\W\d_]|[ '’-]){2,24}")
+_CONTAINS = re.compile(r"\bin\b|country|region|province|state|part of|broader")
+_BESIDE = re.compile(r"\b(at|on)$")
+
+
+def example_questions(index: Index) -> list[str]:
+    if not index.can_ask or not len(index.iris):
+        return []
+    describer, places = Describer(index, ""), len(index.catalog.positions)
+    count = places or len(index.iris)
+    members: defaultdict[str, list[int]] = defaultdict(list)
+    for vertex in _by_prominence(index, np.arange(0, count, count // _SAMPLE + 1)):
+        members[describer.kind_of(vertex).lower()].append(vertex)
+    kinds = sorted(filter(_PLAIN_NAME.fullmatch, members), key=lambda kind: -len(members[kind]))[: _KINDS + 1]
+    leaders = np.argpartition(-index.ask.names.prominence[:count], min(50, count - 1))[:50]
+    names = list(dict.fromkeys(_plain_names(index, _by_prominence(index, leaders))))
+    questions = []
+    for position, kind in enumerate(kinds):
+        tie = (
+            _common_tie(index, describer, members[kind], skip=position // 2)
+            if position % 2 or not places
+            else ""
+        )
+        if tie:
+            questions.append(f"{_plural(kind)} {tie}")
+        elif places and names:
+            questions.append(f"{_plural(kind)} near {names[position % len(names)]}")
+    return questions + names[: _KINDS - len(questions)] if len(questions) < _KINDS else questions
+
+
+def _by_prominence(index: Index, vertices: Array) -> list[int]:
+    ordered: list[int] = vertices[np.argsort(-index.ask.names.prominence[vertices], kind="stable")].tolist()
+    return ordered
+
+
+def _plain_names(index: Index, vertices: list[int]) -> Iterator[str]:
+    return filter(_PLAIN_NAME.fullmatch, map(index.labels.of, vertices))
+
+
+def _common_tie(index: Index, describer: Describer, members: list[int], skip: int) -> str:
+    """Such as "in Norway": something that several of them link to, but not all."""
+    (offsets, targets, predicates), ties = index.catalog.outgoing, Counter[str]()
+    for vertex in (members := members[:_MEMBERS_LOOKED_AT]):
+        for edge in range(offsets[vertex], offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
+            link, name = (
+                index.predicate_label(int(predicates[edge]), "").lower(),
+                describer.name(int(targets[edge]))[1],
+            )
+            if _PLAIN_NAME.fullmatch(name) and not index.ask.uses[predicates[edge]] & Use.GIVES_KIND:
+                ties[
+                    f"in {name}"
+                    if _CONTAINS.search(link)
+                    else f"on the {name}"
+                    if _BESIDE.search(link)
+                    else ""
+                ] += 1
+    common = [tie for tie, count in ties.most_common() if tie and 1 < count < len(members)]
+    return common[skip % len(common)] if common else ""
+
+
+def _plural(kind: str) -> str:
+    if re.search("[^aeiou]y$", kind):
+        return kind[:-1] + "ies"
+    return kind + (
+        "" if re.search("(?<!s)s$|food$", kind) else "es" if re.search("(ss|x|ch|sh|no)$", kind) else "s"
+    )
