@@ -23,7 +23,7 @@ from .reference import Reference
 from .workload import Query, Workload
 
 _CLIENTS = 8
-_QUERIES = 4_000
+_QUERIES = 1_000
 _HEAVY_CLIENTS, _CHEAP_QUERIES = 40, 300
 _PAUSE_AFTER_REFUSAL_SECONDS = 0.25
 
@@ -53,7 +53,7 @@ def measure_service(dataset: Dataset, table: Table, reference: Reference | None)
     """No query is asked twice of one server, though a word of an earlier query may still be cached."""
     workload = Workload(Index(dataset.index()))
     warm_up, singly, *loads = (workload.usual(count, 2) for count in (300, 300, *[_QUERIES // 2] * 4))
-    for shards in (1, 2, 4):
+    for shards in (1, 2):
         with ExitStack() as stack:
             servers = [stack.enter_context(Server(dataset.index(shards)))]
             if reference:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from ..index.grades import Use
 from ..index.index import Index
-from ..interpreter.sparql import RDF_TYPE, Query, word_pattern
+from ..interpreter.sparql import Query, word_pattern
 from ..model.conditions import Condition
 from ..model.results import Match
 from ..question.question import Question
+from ..vocabularies.roles import RDF_TYPE
 from .conditions import numeric_predicates
 from .describe import Describer
 from .evidence import NONE, Evidence

@@ -9,7 +9,7 @@ import numpy as np
 from ..index.arrays import Lists, Strings
 from ..model.words import Role, fold_character, role_of
 from ..native.arrays import read_only, with_room
-from ..native.interner import Interner, hash_spans
+from ..native.interner import Interner
 from ..native.jit import Array, inline, kernel
 from ..native.text_sort import sort_texts
 from ..native.utf8 import decode, encode, read_hex
@@ -183,7 +183,7 @@ def _tokenize_column(strings: Strings, is_name: bool, tables: WordTables, intern
         row, words = _split(strings, (row, count), tables, is_name, points, batch)
         spans = (batch.data, batch.starts[:words], batch.ends[:words])
         items = with_room(items, total + words)
-        items[total : total + words] = interner.add(*spans, hash_spans(*spans))
+        items[total : total + words] = interner.add(*spans)
         total += words
     return lists_from_counts(counts, items[:total])
 

@@ -9,11 +9,10 @@ import numpy as np
 from ..index.arrays import ALTERNATIVE_NAME
 from ..model.words import local_name, name_words
 from ..native.jit import Array
-from ..vocabularies.roles import Role, Term, tables_of, term_of
+from ..vocabularies.roles import RDF_TYPE, Role, Term, tables_of, term_of
 from .corpus import Corpus
 from .options import PREDICATE_LISTS, BuildOptions
 
-RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 _SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
 
 _START_WORDS = {"start", "starts", "started", "begin", "beginning", "from", "earliest", "since"}

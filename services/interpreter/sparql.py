@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from ..model.words import Role, document_words, local_name, name_words, readable, role_of
+from ..vocabularies.roles import RDF_TYPE
 
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _LEGAL_IRI = re.compile(r'(?:[^\x00-\x20<>"{}|^`\\%\[\]]|%[0-9A-Fa-f]{2})*')
 _REGEX_SPECIALS = re.compile(r"[\\|.?*+(){}\[\]^$-]")
 _HIDDEN_OR_TERM = re.compile(r'"(?:[^"\\]|\\.)*"|<[^\s<>]*>|\?(_\d+)')
-RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 _DOUBLE = "http://www.w3.org/2001/XMLSchema#double"
 _NOT_IN_A_WORD = r"[^\p{L}\p{N}]"
 _KNOWN_PREFIXES = {

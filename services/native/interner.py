@@ -4,11 +4,11 @@ import numpy as np
 
 from .arrays import with_room
 from .jit import Array, inline, kernel
-from .memory import prefetch
+from .memory import WORD_BYTES, prefetch, word_at
 from .table import mix
 
 _LOW_HALF = 0xFFFFFFFF
-_LOOKAHEAD = 12
+_LOOKAHEAD = 8
 
 
 @inline
@@ -26,6 +26,7 @@ def _hash_spans(data: Array, starts: Array, ends: Array, hashes: Array) -> None:
 
 
 def hash_spans(data: Array, starts: Array, ends: Array) -> Array:
+    """These decide the order of blank nodes, so they must stay as they are."""
     hashes = np.empty(len(starts), np.int64)
     _hash_spans(data, starts, ends, hashes)
     return hashes
@@ -34,9 +35,28 @@ def hash_spans(data: Array, starts: Array, ends: Array) -> Array:
 @inline
 def _same_bytes(first: Array, first_start: int, second: Array, second_start: int, length: int) -> bool:
     difference = 0
+    if length >= WORD_BYTES:
+        last = length - WORD_BYTES
+        for step in range(0, last, WORD_BYTES):
+            if word_at(first, first_start + step) != word_at(second, second_start + step):
+                return False
+        return word_at(first, first_start + last) == word_at(second, second_start + last)
     for step in range(length):
         difference |= first[np.uint64(first_start + step)] ^ second[np.uint64(second_start + step)]
     return difference == 0
+
+
+@kernel
+def _hash_by_words(data: Array, starts: Array, ends: Array, hashes: Array) -> None:
+    for span in range(len(starts)):
+        start, last = starts[span], ends[span] - WORD_BYTES
+        if last < start:
+            hashes[span] = _hash_span(data, start, ends[span])
+            continue
+        state = last - start
+        for position in range(start, last, WORD_BYTES):
+            state = (state ^ state >> 32 ^ word_at(data, position)) * 0x2545F4914F6CDD1D
+        hashes[span] = mix(state ^ state >> 32 ^ word_at(data, last))
 
 
 @kernel
@@ -52,8 +72,13 @@ def _intern(
     data, starts, ends, hashes = spans
     mask = len(slots) - 1
     for span in range(len(starts)):
-        if span + _LOOKAHEAD < len(starts):
-            prefetch(slots, (hashes[span + _LOOKAHEAD] >> 32) & mask)
+        if span + 3 * _LOOKAHEAD < len(starts):
+            # Finding a known string takes three reads, each of which needs the one before.
+            prefetch(slots, (hashes[span + 3 * _LOOKAHEAD] >> 32) & mask)
+            prefetch(offsets, slots[(hashes[span + 2 * _LOOKAHEAD] >> 32) & mask] & _LOW_HALF)
+            entry = slots[(hashes[span + _LOOKAHEAD] >> 32) & mask] & _LOW_HALF
+            prefetch(known, offsets[max(entry - 1, 0)])
+            prefetch(known, offsets[entry])
         start, length, tag = starts[span], ends[span] - starts[span], hashes[span] >> 32
         slot = tag & mask
         while slots[slot] != 0:
@@ -90,7 +115,7 @@ class Interner:
         self._offsets = np.zeros(1, np.int64)
         self._data = np.empty(0, np.uint8)
 
-    def add(self, data: Array, starts: Array, ends: Array, hashes: Array) -> Array:
+    def add(self, data: Array, starts: Array, ends: Array) -> Array:
         """The number of each span of `data`."""
         most = self.count + len(starts)
         if 2 * most > len(self._slots):
@@ -100,7 +125,7 @@ class Interner:
         self._offsets = with_room(self._offsets, most + 1)
         self._data = with_room(self._data, int(self._offsets[self.count] + (ends - starts).sum()))
         ids = np.empty(len(starts), np.int32)
-        spans = (data, starts, ends, hashes)
+        _hash_by_words(*(spans := (data, starts, ends, np.empty(len(starts), np.int64))))
         self.count = _intern(self._slots, self._offsets, self._data, self.count, spans, ids)
         return ids
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..native.jit import Array, inline, kernel, wide
+from ..native.memory import WORD_BYTES, put_word, word_at
 from ..native.utf8 import encode, read_hex
 from .limits import MAX_LINE_BYTES
 
@@ -18,6 +19,7 @@ _ESCAPES[list(b"tbnrf\"'\\")] = list(b"\t\b\n\r\f\"'\\")
 # A blank node is stored as "_:", then its document's number in these bytes, then its label.
 _SCOPE_BYTES = 8
 _SHORTEST_STATEMENT = 8
+_EACH_BYTE, _HIGH_BITS = 0x0101010101010101, ~0x7F7F7F7F7F7F7F7F
 
 
 class Scanned(NamedTuple):
@@ -70,14 +72,37 @@ def _unicode_escape(data: Array, position: int) -> tuple[int, int]:
     return (-1 if 0xD800 <= point <= 0xDFFF or point > 0x10FFFF else point), after
 
 
+@inline
+def _zero_bytes(word: int) -> int:
+    """Among `_HIGH_BITS`, this has a bit set if some byte of the word is zero."""
+    return (word - _EACH_BYTE) & ~word
+
+
+@inline
+def _copy_plain_words(
+    data: Array, position: int, out: Array, written: int, opening: int, closing: int
+) -> int:
+    """Copies eight bytes at a time until some need a closer look. Returns how many it has copied."""
+    count, most = 0, min(len(data) - position, len(out) - written) - WORD_BYTES
+    while count <= most:
+        word = word_at(data, position + count)
+        found = _zero_bytes(word ^ opening * _EACH_BYTE) | _zero_bytes(word ^ closing * _EACH_BYTE)
+        found |= _zero_bytes(word ^ _BACKSLASH * _EACH_BYTE) | _zero_bytes(word ^ _NEWLINE * _EACH_BYTE)
+        if found & _HIGH_BITS:
+            break
+        put_word(out, written + count, word)
+        count += WORD_BYTES
+    return count
+
+
 @kernel
 def _iri(data: Array, position: int, out: Array, written: int) -> tuple[int, int]:
     if data[position] != _LESS:
         return BROKEN, written
     if data[position + 1] == _LESS:
         return RDF_STAR, written
-    start = written
-    position += 1
+    start, copied = written, _copy_plain_words(data, position + 1, out, written, _LESS, _GREATER)
+    position, written = position + 1 + copied, written + copied
     while data[position] != _GREATER:
         byte = data[position]
         if byte in (_NEWLINE, _LESS):
@@ -136,7 +161,8 @@ def _opens_statement(data: Array, position: int) -> bool:
 
 @kernel
 def _string(data: Array, position: int, out: Array, written: int) -> tuple[int, int]:
-    position += 1
+    copied = _copy_plain_words(data, position + 1, out, written, _QUOTE, _QUOTE)
+    position, written = position + 1 + copied, written + copied
     while data[position] != _QUOTE:
         byte = data[position]
         if byte == _BACKSLASH:

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..native.arrays import offsets_of
-from ..native.interner import Interner, hash_spans
+from ..native.interner import Interner
 from ..native.jit import Array
 from .scanner import Scanned
 
@@ -126,8 +126,7 @@ class TripleCollector(Generic[_Kept]):
 
     def _store(self, scanned: Scanned, file: int, lines_are_real: bool) -> None:
         starts, ends = scanned.term_offsets[:-1], scanned.term_offsets[1:]
-        hashes = hash_spans(scanned.terms, starts, ends)
-        rows = self._interner.add(scanned.terms, starts, ends, hashes).reshape(-1, 3)
+        rows = self._interner.add(scanned.terms, starts, ends).reshape(-1, 3)
         is_literal = scanned.literal_lines > 0
         lines = scanned.literal_lines[is_literal] * lines_are_real
         lengths = np.diff(scanned.text_offsets).astype(np.int32)

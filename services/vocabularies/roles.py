@@ -17,6 +17,8 @@ from urllib.parse import unquote
 
 from ..model.words import local_name
 
+RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+
 
 class Role(StrEnum):
     # Names. In a list of labels, the first is the best. A name link leads to a node that has the name's text.

@@ -21,9 +21,9 @@ from placegraph.indexer import nodes
 from placegraph.indexer.build import build
 from placegraph.indexer.columns import as_strings
 from placegraph.indexer.options import BuildOptions
-from placegraph.indexer.vocabulary import RDF_TYPE
 from placegraph.indexer.work import rows, work
 from placegraph.native.text_sort import sort_texts
+from placegraph.vocabularies.roles import RDF_TYPE
 from tests.oracle.graph import WORDS
 from tests.tools import ROOT
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ...index.arrays import ALTERNATIVE_NAME, Folding, Strings
 from ...index.grades import GRADE_BITS, NAME_PART, SAYS_NO, SAYS_YES, Role, Use
 from ...model.spellings import Spelling
-from ...native.interner import Interner, hash_spans
+from ...native.interner import Interner
 from ...native.jit import Array
 from ...native.text_sort import sort_texts
 from ..columns import Texts, as_strings, as_texts, inverse, matches, row_offsets, sorted_distinct, to_numpy
@@ -93,7 +93,7 @@ class _Entries:
         for start in range(0, len(kept) or 1, _KEYS_AT_ONCE):
             rows = kept[start : start + _KEYS_AT_ONCE]
             spans = (data, offsets[rows], offsets[rows + 1])
-            numbers = self._interner.add(*spans, hash_spans(*spans))
+            numbers = self._interner.add(*spans)
             self._columns.append(
                 (numbers, np.full(len(rows), role, np.uint8), vertices[rows].astype(np.int32))
             )
