@@ -24,12 +24,10 @@ from .metrics import failure_counter
 from .replicas import Conversation, ReplicaSet
 from .searching import MeteredCalls
 from .sessions import Session
-from .topology import Fetch, Question, Step, Ticket, Topology, is_heavy
+from .topology import MOST_HEAVY_QUERIES, Fetch, Question, Step, Ticket, Topology, is_heavy
 
 # All that the gateway holds for a client that has stopped reading.
 _MESSAGES_PER_STEP = 256
-# More would only wait until their time is up, and hold memory meanwhile.
-_MOST_HEAVY_QUERIES = 16
 
 
 class _RemoteCalls:
@@ -59,8 +57,10 @@ class _RemoteCalls:
 class _Run:
     """One query's results, encoded as they are asked for."""
 
-    def __init__(self, groups: Iterator[Sequence[Result | Summary]], question: Question) -> None:
-        self._groups, self._question = groups, question
+    def __init__(
+        self, groups: Iterator[Sequence[Result | Summary]], question: Question, deadline: Deadline
+    ) -> None:
+        self._groups, self._question, self._deadline = groups, question, deadline
         self._ready: deque[Result | Summary] = deque()
         self.position = self.checksum = 0
 
@@ -70,6 +70,7 @@ class _Run:
         if not self._ready:
             self._ready.extend(next(self._groups))
         while self._ready and len(messages) < most:
+            self._deadline.give_way()
             item = self._ready.popleft()
             if isinstance(item, Summary):
                 summary, item = item, item if request.explain else replace(item, work=None)
@@ -89,7 +90,7 @@ class _Opened(NamedTuple):
 
 class Diversifier(Actor[_Opened, _Run]):
     def __init__(self, topology: Topology) -> None:
-        super().__init__(topology, _MOST_HEAVY_QUERIES)
+        super().__init__(topology, MOST_HEAVY_QUERIES)
         failures = failure_counter("placegraph_shard_errors", "retriever", self._registry)
         self._retrievers = cache(
             lambda shard: ReplicaSet(f"shard {shard}", topology.retrievers(shard), topology, failures)
@@ -120,12 +121,12 @@ class Diversifier(Actor[_Opened, _Run]):
         index = opened.whole
         if opened.lone_shard:
             calls = MeteredCalls(opened.lone_shard, self._searching)
-            return _Run(answer(index, calls, question.request, deadline), question)
+            return _Run(answer(index, calls, question.request, deadline), question, deadline)
         conversations = [
             Conversation(self._retrievers(shard), ticket.query_id, index.id)
             for shard in range(len(index.shards))
         ]
-        run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question)
+        run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question, deadline)
         for conversation in conversations:
             finalize(run, conversation.end)
         return run

@@ -12,6 +12,8 @@ from ..model.settings import Settings
 from ..retriever.plans import FollowUp, Plan
 
 DIVERSIFIERS = "the diversifier"
+# For each diversifier. More would only wait until their time is up, and hold memory meanwhile.
+MOST_HEAVY_QUERIES = 8
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ in coarse levels, and within a level to the oldest. Time spent waiting counts to
 import math
 import threading
 import time
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from weakref import WeakSet
@@ -17,7 +18,9 @@ from ..model.errors import Overloaded
 
 # A query is cheap until it has run for the first time, and heavy after the second.
 _CHEAP_SECONDS, _HEAVY_SECONDS = 0.02, 0.16
-_LEVEL_FACTOR = 8
+_LEVEL_SECONDS = (_CHEAP_SECONDS, _HEAVY_SECONDS, 4, 60)
+# A heavy query keeps its place in line for this long between its steps.
+_RETURNS_SECONDS = 0.1
 # A turn is not offered more often than this.
 _SLICE_SECONDS = 0.004
 # A query that has not offered its turn for this long is inside one long call. A cheap one runs beside it.
@@ -25,6 +28,12 @@ _OVERDUE_SECONDS = 0.02
 # However many cheap queries there are, another gets a slice this often.
 _STARVED_SECONDS = 0.05
 _POLL_SECONDS = 0.1
+
+
+def too_many_heavy_queries() -> Overloaded:
+    return Overloaded(
+        "the server is busy with heavy queries; try again after a pause, or ask for fewer results"
+    )
 
 
 class Turn(Deadline):
@@ -45,8 +54,7 @@ class Turn(Deadline):
     @property
     def priority(self) -> tuple[int, float]:
         """The lowest goes first."""
-        level = 0 if self.is_cheap else 1 + int(math.log(self.used_seconds / _CHEAP_SECONDS, _LEVEL_FACTOR))
-        return level, self._arrived
+        return bisect_right(_LEVEL_SECONDS, self.used_seconds), self._arrived
 
     @contextmanager
     def taken(self, *, is_heavy: bool = False) -> Iterator[None]:
@@ -103,10 +111,7 @@ class Turns:
 
     def _admit_heavy(self, turn: Turn) -> None:
         if turn.may_be_shed and sum(bool(each.remaining) for each in self._heavy) >= self._most_heavy:
-            raise Overloaded(
-                f"the server is busy with {self._most_heavy} heavy queries; try again after a pause, "
-                "or ask for fewer results"
-            )
+            raise too_many_heavy_queries()
         self._heavy.add(turn)
 
     def _stop(self, turn: Turn) -> None:
@@ -114,7 +119,7 @@ class Turns:
             self._running.remove(turn)
             turn.granted.clear()
             now = time.monotonic()
-            turn.used_seconds += now - turn.since
+            turn.used_seconds, turn.since = turn.used_seconds + now - turn.since, now
             if not turn.is_cheap:
                 self._costly_last_ran = now
 
@@ -124,9 +129,18 @@ class Turns:
         turn.since = time.monotonic()
         turn.granted.set()
 
+    def _behind_in_line(self, now: float) -> set[Turn]:
+        """If all heavy queries filled each other's pauses, they would all end late."""
+        if not self._heavy:
+            return set()
+        present = self._waiting | self._running
+        line = [each for each in self._heavy if each in present or now - each.since < _RETURNS_SECONDS]
+        return set(sorted(line, key=lambda each: each.priority)[self._slots + 1 :])
+
     def _hand_out(self) -> None:
         while self._waiting:
-            now, candidates = time.monotonic(), self._waiting
+            now = time.monotonic()
+            candidates = self._waiting - self._behind_in_line(now)
             if len(self._running) >= self._slots:
                 prompt = sum(now - each.since < _OVERDUE_SECONDS for each in self._running)
                 # Cheap queries that overtake may themselves be overdue, so their number is bounded too.

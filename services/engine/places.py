@@ -174,6 +174,7 @@ class PlaceSearch:
         )
 
     def _describe(self, choice: Choice) -> Place:
+        self._context.deadline.give_way()
         self._chosen.append(choice)
         paths = choice.paths.tolist()
         matches = self._describer.tree(self._request.keywords, self._context.terms, paths)

@@ -32,6 +32,7 @@ class Call:
         self.started = time.perf_counter()
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
+        self.is_stalled = False
 
     def note_result(self) -> None:
         self.first_result_seconds = self.first_result_seconds or time.perf_counter() - self.started
@@ -65,21 +66,19 @@ class Doorkeeper:
         return self.open_calls - self._stalled
 
     @contextmanager
-    def client_reading(self) -> Iterator[None]:
+    def client_reading(self, call: Call) -> Iterator[None]:
         """A client that is slow to read costs no work, so meanwhile its place is free for another."""
-        is_stalled = False
 
         def stall() -> None:
-            nonlocal is_stalled
-            is_stalled = self._stalled < _STALLED_PER_PLACE * self._settings.max_concurrent
-            self._stalled += is_stalled
+            call.is_stalled = self._stalled < _STALLED_PER_PLACE * self._settings.max_concurrent
+            self._stalled += call.is_stalled
 
         timer = asyncio.get_running_loop().call_later(_STALL_SECONDS, stall)
         try:
             yield
         finally:
             timer.cancel()
-            self._stalled -= is_stalled
+            self._stalled, call.is_stalled = self._stalled - call.is_stalled, False
 
     def check_token(self, authorization: str) -> None:
         scheme, _, given = authorization.partition(" ")

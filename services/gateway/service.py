@@ -10,6 +10,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from ..cluster.fleet import Fleet
 from ..cluster.metrics import Merged
 from ..cluster.queries import RemoteQuery
+from ..cluster.topology import MOST_HEAVY_QUERIES, is_heavy
+from ..cluster.turns import too_many_heavy_queries
 from ..diversifier.external import Diversification
 from ..engine import browse
 from ..index.index import Index
@@ -64,6 +66,8 @@ class Service:
         self.settings, self.door = settings, Doorkeeper(settings, registry)
         self._fleet, self._watcher, self._registry = fleet, watcher, registry
         self.health = fleet.health
+        self._heavy_calls: set[Call] = set()
+        self._most_heavy = MOST_HEAVY_QUERIES * (settings.diversifiers or settings.replicas)
         # Apart, so that a look-up never waits behind a long selection.
         self._lookups, self._selections = (
             ThreadPoolExecutor(_LOOKUP_THREADS),
@@ -81,16 +85,22 @@ class Service:
 
     async def stream(self, call: Call, request: KeywordRequest, send: Send, *, as_json: bool) -> None:
         query = RemoteQuery(self._fleet.diversifiers, self._watcher.index, request, as_json=as_json)
+        # A diversifier would refuse it too, but only at the cost of a call.
+        if is_heavy(request):
+            if sum(not each.is_stalled for each in self._heavy_calls) >= self._most_heavy:
+                raise too_many_heavy_queries()
+            self._heavy_calls.add(call)
         try:
             while call.summary is None:
                 step = await query.next_step()
                 call.summary = step.summary
                 if len(step.messages) > bool(step.summary):
                     call.note_result()
-                with query.client_reading(), self.door.client_reading():
+                with query.client_reading(), self.door.client_reading(call):
                     async with asyncio.timeout(MAX_TIMEOUT_SECONDS):
                         await send(step.messages)
         finally:
+            self._heavy_calls.discard(call)
             if call.summary is None:
                 query.cancel()
 
