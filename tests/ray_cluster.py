@@ -17,7 +17,7 @@ import sys
 from ray.cluster_utils import Cluster
 cluster, sizes = Cluster(), {"num_cpus": 1, "object_store_memory": 10**8, "node_ip_address": "127.0.0.1"}
 for _ in sys.stdin:
-    head = {"include_dashboard": False, "_system_config": {"health_check_period_ms": 1000}}
+    head = {"include_dashboard": False}
     node = cluster.add_node(**sizes, **({} if cluster.head_node else head))
     print(cluster.address, node.all_processes["raylet"][0].process.pid, flush=True)
 """

@@ -1,7 +1,6 @@
 """Draws the answers to a question for a terminal, and writes them as CSV."""
 
 import csv
-import re
 import sys
 from collections.abc import Iterator
 
@@ -18,14 +17,22 @@ from .terminal import plain
 _CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score")
 
 
+def _path_shows_fact(match: Match) -> bool:
+    """Whether it is the name of where the path ends, or the path's last link."""
+    if "→ " in match.fact:
+        return f"—{match.predicate_labels[-1]}→" in match.fact and match.labels[-2] in match.fact
+    return match.labels[-1].startswith(match.fact.split(": ", 1)[-1])
+
+
 def _why(match: Match) -> Text:
     """`Donau: Linz —located at→ Donau`, or `lakes: is a Lake`"""
     line = plain(f"{match.keyword}: ", "cyan")
     if not match.hops:
         line += plain(match.fact)
     else:
-        is_its_name = match.labels[-1].startswith(re.split(": |→ ", match.fact, maxsplit=1)[-1])
-        line += path_of(match, is_worded=True) + plain("" if is_its_name else f", {match.fact}", "dim")
+        line += path_of(match, is_worded=True) + plain(
+            "" if _path_shows_fact(match) else f", {match.fact}", "dim"
+        )
     is_said = match.fact.endswith(match.date) and not match.undated
     return line + plain("" if is_said else f" ({match.date or 'undated'})", "magenta")
 

@@ -20,11 +20,9 @@ from .results import connection_trees, interpretation_blocks, place_table
 from .terminal import plain, show, warn
 
 _QUESTIONS = {
-    "The nearest airports where a language is spoken, which no airport's record says": (
-        "airports where Portuguese is spoken near Madrid"
-    ),
-    "Airports, by what their towns are": "airports serving capitals near Munich",
-    "Cities, by their country's money": "cities with the euro near London",
+    "No airport's record names a language": "airports in Portuguese-speaking countries near Dakar",
+    "Nor does it say whether its town is a capital": "airports serving capitals near Munich",
+    "Nor does a city's name its money": "cities paying in Swiss francs near Milan",
 }
 
 
@@ -41,7 +39,7 @@ def run_tour(folder: Path, keep_serving: bool | None) -> None:
             show(plain(f"The map is at {server.http} (Ctrl-C stops it).", "bold"))
             with suppress(KeyboardInterrupt):
                 server.process.wait()
-    show(plain(f"Ask your own: placegraph ask {folder} airports in Bavaria"))
+    show(plain(f"Ask your own: placegraph ask {folder} airports in Texas"))
 
 
 def _show_queries(graph: Graph) -> None:

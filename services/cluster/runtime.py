@@ -23,8 +23,6 @@ _OBJECT_STORE_BYTES = 256 << 20
 # Ray's sockets live in its folder, and a socket's path may be about 100 bytes long.
 _LONGEST_TEMPORARY_PATH = 20
 _CONNECT_SECONDS = 5
-# Five of these checks must fail before Ray calls a node dead.
-_NODE_CHECK_MS = 1_000
 
 
 def private_environment(home: Path) -> dict[str, str]:
@@ -93,7 +91,6 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
                     "max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES,
                     # By default every other process would go before the actors.
                     "worker_niceness": 0,
-                    "health_check_period_ms": _NODE_CHECK_MS,
                 },
                 "_temp_dir": str(home),
             }
@@ -103,9 +100,9 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
             try:
                 with _children_deaf_to_stop_signals():
                     ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)  # type: ignore[arg-type]
-            except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+            except Exception as error:  # Ray raises this very class when a node is slow to start.
                 cause = " ".join(str(error).split())[:300]
-                remedy = "run this on one of its nodes" if address else "check memory and /tmp"
+                remedy = "run this on one of its nodes" if address else "check the load, the memory and /tmp"
                 raise Unavailable(f"Ray did not start ({cause}); {remedy}") from None
             yield
         finally:

@@ -14,6 +14,7 @@ from .describe import Describer
 _SAMPLE, _KINDS, _LINKS_LOOKED_AT, _MEMBERS_LOOKED_AT = 1_500, 3, 20, 80
 _PLAIN_NAME = re.compile(r"[^\W\d_](?:[^\W\d_]|[ '’-]){2,24}")
 _CONTAINS = re.compile(r"\bin\b|country|region|province|state|part of|broader")
+_NO_DESCRIPTIONS = {"only", "true", "false", "none", "limited", "unknown"}
 _BESIDE = re.compile(r"\b(at|on)$")
 
 
@@ -39,7 +40,13 @@ def example_questions(index: Index) -> list[str]:
             questions.append(f"{_plural(kind)} {tie}")
         elif places and names:
             questions.append(f"{_plural(kind)} near {names[position % len(names)]}")
-    return questions + names[: _KINDS - len(questions)] if len(questions) < _KINDS else questions
+    if len(questions) < _KINDS and kinds and names and places:
+        values = _common_values(index, members[kinds[0]])[: _KINDS - len(questions)]
+        questions += [
+            f"{value} {_plural(kinds[0])} near {name}"
+            for value, name in zip(values, names[::-1], strict=False)
+        ]
+    return questions + names[: max(0, _KINDS - len(questions))]
 
 
 def _by_prominence(index: Index, vertices: Array) -> list[int]:
@@ -70,6 +77,20 @@ def _common_tie(index: Index, describer: Describer, members: list[int], skip: in
                 ] += 1
     common = [tie for tie, count in ties.most_common() if tie and 1 < count < len(members)]
     return common[skip % len(common)] if common else ""
+
+
+def _common_values(index: Index, members: list[int]) -> list[str]:
+    """Words such as "thai", which a few of them have for a whole value."""
+    offsets, members = index.catalog.literals.offsets, members[:_MEMBERS_LOOKED_AT]
+    rows = (
+        row for vertex in members for row in range(offsets[vertex], offsets[vertex + 1])[:_LINKS_LOOKED_AT]
+    )
+    counts = Counter(index.labels.texts.text(row) for row in rows)
+    return [
+        text
+        for text, count in counts.most_common()
+        if 2 < count < len(members) / 2 and re.fullmatch("[a-z]{4,12}", text) and text not in _NO_DESCRIPTIONS
+    ]
 
 
 def _plural(kind: str) -> str:

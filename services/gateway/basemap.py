@@ -29,7 +29,8 @@ _LAYERS = {
     "rivers": ("rivers", (-1,)),
     "borders": ("countries", (-1,)),
 }
-_RIVERS_FROM_ZOOM = 5
+# Closer than this, a river would be drawn streets away from where it is.
+_RIVER_ZOOMS = range(5, 11)
 _loading = threading.Lock()
 
 
@@ -74,7 +75,7 @@ def _tile(zoom: int, x: int, y: int) -> dict[str, str]:
     side, detail, paths = 0.5**zoom, "c" if zoom < 2 else "l" if zoom < 5 else "i", {}
     box = [side * each for each in (x - _MARGIN, y - _MARGIN, x + 1 + _MARGIN, y + 1 + _MARGIN)]
     for layer in _LAYERS:
-        if layer == "rivers" and zoom < _RIVERS_FROM_ZOOM:
+        if layer == "rivers" and zoom not in _RIVER_ZOOMS:
             continue
         with _loading:
             tree = _shapes(layer, detail)

@@ -14,7 +14,8 @@ export async function showFindings(fields, results, map, signal) {
     if (!list.isConnected && list === full) results.prepend(full);
     else if (!list.isConnected) results.append(element("h2", { class: "apart" }, "Partial matches"), partial);
     // The kind is shown already.
-    const reasons = finding.matches.map(reason).filter((text) => text.replace(/^is an? /, "") !== finding.kind);
+    const all = finding.matches.map(reason).filter((text) => text.replace(/^is an? /, "") !== finding.kind);
+    const reasons = all.filter((text) => !all.some((longer) => longer.startsWith(`${text}, `)));
     list.append(resultRow(
       finding,
       list.className,

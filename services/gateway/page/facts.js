@@ -27,14 +27,26 @@ export async function showFacts(label, iri, ...explanation) {
     facts,
   );
   panel.scrollTop = 0;
+  moveOffTheMarkers();
   try {
     const entity = await get("v1/entity", { iri, max_facts: 200 });
     if (own !== shown) return;
     kind.textContent = entity.kind;
     facts.replaceChildren(factList(entity), source(entity));
+    moveOffTheMarkers();
   } catch (error) {
     facts.replaceChildren(element("small", {}, `Its facts could not be loaded: ${error.message}`));
   }
+}
+
+function moveOffTheMarkers() {
+  const markers = [...document.querySelectorAll(".marker")].map((marker) => marker.getBoundingClientRect());
+  const covered = (corner) => {
+    panel.dataset.corner = corner;
+    const { left, right, top, bottom } = panel.getBoundingClientRect();
+    return markers.filter((box) => box.right > left && box.left < right && box.bottom > top && box.top < bottom).length;
+  };
+  panel.dataset.corner = ["south-east", "south-west", "north-east", "north-west"].sort((a, b) => covered(a) - covered(b))[0];
 }
 
 function factList({ literals, links_out, links_in, position }) {

@@ -3,9 +3,10 @@
 import { element, localName, short } from "./dom.js";
 import { entityButton } from "./facts.js";
 
-// The fact that holds the word, unless that is just the name of where the path ends.
-export function evidence({ fact, literal, literal_predicate, labels }) {
-  if (fact) return labels.at(-1).startsWith(fact.split(/: |→ /).at(-1)) ? "" : fact;
+// The fact that holds the word, unless that is the name of where the path ends, or its last link.
+export function evidence({ fact, literal, literal_predicate, labels, predicate_labels }) {
+  if (fact.includes("→ ")) return fact.includes(`—${predicate_labels.at(-1)}→`) && fact.includes(labels.at(-2)) ? "" : fact;
+  if (fact) return labels.at(-1).startsWith(fact.replace(/^.*?: /, "")) ? "" : fact;
   return literal && !labels.at(-1).includes(literal) ? `${localName(literal_predicate)}: “${literal}”` : "";
 }
 
