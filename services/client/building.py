@@ -25,5 +25,5 @@ def run_build(
 
     # Other nodes have other working folders.
     absolute = [path if path == STDIN or "://" in str(path) else os.path.abspath(path) for path in paths]
-    with ray_tasks(options.ray) as executor:
+    with ray_tasks(options.ray, options.memory_bytes) as executor:
         return build(absolute, out, options, progress, file_iris, executor)

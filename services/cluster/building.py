@@ -6,6 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..indexer.columns import system_allocator
+from ..indexer.work.work import BASE_BYTES, SMALLEST_TASK_BYTES
 from ..model.errors import InvalidInput, Unavailable
 from .runtime import ray_session
 
@@ -13,12 +15,12 @@ _Result = TypeVar("_Result")
 
 _RETRIES = 8
 _STOP_SECONDS = 10
+# The actors of a running service hold a sliver of a core, which must not keep a task out.
+_SPARE_CORES = 0.01
 
 
 def _run(task: Callable[[Any], _Result], item: Any) -> _Result | Exception:
     """An error is returned, since Ray would wrap it in a class and a message of its own."""
-    from ..indexer.columns import system_allocator
-
     try:
         with system_allocator():
             return task(item)
@@ -33,7 +35,7 @@ def _missing(paths: list[str]) -> list[str]:
 class RayTasks:
     shares_memory = False
 
-    def __init__(self) -> None:
+    def __init__(self, memory: int) -> None:
         import ray
 
         self._cores = {
@@ -43,8 +45,18 @@ class RayTasks:
         }
         if not self._cores:
             raise Unavailable("no node of the Ray cluster offers a CPU; add one, or leave --ray out")
-        self.workers, self.workers_together = sum(self._cores.values()), max(self._cores.values())
-        self._remote: Any = ray.remote(num_cpus=1, max_retries=_RETRIES, scheduling_strategy="SPREAD")(_run)
+        # Each worker is a process, with its own copy of the libraries, and so is the build itself.
+        fitting = max(1, (memory - BASE_BYTES) // (BASE_BYTES + 2 * SMALLEST_TASK_BYTES))
+        most_cores = max(self._cores.values())
+        self.workers_together = min(most_cores, fitting)
+        self.processes_together = self.workers_together + 1
+        cores = -(-most_cores // self.workers_together)
+        self.workers = max(1, sum(each // cores for each in self._cores.values()))
+        self._remote: Any = ray.remote(
+            num_cpus=cores - _SPARE_CORES if cores == 1 else cores,
+            max_retries=_RETRIES,
+            scheduling_strategy="SPREAD",
+        )(_run)
 
     def run(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Generator[_Result, None, None]:
         import ray
@@ -86,6 +98,6 @@ class RayTasks:
 
 
 @contextmanager
-def ray_tasks(address: str) -> Iterator[RayTasks]:
+def ray_tasks(address: str, memory: int) -> Iterator[RayTasks]:
     with ray_session(address):
-        yield RayTasks()
+        yield RayTasks(memory)

@@ -110,21 +110,20 @@ class Diversifier(Actor[_Opened, _Run]):
         turn.may_be_shed = not question.sent
         with turn.taken(is_heavy=is_heavy(question.request)):
             if run is None or run.position != question.sent:
-                run = session.state = self._start(opened, ticket, question, turn)
+                run = session.state = self._start(opened, question, turn)
             step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
         if step.summary:
             self._candidates.observe(step.summary.candidates)
             self._sessions.drop([ticket.query_id])
         return step
 
-    def _start(self, opened: _Opened, ticket: Ticket, question: Question, deadline: Deadline) -> _Run:
+    def _start(self, opened: _Opened, question: Question, deadline: Deadline) -> _Run:
         index = opened.whole
         if opened.lone_shard:
             calls = MeteredCalls(opened.lone_shard, self._searching)
             return _Run(answer(index, calls, question.request, deadline), question, deadline)
         conversations = [
-            Conversation(self._retrievers(shard), ticket.query_id, index.id)
-            for shard in range(len(index.shards))
+            Conversation(self._retrievers(shard), index.id) for shard in range(len(index.shards))
         ]
         run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question, deadline)
         for conversation in conversations:

@@ -13,7 +13,7 @@ from ray.exceptions import ActorDiedError, RayActorError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from ..index.index import Index
-from ..model.errors import PlacegraphError, Unavailable
+from ..model.errors import Unavailable
 from ..model.settings import Settings
 from .actor import CONTROL, Actor
 from .diversifier import Diversifier
@@ -172,7 +172,7 @@ class Fleet:
         while not self._closed.wait(_HEARTBEAT_SECONDS):
             try:
                 self._check(*self._served)
-            except (RayError, PlacegraphError, ValueError, OSError) as error:
+            except Exception as error:  # Health would otherwise stay as it last was, for ever.
                 _log.error("cannot supervise the actors", extra={"fields": {"error": str(error)[:400]}})
 
     def _check(self, index_id: str, groups: _Groups) -> None:

@@ -1,7 +1,6 @@
 """Runs one query on the fleet, a step at a time, for a gateway."""
 
 import asyncio
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +22,7 @@ class RemoteQuery:
     def __init__(
         self, diversifiers: ReplicaSet, index: Index, request: KeywordRequest, *, as_json: bool
     ) -> None:
-        self._conversation = Conversation(diversifiers, os.urandom(16).hex(), index.id, _GRACE_SECONDS)
+        self._conversation = Conversation(diversifiers, index.id, _GRACE_SECONDS)
         # With several shards a query mostly waits, and those behind it in a batch would wait too.
         self._diversifiers, self._is_quick = diversifiers, len(index.shards) == 1 and not is_heavy(request)
         self._question = Question(request, as_json)
@@ -33,8 +32,10 @@ class RemoteQuery:
     async def next_step(self) -> Step:
         is_quick, self._is_quick = self._is_quick, False
         reply = self._conversation.call(self._question, self._deadline, is_quick=is_quick)
-        step: Step = await asyncio.wrap_future(reply)
-        self._diversifiers.send_waiting()
+        try:
+            step: Step = await asyncio.wrap_future(reply)
+        finally:
+            self._diversifiers.send_waiting()
         sent = self._question.sent + len(step.messages)
         self._question = self._question._replace(sent=sent, checksum=step.checksum)
         return step

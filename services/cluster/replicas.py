@@ -4,12 +4,15 @@ Sending a call never blocks, so the event loop may do it. One thread for each se
 finds actors by name, pings those that are silent, and sends their calls elsewhere.
 """
 
+import logging
+import os
 import pickle
 import random
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future, InvalidStateError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -74,11 +77,11 @@ class _Call:
 class Conversation:
     """One query's calls to a replica set. They stay with one replica, which holds the query's state."""
 
-    def __init__(
-        self, replicas: "ReplicaSet", query_id: str, index_id: str, grace_seconds: float = 0
-    ) -> None:
+    def __init__(self, replicas: "ReplicaSet", index_id: str, grace_seconds: float = 0) -> None:
         """The actor's own deadline falls `grace_seconds` before the caller's."""
-        self._set, self.query_id, self.index_id = replicas, query_id, index_id
+        self._set, self.index_id = replicas, index_id
+        # New for each replica that it goes to, so that nothing meant for an earlier attempt can hit this one.
+        self.query_id = ""
         self.grace_seconds = grace_seconds
         self.replica: _Replica | None = None
 
@@ -94,9 +97,9 @@ class Conversation:
             replica.finished.append(self.query_id)
 
     def cancel(self) -> None:
-        replica, self.replica = self.replica, None
+        query_id, replica, self.replica = self.query_id, self.replica, None
         if replica and (handle := replica.handle):
-            handle.cancel.remote(self.query_id)
+            handle.cancel.remote(query_id)
 
 
 class ReplicaSet:
@@ -121,6 +124,7 @@ class ReplicaSet:
         with self._lock:
             if not (conversation.replica and conversation.replica.is_live):
                 conversation.end()
+                conversation.query_id = os.urandom(16).hex()
                 live = [each for each in self._replicas if each.is_live]
                 conversation.replica = min(
                     live, key=lambda each: len(each.calls) + random.random(), default=None
@@ -197,15 +201,18 @@ class ReplicaSet:
     def _tend(self) -> None:
         while not self._is_closed:
             for replica in self._replicas:
-                self._watch(replica)
+                with _logged():
+                    self._watch(replica)
             with self._lock:
                 unsent, self._unsent = self._unsent, []
             for call in unsent:
-                if failure := self._reason_to_give_up(call):
-                    call.settle(failure)
-                elif not call.reply.done():
-                    self.send(call)
-            self.send_waiting()
+                with _logged():
+                    if failure := self._reason_to_give_up(call):
+                        call.settle(failure)
+                    elif not call.reply.done():
+                        self.send(call)
+            with _logged():
+                self.send_waiting()
             self._wake.wait(_TEND_SECONDS)
             self._wake.clear()
 
@@ -263,6 +270,15 @@ class ReplicaSet:
             cause = self._last_cause or "it is not running"
             return Unavailable(f"{self._title} has no live replica ({cause}); try again")
         return None if call.deadline.remaining else _out_of_time()
+
+
+@contextmanager
+def _logged() -> Iterator[None]:
+    """The tending thread must outlive any error, since it alone ends calls whose time is up."""
+    try:
+        yield
+    except Exception:
+        logging.getLogger("placegraph").exception("cannot reach a replica")
 
 
 def _out_of_time() -> DeadlineExceeded:

@@ -67,7 +67,9 @@ class HttpPort:
         for name, handler in handlers.items():
             app.add_routes([web.get(PATHS[name], handler, allow_head=False), web.post(PATHS[name], handler)])
         app.router.add_post(PATHS["Diversify"], self._guarded("Diversify", self._diversify))
-        for path, (name, work) in site.CALLS.items():
+        # A tile server's address may hold a key, so it needs the token too.
+        options = {"/page/options": ("PageOptions", lambda *_: site.street_tiles(service.settings))}
+        for path, (name, work) in (site.CALLS | options).items():
             app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
         app.router.add_get("/metrics", self._metrics)
         app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)

@@ -1,6 +1,5 @@
 """The web page's files, and what it shows of an index. The page alone uses these routes; they may change."""
 
-import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -24,9 +23,13 @@ _NAMES = 80
 _STREETS = "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors"
 
 
+def street_tiles(settings: Settings) -> dict[str, str]:
+    url, credit = (settings.tile_url, settings.tile_credit) if settings.tile_url else _STREETS
+    return {"tile_url": url, "tile_credit": credit}
+
+
 def routes(settings: Settings) -> list[web.RouteDef]:
-    tile_url, tile_credit = (settings.tile_url, settings.tile_credit) if settings.tile_url else _STREETS
-    tiles = urlsplit(tile_url)
+    tiles = urlsplit(street_tiles(settings)["tile_url"])
     images = f"'self' data: {tiles.scheme}://{tiles.netloc.replace('{s}', '*')}"
     headers = {
         "Content-Security-Policy": f"default-src 'self'; img-src {images}; base-uri 'none'",
@@ -42,9 +45,7 @@ def routes(settings: Settings) -> list[web.RouteDef]:
 
     leaflet = package_file("xstatic-leaflet", "xstatic/pkg/leaflet/data")
     files = [*_FOLDER.iterdir(), leaflet / "leaflet.js", leaflet / "leaflet.css"]
-    options = {"tile_url": tile_url, "tile_credit": tile_credit}
     return [
-        route("/page/options", json.dumps(options).encode(), "application/json"),
         route("/v1/openapi.json", _OPENAPI.read_bytes(), "application/json"),
         *(
             route(

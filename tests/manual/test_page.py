@@ -116,6 +116,19 @@ def test_markers_that_overlap_can_each_be_clicked(page, server):
         marker.click(timeout=5_000)
         expect(page.locator("#why h2 bdi")).to_have_text(marker.get_attribute("title"))
         page.keyboard.press("Escape")
+    page.wait_for_timeout(600)
+    assert page.url.endswith("near=48,16")
+
+
+def test_a_location_from_another_tab_can_be_removed_even_if_it_is_unknown(page, server):
+    page.goto(f"{server.http}/?tab=search&query=abbey&near=Atlantis")
+    page.get_by_label("Results").fill("500")
+    page.get_by_role("tab", name="Ask").click()
+    page.get_by_label("Remove near Atlantis").click()
+    expect(findings(page).first).to_have_text("Melk Abbey")
+    page.get_by_label("Your question").fill("towns with an abbey closest to Linz")
+    page.keyboard.press("Enter")
+    expect(findings(page).first).to_have_text("Melk")
 
 
 def test_search_this_area(page, server, index):

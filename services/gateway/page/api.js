@@ -7,7 +7,8 @@ export class CallError extends Error {
   }
 }
 
-export const setToken = (token) => sessionStorage.setItem("token", token);
+// A header holds no other characters, and neither does a right token.
+export const setToken = (token) => sessionStorage.setItem("token", token.replace(/[^ -~]/g, "?"));
 
 async function call(path, fields, signal) {
   const token = sessionStorage.getItem("token");

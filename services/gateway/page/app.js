@@ -1,7 +1,7 @@
 // Keeps the form, the URL and the answer in step.
 
 import { CallError, get, setToken, stream } from "./api.js";
-import { chipsFor, showFindings } from "./ask.js";
+import { chipsFor, chipsWithoutReading, showFindings } from "./ask.js";
 import { element, short } from "./dom.js";
 import { closePanel } from "./facts.js";
 import { PlaceMap } from "./map.js";
@@ -61,7 +61,7 @@ function fail(error) {
 function reportReading(summary, fields) {
   chips.replaceChildren(...chipsFor(summary.reading, fields, askWith));
   say([
-    !results.childElementCount && "Nothing was found. Try removing a part of the question.",
+    summary.complete && !results.childElementCount && "Nothing was found. Try removing a part of the question.",
     ...Object.entries(summary.reading.corrections).map(([typed, read]) => `Took “${typed}” for “${read}”.`),
     ...summary.unknown_keywords.map((word) => `“${word}” occurs nowhere.`),
     ...summary.notes,
@@ -78,7 +78,7 @@ function report(summary) {
   const where = summary.radius_km ? ` within ${short(summary.radius_km)} km of ${summary.near.label || "the point"}` : "";
   const found = results.childElementCount
     ? where && `Searched${where}.`
-    : !unknown.length && `Nothing${where} is connected to all of these words. Try fewer${where && ", or a wider radius"}.`;
+    : summary.complete && !unknown.length && `Nothing${where} is connected to all of these words. Try fewer${where && ", or a wider radius"}.`;
   const undated = summary.keywords_out_of_range.join(", ");
   say([
     found,
@@ -112,6 +112,7 @@ async function showAnswer() {
     if (own === request) (summary.reading ? reportReading : report)(summary, fields);
   } catch (error) {
     if (own === request) fail(error);
+    if (own === request && tab === "ask") chips.replaceChildren(...chipsWithoutReading(fields, askWith));
     own.abort();
   }
   if (own === request) results.setAttribute("aria-busy", false);
@@ -174,9 +175,11 @@ async function placesStarting(prefix, signal, take) {
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  // A place in the text must not lose to an earlier click on the map.
-  if (tab === "ask" && /\b(near|close to|within)\b/i.test(query.value)) near.value = form.elements.box.value = "";
   ask();
+});
+// A place in the text must not lose to an earlier click on the map.
+query.addEventListener("input", () => {
+  if (tab === "ask" && /\b(near(est|by)?|close(st)? to|within|around|next to|not far)\b/i.test(query.value)) near.value = form.elements.box.value = "";
 });
 form.addEventListener("change", ({ target }) => target.matches("select, [type=range]") && ask());
 login.addEventListener("submit", (event) => {

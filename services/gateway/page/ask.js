@@ -29,6 +29,10 @@ export async function showFindings(fields, results, map, signal) {
   return summary;
 }
 
+// For a question that failed: what was asked beside its text.
+export const chipsWithoutReading = (fields, change) =>
+  chipsFor({ parts: [], excluded: [], ignored: [], corrections: {}, location_text: "", location: { label: fields.near, lat: 0, lon: 0 } }, fields, change);
+
 // `change` is given the fields that differ once a chip is gone.
 export function chipsFor(reading, { query, near, box }, change) {
   const typed = Object.fromEntries(Object.entries(reading.corrections).map(([word, read]) => [read, word]));

@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { element } from "./dom.js";
 
-const TILE = 256, EXTENT = 1024, SEA = "#cfe2ea", LAND = "#f6f4ee";
+const RETRY_MS = 1000, TILE = 256, EXTENT = 1024, SEA = "#cfe2ea", LAND = "#f6f4ee";
 const STYLES = {
   land: { fillStyle: LAND },
   lakes: { fillStyle: SEA },
@@ -25,7 +25,12 @@ export const Land = L.GridLayer.extend({
         else pen.stroke(new Path2D(path));
       }
     };
-    get("page/basemap", { z, x, y }).then(draw).then(() => done(null, canvas), done);
+    // A tile that the server was too busy for would otherwise stay sea.
+    const load = (tries) => get("page/basemap", { z, x, y }).catch((error) => {
+      if (!tries) throw error;
+      return new Promise((resolve) => setTimeout(resolve, RETRY_MS)).then(() => load(tries - 1));
+    });
+    load(3).then(draw).then(() => done(null, canvas), done);
     return canvas;
   },
 });

@@ -60,6 +60,8 @@ export class PlaceMap {
 
   add(point, button, name) {
     const pin = element("div", { class: "pin" }, element("i"), button, name && element("span", {}, name));
+    // Otherwise the map would take the click too, and search there.
+    L.DomEvent.disableClickPropagation(pin);
     const marker = L.marker(point, { icon: L.divIcon({ className: "", html: pin, iconSize: [0, 0] }), keyboard: false });
     this.#markers.push({ marker: marker.addTo(this.#layer), pin, name });
   }

@@ -52,6 +52,8 @@ class Executor(Protocol):
     # How many tasks run at once, in all and on one machine.
     workers: int
     workers_together: int
+    # How many processes those on one machine take, with the build's own.
+    processes_together: int
     shares_memory: bool
 
     def run(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Generator[_Result, None, None]:
@@ -62,7 +64,7 @@ class Executor(Protocol):
 
 
 class Threads:
-    shares_memory = True
+    shares_memory, processes_together = True, 1
 
     def __init__(self, memory: int) -> None:
         room = _TASKS_SHARE * (memory - BASE_BYTES)
@@ -89,7 +91,7 @@ class Threads:
 class Work:
     def __init__(self, executor: Executor, folder: Path, memory: int, progress: Progress) -> None:
         self.executor, self._folder, self._memory, self._progress = executor, folder, memory, progress
-        room = _TASKS_SHARE * (memory - BASE_BYTES)
+        room = max(_TASKS_SHARE * (memory - BASE_BYTES * executor.processes_together), SMALLEST_TASK_BYTES)
         self.task_bytes = int(min(room / executor.workers_together, LARGEST_TASK_BYTES))
         # What the tasks leave holds their results, which spares a smaller build the disk.
         spare = room - self.task_bytes * executor.workers_together
