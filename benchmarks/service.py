@@ -121,21 +121,21 @@ def measure_fairness(dataset: Dataset, table: Table, seconds: float = 25) -> Non
 
 
 def measure_replicas(large: Path, tiny: Path, table: Table) -> None:
-    """The PSS of the retrievers after the same queries. A bare one serves a tiny index."""
+    """The PSS of the actors after the same queries. A bare one serves a tiny index."""
 
     def retrievers_mb(folder: Path, replicas: int) -> float:
         # The cache has its own budget, which is the operator's to choose.
-        with Server(folder, f"--replicas={replicas}", "--diversifiers=1", "--cache-mb=0") as server:
+        with Server(folder, f"--replicas={replicas}", "--cache-mb=0") as server:
             with placegraph.open(server.grpc) as graph:
                 for query in Workload(Index(folder)).usual(400, 2):
                     assert graph.search(query.words, near=query.near, timeout_seconds=60).summary.complete
-            processes = server.actors("retriever").values()
+            processes = server.actors().values()
             return sum(psutil.Process(each).memory_full_info().pss for each in processes) / 1e6
 
     added, bare = (retrievers_mb(folder, 2) - retrievers_mb(folder, 1) for folder in (large, tiny))
     size = Index(large).info().size_bytes / 1e6
     table.add(
-        "A second retriever",
+        "A second replica",
         {
             "Added MB": added,
             "MB of a bare process": bare,
