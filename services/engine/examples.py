@@ -14,7 +14,6 @@ from .describe import Describer
 _SAMPLE, _KINDS, _LINKS_LOOKED_AT, _MEMBERS_LOOKED_AT = 1_500, 3, 20, 80
 _PLAIN_NAME = re.compile(r"[^\W\d_](?:[^\W\d_]|[ '’-]){2,24}")
 _CONTAINS = re.compile(r"\bin\b|country|region|province|state|part of|broader")
-_NO_DESCRIPTIONS = {"only", "true", "false", "none", "limited", "unknown"}
 _BESIDE = re.compile(r"\b(at|on)$")
 
 
@@ -80,17 +79,14 @@ def _common_tie(index: Index, describer: Describer, members: list[int], skip: in
 
 
 def _common_values(index: Index, members: list[int]) -> list[str]:
-    """Words such as "thai", which a few of them have for a whole value."""
-    offsets, members = index.catalog.literals.offsets, members[:_MEMBERS_LOOKED_AT]
-    rows = (
-        row for vertex in members for row in range(offsets[vertex], offsets[vertex + 1])[:_LINKS_LOOKED_AT]
-    )
-    counts = Counter(index.labels.texts.text(row) for row in rows)
-    return [
-        text
-        for text, count in counts.most_common()
-        if 2 < count < len(members) / 2 and re.fullmatch("[a-z]{4,12}", text) and text not in _NO_DESCRIPTIONS
-    ]
+    """Words such as "thai": the values of the predicate that sorts them into the most groups."""
+    literals, counts = index.catalog.literals, defaultdict[int, Counter[str]](Counter)
+    for vertex in members[:_MEMBERS_LOOKED_AT]:
+        for row in range(literals.offsets[vertex], literals.offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
+            if re.fullmatch("[a-z]{4,12}", text := index.labels.texts.text(row)):
+                counts[int(literals.predicates[row])][text] += 1
+    groups = ([text for text, count in each.most_common() if count > 1] for each in counts.values())
+    return max((each for each in groups if len(each) > 2), key=len, default=[])
 
 
 def _plural(kind: str) -> str:

@@ -140,7 +140,7 @@ export class PlaceMap {
 // The box around all but the outermost points, which would leave the rest in a corner.
 function mostOf(points) {
   if (!points.length) return null;
-  const cut = Math.floor(points.length / 50);
+  const cut = Math.floor(points.length / 20);
   const [lats, lons] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));
-  return L.latLngBounds([lats[cut], lons[cut]], [lats.at(-1 - cut), lons.at(-1 - cut)]).pad(0.04);
+  return L.latLngBounds([lats[cut], lons[cut]], [lats.at(-1 - cut), lons.at(-1 - cut)]).pad(0.1);
 }
