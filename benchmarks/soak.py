@@ -26,7 +26,7 @@ from .graphs import Dataset
 from .workload import Workload
 
 _QUERIES, _DIFFERENT, _CLIENTS = 100_000, 1_000, 8
-_CALM_SECONDS = 6
+_CALM_SECONDS = 25
 _LINES_LEFT_OUT = 10
 
 
@@ -109,7 +109,7 @@ async def _load(target: str, calls: list[_Call], expected: list[list[object]]) -
             except placegraph.Overloaded:
                 outcomes["Refused"] += 1
             except placegraph.PlacegraphError as error:
-                print(f"  {method} {text!r} failed: {error}")
+                print(f"  {method} {text!r} failed: {error}", flush=True)
                 outcomes["Failed"] += 1
 
     async with placegraph.open_async(target) as graph:
