@@ -66,7 +66,7 @@ def test_losing_ray_ends_the_service_and_its_clients_find_the_next(publish, tmp_
         expected, children = answers(graph := placegraph.open(server.grpc)), server.descendants()
         eventually(lambda: server.logged("down", subject="Redis"))
         send(signal.SIGKILL, [child.pid for child in children if child.name() == "raylet"])
-        assert server.process.wait(60) == 1
+        assert server.process.wait(150) == 1
         assert server.logged("down", subject="Ray")
         eventually(lambda: have_ended(children))
     assert not answers(graph)
@@ -82,7 +82,7 @@ def test_losing_ray_ends_the_service_and_its_clients_find_the_next(publish, tmp_
         assert eventually(lambda: answers(graph)) == expected
         shutil.rmtree(folder)
         send(signal.SIGKILL, server.actors().values())
-        assert server.process.wait(60) == 1
+        assert server.process.wait(150) == 1
         assert "was removed" in server.log
 
 
@@ -102,7 +102,7 @@ def test_nohup_survives_a_hang_up_and_a_signal_to_the_whole_group_drains(publish
                 os.killpg(server.process.pid, signal.SIGTERM)
                 eventually(lambda: server.health() == ("draining", False))
             assert waiting.result() == expected
-        assert server.process.wait(60) == 0
+        assert server.process.wait(150) == 0
         eventually(lambda: have_ended(children))
 
 

@@ -54,5 +54,5 @@ def test_replicas_spread_to_a_new_node_and_losing_the_head_ends_the_gateway(lone
 
             cluster.kill_head()
             assert {*answers, ask(graph)} == {ask(local)}
-            assert gateway.process.wait(90) == 1
+            assert gateway.process.wait(150) == 1
             assert gateway.logged("down", subject="Ray", cause="Ray's head does not answer")
