@@ -38,7 +38,23 @@ class When(NamedTuple):
 
 
 def take_time(text: str) -> tuple[str, When | None]:
-    """The text without its time, and that time."""
+    """The text without its time, and that time. It may have two ends, as in "after 1900 before 1950"."""
+    rest, when = _take_first_time(text)
+    if not when or not _is_open(one := when.interval):
+        return rest, when
+    shorter, second = _take_first_time(rest)
+    if not second or not _is_open(other := second.interval):
+        return rest, when
+    if (first := max(one.first, other.first)) > (last := min(one.last, other.last)):
+        raise InvalidRequest("query: no day lies within both times; write `between 1900 and 1950`", "query")
+    return shorter, When(Interval(first, last), is_range=True)
+
+
+def _is_open(interval: Interval) -> bool:
+    return interval.first == EARLIEST or interval.last == LATEST
+
+
+def _take_first_time(text: str) -> tuple[str, When | None]:
     if not (found := _HINT.search(text) and _CUE.search(outside_quotes(text))):
         return text, None
     rest = f"{text[: found.start()]} {text[found.end() :]}"

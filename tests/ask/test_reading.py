@@ -108,6 +108,8 @@ def test_where(graph, text, location, within_km, parts):
         ("on 1881-10-25", "", "1881-10-25"),
         ("before 1900", "", "../1899"),
         ("after 1900", "", "1901/.."),
+        ("after 1900 before 1950", "", "1901/1949"),
+        ("until 1950 and since 1900", "", "1900/1950"),
         ("between 1914 and 1918", "", "1914/1918"),
         ("1914-1918", "", "1914/1918"),
         ("between 500 and 300 BC", "", "-0499/-0299"),
@@ -131,6 +133,11 @@ def test_time_rules_out_other_dates_and_marks_what_has_none(graph):
     ]
     assert found[:2] == [("Bray", "-0499", False), ("Ostland", "", True)]
     assert graph.ask("in 1881", near=(11, 11)).results[0].matches[0].fact == "dated 1881"
+
+
+def test_two_times_that_exclude_each_other_are_refused(graph):
+    with pytest.raises(placegraph.InvalidRequest, match="no day lies within both"):
+        list(graph.ask("towns before 1900 after 1950", near=HERE))
 
 
 def test_a_flag_overrides_the_text(graph):
