@@ -43,7 +43,7 @@ class LibrarySearch:
     def _hops(self, keyword: str) -> np.ndarray:
         hops = np.full(len(self._index.iris), np.inf, np.float32)
         unseen = np.ones(len(hops), bool)
-        level = vertices_of(self._index.whole.postings, self._index.terms(keyword))
+        level = vertices_of(self._index.whole.postings, self._index.terms(keyword))[:]
         for depth in range(self._index.manifest.max_hops):
             hops[level], unseen[level] = depth, False
             is_source = np.zeros(len(hops), bool)

@@ -10,7 +10,7 @@ from ..index.index import Index
 from ..index.postings import vertices_of
 from ..model.errors import InvalidRequest
 from ..model.words import local_name, name_words, query_words
-from ..native.arrays import distinct, gather_rows
+from ..native.arrays import distinct, gather_rows, shared
 from ..native.jit import Array
 from ..vocabularies.roles import Role
 
@@ -49,18 +49,14 @@ def _classes_named(index: Index, name: str) -> Array:
         # A superclass holds the words of the predicate that points to it.
         parents = vertices_of(
             index.whole.postings, index.terms(name_words(index.predicate_iri(sub_class))[0])
-        )
+        )[:]
         edges, rows = gather_rows(catalog.incoming.offsets, parents)
         candidates = np.union1d(candidates, parents[rows[catalog.incoming.predicates[edges] == sub_class]])
     if vertex is not None:
         found = candidates[candidates == vertex].tolist()
     else:
         holders = [vertices_of(index.whole.postings, index.terms(word)) for word in words]
-        likely = reduce(
-            lambda kept, each: kept[each.searchsorted(kept, side="right") > each.searchsorted(kept)],
-            holders,
-            candidates,
-        )
+        likely = reduce(shared, holders, candidates)
         # `mountainrange` has no word in common with MountainRange, so a small schema is searched whole.
         searched = candidates if len(candidates) <= _NAMES_COMPARED else likely
         found = [each for each in searched.tolist() if "".join(words) in _spellings(index, each)]

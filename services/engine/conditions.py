@@ -8,6 +8,7 @@ import numpy as np
 from ..index.grades import Role
 from ..index.index import Index
 from ..model.conditions import Condition
+from ..model.deadline import NO_DEADLINE
 from ..model.errors import InvalidRequest
 from ..model.requests import AskRequest
 from ..model.spellings import spell
@@ -41,7 +42,7 @@ def kind_named(index: Index, name: str) -> list[Source]:
     """A class as `search` finds it, or a kind that the data gives in some other way."""
     if (vertex := index.find_vertex(name.strip("<>"))) is not None:
         kind = OfKind(with_subclasses(index, np.array([vertex], np.int32)), 0)
-        if len(kind.graded(index)[0]):
+        if len(kind.find(index, None, NO_DEADLINE).vertices):
             return [kind]
     elif "/" not in name and (tokens := split_tokens(split_camel_case(name))[0]):
         meaning = key_meaning(index, tokens)

@@ -75,7 +75,7 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
 def _keyword_relevance(context: Context, terms: range) -> float:
     """The relevance of one occurrence, from the statistics of the whole graph (Park, equation 1)."""
     holders = vertices_of(context.index.whole.postings, terms)
-    count = len(holders if len(terms) == 1 else distinct(holders))
+    count = len(holders if len(terms) == 1 else distinct(holders[:]))
     return (1 + math.log(len(context.index.iris) / (count + 1))) ** 2 / context.index.manifest.top_relevance
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
+from ..index.packed import bisect
 from ..model.dates import Interval
 from ..model.results import Location, Match
 from ..model.words import excerpt, split_camel_case
@@ -31,7 +32,7 @@ class Describer:
         self._offsets, self._targets, self._predicates = (array.data for array in index.catalog.outgoing)
         literals = index.catalog.literals
         self._literal_offsets, self._label_rows = literals.offsets.data, literals.labels.data
-        self._rows_by_word = [array.data for array in literals.by_word]
+        self._rows_by_word = literals.by_word.offsets.data, literals.by_word.items
         self._class_offsets, self._class_vertices = (
             index.catalog.schema.classes_of.offsets.data,
             index.catalog.schema.class_vertices.data,
@@ -110,10 +111,9 @@ class Describer:
     def literals_holding(self, vertex: int, word: int) -> list[int]:
         start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
         offsets, rows = self._rows_by_word
-        first = bisect_left(rows, start, offsets[word], last := offsets[word + 1])
-        if first == last or rows[first] >= end:
-            return []
-        return rows[first : bisect_left(rows, end, first, min(last, first + end - start))].tolist()
+        first = bisect(rows, start, offsets[word], last := offsets[word + 1])
+        last = bisect(rows, end, first, min(last, first + end - start))
+        return [int(rows[row]) for row in range(first, last)]
 
     def location(self, place: int) -> Location:
         (lat, lon), (iri, label) = (

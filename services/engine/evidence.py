@@ -19,6 +19,7 @@ from ..index.grades import (
     Role,
 )
 from ..index.index import Index
+from ..index.packed import MaybePacked, bisect
 from ..model.spellings import Spelling, spell
 from ..model.words import excerpt, query_words
 from ..retriever.matches.phrases import Phrase, rows_holding
@@ -109,16 +110,16 @@ class Witness:
         if isinstance(source, Named):
             role, start, end = source.entries
             return GRADE_OF_ROLE[role] if _find(
-                index.ask.names.vertices.data, vertex, start, end
+                index.ask.names.vertices, vertex, start, end
             ) != NONE else NEVER, NONE
         if isinstance(source, RelatedTo):
             return (0 if vertex in source.graded(index)[0] else NEVER), NONE
         if isinstance(source, Holding):
-            offsets, vertices = index.whole.postings.offsets.data, index.whole.postings.vertices.data
+            offsets, vertices = index.whole.postings.offsets.data, index.whole.postings.vertices
             rows = (
                 (_find(vertices, vertex, offsets[word], offsets[word + 1]), word) for word in source.words
             )
-            grades = index.ask.grades.of_postings.data
+            grades = index.ask.grades.of_postings
             return min(((grades[row], word) for row, word in rows if row != NONE), default=(NEVER, NONE))
         if isinstance(source, Related):
             return int(source.grades_of(index, np.array([vertex], np.int32))[0]), NONE
@@ -219,8 +220,8 @@ class Witness:
         return Evidence()
 
 
-def _find(ascending: memoryview, wanted: int, start: int, end: int) -> int:
-    row = bisect_left(ascending, wanted, start, end)
+def _find(ascending: MaybePacked, wanted: int, start: int, end: int) -> int:
+    row = bisect(ascending, wanted, start, end)
     return row if row < end and ascending[row] == wanted else NONE
 
 

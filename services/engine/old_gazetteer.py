@@ -44,7 +44,7 @@ def places_named(index: Index, name: str, *, limit: int, whole_name: bool) -> li
     literals, place_count = catalog.literals, len(catalog.positions)
     if not words:
         return []
-    rows = reduce(np.intersect1d, (literals_of(literals, index.terms(word)) for word in words))
+    rows = reduce(np.intersect1d, (literals_of(literals, index.terms(word))[:] for word in words))
     rows = rows[: rows.searchsorted(literals.offsets[place_count])]
     rows = rows[catalog.label_ranks[literals.predicates[rows]] > 0]
     is_alternative = catalog.label_ranks[literals.predicates[rows]] >= ALTERNATIVE_NAME
@@ -127,4 +127,6 @@ def _is_near_words(index: Index, place: int, words: list[str]) -> bool:
         around = distinct(np.append(around, outgoing.neighbours[gather_rows(outgoing.offsets, around)[0]]))[
             :_QUALIFIER_VERTICES
         ]
-    return all(np.isin(around, vertices_of(index.whole.postings, index.terms(word))).any() for word in words)
+    return all(
+        np.isin(around, vertices_of(index.whole.postings, index.terms(word))[:]).any() for word in words
+    )

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from .packed import MaybePacked
+
 Array = NDArray[Any]
 
 FREQUENCY_OVERFLOW = 255
@@ -19,6 +21,16 @@ DATE_LENGTH_BITS = 4
 DATE_LENGTH_GROUPS = 12
 # Label ranks from here up mark alternative names, shown only when there is no proper label.
 ALTERNATIVE_NAME = 100
+IRIS_PER_PREFIX = 64
+# The arrays whose names end so are packed. Searches read them a list at a time, never an edge at a time.
+PACKED = (
+    "postings.vertices",
+    "postings.frequencies",
+    "timeline.word_dates",
+    "literals.by_word.items",
+    "grades.of_postings",
+    "schema.relationships",
+)
 
 
 class Strings(NamedTuple):
@@ -29,6 +41,11 @@ class Strings(NamedTuple):
 class Lists(NamedTuple):
     offsets: Array
     items: Array
+
+
+class PackedLists(NamedTuple):
+    offsets: Array
+    items: MaybePacked
 
 
 class Adjacency(NamedTuple):
@@ -65,8 +82,8 @@ class Postings(NamedTuple):
     """The vertices of each term. The terms are the words, in byte order, and then the classes."""
 
     offsets: Array
-    vertices: Array
-    frequencies: Array
+    vertices: MaybePacked
+    frequencies: MaybePacked
     # Where a frequency does not fit its byte.
     overflow_positions: Array
     overflow_frequencies: Array
@@ -83,7 +100,7 @@ class Timeline(NamedTuple):
     lasts: Array
     vertices: Array
     word_offsets: Array
-    word_dates: Array
+    word_dates: MaybePacked
 
 
 class Graph(NamedTuple):
@@ -108,7 +125,7 @@ class Literals(NamedTuple):
     texts: Strings
     # Per vertex: the row of its default label, or -1.
     labels: Array
-    by_word: Lists
+    by_word: PackedLists
 
 
 class Dates(NamedTuple):
@@ -126,7 +143,7 @@ class Schema(NamedTuple):
     classes_of: Lists
     class_sizes: Array
     # Rows of (subject class, predicate, object class, triples), sorted.
-    relationships: Array
+    relationships: MaybePacked
     # Rows of (class, predicate, triples), sorted.
     properties: Array
     # Rows of (word, class) and (word, predicate), sorted.
@@ -137,6 +154,8 @@ class Schema(NamedTuple):
 class Catalog(NamedTuple):
     """What is known of the graph as a whole."""
 
+    # What all IRIs of each run of `IRIS_PER_PREFIX` vertices start with, and the rest of each IRI.
+    iri_prefixes: Strings
     iris: Strings
     iri_order: Array
     # Rows of (latitude, longitude).
@@ -177,7 +196,7 @@ class Names(NamedTuple):
 
 class Grades(NamedTuple):
     # Beside the whole graph's postings, and beside the literals.
-    of_postings: Array
+    of_postings: MaybePacked
     of_literals: Array
     # For each word with many vertices: the lowest grade that many of them have, and the positions
     # in the postings of the few that have a lower one.
@@ -222,7 +241,7 @@ class Located(NamedTuple):
 
 
 class AskTables(NamedTuple):
-    """What format 2 adds, beside a spatial tree over each shard's rows of `located`."""
+    """What only `ask` needs, beside a spatial tree over each shard's rows of `located`."""
 
     names: Names
     grades: Grades

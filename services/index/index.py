@@ -14,26 +14,38 @@ from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
 from ..native.arrays import read_only
 from ..vocabularies.roles import Role, known_label, tables
-from .arrays import Array, AskTables, Catalog, Graph, SpatialTree
+from .arrays import AskTables, Catalog, Graph, SpatialTree
 from .grades import Use
 from .labels import Labels
 from .manifest import Manifest
 from .names import NameTable
+from .packed import MaybePacked, Packed, packed_copy
 from .storage import assemble, map_folder, stored_size
-from .strings import StringTable
+from .strings import IriTable, StringTable
 
 _PREDICATE_LABELS_KEPT = 16_384
+# The kernels of `ask` read these only packed.
+_PLAIN_IN_FORMAT_2 = ("graph.postings.vertices", "ask.grades.of_postings")
+NO_IRI_PREFIXES = {
+    "catalog.iri_prefixes.offsets": np.zeros(1, np.int64),
+    "catalog.iri_prefixes.data": np.empty(0, np.uint8),
+}
 
 
 class Index:
     def __init__(self, folder: str | os.PathLike[str], *, verify: bool = False) -> None:
-        self._open(*map_folder(Path(folder), verify=verify))
+        manifest, arrays = map_folder(Path(folder), verify=verify)
+        if manifest.format_version == 2:
+            arrays |= {name: packed_copy(arrays[name][:]) for name in _PLAIN_IN_FORMAT_2}
+        self._open(manifest, arrays)
 
     def with_types_of(self, other: "Index") -> "Index":
         """A copy whose numbers are as wide as the other's, so that it runs the same machine code."""
 
-        def converted(name: str, array: Array) -> Array:
+        def converted(name: str, array: MaybePacked) -> MaybePacked:
             model = other._arrays.get(re.sub(r"^shard\d+", "graph", name), array)
+            if isinstance(array, Packed):
+                return Packed(array.content, model.dtype, len(array))
             return read_only(array.astype(model.dtype, copy=False))
 
         (twin := copy(self))._open(
@@ -41,19 +53,19 @@ class Index:
         )
         return twin
 
-    def _open(self, manifest: Manifest, arrays: dict[str, Array]) -> None:
+    def _open(self, manifest: Manifest, arrays: dict[str, MaybePacked]) -> None:
         self.manifest, self._arrays = manifest, arrays
-        self.catalog = assemble(Catalog, "catalog", arrays)
+        self.catalog = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
         self.whole = assemble(Graph, "graph", arrays)
         count = self.manifest.shards
         self.shards = (
             [assemble(Graph, f"shard{n}", arrays) for n in range(count)] if count > 1 else [self.whole]
         )
-        self.iris = StringTable(self.catalog.iris)
+        self.iris = IriTable(self.catalog)
         self.words = StringTable(self.catalog.words)
         self.predicates = StringTable(self.catalog.predicates)
         self.predicate_iri = cache(self.predicates.text)
-        self.labels = Labels(self.catalog)
+        self.labels = Labels(self.catalog, self.iris)
         self.predicate_label = lru_cache(_PREDICATE_LABELS_KEPT)(self._predicate_label)
         self.can_ask = self.manifest.format_version >= 2
         if self.can_ask:
@@ -86,9 +98,9 @@ class Index:
         return self.words.starting_with(keyword[:-1]) if keyword.endswith("*") else self.words.find(keyword)
 
     def find_vertex(self, iri: str) -> int | None:
-        order, wanted = self.catalog.iri_order, iri.encode()
-        row = bisect_left(order.data, wanted, key=self.iris.__getitem__)
-        return int(order[row]) if row < len(order) and self.iris[order[row]] == wanted else None
+        # Code points sort as their bytes in UTF-8 do.
+        row = bisect_left(order := self.catalog.iri_order.data, iri, key=self.iris.text)
+        return order[row] if row < len(order) and self.iris.text(order[row]) == iri else None
 
     def _predicate_label(self, predicate: int, language: str) -> str:
         """Its label in the data or in a vocabulary's table, or else its local name as words."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.words import local_name
 from .arrays import ALTERNATIVE_NAME, Catalog
-from .strings import StringTable
+from .strings import IriTable, StringTable
 
 _LONGEST_STAND_IN = 40
 _PLACEHOLDERS = {spell(word) for word in ("untitled", "unnamed") for spell in (str.lower, str.title)}
@@ -13,10 +13,10 @@ _LONGEST_DETAIL = 100
 
 
 class Labels:
-    def __init__(self, catalog: Catalog) -> None:
+    def __init__(self, catalog: Catalog, iris: IriTable) -> None:
         self._catalog = catalog
         self._default_rows = catalog.literals.labels.data
-        self._iris = StringTable(catalog.iris)
+        self._iris = iris
         self.texts = StringTable(catalog.literals.texts)
         self.tags = StringTable(catalog.tags)
 

@@ -10,7 +10,7 @@ from ..model.errors import InvalidIndex
 
 MANIFEST_NAME = "manifest.json"
 FORMAT_NAME = "placegraph-index"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class StoredArray:
     shape: list[int]
     size: int
     checksum: str
+    packed: bool = False
 
 
 @dataclass(frozen=True)

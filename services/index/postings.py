@@ -7,11 +7,12 @@ import numpy as np
 from ..model.dates import Interval
 from ..native.arrays import distinct, run_starts
 from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Literals, Postings, Timeline
+from .packed import MaybePacked, part_of
 
 
-def vertices_of(postings: Postings, terms: range) -> Array:
+def vertices_of(postings: Postings, terms: range) -> MaybePacked:
     """Ascending for one term. For several, a vertex may repeat."""
-    return postings.vertices[postings.offsets[terms.start] : postings.offsets[terms.stop]]
+    return part_of(postings.vertices, postings.offsets[terms.start], postings.offsets[terms.stop])
 
 
 def all_frequencies(postings: Postings, start: int = 0, end: int | None = None) -> Array:
@@ -40,11 +41,11 @@ def bitmap_of(postings: Postings, term: int) -> Array | None:
     return postings.bitmaps[row] if found else None
 
 
-def literals_of(literals: Literals, terms: range) -> Array:
+def literals_of(literals: Literals, terms: range) -> MaybePacked:
     """The rows of the literals that hold any of the terms, ascending."""
     offsets, rows = literals.by_word
-    found = rows[offsets[terms.start] : offsets[terms.stop]]
-    return distinct(found) if len(terms) > 1 else found
+    found = part_of(rows, offsets[terms.start], offsets[terms.stop])
+    return distinct(found[:]) if len(terms) > 1 else found
 
 
 def owners_of(literals: Literals, rows: Array) -> Array:
@@ -68,11 +69,11 @@ def date_windows(timeline: Timeline, interval: Interval) -> Array:
 
 def dates_of(timeline: Timeline, terms: range, interval: Interval, windows: Array) -> Array:
     """The timeline rows that overlap `interval` and whose vertex holds one of the terms."""
-    rows = timeline.word_dates[timeline.word_offsets[terms.start] : timeline.word_offsets[terms.stop]]
+    rows = part_of(timeline.word_dates, timeline.word_offsets[terms.start], timeline.word_offsets[terms.stop])
     if not len(rows):
-        return rows
+        return rows[:]
     if len(terms) > 1:
-        rows = distinct(rows)
+        rows = distinct(rows[:])
     cuts = rows.searchsorted(windows).tolist()
     near = np.concatenate([rows[low:high] for low, high in zip(cuts[::2], cuts[1::2], strict=True)])
     overlapping: Array = near[timeline.lasts[near] >= interval.first]

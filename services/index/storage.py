@@ -1,5 +1,6 @@
 """Maps the files of an index folder into memory, as the tuples of `arrays`."""
 
+import math
 import mmap
 import os
 from pathlib import Path
@@ -11,6 +12,7 @@ import xxhash
 from ..model.errors import InvalidIndex
 from .arrays import Array
 from .manifest import MANIFEST_NAME, Manifest, StoredArray, damaged, parse_manifest
+from .packed import MaybePacked, Packed
 from .verified import Verification
 
 _Group = TypeVar("_Group", bound=tuple[Any, ...])
@@ -20,12 +22,9 @@ ALWAYS_VERIFY_BYTES = 4 << 20
 _CHECKED_AT_ONCE = 16 << 20
 
 
-def checksum(array: Array) -> str:
-    """A mapped array's pages are let go as they are read, so checking takes no memory."""
-    content, digest, owner = array.reshape(-1).view(np.uint8), xxhash.xxh3_64(), array
-    while isinstance(owner.base, np.ndarray):
-        owner = owner.base
-    mapping = getattr(owner.base, "obj", None)
+def checksum(content: Array) -> str:
+    """A mapped file's pages are let go as they are read, so checking takes no memory."""
+    digest, mapping = xxhash.xxh3_64(), getattr(content.base, "obj", None)
     for start in range(0, len(content), _CHECKED_AT_ONCE):
         digest.update(content[start : start + _CHECKED_AT_ONCE].data)
         if isinstance(mapping, mmap.mmap):
@@ -44,7 +43,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise _cannot_open(folder, error) from None
 
 
-def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Array]]:
+def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, MaybePacked]]:
     """Files are checked against their checksums if `verify`, or unless this machine has checked them before.
 
     All come through one handle on the folder, so a publish in between cannot mix two indexes.
@@ -64,7 +63,7 @@ def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Array
             os.close(handle)
 
 
-def assemble(group: type[_Group], prefix: str, arrays: dict[str, Array]) -> _Group:
+def assemble(group: type[_Group], prefix: str, arrays: dict[str, Any]) -> _Group:
     parts = [
         assemble(kind, f"{prefix}.{name}", arrays) if hasattr(kind, "_fields") else arrays[f"{prefix}.{name}"]
         for name, kind in get_type_hints(group).items()
@@ -72,7 +71,7 @@ def assemble(group: type[_Group], prefix: str, arrays: dict[str, Array]) -> _Gro
     return group(*parts)
 
 
-def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[str, Array]]:
+def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[str, MaybePacked]]:
     try:
         with open(os.open(MANIFEST_NAME, os.O_RDONLY, dir_fd=handle), "rb") as file:
             manifest = parse_manifest(file.read(), folder)
@@ -89,7 +88,13 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
                 raise damaged(folder, f"{name} does not match its checksum")
         if not is_small:
             verification.remember()
-    return manifest, {name: by_file[entry.file] for name, entry in manifest.arrays.items()}
+    return manifest, {name: numbers_in(by_file[entry.file], entry) for name, entry in manifest.arrays.items()}
+
+
+def numbers_in(content: Array, entry: StoredArray) -> MaybePacked:
+    if entry.packed:
+        return Packed(content, np.dtype(entry.dtype), math.prod(entry.shape))
+    return content.view(entry.dtype).reshape(entry.shape)
 
 
 def _map_file(folder: Path, handle: int, entry: StoredArray, verification: Verification) -> Array:
@@ -104,7 +109,7 @@ def _map_file(folder: Path, handle: int, entry: StoredArray, verification: Verif
         raise damaged(folder, f"{entry.file} is missing") from None
     except OSError as error:
         raise _cannot_open(folder, error) from None
-    return np.frombuffer(content, entry.dtype).reshape(entry.shape)
+    return np.frombuffer(content, np.uint8)
 
 
 def _cannot_open(folder: Path, error: OSError) -> InvalidIndex:

@@ -1,7 +1,11 @@
 """Fast access from Python to a stored table of strings."""
 
+from functools import lru_cache
+
 from ..native.jit import Array, kernel
-from .arrays import Strings
+from .arrays import IRIS_PER_PREFIX, Catalog, Strings
+
+_PREFIXES_KEPT = 8_192
 
 
 @kernel
@@ -47,3 +51,18 @@ class StringTable:
         return range(
             _first_not_below(*self._strings, wanted), _first_not_below(*self._strings, wanted + b"\xff")
         )
+
+
+class IriTable:
+    def __init__(self, catalog: Catalog) -> None:
+        self._offsets, self._data = (array.data for array in catalog.iris)
+        prefixes = StringTable(catalog.iri_prefixes)
+        # Formats 1 and 2 have whole IRIs.
+        self._prefix = lru_cache(_PREFIXES_KEPT)(prefixes.text if len(prefixes) else lambda _: "")
+
+    def __len__(self) -> int:
+        return len(self._offsets) - 1
+
+    def text(self, vertex: int) -> str:
+        rest = str(self._data[self._offsets[vertex] : self._offsets[vertex + 1]], "utf-8")
+        return self._prefix(vertex // IRIS_PER_PREFIX) + rest

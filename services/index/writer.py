@@ -18,8 +18,9 @@ import numpy as np
 import xxhash
 
 from ..model.errors import InvalidInput
-from .arrays import Array
+from .arrays import PACKED, Array
 from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
+from .packed import pack
 
 _ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.")
 
@@ -29,13 +30,14 @@ def write_array(
 ) -> StoredArray:
     """A task that was given up for lost may still be writing, so the file gets its name when it is whole."""
     checksum, unfinished = xxhash.xxh3_64(), folder.with_name(f"{name}.{uuid.uuid4().hex}")
+    is_packed = name.endswith(PACKED)
     with open(unfinished, "wb") as file:
-        for block in blocks:
+        for block in pack(blocks) if is_packed else blocks:
             checksum.update(content := np.ascontiguousarray(block).reshape(-1).view(np.uint8).data)
             file.write(content)
         size = file.tell()
     unfinished.rename(folder / f"{name}.bin")
-    return StoredArray(f"{name}.bin", dtype.str, list(map(int, shape)), size, checksum.hexdigest())
+    return StoredArray(f"{name}.bin", dtype.str, list(map(int, shape)), size, checksum.hexdigest(), is_packed)
 
 
 class IndexWriter:
@@ -59,7 +61,8 @@ class IndexWriter:
         files = {stored.file for stored in self._arrays.values()}
         for name in sorted(self._arrays, key=lambda name: (not name.startswith("catalog."), name)):
             stored = self._arrays[name]
-            self._arrays[name] = by_content.setdefault((stored.dtype, *stored.shape, stored.checksum), stored)
+            content = (stored.dtype, *stored.shape, stored.packed, stored.checksum)
+            self._arrays[name] = by_content.setdefault(content, stored)
         self._arrays = dict(sorted(self._arrays.items()))
         for file in files - {stored.file for stored in by_content.values()}:
             (self.folder / file).unlink()

@@ -72,7 +72,7 @@ class _Build:
         facts = self._facts(sources)
         edges, text_bytes = (
             len(facts.outgoing.neighbours),
-            len(facts.literal_texts.data) + len(facts.iris.data),
+            len(facts.literal_texts.data) + len(facts.iris.rests.data),
         )
         work.check_disk(writer.folder, _LEAST_BYTES_PER_EDGE * edges + text_bytes)
         facts = write_facts(facts, output := Output(work, writer))

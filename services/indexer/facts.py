@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ..index.arrays import Adjacency, Array, Catalog, Lists, Strings
-from ..index.index import Index
+from ..index.index import NO_IRI_PREFIXES, Index
 from ..index.storage import assemble
 from .columns import Texts, as_strings, as_texts, row_numbers
+from .iris import StoredIris, split_iris
 from .tokenizer import local_names
 from .work.output import Output, stored_in
-from .work.rows import read_rows, take
+from .work.rows import chained, read_rows, take
 from .work.stored import Chain, Columns, mapped
 from .work.work import Work
 
@@ -57,7 +58,7 @@ class Facts:
 class StoredFacts:
     """The arrays are those of `index.arrays.Catalog`."""
 
-    iris: Columns
+    iris: StoredIris
     positions: Columns
     outgoing: Columns
     incoming: Columns
@@ -84,7 +85,7 @@ class StoredFacts:
         labels = self.labels.read(start, end)
         return Facts(
             vertices=np.arange(start, end, dtype=np.int32),
-            iris=as_texts(*read_rows(self.iris, start, end)),
+            iris=self.iris.between(start, end),
             literal_predicates=Lists(offsets, predicates.astype(np.int32)),
             literal_tags=self.literal_tags.read(first, last),
             literal_texts=as_texts(*read_rows(self.literal_texts, first, last)),
@@ -100,7 +101,7 @@ class StoredFacts:
         rows = np.arange(len(predicates)) + np.repeat(shifts, np.diff(offsets))
         return Facts(
             vertices=vertices,
-            iris=as_texts(*take(mapped(self.iris), vertices)),
+            iris=self.iris.of(vertices),
             literal_predicates=Lists(offsets, predicates.astype(np.int32)),
             literal_tags=self.literal_tags.mapped()[rows],
             literal_texts=as_texts(*take(mapped(self.literal_texts), rows)),
@@ -119,7 +120,7 @@ class StoredFacts:
                 at(self.outgoing, row) + at(self.incoming, row),
                 at(self.literal_predicates, row),
             )
-            text_bytes = at(self.literal_texts, literals) + at(self.iris, row) // 2
+            text_bytes = at(self.literal_texts, literals) + self.iris.bytes_before(row) // 2
             return edge * edges + literal * literals + text_byte * text_bytes + vertex * row
 
         rows, total = range(self.vertex_count), load_before(self.vertex_count)
@@ -129,7 +130,6 @@ class StoredFacts:
 
 
 _NAMES = {
-    "iris": "iris",
     "positions": "positions",
     "outgoing": "outgoing",
     "incoming": "incoming",
@@ -146,6 +146,8 @@ def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
     stored = output.add(
         {
             **{f"catalog.{name}": getattr(facts, field) for field, name in _NAMES.items()},
+            "catalog.iri_prefixes": facts.iris.prefixes,
+            "catalog.iris": facts.iris.rests,
             "catalog.literals.offsets": facts.literal_predicates.offsets,
             "catalog.literals.predicates": facts.literal_predicates.items,
             "catalog.schema.class_vertices": facts.class_vertices,
@@ -156,26 +158,28 @@ def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
     )
     literals = Lists(stored["catalog.literals.offsets"], stored["catalog.literals.predicates"])
     fields = {field: stored[f"catalog.{name}"] for field, name in _NAMES.items()}
-    return replace(facts, literal_predicates=literals, **fields)
+    iris = StoredIris(stored["catalog.iri_prefixes"], stored["catalog.iris"])
+    return replace(facts, iris=iris, literal_predicates=literals, **fields)
 
 
-def facts_in(index: Index, folder: Path) -> StoredFacts:
+def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:
+    """From an index of format 1 or 2, whose IRIs are whole."""
     arrays: dict[str, Any] = {name: stored_in(folder, entry) for name, entry in index.manifest.arrays.items()}
-    catalog: Any = assemble(Catalog, "catalog", arrays)
+    catalog: Any = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
     literals, predicate_type = catalog.literals, code_type(len(index.predicates))
 
     def narrowed(edges: Adjacency) -> Columns:
         return edges._replace(predicates=Chain([edges.predicates], predicate_type))  # type: ignore[arg-type, list-item]
 
     return StoredFacts(
-        iris=catalog.iris,
+        iris=split_iris(work, catalog.iris),
         positions=catalog.positions,
         outgoing=narrowed(catalog.outgoing),
         incoming=narrowed(catalog.incoming),
         classes_of=catalog.schema.classes_of,
         literal_predicates=Lists(literals.offsets, Chain([literals.predicates], predicate_type)),  # type: ignore[arg-type]
         literal_tags=Chain([literals.tags], code_type(len(index.labels.tags))),
-        literal_texts=literals.texts,
+        literal_texts=chained([literals.texts]),
         labels=literals.labels,
         dates=catalog.dates,
         class_vertices=catalog.schema.class_vertices.read(),

@@ -11,6 +11,7 @@ from ..vocabularies.roles import Role
 from .columns import as_strings, check_fits, flags, inverse, row_offsets, sorted_distinct
 from .corpus import Corpus, PartStatements
 from .facts import StoredFacts, code_type
+from .iris import split_iris
 from .positions import Positions
 from .segments import NODE_LOAD
 from .spatial import curve_positions
@@ -171,6 +172,7 @@ def assemble_facts(
     check_fits(sum(literal_counts), "literals")
     return StoredFacts(
         labels=numbered_on([each.pop("labels") for each in pieces], literal_counts),
+        iris=split_iris(work, chained([each.pop("iris") for each in pieces])),
         **chained(pieces),
         positions=placement.coordinates,
         dates=placement.dates,

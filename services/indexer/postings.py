@@ -183,7 +183,7 @@ def top_relevance(postings: Postings, word_count: int, vertex_count: int) -> flo
     counts = np.diff(postings.offsets)
     terms = np.flatnonzero(counts)
     highest = np.zeros(len(counts), np.int64)
-    highest[terms] = np.maximum.reduceat(postings.frequencies, postings.offsets[terms])
+    highest[terms] = np.maximum.reduceat(postings.frequencies[:], postings.offsets[terms])
     overflowing = postings.offsets.searchsorted(postings.overflow_positions, side="right") - 1
     np.maximum.at(highest, overflowing, postings.overflow_frequencies)
     relevances = np.sqrt(highest) * (1 + np.log(max(1, vertex_count) / (counts + 1))) ** 2

@@ -18,10 +18,10 @@ def upgrade(folder: Path, progress: Progress = lambda stage, done: None) -> bool
     manifest = (old := Index(folder, verify=True)).manifest
     if manifest.format_version == FORMAT_VERSION:
         return False
-    facts = facts_in(old, folder.resolve())
-    del old
     with building(folder, BuildOptions().memory_bytes, None, progress) as (work, writer):
         work.begin("Surveying")
+        facts = facts_in(work, old, folder.resolve())
+        del old
         facts = write_facts(facts, output := Output(work, writer))
         shape = {"links": manifest.links, "max_hops": manifest.max_hops, "shards": manifest.shards}
         described = write_tables(work, facts, survey_facts(work, facts), output, **shape)  # type: ignore[arg-type]

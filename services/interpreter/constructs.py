@@ -1,5 +1,6 @@
 """Finds each keyword's matching constructs, and the entities that fit them."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..index.arrays import Adjacency, Schema
 from ..index.index import Index
+from ..index.packed import MaybePacked, Packed
 from ..index.postings import literals_of, owners_of, vertices_of
 from ..native.arrays import distinct, gather_rows, ranges, shared
 from ..native.jit import Array, kernel, record_type
@@ -48,12 +50,11 @@ def relationship_count(schema: Schema, subject_class: int, predicate: int, objec
     return _count_in(schema.relationships, (subject_class, predicate, object_class))
 
 
-def _count_in(table: Array, key: tuple[int, ...]) -> int:
-    low, high = 0, len(table)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if tuple(table[middle].tolist()) < key else (low, middle)
-    return int(table[low, -1])
+def _count_in(table: MaybePacked, key: tuple[int, ...]) -> int:
+    numbers, width = table if isinstance(table, Packed) else table.reshape(-1), len(key) + 1
+    starts = range(0, len(numbers), width)
+    row = bisect_left(starts, list(key), key=lambda start: numbers[start : start + width].tolist())
+    return int(numbers[starts[row] + len(key)])
 
 
 def by_class(index: Index, vertices: Array) -> tuple[Array, Array]:
@@ -94,8 +95,8 @@ class _Finder:
         predicates, first_term = named_by(self._schema.predicate_words, terms), len(self._index.words)
         explained = [self._schema.class_vertices]
         for each in named_by(self._schema.class_words, terms).tolist():
-            members = vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
-            explained.append(members := _among(members, self._scope.vertices))
+            listed = vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
+            explained.append(members := _among(listed, self._scope.vertices))
             self._add(self._sample(members), each, keyword, len(self.seeds.constructs), NONE)
             self.seeds.constructs.append(Construct(keyword, Kind.CLASS, each))
         values = _among(literals_of(self._catalog.literals, terms), self._literals)
@@ -126,8 +127,8 @@ class _Finder:
 
     def _add_names(self, keyword: int, terms: range, explained: Array) -> None:
         """What holds the word, but in no class, literal or predicate, has it in its IRI."""
-        holders = vertices_of(self._index.whole.postings, terms)
-        holders = _among(distinct(holders) if len(terms) > 1 else holders, self._scope.vertices)
+        listed = vertices_of(self._index.whole.postings, terms)
+        holders = _among(distinct(listed[:]) if len(terms) > 1 else listed, self._scope.vertices)
         named = holders[~np.isin(holders, explained, kind="sort")]
         if (is_named_link := self.seeds.predicate_masks >> keyword & 1 > 0).any():
             named = named[~_has_link_in(self._catalog.incoming, named, is_named_link)]
@@ -167,8 +168,8 @@ def _has_link_in(incoming: Adjacency, vertices: Array, is_wanted: Array) -> Arra
     return has_link
 
 
-def _among(ascending: Array, allowed: Array | None) -> Array:
-    return ascending if allowed is None else shared(allowed, ascending)
+def _among(ascending: MaybePacked, allowed: Array | None) -> Array:
+    return ascending[:] if allowed is None else shared(allowed, ascending)
 
 
 def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:

@@ -57,7 +57,7 @@ class Relevance:
             counts = np.bincount(seeded[seeded != NONE], minlength=len(self._seeds.constructs)).tolist()
             pairs = zip(self._seeds.constructs, counts, strict=True)
             return {each: count for each, count in pairs if (each.keyword, each.kind) == (keyword, kind)}
-        rows = literals_of(self._index.catalog.literals, self._keywords[keyword])
+        rows = literals_of(self._index.catalog.literals, self._keywords[keyword])[:]
         slots, counts = (
             each.tolist() for each in np.unique(slots_of(self._index, rows)[2], return_counts=True)
         )

@@ -44,7 +44,7 @@ def sample_around(
     index: Index, keywords: Sequence[range], max_links: int, size: int, deadline: Deadline
 ) -> Scope:
     """Steps outwards from each keyword, rarest first, keeping `size` links that best lead to the others."""
-    catalog, holders = index.catalog, [vertices_of(index.whole.postings, terms) for terms in keywords]
+    catalog, holders = index.catalog, [vertices_of(index.whole.postings, terms)[:] for terms in keywords]
     # A bit for each keyword that a vertex holds, and one for each that it holds or was reached from.
     held: Array = np.zeros(len(index.iris), np.uint16 if len(keywords) > 8 else np.uint8)
     naming: Array = np.zeros(len(index.predicates), held.dtype)

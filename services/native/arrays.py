@@ -1,5 +1,7 @@
 """Small array operations that several packages need."""
 
+from typing import Protocol
+
 import numpy as np
 
 from .jit import Array, inline
@@ -80,7 +82,17 @@ def has_bit(bitmap: Array, position: int) -> bool:
     return bool((bitmap[position >> 3] >> (position & 7)) & 1)
 
 
-def is_among(values: Array, ascending: Array) -> Array:
+class Searchable(Protocol):
+    """An array, or what stands for one."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: Array, /) -> Array: ...
+
+    def searchsorted(self, wanted: Array, /) -> Array: ...
+
+
+def is_among(values: Array, ascending: Searchable) -> Array:
     """As `np.isin`, without sorting what is sorted already."""
     if not len(ascending):
         return np.zeros(len(values), bool)
@@ -88,6 +100,6 @@ def is_among(values: Array, ascending: Array) -> Array:
     return found
 
 
-def shared(few: Array, ascending: Array) -> Array:
+def shared(few: Array, ascending: Searchable) -> Array:
     kept: Array = few[is_among(few, ascending)]
     return kept

@@ -185,7 +185,7 @@ def find_paths(
     deadline: Deadline,
 ) -> Paths:
     """Every path to a matching literal that cannot be made longer."""
-    matches = [literals_of(literals, terms) for terms in keywords]
+    matches = [literals_of(literals, terms)[:] for terms in keywords]
     finder = _Finder(incoming, predicate_count, deadline)
     finder.exact = sum(map(len, matches)) <= max_paths
     most = max_paths if finder.exact else FEW_PATHS // 2 // len(keywords)

@@ -26,7 +26,8 @@ def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> 
     ]
     rarities = [math.log(1 + literal_count / count) if count else 0.0 for count in holders]
     weights = sum(rarity * (paths.literal_masks >> bit & 1) for bit, rarity in enumerate(rarities))
-    relative_lengths = (offsets[paths.literals + 1] - offsets[paths.literals]) * literal_count / offsets[-1]
+    lengths = (offsets[paths.literals + 1] - offsets[paths.literals]).astype(np.int64)
+    relative_lengths = lengths * literal_count / offsets[-1]
     pivots = 1 - _LENGTH_SLOPE + _LENGTH_SLOPE * relative_lengths
     masks, scores = np.zeros(len(literals.offsets), np.uint16), np.empty(len(paths))
     _mark_keywords(paths.rows, paths.literal_masks, masks)

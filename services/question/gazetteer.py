@@ -5,16 +5,18 @@ from itertools import islice, product
 
 import numpy as np
 
-from ..index.arrays import Names, Postings
+from ..index.arrays import Names
 from ..index.grades import NAME_PART, Role
 from ..index.index import Index
+from ..index.packed import Packed, number_after, number_at
+from ..index.postings import literals_of
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.spellings import spell
 from ..model.words import query_words, split_camel_case
 from ..native.arrays import distinct, gather_rows, is_among
 from ..native.jit import Array, inline, kernel, wide
-from ..retriever.matches.sources import Holding
+from ..retriever.matches.sources import graded_postings
 from . import english as en
 from .forms import abbreviations_of
 from .tokens import Token, split_tokens
@@ -123,25 +125,28 @@ def _has_in_names(index: Index, place: int, tokens: list[Token]) -> bool:
 
 
 @kernel
-def _list_places_naming(
-    postings: Postings, grades: Array, first: int, last: int, place_count: int, out: Array
-) -> int:
+def _list_places_naming(offsets: Array, vertices: Array, grades: Array, place_count: int, out: Array) -> int:
     """Places are the first vertices, so each word's list is read no further than they go."""
     size = 0
-    for term in range(first, last):
-        for position in range(postings.offsets[term], postings.offsets[term + 1]):
-            if postings.vertices[position] >= place_count:
+    for term in range(len(offsets) - 1):
+        first, vertex, grade = wide(offsets[term]), 0, 0
+        for position in range(first, offsets[term + 1]):
+            is_first = position == first
+            vertex = number_at(vertices, first) if is_first else number_after(vertices, position - 1, vertex)
+            if vertex >= place_count:
                 break
-            out[size] = postings.vertices[position]
-            size += grades[position] == NAME_PART
+            grade = number_at(grades, first) if is_first else number_after(grades, position - 1, grade)
+            out[size] = vertex
+            size += grade == NAME_PART
     return size
 
 
 def _places_naming(index: Index, terms: range) -> Array:
-    postings = index.whole.postings
-    out = np.empty(postings.offsets[terms.stop] - postings.offsets[terms.start], np.int32)
-    place_count, grades = len(index.catalog.positions), index.ask.grades.of_postings
-    places = out[: _list_places_naming(postings, grades, terms.start, terms.stop, place_count, out)]
+    vertices, grades = index.whole.postings.vertices, index.ask.grades.of_postings
+    assert isinstance(vertices, Packed) and isinstance(grades, Packed)
+    offsets = index.whole.postings.offsets[terms.start : terms.stop + 1]
+    out, place_count = np.empty(offsets[-1] - offsets[0], np.int32), len(index.catalog.positions)
+    places = out[: _list_places_naming(offsets, vertices.content, grades.content, place_count, out)]
     return distinct(places) if len(terms) > 1 else places
 
 
@@ -158,9 +163,9 @@ def _is_qualified_by(index: Index, place: int, tokens: list[Token]) -> bool:
     )
 
     def is_found(terms: range) -> bool:
-        holders, grades = Holding(tuple(terms[:1]), 0).graded(index)
+        holders, grades = graded_postings(index, terms.start)
         near = holders.searchsorted(around[is_among(around, holders)])
-        in_code = is_among(codes, literals.by_word.items[slice(*literals.by_word.offsets[terms.start :][:2])])
+        in_code = is_among(codes, literals_of(literals, terms[:1]))
         return bool((grades[near] <= NAME_PART).any() or in_code.any())
 
     words = [token for token in tokens if token.word not in en.INSIDE] or tokens

@@ -176,5 +176,5 @@ def _has_members(index: Index, kind: Source, needs_position: bool) -> bool:
     )
     if not (needs_position and len(members)) or members[0] < len(index.catalog.positions):
         return len(members) > 0
-    rows = index.ask.located.rows
+    rows, members = index.ask.located.rows, members[:]
     return bool((rows[members] >= 0).any() if len(rows) else members.min() < len(index.catalog.positions))

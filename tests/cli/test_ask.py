@@ -65,5 +65,5 @@ def test_upgrade(run, tmp_path):
     folder = str(unpacked(1, tmp_path / "old"))
     status, _, err = run("ask", folder, "towns near Linz")
     assert status == 2 and "placegraph upgrade" in err
-    assert "now has format 2" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
+    assert "now has format 3" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
     assert "Melk" in run("ask", folder, "towns near Linz").out

@@ -76,6 +76,17 @@ def test_a_newer_format_is_refused_with_the_remedy(tmp_path):
         placegraph.open(folder)
 
 
+def test_format_2_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_would(tmp_path):
+    def answer(graph):
+        return graph.ask("towns with an abbey near Klosterneu*").results
+
+    before = answer(placegraph.open(folder := unpacked(2, tmp_path)))
+    assert before[0].label == "Melk" and upgrade(folder)
+    built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
+    new = placegraph.open(folder)
+    assert new.info().index_id == built.index_id and answer(new) == before
+
+
 def test_ask_on_format_1_names_the_upgrade_which_gives_what_a_new_build_would(tmp_path):
     old = placegraph.open(folder := unpacked(1, tmp_path))
     with pytest.raises(placegraph.InvalidRequest, match="placegraph upgrade"):

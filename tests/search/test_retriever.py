@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from placegraph.index.packed import packed_copy
 from placegraph.indexer.spatial import pack_tree, unit_vectors
 from placegraph.model.deadline import Deadline
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
@@ -41,7 +42,7 @@ class Listed:
 
     def find(self, index, graph, deadline):
         vertices, grades = zip(*self.costs, strict=True)
-        return Matches(np.array(vertices, np.int32), np.array(grades, np.uint8), ascends=True)
+        return Matches(packed_copy(np.array(vertices, np.int32)), packed_copy(np.array(grades, np.uint8)))
 
 
 def random_links(rng, size):

@@ -1,27 +1,44 @@
 """Writes arrays into the new index, each by one task."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...index.manifest import StoredArray
+from ...index.packed import BLOCK_NUMBERS
+from ...index.storage import numbers_in
 from ...index.writer import IndexWriter, write_array
 from ...native.jit import Array
 from .stored import Chain, Columns, File, Scratch, Stored, file_at
 from .work import Work
 
-_BLOCK_BYTES = 8 << 20
+_NUMBERS_AT_ONCE = 1 << 20
 _WORTH_A_TASK_BYTES = 1 << 20
 
 
-def stored_in(folder: Path, entry: StoredArray) -> Stored:
-    return Stored(np.dtype(entry.dtype), tuple(entry.shape), file_at(str(folder / entry.file)))
+@dataclass(frozen=True)
+class _StoredPacked:
+    """Reads like a flat `Stored`."""
+
+    content: Stored
+    entry: StoredArray
+
+    def read(self, start: int, end: int) -> Array:
+        return numbers_in(self.content.mapped(), self.entry)[start:end]
+
+
+def stored_in(folder: Path, entry: StoredArray) -> Stored | _StoredPacked:
+    file = file_at(str(folder / entry.file))
+    if entry.packed:
+        return _StoredPacked(Stored(np.dtype(np.uint8), (entry.size,), file), entry)
+    return Stored(np.dtype(entry.dtype), tuple(entry.shape), file)
 
 
 def _write(folder: Path, name: str, array: Array | Stored | Chain) -> StoredArray:
     def blocks() -> Iterator[Array]:
-        step = max(1, _BLOCK_BYTES // max(1, array.dtype.itemsize * int(np.prod(array.shape[1:]))))
+        step = _NUMBERS_AT_ONCE // int(np.prod(array.shape[1:]) or 1) // BLOCK_NUMBERS * BLOCK_NUMBERS or 1
         for start in range(0, len(array), step):
             end = min(start + step, len(array))
             yield array[start:end] if isinstance(array, np.ndarray) else array.read(start, end)
@@ -44,11 +61,12 @@ class Output:
         entries = {name: entry for name, array in arrays.items() if (entry := self._entry_of(array))}
         large = [
             (name, array)
-            for name, array in sorted(arrays.items(), key=lambda pair: -_size(pair[1]))
+            for name, array in arrays.items()
             if name not in entries
             and not isinstance(array, np.ndarray)
             and _size(array) > _WORTH_A_TASK_BYTES
         ]
+        large.sort(key=lambda pair: -_size(pair[1]))
 
         def write(_: Scratch, named: tuple[str, Stored | Chain]) -> StoredArray:
             return _write(folder, *named)
@@ -64,6 +82,8 @@ class Output:
         return stored
 
     def _entry_of(self, array: object) -> StoredArray | None:
+        if isinstance(array, _StoredPacked):
+            return array.entry
         if isinstance(array, Stored) and isinstance(array.source, File):
             entry = self._written.get(array.source.path)
             return entry if entry and array == stored_in(self._writer.folder, entry) else None
@@ -82,7 +102,7 @@ def _named(prefix: str, value: Columns) -> Iterator[tuple[str, Columns]]:
             yield from _named(f"{prefix}.{name}", part)
 
 
-def _rebuilt(prefix: str, value: Columns, stored: dict[str, Stored]) -> Columns:
+def _rebuilt(prefix: str, value: Columns, stored: dict[str, Columns]) -> Columns:
     if (fields := _fields(value)) is None:
         return stored[prefix[1:]]
     return type(value)(**{name: _rebuilt(f"{prefix}.{name}", part, stored) for name, part in fields.items()})

@@ -105,9 +105,8 @@ def chained(tables: Sequence[Columns]) -> Columns:
         for column in columns:
             offsets.append(column.offsets.rows(bool(offsets), len(column.offsets)).shifted(entries))
             entries += len(column[1])
-        dtype = np.int64 if isinstance(columns[0], Strings) else offset_type(entries)
         items = (Chain(parts) for parts in zip(*(each[1:] for each in columns), strict=True))
-        return type(columns[0])(Chain(offsets, dtype), *items)
+        return type(columns[0])(Chain(offsets, offset_type(entries)), *items)
 
     return _by_column(lambda *pieces: Chain(pieces), chain_ragged, *tables)
 

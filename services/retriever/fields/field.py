@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.packed import Packed
 from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import read_only
@@ -69,14 +70,15 @@ class CostField(ABC):
         self.forward_work = 0
         self.frontier = Frontier(matches.cost + matches.least_grade, len(matches.vertices), has_marks=False)
         self._own_bitmap: Array | None = None
-        can_look_up = matches.grades is None or matches.ascends
+        can_look_up = matches.grades is None or isinstance(matches.grades, Packed)
         if matches.bitmap is None and can_look_up and len(matches.vertices) >= BITMAP_FROM_MATCHES:
-            set_bits(bitmap := ground.bitmaps.take(), read_only(matches.vertices))
+            set_bits(bitmap := ground.bitmaps.take(), read_only(matches.vertices[:]))
             self._own_bitmap, self.matches = bitmap, matches._replace(bitmap=bitmap)
         elif matches.bitmap is None:
             self._take_marks()
         # Stored arrays are read-only, and are not this process's memory.
-        self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if matches.vertices.flags.writeable else 0)
+        is_own = not isinstance(matches.vertices, Packed) and matches.vertices.flags.writeable
+        self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if is_own else 0)
         self._fixed_bytes += 0 if self._own_bitmap is None else self._own_bitmap.nbytes
 
     def __del__(self) -> None:

@@ -92,7 +92,7 @@ class HopField(CostField):
         return frontier.cost
 
     def _mark_matches(self, marks: Array) -> None:
-        self._add_level(self.matches.vertices, 0)
+        self._add_level(self.matches.vertices[:], 0)
 
     def _count(self) -> None:
         frontier = self.frontier

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.packed import Packed
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.jit import Array
@@ -157,7 +158,7 @@ class FieldTable:
     ) -> FieldView:
         frontier, matches, space = field.frontier, field.matches, self._space
         bitmap, grades = (None, None) if frontier.has_marks else (matches.bitmap, matches.grades)
-        return FieldView(
+        view = FieldView(
             part=part,
             kind=MARKS if bitmap is None else BITMAP,
             max_cost=max_cost,
@@ -169,8 +170,16 @@ class FieldTable:
             vertex_count=space.vertex_count,
             entry_count=space.entry_count,
             match_count=len(matches.vertices),
-            matches_address=0 if grades is None else address_of(matches.vertices),
-            grades_address=0 if grades is None else address_of(grades),
-            added_cost=matches.cost,
             weight=weight,
+        )
+        if grades is None:
+            return view
+        assert isinstance(matches.vertices, Packed) and isinstance(grades, Packed)
+        return view._replace(
+            first_match=grades.start,
+            matches_address=address_of(matches.vertices.content),
+            matches_bytes=len(matches.vertices.content),
+            grades_address=address_of(grades.content),
+            grades_bytes=len(grades.content),
+            added_cost=matches.cost,
         )

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
-from ...native.arrays import has_bit, lower_bound
+from ...index.packed import first_not_below, number_at
+from ...native.arrays import has_bit
 from ...native.jit import Array, inline, record_type, wide
-from ...native.memory import bytes_at, numbers_at
+from ...native.memory import bytes_at
 from ...native.table import ABSENT
 from .dated import Labels, latest_label
 from .marks import UNKNOWN_COST, cost_in
@@ -29,10 +30,14 @@ class FieldView(NamedTuple):
     address: int = 0
     vertex_count: int = 0
     entry_count: int = 0
-    # For a bitmap whose matches differ in cost: their list, their grades, and what is added to those.
     match_count: int = 0
+    # For a bitmap whose matches differ in cost: where they start in the packed postings and in the packed
+    # grades beside those, and what is added to a grade.
+    first_match: int = 0
     matches_address: int = 0
+    matches_bytes: int = 0
     grades_address: int = 0
+    grades_bytes: int = 0
     added_cost: int = 0
     # For a part that is near a date: the least weight of these matches, and the band of a dated field.
     weight: int = 0
@@ -100,8 +105,9 @@ def cost_in_bitmap(field: FieldView, vertex: int) -> int:
     """For a vertex whose bit is set."""
     if not field.grades_address:
         return field.frontier
-    row = lower_bound(numbers_at(field.matches_address, field.match_count), 0, field.match_count, vertex)
-    cost = field.added_cost + wide(bytes_at(field.grades_address, field.match_count)[row])
+    postings, first = bytes_at(field.matches_address, field.matches_bytes), field.first_match
+    row = first_not_below(postings, wide(vertex), first, first + field.match_count)
+    cost = field.added_cost + number_at(bytes_at(field.grades_address, field.grades_bytes), row)
     return min(max(cost, field.frontier), UNKNOWN_COST)
 
 

@@ -134,14 +134,14 @@ class WeightedField(CostField):
             if self.frontier.has_marks:
                 roots = np.empty(self._size + 1, np.int32)
                 return roots[: _list_roots(self._buckets.tree_marks, self._marked[: self._size], cost, roots)]
-            found: Array = self.matches.vertices[
-                self._costs_of_matches(1) == cost if cost >= self.frontier.cost else []
-            ]
+            if cost < self.frontier.cost:
+                return np.empty(0, np.int32)
+            found: Array = self.matches.vertices[np.flatnonzero(self._costs_of_matches(1) == cost)]
             return found
 
     def _costs_of_matches(self, stride: int) -> Array:
-        vertices, grades = self.matches.vertices[::stride], self.matches.grades
-        grades = np.zeros(len(vertices), np.uint8) if grades is None else grades[::stride]
+        count, grades = len(range(0, len(self.matches.vertices), stride)), self.matches.grades
+        grades = np.zeros(count, np.uint8) if grades is None else grades[::stride]
         costs: Array = np.maximum(grades, self.matches.least_grade) + np.uint8(self.matches.cost)
         return costs
 
@@ -156,8 +156,8 @@ class WeightedField(CostField):
         self._size = _mark_matches(
             ground.region,
             self._buckets,
-            read_only(matches.vertices),
-            _NO_GRADES if matches.grades is None else read_only(matches.grades),
+            read_only(matches.vertices[:]),
+            _NO_GRADES if matches.grades is None else read_only(matches.grades[:]),
             matches.least_grade,
             matches.cost,
         )

@@ -4,22 +4,22 @@ from typing import NamedTuple, Protocol
 
 from ...index.arrays import Graph
 from ...index.index import Index
+from ...index.packed import MaybePacked
 from ...model.deadline import Deadline
 from ...native.jit import Array
 
 
 class Matches(NamedTuple):
-    # A vertex may repeat, unless `ascends`.
-    vertices: Array
+    # A vertex may repeat. A stored list stays packed until a search needs all of it.
+    vertices: MaybePacked
     # A byte for each of `vertices`, if their costs differ. It counts as `least_grade` where it is lower.
-    grades: Array | None = None
+    # If they are packed, they stand beside one word's postings, in which a vertex can be looked up.
+    grades: MaybePacked | None = None
     least_grade: int = 0
     # Added to every match's grade.
     cost: int = 0
     # A bit for each vertex of the graph. With it, a search need not mark a large set before it starts.
     bitmap: Array | None = None
-    # Grades can be looked up from a bitmap only if the vertices ascend.
-    ascends: bool = False
 
 
 class MatchSet(Protocol):

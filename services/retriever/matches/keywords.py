@@ -46,7 +46,9 @@ class Members:
 
     def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
         terms = (len(index.words) + each for each in self.classes)
-        return Matches(np.concatenate([vertices_of(graph.postings, range(term, term + 1)) for term in terms]))
+        return Matches(
+            np.concatenate([vertices_of(graph.postings, range(term, term + 1))[:] for term in terms])
+        )
 
 
 class NearDate(NamedTuple):

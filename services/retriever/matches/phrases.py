@@ -13,7 +13,7 @@ from ...index.postings import literals_of, owners_of
 from ...model.deadline import NO_DEADLINE, Deadline
 from ...native.arrays import read_only, shared
 from ...native.jit import Array, inline, kernel
-from .sources import Holding
+from .sources import graded_postings
 
 _ROWS_AT_ONCE = 4_096
 
@@ -71,7 +71,7 @@ class Phrase(NamedTuple):
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
         literals = index.catalog.literals
         lists = sorted((literals_of(literals, range(word, word + 1)) for word in self.words), key=len)
-        candidates, found = reduce(shared, lists), [np.empty(0, np.int32)]
+        candidates, found = reduce(shared, lists[1:], lists[0][:]), [np.empty(0, np.int32)]
         for start in range(0, len(candidates), _ROWS_AT_ONCE):
             deadline.check()
             found.append(rows_holding(index, candidates[start : start + _ROWS_AT_ONCE], self.text))
@@ -89,10 +89,9 @@ class Phrase(NamedTuple):
 
     def _named_by_iri(self, index: Index) -> Array:
         """For a vertex that has no label, it is enough that its IRI or its classes hold all of the words."""
-        lists = sorted(
-            (Holding((word,), 0).graded(index) for word in self.words), key=lambda each: len(each[0])
-        )
-        vertices = lists[0][0][lists[0][1] == NAME_PART]
+        lists = sorted((graded_postings(index, word) for word in self.words), key=lambda each: len(each[0]))
+        holders, grades = lists[0]
+        vertices = holders[:][grades[:] == NAME_PART]
         vertices = vertices[index.catalog.literals.labels[vertices] < 0]
         for holders, grades in lists[1:]:
             vertices = shared(vertices, holders)

@@ -9,6 +9,7 @@ from ...index.arrays import Adjacency, Lists
 from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, SAYS_NO, Role, Use, predicate_grade
 from ...index.index import Index
 from ...index.names import Entries
+from ...index.packed import MaybePacked, part_of
 from ...index.postings import bitmap_of, vertices_of
 from ...model.deadline import NO_DEADLINE, Deadline
 from ...native.arrays import gather_rows, read_only
@@ -46,6 +47,12 @@ class Named(NamedTuple):
         return self.entries.role in (Role.NAME, Role.OTHER_NAME)
 
 
+def graded_postings(index: Index, word: int) -> tuple[MaybePacked, MaybePacked]:
+    postings = index.whole.postings
+    start, end = postings.offsets.data[word : word + 2]
+    return part_of(postings.vertices, start, end), part_of(index.ask.grades.of_postings, start, end)
+
+
 class Holding(NamedTuple):
     """The vertices whose documents hold any of these words."""
 
@@ -75,11 +82,8 @@ class FrequentWord(NamedTuple):
 
     def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
         word, grades = int(index.ask.grades.frequent_words[self.row]), index.ask.grades
-        vertices, own_grades = Holding((word,), 0).graded(index)
         bitmap = bitmap_of(index.whole.postings, word)
-        return Matches(
-            vertices, own_grades, int(grades.usual_grades[self.row]), self.cost, bitmap, ascends=True
-        )
+        return Matches(*graded_postings(index, word), int(grades.usual_grades[self.row]), self.cost, bitmap)
 
 
 class Exceptional(NamedTuple):
@@ -126,10 +130,12 @@ class OfKind(NamedTuple):
             members.append(linked)
         elif len(terms) == 1:
             return Matches(members[0], cost=self.cost, bitmap=bitmap_of(postings, terms[0].start))
-        return Matches(np.concatenate([np.empty(0, np.int32), *members]), cost=self.cost)
+        return Matches(
+            np.concatenate([np.empty(0, np.int32), *(each[:] for each in members)]), cost=self.cost
+        )
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        return _all_of_grade(self.find(index, None, deadline).vertices, 0)
+        return _all_of_grade(self.find(index, None, deadline).vertices[:], 0)
 
 
 @kernel
@@ -162,7 +168,7 @@ class Related(NamedTuple):
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        vertices = vertices_of(index.whole.postings, range(self.word, self.word + 1))
+        vertices = vertices_of(index.whole.postings, range(self.word, self.word + 1))[:]
         grades = self.grades_of(index, vertices)
         return vertices[grades < NEVER], grades[grades < NEVER]
 

@@ -98,7 +98,7 @@ class RootCursor:
     def _matches_or_members(self) -> Array:
         rows = (row for part in range(self._plan.word_parts) for row in self._table.stored_fields(part))
         fields = [field for _, field in rows] or self._table.required_fields[:1]
-        return np.concatenate([field.matches.vertices for field in fields])
+        return np.concatenate([field.matches.vertices[:] for field in fields])
 
     def _spent(self) -> int:
         return self._earlier_work + self._work.edges_visited

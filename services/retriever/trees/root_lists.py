@@ -140,6 +140,7 @@ class RootList:
         arrays = (
             self._cells,
             self.order,
+            self._vertices,
             self._frequencies,
             self.special_weights,
             *list(self._frontiers.values()),
