@@ -9,6 +9,9 @@ from ..native.arrays import distinct, run_starts
 from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Literals, Postings, Timeline
 from .packed import MaybePacked, part_of
 
+# Up to so many are unpacked faster at once than window by window.
+_FEW_DATES = 4_096
+
 
 def vertices_of(postings: Postings, terms: range) -> MaybePacked:
     """Ascending for one term. For several, a vertex may repeat."""
@@ -74,6 +77,8 @@ def dates_of(timeline: Timeline, terms: range, interval: Interval, windows: Arra
         return rows[:]
     if len(terms) > 1:
         rows = distinct(rows[:])
+    elif len(rows) <= _FEW_DATES:
+        rows = rows[:]
     cuts = rows.searchsorted(windows).tolist()
     near = np.concatenate([rows[low:high] for low, high in zip(cuts[::2], cuts[1::2], strict=True)])
     overlapping: Array = near[timeline.lasts[near] >= interval.first]
