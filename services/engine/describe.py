@@ -40,6 +40,7 @@ class Describer:
         self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
         self._kinds_by_vertex: dict[int, str] = {}
+        self._reasons: dict[tuple[int, range], int | None] = {}
 
     def name(self, vertex: int) -> tuple[str, str]:
         """The IRI and the label."""
@@ -110,6 +111,8 @@ class Describer:
 
     def literals_holding(self, vertex: int, word: int) -> list[int]:
         start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
+        if start == end:
+            return []
         offsets, rows = self._rows_by_word
         first = bisect(rows, start, offsets[word], last := offsets[word + 1])
         last = bisect(rows, end, first, min(last, first + end - start))
@@ -154,9 +157,12 @@ class Describer:
 
     def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
         """Where a literal holds the keyword and the label does not, that literal is the reason."""
-        found = [row for term in terms[:_TERMS_TRIED] for row in self.literals_holding(vertex, term)]
-        if found and self._label_rows[vertex] not in found:
-            self.add_literal(match, found[0])
+        if (vertex, terms) not in self._reasons:
+            found = [row for term in terms[:_TERMS_TRIED] for row in self.literals_holding(vertex, term)]
+            is_shown = found and self._label_rows[vertex] not in found
+            self._reasons[vertex, terms] = found[0] if is_shown else None
+        if (row := self._reasons[vertex, terms]) is not None:
+            self.add_literal(match, row)
 
     def dates(self, vertex: int) -> list[Interval]:
         vertices, firsts, lasts = (array.data for array in self._index.catalog.dates)

@@ -1,5 +1,6 @@
 """Reads posting lists: by term, and by term and time."""
 
+from bisect import bisect_left
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +16,7 @@ _FEW_DATES = 4_096
 
 def vertices_of(postings: Postings, terms: range) -> MaybePacked:
     """Ascending for one term. For several, a vertex may repeat."""
-    return part_of(postings.vertices, postings.offsets[terms.start], postings.offsets[terms.stop])
+    return part_of(postings.vertices, postings.offsets.item(terms.start), postings.offsets.item(terms.stop))
 
 
 def all_frequencies(postings: Postings, start: int = 0, end: int | None = None) -> Array:
@@ -39,9 +40,8 @@ def frequencies_of(postings: Postings, terms: range) -> tuple[Array, Array]:
 
 
 def bitmap_of(postings: Postings, term: int) -> Array | None:
-    row = postings.bitmap_terms.searchsorted(np.int32(term))
-    found = row < len(postings.bitmap_terms) and postings.bitmap_terms[row] == term
-    return postings.bitmaps[row] if found else None
+    row = bisect_left(terms := postings.bitmap_terms.data, term)
+    return postings.bitmaps[row] if row < len(terms) and terms[row] == term else None
 
 
 def literals_of(literals: Literals, terms: range) -> MaybePacked:
