@@ -2,6 +2,7 @@
 
 import gc
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -98,6 +99,10 @@ def measure_piped(dataset: Dataset, scale: float, budget: str, builds: Table, qu
     shutil.rmtree(dataset.index_path())
 
 
+def _blocks_read() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_inblock
+
+
 def measure_from_disk(dataset: Dataset, table: Table) -> None:
     """Each kind of query starts with none of the index in the page cache, and is then asked again."""
     workload = Workload(Index(folder := dataset.index()))
@@ -121,8 +126,10 @@ def measure_from_disk(dataset: Dataset, table: Table) -> None:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         backend = LocalBackend(folder, 2_048)
         for pages in ("on disk", "in memory"):
+            before = _blocks_read()
             runs = [run(backend, request) for request in requests]
-            table.add_runs(f"{dataset.title}, {name}, pages {pages}", runs, more={"First ms": runs[0].ms})
+            cells = {"First ms": runs[0].ms, "MB read": (_blocks_read() - before) * 512 / 1e6}
+            table.add_runs(f"{dataset.title}, {name}, pages {pages}", runs, more=cells)
         del backend
 
 

@@ -1,0 +1,129 @@
+"""What each suite measures, and the tables that it fills."""
+
+import os
+from pathlib import Path
+
+from . import graphs
+from .asking import measure_asking
+from .connections import measure_connections
+from .figures import Table
+from .indexing import (
+    describe_graph,
+    measure_build,
+    measure_from_disk,
+    measure_oxigraph,
+    measure_piped,
+    measure_shards,
+)
+from .places import PlaceBenchmark
+from .quality import measure_precision, measure_reciprocal_rank
+from .reference import Reference
+from .service import measure_fairness, measure_replicas, measure_service
+from .shared_lists import measure_redis
+from .soak import measure_soak
+from .timing import Timer
+
+
+class Suites:
+    def __init__(self, work: Path, scale: float, reference: Reference | None) -> None:
+        self._work, self._scale, self._reference = work, scale, reference
+        self._world, self._large = graphs.geonames(work), graphs.synthetic(work, scale)
+        self._tenth = graphs.synthetic(work, scale / 10)
+
+    def indexing(self) -> None:
+        table = self._table("indexing", "Build from N-Triples")
+        measure_build(self._world, table, self._reference, [None])
+        for dataset in (self._tenth, self._large):
+            measure_build(dataset, table, self._reference, [None, "2G"])
+
+    def piped(self) -> None:
+        tables = self._table("indexing", "Build from N-Triples"), self._table("from-disk", "Queries")
+        measure_piped(graphs.synthetic(self._work, 4 * self._scale), 4 * self._scale, "8G", *tables)
+
+    def disk(self) -> None:
+        measure_from_disk(self._large, self._table("from-disk", "Queries"))
+
+    def shards(self) -> None:
+        table = self._table("shards", "In four shards")
+        for dataset in (self._world, self._tenth):
+            measure_shards(dataset, table)
+        queries = PlaceBenchmark(Timer(self._tenth, None)).queries
+        table = self._table("redis", f"The costliest tenth of queries on {self._tenth.title}, in four shards")
+        measure_redis(self._tenth.index(4), queries, table)
+
+    def oxigraph(self) -> None:
+        table = self._table("oxigraph", "Oxigraph's bulk load")
+        for dataset in (self._world, self._tenth):
+            measure_oxigraph(dataset, table)
+
+    def sizes(self) -> None:
+        table = self._table("graphs", "Graph")
+        for dataset in (self._world, *self._third_party("mondial-world"), self._large):
+            describe_graph(dataset, table)
+
+    def geonames(self) -> None:
+        self._places("geonames", self._world)
+
+    def linked(self) -> None:
+        for dataset in self._third_party("mondial-world"):
+            self._places("linked", dataset)
+
+    def synthetic(self) -> None:
+        self._places("synthetic", self._large)
+
+    def asking(self) -> None:
+        for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
+            measure_asking(Timer(dataset, None), self._table(f"asking-{name}", dataset.title))
+
+    def quality(self) -> None:
+        if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
+            datasets = {"mondial-europe": found[0], "nomisma": found[1], "demo": graphs.demo(self._work)}
+            measure_precision(
+                Path(os.environ["PLACEGRAPH_TEST_DATA"]), datasets, self._table("precision", "Precision")
+            )
+        for dataset in self._third_party("mondial-coffman"):
+            measure_reciprocal_rank(
+                Path(os.environ["PLACEGRAPH_TEST_DATA"]), dataset, self._table("ranks", "With no location")
+            )
+
+    def baselines(self) -> None:
+        for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
+            table = self._table(f"baselines-{name}", f"Baseline on {dataset.title}")
+            (benchmark := PlaceBenchmark(Timer(dataset, None))).plain(table, "placegraph")
+            benchmark.baselines(table)
+
+    def mondial(self) -> None:
+        for dataset in self._third_party("mondial-europe"):
+            measure_connections(Timer(dataset, self._reference), self._table("connections", dataset.title))
+
+    def service(self) -> None:
+        measure_service(self._world, self._table("service", "Shards"), self._reference)
+
+    def fairness(self) -> None:
+        measure_fairness(self._world, self._table("fairness", "Shards"))
+
+    def soak(self) -> None:
+        measure_soak(self._world, self._table("soak", "Load"))
+
+    def replicas(self) -> None:
+        tiny = graphs.synthetic(self._work, 0.0001).index()
+        measure_replicas(self._large.index(), tiny, self._table("replicas", self._large.title))
+
+    def _places(self, name: str, dataset: graphs.Dataset) -> None:
+        benchmark, table = PlaceBenchmark(Timer(dataset, self._reference)), self._table(name, dataset.title)
+        benchmark.everything(table)
+        benchmark.selection(table)
+        benchmark.new_process(table)
+
+    def _third_party(self, name: str) -> list[graphs.Dataset]:
+        if not (data := os.environ.get("PLACEGRAPH_TEST_DATA")):
+            print(f"\n{name} is skipped: PLACEGRAPH_TEST_DATA is not set.")
+            return []
+        return [graphs.third_party(self._work, Path(data), name)]
+
+    def _table(self, name: str, heading: str) -> Table:
+        return Table(self._work / "figures.json", name, heading)
+
+
+def run_suite(name: str, work: Path, scale: float, against: str | None) -> None:
+    getattr(Suites(work, scale, Reference(against, work) if against else None), name)()
