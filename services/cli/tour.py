@@ -1,6 +1,8 @@
 """The demo: builds the world's graph, starts the service, and asks it a few questions over gRPC."""
 
+import shutil
 import socket
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -34,27 +36,34 @@ def run_tour(folder: Path, keep_serving: bool | None) -> None:
             info = graph.info()
             show(plain(f"{info.places:,} places and {info.triples:,} triples, served at {server.grpc}"))
             show(plain(CREDIT, "dim"))
-            _show_queries(graph)
+            _show_queries(graph, folder)
         if keep_serving or (keep_serving is None and typer.confirm("Keep serving the map?", default=True)):
             show(plain(f"The map is at {server.http} (Ctrl-C stops it).", "bold"))
             with suppress(KeyboardInterrupt):
                 server.process.wait()
+    if sys.prefix != sys.base_prefix and not shutil.which("placegraph"):
+        show(plain(f"To use the command, first run: . {Path(sys.executable).with_name('activate')}"))
     show(plain(f"Ask your own: placegraph ask {folder} airports in Texas"))
+    show(plain(f"See the map:  placegraph serve {folder}"))
 
 
-def _show_queries(graph: Graph) -> None:
+def _show_queries(graph: Graph, folder: Path) -> None:
+    def command(name: str, arguments: str) -> None:
+        show(plain(f"$ placegraph {name} {folder} {arguments}", "dim"))
+
     for title, question in _QUESTIONS.items():
         _heading(title)
-        _command("ask", f"{question} -k 3")
+        command("ask", f"{question} -k 3")
         show(draw_findings(graph.ask(question, k=3).results))
     _heading("Keywords with a date: what did people pay with in 1995?")
-    _command("search", "currency --near Trieste --at 1995 -k 3")
+    command("search", "currency --near Trieste --at 1995 -k 3")
     show(place_table(graph.search("currency", near="Trieste", at="1995", k=3).results))
+    show(plain("These are chosen to differ, so their scores need not be in order.", "dim"))
     _heading("With no location: what connects two words?")
-    _command("connect", "portuguese euro -k 2")
+    command("connect", "portuguese euro -k 2")
     show(connection_trees(graph.connect("portuguese euro", k=2).results))
     _heading("And as SPARQL")
-    _command("interpret", "speaks swahili -k 1")
+    command("interpret", "speaks swahili -k 1")
     show(interpretation_blocks(graph.interpret("speaks swahili", k=1).results))
 
 
@@ -64,7 +73,7 @@ def _prepare(folder: Path) -> None:
     from ..indexer.options import BuildOptions
 
     is_built = _holds_the_demo(folder)
-    warn("Compiling for this machine, unless that has been done. It takes a minute or two.")
+    warn("On the first run, compiling for this machine takes a minute or two.")
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as beside:
         # The compiler leaves a core idle for a while.
         writing = None if is_built else beside.submit(write_world, Path(scratch, "world.nt"))
@@ -101,7 +110,3 @@ def _usual_ports() -> list[str]:
 
 def _heading(text: str) -> None:
     show("", plain(text, "bold underline"))
-
-
-def _command(name: str, arguments: str) -> None:
-    show(plain(f"$ placegraph {name} TARGET {arguments}", "dim"))

@@ -19,7 +19,7 @@ _HUB_LINKS = 100
 def no_places_warning(statements: Statements) -> str:
     likely = ", ".join(likely_coordinate_predicates(statements))
     return (
-        "No places were found, so only connect and interpret will give answers. "
+        "No places were found, so only queries with no location will give answers. "
         + (f"These predicates may hold coordinates: {likely}. " if likely else "")
         + "Name the right ones with --latitude and --longitude, or --geometry."
     )

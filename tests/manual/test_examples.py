@@ -28,6 +28,8 @@ def test_the_demo(tmp_path):
         "—serves→",
         "Italian Lira",
         "SELECT",
+        "$ placegraph ask demo.idx airports",
+        "placegraph serve demo.idx",
     ):
         assert part in shown
 
