@@ -26,7 +26,7 @@ class LibrarySearch:
         self._index, links = index, index.whole.links
         arrays = (
             np.ones(len(links.backward), bool),
-            np.array(links.backward),
+            np.array(links.backward[:]),
             np.array(links.backward_offsets),
         )
         self._sources_of = csr_array(arrays, shape=(len(index.iris),) * 2)

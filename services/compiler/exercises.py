@@ -13,6 +13,7 @@ from ..engine.browse import suggest
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
 from ..index.index import Index
+from ..index.packed import packed_copy
 from ..model.deadline import Deadline
 from ..model.requests import (
     PATH_METHODS,
@@ -86,6 +87,7 @@ def _run_the_rest(like: Index | None = None) -> None:
     postings = _sample(like).whole.postings
     for stored in (postings.vertices, postings.frequencies):
         stored[stored.searchsorted(nothing)]
+    packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)
 

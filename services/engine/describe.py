@@ -2,12 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
+from ..index.narrow import value_beside
 from ..index.packed import bisect
 from ..model.dates import Interval
 from ..model.results import Location, Match
@@ -29,7 +30,11 @@ def _spaced(name: str) -> str:
 class Describer:
     def __init__(self, index: Index, language: str) -> None:
         self._index, self._language = index, language
-        self._offsets, self._targets, self._predicates = (array.data for array in index.catalog.outgoing)
+        offsets, targets, predicates = index.catalog.outgoing
+        self._offsets, self._targets, self._predicates = offsets.data, targets, predicates
+        self._predicate_to = partial(
+            value_beside, targets.content, targets.width, predicates.content, predicates.width
+        )
         literals = index.catalog.literals
         self._literal_offsets, self._label_rows = literals.offsets.data, literals.labels.data
         self._rows_by_word = literals.by_word.offsets.data, literals.by_word.items
@@ -90,17 +95,17 @@ class Describer:
 
     def links_of(self, vertex: int, use: Use) -> list[tuple[int, int]]:
         """The predicate and the object of each edge of some use."""
-        edges = slice(self._offsets[vertex], self._offsets[vertex + 1])
-        if edges.stop - edges.start <= _FEW_EDGES:
-            uses, bit = self._index.ask.uses.data, use.value
+        first, uses = self._offsets[vertex], self._index.ask.uses
+        predicates = self._predicates[first : self._offsets[vertex + 1]]
+        if len(predicates) <= _FEW_EDGES:
+            bits, bit = uses.data, use.value
             return [
-                pair
-                for pair in zip(self._predicates[edges], self._targets[edges], strict=True)
-                if uses[pair[0]] & bit
+                (predicate, self._targets[edge])
+                for edge, predicate in enumerate(predicates.tolist(), first)
+                if bits[predicate] & bit
             ]
-        _, targets, predicates = self._index.catalog.outgoing
-        rows = edges.start + np.flatnonzero(self._index.ask.uses[predicates[edges]] & use.value)
-        return list(zip(predicates[rows].tolist(), targets[rows].tolist(), strict=True))
+        rows = np.flatnonzero(uses[predicates] & use.value)
+        return list(zip(predicates[rows].tolist(), self._targets[first + rows].tolist(), strict=True))
 
     def add_kinds(self, match: Match, path: list[int]) -> None:
         for vertex in path:
@@ -171,10 +176,7 @@ class Describer:
 
     def _step(self, start: int, end: int) -> tuple[int, bool]:
         """The first predicate that joins two vertices, and whether it points from `end` to `start`."""
-        last = self._offsets[start + 1]
-        edge = bisect_left(self._targets, end, self._offsets[start], last)
-        if edge < last and self._targets[edge] == end:
-            return self._predicates[edge], False
-        return self._predicates[
-            bisect_left(self._targets, start, self._offsets[end], self._offsets[end + 1])
-        ], True
+        offsets = self._offsets
+        if (predicate := self._predicate_to(end, offsets[start], offsets[start + 1])) >= 0:
+            return predicate, False
+        return self._predicate_to(start, offsets[end], offsets[end + 1]), True

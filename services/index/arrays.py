@@ -1,8 +1,8 @@
 """The arrays of an index, in the groups that are stored together and handed to kernels.
 
 A field's name is part of the format: it is the name of its file. `offsets` always delimit rows of
-the arrays beside them, as in CSR, and take 64 bits where 32 will not do. Predicates and tags take 16
-bits where that will do. Vertices are numbered places first, along a Hilbert curve, then
+the arrays beside them, as in CSR, and take 64 bits where 32 will not do. Classes, and the predicates
+of literals, take 16 bits where that will do. Vertices are numbered places first, along a Hilbert curve, then
 other IRIs in byte order, then blank nodes.
 """
 
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from .packed import MaybePacked
 
 Array = NDArray[Any]
+# A `narrow.Narrow` in an open index, and a plain array in the tasks of a build.
+EdgeColumn = Any
 
 FREQUENCY_OVERFLOW = 255
 TREE_FANOUT = 16
@@ -22,7 +24,7 @@ DATE_LENGTH_GROUPS = 12
 # Label ranks from here up mark alternative names, shown only when there is no proper label.
 ALTERNATIVE_NAME = 100
 IRIS_PER_PREFIX = 64
-# The arrays whose names end so are packed. Searches read them a list at a time, never an edge at a time.
+# The arrays whose names end so are packed. Searches read them a list at a time, or seldom.
 PACKED = (
     "postings.vertices",
     "postings.frequencies",
@@ -30,7 +32,12 @@ PACKED = (
     "literals.by_word.items",
     "grades.of_postings",
     "schema.relationships",
+    "catalog.iri_order",
+    "literals.tags",
+    "names.offsets",
 )
+# Those whose names end so are narrow.
+NARROW = (".neighbours", "outgoing.predicates", "incoming.predicates", "links.forward", "links.backward")
 
 
 class Strings(NamedTuple):
@@ -52,17 +59,17 @@ class Adjacency(NamedTuple):
     """Triples by one end, each row sorted by the other end and then the predicate."""
 
     offsets: Array
-    neighbours: Array
-    predicates: Array
+    neighbours: EdgeColumn
+    predicates: EdgeColumn
 
 
 class Links(NamedTuple):
     """The edges a search may follow. With `--links both`, the two directions are the same arrays."""
 
     forward_offsets: Array
-    forward: Array
+    forward: EdgeColumn
     backward_offsets: Array
-    backward: Array
+    backward: EdgeColumn
 
 
 class SpatialTree(NamedTuple):
@@ -121,7 +128,7 @@ class Literals(NamedTuple):
 
     offsets: Array
     predicates: Array
-    tags: Array
+    tags: MaybePacked
     texts: Strings
     # Per vertex: the row of its default label, or -1.
     labels: Array
@@ -157,7 +164,7 @@ class Catalog(NamedTuple):
     # What all IRIs of each run of `IRIS_PER_PREFIX` vertices start with, and the rest of each IRI.
     iri_prefixes: Strings
     iris: Strings
-    iri_order: Array
+    iri_order: MaybePacked
     # Rows of (latitude, longitude).
     positions: Array
     words: Strings
@@ -187,7 +194,7 @@ class Names(NamedTuple):
 
     keys: Strings
     # Each key's entries, sorted by their `grades.Role` and then by their vertex.
-    offsets: Array
+    offsets: MaybePacked
     roles: Array
     vertices: Array
     # Per vertex: its population, if it has one, plus the number of its facts.
@@ -227,7 +234,7 @@ class WeightedLinks(NamedTuple):
     """Every edge in both directions, as `retriever.network.Network` describes."""
 
     offsets: Array
-    neighbours: Array
+    neighbours: EdgeColumn
     costs: Array
 
 

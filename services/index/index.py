@@ -14,13 +14,14 @@ from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
 from ..native.arrays import read_only
 from ..vocabularies.roles import Role, known_label, tables
-from .arrays import AskTables, Catalog, Graph, SpatialTree
+from .arrays import NARROW, AskTables, Catalog, Graph, SpatialTree
 from .grades import Use
 from .labels import Labels
 from .manifest import Manifest
 from .names import NameTable
-from .packed import MaybePacked, Packed, packed_copy
-from .storage import assemble, map_folder, stored_size
+from .narrow import Narrow, as_narrow
+from .packed import Packed, packed_copy
+from .storage import Numbers, assemble, map_folder, stored_size
 from .strings import IriTable, StringTable
 
 _PREDICATE_LABELS_KEPT = 16_384
@@ -36,14 +37,20 @@ class Index:
     def __init__(self, folder: str | os.PathLike[str], *, verify: bool = False) -> None:
         manifest, arrays = map_folder(Path(folder), verify=verify)
         if manifest.format_version == 2:
-            arrays |= {name: packed_copy(arrays[name][:]) for name in _PLAIN_IN_FORMAT_2}
+            arrays |= {name: packed_copy(np.asarray(arrays[name])) for name in _PLAIN_IN_FORMAT_2}
+        for name, array in arrays.items():
+            # Formats 1 and 2 have plain edges.
+            if name.endswith(NARROW) and isinstance(array, np.ndarray):
+                arrays[name] = as_narrow(array)
         self._open(manifest, arrays)
 
     def with_types_of(self, other: "Index") -> "Index":
         """A copy whose numbers are as wide as the other's, so that it runs the same machine code."""
 
-        def converted(name: str, array: MaybePacked) -> MaybePacked:
+        def converted(name: str, array: Numbers) -> Numbers:
             model = other._arrays.get(re.sub(r"^shard\d+", "graph", name), array)
+            if isinstance(array, Narrow) or isinstance(model, Narrow):
+                return array
             if isinstance(array, Packed):
                 return Packed(array.content, model.dtype, len(array))
             return read_only(array.astype(model.dtype, copy=False))
@@ -53,7 +60,7 @@ class Index:
         )
         return twin
 
-    def _open(self, manifest: Manifest, arrays: dict[str, MaybePacked]) -> None:
+    def _open(self, manifest: Manifest, arrays: dict[str, Numbers]) -> None:
         self.manifest, self._arrays = manifest, arrays
         self.catalog = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
         self.whole = assemble(Graph, "graph", arrays)
@@ -99,8 +106,8 @@ class Index:
 
     def find_vertex(self, iri: str) -> int | None:
         # Code points sort as their bytes in UTF-8 do.
-        row = bisect_left(order := self.catalog.iri_order.data, iri, key=self.iris.text)
-        return order[row] if row < len(order) and self.iris.text(order[row]) == iri else None
+        row = bisect_left(order := self.catalog.iri_order, iri, key=self.iris.text)
+        return int(order[row]) if row < len(order) and self.iris.text(order[row]) == iri else None
 
     def _predicate_label(self, predicate: int, language: str) -> str:
         """Its label in the data or in a vocabulary's table, or else its local name as words."""

@@ -21,6 +21,8 @@ class StoredArray:
     size: int
     checksum: str
     packed: bool = False
+    # The bits of each number, if it is narrow.
+    width: int = 0
 
 
 @dataclass(frozen=True)

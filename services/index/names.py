@@ -21,12 +21,12 @@ class Entries(NamedTuple):
 class NameTable:
     def __init__(self, names: Names) -> None:
         self.keys = StringTable(names.keys)
-        self._offsets, self._roles = names.offsets.data, names.roles.data
+        self._offsets, self._roles = names.offsets, names.roles.data
 
     def look_up(self, key: str) -> tuple[list[Entries], bool]:
         """The key's entries, and whether it is also the first words of a longer key."""
         rows, entries = self.keys.find(key), []
-        start, end = self._offsets[rows.start], self._offsets[rows.stop]
+        start, end = (int(self._offsets[rows.start]), int(self._offsets[rows.stop])) if rows else (0, 0)
         while start < end:
             stop = bisect_right(self._roles, self._roles[start], start, end)
             entries.append(Entries(_ROLES[self._roles[start]], start, stop))

@@ -110,6 +110,18 @@ def _unpack(content: Array, start: int, out: Array) -> None:
 
 
 @kernel
+def _set_bits(content: Array, start: int, end: int, bitmap: Array) -> None:
+    for block_start in range(start & ~_SLOT_MASK, end, BLOCK_NUMBERS):
+        block, first = _block_at(content, block_start >> _SLOT_BITS), max(start - block_start, 0)
+        number = block.base
+        for slot in range(first if block.ascends else 0):
+            number += _stored(content, block, slot)
+        for slot in range(first, min(BLOCK_NUMBERS, end - block_start)):
+            number = (number if block.ascends else block.base) + _stored(content, block, slot)
+            bitmap[np.uint64(number >> 3)] |= 1 << (number & 7)
+
+
+@kernel
 def _take(content: Array, start: int, rows: Array, out: Array) -> None:
     number = 0
     for row in range(len(rows)):
@@ -164,6 +176,10 @@ class Packed:
         # As any stored array is, so that kernels need not be compiled twice.
         out.setflags(write=False)
         return out
+
+    def set_bits(self, bitmap: Array) -> None:
+        """Sets the bit of each number, without unpacking them into an array."""
+        _set_bits(self.content, self.start, self.start + self._count, bitmap)
 
     def searchsorted(self, wanted: Array) -> Array:
         if len(wanted) * _LOOKUP_COST > self._count:

@@ -12,10 +12,12 @@ import xxhash
 from ..model.errors import InvalidIndex
 from .arrays import Array
 from .manifest import MANIFEST_NAME, Manifest, StoredArray, damaged, parse_manifest
+from .narrow import Narrow
 from .packed import MaybePacked, Packed
 from .verified import Verification
 
 _Group = TypeVar("_Group", bound=tuple[Any, ...])
+Numbers = MaybePacked | Narrow
 
 # Checking this much takes a millisecond or two, so a smaller index is checked at every opening.
 ALWAYS_VERIFY_BYTES = 4 << 20
@@ -43,7 +45,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise _cannot_open(folder, error) from None
 
 
-def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, MaybePacked]]:
+def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Numbers]]:
     """Files are checked against their checksums if `verify`, or unless this machine has checked them before.
 
     All come through one handle on the folder, so a publish in between cannot mix two indexes.
@@ -71,7 +73,7 @@ def assemble(group: type[_Group], prefix: str, arrays: dict[str, Any]) -> _Group
     return group(*parts)
 
 
-def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[str, MaybePacked]]:
+def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[str, Numbers]]:
     try:
         with open(os.open(MANIFEST_NAME, os.O_RDONLY, dir_fd=handle), "rb") as file:
             manifest = parse_manifest(file.read(), folder)
@@ -91,7 +93,9 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
     return manifest, {name: numbers_in(by_file[entry.file], entry) for name, entry in manifest.arrays.items()}
 
 
-def numbers_in(content: Array, entry: StoredArray) -> MaybePacked:
+def numbers_in(content: Array, entry: StoredArray) -> Numbers:
+    if entry.width:
+        return Narrow(content, entry.width, entry.shape[0])
     if entry.packed:
         return Packed(content, np.dtype(entry.dtype), math.prod(entry.shape))
     return content.view(entry.dtype).reshape(entry.shape)

@@ -9,7 +9,7 @@ import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,26 +18,34 @@ import numpy as np
 import xxhash
 
 from ..model.errors import InvalidInput
-from .arrays import PACKED, Array
+from .arrays import NARROW, PACKED, Array
 from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
+from .narrow import squeeze, width_for
 from .packed import pack
 
 _ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.")
 
 
 def write_array(
-    folder: Path, name: str, dtype: np.dtype[Any], shape: Sequence[int], blocks: Iterable[Array]
+    folder: Path, name: str, dtype: np.dtype[Any], shape: Sequence[int], blocks: Callable[[], Iterable[Array]]
 ) -> StoredArray:
     """A task that was given up for lost may still be writing, so the file gets its name when it is whole."""
     checksum, unfinished = xxhash.xxh3_64(), folder.with_name(f"{name}.{uuid.uuid4().hex}")
-    is_packed = name.endswith(PACKED)
+    is_packed, width, pieces = name.endswith(PACKED), 0, blocks()
+    if is_packed:
+        pieces = pack(pieces)
+    elif name.endswith(NARROW):
+        width = width_for(max((int(block.max()) for block in blocks()), default=0))
+        pieces = squeeze(pieces, width)
     with open(unfinished, "wb") as file:
-        for block in pack(blocks) if is_packed else blocks:
+        for block in pieces:
             checksum.update(content := np.ascontiguousarray(block).reshape(-1).view(np.uint8).data)
             file.write(content)
         size = file.tell()
     unfinished.rename(folder / f"{name}.bin")
-    return StoredArray(f"{name}.bin", dtype.str, list(map(int, shape)), size, checksum.hexdigest(), is_packed)
+    return StoredArray(
+        f"{name}.bin", dtype.str, list(map(int, shape)), size, checksum.hexdigest(), is_packed, width
+    )
 
 
 class IndexWriter:
@@ -61,7 +69,7 @@ class IndexWriter:
         files = {stored.file for stored in self._arrays.values()}
         for name in sorted(self._arrays, key=lambda name: (not name.startswith("catalog."), name)):
             stored = self._arrays[name]
-            content = (stored.dtype, *stored.shape, stored.packed, stored.checksum)
+            content = (stored.dtype, *stored.shape, stored.packed, stored.width, stored.checksum)
             self._arrays[name] = by_content.setdefault(content, stored)
         self._arrays = dict(sorted(self._arrays.items()))
         for file in files - {stored.file for stored in by_content.values()}:

@@ -21,8 +21,13 @@ from .work.stored import Chain, Columns, mapped
 from .work.work import Work
 
 
+def class_type(count: int) -> type:
+    """With room for the catch-all class."""
+    return code_type(count + 1)
+
+
 def code_type(count: int) -> type:
-    """For the numbers of so many predicates or tags."""
+    """For the numbers of so many predicates, tags or classes."""
     return np.uint16 if count <= 1 << 16 else np.int32
 
 
@@ -167,16 +172,18 @@ def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:
     arrays: dict[str, Any] = {name: stored_in(folder, entry) for name, entry in index.manifest.arrays.items()}
     catalog: Any = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
     literals, predicate_type = catalog.literals, code_type(len(index.predicates))
+    classes = catalog.schema.classes_of
+    class_numbers: Columns = Chain([classes.items], class_type(len(catalog.schema.class_vertices)))
 
     def narrowed(edges: Adjacency) -> Columns:
-        return edges._replace(predicates=Chain([edges.predicates], predicate_type))  # type: ignore[arg-type, list-item]
+        return edges._replace(predicates=Chain([edges.predicates], predicate_type))
 
     return StoredFacts(
         iris=split_iris(work, catalog.iris),
         positions=catalog.positions,
         outgoing=narrowed(catalog.outgoing),
         incoming=narrowed(catalog.incoming),
-        classes_of=catalog.schema.classes_of,
+        classes_of=Lists(classes.offsets, class_numbers),
         literal_predicates=Lists(literals.offsets, Chain([literals.predicates], predicate_type)),  # type: ignore[arg-type]
         literal_tags=Chain([literals.tags], code_type(len(index.labels.tags))),
         literal_texts=chained([literals.texts]),

@@ -10,7 +10,7 @@ from ..native.jit import Array
 from ..vocabularies.roles import Role
 from .columns import as_strings, check_fits, flags, inverse, row_offsets, sorted_distinct
 from .corpus import Corpus, PartStatements
-from .facts import StoredFacts, code_type
+from .facts import StoredFacts, class_type, code_type
 from .iris import split_iris
 from .positions import Positions
 from .segments import NODE_LOAD
@@ -152,6 +152,7 @@ def assemble_facts(
             [typing["members"] - first, class_vertices.searchsorted(typing["classes"])],
             (size, len(class_vertices)),
         )
+        classes = classes.astype(class_type(len(class_vertices)))
         pieces["classes_of"] = scratch.keep(Lists(row_offsets(members, size), classes))
         del named, typing
         literals = received("literals")

@@ -22,9 +22,9 @@ from .columns import check_fits, inverse, row_offsets
 from .work.rows import chained, numbered_on, take
 from .work.stored import Chain, Columns
 
-# A term gets a bitmap when marking its vertices would cost more than a typical search.
+# A term's bitmap is stored when making it would cost a search too much. Each takes a bit for every vertex.
 BITMAP_MIN_VERTICES = 4_096
-_BITMAP_MIN_SHARE = 1 / 128
+_BITMAP_MIN_SHARE = 1 / 64
 _LOOKAHEAD = 16
 
 

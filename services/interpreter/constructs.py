@@ -9,6 +9,7 @@ import numpy as np
 
 from ..index.arrays import Adjacency, Schema
 from ..index.index import Index
+from ..index.narrow import narrow_at
 from ..index.packed import MaybePacked, Packed
 from ..index.postings import literals_of, owners_of, vertices_of
 from ..native.arrays import distinct, gather_rows, ranges, shared
@@ -110,7 +111,7 @@ class _Finder:
         """A relationship may lead to an entity that has no keyword of its own."""
         if self.seeds.predicate_masks.any():
             outgoing = self._scope.outgoing
-            edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates]))
+            edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates[:]]))
             subjects = outgoing.offsets.searchsorted(edges.astype(outgoing.offsets.dtype), side="right") - 1
             ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours[edges]])))
             rows, classes = by_class(self._index, ends)
@@ -158,7 +159,7 @@ class _Finder:
 def _mark_links_in(incoming: Adjacency, vertices: Array, is_wanted: Array, has_link: Array) -> None:
     for row in range(len(vertices)):
         edge, end = incoming.offsets[vertices[row]], incoming.offsets[vertices[row] + 1]
-        while edge < end and not is_wanted[incoming.predicates[edge]]:
+        while edge < end and not is_wanted[narrow_at(incoming.predicates, edge)]:
             edge += 1
         has_link[row] = edge < end
 

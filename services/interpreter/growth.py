@@ -8,6 +8,7 @@ same constructs and fewer links. Patterns and sets of constructs are known by 63
 from typing import NamedTuple
 
 from ..index.arrays import Adjacency, Lists
+from ..index.narrow import narrow_at
 from ..native.jit import Array, inline, kernel, record_type, wide
 from ..native.table import ABSENT, find_slot, lookup, mix, store
 from .pattern import NONE
@@ -168,7 +169,7 @@ def grow(
         for edge in range(
             edges.offsets[vertex], edges.offsets[vertex + 1] if keywords != shop.all_keywords else 0
         ):
-            other, predicate = wide(edges.neighbours[edge]), wide(edges.predicates[edge])
+            other, predicate = narrow_at(edges.neighbours, edge), narrow_at(edges.predicates, edge)
             available = keywords | shop.predicate_masks[predicate]
             if available and available & needed == needed and not counts.is_full:
                 first, last = classes_of.offsets[other], classes_of.offsets[other + 1]

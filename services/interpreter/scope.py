@@ -7,6 +7,7 @@ import numpy as np
 
 from ..index.arrays import Adjacency, Lists
 from ..index.index import Index
+from ..index.narrow import as_narrow
 from ..index.postings import vertices_of
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, gather_rows, offsets_of, ranges, read_only
@@ -98,11 +99,10 @@ def _scope_of(index: Index, vertices: Array, subjects: Array, predicates: Array,
     def adjacency(starts: Array, ends: Array) -> Adjacency:
         starts, ends = vertices.searchsorted(starts), vertices.searchsorted(ends)
         order = np.argsort(starts, kind="stable")
-        columns = (offsets_of(np.bincount(starts, minlength=len(vertices))), ends[order], predicates[order])
-        like = index.catalog.outgoing
-        return Adjacency(
-            *(read_only(column.astype(each.dtype)) for column, each in zip(columns, like, strict=True))
+        offsets = offsets_of(
+            np.bincount(starts, minlength=len(vertices)), index.catalog.outgoing.offsets.dtype.type
         )
+        return Adjacency(read_only(offsets), as_narrow(ends[order]), as_narrow(predicates[order]))
 
     classes = index.catalog.schema.classes_of
     offsets = offsets_of(classes.offsets[vertices + 1] - classes.offsets[vertices])

@@ -58,32 +58,41 @@ def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-def _word_pointer(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _pointer(target: Any, builder: Any, signature: Any, arguments: Any, size: int = WORD_BYTES) -> Any:
     content = target.make_array(signature.args[0])(target, builder, arguments[0])
     if target.enable_boundscheck:
-        for step in (0, WORD_BYTES - 1):
+        for step in (0, size - 1):
             position = builder.add(arguments[1], arguments[1].type(step))
             cgutils.do_boundscheck(target, builder, position, content.nitems)
-    return builder.bitcast(builder.gep(content.data, [arguments[1]]), ir.IntType(64).as_pointer())
+    return builder.bitcast(builder.gep(content.data, [arguments[1]]), ir.IntType(8 * size).as_pointer())
 
 
 def _word_at(_context: Any, content: Any, _position: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_word_pointer(target, builder, signature, arguments), align=1)
+        return builder.load(_pointer(target, builder, signature, arguments), align=1)
+
+    return types.int64(content, types.int64), generate
+
+
+def _four_bytes_at(_context: Any, content: Any, _position: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        loaded = builder.load(_pointer(target, builder, signature, arguments, 4), align=1)
+        return builder.zext(loaded, ir.IntType(64))
 
     return types.int64(content, types.int64), generate
 
 
 def _put_word(_context: Any, content: Any, _position: Any, _word: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _word_pointer(target, builder, signature, arguments), align=1)
+        builder.store(arguments[2], _pointer(target, builder, signature, arguments), align=1)
         return target.get_dummy_value()
 
     return types.void(content, types.int64, types.int64), generate
 
 
-# Eight bytes of an array of bytes, at any position, as one number.
+# Eight or four bytes of an array of bytes, at any position, as one number.
 word_at = cast(Callable[[Array, int], int], intrinsic(_word_at))
+four_bytes_at = cast(Callable[[Array, int], int], intrinsic(_four_bytes_at))
 put_word = cast(Callable[[Array, int, int], None], intrinsic(_put_word))
 bytes_at = _viewer(types.uint8)
 numbers_at = _viewer(types.int32)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..index.arrays import Adjacency, Literals
+from ..index.narrow import narrow_at
 from ..index.postings import literals_of, owners_of
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, is_among, with_room
@@ -100,13 +101,13 @@ def _extend(
         head, template = vertices[path, hops], wide(rows.templates[path])
         predicate = longer = -1
         for edge in range(incoming.offsets[head], incoming.offsets[head + 1]):
-            source, closes_cycle = incoming.neighbours[edge], False
+            source, closes_cycle = narrow_at(incoming.neighbours, edge), False
             for step in range(hops + 1):
                 vertices[size, step] = vertices[path, step]
                 closes_cycle |= vertices[path, step] == source
             if not closes_cycle:
-                if incoming.predicates[edge] != predicate:
-                    predicate = wide(incoming.predicates[edge])
+                if narrow_at(incoming.predicates, edge) != predicate:
+                    predicate = narrow_at(incoming.predicates, edge)
                     longer = _template_after(templates, growth, template, predicate)
                 vertices[target, hops + 1] = source
                 rows.ends[target], rows.templates[target] = rows.ends[path], longer

@@ -5,7 +5,6 @@ from itertools import islice, product
 
 import numpy as np
 
-from ..index.arrays import Names
 from ..index.grades import NAME_PART, Role
 from ..index.index import Index
 from ..index.packed import Packed, number_after, number_at
@@ -192,24 +191,30 @@ def _rank_places(prominence: Array, places: Array, best: Array) -> None:
 
 
 @kernel
-def _rank_entries(names: Names, start: int, end: int, role: int, place_count: int, best: Array) -> None:
-    for entry in range(start, end):
-        if names.vertices[entry] < place_count and names.roles[entry] == role:
-            _rank(names.prominence, wide(names.vertices[entry]), best)
+def _rank_entries(
+    prominence: Array, vertices: Array, roles: Array, role: int, place_count: int, best: Array
+) -> None:
+    for entry in range(len(vertices)):
+        if vertices[entry] < place_count and roles[entry] == role:
+            _rank(prominence, wide(vertices[entry]), best)
 
 
 def places_starting(index: Index, prefix: str, limit: int) -> Sequence[int]:
     """Those whose own name starts so, then those with such another name, and then with such a word in one."""
     names, tokens = index.ask.names, split_tokens(prefix)[0]
     keys, found = index.names.keys.starting_with(" ".join(token.word for token in tokens)), list[int]()
+    entries = slice(names.offsets[keys.start], names.offsets[keys.stop])
     for role in (Role.NAME, Role.OTHER_NAME):
         if tokens and len(found) < limit:
-            start, end, best = (
-                int(names.offsets[keys.start]),
-                int(names.offsets[keys.stop]),
-                np.full(2 * limit, _NOBODY),
+            best = np.full(2 * limit, _NOBODY)
+            _rank_entries(
+                names.prominence,
+                names.vertices[entries],
+                names.roles[entries],
+                int(role),
+                len(index.catalog.positions),
+                best,
             )
-            _rank_entries(names, start, end, int(role), len(index.catalog.positions), best)
             found += [place for place in best.tolist() if place != _NOBODY and place not in found]
     if tokens and len(found) < limit:
         partly = _named_partly(index, [*tokens[:-1], tokens[-1]._replace(is_prefix=True)], 2 * limit)

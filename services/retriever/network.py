@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..index.arrays import TREE_FANOUT, Links, SpatialTree
+from ..index.narrow import Narrow
 from ..native.arrays import read_only
 from ..native.jit import Array, inline, wide
 
@@ -19,9 +20,9 @@ _NO_VERTICES = read_only(np.empty(0, np.int32))
 
 class Network(NamedTuple):
     forward_offsets: Array
-    forward: Array
+    forward: Narrow
     backward_offsets: Array
-    backward: Array
+    backward: Narrow
     # Empty when every link costs 1, as in the papers. Otherwise each link goes both ways, and has a byte:
     # the cost of following it below that of coming the other way. A vertex lists its cheapest links
     # first, so that a search stops reading at the first that it cannot afford.

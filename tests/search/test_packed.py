@@ -35,6 +35,9 @@ def test_a_packed_array_reads_as_the_plain_one(seed, dtype, monkeypatch):
     for start, end in zip(starts.tolist(), starts[1:].tolist(), strict=False):
         own, part = plain[start:end].astype(np.int64), part_of(stored, start, end)
         assert np.array_equal(part[:], own) and np.array_equal(part[3::7], own[3::7])
+        if own.max(initial=0) < 1 << 20:
+            part.set_bits(bitmap := np.zeros(1 << 17, np.uint8))
+            assert np.array_equal(np.flatnonzero(np.unpackbits(bitmap, bitorder="little")), np.unique(own))
         wanted = np.concatenate([own, own + 1, [0, 2**31]])
         assert np.array_equal(part.searchsorted(wanted), own.searchsorted(wanted))
         for value in rng.choice(wanted, 5).tolist():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from placegraph.index.narrow import as_narrow
 from placegraph.index.packed import packed_copy
 from placegraph.indexer.spatial import pack_tree, unit_vectors
 from placegraph.model.deadline import Deadline
@@ -59,6 +60,7 @@ def space_of(links, costs, coordinates):
     offsets = read_only(np.cumsum([0, *map(len, links)], dtype=np.int32))
     targets = read_only(np.array([end for row in links for _, end in row], np.int32))
     packed = [cost | costs[end, start] << 4 for start, row in enumerate(links) for cost, end in row]
+    targets = as_narrow(targets)
     network = Network(offsets, targets, offsets, targets, read_only(np.array(packed, np.uint8)), FIRST_STEP)
     tree = pack_tree(unit_vectors(np.array(coordinates)), 0)
     region = Region(tree._make(map(read_only, tree)), len(coordinates))

@@ -13,7 +13,17 @@ from ...model.spellings import Spelling
 from ...native.interner import Interner
 from ...native.jit import Array
 from ...native.text_sort import sort_texts
-from ..columns import Texts, as_strings, as_texts, inverse, matches, row_offsets, sorted_distinct, to_numpy
+from ..columns import (
+    Texts,
+    as_strings,
+    as_texts,
+    check_fits,
+    inverse,
+    matches,
+    row_offsets,
+    sorted_distinct,
+    to_numpy,
+)
 from ..facts import Facts, StoredFacts
 from ..survey import LONGEST_CATEGORY_BYTES, Survey
 from ..tokenizer import local_names
@@ -158,6 +168,7 @@ def merge_names(work: Work, runs: Sequence[Run]) -> dict[str, Columns]:
         return scratch.keep({"keys": merged.keys, "entries": named})
 
     joined = chained(work.map(merge, spans_of(work, runs)))
+    check_fits(len(joined["entries"].vertices), "names")
     return {"keys": joined["keys"], **joined["entries"]._asdict()}
 
 

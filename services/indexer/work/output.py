@@ -8,7 +8,7 @@ import numpy as np
 
 from ...index.manifest import StoredArray
 from ...index.packed import BLOCK_NUMBERS
-from ...index.storage import numbers_in
+from ...index.storage import Numbers, numbers_in
 from ...index.writer import IndexWriter, write_array
 from ...native.jit import Array
 from .stored import Chain, Columns, File, Scratch, Stored, file_at
@@ -20,18 +20,24 @@ _WORTH_A_TASK_BYTES = 1 << 20
 
 @dataclass(frozen=True)
 class _StoredPacked:
-    """Reads like a flat `Stored`."""
+    """A packed or narrow array, which reads like a flat `Stored`."""
 
     content: Stored
     entry: StoredArray
 
-    def read(self, start: int, end: int) -> Array:
-        return numbers_in(self.content.mapped(), self.entry)[start:end]
+    def __len__(self) -> int:
+        return self.entry.shape[0]
+
+    def mapped(self) -> Numbers:
+        return numbers_in(self.content.mapped(), self.entry)
+
+    def read(self, start: int = 0, end: int | None = None) -> Array:
+        return np.asarray(self.mapped()[start:end], self.entry.dtype)
 
 
 def stored_in(folder: Path, entry: StoredArray) -> Stored | _StoredPacked:
     file = file_at(str(folder / entry.file))
-    if entry.packed:
+    if entry.packed or entry.width:
         return _StoredPacked(Stored(np.dtype(np.uint8), (entry.size,), file), entry)
     return Stored(np.dtype(entry.dtype), tuple(entry.shape), file)
 
@@ -43,7 +49,7 @@ def _write(folder: Path, name: str, array: Array | Stored | Chain) -> StoredArra
             end = min(start + step, len(array))
             yield array[start:end] if isinstance(array, np.ndarray) else array.read(start, end)
 
-    return write_array(folder, name, array.dtype, array.shape, blocks())
+    return write_array(folder, name, array.dtype, array.shape, blocks)
 
 
 def _size(array: Array | Stored | Chain) -> int:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.narrow import narrow_at, prefetch_narrow
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.arrays import has_bit, with_room
@@ -161,19 +162,19 @@ def _label_sources(
             labels.rows[cursor].hops,
         )
         ahead = labels.rows[min(cursor + _LOOKAHEAD, end - 1)].holder
-        prefetch(network.backward, offsets[min(ahead, len(offsets) - 1)])
+        prefetch_narrow(network.backward, offsets[min(ahead, len(offsets) - 1)])
         if vertex < len(offsets) - 1:
             last = wide(offsets[vertex + 1])
             room_needed = size + _most_labels(last - offsets[vertex], len(region.tree.boxes))
             if room_needed > len(labels.rows):
                 break
             for edge in range(offsets[vertex], min(last, offsets[vertex] + _LOOKAHEAD)):
-                _prefetch_label(labels, band, wide(network.backward[edge]))
+                _prefetch_label(labels, band, narrow_at(network.backward, edge))
             for edge in range(offsets[vertex], last):
                 if edge + _LOOKAHEAD < last:
-                    _prefetch_label(labels, band, wide(network.backward[edge + _LOOKAHEAD]))
+                    _prefetch_label(labels, band, narrow_at(network.backward, edge + _LOOKAHEAD))
                 size = _label(
-                    network, region, labels, size, band, wide(network.backward[edge]), weight, hops + 1
+                    network, region, labels, size, band, narrow_at(network.backward, edge), weight, hops + 1
                 )
             edges += _COST_PER_EDGE * (offsets[vertex + 1] - offsets[vertex])
         cursor += 1

@@ -72,7 +72,11 @@ class CostField(ABC):
         self._own_bitmap: Array | None = None
         can_look_up = matches.grades is None or isinstance(matches.grades, Packed)
         if matches.bitmap is None and can_look_up and len(matches.vertices) >= BITMAP_FROM_MATCHES:
-            set_bits(bitmap := ground.bitmaps.take(), read_only(matches.vertices[:]))
+            bitmap = ground.bitmaps.take()
+            if isinstance(matches.vertices, Packed):
+                matches.vertices.set_bits(bitmap)
+            else:
+                set_bits(bitmap, read_only(matches.vertices))
             self._own_bitmap, self.matches = bitmap, matches._replace(bitmap=bitmap)
         elif matches.bitmap is None:
             self._take_marks()

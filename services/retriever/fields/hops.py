@@ -3,6 +3,7 @@
 Its first α levels are the α-radius word neighbourhoods of Wu et al. (section 3.3), made on demand.
 """
 
+from ...index.narrow import narrow_at, prefetch_narrow
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.arrays import read_only, with_room
@@ -42,13 +43,13 @@ def _expand_top_down(
     while cursor < end and edges < SLICE_EDGES:
         if cursor + 2 * _LOOKAHEAD < end:
             prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
-            prefetch(sources, offsets[marked[cursor + _LOOKAHEAD]])
+            prefetch_narrow(sources, offsets[marked[cursor + _LOOKAHEAD]])
         vertex = marked[cursor]
         for edge in range(offsets[vertex], offsets[vertex + 1]):
             # No branch on the mark, so that the cache misses of many edges overlap.
-            marked[size] = sources[edge]
-            size += marks[sources[edge]] == 0
-            marks[sources[edge]] = max(marks[sources[edge]], mark)
+            marked[size] = source = narrow_at(sources, edge)
+            size += marks[source] == 0
+            marks[source] = max(marks[source], mark)
         edges += offsets[vertex + 1] - offsets[vertex] + 1
         cursor += 1
     return cursor, size
@@ -67,7 +68,7 @@ def _expand_bottom_up(
         if marks[cursor] == 0:
             for edge in range(offsets[cursor], offsets[cursor + 1]):
                 edges += 1
-                if marks[targets[edge]] == match_mark(hops - 1):
+                if marks[narrow_at(targets, edge)] == match_mark(hops - 1):
                     marks[cursor], marked[size] = match_mark(hops), cursor
                     size += 1
                     break

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.narrow import narrow_at, prefetch_narrow
 from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import read_only, with_room
@@ -85,15 +86,15 @@ def _expand(
     while cursor < end and edges < SLICE_EDGES:
         if cursor + 2 * _LOOKAHEAD < end:
             prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
-            prefetch(sources, offsets[marked[cursor + _LOOKAHEAD]])
+            prefetch_narrow(sources, offsets[marked[cursor + _LOOKAHEAD]])
             prefetch(network.costs, offsets[marked[cursor + _LOOKAHEAD]])
         first, last = wide(offsets[marked[cursor]]), wide(offsets[marked[cursor] + 1])
         for link in range(first, min(last, first + FAR_AHEAD)):
-            prefetch(buckets.marks, sources[link])
+            prefetch(buckets.marks, narrow_at(sources, link))
         for link in range(first, last):
             if link + FAR_AHEAD < last:
-                prefetch(buckets.marks, sources[link + FAR_AHEAD])
-            source = wide(sources[link])
+                prefetch(buckets.marks, narrow_at(sources, link + FAR_AHEAD))
+            source = narrow_at(sources, link)
             size = _improve(buckets, source, link_mark(cost + cost_back(network, link)), size)
             mark_root(region, buckets.tree_marks, source, as_root)
         cursor, edges = cursor + 1, edges + last - first + 1

@@ -13,6 +13,7 @@ which a goal that wants the least cost can ignore. They are dropped only if the 
 
 from typing import NamedTuple
 
+from ...index.narrow import narrow_at, prefetch_narrow
 from ...native.jit import inline, kernel, wide
 from ...native.memory import prefetch
 from ..fields.marks import UNKNOWN_COST
@@ -72,7 +73,7 @@ def count_links(network: Network, scratch: Scratch, level: Level) -> int:
     total, offsets = 0, network.forward_offsets
     for position in range(level.start, level.end):
         first = offsets[scratch.queue[position]]
-        prefetch(network.forward, first)
+        prefetch_narrow(network.forward, first)
         if is_weighted(network):
             prefetch(network.costs, first)
         else:
@@ -88,10 +89,10 @@ def count_links(network: Network, scratch: Scratch, level: Level) -> int:
 def _append(network: Network, scratch: Scratch, links: range, parent: int, size: int, has_room: bool) -> int:
     for link in links:
         if has_room:
-            scratch.queue[size], scratch.parents[size] = network.forward[link], parent
+            scratch.queue[size], scratch.parents[size] = narrow_at(network.forward, link), parent
             size += 1
         else:
-            size = _enqueue(scratch, wide(network.forward[link]), parent, size)
+            size = _enqueue(scratch, narrow_at(network.forward, link), parent, size)
     return size
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from ...index.narrow import narrow_at
 from ...native.jit import Array, inline, kernel, wide
 from ...native.table import ABSENT
 from ..fields.dated import latest_label
@@ -43,10 +44,12 @@ def finish_path(network: Network, fields: Fields, row: int, path: Array, written
     """Extend a path that has met a field of hops, always by the smallest vertex that leads on."""
     for step in range(written, found.length):
         link, hops_left = network.forward_offsets[path[step]], found.length - step - 1
-        while not _leads_on(fields, fields.views[row], wide(network.forward[link]), hops_left, found.weight):
+        while not _leads_on(
+            fields, fields.views[row], narrow_at(network.forward, link), hops_left, found.weight
+        ):
             link += 1
             assert link < network.forward_offsets[path[step] + 1], "a marked vertex has no way to a match"
-        path[step + 1] = network.forward[link]
+        path[step + 1] = narrow_at(network.forward, link)
 
 
 @inline
@@ -76,10 +79,10 @@ def _skip_hopeless(network: Network, views: Array, part: int, start: int, end: i
             return start
         link = start
         if field.kind == BITMAP:
-            while link < first and not in_bitmap(field, wide(network.forward[link])):
+            while link < first and not in_bitmap(field, narrow_at(network.forward, link)):
                 link += 1
         else:
-            while link < first and cost_in(vertex_mark(field, wide(network.forward[link]))) > budget:
+            while link < first and cost_in(vertex_mark(field, narrow_at(network.forward, link))) > budget:
                 link += 1
         first = link
     return first
@@ -116,7 +119,7 @@ def _trace_path(
             failures += scratch.failed[vertex] == 0
             scratch.failed[vertex], depth = max(scratch.failed[vertex], budget + 1), depth - 1
             continue
-        links[depth], target = link + 1, wide(network.forward[link])
+        links[depth], target = link + 1, narrow_at(network.forward, link)
         is_match, may_lead_on = _judge(network, views, part, target, budget - price)
         if is_match or (may_lead_on and scratch.failed[target] <= budget - price):
             depth += 1

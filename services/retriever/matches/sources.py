@@ -9,6 +9,7 @@ from ...index.arrays import Adjacency, Lists
 from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, SAYS_NO, Role, Use, predicate_grade
 from ...index.index import Index
 from ...index.names import Entries
+from ...index.narrow import narrow_at
 from ...index.packed import MaybePacked, part_of
 from ...index.postings import bitmap_of, vertices_of
 from ...model.deadline import NO_DEADLINE, Deadline
@@ -153,7 +154,7 @@ def _grade_by_predicate(
             if literals.items[literal] == predicate:
                 grade = min(grade, predicate_grade(wide(literal_grades[literal])))
         for edge in range(incoming.offsets[vertex], incoming.offsets[vertex + 1]):
-            if incoming.predicates[edge] == predicate:
+            if narrow_at(incoming.predicates, edge) == predicate:
                 grade = RELATION
                 break
         grades[row] = grade

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.narrow import narrow_at
 from ...index.postings import frequencies_of
 from ...model.deadline import Deadline, held
 from ...model.results import Work
@@ -57,19 +58,26 @@ def _is_dominated(cell: int, steps: Array, step: int) -> bool:
     )
 
 
+@inline
+def _visit_one(
+    cells: Array, steps: Array, step: int, vertex: int, order: Array, frontier: Array, sizes: Array
+) -> None:
+    cell = wide(cells[vertex])
+    if not _is_dominated(cell, steps, step):
+        if cell == 0:
+            order[sizes[0].listed], cell = vertex, (step + 1) << STEP_SHIFT
+            sizes[0].listed += 1
+        cells[vertex] = cell | 1 << steps[step].level
+        frontier[sizes[0].frontier] = vertex
+        sizes[0].frontier += 1
+
+
 @kernel
 def _visit(
     cells: Array, steps: Array, step: int, vertices: Array, order: Array, frontier: Array, sizes: Array
 ) -> None:
     for vertex in vertices:
-        cell = wide(cells[vertex])
-        if not _is_dominated(cell, steps, step):
-            if cell == 0:
-                order[sizes[0].listed], cell = vertex, (step + 1) << STEP_SHIFT
-                sizes[0].listed += 1
-            cells[vertex] = cell | 1 << steps[step].level
-            frontier[sizes[0].frontier] = vertex
-            sizes[0].frontier += 1
+        _visit_one(cells, steps, step, wide(vertex), order, frontier, sizes)
 
 
 @kernel
@@ -90,7 +98,8 @@ def _visit_sources(
             network.backward_offsets[previous[cursor]],
             network.backward_offsets[previous[cursor] + 1],
         )
-        _visit(cells, steps, step, network.backward[start:end], order, frontier, sizes)
+        for link in range(start, end):
+            _visit_one(cells, steps, step, narrow_at(network.backward, link), order, frontier, sizes)
         cursor, edges = cursor + 1, edges + 1 + end - start
     return cursor
 
