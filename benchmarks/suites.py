@@ -34,7 +34,7 @@ class Suites:
         table = self._table("indexing", "Build from N-Triples")
         measure_build(self._world, table, self._reference, [None])
         for dataset in (self._tenth, self._large):
-            measure_build(dataset, table, self._reference, [None, "2G"])
+            measure_build(dataset, table, self._reference, [None, "2G", "1G"])
 
     def piped(self) -> None:
         tables = self._table("indexing", "Build from N-Triples"), self._table("from-disk", "Queries")

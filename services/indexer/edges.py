@@ -26,7 +26,7 @@ class _Piece(NamedTuple):
 def write_edge_tables(work: Work, facts: StoredFacts, output: Output, *, both_ways: bool) -> Links:
     """Returns the links as stored."""
     work.begin("Weighing links")
-    cuts = facts.slices(work, edge=60, literal=70, text_byte=0, vertex=100)
+    cuts = facts.slices(work, edge=75, literal=70, text_byte=0, vertex=100)
     ranges, predicate_count = ranges_between(cuts), len(facts.predicates)
 
     def rows_of(lists: Columns, vertices: range) -> Columns:
