@@ -24,7 +24,7 @@ DATE_LENGTH_GROUPS = 12
 # Label ranks from here up mark alternative names, shown only when there is no proper label.
 ALTERNATIVE_NAME = 100
 IRIS_PER_PREFIX = 64
-# The arrays whose names end so are packed. Searches read them a list at a time, or seldom.
+# The arrays whose names end so are stored as in `packed.py`, where one number is slow to reach.
 PACKED = (
     "postings.vertices",
     "postings.frequencies",
@@ -36,7 +36,7 @@ PACKED = (
     "literals.tags",
     "names.offsets",
 )
-# Those whose names end so are narrow.
+# These are stored as in `narrow.py`, where it is quick.
 NARROW = (".neighbours", "outgoing.predicates", "incoming.predicates", "links.forward", "links.backward")
 
 

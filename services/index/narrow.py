@@ -17,7 +17,10 @@ _MOST_UNALIGNED_BITS, _PLAIN_BITS = 25, 32
 
 
 class Narrow(NamedTuple):
-    """Python indexes it as a flat NumPy array. To a kernel it is a tuple, which `narrow_at` reads."""
+    """It is indexed as a flat NumPy array is; to iterate or compare, take `numbers[:]` first.
+
+    It is a tuple so that kernels can be handed it cheaply. They read it with `narrow_at`.
+    """
 
     content: Array
     width: int
@@ -36,8 +39,8 @@ class Narrow(NamedTuple):
                 return self[np.arange(start, end, step)]
             _unpack(self.content, self.width, start, out := np.empty(max(end - start, 0), np.int32))
         elif isinstance(key, np.ndarray):
-            out = np.empty(len(key), np.int32)
-            if key.dtype.kind != "i" or not _take(self, read_only(key.astype(np.int64, copy=False)), out):
+            rows, out = read_only(np.ascontiguousarray(key, np.int64)), np.empty(len(key), np.int32)
+            if key.dtype.kind != "i" or key.ndim != 1 or not _take(self, rows, out):
                 raise IndexError("only positions within a narrow array can be taken from it")
         elif 0 <= key < self.size:
             return _number_at(self.content, self.width, int(key))

@@ -22,7 +22,7 @@ from .columns import check_fits, inverse, row_offsets
 from .work.rows import chained, numbered_on, take
 from .work.stored import Chain, Columns
 
-# A term's bitmap is stored when making it would cost a search too much. Each takes a bit for every vertex.
+# A term's bitmap is stored if making it during a search would take too long. It has a bit per vertex.
 BITMAP_MIN_VERTICES = 4_096
 _BITMAP_MIN_SHARE = 1 / 64
 _LOOKAHEAD = 16

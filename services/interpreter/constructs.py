@@ -111,7 +111,9 @@ class _Finder:
         """A relationship may lead to an entity that has no keyword of its own."""
         if self.seeds.predicate_masks.any():
             outgoing = self._scope.outgoing
-            edges = self._sample(np.flatnonzero((self.seeds.predicate_masks != 0)[outgoing.predicates[:]]))
+            is_named = np.empty(len(outgoing.predicates), bool)
+            _mark_edges(outgoing, self.seeds.predicate_masks != 0, is_named)
+            edges = self._sample(np.flatnonzero(is_named))
             subjects = outgoing.offsets.searchsorted(edges.astype(outgoing.offsets.dtype), side="right") - 1
             ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours[edges]])))
             rows, classes = by_class(self._index, ends)
@@ -153,6 +155,12 @@ class _Finder:
         for name, column in zip(Seed._fields, (self._scope.numbers_of(vertices), *columns), strict=True):
             rows[name] = column
         self.seeds.rows = np.concatenate([self.seeds.rows, rows])
+
+
+@kernel
+def _mark_edges(edges: Adjacency, is_wanted: Array, has_wanted_predicate: Array) -> None:
+    for edge in range(len(has_wanted_predicate)):
+        has_wanted_predicate[edge] = is_wanted[narrow_at(edges.predicates, edge)]
 
 
 @kernel

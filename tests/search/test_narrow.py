@@ -23,7 +23,7 @@ def test_a_narrow_array_reads_as_the_plain_one(bits):
     assert np.array_equal(narrow_copy(plain, 8).content, narrow_copy(plain, 1_000).content)
     for stored in (narrow_copy(plain), as_narrow(plain), pickle.loads(pickle.dumps(narrow_copy(plain), 5))):
         assert [stored[position] for position in range(len(stored))] == plain.tolist()
-        for key in (slice(None), slice(3, 77), slice(9, 9), slice(5, None, 7), rows, rows[::2]):
+        for key in (slice(None), slice(3, 77), slice(9, 9), slice(5, None, 7), rows, rows.astype(int)[::2]):
             assert stored[key].dtype == np.int32 and np.array_equal(stored[key], plain[key])
 
 
@@ -34,7 +34,7 @@ def test_numbers_take_the_bits_of_the_largest():
 
 
 def test_a_position_outside_a_narrow_array_is_refused():
-    for key in (100, -1, np.array([5, 100]), np.array([-1]), np.ones(100, bool)):
+    for key in (100, -1, np.array([5, 100]), np.array([-1]), np.ones(100, bool), np.ones((2, 2), int)):
         with pytest.raises(IndexError):
             narrow_copy(np.arange(100))[key]
 

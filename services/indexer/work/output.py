@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,8 +32,8 @@ class _StoredPacked:
     def mapped(self) -> Numbers:
         return numbers_in(self.content.mapped(), self.entry)
 
-    def read(self, start: int = 0, end: int | None = None) -> Array:
-        return np.asarray(self.mapped()[start:end], self.entry.dtype)
+    def read(self, start: int = 0, end: int | None = None, dtype: Any = None) -> Array:
+        return np.asarray(self.mapped()[start:end], dtype or self.entry.dtype)
 
 
 def stored_in(folder: Path, entry: StoredArray) -> Stored | _StoredPacked:
