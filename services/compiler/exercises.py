@@ -87,6 +87,7 @@ def _run_the_rest(like: Index | None = None) -> None:
     postings = _sample(like).whole.postings
     for stored in (postings.vertices, postings.frequencies):
         stored[stored.searchsorted(nothing)]
+    _sample(like).catalog.outgoing.neighbours[0]
     packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)
