@@ -80,14 +80,14 @@ def _ask(*requests: KeywordRequest, like: Index | None = None) -> None:
 
 def _run_the_rest(like: Index | None = None) -> None:
     """Suggestions, and the kernels that the sample is too small to need."""
-    suggest(_sample(like), SuggestRequest("se", places=True))
+    suggest(index := _sample(like), SuggestRequest("se", places=True))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), read_only(nothing))
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
-    postings = _sample(like).whole.postings
+    postings = index.whole.postings
     for stored in (postings.vertices, postings.frequencies):
         stored[stored.searchsorted(nothing)]
-    _sample(like).catalog.outgoing.neighbours[0]
+    index.catalog.outgoing.neighbours[0]
     packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)
