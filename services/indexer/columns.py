@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from ..index.arrays import Lists, Strings
 from ..model.errors import InvalidInput
-from ..native.arrays import offsets_of, run_starts
-from ..native.jit import Array
+from ..native.arrays import offsets_of, read_only, run_starts
+from ..native.jit import Array, kernel
 
 # Arrow's string array. Its compute functions are generated at import, so they have no static types.
 Texts = Any
@@ -51,7 +51,18 @@ def to_numpy(column: Any) -> Array:
 
 
 def matches(texts: Texts, pattern: str) -> Array:
-    return to_numpy(pc.match_substring_regex(texts, pattern))
+    # Compiling a pattern with classes of letters takes milliseconds.
+    return to_numpy(pc.match_substring_regex(texts, pattern)) if len(texts) else np.zeros(0, bool)
+
+
+def matches_from(texts: Texts, pattern: str, first_bytes: bytes) -> Array:
+    """As `matches`, but quicker, for a pattern whose every match begins the text with one of these bytes."""
+    (offsets, data), found = as_strings(texts), np.zeros(len(texts), bool)
+    if len(data):
+        is_first_byte = flags(256, np.frombuffer(first_bytes, np.uint8))
+        rows = np.flatnonzero(is_first_byte[data.take(offsets[:-1], mode="clip")])
+        found[rows] = matches(texts.take(rows), pattern)
+    return found
 
 
 def inverse(order: Array, size: int) -> Array:
@@ -68,6 +79,28 @@ def flags(size: int, *numbers: Array) -> Array:
     return marked
 
 
+def order_by(*columns: Array) -> Array:
+    """The stable order of the rows. It is quick where the first column is nearly sorted, or seldom ties."""
+    order = np.argsort(columns[0], kind="stable")
+    is_alone = run_starts(columns[0][order])
+    is_alone[:-1] &= is_alone[1:]
+    tied = order[~is_alone]
+    order[~is_alone] = tied[np.lexsort([column[tied] for column in reversed(columns)])]
+    return order
+
+
+@kernel
+def _shift_in(keys: Array, column: Array, width: int) -> None:
+    for row in range(len(keys)):
+        keys[row] = keys[row] << width | column[row]
+
+
+@kernel
+def _cut_out(keys: Array, shift: int, width: int, low: int, column: Array) -> None:
+    for row in range(len(keys)):
+        column[row] = low + (keys[row] >> shift & (1 << width) - 1)
+
+
 def sorted_distinct(columns: Sequence[Array], sizes: Sequence[int]) -> list[Array]:
     """The distinct rows in order. Column `i` holds numbers below `sizes[i]`."""
     # A task's rows come from a narrow range of the first column.
@@ -80,23 +113,31 @@ def sorted_distinct(columns: Sequence[Array], sizes: Sequence[int]) -> list[Arra
     # Packed in one integer, rows sort some ten times faster.
     keys = np.subtract(columns[0], low, dtype=np.int64)
     for column, width in zip(columns[1:], bits[1:], strict=True):
-        keys <<= width
-        keys |= column
+        _shift_in(keys, read_only(np.ascontiguousarray(column, np.int32)), width)
     keys.sort()
     if not (is_new := run_starts(keys)).all():
         keys = keys[is_new]
-    unpacked = []
-    for width in reversed(bits):
-        unpacked.append(keys.astype(np.int32) & np.int32((1 << width) - 1))
-        keys >>= width
-    unpacked[-1] += low
-    return unpacked[::-1]
+    unpacked = [np.empty(len(keys), np.int32) for _ in columns]
+    for number, column in enumerate(unpacked):
+        _cut_out(keys, sum(bits[number + 1 :]), bits[number], 0 if number else low, column)
+    return unpacked
+
+
+@kernel
+def _mark_row_ends(rows: Array, offsets: Array) -> None:
+    for entry in range(len(rows)):
+        offsets[np.uint64(rows[entry] + 1)] = entry + 1
+    end = 0
+    for row in range(len(offsets)):
+        end = offsets[row] = max(end, offsets[row])
 
 
 def row_offsets(rows: Array, count: int) -> Array:
     """CSR offsets from the ascending row number of each entry."""
     check_fits(len(rows))
-    return rows.searchsorted(np.arange(count + 1, dtype=rows.dtype)).astype(np.int32)
+    assert not len(rows) or 0 <= rows[0] <= rows[-1] < count
+    _mark_row_ends(read_only(np.ascontiguousarray(rows, np.int32)), offsets := np.zeros(count + 1, np.int32))
+    return offsets
 
 
 def row_numbers(offsets: Array) -> Array:

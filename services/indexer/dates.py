@@ -12,7 +12,7 @@ from ..native.arrays import gather_equal, is_among, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
-from .columns import Texts, flags, matches, to_numpy
+from .columns import Texts, flags, matches, matches_from, to_numpy
 from .corpus import Corpus
 from .loose_dates import LOOSE_DATE, read_loose
 from .statements import Statements
@@ -25,6 +25,7 @@ _UNMISTAKABLE = (
     r"^\s*(?:[+-]?\d{4,11}-\d\d-\d\d(?:[T ]\d\d:[\d:.,+Z-]*|Z|[+-]\d\d:\d\d)?\s*$"
     r"|(?:(?:name|scheme)\s*=[^;]*;\s*)*(?:start|end)\s*=\s*[+-]?\d)"
 )
+_UNMISTAKABLE_STARTS = b" \t\n\f\r+-0123456789nse"
 _YEAR_OR_MONTH = r"^\s*(?:[+-]?\d{3,4}(?:-\d\d){0,2}(?:/[+-]?\d{3,4}(?:-\d\d){0,2})?|-\d{1,11})\s*$"
 _COMPACT = r"^\s*([12]\d{3})(0[1-9]|1[0-2])([0-2]\d|3[01])\s*$"
 _PERIOD_PART = re.compile(r"\b(start|end)\s*=\s*([^;]*)")
@@ -111,7 +112,7 @@ def _date_rows(statements: Statements, vocabulary: Vocabulary, usable: Array) ->
     """
     literals = statements.literals
     typed = np.array([local_name(tag).lower() in _DATE_TYPES for tag in statements.tags], bool)
-    is_date = typed[literals.tags] | matches(literals.texts, _UNMISTAKABLE)
+    is_date = typed[literals.tags] | matches_from(literals.texts, _UNMISTAKABLE, _UNMISTAKABLE_STARTS)
     hinted = np.flatnonzero(vocabulary.takes_years[literals.predicates] & ~is_date)
     is_date[hinted] = matches(literals.texts.take(hinted), _YEAR_OR_MONTH)
     hinted, is_written = hinted[~is_date[hinted]], np.zeros(len(is_date), bool)

@@ -8,7 +8,7 @@ from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Lists
 from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..vocabularies.roles import Role
-from .columns import as_strings, check_fits, flags, inverse, row_offsets, sorted_distinct
+from .columns import as_strings, check_fits, flags, inverse, order_by, row_offsets, sorted_distinct
 from .corpus import Corpus, PartStatements
 from .facts import StoredFacts, class_type, code_type
 from .iris import split_iris
@@ -53,7 +53,7 @@ class Scattered(NamedTuple):
 
 
 def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placement:
-    place_order = np.lexsort((positions.nodes, curve_positions(positions.coordinates)))
+    place_order = order_by(curve_positions(positions.coordinates), positions.nodes)
     is_other = ~flags(len(corpus.nodes), positions.nodes)
     if corpus.is_used is not None:
         is_other &= corpus.is_used
@@ -66,7 +66,7 @@ def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placem
     samples = [Sample(vertices[nodes], load) for part in corpus.parts for nodes, load in part.samples]
     samples.append(Sample(np.linspace(0, count, 64 * len(corpus.parts)).astype(np.int32), NODE_LOAD * count))
     columns = (vertices[dates.vertices], dates.firsts, dates.lasts)
-    order = np.lexsort(columns[::-1])
+    order = order_by(*columns)
     order = order[run_starts(*(column[order] for column in columns))]
     keep = corpus.work.scratch.keep
     return Placement(
@@ -189,7 +189,7 @@ def _default_labels(owners: Array, ranks: Array, literal_tags: Array, tags: list
     rows = np.flatnonzero(ranks)
     languages = np.array([_language_order(tag) for tag in tags], np.int8)[literal_tags[rows]]
     ranks, owners = ranks[rows], owners[rows]
-    order = np.lexsort((languages, ranks, languages > 1, ranks >= ALTERNATIVE_NAME, owners))
+    order = order_by(owners, ranks >= ALTERNATIVE_NAME, languages > 1, ranks, languages)
     best = order[run_starts(owners[order])]
     labels = np.full(count, -1, np.int32)
     labels[owners[best]] = rows[best]

@@ -13,7 +13,7 @@ from ..native.arrays import gather_equal, is_among, run_starts
 from ..native.jit import Array
 from ..reader.report import Report
 from ..vocabularies.roles import Role
-from .columns import Texts, flags, matches, to_numpy
+from .columns import Texts, flags, matches, matches_from, order_by, to_numpy
 from .corpus import Corpus, Extract
 from .geometry import OUT_OF_RANGE, UNREADABLE, NoPosition, read_geometry, read_lat_lon
 from .nodes import NodeNames
@@ -29,6 +29,7 @@ _LOOKS_LIKE_GEOMETRY = (
     rf"(?:EMPTY\s*$|\((?:[(\s]|{_SHAPES})*(?:{_NUMBER}|nan)\s+(?:{_NUMBER}|nan)[\s,)])"
     r'|\{\s*"(?:type"\s*:\s*"(?:' + _SHAPES + r')"|coordinates"\s*:\s*\[)|<gml:)'
 )
+_GEOMETRY_STARTS = b" \t\n\f\r<{SsMmPpLlGg"
 _GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
 _DEGREES = (
     r"^(?P<before>[NSEW]?)\s*(?P<minus>-?)(?P<number>[\d.]+)"
@@ -194,8 +195,9 @@ def _coordinate_pairs(statements: Statements, vocabulary: Vocabulary, report: Re
         sides.append((rows[np.abs(values) <= limit], values[np.abs(values) <= limit]))
     _warn_if_swapped(statements, read, report)
     matched = _pair_up(statements, vocabulary, sides, families)
-    mixed = _pair_up(statements, vocabulary, sides, np.zeros_like(families))
-    mixed = mixed[~np.isin(mixed["node"], matched["node"])]
+    is_left = ~flags(len(statements.nodes), matched["node"])[literals.subjects]
+    left = [(rows[is_left[rows]], values[is_left[rows]]) for rows, values in sides]
+    mixed = _pair_up(statements, vocabulary, left, np.zeros_like(families))
     accounted = flags(len(statements.nodes), matched["node"], mixed["node"], *faulty)
     lone = np.concatenate([rows[~accounted[literals.subjects[rows]]] for rows, _ in sides])
     report.skip("latitude or longitude without the other", len(lone), statements.examples(lone))
@@ -233,7 +235,7 @@ def _pair_up(
     literals, summaries = statements.literals, []
     for rows, values in sides:
         keys = literals.subjects[rows].astype(np.int64) << 32 | families[literals.predicates[rows]]
-        order = np.lexsort((values, keys))
+        order = order_by(keys, values)
         firsts = np.flatnonzero(run_starts(keys[order]))
         lasts = np.append(firsts[1:], len(order))[: len(firsts)] - 1
         summaries.append(
@@ -256,7 +258,9 @@ def _pair_up(
 def _is_geometry(statements: Statements, vocabulary: Vocabulary) -> Array:
     literals = statements.literals
     geometry_tags = np.array([local_name(tag).lower() in _GEOMETRY_TYPES for tag in statements.tags], bool)
-    found: Array = geometry_tags[literals.tags] | matches(literals.texts, _LOOKS_LIKE_GEOMETRY)
+    found: Array = geometry_tags[literals.tags] | matches_from(
+        literals.texts, _LOOKS_LIKE_GEOMETRY, _GEOMETRY_STARTS
+    )
     named = np.flatnonzero((vocabulary.is_geometry | vocabulary.is_lat_lon_text)[literals.predicates])
     found[named] |= matches(literals.texts.take(named), r"[\d(]|^\s*$")
     return found
@@ -358,7 +362,7 @@ def _passed_along(candidates: Array, owning: LinkTable, is_geometry_node: Array)
 
 def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
     ordered = candidates[
-        np.lexsort([candidates[name] for name in ("predicate", "lon", "lat", "quality", "node")])
+        order_by(*(candidates[name] for name in ("node", "quality", "lat", "lon", "predicate")))
     ]
     is_first = run_starts(ordered["node"])
     chosen: Array = ordered[is_first]

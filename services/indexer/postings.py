@@ -62,6 +62,11 @@ def _add(inversion: _Inversion, document: int, words: Lists, row: int, grade: in
     for position in range(words.offsets[row], words.offsets[row + 1]):
         if position + _LOOKAHEAD < len(words.items):
             prefetch(inversion.terms, words.items[position + _LOOKAHEAD])
+            if len(inversion.documents):
+                entry = inversion.terms[words.items[position + _LOOKAHEAD // 2]].next_entry
+                prefetch(inversion.documents, entry)
+                prefetch(inversion.frequencies, entry)
+                prefetch(inversion.grades, entry)
         term = inversion.terms[words.items[position]]
         if term.last_document != document:
             if len(inversion.documents):

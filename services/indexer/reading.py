@@ -47,8 +47,9 @@ def read_segments(
     work: Work, sources: Sequence[Source], options: ReadOptions, report: Report
 ) -> tuple[list[Segment], list[str]]:
     """The segments in the order of the input, and the names of its files."""
-    task = partial(_read, options, report.strict, max(work.task_bytes - _BUFFER_BYTES, work.task_bytes // 2))
     portions = list(_portions(work, sources, options, report.strict))
+    most_bytes = max(work.task_bytes - _BUFFER_BYTES, work.task_bytes // 2)
+    task = partial(_read, options, report.strict, most_bytes, len(portions) >= work.executor.workers)
     from_files = iter(work.map(task, [each for each in portions if not each.is_stream]))
     outcomes = [task(work.scratch, each) if each.is_stream else next(from_files) for each in portions]
     segments, names = list[Segment](), list[str]()
@@ -103,10 +104,14 @@ def _portions(
 
 
 def _read(
-    options: ReadOptions, strict: bool, most_bytes: int, scratch: Scratch, portion: _Portion
+    options: ReadOptions, strict: bool, most_bytes: int, is_busy: bool, scratch: Scratch, portion: _Portion
 ) -> _Outcome:
     collector = TripleCollector(
-        partial(store_segment, scratch), most_bytes, may_roll_back=options.skip_bad_files
+        partial(store_segment, scratch),
+        most_bytes,
+        may_roll_back=options.skip_bad_files,
+        # A whole source may be far larger than the others, and so be read last and alone.
+        has_spare_core=not (is_busy and portion.pieces),
     )
     report, pieces = Report(strict=strict), None
     for number, source in portion.sources:

@@ -3,22 +3,29 @@
 import numpy as np
 
 from ..index.arrays import TREE_FANOUT, SpatialTree
-from ..native.jit import Array
+from ..native.jit import Array, kernel
 
 _CURVE_BITS = 24  # cells of about two metres
+_LAST_CELL = (1 << _CURVE_BITS) - 1
+
+
+@kernel
+def _follow_curve(columns: Array, rows: Array, positions: Array) -> None:
+    for place in range(len(positions)):
+        x, y, position = columns[place], rows[place], 0
+        for bit in range(_CURVE_BITS - 1, -1, -1):
+            east, north = (x >> bit) & 1, (y >> bit) & 1
+            position = position << 2 | ((3 * east) ^ north)
+            # The curve runs through the two southern quadrants transposed, and the eastern one mirrored too.
+            mirror = east * _LAST_CELL
+            x, y = (x if north else y ^ mirror), (y if north else x ^ mirror)
+        positions[place] = position
 
 
 def curve_positions(coordinates: Array) -> Array:
-    last = (1 << _CURVE_BITS) - 1
-    x = ((coordinates[:, 1] + 180) / 360 * last).astype(np.int64)
-    y = ((coordinates[:, 0] + 90) / 180 * last).astype(np.int64)
-    positions = np.zeros(len(x), np.int64)
-    for bit in reversed(range(_CURVE_BITS)):
-        east, north = (x >> bit) & 1, (y >> bit) & 1
-        positions = positions << 2 | ((3 * east) ^ north)
-        # The curve runs through the two southern quadrants transposed, and the eastern one mirrored too.
-        mirror = np.where((east == 1) & (north == 0), last, 0)
-        x, y = np.where(north == 0, y ^ mirror, x), np.where(north == 0, x ^ mirror, y)
+    columns = ((coordinates[:, 1] + 180) / 360 * _LAST_CELL).astype(np.int64)
+    rows = ((coordinates[:, 0] + 90) / 180 * _LAST_CELL).astype(np.int64)
+    _follow_curve(columns, rows, positions := np.empty(len(rows), np.int64))
     return positions
 
 

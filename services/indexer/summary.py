@@ -63,7 +63,7 @@ def count_by_class(
         batch = table[start : start + _BATCH_TRIPLES]
         for index in vertex_columns:
             entries, rows = gather_rows(classes.offsets, batch[:, index])
-            batch = batch[rows]
+            batch = batch.take(rows, axis=0)
             batch[:, index] = classes.items[entries]
         tallies.append(_add_up(batch).astype(np.int32))
     del table

@@ -3,12 +3,13 @@
 import numpy as np
 
 from .arrays import with_room
+from .blocks import copy_bytes, shared_length
 from .jit import Array, inline, kernel
 from .memory import WORD_BYTES, prefetch, word_at
 from .table import mix
 
 _LOW_HALF = 0xFFFFFFFF
-_LOOKAHEAD = 8
+_LOOKAHEAD = 16
 
 
 @inline
@@ -30,20 +31,6 @@ def hash_spans(data: Array, starts: Array, ends: Array) -> Array:
     hashes = np.empty(len(starts), np.int64)
     _hash_spans(data, starts, ends, hashes)
     return hashes
-
-
-@inline
-def _same_bytes(first: Array, first_start: int, second: Array, second_start: int, length: int) -> bool:
-    difference = 0
-    if length >= WORD_BYTES:
-        last = length - WORD_BYTES
-        for step in range(0, last, WORD_BYTES):
-            if word_at(first, first_start + step) != word_at(second, second_start + step):
-                return False
-        return word_at(first, first_start + last) == word_at(second, second_start + last)
-    for step in range(length):
-        difference |= first[np.uint64(first_start + step)] ^ second[np.uint64(second_start + step)]
-    return difference == 0
 
 
 @kernel
@@ -84,12 +71,11 @@ def _intern(
         while slots[slot] != 0:
             number = (slots[slot] & _LOW_HALF) - 1
             alike = slots[slot] >> 32 == tag and offsets[number + 1] - offsets[number] == length
-            if alike and _same_bytes(known, offsets[number], data, start, length):
+            if alike and shared_length(known, offsets[number], data, start, length) == length:
                 break
             slot = (slot + 1) & mask
         if slots[slot] == 0:
-            for step in range(length):
-                known[offsets[count] + step] = data[start + step]
+            copy_bytes(data, start, known, offsets[count], length)
             offsets[count + 1] = offsets[count] + length
             count += 1
             slots[slot] = tag << 32 | count

@@ -58,13 +58,19 @@ def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-def _pointer(target: Any, builder: Any, signature: Any, arguments: Any, size: int = WORD_BYTES) -> Any:
-    content = target.make_array(signature.args[0])(target, builder, arguments[0])
+def checked_pointer(target: Any, builder: Any, kind: Any, array: Any, position: Any, size: int) -> Any:
+    """For an intrinsic that reads or writes `size` bytes of an array of bytes."""
+    content = target.make_array(kind)(target, builder, array)
     if target.enable_boundscheck:
         for step in (0, size - 1):
-            position = builder.add(arguments[1], arguments[1].type(step))
-            cgutils.do_boundscheck(target, builder, position, content.nitems)
-    return builder.bitcast(builder.gep(content.data, [arguments[1]]), ir.IntType(8 * size).as_pointer())
+            end = builder.add(position, position.type(step))
+            cgutils.do_boundscheck(target, builder, end, content.nitems)
+    return builder.gep(content.data, [position])
+
+
+def _pointer(target: Any, builder: Any, signature: Any, arguments: Any, size: int = WORD_BYTES) -> Any:
+    pointer = checked_pointer(target, builder, signature.args[0], arguments[0], arguments[1], size)
+    return builder.bitcast(pointer, ir.IntType(8 * size).as_pointer())
 
 
 def _word_at(_context: Any, content: Any, _position: Any) -> Any:
@@ -90,10 +96,18 @@ def _put_word(_context: Any, content: Any, _position: Any, _word: Any) -> Any:
     return types.void(content, types.int64, types.int64), generate
 
 
+def _bytes_reversed(_context: Any, _word: Any) -> Any:
+    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bswap(arguments[0])
+
+    return types.int64(types.int64), generate
+
+
 # Eight or four bytes of an array of bytes, at any position, as one number.
 word_at = cast(Callable[[Array, int], int], intrinsic(_word_at))
 four_bytes_at = cast(Callable[[Array, int], int], intrinsic(_four_bytes_at))
 put_word = cast(Callable[[Array, int, int], None], intrinsic(_put_word))
+bytes_reversed = cast(Callable[[int], int], intrinsic(_bytes_reversed))
 bytes_at = _viewer(types.uint8)
 numbers_at = _viewer(types.int32)
 prefetch = cast(Callable[[Array, int], None], intrinsic(_prefetch))

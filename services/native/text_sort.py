@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import read_only
+from .blocks import shared_length
 from .jit import Array, inline, kernel, record_type, wide
-from .memory import prefetch
+from .memory import WORD_BYTES, bytes_reversed, prefetch, word_at
 from .table import mix
 
 _KEY_BYTES = 7
 # A key is the next bytes, above four bits that say how many are left. This many means that more follow.
 _GOES_ON = _KEY_BYTES + 1
+_KEY_MASK = (1 << 8 * _KEY_BYTES + 4) - 1
 # As a depth, it says that the strings are equal, and that their rows decide.
 _BY_ROW = -1
 _FEW = 12
@@ -34,10 +36,27 @@ def _load_keys(offsets: Array, data: Array, order: Array, keys: Array, depth: in
             prefetch(offsets, order[position + 2 * _LOOKAHEAD])
             prefetch(data, offsets[order[position + _LOOKAHEAD]] + depth)
         start = offsets[order[position]] + depth
-        left, key = offsets[order[position] + 1] - start, 0
-        for step in range(_KEY_BYTES):
-            key = key << 8 | (wide(data[np.uint64(start + step)]) if step < left else 0)
-        keys[position] = key << 4 | min(left, _GOES_ON)
+        left, word = min(offsets[order[position] + 1] - start, _GOES_ON), 0
+        if start + WORD_BYTES <= len(data):
+            word = word_at(data, start)
+        else:
+            for step in range(left):
+                word |= wide(data[start + step]) << 8 * step
+        word &= (1 << 8 * min(left, _KEY_BYTES)) - 1
+        keys[position] = bytes_reversed(word) >> 4 & _KEY_MASK | left
+
+
+@inline
+def _shared_by_all(offsets: Array, data: Array, order: Array, depth: int) -> int:
+    """How many more bytes the rows agree in. Most IRIs begin alike, for the length of several keys."""
+    first = offsets[order[0]] + depth
+    shared = offsets[order[0] + 1] - first
+    for position in range(1, len(order)):
+        start = offsets[order[position]] + depth
+        shared = shared_length(data, first, data, start, min(shared, offsets[order[position] + 1] - start))
+        if shared < _KEY_BYTES:
+            return 0
+    return wide(shared)
 
 
 @inline
@@ -90,6 +109,8 @@ def _sort(offsets: Array, data: Array, order: Array, keys: Array, is_first: Arra
             for position in range(low, high):
                 keys[position], is_first[position] = order[position], position == low
         elif needs_keys:
+            if high - low > _FEW:
+                depth += _shared_by_all(offsets, data, order[low:high], depth)
             _load_keys(offsets, data, order[low:high], keys[low:high], depth)
         if high - low <= _FEW:
             _insertion_sort(order[low:high], keys[low:high])
@@ -105,11 +126,16 @@ def _sort(offsets: Array, data: Array, order: Array, keys: Array, is_first: Arra
             keys[low + (draw >> 31) % (high - low)],
         )
         pivot = max(min(first, second), min(max(first, second), third))
-        ties = low + _move_forward(order[low:high], keys[low:high], pivot)
-        above = ties + _move_forward(order[ties:high], keys[ties:high], pivot + 1)
-        size = _push(stack, size, above, high, depth, False)
-        size = _push_ties(stack, size, ties, above, depth, pivot)
-        size = _push(stack, size, low, ties, depth, False)
+        cut = low + _move_forward(order[low:high], keys[low:high], pivot)
+        # Equal keys are gathered only once they are the least, which spares most ranges a second pass.
+        is_least = cut == low
+        if is_least:
+            cut += _move_forward(order[low:high], keys[low:high], pivot + 1)
+        size = _push(stack, size, cut, high, depth, False)
+        if is_least:
+            size = _push_ties(stack, size, low, cut, depth, pivot)
+        else:
+            size = _push(stack, size, low, cut, depth, False)
 
 
 def sort_texts(offsets: Array, data: Array, rows: Array | None = None) -> tuple[Array, Array]:

@@ -4,6 +4,9 @@ import codecs
 import re
 from collections.abc import Callable
 
+import numpy as np
+import pyarrow as pa
+
 from .limits import SAMPLE_BYTES
 from .report import BadFile
 from .streams import Chunks, peek
@@ -130,12 +133,23 @@ def _transcode(chunks: Chunks, encoding: str) -> Chunks:
         raise BadFile(f"it is not valid {encoding} ({error}); save it as UTF-8, or give --encoding") from None
 
 
+def _checked_length(data: bytes) -> int:
+    """That of the whole lines if they are UTF-8, or 0. Arrow checks many times faster than Python decodes."""
+    offsets = np.array([0, end := data.rfind(b"\n") + 1], np.int64)
+    try:
+        pa.LargeStringArray.from_buffers(1, pa.py_buffer(offsets), pa.py_buffer(data)).validate(full=True)
+    except pa.ArrowInvalid:
+        return 0
+    return end
+
+
 def mend_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:
     """Pass UTF-8 through, and read any other byte as Windows-1252, which covers Latin-1."""
 
     def mended(data: bytes, *, final: bool) -> tuple[bytes, int]:
         try:
-            used = len(data) if data.isascii() else codecs.utf_8_decode(data, "strict", final)[1]
+            used = _checked_length(data)
+            used += codecs.utf_8_decode(data[used:], "strict", final)[1]
             return data[:used], used
         except UnicodeDecodeError:
             on_guess("Windows-1252")

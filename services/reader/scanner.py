@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..native.blocks import BLOCK_BYTES, bits_set, bytes_equal_to, copy_block, lowest_bit
 from ..native.jit import Array, inline, kernel, wide
-from ..native.memory import WORD_BYTES, put_word, word_at
 from ..native.utf8 import encode, read_hex
 from .limits import MAX_LINE_BYTES
 
@@ -19,7 +19,6 @@ _ESCAPES[list(b"tbnrf\"'\\")] = list(b"\t\b\n\r\f\"'\\")
 # A blank node is stored as "_:", then its document's number in these bytes, then its label.
 _SCOPE_BYTES = 8
 _SHORTEST_STATEMENT = 8
-_EACH_BYTE, _HIGH_BITS = 0x0101010101010101, ~0x7F7F7F7F7F7F7F7F
 
 
 class Scanned(NamedTuple):
@@ -73,35 +72,37 @@ def _unicode_escape(data: Array, position: int) -> tuple[int, int]:
 
 
 @inline
-def _zero_bytes(word: int) -> int:
-    """Among `_HIGH_BITS`, this has a bit set if some byte of the word is zero."""
-    return (word - _EACH_BYTE) & ~word
-
-
-@inline
-def _copy_plain_words(
-    data: Array, position: int, out: Array, written: int, opening: int, closing: int
-) -> int:
-    """Copies eight bytes at a time until some need a closer look. Returns how many it has copied."""
-    count, most = 0, min(len(data) - position, len(out) - written) - WORD_BYTES
+def _copy_plain(data: Array, position: int, out: Array, written: int, opening: int, closing: int) -> int:
+    """Copies bytes until one needs a closer look, or either array nears its end. Returns how many."""
+    count, most = 0, min(len(data) - position, len(out) - written) - BLOCK_BYTES
     while count <= most:
-        word = word_at(data, position + count)
-        found = _zero_bytes(word ^ opening * _EACH_BYTE) | _zero_bytes(word ^ closing * _EACH_BYTE)
-        found |= _zero_bytes(word ^ _BACKSLASH * _EACH_BYTE) | _zero_bytes(word ^ _NEWLINE * _EACH_BYTE)
-        if found & _HIGH_BITS:
-            break
-        put_word(out, written + count, word)
-        count += WORD_BYTES
+        start = position + count
+        found = bytes_equal_to(data, start, opening) | bytes_equal_to(data, start, closing)
+        found |= bytes_equal_to(data, start, _BACKSLASH) | bytes_equal_to(data, start, _NEWLINE)
+        copy_block(data, start, out, written + count)
+        if found:
+            return count + lowest_bit(found)
+        count += BLOCK_BYTES
     return count
 
 
 @kernel
+def _count_newlines(data: Array) -> int:
+    count, whole = 0, len(data) - len(data) % BLOCK_BYTES
+    for position in range(0, whole, BLOCK_BYTES):
+        count += bits_set(bytes_equal_to(data, position, _NEWLINE))
+    for position in range(whole, len(data)):
+        count += data[position] == _NEWLINE
+    return count
+
+
+@inline
 def _iri(data: Array, position: int, out: Array, written: int) -> tuple[int, int]:
     if data[position] != _LESS:
         return BROKEN, written
     if data[position + 1] == _LESS:
         return RDF_STAR, written
-    start, copied = written, _copy_plain_words(data, position + 1, out, written, _LESS, _GREATER)
+    start, copied = written, _copy_plain(data, position + 1, out, written, _LESS, _GREATER)
     position, written = position + 1 + copied, written + copied
     while data[position] != _GREATER:
         byte = data[position]
@@ -123,7 +124,7 @@ def _iri(data: Array, position: int, out: Array, written: int) -> tuple[int, int
     return (position + 1 if absolute else RELATIVE_IRI), written
 
 
-@kernel
+@inline
 def _node(data: Array, position: int, out: Array, written: int, scope: int) -> tuple[int, int]:
     if data[position] != _UNDERSCORE or data[position + 1] != _COLON:
         return _iri(data, position, out, written)
@@ -161,10 +162,13 @@ def _opens_statement(data: Array, position: int) -> bool:
 
 @kernel
 def _string(data: Array, position: int, out: Array, written: int) -> tuple[int, int]:
-    copied = _copy_plain_words(data, position + 1, out, written, _QUOTE, _QUOTE)
-    position, written = position + 1 + copied, written + copied
-    while data[position] != _QUOTE:
+    position += 1
+    while True:
+        copied = _copy_plain(data, position, out, written, _QUOTE, _QUOTE)
+        position, written = position + copied, written + copied
         byte = data[position]
+        if byte == _QUOTE:
+            return position + 1, written
         if byte == _BACKSLASH:
             point, after = wide(_ESCAPES[data[position + 1]]), position + 2
             if point == 0:
@@ -180,7 +184,6 @@ def _string(data: Array, position: int, out: Array, written: int) -> tuple[int, 
                 return BROKEN, written
         out[written] = byte
         position, written = position + 1, written + 1
-    return position + 1, written
 
 
 @kernel
@@ -200,7 +203,7 @@ def _tag(data: Array, position: int, out: Array, written: int) -> tuple[int, int
     return position, written
 
 
-@kernel
+@inline
 def _statement(data: Array, position: int, out: Scanned, row: int, literal: int, scope: int) -> int:
     """Scan into `row`. Returns the position of the closing newline, or a fault."""
     position, written = _node(data, position, out.terms, out.term_offsets[3 * row], scope)
@@ -258,8 +261,7 @@ def _scan(data: Array, out: Scanned, line: int, scope: int, is_last: bool) -> tu
             if out.literal_lines[rows]:
                 out.literal_lines[rows] = min(line, 0x7FFFFFFF)
                 literals += 1
-                for position in range(start, end):
-                    line += data[np.uint64(position)] == _NEWLINE
+                line += _count_newlines(data[start:end])
             rows += 1
         start, line = end + 1, line + 1
     return start, line, rows, literals, faults
@@ -272,7 +274,7 @@ def scan(lines: bytes, first_line: int, scope: int, *, is_last: bool) -> tuple[S
     when a string is still open at the end.
     """
     data = np.frombuffer(lines, np.uint8)
-    line_count = int(np.count_nonzero(data == _NEWLINE))
+    line_count = _count_newlines(data)
     most = min(line_count, len(lines) // _SHORTEST_STATEMENT) + 1
     out = Scanned(
         term_offsets=np.zeros(3 * most + 1, np.int64),

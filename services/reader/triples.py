@@ -49,10 +49,17 @@ class _Chunk(NamedTuple):
 
 
 class TripleCollector(Generic[_Kept]):
-    """Numbers the terms of one chunk on a second thread while the caller scans the next."""
+    """Whenever the statements near `most_bytes`, they are handed to `keep` and forgotten."""
 
-    def __init__(self, keep: Callable[[Triples], _Kept], most_bytes: float, *, may_roll_back: bool) -> None:
-        """Whenever the statements near `most_bytes`, they are handed to `keep` and forgotten."""
+    def __init__(
+        self,
+        keep: Callable[[Triples], _Kept],
+        most_bytes: float,
+        *,
+        may_roll_back: bool,
+        has_spare_core: bool = True,
+    ) -> None:
+        """A spare core numbers the terms of one chunk while the caller scans the next."""
         self.file_names: list[str] = []
         self._keep, self._most_bytes, self._may_roll_back = keep, most_bytes, may_roll_back
         self._interner, self._chunks, self._chunk_bytes = Interner(), list[_Chunk](), 0
@@ -60,7 +67,7 @@ class TripleCollector(Generic[_Kept]):
         self._first_chunk, self._kept = 0, list[tuple[int, _Kept]]()
         self._checkpoints: dict[str, int] = {}
         self._next_scope = 0
-        self._worker = ThreadPoolExecutor(1)
+        self._worker, self._has_spare_core = ThreadPoolExecutor(1), has_spare_core
         self._pending: Future[None] | None = None
 
     def begin_source(self, number: int) -> None:
@@ -77,7 +84,7 @@ class TripleCollector(Generic[_Kept]):
         terms = _LOAD_PER_TERM_BYTE * len(self._interner.strings()[1]) + _LOAD_PER_TERM * self._interner.count
         if self._chunks and terms + _LOAD_PER_BYTE * self._chunk_bytes > self._most_bytes:
             self._hand_over()
-        if len(scanned.literal_lines) < _STATEMENTS_WORTH_A_THREAD:
+        if not self._has_spare_core or len(scanned.literal_lines) < _STATEMENTS_WORTH_A_THREAD:
             self._store(scanned, file, lines_are_real)
         else:
             self._pending = self._worker.submit(self._store, scanned, file, lines_are_real)
@@ -131,5 +138,6 @@ class TripleCollector(Generic[_Kept]):
         lines = scanned.literal_lines[is_literal] * lines_are_real
         lengths = np.diff(scanned.text_offsets).astype(np.int32)
         files = np.full(len(lines), file, np.int32)
-        self._chunks.append(_Chunk(rows[~is_literal], rows[is_literal], lengths, scanned.texts, files, lines))
+        links, literals = rows.compress(~is_literal, axis=0), rows.compress(is_literal, axis=0)
+        self._chunks.append(_Chunk(links, literals, lengths, scanned.texts, files, lines))
         self._chunk_bytes += sum(column.nbytes for column in self._chunks[-1])

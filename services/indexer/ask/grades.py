@@ -4,7 +4,7 @@ import numpy as np
 
 from ...index.grades import NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
 from ...native.jit import Array
-from ..columns import as_strings, lists_from_counts, matches
+from ..columns import as_strings, lists_from_counts, matches_from
 from ..facts import Facts
 from ..postings import Entries
 from ..work.stored import Columns
@@ -19,10 +19,11 @@ def grade_literals(facts: Facts, uses: Array) -> Array:
     texts, predicates = facts.literal_texts, facts.literal_predicates.items
     grades = np.full(len(texts), TEXT, np.uint8)
     naming = np.flatnonzero(((facts.label_ranks > 0) | (uses & Use.GIVES_KIND > 0))[predicates])
-    grades[naming[~matches(texts.take(naming), URL)]] = NAME_PART
+    grades[naming[~matches_from(texts.take(naming), URL, b"hw")]] = NAME_PART
     short = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_YES_OR_NO)
-    for flag, pattern in ((SAYS_YES, "(?i)^(?:yes|true|only)$"), (SAYS_NO, "(?i)^(?:no|false|none)$")):
-        grades[short[matches(texts.take(short), pattern)]] |= flag
+    short_texts = texts.take(short)
+    grades[short[matches_from(short_texts, "(?i)^(?:yes|true|only)$", b"YyTtOo")]] |= SAYS_YES
+    grades[short[matches_from(short_texts, "(?i)^(?:no|false|none)$", b"NnFf")]] |= SAYS_NO
     return grades
 
 

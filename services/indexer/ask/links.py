@@ -6,6 +6,7 @@ import numpy as np
 
 from ...index.arrays import Adjacency, WeightedLinks
 from ...index.grades import COSTLIEST_LINK, LINK_COST
+from ...native.blocks import highest_bit
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
 from ..columns import check_fits
@@ -24,10 +25,8 @@ def _price_by_fan_out(edges: Adjacency, counts: Array, costs: Array) -> None:
         for predicate in predicates:
             counts[predicate] += 1
         for position in range(len(predicates)):
-            cost, others = LINK_COST, wide(counts[predicates[position]])
-            while others > 1 and cost < COSTLIEST_LINK:
-                cost, others = cost + 1, others >> 1
-            costs[edges.offsets[vertex] + position] = cost
+            doublings = highest_bit(counts[predicates[position]])
+            costs[edges.offsets[vertex] + position] = min(LINK_COST + doublings, COSTLIEST_LINK)
         for predicate in predicates:
             counts[predicate] = 0
 

@@ -37,6 +37,7 @@ from .spelling import rows_to_respell, spell_all
 _LONGEST_KEY_BYTES = 200
 # "Paris, Texas" and "Paris (band)" also go by their first part.
 _QUALIFIED = r"^(?P<head>[^,(]*\pL[^,(]*?)(?:,[ _]|[ _]\()"
+_MOST_LETTERS, _MOST_DIGITS = 30, 4
 _KEYS_AT_ONCE = 1 << 18
 _ENTRY_LOAD = 50
 
@@ -83,7 +84,9 @@ class _Entries:
             split = pc.split_pattern(spelled, " ")
             words, rows = pc.list_flatten(split), rows[to_numpy(pc.list_parent_indices(split))]
             # Dates and codes have hyphens too.
-            is_word = matches(words, r"^(?:[\pL\pM]{2,30}|[0-9]{1,4})$")
+            lengths = to_numpy(pc.utf8_length(words))
+            is_word = matches(words, r"^[\pL\pM]+$") & (lengths >= 2) & (lengths <= _MOST_LETTERS)
+            is_word |= to_numpy(pc.ascii_is_decimal(words)) & (lengths <= _MOST_DIGITS)
             for role, wanted in ((Role.WORD_OF_NAME, is_name[rows]), (Role.WORD_OF_TEXT, ~is_name[rows])):
                 kept = np.flatnonzero(is_word & wanted)
                 self._add(words.take(kept), vertices[rows[kept]], role)

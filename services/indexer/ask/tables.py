@@ -13,7 +13,7 @@ from ...model.words import name_words
 from ...native.arrays import offsets_of, run_starts
 from ...native.jit import Array
 from ...vocabularies.roles import Role, standard_roles
-from ..columns import as_strings, inverse, matches, to_numpy
+from ..columns import as_strings, inverse, matches_from, to_numpy
 from ..facts import Facts, StoredFacts
 from ..spatial import pack_tree, unit_vectors
 from ..survey import Survey
@@ -26,6 +26,7 @@ from .names import merge_names, names_of_schema, names_of_vertices
 from .spelling import foldings_for
 
 _NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
+_NUMBER_STARTS = b" \t\n\f\r+-.0123456789"
 _LONGEST_NUMBER_BYTES = 40
 # An event at a venue at an address.
 _LOCATING_STEPS = 2
@@ -98,7 +99,7 @@ def write_locations(facts: StoredFacts, survey: Survey, output: Output, shards: 
 def _numbers(facts: Facts) -> _Numbers:
     texts = facts.literal_texts
     rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_NUMBER_BYTES)
-    rows = rows[matches(texts.take(rows), _NUMBER)]
+    rows = rows[matches_from(texts.take(rows), _NUMBER, _NUMBER_STARTS)]
     values = to_numpy(pc.replace_substring_regex(texts.take(rows), r"[\s,]|^\s*\+", "").cast(pa.float64()))
     return _Numbers(facts.literal_predicates.items[rows], values, facts.literal_owners[rows])
 

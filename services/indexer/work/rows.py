@@ -11,12 +11,15 @@ import numpy as np
 
 from ...index.arrays import Strings
 from ...native.arrays import offsets_of, read_only
+from ...native.blocks import BLOCK_BYTES, copy_bytes
 from ...native.jit import Array, kernel
+from ...native.memory import prefetch
 from .stored import Chain, Columns, Stored
 
 # Offsets up to this are stored in 32 bits.
 MOST_NARROW = 2**31 - 1
 _BLOCK_ENTRIES = 1 << 21
+_LOOKAHEAD = 32
 
 
 def offset_type(entries: int) -> type:
@@ -65,23 +68,52 @@ def blocks_of(stored: Columns, rows: range | None = None) -> Iterator[tuple[rang
 
 
 @kernel
+def _find_spans(offsets: Array, rows: Array, starts: Array, new_offsets: Array) -> bool:
+    """Returns whether all the rows exist."""
+    total = new_offsets[0] = 0
+    for position, row in enumerate(rows):
+        if not 0 <= row < len(offsets) - 1:
+            return False
+        if position + _LOOKAHEAD < len(rows):
+            prefetch(offsets, rows[position + _LOOKAHEAD])
+        starts[position] = offsets[row]
+        total = new_offsets[position + 1] = total + offsets[row + 1] - offsets[row]
+    return True
+
+
+@kernel
 def _copy_spans(data: Array, starts: Array, offsets: Array, width: int, out: Array) -> None:
     for row in range(len(starts)):
-        source, target = starts[row] * width, offsets[row] * width
-        for step in range((offsets[row + 1] - offsets[row]) * width):
-            out[np.uint64(target + step)] = data[np.uint64(source + step)]
+        if row + _LOOKAHEAD < len(starts):
+            prefetch(data, starts[row + _LOOKAHEAD] * width)
+            prefetch(data, starts[row + _LOOKAHEAD] * width + BLOCK_BYTES)
+        length = offsets[row + 1] - offsets[row]
+        copy_bytes(data, starts[row] * width, out, offsets[row] * width, length * width)
 
 
 def take(table: Columns, rows: Array) -> Columns:
     def take_ragged(column: Columns) -> Columns:
-        starts = column.offsets[rows].astype(np.int64)
-        offsets, taken = offsets_of(column.offsets[1:][rows] - starts, np.int64), []
+        starts, offsets, taken = np.empty(len(rows), np.int64), np.empty(len(rows) + 1, np.int64), []
+        wanted = read_only(np.ascontiguousarray(rows, np.int64))
+        if not _find_spans(read_only(column.offsets), wanted, starts, offsets):
+            raise IndexError("a row that is taken must exist")
         for items in column[1:]:
             taken.append(out := np.empty(offsets[-1], items.dtype))
             _copy_spans(read_only(items.view(np.uint8)), starts, offsets, items.itemsize, out.view(np.uint8))
         return type(column)(offsets.astype(_offset_type_for(column, offsets[-1]), copy=False), *taken)
 
-    return _by_column(lambda column: column[rows], take_ragged, table)
+    return _by_column(lambda column: column.take(rows, axis=0), take_ragged, table)
+
+
+def placed(table: Columns, places: Array) -> Columns:
+    """Moves each row to its place. With a few ascending series of places, this is quicker than `take`."""
+
+    def place(column: Array) -> Array:
+        out = np.empty_like(column)
+        out[places] = column
+        return out
+
+    return _by_column(place, lambda column: take(column, place(np.arange(len(places)))), table)
 
 
 def concatenate(tables: Sequence[Columns]) -> Columns:

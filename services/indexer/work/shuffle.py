@@ -11,13 +11,14 @@ import numpy as np
 from ...index.arrays import Strings
 from ...index.strings import StringTable
 from ...native.arrays import read_only
-from ...native.jit import Array, kernel
+from ...native.jit import Array, kernel, wide
 from ...native.text_sort import sort_texts
-from .rows import chained, concatenate, read_rows, take
+from .rows import chained, concatenate, placed, read_rows, take
 from .stored import Columns, Scratch, mapped
 from .work import Work
 
 _SAMPLES = 256
+_GUESSES_PER_BUCKET = 128
 # The working memory of a task that merges runs, for each row and for each byte of its key.
 ROW_LOAD, KEY_BYTE_LOAD = 100, 4
 
@@ -62,28 +63,34 @@ class Buckets(NamedTuple):
 
 
 @kernel
-def _order_by_bucket(keys: Array, cuts: Array, buckets: Array, starts: Array, order: Array) -> None:
+def _place_by_bucket(
+    keys: Array, cuts: Array, guesses: Array, shift: int, starts: Array, places: Array
+) -> None:
+    """`guesses` has the bucket of every key whose last `shift` bits are zero."""
     for row in range(len(keys)):
-        bucket, left = 0, len(cuts) - 1
-        while left > 1:
-            half = left >> 1
-            bucket, left = bucket + half * (cuts[np.uint64(bucket + half)] <= keys[row]), left - half
-        buckets[row] = bucket
-        starts[bucket + 2] += 1
+        bucket = wide(guesses[np.uint64(keys[row] >> shift)])
+        while cuts[np.uint64(bucket + 1)] <= keys[row]:
+            bucket += 1
+        places[row] = bucket
+        starts[np.uint64(bucket + 2)] += 1
     for bucket in range(2, len(starts)):
         starts[bucket] += starts[bucket - 1]
     for row in range(len(keys)):
-        order[starts[buckets[row] + 1]] = row
-        starts[buckets[row] + 1] += 1
+        cursor = np.uint64(places[row] + 1)
+        places[row] = starts[cursor]
+        starts[cursor] += 1
 
 
 def scatter(scratch: Scratch, table: Columns, keys: Array, cuts: Array) -> Buckets:
+    """The keys must be below the last cut, and not negative."""
     if len(cuts) == 2:
         return Buckets(scratch.keep(table), np.array([0, len(keys)]))
-    order, starts = np.empty(len(keys), np.int64), np.zeros(len(cuts) + 1, np.int64)
+    places, starts = np.empty(len(keys), np.int64), np.zeros(len(cuts) + 1, np.int64)
     keys = read_only(np.ascontiguousarray(keys, np.int32))
-    _order_by_bucket(keys, read_only(cuts), np.empty(len(keys), np.int32), starts, order)
-    return Buckets(scratch.keep(take(table, order)), starts[:-1])
+    shift = int(cuts[-1] // (_GUESSES_PER_BUCKET * len(cuts))).bit_length()
+    guesses = cuts.searchsorted(np.arange(0, cuts[-1], 1 << shift), side="right").astype(np.int32) - 1
+    _place_by_bucket(keys, read_only(cuts), guesses, shift, starts, places)
+    return Buckets(scratch.keep(placed(table, places)), starts[:-1])
 
 
 def gather(scattered: Sequence[Buckets], number: int) -> Columns:
