@@ -19,6 +19,7 @@ from ..client.graph import open
 from ..model.errors import InvalidRequest
 from ..model.plain import to_plain
 from ..model.results import IndexInfo
+from ..native.allocator import reuse_freed_memory
 from . import flags
 from .flags import Format, flag, given
 from .terminal import announce_compilation, plain, show, show_json, warn
@@ -103,6 +104,7 @@ def index(
         options["contexts"] = dict(each.rsplit("=", 1) for each in contexts)
     build_options = BuildOptions(**(settings | options))
     announce_compilation()
+    reuse_freed_memory()
     with progress_bar() as progress:
         built = run_build(paths, out, build_options, progress)
     _report(built, output)

@@ -55,7 +55,8 @@ def build(
 ) -> IndexInfo:
     sources, progress = find_sources(paths), progress or (lambda stage, done: None)
     work_dir = Path(options.work_dir) if options.work_dir else None
-    with building(out, options.memory_bytes, work_dir, progress, executor) as (work, writer):
+    size = None if any(each.is_stream for each in sources) else sum(each.size for each in sources)
+    with building(out, options.memory_bytes, work_dir, progress, executor, size) as (work, writer):
         _Build(work, options, file_iris or {}).run(sources, writer)
     progress("Done", 1.0)
     return Index(out).info()

@@ -1,6 +1,5 @@
 """Divides a build's memory among its tasks, runs them, and tells how far it has come."""
 
-import ctypes
 import math
 import shutil
 import threading
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from ...model.errors import InvalidInput
+from ...native.allocator import return_freed_memory
 from ...native.machine import usable_cores
 from .stored import Scratch
 
@@ -24,6 +24,10 @@ Progress = Callable[[str, float], None]
 # Python, the libraries and the kernels.
 BASE_BYTES = 300 << 20
 SMALLEST_TASK_BYTES, LARGEST_TASK_BYTES = 128 << 20, 768 << 20
+# Small tasks are quicker, but each reads from every task before it, so a vast input needs larger ones.
+_USUAL_TASK_BYTES, _TASK_PER_INPUT_BYTE = 256 << 20, 0.01
+# What the stages hand on at their peak.
+_HELD_PER_INPUT_BYTE = 0.45
 # The rest is for what the allocator keeps, and for arrays with an entry per vertex.
 _TASKS_SHARE = 0.75
 HELD_SHARE = 0.75
@@ -89,13 +93,20 @@ class Threads:
 
 
 class Work:
-    def __init__(self, executor: Executor, folder: Path, memory: int, progress: Progress) -> None:
+    def __init__(
+        self, executor: Executor, folder: Path, memory: int, progress: Progress, input_size: int | None = None
+    ) -> None:
+        """`input_size` is in bytes, if it is known."""
         self.executor, self._folder, self._memory, self._progress = executor, folder, memory, progress
         room = max(_TASKS_SHARE * (memory - BASE_BYTES * executor.processes_together), SMALLEST_TASK_BYTES)
-        self.task_bytes = int(min(room / executor.workers_together, LARGEST_TASK_BYTES))
-        # What the tasks leave holds their results, which spares a smaller build the disk.
-        spare = room - self.task_bytes * executor.workers_together
-        self._held_bytes = int(HELD_SHARE * spare) * executor.shares_memory
+        wanted = max(_USUAL_TASK_BYTES, _TASK_PER_INPUT_BYTE * input_size) if input_size else math.inf
+        self.task_bytes = int(min(wanted, room / executor.workers_together, LARGEST_TASK_BYTES))
+        # What the tasks leave holds their results, unless most of those would go to disk anyway.
+        spare = int(HELD_SHARE * (room - self.task_bytes * executor.workers_together))
+        may_fit = executor.shares_memory and _HELD_PER_INPUT_BYTE * (input_size or 0) <= 2 * spare
+        self._held_bytes = spare if may_fit else 0
+        # Freed memory counts against the budget, but is quicker to use again than to give back.
+        self._kept_bytes = memory // 2 if executor.shares_memory else 0
         self.scratch = Scratch(folder, self._held_bytes, self._note_input)
         self._stage, self._done = "", 0.0
         self._input_bytes, self._input_read, self._lock = 0, 0, threading.Lock()
@@ -104,7 +115,7 @@ class Work:
         """With `input_bytes`, the stage's progress is measured in the bytes read."""
         self._stage, self._done, self._input_bytes = stage, 0.0, input_bytes
         self._report(0)
-        _return_freed_memory()
+        return_freed_memory(above=self._kept_bytes)
 
     def tasks_for(self, load: float) -> int:
         """Enough for each to fit its memory, and for the last round to use every worker."""
@@ -114,8 +125,8 @@ class Work:
         return math.ceil(count / workers) * workers
 
     def map(self, task: Callable[[Scratch, _Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-        results = []
-        with closing(self.executor.run(partial(_run, task, self.scratch, len(items) > 1), items)) as finished:
+        results, kept_bytes = [], self._kept_bytes if len(items) > 1 else math.inf
+        with closing(self.executor.run(partial(_run, task, self.scratch, kept_bytes), items)) as finished:
             for result in finished:
                 results.append(result)
                 self._report(len(results) / len(items))
@@ -152,17 +163,9 @@ class Work:
         self._progress(self._stage, before + STAGES[self._stage] * self._done)
 
 
-def _run(task: Callable[[Scratch, _Item], _Result], scratch: Scratch, is_large: bool, item: _Item) -> _Result:
+def _run(
+    task: Callable[[Scratch, _Item], _Result], scratch: Scratch, kept_bytes: float, item: _Item
+) -> _Result:
     result = task(scratch, item)
-    if is_large:
-        _return_freed_memory()
+    return_freed_memory(above=kept_bytes)
     return result
-
-
-_TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps what each thread has freed, and that would count against the budget."""
-    if _TRIM:
-        _TRIM(0)

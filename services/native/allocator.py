@@ -1,0 +1,39 @@
+"""Tells glibc's allocator when to keep freed memory and when to give it back. Elsewhere, does nothing."""
+
+import ctypes
+import mmap
+from pathlib import Path
+
+_C = ctypes.CDLL(None)
+_IS_GLIBC = hasattr(_C, "gnu_get_libc_version")
+# The parameters of mallopt(3).
+_TRIM_THRESHOLD, _TOP_PAD, _MMAP_MAX, _ARENA_MAX = -1, -2, -4, -8
+
+
+def reuse_freed_memory() -> None:
+    """Otherwise each large array is mapped anew, and the system spends a fifth of a build on clearing pages.
+
+    This cannot be undone, so it is for a command that owns its process.
+    """
+    if _IS_GLIBC:
+        # Only the main thread's arena has room for a large array, so all threads share that one.
+        for parameter, value in {
+            _MMAP_MAX: 0,
+            _ARENA_MAX: 1,
+            _TRIM_THRESHOLD: -1,
+            _TOP_PAD: 64 << 20,
+        }.items():
+            _C.mallopt(parameter, value)
+
+
+def return_freed_memory(above: float) -> None:
+    """If the process holds more than so many bytes."""
+    if _IS_GLIBC and _resident_bytes() > above:
+        _C.malloc_trim(0)
+
+
+def _resident_bytes() -> float:
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return float("inf")
