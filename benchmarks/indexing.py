@@ -9,13 +9,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 from placegraph.client.local import LocalBackend
 from placegraph.index.index import Index
 from placegraph.model.requests import AskRequest, SearchRequest
 
-from .figures import Table, run
+from .figures import Table, ratios, run
 from .graphs import Dataset
 from .places import QUERIES, top_five
 from .reference import Reference
@@ -29,8 +30,13 @@ store.flush()
 """
 
 
-def _run(environment: dict[str, str], *arguments: object, stdin: Any = None) -> tuple[float, float]:
-    """The seconds and the peak gigabytes of a Python process."""
+class Cost(NamedTuple):
+    seconds: float
+    peak_gb: float
+
+
+def _run(environment: dict[str, str], *arguments: object, stdin: Any = None) -> Cost:
+    """Of a Python process."""
     start = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, *map(str, arguments)],
@@ -42,46 +48,61 @@ def _run(environment: dict[str, str], *arguments: object, stdin: Any = None) -> 
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024) / 1e9
+    return Cost(
+        time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024) / 1e9
+    )
 
 
-def _build(source: Path, out: Path, environment: dict[str, str], *flags: str) -> tuple[float, float]:
-    with tempfile.TemporaryDirectory() as scratch:
-        # So that compilation is not timed.
-        with source.open("rb") as whole, open(sample := f"{scratch}/sample.nt", "wb") as start:
+def _warm_up(source: Path, environment: dict[str, str]) -> None:
+    """So that neither compilation nor the first reading of the input from disk is timed."""
+    with tempfile.TemporaryDirectory() as scratch, source.open("rb") as whole:
+        with open(sample := f"{scratch}/sample.nt", "wb") as start:
             start.writelines(whole.readlines(1 << 20))
         _run(environment, "-m", "placegraph", "index", sample, "--out", f"{scratch}/sample.idx")
+        while whole.read(1 << 24):
+            pass
+
+
+def _build(source: Path, out: Path, environment: dict[str, str], budget: str | None = None) -> Cost:
+    shutil.rmtree(out, ignore_errors=True)
+    _warm_up(source, environment)
+    flags = [f"--memory={budget}"] if budget else []
     return _run(environment, "-m", "placegraph", "index", source, "--out", out, *flags)
 
 
-def _build_cells(folder: Path, seconds: float, peak: float) -> dict[str, Any]:
+def _overall(turns: list[Cost]) -> Cost:
+    return Cost(median(each.seconds for each in turns), max(each.peak_gb for each in turns))
+
+
+def _build_cells(folder: Path, cost: Cost) -> dict[str, Any]:
     info = Index(folder).info()
     return {
-        "Seconds": seconds,
-        "Peak GB": peak,
+        "Seconds": cost.seconds,
+        "Peak GB": cost.peak_gb,
         "Index GB": info.size_bytes / 1e9,
         "Bytes a triple": info.size_bytes / info.triples,
     }
 
 
 def measure_build(
-    dataset: Dataset, table: Table, reference: Reference | None, budgets: list[str | None]
+    dataset: Dataset, table: Table, reference: Reference | None, budgets: list[str | None], turns: int
 ) -> None:
-    """The reference commit is run between the first two budgets."""
-    earlier, identities = None, set()
-    for budget in budgets:
-        seconds, peak = _build(
-            dataset.source(), dataset.index_path(), {}, *[f"--memory={budget}"] * bool(budget)
-        )
-        cells = _build_cells(dataset.index_path(), seconds, peak)
-        identities.add(Index(dataset.index_path()).id)
-        if reference:
-            earlier = earlier or _build(
-                dataset.source(), reference.index_path(dataset), reference.environment
-            )
-            cells |= {reference.column: seconds / earlier[0], f"Peak GB at {reference.commit}": earlier[1]}
-        table.add(f"{dataset.title}, `--memory {budget}`" if budget else dataset.title, cells)
+    """In each turn, the reference commit is run between the first two budgets."""
+    ours: dict[str | None, list[Cost]] = {budget: [] for budget in budgets}
+    theirs, identities = [], set()
+    for _ in range(turns):
+        for budget in budgets:
+            ours[budget].append(_build(dataset.source(), dataset.index_path(), {}, budget))
+            identities.add(Index(dataset.index_path()).id)
+            if reference and budget == budgets[0]:
+                theirs.append(_build(dataset.source(), reference.index_path(dataset), reference.environment))
     assert len(identities) == 1
+    for budget, costs in ours.items():
+        cells = {"Turns": turns} | _build_cells(dataset.index_path(), _overall(costs))
+        if reference:
+            cells[reference.column] = ratios(*([each.seconds for each in side] for side in (costs, theirs)))
+            cells[f"Peak GB at {reference.commit}"] = _overall(theirs).peak_gb
+        table.add(f"{dataset.title}, `--memory {budget}`" if budget else dataset.title, cells)
 
 
 def measure_piped(dataset: Dataset, scale: float, budget: str, builds: Table, queries: Table) -> None:
@@ -91,9 +112,10 @@ def measure_piped(dataset: Dataset, scale: float, budget: str, builds: Table, qu
     )
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as generator:
         command = ("-m", "placegraph", "index", "-", "--out", dataset.index_path(), f"--memory={budget}")
-        seconds, peak = _run({}, *command, stdin=generator.stdout)
+        cost = _run({}, *command, stdin=generator.stdout)
     builds.add(
-        f"{dataset.title}, piped, `--memory {budget}`", _build_cells(dataset.index_path(), seconds, peak)
+        f"{dataset.title}, piped, `--memory {budget}`",
+        {"Turns": 1} | _build_cells(dataset.index_path(), cost),
     )
     measure_from_disk(dataset, queries)
     shutil.rmtree(dataset.index_path())
@@ -134,10 +156,15 @@ def measure_from_disk(dataset: Dataset, table: Table) -> None:
 
 
 def measure_oxigraph(dataset: Dataset, table: Table) -> None:
-    ours, _ = _build(dataset.source(), dataset.index_path(), {})
+    ours = _build(dataset.source(), dataset.index_path(), {})
     with tempfile.TemporaryDirectory(dir=dataset.stem.parent) as store:
-        seconds, peak = _run({}, "-c", _BULK_LOAD, dataset.source(), store)
-    table.add(dataset.title, {"Seconds": seconds, "Peak GB": peak, "× our build": seconds / ours})
+        theirs = _run({}, "-c", _BULK_LOAD, dataset.source(), store)
+    cells = {
+        "Seconds": theirs.seconds,
+        "Peak GB": theirs.peak_gb,
+        "× our build": theirs.seconds / ours.seconds,
+    }
+    table.add(dataset.title, cells)
 
 
 def describe_graph(dataset: Dataset, table: Table) -> None:

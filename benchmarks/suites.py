@@ -32,9 +32,9 @@ class Suites:
 
     def indexing(self) -> None:
         table = self._table("indexing", "Build from N-Triples")
-        measure_build(self._world, table, self._reference, [None])
+        measure_build(self._world, table, self._reference, [None], turns=9)
         for dataset in (self._tenth, self._large):
-            measure_build(dataset, table, self._reference, [None, "2G", "1G"])
+            measure_build(dataset, table, self._reference, [None, "2G", "1G"], turns=3)
 
     def piped(self) -> None:
         tables = self._table("indexing", "Build from N-Triples"), self._table("from-disk", "Queries")
@@ -53,7 +53,7 @@ class Suites:
 
     def oxigraph(self) -> None:
         table = self._table("oxigraph", "Oxigraph's bulk load")
-        for dataset in (self._world, self._tenth):
+        for dataset in (self._world, self._tenth, self._large):
             measure_oxigraph(dataset, table)
 
     def sizes(self) -> None:

@@ -1,0 +1,48 @@
+"""How a build divides its memory, and gives back what it has freed."""
+
+import platform
+import random
+import subprocess
+import sys
+
+import pytest
+
+from placegraph.indexer.work import work
+
+_FREEING = """
+import numpy as np
+from placegraph.native import allocator
+
+allocator.reuse_freed_memory()
+before = allocator._resident_bytes()
+np.ones(200 << 20, np.uint8)
+for above in (1 << 40, 0):
+    allocator.return_freed_memory(above)
+    print(round((allocator._resident_bytes() - before) / (200 << 20)))
+"""
+
+
+def planned(folder, memory, input_size):
+    return work.Work(work.Threads(memory), folder, memory, lambda *_: None, input_size)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tasks_and_what_they_hand_on_fit_the_budget(seed, tmp_path, monkeypatch):
+    rng = random.Random(seed)
+    for _ in range(300):
+        monkeypatch.setattr(work, "usable_cores", lambda cores=rng.choice([1, 2, 16, 96]): cores)
+        memory, size = int(2 ** rng.uniform(29, 38)), rng.choice([None, int(10 ** rng.uniform(3, 13))])
+        plan = planned(tmp_path, memory, size)
+        assert plan.task_bytes >= work.SMALLEST_TASK_BYTES
+        assert work.BASE_BYTES + plan.executor.workers * plan.task_bytes + plan._held_bytes <= memory
+
+
+def test_a_graph_that_spills_gets_the_same_plan_at_ten_times_the_size(tmp_path, monkeypatch):
+    monkeypatch.setattr(work, "usable_cores", lambda: 2)
+    small, large = (planned(tmp_path, 1 << 30, size) for size in (10**9, 10**10))
+    assert (small.task_bytes, small._held_bytes) == (large.task_bytes, large._held_bytes)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc's allocator is steered")
+def test_freed_memory_is_kept_until_the_process_holds_too_much():
+    assert subprocess.check_output([sys.executable, "-c", _FREEING], text=True).split() == ["1", "0"]
