@@ -6,7 +6,7 @@ import pickle
 import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,14 +22,18 @@ from placegraph.client.local import LocalBackend
 
 opened = cache(lambda folder: LocalBackend(folder, 2_048))
 while sys.stdin.buffer.peek():
-    folder, request, asked_before = pickle.load(sys.stdin.buffer)
-    (backend := opened(folder)).cache.clear()
+    folder, requests, asked_before = pickle.load(sys.stdin.buffer)
+    backend, runs = opened(folder), []
     gc.freeze()
-    for _ in range(asked_before + 1):
+    for request in requests:
+        backend.cache.clear()
+        for _ in range(asked_before):
+            list(backend.stream(request))
         start = time.perf_counter()
         items = list(backend.stream(request))
-        ms = 1_000 * (time.perf_counter() - start)
-    pickle.dump((ms, [getattr(item, "iri", "") for item in items[:-1]]), sys.stdout.buffer)
+        runs.append((1_000 * (time.perf_counter() - start), items))
+    answers = [(ms, [getattr(item, "iri", "") for item in items[:-1]]) for ms, items in runs]
+    pickle.dump(answers, sys.stdout.buffer)
     sys.stdout.flush()
 """
 
@@ -71,9 +75,12 @@ class Reference:
         return path
 
     def run(
-        self, dataset: Dataset, request: KeywordRequest, asked_before: int = 0
-    ) -> tuple[float, list[str]]:
-        """The milliseconds, and the IRIs of the results."""
+        self, dataset: Dataset, requests: Sequence[KeywordRequest], asked_before: int = 0
+    ) -> list[tuple[float, list[str]]]:
+        """For each, the milliseconds and the IRIs of the results.
+
+        They are sent together, since a process that is woken for each query finds the processor's caches cold.
+        """
         worker = self._worker = self._worker or subprocess.Popen(
             [sys.executable, "-c", _WORKER],
             stdin=subprocess.PIPE,
@@ -83,6 +90,6 @@ class Reference:
         assert worker.stdin and worker.stdout
         if hasattr(os, "sched_setaffinity"):
             os.sched_setaffinity(worker.pid, os.sched_getaffinity(0))
-        pickle.dump((self.index(dataset), request, asked_before), worker.stdin)
+        pickle.dump((self.index(dataset), requests, asked_before), worker.stdin)
         worker.stdin.flush()
         return pickle.load(worker.stdout)

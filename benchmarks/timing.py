@@ -39,7 +39,7 @@ class Timer:
             if spent < _WARM_UP_MS:
                 spent += run(self.backend, request).ms
                 if reference:
-                    reference.run(self.dataset, request)
+                    reference.run(self.dataset, [request])
         # A full collection would walk every imported module, in the middle of some query.
         gc.freeze()
         runs, earlier = [], []
@@ -47,7 +47,7 @@ class Timer:
             turn = requests[start : start + _TURN]
             runs += [run(self.backend, request, asked_before=asked_before) for request in turn]
             if reference:
-                earlier += [reference.run(self.dataset, request, asked_before) for request in turn]
+                earlier += reference.run(self.dataset, turn, asked_before)
         cells = more(runs)
         if reference:
             cells[reference.column] = ratios([each.ms for each in runs], [ms for ms, _ in earlier])
