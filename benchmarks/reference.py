@@ -79,7 +79,7 @@ class Reference:
     ) -> list[tuple[float, list[str]]]:
         """For each, the milliseconds and the IRIs of the results.
 
-        They are sent together, since a process that is woken for each query finds the processor's caches cold.
+        They are sent together, since waking the process for each would slow it, and flatter this commit.
         """
         worker = self._worker = self._worker or subprocess.Popen(
             [sys.executable, "-c", _WORKER],

@@ -29,8 +29,8 @@ def planned(folder, memory, input_size):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_tasks_and_what_they_hand_on_fit_the_budget(seed, tmp_path, monkeypatch):
     rng = random.Random(seed)
+    monkeypatch.setattr(work, "usable_cores", lambda: rng.choice([1, 2, 16, 96]))
     for _ in range(300):
-        monkeypatch.setattr(work, "usable_cores", lambda cores=rng.choice([1, 2, 16, 96]): cores)
         memory, size = int(2 ** rng.uniform(29, 38)), rng.choice([None, int(10 ** rng.uniform(3, 13))])
         plan = planned(tmp_path, memory, size)
         assert plan.task_bytes >= work.SMALLEST_TASK_BYTES

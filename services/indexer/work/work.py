@@ -35,16 +35,16 @@ _WORTH_SHARING_BYTES = 16 << 20
 
 # With their shares of the time, as measured on a large graph.
 STAGES = {
-    "Reading": 0.36,
-    "Numbering": 0.03,
+    "Reading": 0.29,
+    "Numbering": 0.04,
     "Sorting": 0.07,
-    "Finding places and dates": 0.03,
-    "Linking": 0.14,
-    "Surveying": 0.01,
-    "Weighing links": 0.11,
-    "Splitting words": 0.13,
-    "Inverting": 0.06,
-    "Listing names": 0.04,
+    "Finding places and dates": 0.05,
+    "Linking": 0.09,
+    "Surveying": 0.02,
+    "Weighing links": 0.12,
+    "Splitting words": 0.17,
+    "Inverting": 0.08,
+    "Listing names": 0.05,
     "Cutting shards": 0.01,
     "Publishing": 0.01,
 }
