@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
 from ..index.narrow import value_beside
-from ..index.packed import bisect
+from ..index.packed import numbers_within
 from ..model.dates import Interval
 from ..model.results import Location, Match
 from ..model.words import excerpt, split_camel_case
@@ -25,6 +26,13 @@ _FEW_EDGES = 64
 @lru_cache(maxsize=1_024)
 def _spaced(name: str) -> str:
     return split_camel_case(name).lower() if name[:1].islower() else split_camel_case(name)
+
+
+@dataclass(slots=True)
+class _Link:
+    iri: str
+    label: str
+    is_backward: bool
 
 
 class Describer:
@@ -44,6 +52,7 @@ class Describer:
         )
         self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
+        self._links: dict[tuple[int, int], _Link] = {}
         self._kinds_by_vertex: dict[int, str] = {}
         self._reasons: dict[tuple[int, range], int | None] = {}
 
@@ -115,13 +124,9 @@ class Describer:
                 match.kinds.append(self._kinds_by_vertex[vertex])
 
     def literals_holding(self, vertex: int, word: int) -> list[int]:
-        start, end = self._literal_offsets[vertex], self._literal_offsets[vertex + 1]
-        if start == end:
-            return []
+        own = range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1])
         offsets, rows = self._rows_by_word
-        first = bisect(rows, start, offsets[word], last := offsets[word + 1])
-        last = bisect(rows, end, first, min(last, first + end - start))
-        return [int(rows[row]) for row in range(first, last)]
+        return numbers_within(rows, own, offsets[word], offsets[word + 1]) if own else []
 
     def location(self, place: int) -> Location:
         (lat, lon), (iri, label) = (
@@ -131,23 +136,33 @@ class Describer:
         return Location(lat=lat, lon=lon, iri=iri, label=label)
 
     def match(self, keyword: str, padded_path: list[int], predicates: list[int] | None = None) -> Match:
-        match = Match(keyword=keyword, hops=-1, path=[], labels=[], predicates=[], backward=[])
-        previous = NO_VERTEX
+        """With no `predicates`, each link is shown by the first predicate that joins its ends."""
+        iris, labels, predicate_iris, predicate_labels, backward = [], [], [], [], []
+        previous, hops = NO_VERTEX, -1
         for vertex in padded_path:
             if vertex == NO_VERTEX:
                 continue
             iri, label = self._names.get(vertex) or self.name(vertex)
-            match.path.append(iri)
-            match.labels.append(label)
+            iris.append(iri)
+            labels.append(label)
             if previous != NO_VERTEX:
-                predicate, is_backward = (
-                    self._step(previous, vertex) if predicates is None else (predicates[match.hops], False)
-                )
-                match.predicates.append(self._index.predicate_iri(predicate))
-                match.predicate_labels.append(self._index.predicate_label(predicate, self._language))
-                match.backward.append(is_backward)
-            previous, match.hops = vertex, match.hops + 1
-        return match
+                if predicates is None:
+                    link = self._links.get((previous, vertex)) or self._link_between(previous, vertex)
+                else:
+                    link = self._link(predicates[hops], False)
+                predicate_iris.append(link.iri)
+                predicate_labels.append(link.label)
+                backward.append(link.is_backward)
+            previous, hops = vertex, hops + 1
+        return Match(
+            keyword=keyword,
+            hops=hops,
+            path=iris,
+            labels=labels,
+            predicates=predicate_iris,
+            predicate_labels=predicate_labels,
+            backward=backward,
+        )
 
     def tree(self, keywords: list[str], terms: list[range], padded_paths: list[list[int]]) -> list[Match]:
         matches = list(map(self.match, keywords, padded_paths))
@@ -174,9 +189,16 @@ class Describer:
         rows = range(bisect_left(vertices, vertex), bisect_left(vertices, vertex + 1))
         return [Interval(firsts[row], lasts[row]) for row in rows]
 
-    def _step(self, start: int, end: int) -> tuple[int, bool]:
-        """The first predicate that joins two vertices, and whether it points from `end` to `start`."""
+    def _link_between(self, start: int, end: int) -> _Link:
         offsets = self._offsets
-        if (predicate := self._predicate_to(end, offsets[start], offsets[start + 1])) >= 0:
-            return predicate, False
-        return self._predicate_to(start, offsets[end], offsets[end + 1]), True
+        predicate = self._predicate_to(end, offsets[start], offsets[start + 1])
+        if is_backward := predicate < 0:
+            predicate = self._predicate_to(start, offsets[end], offsets[end + 1])
+        link = self._links[start, end] = self._link(predicate, is_backward)
+        return link
+
+    def _link(self, predicate: int, is_backward: bool) -> _Link:
+        index = self._index
+        return _Link(
+            index.predicate_iri(predicate), index.predicate_label(predicate, self._language), is_backward
+        )

@@ -91,6 +91,17 @@ def first_not_below(content: Array, wanted: int, low: int, high: int) -> int:
 
 
 @kernel
+def _copy_between(content: Array, least: int, limit: int, low: int, high: int, out: Array) -> int:
+    position, count = first_not_below(content, least, low, high), 0
+    while position + count < high and count < len(out):
+        out[count] = number_at(content, position + count)
+        if out[count] >= limit:
+            break
+        count += 1
+    return count
+
+
+@kernel
 def _unpack(content: Array, start: int, out: Array) -> None:
     done = 0
     while done < len(out):
@@ -205,6 +216,16 @@ def bisect(numbers: MaybePacked, wanted: int, low: int, high: int) -> int:
         start = numbers.start
         return first_not_below(numbers.content, wanted, start + low, start + high) - start
     return bisect_left(numbers.data, wanted, low, high)
+
+
+def numbers_within(numbers: MaybePacked, wanted: range, low: int, high: int) -> list[int]:
+    """The numbers from `low` to `high` must ascend, with no repeats."""
+    if not isinstance(numbers, Packed):
+        first, last = (bisect(numbers, each, low, high) for each in (wanted.start, wanted.stop))
+        return numbers[first:last].tolist()  # type: ignore[no-any-return]
+    start, out = numbers.start, np.empty(min(len(wanted), high - low), np.int64)
+    count = _copy_between(numbers.content, wanted.start, wanted.stop, start + low, start + high, out)
+    return out[:count].tolist() if count else []
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.dates import Interval
 from ..native.arrays import distinct, run_starts
-from .arrays import DATE_LENGTH_BITS, FREQUENCY_OVERFLOW, Array, Literals, Postings, Timeline
+from .arrays import DATE_LENGTH_BITS, Array, Literals, Postings, Timeline
 from .packed import MaybePacked, part_of
 
 # Up to so many are unpacked faster at once than window by window.
@@ -22,15 +22,15 @@ def vertices_of(postings: Postings, terms: range) -> MaybePacked:
 def all_frequencies(postings: Postings, start: int = 0, end: int | None = None) -> Array:
     """The frequencies at these positions, with the large ones restored."""
     frequencies = postings.frequencies[start:end].astype(np.int32)
-    overflowing = frequencies == FREQUENCY_OVERFLOW
-    first = postings.overflow_positions.searchsorted(postings.overflow_positions.dtype.type(start))
-    frequencies[overflowing] = postings.overflow_frequencies[first : first + overflowing.sum()]
+    positions = postings.overflow_positions
+    first, last = (bisect_left(positions.data, each) for each in (start, start + len(frequencies)))
+    frequencies[positions[first:last] - start] = postings.overflow_frequencies[first:last]
     return frequencies
 
 
 def frequencies_of(postings: Postings, terms: range) -> tuple[Array, Array]:
     """The distinct vertices that hold any of the terms, ascending, and how often each does."""
-    start, end = postings.offsets[terms.start], postings.offsets[terms.stop]
+    start, end = postings.offsets.item(terms.start), postings.offsets.item(terms.stop)
     vertices, frequencies = postings.vertices[start:end], all_frequencies(postings, start, end)
     if len(terms) <= 1 or not len(vertices):
         return vertices, frequencies

@@ -19,7 +19,7 @@ def with_room(array: Array, rows: int) -> Array:
 def read_only(array: Array) -> Array:
     """A view that has the type of a stored array. Numba would compile a kernel again for a writable one."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -6,7 +6,7 @@ import pytest
 import placegraph
 from placegraph.index import packed
 from placegraph.index.index import Index
-from placegraph.index.packed import bisect, packed_copy, part_of
+from placegraph.index.packed import bisect, numbers_within, packed_copy, part_of
 
 
 def random_lists(rng, dtype):
@@ -42,6 +42,11 @@ def test_a_packed_array_reads_as_the_plain_one(seed, dtype, monkeypatch):
         assert np.array_equal(part.searchsorted(wanted), own.searchsorted(wanted))
         for value in rng.choice(wanted, 5).tolist():
             assert bisect(stored, value, start, end) == bisect(plain, value, start, end)
+            if len(np.unique(own)) == len(own):
+                span = range(value, value + int(rng.choice([1, 300, 2**31])))
+                expected = [number for number in own.tolist() if number in span]
+                for numbers in (stored, plain):
+                    assert numbers_within(numbers, span, start, end) == expected
 
 
 def test_counts_past_32_bits_and_no_numbers_at_all_are_packed():

@@ -110,8 +110,9 @@ class RootList:
         self._vertices, self._frequencies = frequencies_of(space.graph.postings, keyword.terms)
         repeated = np.flatnonzero(self._frequencies > 1)
         self.special_vertices = self._vertices[repeated]
-        self.special_weights = -keyword.relevance * np.sqrt(self._frequencies[repeated])
-        self._groups = np.append(distinct(self._frequencies[repeated])[::-1], 1)
+        self._special_frequencies = self._frequencies[repeated]
+        self.special_weights = -keyword.relevance * np.sqrt(self._special_frequencies)
+        self._groups = np.append(distinct(self._special_frequencies)[::-1], 1)
         costs = (
             np.floor(np.outer(-keyword.relevance * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP)
             * COST_STEP
@@ -151,6 +152,7 @@ class RootList:
             self.order,
             self._vertices,
             self._frequencies,
+            self._special_frequencies,
             self.special_weights,
             *list(self._frontiers.values()),
         )
@@ -170,7 +172,7 @@ class RootList:
             with_room(self._next, room),
         )
         if level == 0:
-            matches = read_only(self._vertices[self._frequencies == self._groups[group]])
+            matches = read_only(self._matches_of(group))
             _visit(self._cells, self._steps, step, matches, self.order, self._next, self._sizes)
         while level and self._cursor < len(previous := self._frontiers[group]):
             deadline.check()
@@ -197,5 +199,14 @@ class RootList:
             return 0
         group, level = self._steps[self.steps_done].tolist()
         if level == 0:
-            return int(np.count_nonzero(self._frequencies == self._groups[group]))
+            is_last = group == len(self._groups) - 1
+            return (
+                len(self._vertices) - len(self.special_vertices) if is_last else len(self._matches_of(group))
+            )
         return count_edges(self._network.backward_offsets, self._frontiers[group])
+
+    def _matches_of(self, group: int) -> Array:
+        """Most matches hold the word once, so the other groups are looked for among the few that do not."""
+        if (frequency := self._groups.item(group)) > 1:
+            return self.special_vertices[self._special_frequencies == frequency]
+        return self._vertices[self._frequencies == 1] if len(self.special_vertices) else self._vertices
