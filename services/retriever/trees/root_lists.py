@@ -207,6 +207,9 @@ class RootList:
 
     def _matches_of(self, group: int) -> Array:
         """Most matches hold the word once, so the other groups are looked for among the few that do not."""
+        matches: Array = self._vertices
         if (frequency := self._groups.item(group)) > 1:
-            return self.special_vertices[self._special_frequencies == frequency]
-        return self._vertices[self._frequencies == 1] if len(self.special_vertices) else self._vertices
+            matches = self.special_vertices[self._special_frequencies == frequency]
+        elif len(self.special_vertices):
+            matches = matches[self._frequencies == 1]
+        return matches
