@@ -4,10 +4,13 @@ import platform
 import random
 import subprocess
 import sys
+import weakref
 
+import numpy as np
 import pytest
 
 from placegraph.indexer.work import work
+from placegraph.indexer.work.stored import File, Scratch
 
 _FREEING = """
 import numpy as np
@@ -41,6 +44,18 @@ def test_a_graph_that_spills_gets_the_same_plan_at_ten_times_the_size(tmp_path, 
     monkeypatch.setattr(work, "usable_cores", lambda: 2)
     small, large = (planned(tmp_path, 1 << 30, size) for size in (10**9, 10**10))
     assert (small.task_bytes, small._held_bytes) == (large.task_bytes, large._held_bytes)
+
+
+def test_a_held_array_and_its_parts_read_the_same_after_it_has_made_room(tmp_path):
+    scratch, numbers = Scratch(tmp_path, 1_000), np.arange(100).reshape(50, 2)
+    large, small = scratch.keep(numbers.copy()), scratch.keep(np.arange(10))
+    part, memory = large.rows(5, 30).rows(2, 9).shifted(1), weakref.ref(large.home.content)
+    assert not any(tmp_path.iterdir())
+    scratch.hold_at_most(100)
+    assert memory() is None and isinstance(small.home.content, np.ndarray)
+    assert np.array_equal(part.read(), numbers[7:14] + 1)
+    assert np.array_equal(large.rows(3, 8).mapped(), numbers[3:8])
+    assert isinstance(scratch.keep(np.arange(10)).home.content, File)
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc's allocator is steered")

@@ -80,6 +80,19 @@ def test_any_budget_and_core_count_give_one_index(seed, tmp_path, tiny_tasks):
     assert placegraph.build_index(tmp_path / "in", tmp_path / "many.idx", **options) == whole
 
 
+def test_held_results_go_to_disk_when_the_nodes_need_their_room(source, tmp_path, monkeypatch):
+    files = {}
+
+    def watch(stage, _):
+        files.setdefault(stage, len(list(tmp_path.glob(".*/work/*"))))
+
+    whole = build([source], tmp_path / "held.idx", BuildOptions(memory="2G"), watch)
+    assert files.pop("Sorting") == 0
+    monkeypatch.setattr(nodes, "_HELD_PER_NODE", (1_600 << 20) // whole.vertices)
+    assert build([source], tmp_path / "spilled.idx", BuildOptions(memory="2G"), watch) == whole
+    assert files["Sorting"] > 0
+
+
 def test_so_does_every_vocabulary_and_kind_of_table(tmp_path, tiny_tasks):
     options = {"skip_bad_files": True, "languages": "en,de"}
     whole = placegraph.build_index(ROOT / "tests/faults", tmp_path / "whole.idx", **options)

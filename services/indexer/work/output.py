@@ -1,7 +1,7 @@
 """Writes arrays into the new index, each by one task."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from ...index.packed import BLOCK_NUMBERS
 from ...index.storage import Numbers, numbers_in
 from ...index.writer import IndexWriter, write_array
 from ...native.jit import Array
-from .stored import Chain, Columns, File, Scratch, Stored, file_at
+from .stored import Chain, Columns, File, Home, Scratch, Stored, file_at
 from .work import Work
 
 _NUMBERS_AT_ONCE = 1 << 20
@@ -39,8 +39,8 @@ class _StoredPacked:
 def stored_in(folder: Path, entry: StoredArray) -> Stored | _StoredPacked:
     file = file_at(str(folder / entry.file))
     if entry.packed or entry.width:
-        return _StoredPacked(Stored(np.dtype(np.uint8), (entry.size,), file), entry)
-    return Stored(np.dtype(entry.dtype), tuple(entry.shape), file)
+        return _StoredPacked(Stored(np.dtype(np.uint8), (entry.size,), Home(file)), entry)
+    return Stored(np.dtype(entry.dtype), tuple(entry.shape), Home(file))
 
 
 def _write(folder: Path, name: str, array: Array | Stored | Chain) -> StoredArray:
@@ -91,9 +91,10 @@ class Output:
     def _entry_of(self, array: object) -> StoredArray | None:
         if isinstance(array, _StoredPacked):
             return array.entry
-        if isinstance(array, Stored) and isinstance(array.source, File):
-            entry = self._written.get(array.source.path)
-            return entry if entry and array == stored_in(self._writer.folder, entry) else None
+        if isinstance(array, Stored) and isinstance(array.home.content, File):
+            entry = self._written.get(array.home.content.path)
+            if entry and isinstance(whole := stored_in(self._writer.folder, entry), Stored):
+                return entry if array == replace(whole, home=array.home) else None
         return None
 
 

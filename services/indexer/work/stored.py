@@ -1,5 +1,6 @@
 """Arrays that may be in memory or in a file, and are read a range at a time."""
 
+import math
 import mmap
 import os
 import threading
@@ -10,8 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
-from typing import Any, Self
-from weakref import WeakValueDictionary, finalize
+from typing import Any, Self, cast
+from weakref import WeakSet, WeakValueDictionary, finalize
 
 import numpy as np
 
@@ -45,13 +46,19 @@ def _remove(path: str) -> None:
         os.unlink(path)
 
 
+class Home:
+    """An array in memory, or the file that holds it from `position` on. A held one may move to a file."""
+
+    def __init__(self, content: Array | File, position: int = 0) -> None:
+        self.content, self.position = content, position
+
+
 @dataclass(frozen=True)
 class Stored:
     dtype: np.dtype[Any]
     shape: tuple[int, ...]
-    # The array itself, or the file that holds it from `position` on.
-    source: Array | File
-    position: int = 0
+    home: Home
+    first_row: int = 0
     # Added to each value as it is read, unless that is negative and so stands for none.
     shift: int = 0
 
@@ -59,11 +66,11 @@ class Stored:
         return self.shape[0]
 
     def rows(self, start: int, end: int) -> Self:
-        shape = (int(end - start), *self.shape[1:])
-        if isinstance(self.source, File):
-            row_bytes = self.dtype.itemsize * int(np.prod(shape[1:]))
-            return replace(self, shape=shape, position=self.position + int(start) * row_bytes)
-        return replace(self, shape=shape, source=self.source[start:end])
+        return replace(self, shape=(int(end - start), *self.shape[1:]), first_row=self.first_row + int(start))
+
+    @property
+    def _position(self) -> int:
+        return self.home.position + self.first_row * self.dtype.itemsize * math.prod(self.shape[1:])
 
     def shifted(self, shift: int) -> Self:
         return replace(self, shift=self.shift + int(shift))
@@ -71,24 +78,24 @@ class Stored:
     def read(self, start: int = 0, end: int | None = None, dtype: Any = None) -> Array:
         """The result may be the held array itself, so it must not be changed."""
         part = self if end is None else self.rows(start, end)
-        if isinstance(part.source, File):
-            with open(part.source.path, "rb") as file:
-                file.seek(part.position)
+        if isinstance(content := part.home.content, File):
+            with open(content.path, "rb") as file:
+                file.seek(part._position)
                 array = np.empty(part.shape, part.dtype)
                 if file.readinto(array.reshape(-1).view(np.uint8).data) != array.nbytes:
                     raise OSError(0, f"{file.name} was cut short")
         else:
-            array = part.source
+            array = content[part.first_row : part.first_row + len(part)]
         array = array.astype(dtype or self.dtype, copy=False)
         return np.where(array < 0, array, array + self.shift) if self.shift else array
 
     def mapped(self) -> Array:
         """For looking up scattered rows. The pages are the system's to drop, and go with the array."""
-        if self.shift or not isinstance(self.source, File) or not np.prod(self.shape):
+        if self.shift or not isinstance(source := self.home.content, File) or not np.prod(self.shape):
             return self.read()
-        with open(self.source.path, "rb") as file:
+        with open(source.path, "rb") as file:
             content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        return np.ndarray(self.shape, self.dtype, content, self.position)
+        return np.ndarray(self.shape, self.dtype, content, self._position)
 
 
 class Chain:
@@ -136,6 +143,7 @@ class Scratch:
 
     def __init__(self, folder: Path, room: int = 0, on_input: Callable[[int], None] | None = None) -> None:
         self._folder, self._room, self._on_input = folder, room, on_input
+        self._held, self._held_bytes = WeakSet[Home](), 0
         # A finalizer can run while its own thread is in `keep`.
         self._lock = threading.RLock()
 
@@ -156,33 +164,50 @@ class Scratch:
             self._on_input(size)
 
     def keep(self, value: Columns) -> Columns:
-        value, sizes = each_array(np.ascontiguousarray, value), list[int]()
-        each_array(lambda array: sizes.append(array.nbytes), value)
+        value, homes = each_array(np.ascontiguousarray, value), list[Home]()
+
+        def stored(array: Array) -> Stored:
+            homes.append(Home(array))
+            return Stored(array.dtype, array.shape, homes[-1])
+
+        kept, size = each_array(stored, value), sum(_size_of(home.content) for home in homes)
         with self._lock:
-            if sum(sizes) <= self._room:
-                return each_array(self._hold, value)
+            if self._held_bytes + size <= self._room:
+                for home in homes:
+                    self._hold(home)
+                return kept
+        self._write(homes)
+        return kept
+
+    def hold_at_most(self, room: int) -> None:
+        """From now on, and for what is held already. No task may be running."""
+        self._room = max(0, min(self._room, room))
+        for home in sorted(self._held, key=lambda home: -_size_of(home.content)):
+            if self._held_bytes > self._room:
+                self._held.discard(home)
+                self._write([home])
+
+    def _write(self, homes: list[Home]) -> None:
         target = file_at(str(self._folder / uuid.uuid4().hex))
         with open(target.path, "wb") as file:
-
-            def write(array: Array) -> Stored:
+            for home in homes:
+                array = cast(Array, home.content)
                 file.write(bytes(-file.tell() % 8))
-                stored = Stored(array.dtype, array.shape, target, file.tell())
+                home.content, home.position = target, file.tell()
                 file.write(array.reshape(-1).view(np.uint8).data)
-                return stored
 
-            return each_array(write, value)
-
-    def _hold(self, array: Array) -> Stored:
+    def _hold(self, home: Home) -> None:
+        array = cast(Array, home.content)
         # A view would keep all of a larger array alive.
         if not array.flags.writeable or (array.base is not None and array.nbytes != _size_of(array.base)):
-            array = array.copy()
-        self._free(-array.nbytes)
+            home.content = array = array.copy()
+        self._held.add(home)
+        self._held_bytes += array.nbytes
         finalize(array if array.base is None else array.base, self._free, array.nbytes)
-        return Stored(array.dtype, array.shape, array)
 
     def _free(self, size: int) -> None:
         with self._lock:
-            self._room += size
+            self._held_bytes -= size
 
 
 def _size_of(base: object) -> int:

@@ -133,12 +133,14 @@ class Work:
         return results
 
     def check_memory(self, needed: int, what: str) -> None:
-        """For what the coordinating process holds between two rounds of tasks."""
+        """For what the coordinating process holds between two rounds of tasks. Held results make way."""
         if (least := BASE_BYTES + needed) > self._memory:
             raise InvalidInput(
                 f"{what} need more than the budget of {self._memory >> 20:,} MiB; "
                 f"give --memory {math.ceil(least / 2**30 * 10) / 10}G or more"
             )
+        self.scratch.hold_at_most(self._memory - least - self.task_bytes * self.executor.workers_together)
+        return_freed_memory(above=self._memory - needed)
 
     def check_disk(self, folder: Path | None, needed: int) -> None:
         """`folder` is the index's, or None for the work folder. `needed` is a lower bound."""
