@@ -40,11 +40,11 @@ class Timer:
                 spent += run(self.backend, request).ms
                 if reference:
                     reference.run(self.dataset, [request])
-        # A full collection would walk every imported module, in the middle of some query.
-        gc.freeze()
         runs, earlier = [], []
         for start in range(0, len(requests), _TURN):
             turn = requests[start : start + _TURN]
+            # A full collection would walk every imported module, in the middle of some query.
+            gc.freeze()
             runs += [run(self.backend, request, asked_before=asked_before) for request in turn]
             if reference:
                 earlier += reference.run(self.dataset, turn, asked_before)

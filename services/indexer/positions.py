@@ -29,7 +29,8 @@ _LOOKS_LIKE_GEOMETRY = (
     rf"(?:EMPTY\s*$|\((?:[(\s]|{_SHAPES})*(?:{_NUMBER}|nan)\s+(?:{_NUMBER}|nan)[\s,)])"
     r'|\{\s*"(?:type"\s*:\s*"(?:' + _SHAPES + r')"|coordinates"\s*:\s*\[)|<gml:)'
 )
-_GEOMETRY_STARTS = b" \t\n\f\r<{SsMmPpLlGg"
+# The last begins the long s, which counts as an s where case is ignored.
+_GEOMETRY_STARTS = b" \t\n\f\r<{SsMmPpLlGg\xc5"
 _GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
 _DEGREES = (
     r"^(?P<before>[NSEW]?)\s*(?P<minus>-?)(?P<number>[\d.]+)"

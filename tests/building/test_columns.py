@@ -10,7 +10,7 @@ import pytest
 
 from placegraph.index.arrays import Lists
 from placegraph.indexer import dates, positions, spatial
-from placegraph.indexer.ask import tables
+from placegraph.indexer.ask import grades, tables
 from placegraph.indexer.columns import (
     as_strings,
     matches,
@@ -81,6 +81,9 @@ def test_rows_are_taken_and_scattered_whole(seed, tmp_path):
     for number in range(len(cuts) - 1):
         wanted = [row for row, key in zip(whole, keys, strict=True) if bisect_right(cuts, key) == number + 1]
         assert plain(gather([buckets], number)) == wanted
+    for missing in (-1, size):
+        with pytest.raises(IndexError):
+            scatter(Scratch(tmp_path), keys[:1], np.array([missing]), cuts)
 
 
 @seeded
@@ -112,11 +115,14 @@ def test_rows_are_ordered_as_python_orders_them(seed):
                 *("GEOMETRYCOLLECTION EMPTY", "<urn:crs> POINT(1 2)", '{"type": "Point"}', "<gml:Point>"),
             ],
         ),
+        (grades.URL, grades._URL_STARTS, ["http://a", "www.a"]),
+        (grades._YES, grades._YES_STARTS, ["yes", "true", "only"]),
+        (grades._NO, grades._NO_STARTS, ["no", "false", "none"]),
     ],
-    ids=["numbers", "dates", "geometries"],
+    ids=["numbers", "dates", "geometries", "addresses", "yes", "no"],
 )
 def test_a_first_byte_rules_out_no_match(pattern, starts, examples):
-    texts = [chr(byte) + text[cut:] for byte in range(128) for text in examples for cut in (0, 1)]
+    texts = [chr(code) + text[cut:] for code in range(0x3000) for text in examples for cut in (0, 1)]
     column = pa.array(["", *examples, *texts, "é", ""], pa.large_string())
     assert (wanted := matches(column, pattern))[1 : len(examples) + 1].all()
     assert matches_from(column, pattern, starts).tolist() == wanted.tolist()

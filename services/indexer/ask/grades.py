@@ -11,7 +11,9 @@ from ..work.stored import Columns
 
 # With so many vertices of one grade, a word is searched through a bitmap before they are marked.
 FREQUENT_FROM = 2_048
-URL = r"^(?:https?://|www\.)"
+URL, _URL_STARTS = r"^(?:https?://|www\.)", b"hw"
+_YES, _YES_STARTS = "(?i)^(?:yes|true|only)$", b"YyTtOo"
+_NO, _NO_STARTS = "(?i)^(?:no|false|none)$", b"NnFf"
 _LONGEST_YES_OR_NO = 5
 
 
@@ -19,11 +21,11 @@ def grade_literals(facts: Facts, uses: Array) -> Array:
     texts, predicates = facts.literal_texts, facts.literal_predicates.items
     grades = np.full(len(texts), TEXT, np.uint8)
     naming = np.flatnonzero(((facts.label_ranks > 0) | (uses & Use.GIVES_KIND > 0))[predicates])
-    grades[naming[~matches_from(texts.take(naming), URL, b"hw")]] = NAME_PART
+    grades[naming[~matches_from(texts.take(naming), URL, _URL_STARTS)]] = NAME_PART
     short = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_YES_OR_NO)
     short_texts = texts.take(short)
-    grades[short[matches_from(short_texts, "(?i)^(?:yes|true|only)$", b"YyTtOo")]] |= SAYS_YES
-    grades[short[matches_from(short_texts, "(?i)^(?:no|false|none)$", b"NnFf")]] |= SAYS_NO
+    grades[short[matches_from(short_texts, _YES, _YES_STARTS)]] |= SAYS_YES
+    grades[short[matches_from(short_texts, _NO, _NO_STARTS)]] |= SAYS_NO
     return grades
 
 

@@ -82,11 +82,12 @@ def _place_by_bucket(
 
 
 def scatter(scratch: Scratch, table: Columns, keys: Array, cuts: Array) -> Buckets:
-    """The keys must be below the last cut, and not negative."""
     if len(cuts) == 2:
         return Buckets(scratch.keep(table), np.array([0, len(keys)]))
     places, starts = np.empty(len(keys), np.int64), np.zeros(len(cuts) + 1, np.int64)
     keys = read_only(np.ascontiguousarray(keys, np.int32))
+    if len(keys) and keys.view(np.uint32).max() >= cuts[-1]:
+        raise IndexError("a key must be below the last cut, and not negative")
     shift = int(cuts[-1] // (_GUESSES_PER_BUCKET * len(cuts))).bit_length()
     guesses = cuts.searchsorted(np.arange(0, cuts[-1], 1 << shift), side="right").astype(np.int32) - 1
     _place_by_bucket(keys, read_only(cuts), guesses, shift, starts, places)
