@@ -33,8 +33,8 @@ class Suites:
     def indexing(self) -> None:
         table = self._table("indexing", "Build from N-Triples")
         measure_build(self._world, table, self._reference, [None], turns=9)
-        for dataset in (self._tenth, self._large):
-            measure_build(dataset, table, self._reference, [None, "2G", "1G"], turns=3)
+        for dataset, turns in ((self._tenth, 3), (self._large, 2)):
+            measure_build(dataset, table, self._reference, [None, "2G", "1G"], turns)
 
     def piped(self) -> None:
         tables = self._table("indexing", "Build from N-Triples"), self._table("from-disk", "Queries")
