@@ -49,8 +49,8 @@ def _remove(path: str) -> None:
 class Home:
     """An array in memory, or the file that holds it from `position` on. A held one may move to a file."""
 
-    def __init__(self, content: Array | File, position: int = 0) -> None:
-        self.content, self.position = content, position
+    def __init__(self, content: Array | File) -> None:
+        self.content, self.position = content, 0
 
 
 @dataclass(frozen=True)
