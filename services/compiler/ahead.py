@@ -13,6 +13,7 @@ from contextlib import suppress
 from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
 from ..native.machine_cache import CACHE_VARIABLE, cache_root, kernel_folder
+from ..native.sources import digest_of_package
 from .exercises import EXERCISES, STAGES
 
 # Each compiler takes a few hundred megabytes.
@@ -23,7 +24,7 @@ _UNUSED_SECONDS = 30 * 24 * 3_600
 def compile_all(progress: Callable[[str, float], None] = lambda stage, done: None) -> bool:
     """Returns whether there was anything to do. `progress` is told what is going on, and the share done."""
     folder = kernel_folder()
-    finished = folder / "finished"
+    finished = folder / f"finished-{digest_of_package()}"
     if finished.exists():
         with suppress(OSError):
             os.utime(folder)
@@ -34,6 +35,8 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, done: Non
         fcntl.flock(lock, fcntl.LOCK_EX)
         if finished.exists():
             return False
+        for outdated in folder.glob("finished-*"):
+            outdated.unlink()
         _run_stages(progress)
         finished.touch()
     _remove_unused_kernels()

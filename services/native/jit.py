@@ -1,19 +1,17 @@
 """The decorators that compile a function, and the types that compiled code shares with Python."""
 
-import fcntl
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
-from numba.core import caching, event
+from numba.core import event
 from numba.extending import overload
 from numpy.typing import NDArray
 
 from ..model.deadline import Deadline
-from .machine_cache import cache_root, kernel_folder
+from .kernel_cache import KernelCache
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -35,33 +33,10 @@ def record_type(row: type) -> np.dtype[Any]:
     return np.dtype(list(get_type_hints(row).items()), align=True)
 
 
-class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        # The folder's name covers the source, so a file that was only touched is not compiled again.
-        self._cache_file._source_stamp = 0
-
-    def save_overload(self, signature: object, compiled: object) -> None:
-        """Two processes that saved one kernel for different types could otherwise take the same file."""
-        with suppress(OSError), open(cache_root() / "saving.lock", "w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            super().save_overload(signature, compiled)
-
-    def load_overload(self, signature: object, context: object) -> object:
-        """Numba would first import all that it can compile, which takes longer than the rest of a search."""
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-        return None
-
-
 def kernel(function: _Function) -> _Function:
     """Compile a function that allocates nothing, and keep its machine code between runs."""
-    compiled, previous = numba.njit(**_OPTIONS)(function), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(kernel_folder())
-    try:
-        compiled._cache = _KernelCache(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    compiled = numba.njit(**_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
     KERNELS.append(compiled)
     return cast(_Function, compiled)
 

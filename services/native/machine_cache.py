@@ -8,8 +8,9 @@ from pathlib import Path
 
 import xxhash
 
+from .sources import PACKAGE
+
 CACHE_VARIABLE = "PLACEGRAPH_CACHE_DIR"
-PACKAGE = Path(__file__).parent.parent
 
 
 @cache
@@ -29,10 +30,7 @@ def cache_root() -> Path:
 
 @cache
 def kernel_folder() -> Path:
-    """Named after all that machine code can depend on: every source file, the compiler and the processor.
-
-    Numba itself notices only a change to a kernel's own file, not to its callees or its constants.
-    """
+    """Named after what all machine code depends on: the compiler, its settings and the processor."""
     import llvmlite.binding as llvm
     import numba
     import numpy
@@ -48,10 +46,4 @@ def kernel_folder() -> Path:
         str(PACKAGE),
     )
     digest = xxhash.xxh3_64(repr((sys.version, numba.__version__, numpy.__version__, settings)).encode())
-    for folder, children, files in os.walk(PACKAGE):
-        children[:] = sorted(child for child in children if child != "__pycache__")
-        for name in sorted(files):
-            if name.endswith(".py"):
-                with open(os.path.join(folder, name), "rb") as source:
-                    digest.update(name.encode() + source.read())
     return cache_root() / f"kernels-{digest.hexdigest()}"

@@ -19,19 +19,76 @@ def python(code, **options):
     return subprocess.check_output([sys.executable, "-c", code], text=True, **options).strip()
 
 
-def test_a_constant_of_another_file_and_each_setting_get_new_machine_code(tmp_path):
+@pytest.fixture
+def copy(tmp_path):
+    """Runs code with a copy of the package, whose cache no other test has added to."""
     shutil.copytree(ROOT / "services", tmp_path / "placegraph", ignore=shutil.ignore_patterns("__pycache__"))
+    return lambda code, **variables: python(code, cwd=tmp_path, env={"PATH": os.environ["PATH"], **variables})
 
-    def folder(**variables):
-        code = "from placegraph.native.machine_cache import kernel_folder; print(kernel_folder())"
-        return python(code, cwd=tmp_path, env={"PATH": os.environ["PATH"], **variables})
 
-    first, limits = folder(), tmp_path / "placegraph/reader/limits.py"
-    limits.touch()
-    assert folder() == first and first.startswith(str(tmp_path))
-    others = [folder(NUMBA_BOUNDSCHECK="1"), folder(NUMBA_OPT="1"), folder(NUMBA_CPU_NAME="generic")]
-    limits.write_text(limits.read_text().replace("MAX_LINE_BYTES = 8", "MAX_LINE_BYTES = 9"))
-    assert len({first, *others, folder()}) == 5
+def test_each_setting_gets_its_own_machine_code(copy, tmp_path):
+    code = "from placegraph.native.machine_cache import kernel_folder; print(kernel_folder())"
+    settings = [{}, {"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_OPT": "1"}, {"NUMBA_CPU_NAME": "generic"}]
+    folders = {copy(code, **each) for each in settings}
+    assert len(folders) == 4 and all(each.startswith(str(tmp_path)) for each in folders)
+
+
+_PROBE = """
+from .jit import kernel
+from .ranking import order_key
+from .sphere import chord_to_km
+
+@kernel
+def probe(ranking, costs):
+    return order_key(ranking, costs, 0.0) + chord_to_km(2.0)
+"""
+_CALL = """
+import numpy
+from placegraph.native.probe import probe
+from {module} import {ranking}
+key = probe({ranking}(1), numpy.array([3.0, numpy.inf]))
+print(round(key), "compiled" if probe.stats.cache_misses else "kept")
+"""
+_OURS = _CALL.format(module="placegraph.retriever.rankings", ranking="TotalCost")
+
+
+@pytest.fixture
+def probed(copy, tmp_path):
+    """The file of a kernel that calls into one module, and was handed a class of another."""
+    (tmp_path / "placegraph/native/probe.py").write_text(_PROBE)
+    assert [copy(_OURS), copy(_OURS)] == ["20026 compiled", "20026 kept"]
+    [file] = tmp_path.glob("placegraph/__pycache__/kernels-*/*probe*")
+    return file
+
+
+def test_a_kernel_is_compiled_again_only_when_a_source_of_its_own_changes(copy, probed, tmp_path):
+    def after(name, old, new):
+        (path := tmp_path / "placegraph" / name).write_text(path.read_text().replace(old, new))
+        return copy(_OURS)
+
+    assert after("reader/limits.py", "MAX_LINE_BYTES = 8", "MAX_LINE_BYTES = 9") == "20026 kept"
+    assert after("model/geo.py", "6371.0088", "1.0") == "14 compiled"
+    assert after("retriever/rankings.py", "OTHER_KIND_COST = 8", "OTHER_KIND_COST = 9") == "15 compiled"
+
+
+def test_an_entry_that_cannot_be_loaded_is_compiled_again(copy, probed):
+    whole = probed.read_bytes()
+    middle = len(whole) // 2
+    for content in (b"", whole[:middle], whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :]):
+        probed.write_bytes(content)
+        assert copy(_OURS) == "20026 compiled"
+    assert copy(_OURS) == "20026 kept"
+    # It passes the checksum, and fails all the same.
+    assert copy("import numba, pickle; pickle.loads = None" + _OURS) == "20026 compiled"
+
+
+def test_a_ranking_from_elsewhere_is_never_kept(copy, probed, tmp_path):
+    source = "from typing import *\nclass TotalCost(NamedTuple):\n n: int\n def order_key(s, c, d): return {}"
+    for key in (1.0, 20.0):
+        (tmp_path / "mine.py").write_text(source.format(key))
+        assert copy(_CALL.format(module="mine", ranking="TotalCost")) == f"{20015 + key:.0f} compiled"
+    (tmp_path / "mine.py").unlink()
+    assert copy(_OURS) == "20026 kept" and list(probed.parent.glob("*probe*")) == [probed]
 
 
 _EVERYTHING = """

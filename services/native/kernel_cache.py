@@ -1,0 +1,68 @@
+"""Keeps machine code between runs, in a file for each kernel and each set of argument types.
+
+Numba's own cache lists all of a kernel's types in one pickle, so one type that cannot be imported spoils
+them all. It also trusts the bytes that it reads, and misses a change to a callee or to a constant.
+"""
+
+import os
+import pickle
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import xxhash
+from numba.core import caching, compiler, serialize, types
+
+from .machine_cache import kernel_folder
+from .sources import digest_with_imports, is_our_module
+
+_CHECKSUM_BYTES = 16
+
+
+def _classes_in(kinds: Iterable[Any]) -> Iterator[type]:
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class
+        if isinstance(kind, types.BaseTuple):
+            yield from _classes_in(kind)
+
+
+class KernelCache(caching.NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module, self._name = function.__module__, function.__qualname__
+        self._is_ours = is_our_module(self._module)
+
+    def _entry(self, signature: Any) -> tuple[Path, bytes] | None:
+        """Its file, and a stamp of its sources. Code from elsewhere, such as a ranking, is never kept."""
+        classes = list(_classes_in(signature))
+        modules = [self._module, *(each.__module__ for each in classes)]
+        if not (self._is_ours and all(map(is_our_module, modules))):
+            return None
+        key = xxhash.xxh3_64_hexdigest(repr((modules, list(map(str, signature)))).encode())
+        stamp = b"".join(map(digest_with_imports, sorted(set(modules))))
+        return kernel_folder() / f"{self._module}.{self._name}-{key}", stamp + key.encode()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None has the kernel compiled, which is the remedy for whatever is wrong with a file."""
+        with suppress(Exception):
+            if entry := self._entry(signature):
+                content = entry[0].read_bytes()
+                checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if checksum == xxhash.xxh3_128_digest(entry[1] + pickled):
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(pickled))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals or not (entry := self._entry(signature)):
+            return
+        (path, stamp), pickled = entry, serialize.dumps(compiled._reduce())
+        # A full disk only means that the next process compiles again.
+        with suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+                (whole := Path(folder, "kernel")).write_bytes(
+                    xxhash.xxh3_128_digest(stamp + pickled) + pickled
+                )
+                os.replace(whole, path)
