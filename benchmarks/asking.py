@@ -16,7 +16,7 @@ _QUERIES = 200
 
 def measure_asking(timer: Timer, table: Table) -> None:
     index, rng = timer.backend.index, random.Random(1)
-    workload, measure = Workload(index), partial(timer.measure, table, is_new=True)
+    workload, measure = Workload(index), partial(timer.measure, table)
     pairs = workload.usual(_QUERIES, 2)
     measure("`ask`, top 10, two words", [AskRequest(each.words, near=each.near) for each in pairs])
     flat = FlatIndex(index, Path(f"{timer.dataset.stem}.tantivy"))

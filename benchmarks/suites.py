@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from tests.questions import read_question_set
+
 from . import graphs
 from .asking import measure_asking
 from .connections import measure_connections
@@ -22,6 +24,7 @@ from .service import measure_fairness, measure_replicas, measure_service
 from .shared_lists import measure_redis
 from .soak import measure_soak
 from .timing import Timer
+from .whole_questions import QUESTION_SETS, measure_trees, measure_understanding
 
 
 class Suites:
@@ -73,7 +76,7 @@ class Suites:
 
     def asking(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
-            measure_asking(Timer(dataset, None), self._table(f"asking-{name}", dataset.title))
+            measure_asking(Timer(dataset, self._reference), self._table(f"asking-{name}", dataset.title))
 
     def quality(self) -> None:
         if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
@@ -85,6 +88,18 @@ class Suites:
             measure_reciprocal_rank(
                 Path(os.environ["PLACEGRAPH_TEST_DATA"]), dataset, self._table("ranks", "With no location")
             )
+
+    def questions(self) -> None:
+        table = self._table("questions", "Questions")
+        for name, (graph, title) in QUESTION_SETS.items():
+            for dataset in self._third_party(graph):
+                cases = read_question_set(Path(os.environ["PLACEGRAPH_TEST_DATA"]), name)
+                measure_understanding(Timer(dataset, None), cases, title, table)
+
+    def trees(self) -> None:
+        table = self._table("trees", "Whole questions")
+        measure_trees(Timer(self._tenth, None), table, beside_oxigraph=True)
+        measure_trees(Timer(self._large, None), table, beside_oxigraph=False)
 
     def baselines(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):

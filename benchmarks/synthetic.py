@@ -21,6 +21,11 @@ _PLACES_PER_CLUSTER = 400
 _LOCAL_SHARE = 0.25
 _VERTICES_PER_CHUNK = 100_000
 
+# The commonest classes and predicates have names that can be asked about. The first kinds each have a number.
+KINDS, NUMBERS = ("Town", "Company", "River", "Museum"), ("population", "revenue", "length")
+RELATIONS = ("supplies", "follows", "ownedBy", "serves")
+
+_INTEGER = "<http://www.w3.org/2001/XMLSchema#integer>"
 _RESOURCE, _ONTOLOGY = "<http://example.org/resource/", "<http://example.org/ontology/"
 _TYPE = " <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> "
 _WGS84 = " <http://www.w3.org/2003/01/geo/wgs84_pos#"
@@ -60,7 +65,11 @@ class _Graph:
     def __init__(self, scale: float, rng: np.random.Generator) -> None:
         self._rng, self.size = rng, round(VERTICES * scale)
         self._words = _spell(np.arange(round(WORDS * scale * _SPARE_WORDS)))
-        self._schema = _join(_ONTOLOGY, _spell(np.arange(_PREDICATES + _CLASSES) * 3), ">")
+        names = _spell(np.arange(_PREDICATES + _CLASSES) * 3).to_pylist()
+        names[: len(RELATIONS)], names[_PREDICATES : _PREDICATES + len(KINDS)] = RELATIONS, KINDS
+        self._schema = _join(_ONTOLOGY, pa.array(names), ">")
+        # The numbers have a stream of their own, so that they change no other fact.
+        self._number_rng = rng.spawn(1)[0]
         self._iris = self._unique_names()
         self._by_popularity = rng.permutation(self.size)
         self._places = np.sort(rng.choice(self.size, round(PLACES * scale), replace=False))
@@ -100,9 +109,14 @@ class _Graph:
 
     def write(self, file: BinaryIO, vertices: Array) -> None:
         rng, subjects = self._rng, self._iris.take(vertices)
-        _write_lines(
-            file, subjects, _TYPE, self._schema.take(_PREDICATES + self._zipf(_CLASSES, len(vertices)))
-        )
+        classes = self._zipf(_CLASSES, len(vertices))
+        _write_lines(file, subjects, _TYPE, self._schema.take(_PREDICATES + classes))
+        for kind, name in enumerate(NUMBERS):
+            members = subjects.filter(classes == kind)
+            numbers = pa.array(self._number_rng.lognormal(9, 2, len(members)).astype(np.int64)).cast(
+                pa.string()
+            )
+            _write_lines(file, members, f' {_ONTOLOGY}{name}> "', numbers, f'"^^{_INTEGER}')
         _write_lines(file, subjects, f' {_ONTOLOGY}abstract> "', self._texts(len(vertices)), '"@en')
         dated = vertices[self._is_dated[vertices]]
         days = np.datetime64("2015-01-01") - rng.exponential(60 * 365, len(dated)).astype("timedelta64[D]")

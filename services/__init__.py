@@ -19,6 +19,7 @@ from .model.errors import (
 )
 from .model.requests import ScoredPath
 from .model.results import (
+    Alternative,
     Candidate,
     Connection,
     Entity,
@@ -35,10 +36,12 @@ from .model.results import (
     SkipExample,
     Suggestion,
     Summary,
+    Value,
     Work,
 )
 
 __all__ = [
+    "Alternative",
     "Answer",
     "AsyncAnswer",
     "AsyncGraph",
@@ -69,6 +72,7 @@ __all__ = [
     "Summary",
     "Unauthenticated",
     "Unavailable",
+    "Value",
     "Work",
     "build_index",
     "diversify",

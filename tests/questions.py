@@ -45,3 +45,33 @@ def reciprocal_rank(results, query):
 
 def mean_reciprocal_rank(system, queries):
     return mean(reciprocal_rank(system(query["query"]), query) for query in queries)
+
+
+def read_question_set(test_data, name):
+    return json.loads((test_data / f"questions/{name}.json").read_text())
+
+
+def _comparable(value):
+    return value.strip().lower() if isinstance(value, str) else float(f"{value:.6g}")
+
+
+def verdict(results, summary, case):
+    """ "right" if just what is wanted is given, "misled" if something else is with no warning, or "missed"."""
+    fitting, stated = [each for each in results if each.fits], summary.answer
+    values = [value for each in fitting for value in each.values]
+    given = {
+        "entities": lambda: {each.iri for each in fitting},
+        "boolean": lambda: {stated.text == "yes"} if stated and stated.number is None else set(),
+        "number": lambda: {
+            _comparable(each.number) for each in ([stated] if stated else values) if each.number is not None
+        },
+        "text": lambda: set(
+            map(_comparable, [each.text for each in values] or [each.label for each in fitting])
+        ),
+    }[case["answer_type"]]()
+    wanted = set(
+        map(_comparable, case["answers"]) if case["answer_type"] in ("number", "text") else case["answers"]
+    )
+    if given == wanted or (case.get("any_one") and given and given <= wanted):
+        return "right"
+    return "misled" if (fitting or stated) and not summary.reading.not_understood else "missed"

@@ -3,13 +3,14 @@
 import csv
 import sys
 from collections.abc import Iterator
+from itertools import count
 
 from rich import box
 from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from ..model.results import Finding, Match, Summary
+from ..model.results import NOTHING_FITS, Finding, Match, Summary
 from .namesakes import tell_apart
 from .results import csv_cell, path_of, short_label
 from .terminal import plain
@@ -19,6 +20,8 @@ _CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "sc
 
 def _path_shows_fact(match: Match) -> bool:
     """Whether it is the name of where the path ends, or the path's last link."""
+    if not match.fact:
+        return True
     if "→ " in match.fact:
         return f"—{match.predicate_labels[-1]}→" in match.fact and match.labels[-2] in match.fact
     return match.labels[-1].startswith(match.fact.split(": ", 1)[-1])
@@ -28,7 +31,7 @@ def _why(match: Match) -> Text:
     """`Donau: Linz —located at→ Donau`, or `lakes: is a Lake`"""
     line = plain(f"{match.keyword}: ", "cyan")
     if not match.hops:
-        line += plain(match.fact)
+        line += plain(match.fact.removeprefix(line.plain))
     else:
         line += path_of(match, is_worded=True) + plain(
             "" if _path_shows_fact(match) else f", {match.fact}", "dim"
@@ -63,20 +66,37 @@ def draw_findings(findings: list[Finding]) -> Group:
     return Group(_table(tell_apart(findings, shows_kind=True)), *lines)
 
 
+def _properties(findings: list[Finding]) -> list[str]:
+    return list(dict.fromkeys(value.property for finding in findings for value in finding.values))
+
+
+def _cell(finding: Finding, name: str) -> str:
+    return "; ".join(value.text for value in finding.values if value.property == name)
+
+
 def _table(findings: list[Finding]) -> Table:
-    has_distances = findings[0].distance_km is not None
+    has_distances, properties = any(each.distance_km is not None for each in findings), _properties(findings)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("#", justify="right", no_wrap=True)
     table.add_column("Result", overflow="fold")
     table.add_column("Kind", overflow="fold")
+    for name in properties:
+        table.add_column(plain(name), overflow="fold")
     for heading in ("km", "Score") if has_distances else ("Score",):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Why", overflow="fold")
     for finding in findings:
-        distance = [f"{finding.distance_km:,.1f}"] if has_distances else []
+        distance = (
+            ["" if finding.distance_km is None else f"{finding.distance_km:,.1f}"] if has_distances else []
+        )
         names = short_label(finding.label, "bold"), short_label(finding.kind)
         table.add_row(
-            str(finding.rank), *names, *distance, f"{finding.score:.2f}", Text("\n").join(_reasons(finding))
+            str(finding.rank),
+            *names,
+            *(plain(_cell(finding, each), "green") for each in properties),
+            *distance,
+            f"{finding.score:.2f}",
+            Text("\n").join(_reasons(finding)),
         )
     return table
 
@@ -84,24 +104,35 @@ def _table(findings: list[Finding]) -> Table:
 def write_findings_csv(findings: list[Finding]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     columns = (*_CSV_COLUMNS, *["sparql"] * any(finding.sparql for finding in findings))
-    writer.writerow([*columns, "why"])
+    properties = _properties(findings)
+    writer.writerow([*columns, "why", *map(csv_cell, properties)])
     for finding in findings:
         row = [
             *(getattr(finding, column) for column in columns),
             "; ".join(each.plain for each in _reasons(finding)),
+            *(_cell(finding, each) for each in properties),
         ]
         writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])
 
 
-def reading_lines(summary: Summary) -> Iterator[str]:
+def answer_line(summary: Summary) -> Text | None:
+    """What a question wanted, if that was no list; or that nothing fits."""
+    if answer := summary.answer:
+        return plain(f"{answer.text} {answer.unit}".strip(), "bold green")
+    return plain(NOTHING_FITS, "bold yellow") if NOTHING_FITS in summary.notes else None
+
+
+def reading_lines(summary: Summary, shown: int, number: int = 1) -> Iterator[str]:
+    """`number` is that of the reading."""
     if not (reading := summary.reading):
         return
-    understood = [f"“{part}”" + " (the kind)" * (part == reading.kind) for part in reading.parts]
-    understood += [f"not “{part}”" for part in reading.excluded]
-    understood += [
-        f"{cue} {time}" for cue, time in (("around", reading.at), ("during", reading.during)) if time
-    ]
-    if understood:
-        yield f"Read as {', '.join(understood)}."
+    yield f"Read as: {reading.description}."
+    if reading.not_understood:
+        yield f"Not understood: {', '.join(f'“{word}”' for word in reading.not_understood)}."
     for typed, read in reading.corrections.items():
         yield f"Took “{typed}” for “{read}”."
+    if summary.total > shown:
+        yield f"{'At least ' * summary.more_may_fit}{summary.total:,} fit; -k shows more."
+    numbers = (each for each in count(1) if each != number)
+    for other, own in zip(summary.alternatives, numbers, strict=False):
+        yield f"Or, with --reading {own}: {other.description} ({other.total:,})."

@@ -12,7 +12,7 @@ from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
 from . import flags
-from .findings import draw_findings, reading_lines, write_findings_csv
+from .findings import answer_line, draw_findings, reading_lines, write_findings_csv
 from .flags import TUNING, Format, PlaceFormat, flag, given
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
 from .terminal import announce_compilation, show, show_json, warn
@@ -39,6 +39,7 @@ def ask(
     ] = None,
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Rule out matches dated outside this.", metavar="FROM/TO")] = None,
+    reading: Annotated[int | None, flag("Which reading to answer. Default 1, the best.", metavar="N")] = None,
     language: flags.Language = None,
     sparql: Annotated[bool, flag("Also give the SPARQL query behind each result.", "--sparql")] = False,
     output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
@@ -190,10 +191,13 @@ def _ask(
         show_json(answer.to_geojson())
     elif output == PlaceFormat.CSV:
         (write_findings_csv if answer.summary.reading else write_csv)(results)
-    elif results:
-        show(draw(results))
+    else:
+        show(*filter(None, [answer_line(answer.summary), draw(results) if results else None]))
     if output in (PlaceFormat.TABLE, PlaceFormat.CSV):
-        for line in (*reading_lines(answer.summary), *summary_lines(answer.summary, len(results))):
+        if output == PlaceFormat.CSV and (headline := answer_line(answer.summary)):
+            warn(headline.plain)
+        read = reading_lines(answer.summary, len(results), options.get("reading", 1))
+        for line in (*read, *summary_lines(answer.summary, len(results))):
             warn(line)
 
 

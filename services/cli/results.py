@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 from rich.tree import Tree
 
-from ..model.results import Connection, Interpretation, Match, Place, Summary
+from ..model.results import NOTHING_FITS, Connection, Interpretation, Match, Place, Summary
 from ..model.words import excerpt, local_name, readable
 from .namesakes import tell_apart
 from .terminal import plain, printable
@@ -154,13 +154,10 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
     within = f" within {summary.radius_km:,g} km" if summary.radius_km else ""
     if count and within:
         yield f"Searched{within}."
-    elif not (count or summary.unknown_keywords or summary.notes):
+    elif not (count or summary.unknown_keywords or summary.notes or summary.reading):
         remedy = "fewer, or a wider radius" if within else "fewer, or looser conditions"
-        if summary.reading:
-            yield f"Nothing{within} matches. Try other words, or looser conditions."
-        else:
-            yield f"Nothing{within} is connected to all of these words. Try {remedy}."
-    yield from summary.notes
+        yield f"Nothing{within} is connected to all of these words. Try {remedy}."
+    yield from (note for note in summary.notes if note != NOTHING_FITS)
     if summary.missing_shards:
         missing = ", ".join(map(str, summary.missing_shards))
         yield f"The answer is partial: shard {missing} could not be reached."

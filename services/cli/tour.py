@@ -16,12 +16,15 @@ from ..demo.world import CREDIT, write_world
 from ..gateway.process import ServerProcess
 from ..model.errors import InvalidIndex, InvalidInput
 from ..model.settings import Settings
-from .findings import draw_findings
+from .findings import answer_line, draw_findings, reading_lines
 from .indexing import progress_bar
 from .results import connection_trees, interpretation_blocks, place_table
 from .terminal import plain, show, warn
 
 _QUESTIONS = {
+    "A relation, in the right direction": "which countries border Austria",
+    "A count": "how many airports are in Texas",
+    "A superlative": "the largest city in Peru",
     "No airport's record names a language": "airports in Portuguese-speaking countries near Dakar",
     "Nor does it say whether its town is a capital": "airports serving capitals near Munich",
     "Nor does a city's name its money": "cities paying in Swiss francs near Milan",
@@ -54,7 +57,10 @@ def _show_queries(graph: Graph, folder: Path) -> None:
     for title, question in _QUESTIONS.items():
         _heading(title)
         command("ask", f"{question} -k 3")
-        show(draw_findings(graph.ask(question, k=3).results))
+        answer = graph.ask(question, k=3)
+        table = draw_findings(answer.results) if answer.results else None
+        show(*(part for part in (answer_line(answer.summary), table) if part))
+        show(*(plain(line, "dim") for line in reading_lines(answer.summary, len(answer.results))))
     _heading("Keywords with a date: what did people pay with in 1995?")
     command("search", "currency --near Trieste --at 1995 -k 3")
     show(place_table(graph.search("currency", near="Trieste", at="1995", k=3).results))

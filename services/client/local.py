@@ -8,7 +8,7 @@ from ..diversifier.external import diversify
 from ..engine import browse
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
-from ..index.index import Index
+from ..indexer.opening import open_index
 from ..model.checks import check_count
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
@@ -20,7 +20,7 @@ from .backend import AsyncItems, Items, Target
 class LocalBackend:
     def __init__(self, folder: Target, cache_mb: int, store: LevelStore | None = None) -> None:
         check_count("cache_mb", cache_mb, 0, 1 << 30)
-        self.index, self.cache = Index(folder), FieldCache(cache_mb << 20)
+        self.index, self.cache = open_index(folder), FieldCache(cache_mb << 20)
         self._shards = open_shards(self.index, self.cache, store)
 
     def stream(self, request: KeywordRequest, deadline: Deadline | None = None) -> Items:

@@ -31,7 +31,9 @@ def _why(match: Match) -> str:
 
 
 def _explanation(result: Any) -> str:
-    lines = list(map(_why, getattr(result, "matches", ())))
+    values = getattr(result, "values", ())
+    lines = [f"<b>{escape(f'{each.property}: {each.text}')}</b>" for each in values]
+    lines += map(_why, getattr(result, "matches", ()))
     if missing := getattr(result, "missing", ()):
         lines.append(f"<i>missing: {escape(', '.join(missing))}</i>")
     query = getattr(result, "sparql", "")
@@ -45,9 +47,10 @@ def _cell(value: object) -> str:
 
 
 def _remarks(summary: Summary) -> list[str]:
-    remarks = (
-        [f"Read as {', '.join(summary.reading.parts)}."] if summary.reading and summary.reading.parts else []
-    )
+    remarks = [f"Answer: {summary.answer.text} {summary.answer.unit}".strip() + "."] if summary.answer else []
+    if reading := summary.reading:
+        remarks.append(f"Read as: {reading.description}.")
+        remarks += [f"Not understood: {', '.join(reading.not_understood)}."] if reading.not_understood else []
     remarks += [f"Near {summary.near.label}."] if summary.near and summary.near.label else []
     remarks += [f"“{word}” occurs nowhere." for word in summary.unknown_keywords]
     remarks += [f"“{typed}” may be “{meant}”." for typed, meant in summary.did_you_mean.items()]

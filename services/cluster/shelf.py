@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from ..index.index import Index
+from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, Unavailable
 
 _Opened = TypeVar("_Opened")
@@ -51,7 +52,7 @@ class Shelf(Generic[_Opened]):
 
     def _open(self, index_id: str) -> Index:
         try:
-            index = Index(self._folder)
+            index = open_index(self._folder)
         except InvalidIndex as error:
             raise IndexGone(f"{error}. Every node needs the index at that path") from None
         if index.id != index_id:

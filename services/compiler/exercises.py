@@ -104,6 +104,11 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
         AskRequest("mill", near=(0, 0), types="Town"),
     ],
     "questions with no location": [AskRequest("towns abbey realm -queen"), AskRequest("mill")],
+    "whole questions": [
+        AskRequest("towns in region1 opened before 1950 with a size over 3 near Town 5", k=3),
+        AskRequest("which note has the most towns"),
+        AskRequest("the size of the largest town whose note is mill 3"),
+    ],
     "places by product": [
         _search("abbey realm crown", diversify="none"),
         _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),

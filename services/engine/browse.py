@@ -9,9 +9,8 @@ from ..model.errors import NotFound
 from ..model.requests import EntityRequest, SuggestRequest
 from ..model.results import Entity, Fact, Suggestion
 from ..model.words import query_words, readable
-from ..question.gazetteer import places_starting
+from ..question.matcher.gazetteer import places_starting
 from .describe import Describer
-from .old_gazetteer import places_named
 
 _LONGEST_VALUE = 1_000
 
@@ -23,11 +22,7 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
         return []
     if request.places:
         describer = Describer(index, request.language)
-        if index.can_ask:
-            places = places_starting(index, prefix, request.k)
-        else:
-            places = places_named(index, prefix + "*", limit=request.k, whole_name=False)
-        locations = map(describer.location, places)
+        locations = map(describer.location, places_starting(index, prefix, request.k))
         return [Suggestion(text=location.label, place=location) for location in locations]
     terms = index.words.starting_with(words[-1].removesuffix("*"))
     counts = np.diff(index.whole.postings.offsets[terms.start : terms.stop + 1])

@@ -10,6 +10,7 @@ from ..diversifier.distinct import DistinctSelector, Rules
 from ..index.postings import vertices_of
 from ..model.requests import ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
+from ..model.tree import Step
 from ..native.arrays import distinct, run_starts
 from ..paths import finder
 from ..paths.finder import PAD, Paths, find_paths
@@ -150,7 +151,7 @@ def _describe_solution(
         end, predicates = paths.rows.ends[path], paths.predicates_of(path)
         literal, vertices = paths.literals[end], paths.rows.vertices[path, ::-1].tolist()
         for keyword in _keywords_in(request, int(paths.literal_masks[end])):
-            matches.append(match := describer.match(keyword, vertices, predicates))
+            matches.append(match := describer.match(keyword, vertices, list(map(Step, predicates))))
             describer.add_literal(match, literal)
             describer.add_kinds(match, vertices)
     return Connection(

@@ -1,7 +1,7 @@
 """Gives the winners their IRIs, labels and predicates."""
 
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -12,7 +12,8 @@ from ..index.index import Index
 from ..index.narrow import value_beside
 from ..index.packed import numbers_within
 from ..model.dates import Interval
-from ..model.results import Location, Match
+from ..model.results import Finding, Location, Match
+from ..model.tree import Step
 from ..model.words import excerpt, split_camel_case
 from ..retriever.network import NO_VERTEX
 
@@ -70,7 +71,7 @@ class Describer:
         if classes := self._classes(vertex):
             return self.kind_name(next((each for each in classes if each in preferred), classes[0]))
         index = self._index
-        if index.can_ask and index.links_give_kinds:
+        if index.links_give_kinds:
             predicates, uses = index.catalog.literals.predicates.data, index.ask.uses.data
             for row in range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1]):
                 if uses[predicates[row]] & Use.GIVES_KIND and not index.ask.grades.of_literals[row] & (
@@ -95,9 +96,9 @@ class Describer:
             self._class_offsets[vertex] : self._class_offsets[vertex + 1]
         ].tolist()
         if len(numbers) > 1:
-            numbers.sort(key=(index.ask.class_ranks if index.can_ask else schema.class_sizes).__getitem__)
+            numbers.sort(key=index.ask.class_ranks.__getitem__)
         found = self._classes_of[vertex] = [self._class_vertices[each] for each in numbers]
-        if index.can_ask and index.links_give_kinds:
+        if index.links_give_kinds:
             # Where both exist, `rdf:type` is mostly the broader.
             found[:0] = [target for _, target in self.links_of(vertex, Use.GIVES_KIND)]
         return found
@@ -135,8 +136,28 @@ class Describer:
         )
         return Location(lat=lat, lon=lon, iri=iri, label=label)
 
-    def match(self, keyword: str, padded_path: list[int], predicates: list[int] | None = None) -> Match:
-        """With no `predicates`, each link is shown by the first predicate that joins its ends."""
+    def finding(
+        self, vertex: int, score: float, distance_km: float | None, kinds: Collection[int]
+    ) -> Finding:
+        """As yet with no rank and no matches. It is said to be of one of `kinds` if it is."""
+        (iri, label), kind = self.name(vertex), self.kind_of(vertex, kinds)
+        finding = Finding(
+            rank=0,
+            iri=iri,
+            label=label,
+            kind=kind,
+            distance_km=distance_km,
+            score=score,
+            matches=[],
+            missing=[],
+        )
+        if (host := self._index.host_of(vertex)) is not None:
+            finding.lat, finding.lon = self._index.catalog.positions[host].tolist()
+            finding.located_at = None if host == vertex else self.location(host)
+        return finding
+
+    def match(self, keyword: str, padded_path: list[int], steps: Sequence[Step] | None = None) -> Match:
+        """With no `steps`, each link is shown by the first predicate that joins its ends."""
         iris, labels, predicate_iris, predicate_labels, backward = [], [], [], [], []
         previous, hops = NO_VERTEX, -1
         for vertex in padded_path:
@@ -146,10 +167,10 @@ class Describer:
             iris.append(iri)
             labels.append(label)
             if previous != NO_VERTEX:
-                if predicates is None:
+                if steps is None:
                     link = self._links.get((previous, vertex)) or self._link_between(previous, vertex)
                 else:
-                    link = self._link(predicates[hops], False)
+                    link = self._link(steps[hops].predicate, steps[hops].is_backward)
                 predicate_iris.append(link.iri)
                 predicate_labels.append(link.label)
                 backward.append(link.is_backward)

@@ -14,7 +14,7 @@ from ..model.requests import (
     SearchRequest,
 )
 from ..model.results import Connection, Finding, Interpretation, Place, Summary
-from ..question.typos import closest_word
+from ..question.matcher.typos import closest_word
 from .context import Context
 from .places import PlaceSearch
 from .shards import ShardCalls
@@ -61,9 +61,9 @@ def _results(
         return iter(()) if context.summary.unknown_keywords else place_search.results()
     # Imported here, since a process that runs one query needs only one of these.
     if isinstance(request, AskRequest):
-        from .ask import Asking
+        from .ask.asking import findings
 
-        return Asking(context, request).results()
+        return findings(context, request)
     if isinstance(request, ConnectRequest):
         from .connections import answer_trees, path_solutions
 

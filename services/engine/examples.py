@@ -9,6 +9,7 @@ import numpy as np
 from ..index.grades import Use
 from ..index.index import Index
 from ..native.jit import Array
+from ..question.english.inflection import plural
 from .describe import Describer
 
 _SAMPLE, _KINDS, _LINKS_LOOKED_AT, _MEMBERS_LOOKED_AT = 1_500, 3, 20, 80
@@ -18,7 +19,7 @@ _BESIDE = re.compile(r"\b(at|on)$")
 
 
 def example_questions(index: Index) -> list[str]:
-    if not index.can_ask or not len(index.iris):
+    if not len(index.iris):
         return []
     describer, places = Describer(index, ""), len(index.catalog.positions)
     count = places or len(index.iris)
@@ -36,13 +37,13 @@ def example_questions(index: Index) -> list[str]:
             else ""
         )
         if tie:
-            questions.append(f"{_plural(kind)} {tie}")
+            questions.append(f"{plural(kind)} {tie}")
         elif places and names:
-            questions.append(f"{_plural(kind)} near {names[position % len(names)]}")
+            questions.append(f"{plural(kind)} near {names[position % len(names)]}")
     if len(questions) < _KINDS and kinds and names and places:
         values = _common_values(index, members[kinds[0]])[: _KINDS - len(questions)]
         questions += [
-            f"{value} {_plural(kinds[0])} near {name}"
+            f"{value} {plural(kinds[0])} near {name}"
             for value, name in zip(values, names[::-1], strict=False)
         ]
     return questions + names[: max(0, _KINDS - len(questions))]
@@ -87,11 +88,3 @@ def _common_values(index: Index, members: list[int]) -> list[str]:
                 counts[int(literals.predicates[row])][text] += 1
     groups = ([text for text, count in each.most_common() if count > 1] for each in counts.values())
     return max((each for each in groups if len(each) > 2), key=len, default=[])
-
-
-def _plural(kind: str) -> str:
-    if re.search("[^aeiou]y$", kind):
-        return kind[:-1] + "ies"
-    return kind + (
-        "" if re.search("(?<!s)s$|food$", kind) else "es" if re.search("(ss|x|ch|sh|no)$", kind) else "s"
-    )

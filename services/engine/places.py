@@ -14,15 +14,14 @@ from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
 from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
 from ..model.results import Location, Place
-from ..question import gazetteer
+from ..question.matcher.classes import find_classes
+from ..question.matcher.gazetteer import find_place
 from ..retriever.filters import Filter
 from ..retriever.matches.keywords import Members, NearDate, Words, WordsDuring
 from ..retriever.places.cursor import first_bounds
 from ..retriever.places.strategies import STRATEGIES
 from ..retriever.plans import FollowUp, Part, PlacePlan
 from ..retriever.rankings import Product, Weighted
-from . import old_gazetteer
-from .classes import find_classes
 from .context import Context
 from .describe import Describer
 from .looseness import Timing, date_window_days, looseness_for
@@ -81,7 +80,6 @@ class PlaceSearch:
                 f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field
             )
         if isinstance(request.near, str):
-            find_place = gazetteer.find_place if index.can_ask else old_gazetteer.find_place
             summary.near = self._describer.location(find_place(index, request.near, context.deadline))
         else:
             summary.near = Location(lat=request.near[0], lon=request.near[1])

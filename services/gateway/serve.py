@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 from ..cluster.redis_store import client_for
 from ..cluster.runtime import ray_session
 from ..compiler.ahead import compile_all
-from ..index.index import Index
+from ..indexer.opening import open_index
 from ..model.errors import Unavailable
 from ..model.settings import Settings
 from .listening import check_ports, read_tls
@@ -23,7 +23,7 @@ def run(settings: Settings) -> None:
     check_ports(settings)
     if settings.redis:
         client_for(settings.redis)
-    tls, index = read_tls(settings), Index(settings.index)
+    tls, index = read_tls(settings), open_index(settings.index)
     # gRPC's fork handlers would hold up every process that Ray starts.
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     with ExitStack() as parts:

@@ -68,8 +68,7 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
     positions = index.catalog.positions
     places = np.flatnonzero((positions[:, 0] >= south) & (positions[:, 0] <= north))
     places = places[(positions[places, 1] - west) % 360 <= east - west]
-    offsets = index.catalog.literals.offsets
-    silence = -index.ask.names.prominence[places] if index.can_ask else offsets[places] - offsets[places + 1]
+    silence = -index.ask.names.prominence[places]
     named = np.argpartition(silence, _NAMES)[:_NAMES] if len(places) > _NAMES else np.arange(len(places))
     return {
         # Places are stored along a curve, so a stride keeps their pattern.

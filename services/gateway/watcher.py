@@ -9,6 +9,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge
 
 from ..index.index import Index
 from ..index.storage import read_manifest
+from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, PlacegraphError
 from .logs import log
 
@@ -53,7 +54,7 @@ class IndexWatcher:
             try:
                 if read_manifest(self._folder).index_id != self.index.id:
                     states = self._file_states()
-                    self._adopt(Index(self._folder))
+                    self._adopt(open_index(self._folder))
             except PlacegraphError as error:
                 if isinstance(error, InvalidIndex):
                     self._refused = states or self._file_states()

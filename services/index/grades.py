@@ -16,7 +16,7 @@ COSTLIEST_LINK = 15
 MAX_COST = 12
 
 
-class Role(IntEnum):
+class KeyRole(IntEnum):
     """Why an entry stands under a key of the table of names."""
 
     NAME = 0
@@ -34,12 +34,12 @@ class Role(IntEnum):
 
 
 GRADE_OF_ROLE = {
-    Role.NAME: WHOLE,
-    Role.OTHER_NAME: WHOLE,
-    Role.KIND: WHOLE,
-    Role.CATEGORY: WHOLE,
-    Role.WORD_OF_NAME: NAME_PART,
-    Role.WORD_OF_TEXT: TEXT,
+    KeyRole.NAME: WHOLE,
+    KeyRole.OTHER_NAME: WHOLE,
+    KeyRole.KIND: WHOLE,
+    KeyRole.CATEGORY: WHOLE,
+    KeyRole.WORD_OF_NAME: NAME_PART,
+    KeyRole.WORD_OF_TEXT: TEXT,
 }
 
 

@@ -3,13 +3,14 @@
 import os
 import re
 from bisect import bisect_left
+from collections.abc import Callable
 from copy import copy
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..model.errors import InvalidRequest
 from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
 from ..native.arrays import read_only
@@ -18,11 +19,13 @@ from .arrays import NARROW, AskTables, Catalog, Graph, SpatialTree
 from .grades import Use
 from .labels import Labels
 from .manifest import Manifest
-from .names import NameTable
+from .name_table import NameTable
 from .narrow import Narrow, as_narrow
 from .packed import Packed, packed_copy
 from .storage import Numbers, assemble, map_folder, stored_size
 from .strings import IriTable, StringTable
+
+_Derived = TypeVar("_Derived")
 
 _PREDICATE_LABELS_KEPT = 16_384
 # The kernels of `ask` read these only packed.
@@ -74,8 +77,9 @@ class Index:
         self.predicate_iri = cache(self.predicates.text)
         self.labels = Labels(self.catalog, self.iris)
         self.predicate_label = lru_cache(_PREDICATE_LABELS_KEPT)(self._predicate_label)
-        self.can_ask = self.manifest.format_version >= 2
-        if self.can_ask:
+        self._derived: dict[Callable[[Index], Any], Any] = {}
+        # Format 1 lacks these. `indexer.opening` gives it them.
+        if "ask.uses" in arrays:
             self.ask = assemble(AskTables, "ask", arrays)
             self.ask_trees = [assemble(SpatialTree, f"ask.tree{n}", arrays) for n in range(count)]
             self.names = NameTable(self.ask.names)
@@ -89,12 +93,12 @@ class Index:
         """Whether it has every vertex, under the whole graph's numbers."""
         return not len(shard.global_ids) and len(shard.links.forward_offsets) > 1
 
-    def require_ask(self) -> None:
-        if not self.can_ask:
-            raise InvalidRequest(
-                "this index has format 1, which lacks what ask needs; run `placegraph upgrade INDEX` on its "
-                "folder, which needs no source files"
-            )
+    def once(self, derive: Callable[["Index"], _Derived]) -> _Derived:
+        """What `derive` makes of this index, which is kept for as long as the index is open."""
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        derived: _Derived = self._derived[derive]
+        return derived
 
     @property
     def id(self) -> str:
@@ -111,7 +115,7 @@ class Index:
 
     def _predicate_label(self, predicate: int, language: str) -> str:
         """Its label in the data or in a vocabulary's table, or else its local name as words."""
-        if self.can_ask and (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
+        if (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
             return self.labels.of(vertex, language)
         return known_label(iri := self.predicate_iri(predicate)) or name_as_words(iri)
 
@@ -129,11 +133,12 @@ class Index:
         """The place whose position a vertex has: itself, or one that locates it."""
         if vertex < len(self.catalog.positions):
             return vertex
-        row = self.ask.located.rows[vertex] if self.can_ask and len(self.ask.located.rows) else -1
+        row = self.ask.located.rows[vertex] if len(self.ask.located.rows) else -1
         return int(self.ask.located.hosts[row]) if row >= 0 else None
 
     def info(self) -> IndexInfo:
         manifest, report = self.manifest, dict(self.manifest.report)
+        report.pop("source_name", None)
         examples = [SkipExample(**example) for example in report.pop("skip_examples")]
         # Shards that share the whole graph's arrays hold one copy between them.
         sizes = [len(shard.global_ids) for shard in self.shards]

@@ -38,3 +38,9 @@ def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
     with _lock:
         stems = stemmer.stemWords(words)
     return [xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1 for stem in stems]
+
+
+def english_stem(word: str) -> str:
+    with _lock:
+        stem: str = _stemmer(ENGLISH).stemWord(word)  # type: ignore[union-attr]
+    return stem

@@ -21,7 +21,7 @@ from .corpus import Corpus, deal, sort_parts
 from .dates import find_dates
 from .facts import StoredFacts, write_facts
 from .graph import Placement, assemble_facts, place_vertices, scatter_by_vertex
-from .names import (
+from .labels import (
     add_known_labels,
     find_labelled,
     guess_name_columns,
@@ -89,7 +89,10 @@ class _Build:
         )
         work.begin("Publishing")
         dated = int(run_starts(facts.dates.vertices.read()).sum())
-        writer.finish(self._report_fields() | {"dated": dated}, triples=self._triples, **described)
+        # A lone table's name tells `ask` what its rows are.
+        name = Path(sources[0].path).name.partition(".")[0] if len(sources) == 1 else ""
+        fields = self._report_fields() | {"dated": dated, "source_name": name}
+        writer.finish(fields, triples=self._triples, **described)
 
     def _facts(self, sources: Sequence[Source]) -> StoredFacts:
         corpus = self._read(sources)

@@ -2,7 +2,7 @@
 
 import re
 
-from ..model.dates import Interval, day_number, parse_date
+from ..model.dates import Interval, century_years, day_number, decade_years, parse_date
 
 LOOSE_DATE = r"(?i)\d\d\d|\d[\dX]XX|\d\s*(?:(?:st|nd|rd|th)[\s-]+c|B\.?C|A\.?D\b|CE\b)|\bA\.?D\.?\s*\d"
 _DOUBT = re.compile(r"^(?:ca?\.?|circa|about|around|approx\.?)\s*(?=\d|AD)|[~?%]", re.IGNORECASE)
@@ -45,9 +45,9 @@ def _read_one(text: str) -> Interval | None:
     if era := _ERA.search(text):
         text = _ERA.sub("", text)
     if century := _CENTURY.fullmatch(text):
-        first, last = 100 * int(century[1]) - 99, 100 * int(century[1])
+        first, last = century_years(int(century[1]))
     elif decade := re.fullmatch(r"(\d{2,3}0)'?s", text):
-        first, last = int(decade[1]), int(decade[1]) + (99 if decade[1].endswith("00") else 9)
+        first, last = decade_years(int(decade[1]))
     elif masked := re.fullmatch(r"(-?\d[\dX]{2}X)(?:-XX){0,2}", text):
         first, last = sorted(int(masked[1].replace("X", digit)) for digit in "09")
     elif year := re.fullmatch(r"(\d{1,10})" if era else r"(?:Y(?=-?\d{5})|(?=\d{3,4}$))(-?\d{3,10})", text):

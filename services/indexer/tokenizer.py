@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..index.arrays import Lists, Strings
-from ..model.words import Role, fold_character, role_of
+from ..model.words import CharacterRole, fold_character, role_of
 from ..native.arrays import read_only, with_room
 from ..native.interner import Interner
 from ..native.jit import Array, inline, kernel
@@ -18,7 +18,7 @@ from .work.rows import take
 
 _CODE_POINTS = 0x110000
 _LOWER, _UPPER = 1, 2
-_SEPARATOR, _LETTER, _UNSPACED, _MARK = map(int, Role)
+_SEPARATOR, _LETTER, _UNSPACED, _MARK = map(int, CharacterRole)
 # A folded character is its code point, with its role and its combining class above that.
 _ROLE_SHIFT, _CLASS_SHIFT, _POINT_MASK = 21, 23, 0x1FFFFF
 _BATCH_BYTES = 1 << 20

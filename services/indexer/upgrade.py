@@ -15,15 +15,17 @@ from .workspace import building
 
 def upgrade(folder: Path, progress: Progress = lambda stage, done: None) -> bool:
     """Returns whether there was anything to do. The old index stays whole until the new one replaces it."""
-    manifest = (old := Index(folder, verify=True)).manifest
-    if manifest.format_version == FORMAT_VERSION:
+    if (old := Index(folder, verify=True)).manifest.format_version == FORMAT_VERSION:
         return False
-    with building(folder, BuildOptions().memory_bytes, None, progress) as (work, writer):
+    convert(old, folder, folder, progress)
+    return True
+
+
+def convert(old: Index, folder: Path, out: Path, progress: Progress = lambda stage, done: None) -> None:
+    manifest = old.manifest
+    with building(out, BuildOptions().memory_bytes, None, progress) as (work, writer):
         work.begin("Surveying")
-        facts = facts_in(work, old, folder.resolve())
-        del old
-        facts = write_facts(facts, output := Output(work, writer))
+        facts = write_facts(facts_in(work, old, folder.resolve()), output := Output(work, writer))
         shape = {"links": manifest.links, "max_hops": manifest.max_hops, "shards": manifest.shards}
         described = write_tables(work, facts, survey_facts(work, facts), output, **shape)  # type: ignore[arg-type]
         writer.finish(manifest.report, triples=manifest.triples, **described)
-    return True

@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from ..model.words import Role, document_words, local_name, name_words, readable, role_of
+from ..model.words import CharacterRole, document_words, local_name, name_words, readable, role_of
 from ..vocabularies.roles import RDF_TYPE
 
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
-_LEGAL_IRI = re.compile(r'(?:[^\x00-\x20<>"{}|^`\\%\[\]]|%[0-9A-Fa-f]{2})*')
+LEGAL_IRI = re.compile(r'(?:[^\x00-\x20<>"{}|^`\\%\[\]]|%[0-9A-Fa-f]{2})*')
 _REGEX_SPECIALS = re.compile(r"[\\|.?*+(){}\[\]^$-]")
 _HIDDEN_OR_TERM = re.compile(r'"(?:[^"\\]|\\.)*"|<[^\s<>]*>|\?(_\d+)')
-_DOUBLE = "http://www.w3.org/2001/XMLSchema#double"
 _NOT_IN_A_WORD = r"[^\p{L}\p{N}]"
 _KNOWN_PREFIXES = {
     "http://www.w3.org/2000/01/rdf-schema#": "rdfs",
@@ -41,12 +40,12 @@ def word_pattern(keyword: str, texts: Iterable[str]) -> str:
         if stem == keyword and text.isascii() and plainly.search(text):
             whole[stem] = stem
             continue
-        if role_of(stem[0]) is Role.UNSPACED and readable(stem) in text:
+        if role_of(stem[0]) is CharacterRole.UNSPACED and readable(stem) in text:
             anywhere.add(readable(stem))
             continue
         runs = [
             "".join(run)
-            for is_word, run in groupby(text, lambda each: role_of(each) is not Role.SEPARATOR)
+            for is_word, run in groupby(text, lambda each: role_of(each) is not CharacterRole.SEPARATOR)
             if is_word
         ]
         spellings = [run for run in runs if any(_is_form_of(keyword, word) for word in document_words(run))]
@@ -78,7 +77,7 @@ class Query:
         self._hidden = 0
         self._constants: dict[str, str] = {}
         self._lines: list[str] = []
-        self._typing = "|".join(["a", *map(self._term, class_links)])
+        self._typing = "|".join(["a", *map(self.term, class_links)])
 
     def variable(self, iri: str) -> str:
         """A new selected variable, named after a class or a predicate."""
@@ -94,16 +93,16 @@ class Query:
 
     def add_identity(self, variable: str, iri: str) -> None:
         """A variable that is not selected is replaced by the IRI, which reads better."""
-        if not _LEGAL_IRI.fullmatch(iri):
+        if not LEGAL_IRI.fullmatch(iri):
             self._lines.append(f"FILTER (STR(?{variable}) = {string_literal(iri)})")
         elif variable in self._variables:
-            self._lines.append(f"VALUES ?{variable} {{ {self._term(iri)} }}")
+            self._lines.append(f"VALUES ?{variable} {{ {self.term(iri)} }}")
         else:
-            self._constants[variable] = self._term(iri)
+            self._constants[variable] = self.term(iri)
 
     def add_kind(self, variable: str, predicate_iri: str, superclass_iris: Sequence[str], kind: str) -> None:
-        path = "a" if predicate_iri == RDF_TYPE else self._term(predicate_iri)
-        steps = "|".join(self._term(iri) for iri in superclass_iris if _LEGAL_IRI.fullmatch(iri))
+        path = "a" if predicate_iri == RDF_TYPE else self.term(predicate_iri)
+        steps = "|".join(self.term(iri) for iri in superclass_iris if LEGAL_IRI.fullmatch(iri))
         if steps and not path.startswith("?"):
             path += f"/({steps})*" if "|" in steps else f"/{steps}*"
         self._lines.append(f"?{variable} {path} ?{kind} .")
@@ -111,19 +110,11 @@ class Query:
     def add_text_filter(self, variable: str, text: str) -> None:
         self._lines.append(f"FILTER (STR(?{variable}) = {string_literal(text)})")
 
-    def add_number_filter(
-        self, subject: str, predicate_iris: Sequence[str], operator: str, number: float
-    ) -> None:
-        value = self.hidden_variable()
-        self._lines.append(
-            " UNION ".join(f"{{ ?{subject} {self._term(iri)} ?{value} }}" for iri in predicate_iris)
-        )
-        self._lines.append(
-            f'FILTER ({self._term(_DOUBLE)}(REPLACE(STR(?{value}), "[, ]", "")) {operator} {number!r})'
-        )
+    def add_lines(self, lines: Sequence[str]) -> None:
+        self._lines.append("\n  ".join(lines))
 
     def add_class(self, variable: str, class_iri: str) -> None:
-        self._lines.append(f"?{variable} {self._typing} {self._term(class_iri)} .")
+        self._lines.append(f"?{variable} {self._typing} {self.term(class_iri)} .")
 
     def add_untyped(self, variable: str) -> None:
         """Blank nodes are left out as classes, and a variable without a class could also take a literal."""
@@ -134,24 +125,31 @@ class Query:
         )
 
     def add_triple(self, subject: str, predicate_iri: str, value: str) -> None:
-        self._lines.append(f"?{subject} {self._term(predicate_iri)} ?{value} .")
+        self._lines.append(f"?{subject} {self.term(predicate_iri)} ?{value} .")
 
     def add_word_filter(self, variable: str, pattern: str) -> None:
         self._lines.append(f'FILTER REGEX(STR(?{variable}), {string_literal(pattern)}, "i")')
 
+    def prefix_lines(self) -> list[str]:
+        return [f"PREFIX {prefix}: <{namespace}>" for namespace, prefix in self._prefixes.items()]
+
     def text(self) -> str:
-        prefixes = [f"PREFIX {prefix}: <{namespace}>" for namespace, prefix in self._prefixes.items()]
         lines = dict.fromkeys(
             _HIDDEN_OR_TERM.sub(lambda found: self._constants.get(found[1], found[0]), line)
             for line in self._lines
         )
         selected = " ".join(f"?{name}" for name in self._variables)
         return "\n".join(
-            [*prefixes, f"SELECT DISTINCT {selected} WHERE {{", *(f"  {line}" for line in lines), "}"]
+            [
+                *self.prefix_lines(),
+                f"SELECT DISTINCT {selected} WHERE {{",
+                *(f"  {line}" for line in lines),
+                "}",
+            ]
         )
 
-    def _term(self, iri: str) -> str:
-        if not _LEGAL_IRI.fullmatch(iri):
+    def term(self, iri: str) -> str:
+        if not LEGAL_IRI.fullmatch(iri):
             # The indexer keeps IRIs that SPARQL has no way to write.
             self.add_text_filter(variable := self.hidden_variable(), iri)
             return f"?{variable}"

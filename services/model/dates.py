@@ -70,3 +70,23 @@ def format_interval(interval: Interval) -> str:
 def _format_date(parts: tuple[int, ...]) -> str:
     year = f"{'-' if parts[0] < 0 else ''}{abs(parts[0]):04d}"
     return "-".join([year, *(f"{part:02d}" for part in parts[1:])])
+
+
+def calendar_key(day: int) -> int:
+    """A day as the digits of its date, which sort as days do: 18811025."""
+    year, month, day_of_month = _calendar_date(day)
+    return 10_000 * year + 100 * month + day_of_month
+
+
+def format_key(key: float) -> str:
+    year, rest = divmod(int(key), 10_000)
+    return _format_date((year, *divmod(rest, 100)))
+
+
+def century_years(number: int) -> tuple[int, int]:
+    return 100 * number - 99, 100 * number
+
+
+def decade_years(first: int) -> tuple[int, int]:
+    """The 1800s are a century."""
+    return first, first + (99 if first % 100 == 0 else 9)

@@ -18,6 +18,7 @@ MAX_K = 10_000
 MAX_K_DIVERSIFIED = 200
 MAX_CANDIDATES = 20_000
 MAX_HOPS = 16
+MAX_READINGS = 3
 MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
 DEFAULT_TIMEOUT_SECONDS = 10.0
 MAX_TIMEOUT_SECONDS = 3_600.0
@@ -84,6 +85,7 @@ class AskRequest(KeywordRequest):
     during: str | None = None
     diversity_weight: float = 0.2
     sparql: bool = False
+    reading: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -99,6 +101,7 @@ class AskRequest(KeywordRequest):
         check_count("k", self.k, 1, MAX_K)
         if self.within_km is not None:
             check_positive("within_km", self.within_km)
+        check_count("reading", self.reading, 1, MAX_READINGS)
         _ = self.conditions, self.interval
 
     def _check_words(self) -> None:

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+# The first of a summary's notes, when it is so.
+NOTHING_FITS = "Nothing fits."
+
 
 @dataclass(slots=True, kw_only=True)
 class Match:
@@ -76,6 +79,24 @@ class Location:
 
 
 @dataclass(slots=True, kw_only=True)
+class Value:
+    """A property of a result, or the count, sum, average, yes or no that answers a question."""
+
+    property: str
+    text: str
+    number: float | None = None
+    unit: str = ""
+
+
+@dataclass(slots=True, kw_only=True)
+class Alternative:
+    """Another reading of a question."""
+
+    description: str
+    total: int
+
+
+@dataclass(slots=True, kw_only=True)
 class Finding:
     """An answer to a question in plain words."""
 
@@ -91,6 +112,8 @@ class Finding:
     missing: list[str]
     located_at: Location | None = None
     sparql: str = ""
+    fits: bool = True
+    values: list[Value] = field(default_factory=list)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -108,6 +131,9 @@ class Reading:
     during: str
     location_text: str = ""
     time_text: str = ""
+    description: str = ""
+    not_understood: list[str] = field(default_factory=list)
+    sparql: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -145,6 +171,10 @@ class Summary:
     notes: list[str] = field(default_factory=list)
     work: Work | None = None
     reading: Reading | None = None
+    total: int = 0
+    more_may_fit: bool = False
+    answer: Value | None = None
+    alternatives: list[Alternative] = field(default_factory=list)
 
 
 @dataclass(slots=True, kw_only=True)

@@ -5,7 +5,7 @@ import unicodedata
 from enum import Enum
 from functools import lru_cache
 
-from .words import Role, fold_character, role_of
+from .words import CharacterRole, fold_character, role_of
 
 _APOSTROPHES = "'’‘ʼʻʹ`´′"
 # The soft hyphen, joiners, marks of direction, and the stroke that stretches Arabic.
@@ -33,7 +33,7 @@ def spell_character(character: str, spelling: Spelling) -> str:
         return str(unicodedata.decimal(character))
     folded = fold_character(character)
     return "".join(
-        " " if role_of(part) is Role.SEPARATOR else _SAME_LETTERS.get(part, part) for part in folded
+        " " if role_of(part) is CharacterRole.SEPARATOR else _SAME_LETTERS.get(part, part) for part in folded
     )
 
 
@@ -41,7 +41,9 @@ def is_respelled(character: str, spelling: Spelling) -> bool:
     """Whether this spelling makes a word that `search`'s own dictionary lacks."""
     if spelling is not Spelling.PLAIN:
         return spell_character(character, spelling) != spell_character(character, Spelling.PLAIN)
-    usual = "".join(" " if role_of(part) is Role.SEPARATOR else part for part in fold_character(character))
+    usual = "".join(
+        " " if role_of(part) is CharacterRole.SEPARATOR else part for part in fold_character(character)
+    )
     return spell_character(character, spelling) != usual
 
 

@@ -33,7 +33,7 @@ _UNSPACED_SCRIPTS = (
 )
 
 
-class Role(IntEnum):
+class CharacterRole(IntEnum):
     SEPARATOR = 0
     LETTER = 1
     UNSPACED = 2
@@ -45,35 +45,35 @@ def _within(character: str, ranges: tuple[tuple[int, int], ...]) -> bool:
 
 
 @lru_cache(maxsize=65_536)
-def role_of(character: str) -> Role:
+def role_of(character: str) -> CharacterRole:
     category = unicodedata.category(character)[0]
     if category == "M":
-        return Role.MARK
+        return CharacterRole.MARK
     if category not in "LN":
-        return Role.SEPARATOR
-    return Role.UNSPACED if _within(character, _UNSPACED_SCRIPTS) else Role.LETTER
+        return CharacterRole.SEPARATOR
+    return CharacterRole.UNSPACED if _within(character, _UNSPACED_SCRIPTS) else CharacterRole.LETTER
 
 
 @lru_cache(maxsize=65_536)
 def fold_character(character: str) -> str:
     # Twice, because a decomposition can bring new capitals: ㎒ is MHz.
     folded = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold())
-    kept = (part for part in folded if not (role_of(part) is Role.MARK and _within(part, _ACCENTS)))
+    kept = (part for part in folded if not (role_of(part) is CharacterRole.MARK and _within(part, _ACCENTS)))
     return "".join(_PLAIN_LETTERS.get(part, part) for part in kept)
 
 
-def _runs(text: str) -> list[tuple[Role, list[str]]]:
+def _runs(text: str) -> list[tuple[CharacterRole, list[str]]]:
     """Unbroken runs of one role, as lists of characters that each carry their marks."""
-    runs: list[tuple[Role, list[str]]] = []
-    previous = Role.SEPARATOR
+    runs: list[tuple[CharacterRole, list[str]]] = []
+    previous = CharacterRole.SEPARATOR
     # The last normalisation only puts neighbouring marks in their canonical order.
     for character in unicodedata.normalize("NFD", "".join(map(fold_character, text))):
         role = role_of(character)
-        if role is Role.MARK:
-            if previous is not Role.SEPARATOR:
+        if role is CharacterRole.MARK:
+            if previous is not CharacterRole.SEPARATOR:
                 runs[-1][1][-1] += character
             continue
-        if role is not Role.SEPARATOR:
+        if role is not CharacterRole.SEPARATOR:
             if role is not previous:
                 runs.append((role, []))
             runs[-1][1].append(character)
@@ -85,7 +85,7 @@ def document_words(text: str) -> list[str]:
     """The words under which `text` is found, with repeats."""
     words: list[str] = []
     for role, characters in _runs(text):
-        if role is Role.LETTER:
+        if role is CharacterRole.LETTER:
             words.append("".join(characters))
         else:
             words += characters + [first + second for first, second in pairwise(characters)]
@@ -98,12 +98,12 @@ def query_words(text: str) -> list[str]:
     pieces = text.split("*")
     for position, piece in enumerate(pieces):
         for role, characters in _runs(piece):
-            if role is Role.LETTER or len(characters) == 1:
+            if role is CharacterRole.LETTER or len(characters) == 1:
                 words.append("".join(characters))
             else:
                 words += [first + second for first, second in pairwise(characters)]
         star_follows = position < len(pieces) - 1
-        if star_follows and _runs(piece) and role_of(piece[-1]) is not Role.SEPARATOR:
+        if star_follows and _runs(piece) and role_of(piece[-1]) is not CharacterRole.SEPARATOR:
             words[-1] += "*"
     return list(dict.fromkeys(words))
 

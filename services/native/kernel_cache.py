@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import xxhash
-from numba.core import caching, compiler, serialize, types
+from numba.core import caching, compiler, serialize
+from numba.core.types import containers
 
 from .machine_cache import kernel_folder
 from .sources import digest_with_imports, is_our_module
@@ -23,9 +24,9 @@ _CHECKSUM_BYTES = 16
 
 def _classes_in(kinds: Iterable[Any]) -> Iterator[type]:
     for kind in kinds:
-        if isinstance(kind, types.BaseNamedTuple):
+        if isinstance(kind, containers.BaseNamedTuple):
             yield kind.instance_class
-        if isinstance(kind, types.BaseTuple):
+        if isinstance(kind, containers.BaseTuple):
             yield from _classes_in(kind)
 
 

@@ -1,180 +1,215 @@
-"""A whole question, as read from a request's text and flags. A flag overrides what the text says."""
+"""Reads a request's text and flags: as trees if the grammar can, and otherwise as loose words."""
 
-from dataclasses import dataclass
-from difflib import SequenceMatcher
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
 from ..index.index import Index
-from ..model.deadline import NO_DEADLINE, Deadline
+from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
-from ..model.requests import MAX_KEYWORDS, AskRequest
-from ..retriever.matches.sources import Named, OfKind, Source
-from . import english as en
-from .forms import DERIVATION_COST
-from .gazetteer import find_place, place_called
-from .meanings import key_meaning
-from .parts import PartReader, QuestionPart
-from .relations import read_relations
+from ..model.requests import AskRequest
+from ..model.tree import Node
+from ..retriever.matches.sources import Named
+from .english import cues as en
+from .english import inflection, operators
+from .flags import flag_conditions
+from .loose.parts import PartReader, Parts, QuestionPart
+from .loose.reading import Loose, quote_names, read_loosely, words_left
+from .matcher.gazetteer import find_place
+from .matcher.tables import names_every_row
+from .matcher.words import Words
+from .schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, stem_of
+from .schema.sorts import Schema
+from .spans.operators import GRAMMAR_WORDS, is_decisive
+from .spans.places import Location, Where, find_location, nearness_cues
+from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
 from .tokens import Token, split_tokens
-from .when import When, is_surely_a_time, take_time
-from .where import Where, take_location
-
-_LINKS_OF_A_RIVAL = 2
 
 
 @dataclass
 class Question:
-    parts: list[QuestionPart]
-    excluded: list[QuestionPart]
-    # The part that says what the results should be, and the sources by which it does.
-    leading: QuestionPart | None
-    kinds: list[Source]
-    where: Where
-    when: When | None
-    ignored: list[str]
-    corrections: dict[str, str]
-    notes: list[str]
-    # As typed.
-    location_text: str
-    time_text: str
+    """Whatever is found in the text is only a candidate, until a reading takes it up."""
+
+    index: Index
+    request: AskRequest
+    words: Words
+    tokens: list[Token]
+    # The same, with the words quoted that only look like cues.
+    loose_tokens: list[Token]
+    times: list[TimeSpan]
+    location: Location
+    # What the flags ask of every result.
+    conditions: list[Node]
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def where(self) -> Where:
+        """A flag overrides what the text says."""
+        request, where = self.request, self.location.where
+        if isinstance(request.near, str):
+            where = where._replace(
+                near=find_place(self.index, request.near, self.words.deadline), correction=None
+            )
+        elif request.near is not None:
+            where = where._replace(near=request.near, correction=None)
+        return where._replace(within_km=request.within_km or where.within_km)
+
+    @cached_property
+    def when(self) -> When | None:
+        if self.request.interval:
+            return When(self.request.interval, is_range=self.request.at is None)
+        return one_time(self.times)[0]
+
+    def typed(self, stretches: list[tuple[int, int]]) -> str:
+        return " ".join(" ".join(self.request.query[start:end].split()) for start, end in sorted(stretches))
+
+    @cached_property
+    def time_stretches(self) -> list[tuple[int, int]]:
+        return [(each.start, each.end) for each in one_time(self.times)[1]]
+
+    @cached_property
+    def _words_left(self) -> list[Token]:
+        return words_left(self.loose_tokens, [*self.time_stretches, *self.location.stretches], self.location)
+
+    @cached_property
+    def _parts(self) -> Parts:
+        return PartReader(self.words).read(self._words_left)
+
+    @cached_property
+    def is_bare(self) -> bool:
+        """Whether it is only keywords, beside a place and a time."""
+        return not self.location.error and all(
+            each.word not in GRAMMAR_WORDS or each.is_literal for each in self._words_left
+        )
+
+    @property
+    def is_worth_parsing(self) -> bool:
+        if not self.tokens or any(each.is_prefix or each.is_excluded for each in self.tokens):
+            return False
+        return (
+            not self.is_bare
+            or self._may_have_structure()
+            or any(sign in self.request.query for sign in "<=>")
+        )
+
+    @cached_property
+    def has_relation(self) -> bool:
+        """Whether a word looks like one: "born", "players", "Ann's"."""
+        return any(
+            token.is_possessive
+            or inflection.is_participle(token.word)
+            or (inflection.singulars(token.word) and stem_of(token.word) in EVERYDAY_STEMS)
+            for token in self._words_left
+        )
+
+    def _may_have_structure(self) -> bool:
+        """Whether bare keywords are all known, and one is a kind or a relation. Most skip the parser."""
+        meanings = [
+            part.meaning
+            for part in self._parts.parts
+            if not names_every_row(self.index, part.tokens[0], part.meaning)
+        ]
+        has_head = any(each.kinds or each.predicates for each in meanings) or any(
+            names_every_row(self.index, each, self.words.meaning(each)) for each in self._words_left
+        )
+        return self.has_relation or (has_head and all(each.is_whole for each in meanings))
+
+    def loose(self) -> Loose:
+        if self.location.error:
+            raise self.location.error
+        when, has_dates = self.when, len(self.index.catalog.dates.vertices) > 0
+        if when and not has_dates:
+            if not self._parts.parts:
+                raise InvalidRequest(
+                    "query: this index has no dates; ask for words, or rebuild with --date", "query"
+                )
+            when = None
+            self.notes.append("This index has no dates, so the time was left out.")
+        loose = read_loosely(self.index, self.request, self._parts, self.where, when)
+        if self.tokens and not (loose.parts or loose.excluded or when or self.location.stretches):
+            self.notes.append("Every word was a stop word, so these are just the nearest places.")
+        return loose
+
+    def _kind_not_known(self, loose: Loose) -> list[Token]:
+        """Where things have classes, "beaches in Togo" asks for a kind, and Long Beach is no beach."""
+        if not loose.parts or loose.leading or not len(self.index.catalog.schema.class_vertices):
+            return []
+        first, *others = loose.parts
+        is_placed = bool(others[0].preposition) if others else loose.where.near is not None
+        is_known = first.meaning.kinds or first.meaning.predicates or first.meaning.is_category
+        is_noun = (
+            inflection.singulars(first.tokens[0].word)
+            and first.text[1:].islower()
+            and not (
+                first.tokens[0].is_literal
+                or any(isinstance(each, Named) and not each.cost for each in first.meaning.sources)
+            )
+        )
+        return first.tokens if is_placed and is_noun and len(first.tokens) == 1 and not is_known else []
+
+    def beyond_loose_words(self, loose: Loose) -> list[str]:
+        """The words that ask for more than a loose reading can give."""
+        alone = [part.tokens[0] for part in loose.parts if len(part.tokens) == 1]
+        alone += [
+            token
+            for token in self._words_left
+            if token.typed in loose.ignored and token.word not in en.EXCLUDING
+        ]
+        is_opening = len(loose.parts) > 1 and self.tokens[0].word in operators.OPENINGS
+        found = [
+            token
+            for token in alone
+            if (is_decisive(token) or token.word in operators.OR or (is_opening and token is self.tokens[0]))
+            and (token.typed.islower() or token is self.tokens[0])
+            and len(self.tokens) > 1
+        ]
+        found += self._kind_not_known(loose)
+        # The parser found no such relation or property of that thing.
+        pairs = pairwise(loose.parts)
+        found += [
+            one.tokens[0]
+            for one, other in pairs
+            if other.preposition and _is_relation(self.index, one, other.preposition)
+        ]
+        return [token.typed for token in sorted(found, key=lambda token: token.start)]
 
 
 def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Question:
-    text, where, when = request.query, Where(), None
-    has_dates = len(index.catalog.dates.vertices) > 0
+    text, has_dates = request.query, len(index.catalog.dates.vertices) > 0
     if request.interval and not has_dates:
-        field = "at" if request.at is not None else "during"
+        flag = "at" if request.at is not None else "during"
         raise InvalidRequest(
-            f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field
+            f"{flag}: this index has no dates; leave it out, or rebuild with --date PREDICATE", flag
         )
-    tokens, is_unclosed = split_tokens(text)
-    timeless = text
-    # A name is taken whole, though it hold a cue: "Summer of 1969".
-    if not _is_a_name(index, tokens):
-        timeless, when = take_time(text) if has_dates or is_surely_a_time(text) else (text, None)
-        text, where = take_location(index, timeless, deadline, is_overridden=request.near is not None)
-    read = PartReader(index, deadline).read(tokens if text == request.query else split_tokens(text)[0])
-    parts = read_relations(index, [part for part in read.parts if not part.is_excluded])
-    excluded = [part for part in read.parts if part.is_excluded]
-    if len(read.parts) > MAX_KEYWORDS:
-        raise InvalidRequest(f"query has {len(read.parts)} parts; the limit is {MAX_KEYWORDS}", "query")
-
-    is_about_a_place = where.near is not None or not tokens
-    where = _with_flags(index, request, where, parts, deadline)
-    if request.interval:
-        when = When(request.interval, is_range=request.at is None)
-    notes = ["A quote was not closed, so it was taken to run to the end."] if is_unclosed else []
-    if when and not has_dates:
-        if not parts:
-            raise InvalidRequest(
-                "query: this index has no dates; ask for words, or rebuild with --date", "query"
-            )
-        when, notes = None, [*notes, "This index has no dates, so the time was left out."]
-    if where.is_wanted and where.near is None:
-        notes.append(
-            "No location was given, so these are from anywhere. Name a place after “near”, or pass near."
-        )
-    if where.near is not None and not len(index.catalog.positions):
-        notes.append("Nothing in this index has a position. Ask without a location.")
-    if not (parts or when):
-        _check_wordless(request, where, excluded, read.ignored)
-        if not is_about_a_place and not excluded:
-            notes.append("Every word was a stop word, so these are just the nearest places.")
-    leading, kinds = _leading_kind(index, parts, needs_position=where.near is not None)
-    corrections = read.corrections | dict([where.correction] if where.correction else [])
-    typed = _words_taken(timeless, text), _words_taken(request.query, timeless)
-    return Question(parts, excluded, leading, kinds, where, when, read.ignored, corrections, notes, *typed)
-
-
-def _words_taken(before: str, after: str) -> str:
-    if before == after:
-        return ""
-    words = before.split()
-    changes = SequenceMatcher(None, words, after.split(), autojunk=False).get_opcodes()
-    return " ".join(
-        word for change, start, end, _, _ in changes if change != "equal" for word in words[start:end]
+    (tokens, is_unclosed), words = split_tokens(text), Words(index, deadline)
+    times = find_times(text) if has_dates or is_surely_a_time(text) else []
+    loose_tokens = quote_names(
+        words, tokens, [(each.start, each.end) for each in times] + nearness_cues(text)
     )
-
-
-def _is_a_name(index: Index, tokens: list[Token]) -> bool:
-    has_cue = any(token.word in en.CUE_WORDS or token.word[0].isdigit() for token in tokens)
-    return has_cue and len(tokens) > 1 and key_meaning(index, tokens).is_name
-
-
-def _with_flags(
-    index: Index, request: AskRequest, where: Where, parts: list[QuestionPart], deadline: Deadline
-) -> Where:
-    if isinstance(request.near, str):
-        where = where._replace(near=find_place(index, request.near, deadline), correction=None)
-    elif request.near is not None:
-        where = where._replace(near=request.near, correction=None)
-    for part in parts:
-        if where.near is None and part.preposition in en.INSIDE and not part.meaning.kinds:
-            where = where._replace(near=_container(index, part))
-    where = where._replace(within_km=request.within_km or where.within_km)
-    if where.near is None and request.box:
-        south, west, north, east = request.box_degrees
-        where = where._replace(near=((south + north) / 2, (west + (east - west) % 360 / 2 + 180) % 360 - 180))
-    if where.near is None and where.within_km:
-        raise InvalidRequest('within_km needs a location; add near, or write "near" and a place', "within_km")
-    return where
-
-
-def _container(index: Index, part: QuestionPart) -> int | None:
-    """The place that "in X" names, unless X is better known as something that has no position."""
-    if part.text.isdigit() or (place := place_called(index, part.text, is_loose=False)) is None:
-        return None
-    names, links = index.ask.names, index.ask.links.offsets
-    runs = [
-        each.entries
-        for each in part.meaning.sources
-        if isinstance(each, Named) and each.is_name and not each.cost
-    ]
-    others = [
-        v for run in runs for v in names.vertices[run.start : run.end].tolist() if index.host_of(v) is None
-    ]
-    # What contains many things has many links.
-    most_links = max((links[vertex + 1] - links[vertex] for vertex in others), default=0)
-    return place if most_links <= _LINKS_OF_A_RIVAL * (1 + links[place + 1] - links[place]) else None
-
-
-def _check_wordless(
-    request: AskRequest, where: Where, excluded: list[QuestionPart], ignored: list[str]
-) -> None:
-    if where.near is not None or request.types or request.where:
-        return
-    if excluded:
-        raise InvalidRequest("query has only exclusions; add a word to look for, or a location", "query")
-    if where.is_wanted:
-        raise InvalidRequest('query has no location; name a place after "near", or pass near', "query")
-    if ignored:
-        message = (
-            f"query has only stop words ({' '.join(ignored[:8])}); add a word to look for, or quote them"
-        )
-        raise InvalidRequest(message, "query")
-    raise InvalidRequest("query is empty; give some words, a location, or both", "query")
-
-
-def _leading_kind(
-    index: Index, parts: list[QuestionPart], *, needs_position: bool
-) -> tuple[QuestionPart | None, list[Source]]:
-    """The first part that names a kind, unless a plural one follows: "river museums" are museums."""
-    leading, kinds = None, list[Source]()
-    for part in parts:
-        if part.is_subordinate or (leading and en.singulars(leading.tokens[-1].word)):
-            break
-        usable = [kind for kind in part.meaning.kinds if _has_members(index, kind, needs_position)]
-        least = min((kind.cost for kind in usable), default=0)
-        # A word that only shares its stem with a kind is not sure enough to lead.
-        if usable and least < DERIVATION_COST and (not leading or en.singulars(part.tokens[-1].word)):
-            leading, kinds = part, [kind for kind in usable if kind.cost == least]
-    return leading, kinds
-
-
-def _has_members(index: Index, kind: Source, needs_position: bool) -> bool:
-    members = (
-        kind.find(index, None, NO_DEADLINE).vertices if isinstance(kind, OfKind) else kind.graded(index)[0]
+    in_names = [(token.start, token.end) for token in loose_tokens if token.piece < 0]
+    times = [each for each in times if not any(each.start <= start < each.end for start, _ in in_names)]
+    unclaimed = _blanked(text, [(each.start, each.end) for each in times] + in_names)
+    location = find_location(index, unclaimed, deadline, is_overridden=request.near is not None)
+    question = Question(
+        index, request, words, tokens, loose_tokens, times, location, flag_conditions(index, request)
     )
-    if not (needs_position and len(members)) or members[0] < len(index.catalog.positions):
-        return len(members) > 0
-    rows, members = index.ask.located.rows, members[:]
-    return bool((rows[members] >= 0).any() if len(rows) else members.min() < len(index.catalog.positions))
+    if is_unclosed:
+        question.notes.append("A quote was not closed, so it was taken to run to the end.")
+    return question
+
+
+def _blanked(text: str, stretches: list[tuple[int, int]]) -> str:
+    for start, end in stretches:
+        text = text[:start] + " " * (end - start) + text[end:]
+    return text
+
+
+def _is_relation(index: Index, part: QuestionPart, preposition: str) -> bool:
+    word = part.tokens[0].word
+    is_verb = (
+        inflection.is_participle(word)
+        and stem_of(word) in EVERYDAY_STEMS - LIGHT_STEMS
+        and not part.meaning.is_name
+    )
+    is_noun = preposition == "of" and not (part.meaning.kinds or part.meaning.is_name)
+    return is_verb or (is_noun and bool(part.meaning.predicates or index.once(Schema).lexicon.senses(word)))

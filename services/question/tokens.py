@@ -1,6 +1,7 @@
 """Splits a question into words, and notes the quotes and minus signs around them."""
 
 import re
+from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 from ..model.spellings import HYPHENS, Spelling, spell
@@ -24,6 +25,18 @@ class Token(NamedTuple):
     follows_hyphen: bool = False
     follows_comma: bool = False
     is_prefix: bool = False
+    # Where it stands in the text.
+    start: int = 0
+    end: int = 0
+
+    @property
+    def is_literal(self) -> bool:
+        """Whether it is to be looked up as it stands, and is no word of the grammar."""
+        return self.is_quoted or self.is_excluded or self.is_prefix
+
+    @property
+    def is_possessive(self) -> bool:
+        return self.typed.endswith(("'s", "’s")) and len(self.typed) > 2
 
     @property
     def spellings(self) -> list[str]:
@@ -40,6 +53,7 @@ def split_tokens(text: str) -> tuple[list[Token], bool]:
         is_unclosed |= is_quoted and not piece["closed"]
         content = piece["quoted"] if is_quoted else piece["bare"]
         gaps = [*_BREAK.findall(content), ""]
+        start = piece.start("quoted" if is_quoted else "bare")
         for typed, next_gap in zip(_BREAK.split(content), gaps, strict=True):
             # A minus before a digit is a sign.
             is_excluded = bool(piece["minus"]) and not content[:1].isdigit()
@@ -54,8 +68,11 @@ def split_tokens(text: str) -> tuple[list[Token], bool]:
                         follows_hyphen=gap in tuple(HYPHENS),
                         follows_comma="," in gap,
                         is_prefix=next_gap.startswith("*"),
+                        start=start,
+                        end=start + len(typed),
                     )
                 )
+            start += len(typed) + len(next_gap)
             gap = next_gap if typed else gap + next_gap
     return tokens, is_unclosed
 
@@ -70,3 +87,9 @@ def as_typed(tokens: list[Token]) -> str:
 def outside_quotes(text: str) -> str:
     """The text with what is quoted blanked out, so that no cue is found there."""
     return _PIECE.sub(lambda piece: piece[0] if piece["quoted"] is None else "\0" * len(piece[0]), text)
+
+
+def tokens_within(tokens: list[Token], start: int, end: int) -> tuple[int, int]:
+    """The first that lies at least partly in this stretch of the text, and the one after the last."""
+    first = bisect_right(tokens, start, key=lambda token: token.end)
+    return first, bisect_left(tokens, end, first, key=lambda token: token.start)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -137,6 +138,19 @@ def columns_by_content(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
     if first_holding(IRI) == 0 and names[0].lower() in _IRI_NAMES and len(set(values[0])) > len(rows) / 2:
         names[0] = "iri"
     return Columns(names)
+
+
+def may_hide_position(names: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether two columns side by side hold degrees, by their precision or their meaningless names."""
+
+    def has_degrees(column: int) -> bool:
+        cells = [row[column].strip() for row in rows if column < len(row) and row[column].strip()]
+        decimals = 1 if len(names[column]) <= 2 or names[column].startswith("column ") else 4
+        return 2 * sum(
+            bool(re.fullmatch(rf"[+-]?1?\d\d?[.,]\d{{{decimals},}}", cell)) for cell in cells
+        ) > len(cells)
+
+    return any(map(all, pairwise(map(has_degrees, range(len(names))))))
 
 
 def _check_degrees(header: Sequence[str], texts: list[str]) -> None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from .columns import Columns, columns_by_content, columns_by_name
+from .columns import Columns, columns_by_content, columns_by_name, may_hide_position, plain_names
 from .limits import MAX_LINE_BYTES
 from .lines import LineReader
 from .records import write_row
@@ -17,6 +17,7 @@ from .report import BadFile, Report
 from .streams import Chunks, file_of
 
 _DELIMITERS = ",;\t|"
+_TABLE_SUFFIXES = (".csv", ".tsv")
 _TITLE_ROWS, _SAMPLE_ROWS = 20, 100
 _NUMBER = re.compile(r'\s*"?[+-]?\d+(?:[.,]\d+)?"?\s*')
 # GeoNames' own tables have no header.
@@ -94,13 +95,26 @@ def _first_full_row(rows: list[list[str]]) -> int | None:
     return next((number for number, full in enumerate(is_full) if full), None)
 
 
-def likely_header(head: bytes) -> list[str] | None:
-    samples = (_sample(head.decode(errors="ignore"), delimiter) for delimiter in _DELIMITERS)
-    return max(
-        (rows[first] for rows in samples if (first := _first_full_row(rows)) is not None),
-        key=len,
-        default=None,
+def _widest_table(head: bytes) -> tuple[Header, list[list[str]]] | None:
+    """Its header as it is written, and its first rows."""
+    samples = {delimiter: _sample(head.decode(errors="ignore"), delimiter) for delimiter in _DELIMITERS}
+    tables = (
+        (Header(delimiter, first + 1, Columns(plain_names(rows[first]))), rows[first + 1 :])
+        for delimiter, rows in samples.items()
+        if (first := _first_full_row(rows)) is not None
     )
+    return max(tables, key=lambda table: len(table[0].columns.names), default=None)
+
+
+def likely_header(head: bytes) -> list[str] | None:
+    return table[0].columns.names if (table := _widest_table(head)) else None
+
+
+def placeless_header(head: bytes, suffix: str) -> Header | None:
+    """Of a table of things that are no places, such as staff, unless it may hide a position."""
+    if suffix not in _TABLE_SUFFIXES or not (table := _widest_table(head)):
+        return None
+    return None if may_hide_position(table[0].columns.names, table[1]) else table[0]
 
 
 class _Rows:

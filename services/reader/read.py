@@ -8,7 +8,7 @@ from typing import Any
 
 from ..model.errors import InvalidInput
 from .columns import no_position
-from .delimited import find_header, likely_header, read_csv
+from .delimited import find_header, likely_header, placeless_header, read_csv
 from .detect import TEXT_SUFFIXES, Syntax, detect
 from .encoding import as_utf8, with_plain_newlines
 from .json_ld import is_json_ld, parse_json, read_json_ld
@@ -109,7 +109,13 @@ class Reader:
                 read_csv(chunks, header, out, self._report, document.name)
                 return syntax.value
             if document.suffix not in TEXT_SUFFIXES and (names := likely_header(head)):
-                raise no_position(names)
+                is_wanted = document.named_by_user and not (
+                    self._options.position_columns or self._options.crs
+                )
+                if not (is_wanted and (header := placeless_header(head, document.suffix))):
+                    raise no_position(names)
+                read_csv(chunks, header, out, self._report, document.name)
+                return syntax.value
             syntax = Syntax.N_TRIPLES if document.suffix in TEXT_SUFFIXES else None
         if syntax is Syntax.N_TRIPLES:
             return read_turtle_family(chunks, document.suffix, out, strict=strict)

@@ -6,11 +6,11 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import quote
 
+from ..vocabularies.roles import COLUMN
 from .columns import IRI
 from .lines import LineReader
 from .report import Report
 
-COLUMN = "urn:placegraph:column:"
 _GEOJSON = "http://www.opengis.net/ont/geosparql#asGeoJSON"
 _IRI_COLUMNS = ("iri", "uri", "id")
 

@@ -127,7 +127,7 @@ class Location(_message.Message):
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
 
 class Finding(_message.Message):
-    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql")
+    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql", "fits", "values")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
@@ -140,6 +140,8 @@ class Finding(_message.Message):
     MISSING_FIELD_NUMBER: _ClassVar[int]
     LOCATED_AT_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
+    FITS_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
@@ -152,10 +154,32 @@ class Finding(_message.Message):
     missing: _containers.RepeatedScalarFieldContainer[str]
     located_at: Location
     sparql: str
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ...) -> None: ...
+    fits: bool
+    values: _containers.RepeatedCompositeFieldContainer[Value]
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ..., fits: _Optional[bool] = ..., values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ...) -> None: ...
+
+class Value(_message.Message):
+    __slots__ = ("property", "text", "number", "unit")
+    PROPERTY_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    property: str
+    text: str
+    number: float
+    unit: str
+    def __init__(self, property: _Optional[str] = ..., text: _Optional[str] = ..., number: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
+
+class Alternative(_message.Message):
+    __slots__ = ("description", "total")
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
+    description: str
+    total: int
+    def __init__(self, description: _Optional[str] = ..., total: _Optional[int] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during", "location_text", "time_text")
+    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during", "location_text", "time_text", "description", "not_understood", "sparql")
     class CorrectionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -174,6 +198,9 @@ class Reading(_message.Message):
     DURING_FIELD_NUMBER: _ClassVar[int]
     LOCATION_TEXT_FIELD_NUMBER: _ClassVar[int]
     TIME_TEXT_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    NOT_UNDERSTOOD_FIELD_NUMBER: _ClassVar[int]
+    SPARQL_FIELD_NUMBER: _ClassVar[int]
     parts: _containers.RepeatedScalarFieldContainer[str]
     kind: str
     excluded: _containers.RepeatedScalarFieldContainer[str]
@@ -185,7 +212,10 @@ class Reading(_message.Message):
     during: str
     location_text: str
     time_text: str
-    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., location_text: _Optional[str] = ..., time_text: _Optional[str] = ...) -> None: ...
+    description: str
+    not_understood: _containers.RepeatedScalarFieldContainer[str]
+    sparql: str
+    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., location_text: _Optional[str] = ..., time_text: _Optional[str] = ..., description: _Optional[str] = ..., not_understood: _Optional[_Iterable[str]] = ..., sparql: _Optional[str] = ...) -> None: ...
 
 class Work(_message.Message):
     __slots__ = ("places_resolved", "tree_nodes_visited", "edges_visited", "levels_expanded", "cache_hits", "shard_calls", "stage_ms")
@@ -213,7 +243,7 @@ class Work(_message.Message):
     def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading")
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives")
     class DidYouMeanEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -234,6 +264,10 @@ class Summary(_message.Message):
     NOTES_FIELD_NUMBER: _ClassVar[int]
     WORK_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
+    MORE_MAY_FIT_FIELD_NUMBER: _ClassVar[int]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     complete: bool
     exact: bool
     radius_km: float
@@ -247,7 +281,11 @@ class Summary(_message.Message):
     notes: _containers.RepeatedScalarFieldContainer[str]
     work: Work
     reading: Reading
-    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ...) -> None: ...
+    total: int
+    more_may_fit: bool
+    answer: Value
+    alternatives: _containers.RepeatedCompositeFieldContainer[Alternative]
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ...) -> None: ...
 
 class Suggestion(_message.Message):
     __slots__ = ("text", "count", "place")

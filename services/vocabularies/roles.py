@@ -18,6 +18,8 @@ from urllib.parse import unquote
 from ..model.words import local_name
 
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+# The namespace of a table's columns.
+COLUMN = "urn:placegraph:column:"
 
 
 class Role(StrEnum):

@@ -1,13 +1,34 @@
-"""`ask` equals a brute force of its documented costs, whatever the time, filters, shards and cache."""
+"""The loose ranking equals a brute force of its costs, whatever the time, filters, shards and cache."""
 
 import math
 
 import pytest
 
 from placegraph import Candidate
+from placegraph.question.question import Question
 from tests.oracle import greedy
 from tests.oracle.graph import NAMESPACE
 from tests.oracle.questions import random_question
+
+
+@pytest.fixture(autouse=True)
+def only_loose_readings(monkeypatch):
+    monkeypatch.setattr(Question, "is_worth_parsing", False)
+    monkeypatch.setattr(Question, "beyond_loose_words", lambda *_: [])
+
+
+def shown(results, fits):
+    """Those that do not fit are listed only if none does."""
+    return [each for each in results if fits(each)] or results
+
+
+def total_of(found):
+    return sum(min(cost, 14) for cost, _ in found)
+
+
+def fits(total, found):
+    """It misses no part, and has paid nothing for being of another kind."""
+    return all(cost < math.inf for cost, _ in found) and total == total_of(found)
 
 
 def question_with_location(world):
@@ -26,6 +47,7 @@ def question_with_location(world):
 
 
 def assert_same(world, findings, expected, scale_km):
+    expected = shown(expected, lambda each: fits(each.total, each.found))
     assert [finding.iri for finding in findings] == [NAMESPACE + each.vertex for each in expected]
     for finding, each in zip(findings, expected, strict=True):
         found = [
@@ -34,7 +56,10 @@ def assert_same(world, findings, expected, scale_km):
             if cost < math.inf
         ]
         assert [(match.cost, match.path) for match in finding.matches] == found
-        assert len(finding.missing) == len(each.found) - len(found)
+        assert finding.fits == fits(each.total, each.found) == (not finding.missing)
+        assert len({*finding.missing} - {match.keyword for match in finding.matches}) == len(
+            each.found
+        ) - len(found)
         assert (finding.lat, finding.lon) == world.facts.positions[world.costs.hosts[each.vertex]]
         score = 8 / (8 + each.key - math.log2(scale_km))
         assert (finding.distance_km, finding.score) == pytest.approx((each.distance_km, score), abs=1e-6)
@@ -110,12 +135,12 @@ def test_every_match_shows_a_true_fact_that_holds_the_words(world):
 def test_trees_with_no_location_equal_brute_force(world):
     for _ in range(10):
         text, parts, excluded, options = random_question(world.costs, world.rng)
-        # Next to a name, a word for a link is read as that relation; test_relations.py has those.
-        if any(part.words in ("guard", "coral route") for part in parts):
-            continue
         k = world.rng.choice([1, 3, 10, 200])
         expected = world.costs.trees(parts, excluded, options, world.index.ask.names.prominence.tolist())[:k]
-        answer = world.engine.ask(text, k=k, **options)
+        expected, answer = (
+            shown(expected, lambda each: fits(*each[1:])),
+            world.engine.ask(text, k=k, **options),
+        )
         assert [each.iri for each in answer] == [NAMESPACE + vertex for vertex, _, _ in expected], text
         assert answer.summary.exact
         for finding, (vertex, total, found) in zip(answer, expected, strict=True):

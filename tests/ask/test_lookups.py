@@ -7,9 +7,9 @@ import pytest
 
 from placegraph.index.index import Index
 from placegraph.model.deadline import Deadline
-from placegraph.question.forms import compounds_of
+from placegraph.question.matcher.forms import compounds_of
+from placegraph.question.matcher.typos import closest_word
 from placegraph.question.tokens import Token
-from placegraph.question.typos import closest_word
 from tests.samples import PREFIXES
 
 

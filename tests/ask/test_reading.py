@@ -62,7 +62,7 @@ def labels(answer, count=None):
         ("town island", ["town", "island"], "town"),
         ("Bray on an island", ["Bray", "island"], ""),
         ("towns where Ostic is heard", ["towns", "Ostic"], "towns"),
-        ("Ostic using towns", ["Ostic using", "towns"], "towns"),
+        ("Ostic using towns", ["Ostic", "using", "towns"], "towns"),
         ('"amber town" towns towns', ["amber town", "towns"], "towns"),
         ("towns near a lake", ["towns", "lake"], "towns"),
         ("nearby towns near islands", ["towns", "islands"], "towns"),
@@ -126,10 +126,15 @@ def test_when(graph, text, at, during):
     assert (reading.parts, reading.at, reading.during) == (["towns"], at, during)
 
 
-def test_time_rules_out_other_dates_and_marks_what_has_none(graph):
+def test_a_time_is_a_condition_on_a_kind(graph):
+    [only] = graph.ask("towns before 1000", near=HERE)
+    assert (only.label, only.matches[1].date) == ("Bray", "-0499")
+
+
+def test_among_loose_words_time_rules_out_other_dates_and_marks_what_has_none(graph):
     found = [
         (each.label, each.matches[0].date, each.matches[0].undated)
-        for each in graph.ask("towns before 1000", near=HERE)
+        for each in graph.ask("tow* before 1000", near=HERE)
     ]
     assert found[:2] == [("Bray", "-0499", False), ("Ostland", "", True)]
     assert graph.ask("in 1881", near=(11, 11)).results[0].matches[0].fact == "dated 1881"
@@ -329,7 +334,11 @@ def test_more_ways_to_write_a_location(graph, text, point, within_km):
 
 def test_what_cannot_be_done_is_said(graph, index_of):
     assert "No location was given" in graph.ask("towns near me").summary.notes[0]
-    assert "Nothing of the kind" in graph.ask("lakes within 5 km of Aldport").summary.notes[0]
+    answer = graph.ask("lakes within 5 km of Aldport")
+    assert (answer.summary.notes, answer.summary.total) == (["Nothing fits."], 0)
+    assert [(each.label, each.fits, each.missing) for each in answer] == [
+        ("High Tarn", False, ["within 5 km of Aldport"])
+    ]
     with pytest.raises(InvalidRequest, match="'not near' cannot be asked"):
         list(graph.ask("towns not near Bray"))
     undated = index_of(PREFIXES + ':a a :Temple; rdfs:label "44"; wgs:lat 1; wgs:long 1 .')

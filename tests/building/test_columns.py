@@ -22,6 +22,7 @@ from placegraph.indexer.columns import (
 from placegraph.indexer.work.rows import take
 from placegraph.indexer.work.shuffle import gather, scatter
 from placegraph.indexer.work.stored import Scratch
+from placegraph.model.numbers import NUMBER_PATTERN
 from placegraph.native.arrays import offsets_of, read_only
 from placegraph.native.interner import Interner
 from placegraph.native.text_sort import sort_texts
@@ -101,7 +102,7 @@ def test_rows_are_ordered_as_python_orders_them(seed):
 @pytest.mark.parametrize(
     ("pattern", "starts", "examples"),
     [
-        (tables._NUMBER, tables._NUMBER_STARTS, ["1", "2.5", "1,000"]),
+        (NUMBER_PATTERN, tables._NUMBER_STARTS, ["1", "2.5", "1,000"]),
         (
             dates._UNMISTAKABLE,
             dates._UNMISTAKABLE_STARTS,

@@ -10,7 +10,24 @@ from tests.samples import PREFIXES
 def test_the_table_shows_the_kind_the_facts_and_the_reading(run):
     status, out, err = run("ask", "danube.idx", "citeis", "on", "the", "Danube", "near", "Melk", "-k", "1")
     assert status == 0 and "cities: is a C" in out and "—located at→ Danube" in out
-    assert "Near Melk" in err and "Read as “cities” (the kind), “Danube”." in err and "Took “citeis”" in err
+    assert "Near Melk" in err and "Read as: cities at Danube and near Melk." in err and "Took “citeis”" in err
+
+
+def test_the_answer_comes_first_and_what_was_not_understood_is_said(run):
+    _, out, err = run("ask", "danube.idx", "how many pretty cities are on the Danube", "-k", "1")
+    assert (
+        out.splitlines()[0] == "2" and "Not understood: “pretty”." in err and "2 fit; -k shows more." in err
+    )
+    assert run("ask", "danube.idx", "cities with a population over 5 million").out == "Nothing fits.\n"
+
+
+def test_values_are_columns_and_another_reading_is_a_flag_away(run):
+    _, out, err = run("ask", "danube.idx", "population of Vienna", "--format", "csv")
+    assert out.splitlines()[0].endswith(",why,population") and out.splitlines()[1].endswith(",1900000")
+    assert "Or, with --reading 2: the population of Vienna (the town) (1)." in err
+    _, out, err = run("ask", "danube.idx", "population of Vienna", "--reading", "2")
+    assert "16000" in out and "--reading 1: " in err
+    assert run("ask", "danube.idx", "population of Vienna", "--reading", "3").status == 2
 
 
 def test_a_minus_excludes_and_is_no_flag(run):
@@ -63,7 +80,6 @@ def test_mistakes_get_one_line_and_status_2(run):
 
 def test_upgrade(run, tmp_path):
     folder = str(unpacked(1, tmp_path / "old"))
-    status, _, err = run("ask", folder, "towns near Linz")
-    assert status == 2 and "placegraph upgrade" in err
+    assert "Melk" in run("ask", folder, "towns near Linz").out
     assert "now has format 3" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
     assert "Melk" in run("ask", folder, "towns near Linz").out

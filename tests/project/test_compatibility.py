@@ -65,6 +65,7 @@ def test_an_index_of_each_released_format_opens_whole(version, tmp_path):
     assert graph.connect("abbey danube").results[0].label == "Melk"
     assert graph.connect("1089", method="linear").results[0].matches[0].labels == ["Melk", "Melk Abbey"]
     assert "liesOn" in graph.interpret("town donau").results[0].sparql
+    assert graph.ask("how many towns lie on the Danube").summary.answer.number == 4
     assert graph.suggest("salzb")[0].text == "salzburg"
     assert graph.entity("http://example.org/Vienna", language="de").label == "Wien"
 
@@ -87,10 +88,11 @@ def test_format_2_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_wo
     assert new.info().index_id == built.index_id and answer(new) == before
 
 
-def test_ask_on_format_1_names_the_upgrade_which_gives_what_a_new_build_would(tmp_path):
-    old = placegraph.open(folder := unpacked(1, tmp_path))
-    with pytest.raises(placegraph.InvalidRequest, match="placegraph upgrade"):
-        list(old.ask("towns near Linz"))
+def test_format_1_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_would(tmp_path):
+    files = sorted((folder := unpacked(1, tmp_path)).iterdir())
+    old = placegraph.open(folder)
+    assert old.ask("towns near Linz").results[0].label == "Melk"
+    assert old.info().format_version == 1 and sorted(folder.iterdir()) == files
     assert [each.text for each in old.suggest("kl", places=True)] == ["Klosterneuburg"]
     assert upgrade(folder) and not upgrade(folder)
     built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)

@@ -61,10 +61,12 @@ function fail(error) {
 function reportReading(summary, fields) {
   chips.replaceChildren(...chipsFor(summary.reading, fields, askWith));
   say([
-    summary.complete && !results.childElementCount && "Nothing was found. Try removing a part of the question.",
+    summary.answer && element("b", { class: "answer" }, `${summary.answer.text} ${summary.answer.unit}`.trim()),
+    summary.reading.not_understood.length && `Not understood: ${summary.reading.not_understood.map((word) => `“${word}”`).join(", ")}.`,
     ...Object.entries(summary.reading.corrections).map(([typed, read]) => `Took “${typed}” for “${read}”.`),
     ...summary.unknown_keywords.map((word) => `“${word}” occurs nowhere.`),
     ...summary.notes,
+    `Read as: ${summary.reading.description}.`,
     !summary.exact && WORK_LIMIT,
   ]);
 }

@@ -10,9 +10,9 @@ const EXCLUDING = ["without", "except", "excluding", "not", "no", "but"];
 export async function showFindings(fields, results, map, signal) {
   const full = element("ol", { class: "varied" }), partial = element("ol", { class: "partial" });
   const summary = await stream("v1/ask", fields, signal, (finding) => {
-    const list = finding.missing.length ? partial : full;
+    const list = finding.fits ? full : partial;
     if (!list.isConnected && list === full) results.prepend(full);
-    else if (!list.isConnected) results.append(element("h2", { class: "apart" }, "Partial matches"), partial);
+    else if (!list.isConnected) results.append(element("h2", { class: "apart" }, "Near misses"), partial);
     // The kind is shown already.
     const all = finding.matches.map(reason).filter((text) => text.replace(/^is an? /, "") !== finding.kind);
     const reasons = all.filter((text) => !all.some((longer) => longer.startsWith(`${text}, `)));
@@ -21,6 +21,7 @@ export async function showFindings(fields, results, map, signal) {
       list.className,
       map,
       element("small", { class: "kind" }, finding.kind),
+      ...finding.values.map((value) => element("small", { class: "reason" }, element("b", {}, `${value.property}: ${value.text} ${value.unit}`.trim()))),
       ...[...new Set(reasons), finding.located_at && `at ${finding.located_at.label}`].map((text) => text && element("small", { class: "reason" }, text)),
       list === partial && element("small", { class: "reason missing" }, `missing: ${finding.missing.join(", ")}`),
     ));

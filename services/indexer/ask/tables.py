@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ...index.arrays import Located
 from ...index.grades import Use
+from ...model.numbers import LONGEST_NUMBER_BYTES, NUMBER_PATTERN
 from ...model.spellings import Spelling
 from ...model.words import name_words
 from ...native.arrays import offsets_of, run_starts
@@ -22,12 +23,10 @@ from ..work.output import Output
 from ..work.shuffle import Run, in_key_order, ranges_between, sortable, sorted_run
 from ..work.stored import Chain, Scratch, Stored, load
 from ..work.work import Work
-from .names import merge_names, names_of_schema, names_of_vertices
+from .name_keys import merge_names, names_of_schema, names_of_vertices
 from .spelling import foldings_for
 
-_NUMBER = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
 _NUMBER_STARTS = b" \t\n\f\r+-.0123456789"
-_LONGEST_NUMBER_BYTES = 40
 # An event at a venue at an address.
 _LOCATING_STEPS = 2
 _MOST_WORDS_OF_A_KIND = 3
@@ -98,8 +97,8 @@ def write_locations(facts: StoredFacts, survey: Survey, output: Output, shards: 
 
 def _numbers(facts: Facts) -> _Numbers:
     texts = facts.literal_texts
-    rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_NUMBER_BYTES)
-    rows = rows[matches_from(texts.take(rows), _NUMBER, _NUMBER_STARTS)]
+    rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= LONGEST_NUMBER_BYTES)
+    rows = rows[matches_from(texts.take(rows), NUMBER_PATTERN, _NUMBER_STARTS)]
     values = to_numpy(pc.replace_substring_regex(texts.take(rows), r"[\s,]|^\s*\+", "").cast(pa.float64()))
     return _Numbers(facts.literal_predicates.items[rows], values, facts.literal_owners[rows])
 

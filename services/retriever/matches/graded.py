@@ -141,12 +141,3 @@ class Unwanted(NamedTuple):
             if source in self.lacked or (isinstance(source, Named) and source.is_name):
                 found.append(links.neighbours[gather_rows(links.offsets, vertices)[0]])
         return Matches(np.concatenate(found))
-
-
-class InRanges(NamedTuple):
-    """The vertices that have any of some runs of the sorted numbers."""
-
-    runs: tuple[tuple[int, int], ...]
-
-    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
-        return Matches(np.concatenate([index.ask.numbers.vertices[start:end] for start, end in self.runs]))

@@ -6,14 +6,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...index.arrays import Adjacency, Lists
-from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, SAYS_NO, Role, Use, predicate_grade
+from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, KeyRole, Use, predicate_grade
 from ...index.index import Index
-from ...index.names import Entries
+from ...index.name_table import Entries
 from ...index.narrow import narrow_at
 from ...index.packed import MaybePacked, part_of
 from ...index.postings import bitmap_of, vertices_of
 from ...model.deadline import NO_DEADLINE, Deadline
-from ...native.arrays import gather_rows, read_only
+from ...native.arrays import distinct, gather_rows, read_only
 from ...native.jit import Array, kernel, wide
 from .base import Matches
 
@@ -45,7 +45,7 @@ class Named(NamedTuple):
 
     @property
     def is_name(self) -> bool:
-        return self.entries.role in (Role.NAME, Role.OTHER_NAME)
+        return self.entries.role in (KeyRole.NAME, KeyRole.OTHER_NAME)
 
 
 def graded_postings(index: Index, word: int) -> tuple[MaybePacked, MaybePacked]:
@@ -105,6 +105,15 @@ def linked_to(index: Index, vertices: Array, use: Use) -> Array:
     edges = gather_rows(incoming.offsets, vertices)[0]
     subjects: Array = incoming.neighbours[edges[index.ask.uses[incoming.predicates[edges]] & use > 0]]
     return subjects
+
+
+def with_subclasses(index: Index, classes: Array) -> tuple[int, ...]:
+    while index.has_subclasses:
+        wider = distinct(np.append(classes, linked_to(index, classes, Use.GIVES_SUPERCLASS)))
+        if len(wider) == len(classes):
+            break
+        classes = wider
+    return tuple(classes.tolist())
 
 
 class OfKind(NamedTuple):
@@ -184,33 +193,6 @@ class Related(NamedTuple):
             grades,
         )
         return grades
-
-
-class RelatedTo(NamedTuple):
-    """What some predicates lead to from the things of some name: their objects, or else their subjects.
-
-    For a predicate of literals it is the things themselves.
-    """
-
-    names: tuple[Named, ...]
-    predicates: tuple[int, ...]
-    cost: int
-    subjects_first: bool = False
-
-    def named(self, index: Index) -> Array:
-        return np.concatenate([each.graded(index)[0] for each in self.names])
-
-    def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        catalog, named = index.catalog, self.named(index)
-        rows, owners = gather_rows(catalog.literals.offsets, named)
-        is_value = np.isin(catalog.literals.predicates[rows], self.predicates)
-        found = named[owners[is_value & (index.ask.grades.of_literals[rows] & SAYS_NO == 0)]]
-        for edges in (catalog.outgoing, catalog.incoming)[:: -1 if self.subjects_first else 1]:
-            rows = gather_rows(edges.offsets, named)[0]
-            found = np.append(found, edges.neighbours[rows[np.isin(edges.predicates[rows], self.predicates)]])
-            if len(found):
-                break
-        return _all_of_grade(found, 0)
 
 
 class AnythingDated(NamedTuple):

@@ -1,0 +1,22 @@
+"""Which literals count as numbers and as dates, when things are compared by them."""
+
+import math
+import re
+
+NUMBER_PATTERN = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)\s*$"
+LONGEST_NUMBER_BYTES = 40
+# A year, and then perhaps a month and a day.
+DATE_PATTERN = r"^([+-]?[0-9]{3,6})(-([0-9][0-9])(-([0-9][0-9]))?.*|[^0-9].*)?$"
+_NUMBER = re.compile(NUMBER_PATTERN, re.ASCII)
+
+
+def stored_number(text: str) -> float:
+    """NaN if it is none."""
+    is_number = len(text) <= LONGEST_NUMBER_BYTES and _NUMBER.match(text)
+    return float(text.replace(",", "")) if is_number else math.nan
+
+
+def in_figures(number: float) -> str:
+    return (
+        f"{number:,.0f}" if number == round(number) or abs(number) >= 1e6 else f"{float(f'{number:.7g}'):,}"
+    )

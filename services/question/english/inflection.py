@@ -1,0 +1,84 @@
+"""Plurals, participles, and British and American spellings."""
+
+# A singular's ending, and its plural's.
+_ENDINGS = (
+    ("", "s"),
+    ("y", "ies"),
+    ("f", "ves"),
+    ("fe", "ves"),
+    ("man", "men"),
+    ("sis", "ses"),
+    ("eau", "eaux"),
+)
+_TAKES_ES = ("s", "x", "z", "ch", "sh", "o")
+_IRREGULAR = {"person": "people", "child": "children", "foot": "feet", "goose": "geese", "mouse": "mice"}
+_SHORTEST_SINGULAR = 3
+
+
+# British and American endings.
+_SPELLINGS = (
+    ("tre", "ter"),
+    ("tres", "ters"),
+    ("our", "or"),
+    ("ours", "ors"),
+    ("isation", "ization"),
+    ("isations", "izations"),
+)
+_SHORTEST_STEM = 3
+_IRREGULAR_PARTICIPLES = {
+    "born",
+    "written",
+    "spoken",
+    "shot",
+    "built",
+    "made",
+    "sold",
+    "held",
+    "led",
+    "struck",
+}
+
+
+def other_spellings(word: str) -> list[str]:
+    pairs = (*_SPELLINGS, *(pair[::-1] for pair in _SPELLINGS))
+    return [word.removesuffix(one) + other for one, other in pairs if word.endswith(one, _SHORTEST_STEM)]
+
+
+def singulars(word: str) -> list[str]:
+    """What the word may be the plural of."""
+    found = [word.removesuffix(many) + one for one, many in _ENDINGS if word.endswith(many)]
+    found += [word[:-2]] if word.endswith("es") and word[:-2].endswith(_TAKES_ES) else []
+    found += [one for one, many in _IRREGULAR.items() if word == many]
+    return [each for each in found if len(each) >= _SHORTEST_SINGULAR and not word.endswith("ss")]
+
+
+def plurals(word: str) -> list[str]:
+    if len(word) < _SHORTEST_SINGULAR or word in _IRREGULAR:
+        return [_IRREGULAR[word]] if word in _IRREGULAR else []
+    found = [word.removesuffix(one) + many for one, many in _ENDINGS if word.endswith(one)]
+    return [each for each in found if not each.endswith("ss")] + [word + "es"] * word.endswith(_TAKES_ES)
+
+
+def plural(noun: str) -> str:
+    """The one that is written, of a noun or of a phrase such as "body of water"."""
+    head, of, rest = noun.partition(" of ")
+    start, space, word = head.rpartition(" ")
+    if word in _IRREGULAR or (word.endswith("man") and word != "human"):
+        word = _IRREGULAR.get(word) or word[:-3] + "men"
+    elif word.endswith("y") and word[-2:-1] not in "aeiou":
+        word = word[:-1] + "ies"
+    elif word.endswith(("ss", "x", "ch", "sh", "no")):
+        word += "es"
+    elif not word.endswith(("s", "food", "people")):
+        word += "s"
+    return start + space + word + of + rest
+
+
+def is_participle(word: str) -> bool:
+    return word.endswith(("ing", "ed")) or word in _IRREGULAR_PARTICIPLES
+
+
+def verbs(word: str) -> list[str]:
+    """What the word may be a participle of."""
+    stems = [word.removesuffix(ending) for ending in ("ing", "ed") if word.endswith(ending)]
+    return [each for stem in stems for each in (stem, stem + "e", stem[:-1])]

@@ -1,0 +1,162 @@
+"""The words that give a question its structure. Phrases are separated by commas."""
+
+from .cues import words_of
+
+
+def phrases_of(text: str) -> tuple[str, ...]:
+    return tuple(" ".join(phrase.split()) for phrase in text.split(","))
+
+
+# These say nothing, and cost nothing to pass over.
+FILLERS = words_of(
+    """the a an all any every each some other different various distinct please me i we you our your my do
+    does did also either currently now today still ever really it its their them they he she his her this
+    these those one ones whats s than then just only so exist exists"""
+)
+FILLER_PHRASES = phrases_of(
+    """name of, names of, name and, names and, in the world, of the world, in the whole world, on earth,
+    worldwide, in the data, in the database, in the dataset, in the list, in the table, in the catalogue, in
+    the catalog, the company, in the company, at the company, there is, there are, there was, there were, of
+    all time, in all, of all, at all, we have, you have, we sell, you sell, we carry, listed, recorded, the
+    results, as well, list of"""
+)
+# These say nothing, unless the data has a property of that name.
+WEAK_PHRASES = phrases_of(
+    "types of, type of, kinds of, kind of, sorts of, titles of, title of, known, available"
+)
+# These say nothing at the start of a question.
+COMMANDS = phrases_of(
+    """what can you tell me about, can you, could you, would you, tell me about, tell me, tell us, give me,
+    give us, give, show me, show us, show, display, find me, find, list, get me, get, return, search for,
+    search, look for, looking for, i am looking for, im looking for, i want to know, i would like to know, i
+    want, i need, do you know, information about, details of, name, state the, identify, provide, select,
+    retrieve"""
+)
+
+WHICH = phrases_of("which, what, whats")
+RELATIVES = phrases_of("that, which, who, whom, where, for which")
+BE = phrases_of("is, are, was, were, be, been, being, became, become, has been, have been, as")
+HAS = phrases_of("has, have, had, contains, contain, includes, include, offers, offer, features, holds, hold")
+WITH = phrases_of("with, having, whose, containing, including, featuring, offering")
+WITHOUT = phrases_of("without, lacking, with no, lack, lacks")
+EXCEPT = phrases_of("except, except for, excluding, other than, apart from, besides, but not, not counting")
+NOT = phrases_of("not, never, dont, doesnt, didnt, isnt, arent, wasnt, werent, non, neither")
+NO = phrases_of("no, zero")
+AND = phrases_of("and, as well as, along with, and also, but, plus")
+OR = phrases_of("or, nor, and or")
+NAMED = phrases_of("named, called, titled, known as, with the name, by the name of")
+INSIDE = words_of("in inside within throughout")
+# These say where or whose, and little else, so one may stand for another.
+VAGUE_PREPOSITIONS = INSIDE | words_of("at on of for from across along upon among")
+PREPOSITIONS = VAGUE_PREPOSITIONS | words_of("to by with into onto through over under about as against after")
+OUTSIDE = phrases_of("outside, outside of")
+# A question that starts so wants a yes or a no.
+ASKS_WHETHER = phrases_of("is, are, was, were, does, do, did, has, have, is it true that")
+ASKS_IF_ANY = phrases_of(
+    "is there, are there, was there, were there, do we have, do you have, does any, do any"
+)
+HOW_MANY = phrases_of(
+    "how many, number of, count of, count, total number of, amount of, quantity of, headcount of, headcount"
+)
+HOW_MUCH = phrases_of("how much")
+SUM = phrases_of(
+    "total, sum of, sum, combined, overall, in total, altogether, together, put together, add up to, add up"
+)
+AVERAGE = phrases_of("average, mean, avg, on average, average of")
+WHERE = phrases_of("where, location of, whereabouts")
+WHEN = phrases_of("when, what year, which year, what date, which date, what day, since when")
+PEOPLE = phrases_of(
+    "who, whom, people, person, persons, someone, anyone, somebody, anybody, everyone, everybody"
+)
+THINGS = phrases_of(
+    "what, which, whats, things, thing, something, anything, everything, place, places, items, entries"
+)
+SORTED_BY = phrases_of(
+    "by, sorted by, ordered by, ranked by, in order of, in terms of, according to, sort by, order by"
+)
+SORTED_DOWN_BY = phrases_of("in descending order by, in descending order of, in decreasing order of")
+SORTED_UP_BY = phrases_of("in ascending order by, in ascending order of, in increasing order of")
+ORDERS_NOT_KEPT = phrases_of("alphabetical order, alphabetic order")
+SAME = phrases_of("same")
+TOP = phrases_of("top")
+
+MOST = phrases_of("most, maximum, max, greatest")
+LEAST = phrases_of("least, fewest, minimum, min")
+# Each goes before a quantity.
+BOUNDS = {
+    ">": phrases_of("over, above, exceeding, exceeds, exceed, in excess of, beyond, upwards of"),
+    ">=": phrases_of("at least, no less than, not less than, no fewer than, a minimum of"),
+    "<": phrases_of("under, below, beneath"),
+    "<=": phrases_of("at most, up to, no more than, not more than, a maximum of"),
+    "=": phrases_of("equal to, equals, exactly"),
+}
+# Each goes after one.
+TRAILING_BOUNDS = {
+    ">=": phrases_of(
+        "or more, or higher, or above, or over, or greater, or better, and above, and up, and over"
+    ),
+    "<=": phrases_of("or less, or fewer, or lower, or below, or under, and below, and under"),
+}
+EARLIER, LATER = phrases_of("before"), phrases_of("after")
+MORE, LESS = phrases_of("more, greater"), phrases_of("less, fewer, lesser")
+
+NUMBERS = {
+    **{
+        word: number
+        for number, word in enumerate(
+            ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"], 1
+        )
+    },
+    "eleven": 11,
+    "twelve": 12,
+    "fifteen": 15,
+    "twenty": 20,
+    "thirty": 30,
+    "forty": 40,
+    "fifty": 50,
+}
+MULTIPLIERS = {
+    "hundred": 1e2,
+    "thousand": 1e3,
+    "k": 1e3,
+    "million": 1e6,
+    "mln": 1e6,
+    "mio": 1e6,
+    "billion": 1e9,
+    "bn": 1e9,
+    "trillion": 1e12,
+}
+MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+
+# To pass over one of these would turn the question into another, so then nothing is said to fit.
+DECISIVE = words_of(
+    """not no never without except excluding neither nor dont doesnt didnt isnt arent wasnt werent more less
+    fewer most least fewest best worst better worse average mean median sum why how many much over under
+    above below between before after second third fourth fifth last first same outside per percent ratio
+    difference twice"""
+)
+OPENINGS = words_of("what which who whom whose where when is are was were does do did")
+ALL_WORDS = FILLERS.union(
+    DECISIVE,
+    PREPOSITIONS,
+    NUMBERS,
+    MULTIPLIERS,
+    MONTHS,
+    *map(
+        str.split, FILLER_PHRASES + COMMANDS + HAS + WITH + EXCEPT + SUM + AVERAGE + MOST + LEAST + SORTED_BY
+    ),
+    *map(str.split, SORTED_DOWN_BY + SORTED_UP_BY + HOW_MANY + PEOPLE + THINGS + BOUNDS[">"] + MORE),
+)

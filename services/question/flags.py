@@ -1,0 +1,66 @@
+"""The filters of a request, as nodes of a tree."""
+
+import difflib
+
+import numpy as np
+
+from ..index.grades import KeyRole
+from ..index.index import Index
+from ..model.conditions import Condition
+from ..model.errors import InvalidRequest
+from ..model.requests import AskRequest
+from ..model.spellings import spell
+from ..model.tree import Compared, Kind, Literal, Node, Property, any_of
+from ..model.words import local_name, split_camel_case
+from .matcher.classes import classes_named
+from .matcher.values import holders_of, values_among
+from .tokens import split_tokens
+
+_PREDICATES_LISTED = 12
+
+
+def flag_conditions(index: Index, request: AskRequest) -> list[Node]:
+    kinds = [any_of(*(_kind_named(index, name) for name in request.types))] if request.types else []
+    return [*(_comparison(index, condition) for condition in request.conditions), *kinds]
+
+
+def _kind_named(index: Index, name: str) -> Node:
+    """A class as `search` finds it, or a kind that the data gives as a value."""
+    tokens = split_tokens(split_camel_case(name))[0] if "/" not in name else []
+    holders = holders_of(index, tokens) if tokens else None
+    values = [value.node for value in values_among(index, holders, name)] if holders else []
+    kinds = [each for each in values if each.is_kind]
+    try:
+        return any_of(Kind(tuple(classes_named(index, name).tolist()), name), *kinds)
+    except InvalidRequest:
+        if not values:
+            raise
+        return any_of(*(kinds or values))
+
+
+def _comparison(index: Index, condition: Condition) -> Node:
+    measure = Property(tuple(map(Literal, _numeric_predicates(index, condition.predicate))))
+    signs = "<>" if condition.operator == "!=" else [condition.operator]
+    return any_of(*(Compared(measure, ((sign, condition.value),)) for sign in signs))
+
+
+def _numeric_predicates(index: Index, name: str) -> list[int]:
+    """Those with this IRI, local name or label, and with any number."""
+    counts = np.diff(index.ask.numbers.offsets)
+    named = list(index.predicates.find(name.strip("<>")))
+    spellings = {spell(split_camel_case(each)) for each in (name, name.partition(":")[2]) if each}
+    for key in sorted(spellings) if not named else ():
+        for role, start, end in index.names.look_up(key)[0]:
+            named += index.ask.names.vertices[start:end].tolist() if role is KeyRole.PREDICATE else []
+    if found := sorted({predicate for predicate in named if counts[predicate]}):
+        return found
+    commonest = [each for each in np.argsort(-counts, kind="stable")[:500].tolist() if counts[each]]
+    known = [local_name(index.predicate_iri(each)) for each in commonest]
+    if found := [each for each, own in zip(commonest, known, strict=True) if own.lower() == name.lower()]:
+        return found
+    if close := difflib.get_close_matches(name, known, n=1):
+        remedy = f"did you mean {close[0]!r}?"
+    else:
+        listed = ", ".join(list(dict.fromkeys(known))[:_PREDICATES_LISTED])
+        remedy = f"those that have are {listed}" if known else "this index has no numbers, so leave this out"
+    raise InvalidRequest(f"where: no predicate {name!r} has numbers; {remedy}", "where")

@@ -1,0 +1,1 @@
+"""The rules by which neighbouring phrases combine, each with its cost."""

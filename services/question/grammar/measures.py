@@ -1,0 +1,309 @@
+"""Conditions on a measure: comparisons, superlatives and times."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from ...model.dates import Interval, calendar_key
+from ...model.tree import EVERYTHING, Compared, Measure, Order, Property, Rival, Top
+from ..chart import Made
+from ..english import operators as op
+from ..english import scales
+from ..english.scales import Scale
+from ..phrases import Bound, Degree, Form, Modifier, Nominal, Quantity, Relation, Resolved
+from ..phrases import Category as C
+from ..schema.properties import Choice
+from ..schema.sorts import Sort
+from ..spans.times import EARLIEST, LATEST
+from .context import Context, rule
+from .links import NONE, embedding_cost
+
+_OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
+_LARGEST_COUNT = 10_000
+
+
+def choose(
+    context: Context,
+    sort: Sort,
+    scale: Scale | None,
+    term: Relation | None,
+    is_most: bool | None = None,
+    wants: str = "measure",
+) -> Choice | None:
+    """The property that was named, or else the one that an adjective or a unit suggests."""
+    if not term:
+        return scale and context.properties.on_scale(sort, scale, is_most)
+    wants = "date" if scale and not scale.properties else wants
+    choice = context.properties.named(sort, term.senses, wants, is_most)
+    return choice and choice._replace(is_inverse=bool(choice.property.is_date and scale and scale.dates))
+
+
+def _operand(
+    context: Context, choice: Choice, bound: Bound, limit: Quantity | Nominal
+) -> float | Rival | None:
+    own = choice.property
+    if isinstance(limit, Nominal):
+        if limit.asked:
+            return Rival(limit.node, limit.asked[0])
+        theirs = choose(context, limit.sort, bound.scale, bound.term)
+        is_same = not own.literals[0].route and own.literals[0].predicate in limit.sort.literals
+        is_alike = theirs and theirs.property.is_date == own.is_date
+        return (
+            Rival(limit.node, own)
+            if is_same
+            else Rival(limit.node, theirs.property)
+            if theirs and is_alike
+            else None
+        )
+    if own.is_date:
+        return None
+    given, stored = limit.unit, context.properties.unit_of(own.literals[0].predicate)
+    if not (given and stored) or given == stored:
+        return limit.number
+    return limit.number * given.size / stored.size if given.dimension == stored.dimension else None
+
+
+def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
+    first = bound.limits[0][1]
+    has_number = isinstance(first, Quantity)
+    scale = bound.scale or (first.unit.scale if isinstance(first, Quantity) and first.unit else None)
+    scale = scale and (scale._replace(dates=()) if has_number else scale)
+    if not (
+        choice := choose(
+            context,
+            sort,
+            scale if not bound.term or not has_number else None,
+            bound.term,
+            wants="number" if has_number else "measure",
+        )
+    ):
+        return []
+    bounds = []
+    for sign, limit in bound.limits:
+        if (operand := _operand(context, choice, bound, limit)) is None:
+            return []
+        bounds.append((_OPPOSITE[sign] if choice.is_inverse else sign, operand))
+    return [
+        Resolved(
+            Compared(choice.property, tuple(bounds)), choice.cost, _owners(context, sort, choice.property)
+        )
+    ]
+
+
+def _owners(context: Context, sort: Sort, measure: Property) -> Sort | None:
+    owners = context.schema.holding(measure.literals[0].predicate) if sort.is_everything else []
+    return owners[-1] if owners else None
+
+
+def _comparison(context: Context, bound: Bound, cost: float, *, is_finite: bool = False) -> Iterable[Made]:
+    yield C.CONDITION, Modifier(partial(_compare, context, bound), is_finite, is_attribute=True), cost
+
+
+def top_of(context: Context, degree: Degree, sort: Sort) -> list[Resolved]:
+    is_most = degree.sign == ">"
+    if not (choice := choose(context, sort, degree.scale, degree.term, is_most)):
+        return []
+    node = Top(EVERYTHING, choice.property, is_most != choice.is_inverse, degree.how_many or 1)
+    return [Resolved(node, choice.cost, _owners(context, sort, choice.property))]
+
+
+@rule((C.COMPARATIVE, C.SUPERLATIVE), C.ADJECTIVE)
+def degree_of_adjective(context: Context, degree: Degree, adjective: Degree) -> Iterable[Made]:
+    """ "Most populous", "less dense"."""
+    if not (degree.scale or degree.term) and degree.sign in "<>":
+        made = degree._replace(sign=">" if degree.sign == adjective.sign else "<", scale=adjective.scale)
+        yield (C.SUPERLATIVE if degree.is_superlative else C.COMPARATIVE), made, 0.0
+
+
+@rule((C.COMPARATIVE, C.SUPERLATIVE), C.TERM)
+def degree_of_term(context: Context, degree: Degree, term: Relation) -> Iterable[Made]:
+    """ "Highest population", "more people"."""
+    if not (degree.term or term.kind) and term.senses:
+        cost = 0.2 * (degree.scale not in (None, *scales.OF_ANY_PROPERTY))
+        yield (C.SUPERLATIVE if degree.is_superlative else C.COMPARATIVE), degree._replace(term=term), cost
+
+
+@rule(C.SUPERLATIVE, C.HOW_MANY)
+def degree_of_number(context: Context, degree: Degree, _: str) -> Iterable[Made]:
+    """ "The largest number of" is "the most"."""
+    if not degree.term and degree.scale in (None, *scales.OF_ANY_PROPERTY):
+        yield C.SUPERLATIVE, degree._replace(scale=None), 0.0
+
+
+@rule(C.QUANTITY, C.SUPERLATIVE)
+def so_many_best(context: Context, quantity: Quantity, degree: Degree) -> Iterable[Made]:
+    if not (degree.how_many or quantity.unit or degree.term) and quantity.number in range(
+        1, _LARGEST_COUNT + 1
+    ):
+        yield C.SUPERLATIVE, degree._replace(how_many=int(quantity.number)), 0.0
+
+
+@rule(C.SUPERLATIVE, C.QUANTITY)
+def best_so_many(context: Context, degree: Degree, quantity: Quantity) -> Iterable[Made]:
+    return so_many_best(context, quantity, degree)
+
+
+@rule(C.SUPERLATIVE, C.SUPERLATIVE)
+def top_so_many(context: Context, top: Degree, degree: Degree) -> Iterable[Made]:
+    """ "Top 5 longest"."""
+    if top.how_many and top.scale is scales.SIZE and not (degree.how_many or top.term or degree.term):
+        yield C.SUPERLATIVE, degree._replace(how_many=top.how_many), 0.0
+
+
+@rule(C.SUPERLATIVE)
+def superlative_condition(context: Context, degree: Degree) -> Iterable[Made]:
+    if degree.scale or degree.term:
+        yield (
+            C.CONDITION,
+            Modifier(partial(top_of, context, degree), is_attribute=True, may_stand_alone=bool(degree.term)),
+            0.1 if degree.term else 0.5,
+        )
+
+
+@rule(C.TERM, C.SUPERLATIVE)
+def verb_at_its_most(context: Context, term: Relation, degree: Degree) -> Iterable[Made]:
+    """ "Earns the most", "was founded first"."""
+    if not (degree.term or term.kind):
+        yield (
+            C.CONDITION,
+            Modifier(partial(top_of, context, degree._replace(term=term)), is_attribute=True),
+            0.25,
+        )
+
+
+@rule(C.COMPARATIVE, C.QUANTITY)
+def bound(context: Context, degree: Degree, quantity: Quantity) -> Iterable[Made]:
+    # "Before 1930" is a time.
+    if degree.scale is not scales.EARLINESS:
+        yield C.BOUND, Bound(((degree.sign, quantity),), degree.scale, degree.term), 0.0
+
+
+@rule(C.QUANTITY, C.TRAILING_BOUND)
+def trailing_bound(context: Context, quantity: Quantity, sign: str) -> Iterable[Made]:
+    yield C.BOUND, Bound(((sign, quantity),)), 0.0
+
+
+@rule(C.QUANTITY)
+def exact_bound(context: Context, quantity: Quantity) -> Iterable[Made]:
+    yield C.BOUND, Bound((("=", quantity),)), 0.4
+
+
+@rule(C.BOUND, C.BOUND)
+def two_bounds(context: Context, first: Bound, second: Bound) -> Iterable[Made]:
+    """ "Over 5 but under 9"."""
+    if len(limits := first.limits + second.limits) == 2 and {sign[0] for sign, _ in limits} == {"<", ">"}:
+        yield C.BOUND, Bound(limits, first.scale or second.scale, first.term or second.term), 0.0
+
+
+@rule(C.THAN, (C.SET, C.VALUES))
+def rival(context: Context, _: str, other: Nominal) -> Iterable[Made]:
+    if other.form not in (Form.VAGUE, Form.WORD, Form.VALUE) or other.modifiers:
+        yield C.RIVAL, other, embedding_cost(other)
+
+
+@rule(C.COMPARATIVE, C.RIVAL)
+def bound_by_rival(context: Context, degree: Degree, other: Nominal) -> Iterable[Made]:
+    yield C.BOUND, Bound(((degree.sign, other),), degree.scale, degree.term), 0.0
+
+
+@rule(C.COMPARATIVE, (C.SET, C.VALUES))
+def bound_with_no_than(context: Context, degree: Degree, other: Nominal) -> Iterable[Made]:
+    """ "Before Mozart", "above that of Peru"."""
+    if other.form is Form.NAME and not degree.term and degree.scale in (None, scales.EARLINESS):
+        yield C.BOUND, Bound(((degree.sign, other),), degree.scale), 0.3
+
+
+@rule(C.BOUND, C.ADJECTIVE)
+def bound_on_scale(context: Context, bound: Bound, adjective: Degree) -> Iterable[Made]:
+    if not (bound.scale or bound.term):
+        yield C.BOUND, bound._replace(scale=adjective.scale), 0.0
+
+
+@rule(C.BOUND)
+def comparison(context: Context, bound: Bound) -> Iterable[Made]:
+    return _comparison(context, bound, 0.1)
+
+
+@rule(C.TERM, C.BOUND)
+def term_within_bound(context: Context, term: Relation, bound: Bound) -> Iterable[Made]:
+    if not (bound.term or term.kind):
+        yield from _comparison(context, bound._replace(term=term), 0.0)
+
+
+@rule(C.BOUND, C.TERM)
+def bound_on_term(context: Context, bound: Bound, term: Relation) -> Iterable[Made]:
+    if isinstance(bound.limits[0][1], Quantity):
+        yield from term_within_bound(context, term, bound)
+
+
+def _is_countable(nominal: Nominal) -> bool:
+    return nominal.form in (Form.KIND, Form.VAGUE, Form.UNKNOWN) and not isinstance(nominal.node, Top)
+
+
+@rule((C.BOUND, C.SUPERLATIVE), C.SET)
+def counted_set(context: Context, quantifier: Bound | Degree, nominal: Nominal) -> Iterable[Made]:
+    has_unit = isinstance(quantifier, Bound) and any(
+        not isinstance(each, Quantity) or each.unit for _, each in quantifier.limits
+    )
+    if _is_countable(nominal) and not (quantifier.scale or quantifier.term or has_unit):
+        yield C.COUNTED_SET, nominal._replace(quantifier=quantifier), 0.0
+
+
+@rule(C.NO, C.SET)
+def none_of(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
+    yield C.COUNTED_SET, nominal._replace(quantifier=NONE), 0.0
+
+
+@rule(C.COMPARATIVE, C.SET)
+def more_things(context: Context, degree: Degree, nominal: Nominal) -> Iterable[Made]:
+    if _is_countable(nominal) and not (degree.scale or degree.term):
+        yield C.MORE_THINGS, (degree, nominal), 0.0
+
+
+@rule(C.MORE_THINGS, C.RIVAL)
+def more_things_than(context: Context, more: tuple[Degree, Nominal], other: Nominal) -> Iterable[Made]:
+    yield C.COUNTED_SET, more[1]._replace(quantifier=Bound(((more[0].sign, other),))), 0.0
+
+
+def during(context: Context, interval: Interval, term: Relation | None, sort: Sort) -> list[Resolved]:
+    if not (choice := choose(context, sort, scales.EARLINESS, term)):
+        return []
+    ends = ((">=", interval.first, EARLIEST), ("<=", interval.last, LATEST))
+    bounds = tuple((sign, float(calendar_key(day))) for sign, day, open_end in ends if day != open_end)
+    return [Resolved(Compared(choice.property, bounds), choice.cost, _owners(context, sort, choice.property))]
+
+
+@rule(C.TIME)
+def time(context: Context, interval: Interval) -> Iterable[Made]:
+    modifier = Modifier(partial(during, context, interval, None))
+    yield C.CONDITION, modifier, 0.3
+    yield C.PREMODIFIER, modifier, 0.3
+
+
+@rule(C.TERM, C.TIME)
+def term_in_time(context: Context, term: Relation, interval: Interval) -> Iterable[Made]:
+    yield (
+        C.CONDITION,
+        Modifier(partial(during, context, interval, term), is_attribute=True, may_stand_alone=True),
+        0.0,
+    )
+
+
+def _ordering(context: Context, term: Relation, is_descending: bool, sort: Sort) -> list[Resolved]:
+    choice = choose(context, sort, None, term)
+    measure: Measure | None = choice and choice.property
+    return (
+        [Resolved(EVERYTHING, choice.cost, order=Order(measure, is_descending))] if choice and measure else []
+    )
+
+
+@rule((C.SORTED_BY, C.PREPOSITION), C.TERM)
+def ordering(context: Context, cue: str, term: Relation) -> Iterable[Made]:
+    """ "By population", and after a superlative also "in population"."""
+    if cue not in op.PREPOSITIONS or cue == "in":
+        yield (
+            C.CONDITION,
+            Modifier(partial(_ordering, context, term, cue not in op.SORTED_UP_BY)),
+            0.4 * (cue == "in"),
+        )
+    elif cue == "by":
+        yield C.CONDITION, Modifier(partial(_ordering, context, term, True)), 0.1

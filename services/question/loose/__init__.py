@@ -1,0 +1,1 @@
+"""Reads a text as loose words, which results need only be connected to."""

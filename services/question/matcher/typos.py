@@ -1,0 +1,104 @@
+"""Did you mean: the commonest word of the index within a small edit distance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.arrays import Strings
+from ...index.index import Index
+from ...model.deadline import Deadline
+from ...model.words import readable
+from ...native.jit import Array, inline, kernel, record_type
+
+_SHORTEST, _LONGEST = 3, 40
+_SLICE_WORDS = 20_000
+
+
+class _Scan(NamedTuple):
+    next_word: int
+    best: int
+    best_edits: int
+    best_count: int
+
+
+_SCAN = record_type(_Scan)
+
+
+@inline
+def _fill_row(table: Array, row: int, word: Array, wanted: bytes) -> int:
+    """The edits from the word's first `row + 1` bytes to each beginning of `wanted`. Returns the fewest."""
+    least = row + 1
+    for column in range(len(wanted)):
+        edits = min(
+            table[row, column] + (word[row] != wanted[column]),
+            table[row, column + 1] + 1,
+            table[row + 1, column] + 1,
+        )
+        if row and column and word[row] == wanted[column - 1] and word[row - 1] == wanted[column]:
+            edits = min(edits, table[row - 1, column - 1] + 1)
+        table[row + 1, column + 1], least = edits, min(least, edits)
+    return least
+
+
+@inline
+def _shared_length(words: Strings, first: int, second: int, most: int) -> int:
+    start, other, same = words.offsets[first], words.offsets[second], 0
+    most = min(most, words.offsets[first + 1] - start, words.offsets[second + 1] - other)
+    while same < most and words.data[start + same] == words.data[other + same]:
+        same += 1
+    return same
+
+
+@inline
+def _skip_prefix(words: Strings, word: int, length: int) -> int:
+    """The first word after this one that does not share its first `length` bytes, by a galloping search."""
+    count, step = len(words.offsets) - 1, 1
+    while word + step < count and _shared_length(words, word, word + step, length) == length:
+        step *= 2
+    low, high = word + step // 2 + 1, min(word + step, count)
+    while low < high:
+        middle = (low + high) >> 1
+        if _shared_length(words, word, middle, length) == length:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _scan_slice(words: Strings, posting_offsets: Array, wanted: bytes, table: Array, state: Array) -> None:
+    """Edits insert, drop, change or swap bytes. Sorted words share prefixes, and so rows of the table."""
+    scan = state[0]
+    previous, valid_rows = scan.next_word, 0
+    for _ in range(_SLICE_WORDS):
+        number = scan.next_word
+        if number == len(words.offsets) - 1:
+            return
+        word = words.data[words.offsets[number] : words.offsets[number + 1]]
+        row, is_hopeless = _shared_length(words, previous, number, valid_rows), False
+        while row < len(word) and not is_hopeless:
+            is_hopeless = _fill_row(table, row, word, wanted) > scan.best_edits
+            row += 1
+        previous, valid_rows = number, row
+        scan.next_word = _skip_prefix(words, number, row) if is_hopeless else number + 1
+        edits, count = table[row, len(wanted)], posting_offsets[number + 1] - posting_offsets[number]
+        if not is_hopeless and (
+            edits < scan.best_edits or (edits == scan.best_edits and count > scan.best_count)
+        ):
+            scan.best, scan.best_edits, scan.best_count = number, edits, count
+
+
+def closest_word(index: Index, keyword: str, deadline: Deadline, two_edits_from: int = 6) -> str | None:
+    wanted = keyword.removesuffix("*").encode()
+    if not _SHORTEST <= len(wanted) <= _LONGEST:
+        return None
+    # One edit is far quicker to rule out than two, and is the usual case.
+    for most_edits in (1,) if len(keyword) < two_edits_from else (1, 2):
+        table = np.add.outer(np.arange(len(wanted) + most_edits + 2), np.arange(len(wanted) + 1))
+        state = np.array([_Scan(next_word=0, best=-1, best_edits=most_edits, best_count=0)], _SCAN)
+        while state[0]["next_word"] < len(index.words):
+            deadline.check()
+            _scan_slice(index.catalog.words, index.whole.postings.offsets, wanted, table, state)
+        if state[0]["best"] >= 0:
+            return readable(index.words.text(state[0]["best"]))
+    return None

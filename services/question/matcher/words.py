@@ -1,0 +1,61 @@
+"""The meanings of a question's single words, each looked up once, and the corrections of its typos."""
+
+from ...index.index import Index
+from ...model.deadline import Deadline
+from ...model.spellings import spell
+from ..english import inflection, operators, scales
+from ..english.cues import STOP_WORDS
+from ..english.ordinary import ORDINARY
+from ..schema.predicates import EVERYDAY_STEMS, stem_of
+from ..tokens import Token
+from .meanings import Meaning, word_meaning
+from .tables import names_every_row
+from .typos import closest_word
+
+# In letters. A correction changes the answer, so it is more careful than the hints of `search`.
+_SHORTEST_TO_CORRECT, _TWO_TYPOS_FROM = 4, 8
+_NEVER_CORRECTED = ORDINARY.union(
+    STOP_WORDS,
+    operators.ALL_WORDS,
+    scales.UNITS,
+    (form for each in scales.ADJECTIVES for form in (each.plain, each.comparative, each.superlative)),
+)
+
+
+class Words:
+    def __init__(self, index: Index, deadline: Deadline) -> None:
+        self.index, self.deadline = index, deadline
+        self._meanings: dict[tuple[str, bool, bool], Meaning] = {}
+        self._corrections: dict[Token, Token | None] = {}
+
+    def meaning(self, token: Token) -> Meaning:
+        if (key := (token.typed, token.is_quoted, token.is_prefix)) not in self._meanings:
+            self._meanings[key] = word_meaning(self.index, token)
+        return self._meanings[key]
+
+    def correction(self, token: Token) -> Token | None:
+        """For a word that matches nothing. An ordinary word is spelled as it was meant."""
+        if token not in self._corrections:
+            self._corrections[token] = None if self._is_sure(token) else self._correct(token)
+        return self._corrections[token]
+
+    def _is_sure(self, token: Token) -> bool:
+        word = token.word
+        if token.is_literal or token.is_possessive or len(word) < _SHORTEST_TO_CORRECT or not word.isalpha():
+            return True
+        is_ordinary = not _NEVER_CORRECTED.isdisjoint(
+            [word, *inflection.singulars(word), *inflection.verbs(word)]
+        )
+        return is_ordinary or stem_of(word) in EVERYDAY_STEMS or names_every_row(self.index, token, Meaning())
+
+    def _correct(self, token: Token) -> Token | None:
+        # The data may have only the singular of the word that was meant.
+        letters = token.word
+        for at in range(1, len(letters) - 1):
+            swapped = letters[:at] + letters[at + 1] + letters[at] + letters[at + 2 :]
+            if inflection.singulars(swapped) and self.meaning(Token(swapped, swapped)).kinds:
+                return token._replace(typed=swapped, word=swapped)
+        for word in (token.word, *inflection.singulars(token.word)[-1:]):
+            if guess := closest_word(self.index, word, self.deadline, _TWO_TYPOS_FROM):
+                return token._replace(typed=guess, word=spell(guess))
+        return None

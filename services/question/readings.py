@@ -1,0 +1,219 @@
+"""Decides which trees stand as readings of a question, and completes each with the request's flags."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..model.tree import (
+    Compared,
+    Having,
+    InBox,
+    Kind,
+    Near,
+    Node,
+    Not,
+    Proper,
+    Property,
+    Related,
+    Things,
+    Top,
+    Tree,
+    Valued,
+    Want,
+    conditions_of,
+    narrowed,
+    nodes_in,
+)
+from ..retriever.sets.kinds import first_blank
+from .english import operators, scales
+from .grammar.context import Context
+from .grammar.measures import during
+from .loose.reading import with_default_centre
+from .parser import Parse, Parser
+from .phrases import Bound, Category, Form, Nominal, Quantity, Relation
+from .question import Question
+from .spans.places import Where
+from .tokens import as_typed
+
+# Costlier readings of bare keywords, of a plain phrase and of a whole question are left to the loose ranking.
+_KEYWORDS_CEILING, _PHRASE_CEILING, _QUESTION_CEILING = 1.7, 3.6, 40.0
+
+
+class Exact(NamedTuple):
+    tree: Tree
+    # The phrases that it is made of, and the words that it does without, as they were typed.
+    parts: list[str]
+    ignored: list[str]
+    not_understood: list[str]
+    corrections: dict[str, str]
+    # It lacks a word that changes what is asked, so nothing can be said to fit.
+    is_partial: bool
+    notes: list[str]
+
+
+def exact_readings(question: Question) -> list[Exact]:
+    """The best first. There are none if the text is better taken as loose words."""
+    request, location, tokens = question.request, question.location, question.tokens
+    if request.near is not None:
+        location = replace(location, where=Where(), cues=[])
+    times = [] if request.interval else question.times
+    parser = Parser(
+        question.words,
+        request.query,
+        tokens,
+        times,
+        location,
+        question.time_stretches * bool(request.interval),
+    )
+    is_question = (
+        parser.is_demanding
+        or tokens[0].word in operators.OPENINGS
+        or parser.is_command
+        or any(each.word in ("who", "whose", "that", "which") for each in tokens)
+    )
+    # Only the loose ranking can prefer what is dated near a time.
+    if question.when and not question.when.is_range and not parser.is_demanding:
+        return []
+    ceiling = (
+        _QUESTION_CEILING
+        if is_question
+        else _KEYWORDS_CEILING
+        if question.is_bare and not question.has_relation
+        else _PHRASE_CEILING
+    )
+    parses = parser.readings(ceiling)
+    if not parses or not _stands(parses[0], question, is_question):
+        return []
+    found = (_completed(question, parser, parse) for parse in parses if _stands(parse, question, is_question))
+    return [each for each in found if each]
+
+
+def _nominals(parse: Parse) -> Iterator[Nominal]:
+    return (span.meaning for span in parse.spans if span.category is Category.SET)
+
+
+def _stands(parse: Parse, question: Question, is_question: bool) -> bool:
+    forms, tree = [each.form for each in _nominals(parse)], parse.tree
+    conditions = [each for each in conditions_of(tree.things) if not isinstance(each, Near)]
+    is_listing = tree.want is Want.THINGS and not tree.asked and not isinstance(tree.things, Top)
+    # A name alone is a keyword, but "who" with a condition is a question.
+    has_condition = len(conditions) > 1 or any(
+        isinstance(each, Related | Compared | Not | Having) for each in conditions
+    )
+    if is_listing and not has_condition and forms in ([Form.NAME], [Form.WORD], [Form.VAGUE], [Form.UNKNOWN]):
+        return False
+    if question.location.error and not any(
+        span.start <= position < span.end for position in _cue_tokens(question) for span in parse.spans
+    ):
+        return False
+    if (
+        question.where.near is not None
+        and not any(each.sort.has_positions for each in _nominals(parse))
+        and not is_question
+    ):
+        return False
+    return is_question or not (parse.not_understood or Form.WORD in forms)
+
+
+def _cue_tokens(question: Question) -> list[int]:
+    return [
+        number
+        for number, token in enumerate(question.tokens)
+        for start, _, _ in question.location.cues
+        if token.start == start
+    ]
+
+
+def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None:
+    request, context, node = question.request, Context.of(question.index), parse.tree.things
+    conditions, notes = list(question.conditions), list[str]()
+    if request.interval:
+        sort = next((each.sort for each in _nominals(parse)), context.schema.everything)
+        if not (dated := during(context, request.interval, None, sort)):
+            return None
+        conditions.append(dated[0].node)
+    conditions += _spatial_flags(question, node)
+    if _may_hold_helpers(question, parse.tree):
+        conditions.append(Proper())
+    for condition in conditions:
+        node = narrowed(node, condition)
+    tokens, used = parse.tokens, {each for span in parse.spans for each in range(span.start, span.end)}
+    content = [span for span in parse.spans if isinstance(span.meaning, Nominal | Relation)]
+    said = {each for span in content for each in range(span.start, span.end)}
+    lost = [tokens[each].typed for each in parse.not_understood]
+    # Where things have classes, a word that some text happens to hold is a poor stand-in for a kind.
+    if len(question.index.catalog.schema.class_vertices):
+        lost += [
+            as_typed(tokens[each.start : each.end])
+            for each in content[:1]
+            if getattr(each.meaning, "form", None) is Form.WORD
+        ]
+    for unit in _units_not_stated(context, parse):
+        notes.append(f"The data does not say what unit it is in, so it was taken to be in {unit}.")
+        lost += [unit] * (unit in scales.UNLIKELY_UNITS)
+    corrections = {
+        typed.typed: tokens[each].typed for each, typed in parser.corrections.items() if each in used
+    }
+    return Exact(
+        replace(parse.tree, things=node),
+        parts=[as_typed(tokens[span.start : span.end]) for span in content],
+        ignored=[
+            token.typed
+            for each, token in enumerate(tokens)
+            if each not in said and each not in parse.not_understood and token.word.isalpha()
+        ],
+        not_understood=lost,
+        corrections=corrections | dict([question.where.correction] if question.where.correction else []),
+        is_partial=parse.is_decisive_word_lost or any(each.form is Form.UNKNOWN for each in _nominals(parse)),
+        notes=notes,
+    )
+
+
+def _spatial_flags(question: Question, node: Node) -> list[Node]:
+    request, found = question.request, list[Node]()
+    own = next((each for each in conditions_of(node) if isinstance(each, Near)), None)
+    if own and request.within_km:
+        found.append(replace(own, radius_km=request.within_km))
+    elif (
+        request.near is not None
+        or (request.box and not own)
+        or (question.where.within_km and not any(isinstance(each, Near) for each in nodes_in(node)))
+    ):
+        near, within_km = with_default_centre(request, question.where)[:2]
+        assert near is not None
+        found.append(
+            Near(
+                Things((near,)) if isinstance(near, int) else near,
+                within_km or math.inf,
+                only_orders=not within_km,
+            )
+        )
+    return [*found, InBox(*request.box_degrees)] if request.box else found
+
+
+def _may_hold_helpers(question: Question, tree: Tree) -> bool:
+    """Where a kind or a value was named, its members are meant, whatever they are."""
+    index = question.index
+    is_named = any(isinstance(each, Kind | Things | Valued) for each in conditions_of(tree.things))
+    return not (tree.asked or is_named) and index.once(first_blank) < len(index.iris)
+
+
+def _units_not_stated(context: Context, parse: Parse) -> list[str]:
+    limits = [
+        limit for span in parse.spans if isinstance(span.meaning, Bound) for _, limit in span.meaning.limits
+    ]
+    quantities = [
+        each for each in (*limits, *(span.meaning for span in parse.spans)) if isinstance(each, Quantity)
+    ]
+    units = [each.unit.name for each in quantities if each.unit and each.unit.dimension in scales.CONVERTIBLE]
+    measures = (
+        [each.measure for each in nodes_in(parse.tree.things) if isinstance(each, Compared)] if units else []
+    )
+    is_unstated = any(
+        isinstance(each, Property)
+        and not each.is_date
+        and not context.properties.unit_of(each.literals[0].predicate)
+        for each in measures
+    )
+    return list(dict.fromkeys(units)) if is_unstated else []

@@ -1,0 +1,220 @@
+"""The type of a set: the classes that its members may have, with the schema's counts for those classes."""
+
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.index import Index
+from ...model.tree import Kind, Step
+from ...native.arrays import gather_rows
+from ...native.jit import Array
+from ...retriever.sets.kinds import classes_of, first_blank, typed_members
+from ...retriever.sets.spatial import hosts_of
+from ..matcher.tables import is_table
+from .predicates import Lexicon
+
+_SORTS_KEPT, _PAIRS_KEPT = 512, 8_192
+_EXAMPLES, _EDGES_OF_AN_EXAMPLE = 24, 20_000
+# A class counts among the ends of a link if it has this share of the commonest one's.
+_NOTABLE_SHARE, _DOMINANT_SHARE, _UNSTATED_SHARE = 0.02, 0.6, 0.2
+
+
+def step_of(code: int) -> Step:
+    return Step(code >> 1, bool(code & 1))
+
+
+class Links(NamedTuple):
+    """How often each step leads to each class. A step's code is twice its predicate, plus 1 if backward."""
+
+    codes: Array
+    classes: Array
+    counts: Array
+
+
+def _totals(codes: Array, counts: Array) -> dict[int, float]:
+    totals = np.bincount(codes, counts)
+    found = np.flatnonzero(totals)
+    return dict(zip(found.tolist(), totals[found].tolist(), strict=True))
+
+
+class Sort:
+    """Things with no class share a catch-all, which says little. So a sort may also have example members."""
+
+    def __init__(self, schema: "Schema", classes: frozenset[int], examples: tuple[int, ...]) -> None:
+        self.schema, self.classes, self.examples = schema, classes, examples
+        self.numbers = np.array(sorted(classes), np.int64)
+        self.size = max(1, int(schema.class_sizes[self.numbers].sum()))
+        self.is_untyped = classes == {schema.untyped}
+        self.is_everything = len(classes) > schema.untyped and not examples
+
+    @cached_property
+    def marks(self) -> Array:
+        (marks := np.zeros(self.schema.untyped + 1, bool))[self.numbers] = True
+        return marks
+
+    @cached_property
+    def links(self) -> Links:
+        return self.schema.links_of(self.numbers)
+
+    @cached_property
+    def steps(self) -> dict[Step, float]:
+        return {step_of(code): count for code, count in _totals(self.links.codes, self.links.counts).items()}
+
+    @cached_property
+    def own_steps(self) -> frozenset[Step]:
+        """Those that the examples take."""
+        catalog, found = self.schema.index.catalog, set[Step]()
+        for is_backward, edges in ((False, catalog.outgoing), (True, catalog.incoming)):
+            for vertex in self.examples:
+                start, end = edges.offsets[vertex : vertex + 2].tolist()
+                predicates = edges.predicates[start : end : 1 + (end - start) // _EDGES_OF_AN_EXAMPLE]
+                found.update(
+                    Step(each, is_backward) for each in np.flatnonzero(np.bincount(predicates)).tolist()
+                )
+        return frozenset(found)
+
+    @cached_property
+    def literals(self) -> dict[int, float]:
+        """For each predicate of its literals, how many there are for each member."""
+        rows = self.schema.index.catalog.schema.properties
+        rows = rows[gather_rows(self.schema.property_offsets, self.numbers)[0]]
+        return {predicate: count / self.size for predicate, count in _totals(rows[:, 1], rows[:, 2]).items()}
+
+    @cached_property
+    def own_literals(self) -> frozenset[int]:
+        literals = self.schema.index.catalog.literals
+        rows = gather_rows(literals.offsets, np.array(self.examples, np.int64))[0]
+        return frozenset(literals.predicates[rows].tolist())
+
+    @cached_property
+    def is_helper(self) -> bool:
+        return len(self.classes) <= _EXAMPLES and all(map(self.schema.is_helper, self.classes))
+
+    @cached_property
+    def has_positions(self) -> bool:
+        index = self.schema.index
+        if self.schema.untyped in self.classes and not self.examples:
+            return len(index.catalog.positions) > 0
+        # Places are the first vertices.
+        largest = self.numbers[np.argsort(-self.schema.class_sizes[self.numbers])][:_EXAMPLES].tolist()
+        firsts = (
+            [np.array(self.examples, np.int32)]
+            if self.examples
+            else [typed_members(index, each, _EXAMPLES) for each in largest]
+        )
+        return bool(firsts and (hosts_of(index, np.concatenate(firsts)) >= 0).any())
+
+    def overlaps(self, other: "Sort") -> bool:
+        return not self.classes.isdisjoint(other.classes)
+
+
+class Schema:
+    def __init__(self, index: Index) -> None:
+        self.index, self.lexicon, stored = index, Lexicon(index), index.catalog.schema
+        self.untyped, self.class_sizes = len(stored.class_vertices), stored.class_sizes
+        self._rows = stored.relationships[:].reshape(-1, 4)
+        classes = np.arange(self.untyped + 2)
+        self._subject_offsets = self._rows[:, 0].searchsorted(classes)
+        self._by_object = np.argsort(self._rows[:, 2].astype(np.min_scalar_type(self.untyped)), kind="stable")
+        self._object_offsets = np.append(
+            0, np.cumsum(np.bincount(self._rows[:, 2], minlength=self.untyped + 1))
+        )
+        self.property_offsets = stored.properties[:, 0].searchsorted(classes)
+        self.literal_counts = np.bincount(
+            stored.properties[:, 1], stored.properties[:, 2], len(index.predicates)
+        )
+        self.is_table = is_table(index)
+        self.sort = lru_cache(_SORTS_KEPT)(self._sort)
+        self.of_kind = lru_cache(_SORTS_KEPT)(self._of_kind)
+        self.between = lru_cache(_PAIRS_KEPT)(self._between)
+        self.ends = lru_cache(_PAIRS_KEPT)(self._ends)
+        self.is_mostly_unstated = lru_cache(_PAIRS_KEPT)(self._is_mostly_unstated)
+        self.is_helper = lru_cache(None)(self._is_helper)
+        self.everything = self.sort(frozenset(range(self.untyped + 1)))
+
+    def _sort(self, classes: frozenset[int], examples: tuple[int, ...] = ()) -> Sort:
+        return Sort(self, classes, examples)
+
+    def links_of(self, classes: Array) -> Links:
+        forward = self._rows[gather_rows(self._subject_offsets, classes)[0]]
+        backward = self._rows[self._by_object[gather_rows(self._object_offsets, classes)[0]]]
+        return Links(
+            np.concatenate([2 * forward[:, 1], 2 * backward[:, 1] + 1]),
+            np.concatenate([forward[:, 2], backward[:, 0]]),
+            np.concatenate([forward[:, 3], backward[:, 3]]),
+        )
+
+    def classes_of(self, vertex: int) -> list[int]:
+        offsets, items = self.index.catalog.schema.classes_of
+        return items[offsets[vertex] : offsets[vertex + 1]].tolist() or [self.untyped]
+
+    def best_class(self, vertex: int) -> int:
+        classes = self.classes_of(vertex)
+        return min(classes, key=self.index.ask.class_ranks.__getitem__) if len(classes) > 1 else classes[0]
+
+    def of_things(self, vertices: Iterable[int] | Array) -> Sort:
+        """From a sample, if they are many."""
+        listed = vertices if isinstance(vertices, np.ndarray) else np.array(list(vertices), np.int64)
+        examples = tuple(listed[:: 1 + len(listed) // _EXAMPLES].tolist())
+        return self.sort(frozenset(each for vertex in examples for each in self.classes_of(vertex)), examples)
+
+    def _of_kind(self, kind: Kind) -> Sort:
+        return self.sort(frozenset(classes_of(self.index, kind).numbers.tolist()))
+
+    def either(self, first: Sort, second: Sort) -> Sort:
+        examples = (
+            (first.examples + second.examples)[: 2 * _EXAMPLES] if first.examples and second.examples else ()
+        )
+        return self.sort(first.classes | second.classes, examples)
+
+    def holding(self, predicate: int) -> list[Sort]:
+        """The classes that have literals under it: all together, or apart if helpers are among them."""
+        rows = (table := self.index.catalog.schema.properties)[table[:, 1] == predicate]
+        classes = rows[np.argsort(-rows[:, 2], kind="stable"), 0].tolist()
+        if helpers := [each for each in classes[:_EXAMPLES] if self.is_helper(each)]:
+            groups = [[each] for each in helpers] + [[each for each in classes if each not in helpers]]
+            return [self.sort(frozenset(group)) for group in groups if group]
+        return [self.sort(frozenset(classes))] if classes else []
+
+    def _between(self, start: Sort, end: Sort) -> dict[Step, float]:
+        """How often each step leads from the one to the other."""
+        if end.is_everything:
+            return start.steps
+        if start.is_everything or ("links" in vars(end) and "links" not in vars(start)):
+            return {step.reversed(): count for step, count in self.between(end, start).items()}
+        codes, classes, counts = start.links
+        rows = np.flatnonzero(end.marks[classes])
+        return {step_of(code): count for code, count in _totals(codes[rows], counts[rows]).items()}
+
+    def _ends(self, start: Sort, step: Step) -> Sort:
+        codes, classes, counts = start.links
+        rows = np.flatnonzero(codes == 2 * step.predicate + step.is_backward)
+        totals = np.bincount(classes[rows], counts[rows], 1)
+        return self.sort(frozenset(np.flatnonzero(totals > _NOTABLE_SHARE * totals.max()).tolist()))
+
+    def _is_mostly_unstated(self, kind: Sort, step: Step) -> bool:
+        """Whether many things that take this step have no class, and the rest are mostly of this kind.
+
+        Then the step says better what they are: whatever was directed is a film.
+        """
+        codes, classes, counts = self.everything.links
+        rows = np.flatnonzero(codes == 2 * step.predicate + (not step.is_backward))
+        totals = np.bincount(classes[rows], counts[rows], self.untyped + 1)
+        own = totals[kind.numbers].sum()
+        return bool(
+            not kind.marks[-1]
+            and totals[-1] > _UNSTATED_SHARE * own
+            and own >= _DOMINANT_SHARE * totals[:-1].max(initial=1)
+        )
+
+    def _is_helper(self, number: int) -> bool:
+        """Whether its members only join others: they have no name, and are blank or part of an IRI."""
+        index = self.index
+        if number == self.untyped or not len(first := typed_members(index, number, 1)):
+            return False
+        if index.catalog.literals.labels[first[0]] >= 0:
+            return False
+        whole, _, part = index.iris.text(first[0]).partition("#")
+        return bool(first[0] >= index.once(first_blank) or (part and index.find_vertex(whole) is not None))

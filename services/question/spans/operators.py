@@ -1,0 +1,150 @@
+"""The words of the grammar, and what it costs to pass over each word of a question."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ...model.tree import Want
+from ..english import operators as op
+from ..english import scales
+from ..phrases import Category, Degree, Span
+from ..schema.predicates import LIGHT_STEMS, stem_of
+from ..tokens import Token
+
+# A word whose skipping costs this much is reported as not understood.
+REPORTED_FROM, _CONTENT_COST, _DECISIVE_COST = 2.0, 5.0, 7.0
+_LIGHT_VERB_COST, _WEAK_PHRASE_COST, _LONGEST_PHRASE = 0.9, 0.7, 6
+_SKIP_COSTS = {
+    **dict.fromkeys(
+        (*op.PREPOSITIONS, "and", "but", "with", "us", "total", "overall", "whose", "named", "called"), 0.9
+    ),
+    **dict.fromkeys((*op.HAS, "having"), 0.7),
+    **dict.fromkeys(("both", "of", "that", "which", "who", "whom", "what", "where", "when"), 0.45),
+    **dict.fromkeys(("is", "are", "was", "were", "be", "been", "being", "became", "become"), 0.1),
+    **dict.fromkeys(op.FILLERS, 0.0),
+}
+
+
+def _table() -> dict[str, list[tuple[Category, Any]]]:
+    table = defaultdict[str, list[tuple[Category, Any]]](list)
+
+    def add(phrases: Iterable[str], category: Category, meaning: Any = None) -> None:
+        for phrase in filter(None, phrases):
+            table[phrase].append((category, phrase if meaning is None else meaning))
+
+    for category, phrases in {
+        Category.AND: op.AND,
+        Category.BE: op.BE,
+        Category.BOTH: ("both",),
+        Category.EXCEPT: op.EXCEPT,
+        Category.HAS: op.HAS + op.WITH,
+        Category.HOW_MANY: op.HOW_MANY + op.HOW_MUCH,
+        Category.NAMED: op.NAMED,
+        Category.NO: op.NO,
+        Category.NOT: op.NOT,
+        Category.OR: op.OR,
+        Category.OUTSIDE: op.OUTSIDE,
+        Category.PREPOSITION: tuple(op.PREPOSITIONS),
+        Category.RELATIVE: op.RELATIVES,
+        Category.SAME: op.SAME,
+        Category.SORTED_BY: op.SORTED_BY + op.SORTED_DOWN_BY + op.SORTED_UP_BY,
+        Category.THAN: ("than",),
+        Category.WHEN: op.WHEN,
+        Category.WHERE: op.WHERE,
+        Category.WHICH: op.WHICH,
+        Category.WITHOUT: op.WITHOUT,
+    }.items():
+        add(phrases, category)
+    add(op.SUM, Category.AGGREGATE, Want.SUM)
+    add(op.AVERAGE, Category.AGGREGATE, Want.AVERAGE)
+    add(op.TOP, Category.SUPERLATIVE, Degree(">", scales.SIZE, is_superlative=True))
+    for sign, most, more in ((">", op.MOST, op.MORE), ("<", op.LEAST, op.LESS)):
+        add(most, Category.SUPERLATIVE, Degree(sign, is_superlative=True))
+        add(more, Category.COMPARATIVE, Degree(sign))
+    for sign, phrases in op.BOUNDS.items():
+        add(phrases, Category.COMPARATIVE, Degree(sign))
+    for sign, phrases in op.TRAILING_BOUNDS.items():
+        add(phrases, Category.TRAILING_BOUND, sign)
+    add(op.EARLIER, Category.COMPARATIVE, Degree(">", scales.EARLINESS))
+    add(op.LATER, Category.COMPARATIVE, Degree("<", scales.EARLINESS))
+    for scale, is_much, plain, comparative, superlative in scales.ADJECTIVES:
+        degree = Degree(">" if is_much else "<", scale)
+        add([plain], Category.ADJECTIVE, degree)
+        add([plain and f"how {plain}"], Category.HOW, scale)
+        add([comparative], Category.COMPARATIVE, degree)
+        add([superlative], Category.SUPERLATIVE, degree._replace(is_superlative=True))
+    add(op.HOW_MUCH, Category.HOW, scales.PRICE)
+    for spelling, unit in scales.UNITS.items():
+        add([f"how many {spelling}"], Category.HOW, unit.scale)
+    return dict(table)
+
+
+_OPERATORS = _table()
+_OPENERS = {**dict.fromkeys(op.ASKS_WHETHER, Category.WHETHER), **dict.fromkeys(op.ASKS_IF_ANY, Category.ANY)}
+_FILLER_COSTS = {**dict.fromkeys(op.FILLER_PHRASES, 0.0), **dict.fromkeys(op.WEAK_PHRASES, _WEAK_PHRASE_COST)}
+_COMMANDS = frozenset(op.COMMANDS)
+GRAMMAR_WORDS = frozenset(
+    {*_SKIP_COSTS, *op.DECISIVE, "there"}
+    | {
+        phrase
+        for phrase, meanings in _OPERATORS.items()
+        if any(each is not Category.ADJECTIVE for each, _ in meanings)
+    }
+)
+# A loose reading can do nothing with these.
+_DEMANDING = {Category.AGGREGATE, Category.COMPARATIVE, Category.HOW, Category.HOW_MANY, Category.SUPERLATIVE}
+DEMANDING = frozenset(
+    {*_DEMANDING, Category.ANY, Category.WHETHER, Category.WHEN, Category.BOUND, Category.SAME, Category.OR}
+)
+
+
+def _runs(tokens: list[Token]) -> Iterator[tuple[int, int, str]]:
+    for start in range(len(tokens)):
+        words: list[str] = []
+        for token in tokens[start : start + _LONGEST_PHRASE]:
+            if token.is_literal:
+                break
+            words.append(token.word)
+            yield start, start + len(words), " ".join(words)
+
+
+def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
+    """Also gives the cost of skipping each token."""
+    costs, spans, opening = list(map(_skip_cost, tokens)), [], 0
+    for start, end, phrase in _runs(tokens):
+        spans += [Span(start, end, *meaning) for meaning in _OPERATORS.get(phrase, ())]
+        is_command = start <= opening and phrase in _COMMANDS
+        if is_command or phrase in _FILLER_COSTS:
+            share = _FILLER_COSTS.get(phrase, 0.0) / (end - start)
+            costs[start:end] = [min(cost, share) for cost in costs[start:end]]
+            opening = max(opening, end) if start <= opening else opening
+        if start and end == start + 2 and tokens[start].word in op.BE and tokens[start + 1].word == "there":
+            costs[start + 1] = 0.0
+        if start == 0 and phrase in _OPENERS:
+            spans.append(Span(start, end, _OPENERS[phrase], phrase))
+        if start <= opening and phrase in op.WHICH:
+            costs[start] = 0.0
+        if start == 1 and phrase in op.WHICH and tokens[0].word in op.PREPOSITIONS:
+            costs[:2] = [0.1, 0.0]
+    # To drop these would answer another question than the one asked.
+    if tokens and tokens[0].word in (*op.ASKS_WHETHER, *op.WHEN, "whose") and not opening:
+        costs[0] = REPORTED_FROM
+    return spans, costs
+
+
+def _skip_cost(token: Token) -> float:
+    if token.is_literal or token.word in op.DECISIVE or token.word[0].isdigit() or is_decisive(token):
+        return _DECISIVE_COST
+    if token.word in _SKIP_COSTS and not (
+        len(token.typed) > 1 and token.typed.isupper() and token.word in op.FILLERS
+    ):
+        return _SKIP_COSTS[token.word]
+    return _LIGHT_VERB_COST if token.typed.islower() and stem_of(token.word) in LIGHT_STEMS else _CONTENT_COST
+
+
+def is_decisive(token: Token) -> bool:
+    """Whether a reading that passes over it answers a different question, rather than a wider one."""
+    is_degree = any(
+        each in (Category.COMPARATIVE, Category.SUPERLATIVE) for each, _ in _OPERATORS.get(token.word, ())
+    )
+    return not token.is_quoted and (is_degree or token.word in op.DECISIVE)

@@ -1,0 +1,263 @@
+"""Puts a tree into words: "rivers that flow through a state that borders Texas"."""
+
+import math
+import re
+
+from ..index.grades import KeyRole
+from ..index.index import Index
+from ..model import tree as t
+from ..model.dates import format_key
+from ..model.numbers import in_figures
+from ..model.spellings import spell
+from ..model.words import split_camel_case
+from .english import inflection
+from .english.operators import PREPOSITIONS
+from .schema.predicates import LIGHT_STEMS, stem_of
+from .schema.routes import HOLDING, INSIDE, Router
+
+_BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">": "over"}
+_DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
+_AGGREGATES = {t.Want.SUM: "total", t.Want.AVERAGE: "average"}
+_BEING = {"is": ("is", "are"), "was": ("was", "were"), "has": ("has", "have")}
+_NAMES_LISTED = 3
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[:1].lower() in 'aeiou' else 'a'} {noun}"
+
+
+class Wording:
+    def __init__(self, index: Index, language: str = "") -> None:
+        self._index, self._language, self._router = index, language, index.once(Router)
+
+    def tree(self, tree: t.Tree) -> str:
+        # That they have what is asked for goes without saying.
+        implied = [t.Having(each.literals[0].predicate) for each in tree.asked]
+        node = t.rewritten(tree.things, lambda each: t.EVERYTHING if each in implied else each)
+        things, asked = self.things(node), " and ".join(map(self.measure, tree.asked))
+        if tree.want is t.Want.WHETHER:
+            return self._whether(tree.things)
+        if tree.want is t.Want.COUNT:
+            return (
+                f"the number of different values of {asked} among {things}"
+                if asked
+                else f"the number of {things}"
+            )
+        if tree.order:
+            things += f", by {self.measure(tree.order.measure)} from the {self._end(*tree.order)}"
+        return (
+            " ".join(filter(None, ["the", _AGGREGATES.get(tree.want), asked, "of", things]))
+            if asked
+            else things
+        )
+
+    def _whether(self, node: t.Node) -> str:
+        first, *others = t.conjuncts(node) or (node,)
+        if isinstance(first, t.Things) and others:
+            return f"whether {self.things(first)} is {self.things(t.all_of(*others), is_plural=False)}"
+        return f"whether there are any {self.things(node)}"
+
+    def predicate(self, predicate: int) -> str:
+        return t.AXES.get(predicate) or self._index.predicate_label(predicate, self._language)
+
+    def things(self, node: t.Node, is_plural: bool = True) -> str:
+        if isinstance(node, t.Top):
+            among = (
+                self.things(node.among, is_plural=node.count > 1)
+                .removeprefix("a ")
+                .removeprefix("an ")
+                .removeprefix("the ")
+            )
+            among = "thing" + among.removeprefix("something") if among.startswith("something") else among
+            count = f"{node.count} " * (node.count > 1)
+            return f"the {count}{among}{',' * (len(t.conjuncts(node.among)) > 1)} {self.superlative(node)}"
+        parts = [each for each in t.conjuncts(node) if each != t.EVERYTHING] or [t.EVERYTHING]
+        nouns = [each for each in parts if isinstance(each, t.Things | t.Top)][:1] or [
+            each for each in parts if self._is_noun(each)
+        ][:1]
+        if len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0]):
+            nouns = parts[:1]
+        head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else "something"
+        clauses = [self.condition(each, is_plural) for each in parts if each not in nouns]
+        return " ".join(filter(None, [head, " and ".join(filter(None, clauses))]))
+
+    def _is_noun(self, node: t.Node) -> bool:
+        if isinstance(node, t.Or):
+            return all(any(map(self._is_noun, t.conjuncts(each))) for each in node.parts)
+        return isinstance(node, t.Kind | t.Untyped | t.Things | t.Top | t.Everything) or (
+            isinstance(node, t.Valued) and node.is_kind
+        )
+
+    def _noun(self, node: t.Node, is_plural: bool) -> str:
+        match node:
+            case t.Things():
+                return self._names(node)
+            case t.Top():
+                return self.things(node)
+            case t.Or((kind, t.Untyped())):
+                others = self._noun(t.EVERYTHING, is_plural)
+                return f"{self.things(kind, is_plural)} (or {others} of no stated kind)"
+            case t.Or(parts):
+                return " or ".join(self.things(each, is_plural) for each in parts)
+            case t.Kind(classes):
+                noun = self._kind(classes[0])
+            case t.Valued(key=noun):
+                pass
+            case _:
+                return "things" if is_plural else "something"
+        return inflection.plural(noun) if is_plural else with_article(noun)
+
+    def _kind(self, vertex: int) -> str:
+        label = self._index.labels.of(vertex, self._language)
+        label = re.sub(r"(?<=[a-z])\d{5,}$", "", label)
+        return split_camel_case(label).lower() if " " not in label else label
+
+    def _names(self, node: t.Things) -> str:
+        if not node.vertices:
+            return f"“{node.typed}”"
+        index, first = self._index, node.vertices[0]
+        labels = list(
+            dict.fromkeys(index.labels.of(each, self._language) for each in node.vertices[:_NAMES_LISTED])
+        )
+        if len(node.vertices) > 1 and len(labels) == 1:
+            return f"{labels[0]} (any of {len(node.vertices)})"
+        holders = sum(
+            end - start
+            for role, start, end in index.names.look_up(spell(labels[0]))[0]
+            if role <= KeyRole.OTHER_NAME
+        )
+        kind = self._router.schema.best_class(first)
+        if len(labels) == 1 and holders > 1 and kind != self._router.schema.untyped:
+            return f"{labels[0]} (the {self._kind(int(index.catalog.schema.class_vertices[kind]))})"
+        return " or ".join(labels) + " or a namesake" * (len(node.vertices) > _NAMES_LISTED)
+
+    def condition(self, node: t.Node, is_plural: bool = False) -> str:
+        are = "are" if is_plural else "is"
+        match node:
+            case t.Related(routes, target):
+                return self._related(routes, self.things(target, is_plural=False), is_plural)
+            case t.Not(part):
+                return self._negated(part, is_plural)
+            case t.And(parts) | t.Or(parts) if not self._is_noun(node):
+                return (" and " if isinstance(node, t.And) else " or ").join(
+                    self.condition(each, is_plural) for each in parts
+                )
+            case t.Valued(predicates, key) if not node.is_kind:
+                return f"whose {self.predicate(predicates[0])} is “{key}”"
+            case t.Worded():
+                return f"with “{node.typed}” in a text"
+            case t.Having(predicate):
+                return f"with {self.predicate(predicate)}"
+            case t.Compared(measure, bounds):
+                return self._compared(measure, bounds, is_plural)
+            case t.Near(centre, radius_km):
+                place = (
+                    f"{centre[0]:g}, {centre[1]:g}"
+                    if isinstance(centre, tuple)
+                    else self.things(centre, is_plural=False)
+                )
+                return (
+                    f"near {place}"
+                    if math.isinf(radius_km)
+                    else f"within {in_figures(radius_km)} km of {place}"
+                )
+            case t.InBox():
+                return "inside the box"
+            case t.Proper() | t.Everything():
+                return ""
+        return f"that {are} {self.things(node, is_plural)}"
+
+    def _negated(self, node: t.Node, is_plural: bool) -> str:
+        if isinstance(node, t.Having):
+            return f"without {self.predicate(node.predicate)}"
+        words = self.condition(node, is_plural)
+        if words.startswith("in "):
+            return f"not {words}"
+        return (
+            f"other than {self.things(node)}"
+            if self._is_noun(node)
+            else f"other than {'those' if is_plural else 'one'} {words}"
+        )
+
+    def _related(self, routes: tuple[t.Route, ...], target: str, is_plural: bool) -> str:
+        """Routes that differ only in direction, or by a further containment, are worded once."""
+        shortest = min(map(len, routes))
+        listed = {
+            tuple(step.predicate for step in route): route
+            for route in reversed(routes)
+            if len(route) == shortest
+        }
+        phrases = []
+        for route in reversed(listed.values()):
+            phrase = target + " or a place in it" * any(len(each) > shortest for each in routes)
+            for number, step in reversed(list(enumerate(route))):
+                phrase = "something " * (number > 0) + self._step(step, phrase, is_plural and not number)
+            phrases.append(phrase)
+        return " or ".join(dict.fromkeys(phrases))
+
+    def _step(self, step: t.Step, other: str, is_plural: bool) -> str:
+        words, direction = self.predicate(step.predicate).split() or ["link"], self._router.direction_of(step)
+        if direction == INSIDE:
+            return f"{words[-1] if words[-1] in ('at', 'on') else 'in'} {other}"
+        if direction == HOLDING:
+            return f"that {'hold' if is_plural else 'holds'} {other}"
+        first, rest = words[0], words[1:]
+        is_verb = (
+            first.endswith("ed")
+            or (first.endswith("s") and first not in _BEING)
+            or stem_of(first) in LIGHT_STEMS
+        )
+        if first == "has" and rest and not rest[0].endswith(("ed", "won")):
+            words, first, rest, is_verb = rest, rest[0], rest[1:], False
+        if not (is_verb or first in _BEING or words[-1] in PREPOSITIONS):
+            noun = " ".join(words)
+            return (
+                f"that {'are' if is_plural else 'is'} the {noun} of {other}"
+                if step.is_backward
+                else f"whose {noun} is {other}"
+            )
+        verb = " ".join(
+            [*self._agreeing(first, is_verb and words[-1] != "by", is_plural and not step.is_backward), *rest]
+        )
+        return f"that {other} {verb}" if step.is_backward else f"that {verb} {other}"
+
+    def _agreeing(self, word: str, is_verb: bool, is_plural: bool) -> list[str]:
+        if word in _BEING or not is_verb:
+            return [_BEING.get(word, _BEING["is"])[is_plural], *[word] * (word not in _BEING)]
+        if word.endswith("ed"):
+            return [word]
+        return [word.removesuffix("s") if is_plural else word if word.endswith("s") else f"{word}s"]
+
+    def measure(self, measure: t.Measure) -> str:
+        if isinstance(measure, t.Property):
+            named = (
+                each.route[-1].predicate if each.predicate == t.NAME else each.predicate
+                for each in measure.literals
+            )
+            first, name = measure.literals[0], " or ".join(dict.fromkeys(map(self.predicate, named)))
+            is_of_helper = first.predicate != t.NAME and first.route and not first.route[0].is_backward
+            return f"{name} of {self.predicate(first.route[0].predicate)}" if is_of_helper else name
+        if isinstance(measure, t.Tally):
+            routes = tuple(map(t.reversed_route, measure.routes))
+            return f"number of {self.things(measure.target)} {self._related(routes, 'it', is_plural=True)}"
+        of = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number of rows"
+        return f"{of} for its {self.predicate(measure.predicate)}"
+
+    def _end(self, measure: t.Measure, is_most: bool) -> str:
+        is_date = isinstance(measure, t.Property) and measure.is_date
+        return (("lowest", "highest"), ("earliest", "latest"))[is_date][is_most]
+
+    def superlative(self, node: t.Top) -> str:
+        return f"with the {self._end(node.measure, node.is_most)} {self.measure(node.measure)}"
+
+    def _compared(
+        self, measure: t.Measure, bounds: tuple[tuple[str, float | t.Rival], ...], is_plural: bool
+    ) -> str:
+        is_date, limits = isinstance(measure, t.Property) and measure.is_date, []
+        for sign, operand in bounds:
+            if isinstance(operand, t.Rival):
+                value = f"that of {self.things(operand.things, is_plural=False)}"
+            else:
+                value = format_key(operand) if is_date else in_figures(operand)
+            limits.append(f"{(_DATE_BOUNDS if is_date else _BOUNDS)[sign]} {value}")
+        return f"whose {self.measure(measure)} is {' and '.join(limits)}"

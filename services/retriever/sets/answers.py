@@ -1,0 +1,61 @@
+"""Evaluates a whole tree: its members, and the count, sum, average or verdict that it wants."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.index import Index
+from ...model.deadline import Deadline
+from ...model.tree import Grouped, Near, Not, Tally, Top, Tree, Want, nodes_in
+from ...native.jit import Array
+from . import compared, kinds, logic, related, spatial, texts
+from .evaluation import NOTHING, Evaluation, Operations
+from .measures import measure, rows_of_property, text_hashes
+
+_OPERATIONS: dict[type, Operations] = {
+    kind: operations
+    for module in (compared, kinds, logic, related, spatial, texts)
+    for kind, operations in module.OPERATIONS.items()
+}
+
+
+class Outcome(NamedTuple):
+    members: Array
+    # 1 for yes and 0 for no. None if only things are wanted, or there is nothing to sum or to average.
+    number: float | None
+
+
+def new_evaluation(index: Index, deadline: Deadline) -> Evaluation:
+    return Evaluation(index, deadline, _OPERATIONS)
+
+
+def evaluate(run: Evaluation, tree: Tree) -> Outcome:
+    """At the work limit the members are some of the right ones, and there is no number."""
+    members = run.find(tree.things)
+    number = _number(run, tree, members)
+    if run.is_exact:
+        return Outcome(members, number)
+    # These go wrong if a set below them lacks members.
+    needs_all = (Not, Top, Tally, Grouped, Near)
+    is_safe = not any(isinstance(each, needs_all) or _has_rival(each) for each in nodes_in(tree.things))
+    return Outcome(members if is_safe else NOTHING, None)
+
+
+def _has_rival(node: object) -> bool:
+    return any(not isinstance(operand, int | float) for _, operand in getattr(node, "bounds", ()))
+
+
+def _number(run: Evaluation, tree: Tree, members: Array) -> float | None:
+    if tree.want is Want.THINGS:
+        return None
+    if tree.want is Want.WHETHER:
+        return float(len(members) > 0)
+    if tree.want is Want.COUNT and not tree.asked:
+        return len(members)
+    if tree.want is Want.COUNT:
+        return len(np.unique(text_hashes(run.index, rows_of_property(run, tree.asked[0], members).items)))
+    if not len(numbers := measure(run, tree.asked[0], members).numbers):
+        return None
+    total = float(np.sum(numbers, dtype=np.longdouble))
+    return (total / len(numbers) if tree.want is Want.AVERAGE else total) if math.isfinite(total) else None

@@ -1,0 +1,46 @@
+"""And, or and not."""
+
+import numpy as np
+
+from ...model.tree import And, Everything, Not, Or
+from ...native.jit import Array
+from .evaluation import Evaluation, Operations
+from .walking import union
+
+
+def _find_all(run: Evaluation, node: And) -> Array:
+    smallest, *others = sorted(node.parts, key=run.estimate)
+    members = run.find(smallest)
+    for part in others:
+        members = run.keep(part, members)
+    return members
+
+
+def _test_all(run: Evaluation, node: And, candidates: Array) -> Array:
+    is_member = np.ones(len(candidates), bool)
+    for part in sorted(node.parts, key=run.estimate):
+        is_member[is_member] = run.test(part, candidates[is_member])
+    return is_member
+
+
+def _test_any(run: Evaluation, node: Or, candidates: Array) -> Array:
+    is_member = np.zeros(len(candidates), bool)
+    for part in node.parts:
+        is_member[~is_member] = run.test(part, candidates[~is_member])
+    return is_member
+
+
+OPERATIONS = {
+    Everything: Operations(
+        lambda run, _: run.vertex_count, None, lambda _, __, each: np.ones(len(each), bool)
+    ),
+    And: Operations(lambda run, node: min(map(run.estimate, node.parts)), _find_all, _test_all),
+    Or: Operations(
+        lambda run, node: sum(map(run.estimate, node.parts)),
+        lambda run, node: union(list(map(run.find, node.parts))),
+        _test_any,
+    ),
+    Not: Operations(
+        lambda run, _: run.vertex_count + 1, None, lambda run, node, each: ~run.test(node.part, each)
+    ),
+}

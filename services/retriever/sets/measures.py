@@ -1,0 +1,174 @@
+"""The numbers that things are compared by: their values, their dates, and counts of what they reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.arrays import Strings
+from ...index.index import Index
+from ...model.numbers import stored_number
+from ...model.tree import AXES, LONGITUDE, Grouped, Literal, Measure, Property, Tally, Want, reversed_route
+from ...native.arrays import distinct, gather_equal, read_only, run_starts
+from ...native.jit import Array, inline, kernel, wide
+from .evaluation import Evaluation
+from .spatial import hosts_of
+from .walking import NO_PAIRS, Pairs, distinct_pairs, ends_of, literal_rows
+
+# Reading the texts of so few things beats a pass over a sorted list that is so many times as long.
+_FEW_THINGS, _READING_COST = 200, 500
+_MINUS, _PLUS, _ZERO = b"-+0"
+_YEAR_DIGITS = (3, 6)
+
+
+class Measured(NamedTuple):
+    """A thing may have several numbers, or none. `owners` are positions among the things."""
+
+    owners: Array
+    numbers: Array
+
+
+@inline
+def _digits(data: Array, start: int, end: int) -> tuple[int, int]:
+    """Their value, and where they end."""
+    value, position = 0, start
+    while position < end and _ZERO <= data[position] <= _ZERO + 9:
+        value, position = (10 * value + wide(data[position]) - _ZERO) % 10**9, position + 1
+    return value, position
+
+
+@kernel
+def _read_dates(texts: Strings, rows: Array, out: Array) -> None:
+    """As `model.numbers.DATE_PATTERN` has it. What is no date is NaN."""
+    for row in range(len(rows)):
+        start, end, sign = wide(texts.offsets[rows[row]]), wide(texts.offsets[rows[row] + 1]), 1
+        if start < end and (texts.data[start] == _MINUS or texts.data[start] == _PLUS):
+            sign, start = -1 if texts.data[start] == _MINUS else 1, start + 1
+        key, position = _digits(texts.data, start, end)
+        is_date, key = _YEAR_DIGITS[0] <= position - start <= _YEAR_DIGITS[1], sign * key
+        for _ in range(2):
+            part, after = _digits(texts.data, position + 1, min(end, position + 3))
+            has_part = after == position + 3 and texts.data[position] == _MINUS
+            key, position = 100 * key + (max(part, 1) if has_part else 1), after if has_part else end
+        out[row] = key if is_date else np.nan
+
+
+def dates_in(index: Index, rows: Array) -> Array:
+    _read_dates(index.catalog.literals.texts, read_only(rows), dates := np.empty(len(rows)))
+    return dates
+
+
+def sorted_numbers(index: Index, predicate: int) -> tuple[Array, Array]:
+    """All its numbers, ascending, and the vertex of each."""
+    offsets, values, vertices = index.ask.numbers
+    rows = slice(offsets[predicate], offsets[predicate + 1])
+    return values[rows], vertices[rows]
+
+
+def _own_numbers(run: Evaluation, predicate: int, is_date: bool, vertices: Array) -> Measured:
+    if predicate in AXES:
+        owners = np.flatnonzero((hosts := hosts_of(run.index, vertices)) >= 0)
+        return Measured(owners, run.index.catalog.positions[hosts[owners], int(predicate == LONGITUDE)])
+    values, holders = sorted_numbers(run.index, predicate)
+    if not is_date and len(vertices) > min(_FEW_THINGS, len(values) // _READING_COST):
+        rows = np.flatnonzero(run.among(holders, vertices))
+        rows = rows[np.argsort(holders[rows], kind="stable")]
+        return Measured(vertices.searchsorted(holders[rows]), values[rows])
+    owners, rows = literal_rows(run, predicate, vertices)
+    if is_date:
+        numbers = dates_in(run.index, rows)
+    else:
+        numbers = np.array([stored_number(run.index.labels.texts.text(row)) for row in rows.tolist()], float)
+    return Measured(owners[~np.isnan(numbers)], numbers[~np.isnan(numbers)])
+
+
+def _through(run: Evaluation, literal: Literal, vertices: Array) -> tuple[Pairs, Array]:
+    """The things that hold the literal, and for each of the vertices its positions among them."""
+    owners, ends = ends_of(run, literal.route, vertices)
+    holders = distinct(ends)
+    return Pairs(owners, holders.searchsorted(ends)), holders
+
+
+def _property(run: Evaluation, wanted: Property, vertices: Array) -> Measured:
+    pieces = []
+    for literal in wanted.literals:
+        if literal.route:
+            links, holders = _through(run, literal, vertices)
+            own = _own_numbers(run, literal.predicate, wanted.is_date, holders)
+            rows, sources = gather_equal(own.owners, links.items)
+            pieces.append(Measured(links.owners[sources], own.numbers[rows]))
+        else:
+            pieces.append(_own_numbers(run, literal.predicate, wanted.is_date, vertices))
+    return Measured(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def rows_of_property(run: Evaluation, wanted: Property, vertices: Array) -> Pairs:
+    """Its literals, whether they are numbers or not."""
+    pieces = [NO_PAIRS]
+    for literal in wanted.literals:
+        links, holders = _through(run, literal, vertices)
+        own = literal_rows(run, literal.predicate, holders)
+        rows, sources = gather_equal(own.owners, links.items)
+        pieces.append(Pairs(links.owners[sources], own.items[rows]))
+    return distinct_pairs(pieces)
+
+
+def _tally(run: Evaluation, tally: Tally, vertices: Array) -> Measured:
+    """From whichever end has fewer things."""
+    if run.estimate(tally.target) < len(vertices):
+        targets = run.find(tally.target)
+        pieces = [ends_of(run, reversed_route(route), targets) for route in tally.routes]
+        ends = (pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)).items
+        owners = vertices.searchsorted(ends[run.among(ends, vertices)])
+    else:
+        pieces = [ends_of(run, route, vertices) for route in tally.routes]
+        owners, ends = pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)
+        owners = owners[run.among(ends, run.keep(tally.target, distinct(ends)))]
+    return Measured(np.arange(len(vertices)), np.bincount(owners, minlength=len(vertices)).astype(float))
+
+
+@kernel
+def _hash_texts(texts: Strings, rows: Array, out: Array) -> None:
+    """FNV-1a, in 64 bits."""
+    for row in range(len(rows)):
+        digest = np.uint64(0xCBF29CE484222325)
+        for byte in range(texts.offsets[rows[row]], texts.offsets[rows[row] + 1]):
+            digest = (digest ^ np.uint64(texts.data[byte])) * np.uint64(0x100000001B3)
+        out[row] = digest
+
+
+def text_hashes(index: Index, rows: Array) -> Array:
+    _hash_texts(index.catalog.literals.texts, read_only(rows), hashes := np.empty(len(rows), np.uint64))
+    return hashes
+
+
+def _grouped(run: Evaluation, grouped: Grouped, vertices: Array) -> Measured:
+    members = run.find(grouped.among)
+    owners, rows = literal_rows(run, grouped.predicate, members)
+    texts, groups = np.unique(text_hashes(run.index, rows), return_inverse=True)
+    owners, groups = distinct_pairs([Pairs(owners, groups)])
+    counts = sums = np.bincount(groups, minlength=len(texts)).astype(float)
+    if grouped.of:
+        measured = _property(run, grouped.of, members)
+        counts, sums = (
+            np.bincount(groups, np.bincount(measured.owners, each, len(members))[owners], len(texts))
+            for each in (None, measured.numbers)
+        )
+    totals = sums / np.maximum(counts, 1) if grouped.want is Want.AVERAGE else sums
+    owners, rows = literal_rows(run, grouped.predicate, vertices)
+    found, sources = gather_equal(texts[counts > 0], text_hashes(run.index, rows))
+    return Measured(owners[sources], totals[counts > 0][found])
+
+
+def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:
+    if isinstance(wanted, Property):
+        return _property(run, wanted, vertices)
+    return _tally(run, wanted, vertices) if isinstance(wanted, Tally) else _grouped(run, wanted, vertices)
+
+
+def best_first(measured: Measured, is_most: bool) -> Measured:
+    """Each owner once, with its best number."""
+    keys = -measured.numbers if is_most else measured.numbers
+    order = np.lexsort((keys, measured.owners))
+    order = order[run_starts(measured.owners[order])]
+    order = order[np.argsort(keys[order], kind="stable")]
+    return Measured(measured.owners[order], measured.numbers[order])

@@ -1,0 +1,62 @@
+"""Things that reach a set by a route."""
+
+import numpy as np
+
+from ...model.tree import Everything, Node, Related, Route, reversed_route
+from ...native.arrays import distinct
+from ...native.jit import Array
+from .evaluation import Evaluation, Operations
+from .walking import Pairs, edges_of, one_step, reached, union
+
+# So few targets are found at once, since their edges tell the size far better than a guess.
+_FEW_TARGETS = 64
+_USUAL_FAN_OUT = 4
+
+
+def _estimate(run: Evaluation, node: Related) -> float:
+    targets, total = run.estimate(node.target), 0.0
+    for route in node.routes:
+        size = targets * _USUAL_FAN_OUT
+        if targets <= _FEW_TARGETS:
+            offsets, ends = edges_of(run, route[-1].reversed()).offsets, run.find(node.target)
+            size = int((offsets[ends + 1] - offsets[ends]).sum())
+        total += size * _USUAL_FAN_OUT ** (len(route) - 1)
+    return min(total, run.vertex_count)
+
+
+def _find(run: Evaluation, node: Related) -> Array:
+    targets = run.find(node.target)
+    return union([reached(run, reversed_route(route), targets) for route in node.routes])
+
+
+def reaches(run: Evaluation, route: Route, target: Node, vertices: Array) -> Array:
+    """Goes out from the vertices, tests where that ends, and carries the verdicts back."""
+    if not route:
+        return run.test(target, vertices)
+    step, does_reach = route[0], np.zeros(len(vertices), bool)
+    owners, items = one_step(run, step, vertices)
+    if len(route) == 1 and isinstance(target, Everything):
+        does_reach[owners] = True
+        return does_reach
+    ends = union([distinct(items), reached(run, (step,), items)]) if step.repeats else distinct(items)
+    is_good = reaches(run, route[1:], target, ends)
+    if step.repeats:
+        _spread_back(ends, one_step(run, step, ends), is_good)
+    does_reach[owners[run.among(items, ends[is_good])]] = True
+    return does_reach
+
+
+def _spread_back(vertices: Array, edges: Pairs, is_good: Array) -> None:
+    """Whatever leads to a good vertex is good."""
+    rows = vertices.searchsorted(edges.items).clip(max=len(vertices) - 1)
+    is_known = vertices[rows] == edges.items
+    while len(newest := edges.owners[is_known & is_good[rows] & ~is_good[edges.owners]]):
+        is_good[newest] = True
+
+
+def _test(run: Evaluation, node: Related, candidates: Array) -> Array:
+    is_member: Array = np.any([reaches(run, route, node.target, candidates) for route in node.routes], axis=0)
+    return is_member
+
+
+OPERATIONS = {Related: Operations(_estimate, _find, _test)}

@@ -1,0 +1,144 @@
+"""Reads the edges and the literals of many vertices at once."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.arrays import Adjacency, Lists
+from ...index.narrow import narrow_at
+from ...model.tree import Route, Step
+from ...native.arrays import distinct, gather_equal, is_among, read_only, run_starts
+from ...native.jit import Array, kernel
+from .evaluation import NOTHING, Evaluation
+
+_READ_AT_ONCE, _FIRST_ROOM = 2_000_000, 1_024
+
+
+class Pairs(NamedTuple):
+    """Each of `owners` is a position among some vertices. They ascend."""
+
+    owners: Array
+    items: Array
+
+    def select(self, rows: Array) -> "Pairs":
+        return Pairs(self.owners[rows], self.items[rows])
+
+
+NO_PAIRS = Pairs(NOTHING, NOTHING)
+
+
+@kernel
+def _list_edges(edges: Adjacency, predicate: int, vertices: Array, row: int, out: Pairs) -> tuple[int, int]:
+    """From this row of the vertices on, for as long as there is room. Returns the next row, and the size."""
+    size = read = 0
+    while row < len(vertices) and read < _READ_AT_ONCE:
+        start, end, size_before = edges.offsets[vertices[row]], edges.offsets[vertices[row] + 1], size
+        for edge in range(start, end):
+            if narrow_at(edges.predicates, edge) == predicate:
+                if size == len(out.owners):
+                    return row, size_before
+                out.owners[size], out.items[size] = row, narrow_at(edges.neighbours, edge)
+                size += 1
+        row, read = row + 1, read + 1 + end - start
+    return row, size
+
+
+@kernel
+def _list_literals(literals: Lists, predicate: int, vertices: Array, row: int, out: Pairs) -> tuple[int, int]:
+    size = read = 0
+    while row < len(vertices) and read < _READ_AT_ONCE:
+        start, end, size_before = literals.offsets[vertices[row]], literals.offsets[vertices[row] + 1], size
+        for literal in range(start, end):
+            if literals.items[literal] == predicate:
+                if size == len(out.owners):
+                    return row, size_before
+                out.owners[size], out.items[size] = row, literal
+                size += 1
+        row, read = row + 1, read + 1 + end - start
+    return row, size
+
+
+def _in_slices(
+    run: Evaluation, fill: Callable[[Array, int, Pairs], tuple[int, int]], vertices: Array
+) -> Pairs:
+    vertices = read_only(np.ascontiguousarray(vertices, np.int32))
+    pieces, row, room = [], 0, _FIRST_ROOM + min(len(vertices), _READ_AT_ONCE)
+    while row < len(vertices):
+        out, start = Pairs(np.empty(room, np.int32), np.empty(room, np.int32)), row
+        row, size = fill(vertices, row, out)
+        allowed = run.allow(size)
+        pieces.append(Pairs(out.owners[:allowed], out.items[:allowed]))
+        if allowed < size:
+            break
+        room *= 8 if row == start or room < _READ_AT_ONCE else 1
+    return pieces[0] if len(pieces) == 1 else Pairs(*map(np.concatenate, zip(NO_PAIRS, *pieces, strict=True)))
+
+
+def edges_of(run: Evaluation, step: Step) -> Adjacency:
+    return run.index.catalog.incoming if step.is_backward else run.index.catalog.outgoing
+
+
+def one_step(run: Evaluation, step: Step, vertices: Array) -> Pairs:
+    """Even if the step repeats."""
+    return _in_slices(run, partial(_list_edges, edges_of(run, step), step.predicate), vertices)
+
+
+def literal_rows(run: Evaluation, predicate: int, vertices: Array) -> Pairs:
+    literals = run.index.catalog.literals
+    return _in_slices(
+        run, partial(_list_literals, Lists(literals.offsets, literals.predicates), predicate), vertices
+    )
+
+
+def union(sets: list[Array]) -> Array:
+    return sets[0] if len(sets) == 1 else distinct(np.concatenate([NOTHING, *sets]))
+
+
+def reached(run: Evaluation, route: Route, vertices: Array) -> Array:
+    for step in route:
+        vertices = newest = distinct(one_step(run, step, vertices).items)
+        while step.repeats and len(newest):
+            further = distinct(one_step(run, step, newest).items)
+            vertices = union([vertices, newest := further[~is_among(further, vertices)]])
+    return vertices
+
+
+def _keys(pairs: Pairs) -> Array:
+    keys: Array = pairs.owners.astype(np.int64) << 32 | pairs.items
+    return keys
+
+
+def _pairs(keys: Array) -> Pairs:
+    return Pairs((keys >> 32).astype(np.int32), keys.astype(np.int32))
+
+
+def distinct_pairs(pieces: list[Pairs]) -> Pairs:
+    return _pairs(distinct(np.concatenate(list(map(_keys, pieces)))))
+
+
+def _further(run: Evaluation, step: Step, pairs: Pairs) -> Pairs:
+    ends = distinct(pairs.items)
+    onward = one_step(run, step, ends)
+    rows = ends.searchsorted(pairs.items)
+    sizes = np.cumsum(np.bincount(onward.owners, minlength=len(ends))[rows])
+    rows = rows[: sizes.searchsorted(run.allow(int(sizes[-1]) if len(sizes) else 0), side="right")]
+    positions, sources = gather_equal(onward.owners, rows)
+    return distinct_pairs([Pairs(pairs.owners[sources], onward.items[positions])])
+
+
+def ends_of(run: Evaluation, route: Route, vertices: Array) -> Pairs:
+    """What each of the vertices reaches, once each."""
+    pairs = Pairs(np.arange(len(vertices), dtype=np.int32), vertices)
+    for number, step in enumerate(route):
+        pairs = newest = _further(run, step, pairs) if number else one_step(run, step, vertices)
+        while step.repeats and len(newest.owners):
+            further = _further(run, step, newest)
+            newest = further.select(~is_among(_keys(further), _keys(pairs)))
+            pairs = distinct_pairs([pairs, newest])
+    return pairs
+
+
+def first_of_each(pairs: Pairs) -> Pairs:
+    return pairs.select(run_starts(pairs.owners))
