@@ -14,7 +14,7 @@ import tantivy
 from placegraph.index.index import Index
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
 from placegraph.model.words import name_as_words, query_words
-from placegraph.question.english import STOP_WORDS
+from placegraph.question.english.cues import STOP_WORDS
 
 _FIELDS = ("name", "kind", "facts", "neighbours")
 _MOST_NEIGHBOURS = 200

@@ -61,7 +61,7 @@ def measure_understanding(timer: Timer, cases: list[Any], title: str, table: Tab
 
 
 def _questions(index: Index, templates: tuple[str, ...]) -> list[AskRequest]:
-    """A name is that of the end of a random edge, so things are asked about as often as they are linked to."""
+    """A name is that of the end of a random edge, so much-linked things are asked about more often."""
     rng, ends = random.Random(1), index.catalog.outgoing.neighbours
     return [
         AskRequest(

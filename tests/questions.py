@@ -56,7 +56,7 @@ def _comparable(value):
 
 
 def verdict(results, summary, case):
-    """ "right" if just what is wanted is given, "misled" if something else is with no warning, or "missed"."""
+    """It is misled if something other than what is wanted is given with no warning."""
     fitting, stated = [each for each in results if each.fits], summary.answer
     values = [value for each in fitting for value in each.values]
     given = {

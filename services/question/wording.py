@@ -226,7 +226,13 @@ class Wording:
             return [_BEING.get(word, _BEING["is"])[is_plural], *[word] * (word not in _BEING)]
         if word.endswith("ed"):
             return [word]
-        return [word.removesuffix("s") if is_plural else word if word.endswith("s") else f"{word}s"]
+        if not is_plural:
+            return [word if word.endswith("s") else inflection.plural(word)]
+        return [
+            re.sub(r"(?<=[^aeiou])ies$", "y", word)
+            if len(word) > 4 and word.endswith("ies")
+            else re.sub(r"(?<=ss|ch|sh)es$|(?<!s)s$", "", word)
+        ]
 
     def measure(self, measure: t.Measure) -> str:
         if isinstance(measure, t.Property):

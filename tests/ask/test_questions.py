@@ -288,7 +288,8 @@ def test_no_false_note(index_of):
 
 
 _WORDS = """the of in that which who how many most largest than more not no and or with
-    has is does border borders flow through capital population area cities countries river Arden Dray Holt Lune
+    has is does border borders flow through capital population area cities countries
+    river Arden Dray Holt Lune
     5 million km between before 1900 near within average total same as by where when
     , ? " - 's $ % > é 博物 1e999 0 both except named"""
 

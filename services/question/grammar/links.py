@@ -82,20 +82,36 @@ def _is_backward(relation: Relation, sense: Sense) -> bool:
 def named_ways(
     context: Context, sort: Sort, steps: list[tuple[Step, float]], other: Nominal, wrong_way_cost: float
 ) -> list[Way]:
-    ways = []
-    for step, cost in steps:
-        for each, more in ((step, 0.0), (step.reversed(), wrong_way_cost)):
-            if way := context.router.named(sort, each, other.sort):
-                ways.append(way._replace(cost=way.cost + cost + more + _foreign_cost(other, way)))
+    def priced(way: Way, cost: float) -> Way:
+        return way._replace(cost=way.cost + cost + _foreign_cost(other, way))
+
+    router, tried = (
+        context.router,
+        [
+            (each, cost + more)
+            for step, cost in steps
+            for each, more in ((step, 0.0), (step.reversed(), wrong_way_cost))
+        ],
+    )
+    direct = {
+        step: priced(way, cost)
+        for step, cost in reversed(tried)
+        if (way := router.named(sort, step, other.sort))
+    }
     # Of predicates that the words fit alike, the commoner is likelier.
-    most = max((way.links for way in ways), default=1)
+    most = max((way.links for way in direct.values()), default=1)
     ways = [
-        way._replace(cost=way.cost + _RARITY_COST * math.log10(most / way.links)) if way.links else way
-        for way in ways
+        way._replace(cost=way.cost + _RARITY_COST * math.log10(most / way.links))
+        for way in reversed(direct.values())
     ]
-    # What the relation says directly is never passed over for a roundabout reading of the same words.
-    least = min((way.cost for way in ways if way.is_direct), default=None)
-    ways = [way for way in ways if way.is_direct or least is None or way.cost < least - _FOREIGN_COST]
+    # What the relation says directly is seldom passed over for a roundabout reading of the same words.
+    limit = min((way.cost for way in ways), default=math.inf) - _FOREIGN_COST
+    further = (
+        priced(way, cost)
+        for step, cost in tried
+        if step not in direct and cost < limit and (way := router.bridged(sort, step, other.sort))
+    )
+    ways += [way for way in further if way.cost < limit or way.is_direct]
     return _merged(context, sorted(ways, key=lambda way: way.cost))[:_WAYS_KEPT]
 
 

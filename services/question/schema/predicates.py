@@ -92,6 +92,7 @@ class Lexicon:
         self._words = set[str]()
         self.senses = lru_cache(_PHRASES_KEPT)(self._senses)
         self.words_of = lru_cache(None)(self._words_of)
+        self.is_about_kinds = lru_cache(None)(self._is_about_kinds)
         self.containment = lru_cache(None)(self._containment)
         for predicate, key in (*self._keys(), *(AXES.items() if len(index.catalog.positions) else ())):
             name = _name(predicate, key, is_alias=key not in self._own_names(predicate))
@@ -235,7 +236,7 @@ class Lexicon:
     def is_transitive(self, predicate: int) -> bool:
         return self.containment(predicate) != 0 and everyday.REGIONS.isdisjoint(self.words_of(predicate)[-1:])
 
-    def is_about_kinds(self, predicate: int) -> bool:
+    def _is_about_kinds(self, predicate: int) -> bool:
         return bool(self._index.ask.uses[predicate] & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS).value)
 
 

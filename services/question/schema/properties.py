@@ -127,6 +127,8 @@ class Properties:
 
     def _borrowed(self, sort: Sort, senses: tuple[Sense, ...], is_most: bool | None) -> Choice | None:
         """What is `largestCity` of something has that thing's `largestCityPopulation` for its population."""
+        if not (senses := tuple(each for each in senses if self._end_named(each.name.predicate) is not None)):
+            return None
         literals = [
             Literal(sense.name.predicate, (step,))
             for step in ([] if sort.is_everything or sort.is_untyped else sort.steps)

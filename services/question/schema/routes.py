@@ -1,5 +1,6 @@
 """Picks the route between two sorts: the dominant one for an unnamed link, or one by a named relation."""
 
+import heapq
 import math
 from collections.abc import Iterator
 from functools import lru_cache
@@ -22,7 +23,7 @@ _UNLIKE_COST, _OPPOSITE_COST = 0.7, 1.3
 _CONTAINMENT_WEIGHT, _HELPER_WEIGHT = 4.0, 3.0
 # Another predicate joins the commonest if it has this share of its links.
 _RIVAL_SHARE = 0.6
-_MIDDLES_TRIED, _ROUTES_KEPT = 5, 8_192
+_MIDDLES_TRIED, _STEPS_COMPARED, _ROWS_COMPARED, _ROUTES_KEPT = 5, 8, 20_000, 8_192
 _BRIDGE_COST, _DOWNWARD_COST = 0.6, 0.5
 # What is said of a country's towns is meant too, if it is said of towns so many times as often.
 _FINER_DOMINANCE = 6
@@ -54,6 +55,8 @@ class Router:
         self._lexicon = self.schema.lexicon
         self.unnamed = lru_cache(_ROUTES_KEPT)(self._unnamed)
         self.named = lru_cache(_ROUTES_KEPT)(self._named)
+        self.bridged = lru_cache(_ROUTES_KEPT)(self._bridged)
+        self._weight = lru_cache(_ROUTES_KEPT)(self._weight_of)
         self._options = lru_cache(256)(self._best_steps)
 
     def direction_of(self, step: Step) -> int:
@@ -90,10 +93,15 @@ class Router:
         return _OPPOSITE_COST if direction else _UNLIKE_COST if wanted == INSIDE else 0.1
 
     def _direct(self, start: Sort, end: Sort, wanted: int) -> Way | None:
+        counts, lexicon = self.schema.between(start, end), self._lexicon
+        commonest = heapq.nlargest(_STEPS_COMPARED, counts, key=counts.__getitem__)
+        # A rare step may still be the one, if it is a containment or the things themselves take it.
+        likely = {*commonest, *start.own_steps, *(step.reversed() for step in end.own_steps)}
         steps = {
             step: count
-            for step, count in self.schema.between(start, end).items()
-            if not self._lexicon.is_about_kinds(step.predicate)
+            for step, count in counts.items()
+            if (step in likely or lexicon.containment(step.predicate))
+            and not lexicon.is_about_kinds(step.predicate)
         }
         if not steps:
             return None
@@ -123,6 +131,9 @@ class Router:
     def _best_steps(self, sort: Sort, wanted: int, is_start: bool) -> _Options:
         """A step is good if it leaves most things, and leads each to few."""
         codes, classes, counts = sort.links
+        if len(counts) > _ROWS_COMPARED:
+            rows = np.flatnonzero(counts >= np.partition(counts, -_ROWS_COMPARED)[-_ROWS_COMPARED])
+            codes, classes, counts = codes[rows], classes[rows], counts[rows]
         class_count = self.schema.untyped + 1
         keys, groups = np.unique(classes.astype(np.int64) << 32 | codes ^ (not is_start), return_inverse=True)
         classes, codes = keys >> 32, keys & 0xFFFFFFFF
@@ -131,14 +142,15 @@ class Router:
         )
         weights = np.minimum(fan_out, 1) / np.sqrt(np.maximum(fan_out, 1))
         steps, groups = np.unique(codes, return_inverse=True)
-        weights *= np.array([self._weight(step_of(code), wanted) for code in steps.tolist()])[groups]
+        weights *= np.array([self._weight(code, wanted) for code in steps.tolist()])[groups]
         order = np.lexsort((-weights, classes))
         order = order[run_starts(classes[order])]
         options = _Options(np.zeros(class_count, np.int64), np.zeros(class_count))
         options.codes[classes[order]], options.weights[classes[order]] = codes[order], weights[order]
         return options
 
-    def _weight(self, step: Step, wanted: int) -> float:
+    def _weight_of(self, code: int, wanted: int) -> float:
+        step = step_of(code)
         if self._lexicon.is_about_kinds(step.predicate):
             return 0.0
         direction = self.direction_of(step)
@@ -201,14 +213,17 @@ class Router:
         return min(found)[2] if found else None
 
     def _named(self, start: Sort, step: Step, end: Sort) -> Way | None:
-        """By the step itself, or by way of what holds an end: a town speaks as its country does."""
         schema = self.schema
         if count := schema.between(start, end).get(step):
             routes = [(self.repeated(step),)]
             if self._lexicon.is_mutual(step.predicate) and step.reversed() in schema.between(start, end):
                 routes.append((step.reversed(),))
             return Way((*routes, *self._finer(start, step, end, count)), 0.0, is_direct=True, links=count)
-        ways = []
+        return None
+
+    def _bridged(self, start: Sort, step: Step, end: Sort) -> Way | None:
+        """By way of a helper, or of what holds an end: a town speaks as its country does."""
+        schema, ways = self.schema, []
         if step in start.steps and (bridge := self._bridge(schema.ends(start, step), end, step)):
             ways.append(bridge._replace(routes=tuple((step, *route) for route in bridge.routes)))
         if (back := step.reversed()) in end.steps and (

@@ -1,7 +1,7 @@
 """The type of a set: the classes that its members may have, with the schema's counts for those classes."""
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ _EXAMPLES, _EDGES_OF_AN_EXAMPLE = 24, 20_000
 _NOTABLE_SHARE, _DOMINANT_SHARE, _UNSTATED_SHARE = 0.02, 0.6, 0.2
 
 
+@cache
 def step_of(code: int) -> Step:
     return Step(code >> 1, bool(code & 1))
 
