@@ -78,8 +78,11 @@ class Wording:
         if len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0]):
             nouns = parts[:1]
         head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else "something"
-        clauses = [self.condition(each, is_plural) for each in parts if each not in nouns]
-        return " ".join(filter(None, [head, " and ".join(filter(None, clauses))]))
+        others = [each for each in parts if each not in nouns]
+        clauses = (self.condition(each, is_plural) for each in others if not isinstance(each, t.Near))
+        words = " ".join(filter(None, [head, " and ".join(filter(None, clauses))]))
+        places = [self.condition(each) for each in others if isinstance(each, t.Near)]
+        return (" " if words == head else ", ").join([words, *places])
 
     def _is_noun(self, node: t.Node) -> bool:
         if isinstance(node, t.Or):
@@ -259,11 +262,21 @@ class Wording:
     def _compared(
         self, measure: t.Measure, bounds: tuple[tuple[str, float | t.Rival], ...], is_plural: bool
     ) -> str:
-        is_date, limits = isinstance(measure, t.Property) and measure.is_date, []
-        for sign, operand in bounds:
-            if isinstance(operand, t.Rival):
-                value = f"that of {self.things(operand.things, is_plural=False)}"
-            else:
-                value = format_key(operand) if is_date else in_figures(operand)
-            limits.append(f"{(_DATE_BOUNDS if is_date else _BOUNDS)[sign]} {value}")
-        return f"whose {self.measure(measure)} is {' and '.join(limits)}"
+        is_date, name = isinstance(measure, t.Property) and measure.is_date, self.measure(measure)
+        limits = " and ".join(self._limit(*bound, is_date) for bound in bounds)
+        if year := re.fullmatch(r"after (\d+) and before (\d+)", limits):
+            first, last = int(year[1]) + 1, int(year[2]) - 1
+            limits = f"in {first}" if first == last else f"from {first} to {last}"
+        if verb := is_date and re.fullmatch(r"(?:was )?(\w+ed|born)(?: on| in)?(?: date)?", name):
+            return f"{verb[1]} {limits}"
+        return f"whose {name} is {limits}"
+
+    def _limit(self, sign: str, operand: float | t.Rival, is_date: bool) -> str:
+        if isinstance(operand, t.Rival):
+            return f"{(_DATE_BOUNDS if is_date else _BOUNDS)[sign]} that of {self.things(operand.things, is_plural=False)}"
+        if not is_date:
+            return f"{_BOUNDS[sign]} {in_figures(operand)}"
+        year, day = divmod(int(operand), 10_000)
+        if year > 0 and (sign, day) in ((">=", 101), ("<=", 1231)):
+            return f"after {year - 1}" if sign == ">=" else f"before {year + 1}"
+        return f"{_DATE_BOUNDS[sign]} {format_key(operand)}"

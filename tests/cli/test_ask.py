@@ -10,7 +10,7 @@ from tests.samples import PREFIXES
 def test_the_table_shows_the_kind_the_facts_and_the_reading(run):
     status, out, err = run("ask", "danube.idx", "citeis", "on", "the", "Danube", "near", "Melk", "-k", "1")
     assert status == 0 and "cities: is a C" in out and "—located at→ Danube" in out
-    assert "Near Melk" in err and "Read as: cities at Danube and near Melk." in err and "Took “citeis”" in err
+    assert "Near Melk" in err and "Read as: cities at Danube, near Melk." in err and "Took “citeis”" in err
 
 
 def test_the_answer_comes_first_and_what_was_not_understood_is_said(run):

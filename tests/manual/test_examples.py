@@ -24,6 +24,9 @@ def test_the_demo(tmp_path):
     for part in (
         "served at grpc://127.0.0.1",
         "GeoNames",
+        "Germany —borders→ Austria",
+        "Read as: the number of airports in Texas",
+        "Lima —in country→ Peru",
         "—speaks→ Portuguese",
         "—serves→",
         "Italian Lira",

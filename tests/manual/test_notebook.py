@@ -21,7 +21,7 @@ def test_an_answer_is_a_table_with_its_explanations(index):
             "Melk",
             "Town",
             "77.1",
-            "0.643",
+            "0.947",
             "<b>towns</b>: is a Town<br><b>abbey</b>: Melk —has→ Melk Abbey, is an Abbey",
         ],
     ]

@@ -95,7 +95,7 @@ def test_a_question_by_keyboard_and_its_chips(page, server, index):
 
 def test_partial_matches_stand_apart_and_an_entity_shows_its_facts(page, server):
     page.goto(f"{server.http}/?query=abbey+trap&near=48,15")
-    expect(page.get_by_role("heading", name="Partial matches")).to_be_visible()
+    expect(page.get_by_role("heading", name="Near misses")).to_be_visible()
     melk = page.locator("ol.partial .place", has_text="Melk Abbey").first
     expect(melk).to_contain_text("missing: trap")
     melk.click()

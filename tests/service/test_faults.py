@@ -49,9 +49,9 @@ def test_a_question_survives_the_same(server, remote, local, victims):
     everyone, before = server.actors(), server.actors(victims)
     options = {"near": (0, -15), "k": 3_000, "diversity_weight": 0, "timeout_seconds": 200}
     with frozen(server.actors("retriever-1").values()):
-        next(iter(answer := remote.ask("abbeys", **options)))
+        next(iter(answer := remote.ask("abbe*", **options)))
         send(signal.SIGKILL, before.values())
-    assert answer.to_dict() == local.ask("abbeys", **options).to_dict()
+    assert answer.to_dict() == local.ask("abbe*", **options).to_dict()
     eventually(lambda: server.actors().keys() == everyone.keys())
 
 

@@ -42,6 +42,20 @@ def test_place_queries(remote, local):
 
 
 @on_both
+def test_whole_questions(remote, local):
+    texts = [
+        "how many cities are on the Danube",
+        "is Linz a town",
+        "the largest city",
+        "population of Vienna",
+    ]
+    for text, reading in [*((text, 1) for text in texts), (texts[-1], 2)]:
+        theirs, mine = (graph.ask(text, reading=reading, sparql=True) for graph in (remote, local))
+        assert (theirs.results, theirs.summary) == (mine.results, mine.summary)
+        assert mine.summary.answer or mine.results[0].values
+
+
+@on_both
 def test_questions(remote, local):
     rng = random.Random(2)
     for _ in range(40):

@@ -41,6 +41,13 @@ def test_a_question_by_query_string_and_by_body(server, local):
     assert document(server.get("/v1/ask", json.dumps(body).encode())) == expected and expected["results"]
 
 
+def test_a_whole_question_and_its_second_reading(server, local):
+    for text, reading in (("how many cities are there", 1), ("population of Vienna", 2)):
+        found = document(server.get(f"/v1/ask?query={text.replace(' ', '+')}&reading={reading}"))
+        assert found == local.ask(text, reading=reading).to_dict()
+    assert found["results"][0]["values"][0]["number"] == 16_000 and found["summary"]["alternatives"]
+
+
 def test_the_other_calls(server, local):
     assert document(server.get("/v1/connect?query=linz+donau")) == local.connect("linz donau").to_dict()
     assert document(server.get("/v1/interpret?query=linz+donau")) == local.interpret("linz donau").to_dict()

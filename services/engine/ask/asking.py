@@ -136,14 +136,17 @@ class _Asking:
         reading.description = _loosely_worded(reading)
 
     def _evaluated(self, readings: list[Exact], wording: Wording) -> list[_Evaluated]:
-        """Readings that come to the same are one."""
+        """The best stands whatever it finds. Another is offered only if it finds something else."""
         kept = list[_Evaluated]()
         run = new_evaluation(self._context.index, self._context.deadline)
         for reading in readings:
             run = run.afresh()
             reading = reading._replace(tree=with_stated_radius(run, reading.tree))
             found = _Evaluated(reading, run, evaluate(run, reading.tree), wording.tree(reading.tree))
-            if len(kept) < MAX_READINGS and not any(_is_same(found, each) for each in kept):
+            is_new = not kept or (
+                len(found.outcome.members) and not any(_is_same(found, each) for each in kept)
+            )
+            if is_new and len(kept) < MAX_READINGS:
                 kept.append(found)
         return kept
 
