@@ -127,20 +127,27 @@ class Property:
     is_date: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Tally:
-    """How many members of `target` a thing reaches."""
-
-    routes: tuple[Route, ...]
-    target: "Node"
-
-
 class Want(Enum):
     THINGS = auto()
     COUNT = auto()
     SUM = auto()
     AVERAGE = auto()
     WHETHER = auto()
+    # Yes if the set, which is that of the exceptions to some claim, is empty.
+    WHETHER_NONE = auto()
+
+
+VERDICTS = (Want.WHETHER, Want.WHETHER_NONE)
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """Of the members of `target` that a thing reaches: their count, or the sum or average of a property."""
+
+    routes: tuple[Route, ...]
+    target: "Node"
+    want: Want = Want.COUNT
+    of: Property | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -294,6 +301,6 @@ def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
             return Related(routes, rewritten(target, change))
         case Top(measure=measure) | Compared(measure=measure):
             if isinstance(measure, Tally):
-                node = replace(node, measure=Tally(measure.routes, rewritten(measure.target, change)))
+                node = replace(node, measure=replace(measure, target=rewritten(measure.target, change)))
             return replace(node, among=rewritten(node.among, change)) if isinstance(node, Top) else node
     return change(node)

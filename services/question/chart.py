@@ -32,6 +32,8 @@ class Phrase(NamedTuple):
     cost: float
     # The tagged words that it is made of.
     spans: tuple[Span, ...]
+    # The highest cost of any one of its rules, and the first and last token of that rule's right side.
+    strain: tuple[float, int, int] = (0.0, 0, 0)
 
 
 class _Pair(NamedTuple):
@@ -91,14 +93,17 @@ class Chart:
         for span in spans:
             self._offer(Phrase(*span, (span,)))
 
-    def answers(self, deadline: Deadline, margin: float, ceiling: float) -> Iterator[Phrase]:
+    def answers(
+        self, deadline: Deadline, margin: float, ceiling: float, is_apt: Callable[[Phrase], bool]
+    ) -> Iterator[Phrase]:
         """The cheapest first, with the cost of the whole text. None costs `margin` more than the first."""
         agenda = self._agenda
         while agenda and agenda[0][0] <= ceiling:
             entry = heapq.heappop(agenda)[2]
             if isinstance(entry, _Whole):
-                ceiling = min(ceiling, entry.phrase.cost + margin)
-                yield entry.phrase
+                if is_apt(entry.phrase):
+                    ceiling = min(ceiling, entry.phrase.cost + margin)
+                    yield entry.phrase
             elif self.steps >= MOST_STEPS:
                 continue
             elif isinstance(entry, _Pair):
@@ -124,14 +129,16 @@ class Chart:
         return True
 
     def _extend(self, phrase: Phrase) -> None:
-        start, end, category, meaning, cost, spans = phrase
+        start, end, category, meaning, cost, spans, strain = phrase
         grammar, skipped = self._grammar, self._skipped
         if category is Category.ANSWER:
             cost += skipped[start] + skipped[-1] - skipped[end]
             heapq.heappush(self._agenda, (cost, next(self._order), _Whole(phrase._replace(cost=cost))))
         for rule in grammar.unary.get(category, ()):
             for made, result, own in rule(self._context, meaning):
-                self._offer(Phrase(start, end, made, result, cost + own, spans))
+                self._offer(
+                    Phrase(start, end, made, result, cost + own, spans, max(strain, (own, start, end)))
+                )
         for other, rule in grammar.by_left.get(category, ()):
             for right in self._phrases.get(other, ()):
                 if right.start >= end and skipped[right.start] - skipped[end] <= _WIDEST_GAP:
@@ -150,4 +157,7 @@ class Chart:
     def _apply(self, pair: _Pair) -> None:
         rule, left, right, cost = pair
         for made, result, own in rule(self._context, left.meaning, right.meaning):
-            self._offer(Phrase(left.start, right.end, made, result, cost + own, left.spans + right.spans))
+            strain = max(left.strain, right.strain, (own, right.start, right.end))
+            self._offer(
+                Phrase(left.start, right.end, made, result, cost + own, left.spans + right.spans, strain)
+            )

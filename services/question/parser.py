@@ -4,15 +4,15 @@ import math
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-from ..model.tree import Near, Things, Tree
+from ..model.tree import Kind, Near, Node, Things, Tree, conditions_of
 from .chart import Chart, Phrase
 from .english import inflection, operators, scales
+from .grammar.conditions import nearness
 from .grammar.context import Context
 from .grammar.rules import GRAMMAR
-from .grammar.sets import nearness
 from .matcher.words import Words
-from .phrases import Category, Form, Modifier, Nominal, Span
-from .spans.operators import DEMANDING, REPORTED_FROM, is_decisive, operator_spans
+from .phrases import Category, Form, Modifier, Nominal, Relation, Span
+from .spans.operators import DECISIVE_COST, DEMANDING, REPORTED_FROM, operator_spans
 from .spans.places import Location
 from .spans.quantities import quantity_spans
 from .spans.terms import term_spans
@@ -33,11 +33,9 @@ class Parse(NamedTuple):
     spans: tuple[Span, ...]
     # The tokens that were passed over though they mean something, or that name nothing in the index.
     not_understood: list[int]
-
-    @property
-    def is_decisive_word_lost(self) -> bool:
-        is_opening_lost = 0 in self.not_understood and self.tokens[0].word in operators.OPENINGS
-        return is_opening_lost or any(is_decisive(self.tokens[each]) for each in self.not_understood)
+    # Without one of them, it is a reading of another question.
+    is_partial: bool
+    strain: tuple[float, int, int]
 
 
 def _identity(meaning: Any) -> Hashable:
@@ -52,6 +50,7 @@ def _identity(meaning: Any) -> Hashable:
             meaning.relation is None,
             meaning.is_plural,
             meaning.is_both,
+            meaning.excepted and meaning.excepted.node,
         )
     return id(meaning) if isinstance(meaning, Modifier) else meaning
 
@@ -106,7 +105,7 @@ class Parser:
     def _tag(self) -> list[Span]:
         schema = self._context.schema
         things = list(ThingTagger(schema, self._words, self.tokens).spans())
-        spans = [*term_spans(schema.lexicon, self.tokens, things), *things]
+        spans = [*term_spans(schema, self.tokens, things), *things]
         return (
             [
                 span._replace(
@@ -141,9 +140,18 @@ class Parser:
             tagged = self._tag()
         self._forgive_units()
         spans = [span for span in self._spans + tagged if span.start < span.end]
-        self.chart = Chart(GRAMMAR, self._context, spans, self._skip_costs, _identity)
-        found: dict[Tree, Parse] = {}
-        for phrase in self.chart.answers(self._words.deadline, _MARGIN, ceiling):
+        chart = Chart(GRAMMAR, self._context, spans, self._skip_costs, _identity)
+        found, asked = dict[Tree, Parse](), self._kinds_asked_for(tagged)
+
+        def is_apt(phrase: Phrase) -> bool:
+            conditions = (
+                kind
+                for each in conditions_of(phrase.meaning.things)
+                for kind in getattr(each, "parts", (each,))
+            )
+            return not asked or bool(phrase.meaning.asked) or any(each in asked for each in conditions)
+
+        for phrase in chart.answers(self._words.deadline, _MARGIN, ceiling, is_apt):
             found.setdefault(phrase.meaning, self._parse(phrase))
             if len(found) == _MOST_READINGS:
                 break
@@ -163,7 +171,34 @@ class Parser:
         lost = [
             each for each, cost in enumerate(self._skip_costs) if each not in used and cost >= REPORTED_FROM
         ]
-        return Parse(phrase.meaning, phrase.cost, self.tokens, phrase.spans, lost)
+        first_noun = min(
+            (span.start for span in phrase.spans if isinstance(span.meaning, Nominal | Relation)), default=0
+        )
+        is_partial = any(map(_is_unknown, phrase.spans)) or any(
+            self._is_decisive(each, first_noun) for each in lost
+        )
+        return Parse(phrase.meaning, phrase.cost, self.tokens, phrase.spans, lost, is_partial, phrase.strain)
+
+    def _is_decisive(self, position: int, first_noun: int) -> bool:
+        """An operator, a number, the word that opens the question, or the plural that says what is wanted."""
+        token = self.tokens[position]
+        is_head = position < first_noun and (
+            token.word in operators.OPENINGS or bool(inflection.singulars(token.word))
+        )
+        return is_head or self._skip_costs[position] >= DECISIVE_COST
+
+    def _kinds_asked_for(self, spans: list[Span]) -> list[Node]:
+        """After an opening "which" and a kind, and before a verb, only things of that kind will do."""
+        words = [token.word for token in self.tokens]
+        start = 1 if words[0] in operators.WHICH else 2 if words[:2] == ["how", "many"] else None
+        return [
+            span.meaning.node
+            for span in spans
+            if span.start == start
+            and span.end < len(words)
+            and words[span.end] in operators.HAS[:3] + operators.ASKS_WHETHER[4:7]
+            and isinstance(getattr(span.meaning, "node", None), Kind)
+        ]
 
 
 def _is_unknown(span: Span) -> bool:

@@ -43,6 +43,9 @@ class Category(IntEnum):
     MORE_THINGS = auto()
     EVENT = auto()
     ROLE = auto()
+    EXCEPTED = auto()
+    EACH_SET = auto()
+    FURTHER_VALUES = auto()
     GROUPING = auto()
     SUPERLATIVE_OF_GROUPS = auto()
     TERMS = auto()
@@ -50,7 +53,10 @@ class Category(IntEnum):
     SAME_TERM = auto()
     # Words of the grammar.
     AGGREGATE = auto()
+    ALONG_WITH = auto()
     AND = auto()
+    EACH = auto()
+    WHETHER_ALL = auto()
     ANY = auto()
     BE = auto()
     BOTH = auto()
@@ -118,6 +124,8 @@ class Relation:
     kind: "Nominal | None" = None
     # The words name no predicate but a kind, as in "the length and country of".
     names_kind: Sort | None = None
+    # The kind that it is the verb of, as "ordered" is of orders.
+    event: "Nominal | None" = None
 
 
 class Quantity(NamedTuple):
@@ -162,6 +170,9 @@ class Nominal(NamedTuple):
     # The sets of a list such as "Peru and Chile".
     listed: tuple["Nominal", ...] = ()
     is_both: bool = False
+    is_each: bool = False
+    # The second set of "Peru but not Chile".
+    excepted: "Nominal | None" = None
     # The sets of "lakes or rivers", each with the conditions so far.
     kinds: tuple["Nominal", ...] = ()
     # Of a counted set.
@@ -190,6 +201,8 @@ class Resolved(NamedTuple):
     is_scoped: bool = False
     # It tells the kind of things that state none.
     implies_kind: bool = False
+    # It only says what a superlative means, as "in area" does.
+    needs_superlative: bool = False
 
 
 class Modifier(NamedTuple):

@@ -93,6 +93,21 @@ class Question:
         )
 
     @cached_property
+    def opening(self) -> Token | None:
+        """The first word that opens a question or a clause."""
+        openings = (
+            each for each in self.loose_tokens if each.word in operators.OPENINGS and not each.is_literal
+        )
+        return next(
+            (
+                each
+                for each in openings
+                if each is self.loose_tokens[0] or each.word in operators.CLAUSE_OPENINGS
+            ),
+            None,
+        )
+
+    @cached_property
     def has_relation(self) -> bool:
         """Whether a word looks like one: "born", "players", "Ann's"."""
         return any(
@@ -155,11 +170,11 @@ class Question:
             for token in self._words_left
             if token.typed in loose.ignored and token.word not in en.EXCLUDING
         ]
-        is_opening = len(loose.parts) > 1 and self.tokens[0].word in operators.OPENINGS
+        opening = self.opening if len(loose.parts) > 1 else None
         found = [
             token
             for token in alone
-            if (is_decisive(token) or token.word in operators.OR or (is_opening and token is self.tokens[0]))
+            if (is_decisive(token) or token.word in operators.OR or token == opening)
             and (token.typed.islower() or token is self.tokens[0])
             and len(self.tokens) > 1
         ]

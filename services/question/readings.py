@@ -24,9 +24,10 @@ from ..model.tree import (
     conditions_of,
     narrowed,
     nodes_in,
+    rewritten,
 )
 from ..retriever.sets.kinds import first_blank
-from .english import operators, scales
+from .english import scales
 from .grammar.context import Context
 from .grammar.measures import during
 from .loose.reading import with_default_centre
@@ -38,6 +39,8 @@ from .tokens import as_typed
 
 # Costlier readings of bare keywords, of a plain phrase and of a whole question are left to the loose ranking.
 _KEYWORDS_CEILING, _PHRASE_CEILING, _QUESTION_CEILING = 1.7, 3.6, 40.0
+# Every word has a place in a reading of this cost, but by force. The most forced are reported.
+_DOUBTFUL_FROM = 2.9
 
 
 class Exact(NamedTuple):
@@ -66,12 +69,7 @@ def exact_readings(question: Question) -> list[Exact]:
         location,
         question.time_stretches * bool(request.interval),
     )
-    is_question = (
-        parser.is_demanding
-        or tokens[0].word in operators.OPENINGS
-        or parser.is_command
-        or any(each.word in ("who", "whose", "that", "which") for each in tokens)
-    )
+    is_question = parser.is_demanding or parser.is_command or question.opening is not None
     # Only the loose ranking can prefer what is dated near a time.
     if question.when and not question.when.is_range and not parser.is_demanding:
         return []
@@ -133,6 +131,10 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
         if not (dated := during(context, request.interval, None, sort)):
             return None
         conditions.append(dated[0].node)
+    if radius_km := request.within_km:
+        node = rewritten(
+            node, lambda each: replace(each, radius_km=radius_km) if isinstance(each, Near) else each
+        )
     conditions += _spatial_flags(question, node)
     if _may_hold_helpers(question, parse.tree):
         conditions.append(Proper())
@@ -149,9 +151,11 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
             for each in content[:1]
             if getattr(each.meaning, "form", None) is Form.WORD
         ]
+    if not lost and parse.cost >= _DOUBTFUL_FROM:
+        lost.append(as_typed(tokens[slice(*parse.strain[1:])]))
     for unit in _units_not_stated(context, parse):
         notes.append(f"The data does not say what unit it is in, so it was taken to be in {unit}.")
-        lost += [unit] * (unit in scales.UNLIKELY_UNITS)
+        lost += [unit] * (unit not in scales.USUAL_UNITS)
     corrections = {
         typed.typed: tokens[each].typed for each, typed in parser.corrections.items() if each in used
     }
@@ -165,7 +169,7 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
         ],
         not_understood=lost,
         corrections=corrections | dict([question.where.correction] if question.where.correction else []),
-        is_partial=parse.is_decisive_word_lost or any(each.form is Form.UNKNOWN for each in _nominals(parse)),
+        is_partial=parse.is_partial,
         notes=notes,
     )
 
@@ -173,9 +177,7 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
 def _spatial_flags(question: Question, node: Node) -> list[Node]:
     request, found = question.request, list[Node]()
     own = next((each for each in conditions_of(node) if isinstance(each, Near)), None)
-    if own and request.within_km:
-        found.append(replace(own, radius_km=request.within_km))
-    elif (
+    if (
         request.near is not None
         or (request.box and not own)
         or (question.where.within_km and not any(isinstance(each, Near) for each in nodes_in(node)))

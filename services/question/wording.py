@@ -37,6 +37,8 @@ class Wording:
         things, asked = self.things(node), " and ".join(map(self.measure, tree.asked))
         if tree.want is t.Want.WHETHER:
             return self._whether(tree.things)
+        if tree.want is t.Want.WHETHER_NONE:
+            return f"whether there are no {things}"
         if tree.want is t.Want.COUNT:
             return (
                 f"the number of different values of {asked} among {things}"
@@ -248,7 +250,8 @@ class Wording:
             return f"{name} of {self.predicate(first.route[0].predicate)}" if is_of_helper else name
         if isinstance(measure, t.Tally):
             routes = tuple(map(t.reversed_route, measure.routes))
-            return f"number of {self.things(measure.target)} {self._related(routes, 'it', is_plural=True)}"
+            what = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number"
+            return f"{what} of {self.things(measure.target)} {self._related(routes, 'it', is_plural=True)}"
         of = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number of rows"
         return f"{of} for its {self.predicate(measure.predicate)}"
 
@@ -273,7 +276,8 @@ class Wording:
 
     def _limit(self, sign: str, operand: float | t.Rival, is_date: bool) -> str:
         if isinstance(operand, t.Rival):
-            return f"{(_DATE_BOUNDS if is_date else _BOUNDS)[sign]} that of {self.things(operand.things, is_plural=False)}"
+            rival = self.things(operand.things, is_plural=False)
+            return f"{(_DATE_BOUNDS if is_date else _BOUNDS)[sign]} that of {rival}"
         if not is_date:
             return f"{_BOUNDS[sign]} {in_figures(operand)}"
         year, day = divmod(int(operand), 10_000)

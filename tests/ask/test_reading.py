@@ -236,6 +236,10 @@ def test_bad_input_names_its_cause(graph, text, options, message):
         list(graph.ask(text, **options))
 
 
+def test_a_location_alone_gives_the_nearest_places(graph):
+    assert labels(graph.ask("what is near Bray"), 2) == ["Bray", "1 Quay Road"]
+
+
 def test_odd_input_gets_a_stated_reading(graph):
     unclosed, stop_words = graph.ask('islands "Amber Sea', near=HERE).summary, graph.ask("the", near=HERE)
     assert unclosed.reading.parts == ["islands", "Amber Sea"] and "quote was not closed" in unclosed.notes[0]

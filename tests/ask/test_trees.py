@@ -11,7 +11,7 @@ from placegraph.index.index import Index
 from placegraph.model import tree as t
 from placegraph.model.deadline import NO_DEADLINE
 from placegraph.model.geo import unit_vector
-from placegraph.question.sparql import sparql_of
+from placegraph.question.sparql.query import sparql_of
 from placegraph.question.wording import Wording
 from placegraph.retriever.sets import evaluation
 from placegraph.retriever.sets.answers import evaluate, new_evaluation
@@ -122,6 +122,13 @@ class RandomTrees:
                 want,
                 self.property(True) if want is t.Want.SUM else None,
             )
+        if rng.random() < 0.1:
+            return t.Tally(
+                self.routes(),
+                self.target(depth - 1),
+                rng.choice([t.Want.SUM, t.Want.AVERAGE]),
+                self.property(True),
+            )
         return t.Tally(self.routes(), self.target(depth - 1)) if rng.random() < 0.3 else self.property()
 
     def target(self, depth):
@@ -218,7 +225,7 @@ def test_evaluation_equals_oxigraph(forest):
             assert sorted(map(index.iris.text, members.tolist())) == sorted(row[0].value for row in theirs), (
                 message
             )
-        elif tree.want is t.Want.WHETHER:
+        elif tree.want in t.VERDICTS:
             assert number == bool(theirs), message
         else:
             assert ([] if number is None else [number]) == pytest.approx(

@@ -16,7 +16,7 @@ from ...question.loose.reading import Loose
 from ...question.question import Question, read_question
 from ...question.readings import Exact, exact_readings
 from ...question.spans.times import EARLIEST, LATEST
-from ...question.sparql import sparql_of
+from ...question.sparql.query import sparql_of
 from ...question.wording import Wording
 from ...retriever.sets.answers import Outcome, evaluate, new_evaluation
 from ...retriever.sets.evaluation import Evaluation
@@ -27,7 +27,7 @@ from .exact import ExactSearch, nearness_of, stated_answer, with_stated_radius
 from .exact_findings import stated_conditions
 from .loose import LooseSearch
 
-_NEAR_MISSES = 3
+_NEAR_MISSES, _WORK_FOR_AN_ALTERNATIVE = 3, 0.02
 
 Groups = Iterator[list[Finding]]
 
@@ -140,11 +140,13 @@ class _Asking:
         kept = list[_Evaluated]()
         run = new_evaluation(self._context.index, self._context.deadline)
         for reading in readings:
-            run = run.afresh()
+            run = run.afresh(_WORK_FOR_AN_ALTERNATIVE if kept else 1.0)
             reading = reading._replace(tree=with_stated_radius(run, reading.tree))
             found = _Evaluated(reading, run, evaluate(run, reading.tree), wording.tree(reading.tree))
             is_new = not kept or (
-                len(found.outcome.members) and not any(_is_same(found, each) for each in kept)
+                run.is_exact
+                and len(found.outcome.members)
+                and not any(_is_same(found, each) for each in kept)
             )
             if is_new and len(kept) < MAX_READINGS:
                 kept.append(found)

@@ -67,7 +67,7 @@ def nearness_of(tree: t.Tree) -> t.Near | None:
 def stated_answer(run: Evaluation, tree: t.Tree, outcome: Outcome, wording: Wording) -> Value | None:
     if outcome.number is None:
         return None
-    if tree.want is t.Want.WHETHER:
+    if tree.want in t.VERDICTS:
         return Value(property="", text="yes" if outcome.number else "no")
     number, name, unit = float(outcome.number), tree.want.name.lower(), ""
     if tree.want is not t.Want.COUNT:

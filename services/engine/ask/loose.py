@@ -136,12 +136,11 @@ class LooseSearch:
                 finding = self._writer.finding(root, score, distance_km if scale_km else None, paths, costs)
                 leading = self._question.leading
                 # A tree's key is its total cost, and its costs are those of the words alone.
-                is_other_kind = (
+                is_other_kind = leading is not None and (
                     costs[-1] == math.inf
                     if scale_km
                     else key > sum(min(each, MISSING_COST) for each in costs)
                 )
-                is_other_kind &= leading is not None
                 finding.fits = not (finding.missing or is_other_kind)
                 if leading and is_other_kind and leading.text not in finding.missing:
                     finding.missing.append(leading.text)

@@ -9,7 +9,7 @@ from ...interpreter.sparql import Query, word_pattern
 from ...model.results import Match
 from ...model.tree import Node, all_of
 from ...question.loose.reading import Loose
-from ...question.sparql import Patterns
+from ...question.sparql.patterns import Patterns
 from ...vocabularies.roles import RDF_TYPE
 from ..describe import Describer
 from .loose_evidence import NONE, Evidence

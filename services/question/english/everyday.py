@@ -33,9 +33,9 @@ RELATIONS = tuple(
         manager, report to, boss, supervisor, supervise, superior
         hire, join, start, employ since, recruit
         salary, earn, pay, wage, income, make, compensation
-        price, cost, charge, sell for, fee
+        price, cost, charge, fee
         stock, inventory, quantity, units in stock
-        rating, rate, star, score
+        rating, rated, star, score
         maker, manufacturer, brand, make, producer, supplier, vendor
         author, write, writer, creator
         create, make, creator, build, design
@@ -82,12 +82,14 @@ MUTUAL = words_of("border neighbor neighbour adjacent adjoin spouse marry siblin
 DOERS = words_of("cast parent boss head chief participant")
 # These do what a predicate of another name says: the cast acted in a film.
 ACTORS = words_of("cast star graduate alumni alumnu participant resident")
+# What one of these does to someone is the reverse of that one's working for it, or reporting to it.
+SUPERIORS = words_of("manager supervisor employer boss")
 NOT_DOERS = words_of("border neighbor number water river order color gender member tower center quarter")
 # These say no more than a preposition would: that one thing is in, at or with another.
 LIGHT_VERBS = words_of(
     """locate situate lie sit stand exist find belong live stay reside flow run pass go cross traverse wash
     cover encompass come base work use speak practice practise border adjoin adjacent next surround touch
-    neighbor neighbour part associate relate link connect make sell"""
+    neighbor neighbour part associate relate link connect make"""
 )
 # In a predicate's name these say that its subject lies in its object, and these the reverse.
 WITHIN = words_of(
@@ -100,7 +102,7 @@ REGIONS = words_of(
 HOLDS = words_of("contains includes narrower encompasses")
 # These add nothing to a property's name: `populationTotal` is the population.
 PADDING = words_of(
-    "total number num no count amount value of the a an has have had is was are level above sea addr"
+    "total number num no count amount value rate of the a an has have had is was are level above sea addr"
 )
 TIME_WORDS = words_of("date year time day")
 PLACE_WORDS = words_of("place location")

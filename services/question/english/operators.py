@@ -9,16 +9,16 @@ def phrases_of(text: str) -> tuple[str, ...]:
 
 # These say nothing, and cost nothing to pass over.
 FILLERS = words_of(
-    """the a an all any every each some other different various distinct please me i we you our your my do
-    does did also either currently now today still ever really it its their them they he she his her this
-    these those one ones whats s than then just only so exist exists"""
+    """the a an all any every some other different various distinct please me i we you our your my do does
+    did also either currently now today still yet ever really it its their them he she his her this these
+    those one ones whats s than then just so exist exists"""
 )
 FILLER_PHRASES = phrases_of(
     """name of, names of, name and, names and, in the world, of the world, in the whole world, on earth,
     worldwide, in the data, in the database, in the dataset, in the list, in the table, in the catalogue, in
     the catalog, the company, in the company, at the company, there is, there are, there was, there were, of
     all time, in all, of all, at all, we have, you have, we sell, you sell, we carry, listed, recorded, the
-    results, as well, list of"""
+    results, in descending order, descending, as well, list of"""
 )
 # These say nothing, unless the data has a property of that name.
 WEAK_PHRASES = phrases_of(
@@ -38,11 +38,21 @@ RELATIVES = phrases_of("that, which, who, whom, where, for which")
 BE = phrases_of("is, are, was, were, be, been, being, became, become, has been, have been, as")
 HAS = phrases_of("has, have, had, contains, contain, includes, include, offers, offer, features, holds, hold")
 WITH = phrases_of("with, having, whose, containing, including, featuring, offering")
-WITHOUT = phrases_of("without, lacking, with no, lack, lacks")
+WITHOUT = phrases_of("without, out of, lacking, with no, lack, lacks")
 EXCEPT = phrases_of("except, except for, excluding, other than, apart from, besides, but not, not counting")
 NOT = phrases_of("not, never, dont, doesnt, didnt, isnt, arent, wasnt, werent, non, neither")
-NO = phrases_of("no, zero")
-AND = phrases_of("and, as well as, along with, and also, but, plus")
+NO = phrases_of("no, zero, neither")
+AND = phrases_of("and, as well as, and also, but, plus")
+# Each goes before the properties that should be shown too.
+ALONG_WITH = phrases_of(
+    "along with, together with, and their, with their, and its, with its, and show, including their"
+)
+EVERY, EACH = phrases_of("all, every"), phrases_of("each")
+# After one of these, "all" says nothing. After a verb it asks for every one, and "their" points back.
+BEFORE_IDLE_ALL, POSSESSIVES = (
+    words_of("of among for across and are is were what which me us"),
+    words_of("their its his her"),
+)
 OR = phrases_of("or, nor, and or")
 NAMED = phrases_of("named, called, titled, known as, with the name, by the name of")
 INSIDE = words_of("in inside within throughout")
@@ -56,11 +66,13 @@ ASKS_IF_ANY = phrases_of(
     "is there, are there, was there, were there, do we have, do you have, does any, do any"
 )
 HOW_MANY = phrases_of(
-    "how many, number of, count of, count, total number of, amount of, quantity of, headcount of, headcount"
+    """how many, count the number of, number of, count of, count, total number of, amount of, quantity of,
+    headcount of, headcount"""
 )
 HOW_MUCH = phrases_of("how much")
 SUM = phrases_of(
-    "total, sum of, sum, combined, overall, in total, altogether, together, put together, add up to, add up"
+    """total, sum of, sum, combined, overall, in total, altogether, together, put together, add up to, add
+    up"""
 )
 AVERAGE = phrases_of("average, mean, avg, on average, average of")
 WHERE = phrases_of("where, location of, whereabouts")
@@ -72,7 +84,7 @@ THINGS = phrases_of(
     "what, which, whats, things, thing, something, anything, everything, place, places, items, entries"
 )
 SORTED_BY = phrases_of(
-    "by, sorted by, ordered by, ranked by, in order of, in terms of, according to, sort by, order by"
+    "by, in, sorted by, ordered by, ranked by, in order of, in terms of, according to, sort by, order by"
 )
 SORTED_DOWN_BY = phrases_of("in descending order by, in descending order of, in decreasing order of")
 SORTED_UP_BY = phrases_of("in ascending order by, in ascending order of, in increasing order of")
@@ -143,12 +155,13 @@ MONTHS = [
 
 # To pass over one of these would turn the question into another, so then nothing is said to fit.
 DECISIVE = words_of(
-    """not no never without except excluding neither nor dont doesnt didnt isnt arent wasnt werent more less
-    fewer most least fewest best worst better worse average mean median sum why how many much over under
-    above below between before after second third fourth fifth last first same outside per percent ratio
-    difference twice"""
+    """only each not no never without except excluding neither nor dont doesnt didnt isnt arent wasnt werent
+    more less fewer most least fewest best worst better worse average mean median sum why how many much over
+    under above below between before after second third fourth fifth last first same outside per percent
+    ratio difference twice"""
 )
-OPENINGS = words_of("what which who whom whose where when is are was were does do did")
+CLAUSE_OPENINGS = words_of("who whose that which")
+OPENINGS = CLAUSE_OPENINGS | words_of("what whats whom where when is are was were does do did")
 ALL_WORDS = FILLERS.union(
     DECISIVE,
     PREPOSITIONS,

@@ -21,12 +21,19 @@ class Adjective(NamedTuple):
 
 
 BEGINNINGS = phrases_of("birth, founded, start, released, hired, date, year")
-SIZE = Scale(phrases_of("size, area, population, length, capacity, volume, employees, height, elevation"))
+SIZE = Scale(
+    phrases_of(
+        """size, area, population, length, capacity, volume, employees, height, elevation, total, amount,
+    budget"""
+    )
+)
 HEIGHT = Scale(phrases_of("elevation, height"))
 TALLNESS = Scale(phrases_of("height, elevation"))
 LENGTH = Scale(phrases_of("length, duration"))
 PRICE = Scale(phrases_of("price, salary, budget, revenue"))
 AGE = Scale(phrases_of("age"), BEGINNINGS)
+# What a bare number most likely measures, as in "products under 20".
+UNSAID = Scale(phrases_of("age, price, total, amount"))
 EARLINESS = Scale((), BEGINNINGS)
 # Nouns that are as vague as their adjectives.
 NOUNS = {"size": SIZE, "sizes": SIZE, "age": AGE}
@@ -60,7 +67,7 @@ _ADJECTIVES = (
     (Scale(("latitude",)), "northerly//northernmost", "southerly//southernmost"),
     (Scale(("longitude",)), "easterly//easternmost", "westerly//westernmost"),
     (AGE, "old", "young new"),
-    (EARLINESS, "early/earlier/earliest senior// //first", "late recent// //last"),
+    (EARLINESS, "early/earlier/earliest senior// //first", "late recent// recently// //last"),
 )
 
 
@@ -120,6 +127,6 @@ UNITS = {
     for spelling in phrases_of(spellings)
 }
 SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "%": "percent"}
-# Data that states no unit is seldom in these, so a comparison in one of them is not taken as understood.
-UNLIKELY_UNITS = frozenset(("ft", "miles", "sq mi", "lb", "tonnes", "hours"))
+# Data that states no unit is mostly in these. A comparison in any other is not taken as understood.
+USUAL_UNITS = frozenset(("m", "km", "km2", "kg", "minutes"))
 CONVERTIBLE = frozenset(("length", "area", "mass", "time"))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from ...model.dates import Interval, calendar_key
-from ...model.tree import EVERYTHING, Compared, Measure, Order, Property, Rival, Top
+from ...model.tree import EVERYTHING, Compared, Node, Order, Property, Rival, Top, any_of
 from ..chart import Made
 from ..english import operators as op
 from ..english import scales
@@ -15,6 +15,7 @@ from ..schema.properties import Choice
 from ..schema.sorts import Sort
 from ..spans.times import EARLIEST, LATEST
 from .context import Context, rule
+from .costs import KIND_DOUBT
 from .links import NONE, embedding_cost
 
 _OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
@@ -66,6 +67,8 @@ def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
     first = bound.limits[0][1]
     has_number = isinstance(first, Quantity)
     scale = bound.scale or (first.unit.scale if isinstance(first, Quantity) and first.unit else None)
+    # "Employees under 30".
+    scale = scale or (scales.UNSAID if has_number and not bound.term and bound.limits[0][0] != "=" else None)
     scale = scale and (scale._replace(dates=()) if has_number else scale)
     if not (
         choice := choose(
@@ -82,11 +85,10 @@ def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
         if (operand := _operand(context, choice, bound, limit)) is None:
             return []
         bounds.append((_OPPOSITE[sign] if choice.is_inverse else sign, operand))
-    return [
-        Resolved(
-            Compared(choice.property, tuple(bounds)), choice.cost, _owners(context, sort, choice.property)
-        )
-    ]
+    node: Node = Compared(choice.property, tuple(bounds))
+    if bounds[0][0] == "!=":
+        node = any_of(*(Compared(choice.property, ((sign, bounds[0][1]),)) for sign in "<>"))
+    return [Resolved(node, choice.cost, _owners(context, sort, choice.property))]
 
 
 def _owners(context: Context, sort: Sort, measure: Property) -> Sort | None:
@@ -118,7 +120,7 @@ def degree_of_adjective(context: Context, degree: Degree, adjective: Degree) -> 
 def degree_of_term(context: Context, degree: Degree, term: Relation) -> Iterable[Made]:
     """ "Highest population", "more people"."""
     if not (degree.term or term.kind) and term.senses:
-        cost = 0.2 * (degree.scale not in (None, *scales.OF_ANY_PROPERTY))
+        cost = 0.2 * (degree.scale not in (None, *scales.OF_ANY_PROPERTY)) + 2 * KIND_DOUBT * term.is_kind_too
         yield (C.SUPERLATIVE if degree.is_superlative else C.COMPARATIVE), degree._replace(term=term), cost
 
 
@@ -288,22 +290,21 @@ def term_in_time(context: Context, term: Relation, interval: Interval) -> Iterab
     )
 
 
-def _ordering(context: Context, term: Relation, is_descending: bool, sort: Sort) -> list[Resolved]:
-    choice = choose(context, sort, None, term)
-    measure: Measure | None = choice and choice.property
-    return (
-        [Resolved(EVERYTHING, choice.cost, order=Order(measure, is_descending))] if choice and measure else []
-    )
+def _ordering(context: Context, term: Relation, cue: str, sort: Sort) -> list[Resolved]:
+    if not (choice := choose(context, sort, None, term)):
+        return []
+    order = Order(choice.property, cue not in op.SORTED_UP_BY)
+    return [Resolved(EVERYTHING, choice.cost, order=order, needs_superlative=cue == "in")]
 
 
-@rule((C.SORTED_BY, C.PREPOSITION), C.TERM)
+@rule(C.SORTED_BY, C.TERM)
 def ordering(context: Context, cue: str, term: Relation) -> Iterable[Made]:
     """ "By population", and after a superlative also "in population"."""
-    if cue not in op.PREPOSITIONS or cue == "in":
-        yield (
-            C.CONDITION,
-            Modifier(partial(_ordering, context, term, cue not in op.SORTED_UP_BY)),
-            0.4 * (cue == "in"),
-        )
-    elif cue == "by":
-        yield C.CONDITION, Modifier(partial(_ordering, context, term, True)), 0.1
+    yield C.CONDITION, Modifier(partial(_ordering, context, term, cue)), 0.1 * (cue in op.PREPOSITIONS)
+
+
+@rule(C.TERM, C.COMPARATIVE)
+def verb_more(context: Context, term: Relation, degree: Degree) -> Iterable[Made]:
+    """ "Earns more"."""
+    if not (degree.term or term.kind) and term.senses and degree.scale in (None, scales.EARLINESS):
+        yield C.COMPARATIVE, degree._replace(term=term), 0.1

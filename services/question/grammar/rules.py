@@ -1,6 +1,17 @@
 """The whole grammar. Each file adds its rules as it is imported."""
 
-from . import answers, links, measures, sets
+from . import answers, clauses, conditions, groups, logic, measures, nouns, superlatives, values
 from .context import GRAMMAR
 
-__all__ = ["GRAMMAR", "answers", "links", "measures", "sets"]
+__all__ = [
+    "GRAMMAR",
+    "answers",
+    "clauses",
+    "conditions",
+    "groups",
+    "logic",
+    "measures",
+    "nouns",
+    "superlatives",
+    "values",
+]

@@ -23,7 +23,8 @@ _MOST_ROWS, _MOST_PREDICATES = 4_096, 3
 
 class Spelled(NamedTuple):
     key: str
-    rarest_word: int
+    # The rarest of its words.
+    word: int
     rows: Array
     # How many literals each of the rows stands for.
     weight: int

@@ -10,7 +10,7 @@ from ...index.grades import SAYS_NO, SAYS_YES
 from ...index.index import Index
 from ...model.tree import AXES, Literal, Property, Step
 from ...native.jit import Array
-from ...retriever.sets.measures import dates_in
+from ...retriever.sets.measures import dates_in, sorted_numbers
 from ..english import everyday, scales
 from ..english.scales import Scale, Unit
 from .predicates import Sense
@@ -45,6 +45,10 @@ class Properties:
 
     def is_number(self, predicate: int) -> bool:
         return predicate in AXES or (predicate >= 0 and bool(self._number_counts[predicate]))
+
+    def is_amount(self, predicate: int) -> bool:
+        """Whether its numbers start at 0, which then means none."""
+        return self.is_number(predicate) and sorted_numbers(self._index, predicate)[0][0] == 0
 
     def _is_date(self, predicate: int) -> bool:
         """Only if it is written as ISO 8601 has it, or as a year."""

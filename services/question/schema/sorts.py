@@ -16,6 +16,7 @@ from ..matcher.tables import is_table
 from .predicates import Lexicon
 
 _SORTS_KEPT, _PAIRS_KEPT = 512, 8_192
+_CLASSES_TRIED = 4
 _EXAMPLES, _EDGES_OF_AN_EXAMPLE = 24, 20_000
 # A class counts among the ends of a link if it has this share of the commonest one's.
 _NOTABLE_SHARE, _DOMINANT_SHARE, _UNSTATED_SHARE = 0.02, 0.6, 0.2
@@ -107,6 +108,31 @@ class Sort:
         )
         return bool(firsts and (hosts_of(index, np.concatenate(firsts)) >= 0).any())
 
+    @cached_property
+    def _other_classes(self) -> frozenset[int]:
+        """The schema does not say which classes share members, so some members are asked."""
+        largest = self.numbers[np.argsort(-self.schema.class_sizes[self.numbers])][:_EXAMPLES].tolist()
+        samples = (
+            typed_members(self.schema.index, each, _EXAMPLES)
+            for each in largest
+            if each != self.schema.untyped
+        )
+        return frozenset(
+            number
+            for sample in samples
+            for vertex in sample.tolist()
+            for number in self.schema.classes_of(vertex)
+        )
+
+    def shares_members_with(self, other: "Sort") -> bool:
+        return not (
+            self.examples
+            or (
+                self._other_classes.isdisjoint(other.classes)
+                and other._other_classes.isdisjoint(self.classes)
+            )
+        )
+
     def overlaps(self, other: "Sort") -> bool:
         return not self.classes.isdisjoint(other.classes)
 
@@ -170,10 +196,17 @@ class Schema:
         )
         return self.sort(first.classes | second.classes, examples)
 
+    def _holders(self, predicate: int) -> list[int]:
+        rows = (table := self.index.catalog.schema.properties)[table[:, 1] == predicate]
+        return list(rows[np.argsort(-rows[:, 2], kind="stable"), 0].tolist())
+
+    def classes_holding(self, predicate: int) -> list[Sort]:
+        """The few that have most literals under it, each apart."""
+        return [self.sort(frozenset([each])) for each in self._holders(predicate)[:_CLASSES_TRIED]]
+
     def holding(self, predicate: int) -> list[Sort]:
         """The classes that have literals under it: all together, or apart if helpers are among them."""
-        rows = (table := self.index.catalog.schema.properties)[table[:, 1] == predicate]
-        classes = rows[np.argsort(-rows[:, 2], kind="stable"), 0].tolist()
+        classes = self._holders(predicate)
         if helpers := [each for each in classes[:_EXAMPLES] if self.is_helper(each)]:
             groups = [[each] for each in helpers] + [[each for each in classes if each not in helpers]]
             return [self.sort(frozenset(group)) for group in groups if group]

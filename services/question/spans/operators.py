@@ -12,7 +12,7 @@ from ..schema.predicates import LIGHT_STEMS, stem_of
 from ..tokens import Token
 
 # A word whose skipping costs this much is reported as not understood.
-REPORTED_FROM, _CONTENT_COST, _DECISIVE_COST = 2.0, 5.0, 7.0
+REPORTED_FROM, _CONTENT_COST, DECISIVE_COST = 2.0, 5.0, 7.0
 _LIGHT_VERB_COST, _WEAK_PHRASE_COST, _LONGEST_PHRASE = 0.9, 0.7, 6
 _SKIP_COSTS = {
     **dict.fromkeys(
@@ -33,6 +33,8 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
             table[phrase].append((category, phrase if meaning is None else meaning))
 
     for category, phrases in {
+        Category.ALONG_WITH: op.ALONG_WITH,
+        Category.EACH: op.EACH,
         Category.AND: op.AND,
         Category.BE: op.BE,
         Category.BOTH: ("both",),
@@ -94,7 +96,16 @@ GRAMMAR_WORDS = frozenset(
 # A loose reading can do nothing with these.
 _DEMANDING = {Category.AGGREGATE, Category.COMPARATIVE, Category.HOW, Category.HOW_MANY, Category.SUPERLATIVE}
 DEMANDING = frozenset(
-    {*_DEMANDING, Category.ANY, Category.WHETHER, Category.WHEN, Category.BOUND, Category.SAME, Category.OR}
+    {
+        *_DEMANDING,
+        Category.ANY,
+        Category.WHETHER,
+        Category.WHETHER_ALL,
+        Category.WHEN,
+        Category.BOUND,
+        Category.SAME,
+        Category.OR,
+    }
 )
 
 
@@ -112,8 +123,35 @@ def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
     """Also gives the cost of skipping each token."""
     costs, spans, opening = list(map(_skip_cost, tokens)), [], 0
     for start, end, phrase in _runs(tokens):
-        spans += [Span(start, end, *meaning) for meaning in _OPERATORS.get(phrase, ())]
-        is_command = start <= opening and phrase in _COMMANDS
+        before = tokens[start - 1].word if start else ""
+        # The "least" of "at least" is no superlative.
+        if not (before == "at" and phrase in ("least", "most")):
+            spans += [Span(start, end, *meaning) for meaning in _OPERATORS.get(phrase, ())]
+        if (
+            phrase in op.EVERY
+            and start > opening
+            and before not in op.BEFORE_IDLE_ALL
+            and before not in op.COMMANDS
+            and start + 1 < len(tokens)
+            and before not in ("in", "at")
+        ):
+            costs[start] = DECISIVE_COST
+        if phrase in op.POSSESSIVES and before in ("than", "not", *op.BE[:4]):
+            costs[start] = DECISIVE_COST
+        if (
+            start == 1
+            and phrase in (*op.EVERY, *op.EACH, "everyone", "everybody")
+            and before in op.ASKS_WHETHER
+        ):
+            spans.append(Span(0, end - (phrase not in op.EVERY + op.EACH), Category.WHETHER_ALL, phrase))
+            costs[start], spans = (
+                DECISIVE_COST,
+                [each for each in spans if each.category is not Category.WHETHER],
+            )
+        is_new_sentence = tokens[start].typed.istitle() and [each.word for each in tokens[end : end + 1]] == [
+            "the"
+        ]
+        is_command = (start <= opening or is_new_sentence) and phrase in _COMMANDS
         if is_command or phrase in _FILLER_COSTS:
             share = _FILLER_COSTS.get(phrase, 0.0) / (end - start)
             costs[start:end] = [min(cost, share) for cost in costs[start:end]]
@@ -133,8 +171,8 @@ def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
 
 
 def _skip_cost(token: Token) -> float:
-    if token.is_literal or token.word in op.DECISIVE or token.word[0].isdigit() or is_decisive(token):
-        return _DECISIVE_COST
+    if token.is_literal or token.word[0].isdigit() or token.word in op.MULTIPLIERS or is_decisive(token):
+        return DECISIVE_COST
     if token.word in _SKIP_COSTS and not (
         len(token.typed) > 1 and token.typed.isupper() and token.word in op.FILLERS
     ):

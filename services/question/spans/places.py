@@ -99,7 +99,9 @@ def _read_cue(
     elif point := _CUED_POINT.match(_DECIMAL_COMMAS.sub(r"\1.\2.\3", after)):
         location.found(Where(_point_in(point)), start, end + point.end())
         return end + point.end()
-    elif first_word[1] and not within_km and _is_described(index, after):
+    elif first_word[1] and _is_described(index, after) and (cue["of"] or not within_km):
+        if within_km:
+            raise InvalidRequest(f"query: {cue[0]!r} needs one place to measure from; name one", "query")
         location.links.append((start, end))
         return end
     elif first_word[1] and (cue["of"] or not within_km) and cue[0].lower() != en.NEARBY:

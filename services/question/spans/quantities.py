@@ -18,7 +18,7 @@ _FIGURES = r"(?:(?<![\w-])-)?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+
 _NUMBER = re.compile(
     rf"(?<![\w.,/])(?P<sign>[$€£]\s?)?(?:(?P<figures>{_FIGURES})(?![.,/]?\d)|(?P<word>{_either(operators.NUMBERS)})\b"
     rf"|(?P<half>half\s+)?an?(?=\s+(?:{_either(operators.MULTIPLIERS)})\b))"
-    rf"(?:\s*(?P<times>{_either(operators.MULTIPLIERS)}|(?(sign)m|(?!)))\b)?",
+    rf"(?P<times>(?:\s*(?:{_either(operators.MULTIPLIERS)}|(?-i:[MB])|(?(sign)m|(?!)))\b)*)",
     re.IGNORECASE,
 )
 _UNIT = re.compile(rf"\s*(?:(?P<sign>[$€£%])|(?P<name>{_either(scales.UNITS)}|k?m²)(?!\w))", re.IGNORECASE)
@@ -26,13 +26,20 @@ _RANGE_START, _RANGE_MIDDLE = (
     re.compile(r"\b(?:between|from)\s+$", re.I),
     re.compile(r"\s*(?:and|to|-|–)\s*", re.I),
 )
-_SYMBOL = re.compile(r"([<>]=?|=)\s*$")
+_LETTERS = {"m": 1e6, "b": 1e9}
+_SYMBOL = re.compile(r"([<>!]?=|[<>])\s*$")
+
+
+def _multiplier(found: re.Match[str]) -> float:
+    return math.prod(
+        (operators.MULTIPLIERS | _LETTERS).get(word, math.nan) for word in found["times"].casefold().split()
+    )
 
 
 def _number(found: re.Match[str]) -> float:
     number = float(found["figures"].replace(",", "")) if found["figures"] else 0.5 if found["half"] else 1.0
     number = operators.NUMBERS.get((found["word"] or "").lower(), number)
-    return number * operators.MULTIPLIERS.get((found["times"] or "").lower(), 1e6 if found["times"] else 1)
+    return number * _multiplier(found)
 
 
 def _quantities(text: str) -> Iterator[tuple[int, int, Quantity, float]]:
@@ -40,7 +47,7 @@ def _quantities(text: str) -> Iterator[tuple[int, int, Quantity, float]]:
     for found in _NUMBER.finditer(text):
         if not math.isfinite(number := _number(found)):
             continue
-        times = operators.MULTIPLIERS.get((found["times"] or "").lower(), 1)
+        times = _multiplier(found)
         currency = scales.UNITS[scales.SIGNS[found["sign"].strip()]] if found["sign"] else None
         if unit := _UNIT.match(text, found.end()):
             name = scales.SIGNS.get(unit["sign"]) or " ".join(

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from ...index.grades import KeyRole
 from ...model.tree import Kind
 from ..english import everyday, inflection, scales
 from ..english.operators import PREPOSITIONS
-from ..phrases import Category, Relation, Span
-from ..schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, Lexicon, stem_of
+from ..phrases import Category, Form, Nominal, Relation, Span
+from ..schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, stem_of
+from ..schema.sorts import Schema
 from ..tokens import Token
 from .operators import GRAMMAR_WORDS
 
@@ -15,7 +17,8 @@ _DEGREES = {form for each in scales.ADJECTIVES for form in (each.comparative, ea
 _DOUBT_COST = 0.4
 
 
-def term_spans(lexicon: Lexicon, tokens: list[Token], things: list[Span]) -> Iterator[Span]:
+def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Iterator[Span]:
+    lexicon = schema.lexicon
     kinds = {(each.start, each.end) for each in things if isinstance(each.meaning.node, Kind)}
     for start, first in enumerate(tokens):
         if first.word in GRAMMAR_WORDS and first.word not in _DEGREES and not lexicon.knows(first.word):
@@ -31,13 +34,20 @@ def term_spans(lexicon: Lexicon, tokens: list[Token], things: list[Span]) -> Ite
             if last.word in _DEGREES or (first.word in everyday.PADDING and not lexicon.is_name(typed)):
                 continue
             senses = lexicon.senses(typed)
-            is_light = len(words) == 1 and stem_of(typed) in LIGHT_STEMS
+            # Who has ordered something is linked to it by an order.
+            event = (
+                _kind_of_event(schema, typed, tokens[0].word in ("do", "does", "did"))
+                if len(words) == 1
+                else None
+            )
+            is_light = len(words) == 1 and (stem_of(typed) in LIGHT_STEMS or event is not None)
             # "Report" means nothing alone, but does with "to".
             if senses or is_light or (len(words) == 1 and stem_of(typed) in EVERYDAY_STEMS):
                 relation = Relation(
                     senses,
                     typed,
                     is_light=is_light,
+                    event=event,
                     is_participle=inflection.is_participle(first.word) or first.word in everyday.PAST_TENSES,
                     is_kind_too=(start, end) in kinds and not inflection.singulars(last.word),
                     is_superlative=first.word in scales.SUPERLATIVES and not inflection.singulars(last.word),
@@ -49,3 +59,12 @@ def term_spans(lexicon: Lexicon, tokens: list[Token], things: list[Span]) -> Ite
                     or ((start, end) in kinds and relation.is_plural)
                 )
                 yield Span(start, end, Category.TERM, relation, _DOUBT_COST * is_doubtful)
+
+
+def _kind_of_event(schema: Schema, word: str, may_be_plain: bool) -> Nominal | None:
+    nouns = [each for verb in inflection.verbs(word) for each in (verb, f"{verb}ing")] + [word] * may_be_plain
+    for role, start, end in (run for noun in nouns for run in schema.index.names.look_up(noun)[0]):
+        if role is KeyRole.CLASS:
+            kind = Kind(tuple(schema.index.ask.names.vertices[start:end].tolist()), word)
+            return Nominal(kind, sort, Form.KIND) if (sort := schema.of_kind(kind)).classes else None
+    return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...index.index import Index
 from ...model.deadline import Deadline
-from ...model.tree import Grouped, Near, Not, Tally, Top, Tree, Want, nodes_in
+from ...model.tree import VERDICTS, Grouped, Near, Not, Tally, Top, Tree, Want, nodes_in
 from ...native.jit import Array
 from . import compared, kinds, logic, related, spatial, texts
 from .evaluation import NOTHING, Evaluation, Operations
@@ -49,8 +49,8 @@ def _has_rival(node: object) -> bool:
 def _number(run: Evaluation, tree: Tree, members: Array) -> float | None:
     if tree.want is Want.THINGS:
         return None
-    if tree.want is Want.WHETHER:
-        return float(len(members) > 0)
+    if tree.want in VERDICTS:
+        return float((len(members) > 0) == (tree.want is Want.WHETHER))
     if tree.want is Want.COUNT and not tree.asked:
         return len(members)
     if tree.want is Want.COUNT:

@@ -38,13 +38,14 @@ class Evaluation:
         self.index, self.deadline, self.vertex_count = index, deadline, len(index.iris)
         self._operations, self._found = operations, dict[Node, Array]()
         self._estimates: dict[Node, float] = {}
-        self.work = 0
+        self._work = 0
         # Once it is false, a set may lack members.
         self.is_exact = True
 
-    def afresh(self) -> "Evaluation":
-        """Another, with a work limit of its own. It knows the sets that this one found, if they are whole."""
+    def afresh(self, share: float = 1.0) -> "Evaluation":
+        """Another, with this share of the work limit. It knows the whole sets that this one found."""
         other = Evaluation(self.index, self.deadline, self._operations)
+        other._work = int(WORK_LIMIT * (1 - share))
         if self.is_exact:
             other._found, other._estimates = dict(self._found), dict(self._estimates)
         return other
@@ -52,8 +53,8 @@ class Evaluation:
     def allow(self, wanted: int) -> int:
         """How much of this work may be done."""
         self.deadline.check()
-        allowed = min(wanted, WORK_LIMIT - self.work)
-        self.work += allowed
+        allowed = min(wanted, WORK_LIMIT - self._work)
+        self._work += allowed
         self.is_exact &= allowed == wanted
         return allowed
 

@@ -114,7 +114,7 @@ def rows_of_property(run: Evaluation, wanted: Property, vertices: Array) -> Pair
 
 def _tally(run: Evaluation, tally: Tally, vertices: Array) -> Measured:
     """From whichever end has fewer things."""
-    if run.estimate(tally.target) < len(vertices):
+    if not tally.of and run.estimate(tally.target) < len(vertices):
         targets = run.find(tally.target)
         pieces = [ends_of(run, reversed_route(route), targets) for route in tally.routes]
         ends = (pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)).items
@@ -122,7 +122,12 @@ def _tally(run: Evaluation, tally: Tally, vertices: Array) -> Measured:
     else:
         pieces = [ends_of(run, route, vertices) for route in tally.routes]
         owners, ends = pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)
-        owners = owners[run.among(ends, run.keep(tally.target, distinct(ends)))]
+        is_target = run.among(ends, targets := run.keep(tally.target, distinct(ends)))
+        owners = owners[is_target]
+        if tally.of:
+            return _totals(
+                run, tally, targets, Pairs(targets.searchsorted(ends[is_target]), owners), len(vertices)
+            )
     return Measured(np.arange(len(vertices)), np.bincount(owners, minlength=len(vertices)).astype(float))
 
 
@@ -145,18 +150,23 @@ def _grouped(run: Evaluation, grouped: Grouped, vertices: Array) -> Measured:
     members = run.find(grouped.among)
     owners, rows = literal_rows(run, grouped.predicate, members)
     texts, groups = np.unique(text_hashes(run.index, rows), return_inverse=True)
-    owners, groups = distinct_pairs([Pairs(owners, groups)])
-    counts = sums = np.bincount(groups, minlength=len(texts)).astype(float)
-    if grouped.of:
-        measured = _property(run, grouped.of, members)
-        counts, sums = (
-            np.bincount(groups, np.bincount(measured.owners, each, len(members))[owners], len(texts))
-            for each in (None, measured.numbers)
-        )
-    totals = sums / np.maximum(counts, 1) if grouped.want is Want.AVERAGE else sums
+    totals = _totals(run, grouped, members, distinct_pairs([Pairs(owners, groups)]), len(texts))
     owners, rows = literal_rows(run, grouped.predicate, vertices)
-    found, sources = gather_equal(texts[counts > 0], text_hashes(run.index, rows))
-    return Measured(owners[sources], totals[counts > 0][found])
+    found, sources = gather_equal(texts[totals.owners], text_hashes(run.index, rows))
+    return Measured(owners[sources], totals.numbers[found])
+
+
+def _totals(run: Evaluation, wanted: Tally | Grouped, members: Array, groups: Pairs, count: int) -> Measured:
+    """Of each of so many groups that has any number. `groups` gives those of each member."""
+    counts = sums = np.bincount(groups.items, minlength=count).astype(float)
+    if wanted.of:
+        owners, numbers = _property(run, wanted.of, members)
+        counts, sums = (
+            np.bincount(groups.items, np.bincount(owners, each, len(members))[groups.owners], count)
+            for each in (None, numbers)
+        )
+    kept = np.flatnonzero(counts)
+    return Measured(kept, sums[kept] / counts[kept] if wanted.want is Want.AVERAGE else sums[kept])
 
 
 def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:

@@ -41,16 +41,17 @@ def reaches(run: Evaluation, route: Route, target: Node, vertices: Array) -> Arr
     ends = union([distinct(items), reached(run, (step,), items)]) if step.repeats else distinct(items)
     is_good = reaches(run, route[1:], target, ends)
     if step.repeats:
-        _spread_back(ends, one_step(run, step, ends), is_good)
+        _spread_back(run, ends, one_step(run, step, ends), is_good)
     does_reach[owners[run.among(items, ends[is_good])]] = True
     return does_reach
 
 
-def _spread_back(vertices: Array, edges: Pairs, is_good: Array) -> None:
+def _spread_back(run: Evaluation, vertices: Array, edges: Pairs, is_good: Array) -> None:
     """Whatever leads to a good vertex is good."""
     rows = vertices.searchsorted(edges.items).clip(max=len(vertices) - 1)
     is_known = vertices[rows] == edges.items
     while len(newest := edges.owners[is_known & is_good[rows] & ~is_good[edges.owners]]):
+        run.deadline.check()
         is_good[newest] = True
 
 

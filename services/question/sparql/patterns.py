@@ -1,46 +1,28 @@
-"""Writes a tree as a SPARQL 1.1 query for just what fits. A user's words reach it only as escaped text."""
+"""The graph pattern of each kind of node."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..index.grades import Use
-from ..index.index import Index
-from ..interpreter.sparql import LEGAL_IRI, Query, string_literal, word_pattern
-from ..model import tree as t
-from ..model.numbers import DATE_PATTERN, LONGEST_NUMBER_BYTES, NUMBER_PATTERN
-from ..model.words import document_words
-from ..native.arrays import gather_rows
-from ..retriever.sets.kinds import classes_of
-from ..retriever.sets.texts import rows_of
-from ..vocabularies.roles import Role, term_of
+from ...index.grades import Use
+from ...index.index import Index
+from ...interpreter.sparql import LEGAL_IRI, Query, string_literal, word_pattern
+from ...model import tree as t
+from ...model.numbers import DATE_PATTERN, LONGEST_NUMBER_BYTES, NUMBER_PATTERN
+from ...model.words import document_words
+from ...native.arrays import gather_rows
+from ...retriever.sets.kinds import classes_of
+from ...retriever.sets.texts import rows_of
+from ...vocabularies.roles import Role, term_of
+from .layout import Lines, block, select, union
 
 _DOUBLE = "http://www.w3.org/2001/XMLSchema#double"
 _WGS84 = {
     t.LATITUDE: "http://www.w3.org/2003/01/geo/wgs84_pos#lat",
     t.LONGITUDE: "http://www.w3.org/2003/01/geo/wgs84_pos#long",
 }
-_AGGREGATES = {t.Want.SUM: "SUM", t.Want.AVERAGE: "AVG"}
+AGGREGATES = {t.Want.SUM: "SUM", t.Want.AVERAGE: "AVG"}
 _TEXTS_READ = 2_000
-
-Lines = list[str]
-
-
-def _block(lines: Iterable[str], before: str = "", after: str = "") -> Lines:
-    return [f"{before}{{", *(f"  {line}" for line in lines), f"}}{after}"]
-
-
-def _union(branches: Sequence[Lines]) -> Lines:
-    if len(branches) == 1:
-        return branches[0]
-    return [
-        line for number, branch in enumerate(branches) for line in _block(branch, "UNION " * (number > 0))
-    ]
-
-
-def _select(what: str, lines: Lines, modifiers: str = "") -> Lines:
-    return _block(_block(lines, f"SELECT {what} WHERE ", modifiers and f" {modifiers}"))
 
 
 def _binds(node: t.Node) -> bool:
@@ -109,7 +91,7 @@ class Patterns:
                     thing,
                 )
             case t.Or(parts):
-                return _union([self.of(each, thing, within) for each in parts])
+                return union([self.of(each, thing, within) for each in parts])
             case t.Top():
                 return self._top(node, thing)
             case t.Compared(measure, bounds):
@@ -132,7 +114,7 @@ class Patterns:
         lines = [line for each in binding for line in self._joinable(each, thing)] or self._all(within, thing)
         for node in others:
             if isinstance(node, t.Not):
-                lines += _block(self.of(node.part, thing, within), "MINUS ")
+                lines += block(self.of(node.part, thing, within), "MINUS ")
             elif isinstance(node, t.Untyped):
                 kind, typing = (
                     self._new("kind"),
@@ -144,19 +126,19 @@ class Patterns:
                 named = f" || EXISTS {{ {thing} {self._either(labels)} [] }}" if labels else ""
                 lines.append(f"FILTER (!isBlank({thing}){named})")
             elif not isinstance(node, t.Everything | t.Near | t.InBox):
-                lines += _block(self.of(node, thing, within))
+                lines += block(self.of(node, thing, within))
         return lines
 
     def _joinable(self, node: t.Node, thing: str) -> Lines:
         lines = self.of(node, thing)
-        return _block(lines) if any(line.startswith("MINUS") for line in lines) else lines
+        return block(lines) if any(line.startswith("MINUS") for line in lines) else lines
 
     def _all(self, within: t.Node | None, thing: str) -> Lines:
         if within is not None:
             return self._joinable(within, thing)
         subjects, objects = f"{thing} {self._new('p')} []", f"[] {self._new('p')} {thing}"
         anything = f"{{ {subjects} }} UNION {{ {objects} FILTER (!isLiteral({thing})) }}"
-        return _select(f"DISTINCT {thing}", [anything])
+        return select(f"DISTINCT {thing}", [anything])
 
     def _things(self, vertices: tuple[int, ...], thing: str) -> Lines:
         """A blank node is told by its name, and an IRI that SPARQL cannot write by its text."""
@@ -179,7 +161,7 @@ class Patterns:
                 if iri.startswith("_:")
                 else [*self._all(None, thing), f"FILTER (STR({thing}) = {string_literal(iri)})"]
             )
-        return _union(branches)
+        return union(branches)
 
     def _kind(self, node: t.Kind, thing: str) -> Lines:
         index, classes = self._index, classes_of(self._index, node)
@@ -243,7 +225,7 @@ class Patterns:
         ends = t.Related(tuple(map(t.reversed_route, routes)), t.EVERYTHING)
         members = [] if isinstance(target, t.Everything) else self.of(target, other, ends)
         is_plain = not any(line.startswith("MINUS") for line in members)
-        return [*(members if is_plain else _block(members)), f"{thing} {path} {other} .", *guards]
+        return [*(members if is_plain else block(members)), f"{thing} {path} {other} .", *guards]
 
     def measured(self, measure: t.Measure, thing: str, value: str, within: t.Node | None) -> Lines:
         """A row for each number of each thing."""
@@ -253,10 +235,18 @@ class Patterns:
             links = self._related(
                 measure.routes, measure.target, thing, other := self._new("other"), binds_other=True
             )
-            lines = self._all(within, thing) + _block(links, "OPTIONAL ")
-            return _select(f"{thing} (COUNT(DISTINCT {other}) AS {value})", lines, f"GROUP BY {thing}")
+            if measure.of:
+                lines = select(f"DISTINCT {thing} {other}", links) + self._distinct_numbers(
+                    measure.of, other, number := self._new("number")
+                )
+                totals = select(
+                    f"{thing} ({AGGREGATES[measure.want]}({number}) AS {value})", lines, f"GROUP BY {thing}"
+                )
+                return self._all(within, thing) + totals
+            lines = self._all(within, thing) + block(links, "OPTIONAL ")
+            return select(f"{thing} (COUNT(DISTINCT {other}) AS {value})", lines, f"GROUP BY {thing}")
         row, key, own, text = map(self._new, ("row", "key", "own", "text"))
-        rows = _select(
+        rows = select(
             f"DISTINCT {row} {key}",
             [
                 *self.of(measure.among, row),
@@ -268,21 +258,22 @@ class Patterns:
         total = f"COUNT({row})"
         if measure.of:
             rows += self._distinct_numbers(measure.of, row, number := self._new("number"))
-            total = f"{_AGGREGATES[measure.want]}({number})"
-        mine = _block(
+            total = f"{AGGREGATES[measure.want]}({number})"
+        mine = block(
             [
                 f"{thing} {self._predicate(measure.predicate)} {own} .",
                 f"FILTER isLiteral({own})",
                 f"BIND (STR({own}) AS {key})",
             ]
         )
-        return mine + _select(f"{key} ({total} AS {value})", rows, f"GROUP BY {key}")
+        return mine + select(f"{key} ({total} AS {value})", rows, f"GROUP BY {key}")
 
     def literals(self, wanted: t.Property, thing: str, text: str) -> Lines:
         if wanted.literals[0].predicate == t.NAME:
             return [f"{thing} {self._path((wanted.literals[0].route,))} {text} ."]
         path = self._path(tuple((*each.route, t.Step(each.predicate)) for each in wanted.literals))
-        return [f"{thing} {path} {text} .", f"FILTER isLiteral({text})"]
+        guard = f" && !isLiteral({thing})" * any(each.route for each in wanted.literals)
+        return [f"{thing} {path} {text} .", f"FILTER (isLiteral({text}){guard})"]
 
     def _numbers(self, wanted: t.Property, thing: str, value: str, text: str) -> Lines:
         double, lexical = self._query.term(_DOUBLE), f"STR({text})"
@@ -302,7 +293,7 @@ class Patterns:
         return [*self.literals(wanted, thing, text), f"FILTER {test}", f"BIND ({number} AS {value})"]
 
     def _distinct_numbers(self, wanted: t.Property, thing: str, value: str) -> Lines:
-        return _block(self._numbers(wanted, thing, value, self._new("text")))
+        return block(self._numbers(wanted, thing, value, self._new("text")))
 
     def members_measured(self, node: t.Node, measure: t.Measure, thing: str, value: str) -> Lines:
         if isinstance(measure, t.Tally):
@@ -311,7 +302,7 @@ class Patterns:
 
     def _extreme(self, rival: t.Rival, function: str, limit: str) -> Lines:
         value = self._new("value")
-        return _select(
+        return select(
             f"({function}({value}) AS {limit})",
             self.members_measured(rival.things, rival.measure, self._new("rival"), value),
         )
@@ -327,53 +318,14 @@ class Patterns:
         else:
             rival, each, own = map(self._new, ("rival", "value", "best"))
             order = f"GROUP BY {rival} ORDER BY {'DESC' if node.is_most else 'ASC'}({own}) LIMIT {node.count}"
-            leaders = _select(
+            leaders = select(
                 f"({best}({each}) AS {own})",
                 self.members_measured(node.among, node.measure, rival, each),
                 order,
             )
-            limits = _select(f"({worst}({own}) AS {limit})", leaders)
-        lines = _block(self.members_measured(node.among, node.measure, thing, value))
-        return _select(
+            limits = select(f"({worst}({own}) AS {limit})", leaders)
+        lines = block(self.members_measured(node.among, node.measure, thing, value))
+        return select(
             f"DISTINCT {thing}",
             [*limits, *lines, f"FILTER ({value} {'>=' if node.is_most else '<='} {limit})"],
         )
-
-
-def sparql_of(index: Index, tree: t.Tree) -> str:
-    patterns = Patterns(index, query := Query())
-    lines = patterns.of(tree.things, "?thing")
-    if tree.want is t.Want.WHETHER:
-        body = _block(lines, "ASK ")
-    elif tree.want is t.Want.COUNT:
-        counted = "STR(?value)" if tree.asked else "?thing"
-        lines = _block(lines) + patterns.literals(tree.asked[0], "?thing", "?value") if tree.asked else lines
-        body = _block(lines, f"SELECT (COUNT(DISTINCT {counted}) AS ?count) WHERE ")
-    elif tree.want in _AGGREGATES:
-        lines = _select("DISTINCT ?thing", lines) + patterns.measured(tree.asked[0], "?thing", "?value", None)
-        body = _block(
-            lines,
-            f"SELECT ({_AGGREGATES[tree.want]}(?value) AS ?{tree.want.name.lower()}) WHERE ",
-            " HAVING (COUNT(*) > 0)",
-        )
-    else:
-        values = [f"?asked{number}" for number in range(1, len(tree.asked) + 1)]
-        for wanted, value in zip(tree.asked, values, strict=True):
-            lines = lines + _block(patterns.literals(wanted, "?thing", value), "OPTIONAL ")
-        body = _block(lines, f"SELECT DISTINCT {' '.join(['?thing', *values])} WHERE ")
-    is_spatial = any(
-        isinstance(each, t.InBox)
-        or (isinstance(each, t.Near) and (not each.only_orders or math.isfinite(each.radius_km)))
-        for each in t.nodes_in(tree.things)
-    )
-    remarks = ["# This query leaves out the location, since SPARQL has no distances."] * is_spatial
-    if any(
-        each.predicate in t.AXES
-        for part in (*t.nodes_in(tree.things), *tree.asked)
-        if isinstance(part, t.Property)
-        for each in part.literals
-    ):
-        remarks.append(
-            "# It finds a latitude or a longitude only where that is a literal of the thing itself."
-        )
-    return "\n".join([*remarks, *query.prefix_lines(), *body])

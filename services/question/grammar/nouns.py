@@ -1,0 +1,236 @@
+"""Noun phrases: appositions, compounds, and the nouns of relations."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+from ...model.tree import (
+    EVERYTHING,
+    Kind,
+    Related,
+    Top,
+    Valued,
+    all_of,
+    reversed_route,
+)
+from ..chart import Made
+from ..english import operators as op
+from ..phrases import Category as C
+from ..phrases import Form, Modifier, Nominal, Relation
+from ..schema.routes import ANYHOW, INSIDE
+from .conditions import also_being, is_bare_kind, is_name, meeting
+from .context import Context, rule
+from .costs import (
+    BARE_RELATION_COST,
+    COMPOUND_COST,
+    HELPER_COST,
+    KIND_DOUBT,
+    ONE_OF_MANY_COST,
+    WRONG_WAY_COST,
+)
+from .links import embedding_cost, named_ways, noun_steps, quantified, unnamed_link
+from .logic import joined_sets
+
+
+@rule(C.BE, C.TERM)
+def role_after_name(context: Context, word: str, term: Relation) -> Iterable[Made]:
+    if word == "as":
+        for _, nominal, cost in all_that_are_related(context, term):
+            yield C.ROLE, nominal, cost
+
+
+@rule(C.SET, C.ROLE)
+def name_in_role(context: Context, name: Nominal, role: Nominal) -> Iterable[Made]:
+    """ "Has Dover as its capital"."""
+    return filled(role, name)
+
+
+def filled(role: Nominal, name: Nominal) -> Iterable[Made]:
+    if role.relation and not role.modifiers and is_name(name) and role.sort.overlaps(name.sort):
+        yield (
+            C.SET,
+            name._replace(node=all_of(role.node, name.node), relation=role.relation, namesakes=None),
+            0.0,
+        )
+
+
+@rule(C.SET, C.SET)
+def neighbours(context: Context, first: Nominal, second: Nominal) -> Iterable[Made]:
+    if first.is_clause or second.is_clause:
+        return
+    if is_name(first) and is_bare_kind(second):
+        yield from _apposition(first, second, 0.05)
+    if is_bare_kind(first) and is_name(second):
+        yield from _apposition(second, first, 0.05)
+    # "The capital Albany".
+    yield from filled(first, second)
+    if is_name(first) and first.namesakes and is_name(second):
+        # "Springfield, Missouri".
+        for place in unnamed_link(context, second, INSIDE, first.sort):
+            yield C.SET, meeting(first._replace(node=first.namesakes), place), place.cost + 0.3
+    if first.form is second.form and second.listed and first.sort.overlaps(second.sort) and not first.listed:
+        yield from joined_sets(context, first, (False, second))
+    if (
+        second.form in (Form.KIND, Form.VAGUE, Form.VALUE)
+        and (first.form is Form.NAME or not isinstance(second.node, Top))
+        and first.form is not Form.VAGUE
+    ):
+        yield from _compound(context, first, second)
+
+
+def _apposition(name: Nominal, kind: Nominal, cost: float) -> Iterable[Made]:
+    """ "The Colorado river", "the city of Austin"."""
+    if kind.relation or not name.sort.overlaps(kind.sort):
+        return
+    is_plain = isinstance(kind.node, Kind) and name.namesakes == name.node
+    node = name.node if is_plain else all_of(kind.node, name.node)
+    namesakes = name.namesakes and (node if is_plain else all_of(kind.node, name.namesakes))
+    # Where all rows have one class, "Leeds bakery" is hardly a bakery called Leeds.
+    yield (
+        C.SET,
+        name._replace(node=node, namesakes=namesakes),
+        cost + 0.9 * kind.is_plural + 0.5 * name.sort.is_untyped,
+    )
+
+
+def _compound(context: Context, first: Nominal, head: Nominal) -> Iterable[Made]:
+    """ "Texas cities", "italian restaurants", "volcanic islands"."""
+    cost = (
+        COMPOUND_COST * (1 + (first.form is Form.NAME and not first.is_adjective) / 2)
+        + 0.2 * head.modifiers
+        + 0.5 * (head.form is not Form.KIND)
+    )
+    if first.form is Form.KIND and not first.modifiers and not first.is_plural:
+        conditions = [each._replace(cost=each.cost + 0.5) for each in also_being(first, head.sort)]
+    elif first.form in (Form.NAME, Form.VALUE, Form.WORD):
+        conditions = unnamed_link(context, first, ANYHOW, head.sort)
+    else:
+        return
+    for condition in conditions:
+        yield C.SET, meeting(head, condition), cost + condition.cost
+
+
+@rule(C.EACH, C.SET)
+def each_of(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
+    """Only an owner may be spoken of so, as in "the capital of each country"."""
+    yield C.EACH_SET, nominal._replace(is_plural=True, is_each=True), 0.0
+
+
+@rule(C.PREPOSITION, (C.SET, C.EACH_SET))
+def owner(context: Context, preposition: str, nominal: Nominal) -> Iterable[Made]:
+    if preposition in op.VAGUE_PREPOSITIONS or preposition == "to":
+        yield C.OWNER, nominal, embedding_cost(nominal) + 0.15 * (preposition != "of")
+
+
+@rule(C.VERB, C.SET)
+def owner_after_verb(context: Context, verb: Relation, nominal: Nominal) -> Iterable[Made]:
+    """How many people "live in Texas"."""
+    if verb.is_light and verb.preposition in op.VAGUE_PREPOSITIONS and not verb.is_negated:
+        yield C.OWNER, nominal, embedding_cost(nominal) + 0.2
+
+
+@rule(C.SET, C.VERB)
+def owner_before_light_verb(context: Context, nominal: Nominal, verb: Relation) -> Iterable[Made]:
+    """How much area "do they cover"."""
+    if verb.is_light and not (verb.is_negated or verb.preposition or verb.senses):
+        yield C.OWNER, nominal, embedding_cost(nominal) + 0.3
+
+
+@rule(C.SET, C.HAS)
+def owner_before_verb(context: Context, nominal: Nominal, word: str) -> Iterable[Made]:
+    if word in op.HAS:
+        yield C.OWNER, nominal, embedding_cost(nominal) + 0.1
+
+
+@rule(C.SET, C.OWNER)
+def kind_of_name(context: Context, kind: Nominal, name: Nominal) -> Iterable[Made]:
+    if is_bare_kind(kind) and is_name(name) and not name.modifiers and not kind.is_plural:
+        yield from _apposition(name, kind, 0.2)
+
+
+@rule(C.TERM, C.SET)
+def term_with_kind(context: Context, term: Relation, nominal: Nominal) -> Iterable[Made]:
+    """ "Capital city", "neighbouring states"; and "genre drama"."""
+    if term.kind or not term.senses or nominal.modifiers:
+        return
+    if nominal.form is Form.KIND and not nominal.relation:
+        yield C.TERM, replace(term, kind=nominal, is_plural=nominal.is_plural), 0.1
+    yield from value_with_term(context, nominal, term)
+
+
+@rule(C.SET, C.TERM)
+def value_with_term(context: Context, nominal: Nominal, term: Relation) -> Iterable[Made]:
+    """ "The sales department"."""
+    values = [
+        each for each in (nominal.node, *getattr(nominal.node, "parts", ())) if isinstance(each, Valued)
+    ]
+    if values and not nominal.modifiers and not term.kind:
+        for sense in [each for each in term.senses if each.name.predicate in values[0].predicates][:1]:
+            yield C.SET, nominal._replace(form=Form.VALUE, is_usual=False), sense.cost
+            yield C.CONDITION, Modifier(partial(also_being, nominal), is_attribute=True), sense.cost + 0.1
+
+
+@rule(C.TERM, C.OWNER)
+def related_to(context: Context, term: Relation, owner: Nominal) -> Iterable[Made]:
+    """ "The capital of Peru"."""
+    schema, wanted = context.schema, term.kind.sort if term.kind else context.schema.everything
+    if owner.form in (Form.WORD, Form.VALUE) and not owner.modifiers:
+        return
+    steps = [(step.reversed(), cost) for step, cost in noun_steps(term)]
+    for way in named_ways(context, wanted, steps, owner, WRONG_WAY_COST):
+        first = reversed_route(way.routes[0])[-1]._replace(repeats=False)
+        sort = (
+            wanted
+            if term.kind
+            else schema.ends(owner.sort if len(way.routes[0]) == 1 else schema.everything, first)
+        )
+        if (link := quantified(way.routes, owner)) is None:
+            continue
+        node = all_of(*([term.kind.node] if term.kind else []), link)
+        # Of several states, "the highest point" is one point.
+        is_one_of_many = term.is_superlative and not owner.is_each and (owner.is_plural or not way.is_direct)
+        cost = (
+            way.cost
+            + HELPER_COST * sort.is_helper
+            + ONE_OF_MANY_COST * is_one_of_many
+            + 0.5 * term.is_participle * (not term.kind)
+        )
+        yield C.SET, Nominal(node, sort, Form.KIND, term.is_plural, modifiers=1, is_each=owner.is_each), cost
+
+
+@rule(C.SET, C.TERM)
+def possessive(context: Context, owner: Nominal, term: Relation) -> Iterable[Made]:
+    if not (owner.is_clause or term.is_participle or owner.form is Form.VAGUE):
+        for category, made, cost in related_to(context, term, owner):
+            yield category, made, cost + 0.35 + 0.4 * bool(owner.modifiers)
+
+
+@rule(C.TERM)
+def all_that_are_related(context: Context, term: Relation) -> Iterable[Made]:
+    """ "Capitals" are whatever is the capital of something."""
+    schema = context.schema
+    if term.is_participle and not (term.kind and term.typed.endswith(("ing", "ed"))):
+        return
+    known = [
+        sense
+        for sense in term.senses
+        if noun_steps(replace(term, senses=(sense,)))[0][0] in schema.everything.steps
+    ]
+    for sense in known[:3]:
+        relation = replace(term, senses=(sense,))
+        step = noun_steps(relation)[0][0]
+        sort, node = schema.ends(schema.everything, step), Related(((step.reversed(),),), EVERYTHING)
+        if not term.kind or term.kind.sort.overlaps(sort):
+            made = all_of(term.kind.node, node) if term.kind else node
+            nominal = Nominal(
+                made, term.kind.sort if term.kind else sort, Form.KIND, term.is_plural, relation=relation
+            )
+            yield (
+                C.SET,
+                nominal,
+                sense.cost
+                + BARE_RELATION_COST
+                + KIND_DOUBT * term.is_kind_too
+                + ONE_OF_MANY_COST * term.is_superlative
+                + HELPER_COST * sort.is_helper,
+            )

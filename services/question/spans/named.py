@@ -1,0 +1,106 @@
+"""The words for named things, with namesakes grouped by their kind."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from ...index.grades import KeyRole
+from ...index.postings import owners_of
+from ...model.tree import Things
+from ...native.arrays import distinct
+from ...native.jit import Array
+from ...retriever.matches.sources import Named
+from ..english import everyday
+from ..matcher.meanings import Meaning, key_meaning
+from ..matcher.values import Holders
+from ..phrases import Form, Nominal
+from ..schema.sorts import Schema
+from ..tokens import Token
+from .costs import ALIAS_COST, FORM_COST, Found
+
+_NAMESAKES_COMPARED, _GROUPS_KEPT = 40, 4
+# A bare name also stands for the namesakes of its kind that are this prominent beside the first.
+_PEER_SHARE, _UNTYPED_PEER_SHARE = 0.1, 0.9
+_OBSCURITY_COST, _PARTIAL_COST = 0.3, 1.6
+
+
+class NameTagger:
+    def __init__(self, schema: Schema) -> None:
+        self._schema, self._index = schema, schema.index
+
+    def names(self, meaning: Meaning, run: list[Token], key: str, typed: str) -> Iterator[Found]:
+        if run[-1].is_possessive:
+            meaning = key_meaning(
+                self._index, [*run[:-1], run[-1]._replace(word=run[-1].word[:-1], typed=run[-1].typed[:-2])]
+            )
+        named = [
+            (each, FORM_COST * each.cost)
+            for each in meaning.sources
+            if isinstance(each, Named) and each.is_name
+        ]
+        named += self._called(each for each in everyday.OTHER_NAMES.get(key, ()) if each != key)
+        yield from self._grouped(self._holders(named), typed)
+        for place, cost in islice(
+            self._grouped(self._holders(self._called(everyday.places_described_as(key))), typed), 1
+        ):
+            yield place._replace(is_adjective=True, namesakes=None), cost
+
+    def _called(self, keys: Iterable[str]) -> list[tuple[Named, float]]:
+        runs = ((key, run) for key in keys for run in self._index.names.look_up(key)[0])
+        return [(Named(key, run, 0), 0.1) for key, run in runs if run.role <= KeyRole.OTHER_NAME]
+
+    def _holders(self, named: list[tuple[Named, float]]) -> list[tuple[Array, float]]:
+        return [
+            (self._vertices(each), cost + ALIAS_COST * (each.entries.role is KeyRole.OTHER_NAME))
+            for each, cost in named
+        ]
+
+    def _vertices(self, name: Named) -> Array:
+        vertices: Array = self._index.ask.names.vertices[name.entries.start : name.entries.end]
+        return vertices
+
+    def partial_names(self, holders: Holders, typed: str, doubt: float) -> Iterator[Found]:
+        catalog = self._index.catalog
+        rows = holders.rows[catalog.label_ranks[catalog.literals.predicates[holders.rows]] > 0]
+        return self._grouped(
+            [(distinct(owners_of(catalog.literals, rows)), _PARTIAL_COST + doubt)], typed, is_partial=True
+        )
+
+    def _grouped(
+        self, named: list[tuple[Array, float]], typed: str, is_partial: bool = False
+    ) -> Iterator[Found]:
+        """Namesakes of one kind are one meaning. A meaning costs more as it is less well known."""
+        index, schema = self._index, self._schema
+        prominence, links = index.ask.names.prominence.data, index.ask.links.offsets.data
+        costs: dict[int, float] = {}
+        for vertices, cost in sorted(named, key=lambda each: -each[1]):
+            if len(vertices) > _NAMESAKES_COMPARED:
+                vertices = vertices[
+                    np.argsort(-index.ask.names.prominence[vertices], kind="stable")[:_NAMESAKES_COMPARED]
+                ]
+            costs |= dict.fromkeys(vertices.tolist(), cost)
+        groups = defaultdict[tuple[int, float], list[int]](list)
+        for vertex in sorted(costs, key=lambda each: (-prominence[each], each)):
+            groups[schema.best_class(vertex), costs[vertex]].append(vertex)
+        fame = {
+            key: 1 + links[first + 1] - links[first] + math.sqrt(prominence[first]) / 50
+            for key, (first, *_) in groups.items()
+        }
+        total = {
+            key: key[1] + _OBSCURITY_COST * math.log10(max(fame.values()) / own) for key, own in fame.items()
+        }
+        is_cut = any(len(vertices) > _NAMESAKES_COMPARED for vertices, _ in named)
+        for key in sorted(total, key=total.__getitem__)[:_GROUPS_KEPT]:
+            members = groups[key]
+            share = _UNTYPED_PEER_SHARE if is_partial or key[0] == schema.untyped else _PEER_SHARE
+            peers = members[:1] + [
+                each for each in members[1:] if prominence[each] >= share * prominence[members[0]]
+            ]
+            everyone = (
+                distinct(np.concatenate([each for each, _ in named])).tolist() if is_cut else sorted(members)
+            )
+            node, namesakes = Things(tuple(sorted(peers)), typed), Things(tuple(everyone), typed)
+            yield Nominal(node, schema.of_things(node.vertices), Form.NAME, namesakes=namesakes), total[key]
