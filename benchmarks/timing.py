@@ -30,11 +30,9 @@ class Timer:
         requests: Sequence[KeywordRequest],
         *,
         asked_before: int = 0,
-        is_new: bool = False,
         more: Callable[[list[Run]], dict[str, Any]] = lambda runs: {},
     ) -> list[Run]:
-        """`is_new` says that the reference commit has no such query."""
-        reference, spent = None if is_new else self.reference, 0.0
+        reference, spent = self.reference, 0.0
         for request in requests:
             if spent < _WARM_UP_MS:
                 spent += run(self.backend, request).ms

@@ -3,21 +3,9 @@
 import re
 from collections.abc import Sequence
 
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
-_MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(_MONTHS, 1) for size in (3, 4, 9)}
+from ..model.dates import MONTHS
+
+_MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
 _MONTH = rf"({'|'.join(_MONTH_NUMBERS)})\.?"
 _DAY = r"(\d\d?)(?:st|nd|rd|th|\.)?"
 _NUMBERS = re.compile(r"(\d{1,4})([./-])(\d\d?)[./-](\d{1,4})")

@@ -8,6 +8,21 @@ from typing import NamedTuple
 _YEARS_PER_CYCLE = 400
 _DAYS_PER_CYCLE = 146_097
 
+MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+
 _DATE = re.compile(
     r"(?P<year>[+-]?\d{1,11})(?:-(?P<month>\d\d)(?:-(?P<day>\d\d))?)?"
     r"(?:[T ](?P<hour>\d\d):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?)?(?:Z|[+-]\d\d:\d\d|(?<=:\d\d)[+-]\d{4})?",

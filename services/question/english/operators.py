@@ -1,5 +1,6 @@
 """The words that give a question its structure. Phrases are separated by commas."""
 
+from ...model.dates import MONTHS
 from .cues import words_of
 
 
@@ -138,20 +139,6 @@ MULTIPLIERS = {
     "bn": 1e9,
     "trillion": 1e12,
 }
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
 
 # To pass over one of these would turn the question into another, so then nothing is said to fit.
 DECISIVE = words_of(

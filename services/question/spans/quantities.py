@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..english import operators, scales
 from ..phrases import Bound, Category, Quantity, Span
 from ..tokens import Token, outside_quotes, tokens_within
 
 
-def _either(words: object) -> str:
-    assert isinstance(words, dict)
+def _either(words: Iterable[str]) -> str:
     return "|".join(word.replace(" ", r"\s+") for word in sorted(words, key=len, reverse=True))
 
 

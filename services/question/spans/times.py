@@ -3,10 +3,9 @@
 import re
 from typing import NamedTuple
 
-from ...model.dates import Interval, century_years, day_number, decade_years, parse_date
+from ...model.dates import MONTHS, Interval, century_years, day_number, decade_years, parse_date
 from ...model.errors import InvalidRequest
 from ..english import cues as en
-from ..english.operators import MONTHS
 from ..tokens import outside_quotes
 
 # The ends of a range that is open.
