@@ -21,6 +21,7 @@ from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
 from .service import measure_fairness, measure_replicas, measure_service
+from .shapes import measure_shapes
 from .shared_lists import measure_redis
 from .soak import measure_soak
 from .timing import Timer
@@ -100,6 +101,9 @@ class Suites:
         table = self._table("trees", "Whole questions")
         measure_trees(Timer(self._tenth, None), table, beside_oxigraph=True)
         measure_trees(Timer(self._large, None), table, beside_oxigraph=False)
+
+    def shapes(self) -> None:
+        measure_shapes(self._work, int(1_000_000 * self._scale), self._table("shapes", "Shapes"))
 
     def baselines(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):

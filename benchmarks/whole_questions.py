@@ -21,6 +21,7 @@ QUESTION_SETS = {
     "geoquery": ("geoquery", "GeoQuery"),
     "mondial": ("mondial-world", "Mondial"),
     "wikidata": ("wikidata-linked", "Wikidata, from templates"),
+    "helsinki": ("helsinki", "NLmaps, on Helsinki"),
     "nothing": ("mondial-world", "Nothing fits, from templates"),
 }
 _TEMPLATES = {

@@ -87,6 +87,7 @@ def index(
     not_date: Annotated[list[str] | None, _predicates("Gives a bookkeeping time.")] = None,
     ignore: Annotated[list[str] | None, _predicates("Leave its triples out.")] = None,
     follow: Annotated[list[str] | None, _predicates("Follow it, though it is ignored by default.")] = None,
+    words: Annotated[Path | None, flag("A TOML file of your own words for values, for ask.")] = None,
 ) -> None:
     """Build an index from RDF, tables, GeoJSON or Wikidata's JSON."""
     options = {

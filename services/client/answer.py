@@ -1,5 +1,6 @@
 """The answer to one query: results as they arrive, a summary, and conversions."""
 
+import json
 from collections.abc import AsyncIterator, Generator, Iterator
 from dataclasses import fields
 from typing import Any, Generic, TypeVar
@@ -82,17 +83,15 @@ class Answer(_Received[_Result]):
         return {"results": [to_plain(each) for each in self], "summary": to_plain(self.summary)}
 
     def to_geojson(self: "Answer[Place] | Answer[Finding]") -> dict[str, Any]:
-        """A FeatureCollection with a point for each result. One that has no position has no geometry."""
+        """A FeatureCollection with each result's shape, or else its point. One that has no position has no geometry."""
         if self._kind not in (Place, Finding):
             raise TypeError("only places have positions; use to_dict or to_frame")
         features = [
             {
                 "type": "Feature",
                 "id": place.iri,
-                "geometry": None
-                if place.lat is None
-                else {"type": "Point", "coordinates": [place.lon, place.lat]},
-                "properties": to_plain(place),
+                "geometry": _geometry(place),
+                "properties": {name: value for name, value in to_plain(place).items() if name != "shape"},
             }
             for place in self
         ]
@@ -110,6 +109,12 @@ class Answer(_Received[_Result]):
             raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
         columns = [each.name for each in fields(self._kind)]  # type: ignore[arg-type]
         return pandas.DataFrame([to_plain(each) for each in self], columns=columns)
+
+
+def _geometry(place: Place | Finding) -> Any:
+    if isinstance(place, Finding) and place.shape:
+        return json.loads(place.shape)
+    return None if place.lat is None else {"type": "Point", "coordinates": [place.lon, place.lat]}
 
 
 class AsyncAnswer(_Received[_Result]):

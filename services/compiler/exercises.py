@@ -106,6 +106,7 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
     "questions with no location": [AskRequest("towns abbey realm -queen"), AskRequest("mill")],
     "whole questions": [
         AskRequest("towns in region1 opened before 1950 with a size over 3 near Town 5", k=3),
+        AskRequest("towns within 200 km of a town"),
         AskRequest("which note has the most towns"),
         AskRequest("the size of the largest town whose note is mill 3"),
     ],

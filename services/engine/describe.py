@@ -10,6 +10,7 @@ import numpy as np
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
 from ..index.narrow import value_beside
+from ..index.outlines import as_geojson
 from ..index.packed import numbers_within
 from ..model.dates import Interval
 from ..model.results import Finding, Location, Match
@@ -153,6 +154,7 @@ class Describer:
         )
         if (host := self._index.host_of(vertex)) is not None:
             finding.lat, finding.lon = self._index.catalog.positions[host].tolist()
+            finding.shape = as_geojson(self._index.shapes, host)
             finding.located_at = None if host == vertex else self.location(host)
         return finding
 

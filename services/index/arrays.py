@@ -24,6 +24,9 @@ DATE_LENGTH_GROUPS = 12
 # Label ranks from here up mark alternative names, shown only when there is no proper label.
 ALTERNATIVE_NAME = 100
 IRIS_PER_PREFIX = 64
+# The corners of shapes are unit vectors times this, which keeps them to a centimetre.
+SHAPE_SCALE = 1 << 30
+GOES_ON, STARTS_LINE, STARTS_POLYGON, STARTS_HOLE = range(4)
 # The arrays whose names end so are stored as in `packed.py`, where one number is slow to reach.
 PACKED = (
     "postings.vertices",
@@ -245,6 +248,21 @@ class Located(NamedTuple):
     hosts: Array
     # Per vertex: its row here, or -1.
     rows: Array
+
+
+class Shapes(NamedTuple):
+    """The lines and polygons of places. An index that has none stores none of these."""
+
+    # Per place: the rows of its corners. A ring ends on its first corner.
+    offsets: Array
+    points: Array
+    # Per corner: `GOES_ON`, or what it starts.
+    marks: Array
+    # Per place: the chord from its position that covers its shape, and its area in square degrees of latitude.
+    reaches: Array
+    areas: Array
+    # Beside the boxes of the whole graph's spatial tree: those that cover the shapes.
+    boxes: Array
 
 
 class AskTables(NamedTuple):

@@ -15,7 +15,7 @@ from ..model.results import IndexInfo, SkipExample
 from ..model.words import name_as_words
 from ..native.arrays import read_only
 from ..vocabularies.roles import Role, known_label, tables
-from .arrays import NARROW, AskTables, Catalog, Graph, SpatialTree
+from .arrays import NARROW, AskTables, Catalog, Graph, Shapes, SpatialTree
 from .grades import Use
 from .labels import Labels
 from .manifest import Manifest
@@ -34,6 +34,14 @@ NO_IRI_PREFIXES = {
     "catalog.iri_prefixes.offsets": np.zeros(1, np.int64),
     "catalog.iri_prefixes.data": np.empty(0, np.uint8),
 }
+_NO_SHAPES = Shapes(
+    offsets=read_only(np.empty(0, np.int64)),
+    points=read_only(np.empty((0, 3), np.int32)),
+    marks=read_only(np.empty(0, np.uint8)),
+    reaches=read_only(np.empty(0, np.float32)),
+    areas=read_only(np.empty(0, np.float32)),
+    boxes=read_only(np.empty((0, 6))),
+)
 
 
 class Index:
@@ -71,6 +79,7 @@ class Index:
         self.shards = (
             [assemble(Graph, f"shard{n}", arrays) for n in range(count)] if count > 1 else [self.whole]
         )
+        self.shapes = assemble(Shapes, "ask.shapes", arrays) if "ask.shapes.marks" in arrays else _NO_SHAPES
         self.iris = IriTable(self.catalog)
         self.words = StringTable(self.catalog.words)
         self.predicates = StringTable(self.catalog.predicates)
@@ -137,7 +146,7 @@ class Index:
         return int(self.ask.located.hosts[row]) if row >= 0 else None
 
     def info(self) -> IndexInfo:
-        manifest, report = self.manifest, dict(self.manifest.report)
+        manifest, report = self.manifest, self.manifest.current_report()
         report.pop("source_name", None)
         examples = [SkipExample(**example) for example in report.pop("skip_examples")]
         # Shards that share the whole graph's arrays hold one copy between them.

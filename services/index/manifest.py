@@ -1,7 +1,8 @@
 """The manifest: what an index holds, how it was built, and a checksum for every file."""
 
 import json
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import xxhash
@@ -10,7 +11,8 @@ from ..model.errors import InvalidIndex
 
 MANIFEST_NAME = "manifest.json"
 FORMAT_NAME = "placegraph-index"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+_FIRST_WITH_SHAPES, _MAY_GIVE_SHAPES = 4, re.compile("(?i)wkt|geojson|gml|geom|polygon|line|shape")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,15 @@ class Manifest:
     report: dict[str, Any]
     index_id: str
     format_version: int = FORMAT_VERSION
+    # The user's own, as `model.own_words` reads them.
+    words: dict[str, list[str]] = field(default_factory=dict)
+
+    def current_report(self) -> dict[str, Any]:
+        """With what an older format has lost."""
+        had_geometries = any(map(_MAY_GIVE_SHAPES.search, self.report["position_predicates"]))
+        lost = "This index was first built in a format that kept only a point of each line or polygon. Rebuild it from its sources to measure to their shapes."
+        is_lacking = self.format_version < _FIRST_WITH_SHAPES and had_geometries
+        return self.report | {"warnings": self.report["warnings"] + [lost] * is_lacking}
 
     def to_json(self) -> bytes:
         body = {"format": FORMAT_NAME, **asdict(self)}

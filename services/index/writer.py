@@ -59,7 +59,9 @@ class IndexWriter:
     def finish(self, report: dict[str, Any], **facts: Any) -> None:
         self._share_equal_files()
         index_id = digest([facts, {name: entry.checksum for name, entry in self._arrays.items()}])
-        manifest = Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts)
+        self.seal(Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts))
+
+    def seal(self, manifest: Manifest) -> None:
         (self.folder / MANIFEST_NAME).write_bytes(manifest.to_json())
         for path in self.folder.iterdir():
             _sync(path)

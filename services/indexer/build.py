@@ -70,6 +70,7 @@ class _Build:
 
     def run(self, sources: Sequence[Source], writer: IndexWriter) -> None:
         work, options, report = self._work, self._options, self._report
+        words = options.read_words()
         facts = self._facts(sources)
         edges, text_bytes = (
             len(facts.outgoing.neighbours),
@@ -92,7 +93,7 @@ class _Build:
         # A lone table's name tells `ask` what its rows are.
         name = Path(sources[0].path).name.partition(".")[0] if len(sources) == 1 else ""
         fields = self._report_fields() | {"dated": dated, "source_name": name}
-        writer.finish(fields, triples=self._triples, **described)
+        writer.finish(fields, triples=self._triples, **described, **({"words": words} if words else {}))
 
     def _facts(self, sources: Sequence[Source]) -> StoredFacts:
         corpus = self._read(sources)

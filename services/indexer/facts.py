@@ -78,6 +78,7 @@ class StoredFacts:
     predicates: list[str]
     label_ranks: Array
     tags: list[str]
+    shapes: Columns = None
 
     @property
     def vertex_count(self) -> int:
@@ -159,12 +160,13 @@ def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
             "catalog.predicates": as_strings(facts.predicates),
             "catalog.label_ranks": facts.label_ranks,
             "catalog.tags": as_strings(facts.tags),
+            **({"ask.shapes": facts.shapes} if facts.shapes else {}),
         }
     )
     literals = Lists(stored["catalog.literals.offsets"], stored["catalog.literals.predicates"])
     fields = {field: stored[f"catalog.{name}"] for field, name in _NAMES.items()}
     iris = StoredIris(stored["catalog.iri_prefixes"], stored["catalog.iris"])
-    return replace(facts, iris=iris, literal_predicates=literals, **fields)
+    return replace(facts, iris=iris, literal_predicates=literals, shapes=None, **fields)
 
 
 def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:

@@ -1,4 +1,4 @@
-"""Reads one geometry literal (WKT, GeoJSON, GML, GeoRSS) as one point on Earth."""
+"""Reads one geometry literal (WKT, GeoJSON, GML, GeoRSS) as a point on Earth, and its shape."""
 
 import json
 import math
@@ -36,6 +36,8 @@ class Position(NamedTuple):
     lat: float
     lon: float
     is_point: bool
+    # Shapely's, in longitude and latitude. One that crosses the antimeridian goes on past 180°.
+    shape: Any = None
 
 
 def read_geometry(text: str, axis_order: str = "auto") -> Position:
@@ -47,7 +49,8 @@ def read_geometry(text: str, axis_order: str = "auto") -> Position:
             if text.startswith("{"):
                 return _locate(*_read_geojson(text), declared_axes=False, axis_order="auto")
             if text.startswith("<") and text.endswith(">"):
-                return _locate(*_read_gml(text), declared_axes=True, axis_order=axis_order)
+                position = _locate(*_read_gml(text), declared_axes=True, axis_order=axis_order)
+                return position._replace(shape=None) if "Envelope" in text else position
             prefix = _CRS_PREFIX.match(text)
             body = _shallow(text[prefix.end() :] if prefix else text, "(", ")")
             crs = prefix[1] or prefix[2] or "" if prefix else ""
@@ -78,7 +81,9 @@ def read_lat_lon(text: str) -> Position:
         numbers = [float(part) for part in re.split(r"[,\s]+", (body[4:] if is_iri else body).strip())]
         pairs = np.array(numbers[:2] if is_iri else numbers).reshape(-1, 2)[:, ::-1]
         with warnings.catch_warnings(action="ignore"):
-            return _locate(_shape_through(pairs), "", declared_axes=False, axis_order="auto")
+            position = _locate(_shape_through(pairs), "", declared_axes=False, axis_order="auto")
+            # Two corners may be those of a box.
+            return position._replace(shape=None) if len(pairs) == 2 else position
     except (ValueError, shapely.errors.ShapelyError):
         raise NoPosition(UNREADABLE) from None
 
@@ -172,16 +177,15 @@ def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Po
         raise NoPosition(OUT_OF_RANGE)
     if len(points) == 1:
         return Position(float(points[0, 1]), float(points[0, 0]), is_point=True)
+    if np.ptp(points[:, 0]) > 180 and any(map(_crosses_antimeridian, shapely.get_parts(shape))):
+        shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * (360, 0))
     lon, lat = _point_on(shape)
     if not math.isfinite(lon + lat):
         raise NoPosition(UNREADABLE)
-    return Position(lat, lon - 360 if lon > 180 else lon, is_point=False)
+    return Position(lat, lon - 360 if lon > 180 else lon, is_point=False, shape=shape)
 
 
 def _point_on(shape: Any) -> tuple[float, float]:
-    parts = shapely.get_parts(shape)
-    if any(_crosses_antimeridian(part) for part in parts):
-        shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * (360, 0))
     is_line = shape.geom_type == "LineString" and shape.length > 0
     point = shape.interpolate(0.5, normalized=True) if is_line else shape.point_on_surface()
     lon, lat = shapely.get_coordinates(shape if point.is_empty else point)[0]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Lists
+from ..index.arrays import ALTERNATIVE_NAME, Adjacency, Dates, Lists, Shapes
 from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..vocabularies.roles import Role
@@ -14,6 +14,7 @@ from .facts import StoredFacts, class_type, code_type
 from .iris import split_iris
 from .positions import Positions
 from .segments import NODE_LOAD
+from .shapes import lay_out
 from .spatial import curve_positions
 from .vocabulary import Vocabulary
 from .work.rows import chained, numbered_on, take
@@ -31,6 +32,7 @@ class Placement(NamedTuple):
     coordinate_rows: Stored
     coordinates: Stored
     dates: Dates
+    shapes: Shapes | None
     # The ranges of vertices that tasks assemble.
     cuts: Array
 
@@ -68,13 +70,15 @@ def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placem
     columns = (vertices[dates.vertices], dates.firsts, dates.lasts)
     order = order_by(*columns)
     order = order[run_starts(*(column[order] for column in columns))]
-    keep = corpus.work.scratch.keep
+    keep, coordinates = corpus.work.scratch.keep, positions.coordinates[place_order]
+    shapes = lay_out(positions.outlines, positions.outline_rows[place_order], coordinates)
     return Placement(
         keep(vertices),
         keep(positions.is_geometry_node),
         keep(positions.coordinate_rows),
-        keep(positions.coordinates[place_order]),
+        keep(coordinates),
         keep(take(Dates(*columns), order)),
+        shapes and keep(shapes),
         even_cuts(corpus.work, samples, count),
     )
 
@@ -181,6 +185,7 @@ def assemble_facts(
         predicates=[vocabulary.iris[each] for each in kept],
         label_ranks=label_ranks,
         tags=tags,
+        shapes=placement.shapes,
     )
 
 

@@ -11,6 +11,7 @@ import pyoxigraph
 
 from ..model.checks import check_choice, check_count
 from ..model.errors import InvalidInput, InvalidRequest
+from ..model.own_words import Meanings, read_words
 from ..model.requests import MAX_HOPS
 from ..native.machine import usable_memory
 
@@ -60,6 +61,7 @@ class BuildOptions:
     memory: int | str | None = None
     work_dir: str | Path | None = None
     ray: str | None = None
+    words: str | Path | None = None
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
@@ -83,6 +85,8 @@ class BuildOptions:
         _ = self.memory_bytes
         if not isinstance(self.work_dir, str | Path | None) or not isinstance(self.ray, str | None):
             raise InvalidRequest("work_dir must be a folder's path, and ray a HOST:PORT", "work_dir")
+        if not isinstance(self.words, str | Path | None):
+            raise InvalidRequest("words must be the path of a TOML file", "words")
         if self.base is not None:
             try:
                 pyoxigraph.NamedNode(self.base)
@@ -109,6 +113,12 @@ class BuildOptions:
     @property
     def epsg_code(self) -> int | None:
         return int(str(self.crs).rpartition(":")[2]) if self.crs else None
+
+    def read_words(self) -> Meanings:
+        try:
+            return read_words(Path(self.words).read_bytes(), str(self.words)) if self.words else {}
+        except OSError as error:
+            raise InvalidInput(f"{self.words}: {error.strerror}; check --words") from None
 
     def _check_reading(self) -> None:
         given = self.languages.split(",") if isinstance(self.languages, str) else self.languages
@@ -144,6 +154,7 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InvalidInput(f"{path}: unknown setting {min(unknown)!r}; the settings are {', '.join(known)}")
     if isinstance(contexts := settings.get("contexts"), dict):
         settings["contexts"] = {url: path.parent / str(file) for url, file in contexts.items()}
-    if isinstance(settings.get("work_dir"), str):
-        settings["work_dir"] = path.parent / settings["work_dir"]
+    for name in ("work_dir", "words"):
+        if isinstance(settings.get(name), str):
+            settings[name] = path.parent / settings[name]
     return settings

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..model.points import read_degrees
 from ..model.words import local_name
 from ..native.arrays import gather_equal, is_among, run_starts
 from ..native.jit import Array
@@ -17,6 +18,7 @@ from .columns import Texts, flags, matches, matches_from, order_by, to_numpy
 from .corpus import Corpus, Extract
 from .geometry import OUT_OF_RANGE, UNREADABLE, NoPosition, read_geometry, read_lat_lon
 from .nodes import NodeNames
+from .shapes import OutlineCollector, Outlines
 from .statements import LinkTable, Statements
 from .vocabulary import Vocabulary
 
@@ -32,11 +34,6 @@ _LOOKS_LIKE_GEOMETRY = (
 # The last begins the long s, which counts as an s where case is ignored.
 _GEOMETRY_STARTS = b" \t\n\f\r<{SsMmPpLlGg\xc5"
 _GEOMETRY_TYPES = ("wktliteral", "gmlliteral", "geojsonliteral", "geometry", "wkt", "gml")
-_DEGREES = (
-    r"^(?P<before>[NSEW]?)\s*(?P<minus>-?)(?P<number>[\d.]+)"
-    r"(?:(?:\s*[°º:]\s*|\s+)(?P<minutes>[0-5]?\d(?:\.\d*)?)"
-    r"(?:(?:\s*['′’:]\s*|\s+)(?P<seconds>[0-6]?\d(?:\.\d*)?))?)?[\s°º'′’\"″”]*(?P<side>[NSEW]?)$"
-)
 # Spellings of one position often differ in their last digits. This is about 100 m.
 _SAME_POSITION_DEGREES = 1e-3
 # Past about 5 km, a latitude of one position and a longitude of another make a third, which is wrong.
@@ -58,7 +55,9 @@ class _Quality(IntEnum):
     UNPAIRABLE = 8
 
 
-_CANDIDATE = np.dtype([("node", "i4"), ("quality", "i4"), ("lat", "f8"), ("lon", "f8"), ("predicate", "i4")])
+_CANDIDATE = np.dtype(
+    [("node", "i4"), ("quality", "i4"), ("lat", "f8"), ("lon", "f8"), ("predicate", "i4"), ("outline", "i4")]
+)
 
 
 @dataclass
@@ -70,6 +69,9 @@ class Positions:
     is_geometry_node: Array
     # The literals that give no words, by their rows in the corpus.
     coordinate_rows: Array
+    outlines: Outlines
+    # Beside `nodes`: the row of each one's outline, or -1.
+    outline_rows: Array
 
 
 def find_positions(
@@ -80,7 +82,7 @@ def find_positions(
     pairs, is_coordinate = _coordinate_pairs(statements, vocabulary, report)
     rows = np.flatnonzero(~is_coordinate)
     rows = rows[_is_geometry(replace(statements, literals=statements.literals.select(rows)), vocabulary)]
-    geometries = _geometries(statements, vocabulary, rows, axis_order, report)
+    geometries, outlines = _geometries(statements, vocabulary, rows, axis_order, report)
     candidates = np.concatenate([pairs, geometries, _geo_iris(statements, geo_nodes, report)])
     is_named = has_label.copy()
     is_named[corpus.nodes.first_blank :] = False
@@ -92,7 +94,21 @@ def find_positions(
         report.position_predicates[statements.predicates[predicate]] = int(count)
     is_coordinate[rows] = True
     coordinates = np.column_stack([chosen["lat"], chosen["lon"]])
-    return Positions(chosen["node"].copy(), coordinates, is_geometry_node, literal_rows[is_coordinate])
+    nodes = chosen["node"].copy()
+    outline_rows = _largest_outlines(candidates, outlines, nodes)
+    return Positions(
+        nodes, coordinates, is_geometry_node, literal_rows[is_coordinate], outlines, outline_rows
+    )
+
+
+def _largest_outlines(candidates: Array, outlines: Outlines, nodes: Array) -> Array:
+    """A place keeps its shape even where a point of its own gives its position."""
+    own = candidates[(candidates["outline"] >= 0) & is_among(candidates["node"].copy(), nodes)]
+    sizes = np.diff(outlines.offsets)[own["outline"]]
+    own = own[np.lexsort((own["lon"], own["lat"], -sizes, own["node"]))]
+    own, rows = own[run_starts(own["node"].copy())], np.full(len(nodes), -1, np.int32)
+    rows[nodes.searchsorted(own["node"])] = own["outline"]
+    return rows
 
 
 def _extract(corpus: Corpus, vocabulary: Vocabulary, geo_nodes: Array) -> Extract:
@@ -139,7 +155,9 @@ def _candidates(
     nodes: Array, qualities: Array | int, lats: Array, lons: Array, predicates: Array | int
 ) -> Array:
     table = np.empty(len(nodes), _CANDIDATE)
-    for name, column in zip(_CANDIDATE.names or (), (nodes, qualities, lats, lons, predicates), strict=True):
+    for name, column in zip(
+        _CANDIDATE.names or (), (nodes, qualities, lats, lons, predicates, -1), strict=True
+    ):
         table[name] = column
     return table
 
@@ -151,18 +169,14 @@ def _numbers(texts: Texts) -> Array:
 
 
 def _degrees(texts: Texts) -> Array:
-    """Reads 48.2, 48,2, −48.2, 48.2°, 48.2 N, N48.2, 48°12′N and 48 12 00 N."""
+    """Plain numbers, by far the commonest form, are read in bulk."""
     cleaned = pc.utf8_trim(texts, " \t\n\r\u00a0°")
     cleaned = pc.replace_substring(pc.replace_substring(cleaned, ",", "."), "−", "-")
     values = _numbers(cleaned).copy()
     rows = np.flatnonzero(np.isnan(values))
-    # Two bare numbers are more likely a whole position than degrees and minutes.
-    rows = rows[matches(cleaned.take(rows), _DEGREES) & matches(cleaned.take(rows), "[NSEW°º:]")]
-    parts = pc.extract_regex(cleaned.take(rows), _DEGREES)
-    minutes, seconds = (np.nan_to_num(_numbers(parts.field(name))) for name in ("minutes", "seconds"))
-    is_negative = matches(parts.field("side"), "[SW]") | matches(parts.field("before"), "[SW]")
-    signs = np.where(is_negative | matches(parts.field("minus"), "-"), -1, 1)
-    values[rows] = signs * (_numbers(parts.field("number")) + minutes / 60 + seconds / 3600)
+    others = pc.dictionary_encode(cleaned.take(rows))
+    read = np.array(list(map(read_degrees, others.dictionary.to_pylist())), float)
+    values[rows] = read[to_numpy(others.indices)]
     return values
 
 
@@ -269,7 +283,7 @@ def _is_geometry(statements: Statements, vocabulary: Vocabulary) -> Array:
 
 def _geometries(
     statements: Statements, vocabulary: Vocabulary, rows: Array, axis_order: str, report: Report
-) -> Array:
+) -> tuple[Array, Outlines]:
     literals = statements.literals
     predicates, texts = literals.predicates[rows], literals.texts.take(rows)
     # Plain points, by far the commonest form, are read in bulk.
@@ -279,6 +293,7 @@ def _geometries(
         lats, lons = lons, lats
     is_bare_pair = matches(texts, rf"^\s*{_NUMBER}[,\s]")
     is_point, is_circle = np.ones(len(rows), bool), vocabulary.has(Role.CIRCLE)[predicates]
+    outlines, outline_rows = OutlineCollector(), np.full(len(rows), -1, np.int32)
     failures: defaultdict[str, list[int]] = defaultdict(list)
     for index in np.flatnonzero(~((np.abs(lats) <= 90) & (np.abs(lons) <= 180))):
         text = texts[index].as_py()
@@ -286,7 +301,8 @@ def _geometries(
             text = " ".join(text.replace(",", " ").split()[:2])
         try:
             position = read_lat_lon(text) if is_bare_pair[index] else read_geometry(text, axis_order)
-            lats[index], lons[index], is_point[index] = position
+            lats[index], lons[index], is_point[index], shape = position
+            outline_rows[index] = -1 if shape is None else outlines.add(shape)
         except NoPosition as reason:
             failures[str(reason)].append(rows[index])
             lats[index] = np.nan
@@ -298,7 +314,9 @@ def _geometries(
     )
     qualities[is_point & vocabulary.is_standard_position[predicates]] = _Quality.STANDARD_POINT
     qualities[vocabulary.is_own_position[predicates]] = _Quality.NAMED_BY_USER
-    return _candidates(literals.subjects[rows], qualities, lats, lons, predicates)[~np.isnan(lats)]
+    found = _candidates(literals.subjects[rows], qualities, lats, lons, predicates)
+    found["outline"] = outline_rows
+    return found[~np.isnan(lats)], outlines.finish()
 
 
 def _geo_iris(statements: Statements, nodes: Array, report: Report) -> Array:

@@ -16,6 +16,11 @@ def unit_vector(lat: float, lon: float) -> Vector:
     return math.cos(phi) * math.cos(theta), math.cos(phi) * math.sin(theta), math.sin(phi)
 
 
+def chord_of(distance_km: float) -> float:
+    """On the unit sphere."""
+    return 2 * math.sin(min(distance_km / EARTH_RADIUS_KM, math.pi) / 2)
+
+
 def check_point(lat: float, lon: float, field: str) -> None:
     if not -90 <= lat <= 90:
         raise InvalidRequest(f"{field}: latitude {lat:g} is outside -90 to 90; the order is LAT,LON", field)

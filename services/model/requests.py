@@ -1,5 +1,6 @@
 """The queries, validated on construction. Field names are those of the protos, which document each."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ from .conditions import Condition, Degrees, read_box, read_condition
 from .dates import Interval, parse_date
 from .errors import InvalidRequest
 from .geo import check_point
+from .points import read_point
 from .words import query_words
 
 MAX_KEYWORDS = 16
@@ -298,7 +300,10 @@ def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str
     try:
         lat, lon = map(float, near.split(",") if isinstance(near, str) else near)
     except (TypeError, ValueError):
-        if not isinstance(near, str) or not any(character.isalpha() for character in near):
+        if isinstance(near, str) and len(near) <= MAX_TEXT and (point := read_point(near, "near")):
+            return point
+        # Three figures or more may be a postcode.
+        if not isinstance(near, str) or not re.search(r"[^\W\d_]|^\d{3,}(-\d+)?$", near):
             message = f"near must be LAT,LON (such as 48.2,16.4) or the name of a place, not {near!r}"
             raise InvalidRequest(message, "near") from None
         check_text("near", near, MAX_TEXT)

@@ -114,6 +114,7 @@ class Finding:
     sparql: str = ""
     fits: bool = True
     values: list[Value] = field(default_factory=list)
+    shape: str = ""
 
 
 @dataclass(slots=True, kw_only=True)

@@ -4,6 +4,7 @@ It is plain data, in an index's numbers. `retriever.sets` evaluates it, `questio
 `question.sparql` writes its query. `typed` holds the user's words, which say nothing about the set.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -135,6 +136,8 @@ class Want(Enum):
     WHETHER = auto()
     # Yes if the set, which is that of the exceptions to some claim, is empty.
     WHETHER_NONE = auto()
+    # From the location to the nearest member.
+    DISTANCE = auto()
 
 
 VERDICTS = (Want.WHETHER, Want.WHETHER_NONE)
@@ -160,7 +163,14 @@ class Grouped:
     of: Property | None = None
 
 
-Measure = Property | Tally | Grouped
+@dataclass(frozen=True, slots=True)
+class Distance:
+    """In kilometres. The centre itself has none."""
+
+    centre: "Centre"
+
+
+Measure = Property | Tally | Grouped | Distance
 
 
 @dataclass(frozen=True, slots=True)
@@ -193,10 +203,60 @@ class Top:
 class Near:
     """What has a position within the radius of a point, or of the most prominent of some things."""
 
-    centre: "tuple[float, float] | Node"
+    centre: "Centre"
     radius_km: float
     # It came from a flag, and with no radius only asks for the nearest first.
     only_orders: bool = False
+    beyond_km: float = 0.0
+    # What a point stands for.
+    label: str = field(default="", compare=False)
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.radius_km < math.inf or self.beyond_km > 0
+
+
+@dataclass(frozen=True, slots=True)
+class NearAny:
+    """What lies within the radius of any member of `target` that is another place."""
+
+    target: "Node"
+    radius_km: float
+
+
+@dataclass(frozen=True, slots=True)
+class Inside:
+    """What lies in the polygon of any member of `target` that is another place."""
+
+    target: "Node"
+    # It is the member that lies in the thing.
+    is_reversed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Toward:
+    """What lies on one side of a place. `north` and `east` are each 1, 0 or -1."""
+
+    north: int
+    east: int
+    of: "Node"
+    # `of` is instead what lies in a region, and the side is that of the region's middle.
+    is_half: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Between:
+    """What lies in the corridor from one place to another."""
+
+    first: "Node"
+    second: "Node"
+
+
+@dataclass(frozen=True, slots=True)
+class InUse:
+    """All but what is closed. It goes without saying, so it is not worded."""
+
+    closed: "Node"
 
 
 @dataclass(frozen=True, slots=True)
@@ -223,8 +283,16 @@ Node = (
     | Compared
     | Top
     | Near
+    | NearAny
+    | Inside
+    | Toward
+    | Between
+    | InUse
     | InBox
 )
+Centre = tuple[float, float] | Node
+# SPARQL has no words for these.
+Spatial = Near | NearAny | Inside | Toward | Between | InBox
 EVERYTHING = Everything()
 
 
@@ -240,6 +308,8 @@ class Tree:
     # The properties that are shown, summed or averaged. A count is of the first one's different values.
     asked: tuple[Property, ...] = ()
     order: Order | None = None
+    # For yes or no, as in "are there more than 5". With none, there must be any.
+    count_bounds: tuple[tuple[str, float], ...] = ()
 
 
 def conjuncts(node: Node) -> tuple[Node, ...]:
@@ -270,6 +340,12 @@ def conditions_of(node: Node) -> tuple[Node, ...]:
     return conditions_of(node.among) if isinstance(node, Top) else conjuncts(node)
 
 
+def nearness_of(tree: Tree) -> Near | None:
+    """The condition that says from where distances are measured."""
+    found = (each for each in conditions_of(tree.things) if isinstance(each, Near))
+    return min(found, key=lambda each: each.radius_km, default=None)
+
+
 def nodes_in(item: Node | Measure) -> Iterator[Node | Measure]:
     """It and all below it."""
     yield item
@@ -284,6 +360,10 @@ def nodes_in(item: Node | Measure) -> Iterator[Node | Measure]:
         case Compared(measure, bounds):
             rivals = [each for _, each in bounds if isinstance(each, Rival)]
             below = (measure, *(part for each in rivals for part in (each.things, each.measure)))
+        case NearAny(part) | Inside(part) | Toward(of=part):
+            below = (part,)
+        case Between(first, second):
+            below = (first, second)
         case Near(centre) if not isinstance(centre, tuple):
             below = (centre,)
     for each in below:

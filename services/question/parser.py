@@ -1,20 +1,22 @@
 """From the tokens of a question to its cheapest readings."""
 
-import math
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-from ..model.tree import Kind, Near, Node, Things, Tree, conditions_of
+from ..model.tree import Kind, Near, Node, Tree, conditions_of
 from .chart import Chart, Phrase
 from .english import inflection, operators, scales
-from .grammar.conditions import nearness
 from .grammar.context import Context
 from .grammar.rules import GRAMMAR
+from .grammar.space import nearness
+from .matcher.map_words import MapWords
 from .matcher.words import Words
 from .phrases import Category, Form, Modifier, Nominal, Relation, Span
+from .spans.chatter import chatter_spans, forgive_usual_town, is_chatty
 from .spans.operators import DECISIVE_COST, DEMANDING, REPORTED_FROM, operator_spans
 from .spans.places import Location
 from .spans.quantities import quantity_spans
+from .spans.tags import MapTagger, direction_spans, forgive_idle_verbs
 from .spans.terms import term_spans
 from .spans.things import ThingTagger
 from .spans.times import TimeSpan
@@ -64,48 +66,60 @@ class Parser:
         times: list[TimeSpan],
         location: Location,
         overridden: list[tuple[int, int]],
+        given: Near | None,
     ) -> None:
+        """`given` is the location of the flags."""
         self._words, self._context, self._location = words, Context.of(words.index), location
         self._spans, self._skip_costs = operator_spans(tokens)
+        self._spans += chatter_spans(tokens, self._skip_costs, DECISIVE_COST)
+        if len(words.index.catalog.positions):
+            self._spans += direction_spans(tokens)
+        if words.index.once(MapWords).is_map:
+            forgive_idle_verbs(tokens, self._skip_costs)
         self._spans += quantity_spans(text, tokens)
         self._spans += [
             Span(*tokens_within(tokens, each.start, each.end), Category.TIME, each.when.interval)
             for each in times
             if each.when.is_range or each.is_bare
         ]
-        self._spans += self._places(tokens)
+        self._spans += self._places(tokens, given)
         for first, last in (tokens_within(tokens, *each) for each in overridden):
             self._skip_costs[first:last] = [0.0] * (last - first)
         self.tokens, self.corrections = list(tokens), dict[int, Token]()
-        self.is_command = " ".join(each.word for each in tokens[:2]).startswith(
+        self.is_command = is_chatty(tokens) or " ".join(each.word for each in tokens[:2]).startswith(
             tuple(f"{each} " for each in operators.COMMANDS)
         )
-        self.is_demanding = any(span.category in DEMANDING for span in self._spans)
+        self.is_demanding = bool(location.extreme and (given or location.cues)) or any(
+            span.category in DEMANDING for span in self._spans
+        )
 
-    def _places(self, tokens: list[Token]) -> Iterator[Span]:
-        where, radius_km = self._location.where, self._location.where.within_km or math.inf
-        for number, (start, end) in enumerate(self._location.stretches):
+    def _places(self, tokens: list[Token], given: Near | None) -> Iterator[Span]:
+        location, extreme = self._location, self._location.extreme
+        if extreme:
+            first, last = tokens_within(tokens, extreme.start, extreme.end)
+            self._skip_costs[first:last] = [DECISIVE_COST * bool(given)] * (last - first)
+            if given:
+                yield Span(first, last, Category.PREMODIFIER, nearness(given, extreme))
+                yield Span(first, last, Category.CONDITION, nearness(given, extreme))
+        for number, (start, end) in enumerate(location.stretches):
             first, last = tokens_within(tokens, start, end)
-            if where.near is None or number:
+            if location.where.near is None or number:
                 # The flags give the location, or an earlier phrase has.
                 self._skip_costs[first:last] = [0.0] * (last - first)
                 continue
-            near = Near(Things((where.near,)) if isinstance(where.near, int) else where.near, radius_km)
-            yield Span(
-                first,
-                last,
-                Category.CONDITION,
-                nearness(near),
-                _GUESSED_PLACE_COST * self._location.is_guess,
-            )
-            yield Span(first, last, Category.PREMODIFIER, nearness(near), _GUESSED_PLACE_COST)
-        for start, end, within_km in self._location.cues:
-            yield Span(*tokens_within(tokens, start, end), Category.NEAR, within_km or math.inf)
+            near, cost = nearness(location.where.as_node(), extreme), _GUESSED_PLACE_COST * location.is_guess
+            self._skip_costs[first] = DECISIVE_COST
+            yield Span(first, last, Category.CONDITION, near, cost)
+            yield Span(first, last, Category.PREMODIFIER, near, _GUESSED_PLACE_COST)
+        for cue in location.cues:
+            said = (cue, (cue.start, cue.end) in location.links, extreme)
+            yield Span(*tokens_within(tokens, cue.start, cue.end), Category.NEAR, said)
 
     def _tag(self) -> list[Span]:
         schema = self._context.schema
         things = list(ThingTagger(schema, self._words, self.tokens).spans())
         spans = [*term_spans(schema, self.tokens, things), *things]
+        spans = MapTagger(schema, self.tokens, self._words.deadline).beside(spans)
         return (
             [
                 span._replace(
@@ -140,6 +154,7 @@ class Parser:
             tagged = self._tag()
         self._forgive_units()
         spans = [span for span in self._spans + tagged if span.start < span.end]
+        spans = forgive_usual_town(self._context.schema, self.tokens, spans, self._skip_costs)
         chart = Chart(GRAMMAR, self._context, spans, self._skip_costs, _identity)
         found, asked = dict[Tree, Parse](), self._kinds_asked_for(tagged)
 

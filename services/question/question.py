@@ -1,6 +1,6 @@
 """Reads a request's text and flags: as trees if the grammar can, and otherwise as loose words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -8,22 +8,25 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.requests import AskRequest
-from ..model.tree import Node
+from ..model.tree import InUse, Node
 from ..retriever.matches.sources import Named
 from .english import cues as en
-from .english import inflection, operators
+from .english import inflection, maps, operators
 from .flags import flag_conditions
 from .loose.parts import PartReader, Parts, QuestionPart
 from .loose.reading import Loose, quote_names, read_loosely, words_left
-from .matcher.gazetteer import find_place
+from .matcher.centres import centre_called
+from .matcher.gazetteer import find_place, place_called
+from .matcher.map_words import MapWords
+from .matcher.respelling import is_held, respell
 from .matcher.tables import names_every_row
 from .matcher.words import Words
 from .schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, stem_of
 from .schema.sorts import Schema
-from .spans.operators import GRAMMAR_WORDS, is_decisive
-from .spans.places import Location, Where, find_location, nearness_cues
+from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
+from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
 from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
-from .tokens import Token, split_tokens
+from .tokens import Token, as_typed, split_tokens, tokens_within
 
 
 @dataclass
@@ -40,19 +43,36 @@ class Question:
     location: Location
     # What the flags ask of every result.
     conditions: list[Node]
+    # The words that were put as the data spells them. `request` has the new text.
+    respelled: dict[str, str]
     notes: list[str] = field(default_factory=list)
 
     @cached_property
     def where(self) -> Where:
         """A flag overrides what the text says."""
         request, where = self.request, self.location.where
-        if isinstance(request.near, str):
-            where = where._replace(
-                near=find_place(self.index, request.near, self.words.deadline), correction=None
-            )
+        if isinstance(name := request.near, str):
+            is_place = place_called(self.index, name, is_loose=False) is not None
+            centre = None if is_place else centre_called(self.index, name, self.words.deadline)
+            near, label = centre or (find_place(self.index, name, self.words.deadline), "")
+            where = where._replace(near=near, correction=None, label=label)
         elif request.near is not None:
-            where = where._replace(near=request.near, correction=None)
+            where = where._replace(near=request.near, correction=None, label="")
         return where._replace(within_km=request.within_km or where.within_km)
+
+    @cached_property
+    def in_use(self) -> list[Node]:
+        """The condition that leaves out what is closed, unless that is asked for."""
+        closed = self.index.once(MapWords).closed
+        is_asked = any(token.word in maps.ASKS_FOR_CLOSED for token in self.tokens)
+        return [InUse(closed)] if closed and not is_asked else []
+
+    @cached_property
+    def has_tags(self) -> bool:
+        """Whether some of it is an everyday word for a tag of the data."""
+        words, left = self.index.once(MapWords), self._words_left
+        runs = (left[start:end] for start, end, _ in runs_of(left))
+        return words.has_words and any((found := words.meaning(run)) and found.is_used for run in runs)
 
     @cached_property
     def when(self) -> When | None:
@@ -88,6 +108,9 @@ class Question:
             return False
         return (
             not self.is_bare
+            or self.has_tags
+            or bool(self.location.extreme or self.location.links or self.location.where.beyond_km)
+            or any(token.word in ("far", "distance") for token in self.tokens)
             or self._may_have_structure()
             or any(sign in self.request.query for sign in "<=>")
         )
@@ -132,6 +155,9 @@ class Question:
     def loose(self) -> Loose:
         if self.location.error:
             raise self.location.error
+        if self.where.beyond_km:
+            message = "query: a least distance needs a kind of thing, as in “towns more than 5 km from Linz”"
+            raise InvalidRequest(message, "query")
         when, has_dates = self.when, len(self.index.catalog.dates.vertices) > 0
         if when and not has_dates:
             if not self._parts.parts:
@@ -196,17 +222,31 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
         raise InvalidRequest(
             f"{flag}: this index has no dates; leave it out, or rebuild with --date PREDICATE", flag
         )
-    (tokens, is_unclosed), words = split_tokens(text), Words(index, deadline)
-    times = find_times(text) if has_dates or is_surely_a_time(text) else []
+    words = Words(index, deadline)
+    if point := point_in(text):
+        changes, taken = dict[str, str](), [(point.start, point.end)]
+    else:
+        text, changes, taken = respell(words, text)
+    if changes:
+        request = replace(request, query=text)
+    (tokens, is_unclosed), undated = split_tokens(text), _blanked(text, taken + distances_in(text))
+    times = find_times(undated) if has_dates or is_surely_a_time(undated) else []
     loose_tokens = quote_names(
         words, tokens, [(each.start, each.end) for each in times] + nearness_cues(text)
     )
+    for first, last in (tokens_within(tokens, *each) for each in ([] if point else taken)):
+        # A whole address is one phrase, so that its number is not found in some other cell.
+        if tokens[first].word[0].isdigit() and is_held(index, as_typed(run := loose_tokens[first:last])):
+            quoted = [each._replace(is_quoted=True, piece=len(text) + first) for each in run]
+            loose_tokens = [*loose_tokens[:first], *quoted, *loose_tokens[last:]]
     in_names = [(token.start, token.end) for token in loose_tokens if token.piece < 0]
     times = [each for each in times if not any(each.start <= start < each.end for start, _ in in_names)]
     unclaimed = _blanked(text, [(each.start, each.end) for each in times] + in_names)
-    location = find_location(index, unclaimed, deadline, is_overridden=request.near is not None)
+    location = LocationFinder(
+        index, unclaimed, point, deadline, is_overridden=request.near is not None
+    ).find()
     question = Question(
-        index, request, words, tokens, loose_tokens, times, location, flag_conditions(index, request)
+        index, request, words, tokens, loose_tokens, times, location, flag_conditions(index, request), changes
     )
     if is_unclosed:
         question.notes.append("A quote was not closed, so it was taken to run to the end.")

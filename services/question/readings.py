@@ -1,10 +1,10 @@
 """Decides which trees stand as readings of a question, and completes each with the request's flags."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..model.errors import InvalidRequest
 from ..model.tree import (
     Compared,
     Having,
@@ -16,6 +16,7 @@ from ..model.tree import (
     Proper,
     Property,
     Related,
+    Spatial,
     Things,
     Top,
     Tree,
@@ -59,7 +60,9 @@ def exact_readings(question: Question) -> list[Exact]:
     """The best first. There are none if the text is better taken as loose words."""
     request, location, tokens = question.request, question.location, question.tokens
     if request.near is not None:
-        location = replace(location, where=Where(), cues=[])
+        location = replace(
+            location, where=Where(), cues=[cue for cue in location.cues if cue[:2] in location.links]
+        )
     times = [] if request.interval else question.times
     parser = Parser(
         question.words,
@@ -68,6 +71,7 @@ def exact_readings(question: Question) -> list[Exact]:
         times,
         location,
         question.time_stretches * bool(request.interval),
+        None if request.near is None else question.where.as_node(only_orders=True),
     )
     is_question = parser.is_demanding or parser.is_command or question.opening is not None
     # Only the loose ranking can prefer what is dated near a time.
@@ -77,7 +81,7 @@ def exact_readings(question: Question) -> list[Exact]:
         _QUESTION_CEILING
         if is_question
         else _KEYWORDS_CEILING
-        if question.is_bare and not question.has_relation
+        if question.is_bare and not (question.has_relation or question.has_tags)
         else _PHRASE_CEILING
     )
     parses = parser.readings(ceiling)
@@ -97,7 +101,7 @@ def _stands(parse: Parse, question: Question, is_question: bool) -> bool:
     is_listing = tree.want is Want.THINGS and not tree.asked and not isinstance(tree.things, Top)
     # A name alone is a keyword, but "who" with a condition is a question.
     has_condition = len(conditions) > 1 or any(
-        isinstance(each, Related | Compared | Not | Having) for each in conditions
+        isinstance(each, Related | Compared | Not | Having | Spatial) for each in conditions
     )
     if is_listing and not has_condition and forms in ([Form.NAME], [Form.WORD], [Form.VAGUE], [Form.UNKNOWN]):
         return False
@@ -136,10 +140,19 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
             node, lambda each: replace(each, radius_km=radius_km) if isinstance(each, Near) else each
         )
     conditions += _spatial_flags(question, node)
+    first = parse.tree.asked[0].literals[0] if parse.tree.asked else None
+    if first and first.predicate >= 0 and not (first.route or conditions_of(node)):
+        conditions.append(Having(first.predicate))
+    if not any(isinstance(each, Things) for each in conditions_of(node)):
+        conditions += question.in_use
     if _may_hold_helpers(question, parse.tree):
         conditions.append(Proper())
     for condition in conditions:
         node = narrowed(node, condition)
+    if parse.tree.want is Want.DISTANCE and not any(isinstance(each, Near) for each in conditions_of(node)):
+        raise InvalidRequest(
+            "query: a distance needs two places; write “from” and the other, or pass near", "query"
+        )
     tokens, used = parse.tokens, {each for span in parse.spans for each in range(span.start, span.end)}
     content = [span for span in parse.spans if isinstance(span.meaning, Nominal | Relation)]
     said = {each for span in content for each in range(span.start, span.end)}
@@ -182,15 +195,8 @@ def _spatial_flags(question: Question, node: Node) -> list[Node]:
         or (request.box and not own)
         or (question.where.within_km and not any(isinstance(each, Near) for each in nodes_in(node)))
     ):
-        near, within_km = with_default_centre(request, question.where)[:2]
-        assert near is not None
-        found.append(
-            Near(
-                Things((near,)) if isinstance(near, int) else near,
-                within_km or math.inf,
-                only_orders=not within_km,
-            )
-        )
+        where = with_default_centre(request, question.where)
+        found.append(where.as_node(only_orders=not where.within_km))
     return [*found, InBox(*request.box_degrees)] if request.box else found
 
 

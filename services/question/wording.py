@@ -11,6 +11,7 @@ from ..model.numbers import in_figures
 from ..model.spellings import spell
 from ..model.words import split_camel_case
 from .english import inflection
+from .english.maps import COMPASS
 from .english.operators import PREPOSITIONS
 from .schema.predicates import LIGHT_STEMS, stem_of
 from .schema.routes import HOLDING, INSIDE, Router
@@ -26,6 +27,10 @@ def with_article(noun: str) -> str:
     return f"{'an' if noun[:1].lower() in 'aeiou' else 'a'} {noun}"
 
 
+def _km(distance: float) -> str:
+    return f"{in_figures(round(distance, 3))} km"
+
+
 class Wording:
     def __init__(self, index: Index, language: str = "") -> None:
         self._index, self._language, self._router = index, language, index.once(Router)
@@ -35,6 +40,12 @@ class Wording:
         implied = [t.Having(each.literals[0].predicate) for each in tree.asked]
         node = t.rewritten(tree.things, lambda each: t.EVERYTHING if each in implied else each)
         things, asked = self.things(node), " and ".join(map(self.measure, tree.asked))
+        if tree.count_bounds:
+            limits = " and ".join(self._limit(*bound, is_date=False) for bound in tree.count_bounds)
+            return f"whether there are {limits} {things}"
+        if tree.want is t.Want.DISTANCE and (near := t.nearness_of(tree)):
+            thing = self.things(t.rewritten(node, lambda each: t.EVERYTHING if each == near else each), False)
+            return f"the distance from {self._centre(near.centre, near.label)} to {thing}"
         if tree.want is t.Want.WHETHER:
             return self._whether(tree.things)
         if tree.want is t.Want.WHETHER_NONE:
@@ -64,8 +75,16 @@ class Wording:
 
     def things(self, node: t.Node, is_plural: bool = True) -> str:
         if isinstance(node, t.Top):
+            said = (
+                t.Near(node.measure.centre, math.inf, True) if isinstance(node.measure, t.Distance) else None
+            )
             among = (
-                self.things(node.among, is_plural=node.count > 1)
+                self.things(
+                    t.all_of(*(each for each in t.conjuncts(node.among) if each != said))
+                    if said
+                    else node.among,
+                    is_plural=node.count > 1,
+                )
                 .removeprefix("a ")
                 .removeprefix("an ")
                 .removeprefix("the ")
@@ -107,7 +126,9 @@ class Wording:
             case t.Kind(classes):
                 noun = self._kind(classes[0])
             case t.Valued(key=noun):
-                pass
+                is_other_word = noun[:3] not in spell(node.typed or noun)
+                if is_other_word or inflection.singulars(noun) or noun.endswith("ing"):
+                    return f"“{noun}” {'places' if is_plural else 'place'}"
             case _:
                 return "things" if is_plural else "something"
         return inflection.plural(noun) if is_plural else with_article(noun)
@@ -155,28 +176,42 @@ class Wording:
                 return f"with {self.predicate(predicate)}"
             case t.Compared(measure, bounds):
                 return self._compared(measure, bounds, is_plural)
-            case t.Near(centre, radius_km):
-                place = (
-                    f"{centre[0]:g}, {centre[1]:g}"
-                    if isinstance(centre, tuple)
-                    else self.things(centre, is_plural=False)
-                )
-                return (
-                    f"near {place}"
-                    if math.isinf(radius_km)
-                    else f"within {in_figures(radius_km)} km of {place}"
-                )
+            case t.Near(centre, radius_km, _, beyond_km, label):
+                place = self._centre(centre, label)
+                if beyond_km:
+                    most = "" if math.isinf(radius_km) else f" and at most {_km(radius_km)}"
+                    return f"more than {_km(beyond_km)}{most} from {place}"
+                return f"near {place}" if math.isinf(radius_km) else f"within {_km(radius_km)} of {place}"
+            case t.NearAny(t.Everything(), _):
+                return ""
+            case t.NearAny(target, radius_km):
+                how = "near" if math.isinf(radius_km) else f"within {_km(radius_km)} of"
+                return f"{how} {self.things(target, is_plural=False)}"
+            case t.Inside(target, is_reversed):
+                return f"{'around' if is_reversed else 'inside'} {self.things(target, is_plural=False)}"
+            case t.Toward(north, east, of, is_half):
+                way = next(name for name, signs in COMPASS.items() if signs == (north, east))
+                return f"in the {way}ern half" if is_half else f"{way} of {self.things(of, is_plural=False)}"
+            case t.Between(first, second):
+                return f"in the corridor between {self.things(first, False)} and {self.things(second, False)}"
             case t.InBox():
                 return "inside the box"
-            case t.Proper() | t.Everything():
+            case t.Proper() | t.Everything() | t.InUse():
                 return ""
         return f"that {are} {self.things(node, is_plural)}"
 
+    def _centre(self, centre: t.Centre, label: str = "") -> str:
+        if isinstance(centre, tuple):
+            return label or f"{centre[0]:g}, {centre[1]:g}"
+        return self.things(centre, is_plural=False)
+
     def _negated(self, node: t.Node, is_plural: bool) -> str:
+        if isinstance(node, t.InUse):
+            return "marked as closed or abandoned"
         if isinstance(node, t.Having):
             return f"without {self.predicate(node.predicate)}"
         words = self.condition(node, is_plural)
-        if words.startswith("in "):
+        if words.startswith("in ") or isinstance(node, t.Spatial):
             return f"not {words}"
         return (
             f"other than {self.things(node)}"
@@ -248,6 +283,8 @@ class Wording:
             first, name = measure.literals[0], " or ".join(dict.fromkeys(map(self.predicate, named)))
             is_of_helper = first.predicate != t.NAME and first.route and not first.route[0].is_backward
             return f"{name} of {self.predicate(first.route[0].predicate)}" if is_of_helper else name
+        if isinstance(measure, t.Distance):
+            return f"distance from {self._centre(measure.centre)}"
         if isinstance(measure, t.Tally):
             routes = tuple(map(t.reversed_route, measure.routes))
             what = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number"
@@ -260,6 +297,8 @@ class Wording:
         return (("lowest", "highest"), ("earliest", "latest"))[is_date][is_most]
 
     def superlative(self, node: t.Top) -> str:
+        if isinstance(node.measure, t.Distance):
+            return f"{'farthest from' if node.is_most else 'closest to'} {self._centre(node.measure.centre)}"
         return f"with the {self._end(node.measure, node.is_most)} {self.measure(node.measure)}"
 
     def _compared(

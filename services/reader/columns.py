@@ -1,11 +1,13 @@
 """Finds the columns of a table that give a position: by their names, or else by what they hold."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import quote
 
+from ..model.errors import InvalidRequest
+from ..model.points import find_point
 from ..model.words import name_words
 from .report import NoPlaces
 
@@ -44,6 +46,7 @@ _AXIS_NAMES = {
     "longitude": {"x", "xcoord", "easting", "rechtswert"},
 }
 _LAT_LON = re.compile(r"[(\[]?\s*([+-]?\d\d?\.\d+)\s*[,; ]\s*([+-]?\d{1,3}\.\d+)\s*[)\]]?")
+_LONGEST_POINT = 500
 _SHAPE = re.compile(
     r"(?i)(<[^>]*>\s*|SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*Z?\s*\([\s(]*[+-]?\d.*", re.DOTALL
 )
@@ -63,13 +66,20 @@ class Columns(NamedTuple):
             x, y = (row[each].replace(",", ".") for each in self.projected)
             cells = [cell for number, cell in enumerate(cells) if number not in self.projected]
             cells.append(("geometry", f"SRID={self.crs};POINT({x} {y})"))
-        return [
-            (
-                name,
-                " ".join(pair.groups()) if name == "latlon" and (pair := _LAT_LON.fullmatch(text)) else text,
-            )
-            for name, text in cells
-        ]
+        return [(name, _lat_lon(text) or text if name == "latlon" else text) for name, text in cells]
+
+
+def _lat_lon(text: str) -> str | None:
+    """A cell that is surely a point, in any form that a question may give one in."""
+    if pair := _LAT_LON.fullmatch(text):
+        return " ".join(pair.groups())
+    try:
+        # A bare pair with no points may be a list, and a link to a map may only be about the place.
+        is_marked = len(text) < _LONGEST_POINT and "//" not in text and re.search("[°º+:NSEW]", text)
+        found = find_point(text, "") if is_marked else None
+    except InvalidRequest:
+        return None
+    return "{} {}".format(*found.point) if found and found.end - found.start == len(text) else None
 
 
 def plain_names(header: Sequence[str]) -> list[str]:
@@ -114,16 +124,14 @@ def columns_by_content(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
         for column in range(len(names))
     ]
 
-    def first_holding(pattern: re.Pattern[str]) -> int | None:
-        shares = (
-            sum(bool(pattern.fullmatch(text)) for text in texts) / max(len(texts), 1) for texts in values
-        )
+    def first_holding(matches: Callable[[str], object]) -> int | None:
+        shares = (sum(bool(matches(text)) for text in texts) / max(len(texts), 1) for texts in values)
         return next((column for column, share in enumerate(shares) if share > 0.8), None)
 
     if not _has_pair(names):
         shape, pair, axes = (
-            first_holding(_SHAPE),
-            first_holding(_LAT_LON),
+            first_holding(_SHAPE.fullmatch),
+            first_holding(_lat_lon),
             _renamed(plain_names(header), _AXIS_NAMES),
         )
         if shape is not None:
@@ -135,7 +143,11 @@ def columns_by_content(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
             names = axes
         else:
             return None
-    if first_holding(IRI) == 0 and names[0].lower() in _IRI_NAMES and len(set(values[0])) > len(rows) / 2:
+    if (
+        first_holding(IRI.fullmatch) == 0
+        and names[0].lower() in _IRI_NAMES
+        and len(set(values[0])) > len(rows) / 2
+    ):
         names[0] = "iri"
     return Columns(names)
 

@@ -15,6 +15,7 @@ from .json_ld import is_json_ld, parse_json, read_json_ld
 from .json_lines import is_json_lines, read_json_lines
 from .limits import SAMPLE_BYTES
 from .lines import LineReader
+from .osm import HEAD_BYTES, is_osm_xml, is_pbf, read_osm
 from .parquet import MAGIC, read_parquet
 from .records import is_geojson, read_geojson
 from .report import BadFile, NoPlaces, Report
@@ -72,10 +73,12 @@ class Reader:
         options, guesses = self._options, set[str]()
         base = options.base or options.file_iris.get(document.name, document.iri)
         out = LineReader(self._collector, self._report, document.name, base)
-        head, chunks = peek(document.chunks, len(MAGIC) + 1)
+        head, chunks = peek(document.chunks, HEAD_BYTES)
         syntax_name: str | None = "Parquet"
         try:
-            if head[:-1] == MAGIC and not head[-1:].isalnum():
+            if is_pbf(head):
+                syntax_name = read_osm(chunks, "pbf", out)
+            elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
                 read_parquet(chunks, options.position_columns, options.crs, out)
             else:
                 chunks = as_utf8(chunks, guesses.add, options.encoding)
@@ -101,6 +104,8 @@ class Reader:
     def _parse(self, document: Document, head: bytes, chunks: Chunks, out: LineReader) -> str | None:
         """Returns the name of the syntax, or None for a document that is not data."""
         strict = self._report.strict
+        if is_osm_xml(head):
+            return read_osm(chunks, "osm", out)
         if is_json_lines(head):
             return read_json_lines(chunks, self._options.languages, out, self._report, document.name)
         syntax = detect(head, document.suffix)

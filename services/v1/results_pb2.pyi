@@ -127,7 +127,7 @@ class Location(_message.Message):
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
 
 class Finding(_message.Message):
-    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql", "fits", "values")
+    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql", "fits", "values", "shape")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +142,7 @@ class Finding(_message.Message):
     SPARQL_FIELD_NUMBER: _ClassVar[int]
     FITS_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
@@ -156,7 +157,8 @@ class Finding(_message.Message):
     sparql: str
     fits: bool
     values: _containers.RepeatedCompositeFieldContainer[Value]
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ..., fits: _Optional[bool] = ..., values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ...) -> None: ...
+    shape: str
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ..., fits: _Optional[bool] = ..., values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ..., shape: _Optional[str] = ...) -> None: ...
 
 class Value(_message.Message):
     __slots__ = ("property", "text", "number", "unit")

@@ -81,5 +81,5 @@ def test_mistakes_get_one_line_and_status_2(run):
 def test_upgrade(run, tmp_path):
     folder = str(unpacked(1, tmp_path / "old"))
     assert "Melk" in run("ask", folder, "towns near Linz").out
-    assert "now has format 3" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
+    assert "now has format 4" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
     assert "Melk" in run("ask", folder, "towns near Linz").out

@@ -29,7 +29,7 @@ def test_json_is_the_python_answer_with_its_zero_values(run):
     assert document == placegraph.open("danube.idx").search("donau", near=(48.3, 14.3)).to_dict()
     assert document["summary"]["unknown_keywords"] == []
     info = json.loads(run("info", "danube.idx", "--verify", "--format", "json").out)
-    assert info.items() >= {"format_version": 3, "places": 5, "dated": 3, "shards": 1, "skipped": {}}.items()
+    assert info.items() >= {"format_version": 4, "places": 5, "dated": 3, "shards": 1, "skipped": {}}.items()
 
 
 def test_geojson_csv_and_frames_hold_the_same_places(run):

@@ -20,12 +20,13 @@ from ...question.sparql.query import sparql_of
 from ...question.wording import Wording
 from ...retriever.sets.answers import Outcome, evaluate, new_evaluation
 from ...retriever.sets.evaluation import Evaluation
-from ...retriever.sets.spatial import centre_of
+from ...retriever.sets.spatial import origin_of
 from ..context import Context
 from ..describe import Describer
-from .exact import ExactSearch, nearness_of, stated_answer, with_stated_radius
+from .exact import ExactSearch, stated_answer
 from .exact_findings import stated_conditions
 from .loose import LooseSearch
+from .radii import with_stated_radii
 
 _NEAR_MISSES, _WORK_FOR_AN_ALTERNATIVE = 3, 0.02
 
@@ -74,10 +75,10 @@ class _Asking:
             summary.near = (
                 self._describer.location(near)
                 if isinstance(near, int)
-                else Location(lat=near[0], lon=near[1])
+                else Location(lat=near[0], lon=near[1], label=question.where.label)
             )
         summary.radius_km, summary.did_you_mean = float(within_km or 0), dict(read.corrections)
-        summary.notes += question.notes
+        summary.notes += question.notes + question.location.notes
         if question.where.is_wanted and near is None:
             summary.notes.append(
                 "No location was given, so these are from anywhere. Name a place after “near”, or pass near."
@@ -89,7 +90,7 @@ class _Asking:
             kind="",
             excluded=[],
             ignored=read.ignored,
-            corrections=read.corrections,
+            corrections=question.respelled | read.corrections,
             location=summary.near,
             within_km=summary.radius_km,
             at=_format_time(when.interval) if when and not when.is_range else "",
@@ -106,7 +107,14 @@ class _Asking:
             loose = self._question.loose()
             beyond = self._question.beyond_loose_words(loose)
             self._describe_loose(loose, beyond)
-            search = LooseSearch(context, self._request, loose, self._question.conditions)
+            search = LooseSearch(
+                context,
+                self._request,
+                loose,
+                self._question.conditions
+                + self._question.in_use
+                * (not any(part.meaning.is_name for part in loose.parts[:1] if not loose.leading)),
+            )
         misses, summary.more_may_fit = list[Finding](), True
         for group in search.results():
             for finding in group if beyond else ():
@@ -141,7 +149,7 @@ class _Asking:
         run = new_evaluation(self._context.index, self._context.deadline)
         for reading in readings:
             run = run.afresh(_WORK_FOR_AN_ALTERNATIVE if kept else 1.0)
-            reading = reading._replace(tree=with_stated_radius(run, reading.tree))
+            reading = reading._replace(tree=with_stated_radii(run, reading.tree))
             found = _Evaluated(reading, run, evaluate(run, reading.tree), wording.tree(reading.tree))
             is_new = not kept or (
                 run.is_exact
@@ -161,10 +169,13 @@ class _Asking:
             evaluated = self._evaluated(readings, wording)
         self._check_reading(len(evaluated))
         exact, run, outcome, description = evaluated.pop(request.reading - 1)
-        tree, near = exact.tree, nearness_of(exact.tree)
+        tree, near = exact.tree, t.nearness_of(exact.tree)
         summary.notes.clear()
         reading = self._describe_reading(
-            exact, description, centre_of(run, near) if near else None, near.radius_km if near else None
+            exact,
+            description,
+            origin_of(run, near.centre) if near else None,
+            near.radius_km if near else None,
         )
         summary.alternatives = [
             Alternative(description=each.description, total=len(each.outcome.members)) for each in evaluated
@@ -174,6 +185,7 @@ class _Asking:
         search = ExactSearch(context, request, run.afresh(), tree, self._describer, wording)
         if not exact.is_partial:
             summary.total, summary.answer = len(outcome.members), stated_answer(run, tree, outcome, wording)
+        summary.notes += _closed_left_out(run.afresh(), tree)
         if not (summary.total or summary.answer):
             summary.notes.insert(
                 0, NOTHING_FITS if run.is_exact else "The question takes too much work. Narrow it."
@@ -213,13 +225,18 @@ class _Asking:
     def _near_misses(self, run: Evaluation, tree: t.Tree, wording: Wording) -> list[Finding]:
         """With a location, the nearest that lack only the last condition. With none, nothing is near."""
         conditions = t.conjuncts(tree.things)
-        if len(conditions) < 2 or not (near := nearness_of(tree)) or self._summary.near is None:
+        if (
+            len(conditions) < 2
+            or not (near := t.nearness_of(tree))
+            or near.beyond_km
+            or self._summary.near is None
+        ):
             return []
-        others = [each for each in conditions if not isinstance(each, t.Near)]
+        others = [each for each in conditions if not isinstance(each, t.Near | t.InUse)]
         lacked = near if math.isfinite(near.radius_km) else others.pop() if len(others) > 1 else None
         if lacked is None or any(each in self._question.conditions for each in [lacked]):
             return []
-        wider = t.Tree(t.all_of(*others, replace(near, radius_km=math.inf)))
+        wider = t.Tree(t.all_of(*others, *self._question.in_use, replace(near, radius_km=math.inf)))
         request = replace(self._request, k=min(self._request.k, _NEAR_MISSES), diversity_weight=0)
         search = ExactSearch(self._context, request, run, wider, self._describer, wording)
         misses = [each for group in search.results(run.find(wider.things)) for each in group]
@@ -227,6 +244,15 @@ class _Asking:
             miss.fits, miss.missing = False, [wording.condition(lacked)]
             miss.sparql = sparql_of(run.index, wider) if request.sparql else ""
         return misses
+
+
+def _closed_left_out(run: Evaluation, tree: t.Tree) -> list[str]:
+    parts = t.conjuncts(tree.things)
+    closed = [each.closed if isinstance(each, t.InUse) else each for each in parts]
+    count = len(run.find(t.all_of(*closed))) if closed != list(parts) else 0
+    return [f"This leaves out {count:,} marked as closed or abandoned. Say “closed” to see them."] * bool(
+        count
+    )
 
 
 def _is_same(one: _Evaluated, other: _Evaluated) -> bool:

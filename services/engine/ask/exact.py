@@ -2,25 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...diversifier.variety import CANDIDATES_PER_RESULT, choose_varied
 from ...model import tree as t
-from ...model.geo import Vector, round_radius_up, unit_vector
+from ...model.geo import unit_vector
 from ...model.numbers import in_figures
 from ...model.requests import AskRequest
 from ...model.results import Finding, Value
 from ...native.jit import Array
 from ...question.wording import Wording
 from ...retriever.network import NO_VERTEX
-from ...retriever.places.nearest import nth_distance_km
 from ...retriever.sets.answers import Outcome
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.measures import best_first, measure
-from ...retriever.sets.spatial import centre_of, distances_km, hosts_of, nearest, point_of
+from ...retriever.sets.spatial import Origin, distances_km, hosts_of, nearest, origin_of, point_of
 from ..context import Context
 from ..describe import Describer
 from .exact_findings import ExactWriter, unit_name
@@ -28,40 +26,6 @@ from .scores import scale_at, score_of
 
 # Describing so many results takes a few milliseconds, after which the deadline is checked.
 _GROUP = 512
-# Where "near" has to decide and not only to order, it reaches as far as so many places do.
-_PLACES_THAT_ARE_NEAR = 100
-
-
-def with_stated_radius(run: Evaluation, tree: t.Tree) -> t.Tree:
-    """A bare "near" orders a list. In a count, a superlative or a nested set it needs a radius."""
-
-    def stated(node: t.Node) -> t.Node:
-        if (
-            isinstance(node, t.Near)
-            and math.isinf(node.radius_km)
-            and (centre := centre_of(run, node)) is not None
-        ):
-            origin = unit_vector(*point_of(run.index, centre))
-            return replace(
-                node,
-                radius_km=round_radius_up(
-                    nth_distance_km(run.index.whole.tree, origin, _PLACES_THAT_ARE_NEAR)
-                ),
-            )
-        return node
-
-    if not any(isinstance(each, t.Near) for each in t.nodes_in(tree.things)):
-        return tree
-    own = t.conditions_of(tree.things)
-    is_list = tree.want is t.Want.THINGS and not isinstance(tree.things, t.Top) and not tree.order
-    kept = [each for each in own if isinstance(each, t.Near) and (is_list or each.only_orders)]
-    return replace(tree, things=t.rewritten(tree.things, lambda node: node if node in kept else stated(node)))
-
-
-def nearness_of(tree: t.Tree) -> t.Near | None:
-    """The condition that says from where distances are measured."""
-    found = (each for each in t.conditions_of(tree.things) if isinstance(each, t.Near))
-    return min(found, key=lambda each: each.radius_km, default=None)
 
 
 def stated_answer(run: Evaluation, tree: t.Tree, outcome: Outcome, wording: Wording) -> Value | None:
@@ -70,6 +34,8 @@ def stated_answer(run: Evaluation, tree: t.Tree, outcome: Outcome, wording: Word
     if tree.want in t.VERDICTS:
         return Value(property="", text="yes" if outcome.number else "no")
     number, name, unit = float(outcome.number), tree.want.name.lower(), ""
+    if tree.want is t.Want.DISTANCE:
+        return Value(property=name, text=f"{in_figures(number)} km", number=number, unit="km")
     if tree.want is not t.Want.COUNT:
         name, unit = (
             f"{name} of {wording.measure(tree.asked[0])}",
@@ -110,12 +76,12 @@ class ExactSearch:
 
     def _ranked(self, members: Array) -> _Ranked:
         """By what was asked, or else by distance, or else by prominence."""
-        index, near, tree, k = self._context.index, self._context.summary.near, self._tree, self._request.k
-        origin = near and unit_vector(near.lat, near.lon)
+        index, near, tree, k = self._context.index, t.nearness_of(self._tree), self._tree, self._request.k
+        origin = origin_of(self._run, near.centre) if near else None
         order = tree.order or (
             t.Order(tree.things.measure, tree.things.is_most) if isinstance(tree.things, t.Top) else None
         )
-        if origin and not order:
+        if origin is not None and not order:
             return self._by_distance(members, origin)
         self._context.summary.candidates = len(members)
         first = (
@@ -128,13 +94,14 @@ class ExactSearch:
             first = np.concatenate(
                 [first, _most_prominent(rest, index.ask.names.prominence[rest], k - len(first))]
             )
-        distances = distances_km(index, first, origin).tolist() if origin else [None] * len(first)
+        distances = distances_km(index, first, origin).tolist() if origin is not None else [None] * len(first)
         return _Ranked(first, [1.0] * len(first), [each if each != math.inf else None for each in distances])
 
-    def _by_distance(self, members: Array, origin: Vector) -> _Ranked:
+    def _by_distance(self, members: Array, place: Origin) -> _Ranked:
         index, request = self._context.index, self._request
+        origin = unit_vector(*point_of(index, place))
         members, distances = nearest(
-            index, members, origin, request.k * (CANDIDATES_PER_RESULT if request.diversity_weight else 1)
+            index, members, place, request.k * (CANDIDATES_PER_RESULT if request.diversity_weight else 1)
         )
         self._context.summary.candidates = len(members)
         keys = np.log2(1 + np.minimum(distances, _FARTHEST_KM) / scale_at(index, origin))

@@ -30,7 +30,7 @@ def stated_conditions(node: t.Node) -> list[t.Node]:
     """Those that a result shows a fact for. A superlative is one, after those that it picks among."""
     if isinstance(node, t.Top):
         return [*stated_conditions(node.among), node]
-    return [each for each in t.conjuncts(node) if not isinstance(each, t.Near | t.InBox | t.Proper)]
+    return [each for each in t.conjuncts(node) if not isinstance(each, t.Near | t.InBox | t.Proper | t.InUse)]
 
 
 class ExactWriter:
@@ -125,7 +125,11 @@ class ExactWriter:
 
     def _figure(self, measure: t.Measure, vertex: int, number: float) -> str:
         if not _is_date(measure):
-            return in_figures(number)
+            return (
+                f"{in_figures(round(number, 3))} km"
+                if isinstance(measure, t.Distance)
+                else in_figures(number)
+            )
         # Only the literal tells a year from its first day.
         dates = (
             value.text
@@ -169,8 +173,9 @@ class ExactWriter:
         if not isinstance(wanted, t.Property) or wanted.literals[0].predicate in t.AXES:
             owners, numbers = best_first(measure(self._run, wanted, members), is_most=True)
             name = self._wording.measure(wanted)
+            numbers, unit = (numbers.round(3), "km") if isinstance(wanted, t.Distance) else (numbers, "")
             return {
-                vertex: [Value(property=name, text=in_figures(number), number=number)]
+                vertex: [Value(property=name, text=in_figures(number), number=number, unit=unit)]
                 for vertex, number in zip(members[owners].tolist(), numbers.tolist(), strict=True)
             }
         owners, rows = rows_of_property(self._run, wanted, members)

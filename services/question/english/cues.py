@@ -16,14 +16,41 @@ NEAR = (
     "next to",
     "not far from",
     "around",
+    "close by",
+    "in the vicinity of",
+    "within the vicinity of",
+    "in the neighbourhood of",
+    "in the neighborhood of",
+    "farthest from",
+    "furthest from",
 )
+CLOSEST, FARTHEST = ("closest", "nearest"), ("farthest", "furthest")
+# After "to", one of these starts a purpose and no place.
+DOING = words_of("buy eat drink get rent park stay sleep play go see visit have do")
 NEARBY, BESIDE, INDEFINITE = "nearby", "beside", words_of("a an any some")
-WITHIN, WITHIN_OF = "within", words_of("of from around")
+WITHIN, WITHIN_OF = "within", words_of("of from around to")
 KM_PER_UNIT = {
     **dict.fromkeys(words_of("km kms kilometre kilometres kilometer kilometers"), 1.0),
     **dict.fromkeys(words_of("m metre metres meter meters"), 0.001),
     **dict.fromkeys(words_of("mi mile miles"), 1.609344),
+    **dict.fromkeys(words_of("ft foot feet"), 0.0003048),
+    **dict.fromkeys(words_of("yd yds yard yards"), 0.0009144),
+    **dict.fromkeys(("nmi", "nautical mile", "nautical miles"), 1.852),
 }
+NEARER_THAN = (
+    "less than",
+    "closer than",
+    "under",
+    "up to",
+    "at most",
+    "no more than",
+    "not more than",
+    "no farther than",
+    "no further than",
+)
+FARTHER_THAN = ("more than", "farther than", "further than", "over", "at least", "beyond")
+WALKING_DISTANCE, WALKING_KM = r"(?:(?:easy|short)\s+)?walking\s+distance|short\s+walk", 1.0
+MINUTES_ON_FOOT, KM_A_MINUTE = r"min(?:ute)?s?['’]?s?\s+(?:walk(?:ing)?|on\s+foot)", 5 / 60
 # "Near me" leaves the location to the request.
 HERE = words_of("me here us")
 AWAY_FROM = words_of("of from")

@@ -91,6 +91,8 @@ LIGHT_VERBS = words_of(
     cover encompass come base work use speak practice practise border adjoin adjacent next surround touch
     neighbor neighbour part associate relate link connect make"""
 )
+# What one of them is usually said of, by its stem.
+USUAL_OBJECTS = {"speak": "language", "practis": "religion", "practic": "religion"}
 # In a predicate's name these say that its subject lies in its object, and these the reverse.
 WITHIN = words_of(
     "in inside within located location lies situated part broader encompassed contained belongs"
@@ -98,6 +100,10 @@ WITHIN = words_of(
 REGIONS = words_of(
     """country state province region county city town district continent municipality territory department
     borough prefecture canton subdivision place location office"""
+)
+ADDRESS_PARTS = REGIONS | words_of(
+    """address addr street road postcode postal zip zipcode plz village suburb neighbourhood neighborhood locality
+    ward parish area quarter ort stadt ville commune ciudad comune"""
 )
 HOLDS = words_of("contains includes narrower encompasses")
 # These add nothing to a property's name: `populationTotal` is the population.

@@ -4,17 +4,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ...model.tree import (
+    Having,
+    Kind,
+    Literal,
     Node,
     Not,
+    Property,
     Top,
     Tree,
+    Valued,
     Want,
     all_of,
+    conditions_of,
+    narrowed,
 )
 from ..chart import Made
 from ..english import operators as op
+from ..phrases import Bound, Form, Modifier, Nominal, Quantity
 from ..phrases import Category as C
-from ..phrases import Form, Modifier, Nominal
 from ..schema.routes import ANYHOW
 from .conditions import is_plain
 from .context import Context, rule
@@ -89,7 +96,53 @@ def aggregate_after(context: Context, values: Nominal, want: Want) -> Iterable[M
 @rule(C.ANY, (C.SET, C.VALUES))
 def whether_any(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
     for node, cost in as_things(context, nominal):
-        yield C.ANSWER, Tree(node, Want.WHETHER), cost + 0.5 * bool(nominal.asked)
+        yield (
+            C.ANSWER,
+            Tree(node, Want.WHETHER),
+            cost + 0.5 * bool(nominal.asked) + 1.0 * (nominal.form is Form.NAME),
+        )
+
+
+@rule(C.ANY, C.COUNTED_SET)
+def whether_so_many(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
+    """ "Are there more than 5 museums"."""
+    limits = nominal.quantifier.limits if isinstance(nominal.quantifier, Bound) else ()
+    bounds = tuple(
+        (sign, limit.number) for sign, limit in limits if isinstance(limit, Quantity) and sign != "!="
+    )
+    for node, cost in as_things(context, nominal) if bounds and len(bounds) == len(limits) else ():
+        yield C.ANSWER, Tree(node, Want.WHETHER, count_bounds=bounds), cost
+
+
+@rule(C.ANSWER, C.AND_HOW_MANY)
+def and_how_many(context: Context, tree: Tree, _: str) -> Iterable[Made]:
+    if tree.want in (Want.THINGS, Want.WHETHER) and not tree.asked:
+        yield C.ANSWER, Tree(tree.things, Want.COUNT), 0.0
+
+
+@rule(C.CONDITION, C.ANSWER)
+def after_its_place(context: Context, place: Modifier, tree: Tree) -> Iterable[Made]:
+    """ "In Leeds, how many museums are there"."""
+    kinds = [each for each in conditions_of(tree.things) if isinstance(each, Kind)]
+    sort = context.schema.of_kind(kinds[0]) if kinds else context.schema.everything
+    for each in place.resolve(sort) if place.is_place and not place.is_finite else ():
+        yield C.ANSWER, replace(tree, things=narrowed(tree.things, each.node)), each.cost + 0.6
+
+
+@rule(C.CAN, C.SET)
+def thing_to_use(context: Context, _: str, thing: Nominal) -> Iterable[Made]:
+    if thing.form is Form.NAME:
+        yield C.USED, thing, 0.0
+
+
+@rule(C.USED, C.CONDITION)
+def may_be_used(context: Context, thing: Nominal, modifier: Modifier) -> Iterable[Made]:
+    """ "Can I enter the Rex with a wheelchair" wants that cell, which may say "limited", or nothing."""
+    for each in modifier.resolve(thing.sort):
+        tag = getattr(each.node, "parts", [each.node])[0]
+        if isinstance(tag, Having) or (isinstance(tag, Valued) and not tag.is_kind):
+            literal = Literal(tag.predicate if isinstance(tag, Having) else tag.predicates[0])
+            yield C.ANSWER, Tree(thing.node, asked=(Property((literal,)),)), each.cost
 
 
 @rule((C.WHETHER, C.WHETHER_ALL), C.SET)

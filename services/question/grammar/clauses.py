@@ -114,11 +114,28 @@ def verb_with_a_gap(context: Context, subject: Nominal, verb: Relation) -> Itera
         )
 
 
+def _prepositional_link(context: Context, preposition: str, other: Nominal, sort: Sort) -> list[Resolved]:
+    """A town is on a river, and in the province of that name."""
+
+    def says_in(node: Node) -> bool:
+        words = (
+            context.schema.lexicon.words_of(node.routes[0][0].predicate)
+            if isinstance(node, Related)
+            else ["on"]
+        )
+        return {"on", "at"}.isdisjoint(words)
+
+    return [
+        each._replace(cost=each.cost + 0.1 * (preposition in ("on", "along") and says_in(each.node)))
+        for each in unnamed_link(context, other, _direction(preposition), sort)
+    ]
+
+
 @rule(C.PREPOSITION, OBJECTS)
 def prepositional_phrase(context: Context, preposition: str, other: Nominal) -> Iterable[Made]:
     if preposition in op.VAGUE_PREPOSITIONS or preposition in ("by", "through", "to", "about", "under", "as"):
         modifier = Modifier(
-            partial(unnamed_link, context, other, _direction(preposition)), is_place=preposition != "by"
+            partial(_prepositional_link, context, preposition, other), is_place=preposition != "by"
         )
         yield C.CONDITION, modifier, embedding_cost(other) + 0.4 * (preposition not in op.VAGUE_PREPOSITIONS)
 

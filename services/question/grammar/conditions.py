@@ -6,7 +6,7 @@ from functools import partial
 
 from ...model.tree import (
     EVERYTHING,
-    Near,
+    Order,
     Related,
     Things,
     Top,
@@ -55,8 +55,12 @@ def meeting(head: Nominal, condition: Resolved) -> Nominal:
         conjuncts(condition.node), key=lambda part: isinstance(part, Top) and part.among == EVERYTHING
     ):
         is_superlative = isinstance(part, Top) and part.among == EVERYTHING
+        # "The closest cafes" are all of them, nearest first.
+        if isinstance(part, Top) and not (part.count or head.how_many) and head.is_plural:
+            order = Order(part.measure, True) if part.is_most else order
+            continue
         node = (
-            replace(part, among=node, count=head.how_many or part.count)
+            replace(part, among=node, count=head.how_many or part.count or 1)
             if isinstance(part, Top) and is_superlative
             else narrowed(node, part)
         )
@@ -197,12 +201,8 @@ def named(context: Context, _: str, name: Nominal) -> Iterable[Made]:
         yield C.CONDITION, Modifier(resolve), 0.0
 
 
-@rule(C.NEAR, C.SET)
-def near_things(context: Context, radius_km: float, centre: Nominal) -> Iterable[Made]:
-    """ "Near the capital of Peru". A plain name comes ready made, as the gazetteer reads it."""
-    if centre.modifiers and not centre.is_plural and centre.sort.has_positions:
-        yield C.CONDITION, nearness(Near(centre.node, radius_km)), embedding_cost(centre) + 0.2
-
-
-def nearness(node: Near) -> Modifier:
-    return Modifier(lambda sort: [Resolved(node, 0.0)] if sort.has_positions else [])
+@rule(C.CONDITION, C.SET)
+def after_its_place(context: Context, place: Modifier, head: Nominal) -> Iterable[Made]:
+    """ "How many places in the north can I rent a bike at", where the kind is told last."""
+    if place.is_place and not place.is_finite and is_bare_kind(head) and head.sort.is_untyped:
+        yield from ((C.SET, made, cost + 0.8) for _, made, cost in with_condition(context, head, place))

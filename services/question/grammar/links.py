@@ -6,6 +6,7 @@ from ...model.tree import (
     EVERYTHING,
     And,
     Compared,
+    Inside,
     Kind,
     Near,
     Node,
@@ -33,6 +34,7 @@ from .costs import (
     CLAUSE_COST,
     DOUBTFUL_WAY_COST,
     FOREIGN_COST,
+    KIND_DOUBT,
     LIGHT_VERB_COST,
     OTHER_COLUMN_COST,
     RARITY_COST,
@@ -213,6 +215,15 @@ def _own_value(sort: Sort, other: Nominal, relation: Relation | None) -> list[Re
     return [Resolved(node, cost, other.sort if sort.is_everything else None)]
 
 
+def _by_shape(other: Nominal, wanted: int, sort: Sort) -> list[Resolved]:
+    area, within = (other.sort, sort) if wanted == INSIDE else (sort, other.sort)
+    is_asked = wanted in (INSIDE, -INSIDE) and other.quantifier in (None, NONE)
+    if not (is_asked and area.has_areas and within.has_positions):
+        return []
+    node = Inside(other.node, is_reversed=wanted != INSIDE)
+    return [Resolved(Not(node) if other.quantifier else node, 0.15)]
+
+
 def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> list[Resolved]:
     if other.form is Form.UNKNOWN:
         return [Resolved(other.node, 0.3)]
@@ -222,14 +233,22 @@ def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> l
             if wanted != INSIDE
             else []
         )
+    # Two things of one file can be related only by their shapes.
+    is_cell = _is_literal(other) and other.form is not Form.KIND
+    way = None if is_cell else context.router.unnamed(sort, other.sort, wanted)
+    if not (is_cell or way) and (by_shape := _by_shape(other, wanted, sort)):
+        return by_shape
     if _is_literal(other) and (own := _own_value(sort, other, None)):
         # The town of nearly every row that states one is that of the other rows too.
         return (
             [Resolved(EVERYTHING, 0.2)]
             if other.is_usual and wanted == INSIDE
-            else [each._replace(cost=0.2) for each in own]
+            else [
+                each._replace(cost=0.2 + KIND_DOUBT * (other.form is Form.KIND and wanted == HOLDING))
+                for each in own
+            ]
         )
-    if not (way := context.router.unnamed(sort, other.sort, wanted)):
+    if not (way := way or context.router.unnamed(sort, other.sort, wanted)):
         return []
     vagueness = sort.is_everything * VAGUE_LINK_COST * (0.5 if way.direction == INSIDE else 1)
     return _resolved(
@@ -249,6 +268,8 @@ def verb_link(
 ) -> list[Resolved]:
     if other.form is Form.UNKNOWN:
         return [Resolved(other.node, 0.3)]
+    if other.is_adjective:
+        return []
     found = _own_value(sort, other, relation) if is_subject and _is_literal(other) else []
     steps = [
         (Step(sense.name.predicate, _is_backward(relation, sense) == is_subject), sense.cost)
@@ -277,8 +298,10 @@ def verb_link(
         way.is_direct and way.cost - _foreign_cost(other, way) < WRONG_WAY_COST for way in ways
     ):
         wanted = _direction(relation.preposition) * (1 if is_subject else -1)
+        usual_kind = context.schema.of_noun(everyday.USUAL_OBJECTS.get(stem_of(relation.typed), ""))
+        is_unsuited = bool(usual_kind and not (usual_kind.overlaps(other.sort) or usual_kind.overlaps(sort)))
         found += [
-            each._replace(cost=each.cost + LIGHT_VERB_COST * (1.5 if relation.senses else 1))
+            each._replace(cost=each.cost + LIGHT_VERB_COST * ((1.5 if relation.senses else 1) + is_unsuited))
             for each in unnamed_link(context, other, wanted, sort)
         ]
     return [negated(each) for each in found] if relation.is_negated else found

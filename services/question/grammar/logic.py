@@ -109,7 +109,7 @@ def joined_sets(context: Context, first: Nominal, joined: tuple[bool, Nominal]) 
             any_of(first.node, second.node),
             sort,
             first.form,
-            True,
+            not is_either or first.form is Form.NAME or first.is_plural or second.is_plural,
             int(first.form is Form.WORD),
             listed=listed,
             kinds=kinds,

@@ -308,3 +308,15 @@ def verb_more(context: Context, term: Relation, degree: Degree) -> Iterable[Made
     """ "Earns more"."""
     if not (degree.term or term.kind) and term.senses and degree.scale in (None, scales.EARLINESS):
         yield C.COMPARATIVE, degree._replace(term=term), 0.1
+
+
+@rule(C.QUANTITY, C.TERM)
+def so_many_of_a_property(context: Context, quantity: Quantity, term: Relation) -> Iterable[Made]:
+    """ "3 star hotels", "two bedroom flats"."""
+
+    def resolve(sort: Sort) -> list[Resolved]:
+        choice = context.properties.named(sort, term.senses, "number")
+        return [Resolved(Compared(choice.property, (("=", quantity.number),)), choice.cost)] if choice else []
+
+    if not (quantity.unit or term.kind):
+        yield C.PREMODIFIER, Modifier(resolve), 0.2

@@ -59,9 +59,9 @@ def neighbours(context: Context, first: Nominal, second: Nominal) -> Iterable[Ma
     if first.is_clause or second.is_clause:
         return
     if is_name(first) and is_bare_kind(second):
-        yield from _apposition(first, second, 0.05)
+        yield from _apposition(context, first, second, 0.05)
     if is_bare_kind(first) and is_name(second):
-        yield from _apposition(second, first, 0.05)
+        yield from _apposition(context, second, first, 0.05)
     # "The capital Albany".
     yield from filled(first, second)
     if is_name(first) and first.namesakes and is_name(second):
@@ -78,9 +78,16 @@ def neighbours(context: Context, first: Nominal, second: Nominal) -> Iterable[Ma
         yield from _compound(context, first, second)
 
 
-def _apposition(name: Nominal, kind: Nominal, cost: float) -> Iterable[Made]:
+def _apposition(context: Context, name: Nominal, kind: Nominal, cost: float) -> Iterable[Made]:
     """ "The Colorado river", "the city of Austin"."""
     if kind.relation or not name.sort.overlaps(kind.sort):
+        return
+    # In a table a kind is a cell, of which the schema knows nothing.
+    if (
+        name.sort.is_untyped
+        and name.namesakes
+        and not context.schema.has_any(all_of(kind.node, name.namesakes))
+    ):
         return
     is_plain = isinstance(kind.node, Kind) and name.namesakes == name.node
     node = name.node if is_plain else all_of(kind.node, name.node)
@@ -145,7 +152,7 @@ def owner_before_verb(context: Context, nominal: Nominal, word: str) -> Iterable
 @rule(C.SET, C.OWNER)
 def kind_of_name(context: Context, kind: Nominal, name: Nominal) -> Iterable[Made]:
     if is_bare_kind(kind) and is_name(name) and not name.modifiers and not kind.is_plural:
-        yield from _apposition(name, kind, 0.2)
+        yield from _apposition(context, name, kind, 0.2)
 
 
 @rule(C.TERM, C.SET)

@@ -1,6 +1,6 @@
 """The whole grammar. Each file adds its rules as it is imported."""
 
-from . import answers, clauses, conditions, groups, logic, measures, nouns, superlatives, values
+from . import answers, clauses, conditions, groups, logic, measures, nouns, space, superlatives, values
 from .context import GRAMMAR
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "logic",
     "measures",
     "nouns",
+    "space",
     "superlatives",
     "values",
 ]

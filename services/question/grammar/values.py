@@ -57,7 +57,7 @@ def property_after_owner(context: Context, owner: Nominal, term: Relation) -> It
 def doer_in_a_cell(context: Context, verb: Relation, owner: Nominal) -> Iterable[Made]:
     """ "Who manages Ann", where the manager is a text."""
     senses = tuple(each for each in verb.senses if each.name.object_acts)
-    if owner.form is Form.NAME and not verb.preposition:
+    if owner.form in (Form.NAME, Form.KIND) and not verb.preposition:
         yield from values_of(owner, context.properties.named(owner.sort, senses), VERB_VALUE_COST)
 
 

@@ -48,7 +48,7 @@ def no_such_place(
     hint = "give" if loose is None else f"did you mean {index.labels.of(loose)!r}? Or give"
     cause = (
         f"has no position for {name!r}"
-        if _holders(index, split_tokens(name)[0])
+        if name_holders(index, split_tokens(name)[0])
         else f"has no place named {name!r}"
     )
     return InvalidRequest(f"{field}: the index {cause}; {hint} LAT,LON", field), whole
@@ -62,16 +62,24 @@ def place_called(index: Index, name: str, *, is_loose: bool) -> int | None:
         return places[0]
     if not (is_loose and bare):
         return None
+    qualified = place_qualified(index, name)
+    return next(_named_partly(index, bare), None) if qualified is None else qualified
+
+
+def place_qualified(index: Index, name: str) -> int | None:
+    """ "Paris, Texas"."""
+    tokens = split_tokens(name)[0]
+    bare = tokens[1:] if len(tokens) > 1 and tokens[0].word in en.ARTICLES else tokens
     commas = [split for split, token in enumerate(bare) if split and token.follows_comma]
     for split in commas[:1] or range(len(bare) - 1, 0, -1):
         heads = _named_wholly(index, bare[:split]) or (_named_partly(index, bare[:split]) if commas else [])
         for place in islice(heads, _PLACES_QUALIFIED):
             if _is_qualified_by(index, place, bare[split:]):
                 return place
-    return next(_named_partly(index, bare), None)
+    return None
 
 
-def _holders(index: Index, tokens: list[Token]) -> dict[int, KeyRole]:
+def name_holders(index: Index, tokens: list[Token]) -> dict[int, KeyRole]:
     """All that have this whole name, each with the best role in which it has it."""
     choices = ([*token.spellings, *abbreviations_of(token.word)] for token in tokens)
     found: dict[int, KeyRole] = {}
@@ -85,7 +93,7 @@ def _holders(index: Index, tokens: list[Token]) -> dict[int, KeyRole]:
 
 def _named_wholly(index: Index, tokens: list[Token]) -> list[int]:
     roles, prominence, place_count = (
-        _holders(index, tokens),
+        name_holders(index, tokens),
         index.ask.names.prominence,
         len(index.catalog.positions),
     )

@@ -3,7 +3,7 @@
 from ...index.index import Index
 from ...model.deadline import Deadline
 from ...model.spellings import spell
-from ..english import inflection, operators, scales
+from ..english import inflection, maps, operators, scales
 from ..english.cues import STOP_WORDS
 from ..english.ordinary import ORDINARY
 from ..schema.predicates import EVERYDAY_STEMS, stem_of
@@ -16,10 +16,17 @@ from .typos import closest_word
 _SHORTEST_TO_CORRECT, _TWO_TYPOS_FROM = 4, 8
 _NEVER_CORRECTED = ORDINARY.union(
     STOP_WORDS,
+    maps.COMPASS,
+    maps.ASKS_FOR_CLOSED,
     operators.ALL_WORDS,
     scales.UNITS,
     (form for each in scales.ADJECTIVES for form in (each.plain, each.comparative, each.superlative)),
 )
+
+
+def is_english(word: str) -> bool:
+    forms = [word, *inflection.singulars(word), *inflection.verbs(word)]
+    return not _NEVER_CORRECTED.isdisjoint(forms) or stem_of(word) in EVERYDAY_STEMS
 
 
 class Words:
@@ -43,10 +50,7 @@ class Words:
         word = token.word
         if token.is_literal or token.is_possessive or len(word) < _SHORTEST_TO_CORRECT or not word.isalpha():
             return True
-        is_ordinary = not _NEVER_CORRECTED.isdisjoint(
-            [word, *inflection.singulars(word), *inflection.verbs(word)]
-        )
-        return is_ordinary or stem_of(word) in EVERYDAY_STEMS or names_every_row(self.index, token, Meaning())
+        return is_english(word) or names_every_row(self.index, token, Meaning())
 
     def _correct(self, token: Token) -> Token | None:
         # The data may have only the singular of the word that was meant.

@@ -230,6 +230,14 @@ class Lexicon:
         rows = (table := schema.relationships[:].reshape(-1, 4))[table[:, 1] == predicate]
         return not len(rows) or bool(rows[:, 3].max() <= schema.class_sizes[rows[rows[:, 3].argmax(), 0]])
 
+    def tells_where(self, predicate: int) -> bool:
+        """Whether its value is a town, a street, a postcode or the like."""
+        words = self.words_of(predicate)
+        return self.containment(predicate) > 0 or not everyday.ADDRESS_PARTS.isdisjoint(words)
+
+    def sense_of(self, predicate: int) -> Sense:
+        return Sense(_name(predicate, " ".join(self.words_of(predicate)), is_alias=False), 0.0)
+
     def is_mutual(self, predicate: int) -> bool:
         return not _MUTUAL.isdisjoint(map(stem_of, self.words_of(predicate)))
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.grades import KeyRole
 from ...index.index import Index
-from ...model.tree import Kind, Step
+from ...model.deadline import NO_DEADLINE
+from ...model.tree import Kind, Node, Step
 from ...native.arrays import gather_rows
 from ...native.jit import Array
+from ...retriever.sets.answers import new_evaluation
 from ...retriever.sets.kinds import classes_of, first_blank, typed_members
 from ...retriever.sets.spatial import hosts_of
 from ..matcher.tables import is_table
@@ -109,6 +112,21 @@ class Sort:
         return bool(firsts and (hosts_of(index, np.concatenate(firsts)) >= 0).any())
 
     @cached_property
+    def has_areas(self) -> bool:
+        """Whether a good share of its members are polygons."""
+        index = self.schema.index
+        if not len(index.shapes.areas):
+            return False
+        typed = [each for each in self.numbers[:_EXAMPLES].tolist() if each != self.schema.untyped]
+        samples = (
+            [np.array(self.examples, np.int32)]
+            if self.examples
+            else [typed_members(index, each, _EXAMPLES) for each in typed]
+        )
+        hosts = hosts_of(index, np.concatenate([np.empty(0, np.int32), *samples]))
+        return bool(3 * np.count_nonzero(index.shapes.areas[hosts[hosts >= 0]]) > len(hosts))
+
+    @cached_property
     def _other_classes(self) -> frozenset[int]:
         """The schema does not say which classes share members, so some members are asked."""
         largest = self.numbers[np.argsort(-self.schema.class_sizes[self.numbers])][:_EXAMPLES].tolist()
@@ -186,6 +204,17 @@ class Schema:
         listed = vertices if isinstance(vertices, np.ndarray) else np.array(list(vertices), np.int64)
         examples = tuple(listed[:: 1 + len(listed) // _EXAMPLES].tolist())
         return self.sort(frozenset(each for vertex in examples for each in self.classes_of(vertex)), examples)
+
+    def of_noun(self, noun: str) -> Sort | None:
+        """That of the classes of this name."""
+        runs = (run for run in self.index.names.look_up(noun)[0] if run.role is KeyRole.CLASS) if noun else ()
+        classes = [
+            each for run in runs for each in self.index.ask.names.vertices[run.start : run.end].tolist()
+        ]
+        return self.of_kind(Kind(tuple(classes))) if classes else None
+
+    def has_any(self, node: Node) -> bool:
+        return len(new_evaluation(self.index, NO_DEADLINE).find(node)) > 0
 
     def _of_kind(self, kind: Kind) -> Sort:
         return self.sort(frozenset(classes_of(self.index, kind).numbers.tolist()))

@@ -7,6 +7,7 @@ from typing import Any
 from ...model.tree import Want
 from ..english import operators as op
 from ..english import scales
+from ..english.everyday import USUAL_OBJECTS
 from ..phrases import Category, Degree, Span
 from ..schema.predicates import LIGHT_STEMS, stem_of
 from ..tokens import Token
@@ -14,6 +15,7 @@ from ..tokens import Token
 # A word whose skipping costs this much is reported as not understood.
 REPORTED_FROM, _CONTENT_COST, DECISIVE_COST = 2.0, 5.0, 7.0
 _LIGHT_VERB_COST, _WEAK_PHRASE_COST, _LONGEST_PHRASE = 0.9, 0.7, 6
+_IDLE_STEMS = LIGHT_STEMS.difference(USUAL_OBJECTS)
 _SKIP_COSTS = {
     **dict.fromkeys(
         (*op.PREPOSITIONS, "and", "but", "with", "us", "total", "overall", "whose", "named", "called"), 0.9
@@ -99,6 +101,9 @@ DEMANDING = frozenset(
     {
         *_DEMANDING,
         Category.ANY,
+        Category.CAN,
+        Category.COMPASS,
+        Category.HOW_FAR,
         Category.WHETHER,
         Category.WHETHER_ALL,
         Category.WHEN,
@@ -109,7 +114,7 @@ DEMANDING = frozenset(
 )
 
 
-def _runs(tokens: list[Token]) -> Iterator[tuple[int, int, str]]:
+def runs_of(tokens: list[Token]) -> Iterator[tuple[int, int, str]]:
     for start in range(len(tokens)):
         words: list[str] = []
         for token in tokens[start : start + _LONGEST_PHRASE]:
@@ -122,7 +127,7 @@ def _runs(tokens: list[Token]) -> Iterator[tuple[int, int, str]]:
 def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
     """Also gives the cost of skipping each token."""
     costs, spans, opening = list(map(_skip_cost, tokens)), [], 0
-    for start, end, phrase in _runs(tokens):
+    for start, end, phrase in runs_of(tokens):
         before = tokens[start - 1].word if start else ""
         # The "least" of "at least" is no superlative.
         if not (before == "at" and phrase in ("least", "most")):
@@ -177,7 +182,7 @@ def _skip_cost(token: Token) -> float:
         len(token.typed) > 1 and token.typed.isupper() and token.word in op.FILLERS
     ):
         return _SKIP_COSTS[token.word]
-    return _LIGHT_VERB_COST if token.typed.islower() and stem_of(token.word) in LIGHT_STEMS else _CONTENT_COST
+    return _LIGHT_VERB_COST if token.typed.islower() and stem_of(token.word) in _IDLE_STEMS else _CONTENT_COST
 
 
 def is_decisive(token: Token) -> bool:

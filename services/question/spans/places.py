@@ -1,5 +1,6 @@
-"""Finds the location in a question: "near Linz", "within 20 km of Linz", or coordinates."""
+"""Finds the location in a question: "near Linz", "within 20 km of Linz", "the closest to", or a point."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,33 +8,32 @@ from typing import NamedTuple
 from ...index.index import Index
 from ...model.deadline import Deadline
 from ...model.errors import InvalidRequest
-from ...model.geo import check_point
+from ...model.points import FoundPoint, find_point
+from ...model.tree import Near, Things
 from ..english import cues as en
-from ..matcher.gazetteer import no_such_place, place_called
+from ..english.operators import NUMBERS
+from ..matcher.centres import centre_called
+from ..matcher.gazetteer import no_such_place, place_called, place_qualified
+from ..matcher.map_words import MapWords
 from ..matcher.meanings import key_meaning
 from ..tokens import outside_quotes, split_tokens
+from .distances import DISTANCE, Reach, reach_of
+from .quantities import either
 
-_NEAR = "|".join(cue.replace(" ", r"\s+") for cue in en.NEAR)
-_UNIT = "|".join(en.KM_PER_UNIT)
-# With no "within", a distance is a radius only if it is from somewhere.
-_RADIUS = (
-    rf"(?:{en.WITHIN}\s+|(?=[\d.,]+\s*(?:{_UNIT})\s+(?:{'|'.join(en.AWAY_FROM)})\s))"
-    rf"(?P<radius>\d+(?:,\d{{3}})*(?:\.\d+)?|\.\d+)\s*(?P<unit>{_UNIT})\b"
-)
+_NEAR = either(en.NEAR)
 _CUE = re.compile(
-    rf"(?<![\w-])(?P<negated>{en.NOT}\s+)??"
-    rf"(?:{_RADIUS}(?:\s+(?P<of>{'|'.join(en.WITHIN_OF)})\b)?|(?:{_NEAR})(?=\s|$))",
+    rf"(?<![\w.,/-])(?P<negated>{en.NOT}\s+)??"
+    rf"(?:(?:{_NEAR})(?=\s|$)(?!\s+[\d.,]+\s*(?:{either(en.KM_PER_UNIT)})\s+(?:of|from)\s)"
+    rf"|(?:(?P<within>{en.WITHIN})\s+|in\s+|around\s+)?(?P<distance>{DISTANCE})"
+    rf"(?:\s+(?P<of>{either(en.WITHIN_OF)})\b)?)",
     re.I,
 )
-_DEGREES = r"[+-]?\d{1,3}(?:\.\d+)?"
-_POINT = (
-    rf"\(?(?P<lat>{_DEGREES})°?(?: ?(?P<ns>[NS])\b)?(?:\s*[,;]\s*|\s+)"
-    rf"(?P<lon>{_DEGREES})°?(?: ?(?P<ew>[EW])\b)?\)?"
+_EXTREME = re.compile(
+    rf"(?:\b(?P<count>\d{{1,3}}|{either(NUMBERS)})\s+)?\b(?:{either(en.CLOSEST)}|(?P<far>{either(en.FARTHEST)}))\b",
+    re.I,
 )
-_DECIMAL_COMMAS = re.compile(r"^(\s*[+-]?\d+),(\d+[,;]?\s+[+-]?\d+),(\d+)")
-_CUED_POINT = re.compile(rf"\s*{_POINT}(?![\w.])", re.I)
-# With no cue before them, two numbers are a point only if both have decimals.
-_BARE_POINT = re.compile(rf"(?<![\w.-])(?=\(?[+-]?\d+\.\d+°?[NS]?[,\s]+[+-]?\d+\.\d){_POINT}(?![\w.])", re.I)
+_MEASURED_FROM = re.compile(r"\b(?:from|to)(?=\s)", re.I)
+_BEFORE_A_POINT = re.compile(rf"\b(?:{_NEAR}|of|from|at|to)\s+", re.I)
 _MOST_WORDS_OF_A_NAME = 12
 
 
@@ -45,6 +45,31 @@ class Where(NamedTuple):
     correction: tuple[str, str] | None = None
     # The text speaks of nearness, whether or not it says to what.
     is_wanted: bool = False
+    beyond_km: float = 0.0
+    # What a point stands for.
+    label: str = ""
+
+    def as_node(self, *, only_orders: bool = False) -> Near:
+        assert self.near is not None
+        centre = Things((self.near,)) if isinstance(self.near, int) else self.near
+        return Near(centre, self.within_km or math.inf, only_orders, self.beyond_km, self.label)
+
+
+class Extreme(NamedTuple):
+    """ "The closest", "the 3 farthest". The count is 0 if none was said."""
+
+    start: int
+    end: int
+    count: int
+    is_far: bool
+
+
+class Cue(NamedTuple):
+    """Words such as "near" or "within 2 km of", with their stretch of the text."""
+
+    start: int
+    end: int
+    reach: Reach = Reach()
 
 
 @dataclass
@@ -54,122 +79,194 @@ class Location:
     where: Where = field(default_factory=Where)
     # All that say so, with the one that gives the place first.
     stretches: list[tuple[int, int]] = field(default_factory=list)
-    # Each cue of nearness with its radius, for a place that may be described rather than named.
-    cues: list[tuple[int, int, float | None]] = field(default_factory=list)
-    # Cues before a kind, as in "near a lake", which asks for a link to any lake.
+    # For a place that may be described rather than named.
+    cues: list[Cue] = field(default_factory=list)
+    # Cues before a kind, as in "near a lake". To loose words, that is a link to any lake.
     links: list[tuple[int, int]] = field(default_factory=list)
+    extreme: Extreme | None = None
     # The words are not all of the place's name, or not all of their clause.
     is_guess: bool = False
     # Why no place was found. It stands unless the words can be read in another way.
     error: InvalidRequest | None = None
+    notes: list[str] = field(default_factory=list)
 
-    def found(self, where: Where, start: int, end: int) -> None:
-        self.where = where._replace(within_km=self.where.within_km, is_wanted=self.where.is_wanted)
-        self.stretches.insert(0, (start, end))
+    def found(self, where: Where, cue: Cue, end: int) -> None:
+        self.where = self.where._replace(near=where.near, correction=where.correction, label=where.label)
+        self.reaches(cue.reach)
+        self.stretches.insert(0, (cue.start, end))
+
+    def reaches(self, reach: Reach) -> None:
+        if any(reach):
+            self.where = self.where._replace(**reach._asdict())
+
+
+def point_in(text: str) -> FoundPoint | None:
+    if not any(character.isdigit() for character in text) and "/" not in text:
+        return None
+    expected = frozenset(cue.end() for cue in _BEFORE_A_POINT.finditer(text) if _expects_point(text, cue))
+    return find_point(outside_quotes(text), "query", expected)
+
+
+def _expects_point(text: str, word: re.Match[str]) -> bool:
+    ends = (cue.end() for cue in _cues(text[: word.end()]))
+    return word.end() - max(ends, default=-len(text)) <= len(word[0]) - len(word[0].rstrip())
+
+
+def _cues(text: str) -> list[re.Match[str]]:
+    """With no "within", a distance is a radius only if it is from somewhere."""
+    return [
+        cue
+        for cue in _CUE.finditer(text)
+        if not cue["distance"]
+        or cue["within"]
+        or cue["walk"]
+        or cue["distance"].lower().endswith(("radius", "away"))
+        or (cue["of"] or "").lower() in en.AWAY_FROM
+    ]
 
 
 def nearness_cues(text: str) -> list[tuple[int, int]]:
     """Each with the first letter of the next word, so that a name must hold that word too."""
-    return [(cue.start(), cue.end() + 2) for cue in _CUE.finditer(outside_quotes(text)) if not cue["radius"]]
+    return [(cue.start(), cue.end() + 2) for cue in _cues(outside_quotes(text)) if not cue["distance"]]
 
 
-def find_location(index: Index, text: str, deadline: Deadline, *, is_overridden: bool) -> Location:
-    """If a flag overrides it, it need not exist."""
-    location, text, position = Location(), text.replace("\N{MINUS SIGN}", "-"), 0
-    unquoted = outside_quotes(text)
-    while cue := _CUE.search(unquoted, position):
-        position = _read_cue(index, location, cue, text[cue.end() :], deadline, is_overridden)
-    if location.where.near is None and (point := _BARE_POINT.search(unquoted)):
-        location.found(Where(_point_in(point)), *point.span())
-    return location
+def distances_in(text: str) -> list[tuple[int, int]]:
+    return [cue.span() for cue in _cues(outside_quotes(text)) if cue["distance"]]
 
 
-def _read_cue(
-    index: Index, location: Location, cue: re.Match[str], after: str, deadline: Deadline, is_overridden: bool
-) -> int:
-    """Returns where its phrase ends."""
-    if cue["negated"]:
-        raise InvalidRequest(f"query: {cue[0]!r} cannot be asked; use a box to say where to look", "query")
-    (start, end), within_km = cue.span(), _radius_km(cue)
-    location.where = location.where._replace(within_km=within_km or location.where.within_km)
-    first_word = re.match(r"\s*(\S*)", after)
-    assert first_word
-    if first_word[1].lower().rstrip("?.!,") in en.HERE:
-        end += first_word.end()
-    elif point := _CUED_POINT.match(_DECIMAL_COMMAS.sub(r"\1.\2.\3", after)):
-        location.found(Where(_point_in(point)), start, end + point.end())
-        return end + point.end()
-    elif first_word[1] and _is_described(index, after) and (cue["of"] or not within_km):
-        if within_km:
-            raise InvalidRequest(f"query: {cue[0]!r} needs one place to measure from; name one", "query")
-        location.links.append((start, end))
+class LocationFinder:
+    def __init__(
+        self, index: Index, text: str, point: FoundPoint | None, deadline: Deadline, *, is_overridden: bool
+    ) -> None:
+        """If a flag overrides the place, it need not exist."""
+        self._index, self._text, self._point, self._deadline = index, text, point, deadline
+        self._is_overridden, self._location = is_overridden, Location()
+
+    def find(self) -> Location:
+        location, unquoted, position = self._location, outside_quotes(self._text), 0
+        for found in _cues(unquoted):
+            if found.start() >= position:
+                position = self._read_cue(found)
+        if len(self._index.catalog.positions) and (extreme := _EXTREME.search(unquoted)):
+            self._read_extreme(extreme, unquoted)
+        if location.where.near is None and self._point:
+            location.found(
+                Where(self._point.point), Cue(self._point.start, self._point.start), self._point.end
+            )
+        return location
+
+    def _read_extreme(self, found: re.Match[str], unquoted: str) -> None:
+        """In "the closest shop to buy bread from Ann's", only one of the prepositions goes before a place."""
+        location, count = self._location, (found["count"] or "0").lower()
+        location.extreme = Extreme(*found.span(), NUMBERS.get(count) or int(count), bool(found["far"]))
+        for word in _MEASURED_FROM.finditer(unquoted, found.end()):
+            if location.where.near is None and not location.cues:
+                after = split_tokens(self._text[word.end() :])[0]
+                is_verb = after and after[0].typed in en.DOING and word[0].lower() == "to"
+                if not is_verb:
+                    self._read_place(Cue(*word.span()))
+
+    def _read_cue(self, found: re.Match[str]) -> int:
+        """Returns where its phrase ends."""
+        if found["negated"]:
+            message = f"query: {found[0]!r} cannot be asked; write “more than 5 km from”, or use a box"
+            raise InvalidRequest(message, "query")
+        cue = Cue(*found.span(), reach_of(found) if found["distance"] else Reach())
+        if found["walk"]:
+            self._location.notes.append(f"Walking distance was taken to be {en.WALKING_KM:g} km.")
+        elif found["distance"] and "min" in found["unit"].lower():
+            self._location.notes.append(f"A walk was taken to go straight, at {60 * en.KM_A_MINUTE:g} km/h.")
+        has_place = found["of"] if found["distance"] else found[0].lower() != en.NEARBY
+        return self._read_place(cue) if has_place else self._without_place(cue, cue.end)
+
+    def _without_place(self, cue: Cue, end: int) -> int:
+        self._location.where = self._location.where._replace(is_wanted=True)
+        self._location.reaches(cue.reach)
+        self._location.stretches.append((cue.start, end))
         return end
-    elif first_word[1] and (cue["of"] or not within_km) and cue[0].lower() != en.NEARBY:
-        location.cues.append((start, end, within_km))
-        return _read_name(index, location, cue, after, deadline, is_optional=is_overridden)
-    location.where = location.where._replace(is_wanted=True)
-    location.stretches.append((start, end))
-    return end
 
+    def _read_place(self, cue: Cue) -> int:
+        location, point, after = self._location, self._point, self._text[cue.end :]
+        if point and point.start >= cue.end and not self._text[cue.end : point.start].strip():
+            location.found(Where(point.point), cue, point.end)
+            return point.end
+        if not (first := re.match(r"\s*(\S+)", after)):
+            return self._without_place(cue, cue.end)
+        if first[1].lower().rstrip("?.!,") in en.HERE:
+            return self._without_place(cue, cue.end + first.end())
+        location.cues.append(cue)
+        if not self._is_described(after):
+            return self._read_name(cue, after)
+        location.links.append((cue.start, cue.end))
+        if any(cue.reach):
+            typed = self._text[cue.start : cue.end]
+            location.error = InvalidRequest(
+                f"query: {typed!r} needs a place, or a kind that has positions, to measure from", "query"
+            )
+        return cue.end
 
-def _radius_km(cue: re.Match[str]) -> float | None:
-    if not cue["radius"]:
-        return None
-    if (
-        not 0
-        < (within_km := float(cue["radius"].replace(",", "")) * en.KM_PER_UNIT[cue["unit"].lower()])
-        < 1e9
-    ):
-        raise InvalidRequest(f"query: {cue[0]!r} is no radius; give one above 0", "query")
-    return within_km
+    def _is_described(self, text: str) -> bool:
+        """ "Near a lake" names no place."""
+        tokens = split_tokens(text)[0]
+        if not tokens or not tokens[0].typed.islower():
+            return False
+        if tokens[0].word in en.INDEFINITE:
+            return len(tokens) > 1 and tokens[1].word not in en.CLAUSE_STARTS
+        ends = (number for number, token in enumerate(tokens) if number and token.word in en.CLAUSE_STARTS)
+        noun = tokens[: next(ends, len(tokens))]
+        meaning = key_meaning(self._index, noun)
+        return bool(meaning.kinds or (not meaning.is_name and self._index.once(MapWords).is_kind(noun)))
 
-
-def _is_described(index: Index, text: str) -> bool:
-    """ "Near a lake" names no place, and asks for a link to any lake."""
-    tokens = split_tokens(text)[0]
-    if not tokens or not tokens[0].typed.islower():
-        return False
-    if len(tokens) > 1 and tokens[1].word not in en.CLAUSE_STARTS:
-        return tokens[0].word in en.INDEFINITE
-    return bool(key_meaning(index, tokens[:1]).kinds)
-
-
-def _point_in(found: re.Match[str]) -> tuple[float, float]:
-    lat = float(found["lat"]) * (-1 if found["ns"] in ("S", "s") else 1)
-    lon = float(found["lon"]) * (-1 if found["ew"] in ("W", "w") else 1)
-    check_point(lat, lon, "query")
-    return lat, lon
-
-
-def _read_name(
-    index: Index, location: Location, cue: re.Match[str], text: str, deadline: Deadline, *, is_optional: bool
-) -> int:
-    """The name is the longest run of words that is one. A loose match must take up its whole clause."""
-    words, word_ends = text.split(), [cue.end() + each.end() for each in re.finditer(r"\S+", text)]
-    ends = (n for n, word in enumerate(words) if n and (word[0] == "-" or word.lower() in en.CLAUSE_STARTS))
-    clause = min(next(ends, len(words)), _MOST_WORDS_OF_A_NAME)
-    attempts = [
-        *((count, False) for count in range(min(len(words), _MOST_WORDS_OF_A_NAME), clause - 1, -1)),
-        (clause, True),
-        *(
-            (count, False)
-            for count in range(clause - 1, 0, -1)
-            if words[count - 1].lower() not in en.STOP_WORDS
-        ),
-    ]
-    for count, is_loose in attempts:
-        if (place := place_called(index, " ".join(words[:count]), is_loose=is_loose)) is not None:
-            location.found(Where(place), cue.start(), word_ends[count - 1])
-            location.is_guess = is_loose or count < clause
-            return word_ends[count - 1]
-    name, end = " ".join(words[:clause]).rstrip("?.!,"), word_ends[clause - 1]
-    if is_optional:
-        location.stretches.append((cue.start(), end))
+    def _read_name(self, cue: Cue, text: str) -> int:
+        """The name is the longest run of words that is one. A loose match must take up its whole clause."""
+        index, location, words = self._index, self._location, text.split()
+        ends, clause = [cue.end + each.end() for each in re.finditer(r"\S+", text)], _clause_length(words)
+        for count in range(min(len(words), _MOST_WORDS_OF_A_NAME), 0, -1):
+            if count < clause and words[count - 1].lower() in en.STOP_WORDS:
+                continue
+            name = " ".join(words[:count])
+            if (place := place_called(index, name, is_loose=False)) is not None:
+                where, location.is_guess = Where(place), count < clause
+            elif count > clause or not (where := self._otherwise(name, is_clause=count == clause)):  # type: ignore[assignment]
+                continue
+            location.found(where, cue, ends[count - 1])
+            return ends[count - 1]
+        name, end = " ".join(words[:clause]).rstrip("?.!,"), ends[clause - 1]
+        if self._is_overridden:
+            location.reaches(cue.reach)
+            location.stretches.append((cue.start, end))
+            return end
+        error, guess = no_such_place(index, name, self._deadline, "query")
+        if guess is None:
+            location.error = error
+        else:
+            location.found(Where(guess, correction=(name, index.labels.of(guess))), cue, end)
+            location.is_guess = True
         return end
-    error, guess = no_such_place(index, name, deadline, "query")
-    if guess is None:
-        location.error = error
-    else:
-        location.found(Where(guess, correction=(name, index.labels.of(guess))), cue.start(), end)
-        location.is_guess = True
-    return end
+
+    def _otherwise(self, name: str, *, is_clause: bool) -> Where | None:
+        """For words that are no place's whole name. Part of a name is the last resort."""
+        index, location = self._index, self._location
+        if centre := centre_called(index, name, self._deadline):
+            location.is_guess = not is_clause
+            return Where(centre.point, label=centre.label)
+        if not is_clause:
+            return None
+        # "The cinema Rex".
+        proper = re.sub(r"^(?:[a-z]+\s+){1,3}(?=[^\Wa-z])", "", name)
+        if (place := place_qualified(index, name)) is None and proper != name:
+            place = place_called(index, proper, is_loose=False)
+        if place is None and (place := place_called(index, name, is_loose=True)) is not None:
+            typed = name.rstrip("?.!,")
+            location.notes.append(f"No place is called “{typed}”, so {index.labels.of(place)} is a guess.")
+        location.is_guess = place is not None
+        return None if place is None else Where(place)
+
+
+def _clause_length(words: list[str]) -> int:
+    for number, word in enumerate(words[1:_MOST_WORDS_OF_A_NAME], 1):
+        # In "Portland, IN", it is a state.
+        is_code = word.isupper() and len(word) == 2 and (words[number - 1][-1] == "," or word is words[-1])
+        if not is_code and (word[0] == "-" or word.lower() in en.CLAUSE_STARTS):
+            return number
+    return min(len(words), _MOST_WORDS_OF_A_NAME)

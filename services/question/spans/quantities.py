@@ -9,18 +9,18 @@ from ..phrases import Bound, Category, Quantity, Span
 from ..tokens import Token, outside_quotes, tokens_within
 
 
-def _either(words: Iterable[str]) -> str:
+def either(words: Iterable[str]) -> str:
     return "|".join(word.replace(" ", r"\s+") for word in sorted(words, key=len, reverse=True))
 
 
 _FIGURES = r"(?:(?<![\w-])-)?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)"
 _NUMBER = re.compile(
-    rf"(?<![\w.,/])(?P<sign>[$€£]\s?)?(?:(?P<figures>{_FIGURES})(?![.,/]?\d)|(?P<word>{_either(operators.NUMBERS)})\b"
-    rf"|(?P<half>half\s+)?an?(?=\s+(?:{_either(operators.MULTIPLIERS)})\b))"
-    rf"(?P<times>(?:\s*(?:{_either(operators.MULTIPLIERS)}|(?-i:[MB])|(?(sign)m|(?!)))\b)*)",
+    rf"(?<![\w.,/])(?P<sign>[$€£]\s?)?(?:(?P<figures>{_FIGURES})(?![.,/]?\d)|(?P<word>{either(operators.NUMBERS)})\b"
+    rf"|(?P<half>half\s+)?an?(?=\s+(?:{either(operators.MULTIPLIERS)})\b))"
+    rf"(?P<times>(?:\s*(?:{either(operators.MULTIPLIERS)}|(?-i:[MB])|(?(sign)m|(?!)))\b)*)",
     re.IGNORECASE,
 )
-_UNIT = re.compile(rf"\s*(?:(?P<sign>[$€£%])|(?P<name>{_either(scales.UNITS)}|k?m²)(?!\w))", re.IGNORECASE)
+_UNIT = re.compile(rf"\s*(?:(?P<sign>[$€£%])|(?P<name>{either(scales.UNITS)}|k?m²)(?!\w))", re.IGNORECASE)
 _RANGE_START, _RANGE_MIDDLE = (
     re.compile(r"\b(?:between|from)\s+$", re.I),
     re.compile(r"\s*(?:and|to|-|–)\s*", re.I),

@@ -23,7 +23,7 @@ def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Itera
     for start, first in enumerate(tokens):
         if first.word in GRAMMAR_WORDS and first.word not in _DEGREES and not lexicon.knows(first.word):
             continue
-        for end in range(start + 1, min(start + _LONGEST_TERM, len(tokens)) + 1):
+        for end in range(start + 1 + first.word.isdigit(), min(start + _LONGEST_TERM, len(tokens)) + 1):
             last, words = tokens[end - 1], [token.word for token in tokens[start:end]]
             if last.is_excluded or last.is_prefix or (end > start + 1 and last.follows_comma):
                 break

@@ -34,7 +34,7 @@ def _binds(node: t.Node) -> bool:
             return all(map(_binds, parts))
         case t.Compared(t.Tally()):
             return False
-    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.Near | t.InBox)
+    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.Spatial)
 
 
 class Patterns:
@@ -125,7 +125,7 @@ class Patterns:
                 labels = np.flatnonzero(self._index.catalog.label_ranks).tolist()
                 named = f" || EXISTS {{ {thing} {self._either(labels)} [] }}" if labels else ""
                 lines.append(f"FILTER (!isBlank({thing}){named})")
-            elif not isinstance(node, t.Everything | t.Near | t.InBox):
+            elif not isinstance(node, t.Everything | t.Spatial):
                 lines += block(self.of(node, thing, within))
         return lines
 

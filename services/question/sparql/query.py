@@ -1,6 +1,6 @@
 """The whole SPARQL 1.1 query of a tree, which returns just what fits."""
 
-import math
+from dataclasses import replace
 
 from ...index.index import Index
 from ...interpreter.sparql import Query
@@ -9,10 +9,33 @@ from .layout import block, select
 from .patterns import AGGREGATES, Patterns
 
 
+def _without_space(node: t.Node) -> t.Node:
+    """A wider set, with no condition of place."""
+    match node:
+        case t.Top(among, t.Distance()):
+            return _without_space(among)
+        case t.Top():
+            return replace(node, among=_without_space(node.among))
+        case t.And(parts) | t.Or(parts):
+            return type(node)(tuple(map(_without_space, parts)))
+        case t.Related(routes, target):
+            return t.Related(routes, _without_space(target))
+        case t.Not(part) if any(isinstance(each, t.Spatial) for each in t.nodes_in(part)):
+            return t.EVERYTHING
+        case t.Not(t.InUse(closed)):
+            return closed
+        case t.InUse(closed):
+            return t.Not(closed)
+    return t.EVERYTHING if isinstance(node, t.Spatial) else node
+
+
 def sparql_of(index: Index, tree: t.Tree) -> str:
     patterns = Patterns(index, query := Query())
-    lines = patterns.of(tree.things, "?thing")
-    if tree.want in t.VERDICTS:
+    lines = patterns.of(_without_space(tree.things), "?thing")
+    if tree.count_bounds:
+        tests = " && ".join(f"?count {sign} {bound!r}" for sign, bound in tree.count_bounds)
+        body = block([*select("(COUNT(DISTINCT ?thing) AS ?count)", lines), f"FILTER ({tests})"], "ASK ")
+    elif tree.want in t.VERDICTS:
         body = block(
             lines if tree.want is t.Want.WHETHER else block(select("?thing", lines), "FILTER NOT EXISTS "),
             "ASK ",
@@ -34,8 +57,8 @@ def sparql_of(index: Index, tree: t.Tree) -> str:
             lines = lines + block(patterns.literals(wanted, "?thing", value), "OPTIONAL ")
         body = block(lines, f"SELECT DISTINCT {' '.join(['?thing', *values])} WHERE ")
     is_spatial = any(
-        isinstance(each, t.InBox)
-        or (isinstance(each, t.Near) and (not each.only_orders or math.isfinite(each.radius_km)))
+        isinstance(each, t.Spatial | t.Distance)
+        and not (isinstance(each, t.Near) and each.only_orders and not each.has_bounds)
         for each in t.nodes_in(tree.things)
     )
     remarks = ["# This query leaves out the location, since SPARQL has no distances."] * is_spatial

@@ -1,23 +1,40 @@
 """Evaluates a whole tree: its members, and the count, sum, average or verdict that it wants."""
 
 import math
+import operator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...index.index import Index
 from ...model.deadline import Deadline
-from ...model.tree import VERDICTS, Grouped, Near, Not, Tally, Top, Tree, Want, nodes_in
+from ...model.tree import (
+    VERDICTS,
+    Between,
+    Distance,
+    Grouped,
+    InUse,
+    Near,
+    Not,
+    Tally,
+    Top,
+    Toward,
+    Tree,
+    Want,
+    nearness_of,
+    nodes_in,
+)
 from ...native.jit import Array
-from . import compared, kinds, logic, related, spatial, texts
+from . import bearings, compared, joins, kinds, logic, related, spatial, texts
 from .evaluation import NOTHING, Evaluation, Operations
 from .measures import measure, rows_of_property, text_hashes
 
 _OPERATIONS: dict[type, Operations] = {
     kind: operations
-    for module in (compared, kinds, logic, related, spatial, texts)
+    for module in (bearings, compared, joins, kinds, logic, related, spatial, texts)
     for kind, operations in module.OPERATIONS.items()
 }
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
 
 class Outcome(NamedTuple):
@@ -37,7 +54,7 @@ def evaluate(run: Evaluation, tree: Tree) -> Outcome:
     if run.is_exact:
         return Outcome(members, number)
     # These go wrong if a set below them lacks members.
-    needs_all = (Not, Top, Tally, Grouped, Near)
+    needs_all = (Not, Top, Tally, Grouped, Near, Toward, Between, InUse)
     is_safe = not any(isinstance(each, needs_all) or _has_rival(each) for each in nodes_in(tree.things))
     return Outcome(members if is_safe else NOTHING, None)
 
@@ -49,6 +66,12 @@ def _has_rival(node: object) -> bool:
 def _number(run: Evaluation, tree: Tree, members: Array) -> float | None:
     if tree.want is Want.THINGS:
         return None
+    if tree.want is Want.DISTANCE:
+        near = nearness_of(tree)
+        numbers = measure(run, Distance(near.centre), members).numbers if near else ()
+        return round(float(min(numbers)), 3) if len(numbers) else None
+    if tree.count_bounds:
+        return float(all(_COMPARISONS[sign](len(members), bound) for sign, bound in tree.count_bounds))
     if tree.want in VERDICTS:
         return float((len(members) > 0) == (tree.want is Want.WHETHER))
     if tree.want is Want.COUNT and not tree.asked:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.tree import And, Everything, Not, Or
+from ...model.tree import And, Everything, InUse, Not, Or
 from ...native.jit import Array
 from .evaluation import Evaluation, Operations
 from .walking import union
@@ -39,6 +39,9 @@ OPERATIONS = {
         lambda run, node: sum(map(run.estimate, node.parts)),
         lambda run, node: union(list(map(run.find, node.parts))),
         _test_any,
+    ),
+    InUse: Operations(
+        lambda run, _: run.vertex_count + 1, None, lambda run, node, each: ~run.test(node.closed, each)
     ),
     Not: Operations(
         lambda run, _: run.vertex_count + 1, None, lambda run, node, each: ~run.test(node.part, each)

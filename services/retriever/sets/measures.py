@@ -7,11 +7,22 @@ import numpy as np
 from ...index.arrays import Strings
 from ...index.index import Index
 from ...model.numbers import stored_number
-from ...model.tree import AXES, LONGITUDE, Grouped, Literal, Measure, Property, Tally, Want, reversed_route
+from ...model.tree import (
+    AXES,
+    LONGITUDE,
+    Distance,
+    Grouped,
+    Literal,
+    Measure,
+    Property,
+    Tally,
+    Want,
+    reversed_route,
+)
 from ...native.arrays import distinct, gather_equal, read_only, run_starts
 from ...native.jit import Array, inline, kernel, wide
 from .evaluation import Evaluation
-from .spatial import hosts_of
+from .spatial import distances_km, hosts_of, origin_of
 from .walking import NO_PAIRS, Pairs, distinct_pairs, ends_of, literal_rows
 
 # Reading the texts of so few things beats a pass over a sorted list that is so many times as long.
@@ -169,7 +180,19 @@ def _totals(run: Evaluation, wanted: Tally | Grouped, members: Array, groups: Pa
     return Measured(kept, sums[kept] / counts[kept] if wanted.want is Want.AVERAGE else sums[kept])
 
 
+def _distances(run: Evaluation, wanted: Distance, vertices: Array) -> Measured:
+    if (origin := origin_of(run, wanted.centre)) is None:
+        return Measured(np.empty(0, np.int64), np.empty(0))
+    distances = distances_km(run.index, vertices, origin)
+    owners = np.flatnonzero(
+        np.isfinite(distances) & (vertices != (-1 if isinstance(origin, tuple) else origin))
+    )
+    return Measured(owners, distances[owners])
+
+
 def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:
+    if isinstance(wanted, Distance):
+        return _distances(run, wanted, vertices)
     if isinstance(wanted, Property):
         return _property(run, wanted, vertices)
     return _tally(run, wanted, vertices) if isinstance(wanted, Tally) else _grouped(run, wanted, vertices)

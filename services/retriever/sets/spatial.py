@@ -1,14 +1,19 @@
-"""Things by their position."""
+"""Things by their distance from one place, or by a box. A distance is to the shape, if there is one."""
 
 import numpy as np
 
+from ...index.arrays import Shapes
 from ...index.index import Index
-from ...model.geo import Vector, unit_vector
-from ...model.tree import InBox, Near
+from ...model.geo import Vector, chord_of, unit_vector
+from ...model.tree import Centre, InBox, Near
 from ...native.arrays import read_only
-from ...native.jit import Array, kernel
-from ...native.sphere import chord, chord_to_km
+from ...native.jit import Array, kernel, wide
+from ...native.shapes import apart, gap, reach, vector_at
+from ...native.sphere import chord_to_km
 from .evaluation import Evaluation, Operations
+
+# A point, or the vertex of a thing that has a position.
+Origin = tuple[float, float] | int
 
 
 def hosts_of(index: Index, vertices: Array) -> Array:
@@ -21,13 +26,16 @@ def hosts_of(index: Index, vertices: Array) -> Array:
 
 
 @kernel
-def _measure_chords(vectors: Array, hosts: Array, origin: Vector, out: Array) -> None:
+def _measure_chords(
+    vectors: Array, shapes: Shapes, hosts: Array, place: int, origin: Vector, exact_to: float, out: Array
+) -> None:
     for row in range(len(hosts)):
-        host, out[row] = hosts[row], np.inf
+        host, out[row] = wide(hosts[row]), np.inf
         if host >= 0:
-            out[row] = chord(
-                vectors[host, 0] - origin[0], vectors[host, 1] - origin[1], vectors[host, 2] - origin[2]
-            )
+            position, reaches = vector_at(vectors, host), reach(shapes, host) + reach(shapes, place)
+            out[row] = max(0.0, apart(position, origin) - reaches)
+            if reaches > 0 and out[row] <= exact_to and host != place:
+                out[row] = gap(shapes, host, position, place, origin, -1.0)
 
 
 @kernel
@@ -37,54 +45,69 @@ def _to_km(lengths: Array) -> None:
             lengths[row] = chord_to_km(lengths[row])
 
 
-def _chords(index: Index, vertices: Array, origin: Vector) -> Array:
-    hosts = read_only(hosts_of(index, vertices))
-    _measure_chords(index.whole.tree.vectors, hosts, origin, lengths := np.empty(len(vertices)))
+def _chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
+    """One that is longer than `exact_to` may be only a lower bound."""
+    hosts, lengths = read_only(hosts_of(index, vertices)), np.empty(len(vertices))
+    host = None if isinstance(origin, tuple) else index.host_of(origin)
+    place, vector = -1 if host is None else host, unit_vector(*point_of(index, origin))
+    _measure_chords(index.whole.tree.vectors, index.shapes, hosts, place, vector, exact_to, lengths)
     return lengths
 
 
-def nearest(index: Index, vertices: Array, origin: Vector, count: int) -> tuple[Array, Array]:
+def nearest(index: Index, vertices: Array, origin: Origin, count: int) -> tuple[Array, Array]:
     """So many of the vertices, nearest first, and their distances. Those with no position come last."""
-    lengths = _chords(index, vertices, origin)
+    lengths = _chords(index, vertices, origin, -1.0)
     if count < len(vertices):
-        rows = np.flatnonzero(lengths <= np.partition(lengths, count - 1)[count - 1])
-        vertices, lengths = vertices[rows], lengths[rows]
-    order = np.argsort(lengths, kind="stable")[:count]
+        enough = np.partition(lengths, count - 1)[count - 1]
+        if len(index.shapes.offsets):
+            enough = _chords(index, vertices[lengths <= enough], origin, np.inf).max()
+        vertices = vertices[lengths <= enough]
+    order = np.argsort(lengths := _chords(index, vertices, origin, np.inf), kind="stable")[:count]
     _to_km(distances := lengths[order])
     return vertices[order], distances
 
 
-def distances_km(index: Index, vertices: Array, origin: Vector) -> Array:
-    _to_km(lengths := _chords(index, vertices, origin))
+def distances_km(index: Index, vertices: Array, origin: Origin, exact_to_km: float = np.inf) -> Array:
+    _to_km(lengths := _chords(index, vertices, origin, chord_of(exact_to_km) * (1 + 1e-9)))
     return lengths
 
 
-def centre_of(run: Evaluation, node: Near) -> tuple[float, float] | int | None:
-    """A point, the vertex of a thing that has a position, or None if none of the things has one."""
-    if isinstance(node.centre, tuple):
-        return node.centre
-    things = run.find(node.centre)
+def origin_of(run: Evaluation, centre: Centre) -> Origin | None:
+    """Of several things, the most prominent. None if none of them has a position."""
+    if isinstance(centre, tuple):
+        return centre
+    things = run.find(centre)
     things = things[hosts_of(run.index, things) >= 0]
     return int(things[run.index.ask.names.prominence[things].argmax()]) if len(things) else None
 
 
-def point_of(index: Index, centre: tuple[float, float] | int) -> tuple[float, float]:
+def point_of(index: Index, origin: Origin) -> tuple[float, float]:
     lat, lon = (
-        centre if isinstance(centre, tuple) else index.catalog.positions[index.host_of(centre)].tolist()
+        origin if isinstance(origin, tuple) else index.catalog.positions[index.host_of(origin)].tolist()
     )
     return lat, lon
 
 
+def middle_of(index: Index, vertices: Array) -> tuple[float, float] | None:
+    """The median of their positions, which a few far ones do not move."""
+    hosts = hosts_of(index, vertices)
+    if not len(hosts := hosts[hosts >= 0]):
+        return None
+    x, y, z = np.median(index.whole.tree.vectors[hosts], axis=0)
+    lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(6).tolist()
+    return lat, lon
+
+
 def _test_near(run: Evaluation, node: Near, candidates: Array) -> Array:
-    if node.only_orders and node.radius_km == np.inf:
+    if node.only_orders and not node.has_bounds:
         return np.ones(len(candidates), bool)
-    if (centre := centre_of(run, node)) is None:
+    if (origin := origin_of(run, node.centre)) is None:
         return np.zeros(len(candidates), bool)
     is_near: Array = hosts_of(run.index, candidates) >= 0
-    if node.radius_km < np.inf:
-        is_near &= (
-            distances_km(run.index, candidates, unit_vector(*point_of(run.index, centre))) <= node.radius_km
-        )
+    if node.has_bounds:
+        farthest_bound = node.radius_km if node.radius_km < np.inf else node.beyond_km
+        distances = distances_km(run.index, candidates, origin, farthest_bound)
+        is_near &= (distances <= node.radius_km) & ((distances > node.beyond_km) | (not node.beyond_km))
     return is_near
 
 

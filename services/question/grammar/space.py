@@ -1,0 +1,124 @@
+"""Conditions of place: near, north of, between; and how far one thing is from another."""
+
+import math
+from collections.abc import Iterable
+
+from ...model.tree import (
+    EVERYTHING,
+    Between,
+    Distance,
+    Near,
+    NearAny,
+    Node,
+    Not,
+    Top,
+    Toward,
+    Tree,
+    Want,
+    all_of,
+)
+from ..chart import Made
+from ..phrases import Category as C
+from ..phrases import Form, Modifier, Nominal, Resolved
+from ..schema.routes import ANYHOW, INSIDE
+from ..schema.sorts import Sort
+from ..spans.places import Cue, Extreme
+from .context import Context, rule
+from .links import embedding_cost, unnamed_link
+
+
+def placed(node: Node) -> Modifier:
+    return Modifier(lambda sort: [Resolved(node, 0.0)] if sort.has_positions else [])
+
+
+def nearness(near: Near, extreme: Extreme | None) -> Modifier:
+    """With no count, the noun's number decides how many of the closest are meant."""
+    if not extreme:
+        return placed(near)
+    ordering = Near(near.centre, near.radius_km, True, near.beyond_km, near.label)
+    return placed(all_of(ordering, Top(EVERYTHING, Distance(near.centre), extreme.is_far, extreme.count)))
+
+
+def _is_one_place(nominal: Nominal) -> bool:
+    is_one = nominal.form is Form.NAME or (nominal.modifiers and not nominal.is_plural)
+    return bool(is_one and not nominal.listed and nominal.sort.has_positions)
+
+
+@rule(C.NEAR, C.SET)
+def near_things(context: Context, said: tuple[Cue, bool, Extreme | None], other: Nominal) -> Iterable[Made]:
+    """ "Near the capital of Peru", "near a park". A plain name comes ready made, as the gazetteer reads it."""
+    (_, _, (within_km, beyond_km)), is_any, extreme = said
+    radius_km, cost = within_km or math.inf, embedding_cost(other) + 0.2
+    if not is_any and other.modifiers and _is_one_place(other):
+        yield C.CONDITION, nearness(Near(other.node, radius_km, beyond_km=beyond_km), extreme), cost
+    elif other.form is not Form.KIND or extreme or not (is_any or other.is_plural):
+        return
+    elif other.sort.has_positions:
+        near = (
+            [NearAny(other.node, radius_km)]
+            if within_km or not beyond_km
+            else [NearAny(EVERYTHING, _ANYWHERE_KM)]
+        )
+        yield (
+            C.CONDITION,
+            placed(all_of(*near, *([Not(NearAny(other.node, beyond_km))] if beyond_km else []))),
+            cost,
+        )
+    elif not (within_km or beyond_km):
+        yield C.CONDITION, Modifier(lambda sort: unnamed_link(context, other, ANYHOW, sort)), cost
+
+
+_ANYWHERE_KM = 20_100.0
+
+
+@rule(C.COMPASS, C.SET)
+def toward(context: Context, way: tuple[int, int, bool], other: Nominal) -> Iterable[Made]:
+    north, east, is_half = way
+
+    def half(sort: Sort) -> list[Resolved]:
+        regions = unnamed_link(context, other, INSIDE, sort) if sort.has_positions else []
+        return [
+            each._replace(node=all_of(each.node, Toward(north, east, each.node, True))) for each in regions
+        ]
+
+    if is_half and other.form in (Form.NAME, Form.VALUE):
+        yield C.CONDITION, Modifier(half, is_place=True), embedding_cost(other)
+    elif not is_half and _is_one_place(other):
+        node = all_of(Toward(north, east, other.node), Near(other.node, math.inf, only_orders=True))
+        yield C.CONDITION, placed(node), embedding_cost(other)
+
+
+def _two_places(both: Nominal) -> bool:
+    return len(both.listed) == 2 and all(map(_is_one_place, both.listed))
+
+
+@rule(C.BETWEEN, C.SET)
+def between(context: Context, _: str, both: Nominal) -> Iterable[Made]:
+    if _two_places(both):
+        yield C.CONDITION, placed(Between(both.listed[0].node, both.listed[1].node)), 0.0
+
+
+def _distance(thing: Node, origin: Node | None, cost: float) -> Made:
+    near = [Near(origin, math.inf, only_orders=True)] if origin else []
+    return C.ANSWER, Tree(all_of(thing, *near), Want.DISTANCE), cost
+
+
+@rule(C.HOW_FAR, (C.SET, C.OWNER))
+def how_far(context: Context, _: str, thing: Nominal) -> Iterable[Made]:
+    """With one thing alone, a flag or "near" must say from where."""
+    if _two_places(thing):
+        yield _distance(thing.listed[0].node, thing.listed[1].node, 0.0)
+    elif _is_one_place(thing):
+        yield C.FAR_THING, thing, 0.0
+        yield _distance(thing.node, None, 0.5)
+
+
+@rule(C.HOW_FAR, C.BETWEEN)
+def distance_between(context: Context, words: str, _: str) -> Iterable[Made]:
+    yield C.HOW_FAR, words, 0.0
+
+
+@rule(C.FAR_THING, C.OWNER)
+def how_far_from(context: Context, thing: Nominal, origin: Nominal) -> Iterable[Made]:
+    if _is_one_place(origin):
+        yield _distance(thing.node, origin.node, 0.0)

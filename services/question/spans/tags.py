@@ -1,0 +1,135 @@
+"""The words of a question that speak of a map: its tags, and directions on it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
+
+from ...model.deadline import Deadline
+from ...model.tree import Having, InUse, Literal, Node, Not, Property, Things, Valued, rewritten
+from ...retriever.sets.answers import new_evaluation
+from ..english import inflection, maps
+from ..english.operators import PREPOSITIONS
+from ..matcher.map_words import MapWords, Tagged, Trust
+from ..matcher.words import is_english
+from ..phrases import Category, Form, Modifier, Nominal, Relation, Resolved, Span
+from ..schema.sorts import Schema
+from ..tokens import Token, as_typed
+from .operators import runs_of
+
+_COSTS = {Trust.OWN: 0.0, Trust.NAME: 0.02, Trust.TERM: 0.8}
+# A word for a tag that the data does not use finds nothing, unless the data has a use of its own for it.
+_UNUSED_COST, _RIVAL_COST, _IDLE_COST, _ATTRIBUTE_COST = 1.0, 0.3, 0.2, 0.15
+_TYPES_OF = ("type of", "types of", "kind of", "kinds of", "sort of", "sorts of")
+
+
+class MapTagger:
+    def __init__(self, schema: Schema, tokens: list[Token], deadline: Deadline) -> None:
+        self._schema, self._words, self._tokens = schema, schema.index.once(MapWords), tokens
+        self._run = new_evaluation(schema.index, deadline)
+        self._with_closed = any(token.word in maps.ASKS_FOR_CLOSED for token in tokens)
+
+    def beside(self, others: list[Span]) -> list[Span]:
+        """Its spans, and the others. Of those, a value that only shares a tag's word is less likely."""
+        if not self._words.has_words:
+            return others
+        own = list(self._spans())
+        sure = {span[:3] for span in own if span.cost < _COSTS[Trust.TERM]}
+        sure |= {(*span[:2], Category.TERM) for span in own if span.category is Category.TERMS}
+        # The keys `place` and `location` are seldom what those words mean.
+        vague = {
+            (number, number + 1)
+            for number, token in enumerate(self._tokens)
+            if token.word in maps.PLACE_NOUNS
+        }
+        return [
+            span._replace(cost=span.cost + _RIVAL_COST * (span[:3] in sure))
+            for span in others
+            if not (self._words.is_map and span[:2] in vague and span.category is Category.TERM)
+        ] + [span for span in own if span[:2] not in vague]
+
+    def _spans(self) -> Iterator[Span]:
+        for start, end, phrase in runs_of(self._tokens):
+            run = self._tokens[start:end]
+            if found := self._words.meaning(run, with_closed=self._with_closed):
+                yield from self._of_tags(start, end, found)
+            if phrase in maps.ASKS_FOR_CLOSED and (closed := self._words.closed):
+                yield Span(start, end, Category.SET, self._nominal(Not(InUse(closed)), run, Form.KIND))
+            if self._words.is_map and phrase in maps.OFFERING:
+                yield Span(start, end, Category.HAS, "has", 0.1)
+            if phrase in maps.ADDRESS and all(parts := list(map(self._words.predicates, maps.ADDRESS_KEYS))):
+                terms = tuple(self._term(start, end, each) for each in parts)
+                yield Span(start, end, Category.TERMS, terms)
+            for key, phrases in maps.PROPERTIES.items():
+                if phrase in phrases:
+                    yield from self._property(start, end, self._words.predicates(key))
+
+    def _nominal(self, node: Node, run: list[Token], form: Form) -> Nominal:
+        members, typed = self._run.find(node), as_typed(run)
+        sort = self._schema.of_things(members) if len(members) else self._schema.everything
+        node = rewritten(
+            node, lambda each: replace(each, typed=typed) if isinstance(each, Valued | Things) else each
+        )
+        noun = [*takewhile(lambda word: word not in PREPOSITIONS, (each.word for each in run))] or [typed]
+        return Nominal(node, sort, form, bool(inflection.singulars(noun[-1])))
+
+    def _of_tags(self, start: int, end: int, found: Tagged) -> Iterator[Span]:
+        is_common = end == start + 1 and is_english(self._tokens[start].word)
+        if found.trust is Trust.TERM and (is_common or not found.is_used):
+            return
+        nominal = self._nominal(
+            found.node, self._tokens[start:end], Form.KIND if found.is_kind else Form.VALUE
+        )
+        yield Span(
+            start, end, Category.SET, nominal, _COSTS[found.trust] + _UNUSED_COST * (not found.is_used)
+        )
+        if not found.is_kind and (found.is_used or end > start + 1):
+            modifier = Modifier(lambda _: [Resolved(nominal.node, 0.0)], is_attribute=True)
+            yield Span(start, end, Category.PREMODIFIER, modifier, _COSTS[found.trust])
+            yield Span(start, end, Category.CONDITION, modifier, _COSTS[found.trust] + _ATTRIBUTE_COST)
+        if " ".join(each.word for each in self._tokens[max(0, start - 2) : start]) in _TYPES_OF:
+            yield from self._types_of(start - 2, end, nominal)
+
+    def _types_of(self, start: int, end: int, kind: Nominal) -> Iterator[Span]:
+        """Those of shops are the values of their key, and those of shelters of one such as `shelter_type`."""
+        predicates: tuple[int, ...] = ()
+        if isinstance(kind.node, Having):
+            predicates = (kind.node.predicate,)
+        elif isinstance(kind.node, Valued):
+            key = kind.node.key.replace(" ", "_")
+            predicates = self._words.predicates(f"{key}_type") or self._words.predicates(key)
+        if predicates:
+            asked = Property(tuple(map(Literal, predicates)))
+            yield Span(start, end, Category.VALUES, kind._replace(asked=(asked,)))
+            yield from self._property(start, end, predicates)
+
+    def _term(self, start: int, end: int, predicates: tuple[int, ...]) -> Relation:
+        senses = tuple(map(self._schema.lexicon.sense_of, predicates))
+        return Relation(senses, as_typed(self._tokens[start:end]), is_plural=True)
+
+    def _property(self, start: int, end: int, predicates: tuple[int, ...]) -> Iterator[Span]:
+        if predicates:
+            yield Span(start, end, Category.TERM, self._term(start, end, predicates))
+
+
+def forgive_idle_verbs(tokens: list[Token], skip_costs: list[float]) -> None:
+    for start, end, phrase in runs_of(tokens):
+        if phrase in maps.IDLE_VERBS or phrase in maps.PLACE_NOUNS:
+            skip_costs[start:end] = [min(cost, _IDLE_COST / (end - start)) for cost in skip_costs[start:end]]
+
+
+def direction_spans(tokens: list[Token]) -> Iterator[Span]:
+    for start, end, phrase in runs_of(tokens):
+        if phrase in maps.HOW_FAR:
+            yield Span(start, end, Category.HOW_FAR, phrase)
+        if phrase == "between":
+            yield Span(start, end, Category.BETWEEN, phrase)
+        words = phrase.removeprefix("in the ").removeprefix("in ").removeprefix("to the ")
+        way = words.removesuffix(" of").removesuffix(" part").removesuffix(" half").removesuffix("ern")
+        is_half = phrase.startswith("in ")
+        if way in maps.COMPASS and (words.endswith(" of") or (is_half and words.endswith("ern"))):
+            is_part_of_half = not is_half and [each.word for each in tokens[max(0, start - 2) : start]] == [
+                "in",
+                "the",
+            ]
+            if not is_part_of_half:
+                yield Span(start, end, Category.COMPASS, (*maps.COMPASS[way], is_half), 0.2)

@@ -1,0 +1,70 @@
+"""Things by their direction: north of a place, in the north of a region, or between two places."""
+
+import numpy as np
+
+from ...index.outlines import corners_of
+from ...model.geo import unit_vector
+from ...model.tree import Between, Inside, Node, Toward
+from ...native.arrays import gather_rows
+from ...native.jit import Array
+from .evaluation import Evaluation, Operations
+from .spatial import hosts_of, origin_of, point_of
+
+# A corridor reaches so far to either side, as a share of its length.
+_CORRIDOR_SHARE = 0.2
+
+
+def _east_of(lons: Array, lon: float) -> Array:
+    """In degrees, the short way round."""
+    return (lons - lon + 180) % 360 - 180
+
+
+def _middle_of_extent(run: Evaluation, region: Node) -> tuple[float, float] | None:
+    """Of its shape, or else of what is in it."""
+    index = run.index
+    hosts = hosts_of(index, run.find(region.target if isinstance(region, Inside) else region))
+    hosts = hosts[hosts >= 0]
+    if isinstance(region, Inside):
+        lons, lats = corners_of(index.shapes, gather_rows(index.shapes.offsets, hosts)[0]).T
+    else:
+        lats, lons = index.catalog.positions[hosts].T
+    if not len(lats):
+        return None
+    # Its two ends lie on either side of the widest gap between longitudes.
+    lons = np.sort(lons)
+    gaps = np.diff(lons, append=lons[0] + 360)
+    return (lats.min() + lats.max()) / 2, lons[gaps.argmax()] - (360 - gaps.max()) / 2
+
+
+def _test_toward(run: Evaluation, node: Toward, candidates: Array) -> Array:
+    if node.is_half:
+        point = _middle_of_extent(run, node.of)
+    else:
+        point = None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)
+    if point is None:
+        return np.zeros(len(candidates), bool)
+    hosts = hosts_of(run.index, candidates)
+    lats, lons = run.index.catalog.positions[hosts].T
+    is_member: Array = hosts >= 0
+    for sign, offsets in ((node.north, lats - point[0]), (node.east, _east_of(lons, point[1]))):
+        is_member &= (sign * offsets > 0) | (sign == 0)
+    return is_member
+
+
+def _test_between(run: Evaluation, node: Between, candidates: Array) -> Array:
+    first, second = origin_of(run, node.first), origin_of(run, node.second)
+    if first is None or second is None:
+        return np.zeros(len(candidates), bool)
+    a, b = (np.array(unit_vector(*point_of(run.index, each))) for each in (first, second))
+    hosts, normal = hosts_of(run.index, candidates), np.cross(a, b)
+    vectors, size = run.index.whole.tree.vectors[hosts], np.linalg.norm(normal)
+    is_along = (vectors @ np.cross(normal, a) > 0) & (vectors @ np.cross(b, normal) > 0)
+    is_beside = np.abs(vectors @ normal) <= size * np.sin(_CORRIDOR_SHARE * np.arctan2(size, a @ b))
+    is_member: Array = (hosts >= 0) & is_along & is_beside & ~np.isin(candidates, [first, second])
+    return is_member
+
+
+OPERATIONS = {
+    Toward: Operations(lambda run, _: run.vertex_count, None, _test_toward),
+    Between: Operations(lambda run, _: run.vertex_count, None, _test_between),
+}
