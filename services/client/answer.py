@@ -83,7 +83,7 @@ class Answer(_Received[_Result]):
         return {"results": [to_plain(each) for each in self], "summary": to_plain(self.summary)}
 
     def to_geojson(self: "Answer[Place] | Answer[Finding]") -> dict[str, Any]:
-        """A FeatureCollection with each result's shape, or else its point. One that has no position has no geometry."""
+        """A FeatureCollection with each result's shape, or else its point, or else no geometry."""
         if self._kind not in (Place, Finding):
             raise TypeError("only places have positions; use to_dict or to_frame")
         features = [

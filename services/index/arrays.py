@@ -258,7 +258,7 @@ class Shapes(NamedTuple):
     points: Array
     # Per corner: `GOES_ON`, or what it starts.
     marks: Array
-    # Per place: the chord from its position that covers its shape, and its area in square degrees of latitude.
+    # Per place: the chord from its position that covers its shape, and its area in degrees of latitude.
     reaches: Array
     areas: Array
     # Beside the boxes of the whole graph's spatial tree: those that cover the shapes.

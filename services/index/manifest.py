@@ -46,7 +46,10 @@ class Manifest:
     def current_report(self) -> dict[str, Any]:
         """With what an older format has lost."""
         had_geometries = any(map(_MAY_GIVE_SHAPES.search, self.report["position_predicates"]))
-        lost = "This index was first built in a format that kept only a point of each line or polygon. Rebuild it from its sources to measure to their shapes."
+        lost = (
+            "This index was first built in a format that kept only a point of each line or polygon. "
+            "Rebuild it from its sources to measure to their shapes."
+        )
         is_lacking = self.format_version < _FIRST_WITH_SHAPES and had_geometries
         return self.report | {"warnings": self.report["warnings"] + [lost] * is_lacking}
 

@@ -15,7 +15,7 @@ _DECIMALS = 7
 def corners_of(shapes: Shapes, rows: Array | slice) -> Array:
     """Rows of (longitude, latitude)."""
     x, y, z = shapes.points[rows].T.astype(float)
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))])
 
 
 def _unbroken(corners: Array) -> list[list[float]]:

@@ -122,16 +122,21 @@ def _is_a_point(run: str, after: str, *, is_expected: bool) -> bool:
     """Whether the writer surely meant one, rather than an address, a range or a list."""
     numbers, sides = re.findall(r"\d+(?:\.\d+)?", run), re.findall(_SIDE, run, re.I)
     marks, fractions = len(re.findall(_DEGREES, run, re.I)), re.findall(r"\d\.\d", run)
-    if len(numbers) < 2:
+    # A dash joins the halves of a postcode or a range.
+    if len(numbers) < 2 or re.fullmatch(r"\d+(?:-\d+)+", run):
         return False
-    if (marks and sides) or len(re.findall(_AXIS, run, re.I)) > 1 or (len(sides) > 1 and fractions):
+    if (
+        (marks and sides)
+        or len(re.findall(_AXIS, run, re.I)) > 1
+        or (len(sides) > 1 and (fractions or ":" in run or len(numbers) > 3))
+    ):
         return True
     if is_expected:
         return bool(marks or fractions or "," in run or len(sides) > 1 or not re.match(r"\s*\w", after))
     # A comma before three digits groups thousands.
     commas = [each for each in re.findall(r"(?<![\d,.])\d{1,3},(\d{2,})(?![\d.])", run) if len(each) != 3]
     is_pair = (len(fractions), len(numbers)) == (2, 2) or (len(commas), len(numbers)) == (2, 4)
-    return (is_pair and "/" not in run) or (marks > 1 and "'" in run)
+    return (is_pair and "/" not in run) or (marks > 1 and ("'" in run or len(numbers) > 3))
 
 
 def _plus_code(code: str, field: str) -> Point:

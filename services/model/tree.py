@@ -239,7 +239,7 @@ class Toward:
 
     north: int
     east: int
-    of: "Node"
+    of: "Centre"
     # `of` is instead what lies in a region, and the side is that of the region's middle.
     is_half: bool = False
 
@@ -360,11 +360,11 @@ def nodes_in(item: Node | Measure) -> Iterator[Node | Measure]:
         case Compared(measure, bounds):
             rivals = [each for _, each in bounds if isinstance(each, Rival)]
             below = (measure, *(part for each in rivals for part in (each.things, each.measure)))
-        case NearAny(part) | Inside(part) | Toward(of=part):
+        case NearAny(part) | Inside(part):
             below = (part,)
         case Between(first, second):
             below = (first, second)
-        case Near(centre) if not isinstance(centre, tuple):
+        case Near(centre) | Toward(of=centre) if not isinstance(centre, tuple):
             below = (centre,)
     for each in below:
         yield from nodes_in(each)

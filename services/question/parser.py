@@ -103,6 +103,10 @@ class Parser:
                 yield Span(first, last, Category.CONDITION, nearness(given, extreme))
         for number, (start, end) in enumerate(location.stretches):
             first, last = tokens_within(tokens, start, end)
+            if other := location.others.get((start, end)) if location.where.near is not None else None:
+                self._skip_costs[first] = DECISIVE_COST
+                yield Span(first, last, Category.CONDITION, nearness(other.as_node(), None))
+                continue
             if location.where.near is None or number:
                 # The flags give the location, or an earlier phrase has.
                 self._skip_costs[first:last] = [0.0] * (last - first)
@@ -110,6 +114,7 @@ class Parser:
             near, cost = nearness(location.where.as_node(), extreme), _GUESSED_PLACE_COST * location.is_guess
             self._skip_costs[first] = DECISIVE_COST
             yield Span(first, last, Category.CONDITION, near, cost)
+            yield Span(first, last, Category.POINT, location.where.as_node())
             yield Span(first, last, Category.PREMODIFIER, near, _GUESSED_PLACE_COST)
         for cue in location.cues:
             said = (cue, (cue.start, cue.end) in location.links, extreme)

@@ -59,6 +59,7 @@ class Category(IntEnum):
     WHETHER_ALL = auto()
     AND_HOW_MANY = auto()
     ANY = auto()
+    POINT = auto()
     USED = auto()
     BETWEEN = auto()
     CAN = auto()

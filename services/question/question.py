@@ -54,9 +54,9 @@ class Question:
         if isinstance(name := request.near, str):
             is_place = place_called(self.index, name, is_loose=False) is not None
             centre = None if is_place else centre_called(self.index, name, self.words.deadline)
-            near, label = centre or (find_place(self.index, name, self.words.deadline), "")
-            where = where._replace(near=near, correction=None, label=label)
-        elif request.near is not None:
+            near = centre.point if centre else find_place(self.index, name, self.words.deadline)
+            where = where._replace(near=near, correction=None, label=centre.label if centre else "")
+        elif isinstance(request.near, tuple):
             where = where._replace(near=request.near, correction=None, label="")
         return where._replace(within_km=request.within_km or where.within_km)
 
@@ -109,7 +109,12 @@ class Question:
         return (
             not self.is_bare
             or self.has_tags
-            or bool(self.location.extreme or self.location.links or self.location.where.beyond_km)
+            or bool(
+                self.location.extreme
+                or self.location.others
+                or self.location.links
+                or self.location.where.beyond_km
+            )
             or any(token.word in ("far", "distance") for token in self.tokens)
             or self._may_have_structure()
             or any(sign in self.request.query for sign in "<=>")
@@ -212,7 +217,8 @@ class Question:
             for one, other in pairs
             if other.preposition and _is_relation(self.index, one, other.preposition)
         ]
-        return [token.typed for token in sorted(found, key=lambda token: token.start)]
+        places = [self.typed([each]) for each in self.location.others if self.request.near is None]
+        return [token.typed for token in sorted(found, key=lambda token: token.start)] + places
 
 
 def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Question:
@@ -248,6 +254,10 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
     question = Question(
         index, request, words, tokens, loose_tokens, times, location, flag_conditions(index, request), changes
     )
+    if request.near is not None and location.where.near is not None:
+        question.notes.append(
+            f"The location that was passed replaces the one in “{question.typed(location.stretches[:1])}”."
+        )
     if is_unclosed:
         question.notes.append("A quote was not closed, so it was taken to run to the end.")
     return question

@@ -11,6 +11,7 @@ from ..model.tree import (
     InBox,
     Kind,
     Near,
+    NearAny,
     Node,
     Not,
     Proper,
@@ -135,7 +136,8 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
         if not (dated := during(context, request.interval, None, sort)):
             return None
         conditions.append(dated[0].node)
-    if radius_km := request.within_km:
+    # "Within 5 km north of Linz" has a radius apart from its place.
+    if radius_km := request.within_km or (question.where.near is None and question.where.within_km):
         node = rewritten(
             node, lambda each: replace(each, radius_km=radius_km) if isinstance(each, Near) else each
         )
@@ -193,7 +195,7 @@ def _spatial_flags(question: Question, node: Node) -> list[Node]:
     if (
         request.near is not None
         or (request.box and not own)
-        or (question.where.within_km and not any(isinstance(each, Near) for each in nodes_in(node)))
+        or (question.where.within_km and not any(isinstance(each, Near | NearAny) for each in nodes_in(node)))
     ):
         where = with_default_centre(request, question.where)
         found.append(where.as_node(only_orders=not where.within_km))

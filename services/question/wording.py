@@ -191,7 +191,7 @@ class Wording:
                 return f"{'around' if is_reversed else 'inside'} {self.things(target, is_plural=False)}"
             case t.Toward(north, east, of, is_half):
                 way = next(name for name, signs in COMPASS.items() if signs == (north, east))
-                return f"in the {way}ern half" if is_half else f"{way} of {self.things(of, is_plural=False)}"
+                return f"in the {way}ern half" if is_half else f"{way} of {self._centre(of)}"
             case t.Between(first, second):
                 return f"in the corridor between {self.things(first, False)} and {self.things(second, False)}"
             case t.InBox():

@@ -34,7 +34,7 @@ def _features(content: bytes, kind: str) -> Iterator[tuple[str, list[tuple[str, 
     """Each with its path on the map's site, its tags, and its geometry if that is whole."""
     import osmium
 
-    factory = osmium.geom.GeoJSONFactory()
+    factory: Any = osmium.geom.GeoJSONFactory()
     for each in osmium.FileProcessor(osmium.io.FileBuffer(content, kind)).with_areas():
         item: Any = each
         if not len(item.tags):

@@ -37,6 +37,7 @@ def test_reciprocal_rank_with_no_location(test_data, coffman):
         ("geoquery", "geoquery", 0.9, 0.05),
         ("mondial", "mondial-world", 0.8, 0.05),
         ("wikidata", "wikidata-linked", 0.92, 0.05),
+        ("helsinki", "helsinki", 0.8, 0.08),
         ("nothing", "mondial-world", 0.95, 0.05),
     ],
 )

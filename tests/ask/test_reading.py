@@ -216,7 +216,7 @@ def test_filters(graph):
         ("-towns", {}, "only exclusions"),
         ("", {}, "query is empty"),
         ("towns near Atlantis", {}, "no place named 'Atlantis'; give LAT,LON"),
-        ("towns near Amber Sea", {}, "no position for 'Amber Sea'"),
+        ("towns near Ostic", {}, "no position for 'Ostic'"),
         ("towns near 95.5,10.5", {}, "latitude 95.5"),
         ("towns on 1881-02-30", {"near": HERE}, "not a date that exists"),
         ("towns", {"within_km": 5}, "needs a location"),

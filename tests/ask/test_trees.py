@@ -195,7 +195,7 @@ class RandomTrees:
     def tree(self):
         things, want = (
             self.things(self.rng.randint(0, 3)),
-            self.rng.choice([t.Want.THINGS] * 4 + list(t.Want)),
+            self.rng.choice([t.Want.THINGS] * 4 + [each for each in t.Want if each is not t.Want.DISTANCE]),
         )
         if want is t.Want.COUNT and self.rng.random() < 0.5:
             return t.Tree(things, want, (t.Property((t.Literal(self.predicate("colour")),)),))
@@ -282,7 +282,7 @@ def test_nearness_and_boxes_equal_a_scan(forest):
         assert run.find(t.Near(point, radius_km)).tolist() == [
             n for n, km in enumerate(distances) if km <= radius_km
         ]
-        places, kms = nearest(index, everything, unit_vector(*point), 3)
+        places, kms = nearest(index, everything, point, 3)
         assert places.tolist() == np.argsort(distances)[:3].tolist() and kms == pytest.approx(
             sorted(distances)[:3]
         )

@@ -2,6 +2,7 @@
 
 import json
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -111,3 +112,24 @@ def test_an_upgrade_that_fails_leaves_the_old_index_whole(tmp_path):
         upgrade(folder := unpacked(1, tmp_path), interrupt)
     assert Index(folder, verify=True).info().format_version == 1
     assert [path.name for path in tmp_path.iterdir()] == ["danube.idx"]
+
+
+def test_format_3_upgrades_to_what_a_new_build_would(tmp_path):
+    folder = unpacked(3, tmp_path)
+    assert upgrade(folder) and not upgrade(folder)
+    built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
+    info = Index(folder, verify=True).info()
+    assert (info.index_id, info.format_version, info.warnings) == (
+        built.index_id,
+        FORMAT_VERSION,
+        built.warnings,
+    )
+
+
+def test_an_older_index_of_geometries_says_that_it_lacks_their_shapes(tmp_path):
+    manifest = Index(folder := unpacked(3, tmp_path)).manifest
+    report = manifest.report | {"position_predicates": {"http://www.opengis.net/ont/geosparql#asWKT": 11}}
+    (folder / "manifest.json").write_bytes(replace(manifest, report=report).to_json())
+    before = Index(folder).info().warnings
+    assert "Rebuild it from its sources" in before[-1]
+    assert upgrade(folder) and Index(folder).info().warnings == before

@@ -5,7 +5,8 @@ _TELL = r"(?:tell|give|show|list|find|name|get)(?: (?:me|us))?"
 _THEY = "(?:they|it|these|those|there|one)"
 _ANY_MORE = (
     rf"(?:where(?: (?:is|are) {_THEY}| {_COULD} {_ME} find (?:them|it)| {_THEY} (?:is|are))?(?: located)?"
-    rf"|what (?:(?:is|are) {_THEY}|{_THEY} (?:is|are)) (?:called|named)|what (?:is|are) (?:its|their) names?|which(?: ones)?)"
+    rf"|what (?:(?:is|are) {_THEY}|{_THEY} (?:is|are)) (?:called|named)"
+    r"|what (?:is|are) (?:its|their) names?|which(?: ones)?)"
 )
 
 # These ask for nothing that a list of places does not give.
@@ -17,7 +18,8 @@ IDLE = (
     r"\b(?:and )?if (?:so|yes)\b",
     rf"^if there (?:is|are)\b|\b{_COULD} you {_TELL} where$",
     rf"(?<!^)\b{_COULD} {_ME}(?: (?:find|look for))?\b",
-    rf"(?<!^)\b(?:{_ME} (?:can|could)(?: find)?|(?:can|could) be(?: found)?|is it possible to|is it possible|possible|would)\b",
+    rf"(?<!^)\b(?:{_ME} (?:can|could)(?: find)?|(?:can|could) be(?: found)?)\b",
+    r"(?<!^)\b(?:is it possible(?: to)?|possible|would)\b",
     r"\b(?:names? and )?locations? of\b",
     r"\b(?:somewhere|anywhere|at the moment|right now|ongoing)\b",
     rf"^where(?= .*\b{_COULD} {_ME}\b| {_COULD} {_ME}\b| is it possible)",
@@ -26,7 +28,8 @@ IDLE = (
 )
 # These want a yes or a no, about whether there is any.
 ASKS_IF_ANY = (
-    rf"^(?:can|could|may) {_ME}(?: find)?\b(?! (?:please|kindly|(?:tell|find|get) (?:me|us)|list|show|give|name|(?:get|have|see) (?:a list|the|all))\b)",
+    rf"^(?:can|could|may) {_ME}(?: find)?\b(?! (?:please|kindly|(?:tell|find|get) (?:me|us)"
+    r"|list|show|give|name|(?:get|have|see) (?:a list|the|all))\b)",
     r"^is it possible(?: to)?\b",
     r"^there (?:is|are)\b",
     r"^(?:do|does)(?= .*\bexists?\b)",

@@ -102,8 +102,8 @@ REGIONS = words_of(
     borough prefecture canton subdivision place location office"""
 )
 ADDRESS_PARTS = REGIONS | words_of(
-    """address addr street road postcode postal zip zipcode plz village suburb neighbourhood neighborhood locality
-    ward parish area quarter ort stadt ville commune ciudad comune"""
+    """address addr street road postcode postal zip zipcode plz village suburb neighbourhood
+    neighborhood locality ward parish area quarter ort stadt ville commune ciudad comune"""
 )
 HOLDS = words_of("contains includes narrower encompasses")
 # These add nothing to a property's name: `populationTotal` is the population.

@@ -1,4 +1,4 @@
-"""What is known of maps, and of how people ask about them. The words for tags are in the files beside this."""
+"""What is known of maps, and of how people ask about them. The words for tags are in the data files."""
 
 from .cues import words_of
 from .operators import phrases_of
@@ -6,8 +6,8 @@ from .operators import phrases_of
 # OpenStreetMap's keys that say what a thing is. One of the first few marks a table as an export of that map.
 TELLING_KEYS = words_of("amenity shop tourism leisure highway historic natural man_made railway waterway")
 KIND_KEYS = TELLING_KEYS | words_of(
-    """aerialway aeroway advertising barrier bridge building club craft diplomatic emergency healthcare landuse
-    military office place power public_transport sport"""
+    """aerialway aeroway advertising barrier bridge building club craft diplomatic emergency healthcare
+    landuse military office place power public_transport sport"""
 )
 OUT_OF_USE = words_of("abandoned disused demolished razed closed")
 CLOSED_TAGS = (("opening_hours", "closed"), ("opening_hours", "off"), ("shop", "vacant"))
@@ -30,7 +30,8 @@ PLACE_NOUNS = words_of(
 # What one does at a place says no more than its kind or its tags do.
 IDLE_VERBS = phrases_of(
     """eat, eating, drink, buy, get, play, played, playing, go, visit, look at, see, choose from, choose, stay
-    in, stay at, stay, use, access, accessed, accessible, reach, enter, allowed, served, food, dishes, reserved for"""
+    in, stay at, stay, use, access, accessed, accessible, reach, enter, allowed, served,
+    food, dishes, reserved for"""
 )
 OFFERING = phrases_of("serve, serves, serving, sell, sells, selling, accept, accepts, take, takes")
 ADDRESS, ADDRESS_KEYS = phrases_of("address, addresses"), ("addr:street", "addr:housenumber")

@@ -23,15 +23,16 @@ FILLER_PHRASES = phrases_of(
 )
 # These say nothing, unless the data has a property of that name.
 WEAK_PHRASES = phrases_of(
-    "types of, type of, kinds of, kind of, sorts of, titles of, title of, known, available, location, locations"
+    "types of, type of, kinds of, kind of, sorts of, titles of, title of, known, available, "
+    "location, locations"
 )
 # These say nothing at the start of a question.
 COMMANDS = phrases_of(
-    """please, what can you tell me about, can you, could you, would you, tell me about, tell me, tell us, give me,
-    give us, give, show me, show us, show, display, find me, find, list, get me, get, return, search for,
-    search, look for, looking for, i am looking for, im looking for, i want to know, i would like to know, i
-    want, i need, do you know, information about, details of, name, state the, identify, provide, select,
-    retrieve"""
+    """please, what can you tell me about, can you, could you, would you, tell me about, tell me, tell us,
+    give me, give us, give, show me, show us, show, display, find me, find, list, get me, get, return,
+    search for, search, look for, looking for, i am looking for, im looking for, i want to know, i would
+    like to know, i want, i need, do you know, information about, details of, name, state the, identify,
+    provide, select, retrieve"""
 )
 
 WHICH = phrases_of("which, what, whats")
@@ -82,7 +83,8 @@ PEOPLE = phrases_of(
     "who, whom, people, person, persons, someone, anyone, somebody, anybody, everyone, everybody"
 )
 THINGS = phrases_of(
-    "what, which, whats, things, thing, something, anything, everything, place, places, locations, items, entries"
+    "what, which, whats, things, thing, something, anything, everything, place, places, locations, "
+    "items, entries"
 )
 SORTED_BY = phrases_of(
     "by, in, sorted by, ordered by, ranked by, in order of, in terms of, according to, sort by, order by"

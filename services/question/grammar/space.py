@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ...model.tree import (
     EVERYTHING,
@@ -11,6 +12,7 @@ from ...model.tree import (
     NearAny,
     Node,
     Not,
+    Or,
     Top,
     Toward,
     Tree,
@@ -26,6 +28,9 @@ from ..spans.places import Cue, Extreme
 from .context import Context, rule
 from .links import embedding_cost, unnamed_link
 
+# To be this near to anything is to have a position.
+_ANYWHERE_KM = 20_100.0
+
 
 def placed(node: Node) -> Modifier:
     return Modifier(lambda sort: [Resolved(node, 0.0)] if sort.has_positions else [])
@@ -36,7 +41,7 @@ def nearness(near: Near, extreme: Extreme | None) -> Modifier:
     if not extreme:
         return placed(near)
     ordering = Near(near.centre, near.radius_km, True, near.beyond_km, near.label)
-    return placed(all_of(ordering, Top(EVERYTHING, Distance(near.centre), extreme.is_far, extreme.count)))
+    return placed(all_of(ordering, Top(EVERYTHING, Distance(near.centre), extreme.is_far, extreme.how_many)))
 
 
 def _is_one_place(nominal: Nominal) -> bool:
@@ -44,31 +49,27 @@ def _is_one_place(nominal: Nominal) -> bool:
     return bool(is_one and not nominal.listed and nominal.sort.has_positions)
 
 
+def _is_several_names(nominal: Nominal) -> bool:
+    return nominal.form is Form.NAME and isinstance(nominal.node, Or)
+
+
 @rule(C.NEAR, C.SET)
 def near_things(context: Context, said: tuple[Cue, bool, Extreme | None], other: Nominal) -> Iterable[Made]:
-    """ "Near the capital of Peru", "near a park". A plain name comes ready made, as the gazetteer reads it."""
+    """ "Near the capital of Peru", "near a park". A plain name comes ready made, from the gazetteer."""
     (_, _, (within_km, beyond_km)), is_any, extreme = said
     radius_km, cost = within_km or math.inf, embedding_cost(other) + 0.2
+    is_many = (other.form is Form.KIND and (is_any or other.is_plural)) or _is_several_names(other)
     if not is_any and other.modifiers and _is_one_place(other):
         yield C.CONDITION, nearness(Near(other.node, radius_km, beyond_km=beyond_km), extreme), cost
-    elif other.form is not Form.KIND or extreme or not (is_any or other.is_plural):
+    elif extreme or not is_many:
         return
     elif other.sort.has_positions:
-        near = (
-            [NearAny(other.node, radius_km)]
-            if within_km or not beyond_km
-            else [NearAny(EVERYTHING, _ANYWHERE_KM)]
-        )
-        yield (
-            C.CONDITION,
-            placed(all_of(*near, *([Not(NearAny(other.node, beyond_km))] if beyond_km else []))),
-            cost,
-        )
+        targets = [each.node for each in other.listed or (other,)]
+        near = [NearAny(each, radius_km) for each in targets if within_km or not beyond_km]
+        far = [Not(NearAny(each, beyond_km)) for each in targets if beyond_km]
+        yield C.CONDITION, placed(all_of(*(near or [NearAny(EVERYTHING, _ANYWHERE_KM)]), *far)), cost
     elif not (within_km or beyond_km):
         yield C.CONDITION, Modifier(lambda sort: unnamed_link(context, other, ANYHOW, sort)), cost
-
-
-_ANYWHERE_KM = 20_100.0
 
 
 @rule(C.COMPASS, C.SET)
@@ -86,6 +87,12 @@ def toward(context: Context, way: tuple[int, int, bool], other: Nominal) -> Iter
     elif not is_half and _is_one_place(other):
         node = all_of(Toward(north, east, other.node), Near(other.node, math.inf, only_orders=True))
         yield C.CONDITION, placed(node), embedding_cost(other)
+
+
+@rule(C.COMPASS, C.POINT)
+def toward_a_point(context: Context, way: tuple[int, int, bool], near: Near) -> Iterable[Made]:
+    if isinstance(near.centre, tuple) and not way[2]:
+        yield C.CONDITION, placed(all_of(Toward(*way[:2], near.centre), replace(near, only_orders=True))), 0.0
 
 
 def _two_places(both: Nominal) -> bool:

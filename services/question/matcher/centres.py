@@ -9,7 +9,7 @@ from ...model.deadline import Deadline
 from ...native.arrays import distinct, gather_rows
 from ...native.jit import Array
 from ...retriever.sets.answers import new_evaluation
-from ...retriever.sets.spatial import middle_of
+from ...retriever.sets.spatial import distances_km, middle_of, nearest
 from ..english import cues as en
 from ..schema.sorts import Schema
 from ..tokens import as_typed, split_tokens
@@ -17,6 +17,7 @@ from .gazetteer import name_holders
 from .values import holders_of, values_among
 
 _LEVELS, _MOST_EDGES = 2, 200_000
+_ONE_TOWN_KM = 50
 
 
 class Centre(NamedTuple):
@@ -36,9 +37,20 @@ def centre_called(index: Index, name: str, deadline: Deadline) -> Centre | None:
     holders, typed = holders_of(index, tokens), as_typed(tokens)
     for value in values_among(index, holders, typed) if holders else ():
         is_where = index.once(Schema).lexicon.tells_where(value.node.predicates[0]) and not value.is_inflected
-        if is_where and (point := middle_of(index, new_evaluation(index, deadline).find(value.node))):
-            return Centre(point, f"the middle of {typed}")
+        if is_where and (centre := _of_rows(index, new_evaluation(index, deadline).find(value.node), typed)):
+            return centre
     return None
+
+
+def _of_rows(index: Index, rows: Array, value: str) -> Centre | None:
+    """Two towns may share a name. Then no row is near their middle, and the one nearest to it decides."""
+    if not (point := middle_of(index, rows)):
+        return None
+    (first,), (km,) = nearest(index, rows, point, 1)
+    if km <= _ONE_TOWN_KM:
+        return Centre(point, f"the middle of {value}")
+    point = middle_of(index, rows[distances_km(index, rows, int(first)) <= _ONE_TOWN_KM]) or point
+    return Centre(point, f"the part of {value} around {index.labels.of(int(first))}")
 
 
 def _lying_in(index: Index, region: int) -> Array:

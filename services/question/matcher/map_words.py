@@ -1,6 +1,7 @@
 """Everyday words for the tags of a map, and the user's own words for the columns of any table."""
 
 import json
+import re
 from collections.abc import Iterable
 from enum import IntEnum
 from functools import cache, cached_property, lru_cache
@@ -43,7 +44,9 @@ def _key(words: Iterable[str]) -> str:
     """What phrases share that differ only in spelling, in number, or by a word such as "my"."""
     kept = (maps.SAME_WORDS.get(word, word) for word in words if word not in maps.IDLE)
     singular = (min(inflection.singulars(word) or [word], key=len) for word in kept)
-    return " ".join(maps.SAME_WORDS.get(word, word).removesuffix("e") for word in singular)
+    return " ".join(
+        re.sub("ie$|y$", "i", maps.SAME_WORDS.get(word, word)).removesuffix("e") for word in singular
+    )
 
 
 def _keyed(meanings: Meanings, trust: Trust) -> dict[str, tuple[Trust, str, list[str]]]:

@@ -88,10 +88,10 @@ def _other_scripts(words: Words, text: str) -> Iterator[tuple[int, int, str]]:
     if index.ask.folding.code_points[-1] < _ALPHABETS.start:
         return
     for token in split_tokens(text)[0]:
-        if token.is_literal or len(token.word) < _SHORTEST_NAME or not token.word.isalpha():
+        if token.is_literal or len(token.word) < _SHORTEST_NAME or token.word[0].isdigit():
             continue
         if _UNSPACED.fullmatch(token.typed):
-            spelled = None if is_held(index, token.typed) else _name_after_its_town(index, token)
+            spelled = None if is_held(index, token.typed) else _name_with_its_town(index, token)
         else:
             is_new = token.word.isascii() and not index.words.find(token.word) and not is_english(token.word)
             spelled = (
@@ -103,9 +103,9 @@ def _other_scripts(words: Words, text: str) -> Iterator[tuple[int, int, str]]:
             yield token.start, token.end, spelled
 
 
-def _name_after_its_town(index: Index, token: Token) -> str | None:
-    for cut in range(len(token.typed) - 2, 1, -1):
-        town, name = token.typed[:cut], token.typed[cut:]
+def _name_with_its_town(index: Index, token: Token) -> str | None:
+    halves = [(token.typed[:cut], token.typed[cut:]) for cut in range(len(token.typed) - 2, 1, -1)]
+    for town, name in halves + [each[::-1] for each in halves]:
         if name_holders(index, split_tokens(name)[0]) and is_held(index, town):
             return (
                 f"{name} near {town}"

@@ -11,6 +11,7 @@ from ...model.errors import InvalidRequest
 from ...model.points import FoundPoint, find_point
 from ...model.tree import Near, Things
 from ..english import cues as en
+from ..english.maps import COMPASS
 from ..english.operators import NUMBERS
 from ..matcher.centres import centre_called
 from ..matcher.gazetteer import no_such_place, place_called, place_qualified
@@ -34,6 +35,8 @@ _EXTREME = re.compile(
 )
 _MEASURED_FROM = re.compile(r"\b(?:from|to)(?=\s)", re.I)
 _BEFORE_A_POINT = re.compile(rf"\b(?:{_NEAR}|of|from|at|to)\s+", re.I)
+_COMPASS = re.compile(rf"\s+(?:to\s+the\s+)?(?:{either(COMPASS)})\s+of\b", re.I)
+_RANKED = re.compile(rf"\b(?:{either(en.ORDINALS[1:])}|\d+(?:nd|rd|th))[\s-]+$", re.I)
 _MOST_WORDS_OF_A_NAME = 12
 
 
@@ -60,7 +63,7 @@ class Extreme(NamedTuple):
 
     start: int
     end: int
-    count: int
+    how_many: int
     is_far: bool
 
 
@@ -84,6 +87,8 @@ class Location:
     # Cues before a kind, as in "near a lake". To loose words, that is a link to any lake.
     links: list[tuple[int, int]] = field(default_factory=list)
     extreme: Extreme | None = None
+    # Earlier stretches that give a place of their own.
+    others: dict[tuple[int, int], Where] = field(default_factory=dict)
     # The words are not all of the place's name, or not all of their clause.
     is_guess: bool = False
     # Why no place was found. It stands unless the words can be read in another way.
@@ -91,6 +96,8 @@ class Location:
     notes: list[str] = field(default_factory=list)
 
     def found(self, where: Where, cue: Cue, end: int) -> None:
+        if self.where.near is not None:
+            self.others[self.stretches[0]], self.where = self.where, Where()
         self.where = self.where._replace(near=where.near, correction=where.correction, label=where.label)
         self.reaches(cue.reach)
         self.stretches.insert(0, (cue.start, end))
@@ -122,6 +129,7 @@ def _cues(text: str) -> list[re.Match[str]]:
         or cue["walk"]
         or cue["distance"].lower().endswith(("radius", "away"))
         or (cue["of"] or "").lower() in en.AWAY_FROM
+        or _COMPASS.match(text, cue.end())
     ]
 
 
@@ -158,6 +166,8 @@ class LocationFinder:
     def _read_extreme(self, found: re.Match[str], unquoted: str) -> None:
         """In "the closest shop to buy bread from Ann's", only one of the prepositions goes before a place."""
         location, count = self._location, (found["count"] or "0").lower()
+        if _RANKED.search(unquoted, 0, found.start()):
+            raise InvalidRequest("query: a rank by distance cannot be asked; write “the 3 closest”", "query")
         location.extreme = Extreme(*found.span(), NUMBERS.get(count) or int(count), bool(found["far"]))
         for word in _MEASURED_FROM.finditer(unquoted, found.end()):
             if location.where.near is None and not location.cues:
@@ -212,6 +222,8 @@ class LocationFinder:
             return False
         if tokens[0].word in en.INDEFINITE:
             return len(tokens) > 1 and tokens[1].word not in en.CLAUSE_STARTS
+        if tokens[0].word == "both":
+            return tokens[1:2] != [] and tokens[1].word in en.INDEFINITE
         ends = (number for number, token in enumerate(tokens) if number and token.word in en.CLAUSE_STARTS)
         noun = tokens[: next(ends, len(tokens))]
         meaning = key_meaning(self._index, noun)

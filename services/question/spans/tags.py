@@ -53,7 +53,9 @@ class MapTagger:
             if found := self._words.meaning(run, with_closed=self._with_closed):
                 yield from self._of_tags(start, end, found)
             if phrase in maps.ASKS_FOR_CLOSED and (closed := self._words.closed):
-                yield Span(start, end, Category.SET, self._nominal(Not(InUse(closed)), run, Form.KIND))
+                yield from self._of_tags(
+                    start, end, Tagged(Not(InUse(closed)), Trust.OWN, is_kind=False, is_used=True)
+                )
             if self._words.is_map and phrase in maps.OFFERING:
                 yield Span(start, end, Category.HAS, "has", 0.1)
             if phrase in maps.ADDRESS and all(parts := list(map(self._words.predicates, maps.ADDRESS_KEYS))):

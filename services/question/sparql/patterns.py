@@ -34,7 +34,7 @@ def _binds(node: t.Node) -> bool:
             return all(map(_binds, parts))
         case t.Compared(t.Tally()):
             return False
-    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.Spatial)
+    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.InUse | t.Spatial)
 
 
 class Patterns:
@@ -115,6 +115,8 @@ class Patterns:
         for node in others:
             if isinstance(node, t.Not):
                 lines += block(self.of(node.part, thing, within), "MINUS ")
+            elif isinstance(node, t.InUse):
+                lines += block(self.of(node.closed, thing, within), "MINUS ")
             elif isinstance(node, t.Untyped):
                 kind, typing = (
                     self._new("kind"),
@@ -245,6 +247,9 @@ class Patterns:
                 return self._all(within, thing) + totals
             lines = self._all(within, thing) + block(links, "OPTIONAL ")
             return select(f"{thing} (COUNT(DISTINCT {other}) AS {value})", lines, f"GROUP BY {thing}")
+        if isinstance(measure, t.Distance):
+            # The query says that it leaves distances out, so all tie.
+            return [*self._all(within, thing), f"BIND (0 AS {value})"]
         row, key, own, text = map(self._new, ("row", "key", "own", "text"))
         rows = select(
             f"DISTINCT {row} {key}",

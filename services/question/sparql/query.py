@@ -22,10 +22,6 @@ def _without_space(node: t.Node) -> t.Node:
             return t.Related(routes, _without_space(target))
         case t.Not(part) if any(isinstance(each, t.Spatial) for each in t.nodes_in(part)):
             return t.EVERYTHING
-        case t.Not(t.InUse(closed)):
-            return closed
-        case t.InUse(closed):
-            return t.Not(closed)
     return t.EVERYTHING if isinstance(node, t.Spatial) else node
 
 

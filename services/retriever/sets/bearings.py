@@ -37,7 +37,7 @@ def _middle_of_extent(run: Evaluation, region: Node) -> tuple[float, float] | No
 
 
 def _test_toward(run: Evaluation, node: Toward, candidates: Array) -> Array:
-    if node.is_half:
+    if node.is_half and not isinstance(node.of, tuple):
         point = _middle_of_extent(run, node.of)
     else:
         point = None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)

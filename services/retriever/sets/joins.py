@@ -10,8 +10,8 @@ from ...model.geo import chord_of
 from ...model.tree import Inside, NearAny
 from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
-from ...native.shapes import apart, gap, lies_in, reach, vector_at
 from .evaluation import Evaluation, Operations
+from .geometry import apart, gap, lies_in, reach, vector_at
 from .spatial import hosts_of
 
 # How a source must stand to the place that it finds.

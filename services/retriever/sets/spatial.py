@@ -8,9 +8,9 @@ from ...model.geo import Vector, chord_of, unit_vector
 from ...model.tree import Centre, InBox, Near
 from ...native.arrays import read_only
 from ...native.jit import Array, kernel, wide
-from ...native.shapes import apart, gap, reach, vector_at
 from ...native.sphere import chord_to_km
 from .evaluation import Evaluation, Operations
+from .geometry import apart, gap, reach, vector_at
 
 # A point, or the vertex of a thing that has a position.
 Origin = tuple[float, float] | int

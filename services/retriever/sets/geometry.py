@@ -6,10 +6,10 @@ unit sphere. A place with no shape is its position, and so is a bare point, whos
 
 import math
 
-from ..index.arrays import GOES_ON, SHAPE_SCALE, STARTS_LINE, STARTS_POLYGON, Shapes
-from ..model.geo import Vector
-from .jit import Array, inline, wide
-from .sphere import chord
+from ...index.arrays import GOES_ON, SHAPE_SCALE, STARTS_LINE, STARTS_POLYGON, Shapes
+from ...model.geo import Vector
+from ...native.jit import Array, inline, wide
+from ...native.sphere import chord
 
 
 @inline
