@@ -128,7 +128,7 @@ def _is_a_point(run: str, after: str, *, is_expected: bool) -> bool:
     if (
         (marks and sides)
         or len(re.findall(_AXIS, run, re.I)) > 1
-        or (len(sides) > 1 and (fractions or ":" in run or len(numbers) > 3))
+        or (len(sides) == 2 and (fractions or ":" in run or len(numbers) > 3))
     ):
         return True
     if is_expected:

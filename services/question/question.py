@@ -152,6 +152,10 @@ class Question:
             for part in self._parts.parts
             if not names_every_row(self.index, part.tokens[0], part.meaning)
         ]
+        ranks = self.index.catalog.label_ranks
+        # A result shows its name unasked.
+        if any(each.predicates and all(ranks[one.predicate] for one in each.predicates) for each in meanings):
+            return self.has_relation
         has_head = any(each.kinds or each.predicates for each in meanings) or any(
             names_every_row(self.index, each, self.words.meaning(each)) for each in self._words_left
         )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..model.spellings import HYPHENS, Spelling, spell
 
 _OPENING, _CLOSING = '"“„«', '"”“»'
+_QUOTE = re.compile(f"[{_OPENING}]")
 _PIECE = re.compile(
     rf"(?P<minus>-)?(?:[{_OPENING}](?P<quoted>[^{_CLOSING}]*)(?P<closed>[{_CLOSING}])?|(?P<bare>\S+))"
 )
@@ -86,6 +87,8 @@ def as_typed(tokens: list[Token]) -> str:
 
 def outside_quotes(text: str) -> str:
     """The text with what is quoted blanked out, so that no cue is found there."""
+    if not _QUOTE.search(text):
+        return text
     return _PIECE.sub(lambda piece: piece[0] if piece["quoted"] is None else "\0" * len(piece[0]), text)
 
 

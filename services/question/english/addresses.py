@@ -44,36 +44,10 @@ NO_NAMES = STOP_WORDS
 BEFORE_AMOUNT = r"(?i)(?:\b(?:than|over|under|above|below|least|most|within|before|after|since|until|between|and|top)|[<=>$€£])\s*$"
 
 # Beside the one spelling that anyascii gives. The dictionary has no accents, so и is also й, and е also ё.
+_SOUNDS = """и y j, е ye yo je jo, я ia ja, ю iu ju, х h ch, ц c tz, ч c tsch, ш s sch, щ sch, ж z j, в w,
+    г h, ы i, ь - y i, ъ -, і y yi, υ u i v f, η e, β b, φ ph, χ h kh, κ c g, γ y -, μ -, π b, ν -, τ d"""
 OTHER_SOUNDS = {
-    letter: [sound.strip("-") for sound in sounds]
-    for letter, *sounds in map(
-        str.split,
-        [
-            "и y j",
-            "е ye yo je jo",
-            "я ia ja",
-            "ю iu ju",
-            "х h ch",
-            "ц c tz",
-            "ч c tsch",
-            "ш s sch",
-            "щ sch",
-            "ж z j",
-            "в w",
-            "г h",
-            "ы i",
-            "ь - y i",
-            "ъ -",
-            "і y yi",
-            "υ u i v f",
-            "η e",
-            "β b",
-            "φ ph",
-            "χ h kh",
-            "κ c",
-            "γ y -,μ -,π b,ν -,τ d",
-        ],
-    )
+    letter: [sound.strip("-") for sound in sounds] for letter, *sounds in map(str.split, _SOUNDS.split(","))
 }
 
 

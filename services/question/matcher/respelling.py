@@ -14,7 +14,8 @@ from .gazetteer import name_holders, place_called
 from .values import holders_of
 from .words import Words, is_english
 
-_STREETS = "|".join(word for group in addresses.STREETS for word in group)
+_STREET_WORDS = frozenset(word for group in addresses.STREETS for word in group)
+_STREETS = "|".join(sorted(_STREET_WORDS))
 _ADDRESS = re.compile(
     rf"(?<![\w.,-])(?P<number>\d+[a-z]?\s+)?(?P<street>(?:[^\W_]+\.?\s+){{1,3}}?(?:{_STREETS})\b)", re.I
 )
@@ -37,6 +38,9 @@ class Respelled(NamedTuple):
 
 def respell(words: Words, text: str) -> Respelled:
     changes, known = dict[str, str](), list[str]()
+    typed = text.lower().split()
+    if all(word.isalpha() and word not in _STREET_WORDS and words.index.words.find(word) for word in typed):
+        return Respelled(text, changes, [])
     for finder in (_addresses, _postcodes, _other_scripts):
         for start, end, spelled in sorted(finder(words, outside_quotes(text)), reverse=True):
             known += [spelled] * (finder is not _other_scripts)

@@ -29,6 +29,8 @@ _CUE = re.compile(
     rf"(?:\s+(?P<of>{either(en.WITHIN_OF)})\b)?)",
     re.I,
 )
+# Most texts have none, and this tells so much sooner.
+_MAY_HAVE_CUE = re.compile(rf"{_NEAR}|walk|foot|(?<![a-z])(?:{either(en.KM_PER_UNIT)})\b")
 _EXTREME = re.compile(
     rf"(?:\b(?P<count>\d{{1,3}}|{either(NUMBERS)})\s+)?\b(?:{either(en.CLOSEST)}|(?P<far>{either(en.FARTHEST)}))\b",
     re.I,
@@ -121,6 +123,8 @@ def _expects_point(text: str, word: re.Match[str]) -> bool:
 
 def _cues(text: str) -> list[re.Match[str]]:
     """With no "within", a distance is a radius only if it is from somewhere."""
+    if not _MAY_HAVE_CUE.search(text.lower()):
+        return []
     return [
         cue
         for cue in _CUE.finditer(text)
@@ -155,7 +159,11 @@ class LocationFinder:
         for found in _cues(unquoted):
             if found.start() >= position:
                 position = self._read_cue(found)
-        if len(self._index.catalog.positions) and (extreme := _EXTREME.search(unquoted)):
+        if (
+            "est" in unquoted.lower()
+            and len(self._index.catalog.positions)
+            and (extreme := _EXTREME.search(unquoted))
+        ):
             self._read_extreme(extreme, unquoted)
         if location.where.near is None and self._point:
             location.found(
