@@ -18,7 +18,7 @@ from .timing import Timer
 
 # Each kind's share of the shapes, its corners, and its radius in metres. Lanes are lines.
 _KINDS = {"House": (0.7, 5, 12), "Lane": (0.2, 8, 120), "Garden": (0.099, 24, 90), "Castle": (0.001, 24, 60)}
-_SHAPES_PER_KM2, _TURNS = 100, 5
+_SHAPES_PER_KM2, _TURNS = 100, 3
 # They lie on the equator, where Shapely's plane and the globe agree best.
 _METRES_PER_DEGREE = np.radians(1_000 * EARTH_RADIUS_KM)
 _QUESTIONS = {
@@ -60,11 +60,12 @@ def _by_tree(tree: Any, others: Any, options: dict[str, Any], side: int) -> int:
 @on_one_core()
 def _compare(timer: Timer, question: str, ways: list[Any]) -> dict[str, Any]:
     request = AskRequest(f"how many {question}", timeout_seconds=600)
-    turns = [(run(timer.backend, request), [timed(way) for way in ways]) for _ in range(_TURNS)]
-    ours, (_, count) = turns[0][0], turns[0][1][0]
+    better = min(ways, key=lambda way: timed(way)[0])
+    turns = [(run(timer.backend, request), timed(better)) for _ in range(_TURNS)]
+    ours, (_, count) = turns[0]
     assert ours.summary.exact and ours.summary.answer
     ms = median(each.ms for each, _ in turns)
-    theirs = min(median(times[way][0] for _, times in turns) for way in range(len(ways)))
+    theirs = median(ms for _, (ms, _) in turns)
     cells = {"Found": ours.summary.total, "By Shapely": count, "Median ms": ms, "STRtree ms": theirs}
     return cells | {"Times as fast": f"{theirs / ms:.2f}"}
 

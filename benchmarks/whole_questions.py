@@ -1,7 +1,9 @@
 """How often whole questions are answered rightly, and how fast, beside Oxigraph on the same SPARQL."""
 
+import multiprocessing
 import random
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -44,7 +46,7 @@ _TEMPLATES = {
         "rivers that serve a town that is owned by {name}",
     ),
 }
-_DRAWS = 5
+_DRAWS, _PATIENCE_SECONDS = 5, 10
 
 
 def measure_understanding(timer: Timer, cases: list[Any], title: str, table: Table) -> None:
@@ -77,7 +79,7 @@ def _questions(index: Index, templates: tuple[str, ...]) -> list[AskRequest]:
     ]
 
 
-def _store(timer: Timer) -> pyoxigraph.Store:
+def _store(timer: Timer) -> Path:
     if not (folder := Path(f"{timer.dataset.stem}.oxigraph")).exists():
         (store := pyoxigraph.Store(loading := folder.with_suffix(".loading"))).bulk_load(
             path=timer.dataset.source(), format=pyoxigraph.RdfFormat.N_TRIPLES
@@ -85,15 +87,30 @@ def _store(timer: Timer) -> pyoxigraph.Store:
         store.optimize()
         del store
         loading.rename(folder)
+    return folder
+
+
+@cache
+def _opened(folder: Path) -> pyoxigraph.Store:
     return pyoxigraph.Store.read_only(str(folder))
 
 
-def _by_oxigraph(store: pyoxigraph.Store, ours: Run, query: str) -> float:
-    """Its milliseconds, the better of two runs. It must agree on the count."""
-    runs = [timed(lambda: list(store.query(query))) for _ in range(2)]
-    rows = runs[0][1]
-    if (count := int(rows[0][0].value) if ours.summary.answer else len(rows)) != ours.summary.total:
-        raise AssertionError(f"Oxigraph finds {count}, and we {ours.summary.total}:\n{query}")
+def _run_query(folder: Path, query: str, is_count: bool) -> tuple[float, int]:
+    store = _opened(folder)
+    ms, rows = timed(lambda: list(store.query(query)))
+    return ms, int(rows[0][0].value) if is_count else len(rows)
+
+
+def _by_oxigraph(folder: Path, ours: Run, query: str) -> float:
+    """Its milliseconds, the better of two runs, unless it must be stopped. It must agree on the count."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            task = (folder, query, bool(ours.summary.answer))
+            runs = [pool.apply_async(_run_query, task).get(_PATIENCE_SECONDS) for _ in range(2)]
+        except multiprocessing.TimeoutError:
+            return 1_000.0 * _PATIENCE_SECONDS
+    if runs[0][1] != ours.summary.total:
+        raise AssertionError(f"Oxigraph finds {runs[0][1]}, and we {ours.summary.total}:\n{query}")
     return min(ms for ms, _ in runs)
 
 
@@ -115,6 +132,7 @@ def measure_trees(timer: Timer, table: Table, *, beside_oxigraph: bool) -> None:
             cells |= {
                 "Oxigraph, median ms": times(theirs)["Median ms"],
                 "Oxigraph, mean ms": mean(theirs),
+                "Oxigraph stopped": theirs.count(1_000.0 * _PATIENCE_SECONDS),
                 "Times as fast": f"{mean(theirs) / cells['Mean ms']:.1f}",
             }
         table.add(f"{row}, {timer.dataset.title}", cells)

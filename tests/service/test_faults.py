@@ -48,10 +48,11 @@ def test_actors_killed_mid_stream_come_back_and_the_answer_is_the_same(server, r
 def test_a_question_survives_the_same(server, remote, local, victims):
     everyone, before = server.actors(), server.actors(victims)
     options = {"near": (0, -15), "k": 3_000, "diversity_weight": 0, "timeout_seconds": 200}
+    # The minus makes it loose words, which the shards answer.
     with frozen(server.actors("retriever-1").values()):
-        next(iter(answer := remote.ask("abbe*", **options)))
+        next(iter(answer := remote.ask("abbeys -nunnery", **options)))
         send(signal.SIGKILL, before.values())
-    assert answer.to_dict() == local.ask("abbe*", **options).to_dict()
+    assert answer.to_dict() == local.ask("abbeys -nunnery", **options).to_dict()
     eventually(lambda: server.actors().keys() == everyone.keys())
 
 
