@@ -41,7 +41,10 @@ _OTHERS = (
 _GROUPS = (*STREETS, *map(str.split, _OTHERS))
 NO_NAMES = STOP_WORDS
 # A number after one of these is an amount or a year, and no postcode.
-BEFORE_AMOUNT = r"(?i)(?:\b(?:than|over|under|above|below|least|most|within|before|after|since|until|between|and|top)|[<=>$€£])\s*$"
+BEFORE_AMOUNT = (
+    r"(?i)(?:\b(?:than|over|under|above|below|least|most|within"
+    r"|before|after|since|until|between|and|top)|[<=>$€£])\s*$"
+)
 
 # Beside the one spelling that anyascii gives. The dictionary has no accents, so и is also й, and е also ё.
 _SOUNDS = """и y j, е ye yo je jo, я ia ja, ю iu ju, х h ch, ц c tz, ч c tsch, ш s sch, щ sch, ж z j, в w,
