@@ -1,16 +1,20 @@
 """Mutated input gives an index or a clear refusal, never a crash. PLACEGRAPH_FUZZ_ROUNDS runs it longer."""
 
 import gzip
+import json
 import os
 import random
 from contextlib import suppress
 
+import numpy as np
 import pyoxigraph
 import pytest
 
 import placegraph
+from placegraph.index.outlines import as_geojson
 from placegraph.indexer.dates import read_interval
 from placegraph.indexer.geometry import NoPosition, read_geometry, read_lat_lon
+from placegraph.indexer.shapes import OutlineCollector, lay_out
 from placegraph.model.dates import format_interval
 from placegraph.reader.scanner import scan
 from tests.reading.test_files import FORMATS, saved_as, tarred, zipped
@@ -74,9 +78,13 @@ def test_geometries():
         text = mutated(rng, rng.choice(GEOMETRIES).encode()).decode(errors="replace")
         for reader in (read_geometry, read_lat_lon):
             with suppress(NoPosition):
-                lat, lon, _ = reader(text)
+                lat, lon, _, shape = reader(text)
                 assert abs(lat) <= 90 and abs(lon) <= 180, text
                 read += 1
+                if shape is not None:
+                    (outlines := OutlineCollector()).add(shape)
+                    stored = lay_out(outlines.finish(), np.array([0]), np.array([[lat, lon]]))
+                    assert json.loads(as_geojson(stored, 0))["type"], text
     assert read > 100
 
 
