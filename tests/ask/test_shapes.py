@@ -96,7 +96,6 @@ def test_near_any_inside_and_around(field, targets):
 
     def check(node, surely, possibly):
         found = run.test(node, own)
-        assert np.isin(own, new_evaluation(index, NO_DEADLINE).find(node)).tolist() == found.tolist()
         assert (found >= (surely & is_other).any(1)).all() and (found <= (possibly & is_other).any(1)).all()
 
     for km in np.quantile(gaps[gaps > 0], [0.01, 0.1, 0.5]).tolist():

@@ -17,7 +17,6 @@ from .spatial import hosts_of
 # How a source must stand to the place that it finds.
 _NEAR, _INSIDE, _AROUND = 0, 1, -1
 _SOURCES_AT_ONCE, _DEEPEST_TREE = 4_096, 10
-_PLACES_IN_AN_AREA = 20
 
 
 @kernel
@@ -102,50 +101,36 @@ def _places(run: Evaluation, hosts: Array) -> Array:
     return read_only((distinct(hosts) if len(run.index.ask.located.rows) else hosts).astype(np.int32))
 
 
-def _joined(run: Evaluation, node: NearAny | Inside, own: Array | None) -> Array:
-    """Per place, and then for -1: whether it is one of `own` and a member. None stands for all places."""
-    index, tree = run.index, run.index.whole.tree
-    others, place_count = _places(run, hosts_of(index, run.find(node.target))), len(tree.vectors)
+def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
+    index, tree, hosts = run.index, run.index.whole.tree, hosts_of(run.index, candidates)
+    own, others = _places(run, hosts), _places(run, hosts_of(index, run.find(node.target)))
     stance = _NEAR if isinstance(node, NearAny) else _AROUND if node.is_reversed else _INSIDE
     limit = chord_of(node.radius_km) if isinstance(node, NearAny) else 0.0
-    alive, found = np.zeros(len(tree.parents), np.uint8), np.zeros(place_count + 1, bool)
-    sources, from_own = (own, True) if own is not None and len(own) <= len(others) else (others, False)
-    if own is None:
-        alive[:place_count], alive[place_count:] = 1, np.diff(tree.child_offsets)
-    else:
-        _bring_to_life(tree.parents, place_count, others if from_own else own, alive)
-    boxes = index.shapes.boxes if len(index.shapes.boxes) else tree.boxes
-    stack, stance = np.empty(TREE_FANOUT * _DEEPEST_TREE, np.int64), stance if from_own else -stance
+    from_own = len(own) <= len(others)
+    sources, sought = (own, others) if from_own else (others, own)
+    alive, found = np.zeros(len(tree.parents), np.uint8), np.zeros(len(tree.vectors) + 1, bool)
+    _bring_to_life(tree.parents, len(tree.vectors), sought, alive)
+    boxes, stack = (
+        index.shapes.boxes if len(index.shapes.boxes) else tree.boxes,
+        np.empty(TREE_FANOUT * _DEEPEST_TREE, np.int64),
+    )
     for start in range(0, len(sources), _SOURCES_AT_ONCE):
         some = sources[start : start + _SOURCES_AT_ONCE]
+        some = some[: run.allow(len(some))]
         _join(
             tree,
             boxes,
             index.shapes,
-            some[: run.allow(len(some))],
-            stance,
+            some,
+            stance if from_own else -stance,
             limit,
             from_own,
             alive,
             stack,
             found,
         )
-    return found
-
-
-def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
-    hosts = hosts_of(run.index, candidates)
-    is_member: Array = _joined(run, node, _places(run, hosts))[hosts]
+    is_member: Array = found[hosts]
     return is_member
 
 
-def _find_inside(run: Evaluation, node: Inside) -> Array:
-    found, located = _joined(run, node, None), run.index.ask.located
-    members = np.sort(located.vertices[found[located.hosts]]) if len(located.rows) else np.flatnonzero(found)
-    return members.astype(np.int32)
-
-
-OPERATIONS = {
-    NearAny: Operations(lambda run, _: run.vertex_count, None, _test),
-    Inside: Operations(lambda run, node: _PLACES_IN_AN_AREA * run.estimate(node.target), _find_inside, _test),
-}
+OPERATIONS = {kind: Operations(lambda run, _: run.vertex_count, None, _test) for kind in (NearAny, Inside)}
