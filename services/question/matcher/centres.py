@@ -13,7 +13,7 @@ from ...retriever.sets.spatial import distances_km, middle_of, nearest
 from ..english import cues as en
 from ..schema.sorts import Schema
 from ..tokens import as_typed, split_tokens
-from .gazetteer import name_holders
+from .gazetteer import name_holders, without_article
 from .values import holders_of, values_among
 
 _LEVELS, _MOST_EDGES = 2, 200_000
@@ -26,8 +26,7 @@ class Centre(NamedTuple):
 
 
 def centre_called(index: Index, name: str, deadline: Deadline) -> Centre | None:
-    tokens = split_tokens(name)[0]
-    tokens = tokens[1:] if len(tokens) > 1 and tokens[0].word in en.ARTICLES else tokens
+    tokens = without_article(split_tokens(name)[0])
     if not tokens or all(each.word in en.STOP_WORDS for each in tokens):
         return None
     if named := name_holders(index, tokens):

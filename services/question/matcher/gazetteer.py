@@ -54,10 +54,14 @@ def no_such_place(
     return InvalidRequest(f"{field}: the index {cause}; {hint} LAT,LON", field), whole
 
 
+def without_article(tokens: list[Token]) -> list[Token]:
+    return tokens[1:] if len(tokens) > 1 and tokens[0].word in en.ARTICLES else tokens
+
+
 def place_called(index: Index, name: str, *, is_loose: bool) -> int | None:
     """The most prominent with this whole name. A loose name may also be qualified, or be part of a name."""
     tokens = split_tokens(name)[0]
-    bare = tokens[1:] if len(tokens) > 1 and tokens[0].word in en.ARTICLES else tokens
+    bare = without_article(tokens)
     if places := _named_wholly(index, tokens) or _named_wholly(index, bare):
         return places[0]
     if not (is_loose and bare):
@@ -68,8 +72,7 @@ def place_called(index: Index, name: str, *, is_loose: bool) -> int | None:
 
 def place_qualified(index: Index, name: str) -> int | None:
     """ "Paris, Texas"."""
-    tokens = split_tokens(name)[0]
-    bare = tokens[1:] if len(tokens) > 1 and tokens[0].word in en.ARTICLES else tokens
+    bare = without_article(split_tokens(name)[0])
     commas = [split for split, token in enumerate(bare) if split and token.follows_comma]
     for split in commas[:1] or range(len(bare) - 1, 0, -1):
         heads = _named_wholly(index, bare[:split]) or (_named_partly(index, bare[:split]) if commas else [])
