@@ -8,7 +8,7 @@ from ..indexer.build import build
 from ..indexer.options import BuildOptions
 from ..indexer.work.work import Progress
 from ..model.results import IndexInfo
-from ..reader.sources import STDIN
+from ..reader.files.sources import STDIN
 from .backend import Target
 
 

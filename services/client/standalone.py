@@ -19,8 +19,8 @@ def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: 
 
     In place of a path, give an rdflib graph, a pyoxigraph store or a data frame.
     """
-    from ..indexer.memory_sources import as_files
     from ..indexer.options import BuildOptions
+    from ..indexer.reading.memory_sources import as_files
     from .building import run_build
 
     is_one = isinstance(paths, str | os.PathLike) or any(hasattr(paths, name) for name in _SIGNS_OF_DATA)

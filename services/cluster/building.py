@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..indexer.columns import system_allocator
+from ..indexer.work.bulk import system_allocator
 from ..indexer.work.work import BASE_BYTES, SMALLEST_TASK_BYTES
 from ..model.errors import InvalidInput, Unavailable
 from .runtime import ray_session

@@ -32,9 +32,10 @@ from .sample import sample_index, write_sample
 
 
 def _read_sample() -> None:
-    from ..reader.read import Reader, ReadOptions
+    from ..reader.files.sources import Source
+    from ..reader.options import ReadOptions
+    from ..reader.read import Reader
     from ..reader.report import Report
-    from ..reader.sources import Source
     from ..reader.triples import TripleCollector
 
     with tempfile.TemporaryDirectory() as folder:
@@ -46,8 +47,8 @@ def _read_sample() -> None:
 
 
 def _split_words() -> None:
-    from ..indexer.columns import as_strings
-    from ..indexer.tokenizer import local_names, tokenize
+    from ..indexer.inverting.tokenizer import local_names, tokenize
+    from ..indexer.work.bulk import as_strings
     from ..indexer.work.shuffle import scatter
     from ..indexer.work.stored import Scratch
 

@@ -5,11 +5,11 @@ import numpy as np
 from ..index.arrays import Adjacency
 from ..model.words import local_name
 from ..native.jit import Array
-from .columns import flags, matches
-from .facts import StoredFacts
-from .nodes import NodeNames
-from .positions import likely_coordinate_predicates
-from .statements import Statements
+from .interpreting.places.positions import likely_coordinate_predicates
+from .linking.facts import StoredFacts
+from .numbering.nodes import NodeNames
+from .sorting.statements import Statements
+from .work.bulk import flags, matches
 from .work.rows import blocks_of
 
 _HUB_SHARE = 0.9

@@ -13,15 +13,11 @@ from ..index.index import Index
 from ..index.writer import IndexWriter
 from ..model.results import IndexInfo
 from ..native.arrays import run_starts
-from ..reader.read import ReadOptions
+from ..reader.files.sources import Source, find_sources
+from ..reader.options import ReadOptions
 from ..reader.report import Report
-from ..reader.sources import Source, find_sources
 from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
-from .corpus import Corpus, deal, sort_parts
-from .dates import find_dates
-from .facts import StoredFacts, write_facts
-from .graph import Placement, assemble_facts, place_vertices, scatter_by_vertex
-from .labels import (
+from .interpreting.labels import (
     add_known_labels,
     find_labelled,
     guess_name_columns,
@@ -29,14 +25,18 @@ from .labels import (
     keep_languages,
     tag_by_key,
 )
-from .nodes import number_nodes
+from .interpreting.places.positions import find_positions
+from .interpreting.times.dates import find_dates
+from .interpreting.vocabulary import Vocabulary
+from .interpreting.wikibase import keep_direct_claims
+from .linking.facts import StoredFacts, write_facts
+from .linking.graph import Placement, assemble_facts, place_vertices, scatter_by_vertex
+from .numbering.nodes import number_nodes
 from .options import BuildOptions
-from .positions import find_positions
-from .reading import read_segments
-from .survey import survey_facts
+from .reading.tasks import read_segments
+from .sorting.corpus import Corpus, deal, sort_parts
+from .surveying.survey import survey_facts
 from .tables import write_tables
-from .vocabulary import Vocabulary
-from .wikibase import keep_direct_claims
 from .work.output import Output
 from .work.work import Executor, Progress, Work
 from .workspace import building
@@ -118,6 +118,8 @@ class _Build:
             options.encoding,
             options.languages,
             self._file_iris,
+            work.task_bytes,
+            work.folder,
         )
         segments, file_names = read_segments(work, sources, read_options, self._report)
         work.begin("Numbering")

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..index.arrays import Graph, Timeline
-from .ask.tables import write_locations, write_name_tables
-from .edges import write_edge_tables
-from .facts import StoredFacts
-from .shards import write_shards
-from .spatial import pack_tree, unit_vectors
-from .survey import Survey
-from .words import write_word_tables
+from .inverting.words import write_word_tables
+from .linking.facts import StoredFacts
+from .listing.tables import write_locations, write_name_tables
+from .sharding.shards import write_shards
+from .sharding.spatial import pack_tree, unit_vectors
+from .surveying.survey import Survey
+from .weighing.edges import write_edge_tables
 from .work.output import Output
 from .work.work import Work
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from ..index.index import Index
 from ..index.manifest import FORMAT_VERSION, Manifest
 from ..index.writer import staged_index
-from .facts import facts_in, write_facts
+from .linking.facts import facts_in, write_facts
 from .options import BuildOptions
-from .survey import survey_facts
+from .surveying.survey import survey_facts
 from .tables import write_tables
 from .work.output import Output
 from .work.work import Progress

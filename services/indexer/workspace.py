@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..index.writer import IndexWriter, locked_workspace, staged_index
-from .columns import system_allocator
+from .work.bulk import system_allocator
 from .work.work import Executor, Progress, Threads, Work
 
 

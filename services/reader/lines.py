@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
-from urllib.parse import urljoin
+from urllib.parse import quote, urljoin
 
 from ..native.jit import Array
+from .files.streams import Chunks
 from .limits import CHUNK_BYTES, MAX_LINE_BYTES, MIB
 from .report import Report
 from .scanner import BROKEN, RDF_STAR, RELATIVE_IRI, TOO_LONG, Scanned, scan
-from .streams import Chunks
 from .triples import TripleCollector
 
 _REASONS = {
@@ -83,6 +83,11 @@ class LineReader:
         if self._pending:
             self._append(b"\n")
             self._drain(is_last=True)
+
+    def table(self, name: str) -> "LineReader":
+        """For one of several sheets or layers, which counts as a file of its own. Close it before the next."""
+        base = f"{self.base.partition('#')[0]}/{quote(name, safe='', errors='replace')}"
+        return LineReader(self._collector, self._report, f"{self._name}/{name}", base)
 
     def new_blank_scope(self) -> None:
         self.close()

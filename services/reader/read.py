@@ -1,43 +1,20 @@
 """Reads every document of every source, choosing a reader for each."""
 
-import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 from ..model.errors import InvalidInput
-from .columns import no_position
-from .delimited import find_header, likely_header, placeless_header, read_csv
-from .detect import TEXT_SUFFIXES, Syntax, detect
-from .encoding import as_utf8, with_plain_newlines
-from .json_ld import is_json_ld, parse_json, read_json_ld
-from .json_lines import is_json_lines, read_json_lines
+from .files.encoding import as_utf8, with_plain_newlines
+from .files.sources import Document, Source, Unpacker
+from .files.streams import peek
 from .limits import SAMPLE_BYTES
 from .lines import LineReader
-from .osm import HEAD_BYTES, is_osm_xml, is_pbf, read_osm
-from .parquet import MAGIC, read_parquet
-from .records import is_geojson, read_geojson
+from .maps.osm import HEAD_BYTES, is_osm_xml, is_pbf, read_osm
+from .options import ReadOptions
 from .report import BadFile, NoPlaces, Report
-from .sources import Document, Source, Unpacker
-from .streams import Chunks, peek, read_whole
-from .syntaxes import read_geonames_dump, read_rdf_xml, read_turtle_family
+from .tables.parquet import MAGIC, read_parquet
+from .text import read_text
 from .triples import TripleCollector
-from .wikidata import is_entity
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    base: str | None
-    contexts: Mapping[str, Path]
-    skip_bad_files: bool
-    # Those for the latitude come first, then those for the longitude.
-    position_columns: Sequence[str]
-    crs: int | None = None
-    encoding: str | None = None
-    languages: Sequence[str] = ()
-    # By path, an IRI to stand for a file that is only temporary.
-    file_iris: Mapping[str, str] = field(default_factory=dict)
 
 
 class Reader:
@@ -79,13 +56,16 @@ class Reader:
             if is_pbf(head):
                 syntax_name = read_osm(chunks, "pbf", out)
             elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
-                read_parquet(chunks, options.position_columns, options.crs, out)
+                read_parquet(document, chunks, out, options, self._report)
             else:
                 chunks = as_utf8(chunks, guesses.add, options.encoding)
                 head, chunks = peek(
                     chunks if self._report.strict else with_plain_newlines(chunks), SAMPLE_BYTES
                 )
-                syntax_name = self._parse(document, head, chunks, out)
+                if is_osm_xml(head):
+                    syntax_name = read_osm(chunks, "osm", out)
+                else:
+                    syntax_name = read_text(document, head, chunks, out, options, self._report)
         except NoPlaces as error:
             if document.named_by_user:
                 raise
@@ -100,60 +80,3 @@ class Reader:
             self._report.set_aside("ignored file", 1, [(document.name, "not RDF, GeoJSON or CSV of points")])
             return
         self._report.count_file(document.name, syntax_name, guesses)
-
-    def _parse(self, document: Document, head: bytes, chunks: Chunks, out: LineReader) -> str | None:
-        """Returns the name of the syntax, or None for a document that is not data."""
-        strict = self._report.strict
-        if is_osm_xml(head):
-            return read_osm(chunks, "osm", out)
-        if is_json_lines(head):
-            return read_json_lines(chunks, self._options.languages, out, self._report, document.name)
-        syntax = detect(head, document.suffix)
-        if syntax is Syntax.CSV:
-            if header := find_header(head, self._options.position_columns, self._options.crs):
-                read_csv(chunks, header, out, self._report, document.name)
-                return syntax.value
-            if document.suffix not in TEXT_SUFFIXES and (names := likely_header(head)):
-                is_wanted = document.named_by_user and not (
-                    self._options.position_columns or self._options.crs
-                )
-                if not (is_wanted and (header := placeless_header(head, document.suffix))):
-                    raise no_position(names)
-                read_csv(chunks, header, out, self._report, document.name)
-                return syntax.value
-            syntax = Syntax.N_TRIPLES if document.suffix in TEXT_SUFFIXES else None
-        if syntax is Syntax.N_TRIPLES:
-            return read_turtle_family(chunks, document.suffix, out, strict=strict)
-        if syntax is Syntax.JSON:
-            return self._parse_json(document.name, chunks, out)
-        if syntax is Syntax.RDF_XML:
-            read_rdf_xml(chunks, out, strict=strict)
-        elif syntax is Syntax.GEONAMES_DUMP:
-            read_geonames_dump(chunks, out, strict=strict)
-        return syntax and syntax.value
-
-    def _parse_json(self, name: str, chunks: Chunks, out: LineReader) -> str | None:
-        content = read_whole(chunks, "a JSON file", "split it, or convert it to N-Triples")
-        if not is_json_ld(content) and b'"Feature' not in content and b'"claims"' not in content:
-            return None
-        document = parse_json(content)
-        if isinstance(document, list) and any(map(is_geojson, document)):
-            document = {"type": "FeatureCollection", "features": document}
-        if entities := _entities_in(document):
-            lines = (json.dumps(entity).encode() + b"\n" for entity in entities)
-            return read_json_lines(lines, self._options.languages, out, self._report, name)
-        if is_geojson(document):
-            read_geojson(document, out, self._report, name)
-            return "GeoJSON"
-        if not is_json_ld(content):
-            return None
-        read_json_ld(document, self._options.contexts, out, self._report, name)
-        return "JSON-LD"
-
-
-def _entities_in(document: Any) -> list[Any]:
-    """As Wikidata's API and its pages give them."""
-    if isinstance(document, dict) and isinstance(document.get("entities"), dict):
-        document = list(document["entities"].values())
-    listed = document if isinstance(document, list) else [document]
-    return listed if any(map(is_entity, listed)) else []

@@ -20,6 +20,8 @@ from ..model.words import local_name
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 # The namespace of a table's columns.
 COLUMN = "urn:placegraph:column:"
+# The datatype of a cell that its file stores as a number. It lasts until the columns have their types.
+STORED_NUMBER = "urn:placegraph:stored-number"
 
 
 class Role(StrEnum):

@@ -1,7 +1,9 @@
 import pytest
 
 from placegraph.indexer.work import rows, work
-from placegraph.reader import lines, pieces, streams
+from placegraph.reader import lines
+from placegraph.reader.files import streams
+from placegraph.reader.rdf import pieces
 
 
 @pytest.fixture

@@ -9,9 +9,12 @@ import pyarrow as pa
 import pytest
 
 from placegraph.index.arrays import Lists
-from placegraph.indexer import dates, positions, spatial
-from placegraph.indexer.ask import grades, tables
-from placegraph.indexer.columns import (
+from placegraph.indexer.interpreting.places import positions
+from placegraph.indexer.interpreting.times import dates
+from placegraph.indexer.inverting import grades
+from placegraph.indexer.listing import tables
+from placegraph.indexer.sharding import spatial
+from placegraph.indexer.work.bulk import (
     as_strings,
     matches,
     matches_from,
@@ -26,7 +29,7 @@ from placegraph.model.numbers import NUMBER_PATTERN
 from placegraph.native.arrays import offsets_of, read_only
 from placegraph.native.interner import Interner
 from placegraph.native.text_sort import sort_texts
-from placegraph.reader.encoding import mend_utf8
+from placegraph.reader.files.encoding import mend_utf8
 
 seeded = pytest.mark.parametrize("seed", range(12))
 

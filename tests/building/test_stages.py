@@ -17,11 +17,11 @@ import placegraph
 from placegraph import InvalidInput, InvalidRequest
 from placegraph.cli.indexing import time_left
 from placegraph.index.index import Index
-from placegraph.indexer import nodes
 from placegraph.indexer.build import build
-from placegraph.indexer.columns import as_strings
+from placegraph.indexer.numbering import nodes
 from placegraph.indexer.options import BuildOptions
 from placegraph.indexer.work import rows, work
+from placegraph.indexer.work.bulk import as_strings
 from placegraph.native.text_sort import sort_texts
 from placegraph.vocabularies.roles import RDF_TYPE
 from tests.oracle.graph import WORDS

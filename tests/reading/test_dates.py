@@ -6,8 +6,8 @@ from datetime import date
 
 import pytest
 
-from placegraph.indexer.dates import read_interval
-from placegraph.indexer.written_dates import respell
+from placegraph.indexer.interpreting.times.dates import read_interval
+from placegraph.indexer.interpreting.times.written_dates import respell
 from placegraph.model.dates import Interval, format_interval, parse_date
 from tests.samples import PREFIXES
 

@@ -15,7 +15,8 @@ from pyoxigraph import RdfFormat
 import placegraph
 from placegraph import InvalidInput
 from placegraph.native.zstd import zstd
-from placegraph.reader import lines, sources
+from placegraph.reader import lines
+from placegraph.reader.files import sources
 from placegraph.reader.limits import MAX_LINE_BYTES
 from tests.samples import DANUBE, PREFIXES
 
@@ -108,7 +109,7 @@ def test_a_folder_is_read_and_other_files_are_listed(tmp_path):
 
 def test_a_blank_label_is_one_vertex_across_chunks(index_of, monkeypatch):
     monkeypatch.setattr(lines, "CHUNK_BYTES", 100)
-    monkeypatch.setattr("placegraph.reader.streams.CHUNK_BYTES", 100)
+    monkeypatch.setattr("placegraph.reader.files.streams.CHUNK_BYTES", 100)
     info = index_of("".join(f'_:x <urn:p> "line\n{number}" .\n' for number in range(9_000)), "a.nt").info()
     assert (info.vertices, info.triples, info.skipped) == (1, 9_000, {})
 

@@ -12,9 +12,9 @@ import pytest
 
 import placegraph
 from placegraph.index.outlines import as_geojson
-from placegraph.indexer.dates import read_interval
-from placegraph.indexer.geometry import NoPosition, read_geometry, read_lat_lon
-from placegraph.indexer.shapes import OutlineCollector, lay_out
+from placegraph.indexer.interpreting.places.geometry import NoPosition, read_geometry, read_lat_lon
+from placegraph.indexer.interpreting.places.shapes import OutlineCollector, lay_out
+from placegraph.indexer.interpreting.times.dates import read_interval
 from placegraph.model.dates import format_interval
 from placegraph.reader.scanner import scan
 from tests.reading.test_files import FORMATS, saved_as, tarred, zipped

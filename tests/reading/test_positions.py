@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from placegraph.indexer import geometry
+from placegraph.indexer.interpreting.places import geometry
 from tests.samples import PREFIXES
 
 EPSG = "<http://www.opengis.net/def/crs/EPSG/0/{}>"

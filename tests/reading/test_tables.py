@@ -12,7 +12,7 @@ import pyarrow.parquet
 import pytest
 
 from placegraph import InvalidInput
-from placegraph.indexer.loose_dates import read_loose
+from placegraph.indexer.interpreting.times.loose_dates import read_loose
 from placegraph.model.dates import Interval, day_number
 from tests.reading.test_faults import FAULTS
 from tests.reading.test_vocabularies import MILL

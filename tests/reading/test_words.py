@@ -5,8 +5,8 @@ import random
 import pytest
 
 from placegraph.index.strings import StringTable
-from placegraph.indexer.columns import as_strings
-from placegraph.indexer.tokenizer import local_names, tokenize
+from placegraph.indexer.inverting.tokenizer import local_names, tokenize
+from placegraph.indexer.work.bulk import as_strings
 from placegraph.model.words import document_words, name_words, query_words, readable
 
 ALPHABET = [*"aZbY09 _-/#:%.", "%C3%A9", "%20", "%FF", *"éÉßİıøŁæǅﬁ½㎒Σςйё東京のがกี่किि\u0301\u0323\u3099한😀"]

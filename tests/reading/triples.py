@@ -8,9 +8,10 @@ import pyoxigraph
 import placegraph
 from placegraph.index.arrays import Strings
 from placegraph.index.strings import StringTable
-from placegraph.reader.read import Reader, ReadOptions
+from placegraph.reader.files.sources import find_sources
+from placegraph.reader.options import ReadOptions
+from placegraph.reader.read import Reader
 from placegraph.reader.report import Report
-from placegraph.reader.sources import find_sources
 from placegraph.reader.triples import TripleCollector
 
 _STRING = "http://www.w3.org/2001/XMLSchema#string"

@@ -11,7 +11,7 @@ import pytest
 
 from placegraph.index.narrow import as_narrow
 from placegraph.index.packed import packed_copy
-from placegraph.indexer.spatial import pack_tree, unit_vectors
+from placegraph.indexer.sharding.spatial import pack_tree, unit_vectors
 from placegraph.model.deadline import Deadline
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
 from placegraph.native.arrays import read_only

@@ -97,7 +97,7 @@ class Work:
         self, executor: Executor, folder: Path, memory: int, progress: Progress, input_size: int | None = None
     ) -> None:
         """`input_size` is in bytes, if it is known."""
-        self.executor, self._folder, self._memory, self._progress = executor, folder, memory, progress
+        self.executor, self.folder, self._memory, self._progress = executor, folder, memory, progress
         room = max(_TASKS_SHARE * (memory - BASE_BYTES * executor.processes_together), SMALLEST_TASK_BYTES)
         wanted = max(_USUAL_TASK_BYTES, _TASK_PER_INPUT_BYTE * input_size) if input_size else math.inf
         self.task_bytes = int(min(wanted, room / executor.workers_together, LARGEST_TASK_BYTES))
@@ -145,7 +145,7 @@ class Work:
     def check_disk(self, folder: Path | None, needed: int) -> None:
         """`folder` is the index's, or None for the work folder. `needed` is a lower bound."""
         needed -= 0 if folder else self._held_bytes
-        if needed > (free := shutil.disk_usage(folder or self._folder).free):
+        if needed > (free := shutil.disk_usage(folder or self.folder).free):
             raise InvalidInput(
                 f"the build needs at least {needed >> 20:,} MiB for {'the index' if folder else 'its work'}, "
                 f"and {free >> 20:,} are free; free some space, "

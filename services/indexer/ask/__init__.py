@@ -1,1 +1,0 @@
-"""The tables that `ask` reads, which index format 2 added."""

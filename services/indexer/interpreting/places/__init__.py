@@ -1,0 +1,1 @@
+"""Finds the position and the shape of each place."""

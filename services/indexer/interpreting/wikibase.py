@@ -1,0 +1,161 @@
+"""Reduces Wikidata's full RDF to its direct claims, with each date at its true precision."""
+
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...native.arrays import distinct, is_among
+from ...native.jit import Array
+from ...reader.records.wikidata import time_text
+from ...reader.report import Report
+from ...vocabularies.roles import Role, standard_roles
+from ..sorting.corpus import Corpus, PartStatements
+from ..sorting.statements import LinkTable, Statements
+from ..work.bulk import flags, matches, to_numpy
+from ..work.rows import concatenate
+from ..work.stored import Stored
+
+_PROPERTY, _ONTOLOGY = "http://www.wikidata.org/prop/", "http://wikiba.se/ontology#"
+_MACHINERY = (
+    r"^https?://www\.wikidata\.org/(entity/statement/|reference/|value/|wiki/Special:EntityData/|\.well-known/"
+    r"|prop/(P\d|statement|qualifier|reference|novalue|direct-normalized))"
+)
+_ENTITY = "http://www.wikidata.org/entity/"
+_WIKI_PAGE = r"^https://[\w.-]*wik\w+\.org/"
+_ABOUT, _PART_OF = "http://schema.org/about", "http://schema.org/isPartOf"
+
+
+def keep_direct_claims(corpus: Corpus, report: Report) -> None:
+    """The direct claims are the statements of the best rank, so nothing deprecated or outranked is left."""
+    iris = corpus.predicates
+    if not any(iri.startswith((_PROPERTY, _ONTOLOGY)) for iri in iris):
+        return
+    _apply_precision(corpus)
+    is_helper = _find_helpers(corpus)
+    examples = ((iri, "left out") for iri in corpus.nodes.take(np.flatnonzero(is_helper)[:3]).to_pylist())
+    report.set_aside("Wikidata statement, reference, value or sitelink", int(is_helper.sum()), examples)
+    is_side_note = np.array([Role.SIDE_NOTE in standard_roles(iri) for iri in iris])
+    stored = corpus.work.scratch.keep(is_helper)
+
+    def drop_helpers(statements: PartStatements) -> Stored:
+        links, literals, is_helper = statements.links, statements.literals, stored.mapped()
+        links = links.select(
+            ~(is_helper[links.subjects] | is_helper[links.objects] | is_side_note[links.predicates])
+        )
+        literals = literals.select(
+            np.flatnonzero(~(is_helper[literals.subjects] | is_side_note[literals.predicates]))
+        )
+        statements.links, statements.literals = links, literals
+        used: Stored = statements.scratch.keep(
+            distinct(np.concatenate([links.subjects, links.objects, literals.subjects]))
+        )
+        return used
+
+    corpus.is_used = np.zeros(len(corpus.nodes), bool)
+    for used in corpus.rewrite(drop_helpers, links=True):
+        corpus.is_used[used.read()] = True
+
+
+def _find_helpers(corpus: Corpus) -> Array:
+    def judge_names(statements: PartStatements) -> dict[str, Array]:
+        names = statements.nodes.between(statements.part.subjects)
+        return {
+            "is_helper": matches(names, _MACHINERY),
+            "is_entity": to_numpy(pc.starts_with(names, _ENTITY)),
+        }
+
+    judged = concatenate(corpus.each(judge_names, links=False, literals=False))
+    is_helper, is_entity = judged["is_helper"].copy(), corpus.work.scratch.keep(judged["is_entity"])
+    is_about, is_part_of = (
+        np.array([iri == wanted for iri in corpus.predicates]) for wanted in (_ABOUT, _PART_OF)
+    )
+
+    def pages_and_sites(statements: PartStatements) -> Array:
+        links, first = statements.links, statements.part.subjects.start
+        is_page = matches(statements.nodes.between(statements.part.subjects), _WIKI_PAGE)
+        about = links.select(is_about[links.predicates])
+        is_page &= flags(len(is_page), about.subjects[is_entity.mapped()[about.objects]] - first)
+        sites = links.objects[is_page[links.subjects - first] & is_part_of[links.predicates]]
+        return np.append(first + np.flatnonzero(is_page), distinct(sites))
+
+    is_helper[np.concatenate(corpus.each(pages_and_sites, literals=False))] = True
+    stored = corpus.work.scratch.keep(is_helper.copy())
+
+    def restrictions(statements: PartStatements) -> Array:
+        """These declare what it means for a property to have no value."""
+        links = statements.links
+        found: Array = links.objects[
+            stored.mapped()[links.subjects] & (links.objects >= statements.nodes.first_blank)
+        ]
+        return found
+
+    is_helper[np.concatenate(corpus.each(restrictions, literals=False))] = True
+    helpers: Array = is_helper
+    return helpers
+
+
+def _apply_precision(corpus: Corpus) -> None:
+    """A direct claim writes a year as its first of January. The precision is on a value node."""
+    iris = corpus.predicates
+    numbers = {iri: number for number, iri in enumerate(iris)}
+    direct = np.array(
+        [numbers.get(iri.replace("/statement/value/", "/direct/"), -1) for iri in iris], np.int32
+    )
+    is_value_link = np.array([iri.startswith(f"{_PROPERTY}statement/value/") for iri in iris]) & (direct >= 0)
+    if not is_value_link.any():
+        return
+    time, precision = (numbers.get(_ONTOLOGY + name, -1) for name in ("timeValue", "timePrecision"))
+
+    def describes_coarse_time(statements: Statements) -> Array:
+        literals = statements.literals
+        is_wanted = literals.predicates == precision
+        is_wanted[is_wanted] = matches(literals.texts.filter(is_wanted), r"^(\d|10)$")
+        is_coarse = is_among(literals.subjects, literals.subjects[is_wanted])
+        wanted: Array = is_wanted | is_coarse & (literals.predicates == time)
+        return wanted
+
+    def links_to(nodes: Array, is_wanted: Array) -> LinkTable:
+        return corpus.extract(
+            "dates", lambda each: is_wanted[each.links.predicates] & is_among(each.links.objects, nodes)
+        ).statements.links
+
+    literals = corpus.extract("dates", literals=describes_coarse_time).statements.literals
+    values = links_to(literals.subjects, is_value_link)
+    claims = links_to(values.subjects, np.ones(len(iris), bool))
+    table = pa.table(
+        {"statement": values.subjects, "value": values.objects, "predicate": direct[values.predicates]}
+    )
+    for name, predicate in (("timeValue", time), ("timePrecision", precision)):
+        rows = np.flatnonzero(literals.predicates == predicate)
+        texts = pa.table({"value": literals.subjects[rows], name: literals.texts.take(rows)})
+        table = table.join(texts, "value", join_type="inner")
+    table = table.join(
+        pa.table({"entity": claims.subjects, "statement": claims.objects}), "statement", join_type="inner"
+    )
+    corpus.rewrite(partial(_respell_times, table))
+
+
+def _respell_times(coarse_claims: pa.Table, statements: Statements) -> None:
+    literals = statements.literals
+    dated = np.flatnonzero(np.isin(literals.predicates, coarse_claims["predicate"].unique().to_numpy()))
+    claimed = {
+        "entity": literals.subjects[dated],
+        "predicate": literals.predicates[dated],
+        "timeValue": literals.texts.take(dated),
+    }
+    found = coarse_claims.join(pa.table(claimed | {"row": dated}), list(claimed), join_type="inner").sort_by(
+        [("row", "ascending"), ("timePrecision", "descending")]
+    )
+    separator = pa.scalar(" ", pa.large_string())
+    pairs = pc.binary_join_element_wise(found["timeValue"], found["timePrecision"], separator)
+    encoded = pairs.combine_chunks().dictionary_encode()
+    spelled = [
+        time_text(time, int(precision))
+        for time, _, precision in (each.rpartition(" ") for each in encoded.dictionary.to_pylist())
+    ]
+    rows, firsts = np.unique(found["row"].to_numpy(), return_index=True)
+    texts = pa.array(spelled, pa.large_string()).take(encoded.indices.take(firsts))
+    literals.texts = pc.replace_with_mask(literals.texts, flags(len(literals.subjects), rows), texts)
+    statements.literals = literals.distinct()

@@ -1,0 +1,1 @@
+"""Splits texts into words, and lists the vertices that hold each."""

@@ -1,0 +1,49 @@
+"""The quality of each match, for literals and for the words that many vertices hold."""
+
+import numpy as np
+
+from ...index.grades import NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
+from ...native.jit import Array
+from ..linking.facts import Facts
+from ..work.bulk import as_strings, lists_from_counts, matches_from
+from ..work.stored import Columns
+from .postings import Entries
+
+# With so many vertices of one grade, a word is searched through a bitmap before they are marked.
+FREQUENT_FROM = 2_048
+URL, _URL_STARTS = r"^(?:https?://|www\.)", b"hw"
+_YES, _YES_STARTS = "(?i)^(?:yes|true|only)$", b"YyTtOo"
+_NO, _NO_STARTS = "(?i)^(?:no|false|none)$", b"NnFf"
+_LONGEST_YES_OR_NO = 5
+
+
+def grade_literals(facts: Facts, uses: Array) -> Array:
+    texts, predicates = facts.literal_texts, facts.literal_predicates.items
+    grades = np.full(len(texts), TEXT, np.uint8)
+    naming = np.flatnonzero(((facts.label_ranks > 0) | (uses & Use.GIVES_KIND > 0))[predicates])
+    grades[naming[~matches_from(texts.take(naming), URL, _URL_STARTS)]] = NAME_PART
+    short = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_YES_OR_NO)
+    short_texts = texts.take(short)
+    grades[short[matches_from(short_texts, _YES, _YES_STARTS)]] |= SAYS_YES
+    grades[short[matches_from(short_texts, _NO, _NO_STARTS)]] |= SAYS_NO
+    return grades
+
+
+def split_frequent(postings: Entries, word_count: int) -> dict[str, Columns]:
+    """The fields of `Grades` that are about frequent words."""
+    grades = postings.grades
+    words, usual_grades, exceptions = [], [], [np.empty(0, np.int32)]
+    for word in np.flatnonzero(np.diff(postings.offsets[: word_count + 1]) >= FREQUENT_FROM).tolist():
+        start, end = postings.offsets[word : word + 2]
+        usual = int(np.cumsum(np.bincount(grades[start:end])).searchsorted(FREQUENT_FROM))
+        if usual < NEVER:
+            words.append(word)
+            usual_grades.append(usual)
+            exceptions.append((start + np.flatnonzero(grades[start:end] < usual)).astype(np.int32))
+    return {
+        "frequent_words": np.array(words, np.int32),
+        "usual_grades": np.array(usual_grades, np.uint8),
+        "exceptions": lists_from_counts(
+            np.array(list(map(len, exceptions[1:])), int), np.concatenate(exceptions)
+        ),
+    }

@@ -1,0 +1,1 @@
+"""Makes vertices, edges and literals of the triples."""

@@ -1,0 +1,1 @@
+"""Lists names, numbers and locations, for `ask`."""

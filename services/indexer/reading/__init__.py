@@ -1,0 +1,1 @@
+"""Reads the sources into segments, each under numbers of its own."""

@@ -1,0 +1,1 @@
+"""Orders the places in space, and cuts the graph into shards."""

@@ -1,0 +1,1 @@
+"""Sorts the triples by subject, and drops repeats."""

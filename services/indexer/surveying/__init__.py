@@ -1,0 +1,1 @@
+"""Learns what later stages must know of the whole graph."""

@@ -1,0 +1,1 @@
+"""Writes the links that searches follow, with their costs."""

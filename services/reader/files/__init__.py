@@ -1,0 +1,1 @@
+"""Turns files, archives and encodings into plain documents."""

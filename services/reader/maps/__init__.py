@@ -1,0 +1,1 @@
+"""The files of mapping software, and of OpenStreetMap."""

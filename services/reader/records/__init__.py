@@ -1,0 +1,1 @@
+"""JSON that is not JSON-LD: features, records and entities."""

@@ -1,0 +1,88 @@
+"""Wikidata's JSON, as the triples of its truthy dump: labels, descriptions, aliases and best claims."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..lines import LineReader
+
+_ENTITY, _DIRECT = "http://www.wikidata.org/entity/", "http://www.wikidata.org/prop/direct/"
+_XSD = "http://www.w3.org/2001/XMLSchema#"
+_TEXTS = {
+    "labels": "http://www.w3.org/2000/01/rdf-schema#label",
+    "descriptions": "http://schema.org/description",
+    "aliases": "http://www.w3.org/2004/02/skos/core#altLabel",
+}
+# Identifiers elsewhere, and the names of files.
+_OPAQUE = {"external-id", "commonsMedia", "geo-shape", "tabular-data", "math", "musical-notation"}
+_TIME = re.compile(r"([+-]?\d+)-(\d\d)-(\d\d)")
+_ID = re.compile(r"[QPL]\d+(-[FS]\d+)?")
+_DAY, _YEAR, _DECADE = 11, 9, 8
+
+
+def is_entity(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in ("item", "property") and "id" in document
+
+
+def time_text(time: str, precision: int, *, has_year_zero: bool = True) -> str:
+    """ISO 8601 at that precision. Centuries and millennia run from year 1, as Wikidata counts them."""
+    if not (parts := _TIME.match(time)):
+        return time
+    year = int(parts[1]) + (not has_year_zero and int(parts[1]) < 0)
+    if precision >= _YEAR:
+        return "-".join([_year(year), *parts.groups()[1 : 1 + min(precision, _DAY) - _YEAR]])
+    size = 10 ** (_YEAR - max(precision, 0))
+    first = year // size * size if precision == _DECADE else (year - 1) // size * size + 1
+    return f"{_year(first)}/{_year(first + size - 1)}"
+
+
+def _year(year: int) -> str:
+    return f"{'-' * (year < 0)}{abs(year):04d}"
+
+
+def write_entity(entity: dict[str, Any], languages: Sequence[str], out: LineReader) -> None:
+    """If it is malformed, this writes nothing and raises whatever error the wrong shape causes."""
+    subject = _iri_of(entity["id"])
+    lines = "".join(f"{subject} <{predicate}> {value} .\n" for predicate, value in _facts(entity, languages))
+    out.write(lines.encode(errors="replace"))
+
+
+def _iri_of(name: str) -> str:
+    if not _ID.fullmatch(name):
+        raise ValueError(name)
+    return f"<{_ENTITY}{name}>"
+
+
+def _facts(entity: dict[str, Any], languages: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for field, predicate in _TEXTS.items():
+        for language, texts in (entity.get(field) or {}).items():
+            if not languages or {language, language.partition("-")[0]} & {"mul", *languages}:
+                for text in texts if isinstance(texts, list) else [texts]:
+                    yield predicate, f"{_quoted(text['value'])}@{language}"
+    if entity["type"] == "property":
+        yield "http://wikiba.se/ontology#directClaim", f"<{_DIRECT}{entity['id']}>"
+    for name, claims in (entity.get("claims") or {}).items():
+        best = "preferred" if any(claim.get("rank") == "preferred" for claim in claims) else "normal"
+        for snak in (claim["mainsnak"] for claim in claims if claim.get("rank", "normal") == best):
+            if "datavalue" in snak and snak.get("datatype") not in _OPAQUE:
+                yield _DIRECT + name, _term(snak["datavalue"]["type"], snak["datavalue"]["value"])
+
+
+def _term(kind: str, value: Any) -> str:
+    if kind == "wikibase-entityid":
+        letter = "P" if value.get("entity-type") == "property" else "Q"
+        return _iri_of(value.get("id") or f"{letter}{value['numeric-id']}")
+    if kind == "globecoordinate":
+        globe = "" if (value.get("globe") or "/Q2").endswith("/Q2") else f"<{value['globe']}> "
+        point = f"{globe}Point({value['longitude']} {value['latitude']})"
+        return f"{_quoted(point)}^^<http://www.opengis.net/ont/geosparql#wktLiteral>"
+    if kind == "time":
+        return f"{_quoted(time_text(value['time'], value['precision'], has_year_zero=False))}^^<{_XSD}date>"
+    if kind == "quantity":
+        return f"{_quoted(value['amount'].removeprefix('+'))}^^<{_XSD}decimal>"
+    return f"{_quoted(value['text'])}@{value['language']}" if kind == "monolingualtext" else _quoted(value)
+
+
+def _quoted(text: Any) -> str:
+    return json.dumps(str(text), ensure_ascii=False)
