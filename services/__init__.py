@@ -21,6 +21,7 @@ from .model.requests import ScoredPath
 from .model.results import (
     Alternative,
     Candidate,
+    ColumnInfo,
     Connection,
     Entity,
     Example,
@@ -46,6 +47,7 @@ __all__ = [
     "AsyncAnswer",
     "AsyncGraph",
     "Candidate",
+    "ColumnInfo",
     "Connection",
     "DeadlineExceeded",
     "Entity",

@@ -18,15 +18,15 @@ from ..client.backend import is_remote
 from ..client.graph import open
 from ..model.errors import InvalidRequest
 from ..model.plain import to_plain
-from ..model.results import IndexInfo
+from ..model.results import ColumnInfo, IndexInfo
 from ..native.allocator import reuse_freed_memory
 from . import flags
 from .flags import Format, flag, given
 from .terminal import announce_compilation, plain, show, show_json, warn
 
 _READING, _PREDICATES = "Reading", "Predicates (an IRI or a local name; each is repeatable)"
-_LARGE = "Large graphs"
-_PREDICATES_SHOWN = 6
+_LARGE, _TABLES = "Large graphs", "Tables (each is repeatable)"
+_PREDICATES_SHOWN, _COLUMNS_SHOWN = 6, 40
 
 
 def _predicates(text: str) -> Any:
@@ -87,9 +87,22 @@ def index(
     not_date: Annotated[list[str] | None, _predicates("Gives a bookkeeping time.")] = None,
     ignore: Annotated[list[str] | None, _predicates("Leave its triples out.")] = None,
     follow: Annotated[list[str] | None, _predicates("Follow it, though it is ignored by default.")] = None,
+    columns: Annotated[
+        list[str] | None,
+        flag(
+            "A column's type: flag, number, date, category, key or text; or number:ft, number:decimal-comma, date:dmy.",
+            "--column",
+            metavar="NAME=TYPE",
+            panel=_TABLES,
+        ),
+    ] = None,
+    joins: Annotated[
+        list[str] | None,
+        flag("Link a column to a key.", "--join", metavar="TABLE.COLUMN=TABLE.KEY", panel=_TABLES),
+    ] = None,
     words: Annotated[Path | None, flag("A TOML file of your own words for values, for ask.")] = None,
 ) -> None:
-    """Build an index from RDF, tables, GeoJSON or Wikidata's JSON."""
+    """Build an index from RDF, spreadsheets and other tables, map files or JSON."""
     options = {
         name: value
         for name, value in given(locals()).items()
@@ -103,6 +116,10 @@ def index(
         if not all("=" in each for each in contexts):
             raise InvalidRequest("--context needs the URL and the file, as URL=FILE", "contexts")
         options["contexts"] = dict(each.rsplit("=", 1) for each in contexts)
+    if columns:
+        if not all("=" in each for each in columns):
+            raise InvalidRequest("--column needs the name and the type, as NAME=TYPE", "columns")
+        options["columns"] = dict(each.rsplit("=", 1) for each in columns)
     build_options = BuildOptions(**(settings | options))
     announce_compilation()
     reuse_freed_memory()
@@ -212,6 +229,8 @@ def _report_table(built: IndexInfo) -> Table:
     add_counts("Positions", built.position_predicates)
     add_counts("Labels", built.label_predicates)
     add_counts("Dates", built.date_predicates)
+    if built.columns:
+        table.add_row("Columns", Text("\n").join(_column_lines(built.columns)))
     for row, (reason, count) in enumerate(built.skipped.items()):
         examples = [
             plain(f"{'':>13}{each.where}: {each.text}", "dim")
@@ -222,3 +241,15 @@ def _report_table(built: IndexInfo) -> Table:
             "" if row else "Skipped", Text("\n").join([plain(f"{count:>11,}  {reason}"), *examples])
         )
     return table
+
+
+def _column_lines(columns: list[ColumnInfo]) -> Iterator[Text]:
+    shown = sorted(columns, key=lambda column: (-column.cells, not column.detail))[:_COLUMNS_SHOWN]
+    has_tables = len({column.table for column in columns}) > 1
+    for column in filter(shown.__contains__, columns):
+        name = f"{column.table}.{column.name}" if has_tables else column.name
+        yield plain(
+            f"{column.cells:>11,}  {name}: {column.type}" + f" ({column.detail})" * bool(column.detail)
+        )
+    if len(columns) > len(shown):
+        yield plain(f"{'':>11}  and {len(columns) - len(shown):,} more, which --format json lists", "dim")

@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..model.results import IndexInfo, SkipExample
-from ..model.words import name_as_words
+from ..model.results import ColumnInfo, IndexInfo, SkipExample
+from ..model.units import Unit, split_unit, stored_unit
+from ..model.words import local_name, name_as_words
 from ..native.arrays import read_only
 from ..vocabularies.roles import Role, known_label, tables
 from .arrays import NARROW, AskTables, Catalog, Graph, Shapes, SpatialTree
@@ -128,6 +129,14 @@ class Index:
             return self.labels.of(vertex, language)
         return known_label(iri := self.predicate_iri(predicate)) or name_as_words(iri)
 
+    def unit_of(self, predicate: int) -> Unit | None:
+        """As its values stated it, or as its name does."""
+        if predicate < 0:
+            return None
+        if stated := self.manifest.units.get(iri := self.predicate_iri(predicate)):
+            return stored_unit(stated)
+        return split_unit(local_name(iri))[1] or split_unit(self.predicate_label(predicate, ""))[1]
+
     def predicates_with(self, role: Role) -> list[int]:
         """Those that the tables of vocabularies list, one by one, under this role."""
         iris = (
@@ -166,5 +175,6 @@ class Index:
             max_hops=manifest.max_hops,
             size_bytes=stored_size(manifest),
             skip_examples=examples,
+            columns=[ColumnInfo(**column) for column in report.pop("columns", [])],
             **report,
         )

@@ -42,6 +42,8 @@ class Manifest:
     format_version: int = FORMAT_VERSION
     # The user's own, as `model.own_words` reads them.
     words: dict[str, list[str]] = field(default_factory=dict)
+    # By a predicate's IRI, the unit of its numbers, where the values stated one.
+    units: dict[str, str] = field(default_factory=dict)
 
     def current_report(self) -> dict[str, Any]:
         """With what an older format has lost."""

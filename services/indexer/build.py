@@ -17,6 +17,7 @@ from ..reader.files.sources import Source, find_sources
 from ..reader.options import ReadOptions
 from ..reader.report import Report
 from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
+from .interpreting.columns.typed import TypedColumns
 from .interpreting.labels import (
     add_known_labels,
     find_labelled,
@@ -26,6 +27,9 @@ from .interpreting.labels import (
     tag_by_key,
 )
 from .interpreting.places.positions import find_positions
+from .interpreting.quantities import hand_quantities_to_owners, unify_units
+from .interpreting.tables.linking import link_tables
+from .interpreting.tables.table import class_segments
 from .interpreting.times.dates import find_dates
 from .interpreting.vocabulary import Vocabulary
 from .interpreting.wikibase import keep_direct_claims
@@ -67,6 +71,8 @@ class _Build:
         self._work, self._options, self._file_iris = work, options, file_iris
         self._report, self._triples = Report(strict=options.strict), 0
         self._about_labels: str | None = None
+        self._columns: TypedColumns
+        self._units: dict[str, str] = {}
 
     def run(self, sources: Sequence[Source], writer: IndexWriter) -> None:
         work, options, report = self._work, self._options, self._report
@@ -80,7 +86,7 @@ class _Build:
         facts = write_facts(facts, output := Output(work, writer))
 
         work.begin("Surveying")
-        survey = survey_facts(work, facts)
+        survey = survey_facts(work, facts, self._columns.given_types())
         for predicate in np.flatnonzero(survey.labels_given).tolist():
             report.label_predicates[facts.predicates[predicate]] = int(survey.labels_given[predicate])
         about_links = link_direction_warning(facts) if options.links == "out" else hub_warning(facts)
@@ -92,8 +98,12 @@ class _Build:
         dated = int(run_starts(facts.dates.vertices.read()).sum())
         # A lone table's name tells `ask` what its rows are.
         name = Path(sources[0].path).name.partition(".")[0] if len(sources) == 1 else ""
-        fields = self._report_fields() | {"dated": dated, "source_name": name}
-        writer.finish(fields, triples=self._triples, **described, **({"words": words} if words else {}))
+        categories = {facts.predicates[each] for each in np.flatnonzero(survey.has_few_values)}
+        columns = list(map(asdict, self._columns.described(self._units, categories)))
+        fields = self._report_fields() | {"dated": dated, "source_name": name, "columns": columns}
+        # They count towards the index's id only if there are any.
+        meanings = {key: value for key, value in (("words", words), ("units", self._units)) if value}
+        writer.finish(fields, triples=self._triples, **described, **meanings)
 
     def _facts(self, sources: Sequence[Source]) -> StoredFacts:
         corpus = self._read(sources)
@@ -122,19 +132,20 @@ class _Build:
             work.folder,
         )
         segments, file_names = read_segments(work, sources, read_options, self._report)
+        segments += class_segments(work.scratch, segments, file_names)
         work.begin("Numbering")
         numbering = number_nodes(work, segments)
         work.begin("Sorting")
         dealt = deal(work, segments, numbering, file_names)
         del segments, numbering
-        self._triples = (corpus := sort_parts(work, dealt)).triples
-        return corpus
+        return sort_parts(work, dealt)
 
     def _interpret(self, corpus: Corpus) -> tuple[Vocabulary, Placement]:
         self._work.begin("Finding places and dates")
         report, vocabulary = self._report, Vocabulary(corpus, self._options)
         report.vocabularies = vocabulary.recognised()
         keep_direct_claims(corpus, report)
+        vocabulary = self._type_values(corpus, vocabulary)
         tag_by_key(corpus, vocabulary)
         if languages := self._options.languages:
             report.set_aside("text in another language", keep_languages(corpus, languages), [])
@@ -147,10 +158,24 @@ class _Build:
         positions = find_positions(corpus, vocabulary, has_label, self._options.axis_order, report)
         if not len(positions.nodes):
             report.warnings.append(no_places_warning(corpus.sample()))
-        if not guess_name_columns(corpus, vocabulary, positions.nodes) and not has_label.any():
+        if not guess_name_columns(corpus, vocabulary) and not has_label.any():
             self._about_labels = no_labels_warning(corpus.nodes, positions.nodes)
         dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
         return vocabulary, place_vertices(corpus, positions, dates)
+
+    def _type_values(self, corpus: Corpus, vocabulary: Vocabulary) -> Vocabulary:
+        """Returns the vocabulary anew if joins have added predicates."""
+        options, report = self._options, self._report
+        hand_quantities_to_owners(corpus, vocabulary)
+        self._columns = typed = TypedColumns(corpus, vocabulary, options.given_types)
+        typed.rewrite(corpus, report)
+        self._units = unify_units(corpus, report)
+        link_tables(corpus, typed, options.joins, report)
+        self._triples = corpus.triples
+        report.warnings += typed.warnings()
+        vocabulary = vocabulary if vocabulary.iris == corpus.predicates else Vocabulary(corpus, options)
+        vocabulary.heed_types(typed.given_types())
+        return vocabulary
 
     def _report_fields(self) -> dict[str, Any]:
         report = self._report

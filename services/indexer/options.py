@@ -10,6 +10,7 @@ from typing import Any
 import pyoxigraph
 
 from ..model.checks import check_choice, check_count
+from ..model.column_types import GivenType, read_given_type
 from ..model.errors import InvalidInput, InvalidRequest
 from ..model.own_words import Meanings, read_words
 from ..model.requests import MAX_HOPS
@@ -62,6 +63,9 @@ class BuildOptions:
     work_dir: str | Path | None = None
     ray: str | None = None
     words: str | Path | None = None
+    # The type of a column, by its name or as `table.name`; and links, as `table.column=table.key`.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    joins: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
@@ -82,6 +86,7 @@ class BuildOptions:
         ):
             raise InvalidRequest("contexts must map each URL to a file", "contexts")
         self._check_reading()
+        self._check_tables()
         _ = self.memory_bytes
         if not isinstance(self.work_dir, str | Path | None) or not isinstance(self.ray, str | None):
             raise InvalidRequest("work_dir must be a folder's path, and ray a HOST:PORT", "work_dir")
@@ -113,6 +118,21 @@ class BuildOptions:
     @property
     def epsg_code(self) -> int | None:
         return int(str(self.crs).rpartition(":")[2]) if self.crs else None
+
+    @property
+    def given_types(self) -> dict[str, GivenType]:
+        return {name: read_given_type(name, text) for name, text in self.columns.items()}
+
+    def _check_tables(self) -> None:
+        if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns):
+            raise InvalidRequest("columns must map each column's name to its type", "columns")
+        _ = self.given_types
+        given = (self.joins,) if isinstance(self.joins, str) else self.joins
+        if not isinstance(given, Sequence) or not all(
+            re.fullmatch(r"[^=]+\.[^=]+=[^=]+\.[^=]+", str(each)) for each in given
+        ):
+            raise InvalidRequest(f"joins must each be TABLE.COLUMN=TABLE.KEY, not {self.joins!r}", "joins")
+        object.__setattr__(self, "joins", tuple(given))
 
     def read_words(self) -> Meanings:
         try:

@@ -42,5 +42,5 @@ def convert(old: Index, folder: Path, out: Path, progress: Progress = lambda sta
         work.begin("Surveying")
         facts = write_facts(facts_in(work, old, folder.resolve()), output := Output(work, writer))
         shape = {"links": manifest.links, "max_hops": manifest.max_hops, "shards": manifest.shards}
-        described = write_tables(work, facts, survey_facts(work, facts), output, **shape)  # type: ignore[arg-type]
+        described = write_tables(work, facts, survey_facts(work, facts, {}), output, **shape)  # type: ignore[arg-type]
         writer.finish(manifest.current_report(), triples=manifest.triples, **described)

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from .errors import InvalidRequest
 from .geo import check_point
+from .units import Unit, unit_called
 
 _CONDITION = re.compile(
     r"\s*(?P<predicate><[^<>\s]+>|[^<>=!]*[^<>=!\s])\s*(?P<operator>[<>=!]=|[<>=])\s*(?P<value>.*?)\s*"
 )
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:,\d{3})+(?:\.\d*)?")
+_WITH_UNIT = re.compile(r"(?P<before>[^\w\s.+-]?)(?P<figures>[+-]?[\d.,]+)(?P<after>.*)")
 
 Degrees = tuple[float, float, float, float]
 
@@ -20,22 +22,24 @@ class Condition(NamedTuple):
     predicate: str
     operator: str
     value: float
+    unit: Unit | None = None
 
 
 def read_condition(text: str) -> Condition:
     if not (found := _CONDITION.fullmatch(text)):
         message = f"where: {text!r} is no condition; write a predicate, one of < <= = != >= >, and a number"
         raise InvalidRequest(f"{message}, in quotes: 'population>100000'", "where")
+    figures, unit = found["value"], None
+    if (parts := _WITH_UNIT.fullmatch(figures)) and (unit := unit_called(parts["before"] + parts["after"])):
+        figures = parts["figures"]
     try:
-        value = float(
-            found["value"].replace(",", "") if _GROUPED.fullmatch(found["value"]) else found["value"]
-        )
+        value = float(figures.replace(",", "") if _GROUPED.fullmatch(figures) else figures)
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
         message = f"where: {found['value']!r} in {text!r} is not a number; put words in the question itself"
         raise InvalidRequest(message, "where")
-    return Condition(found["predicate"], found["operator"].replace("==", "="), value)
+    return Condition(found["predicate"], found["operator"].replace("==", "="), value, unit)
 
 
 def read_box(box: Sequence[float] | str) -> Degrees:

@@ -217,6 +217,17 @@ class SkipExample:
 
 
 @dataclass(slots=True, kw_only=True)
+class ColumnInfo:
+    """What a build took a table's column to be."""
+
+    table: str
+    name: str
+    type: str
+    detail: str
+    cells: int
+
+
+@dataclass(slots=True, kw_only=True)
 class IndexInfo:
     format_version: int
     index_id: str
@@ -239,6 +250,7 @@ class IndexInfo:
     skip_examples: list[SkipExample]
     warnings: list[str]
     vocabularies: dict[str, int] = field(default_factory=dict)
+    columns: list[ColumnInfo] = field(default_factory=list)
 
 
 @dataclass(slots=True)

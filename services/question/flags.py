@@ -1,6 +1,7 @@
 """The filters of a request, as nodes of a tree."""
 
 import difflib
+from collections import defaultdict
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..model.errors import InvalidRequest
 from ..model.requests import AskRequest
 from ..model.spellings import spell
 from ..model.tree import Compared, Kind, Literal, Node, Property, any_of
+from ..model.units import Unit, convert, split_unit
 from ..model.words import local_name, split_camel_case
 from .matcher.classes import classes_named
 from .matcher.values import holders_of, values_among
@@ -39,9 +41,31 @@ def _kind_named(index: Index, name: str) -> Node:
 
 
 def _comparison(index: Index, condition: Condition) -> Node:
-    measure = Property(tuple(map(Literal, _numeric_predicates(index, condition.predicate))))
+    by_limit = defaultdict[float, list[Literal]](list)
+    for predicate in _numeric_predicates(index, condition.predicate):
+        by_limit[_limit(condition, index.unit_of(predicate))].append(Literal(predicate))
     signs = "<>" if condition.operator == "!=" else [condition.operator]
-    return any_of(*(Compared(measure, ((sign, condition.value),)) for sign in signs))
+    return any_of(
+        *(
+            Compared(Property(tuple(own)), ((sign, limit),))
+            for limit, own in by_limit.items()
+            for sign in signs
+        )
+    )
+
+
+def _limit(condition: Condition, stored: Unit | None) -> float:
+    """A number with no unit is in that of the data."""
+    if not (given := condition.unit):
+        return condition.value
+    if not stored or (limit := convert(condition.value, given, stored)) is None:
+        cause = (
+            f"is in {stored.name}, which {given.name} does not convert to"
+            if stored
+            else "has no unit in the data"
+        )
+        raise InvalidRequest(f"where: {condition.predicate!r} {cause}; give the number alone", "where")
+    return limit
 
 
 def _numeric_predicates(index: Index, name: str) -> list[int]:
@@ -56,7 +80,8 @@ def _numeric_predicates(index: Index, name: str) -> list[int]:
         return found
     commonest = [each for each in np.argsort(-counts, kind="stable")[:500].tolist() if counts[each]]
     known = [local_name(index.predicate_iri(each)) for each in commonest]
-    if found := [each for each, own in zip(commonest, known, strict=True) if own.lower() == name.lower()]:
+    names = [{own.lower(), split_unit(own)[0].lower()} for own in known]
+    if found := [each for each, own in zip(commonest, names, strict=True) if name.lower() in own]:
         return found
     if close := difflib.get_close_matches(name, known, n=1):
         remedy = f"did you mean {close[0]!r}?"

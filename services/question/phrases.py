@@ -6,7 +6,8 @@ from enum import Enum, IntEnum, auto
 from typing import Any, NamedTuple
 
 from ..model.tree import Node, Order, Property, Want
-from .english.scales import Scale, Unit
+from ..model.units import Unit
+from .english.scales import Scale
 from .schema.predicates import Sense
 from .schema.sorts import Sort
 

@@ -223,7 +223,7 @@ def _units_not_stated(context: Context, parse: Parse) -> list[str]:
     is_unstated = any(
         isinstance(each, Property)
         and not each.is_date
-        and not context.properties.unit_of(each.literals[0].predicate)
+        and not context.schema.index.unit_of(each.literals[0].predicate)
         for each in measures
     )
     return list(dict.fromkeys(units)) if is_unstated else []

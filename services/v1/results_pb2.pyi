@@ -350,7 +350,7 @@ class SkipExample(_message.Message):
     def __init__(self, reason: _Optional[str] = ..., where: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class IndexInfo(_message.Message):
-    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings", "vocabularies")
+    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings", "vocabularies", "columns")
     class FilesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -414,6 +414,7 @@ class IndexInfo(_message.Message):
     SKIP_EXAMPLES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     VOCABULARIES_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     index_id: str
     triples: int
@@ -435,7 +436,22 @@ class IndexInfo(_message.Message):
     skip_examples: _containers.RepeatedCompositeFieldContainer[SkipExample]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     vocabularies: _containers.ScalarMap[str, int]
-    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., vocabularies: _Optional[_Mapping[str, int]] = ...) -> None: ...
+    columns: _containers.RepeatedCompositeFieldContainer[ColumnInfo]
+    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., vocabularies: _Optional[_Mapping[str, int]] = ..., columns: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ...) -> None: ...
+
+class ColumnInfo(_message.Message):
+    __slots__ = ("table", "name", "type", "detail", "cells")
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    DETAIL_FIELD_NUMBER: _ClassVar[int]
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    table: str
+    name: str
+    type: str
+    detail: str
+    cells: int
+    def __init__(self, table: _Optional[str] = ..., name: _Optional[str] = ..., type: _Optional[str] = ..., detail: _Optional[str] = ..., cells: _Optional[int] = ...) -> None: ...
 
 class Selection(_message.Message):
     __slots__ = ("rank", "id", "relevance", "position")

@@ -18,6 +18,7 @@ from urllib.parse import unquote
 from ..model.words import local_name
 
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+XSD = "http://www.w3.org/2001/XMLSchema#"
 # The namespace of a table's columns.
 COLUMN = "urn:placegraph:column:"
 # The datatype of a cell that its file stores as a number. It lasts until the columns have their types.
@@ -53,6 +54,9 @@ class Role(StrEnum):
     # It leads to an address or a venue, whose position `ask` lends to the subject.
     LOCATES = auto()
     POPULATION = auto()
+    # The two halves of a quantity that is a node of its own.
+    AMOUNT = auto()
+    UNIT = auto()
     # Dates. A time link leads to a helper node that has them, and a bound link to one end of an interval.
     DATE = auto()
     START = auto()

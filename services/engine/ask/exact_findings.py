@@ -13,7 +13,6 @@ from ...model.results import Finding, Match, Value
 from ...model.spellings import spell
 from ...model.words import excerpt
 from ...native.jit import Array
-from ...question.schema.properties import Properties
 from ...question.wording import Wording, with_article
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.evidence import Evidence, explain
@@ -194,8 +193,10 @@ class ExactWriter:
 
 
 def unit_name(index: Index, predicate: int) -> str:
-    unit = index.once(Properties).unit_of(predicate)
-    return unit.name if unit else ""
+    if not (unit := index.unit_of(predicate)):
+        return ""
+    vertex = index.find_vertex(unit.name) if "://" in unit.name else None
+    return unit.name if vertex is None else index.labels.of(vertex)
 
 
 def _is_date(measure: object) -> bool:

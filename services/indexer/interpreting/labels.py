@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...model.words import local_name, name_words
-from ...native.arrays import distinct, gather_equal, is_among
+from ...native.arrays import distinct, gather_equal
 from ...native.jit import Array
 from ...vocabularies.roles import COLUMN, Role, tables
 from ..sorting.corpus import Corpus, PartStatements
@@ -28,10 +28,8 @@ _NAME_WORDS = re.compile(
 _SAMPLE_ROWS, _LONGEST_NAME = 2_000, 60
 
 
-def _add_tags(statements: Statements, added: set[str]) -> None:
-    tags, literals = sorted({*statements.tags, *added}), statements.literals
-    literals.tags = np.array([tags.index(tag) for tag in statements.tags], np.int32)[literals.tags]
-    statements.tags = tags
+def is_name_word(word: str) -> bool:
+    return bool(_NAME_WORDS.fullmatch(word))
 
 
 def tag_by_key(corpus: Corpus, vocabulary: Vocabulary) -> None:
@@ -43,7 +41,7 @@ def tag_by_key(corpus: Corpus, vocabulary: Vocabulary) -> None:
     }
 
     def retag(statements: Statements) -> None:
-        _add_tags(statements, set(keyed.values()))
+        statements.add_tags(keyed.values())
         tags, literals = np.zeros(len(is_keyed), np.int32), statements.literals
         tags[list(keyed)] = list(map(statements.tags.index, keyed.values()))
         literals.tags = np.where(is_keyed[literals.predicates], tags[literals.predicates], literals.tags)
@@ -136,7 +134,7 @@ def add_known_labels(corpus: Corpus, vocabulary: Vocabulary) -> None:
         nodes = nodes[~_labelled(statements, ranks)[nodes - subjects.start]]
         places = pc.index_in(statements.nodes.take(nodes), pa.array(list(known), pa.large_string()))
         nodes = nodes[to_numpy(places.is_valid())]
-        _add_tags(statements, {"@en"})
+        statements.add_tags({"@en"})
         zeros = np.zeros_like(nodes)
         texts = pa.array(list(known.values()), pa.large_string()).take(places.drop_null())
         predicates, tags = zeros + int(is_label.argmax()), zeros + statements.tags.index("@en")
@@ -147,7 +145,7 @@ def add_known_labels(corpus: Corpus, vocabulary: Vocabulary) -> None:
 
 @dataclass
 class _TableSample:
-    """Of the places of one file that have no label."""
+    """Of the rows of one file that have no label."""
 
     has_names: bool = False
     rows: int = 0
@@ -156,14 +154,14 @@ class _TableSample:
     texts: dict[int, list[str]] = field(default_factory=dict)
 
 
-def guess_name_columns(corpus: Corpus, vocabulary: Vocabulary, places: Array) -> bool:
+def guess_name_columns(corpus: Corpus, vocabulary: Vocabulary) -> bool:
     """For rows that have no label, rank the column that looks most like one. Returns whether one did."""
     iris, ranks = corpus.predicates, vocabulary.label_ranks.copy()
     is_column = np.array([iri.startswith(COLUMN) for iri in iris]) & ~vocabulary.is_ignored
     if not is_column.any():
         return False
     whole: defaultdict[int, _TableSample] = defaultdict(_TableSample)
-    for samples in corpus.each(partial(_sample_tables, ranks, is_column, places), links=False):
+    for samples in corpus.each(partial(_sample_tables, ranks, is_column), links=False):
         for file, sample in samples.items():
             table = whole[file]
             table.has_names, table.rows = table.has_names or sample.has_names, table.rows + sample.rows
@@ -177,7 +175,7 @@ def guess_name_columns(corpus: Corpus, vocabulary: Vocabulary, places: Array) ->
         for column in sorted(table.texts):
             cells = pa.array(table.texts[column], pa.large_string())
             is_wordy = matches(cells, r"\pL\pL") & ~matches(cells, rf"://|^(?s:.){{{_LONGEST_NAME}}}")
-            is_named = any(map(_NAME_WORDS.fullmatch, name_words(iris[column])))
+            is_named = any(map(is_name_word, name_words(iris[column])))
             variety = len(cells.unique()) / len(cells) * table.cells[column] / table.rows
             if not is_other[column] and is_wordy.mean() > 0.8 and (is_named or variety > 0.5):
                 merits[column] = (
@@ -192,14 +190,13 @@ def guess_name_columns(corpus: Corpus, vocabulary: Vocabulary, places: Array) ->
 
 
 def _sample_tables(
-    label_ranks: Array, is_column: Array, places: Array, statements: PartStatements
+    label_ranks: Array, is_column: Array, statements: PartStatements
 ) -> dict[int, _TableSample]:
     literals, samples = statements.literals, defaultdict[int, _TableSample](_TableSample)
     for file in distinct(literals.files[label_ranks[literals.predicates] > 0]).tolist():
         samples[file].has_names = True
     has_label = _labelled(statements, label_ranks)[literals.subjects - statements.part.subjects.start]
     rows = np.flatnonzero(is_column[literals.predicates] & ~has_label)
-    rows = rows[is_among(literals.subjects[rows], places)] if len(places) else rows
     for file in distinct(literals.files[rows]).tolist():
         own, sample = rows[literals.files[rows] == file], samples[file]
         sample.rows = len(distinct(literals.subjects[own]))

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ...index.arrays import ALTERNATIVE_NAME
+from ...model.column_types import ColumnType
 from ...model.words import local_name, name_words
 from ...native.jit import Array
 from ...vocabularies.roles import RDF_TYPE, Role, Term, tables_of, term_of
@@ -107,6 +108,11 @@ class Vocabulary:
             for given in getattr(self._options, option)
             if not self._matching(given).any()
         ]
+
+    def heed_types(self, given: Mapping[str, ColumnType]) -> None:
+        """By the predicate's IRI. A column that the user calls anything else holds no dates."""
+        self.is_bookkeeping |= self._where(lambda iri: given.get(iri, ColumnType.DATE) is not ColumnType.DATE)
+        self.takes_years |= self._where(lambda iri: given.get(iri) is ColumnType.DATE)
 
     def _classify_dates(self) -> None:
         own = self._given("date") | self._given("start") | self._given("end")

@@ -1,4 +1,4 @@
-"""Reduces Wikidata's full RDF to its direct claims, with each date at its true precision."""
+"""Reduces Wikidata's full RDF to its direct claims, each date with its precision and each amount with its unit."""
 
 from functools import partial
 
@@ -12,12 +12,14 @@ from ...reader.records.wikidata import time_text
 from ...reader.report import Report
 from ...vocabularies.roles import Role, standard_roles
 from ..sorting.corpus import Corpus, PartStatements
-from ..sorting.statements import LinkTable, Statements
+from ..sorting.statements import LinkTable, LiteralTable, Statements
 from ..work.bulk import flags, matches, to_numpy
 from ..work.rows import concatenate
 from ..work.stored import Stored
+from .quantities import with_units
 
 _PROPERTY, _ONTOLOGY = "http://www.wikidata.org/prop/", "http://wikiba.se/ontology#"
+_VALUE_LINK = f"{_PROPERTY}statement/value/"
 _MACHINERY = (
     r"^https?://www\.wikidata\.org/(entity/statement/|reference/|value/|wiki/Special:EntityData/|\.well-known/"
     r"|prop/(P\d|statement|qualifier|reference|novalue|direct-normalized))"
@@ -32,7 +34,9 @@ def keep_direct_claims(corpus: Corpus, report: Report) -> None:
     iris = corpus.predicates
     if not any(iri.startswith((_PROPERTY, _ONTOLOGY)) for iri in iris):
         return
-    _apply_precision(corpus)
+    if any(iri.startswith(_VALUE_LINK) for iri in iris):
+        _apply_precision(corpus)
+        _apply_units(corpus)
     is_helper = _find_helpers(corpus)
     examples = ((iri, "left out") for iri in corpus.nodes.take(np.flatnonzero(is_helper)[:3]).to_pylist())
     report.set_aside("Wikidata statement, reference, value or sitelink", int(is_helper.sum()), examples)
@@ -96,60 +100,102 @@ def _find_helpers(corpus: Corpus) -> Array:
     return helpers
 
 
-def _apply_precision(corpus: Corpus) -> None:
-    """A direct claim writes a year as its first of January. The precision is on a value node."""
-    iris = corpus.predicates
-    numbers = {iri: number for number, iri in enumerate(iris)}
+def _claims_of(corpus: Corpus, values: pa.Table) -> pa.Table:
+    """Adds to some value nodes the entity that claims each, and the predicate of its direct claim."""
+    iris, numbers = corpus.predicates, {iri: number for number, iri in enumerate(corpus.predicates)}
     direct = np.array(
         [numbers.get(iri.replace("/statement/value/", "/direct/"), -1) for iri in iris], np.int32
     )
-    is_value_link = np.array([iri.startswith(f"{_PROPERTY}statement/value/") for iri in iris]) & (direct >= 0)
-    if not is_value_link.any():
-        return
-    time, precision = (numbers.get(_ONTOLOGY + name, -1) for name in ("timeValue", "timePrecision"))
-
-    def describes_coarse_time(statements: Statements) -> Array:
-        literals = statements.literals
-        is_wanted = literals.predicates == precision
-        is_wanted[is_wanted] = matches(literals.texts.filter(is_wanted), r"^(\d|10)$")
-        is_coarse = is_among(literals.subjects, literals.subjects[is_wanted])
-        wanted: Array = is_wanted | is_coarse & (literals.predicates == time)
-        return wanted
+    is_value_link = np.array([iri.startswith(_VALUE_LINK) for iri in iris]) & (direct >= 0)
 
     def links_to(nodes: Array, is_wanted: Array) -> LinkTable:
         return corpus.extract(
-            "dates", lambda each: is_wanted[each.links.predicates] & is_among(each.links.objects, nodes)
+            "values", lambda each: is_wanted[each.links.predicates] & is_among(each.links.objects, nodes)
         ).statements.links
 
-    literals = corpus.extract("dates", literals=describes_coarse_time).statements.literals
-    values = links_to(literals.subjects, is_value_link)
-    claims = links_to(values.subjects, np.ones(len(iris), bool))
+    links = links_to(distinct(values["value"].to_numpy()), is_value_link)
+    claims = links_to(links.subjects, np.ones(len(iris), bool))
     table = pa.table(
-        {"statement": values.subjects, "value": values.objects, "predicate": direct[values.predicates]}
+        {"statement": links.subjects, "value": links.objects, "predicate": direct[links.predicates]}
     )
-    for name, predicate in (("timeValue", time), ("timePrecision", precision)):
-        rows = np.flatnonzero(literals.predicates == predicate)
-        texts = pa.table({"value": literals.subjects[rows], name: literals.texts.take(rows)})
-        table = table.join(texts, "value", join_type="inner")
-    table = table.join(
-        pa.table({"entity": claims.subjects, "statement": claims.objects}), "statement", join_type="inner"
+    owners = pa.table({"entity": claims.subjects, "statement": claims.objects})
+    return table.join(values, "value", join_type="inner").join(owners, "statement", join_type="inner")
+
+
+def _texts_under(literals: LiteralTable, is_wanted: Array, name: str) -> pa.Table:
+    rows = np.flatnonzero(is_wanted[literals.predicates])
+    return pa.table({"value": literals.subjects[rows], name: literals.texts.take(rows)})
+
+
+def _is_term(corpus: Corpus, name: str) -> Array:
+    return np.array([iri == _ONTOLOGY + name for iri in corpus.predicates])
+
+
+def _apply_precision(corpus: Corpus) -> None:
+    """A direct claim writes a year as its first of January. The precision is on a value node."""
+    is_time, is_precision = _is_term(corpus, "timeValue"), _is_term(corpus, "timePrecision")
+
+    def describes_coarse_time(statements: Statements) -> Array:
+        literals = statements.literals
+        is_wanted = is_precision[literals.predicates]
+        is_wanted[is_wanted] = matches(literals.texts.filter(is_wanted), r"^(\d|10)$")
+        is_coarse = is_among(literals.subjects, literals.subjects[is_wanted])
+        wanted: Array = is_wanted | is_coarse & is_time[literals.predicates]
+        return wanted
+
+    literals = corpus.extract("dates", literals=describes_coarse_time).statements.literals
+    times, precisions = (
+        _texts_under(literals, is_time, "text"),
+        _texts_under(literals, is_precision, "timePrecision"),
     )
-    corpus.rewrite(partial(_respell_times, table))
+    corpus.rewrite(
+        partial(_respell_times, _claims_of(corpus, times.join(precisions, "value", join_type="inner")))
+    )
+
+
+def _apply_units(corpus: Corpus) -> None:
+    """A direct claim has only the amount. It gets its value node's unit for a datatype."""
+    is_amount, is_unit = _is_term(corpus, "quantityAmount"), _is_term(corpus, "quantityUnit")
+    if not is_unit.any():
+        return
+    found = corpus.extract(
+        "quantities", corpus.links_under(is_unit), lambda each: is_amount[each.literals.predicates]
+    )
+    amounts, units = with_units(found.statements, is_amount, is_unit)
+    claims = _claims_of(
+        corpus, pa.table({"value": amounts.subjects, "text": amounts.texts, "unit": amounts.tags})
+    )
+
+    def retag(statements: Statements) -> None:
+        statements.add_tags(units)
+        found = _direct_claims(claims, statements.literals).sort_by(
+            [("row", "ascending"), ("value", "ascending")]
+        )
+        rows, firsts = np.unique(found["row"].to_numpy(), return_index=True)
+        tags = np.array(list(map(statements.tags.index, units)), np.int32)
+        statements.literals.tags[rows] = tags[found["unit"].to_numpy()[firsts]]
+
+    corpus.rewrite(retag)
+
+
+def _direct_claims(claims: pa.Table, literals: LiteralTable) -> pa.Table:
+    """Those of the claims that stand among the literals, each with its row."""
+    rows = np.flatnonzero(np.isin(literals.predicates, claims["predicate"].unique().to_numpy()))
+    claimed = {
+        "entity": literals.subjects[rows],
+        "predicate": literals.predicates[rows],
+        "text": literals.texts.take(rows),
+    }
+    return claims.join(pa.table(claimed | {"row": rows}), list(claimed), join_type="inner")
 
 
 def _respell_times(coarse_claims: pa.Table, statements: Statements) -> None:
     literals = statements.literals
-    dated = np.flatnonzero(np.isin(literals.predicates, coarse_claims["predicate"].unique().to_numpy()))
-    claimed = {
-        "entity": literals.subjects[dated],
-        "predicate": literals.predicates[dated],
-        "timeValue": literals.texts.take(dated),
-    }
-    found = coarse_claims.join(pa.table(claimed | {"row": dated}), list(claimed), join_type="inner").sort_by(
+    found = _direct_claims(coarse_claims, literals).sort_by(
         [("row", "ascending"), ("timePrecision", "descending")]
     )
     separator = pa.scalar(" ", pa.large_string())
-    pairs = pc.binary_join_element_wise(found["timeValue"], found["timePrecision"], separator)
+    pairs = pc.binary_join_element_wise(found["text"], found["timePrecision"], separator)
     encoded = pairs.combine_chunks().dictionary_encode()
     spelled = [
         time_text(time, int(precision))
@@ -157,5 +203,5 @@ def _respell_times(coarse_claims: pa.Table, statements: Statements) -> None:
     ]
     rows, firsts = np.unique(found["row"].to_numpy(), return_index=True)
     texts = pa.array(spelled, pa.large_string()).take(encoded.indices.take(firsts))
-    literals.texts = pc.replace_with_mask(literals.texts, flags(len(literals.subjects), rows), texts)
+    literals.replace_texts(rows, texts)
     statements.literals = literals.distinct()

@@ -5,7 +5,8 @@ import numpy as np
 from ...index.grades import NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
 from ...native.jit import Array
 from ..linking.facts import Facts
-from ..work.bulk import as_strings, lists_from_counts, matches_from
+from ..surveying.survey import Survey
+from ..work.bulk import as_strings, lists_from_counts, matches, matches_from
 from ..work.stored import Columns
 from .postings import Entries
 
@@ -17,15 +18,20 @@ _NO, _NO_STARTS = "(?i)^(?:no|false|none)$", b"NnFf"
 _LONGEST_YES_OR_NO = 5
 
 
-def grade_literals(facts: Facts, uses: Array) -> Array:
-    texts, predicates = facts.literal_texts, facts.literal_predicates.items
+def grade_literals(facts: Facts, survey: Survey) -> Array:
+    texts, predicates, uses = facts.literal_texts, facts.literal_predicates.items, survey.uses
     grades = np.full(len(texts), TEXT, np.uint8)
     naming = np.flatnonzero(((facts.label_ranks > 0) | (uses & Use.GIVES_KIND > 0))[predicates])
     grades[naming[~matches_from(texts.take(naming), URL, _URL_STARTS)]] = NAME_PART
     short = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_YES_OR_NO)
     short_texts = texts.take(short)
     grades[short[matches_from(short_texts, _YES, _YES_STARTS)]] |= SAYS_YES
-    grades[short[matches_from(short_texts, _NO, _NO_STARTS)]] |= SAYS_NO
+    noes = short[matches_from(short_texts, _NO, _NO_STARTS)]
+    is_code = survey.holds_codes[predicates[noes]] & matches(texts.take(noes), "^NO$")
+    grades[noes[~is_code]] |= SAYS_NO
+    # Such as 1, 0 and closed.
+    typed = np.flatnonzero(survey.is_boolean[facts.literal_tags] & (grades & (SAYS_YES | SAYS_NO) == 0))
+    grades[typed] |= np.where(matches(texts.take(typed), "^1$"), SAYS_YES, SAYS_NO).astype(np.uint8)
     return grades
 
 

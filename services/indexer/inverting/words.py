@@ -132,7 +132,7 @@ def _invert(
     """A run of the terms of these vertices, and the grades of their literals."""
     start, end, class_count = vertices.start, vertices.stop, len(facts.class_vertices)
     own = facts.between(vertices)
-    literal_grades = grade_literals(own, survey.uses)
+    literal_grades = grade_literals(own, survey)
     offsets, predicates = read_rows(Lists(facts.incoming.offsets, facts.incoming.predicates), start, end)
     words, documents = gather_documents(
         own,

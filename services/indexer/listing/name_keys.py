@@ -120,7 +120,7 @@ def names_of_vertices(
 ) -> Run:
     entries, texts, predicates = _Entries(foldings), facts.literal_texts, facts.literal_predicates.items
     subjects, ranks = facts.vertices[facts.literal_owners], facts.label_ranks[predicates]
-    literal_grades = grade_literals(facts, survey.uses)
+    literal_grades = grade_literals(facts, survey)
     is_name = literal_grades & GRADE_BITS == NAME_PART
     for role, wanted in (
         (KeyRole.NAME, ranks < ALTERNATIVE_NAME),
@@ -153,7 +153,7 @@ def names_of_schema(
         (KeyRole.CLASS, classes.vertices, classes),
         (KeyRole.PREDICATE, described, facts.of(survey.predicate_vertices[described])),
     ):
-        is_name = grade_literals(holders, survey.uses) & GRADE_BITS == NAME_PART
+        is_name = grade_literals(holders, survey) & GRADE_BITS == NAME_PART
         rows = np.flatnonzero(is_name & (facts.label_ranks[holders.literal_predicates.items] > 0))
         entries.add_whole(holders.literal_texts.take(rows), numbers[holders.literal_owners[rows]], role)
     entries.add_whole(_valid_texts(classes.local_names()), classes.vertices, KeyRole.CLASS, of_iris=True)

@@ -48,11 +48,15 @@ class Extract(NamedTuple):
 class Corpus:
     def __init__(self, work: Work, empty: Statements, parts: list[Part]) -> None:
         self.work, self._empty, self.parts = work, empty, parts
-        self.nodes, self.predicates = empty.nodes, empty.predicates
+        self.nodes, self.file_names = empty.nodes, empty.file_names
         self.cuts = np.array([0, *(part.subjects.stop for part in parts)])
         self.triples = sum(len(part.links["subjects"]) + len(part.literals["subjects"]) for part in parts)
         # False for a node that only dropped statements had. None stands for all true.
         self.is_used: Array | None = None
+
+    @property
+    def predicates(self) -> list[str]:
+        return self._empty.predicates
 
     @property
     def tags(self) -> list[str]:
@@ -77,15 +81,19 @@ class Corpus:
         return self.work.map(task, self.parts)
 
     def rewrite(self, change: Callable[[PartStatements], _Result], *, links: bool = False) -> list[_Result]:
-        """Keeps what `change` makes of the literals and the tags, and of the links if it is given them."""
+        """Keeps what `change` makes of the literals and the tags, and of the links if it is given them.
 
-        def task(statements: PartStatements) -> tuple[Part, list[str], _Result]:
+        It must leave every part with the same tags and predicates.
+        """
+
+        def task(statements: PartStatements) -> tuple[Part, dict[str, Any], _Result]:
             result, part, keep = change(statements), statements.part, statements.scratch.keep
             part = part._replace(links=keep(vars(statements.links))) if links else part
-            return part._replace(literals=keep(statements.literals.columns())), statements.tags, result
+            terms = {"tags": statements.tags, "predicates": statements.predicates} if not part.number else {}
+            return part._replace(literals=keep(statements.literals.columns())), terms, result
 
         outcomes = self.each(task, links=links)
-        self.parts, self._empty = [part for part, _, _ in outcomes], replace(self._empty, tags=outcomes[0][1])
+        self.parts, self._empty = [part for part, _, _ in outcomes], replace(self._empty, **outcomes[0][1])
         return [result for _, _, result in outcomes]
 
     def extract(

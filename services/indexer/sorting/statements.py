@@ -1,6 +1,7 @@
 """Some of the distinct triples, in memory: those of a range of subjects, or those that serve one purpose."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ import pyarrow.compute as pc
 from ...native.arrays import run_starts
 from ...native.jit import Array
 from ..numbering.nodes import NodeNames
-from ..work.bulk import Texts, as_strings, as_texts, to_numpy
+from ..work.bulk import Texts, as_strings, as_texts, flags, sorted_distinct, to_numpy
+from ..work.rows import read_rows
 from ..work.stored import Columns
 
 
@@ -41,12 +43,24 @@ class LiteralTable:
     def distinct(self) -> "LiteralTable":
         return self.select(_distinct_literals(self))
 
+    def replace_texts(self, rows: Array, texts: Texts) -> None:
+        if len(rows):
+            self.texts = pc.replace_with_mask(
+                self.texts, flags(len(self.texts), rows), texts.take(np.argsort(rows))
+            )
+
     def columns(self) -> dict[str, Columns]:
         return vars(self) | {"texts": as_strings(self.texts)}
 
     @classmethod
     def of(cls, columns: dict[str, Columns]) -> "LiteralTable":
         return cls(**columns | {"texts": as_texts(*columns["texts"])})
+
+    @classmethod
+    def stored(cls, columns: dict[str, Columns], subjects: range) -> "LiteralTable":
+        """Those of some subjects, from a stored table in the order of its subjects."""
+        start, end = columns["subjects"].mapped().searchsorted([subjects.start, subjects.stop]).tolist()
+        return cls.of(read_rows(columns, start, end))
 
 
 @dataclass
@@ -59,6 +73,35 @@ class Statements:
     links: LinkTable
     literals: LiteralTable
     file_names: list[str]
+
+    def has_tag(self, wanted: str) -> Array:
+        """For each tag."""
+        return np.array([tag == wanted for tag in self.tags], bool)
+
+    def add_tags(self, added: Iterable[str]) -> None:
+        self.tags, numbers = _with_added(self.tags, added)
+        self.literals.tags = numbers[self.literals.tags]
+
+    def drop_tags(self, dropped: set[str]) -> None:
+        """Their literals become plain."""
+        tags = sorted({"", *self.tags} - dropped)
+        numbers = np.array([0 if tag in dropped else bisect_left(tags, tag) for tag in self.tags], np.int32)
+        self.tags, self.literals.tags = tags, numbers[self.literals.tags]
+
+    def add_predicates(self, added: Iterable[str]) -> None:
+        self.predicates, numbers = _with_added(self.predicates, added)
+        for table in (self.links, self.literals):
+            table.predicates = numbers[table.predicates]
+
+    def add_links(self, added: LinkTable) -> None:
+        columns = [
+            np.append(vars(self.links)[name], vars(added)[name])
+            for name in ("subjects", "objects", "predicates")
+        ]
+        subjects, objects, predicates = sorted_distinct(
+            columns, (len(self.nodes), len(self.nodes), len(self.predicates))
+        )
+        self.links = LinkTable(subjects, predicates, objects)
 
     def add_literals(self, added: LiteralTable) -> None:
         if len(added.subjects):
@@ -77,6 +120,12 @@ class Statements:
             name, line = self.file_names[self.literals.files[row]], self.literals.lines[row]
             subject = self.nodes.text(self.literals.subjects[row])
             yield f"{name}:{line}" if line else name, f"{subject}: {self.literals.texts[row].as_py()[:200]}"
+
+
+def _with_added(ordered: list[str], added: Iterable[str]) -> tuple[list[str], Array]:
+    """All in order, and the new number of each old one."""
+    every = sorted({*ordered, *added})
+    return every, np.array([bisect_left(every, each) for each in ordered], np.int32)
 
 
 def _distinct_literals(literals: LiteralTable) -> Array:

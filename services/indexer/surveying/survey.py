@@ -1,7 +1,9 @@
 """One pass over the facts, for what later stages must know of the whole graph."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
+from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +12,16 @@ import pyarrow.compute as pc
 
 from ...index.arrays import Adjacency
 from ...index.grades import Use
+from ...model.column_types import ColumnType
+from ...model.words import name_words
 from ...native.arrays import distinct, run_starts
 from ...native.interner import hash_spans
 from ...native.jit import Array
-from ...vocabularies.roles import known_label
+from ...vocabularies.roles import XSD, known_label
+from ..interpreting.columns.words import REGIONS
 from ..inverting.tokenizer import code_points_in
 from ..linking.facts import Facts, StoredFacts
-from ..work.bulk import as_strings, sorted_distinct, to_numpy
+from ..work.bulk import as_strings, matches_from, sorted_distinct, to_numpy
 from ..work.rows import read_rows
 from ..work.shuffle import ranges_between
 from ..work.stored import Columns, Scratch, load
@@ -28,6 +33,7 @@ _DIRECT_CLAIM = "http://wikiba.se/ontology#directClaim"
 _MOST_CATEGORIES = 2_000
 LONGEST_CATEGORY_BYTES = 60
 _LINKS_FOR_EACH_MEMBER = 20
+_CODE = "^(?:[A-MO-Z][A-Z]|N[B-NP-Z])$"
 
 
 class Edges(NamedTuple):
@@ -40,11 +46,15 @@ class Survey:
     # Per predicate.
     uses: Array
     has_few_values: Array
+    # Such as those of countries, among which NO is Norway.
+    holds_codes: Array
     labels_given: Array
     # What has a predicate's labels: its own IRI, or in Wikidata the property that claims it. Or -1.
     predicate_vertices: Array
     # From the data, or from a vocabulary's table. Empty where there is none.
     predicate_labels: list[str]
+    # Per tag.
+    is_boolean: Array
     code_points: Array
     # The classes, and whatever else stands for a kind.
     kind_vertices: Array
@@ -56,7 +66,7 @@ class Survey:
 
 class _Counts(NamedTuple):
     code_points: Array
-    # Rows of: all literals, the long ones, and the labels, by predicate.
+    # Rows of: all literals, the long ones, the labels, and codes of two capitals, by predicate.
     literals: Array
     # Distinct rows of (predicate, hash of a value), but only one more than matters for each predicate.
     values: Array
@@ -69,7 +79,7 @@ class _Counts(NamedTuple):
     class_sizes: Array
 
 
-def survey_facts(work: Work, facts: StoredFacts) -> Survey:
+def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, ColumnType]) -> Survey:
     uses = predicate_uses(facts.predicates)
     is_claim = np.array([iri == _DIRECT_CLAIM for iri in facts.predicates], bool)
 
@@ -96,14 +106,22 @@ def survey_facts(work: Work, facts: StoredFacts) -> Survey:
     parts, locating = zip(*work.map(task, ranges_between(cuts)), strict=True)
     counts = reduce(_add, map(load, parts))
 
-    every, long, labels = counts.literals
+    every, long, labels, codes = counts.literals
     # Long texts are taken to differ, which spares hashing most of the data.
     values = np.bincount(counts.values[:, 0], minlength=len(every)) + long
+    has_few_values = (2 * values <= every) & (values <= _MOST_CATEGORIES)
+    for predicate, iri in enumerate(facts.predicates):
+        has_few_values[predicate] = (
+            given_types[iri] is ColumnType.CATEGORY if iri in given_types else has_few_values[predicate]
+        )
+    is_region = np.array([not REGIONS.isdisjoint(name_words(iri)) for iri in facts.predicates], bool)
     predicate_vertices = _predicate_vertices(facts, counts)
     own_labels = iter(facts.of(predicate_vertices[predicate_vertices >= 0]).label_texts())
     return Survey(
         uses=uses,
-        has_few_values=(2 * values <= every) & (values <= _MOST_CATEGORIES),
+        has_few_values=has_few_values,
+        holds_codes=(codes > 0) | is_region,
+        is_boolean=np.array([tag == f"{XSD}boolean" for tag in facts.tags], bool),
         labels_given=labels,
         predicate_vertices=predicate_vertices,
         predicate_labels=[
@@ -126,10 +144,17 @@ def _edges_of(outgoing: Adjacency, vertices: range, is_wanted: Array) -> Edges:
 
 def _count_values(facts: Facts) -> tuple[Array, Array]:
     predicates, count = facts.literal_predicates.items, len(facts.label_ranks)
-    is_short = np.diff(as_strings(facts.literal_texts).offsets) <= LONGEST_CATEGORY_BYTES
+    lengths = np.diff(as_strings(facts.literal_texts).offsets)
+    is_short, pairs = lengths <= LONGEST_CATEGORY_BYTES, np.flatnonzero(lengths == 2)
+    codes = pairs[matches_from(facts.literal_texts.take(pairs), _CODE, ascii_uppercase.encode())]
     short = as_strings(facts.literal_texts.filter(is_short))
     hashes = hash_spans(np.array(short.data), short.offsets[:-1], short.offsets[1:])
-    groups = (predicates, predicates[~is_short], predicates[facts.labels[facts.labels >= 0]])
+    groups = (
+        predicates,
+        predicates[~is_short],
+        predicates[facts.labels[facts.labels >= 0]],
+        predicates[codes],
+    )
     counts = np.array([np.bincount(each, minlength=count) for each in groups])
     return counts, _first_values(predicates[is_short], hashes & 0x7FFFFFFF, count)
 

@@ -52,6 +52,16 @@ def singulars(word: str) -> list[str]:
     return [each for each in found if len(each) >= _SHORTEST_SINGULAR and not word.endswith("ss")]
 
 
+def singular(word: str) -> str:
+    """The likeliest, or the word itself."""
+    if word.endswith(("us", "is", "news", "series", "species")):
+        return word
+    if word.endswith(("sses", "xes", "ches", "shes", "buses")):
+        return word[:-2]
+    found = singulars(word)
+    return found[-1] if word.endswith(("ies", "men", "lves")) and found else next(iter(found), word)
+
+
 def plurals(word: str) -> list[str]:
     if len(word) < _SHORTEST_SINGULAR or word in _IRREGULAR:
         return [_IRREGULAR[word]] if word in _IRREGULAR else []

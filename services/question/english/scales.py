@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...model.units import PLAIN_NUMBER, UNIT_WORDS, Unit
 from .operators import phrases_of
 
 
@@ -87,46 +88,35 @@ SUPERLATIVES = {each.superlative: each.is_much for each in ADJECTIVES if each.su
 OF_ANY_PROPERTY = (SIZE, HEIGHT, LENGTH, TALLNESS)
 
 
-class Unit(NamedTuple):
-    name: str
-    scale: Scale
-    # Units of one dimension convert by their sizes.
-    dimension: str
-    size: float
-
-
 _UPWARD = Scale(phrases_of("elevation, height, depth, length, width"))
 _ALONG = Scale(phrases_of("length, distance, elevation, height, depth"))
-_UNITS = (
-    ("mm, millimetres, millimeters", Scale(phrases_of("diameter, length, width, height")), "length", 0.001),
-    ("cm, centimetres, centimeters", Scale(phrases_of("height, length, width")), "length", 0.01),
-    ("m, metres, meters, metre, meter", _UPWARD, "length", 1),
-    ("ft, feet, foot", _UPWARD, "length", 0.3048),
-    ("km, kms, kilometres, kilometers, kilometre, kilometer", _ALONG, "length", 1_000),
-    ("miles, mile, mi", _ALONG, "length", 1_609.344),
-    ("km2, sq km, sqkm, square km, square kilometres, square kilometers", _AREA, "area", 1e6),
-    ("m2, sq m, sqm, square m, square metres, square meters", _AREA, "area", 1),
-    ("sq mi, square miles, sq miles", _AREA, "area", 2_589_988.110336),
-    ("ha, hectares", _AREA, "area", 1e4),
-    ("g, grams, gram", _WEIGHT, "mass", 0.001),
-    ("kg, kilograms, kilogram, kilos, kilo", _WEIGHT, "mass", 1),
-    ("lb, lbs", _WEIGHT, "mass", 0.45359237),
-    ("tonnes, tons", _WEIGHT, "mass", 1_000),
-    ("seconds, sec", _DURATION, "time", 1),
-    ("minutes, mins, minute", _DURATION, "time", 60),
-    ("hours, hour", _DURATION, "time", 3_600),
-    ("years, year, yrs", Scale(("age", "years", "duration")), "years", 1),
-    ("percent, per cent, pct", Scale(("percent",)), "share", 1),
-    ("usd, dollars, dollar, bucks", PRICE, "usd", 1),
-    ("eur, euros, euro", PRICE, "eur", 1),
-    ("gbp, pounds", PRICE, "gbp", 1),
-)
-UNITS = {
-    spelling: Unit(phrases_of(spellings)[0], scale, dimension, size)
-    for spellings, scale, dimension, size in _UNITS
-    for spelling in phrases_of(spellings)
+# What a number in a unit may measure: by the unit's name, or else by its dimension.
+_MEASURED = {
+    "mm": Scale(phrases_of("diameter, length, width, height")),
+    "cm": Scale(phrases_of("height, length, width")),
+    "inches": Scale(phrases_of("height, length, width, size")),
+    "m": _UPWARD,
+    "ft": _UPWARD,
+    "length": _ALONG,
+    "area": _AREA,
+    "volume": Scale(("volume", "capacity")),
+    "mass": _WEIGHT,
+    "time": _DURATION,
+    "years": Scale(("age", "years", "duration")),
+    "speed": Scale(("speed",)),
+    "power": Scale(("power", "capacity")),
+    "temperature": Scale(("temperature",)),
+    "share": Scale(("percent",)),
 }
+UNITS = {word: unit for word, unit in UNIT_WORDS.items() if unit.dimension != PLAIN_NUMBER.dimension}
+UNITS["year"] = UNITS["years"]
+
+
+def measured_in(unit: Unit) -> Scale:
+    return _MEASURED.get(unit.name) or _MEASURED.get(unit.dimension, PRICE)
+
+
 SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "%": "percent"}
 # Data that states no unit is mostly in these. A comparison in any other is not taken as understood.
-USUAL_UNITS = frozenset(("m", "km", "km2", "kg", "minutes"))
-CONVERTIBLE = frozenset(("length", "area", "mass", "time"))
+USUAL_UNITS = frozenset(("m", "km", "km2", "kg", "minutes", "km/h", "°C"))
+CONVERTIBLE = frozenset(("length", "area", "volume", "mass", "time", "speed", "power", "temperature"))

@@ -5,6 +5,7 @@ from functools import partial
 
 from ...model.dates import Interval, calendar_key
 from ...model.tree import EVERYTHING, Compared, Node, Order, Property, Rival, Top, any_of
+from ...model.units import convert
 from ..chart import Made
 from ..english import operators as op
 from ..english import scales
@@ -47,7 +48,11 @@ def _operand(
             return Rival(limit.node, limit.asked[0])
         theirs = choose(context, limit.sort, bound.scale, bound.term)
         is_same = not own.literals[0].route and own.literals[0].predicate in limit.sort.literals
-        is_alike = theirs and theirs.property.is_date == own.is_date
+        units = {
+            context.schema.index.unit_of(each.literals[0].predicate)
+            for each in (own, theirs.property if theirs else own)
+        }
+        is_alike = theirs and theirs.property.is_date == own.is_date and len(units - {None}) < 2
         return (
             Rival(limit.node, own)
             if is_same
@@ -57,16 +62,15 @@ def _operand(
         )
     if own.is_date:
         return None
-    given, stored = limit.unit, context.properties.unit_of(own.literals[0].predicate)
-    if not (given and stored) or given == stored:
-        return limit.number
-    return limit.number * given.size / stored.size if given.dimension == stored.dimension else None
+    return convert(limit.number, limit.unit, context.schema.index.unit_of(own.literals[0].predicate))
 
 
 def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
     first = bound.limits[0][1]
     has_number = isinstance(first, Quantity)
-    scale = bound.scale or (first.unit.scale if isinstance(first, Quantity) and first.unit else None)
+    scale = bound.scale or (
+        scales.measured_in(first.unit) if isinstance(first, Quantity) and first.unit else None
+    )
     # "Employees under 30".
     scale = scale or (scales.UNSAID if has_number and not bound.term and bound.limits[0][0] != "=" else None)
     scale = scale and (scale._replace(dates=()) if has_number else scale)

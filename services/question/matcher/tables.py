@@ -16,7 +16,10 @@ def is_table(index: Index) -> bool:
     return (
         is_flat
         and bool(index.predicates.starting_with(COLUMN))
-        and sum(index.manifest.report["files"].values()) == 1
+        and sum(
+            count for name, count in index.manifest.report["files"].items() if not name.startswith("encoding")
+        )
+        == 1
     )
 
 

@@ -12,7 +12,7 @@ from ...model.tree import AXES, Literal, Property, Step
 from ...native.jit import Array
 from ...retriever.sets.measures import dates_in, sorted_numbers
 from ..english import everyday, scales
-from ..english.scales import Scale, Unit
+from ..english.scales import Scale
 from .predicates import Sense
 from .sorts import Schema, Sort
 
@@ -60,7 +60,7 @@ class Properties:
         return bool(2 * np.isfinite(dates).sum() > len(dates))
 
     def _is_flag(self, predicate: int) -> bool:
-        if predicate < 0 or self.is_number(predicate) or not self._schema.literal_counts[predicate]:
+        if predicate < 0 or not self._schema.literal_counts[predicate]:
             return False
         grades = self._index.ask.grades.of_literals[self._sample(predicate)]
         return bool(2 * np.count_nonzero(grades & (SAYS_YES | SAYS_NO)) > len(grades))
@@ -68,12 +68,6 @@ class Properties:
     def _sample(self, predicate: int) -> Array:
         rows = np.flatnonzero(self._index.catalog.literals.predicates == predicate)
         return rows[:: 1 + len(rows) // _LITERALS_TRIED].astype(np.int32)
-
-    def unit_of(self, predicate: int) -> Unit | None:
-        """Where its name gives one, as `weight_kg` does."""
-        words = self._lexicon.words_of(predicate)
-        endings = (" ".join(words[-size:]) for size in (2, 1) if size < len(words))
-        return next((scales.UNITS[each] for each in endings if each in scales.UNITS and each != "year"), None)
 
     def _named(
         self, sort: Sort, senses: tuple[Sense, ...], wants: str = "", is_most: bool | None = None

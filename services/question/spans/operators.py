@@ -79,7 +79,7 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
         add([superlative], Category.SUPERLATIVE, degree._replace(is_superlative=True))
     add(op.HOW_MUCH, Category.HOW, scales.PRICE)
     for spelling, unit in scales.UNITS.items():
-        add([f"how many {spelling}"], Category.HOW, unit.scale)
+        add([f"how many {spelling}"], Category.HOW, scales.measured_in(unit))
     return dict(table)
 
 

@@ -28,10 +28,10 @@ def respell(texts: Sequence[str]) -> list[str | None]:
     pairs = [(int(each[1]), int(each[3])) for each in numbers if len(each[1]) <= 2]
     day_leads = any(second <= 12 < first for first, second in pairs)
     month_leads = any(first <= 12 < second for first, second in pairs)
-    return [_respell(date, None if day_leads == month_leads else day_leads) for date in dates]
+    return [respell_one(date, None if day_leads == month_leads else day_leads) for date in dates]
 
 
-def _respell(text: str, day_leads: bool | None) -> str | None:
+def respell_one(text: str, day_leads: bool | None) -> str | None:
     if match := _DAY_THEN_NAME.fullmatch(text):
         return _iso(match[3], _MONTH_NUMBERS[match[2]], match[1] or 0)
     if match := _NAME_THEN_DAY.fullmatch(text):

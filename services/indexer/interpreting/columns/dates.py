@@ -1,0 +1,88 @@
+"""Cells that are dates, with months in any of the usual languages, and perhaps a time of day."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ....model.dates import MONTHS, parse_date
+from ...work.bulk import Texts, to_numpy
+from ..times.written_dates import respell_one
+
+_IN_FIGURES = r"\d{1,4} ?[./年-] ?\d\d? ?[./月-] ?\d{1,4}[.日]?"
+_DAY = r"\d\d?(?:st|nd|rd|th|er|o|\.)?"
+_WITH_MONTH = rf"(?:\pL+\.?,? )?(?:{_DAY}[ -]?(?:de |of )?)?\pL{{3,}}\.?,?[ -](?:de |{_DAY},? )?\d{{4}}|\d\d?-\pL{{3}}-\d\d"
+_DATE = (
+    rf"^(?P<day>{_IN_FIGURES}|{_WITH_MONTH})"
+    r"(?:(?:,? |t)(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?P<zone>z|[+-]\d\d:?\d\d| uhr| utc)?)?$"
+)
+_LANGUAGES = ("de", "fr", "es", "it", "pt", "nl", "sv", "da", "nb", "fi", "pl", "cs", "tr", "ru")
+_ENGLISH = {name[:size] for name in MONTHS for size in (3, 4, 9)}
+
+
+class Readings(NamedTuple):
+    """ISO 8601, or None where it cannot be read so."""
+
+    day_first: str | None
+    month_first: str | None
+
+
+@cache
+def _months_abroad() -> dict[str, str]:
+    from babel.dates import get_month_names
+
+    return {
+        name.lower().rstrip("."): MONTHS[number - 1]
+        for language in _LANGUAGES
+        for width in ("abbreviated", "wide")
+        for context in ("stand-alone", "format")
+        for number, name in get_month_names(width, context, language).items()
+    } | {"mrz": "march", "jänner": "january"}
+
+
+def _in_english(text: str) -> str:
+    if not (words := re.findall(r"[^\W\d年月日]{3,}", text)):
+        return re.sub("[年月]", "-", text.replace(" ", "")).rstrip(".日")
+    # A weekday may come first.
+    month = words[-1] if words[-1] in _ENGLISH else _months_abroad().get(words[-1], "")
+    *day, year = re.findall(r"\d+", text)
+    return " ".join([*day, month, year])
+
+
+def read_day(text: str) -> Readings:
+    spelled = (respell_one(_in_english(text), day_leads) for day_leads in (True, False))
+    return Readings(*(each.removesuffix("-00") if each and parse_date(each) else None for each in spelled))
+
+
+def split_dates(texts: Texts) -> tuple[Texts, Texts, Texts]:
+    """The day, the time and the zone of texts in lower case. The day is empty where there is none."""
+    day, time, zone = (each.fill_null("") for each in pc.extract_regex(texts, _DATE).flatten())
+    return day, time, zone
+
+
+def _iso_time(text: str) -> str:
+    if not (found := re.fullmatch(r"(\d+)(\S+?) ?([ap]m)?", text)):
+        return ""
+    hour = int(found[1]) % 12 + 12 * (found[3] == "pm") if found[3] else int(found[1])
+    time = f"T{hour:02d}{found[2]}"
+    # Spreadsheets add a midnight, and seconds, to what had none.
+    return "" if not time.strip("T0:.") else re.sub(r"(?<=:\d\d):00(\.0+)?$", "", time)
+
+
+def iso_dates(texts: Texts, day_leads: bool | None) -> Texts:
+    """Null where a text is no date, or its order is open."""
+
+    def spelled(text: str) -> str | None:
+        first, second = read_day(text) if text else (None, None)
+        return first if first == second or day_leads else None if day_leads is None else second
+
+    days, times, zones = (each.dictionary_encode() for each in split_dates(texts))
+    day = pa.array(map(spelled, days.dictionary.to_pylist()), texts.type).take(days.indices)
+    time = pa.array(map(_iso_time, times.dictionary.to_pylist()), texts.type).take(times.indices)
+    named = [{" uhr": "", " utc": "Z"}.get(each, each.upper()) for each in zones.dictionary.to_pylist()]
+    has_time = to_numpy(pc.binary_length(time)) > 0
+    zone = pa.array([*named, ""], texts.type).take(np.where(has_time, to_numpy(zones.indices), len(named)))
+    return pc.binary_join_element_wise(day, time, zone, pa.scalar("", texts.type))

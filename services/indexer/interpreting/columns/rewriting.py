@@ -1,0 +1,124 @@
+"""Writes each cell as its column's decision says: yes and no, plain numbers, and ISO 8601."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ....model.column_types import ColumnType
+from ....native.jit import Array
+from ....vocabularies.roles import STORED_NUMBER, XSD
+from ....vocabularies.units import CELL_UNIT
+from ...sorting.statements import Statements
+from ...work.bulk import Texts, to_numpy
+from . import words
+from .cells import DATES, FLAG_WORDS, NUMBERS, Look, looks_of, tidied
+from .dates import iso_dates
+from .decisions import Decision
+from .numbers import NO_UNIT, UNITS, plain_numbers, split_quantities
+from .profiles import Cells, Column
+
+_BOOLEAN, _YEAR, _DATE = (XSD + name for name in ("boolean", "gYear", "date"))
+# `closed` says more than `no` does, so it keeps its text and only its datatype says no.
+_SHUT_LOOKS = [Look.FLAG_WORD + FLAG_WORDS.index(word) for word in words.SHUT]
+_OPEN_LOOKS = range(Look.OPEN_POINT, Look.OPEN_COMMA_ROUND + 1)
+
+
+class Rewriter:
+    """Its arrays have a row for each column that was decided."""
+
+    def __init__(self, cells: Cells, decisions: dict[Column, Decision]) -> None:
+        self._cells, self._keys = cells, np.array([column.key for column in decisions], np.int64)
+        chosen, shape = list(decisions.values()), (len(decisions), Look.FLAG_WORD + len(FLAG_WORDS))
+        self._says_yes, self._says_no, self._is_missing = (np.zeros(shape, bool) for _ in range(3))
+        for row, each in enumerate(chosen):
+            self._is_missing[row, list(each.missing)] = True
+            for look, means in each.flags.items():
+                (self._says_yes if means else self._says_no)[row, look] = True
+        self._has_type = {kind: np.array([each.type is kind for each in chosen], bool) for kind in ColumnType}
+        self._has_decimal_comma = np.array([each.decimal_mark == "," for each in chosen], bool)
+        self._counts_things = np.array([each.counts_things for each in chosen], bool)
+        self._units = np.array(
+            [UNITS.index(each.unit) if each.unit in UNITS else NO_UNIT for each in chosen], int
+        )
+        self._orders = {
+            order: np.array([each.day_leads is order for each in chosen], bool)
+            for order in (True, False, None)
+        }
+        self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(CELL_UNIT + unit.name for unit in UNITS)}
+
+    def rewrite(self, statements: Statements) -> int:
+        """Returns how many cells only marked a missing value, and were left out."""
+        literals, rows = statements.literals, self._cells.judged(statements)
+        keys = self._cells.keys(literals, rows)
+        is_decided = np.isin(keys, self._keys)
+        rows, columns = rows[is_decided], self._keys.searchsorted(keys[is_decided])
+        texts = literals.texts.take(rows)
+        looks, _ = looks_of(texts, statements.has_tag(STORED_NUMBER)[literals.tags[rows]])
+        statements.add_tags(self._new_tags)
+        changes = [
+            *self._flags(texts, looks, columns),
+            *self._dates(texts, looks, columns),
+            *self._numbers(texts, looks, columns),
+        ]
+        for changed, _, tag in changes:
+            literals.tags[rows[changed]] = statements.tags.index(tag)
+        literals.replace_texts(
+            rows[np.concatenate([each[0] for each in changes])],
+            pa.concat_arrays([each[1] for each in changes]),
+        )
+        missing = rows[self._is_missing[columns, looks]]
+        statements.drop_tags({STORED_NUMBER})
+        statements.literals = literals.select(np.delete(np.arange(len(literals.tags)), missing)).distinct()
+        return len(missing)
+
+    def _flags(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
+        says_no, is_shut = self._says_no[columns, looks], np.isin(looks, _SHUT_LOOKS)
+        yes, no, shut = map(
+            np.flatnonzero, (self._says_yes[columns, looks], says_no & ~is_shut, says_no & is_shut)
+        )
+        # Ones and zeros stay numbers too, for a comparison.
+        figures = np.flatnonzero(self._has_type[ColumnType.FLAG][columns] & (looks == Look.ZERO_OR_ONE))
+        return [
+            (yes, pa.repeat(pa.scalar("yes", texts.type), len(yes)), ""),
+            (no, pa.repeat(pa.scalar("no", texts.type), len(no)), ""),
+            (shut, texts.take(shut), _BOOLEAN),
+            (figures, pc.utf8_slice_codeunits(tidied(texts.take(figures)), 0, 1), _BOOLEAN),
+        ]
+
+    def _dates(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
+        is_date = self._has_type[ColumnType.DATE][columns]
+        years = np.flatnonzero(is_date & np.isin(looks, (Look.YEAR, Look.RECENT_YEAR)))
+        compact = np.flatnonzero(is_date & (looks == Look.COMPACT_DATE))
+        changes = [
+            (years, pc.utf8_slice_codeunits(tidied(texts.take(years)), 0, 4), _YEAR),
+            (
+                compact,
+                pc.replace_substring_regex(tidied(texts.take(compact)), r"^(....)(..)(..)$", r"\1-\2-\3"),
+                _DATE,
+            ),
+        ]
+        for day_leads, has_order in self._orders.items():
+            rows = np.flatnonzero(is_date & has_order[columns] & np.isin(looks, DATES))
+            dates = iso_dates(tidied(texts.take(rows)), day_leads)
+            changes.append((rows[to_numpy(dates.is_valid())], dates.drop_null(), _DATE))
+        return changes
+
+    def _numbers(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
+        rows = np.flatnonzero(self._has_type[ColumnType.NUMBER][columns] & np.isin(looks, NUMBERS))
+        looks, columns = looks[rows], columns[rows]
+        found = split_quantities(tidied(texts.take(rows)), self._counts_things[columns])
+        has_comma = (looks == Look.DECIMAL_COMMA) | np.isin(looks, _OPEN_LOOKS) & self._has_decimal_comma[
+            columns
+        ]
+        numbers, units = (
+            plain_numbers(found, has_comma),
+            np.where(found.units == NO_UNIT, self._units[columns], found.units),
+        )
+        return [
+            (
+                rows[units == unit],
+                numbers.filter(units == unit),
+                "" if unit == NO_UNIT else CELL_UNIT + UNITS[unit].name,
+            )
+            for unit in np.unique(units).tolist()
+        ]

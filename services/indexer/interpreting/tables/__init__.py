@@ -1,0 +1,1 @@
+"""Makes a graph of several tables: their rows get classes, and their keys become links."""

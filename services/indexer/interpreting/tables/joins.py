@@ -1,0 +1,194 @@
+"""Decides which columns refer to the rows of a table: their values must be its keys, and their names agree."""
+
+from collections.abc import Sequence
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from ....model.column_types import ColumnType
+from ....model.errors import InvalidInput
+from ....model.words import document_words, split_camel_case
+from ...sorting.corpus import Corpus
+from ..columns import words
+from ..columns.cells import NUMBERS, Look
+from ..columns.profiles import Column
+from ..columns.typed import TypedColumns
+from .keys import KeyFinder, Overlap
+from .table import Table, holds_names
+
+_UPWARD = frozenset(("parent", "manager", "boss", "supervisor", "reports"))
+# The share of a column's values that must be keys, where the headings agree and where they say nothing.
+_NAMED_SHARE, _UNNAMED_SHARE = 0.3, 0.9
+_MOSTLY_DISTINCT = 0.2
+
+
+class _Sign(IntEnum):
+    """Why a column may refer to a key, the surest last."""
+
+    VALUES_ALONE = auto()
+    SAME_HEADING = auto()
+    NAMES_THE_TABLE = auto()
+
+
+class Join(NamedTuple):
+    column: Column
+    target: Column
+
+
+class JoinFinder:
+    def __init__(
+        self, corpus: Corpus, typed: TypedColumns, tables: dict[int, Table], given: Sequence[str]
+    ) -> None:
+        self._typed, self._tables = typed, tables
+        self._given = [self._named_join(text) for text in given]
+        usable = [column for table in tables.values() for column in table.columns if self._may_refer(column)]
+        targets = {join.target for join in self._given} | set(filter(self._may_be_key, usable))
+        kinds = [column for column in typed.decisions if typed.cells.gives_kind[column.predicate]]
+        self.finder = KeyFinder(corpus, targets, {*usable, *kinds})
+        self.warnings: list[str] = []
+
+    def _named_join(self, text: str) -> Join:
+        columns = {
+            self._typed.names_of(each)[0]: each for table in self._tables.values() for each in table.columns
+        }
+        ends = [each.strip() for each in text.lower().split("=")]
+        if unknown := [each for each in ends if each not in columns]:
+            known = ", ".join(list(columns)[:20])
+            raise InvalidInput(f"--join {text}: there is no column {unknown[0]}; name two of {known}")
+        return Join(columns[ends[0]], columns[ends[1]])
+
+    def _heading(self, column: Column) -> list[str]:
+        """With `siteid` as two words."""
+        found = document_words(split_camel_case(self._typed.heading(column)))
+        nouns = {word for table in self._tables.values() for word in table.noun}
+        is_compound = len(found) == 1 and found[0].endswith("id") and found[0][:-2] in nouns
+        return [found[0][:-2], "id"] if is_compound else found
+
+    def _is_id(self, column: Column) -> bool:
+        is_given = self._typed.decisions[column].type is ColumnType.KEY
+        return is_given or not (words.KEYS | {"number"}).isdisjoint(self._heading(column)[-1:])
+
+    def subject_of(self, column: Column) -> list[str]:
+        """Of `clinic_id`, it is the clinic."""
+        return [word for word in self._heading(column) if word not in words.KEYS | {"name", "number", "fk"}]
+
+    def is_row_number(self, column: Column) -> bool:
+        """Such as a table's own `id`, which says nothing of its row."""
+        subject, noun = self.subject_of(column), self._tables[column.file].noun
+        return self._is_id(column) and (not subject or subject[-1:] == noun[-1:])
+
+    def _may_refer(self, column: Column) -> bool:
+        decision = self._typed.decisions[column]
+        if decision.is_given:
+            return decision.type is ColumnType.KEY
+        return (
+            decision.type not in (ColumnType.FLAG, ColumnType.DATE)
+            and not self._typed.profiles[column].with_unit
+        )
+
+    def _is_figures(self, column: Column) -> bool:
+        profile = self._typed.profiles[column]
+        return 2 * profile.count((*NUMBERS, Look.CODE)) > profile.looks.total()
+
+    def _may_be_key(self, column: Column) -> bool:
+        is_full = self._typed.profiles[column].looks.total() == self._tables[column.file].rows
+        return (
+            self._is_id(column)
+            or holds_names(self._typed, column)
+            or (is_full and not self._is_figures(column))
+        )
+
+    def _standing(self, column: Column) -> tuple[bool, ...]:
+        """Of two columns that could each refer to the other, the one with more of these is the key."""
+        table, subject = self._tables[column.file], self.subject_of(column)
+        is_own = not subject or subject[-1:] == table.noun[-1:]
+        return (
+            column not in self.finder.repeating and column in self.finder.keys,
+            is_own,
+            table.has_places,
+            table.has_names,
+        )
+
+    def _sign(self, column: Column, target: Column) -> _Sign | None:
+        own, theirs = self._tables[column.file], self._tables[target.file]
+        subject, key_subject = self.subject_of(column), self.subject_of(target)
+        is_primary = (not key_subject or key_subject[-1:] == theirs.noun[-1:]) and (
+            self._is_id(target) or holds_names(self._typed, target) or bool(key_subject)
+        )
+        if own is theirs:
+            return _Sign.NAMES_THE_TABLE if is_primary and not _UPWARD.isdisjoint(subject) else None
+        if own.noun == theirs.noun and own.has_places and theirs.has_places:
+            return None
+        if subject and subject[-1:] == theirs.noun[-1:] and is_primary and subject[-1:] != own.noun[-1:]:
+            return _Sign.NAMES_THE_TABLE
+        if self._heading(column)[-len(self._heading(target)) :] == self._heading(target):
+            if (self._standing(column), -column.file) >= (self._standing(target), -target.file):
+                return None
+            is_vague = not key_subject or not self._is_id(target)
+            # Every table may have its own `id` and `name`, and any two may have a `town`.
+            is_dependent = not own.has_places and (
+                not own.has_names or self._typed.cells.is_name[column.predicate]
+            )
+            if not is_vague or (is_dependent and subject == key_subject):
+                return _Sign.SAME_HEADING
+        is_own_key = (
+            self._typed.cells.is_name[column.predicate] or not subject or subject[-1:] == own.noun[-1:]
+        )
+        is_key = is_primary or self._is_id(target) or not holds_names(self._typed, target)
+        is_free = not (
+            self._is_figures(column) or is_own_key or self._typed.cells.gives_kind[column.predicate]
+        )
+        is_lookup = column not in self.finder.keys or self._standing(column) < self._standing(target)
+        return _Sign.VALUES_ALONE if is_free and is_key and is_lookup and theirs.has_names else None
+
+    def _is_enough(self, sign: _Sign, overlap: Overlap) -> bool:
+        if sign is _Sign.VALUES_ALONE:
+            return overlap.found > 1 and overlap.found >= _UNNAMED_SHARE * overlap.sampled
+        return overlap.found >= _NAMED_SHARE * overlap.sampled
+
+    def joins(self) -> list[Join]:
+        found = {join.column: join for join in self._given}
+        for column, overlaps in sorted(self.finder.overlaps().items()):
+            merits = {
+                target: (target not in self.finder.repeating, sign, overlap.found, self._standing(target))
+                for target, overlap in overlaps.items()
+                if self._may_refer(column)
+                and (sign := self._sign(column, target))
+                and self._is_enough(sign, overlap)
+            }
+            if merits and column not in found and (join := self._best(column, merits)):
+                found[column] = join
+        for join in self._given:
+            if join.target in self.finder.repeating:
+                raise InvalidInput(
+                    f"--join: several rows have the same {self.name(join.target)}; put the key last"
+                )
+        return list(found.values())
+
+    def name(self, column: Column) -> str:
+        return f"{self._typed.table(column)}.{self._typed.heading(column)}"
+
+    def _best(
+        self, column: Column, merits: dict[Column, tuple[bool, _Sign, int, tuple[bool, ...]]]
+    ) -> Join | None:
+        target = max(merits, key=merits.__getitem__)
+        is_distinct, sign, *_ = merits[target]
+        own, theirs = self.name(column), self.name(target)
+        if not is_distinct:
+            if (
+                sign is not _Sign.VALUES_ALONE
+                and self.finder.repeating[target] <= _MOSTLY_DISTINCT + 1 / self._tables[target.file].rows
+            ):
+                self.warnings.append(
+                    f"{own} was not joined to {theirs}, since several rows there have the same key."
+                )
+            return None
+        if rivals := [each for each in merits if merits[each] == merits[target] and each.file != target.file]:
+            self.warnings.append(
+                f"{own} could refer to {theirs} or to {self.name(rivals[0])}; say which with --join."
+            )
+            return None
+        if sign is _Sign.SAME_HEADING and not self.subject_of(column) and self._is_figures(column):
+            self.warnings.append(
+                f"{own} was taken to refer to {theirs}; if it does not, give --column {own}=text."
+            )
+        return Join(column, target)
