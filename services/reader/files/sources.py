@@ -159,6 +159,10 @@ class Unpacker:
         )
         try:
             with zipfile.ZipFile(file) as archive:
+                if _is_workbook(archive):
+                    file.seek(0)
+                    yield replace(document, chunks=_guarded(chunks_of(file)))
+                    return
                 for entry in archive.infolist():
                     if not entry.is_dir():
                         if seekable:
@@ -176,6 +180,14 @@ class Unpacker:
         # A compressed stream's checksum comes at its very end.
         for _ in document.chunks:
             pass
+
+
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    if "mimetype" in names:
+        with archive.open(names["mimetype"]) as member:
+            return b"opendocument.spreadsheet" in member.read(100)
+    return "xl/workbook.xml" in names or "xl/workbook.bin" in names
 
 
 class _WholeHeader(tarfile.TarInfo):
