@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...model.dates import Interval, day_number, format_interval
 from ..lines import LineReader
 
 _ENTITY, _DIRECT = "http://www.wikidata.org/entity/", "http://www.wikidata.org/prop/direct/"
@@ -17,24 +18,50 @@ _TEXTS = {
 # Identifiers elsewhere, and the names of files.
 _OPAQUE = {"external-id", "commonsMedia", "geo-shape", "tabular-data", "math", "musical-notation"}
 _TIME = re.compile(r"([+-]?\d+)-(\d\d)-(\d\d)")
-_ID = re.compile(r"[QPL]\d+(-[FS]\d+)?")
+_ID = re.compile(r"[QPLEM]\d+(-[FS]\d+)?")
+_UNIT = re.compile(r"https?://[^\s<>\"\\]+")
+_JULIAN, _NO_UNIT = "/Q1985786", "/Q199"
 _DAY, _YEAR, _DECADE = 11, 9, 8
 
 
 def is_entity(document: Any) -> bool:
-    return isinstance(document, dict) and document.get("type") in ("item", "property") and "id" in document
+    is_typed = (
+        isinstance(document, dict) and document.get("type") in ("item", "property") and "id" in document
+    )
+    # A shop's records may be items too.
+    return is_typed and bool(_ID.fullmatch(str(document["id"])) or {"claims", "labels"} & document.keys())
 
 
 def time_text(time: str, precision: int, *, has_year_zero: bool = True) -> str:
-    """ISO 8601 at that precision. Centuries and millennia run from year 1, as Wikidata counts them."""
+    """ISO 8601 at that precision. Centuries and millennia run from year 1, as Wikidata counts them.
+
+    Its JSON has no year 0. Its RDF has one, but only in dates that are precise to a year or better.
+    """
     if not (parts := _TIME.match(time)):
         return time
-    year = int(parts[1]) + (not has_year_zero and int(parts[1]) < 0)
+    year = int(parts[1]) + ((not has_year_zero or precision < _YEAR) and int(parts[1]) < 0)
     if precision >= _YEAR:
         return "-".join([_year(year), *parts.groups()[1 : 1 + min(precision, _DAY) - _YEAR]])
     size = 10 ** (_YEAR - max(precision, 0))
-    first = year // size * size if precision == _DECADE else (year - 1) // size * size + 1
+    if precision != _DECADE:
+        first = (year - 1) // size * size + 1
+    else:
+        # The 40s BCE run from 49 to 40 BCE.
+        first = year // size * size if year > 0 else 1 - ((1 - year) // size * size + size - 1)
     return f"{_year(first)}/{_year(first + size - 1)}"
+
+
+def _time(value: dict[str, Any]) -> str:
+    """A Julian day becomes the Gregorian one. A month or a year stays as it is, as in Wikidata's RDF."""
+    parts = _TIME.match(value["time"])
+    if parts and value["precision"] >= _DAY and (value.get("calendarmodel") or "").endswith(_JULIAN):
+        year, month, day = map(int, parts.groups())
+        if 1 <= month <= 12 and day:
+            # Counted from March, a leap day is the last of its year.
+            years, months = divmod((year + (year < 0)) * 12 + month - 3, 12)
+            number = day_number(0, 2, 27) + 365 * years + years // 4 + (153 * months + 2) // 5 + day
+            return format_interval(Interval(number, number))
+    return time_text(value["time"], value["precision"], has_year_zero=False)
 
 
 def _year(year: int) -> str:
@@ -78,9 +105,11 @@ def _term(kind: str, value: Any) -> str:
         point = f"{globe}Point({value['longitude']} {value['latitude']})"
         return f"{_quoted(point)}^^<http://www.opengis.net/ont/geosparql#wktLiteral>"
     if kind == "time":
-        return f"{_quoted(time_text(value['time'], value['precision'], has_year_zero=False))}^^<{_XSD}date>"
+        return f"{_quoted(_time(value))}^^<{_XSD}date>"
     if kind == "quantity":
-        return f"{_quoted(value['amount'].removeprefix('+'))}^^<{_XSD}decimal>"
+        unit = value.get("unit") or ""
+        datatype = unit if _UNIT.fullmatch(unit) and not unit.endswith(_NO_UNIT) else f"{_XSD}decimal"
+        return f"{_quoted(value['amount'].removeprefix('+'))}^^<{datatype}>"
     return f"{_quoted(value['text'])}@{value['language']}" if kind == "monolingualtext" else _quoted(value)
 
 
