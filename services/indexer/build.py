@@ -120,6 +120,7 @@ class _Build:
             self._file_iris,
             work.task_bytes,
             work.folder,
+            options.axis_order,
         )
         segments, file_names = read_segments(work, sources, read_options, self._report)
         work.begin("Numbering")

@@ -29,6 +29,15 @@ _NUMBER = r"[+-]?(?>\d+(?:[.,:]\d+)*|\.\d+)(?![a-z]{2}(?<!de))(?![a-df-mo-rt-vx-
 _PIECE = rf"(?:(?:{_AXIS})\s*)?(?:{_SIDE}\s*)?{_NUMBER}(?:\s?(?:{_DEGREES})|''|['\"])?(?:\s*{_SIDE})?"
 _RUN = re.compile(rf"(?<![\w.+-])[(\[]?\s?{_PIECE}(?:[\s,;/]{{0,4}}{_PIECE}){{0,7}}(?:\s?[)\]])?", re.I)
 _TWO_DECIMALS = re.compile(r"\W*\d+\.\d+[\s,;]+[+-]?\d+\.\d+(?=\s+\d+$)")
+_PLAIN_PAIRS = [
+    re.compile(
+        rf"[(\[{{]?\s*({number})°?(?:{between})({number})°?(?:(?:{between}){number})?\s*[)\]}}]?", re.A
+    )
+    for number, between in (
+        (r"[+-]?\d+,\d+", r"\s*[;/|]\s*|,?\s+"),
+        (rf"{_DECIMAL}(?:[eE]-\d+)?", r"\s*[,;/|]\s*|\s+"),
+    )
+]
 
 _WKT = rf"(?:srid=(?P<srid>\d+);\s*)?point\s*z?\s*\(\s*(?P<x>{_DECIMAL})\s+(?P<y>{_DECIMAL})[\s\d.+-]*\)"
 _CODE_DIGITS = "23456789CFGHJMPQRVWX"
@@ -92,6 +101,13 @@ def read_degrees(text: str) -> float | None:
     angle = _angle(text := text.translate(_PLAIN_MARKS).replace(",", "."))
     # Two bare numbers are more likely a whole position than degrees and minutes.
     return angle.degrees if angle and (angle.numbers == 1 or re.search(r"[^\d\s.+-]", text)) else None
+
+
+def read_pair(text: str) -> tuple[float, float] | None:
+    """Two plain numbers in the order written, either of which may be the latitude. A height may follow."""
+    text = text if text.isascii() else text.translate(_PLAIN_MARKS)
+    found = _PLAIN_PAIRS[0].fullmatch(text) or _PLAIN_PAIRS[1].fullmatch(text)
+    return (float(found[1].replace(",", ".")), float(found[2].replace(",", "."))) if found else None
 
 
 def _pairs(run: str) -> list[tuple[_Angle, _Angle]]:

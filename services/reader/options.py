@@ -22,3 +22,5 @@ class ReadOptions:
     # What one reader may hold, and where it may put temporary files.
     memory_bytes: int = 512 * MIB
     work_folder: Path | None = None
+    # For a pair of numbers whose heading does not say: "lon-lat", "lat-lon", or "auto" to guess.
+    axis_order: str = "auto"

@@ -13,6 +13,7 @@ from .maps.osm import HEAD_BYTES, is_osm_xml, is_pbf, read_osm
 from .options import ReadOptions
 from .report import BadFile, NoPlaces, Report
 from .tables.parquet import MAGIC, read_parquet
+from .tables.spreadsheets import is_workbook, read_workbook
 from .text import read_text
 from .triples import TripleCollector
 
@@ -57,6 +58,8 @@ class Reader:
                 syntax_name = read_osm(chunks, "pbf", out)
             elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
                 read_parquet(document, chunks, out, options, self._report)
+            elif is_workbook(head):
+                syntax_name = read_workbook(document, chunks, out, options, self._report)
             else:
                 chunks = as_utf8(chunks, guesses.add, options.encoding)
                 head, chunks = peek(

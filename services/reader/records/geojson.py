@@ -1,11 +1,11 @@
 """GeoJSON features, as rows with a geometry."""
 
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from ..lines import LineReader
 from ..report import Report
+from ..tables.nested import flatten
 from ..tables.rows import write_row
 
 
@@ -29,15 +29,5 @@ def write_feature(feature: Any, number: int, crs: Any, out: LineReader, report: 
         return
     geometry = feature.get("geometry")
     shape = json.dumps(({"crs": crs} if crs else {}) | geometry) if isinstance(geometry, dict) else ""
-    write_row(out, number, _flatten({"id": feature.get("id"), **properties}), shape)
-
-
-def _flatten(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for inner_key, inner in value.items():
-            yield from _flatten(inner, inner_key)
-    elif isinstance(value, list):
-        for inner in value:
-            yield from _flatten(inner, key)
-    elif value is not None:
-        yield key, value if isinstance(value, str) else json.dumps(value)
+    record = flatten({"id": feature.get("id"), **properties})
+    write_row(out, number, [*record.cells.items(), *record.more], shape)

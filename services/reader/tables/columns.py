@@ -1,184 +1,207 @@
 """Finds the columns of a table that give a position: by their names, or else by what they hold."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
-from urllib.parse import quote
 
-from ...model.errors import InvalidRequest
-from ...model.points import find_point
-from ...model.words import name_words
+from ..options import ReadOptions
 from ..report import NoPlaces
+from .headings import AXES, PLAIN, TRANSLATED, find_axes, find_given, find_shape, listed, names_a_point
+from .hemispheres import Fix, Values, find_fixes
+from .pairs import LAT_LON, Order, PairColumn, ends_in_point, is_point, split_address
+from .shapes import hex_to_text, is_hex, is_shape
 
-_PLAIN_NAMES = {
-    "latitude": {"lat", "latitude"},
-    "longitude": {"lon", "lng", "long", "longitude"},
-    "geometry": {"wkt", "geometry", "geom"},
-}
-_OTHER_NAMES = {
-    "latitude": {
-        "breite",
-        "breitengrad",
-        "latitud",
-        "latitudine",
-        "breedtegraad",
-        "szerokosc",
-        "широта",
-        "纬度",
-        "緯度",
-    },
-    "longitude": {
-        "lange",
-        "langengrad",
-        "laenge",
-        "longitud",
-        "longitudine",
-        "lengtegraad",
-        "dlugosc",
-        "долгота",
-        "经度",
-        "経度",
-    },
-}
-_AXIS_NAMES = {
-    "latitude": {"y", "ycoord", "northing", "hochwert"},
-    "longitude": {"x", "xcoord", "easting", "rechtswert"},
-}
-_LAT_LON = re.compile(r"[(\[]?\s*([+-]?\d\d?\.\d+)\s*[,; ]\s*([+-]?\d{1,3}\.\d+)\s*[)\]]?")
-_LONGEST_POINT = 500
-_SHAPE = re.compile(
-    r"(?i)(<[^>]*>\s*|SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*Z?\s*\([\s(]*[+-]?\d.*", re.DOTALL
-)
-IRI = re.compile(r"(https?|urn):[^\s<>\"\\]+$")
-_IRI_NAMES = ("item", "place", "entity", "subject", "s")
+SAMPLE_ROWS = 1_000
+_CELLS_TO_JUDGE = 100
+# The name of a nested value has the words of its whole path.
+_MOST_NESTED_WORDS = 8
+_DEGREES = re.compile(r"[+-]?1?\d\d?(?:[.,](\d+))?")
 
 
-class Columns(NamedTuple):
+@dataclass
+class Columns:
     names: list[str]
-    # The two columns, easting first, that hold coordinates in `crs`.
-    projected: tuple[int, int] | None = None
-    crs: int = 0
+    has_position: bool = False
+    # The names that the indexer knows, by heading.
+    renamed: dict[str, str] = field(default_factory=dict)
+    fixes: list[Fix] = field(default_factory=list)
+    order: Order | None = None
+    doubts: list[str] = field(default_factory=list)
+    # Why a table that seems to have a position gives none.
+    refusal: NoPlaces | None = None
 
-    def cells(self, row: Sequence[str]) -> list[tuple[str, str]]:
-        cells = list(zip(self.names, row, strict=False))
-        if self.projected and len(row) > max(self.projected) and any(row[each] for each in self.projected):
-            x, y = (row[each].replace(",", ".") for each in self.projected)
-            cells = [cell for number, cell in enumerate(cells) if number not in self.projected]
-            cells.append(("geometry", f"SRID={self.crs};POINT({x} {y})"))
-        return [(name, _lat_lon(text) or text if name == "latlon" else text) for name, text in cells]
-
-
-def _lat_lon(text: str) -> str | None:
-    """A cell that is surely a point, in any form that a question may give one in."""
-    if pair := _LAT_LON.fullmatch(text):
-        return " ".join(pair.groups())
-    try:
-        # A bare pair with no points may be a list, and a link to a map may only be about the place.
-        is_marked = len(text) < _LONGEST_POINT and "//" not in text and re.search("[°º+:NSEW]", text)
-        found = find_point(text, "") if is_marked else None
-    except InvalidRequest:
-        return None
-    return "{} {}".format(*found.point) if found and found.end - found.start == len(text) else None
+    def cells(self, row: dict[str, str]) -> list[tuple[str, str]]:
+        for fix in self.fixes:
+            fix(row)
+        return [(self.renamed.get(name, name), text) for name, text in row.items()]
 
 
-def plain_names(header: Sequence[str]) -> list[str]:
-    return [cell.strip() or f"column {number}" for number, cell in enumerate(header, 1)]
+def values_of(names: Iterable[str], rows: Iterable[Mapping[str, str]]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {name: [] for name in names}
+    for row in rows:
+        for name, text in row.items():
+            if text:
+                values[name].append(text)
+    return values
 
 
-def _renamed(names: list[str], spellings: dict[str, set[str]]) -> list[str]:
-    """With the best match for each part of a position given its plain name."""
-    names = list(names)
-    for role, wanted in spellings.items():
-        words = [name_words(quote(name, safe="", errors="replace")) for name in names]
-        found = [
-            (len(each), column)
-            for column, each in enumerate(words)
-            if len(each) <= 3 and wanted & {*each, "".join(each)}
-        ]
+def share(texts: Sequence[str], matches: Callable[[str], object]) -> float:
+    texts = texts[:_CELLS_TO_JUDGE]
+    return sum(bool(matches(text)) for text in texts) / max(len(texts), 1)
+
+
+def find_columns(
+    values: Values, options: ReadOptions, *, has_header: bool = True, is_nested: bool = False
+) -> Columns:
+    """`values` has the first cells of each column."""
+    finder = _Finder(values, options)
+    columns = finder.columns
+    columns.has_position = (
+        finder.projected()
+        or finder.given()
+        or finder.named(find_axes(values, PLAIN))
+        or finder.named(finder.with_figures(find_axes(values, TRANSLATED)))
+        or finder.shape()
+        or (is_nested and finder.named(finder.with_figures(find_axes(values, PLAIN, _MOST_NESTED_WORDS))))
+        or finder.pair(sorted(values, key=lambda name: not names_a_point(name)))
+        or finder.address(values)
+        or finder.x_and_y()
+        or (not has_header and finder.unnamed())
+    )
+    hexes = (name for name, texts in values.items() if share(texts, is_hex) > 0.5)
+    columns.fixes += [partial(hex_to_text, name, options.crs) for name in hexes]
+    if not (columns.has_position or columns.refusal) and _may_hide_position(values):
+        columns.refusal = no_position(columns.names)
+    return columns
+
+
+class _Finder:
+    """Each method looks for one kind of position, notes it in `columns`, and says whether it found one."""
+
+    def __init__(self, values: Values, options: ReadOptions) -> None:
+        self._values, self._options = values, options
+        self._given = find_given(values, options.position_columns)
+        self.columns = Columns(list(values))
+
+    def _rename(self, name: str, role: str) -> None:
+        # A flag must still find the name that it gave.
+        if name not in self._given:
+            self.columns.renamed[name] = role
+
+    def with_figures(self, axes: tuple[str, str] | None) -> tuple[str, str] | None:
+        has_figures = all(share(self._values[name], re.compile(r"\d").search) for name in axes or ())
+        return axes if has_figures else None
+
+    def projected(self) -> bool:
+        if not (crs := self._options.crs):
+            return False
+        axes = self._given[:2] if len(self._given) > 1 else None
+        if found := axes or find_axes(self._values, PLAIN) or find_axes(self._values, AXES):
+            self.columns.fixes.append(partial(_project, found[1], found[0], crs))
+        return bool(found)
+
+    def given(self) -> bool:
+        if not self._given:
+            return False
+        if self.pair(self._given) or self.address(self._given):
+            return True
+        if len(self._given) > 1:
+            return self.named((self._given[0], self._given[1]))
+        self.named(find_axes(self._values, TRANSLATED))
+        return True
+
+    def named(self, axes: tuple[str, str] | None) -> bool:
+        if axes:
+            self._rename(axes[0], "latitude")
+            self._rename(axes[1], "longitude")
+            self.columns.fixes += find_fixes(self._values, axes, self.columns.doubts)
+        return bool(axes)
+
+    def shape(self) -> bool:
+        named = find_shape(self._values)
+        names = sorted(self._values, key=lambda name: name != named)
+        found = next((name for name in names if share(self._values[name], is_shape) > 0.8), None)
+        # What stands under such a heading is counted if it cannot be read.
+        if not found and named and not share(self._values[named], partial(is_point, heading=named)):
+            found = named if share(self._values[named], re.compile(r"\(|^\w{40}").search) else None
         if found:
-            names[min(found)[1]] = role
-    return names
+            self._rename(found, "geometry")
+        return bool(found)
 
+    def pair(self, names: Iterable[str]) -> bool:
+        for name in names:
+            least = 0.5 if names_a_point(name) else 0.8
+            if share(self._values[name], partial(is_point, heading=name)) > least:
+                self.columns.fixes.append(
+                    column := PairColumn(name, self._values[name], self._options.axis_order)
+                )
+                self.columns.order = column.order
+                self._rename(name, "latlon")
+                return True
+        return False
 
-def _has_pair(names: list[str]) -> bool:
-    return {"latitude", "longitude"} <= set(names)
+    def address(self, names: Iterable[str]) -> bool:
+        # An address that could not be found has no point.
+        found = next((name for name in names if share(self._values[name], ends_in_point) > 0.25), None)
+        if found:
+            self.columns.fixes.append(partial(split_address, found))
+        return bool(found)
 
-
-def columns_by_name(header: Sequence[str], given: Sequence[str], crs: int | None) -> Columns | None:
-    """`given` are the names that the user gave for a position."""
-    names = _renamed(plain_names(header), _PLAIN_NAMES)
-    if crs:
-        axes = [*given[:2]] if len(given) > 1 and set(given[:2]) <= set(names) else ["latitude", "longitude"]
-        if not set(axes) <= set(names):
-            names = _renamed(names, _AXIS_NAMES)
-        if set(axes) <= set(names):
-            return Columns(names, (names.index(axes[1]), names.index(axes[0])), crs)
-    return Columns(names) if _has_pair(names) or "geometry" in names or set(names) & set(given) else None
-
-
-def columns_by_content(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Columns | None:
-    names = _renamed(_renamed(plain_names(header), _PLAIN_NAMES), _OTHER_NAMES)
-    values = [
-        [row[column].strip() for row in rows if column < len(row) and row[column].strip()]
-        for column in range(len(names))
-    ]
-
-    def first_holding(matches: Callable[[str], object]) -> int | None:
-        shares = (sum(bool(matches(text)) for text in texts) / max(len(texts), 1) for texts in values)
-        return next((column for column, share in enumerate(shares) if share > 0.8), None)
-
-    if not _has_pair(names):
-        shape, pair, axes = (
-            first_holding(_SHAPE.fullmatch),
-            first_holding(_lat_lon),
-            _renamed(plain_names(header), _AXIS_NAMES),
-        )
-        if shape is not None:
-            names[shape] = "geometry"
-        elif pair is not None:
-            names[pair] = "latlon"
-        elif _has_pair(axes) and values[axes.index("latitude")]:
-            _check_degrees(header, values[axes.index("latitude")] + values[axes.index("longitude")])
-            names = axes
-        else:
-            return None
-    if (
-        first_holding(IRI.fullmatch) == 0
-        and names[0].lower() in _IRI_NAMES
-        and len(set(values[0])) > len(rows) / 2
-    ):
-        names[0] = "iri"
-    return Columns(names)
-
-
-def may_hide_position(names: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
-    """Whether two columns side by side hold degrees, by their precision or their meaningless names."""
-
-    def has_degrees(column: int) -> bool:
-        cells = [row[column].strip() for row in rows if column < len(row) and row[column].strip()]
-        decimals = 1 if len(names[column]) <= 2 or names[column].startswith("column ") else 4
-        return 2 * sum(
-            bool(re.fullmatch(rf"[+-]?1?\d\d?[.,]\d{{{decimals},}}", cell)) for cell in cells
-        ) > len(cells)
-
-    return any(map(all, pairwise(map(has_degrees, range(len(names))))))
-
-
-def _check_degrees(header: Sequence[str], texts: list[str]) -> None:
-    if 2 * sum(bool(re.match(r"[+-]?[1-9]\d{3}", text)) for text in texts) >= len(texts):
-        raise NoPlaces(
-            f"its coordinates are projected, not degrees (its columns are {listed(header)}); "
+    def x_and_y(self) -> bool:
+        if not (axes := self.with_figures(find_axes(self._values, AXES))):
+            return False
+        if sum(share(self._values[name], re.compile(r"[+-]?[1-9]\d{3}").match) for name in axes) < 1:
+            return self.named(axes)
+        self.columns.refusal = NoPlaces(
+            f"its coordinates are projected, not degrees (its columns are {listed(self.columns.names)}); "
             "name their system, as in --crs EPSG:32633"
         )
+        return False
+
+    def unnamed(self) -> bool:
+        """With no header, the two columns side by side that look most like degrees."""
+        decimals = {name: _decimals(texts) for name, texts in self._values.items()}
+        first, second = max(pairwise(decimals), key=lambda both: min(map(decimals.__getitem__, both)))
+        if min(decimals[first], decimals[second]) < 0.5:
+            return False
+        numbers = (
+            [float(text.replace(",", ".")) for text in self._values[name] if _DEGREES.fullmatch(text)]
+            for name in (first, second)
+        )
+        told = None if self._options.axis_order == "auto" else self._options.axis_order
+        order = Order(f'the position in "{first}" and "{second}"', zip(*numbers, strict=False), told, LAT_LON)
+        self.columns.order = order
+        return self.named((first, second) if order.chosen == LAT_LON else (second, first))
 
 
-def listed(header: Sequence[str]) -> str:
-    return ", ".join(name[:30] for name in plain_names(header)[:30]) + ", …" * (len(header) > 30)
+def _project(east: str, north: str, crs: int, row: dict[str, str]) -> None:
+    x, y = (row.pop(name, "").replace(",", ".") for name in (east, north))
+    if x or y:
+        row["geometry"] = f"SRID={crs};POINT({x} {y})"
 
 
-def no_position(header: Sequence[str]) -> NoPlaces:
+def _decimals(texts: Sequence[str]) -> float:
+    """How many a column of degrees has on average, and 0 for any other column."""
+    if share(texts, _DEGREES.fullmatch) <= 0.8:
+        return 0
+    found = [len(each[1] or "") for each in map(_DEGREES.fullmatch, texts) if each]
+    return sum(found) / len(found)
+
+
+def _may_hide_position(values: Values) -> bool:
+    """Whether two columns side by side hold degrees, by their precision or their meaningless names."""
+
+    def has_degrees(name: str) -> bool:
+        decimals = 1 if len(name) <= 2 or name.startswith("column ") else 4
+        return share(values[name], re.compile(rf"[+-]?1?\d\d?[.,]\d{{{decimals},}}").fullmatch) > 0.5
+
+    return any(map(all, pairwise(map(has_degrees, values))))
+
+
+def no_position(names: Sequence[str]) -> NoPlaces:
     return NoPlaces(
-        f"none of its columns ({listed(header)}) gives a position; "
+        f"none of its columns ({listed(names)}) gives a position; "
         "name them with --latitude and --longitude, or --geometry"
     )

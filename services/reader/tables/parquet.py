@@ -1,94 +1,54 @@
 """Parquet and GeoParquet tables."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet
-import shapely
 
 from ..files.sources import Document
 from ..files.streams import Chunks, read_whole
 from ..lines import LineReader
 from ..options import ReadOptions
 from ..report import BadFile, Report
-from .columns import columns_by_content, columns_by_name, no_position
-from .rows import write_row
+from .headings import plain_names
+from .nested import Record, flatten, write_records
+from .parquet_shapes import shape_columns
+from .table import Target
 
 MAGIC = b"PAR1"
-_SAMPLE_ROWS = 100
+_BATCH_ROWS = 8_192
 
 
 def read_parquet(
     document: Document, chunks: Chunks, out: LineReader, options: ReadOptions, report: Report
 ) -> None:
-    given, crs = options.position_columns, options.crs
-    content = read_whole(chunks, "a Parquet file", "split it")
+    target = Target(document.name, out, options, report, document.named_by_user)
+    write_records(target, _records(read_whole(chunks, "a Parquet file", "split it"), target))
+
+
+def _records(content: bytes, target: Target) -> Iterator[Record]:
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
-        shapes = _shape_columns(file.schema_arrow)
-        header, number, columns = (
-            ["geometry" if name == next(iter(shapes), None) else name for name in file.schema_arrow.names],
-            0,
-            None,
-        )
-        for batch in file.iter_batches():
-            texts = (
-                _texts(column, shapes.get(name))
-                for name, column in zip(batch.schema.names, batch.columns, strict=True)
-            )
-            rows = list(zip(*texts, strict=True))
+        shapes, stored = shape_columns(file, target), file.schema_arrow.names
+        names = plain_names("geometry" if name == next(iter(shapes), None) else name for name in stored)
+        for batch in file.iter_batches(_BATCH_ROWS):
             columns = (
-                columns
-                or columns_by_name(header, given, crs)
-                or columns_by_content(header, rows[:_SAMPLE_ROWS])
+                shapes[name](column.to_pylist()) if name in shapes else _values(column)
+                for name, column in zip(stored, batch.columns, strict=True)
             )
-            if not columns:
-                raise no_position(header)
-            for row in rows:
-                write_row(out, number := number + 1, columns.cells(row))
+            for row in zip(*columns, strict=True):
+                yield flatten(dict(zip(names, row, strict=True)))
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, OverflowError) as error:
         raise BadFile(f"not valid Parquet ({' '.join(str(error).split())[:200]}); fetch it again") from None
 
 
-def _shape_columns(schema: pa.Schema) -> dict[str, str]:
-    """The prefix that names the coordinate system of each, with the primary one first."""
-    described = json.loads((schema.metadata or {}).get(b"geo", b'{"columns": {}}'))
-    found = {}
-    for name in sorted(described["columns"], key=lambda name: name != described.get("primary_column")):
-        column = described["columns"][name]
-        if column["encoding"] != "WKB":
-            raise BadFile(f"its column {name} is not encoded as WKB; write it with geometry_encoding='WKB'")
-        system = (
-            {"authority": "OGC"}
-            if "crs" not in column or not column["crs"]
-            else dict(column["crs"]).get("id", {})
-        )
-        # GeoParquet is longitude first whatever its system, as extended WKT is.
-        prefixes = {"OGC": "", "EPSG": f"SRID={system.get('code')};"}
-        found[name] = prefixes.get(system.get("authority", ""), "<urn:unknown> ")
-    bare = (
-        field.name for field in schema if field.name in ("geometry", "geom") and "binary" in str(field.type)
-    )
-    return found or dict.fromkeys(bare, "")
-
-
-def _texts(column: Any, shape_prefix: str | None) -> list[str]:
-    if shape_prefix is None:
-        return [", ".join(_leaves(value)) for value in column.to_pylist()]
-    shapes = shapely.from_wkb(stored := column.to_pylist(), on_invalid="ignore")
-    texts = zip(stored, shapely.to_wkt(shapes, rounding_precision=-1), strict=True)
-    # A shape that cannot be read is passed on as one, so that it is counted.
-    return [shape_prefix + (text or "POINT (nan nan)") if data else "" for data, text in texts]
-
-
-def _leaves(value: Any) -> Iterator[str]:
-    if isinstance(value, dict | list | tuple):
-        for inner in value.values() if isinstance(value, dict) else value:
-            yield from _leaves(inner)
-    elif isinstance(value, float):
-        # A column of whole numbers with gaps is stored as floats.
-        yield from [repr(value).removesuffix(".0")] * (value == value)
-    elif value is not None and not isinstance(value, bytes):
-        yield str(value).lower() if isinstance(value, bool) else str(value).strip()
+def _values(column: Any) -> Any:
+    if pa.types.is_float32(column.type):
+        # By way of text, 47.1 does not become 47.099998474121094.
+        column = column.cast(pa.string()).cast(pa.float64())
+    elif pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+    elif pa.types.is_map(column.type):
+        return [{str(key): value for key, value in pairs or ()} for pairs in column.to_pylist()]
+    return column.to_pylist()

@@ -1,0 +1,79 @@
+"""Writes the rows of one table, whatever kind of file they come from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..lines import LineReader
+from ..options import ReadOptions
+from ..report import Report
+from .columns import Columns
+from .footers import without_footer
+from .headers import Header
+from .rows import row_iri, write_row
+from .things import Things
+
+
+class Target(NamedTuple):
+    name: str
+    out: LineReader
+    options: ReadOptions
+    report: Report
+    # Whether the user gave this very table, and not a folder or a workbook that has it.
+    is_lone: bool
+
+    def part(self, name: str) -> "Target":
+        """One of a file's several tables."""
+        return self._replace(name=f"{self.name}/{name}", out=self.out.table(name), is_lone=False)
+
+    def warn(self, text: str) -> None:
+        self.report.warnings.append(f"{self.name}: {text}".encode(errors="replace").decode())
+
+
+class Table:
+    def __init__(
+        self,
+        target: Target,
+        columns: Columns,
+        sample: Sequence[Mapping[str, str]],
+        *,
+        are_results: bool = False,
+    ) -> None:
+        if columns.refusal and target.is_lone and not are_results:
+            raise columns.refusal
+        self._target, self.columns, self._number = target, columns, 0
+        things = Things(columns, sample) if columns.names else None
+        self._things = things if things and (are_results or things.are_results) else None
+
+    def write(self, row: dict[str, str], more: Iterable[tuple[str, str]] = ()) -> None:
+        """`more` has the cells of columns that hold several."""
+        out, cells = self._target.out, self.columns.cells(row)
+        cells += more
+        self._number += 1
+        if self._things:
+            out.write("".join(self._things.lines(row_iri(out, self._number), cells)).encode(errors="replace"))
+        else:
+            write_row(out, self._number, cells)
+
+    def finish(self) -> None:
+        columns = self.columns
+        refusal = columns.refusal and f"it was read with no positions, as {columns.refusal}."
+        for doubt in filter(None, [*columns.doubts, refusal, columns.order and columns.order.doubt()]):
+            self._target.warn(doubt)
+
+
+def write_table(target: Target, header: Header, rows: Iterable[Sequence[str]]) -> None:
+    """`rows` are those below the header."""
+
+    def leave_out(row: Sequence[str]) -> None:
+        example = target.name, ", ".join(filter(None, row))
+        target.report.set_aside("note or total above or below a table", 1, [example])
+
+    for row in header.above:
+        leave_out(row)
+    table, names = Table(target, header.columns, header.sample), header.columns.names
+    positions = list(map(names.index, header.columns.renamed))
+    for row in without_footer(rows, positions, leave_out):
+        # Tables that were joined end to end repeat their header.
+        if row != header.cells:
+            table.write(dict(zip(names, row, strict=False)))
+    table.finish()

@@ -1,0 +1,160 @@
+"""A program that loads a workbook under a cap on memory, and writes its rows to standard output, pickled.
+
+It imports nothing of the package, so that it starts at once and the cap is all for the workbook.
+"""
+
+import pickle
+import re
+import resource
+import shutil
+import sys
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+from xml.parsers import expat
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+Row = list[Any]
+# The first row, the last row and the first column of some merged cells.
+Merge = tuple[int, int, int]
+
+_OWN_BYTES = 32 << 20
+_BATCH_CELLS = 20_000
+_DURATION = re.compile(r"PT(\d{1,6})H(\d\d)M(\d\d)S")
+
+
+def _send(*message: Any) -> None:
+    pickle.dump(message, sys.stdout.buffer)
+
+
+def _send_sheets(path: str) -> None:
+    book = CalamineWorkbook.from_path(path)
+    names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    merges = _OdsMerges(path).by_sheet if path.endswith(".ods") else {}
+    # Empty sheets beside a table do not make it one of several.
+    others = sum(1 for _ in islice((name for name in names[:0:-1] if book.get_sheet_by_name(name).start), 2))
+    for number, name in enumerate(names):
+        if not (sheet := book.get_sheet_by_name(name)).start:
+            continue
+        others += number == 0
+        own = [(first[0], last[0], first[1]) for first, last in sheet.merged_cell_ranges or ()]
+        rows = _filled_down(_rows(path, sheet), own or merges.get(name, []), sheet.start[1])
+        while batch := list(islice(rows, 1 + _BATCH_CELLS // sheet.width)):
+            _send("rows", name, others == 1, batch)
+        del sheet, rows
+
+
+def _rows(path: str, sheet: Any) -> Iterator[Row]:
+    """Calamine gives a date before 1900, which is stored as a negative number, as a time of day."""
+    if path.endswith(".ods"):
+        return (list(map(_duration, row)) for row in sheet.iter_rows())
+    if not any(time in map(type, row) for row in sheet.iter_rows()):
+        return iter(sheet.iter_rows())
+    return _with_early_dates(path, sheet) if path.endswith(".xlsx") else _without_early_dates(sheet)
+
+
+def _duration(cell: Any) -> Any:
+    if isinstance(cell, str) and (found := _DURATION.fullmatch(cell)):
+        return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3]))
+    return cell
+
+
+def _with_early_dates(path: str, sheet: Any) -> Iterator[Row]:
+    """A copy of the workbook with no styles gives each date as its number."""
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(bare := f"{path}.bare.xlsx", "w") as copy:
+        is_1904 = False
+        for name in source.namelist():
+            if name.lower().endswith("workbook.xml"):
+                is_1904 = bool(re.search(rb'date1904="(1|true)"', source.read(name)))
+            if not name.lower().endswith("styles.xml"):
+                with source.open(name) as part, copy.open(name, "w", force_zip64=True) as target:
+                    shutil.copyfileobj(part, target)
+    epoch = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
+    numbers = CalamineWorkbook.from_path(bare).get_sheet_by_name(sheet.name)
+    for row, stored in zip(sheet.iter_rows(), numbers.iter_rows(), strict=True):
+        for column, (cell, days) in enumerate(zip(row, stored, strict=True)):
+            if isinstance(cell, time) and isinstance(days, int | float) and days < 0:
+                row[column] = days
+                with suppress(OverflowError):
+                    row[column] = epoch + timedelta(seconds=round(days * 86_400))
+        yield row
+
+
+def _without_early_dates(sheet: Any) -> Iterator[Row]:
+    """Midnight is such a date, unless its column has other times of day."""
+    midnight, lost = time(), 0
+    timed = {
+        n
+        for row in sheet.iter_rows()
+        for n, cell in enumerate(row)
+        if type(cell) is time and cell != midnight
+    }
+    for row in sheet.iter_rows():
+        for column in (n for n, cell in enumerate(row) if cell == midnight and n not in timed):
+            row[column], lost = "", lost + 1
+        yield row
+    _send("lost", f"in the sheet {sheet.name}; save it as xlsx or ods", lost)
+
+
+def _filled_down(rows: Iterator[Row], merges: list[Merge], first_column: int) -> Iterator[Row]:
+    """Each row of merged cells gets their value. Of several empty rows, one is kept."""
+    starting, running = defaultdict[int, list[Merge]](list), dict[int, tuple[int, Any]]()
+    for merge in merges:
+        starting[merge[0]].append(merge)
+    was_empty = True
+    for number, row in enumerate(rows):
+        for _, last, column in starting.get(number, ()):
+            if 0 <= column - first_column < len(row):
+                running[column - first_column] = last, row[column - first_column]
+        if not (is_empty := row.count("") == len(row)):
+            running = {column: merge for column, merge in running.items() if merge[0] >= number}
+            for column, (_, value) in running.items():
+                row[column] = value
+        if not (is_empty and was_empty):
+            yield row
+        was_empty = is_empty
+
+
+class _OdsMerges:
+    """Calamine does not give those of an ods file."""
+
+    def __init__(self, path: str) -> None:
+        self.by_sheet: dict[str, list[Merge]] = {}
+        self._merges: list[Merge] = []
+        self._row = self._next_row = self._column = 0
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._enter
+        with zipfile.ZipFile(path) as archive, archive.open("content.xml") as content:
+            parser.ParseFile(content)
+
+    def _enter(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self._merges, self._next_row = self.by_sheet.setdefault(attributes.get("table:name", ""), []), 0
+        elif tag == "table:table-row":
+            self._row, self._column = self._next_row, 0
+            self._next_row += int(attributes.get("table:number-rows-repeated", 1))
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+                self._merges.append((self._row, self._row + rows - 1, self._column))
+            self._column += int(attributes.get("table:number-columns-repeated", 1))
+
+
+def main(path: str, memory_bytes: int) -> None:
+    # A system may have a lower cap already, or refuse to set one.
+    for limit, size in ((resource.RLIMIT_DATA, memory_bytes + _OWN_BYTES), (resource.RLIMIT_CORE, 0)):
+        with suppress(ValueError, OSError):
+            resource.setrlimit(limit, (size, size))
+    try:
+        _send_sheets(path)
+        _send("end")
+    except BaseException as error:  # A panic in Rust is no Exception.
+        _send("error", f"{type(error).__name__}: {error}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))
