@@ -130,6 +130,7 @@ class _Build:
             self._file_iris,
             work.task_bytes,
             work.folder,
+            options.axis_order,
         )
         segments, file_names = read_segments(work, sources, read_options, self._report)
         segments += class_segments(work.scratch, segments, file_names)
