@@ -47,10 +47,10 @@ class RayCluster:
 
 
 @contextmanager
-def ray_cluster():
+def ray_cluster(**settings):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with private_home() as home:
-        environment = private_environment(home) | {"RAY_TMPDIR": str(home)}
+        environment = private_environment(home) | {"RAY_TMPDIR": str(home)} | settings
         with subprocess.Popen(
             [sys.executable, "-c", _ADD_NODES], env=os.environ | environment, **pipes
         ) as owner:

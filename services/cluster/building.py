@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +14,8 @@ from .runtime import ray_session
 
 _Result = TypeVar("_Result")
 
-_RETRIES = 8
+# Ray itself would retry without end a task that it kills for lack of memory, unless its retries are off.
+_ATTEMPTS, _ATTEMPTS_WITHOUT_MEMORY = 9, 2
 _STOP_SECONDS = 10
 # The actors of a running service hold a sliver of a core, which must not keep a task out.
 _SPARE_CORES = 0.01
@@ -30,6 +32,28 @@ def _run(task: Callable[[Any], _Result], item: Any) -> _Result | Exception:
 
 def _missing(paths: list[str]) -> list[str]:
     return [path for path in paths if not os.path.exists(path)]
+
+
+def _outcome(running: list[Any], start_again: Callable[[], Any]) -> Any:
+    """That of the last task in the list, which is replaced there each time that it is lost."""
+    import ray
+
+    attempt = 0
+    while True:
+        attempt += 1
+        try:
+            return ray.get(running[-1])
+        except ray.exceptions.RayTaskError:
+            raise
+        except ray.exceptions.RayError as error:
+            if isinstance(error, ray.exceptions.OutOfMemoryError) and attempt >= _ATTEMPTS_WITHOUT_MEMORY:
+                raise Unavailable(
+                    "Ray stops the build's tasks because a node is out of memory; give a lower --memory"
+                ) from None
+            if attempt >= _ATTEMPTS:
+                cause = " ".join(str(error).split())[:300]
+                raise Unavailable(f"a task was lost {attempt} times ({cause}); check the nodes") from None
+        running[-1] = start_again()
 
 
 class RayTasks:
@@ -54,7 +78,7 @@ class RayTasks:
         self.workers = max(1, sum(each // cores for each in self._cores.values()))
         self._remote: Any = ray.remote(
             num_cpus=cores - _SPARE_CORES if cores == 1 else cores,
-            max_retries=_RETRIES,
+            max_retries=0,
             scheduling_strategy="SPREAD",
         )(_run)
 
@@ -64,19 +88,12 @@ class RayTasks:
         shared = ray.put(task)
         running = [self._remote.remote(shared, item) for item in items][::-1]
         try:
-            while running:
-                result = ray.get(running[-1])
+            for item in items:
+                result = _outcome(running, partial(self._remote.remote, shared, item))
                 running.pop()
                 if isinstance(result, Exception):
                     raise result
                 yield result
-        except ray.exceptions.RayTaskError:
-            raise
-        except ray.exceptions.RayError as error:
-            cause = " ".join(str(error).split())[:300]
-            raise Unavailable(
-                f"a task was lost {_RETRIES} times ({cause}); check the nodes' memory"
-            ) from None
         finally:
             with suppress(ray.exceptions.RayError):
                 for each in running:
@@ -87,10 +104,13 @@ class RayTasks:
         import ray
         from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-        probe, names = ray.remote(num_cpus=0, max_retries=_RETRIES)(_missing), list(map(str, paths))
-        places = [NodeAffinitySchedulingStrategy(node, soft=True) for node in self._cores]
-        for missing in ray.get([probe.options(scheduling_strategy=each).remote(names) for each in places]):
-            if missing:
+        probe, names = ray.remote(num_cpus=0, max_retries=0)(_missing), list(map(str, paths))
+        for node in self._cores:
+            start = partial(
+                probe.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=True)).remote,
+                names,
+            )
+            if missing := _outcome([start()], start):
                 raise InvalidInput(
                     f"a node of the cluster cannot see {missing[0]}; put the input, --out and --work-dir "
                     "in folders that every node mounts at the same path"

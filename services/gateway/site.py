@@ -21,11 +21,17 @@ _DOTS = 4_000
 _NAMES = 80
 # The page asks for none of these until its user turns them on.
 _STREETS = "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors"
+_COPYRIGHT = "https://www.openstreetmap.org/copyright"
 
 
 def street_tiles(settings: Settings) -> dict[str, str]:
     url, credit = (settings.tile_url, settings.tile_credit) if settings.tile_url else _STREETS
-    return {"tile_url": url, "tile_credit": credit}
+    # OpenStreetMap's licence asks that the credit link to its page, whoever serves the tiles.
+    return {
+        "tile_url": url,
+        "tile_credit": credit,
+        "tile_credit_url": _COPYRIGHT if "OpenStreetMap" in credit else "",
+    }
 
 
 def routes(settings: Settings) -> list[web.RouteDef]:

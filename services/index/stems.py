@@ -8,6 +8,8 @@ from functools import cache
 import Stemmer
 import xxhash
 
+from ..model.words import document_words
+
 ENGLISH = "en"
 # A stemmer keeps state while it works.
 _lock = threading.Lock()
@@ -30,6 +32,7 @@ def stemmed_language(tag: str) -> str | None:
 
 
 def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
+    """Stemmers expect their language's accents, so a word that has them is folded only once it is stemmed."""
     if (stemmer := _stemmer(language)) is None:
         return []
     if language == "ru":
@@ -37,6 +40,7 @@ def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
         words = [_FOLDED_SHORT_I.sub("й", word) for word in words]
     with _lock:
         stems = stemmer.stemWords(words)
+    stems = [stem if stem.isascii() or language == "ru" else "".join(document_words(stem)) for stem in stems]
     return [xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1 for stem in stems]
 
 

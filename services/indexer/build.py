@@ -90,6 +90,10 @@ class _Build:
         for predicate in np.flatnonzero(survey.labels_given).tolist():
             report.label_predicates[facts.predicates[predicate]] = int(survey.labels_given[predicate])
         about_links = link_direction_warning(facts) if options.links == "out" else hub_warning(facts)
+        # Tables link from the many to the one, and `ask` follows that either way.
+        about_links = (
+            None if all(iri.startswith("urn:placegraph:") for iri in facts.predicates) else about_links
+        )
         report.warnings += filter(None, [about_links, self._about_labels])
         described = write_tables(
             work, facts, survey, output, links=options.links, max_hops=options.max_hops, shards=options.shards

@@ -20,6 +20,7 @@ from .spans.tags import MapTagger, direction_spans, forgive_idle_verbs
 from .spans.terms import term_spans
 from .spans.things import ThingTagger
 from .spans.times import TimeSpan
+from .spans.weekdays import weekday_spans
 from .tokens import Token, tokens_within
 
 # A reading that costs this much more than the best is not offered.
@@ -123,7 +124,7 @@ class Parser:
     def _tag(self) -> list[Span]:
         schema = self._context.schema
         things = list(ThingTagger(schema, self._words, self.tokens).spans())
-        spans = [*term_spans(schema, self.tokens, things), *things]
+        spans = [*term_spans(schema, self.tokens, things), *weekday_spans(schema, self.tokens), *things]
         spans = MapTagger(schema, self.tokens, self._words.deadline).beside(spans)
         return (
             [

@@ -1,10 +1,11 @@
 """The IRIs and codes by which vocabularies name units."""
 
+from urllib.parse import quote, unquote
+
 from ..model.units import Unit, stored_unit, unit_called
 from ..model.words import local_name, split_camel_case
 
-# The datatype of a cell that had a unit. It lasts until each predicate has one unit.
-CELL_UNIT = "urn:placegraph:unit:"
+_OWN = "urn:placegraph:unit:"
 _WIKIDATA, _NO_UNIT = "http://www.wikidata.org/entity/", "Q199"
 _QUDT = ("http://qudt.org/vocab/unit/", "https://qudt.org/vocab/unit/", "http://qudt.org/vocab/unit#")
 _NAMED_IN_FULL = (
@@ -63,9 +64,14 @@ _CODES = {
 _BY_CODE = {code: stored_unit(name) for name, codes in _CODES.items() for code in codes.split()}
 
 
+def datatype_of(unit: Unit | None) -> str:
+    """For a number whose unit stood in its text or on a node, or was converted."""
+    return _OWN + quote(unit.name, safe="") if unit else ""
+
+
 def unit_of_datatype(iri: str) -> Unit | None:
-    if iri.startswith(CELL_UNIT):
-        return stored_unit(iri.removeprefix(CELL_UNIT))
+    if iri.startswith(_OWN):
+        return stored_unit(unquote(iri.removeprefix(_OWN)))
     if not iri.startswith((_WIKIDATA, *_QUDT, *_NAMED_IN_FULL)) or (name := local_name(iri)) == _NO_UNIT:
         return None
     return _BY_CODE.get(name) or unit_called(split_camel_case(name)) or Unit(iri, iri)

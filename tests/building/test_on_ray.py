@@ -80,3 +80,25 @@ def test_losing_a_node_midway_gives_the_same_index(tmp_path):
         )
     assert placegraph.open(tmp_path / "ray.idx").info().index_id == expected
     assert sorted(os.listdir(tmp_path)) == ["bad.ttl", "data.nt", "local.idx", "ray.idx"]
+
+
+def test_tasks_that_are_killed_for_memory_end_the_build(tmp_path):
+    with ray_cluster(RAY_memory_usage_threshold="0.001", RAY_memory_monitor_refresh_ms="50") as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "placegraph",
+            "index",
+            ROOT / "examples/danube.ttl",
+            f"--out={tmp_path}/idx",
+        ]
+        environment = os.environ | cluster.environment
+        ended = subprocess.run(
+            [*command, f"--ray={cluster.address}"],
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+    assert ended.returncode and "out of memory; give a lower --memory" in ended.stderr
+    assert not os.listdir(tmp_path)

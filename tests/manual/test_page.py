@@ -262,3 +262,13 @@ def test_a_token_and_a_tile_server(page, index):
             eventually(lambda: page.wait_for_timeout(50) or holding_melk.intersection(asked))
             assert "sesame" not in page.url
         tiles.shutdown()
+
+
+def test_the_credit_of_openstreetmap_links_to_its_copyright(page, index):
+    tiles = ["--tile-url=http://127.0.0.1:9/{z}/{x}/{y}.png", "--tile-credit=© OpenStreetMap contributors"]
+    with Server(index, *tiles) as server:
+        page.goto(server.http)
+        expect(page.locator("small", has_text="from 127.0.0.1")).to_be_attached()
+        page.get_by_label("Street map").check()
+        link = page.get_by_role("link", name="OpenStreetMap contributors")
+        expect(link).to_have_attribute("href", "https://www.openstreetmap.org/copyright")

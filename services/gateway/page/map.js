@@ -34,7 +34,11 @@ export class PlaceMap {
     if (this.#isStarted) return;
     this.#isStarted = true;
     // Leaflet takes a credit as markup.
-    const attribution = element("span", {}, options.tile_credit).innerHTML;
+    const attribution = (
+      options.tile_credit_url
+        ? element("a", { href: options.tile_credit_url, target: "_blank", rel: "noopener" }, options.tile_credit)
+        : element("span", {}, options.tile_credit)
+    ).outerHTML;
     const tiles = L.tileLayer(options.tile_url, { attribution, zIndex: 2, maxZoom: 18 });
     streets.querySelector("small").textContent = `from ${options.tile_url.split("/")[2]}`;
     streets.querySelector("input").checked = false;

@@ -25,7 +25,7 @@ _RDF_VALUE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#value"
 _NAME_WORDS = re.compile(
     "name|label|title|nom|nombre|nome|naam|navn|namn|nazwa|nazev|bezeichnung|titel|название|名称"
 )
-_SAMPLE_ROWS, _LONGEST_NAME = 2_000, 60
+_SAMPLE_ROWS, _LONGEST_NAME, _LONGEST_CODE = 2_000, 60, 3
 
 
 def is_name_word(word: str) -> bool:
@@ -181,8 +181,9 @@ def guess_name_columns(corpus: Corpus, vocabulary: Vocabulary) -> bool:
                 merits[column] = (
                     is_named,
                     not matches(cells, r"\d").mean() > 0.5,
+                    (length := pc.mean(pc.utf8_length(cells)).as_py()) > _LONGEST_CODE,
                     round(variety, 1),
-                    -pc.mean(pc.utf8_length(cells)).as_py(),
+                    -length,
                 )
         if merits:
             vocabulary.label_ranks[max(merits, key=merits.__getitem__)] = GUESSED_LABEL

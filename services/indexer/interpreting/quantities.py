@@ -15,7 +15,7 @@ from ...native.arrays import gather_equal, is_among
 from ...native.jit import Array
 from ...reader.report import Report
 from ...vocabularies.roles import Role
-from ...vocabularies.units import CELL_UNIT, unit_named_by, unit_of_datatype
+from ...vocabularies.units import datatype_of, unit_named_by, unit_of_datatype
 from ..sorting.corpus import Corpus, PartStatements
 from ..sorting.statements import LiteralTable, Statements
 from ..work.bulk import matches, to_numpy
@@ -23,7 +23,8 @@ from .columns.numbers import in_figures
 from .vocabulary import Vocabulary
 
 _METRIC = ("m", "km", "cm", "mm", "m2", "km2", "ha", "kg", "g", "tonnes", "km/h", "°C")
-# Of numbers that state none, where the few that do state one that is not metric, as on maps.
+# Of numbers that state none, where a few do state another, as on maps. Large things have their own.
+_LARGE = ("km", "km2", "ha", "tonnes")
 _USUAL = {UNIT_WORDS[name].dimension: UNIT_WORDS[name] for name in ("m", "m2", "kg", "km/h", "°c")}
 _MOST_WARNINGS = 5
 
@@ -70,10 +71,7 @@ def with_units(statements: Statements, is_amount: Array, is_unit: Array) -> tupl
     nodes, firsts = np.unique(np.append(links.subjects, literals.subjects[stated]), return_index=True)
     terms = pa.concat_arrays([statements.nodes.take(links.objects), literals.texts.take(stated)]).take(firsts)
     encoded = terms.dictionary_encode()
-    tags = [
-        CELL_UNIT + unit.name if (unit := unit_named_by(term)) else ""
-        for term in encoded.dictionary.to_pylist()
-    ]
+    tags = [datatype_of(unit_named_by(term)) for term in encoded.dictionary.to_pylist()]
     amounts = literals.select(
         np.flatnonzero(is_amount[literals.predicates] & is_among(literals.subjects, nodes))
     )
@@ -93,11 +91,14 @@ def unify_units(corpus: Corpus, report: Report) -> dict[str, str]:
         for pair, count in zip(pairs.tolist(), counts.tolist(), strict=True):
             stated[pair >> 32][units[pair & 0xFFFFFFFF]] += count
     names = {predicate: local_name(corpus.predicates[predicate]) for predicate in sorted(stated)}
-    chosen = {each: _choose(names[each], stated[each], totals[each] - stated[each].total()) for each in names}
+    chosen = {
+        each: _choose(names[each], stated[each], int(totals[each]) - stated[each].total()) for each in names
+    }
     doubts = [f"{names[each]!r} {choice.doubt}." for each, choice in chosen.items() if choice.doubt]
     report.warnings += doubts[:_MOST_WARNINGS]
     targets = {predicate: choice.unit for predicate, choice in chosen.items()}
-    unconverted = sum(corpus.rewrite(partial(_convert, units, targets)))
+    is_uniform = all(list(stated[predicate]) == [unit] for predicate, unit in targets.items())
+    unconverted = 0 if is_uniform else sum(corpus.rewrite(partial(_convert, units, targets)))
     report.set_aside(
         "number in a unit that does not convert to that of the others (kept as text)", unconverted, []
     )
@@ -125,7 +126,12 @@ def _choose(name: str, stated: Counter[Unit], bare: int) -> _Choice:
     metric = next((unit for unit in own if unit.name in _METRIC), None)
     if named := split_unit(name)[1]:
         unit, doubt = named, ""
-    elif bare > stated.total() and not metric and dimension in _USUAL:
+    elif (
+        bare > stated.total()
+        and dimension in _USUAL
+        and {*own} != {_USUAL[dimension]}
+        and own[0].name not in _LARGE
+    ):
         unit = _USUAL[dimension]
         doubt = f"has most of its numbers without a unit, and they were taken to be in {unit.name}"
     else:
@@ -145,12 +151,16 @@ def _convert(units: list[Unit | None], targets: dict[int, Unit], statements: Sta
     rows = np.flatnonzero(np.array(list(map(bool, units)))[literals.tags])
     rows = rows[matches(literals.texts.take(rows), NUMBER_PATTERN)]
     groups = pa.table({"predicate": literals.predicates[rows], "tag": literals.tags[rows], "row": rows})
+    statements.add_tags({"", *map(datatype_of, targets.values())})
     groups = groups.group_by(["predicate", "tag"], use_threads=False).aggregate([("row", "list")])
     for predicate, tag, listed in zip(groups["predicate"], groups["tag"], groups["row_list"], strict=True):
         if not (given := units[tag.as_py()]) or given == (target := targets[predicate.as_py()]):
             continue
         changed.append(own := to_numpy(listed.values))
         figures = pc.replace_substring_regex(literals.texts.take(own), r"[\s,]|^\s*\+", "")
+        literals.tags[own] = statements.tags.index(
+            datatype_of(target if given.dimension == target.dimension else None)
+        )
         if given.dimension == target.dimension:
             numbers = to_numpy(figures.cast(pa.float64()))
             texts.append(in_figures((numbers + given.offset) * given.size / target.size - target.offset))
@@ -160,6 +170,5 @@ def _convert(units: list[Unit | None], targets: dict[int, Unit], statements: Sta
             )
             unconverted += len(own)
     literals.replace_texts(np.concatenate(changed), pa.concat_arrays([literals.texts[:0], *texts]))
-    statements.drop_tags({tag for tag, unit in zip(statements.tags, units, strict=True) if unit})
     statements.literals = literals.distinct()
     return unconverted

@@ -20,7 +20,7 @@ from ..work.shuffle import Merged, Run, Span, in_key_order, ranges_between, sort
 from ..work.stored import Chain, Columns, Scratch, Stored, load, mapped
 from ..work.work import Work
 from .documents import SchemaTexts, gather_documents, schema_texts, schema_words
-from .forms import form_runs, languages_of, languages_using
+from .forms import accented_stems, form_runs, languages_of, languages_using
 from .grades import grade_literals, split_frequent
 from .postings import (
     chained_postings,
@@ -143,6 +143,7 @@ def _invert(
     )
     word_count = len(words.offsets) - 1
     languages = languages_using(documents, own.literal_tags, facts.tags, word_count + class_count)
+    accented = accented_stems(own, facts.tags, words, word_count + class_count)
     del own, predicates
     by_word = invert_rows(documents.literal_words, word_count + class_count)
     by_word.items[:] += int(facts.literal_predicates.offsets.read(start, start + 1)[0])
@@ -165,6 +166,7 @@ def _invert(
         "by_word": by_word,
         "dates": dates,
         "languages": languages,
+        "accented": accented,
     }
     return store_run(scratch, concatenate([words, classes]), table, loads), scratch.keep(literal_grades)
 
@@ -192,7 +194,8 @@ def _merge_all(work: Work, facts: StoredFacts, runs: tuple[Run, ...]) -> list[_P
         relevance = top_relevance(postings, count, vertex_count)
         del entries, postings
         used_in: Array = np.bitwise_or.reduceat(merged.table["languages"][merged.order], merged.groups)
-        return _Piece(stored, *form_runs(scratch, words, languages, used_in[:count]), relevance)
+        accented = _first(merged.lists("accented"), count)
+        return _Piece(stored, *form_runs(scratch, words, languages, used_in[:count], accented), relevance)
 
     return work.map(merge, spans_of(work, runs))
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -50,7 +51,10 @@ def forms_of(index: Index, token: Token) -> list[Form]:
     ]
     stems, words, own = index.ask.forms.stems.data, index.ask.forms.words.data, index.words.find(token.word)
     for language in index.languages:
-        for stem in stem_hashes(language, [token.word]):
+        accented = (
+            [] if token.typed.isascii() or language == ENGLISH else [normalize("NFC", token.typed.lower())]
+        )
+        for stem in dict.fromkeys(stem_hashes(language, [token.word, *accented])):
             start = bisect_left(stems, stem)
             kin = words[
                 start : bisect_left(stems, stem + 1, start, min(start + _MOST_WORDS, len(stems)))

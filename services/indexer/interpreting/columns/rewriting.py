@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from ....model.column_types import ColumnType
 from ....native.jit import Array
 from ....vocabularies.roles import STORED_NUMBER, XSD
-from ....vocabularies.units import CELL_UNIT
+from ....vocabularies.units import datatype_of
 from ...sorting.statements import Statements
 from ...work.bulk import Texts, to_numpy
 from . import words
@@ -26,7 +26,7 @@ _OPEN_LOOKS = range(Look.OPEN_POINT, Look.OPEN_COMMA_ROUND + 1)
 class Rewriter:
     """Its arrays have a row for each column that was decided."""
 
-    def __init__(self, cells: Cells, decisions: dict[Column, Decision]) -> None:
+    def __init__(self, cells: Cells, decisions: dict[Column, Decision], *, has_units: bool) -> None:
         self._cells, self._keys = cells, np.array([column.key for column in decisions], np.int64)
         chosen, shape = list(decisions.values()), (len(decisions), Look.FLAG_WORD + len(FLAG_WORDS))
         self._says_yes, self._says_no, self._is_missing = (np.zeros(shape, bool) for _ in range(3))
@@ -44,7 +44,7 @@ class Rewriter:
             order: np.array([each.day_leads is order for each in chosen], bool)
             for order in (True, False, None)
         }
-        self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(CELL_UNIT + unit.name for unit in UNITS)}
+        self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(map(datatype_of, UNITS) if has_units else ())}
 
     def rewrite(self, statements: Statements) -> int:
         """Returns how many cells only marked a missing value, and were left out."""
@@ -118,7 +118,7 @@ class Rewriter:
             (
                 rows[units == unit],
                 numbers.filter(units == unit),
-                "" if unit == NO_UNIT else CELL_UNIT + UNITS[unit].name,
+                "" if unit == NO_UNIT else datatype_of(UNITS[unit]),
             )
             for unit in np.unique(units).tolist()
         ]

@@ -68,7 +68,10 @@ class TypedColumns:
 
     def rewrite(self, corpus: Corpus, report: Report) -> None:
         if self.decisions or self.cells.is_column.any():
-            missing = sum(corpus.rewrite(Rewriter(self.cells, self.decisions).rewrite))
+            has_units = any(
+                each.unit or self.profiles[column].with_unit for column, each in self.decisions.items()
+            )
+            missing = sum(corpus.rewrite(Rewriter(self.cells, self.decisions, has_units=has_units).rewrite))
             report.set_aside("cell that only marks a missing value", missing, [])
         report.warnings += [
             f"--column {name} matches no column in the data." for name in sorted(self._unused)

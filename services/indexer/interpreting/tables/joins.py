@@ -1,6 +1,6 @@
 """Decides which columns refer to the rows of a table: their values must be its keys, and their names agree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -89,6 +89,11 @@ class JoinFinder:
         profile = self._typed.profiles[column]
         return 2 * profile.count((*NUMBERS, Look.CODE)) > profile.looks.total()
 
+    def _looks_like_codes(self, column: Column) -> bool:
+        return all(
+            each.isupper() and " " not in each for each in self._typed.profiles[column].examples.values()
+        )
+
     def _may_be_key(self, column: Column) -> bool:
         is_full = self._typed.profiles[column].looks.total() == self._tables[column.file].rows
         return (
@@ -116,9 +121,11 @@ class JoinFinder:
         )
         if own is theirs:
             return _Sign.NAMES_THE_TABLE if is_primary and not _UPWARD.isdisjoint(subject) else None
-        if own.noun == theirs.noun and own.has_places and theirs.has_places:
+        if own.has_places and theirs.has_places and (own.noun == theirs.noun or not is_primary):
             return None
-        if subject and subject[-1:] == theirs.noun[-1:] and is_primary and subject[-1:] != own.noun[-1:]:
+        # The `service_id` of `clinic_services` is not its own.
+        is_foreign = subject[-1:] != own.noun[-1:] or len(own.noun) > len(theirs.noun)
+        if subject and subject[-1:] == theirs.noun[-1:] and is_primary and is_foreign:
             return _Sign.NAMES_THE_TABLE
         if self._heading(column)[-len(self._heading(target)) :] == self._heading(target):
             if (self._standing(column), -column.file) >= (self._standing(target), -target.file):
@@ -133,7 +140,7 @@ class JoinFinder:
         is_own_key = (
             self._typed.cells.is_name[column.predicate] or not subject or subject[-1:] == own.noun[-1:]
         )
-        is_key = is_primary or self._is_id(target) or not holds_names(self._typed, target)
+        is_key = is_primary or self._is_id(target) or self._looks_like_codes(target)
         is_free = not (
             self._is_figures(column) or is_own_key or self._typed.cells.gives_kind[column.predicate]
         )
@@ -162,7 +169,20 @@ class JoinFinder:
                 raise InvalidInput(
                     f"--join: several rows have the same {self.name(join.target)}; put the key last"
                 )
-        return list(found.values())
+        return [join for join in found.values() if join in self._given or self._stands(join, found.values())]
+
+    def _stands(self, join: Join, joins: Iterable[Join]) -> bool:
+        """A bare `id` is its table's own if another column refers to it, or refers elsewhere in its place."""
+        if self.subject_of(join.column) or not self._is_id(join.column):
+            return True
+        if any(each != join and join.column.file in (each.column.file, each.target.file) for each in joins):
+            return False
+        if self._is_figures(join.column) and join.column not in self.finder.repeating:
+            own, theirs = self.name(join.column), self.name(join.target)
+            self.warnings.append(
+                f"{own} was taken to refer to {theirs}; if it does not, give --column {own}=text."
+            )
+        return True
 
     def name(self, column: Column) -> str:
         return f"{self._typed.table(column)}.{self._typed.heading(column)}"
@@ -187,8 +207,4 @@ class JoinFinder:
                 f"{own} could refer to {theirs} or to {self.name(rivals[0])}; say which with --join."
             )
             return None
-        if sign is _Sign.SAME_HEADING and not self.subject_of(column) and self._is_figures(column):
-            self.warnings.append(
-                f"{own} was taken to refer to {theirs}; if it does not, give --column {own}=text."
-            )
         return Join(column, target)

@@ -70,7 +70,10 @@ def _sample(pairs: Array) -> Array:
 class KeyFinder:
     def __init__(self, corpus: Corpus, may_be_keys: Collection[Column], columns: Collection[Column]) -> None:
         self._columns = {column.key: column for column in (*columns, *may_be_keys)}
-        whole, sampled = np.array([each.key for each in may_be_keys], np.int64), np.array(list(self._columns), np.int64)
+        whole, sampled = (
+            np.array([each.key for each in may_be_keys], np.int64),
+            np.array(list(self._columns), np.int64),
+        )
         pieces, samples = zip(*corpus.each(partial(_collect, whole, sampled), links=False), strict=True)
         count = sum(len(piece["rows"]) for piece in pieces)
         corpus.work.check_memory(_HELD_PER_KEY * count, f"{count:,} keys of tables")

@@ -1,0 +1,135 @@
+"""Tables that share a key become a graph, and those that only look as if they did stay apart."""
+
+import random
+
+import pytest
+
+import placegraph
+from placegraph import InvalidInput
+from placegraph.indexer.work import work
+from tests.reading.test_column_types import fitting
+
+CLINICS = "id,name,town,lat,lon\n1,Harbour,Leith,55.97,-3.17\n2,Meadow,Newington,55.93,-3.18\n3,Castle,Leith,55.95,-3.2\n"
+SERVICES = "id,name,price\n1,Physiotherapy,45\n2,Dentistry,60\n"
+
+
+@pytest.fixture
+def graph_of(tmp_path):
+    def graph_of(tables, **options):
+        (folder := tmp_path / "tables").mkdir(exist_ok=True)
+        for name, text in tables.items():
+            (folder / f"{name}.csv").write_text(text)
+        placegraph.build_index(folder, tmp_path / "idx", **options)
+        return placegraph.open(tmp_path / "idx")
+
+    return graph_of
+
+
+def joins(graph):
+    return {
+        f"{each.table}.{each.name} {each.detail}" for each in graph.info().columns if " to " in each.detail
+    }
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"services": "clinic_id,service\n1,physiotherapy\n3,physiotherapy\n2,dentistry\n"},
+        {"services": "ClinicID,service\n1.0,physiotherapy\n003,physiotherapy\n2.0,dentistry\n"},
+        {"services": "clinic,service\nHarbour,physiotherapy\nCastle,physiotherapy\nMeadow,dentistry\n"},
+        {"services": "provider,service\nHarbour,physiotherapy\nCastle,physiotherapy\nCastle,x-ray\n"},
+        {"services": "id,clinic_id,service\n1,1,physiotherapy\n2,3,physiotherapy\n3,2,dentistry\n"},
+        {"offers": "clinic_id,service,price\n1,physiotherapy,45\n3,physiotherapy,50\n3,dentistry,60\n"},
+        {"services": SERVICES, "clinic_services": "clinic_id,service_id\n1,1\n3,1\n2,2\n"},
+    ],
+)
+def test_clinics_that_offer_physiotherapy(graph_of, others):
+    graph = graph_of({"clinics": CLINICS, **others})
+    assert fitting(graph, "clinics that offer physiotherapy") == ["Castle", "Harbour"]
+    assert fitting(graph, "clinics without physiotherapy") == ["Meadow"]
+    assert graph.info().warnings == []
+
+
+def test_rows_with_names_are_things_at_their_places(graph_of):
+    doctors = "id,name,clinic_id,manager_id\n1,Ann,1,\n2,Bo,1,1\n3,Cy,2,1\n4,Di,9,2\n"
+    graph = graph_of({"clinics": CLINICS, "doctors": doctors})
+    assert joins(graph) == {"doctors.clinic_id links to clinics.id", "doctors.manager_id links to doctors.id"}
+    assert fitting(graph, "doctors at Harbour") == ["Ann", "Bo"]
+    assert graph.ask("doctors", near=(55.93, -3.18)).results[0].label == "Cy"
+    assert graph.info().skipped == {"key that no row of the other table has (kept as text)": 1}
+
+
+def test_the_other_half_of_a_table(graph_of):
+    graph = graph_of(
+        {"clinics": CLINICS.replace("id,", "code,"), "extra": "code,beds,parking\n3,40,Y\n1,9,N\n"}
+    )
+    assert (
+        fitting(graph, "clinics with more than 10 beds")
+        == fitting(graph, "clinics with parking")
+        == ["Castle"]
+    )
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"services": SERVICES},
+        {"schools": "id,name,town,lat,lon\n1,Harbour,Leith,55.9,-3.1\n2,Hill,Newington,55.8,-3.1\n"},
+        {"staff": "id,name,grade,region_id\n1,Ann,1,2\n2,Bo,3,1\n"},
+    ],
+)
+def test_shared_headings_and_small_numbers_are_no_join(graph_of, others):
+    graph = graph_of({"clinics": CLINICS, **others})
+    assert (joins(graph), graph.info().edges, graph.info().warnings) == (set(), 0, [])
+    assert fitting(graph, "clinics") == ["Castle", "Harbour", "Meadow"]
+
+
+def test_a_file_is_no_class_of_rows_that_say_otherwise(graph_of):
+    huts = "name,type,lat,lon\nOtter,hut,47.1,11.2\nLarch,campsite,47.2,11.3\n"
+    graph = graph_of({"huts": huts, "north": huts.replace("Otter", "Elk").replace("Larch", "Fir")})
+    assert fitting(graph, "huts") == ["Elk", "Otter"] and graph.info().vertices == 4
+
+
+def test_flags_make_and_break_joins(graph_of):
+    tables = {"clinics": CLINICS, "doctors": "name,base,clinic_id\nAnn,2,1\nBo,3,1\n"}
+    graph = graph_of(tables, joins=["doctors.base=clinics.id"], columns={"clinic_id": "text"})
+    assert joins(graph) == {"doctors.base links to clinics.id"}
+    with pytest.raises(InvalidInput, match=r"no column doctors\.home.*doctors\.base"):
+        graph_of(tables, joins=["doctors.home=clinics.id"])
+    with pytest.raises(InvalidInput, match=r"same doctors\.clinic_id"):
+        graph_of(tables, joins=["clinics.id=doctors.clinic_id"])
+
+
+def test_a_repeated_key_is_named(graph_of):
+    graph = graph_of(
+        {"clinics": CLINICS + "3,Forth,Leith,55.9,-3.1\n", "doctors": "name,clinic_id\nAnn,1\nBo,3\n"}
+    )
+    assert not joins(graph) and "doctors.clinic_id was not joined to clinics.id" in graph.info().warnings[0]
+
+
+def test_random_tables_agree_with_a_plain_join_however_the_work_is_cut(graph_of, monkeypatch):
+    rng, services = random.Random(0), ["sauna", "laundry", "showers", "bakery"]
+    sites = {f"K{each}": f"Site{each}" for each in rng.sample(range(10**6), 1_500)}
+    offers = [(rng.choice(list(sites)), rng.choice(services)) for _ in range(2_000)]
+    wardens = {f"Warden{each}": rng.choice(list(sites)) for each in range(900)}
+    tables = {
+        "sites": "key,name,height,lat,lon\n"
+        + "".join(
+            f"{key},{name},{rng.randrange(999)} {rng.choice(['m', 'ft'])},47.{key[1:]},11.5\n"
+            for key, name in sites.items()
+        ),
+        "offers": "site_key,service\n" + "".join(f"{key},{service}\n" for key, service in offers),
+        "wardens": "name,site\n" + "".join(f"{name},{key}\n" for name, key in wardens.items()),
+    }
+    whole = graph_of(tables).info()
+    monkeypatch.setattr(work, "LARGEST_TASK_BYTES", 300_000)
+    graph = graph_of(tables)
+    assert (graph.info().index_id, graph.info().columns) == (whole.index_id, whole.columns)
+    for service in services:
+        assert graph.ask(f"how many sites offer {service}").summary.answer.number == len(
+            {key for key, each in offers if each == service}
+        )
+    for key in rng.sample(sorted(wardens.values()), 5):
+        assert fitting(graph, f"wardens of {sites[key]}") == sorted(
+            name for name, each in wardens.items() if each == key
+        )
