@@ -14,7 +14,7 @@ import placegraph
 from tests.tools import ROOT, program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-_BLOCK = re.compile(r"^```(console|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+_BLOCK = re.compile(r"^```(console|python|toml|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def test_the_demo(tmp_path):
@@ -68,7 +68,7 @@ def as_pattern(shown):
     "page", [page for page in PAGES if _BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_the_examples_of_a_page(page, server, tmp_path, request):
-    """`console` blocks must print what they show, and `python` ones run. `toml` becomes options.toml."""
+    """`console` blocks must print what they show, and `python` ones run. Others become files."""
     text = (
         page.read_text()
         .replace("grpc://127.0.0.1:50051", server.grpc)
@@ -85,6 +85,8 @@ def test_the_examples_of_a_page(page, server, tmp_path, request):
     for language, block in _BLOCK.findall(text):
         if language == "toml":
             (tmp_path / "options.toml").write_text(block)
+        elif language == "csv":
+            (tmp_path / "huts.csv").write_text(block)
         elif language == "python":
             subprocess.check_output([sys.executable, "-c", block], **options)
         else:
