@@ -15,8 +15,7 @@ from ..report import BadFile
 _DECODER = json.JSONDecoder(strict=False)
 _ARRAY = re.compile(r"\s*\[(?=\s*\{)")
 _KEY = re.compile(r'\s*[{,]\s*"((?:[^"\\]|\\.)*)"\s*:\s*')
-_SPACE = re.compile(r"\s*")
-_AFTER = re.compile(r"\s*([,\]])")
+_NO_SPACE = re.compile(r"\S")
 # An object with more members than this is itself the list of records.
 _MOST_MEMBERS = 50
 # How near its end a text may seem faulty only because it is cut off.
@@ -58,13 +57,11 @@ class Elements:
     def __iter__(self) -> Iterator[Any]:
         self._read_more()
         self._at, mark = len(self._start.decode()), ","
-        while mark == ",":
+        while mark != "]":
             try:
-                element, end = _DECODER.raw_decode(self._text, _SPACE.match(self._text, self._at).end())  # type: ignore[union-attr]
-                if not (after := _AFTER.match(self._text, end)):
-                    raise json.JSONDecodeError(
-                        "Expecting ','", self._text, _SPACE.match(self._text, end).end()
-                    )  # type: ignore[union-attr]
+                element, end = _DECODER.raw_decode(self._text, self._past_space(self._at))
+                if (mark := self._text[(end := self._past_space(end)) : end + 1]) not in (",", "]"):
+                    raise json.JSONDecodeError("Expecting ','", self._text, end)
             except json.JSONDecodeError as error:
                 is_cut = error.pos > len(self._text) - _LONGEST_TOKEN or error.msg.startswith("Unterminated")
                 line = self._line + error.lineno - 1
@@ -79,10 +76,13 @@ class Elements:
                 raise BadFile(
                     f"JSON nests over {MAX_NESTING} deep, or holds a vast number; simplify it"
                 ) from None
-            self._at, mark = after.end(), after[1]
+            self._at = end + 1
             yield element
         held = [self._start, b"]", self._text[self._at :].encode(), self._decoder.getstate()[0]]
         self.rest = parse_json(read_whole(chain(held, self._chunks), "the rest of a JSON file", "split it"))
+
+    def _past_space(self, at: int) -> int:
+        return found.start() if (found := _NO_SPACE.search(self._text, at)) else len(self._text)
 
     def _read_more(self) -> bool:
         """Doubles what is held, so that a vast element is not parsed too often."""

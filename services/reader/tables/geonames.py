@@ -36,7 +36,8 @@ def _facts(row: dict[str, str], kinds: dict[str, str]) -> list[tuple[str, str]]:
     names, group = row.pop("alternateName").split(","), row["featureClass"]
     return [
         ("iri", f"https://sws.geonames.org/{row['geonameId']}/"),
-        ("type", kinds.get(f"{group}.{row['featureCode']}") or kinds.get(group, "")),
+        # Of the columns that give a kind, answers show the first by name.
+        ("category", kinds.get(f"{group}.{row['featureCode']}") or kinds.get(group, "")),
         ("featureClassName", kinds.get(group, "")),
         *((key, text) for key, text in row.items() if text != _NO_DATA),
         *(("alternateName", name) for name in names),

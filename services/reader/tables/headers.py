@@ -76,10 +76,12 @@ def _names_position(row: Sequence[str], below: Rows, options: ReadOptions, *, is
         return False
     empty: dict[str, list[str]] = {name: [] for name in plain_names(row)}
     spellings = (PLAIN, TRANSLATED, AXES) if options.crs else (PLAIN, TRANSLATED)
-    named = find_given(empty, options.position_columns) or next(
-        (axes for each in spellings if (axes := find_axes(empty, each))),
+    found = (
+        find_given(empty, options.position_columns),
+        *(find_axes(empty, each) or () for each in spellings),
         list(filter(None, [find_shape(empty)])),
     )
+    named: Sequence[str] = next(filter(None, found), ())
     if not named or is_sure:
         return bool(named)
     # A title, or a list of fields, may have the same words.

@@ -11,13 +11,19 @@ from ...model.words import name_words
 Spellings = tuple[set[str], set[str]]
 
 
+_UNNAMED = re.compile(r"column \d+")
+# Also after the capitals in `GPSLatitude`.
+_WORD_BREAK = re.compile(r"[\W_º]+|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+
+
 def words_of(heading: str) -> list[str]:
-    return _words(heading[:200])
+    # A spreadsheet may leave thousands of columns with no heading.
+    return ["column"] if _UNNAMED.fullmatch(heading) else _words(heading[:200])
 
 
 @lru_cache(maxsize=4_096)
 def _words(heading: str) -> list[str]:
-    return name_words(quote(re.sub(r"[\W_º]+", " ", heading), safe="", errors="replace"))
+    return name_words(quote(_WORD_BREAK.sub(" ", heading), safe="", errors="replace"))
 
 
 def spelled(words: str) -> set[str]:

@@ -1,5 +1,6 @@
 """Workbooks in xlsx, xls and ods: every sheet is a table."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -69,9 +70,13 @@ def _load(path: Path, target: Target) -> Generator[tuple[str, bool, list[list[An
     """
     memory = target.options.memory_bytes
     command = [sys.executable, "-P", str(_LOADER), str(path), str(memory)]
+    # Printing a backtrace takes memory, just when there is none.
+    env = os.environ | {"RUST_BACKTRACE": "0"}
     with (
         open(path.with_suffix(".log"), "w+b") as log,
-        subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log) as loader,
+        subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, env=env
+        ) as loader,
     ):
         assert loader.stdout
         try:
@@ -96,7 +101,7 @@ def _refusal(cause: str, memory: int) -> BadFile:
     if cause.startswith("PasswordError"):
         return BadFile(PASSWORD)
     if any(
-        sign in cause for sign in ("memory allocation", "MemoryError", "capacity overflow", "exceeds maximum")
+        sign in cause for sign in ("memory allocation", "MemoryError", "capacity overflow", "cells requested")
     ):
         return BadFile(
             f"the range of cells in a sheet does not fit in {memory // MIB:,} MiB of memory; "

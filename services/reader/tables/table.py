@@ -56,8 +56,10 @@ class Table:
 
     def finish(self) -> None:
         columns = self.columns
-        refusal = columns.refusal and f"it was read with no positions, as {columns.refusal}."
-        for doubt in filter(None, [*columns.doubts, refusal, columns.order and columns.order.doubt()]):
+        refusal = f"it was read with no positions, as {columns.refusal}." if columns.refusal else None
+        for doubt in filter(
+            None, [*columns.doubts, refusal, columns.order.doubt() if columns.order else None]
+        ):
             self._target.warn(doubt)
 
 

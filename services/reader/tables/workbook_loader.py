@@ -25,6 +25,7 @@ Merge = tuple[int, int, int]
 
 _OWN_BYTES = 32 << 20
 _BATCH_CELLS = 20_000
+_USUAL_COLUMNS = 256
 _DURATION = re.compile(r"PT(\d{1,6})H(\d\d)M(\d\d)S")
 
 
@@ -44,6 +45,8 @@ def _send_sheets(path: str) -> None:
         others += number == 0
         own = [(first[0], last[0], first[1]) for first, last in sheet.merged_cell_ranges or ()]
         rows = _filled_down(_rows(path, sheet), own or merges.get(name, []), sheet.start[1])
+        if sheet.width > _USUAL_COLUMNS:
+            rows = _without_empty_columns(rows, sheet)
         while batch := list(islice(rows, 1 + _BATCH_CELLS // sheet.width)):
             _send("rows", name, others == 1, batch)
         del sheet, rows
@@ -54,7 +57,7 @@ def _rows(path: str, sheet: Any) -> Iterator[Row]:
     if path.endswith(".ods"):
         return (list(map(_duration, row)) for row in sheet.iter_rows())
     if not any(time in map(type, row) for row in sheet.iter_rows()):
-        return iter(sheet.iter_rows())
+        return map(list, sheet.iter_rows())
     return _with_early_dates(path, sheet) if path.endswith(".xlsx") else _without_early_dates(sheet)
 
 
@@ -118,6 +121,12 @@ def _filled_down(rows: Iterator[Row], merges: list[Merge], first_column: int) ->
         if not (is_empty and was_empty):
             yield row
         was_empty = is_empty
+
+
+def _without_empty_columns(rows: Iterator[Row], sheet: Any) -> Iterator[Row]:
+    """One stray cell far to the right makes every row that wide."""
+    used = sorted({column for row in sheet.iter_rows() for column, cell in enumerate(row) if cell != ""})
+    return ([row[column] for column in used] for row in rows)
 
 
 class _OdsMerges:
