@@ -38,6 +38,7 @@ _XML_START = re.compile(rb"\s*(<\?xml|<!|<[\w.-]+(:[\w.-]+)?\s+[\w:.-]+\s*=\s*[\
 _HTML = re.compile(rb"<!doctype html|<html[\s>]|<svg[\s>]", re.IGNORECASE)
 _RDF_NAMESPACE = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*"')
+_JSON_REMARK = re.compile(rb"\s*(#|//|/\*|```).*\n(?:.*\n){0,20}?\s*[\[{]")
 _GEONAMES_DUMP = re.compile(rb"\s*https?://\S+\n<\?xml")
 _LINES_TO_JUDGE = 50
 
@@ -55,7 +56,8 @@ def detect(head: bytes, suffix: str) -> Syntax | None:
         # RDF/XML need not mention RDF at all. Then only the name tells it from other XML.
         is_rdf |= suffix in (".rdf", ".owl") and not root
         return Syntax.RDF_XML if is_rdf else None
-    if _JSON_START.match(head):
+    # The JSON reader can say what is wrong with a comment or a fence at the top.
+    if _JSON_START.match(head) or (suffix.endswith("json") and _JSON_REMARK.match(head)):
         return Syntax.JSON
     body = head[_COMMENTS.match(head).end() :]  # type: ignore[union-attr]
     if DIRECTIVE.match(body) or _TURTLE_START.match(body):

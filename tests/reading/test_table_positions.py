@@ -148,6 +148,20 @@ def test_titles_totals_and_notes_are_no_rows(csv):
     assert list(read.skipped.values()) == [2]
 
 
+def test_a_row_of_units_and_a_total_of_latitudes_are_no_places(csv):
+    read = csv("name,lat,lon,height\n,deg,deg,m\nA,10.5,2,300\nB,20.25,3,400\nTotal,30.75,5,700\n")
+    assert read.points == [(10.5, 2), (20.25, 3)] and list(read.skipped.values()) == [2]
+
+
+def test_a_remark_above_a_table_with_no_position(csv):
+    assert csv("Exported:,today,\nsite,offers,day\nS1,sauna,Monday\nS2,soup,Friday\n").rows[0]["site"] == "S1"
+
+
+def test_a_shape_that_is_longer_than_the_sample(csv):
+    line = shapely.LineString([(n / 1_000, 1) for n in range(9_000)])
+    assert shapely.from_wkt(csv(f"name,outline\nA,{line.wkb_hex}\n").rows[0]["geometry"]) == line
+
+
 def test_tables_with_no_position_are_read_in_a_folder(tmp_path):
     (tmp_path / "sites.csv").write_text("site,North,East\nS1,47.1,11.2\n")
     (tmp_path / "services.tsv").write_text("site\tservice\nS1\tsauna\n")

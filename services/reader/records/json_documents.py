@@ -18,6 +18,7 @@ from .wikidata import is_entity
 _SIGNS_OF_DATA = re.compile(
     rb'(?i)\A\s*\[|"(feature|claims"|lat"|latitude"|coordinates"|(data|results|records)"\s*:\s*\[)'
 )
+_REMARK = "not valid JSON: it starts with a comment or a fence; remove that"
 _PROJECTED = re.compile(rb'"coordinates"\s*:[\s\[]*-?\d{4}')
 _FEATURE = re.compile(rb'"type"\s*:\s*"Feature"')
 
@@ -29,10 +30,10 @@ def read_json(chunks: Chunks, target: Target) -> str | None:
     content = read_whole(chunks, "a JSON file", "split it, or write one record to a line")
     try:
         document = parse_json(content)
-    except BadFile:
+    except BadFile as error:
         # Files of settings often have comments.
         if target.is_lone or is_json_ld(content) or _SIGNS_OF_DATA.search(content):
-            raise
+            raise (BadFile(_REMARK, 1) if content.lstrip()[:1] in b"#/`" else error) from None
         return None
     if entities := _entities_in(document):
         lines = (json.dumps(entity).encode() + b"\n" for entity in entities)

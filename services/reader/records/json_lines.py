@@ -44,8 +44,8 @@ def is_json_lines(head: bytes) -> bool:
 
 
 def is_record_lines(head: bytes, suffix: str) -> bool:
-    first, _, rest = head.lstrip(_FRAMING).partition(b"\n")
-    if not first.startswith(b"{") or is_json_ld(first):
+    first, _, rest = _PREAMBLE.sub(b"", head).lstrip(_FRAMING).partition(b"\n")
+    if not first.startswith(b"{") or is_json_ld(first) or suffix == ".md":
         return False
     if not (rest := rest.strip(_FRAMING)):
         return suffix in (".jsonl", ".ndjson")

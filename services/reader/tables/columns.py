@@ -68,9 +68,11 @@ def find_columns(
         or finder.pair(sorted(values, key=lambda name: not names_a_point(name)))
         or finder.address(values)
         or finder.x_and_y()
+        or finder.empty_shape()
         or (not has_header and finder.unnamed())
     )
-    hexes = (name for name, texts in values.items() if share(texts, is_hex) > 0.5)
+    shape = find_shape(values)
+    hexes = (name for name, texts in values.items() if share(texts, is_hex) > 0.5 or name == shape)
     columns.fixes += [partial(hex_to_text, name, options.crs) for name in hexes]
     if not (columns.has_position or columns.refusal) and _may_hide_position(values):
         columns.refusal = no_position(columns.names)
@@ -129,6 +131,13 @@ class _Finder:
         if found:
             self._rename(found, "geometry")
         return bool(found)
+
+    def empty_shape(self) -> bool:
+        """Its cells may come after the sample."""
+        if (named := find_shape(self._values)) and not self._values[named]:
+            self._rename(named, "geometry")
+            return True
+        return False
 
     def pair(self, names: Iterable[str]) -> bool:
         for name in names:

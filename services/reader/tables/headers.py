@@ -17,6 +17,9 @@ Rows = Sequence[Sequence[str]]
 _TITLE_ROWS = 20
 _WHOLE = re.compile(r"[+-]?\d{1,18}")
 _FRACTION = re.compile(r"[+-]?\d+[.,]\d+")
+_NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)*")
+_UNIT = re.compile(r"\D{1,20}[23]?[)\]]?")
+_NO_UNIT = re.compile(r"|[-–—]|\(\D*\)|\[\D*\]|UTC")
 
 
 class Header(NamedTuple):
@@ -56,9 +59,13 @@ def _header_at(rows: Rows, number: int, options: ReadOptions) -> Header:
     if above and _filled(above[-1]) > 1 and _are_one_header(above[-1], cells):
         uppers = [*above.pop(), *[""] * len(cells)]
         cells = [cell or upper for cell, upper in zip(cells, uppers, strict=False)]
-    sample = _named_rows(names := plain_names(cells), rows[number + 1 :])
+    start = number + 1
+    if start < len(rows) and _are_units(rows[start], rows[start + 1 :]):
+        above.append(rows[start])
+        start += 1
+    sample = _named_rows(names := plain_names(cells), rows[start:])
     columns = find_columns(values_of(names, sample), options)
-    return Header(number + 1, rows[number], columns, sample, above=[row for row in above if _filled(row) > 1])
+    return Header(start, rows[number], columns, sample, above=[row for row in above if _filled(row) > 1])
 
 
 def _without_header(rows: Rows, first: int, options: ReadOptions) -> Header:
@@ -102,7 +109,10 @@ def _first_full_row(rows: Rows) -> int | None:
     if 2 * len(table) < sum(map(any, rows[_TITLE_ROWS:])):
         return None
     usual = sorted(map(_filled, table))[len(table) // 2]
-    is_full = (len(row) >= width and 2 * _filled(row) > max(usual, 2) for row in rows[:-1][:_TITLE_ROWS])
+    is_full = (
+        len(row) >= width and 2 * _filled(row) > max(usual, 2) and not (usual > 2 and _is_remark(row, below))
+        for row, below in pairwise(rows[: _TITLE_ROWS + 1])
+    )
     return next((number for number, full in enumerate(is_full) if full), None)
 
 
@@ -118,11 +128,34 @@ def _are_one_header(upper: Sequence[str], lower: Sequence[str]) -> bool:
     return spans and any(one and other in ("", one) for one, other in zip(upper, lower, strict=False))
 
 
+def _cells_below(rows: Rows, column: int) -> list[str]:
+    return [row[column] for row in rows if column < len(row) and row[column]]
+
+
+def _are_units(row: Sequence[str], below: Rows) -> bool:
+    """Short words above numbers, and nothing but a dash or a remark above text."""
+    units = 0
+    for column, cell in enumerate(row):
+        if cell and share(_cells_below(below, column), _NUMBER.fullmatch) > 0.8:
+            if not _UNIT.fullmatch(cell):
+                return False
+            units += 1
+        elif not _NO_UNIT.fullmatch(cell):
+            return False
+    return units > 0
+
+
+def _is_remark(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Such as "Exported:" and a date, above a wider table."""
+    cells = list(filter(None, row))
+    return len(cells) == 2 and (cells[0].endswith(":") or not any(below))
+
+
 def _is_data(row: Sequence[str], below: Rows) -> bool:
     """Whether it has a value, of the kind that stands below it, where a header would have a word."""
     numbers = []
     for column, cell in enumerate(row):
-        texts = [each[column] for each in below if column < len(each) and each[column]]
+        texts = _cells_below(below, column)
         for matches in (is_shape, is_point, ends_in_point, IRI.match):
             if matches(cell) and share(texts, matches) > 0.5:
                 return True
@@ -130,7 +163,7 @@ def _is_data(row: Sequence[str], below: Rows) -> bool:
             numbers.append(float(cell.replace(",", ".")))
         elif _WHOLE.fullmatch(cell):
             numbers.append(int(cell))
-        elif cell and share(texts, lambda text: _WHOLE.fullmatch(text) or _FRACTION.fullmatch(text)) > 0.8:
+        elif cell and share(texts, _NUMBER.fullmatch) > 0.8:
             return False
     # Years, or numbers that count the columns, may be headings.
     counts_up = len(numbers) > 1 and all(after == before + 1 for before, after in pairwise(numbers))

@@ -23,15 +23,16 @@ def is_shape(text: str) -> bool:
 
 
 def is_hex(text: str) -> bool:
-    return bool(_HEX.fullmatch(text)) and _from_hex(text) is not None
+    """Also if it is cut off, as a large shape is in a sample."""
+    return bool(_HEX.fullmatch(text))
 
 
 def _from_hex(text: str) -> Any:
-    import shapely
-
     # GEOS follows collections within collections by recursion.
     if not (found := _HEX.fullmatch(text)) or len(_COLLECTION.findall(text)) > _MOST_COLLECTIONS:
         return None
+    import shapely
+
     try:
         return shapely.from_wkb(found[1], on_invalid="ignore")
     except NotImplementedError:
@@ -40,9 +41,9 @@ def _from_hex(text: str) -> Any:
 
 def hex_to_text(name: str, crs: int | None, row: dict[str, str]) -> None:
     """`crs` is for a shape that names no system of its own."""
-    import shapely
-
     if (shape := _from_hex(row.get(name, ""))) is not None:
+        import shapely
+
         code = max(0, int(shapely.get_srid(shape))) or crs
         prefix = "" if code in (None, 4326) else f"SRID={code};"
         row[name] = prefix + shapely.to_wkt(shape, rounding_precision=-1)

@@ -45,15 +45,18 @@ class Things:
     def are_results(self) -> bool:
         """For a table whose syntax does not say so."""
         names = list(self._values)
-        has_label = any(owner in self._nodes for owner, _ in self._about.values())
+        has_label = any(f"{name}Label" in self._about for name in self._nodes)
+        has_label |= self._subject == names[0] and f"{names[0]}_label" in self._about
         is_first = self._subject == names[0] and names[0].lower() in _SUBJECTS[:5]
         return has_label or is_first or "itemLabel" in names
 
     def _find_subject(self, columns: Columns, sample: Sequence[Mapping[str, str]]) -> str | None:
         """The first column of IRIs that the rows are about: each of its things has one position."""
         nodes = [name for name in self._nodes if 2 * len(self._values[name]) > len(sample)]
-        if named := [name for name in nodes if name.lower() in _SUBJECTS]:
-            return min(named, key=lambda name: name.lower() == "place")
+        # Further along, a `place` is where the thing is.
+        named = [name for name in nodes if name.lower() in _SUBJECTS]
+        if named := [name for name in named if name == columns.names[0] or name.lower() != "place"]:
+            return named[0]
         has_name = not _NAMES.isdisjoint(columns.names)
         labelled = set() if has_name else {owner for owner, _ in self._about.values()}
         for name in (name for name in nodes if name == columns.names[0] or name in labelled):
@@ -63,7 +66,10 @@ class Things:
                     positions[row.get(name, "")].add(position)
             if sum(map(len, positions.values())) <= 1.25 * len(positions):
                 return name
-        return None
+        # With no other name in sight, the first thing has several positions.
+        first = columns.names[0]
+        labels = [name for name in columns.names if name.endswith("Label") and name not in self._about]
+        return first if first in nodes and first in labelled and not labels else None
 
     def lines(self, row_iri: str, cells: Iterable[tuple[str, str]]) -> Iterator[str]:
         cells = [cell for cell in cells if cell[1]]
