@@ -1,11 +1,9 @@
 """Each spelling of a position gives the right place, or is counted as none."""
 
 import random
-import sys
 
 import pytest
 
-from placegraph.indexer.interpreting.places import geometry
 from tests.samples import PREFIXES
 
 EPSG = "<http://www.opengis.net/def/crs/EPSG/0/{}>"
@@ -74,12 +72,6 @@ def test_what_is_no_position_is_counted_and_stays_searchable(index_of, facts, re
 
 def test_a_projected_position_is_converted(index_of):
     assert places_in(index_of(PREFIXES + UTM)) == {"a": pytest.approx((0, 15), abs=1e-6)}
-
-
-def test_a_projected_position_is_counted_without_pyproj(index_of, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyproj", None)
-    geometry._reference_system.cache_clear()
-    assert index_of(PREFIXES + UTM).info().skipped == {geometry.NEEDS_PYPROJ: 1}
 
 
 def test_the_axis_order_can_be_overridden(index_of):

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import warnings
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -17,7 +18,6 @@ EMPTY = "empty geometry"
 OUT_OF_RANGE = "position out of range"
 NOT_ON_EARTH = "position not on Earth"
 UNKNOWN_CRS = "position in an unknown coordinate system"
-NEEDS_PYPROJ = "position in another coordinate system (install pyproj to convert it)"
 
 _CRS_PREFIX = re.compile(r"\s*(?:<([^>]*)>|(SRID=\d+)\s*;)", re.IGNORECASE)
 _EPSG_CODE = re.compile(r"(?:epsg|srid)\b.*?(\d+)/?$", re.IGNORECASE)
@@ -69,6 +69,29 @@ def read_geometry(text: str, axis_order: str = "auto") -> Position:
         RecursionError,
     ):
         raise NoPosition(UNREADABLE) from None
+
+
+def read_plain_shapes(texts: Any, axis_order: str) -> tuple[Any, Any, Any]:
+    """Lines and polygons in WKT and in degrees, many at once, to the same effect as `read_geometry`.
+
+    Returns the rows that need no closer look, a point on each (longitude first), and their shapes.
+    """
+    with warnings.catch_warnings(action="ignore"):
+        shapes = shapely.from_wkt(texts, on_invalid="ignore")
+        if axis_order == "lat-lon":
+            shapes = shapely.transform(shapes, lambda points: points[:, ::-1])
+        corners, owners = shapely.get_coordinates(shapes, return_index=True)
+        strays = np.bincount(owners[~(np.abs(corners) <= (180, 90)).all(axis=1)], minlength=len(shapes))
+        west, _, east, _ = shapely.bounds(shapes).T
+        rows = np.flatnonzero((strays == 0) & (east - west <= 180) & (shapely.length(shapes) > 0))
+        shapes, points = shapes[rows], np.full(len(rows), None)
+        is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+        points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
+        with suppress(shapely.errors.ShapelyError):
+            points[~is_line] = shapely.point_on_surface(shapes[~is_line])
+        places = shapely.bounds(points)[:, :2]
+    is_found = np.isfinite(places).all(axis=1)
+    return rows[is_found], places[is_found], shapes[is_found]
 
 
 def read_lat_lon(text: str) -> Position:
@@ -215,10 +238,8 @@ def _is_north_first(code: int | None) -> bool:
 
 @lru_cache(maxsize=64)
 def _reference_system(code: int) -> Any:
-    try:
-        import pyproj
-    except ImportError:
-        raise NoPosition(NEEDS_PYPROJ) from None
+    import pyproj
+
     # PROJ can be set to download correction grids.
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ....index.arrays import SHAPE_SCALE, STARTS_HOLE, STARTS_LINE, STARTS_POLYGON, Shapes
-from ....native.arrays import gather_rows, run_starts
+from ....native.arrays import gather_rows, is_among, run_starts
 from ....native.jit import Array
 from ...sharding.spatial import pack_boxes, unit_vectors
 from ...work.bulk import row_offsets
@@ -16,7 +16,7 @@ from ...work.bulk import row_offsets
 _TOLERANCE_DEGREES, _TOLERANCE_SHARE = 8e-6, 1e-4
 # At a pole itself, a corner would lose its longitude.
 _LAST_LATITUDE = 89.99999
-_SHAPES_AT_ONCE = 2_000
+SHAPES_AT_ONCE = 2_000
 
 
 class Outlines(NamedTuple):
@@ -42,10 +42,17 @@ class OutlineCollector:
     def add(self, shape: Any) -> int:
         """Returns its row."""
         self._waiting.append(shape)
-        if len(self._waiting) == _SHAPES_AT_ONCE:
+        if len(self._waiting) == SHAPES_AT_ONCE:
             self._flush()
         self._count += 1
         return self._count - 1
+
+    def add_all(self, shapes: Array) -> Array:
+        """Returns their rows."""
+        self._waiting.extend(shapes)
+        self._flush()
+        self._count += len(shapes)
+        return np.arange(self._count - len(shapes), self._count)
 
     def _flush(self) -> None:
         self._done.append(_outlines(np.array(self._waiting, object)))
@@ -109,6 +116,16 @@ def _with_short_edges(corners: Array, runs: Array, tolerances: Array) -> tuple[A
     return corners[rows] - steps[rows] * still_to_go[:, None], runs[rows]
 
 
+def largest_outlines(candidates: Array, outlines: Outlines, nodes: Array) -> Array:
+    """A place keeps its shape even where a point of its own gives its position."""
+    own = candidates[(candidates["outline"] >= 0) & is_among(candidates["node"].copy(), nodes)]
+    sizes = np.diff(outlines.offsets)[own["outline"]]
+    own = own[np.lexsort((own["lon"], own["lat"], -sizes, own["node"]))]
+    own, rows = own[run_starts(own["node"].copy())], np.full(len(nodes), -1, np.int32)
+    rows[nodes.searchsorted(own["node"])] = own["outline"]
+    return rows
+
+
 def lay_out(outlines: Outlines, rows: Array, positions: Array) -> Shapes | None:
     """`rows` gives each place's outline, or -1. None if no place has one."""
     if not len(places := np.flatnonzero(rows >= 0)):
@@ -116,8 +133,8 @@ def lay_out(outlines: Outlines, rows: Array, positions: Array) -> Shapes | None:
     kept, vectors = outlines.take(rows[places]), unit_vectors(positions)
     sizes, (reaches, areas) = np.zeros(len(rows), np.int64), np.zeros((2, len(rows)), np.float32)
     sizes[places], areas[places] = np.diff(kept.offsets), kept.areas
-    for start in range(0, len(places), _SHAPES_AT_ONCE):
-        own, ends = places[start : start + _SHAPES_AT_ONCE], kept.offsets[start : start + _SHAPES_AT_ONCE + 1]
+    for start in range(0, len(places), SHAPES_AT_ONCE):
+        own, ends = places[start : start + SHAPES_AT_ONCE], kept.offsets[start : start + SHAPES_AT_ONCE + 1]
         corners, firsts = kept.points[ends[0] : ends[-1]] / SHAPE_SCALE, ends[:-1] - ends[0]
         lengths = np.linalg.norm(corners - np.repeat(vectors[own], sizes[own], axis=0), axis=1)
         reaches[own] = _covering(np.maximum.reduceat(lengths, firsts))
