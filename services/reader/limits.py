@@ -12,3 +12,5 @@ MAX_CONTAINER_DEPTH = 6
 MAX_COMPRESSION_RATIO = 500
 RATIO_APPLIES_FROM_BYTES = 128 * MIB
 MAX_XML_ENTITY_BYTES = 64 << 10
+# Unpacking to the work folder stops when no more than this is left.
+LEAST_FREE_DISK_BYTES = 64 * MIB

@@ -85,7 +85,7 @@ class LineReader:
             self._drain(is_last=True)
 
     def table(self, name: str) -> "LineReader":
-        """For one of several sheets or layers, which counts as a file of its own. Close it before the next."""
+        """For one of several sheets or layers, as a file of its own. Close it before the next."""
         base = f"{self.base.partition('#')[0]}/{quote(name, safe='', errors='replace')}"
         return LineReader(self._collector, self._report, f"{self._name}/{name}", base)
 

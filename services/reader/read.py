@@ -1,20 +1,40 @@
 """Reads every document of every source, choosing a reader for each."""
 
+import os
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..model.errors import InvalidInput
 from .files.encoding import as_utf8, with_plain_newlines
+from .files.sidecars import split_name
 from .files.sources import Document, Source, Unpacker
-from .files.streams import peek
+from .files.streams import peek, read_whole
 from .limits import SAMPLE_BYTES
 from .lines import LineReader
-from .maps.osm import HEAD_BYTES, is_osm_xml, is_pbf, read_osm
+from .maps.formats import (
+    HEAD_BYTES,
+    MAP_SUFFIXES,
+    binary_format,
+    may_be_map_json,
+    read_map,
+    read_map_json,
+    xml_format,
+)
+from .maps.gatherer import Gatherer, Part
+from .maps.reading import Reading
 from .options import ReadOptions
 from .report import BadFile, NoPlaces, Report
 from .tables.parquet import MAGIC, read_parquet
 from .text import read_text
 from .triples import TripleCollector
+
+READABLE = (
+    "RDF, a table (CSV, a spreadsheet, Parquet, JSON records or SPARQL results) or a map "
+    "(GeoJSON, Shapefile, GeoPackage, KML, GPX, FlatGeobuf, Esri JSON or OpenStreetMap)"
+)
 
 
 class Reader:
@@ -27,15 +47,41 @@ class Reader:
         self._collector.begin_source(number)
         self._collector.set_checkpoint("source")
         try:
-            for document in Unpacker(source, advance).documents():
-                self._collector.set_checkpoint("document")
-                try:
-                    self._read_document(document)
-                except BadFile as error:
-                    self._give_up(document.name, error, "document")
+            with closing(Gatherer(self._options)) as gatherer:
+                for document in gatherer.others(Unpacker(source, advance).documents()):
+                    self._attempt(document, partial(_read_document, document))
+                for parts in gatherer.groups.values():
+                    self._read_parts(parts)
         except BadFile as error:
             self._report.files = files
             self._give_up(source.path, error, "source")
+
+    def _read_parts(self, parts: dict[str, Part]) -> None:
+        if ".shp" in parts:
+            self._attempt(parts[".shp"].document, partial(_read_shapefile, parts))
+            return
+        for document in (part.again() for part in parts.values()):
+            self._attempt(document, partial(_read_document, document))
+
+    def _attempt(self, document: Document, read: Callable[[Reading], str | None]) -> None:
+        """`read` returns the name of the syntax, or None for a document that is not data."""
+        options, report = self._options, self._report
+        self._collector.set_checkpoint("document")
+        base = options.base or options.file_iris.get(document.name, document.iri)
+        out = LineReader(self._collector, report, document.name, base)
+        reading = Reading(document.name, out, options, report, set())
+        try:
+            syntax_name = read(reading)
+            out.close()
+            if syntax_name:
+                report.count_file(document.name, syntax_name, reading.guesses)
+            else:
+                report.set_aside("ignored file", 1, [(document.name, "not RDF, a table or a map")])
+        except BadFile as error:
+            if isinstance(error, NoPlaces) and not document.named_by_user:
+                report.set_aside("ignored file", 1, [(document.name, str(error))])
+            else:
+                self._give_up(document.name, error, "document")
 
     def _give_up(self, name: str, error: BadFile, checkpoint: str) -> None:
         where = f"{name}:{error.line}" if error.line else name
@@ -46,37 +92,45 @@ class Reader:
         self._collector.roll_back(checkpoint)
         self._report.skip("bad file", 1, [(where, str(error))])
 
-    def _read_document(self, document: Document) -> None:
-        options, guesses = self._options, set[str]()
-        base = options.base or options.file_iris.get(document.name, document.iri)
-        out = LineReader(self._collector, self._report, document.name, base)
-        head, chunks = peek(document.chunks, HEAD_BYTES)
-        syntax_name: str | None = "Parquet"
-        try:
-            if is_pbf(head):
-                syntax_name = read_osm(chunks, "pbf", out)
-            elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
-                read_parquet(document, chunks, out, options, self._report)
-            else:
-                chunks = as_utf8(chunks, guesses.add, options.encoding)
-                head, chunks = peek(
-                    chunks if self._report.strict else with_plain_newlines(chunks), SAMPLE_BYTES
-                )
-                if is_osm_xml(head):
-                    syntax_name = read_osm(chunks, "osm", out)
-                else:
-                    syntax_name = read_text(document, head, chunks, out, options, self._report)
-        except NoPlaces as error:
-            if document.named_by_user:
-                raise
-            self._report.set_aside("ignored file", 1, [(document.name, str(error))])
-            return
-        out.close()
-        if syntax_name is None:
-            if document.named_by_user and head.strip():
-                raise BadFile(
-                    "it is not RDF, GeoJSON, or CSV with latitude and longitude columns; check the file"
-                )
-            self._report.set_aside("ignored file", 1, [(document.name, "not RDF, GeoJSON or CSV of points")])
-            return
-        self._report.count_file(document.name, syntax_name, guesses)
+
+def _read_shapefile(parts: dict[str, Part], reading: Reading) -> str:
+    from .maps.shapefile import read_shapefile
+
+    return read_shapefile({role: part.file for role, part in parts.items()}, reading)
+
+
+def _read_document(document: Document, reading: Reading) -> str | None:
+    head, chunks = peek(document.chunks, HEAD_BYTES)
+    if kind := binary_format(head):
+        syntax_name = read_map(kind, replace(document, chunks=chunks), reading)
+    elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
+        read_parquet(document, chunks, reading.out, reading.options, reading.report)
+        syntax_name = "Parquet"
+    else:
+        chunks = as_utf8(chunks, reading.guesses.add, reading.options.encoding)
+        head, chunks = peek(chunks if reading.report.strict else with_plain_newlines(chunks), SAMPLE_BYTES)
+        syntax_name = _read_text(replace(document, chunks=chunks, path=None), head, reading)
+    if syntax_name is None:
+        _refuse_if_meant_as_data(document, is_empty=not head.strip())
+    return syntax_name
+
+
+def _read_text(document: Document, head: bytes, reading: Reading) -> str | None:
+    chunks = document.chunks
+    if kind := xml_format(head):
+        return read_map(kind, document, reading)
+    if may_be_map_json(head):
+        chunks = iter([content := read_whole(chunks, "a JSON file", "split it")])
+        if syntax_name := read_map_json(content, reading):
+            return syntax_name
+    return read_text(document, head, chunks, reading.out, reading.options, reading.report)
+
+
+def _refuse_if_meant_as_data(document: Document, *, is_empty: bool) -> None:
+    # macOS puts a hidden file of the same suffix beside each one that it packs.
+    if document.suffix in MAP_SUFFIXES and not os.path.basename(document.name).startswith("."):
+        raise BadFile(f"it does not start as a {document.suffix} file does, so it is damaged; fetch it again")
+    if document.named_by_user and split_name(document.name)[1]:
+        raise BadFile("it is only a part of a Shapefile; give the .shp file, with this one beside it")
+    if document.named_by_user and not is_empty:
+        raise BadFile(f"it is not {READABLE}; check the file")

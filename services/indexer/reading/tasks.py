@@ -12,7 +12,7 @@ from ...reader.files.sources import Source
 from ...reader.options import ReadOptions
 from ...reader.rdf import pieces as by_pieces
 from ...reader.rdf.syntaxes import LINE_SYNTAXES
-from ...reader.read import Reader
+from ...reader.read import READABLE, Reader
 from ...reader.report import Report
 from ...reader.triples import TripleCollector
 from ..work.stored import Scratch
@@ -73,7 +73,7 @@ def read_segments(
     if not segments:
         skip = next(iter(report.skip_examples), None)
         cause = f" ({skip.where}: {skip.reason}: {skip.text})" if skip else ""
-        raise InvalidInput(f"the input holds no triples{cause}; give RDF files, or CSV or GeoJSON of points")
+        raise InvalidInput(f"the input holds no triples{cause}; give {READABLE}")
     return segments, names
 
 

@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
@@ -20,6 +21,7 @@ from ...model.errors import InvalidInput
 from ...native.zstd import zstd
 from ..limits import MAX_COMPRESSION_RATIO, MAX_CONTAINER_DEPTH, RATIO_APPLIES_FROM_BYTES
 from ..report import BadFile
+from .sidecars import SHAPES_NAME, split_name
 from .streams import Chunks, chunks_of, file_of, peek, read_whole
 
 STDIN = "-"
@@ -44,6 +46,8 @@ class Source:
     path: str
     # A file found in a folder may be anything, so it is passed over if it is not data.
     named_by_user: bool
+    # The paths of the files that belong to a Shapefile.
+    sidecars: tuple[str, ...] = ()
 
     @property
     def is_stream(self) -> bool:
@@ -56,7 +60,7 @@ class Source:
 
     @property
     def size(self) -> int:
-        return os.path.getsize(self.path) if os.path.isfile(self.path) else 0
+        return sum(os.path.getsize(each) for each in (self.path, *self.sidecars) if os.path.isfile(each))
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Document:
     iri: str
     chunks: Chunks
     named_by_user: bool
+    # Set if the chunks are just the bytes of a file on disk.
+    path: str | None = None
 
     @property
     def suffix(self) -> str:
@@ -80,7 +86,31 @@ def find_sources(paths: Sequence[str | os.PathLike[str]]) -> list[Source]:
         found = _files_in(path) if os.path.isdir(path) else [Source(path, named_by_user=True)]
         for source in found:
             sources.setdefault(os.path.realpath(source.path), source)
-    return list(sources.values())
+    return _with_sidecars(sources)
+
+
+def _with_sidecars(sources: dict[str, Source]) -> list[Source]:
+    """`sources` go by their real paths. A Shapefile's other files are no sources of their own."""
+    listed, taken = cache(_sidecars_in), set[str]()
+    for key, source in sources.items():
+        if SHAPES_NAME.search(source.path) and not source.is_stream:
+            folder, name = os.path.split(source.path)
+            own = listed(folder).get(split_name(name)[0], [])
+            sources[key] = replace(source, sidecars=tuple(own))
+            taken.update(map(os.path.realpath, own))
+    return [source for key, source in sources.items() if key not in taken]
+
+
+def _sidecars_in(folder: str) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    try:
+        for name in sorted(os.listdir(folder or ".")):
+            stem, suffix = split_name(name)
+            if suffix and os.path.isfile(path := os.path.join(folder, name)):
+                found.setdefault(stem, []).append(path)
+    except OSError as error:
+        raise InvalidInput(f"{error.filename}: {error.strerror}; check its permissions") from None
+    return found
 
 
 def _files_in(folder: str) -> Iterator[Source]:
@@ -105,14 +135,19 @@ class Unpacker:
         self._bytes_out = [0] * (MAX_CONTAINER_DEPTH + 2)
 
     def documents(self) -> Iterator[Document]:
-        path = self._source.path
+        yield from self._documents_in(self._source.path, self._source.named_by_user)
+        for path in self._source.sidecars:
+            yield from self._documents_in(path, named_by_user=False)
+
+    def _documents_in(self, path: str, named_by_user: bool) -> Iterator[Document]:
         try:
             with open(0 if path == STDIN else path, "rb", closefd=path != STDIN) as file:
                 name = "standard input" if path == STDIN else path
                 iri = _COMPRESSION_SUFFIX.sub(
                     "", Path("stdin" if path == STDIN else path).absolute().as_uri()
                 )
-                document = Document(name, iri, self._counted(file), self._source.named_by_user)
+                on_disk = None if self._source.is_stream else path
+                document = Document(name, iri, self._counted(file), named_by_user, on_disk)
                 yield from self._open(document, 0, file if file.seekable() else None)
         except _DAMAGE as error:
             raise _unreadable(error) from None
@@ -127,9 +162,7 @@ class Unpacker:
         for chunk in _guarded(chunks_of(file)):
             self._bytes_out[depth] += len(chunk)
             if self._bytes_out[depth] > max(RATIO_APPLIES_FROM_BYTES, MAX_COMPRESSION_RATIO * self._bytes_in):
-                raise BadFile(
-                    f"it expands over {MAX_COMPRESSION_RATIO} times; if that is right, unpack it first"
-                )
+                raise _expands_too_far()
             yield chunk
 
     def _open(self, document: Document, depth: int, seekable: IO[bytes] | None = None) -> Iterator[Document]:
@@ -140,7 +173,7 @@ class Unpacker:
         decompress = next((opener for magic, opener in _DECOMPRESSORS if magic.match(head)), None)
         if decompress:
             plain = self._unpacked(decompress(file_of(chunks)), depth)
-            yield from self._open(replace(document, chunks=plain), depth + 1)
+            yield from self._open(replace(document, chunks=plain, path=None), depth + 1)
         elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._zip_members(document, depth, seekable)
         elif head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]:
@@ -159,6 +192,11 @@ class Unpacker:
         )
         try:
             with zipfile.ZipFile(file) as archive:
+                # No member gives more than it states, so this is known before anything is unpacked.
+                packed = file.seek(0, os.SEEK_END)
+                unpacked = sum(entry.file_size for entry in archive.infolist())
+                if unpacked > max(RATIO_APPLIES_FROM_BYTES, MAX_COMPRESSION_RATIO * packed):
+                    raise _expands_too_far()
                 if _is_workbook(archive):
                     file.seek(0)
                     yield replace(document, chunks=_guarded(chunks_of(file)))
@@ -208,6 +246,10 @@ def _guarded(chunks: Chunks) -> Chunks:
         yield from chunks
     except _DAMAGE as error:
         raise _unreadable(error) from None
+
+
+def _expands_too_far() -> BadFile:
+    return BadFile(f"it expands over {MAX_COMPRESSION_RATIO} times; if that is right, unpack it first")
 
 
 def _unreadable(error: BaseException) -> BadFile:

@@ -1,0 +1,105 @@
+"""Many rows at once, from Arrow's arrays. They become the same statements as in `rows.py`."""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...vocabularies.roles import COLUMN, STORED_NUMBER
+from ..limits import CHUNK_BYTES
+from ..lines import LineReader
+from .columns import IRI
+
+_WKT = "http://www.opengis.net/ont/geosparql#asWKT"
+_IRI_COLUMNS = ("iri", "uri", "id")
+_ESCAPES = (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("\r", "\\r"))
+
+
+def joined(*parts: Any) -> Any:
+    """Row by row, of texts and arrays of texts. A row with a null is null."""
+    return pc.binary_join_element_wise(*parts, "")
+
+
+def text_bytes(texts: Any) -> tuple[Any, Any]:
+    """The offsets, from 0, and the bytes of an array of strings."""
+    _, offsets, data = texts.buffers()
+    ends = np.frombuffer(offsets, np.int32)[texts.offset : texts.offset + len(texts) + 1]
+    return ends - ends[0], np.frombuffer(data or b"", np.uint8)[ends[0] : ends[-1]]
+
+
+def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = None) -> None:
+    """`shapes` are WKT in degrees, or null."""
+    numbers = pa.array(np.arange(first_number, first_number + batch.num_rows)).cast(pa.string())
+    subjects, columns = joined(f"{out.base.partition('#')[0]}#", numbers), []
+    for name, column in zip(batch.schema.names, batch.columns, strict=True):
+        if name.lower() in _IRI_COLUMNS and pa.types.is_string(column.type):
+            is_iri = pc.match_substring_regex(column, f"^{IRI.pattern}").fill_null(False)
+            subjects, column = pc.if_else(is_iri, column, subjects), pc.if_else(is_iri, None, column)
+        columns.append((name, column))
+    for name, column in columns:
+        for owners, texts, is_number in _cells(subjects, column):
+            _write(out, owners, _predicate(name), texts, f"^^<{STORED_NUMBER}>" * is_number)
+    if shapes is not None:
+        write_shapes(out, subjects, shapes)
+
+
+def write_cells(out: LineReader, subjects: Any, columns: Any, texts: Any) -> None:
+    """One statement for each place in the three arrays."""
+    names = pc.dictionary_encode(columns)
+    predicates = pa.array(map(_predicate, names.dictionary.to_pylist()), pa.string())
+    _write(out, subjects, predicates.take(names.indices), texts)
+
+
+def write_shapes(out: LineReader, subjects: Any, shapes: Any) -> None:
+    _write(out, subjects, _WKT, shapes)
+
+
+def _predicate(column: str) -> str:
+    return COLUMN + quote(column, safe="", errors="replace")
+
+
+def _cells(subjects: Any, column: Any) -> Iterator[tuple[Any, Any, bool]]:
+    """Subjects, their texts, and whether those are numbers. Pictures and other blobs give nothing."""
+    kind = column.type
+    if column.null_count == len(column):
+        return
+    if pa.types.is_dictionary(kind):
+        yield from _cells(subjects, column.dictionary_decode())
+    elif pa.types.is_list(kind):
+        yield from _cells(subjects.take(pc.list_parent_indices(column)), column.flatten())
+    elif pa.types.is_floating(kind):
+        yield subjects, plain_numbers(column), True
+    elif pa.types.is_timestamp(kind):
+        yield subjects, pc.replace_substring(column.cast(pa.string()), " ", "T"), False
+    elif "binary" not in str(kind):
+        yield subjects, column.cast(pa.string()), pa.types.is_integer(kind)
+
+
+def plain_numbers(numbers: Any) -> Any:
+    """With no exponent. What is not finite is null."""
+    texts = pc.if_else(pc.is_finite(numbers), numbers, None).cast(pa.string())
+    if ord("e") not in text_bytes(texts)[1]:
+        return texts
+    has_exponent = pc.match_substring(texts, "e").fill_null(False)
+    values = numbers.filter(has_exponent).to_numpy()
+    plain = pa.array([np.format_float_positional(each, trim="-") for each in values], pa.string())
+    return pc.replace_with_mask(texts, has_exponent, plain)
+
+
+def _write(out: LineReader, subjects: Any, predicates: Any, texts: Any, datatype: str = "") -> None:
+    if not len(texts):
+        return
+    present = text_bytes(texts)[1].tobytes()
+    for character, escape in _ESCAPES:
+        if character.encode() in present:
+            texts = pc.replace_substring(texts, character, escape)
+    lines = joined("<", subjects, "> <", predicates, '> "', texts, f'"{datatype} .\n')
+    if len(lines := lines.filter(pc.not_equal(texts, "")).drop_null()):
+        data, start = text_bytes(lines)[1].tobytes(), 0
+        while start < len(data):
+            end = data.find(b"\n", start + CHUNK_BYTES) + 1 or len(data)
+            out.write(data[start:end])
+            start = end
