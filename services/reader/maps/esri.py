@@ -5,6 +5,7 @@ from typing import Any
 
 from ..files.spill import temporary_folder
 from .layers import Layers, damaged, read_layers
+from .projection import check_self_contained
 from .reading import Reading
 
 _SYNTAX = "Esri JSON"
@@ -18,7 +19,7 @@ def is_esri_json(content: Any) -> bool:
 def read_esri_json(content: dict[str, Any], reading: Reading) -> str:
     try:
         complete = _completed(content)
-    except (AttributeError, TypeError, LookupError):
+    except (AttributeError, TypeError, LookupError, ValueError):
         raise damaged(_SYNTAX, "a feature or a field is malformed") from None
     if content.get("exceededTransferLimit"):
         reading.warn("is only one page of the server's answer. Fetch the others with resultOffset.")
@@ -39,6 +40,8 @@ def _completed(content: dict[str, Any]) -> dict[str, Any]:
     shapes = [each["geometry"] for each in features if each["geometry"]]
     kind = next((kind for key, kind in _GEOMETRY_TYPES.items() if shapes and key in shapes[0]), None)
     system = content.get("spatialReference") or (shapes and shapes[0].get("spatialReference"))
+    for definition in dict(system or {}).values():
+        check_self_contained(str(definition))
     header = {"geometryType": f"esriGeometry{kind}"} if kind else {}
     header |= {"spatialReference": system} if system else {}
     return header | {"fields": _fields(content.get("fields") or [], features), "features": features}

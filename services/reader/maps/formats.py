@@ -3,7 +3,6 @@
 import re
 
 from ..files.sources import Document
-from ..files.spill import spill, temporary_folder
 from ..rdf.json_ld import parse_json
 from .reading import Reading
 
@@ -63,7 +62,9 @@ def read_map(kind: str, document: Document, reading: Reading) -> str | None:
         from .geopackage import read_geopackage
 
         return read_geopackage(document, reading)
-    return _read_flatgeobuf(document, reading)
+    from .flatgeobuf import read_flatgeobuf
+
+    return read_flatgeobuf(document, reading)
 
 
 def read_map_json(content: bytes, reading: Reading) -> str | None:
@@ -74,11 +75,3 @@ def read_map_json(content: bytes, reading: Reading) -> str | None:
     if is_overpass_json(parsed := parse_json(content)):
         return read_overpass_json(parsed, reading)
     return read_esri_json(parsed, reading) if is_esri_json(parsed) else None
-
-
-def _read_flatgeobuf(document: Document, reading: Reading) -> str:
-    from .layers import Layers, read_layers
-
-    with temporary_folder(reading.options) as folder:
-        path = spill(document, folder / "map.fgb")
-        return read_layers(path, Layers("FlatGeobuf", "FlatGeobuf", is_counted=True), reading)

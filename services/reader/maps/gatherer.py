@@ -12,7 +12,7 @@ from ..files.spill import spill, temporary_folder
 from ..files.streams import Chunks, chunks_of, peek
 from ..options import ReadOptions
 
-# The index, .shx, starts in the same way.
+# Some of its indexes start in the same way.
 _MAGIC = b"\0\0\x27\x0a"
 
 
@@ -42,7 +42,7 @@ class Gatherer:
         for document in documents:
             head, chunks = peek(document.chunks, len(_MAGIC))
             stem, suffix = split_name(document.name)
-            if role := ".shp" if head == _MAGIC and suffix != ".shx" else suffix:
+            if role := suffix or (".shp" if head == _MAGIC else None):
                 self._keep(replace(document, chunks=chunks), stem, role)
             else:
                 yield replace(document, chunks=chunks)

@@ -22,6 +22,14 @@ _COLLECTION, _FIRST_MESH = 7, 15
 _POINTER = ctypes.c_void_p
 
 
+class _NothingNeedless:
+    """pyogrio would spend most of a second on importing these."""
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name in ("pandas", "geopandas", "pyproj", "shapely"):
+            raise ModuleNotFoundError(name)
+
+
 class _Gdal:
     """The few functions that pyogrio does not offer."""
 
@@ -111,8 +119,7 @@ def _write_layer(task: dict[str, Any], layer: str | None, gdal: _Gdal) -> int:
 
 def main(task: dict[str, Any]) -> None:
     os.environ.update(_SETTINGS | task["settings"])
-    # pyogrio would spend most of a second on importing these.
-    sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyproj", "shapely")))  # type: ignore[arg-type]
+    sys.meta_path.insert(0, _NothingNeedless())
     import pyogrio
 
     gdal = _Gdal(pyogrio._io.__file__)

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..files.sources import Document
 from ..files.spill import spill, temporary_folder
 from .layers import Layers, damaged, read_layers
+from .projection import check_self_contained
 from .reading import Reading
 
 _SYNTAX = "GeoPackage"
@@ -58,6 +59,8 @@ def _layer_names(database: sqlite3.Connection, reading: Reading) -> list[str] | 
             raise damaged(_SYNTAX, f"{name} is not a stored table")
     if "gpkg_contents" not in stored:
         return None
+    for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys").fetchall():
+        check_self_contained(" ".join(map(str, system)))
     names = []
     for listed, kind in database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall():
         name = str(listed)

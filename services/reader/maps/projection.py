@@ -1,6 +1,7 @@
 """Turns a layer's shapes, in any coordinate system, into WKT in degrees."""
 
 import re
+import struct
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,15 @@ _OUTSIDE_FILE = re.compile(
 _REMEDY = "name their system, as in --crs EPSG:32633"
 # A tenth of a millimetre.
 _DECIMALS = 9
+# WKB's codes for several lines, each with its number of axes.
+_MULTI_LINES = {5: 2, 1005: 3, 2005: 3, 3005: 4}
+_NO_POINTS = np.empty((0, 2))
+
+
+def check_self_contained(definition: str) -> None:
+    """Before GDAL sees a file, since it opens the grids that a coordinate system names."""
+    if _OUTSIDE_FILE.search(definition):
+        raise BadFile("its coordinate system refers to another file; export it in one that has an EPSG code")
 
 
 class Projection:
@@ -37,6 +47,9 @@ class Projection:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkb(stored.to_numpy(zero_copy_only=False), on_invalid="fix")
             is_lost = shapely.is_missing(shapes) & stored.is_valid().to_numpy(zero_copy_only=False)
+            for row in np.flatnonzero(is_lost):
+                shapes[row] = _lines_and_points(stored[row].as_py())
+            is_lost &= shapely.is_missing(shapes)
             is_point = (shapely.get_type_id(shapes) == 0) & ~shapely.is_empty(shapes)
             others = shapes[~is_point]
             both = np.concatenate([shapely.get_coordinates(each) for each in (shapes[is_point], others)])
@@ -85,6 +98,27 @@ class Projection:
         return None
 
 
+def _lines_and_points(wkb: bytes) -> Any:
+    """GEOS refuses a whole track for a segment of one point. None for anything else that it refuses."""
+    try:
+        order, kind, count = struct.unpack_from("<BII", wkb)
+        if order != 1 or kind not in _MULTI_LINES:
+            return None
+        parts, start, axes = [], 9, _MULTI_LINES[kind]
+        for _ in range(count):
+            size = struct.unpack_from("<I", wkb, start + 5)[0]
+            parts.append(np.frombuffer(wkb, "<f8", axes * size, start + 9).reshape(-1, axes)[:, :2])
+            start += 9 + 8 * axes * size
+    except (struct.error, ValueError):
+        return None
+    lines = [shapely.linestrings(each) for each in parts if len(each) > 1]
+    return (
+        shapely.multilinestrings(lines)
+        if lines
+        else shapely.multipoints(np.concatenate([_NO_POINTS, *parts]))
+    )
+
+
 def _not_degrees(problem: str) -> BadFile:
     return BadFile(f"{problem}, and its coordinates are not degrees; {_REMEDY}")
 
@@ -97,8 +131,6 @@ def _transform_from(definition: str) -> tuple[Any, bool]:
     """None if there is nothing to do; and whether the system is one of angles."""
     if definition in _DEGREES:
         return None, True
-    if _OUTSIDE_FILE.search(definition):
-        raise ValueError(definition)
     import pyproj
 
     # PROJ can be set to download correction grids.

@@ -2,25 +2,34 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from ..files.encoding import as_utf8
 from ..limits import CHUNK_BYTES
 from ..report import BadFile
 from .layers import Layers, damaged, read_layers
+from .projection import check_self_contained
 from .reading import Reading
 
 _SYNTAX = "Shapefile"
-_HEADER_BYTES, _INDEX_ROW_BYTES = 100, 8
+_HEADER_BYTES = 100
+_SHAPE_TYPES = (0, 1, 3, 5, 8, 11, 13, 15, 18, 21, 23, 25, 28, 31)
 # In a .dbf these language drivers mean none, and "whatever Windows uses here".
 _VAGUE_DRIVERS = (0, 0x57)
 
 
 def read_shapefile(files: dict[str, Path], reading: Reading) -> str:
     """`files` go by their suffixes."""
-    counts = _check_lengths(files)
-    if len(set(counts.values())) > 1:
-        raise damaged(_SYNTAX, f"its .shx has {counts['.shx']} shapes, and its .dbf {counts['.dbf']} rows")
+    lengths = {role: _stated_length(files[role], role) for role in (".shp", ".shx", ".dbf") if role in files}
+    shapes = _count_shapes(files, lengths)
+    if ".dbf" in files and shapes != (rows := _table_layout(_start(files[".dbf"], _HEADER_BYTES))[0]):
+        raise damaged(_SYNTAX, f"it has {shapes} shapes, but {rows} rows in its .dbf file")
+    if ".prj" in files:
+        check_self_contained(_start(files[".prj"], CHUNK_BYTES).decode("latin-1"))
     if ".dbf" not in files:
         reading.warn("has no .dbf file beside it, so its shapes have no names or other columns.")
     if ".shx" not in files:
@@ -40,32 +49,40 @@ def _start(path: Path, size: int) -> bytes:
         return file.read(size)
 
 
-def _check_lengths(files: dict[str, Path]) -> dict[str, int]:
-    """Returns the numbers of records that the index and the table state."""
-    counts: dict[str, int] = {}
-    for role in (each for each in (".shp", ".shx", ".dbf") if each in files):
-        header, size = _start(files[role], _HEADER_BYTES), files[role].stat().st_size
-        if role == ".dbf":
-            counts[role], start, width = _table_layout(header)
-            stated = max(32, start + counts[role] * width)
-        else:
-            stated = max(_HEADER_BYTES, 2 * int.from_bytes(header[24:28]))
-        if size < stated:
-            raise damaged(_SYNTAX, f"its {role} file has {size} of {stated} bytes")
-        if role == ".shx":
-            counts[role] = (stated - _HEADER_BYTES) // _INDEX_ROW_BYTES
-        elif role == ".shp" and ".shx" not in files and ".dbf" in files:
-            counts[".shx"] = _count_shapes(files[role], stated)
-    return counts
+def _stated_length(path: Path, role: str) -> int:
+    header, size = _start(path, _HEADER_BYTES), path.stat().st_size
+    if role == ".dbf":
+        rows, start, width = _table_layout(header)
+        stated = max(32, start + rows * width)
+    else:
+        stated = max(_HEADER_BYTES, 2 * int.from_bytes(header[24:28]))
+    if size < stated:
+        raise damaged(_SYNTAX, f"its {role} file has {size} of {stated} bytes")
+    return stated
 
 
-def _count_shapes(path: Path, end: int) -> int:
-    count, position = 0, _HEADER_BYTES
-    with path.open("rb") as file:
-        while position < end:
-            file.seek(position + 4)
-            count, position = count + 1, position + 8 + 2 * int.from_bytes(file.read(4))
-    return count
+def _count_shapes(files: dict[str, Path], lengths: dict[str, int]) -> int:
+    """Checks the start of each, since GDAL takes garbage for a feature with no shape."""
+    # The format counts in words of two bytes.
+    words = np.memmap(files[".shp"], ">u2", "r", shape=files[".shp"].stat().st_size // 2)
+    if ".shx" in files:
+        count = (lengths[".shx"] - _HEADER_BYTES) // 8
+        starts = np.fromfile(files[".shx"], ">u4", 2 * count, offset=_HEADER_BYTES)[::2].astype(np.int64)
+    else:
+        starts = np.fromiter(_record_starts(words, lengths[".shp"] // 2), np.int64)
+    if (starts + 6 > len(words)).any() or not (
+        (words[starts + 2] | words[starts + 3]).all()
+        and np.isin(words[starts + 4].byteswap(), _SHAPE_TYPES).all()
+    ):
+        raise damaged(_SYNTAX, "some of its shapes are garbled")
+    return len(starts)
+
+
+def _record_starts(words: Any, end: int) -> Iterator[int]:
+    start = _HEADER_BYTES // 2
+    while start < end:
+        yield start
+        start += 4 + int.from_bytes(words[start + 2 : start + 4].tobytes())
 
 
 def _table_layout(header: bytes) -> tuple[int, int, int]:
