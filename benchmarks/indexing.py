@@ -35,7 +35,7 @@ class Cost(NamedTuple):
     peak_gb: float
 
 
-def _run(environment: dict[str, str], *arguments: object, stdin: Any = None) -> Cost:
+def run_python(environment: dict[str, str], *arguments: object, stdin: Any = None) -> Cost:
     """Of a Python process."""
     start = time.perf_counter()
     process = subprocess.Popen(
@@ -58,7 +58,7 @@ def _warm_up(source: Path, environment: dict[str, str]) -> None:
     with tempfile.TemporaryDirectory() as scratch, source.open("rb") as whole:
         with open(sample := f"{scratch}/sample.nt", "wb") as start:
             start.writelines(whole.readlines(1 << 20))
-        _run(environment, "-m", "placegraph", "index", sample, "--out", f"{scratch}/sample.idx")
+        run_python(environment, "-m", "placegraph", "index", sample, "--out", f"{scratch}/sample.idx")
         while whole.read(1 << 24):
             pass
 
@@ -67,7 +67,7 @@ def _build(source: Path, out: Path, environment: dict[str, str], budget: str | N
     shutil.rmtree(out, ignore_errors=True)
     _warm_up(source, environment)
     flags = [f"--memory={budget}"] if budget else []
-    return _run(environment, "-m", "placegraph", "index", source, "--out", out, *flags)
+    return run_python(environment, "-m", "placegraph", "index", source, "--out", out, *flags)
 
 
 def _overall(turns: list[Cost]) -> Cost:
@@ -112,7 +112,7 @@ def measure_piped(dataset: Dataset, scale: float, budget: str, builds: Table, qu
     )
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as generator:
         command = ("-m", "placegraph", "index", "-", "--out", dataset.index_path(), f"--memory={budget}")
-        cost = _run({}, *command, stdin=generator.stdout)
+        cost = run_python({}, *command, stdin=generator.stdout)
     builds.add(
         f"{dataset.title}, piped, `--memory {budget}`",
         {"Turns": 1} | _build_cells(dataset.index_path(), cost),
@@ -158,7 +158,7 @@ def measure_from_disk(dataset: Dataset, table: Table) -> None:
 def measure_oxigraph(dataset: Dataset, table: Table) -> None:
     ours = _build(dataset.source(), dataset.index_path(), {})
     with tempfile.TemporaryDirectory(dir=dataset.stem.parent) as store:
-        theirs = _run({}, "-c", _BULK_LOAD, dataset.source(), store)
+        theirs = run_python({}, "-c", _BULK_LOAD, dataset.source(), store)
     cells = {
         "Seconds": theirs.seconds,
         "Peak GB": theirs.peak_gb,

@@ -9,6 +9,7 @@ from . import graphs
 from .asking import measure_asking
 from .connections import measure_connections
 from .figures import Table
+from .formats import measure_formats
 from .indexing import (
     describe_graph,
     measure_build,
@@ -104,6 +105,9 @@ class Suites:
 
     def shapes(self) -> None:
         measure_shapes(self._work, int(1_000_000 * self._scale), self._table("shapes", "Shapes"))
+
+    def formats(self) -> None:
+        measure_formats(self._work, int(1_000_000 * self._scale), self._table("formats", "Build from"))
 
     def baselines(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
