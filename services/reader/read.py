@@ -28,6 +28,7 @@ from .maps.reading import Reading
 from .options import ReadOptions
 from .report import BadFile, NoPlaces, Report
 from .tables.parquet import MAGIC, read_parquet
+from .tables.spreadsheets import is_workbook, read_workbook
 from .text import read_text
 from .triples import TripleCollector
 
@@ -106,6 +107,8 @@ def _read_document(document: Document, reading: Reading) -> str | None:
     elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():
         read_parquet(document, chunks, reading.out, reading.options, reading.report)
         syntax_name = "Parquet"
+    elif is_workbook(head):
+        syntax_name = read_workbook(document, chunks, reading.out, reading.options, reading.report)
     else:
         chunks = as_utf8(chunks, reading.guesses.add, reading.options.encoding)
         head, chunks = peek(chunks if reading.report.strict else with_plain_newlines(chunks), SAMPLE_BYTES)

@@ -13,7 +13,11 @@ _GEOMETRY_TYPES = {"x": "Point", "points": "Multipoint", "paths": "Polyline", "r
 
 
 def is_esri_json(content: Any) -> bool:
-    return isinstance(content, dict) and isinstance(content.get("features"), list) and "type" not in content
+    """Other JSON may have `features` too, but with its values beside the geometry."""
+    features = content.get("features") if isinstance(content, dict) else None
+    return isinstance(features, list) and all(
+        not isinstance(each, dict) or "attributes" in each or each.keys() <= {"geometry"} for each in features
+    )
 
 
 def read_esri_json(content: dict[str, Any], reading: Reading) -> str:

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...vocabularies.roles import COLUMN, STORED_NUMBER
+from ...vocabularies.roles import STORED_NUMBER
 from ..limits import CHUNK_BYTES
 from ..lines import LineReader
-from .columns import IRI
+from .rows import IRI, predicate_of
 
 _WKT = "http://www.opengis.net/ont/geosparql#asWKT"
+# Arrow spells the end of a text in its own way.
+_IRI_PATTERN = "^" + IRI.pattern.replace(r"\Z", "$")
 _IRI_COLUMNS = ("iri", "uri", "id")
 _ESCAPES = (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("\r", "\\r"))
 
@@ -36,12 +37,12 @@ def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = No
     subjects, columns = joined(f"{out.base.partition('#')[0]}#", numbers), []
     for name, column in zip(batch.schema.names, batch.columns, strict=True):
         if name.lower() in _IRI_COLUMNS and pa.types.is_string(column.type):
-            is_iri = pc.match_substring_regex(column, f"^{IRI.pattern}").fill_null(False)
+            is_iri = pc.match_substring_regex(column, _IRI_PATTERN).fill_null(False)
             subjects, column = pc.if_else(is_iri, column, subjects), pc.if_else(is_iri, None, column)
         columns.append((name, column))
     for name, column in columns:
         for owners, texts, is_number in _cells(subjects, column):
-            _write(out, owners, _predicate(name), texts, f"^^<{STORED_NUMBER}>" * is_number)
+            _write(out, owners, predicate_of(name), texts, f"^^<{STORED_NUMBER}>" * is_number)
     if shapes is not None:
         write_shapes(out, subjects, shapes)
 
@@ -49,16 +50,12 @@ def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = No
 def write_cells(out: LineReader, subjects: Any, columns: Any, texts: Any) -> None:
     """One statement for each place in the three arrays."""
     names = pc.dictionary_encode(columns)
-    predicates = pa.array(map(_predicate, names.dictionary.to_pylist()), pa.string())
+    predicates = pa.array(map(predicate_of, names.dictionary.to_pylist()), pa.string())
     _write(out, subjects, predicates.take(names.indices), texts)
 
 
 def write_shapes(out: LineReader, subjects: Any, shapes: Any) -> None:
     _write(out, subjects, _WKT, shapes)
-
-
-def _predicate(column: str) -> str:
-    return COLUMN + quote(column, safe="", errors="replace")
 
 
 def _cells(subjects: Any, column: Any) -> Iterator[tuple[Any, Any, bool]]:
