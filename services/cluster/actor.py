@@ -7,8 +7,8 @@ import pickle
 import sys
 import threading
 import time
+import traceback
 from abc import ABC, abstractmethod
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Generic, TypeVar
 
 import ray
@@ -19,20 +19,21 @@ from ..compiler.exercises import load_query_kernels
 from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
+from .frames import Door
+from .listener import Listener
 from .searching import Searching
-from .sessions import IDLE_SECONDS, Session, Sessions
+from .sessions import Session, Sessions
 from .shelf import Shelf
-from .topology import Pulse, Ticket, Topology
+from .topology import Ping, Pulse, Ticket, Topology
 from .turns import Turns
 
 _Opened = TypeVar("_Opened")
 _State = TypeVar("_State")
 
-# Calls in this group have threads of their own, so they never wait behind queries.
+# Calls in this group have threads of their own, so they never wait behind the loading of an index.
 CONTROL = "control"
 _GATEWAY_SILENT_SECONDS = 15.0
 _TIDY_SECONDS = 1.0
-_BATCH_SECONDS = 0.03
 # With Python's 5 ms, a cheap query beside a heavy one would wait that long after every kernel.
 _SWITCH_SECONDS = 0.001
 
@@ -48,17 +49,11 @@ def _warm_up(index: Index) -> None:
 
 
 class Actor(ABC, Generic[_Opened, _State]):
-    # Most of them wait for their turn.
-    THREADS = 96
-
     def __init__(self, topology: Topology, most_heavy: float = math.inf) -> None:
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._topology, self._node_id = topology, ray.get_runtime_context().get_node_id()
         self._shelf = Shelf(topology.index, self._warm_and_prepare)
         self._sessions: Sessions[_State] = Sessions(Turns(max(1, usable_cores() // 2), most_heavy))
-        self._batches = ThreadPoolExecutor(self.THREADS)
-        # By query: when its batch returned without it, and its reply.
-        self._overdue: dict[str, tuple[float, Future[bytes]]] = {}
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
@@ -67,6 +62,10 @@ class Actor(ABC, Generic[_Opened, _State]):
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
         Gauge("placegraph_process_id", "The process, on its node.", registry=self._registry).set(os.getpid())
+        host = next(node["NodeManagerAddress"] for node in ray.nodes() if node["NodeID"] == self._node_id)
+        self._listener = Listener(host, self._reply_to, self._registry)
+        port = Gauge("placegraph_actor_port", "Where it takes calls, on its node.", registry=self._registry)
+        port.set(self._listener.door.port)
         threading.Thread(target=self._keep_tidy, daemon=True).start()
 
     def _warm_and_prepare(self, index: Index) -> _Opened:
@@ -79,47 +78,38 @@ class Actor(ABC, Generic[_Opened, _State]):
     @abstractmethod
     def _work(self, opened: _Opened, session: Session[_State], ticket: Ticket, task: Any) -> object: ...
 
-    def call(self, payload: bytes) -> bytes:
-        """A ticket and a task in, a reply or an error out.
+    def _reply_to(self, request: bytes) -> bytes:
+        """A ping, or a ticket and a task, in. A reply or an error out."""
+        try:
+            message = pickle.loads(request)
+            ticket, task = (None, None) if isinstance(message, Ping) else message
+        except Exception as error:
+            raise ValueError("not a request") from error
+        try:
+            reply = self._answer(ticket, task) if ticket else self._heed(message)
+        except PlacegraphError as error:
+            reply = error
+        except Exception:
+            reply = RuntimeError(traceback.format_exc())
+        return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
 
-        Ray passes bytes twice as fast as objects, and would wrap a raised error and log its traceback.
-        """
-        ticket, task = pickle.loads(payload)
-        if overdue := self._overdue.pop(ticket.query_id, None):
-            return overdue[1].result()
-        return self._answer(ticket, task)
-
-    def call_together(self, payloads: list[bytes]) -> list[bytes | None]:
-        """Ray's cost is by the call. So that no reply waits for a slow one, None says to ask again alone."""
-        calls = list(map(pickle.loads, payloads))
-        replies = [Future[bytes]() for _ in calls]
-
-        def answer_all() -> None:
-            for (ticket, task), reply in zip(calls, replies, strict=True):
-                if reply.set_running_or_notify_cancel():
-                    try:
-                        reply.set_result(self._answer(ticket, task))
-                    except Exception as error:
-                        reply.set_exception(error)
-
-        wait([self._batches.submit(answer_all)], _BATCH_SECONDS)
-        outcomes: list[bytes | None] = [None] * len(calls)
-        for row, reply in reversed(list(enumerate(replies))):
-            if reply.done() and not reply.exception():
-                outcomes[row] = reply.result()
-            elif not reply.cancel():
-                self._overdue[calls[row][0].query_id] = time.monotonic(), reply
-        return outcomes
-
-    def _answer(self, ticket: Ticket, task: Any) -> bytes:
+    def _answer(self, ticket: Ticket, task: Any) -> object:
         self._last_heard = time.monotonic()
         self._sessions.drop(ticket.finished)
-        try:
-            opened = self._shelf.get(ticket.index_id)
-            with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
-                return pickle.dumps(self._work(opened, session, ticket, task), pickle.HIGHEST_PROTOCOL)
-        except PlacegraphError as error:
-            return pickle.dumps(error)
+        opened = self._shelf.get(ticket.index_id)
+        with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
+            return self._work(opened, session, ticket, task)
+
+    def _heed(self, ping: Ping) -> bool:
+        """Returns whether it has an index open, and so would answer without delay."""
+        self._sessions.drop(ping.finished)
+        for query_id in ping.cancelled:
+            self._sessions.cancel(query_id)
+        return not self._shelf.is_empty
+
+    def _out_of_reach(self) -> list[str]:
+        """The groups of actors that it needs and cannot call."""
+        return []
 
     def load(self, index_id: str) -> PlacegraphError | None:
         try:
@@ -129,29 +119,22 @@ class Actor(ABC, Generic[_Opened, _State]):
         return None
 
     @ray.method(concurrency_group=CONTROL)
-    def ping(self) -> bool:
-        """Returns whether it has an index open, and so would answer without delay."""
-        return not self._shelf.is_empty
+    def door(self) -> Door:
+        return self._listener.door
 
     @ray.method(concurrency_group=CONTROL)
     def heartbeat(self, gateway_id: str, index_id: str) -> Pulse:
         self._gateways[gateway_id] = self._last_heard = time.monotonic()
         self._shelf.touch(index_id)
-        return Pulse(index_id in self._shelf, self._node_id, self._searching.redis_trouble())
+        return Pulse(
+            index_id in self._shelf, self._node_id, self._searching.redis_trouble(), self._out_of_reach()
+        )
 
     @ray.method(concurrency_group=CONTROL)
     def leave(self, gateway_id: str) -> bool:
         """Returns whether another gateway still uses this actor."""
         self._gateways.pop(gateway_id, None)
         return max(self._gateways.values(), default=-1e9) > time.monotonic() - _GATEWAY_SILENT_SECONDS
-
-    @ray.method(concurrency_group=CONTROL)
-    def cancel(self, query_id: str) -> None:
-        self._sessions.cancel(query_id)
-
-    @ray.method(concurrency_group=CONTROL)
-    def forget(self, query_ids: list[str]) -> None:
-        self._sessions.drop(query_ids)
 
     @ray.method(concurrency_group=CONTROL)
     def metrics(self) -> list[Metric]:
@@ -166,7 +149,4 @@ class Actor(ABC, Generic[_Opened, _State]):
             silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0
             self._sessions.drop_expired()
             self._shelf.drop_unused()
-            for query_id, (since, _) in list(self._overdue.items()):
-                if since < time.monotonic() - IDLE_SECONDS:
-                    self._overdue.pop(query_id, None)
         ray.kill(ray.get_runtime_context().current_actor)

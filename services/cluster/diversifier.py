@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 from weakref import finalize
 
@@ -20,8 +19,9 @@ from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 from ..wire.messages import STREAMING_CALLS, encode_item
 from .actor import Actor
+from .conversation import Conversation
 from .metrics import failure_counter
-from .replicas import Conversation, ReplicaSet
+from .replicas import ReplicaSet
 from .searching import MeteredCalls
 from .sessions import Session
 from .topology import MOST_HEAVY_QUERIES, Fetch, Question, Step, Ticket, Topology, is_heavy
@@ -48,7 +48,7 @@ class _RemoteCalls:
         if task in self._foreseen:
             return self._foreseen.pop(task)
         with deadline.idle():
-            batches: list[Batch] = self._conversations[shard].call(task, deadline).result()
+            batches: list[Batch] = self._conversations[shard].call(task, deadline)
         if follow_up and len(batches) > 1:
             self._foreseen[Fetch(shard, follow_up.after(batches[0]), 0, follow_up.batch_size)] = batches[1]
         return batches[0]
@@ -90,11 +90,9 @@ class _Opened(NamedTuple):
 
 class Diversifier(Actor[_Opened, _Run]):
     def __init__(self, topology: Topology) -> None:
+        self._retrievers: list[ReplicaSet] = []
         super().__init__(topology, MOST_HEAVY_QUERIES)
-        failures = failure_counter("placegraph_shard_errors", "retriever", self._registry)
-        self._retrievers = cache(
-            lambda shard: ReplicaSet(f"shard {shard}", topology.retrievers(shard), topology, failures)
-        )
+        self._failures = failure_counter("placegraph_shard_errors", "retriever", self._registry)
         self._candidates = Histogram(
             "placegraph_candidates",
             "Candidates that a query needed.",
@@ -103,7 +101,15 @@ class Diversifier(Actor[_Opened, _Run]):
         )
 
     def _prepare(self, index: Index) -> _Opened:
-        return _Opened(index, self._searching.open(index) if len(index.shards) == 1 else [])
+        if len(index.shards) == 1:
+            return _Opened(index, self._searching.open(index))
+        for shard in range(len(self._retrievers), len(index.shards)):
+            names = self._topology.retrievers(shard)
+            self._retrievers.append(ReplicaSet(f"shard {shard}", names, self._topology, self._failures))
+        return _Opened(index, [])
+
+    def _out_of_reach(self) -> list[str]:
+        return [each.title for each in self._retrievers if each.is_lost]
 
     def _work(self, opened: _Opened, session: Session[_Run], ticket: Ticket, question: Question) -> Step:
         run, turn = session.state, session.deadline
@@ -123,7 +129,7 @@ class Diversifier(Actor[_Opened, _Run]):
             calls = MeteredCalls(opened.lone_shard, self._searching)
             return _Run(answer(index, calls, question.request, deadline), question, deadline)
         conversations = [
-            Conversation(self._retrievers(shard), index.id) for shard in range(len(index.shards))
+            Conversation(self._retrievers[shard], index.id) for shard in range(len(index.shards))
         ]
         run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question, deadline)
         for conversation in conversations:

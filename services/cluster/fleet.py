@@ -15,13 +15,13 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from ..index.index import Index
 from ..model.errors import Unavailable
 from ..model.settings import Settings
-from .actor import CONTROL, Actor
+from .actor import CONTROL
 from .diversifier import Diversifier
 from .health import Health
 from .metrics import failure_counter
 from .placement import best_node, crowded_replica, search_nodes
 from .ray_watch import RayWatch
-from .replicas import ReplicaSet
+from .replicas import ENDED, SILENT, ReplicaSet
 from .retriever import Retriever
 from .topology import DIVERSIFIERS, Pulse, Topology
 
@@ -34,7 +34,7 @@ _REPLY_SECONDS = 2.0
 _START_SECONDS = 60.0
 # A node that has never run placegraph compiles it first.
 _LOAD_SECONDS = 600.0
-_LOAD_ATTEMPTS = 5
+_LOAD_ATTEMPTS, _LOADS_AT_ONCE = 5, 8
 
 
 @dataclass
@@ -119,7 +119,7 @@ class Fleet:
                 # Ray puts an actor that asks for nothing on a random node, whatever its strategy.
                 num_cpus=0.001,
                 max_restarts=-1,
-                max_concurrency=Actor.THREADS,
+                max_concurrency=_LOADS_AT_ONCE,
                 scheduling_strategy=NodeAffinitySchedulingStrategy(node_id, soft=True)
                 if node_id
                 else "SPREAD",
@@ -140,7 +140,7 @@ class Fleet:
                     is_removed = isinstance(outcomes.get(name), ActorDiedError)
                     self._start(name, group, self._members.get(name) if is_removed else None)
             replies = self._ask(lost, "load", index_id, seconds=_LOAD_SECONDS)
-            outcomes |= {name: replies.get(name, "it does not answer") for name in lost}
+            outcomes |= {name: replies.get(name, SILENT) for name in lost}
             lost = [name for name in lost if isinstance(outcomes[name], RayActorError)]
             if not lost or self._closed.wait(attempt):
                 break
@@ -185,7 +185,10 @@ class Fleet:
         for name in _names(groups):
             self._up.labels(name).set(name in pulses)
             self.health.report(name, "" if name in pulses else _trouble(replies.get(name)))
-        self.health.set_readiness([title for title, group in groups.items() if ready.isdisjoint(group)])
+        cut_off = self._out_of_reach(pulses, groups)
+        self.health.set_readiness(
+            [title for title, group in groups.items() if ready.isdisjoint(group) or title in cut_off]
+        )
         if pulses:
             self.health.report("Redis", max(pulse.redis_trouble for pulse in pulses.values()))
         for group in groups.values():
@@ -195,6 +198,13 @@ class Fleet:
             self._spread(groups)
         for name in members.keys() - _names(groups):
             self._mend(name, [], members[name], replies.get(name))
+
+    def _out_of_reach(self, pulses: dict[str, Pulse], groups: _Groups) -> set[str]:
+        """The groups that queries cannot get to, whatever Ray's own calls can."""
+        lacked = [set(pulses[name].out_of_reach) for name in groups.get(DIVERSIFIERS, ()) if name in pulses]
+        return (set.intersection(*lacked) if lacked else set()) | (
+            {DIVERSIFIERS} if self.diversifiers.is_lost else set()
+        )
 
     def _mend(self, name: str, group: list[str], member: _Member, reply: object) -> None:
         """An actor that only the next index needs has no group yet."""
@@ -235,4 +245,4 @@ def _names(groups: _Groups) -> list[str]:
 
 
 def _trouble(reply: object) -> str:
-    return "its process ended" if reply else "it does not answer"
+    return ENDED if reply else SILENT

@@ -17,8 +17,6 @@ from ..model.errors import InvalidRequest, Unavailable
 from ..model.settings import is_loopback
 from ..native.machine_cache import CACHE_VARIABLE, cache_root
 
-# A larger reply goes through the object store, which costs a millisecond more.
-_LARGEST_DIRECT_REPLY_BYTES = 4 << 20
 _OBJECT_STORE_BYTES = 256 << 20
 # Ray's sockets live in its folder, and a socket's path may be about 100 bytes long.
 _LONGEST_TEMPORARY_PATH = 20
@@ -88,7 +86,6 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
                 "include_dashboard": False,
                 "object_store_memory": _OBJECT_STORE_BYTES,
                 "_system_config": {
-                    "max_direct_call_object_size": _LARGEST_DIRECT_REPLY_BYTES,
                     # By default every other process would go before the actors.
                     "worker_niceness": 0,
                 },

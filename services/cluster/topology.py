@@ -67,6 +67,15 @@ class Pulse(NamedTuple):
     node_id: str
     # Why it cannot use Redis, if it cannot.
     redis_trouble: str
+    # The groups of actors that it needs and cannot call.
+    out_of_reach: list[str]
+
+
+class Ping(NamedTuple):
+    """With the queries whose state on the actor can go, and those that must stop."""
+
+    finished: list[str]
+    cancelled: list[str]
 
 
 class Ticket(NamedTuple):
