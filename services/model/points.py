@@ -29,10 +29,9 @@ _NUMBER = r"[+-]?(?>\d+(?:[.,:]\d+)*|\.\d+)(?![a-z]{2}(?<!de))(?![a-df-mo-rt-vx-
 _PIECE = rf"(?:(?:{_AXIS})\s*)?(?:{_SIDE}\s*)?{_NUMBER}(?:\s?(?:{_DEGREES})|''|['\"])?(?:\s*{_SIDE})?"
 _RUN = re.compile(rf"(?<![\w.+-])[(\[]?\s?{_PIECE}(?:[\s,;/]{{0,4}}{_PIECE}){{0,7}}(?:\s?[)\]])?", re.I)
 _TWO_DECIMALS = re.compile(r"\W*\d+\.\d+[\s,;]+[+-]?\d+\.\d+(?=\s+\d+$)")
+# With decimal commas, and with points. They are compiled only if a file needs them.
 _PLAIN_PAIRS = [
-    re.compile(
-        rf"[(\[{{]?\s*({number})°?(?:{between})({number})°?(?:(?:{between}){number})?\s*[)\]}}]?", re.A
-    )
+    rf"[(\[{{]?\s*({number})°?(?:{between})({number})°?(?:(?:{between}){number})?\s*[)\]}}]?"
     for number, between in (
         (r"[+-]?\d+,\d+", r"\s*[;/|]\s*|,?\s+"),
         (rf"{_DECIMAL}(?:[eE]-\d+)?", r"\s*[,;/|]\s*|\s+"),
@@ -106,7 +105,7 @@ def read_degrees(text: str) -> float | None:
 def read_pair(text: str) -> tuple[float, float] | None:
     """Two plain numbers in the order written, either of which may be the latitude. A height may follow."""
     text = text if text.isascii() else text.translate(_PLAIN_MARKS)
-    found = _PLAIN_PAIRS[0].fullmatch(text) or _PLAIN_PAIRS[1].fullmatch(text)
+    found = re.fullmatch(_PLAIN_PAIRS[0], text, re.A) or re.fullmatch(_PLAIN_PAIRS[1], text, re.A)
     return (float(found[1].replace(",", ".")), float(found[2].replace(",", "."))) if found else None
 
 

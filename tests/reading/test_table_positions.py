@@ -135,6 +135,14 @@ def test_the_first_row_of_a_table_with_no_header_is_data(csv, content):
     assert read.points == [(47.123, 11.234), (47.2, 11.3)] and "no header" in read.warnings[0]
 
 
+def test_keys_show_that_a_table_has_no_header(csv):
+    assert [row["column 2"] for row in csv("S1,showers\nS3,sauna\n").rows] == ["showers", "sauna"]
+
+
+def test_a_table_may_be_nearly_empty(csv):
+    assert csv("name,note\nA,\nB,\n").rows == [{"name": "A"}, {"name": "B"}]
+
+
 def test_years_may_be_headings(csv):
     assert csv("town,2019,2020\nAx,1.5,2\nBx,3.5,4\n").rows[0] == {"town": "Ax", "2019": "1.5", "2020": "2"}
 

@@ -11,7 +11,8 @@ _TOTAL = re.compile(
     r"|totaal|totalt|summa|suma|razem|celkem|toplam|итого|всего|合计|合計|总计|総計|합계|average|mean)\s*(\(.*\))?:?"
 )
 _NOTE = re.compile(
-    r"(?i)[*†©#]|```|\(?\d+ (rows?|records?)\b|(data )?(sources?|notes?|quellen?|hinweis|stand|fuente|fonte|bron"
+    r"(?i)[*†©#]|```|\(?\d+ (rows?|records?)\b"
+    r"|(data )?(sources?|notes?|quellen?|hinweis|stand|fuente|fonte|bron"
     r"|nota|источник|注|(last )?updated)\s*[:：]|(generated|exported|copyright)\b"
 )
 _MOST_ROWS = 30

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median_high
 from typing import NamedTuple
 
 from ..options import ReadOptions
@@ -18,6 +19,7 @@ _TITLE_ROWS = 20
 _WHOLE = re.compile(r"[+-]?\d{1,18}")
 _FRACTION = re.compile(r"[+-]?\d+[.,]\d+")
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)*")
+_KEY, _DAY = re.compile(r"([A-Za-z]+[-_]?)\d+"), re.compile(r"\d{4}-\d\d-\d\d")
 _UNIT = re.compile(r"\D{1,20}[23]?[)\]]?")
 _NO_UNIT = re.compile(r"|[-–—]|\(\D*\)|\[\D*\]|UTC")
 
@@ -102,13 +104,13 @@ def _filled(row: Sequence[str]) -> int:
 
 def _first_full_row(rows: Rows) -> int | None:
     """Of rows that mostly have the same number of cells, if they do."""
-    table = [row for row in rows if _filled(row) > 1]
+    table = [row for row in rows if len(row) > 1 and any(row)]
     widths = sorted(map(len, table))
     if len(widths) < 2 or 2 * widths.count(width := widths[len(widths) // 2]) <= len(widths):
         return None
     if 2 * len(table) < sum(map(any, rows[_TITLE_ROWS:])):
         return None
-    usual = sorted(map(_filled, table))[len(table) // 2]
+    usual = median_high([count for count in map(_filled, table) if count > 1] or [0])
     is_full = (
         len(row) >= width and 2 * _filled(row) > max(usual, 2) and not (usual > 2 and _is_remark(row, below))
         for row, below in pairwise(rows[: _TITLE_ROWS + 1])
@@ -156,7 +158,11 @@ def _is_data(row: Sequence[str], below: Rows) -> bool:
     numbers = []
     for column, cell in enumerate(row):
         texts = _cells_below(below, column)
-        for matches in (is_shape, is_point, ends_in_point, IRI.match):
+        # Keys such as S1 and S2 differ only in their figures.
+        key = _KEY.fullmatch(cell)
+        if key and share(texts, re.compile(rf"{key[1]}\d+").fullmatch) > 0.8:
+            return True
+        for matches in (is_shape, is_point, ends_in_point, IRI.match, _DAY.match):
             if matches(cell) and share(texts, matches) > 0.5:
                 return True
         if _FRACTION.fullmatch(cell) and share(texts, _FRACTION.fullmatch) > 0.5:

@@ -1,54 +1,20 @@
-"""Parquet and GeoParquet tables."""
-
-from collections.abc import Iterator
-from typing import Any
-
-import pyarrow as pa
-import pyarrow.parquet
+"""Parquet and GeoParquet tables. What reads them is imported only when there is one."""
 
 from ..files.sources import Document
 from ..files.streams import Chunks, read_whole
 from ..lines import LineReader
 from ..options import ReadOptions
-from ..report import BadFile, Report
-from .headings import plain_names
-from .nested import Record, flatten, write_records
-from .parquet_shapes import shape_columns
-from .table import Target
+from ..report import Report
 
 MAGIC = b"PAR1"
-_BATCH_ROWS = 8_192
 
 
 def read_parquet(
     document: Document, chunks: Chunks, out: LineReader, options: ReadOptions, report: Report
 ) -> None:
+    from .nested import write_records
+    from .parquet_rows import records_of
+    from .table import Target
+
     target = Target(document.name, out, options, report, document.named_by_user)
-    write_records(target, _records(read_whole(chunks, "a Parquet file", "split it"), target))
-
-
-def _records(content: bytes, target: Target) -> Iterator[Record]:
-    try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
-        shapes, stored = shape_columns(file, target), file.schema_arrow.names
-        names = plain_names("geometry" if name == next(iter(shapes), None) else name for name in stored)
-        for batch in file.iter_batches(_BATCH_ROWS):
-            columns = (
-                shapes[name](column.to_pylist()) if name in shapes else _values(column)
-                for name, column in zip(stored, batch.columns, strict=True)
-            )
-            for row in zip(*columns, strict=True):
-                yield flatten(dict(zip(names, row, strict=True)))
-    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, OverflowError) as error:
-        raise BadFile(f"not valid Parquet ({' '.join(str(error).split())[:200]}); fetch it again") from None
-
-
-def _values(column: Any) -> Any:
-    if pa.types.is_float32(column.type):
-        # By way of text, 47.1 does not become 47.099998474121094.
-        column = column.cast(pa.string()).cast(pa.float64())
-    elif pa.types.is_timestamp(column.type):
-        column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
-    elif pa.types.is_map(column.type):
-        return [{str(key): value for key, value in pairs or ()} for pairs in column.to_pylist()]
-    return column.to_pylist()
+    write_records(target, records_of(read_whole(chunks, "a Parquet file", "split it"), target))

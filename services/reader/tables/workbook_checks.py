@@ -14,7 +14,6 @@ from ..report import BadFile
 from .table import Target
 
 MAX_WORKBOOK_BYTES = 2_048 * MIB
-ZIP_MAGIC, OLE2_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 PASSWORD = "it is protected by a password; save a copy without one"
 
 _ERROR, _UNSAVED = "cell with an error, such as #N/A", "formula with no saved result"
@@ -54,7 +53,7 @@ def check_workbook(path: Path, suffix: str, target: Target) -> str | None:
     """Returns the usual suffix of its format, or None if it is no workbook."""
     counts = Counter[str]()
     with open(path, "rb") as file:
-        is_zip = file.read(len(ZIP_MAGIC)) == ZIP_MAGIC
+        is_zip = file.read(2) == b"PK"
         kind = _check_zip(file, path.stat().st_size, counts) if is_zip else _check_ole(file, suffix, counts)
     for reason, count in counts.items():
         target.report.skip(reason, count, [(target.name, "it was left out")])
