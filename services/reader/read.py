@@ -132,7 +132,8 @@ def _read_text(document: Document, head: bytes, reading: Reading) -> str | None:
 def _refuse_if_meant_as_data(document: Document, *, is_empty: bool) -> None:
     # macOS puts a hidden file of the same suffix beside each one that it packs.
     if document.suffix in MAP_SUFFIXES and not os.path.basename(document.name).startswith("."):
-        raise BadFile(f"it does not start as a {document.suffix} file does, so it is damaged; fetch it again")
+        cause = "it is empty" if is_empty else f"it does not start as a {document.suffix} file does"
+        raise BadFile(f"{cause}, so it is damaged; fetch it again")
     if document.named_by_user and split_name(document.name)[1]:
         raise BadFile("it is only a part of a Shapefile; give the .shp file, with this one beside it")
     if document.named_by_user and not is_empty:

@@ -52,7 +52,7 @@ def read(*paths, **options):
             if column.endswith(("asWKT", "geometry")):
                 row["shape"] = shapely.from_wkt(text, on_invalid="ignore")
             elif row.get(column, text) != text:
-                row[column] = {row[column], text}
+                row[column] = {text} | (row[column] if isinstance(row[column], set) else {row[column]})
             else:
                 row[column] = (text,) if tag == STORED_NUMBER else text
     return Read(dict(rows), report)

@@ -3,6 +3,7 @@
 Its settings are global, and a damaged file may crash it. Neither must touch the program that builds an index.
 """
 
+import errno
 import io
 import json
 import os
@@ -58,6 +59,8 @@ def output_of(
         if process.wait():
             errors.seek(0)
             said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            if os.strerror(errno.ENOSPC) in said:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
             crashed = f"its reader was ended by signal {-process.returncode}"
             raise refusal(crashed if process.returncode < 0 else said[:_LONGEST_CAUSE].rstrip(". "))
 

@@ -4,10 +4,9 @@ import io
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -86,7 +85,7 @@ def _check_blocks(path: Path) -> None:
 def _read_with_osmium(path: Path, reading: Reading) -> None:
     fits = _LOCATION_LOAD[path.suffix] * path.stat().st_size < reading.options.memory_bytes
     task = {"file": path.name, "locations": "flex_mem" if fits else "sparse_file_array,locations"}
-    with closing(_Relations(path.parent / "relations")) as relations:
+    with _Relations(path.parent / "relations") as relations:
         with output_of("osmium_script.py", path.parent, task, not_whole) as output:
             for lines in _batches(output):
                 letters = pc.utf8_slice_codeunits(lines, 0, 1)
@@ -119,8 +118,15 @@ class _Relations:
         )
         self._wanted, self._sorted = [np.empty(0, np.int64)], np.empty(0, np.int64)
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._store.close()
+        if isinstance(error, sqlite3.OperationalError):
+            raise BadFile(
+                f"its relations cannot be stored ({error}); name another disk in --work-dir"
+            ) from None
 
     def add(self, lines: Any) -> None:
         self._store.execute("INSERT INTO batches VALUES (?)", ["\n".join(lines.to_pylist())])

@@ -63,6 +63,8 @@ def _xml_record(element: Element) -> _Record:
 def _read(records: Iterable[_Record], reading: Reading) -> None:
     try:
         known = _Map(records)
+        examples = ((reading.name, kind) for kind in known.other_kinds)
+        reading.report.set_aside("element that is no node, way or relation", len(known.other_kinds), examples)
         for kind, tagged in known.tagged.items():
             for start in range(0, len(tagged), _ELEMENTS_AT_ONCE):
                 own = tagged[start : start + _ELEMENTS_AT_ONCE]
@@ -107,11 +109,12 @@ class _Map:
 
     def __init__(self, records: Iterable[_Record]) -> None:
         self.tagged = {kind: list[_Record]() for kind in _KINDS}
+        self.other_kinds = list[str]()
         self._corners, self._ways = dict[int, str](), dict[int, _Record]()
         for record in records:
             if (kind := record["type"]) not in _KINDS:
-                continue
-            if record.get("tags"):
+                self.other_kinds.append(str(kind))
+            elif record.get("tags"):
                 self.tagged[kind].append(record)
             if kind == "node" and (corner := _corner(record)):
                 self._corners[int(record["id"])] = corner

@@ -17,6 +17,8 @@ from .reading import Reading
 
 _SYNTAX = "Shapefile"
 _HEADER_BYTES = 100
+# The files whose headers state their lengths.
+_SIZED = (".shp", ".shx", ".dbf")
 _SHAPE_TYPES = (0, 1, 3, 5, 8, 11, 13, 15, 18, 21, 23, 25, 28, 31)
 # In a .dbf these language drivers mean none, and "whatever Windows uses here".
 _VAGUE_DRIVERS = (0, 0x57)
@@ -24,7 +26,7 @@ _VAGUE_DRIVERS = (0, 0x57)
 
 def read_shapefile(files: dict[str, Path], reading: Reading) -> str:
     """`files` go by their suffixes."""
-    lengths = {role: _stated_length(files[role], role) for role in (".shp", ".shx", ".dbf") if role in files}
+    lengths = {role: _stated_length(path, role) for role, path in files.items() if role in _SIZED}
     shapes = _count_shapes(files, lengths)
     if ".dbf" in files and shapes != (rows := _table_layout(_start(files[".dbf"], _HEADER_BYTES))[0]):
         raise damaged(_SYNTAX, f"it has {shapes} shapes, but {rows} rows in its .dbf file")
