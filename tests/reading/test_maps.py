@@ -255,6 +255,14 @@ def test_esri_json_needs_no_header(tmp_path):
     assert "only one page" in found.report.warnings[0]
 
 
+def test_esri_coordinates_may_be_text_but_must_be_numbers(tmp_path):
+    content = (FAULTS / "esri.json").read_text()
+    found = read(saved(tmp_path / "a.json", content.replace("11.2", '"11.2"').replace("NAME", "name")))
+    assert found.position("Otter Hut") == HUT
+    with pytest.raises(InvalidInput, match="malformed"):
+        read(saved(tmp_path / "a.json", content.replace("11.2", '"n/a"')))
+
+
 @pytest.mark.parametrize("axis_order", ["auto", "lat-lon"])
 def test_shapes_read_in_bulk_are_those_read_one_by_one(axis_order):
     plain = [

@@ -97,9 +97,13 @@ def test_ways_and_areas_are_shapes(tmp_path, name, inline, memory):
 
 def test_a_centre_is_a_position(tmp_path):
     way = {"type": "way", "id": 1, "center": {"lat": 2, "lon": 1}, "nodes": [7, 8], "tags": {"name": "Mall"}}
+    way["tags"]["shop"] = None
     xml = '<osm><way id="1"><center lat="2" lon="1"/><nd ref="7"/><tag k="name" v="Mall"/></way></osm>'
     for content in (json.dumps({"elements": [way]}), xml):
-        assert read(saved(tmp_path / "answer", content)).position("Mall") == (1, 2)
+        assert read(saved(tmp_path / "answer", content)).named("Mall") == {
+            "name": "Mall",
+            "shape": shapely.Point(1, 2),
+        }
 
 
 def test_an_editor_file_has_new_and_deleted_elements(tmp_path):

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from ..files.spill import temporary_folder
+from ..report import BadFile
 from .layers import Layers, damaged, read_layers
 from .projection import check_self_contained
 from .reading import Reading
@@ -23,7 +24,7 @@ def is_esri_json(content: Any) -> bool:
 def read_esri_json(content: dict[str, Any], reading: Reading) -> str:
     try:
         complete = _completed(content)
-    except (AttributeError, TypeError, LookupError, ValueError):
+    except (AttributeError, TypeError, LookupError, ValueError, OverflowError):
         raise damaged(_SYNTAX, "a feature or a field is malformed") from None
     if content.get("exceededTransferLimit"):
         reading.warn("is only one page of the server's answer. Fetch the others with resultOffset.")
@@ -43,7 +44,10 @@ def _completed(content: dict[str, Any]) -> dict[str, Any]:
     ]
     shapes = [each["geometry"] for each in features if each["geometry"]]
     kind = next((kind for key, kind in _GEOMETRY_TYPES.items() if shapes and key in shapes[0]), None)
-    system = content.get("spatialReference") or (shapes and shapes[0].get("spatialReference"))
+    systems = [each.pop("spatialReference") for each in shapes]
+    system = content.get("spatialReference") or next(filter(None, systems), None)
+    if not content.get("spatialReference") and any(each and each != system for each in systems):
+        raise BadFile("its features are in several coordinate systems; ask the server for one, with outSR")
     for definition in dict(system or {}).values():
         check_self_contained(str(definition))
     header = {"geometryType": f"esriGeometry{kind}"} if kind else {}
@@ -54,8 +58,21 @@ def _completed(content: dict[str, Any]) -> dict[str, Any]:
 def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:
     if "curveRings" in geometry or "curvePaths" in geometry:
         raise damaged(_SYNTAX, "it has curves, which returnTrueCurves=false leaves out")
-    is_empty = all(geometry.get(key) in (None, "NaN", []) for key in _GEOMETRY_TYPES)
-    return None if is_empty else geometry
+    key = next((key for key in _GEOMETRY_TYPES if geometry.get(key) not in (None, "NaN", [])), None)
+    if key is None:
+        return None
+    # GDAL drops a shape in silence unless all its coordinates are numbers.
+    if key == "x":
+        shape: dict[str, Any] = {axis: float(geometry[axis]) for axis in "xy"}
+    elif key == "points":
+        shape = {key: _corners(geometry[key])}
+    else:
+        shape = {key: list(map(_corners, geometry[key]))}
+    return shape | {"spatialReference": geometry.get("spatialReference")}
+
+
+def _corners(corners: list[Any]) -> list[tuple[float, float]]:
+    return [(float(x), float(y)) for x, y, *_ in corners]
 
 
 def _fields(listed: list[Any], features: list[Any]) -> list[dict[str, str]]:

@@ -74,7 +74,7 @@ def _read(records: Iterable[_Record], reading: Reading) -> None:
 
 
 def _elements(kind: str, records: list[_Record]) -> Elements:
-    tags = [each["tags"] for each in records]
+    tags = [{key: value for key, value in each["tags"].items() if value is not None} for each in records]
     return Elements(
         kind,
         _strings(int(each["id"]) for each in records),
