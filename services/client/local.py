@@ -13,19 +13,20 @@ from ..model.checks import check_count
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
 from ..model.results import Candidate, Entity, IndexInfo, Suggestion, Summary
-from ..retriever.fields.cache import FieldCache, LevelStore
+from ..retriever.fields.cache import FieldCache
+from ..retriever.store import SharedStore
 from .backend import AsyncItems, Items, Target
 
 
 class LocalBackend:
-    def __init__(self, folder: Target, cache_mb: int, store: LevelStore | None = None) -> None:
+    def __init__(self, folder: Target, cache_mb: int, store: SharedStore | None = None) -> None:
         check_count("cache_mb", cache_mb, 0, 1 << 30)
         self.index, self.cache = open_index(folder), FieldCache(cache_mb << 20)
-        self._shards = open_shards(self.index, self.cache, store)
+        self._shards, self._store = open_shards(self.index, self.cache, store), store
 
     def stream(self, request: KeywordRequest, deadline: Deadline | None = None) -> Items:
         deadline = deadline or Deadline(request.timeout_seconds)
-        for group in answer(self.index, LocalCalls(self._shards), request, deadline):
+        for group in answer(self.index, LocalCalls(self._shards), request, deadline, self._store):
             if isinstance(group[-1], Summary) and not request.explain:
                 group[-1].work = None
             # What the caller does between results is not the query's time.

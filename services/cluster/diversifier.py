@@ -1,8 +1,8 @@
 """The actor that runs a query: it reads the shards, selects, and encodes the results."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 from weakref import finalize
 
@@ -24,10 +24,14 @@ from .metrics import failure_counter
 from .replicas import ReplicaSet
 from .searching import MeteredCalls
 from .sessions import Session
+from .shared_answers import SharedAnswer
 from .topology import MOST_HEAVY_QUERIES, Fetch, Question, Step, Ticket, Topology, is_heavy
+from .turns import Turn
 
 # All that the gateway holds for a client that has stopped reading.
 _MESSAGES_PER_STEP = 256
+# For the client; and with the last one, the summary itself.
+_Message = tuple[bytes, Summary | None]
 
 
 class _RemoteCalls:
@@ -55,31 +59,35 @@ class _RemoteCalls:
 
 
 class _Run:
-    """One query's results, encoded as they are asked for."""
+    """One query's messages, which are made as they are asked for."""
 
-    def __init__(
-        self, groups: Iterator[Sequence[Result | Summary]], question: Question, deadline: Deadline
-    ) -> None:
-        self._groups, self._question, self._deadline = groups, question, deadline
-        self._ready: deque[Result | Summary] = deque()
+    def __init__(self, groups: Iterator[Iterator[_Message]]) -> None:
+        self._groups, self._ready = groups, iter(list[_Message]())
         self.position = self.checksum = 0
 
     def take(self, most: int) -> Step:
-        request, summary = self._question.request, None
-        messages: list[bytes] = []
-        if not self._ready:
-            self._ready.extend(next(self._groups))
-        while self._ready and len(messages) < most:
-            self._deadline.give_way()
-            item = self._ready.popleft()
-            if isinstance(item, Summary):
-                summary, item = item, item if request.explain else replace(item, work=None)
-            messages.append(encode_item(STREAMING_CALLS[type(request)], item, as_json=self._question.as_json))
-            self.position, self.checksum = (
-                self.position + 1,
-                xxhash.xxh3_64_intdigest(messages[-1], self.checksum),
-            )
-        return Step(messages, self.checksum, summary)
+        """No more than one group has."""
+        while not (taken := list(islice(self._ready, most))):
+            self._ready = next(self._groups)
+        for message, _ in taken:
+            self.position, self.checksum = self.position + 1, xxhash.xxh3_64_intdigest(message, self.checksum)
+        return Step([message for message, _ in taken], self.checksum, taken[-1][1])
+
+
+def _encoded(
+    group: Sequence[Result | Summary], question: Question, turn: Turn, shared: SharedAnswer | None
+) -> Iterator[_Message]:
+    request = question.request
+    for item in group:
+        turn.give_way()
+        summary = item if isinstance(item, Summary) else None
+        shown = replace(summary, work=None) if summary and not request.explain else item
+        message = encode_item(STREAMING_CALLS[type(request)], shown, as_json=question.as_json)
+        if shared:
+            shared.add(message)
+        if shared and summary:
+            shared.offer(summary, turn.spent_seconds)
+        yield message, summary
 
 
 class _Opened(NamedTuple):
@@ -123,15 +131,20 @@ class Diversifier(Actor[_Opened, _Run]):
             self._sessions.drop([ticket.query_id])
         return step
 
-    def _start(self, opened: _Opened, question: Question, deadline: Deadline) -> _Run:
-        index = opened.whole
-        if opened.lone_shard:
-            calls = MeteredCalls(opened.lone_shard, self._searching)
-            return _Run(answer(index, calls, question.request, deadline), question, deadline)
-        conversations = [
-            Conversation(self._retrievers[shard], index.id) for shard in range(len(index.shards))
-        ]
-        run = _Run(answer(index, _RemoteCalls(conversations), question.request, deadline), question, deadline)
+    def _start(self, opened: _Opened, question: Question, turn: Turn) -> _Run:
+        index, store, conversations = opened.whole, self._searching.store, list[Conversation]()
+        # An explanation is of this run's own work.
+        shared = SharedAnswer(store, index.id, question) if store and not question.request.explain else None
+        if shared and (found := shared.find()):
+            messages, summary = found
+            return _Run(iter([zip(messages, [*[None] * (len(messages) - 1), summary], strict=True)]))
+        if not opened.lone_shard:
+            conversations = [Conversation(each, index.id) for each in self._retrievers[: len(index.shards)]]
+        calls = (
+            _RemoteCalls(conversations) if conversations else MeteredCalls(opened.lone_shard, self._searching)
+        )
+        groups = answer(index, calls, question.request, turn, store)
+        run = _Run(_encoded(group, question, turn, shared) for group in groups)
         for conversation in conversations:
             finalize(run, conversation.end)
         return run

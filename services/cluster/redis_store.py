@@ -1,56 +1,34 @@
-"""Shares expanded levels between replicas through Redis, which may be down, slow or wrong at any time.
+"""Shares what was costly to derive between replicas, through a Redis that may be down, slow or wrong at any time."""
 
-A value is a checksum of its key and content, and then the gaps between its ascending vertices,
-as four planes of bytes under Zstandard.
-"""
-
-import math
 import threading
 import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import redis
-import xxhash
 from prometheus_client import CollectorRegistry, Counter
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from ..model.errors import InvalidRequest
 from ..native.jit import Array
-from ..native.zstd import zstd
+from ..native.sources import digest_of_package
+from .redis_catalogue import Catalogue
+from .redis_values import decode_arrays, encode_arrays
 
 TIMEOUT_SECONDS = 0.1
 EXPIRY_SECONDS = 24 * 3_600
-_KEY_PREFIX = "placegraph:1:"
 # After a failure Redis is left alone for this long, so one timeout is all that an outage costs a query.
 _PAUSE_SECONDS = 5.0
+_FOLLOW_SECONDS = 0.25
 _WRITES_WAITING = 32
 _WRITE_TIMEOUT_SECONDS = 1.0
-_CHECKSUM_BYTES = 8
+# What a fetch takes, for itself and for each number. A value must have cost several times that.
+_FETCH_SECONDS, _FETCH_SECONDS_EACH, _LEAST_GAIN = 3e-4, 4e-9, 3
+# Writing takes time too, and most queries never come again.
+LEAST_SECONDS = 0.005
+_LARGEST_SIZE = 10_000_000
 _OUTCOMES = ("hit", "miss", "corrupt", "error", "stored")
-
-
-def _checksum(key: str, body: bytes | memoryview) -> bytes:
-    return xxhash.xxh3_64_digest(body, xxhash.xxh3_64_intdigest(key.encode()))
-
-
-def encode_level(key: str, vertices: Array) -> bytes:
-    gaps = np.diff(np.sort(vertices), prepend=0).astype("<u4")
-    body = zstd.compress(gaps.view(np.uint8).reshape(-1, 4).T.tobytes(), 1)
-    return _checksum(key, body) + body
-
-
-def decode_level(key: str, value: bytes) -> Array | None:
-    body = memoryview(value)[_CHECKSUM_BYTES:]
-    if value[:_CHECKSUM_BYTES] != _checksum(key, body):
-        return None
-    planes = np.frombuffer(zstd.decompress(body), np.uint8).reshape(4, -1)
-    gaps: Array = planes[0].astype(np.int32)
-    for position in (1, 2, 3):
-        if planes[position].any():
-            gaps |= planes[position].astype(np.int32) << (8 * position)
-    return np.cumsum(gaps, out=gaps)
 
 
 def client_for(url: str) -> redis.Redis:
@@ -77,18 +55,31 @@ def client_for(url: str) -> redis.Redis:
 class RedisStore:
     def __init__(self, url: str, registry: CollectorRegistry | None = None) -> None:
         self._client = client_for(url)
+        # Another version of the code may derive other values, or write them otherwise.
+        self._prefix = f"placegraph:{digest_of_package()}:"
+        self._catalogue = Catalogue(self._client, f"{self._prefix}catalogue", EXPIRY_SECONDS)
         # A socket's timeout covers neither a name lookup nor a reply that trickles, so reads have threads.
         self._readers, self._writer = ThreadPoolExecutor(8), ThreadPoolExecutor(1)
         self._write_slots = threading.Semaphore(_WRITES_WAITING)
-        self._paused_until = self._next_check = 0.0
-        self._trouble = ""
+        self._paused_until, self._following, self._closed = 0.0, threading.Lock(), threading.Event()
+        # Why Redis last failed to answer, unless it has answered since.
+        self.trouble = ""
         counter = Counter("placegraph_redis_requests", "Redis requests.", ["outcome"], registry=registry)
         self._outcomes = {outcome: counter.labels(outcome) for outcome in _OUTCOMES}
+        threading.Thread(target=self._keep_following, daemon=True).start()
 
-    def get(self, name: str) -> Array | None:
-        if time.monotonic() < self._paused_until:
-            return None
-        key = _KEY_PREFIX + name
+    def close(self) -> None:
+        self._closed.set()
+
+    @property
+    def _is_paused(self) -> bool:
+        return time.monotonic() < self._paused_until
+
+    def has(self, name: str) -> bool:
+        return name in self._catalogue and not self._is_paused
+
+    def get(self, name: str) -> list[Array] | None:
+        key = self._prefix + name
         try:
             value = self._readers.submit(self._client.get, key).result(TIMEOUT_SECONDS)
         except redis.ResponseError:
@@ -96,37 +87,45 @@ class RedisStore:
         except Exception:  # A peer that is no Redis can make its client raise anything.
             self._pause()
             return None
-        vertices = decode_level(key, value) if isinstance(value, bytes) else None
-        self._outcomes["miss" if value is None else "corrupt" if vertices is None else "hit"].inc()
-        return vertices
+        if (arrays := decode_arrays(key, value) if isinstance(value, bytes) else None) is None:
+            self._catalogue.discard(name)
+        self._outcomes["miss" if value is None else "corrupt" if arrays is None else "hit"].inc()
+        return arrays
 
-    def put(self, name: str, vertices: Array) -> None:
-        if time.monotonic() >= self._paused_until and self._write_slots.acquire(blocking=False):
-            self._writer.submit(self._write, _KEY_PREFIX + name, vertices)
+    def wants(self, seconds: float, size: int) -> bool:
+        is_costly = seconds >= max(LEAST_SECONDS, _LEAST_GAIN * (_FETCH_SECONDS + size * _FETCH_SECONDS_EACH))
+        return is_costly and size <= _LARGEST_SIZE and not self._is_paused
 
-    def check(self) -> str:
-        """Why the last ping failed, if it did. Now and then it sends another, without waiting for it."""
-        if time.monotonic() >= self._next_check:
-            self._next_check = math.inf
-            self._readers.submit(self._ping)
-        return self._trouble
-
-    def _ping(self) -> None:
-        try:
-            self._client.ping()
-            self._trouble = ""
-        except Exception as error:
-            self._trouble = " ".join(str(error).split())[:200] or type(error).__name__
-        self._next_check = time.monotonic() + _PAUSE_SECONDS
+    def put(self, name: str, make: Callable[[], Sequence[Array]]) -> None:
+        if self._write_slots.acquire(blocking=False):
+            self._writer.submit(self._write, name, make)
 
     def flush(self) -> None:
-        """Wait for the writes so far."""
+        """Waits for the writes so far, and learns of those of others."""
         self._writer.submit(int).result()
+        self._follow()
 
-    def _write(self, key: str, vertices: Array) -> None:
+    def _keep_following(self) -> None:
+        self._follow()
+        while not self._closed.wait(_FOLLOW_SECONDS):
+            if not self._is_paused:
+                self._follow()
+
+    def _follow(self) -> None:
         try:
-            if time.monotonic() >= self._paused_until:
-                self._client.set(key, encode_level(key, vertices), ex=EXPIRY_SECONDS)
+            with self._following:
+                self._catalogue.follow()
+            self.trouble = ""
+        except Exception as error:
+            self.trouble = " ".join(str(error).split())[:200] or type(error).__name__
+            self._pause()
+
+    def _write(self, name: str, make: Callable[[], Sequence[Array]]) -> None:
+        try:
+            if not self._is_paused:
+                key = self._prefix + name
+                self._client.set(key, encode_arrays(key, make()), ex=EXPIRY_SECONDS)
+                self._catalogue.announce(name)
                 self._outcomes["stored"].inc()
         except Exception:
             self._pause()

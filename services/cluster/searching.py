@@ -21,7 +21,7 @@ class Searching:
 
     def __init__(self, topology: Topology, registry: CollectorRegistry) -> None:
         self._cache = FieldCache(topology.cache_mb << 20)
-        self._store = RedisStore(topology.redis, registry) if topology.redis else None
+        self.store = RedisStore(topology.redis, registry) if topology.redis else None
         self._seconds = Histogram(
             "placegraph_fetch_seconds", "Time to find one batch.", buckets=SECONDS_BUCKETS, registry=registry
         )
@@ -31,10 +31,10 @@ class Searching:
         cached.set_function(lambda: self._cache.size_bytes)
 
     def open(self, index: Index) -> list[Shard]:
-        return open_shards(index, self._cache, self._store)
+        return open_shards(index, self._cache, self.store)
 
     def redis_trouble(self) -> str:
-        return self._store.check() if self._store else ""
+        return self.store.trouble if self.store else ""
 
     def record(self, batch: Batch, seconds: float) -> None:
         self._seconds.observe(seconds)

@@ -43,6 +43,7 @@ class Turn(Deadline):
         super().__init__(seconds)
         self._turns, self._arrived = turns, time.monotonic()
         self.used_seconds, self.since = 0.0, self._arrived
+        self._idle_seconds = 0.0
         # Once a client has part of its answer, the rest is not refused.
         self.may_be_shed = True
         self.granted = threading.Event()
@@ -50,6 +51,13 @@ class Turn(Deadline):
     @property
     def is_cheap(self) -> bool:
         return self.used_seconds < _CHEAP_SECONDS
+
+    @property
+    def spent_seconds(self) -> float:
+        """Running or waiting for other processes, but not waiting for a turn."""
+        return (
+            self.used_seconds + self._idle_seconds + (time.monotonic() - self.since) * self.granted.is_set()
+        )
 
     @property
     def priority(self) -> tuple[int, float]:
@@ -77,6 +85,7 @@ class Turn(Deadline):
         try:
             yield
         finally:
+            self._idle_seconds += time.monotonic() - self.since
             self._turns.wait_for(self)
 
 

@@ -9,6 +9,7 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.results import Summary, Work
+from ..retriever.store import SharedStore
 from .shards import ShardCalls
 
 
@@ -20,6 +21,7 @@ class Context:
     allow_partial: bool
     # The words that each keyword stands for.
     terms: list[range]
+    store: SharedStore | None = None
     summary: Summary = field(default_factory=Summary)
     work: Work = field(default_factory=Work)
     # Set with the last results, so that the summary can travel with them.

@@ -15,6 +15,7 @@ from ..model.requests import (
 )
 from ..model.results import Connection, Finding, Interpretation, Place, Summary
 from ..question.matcher.typos import closest_word
+from ..retriever.store import SharedStore
 from .context import Context
 from .places import PlaceSearch
 from .shards import ShardCalls
@@ -23,11 +24,15 @@ Result = Finding | Place | Connection | Interpretation
 
 
 def answer(
-    index: Index, shards: ShardCalls, request: KeywordRequest, deadline: Deadline
+    index: Index,
+    shards: ShardCalls,
+    request: KeywordRequest,
+    deadline: Deadline,
+    store: SharedStore | None = None,
 ) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
     keywords = [] if isinstance(request, AskRequest) else request.keywords
-    context = Context(index, shards, deadline, request.allow_partial, list(map(index.terms, keywords)))
+    context = Context(index, shards, deadline, request.allow_partial, list(map(index.terms, keywords)), store)
     summary = context.summary
     summary.work = context.work
     summary.unknown_keywords = [

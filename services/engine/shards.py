@@ -7,9 +7,10 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..retriever.candidates import Batch
 from ..retriever.cursor import Cursor, open_cursor
-from ..retriever.fields.cache import FieldCache, LevelStore
+from ..retriever.fields.cache import FieldCache
 from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
+from ..retriever.store import SharedStore
 
 _SKIP_BATCH = 4_096
 
@@ -29,7 +30,7 @@ class ShardCalls(Protocol):
         """Candidates from `offset` on. Any replica gives the same, so a call can be repeated on another."""
 
 
-def open_shards(index: Index, cache: FieldCache, store: LevelStore | None = None) -> list[Shard]:
+def open_shards(index: Index, cache: FieldCache, store: SharedStore | None = None) -> list[Shard]:
     return [Shard(index, number, cache, store) for number in range(len(index.shards))]
 
 

@@ -5,14 +5,17 @@ from functools import cached_property
 from ..index.arrays import SpatialTree
 from ..index.grades import LINK_COST, MAX_COST
 from ..index.index import Index
-from .fields.cache import FieldCache, LevelStore
+from .fields.cache import FieldCache
 from .network import Network, Region, counting_hops
 from .space import Space
+from .store import SharedStore
 
 
 class Shard:
-    def __init__(self, index: Index, number: int, cache: FieldCache, store: LevelStore | None = None) -> None:
-        graph, self._arguments = index.shards[number], (index, number, cache)
+    def __init__(
+        self, index: Index, number: int, cache: FieldCache, store: SharedStore | None = None
+    ) -> None:
+        graph, self._arguments = index.shards[number], (index, number, cache, store)
         self.by_hops = Space(
             f"{index.id}:{number}",
             index,
@@ -29,7 +32,7 @@ class Shard:
     @cached_property
     def by_costs(self) -> Space:
         """Links that go both ways reach nearly everything, so a shard has only its region for itself."""
-        index, number, _ = self._arguments
+        index, number, *_ = self._arguments
         tree, located = index.ask_trees[number], index.ask.located
         return self._weighted(
             f"{number}:weighted", Region(tree, len(tree.vectors), located.vertices, located.rows)
@@ -43,7 +46,9 @@ class Shard:
         return self._weighted("everywhere", Region(no_tree, len(index.iris)))
 
     def _weighted(self, name: str, region: Region) -> Space:
-        index, _, cache = self._arguments
+        index, _, cache, store = self._arguments
         offsets, neighbours, costs = index.ask.links
         network = Network(offsets, neighbours, offsets, neighbours, costs, LINK_COST)
-        return Space(f"{index.id}:{name}", index, index.whole, network, region, MAX_COST, cache)
+        # Its fields have marks for the region too, so no other space can use them.
+        name = f"{index.id}:{name}"
+        return Space(name, index, index.whole, network, region, MAX_COST, cache, store, links_name=name)

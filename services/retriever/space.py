@@ -7,13 +7,14 @@ from ..index.arrays import Graph
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.results import Work
-from .fields.cache import FieldCache, LevelStore
+from .fields.cache import FieldCache
 from .fields.field import CostField, Ground
 from .fields.hops import HopField
 from .fields.weighted import WeightedField
 from .matches.base import MatchSet
 from .network import Network, Region
 from .pool import ScratchPool, ZeroedPool
+from .store import SharedStore
 
 _SPARE_ARRAYS = 24
 
@@ -28,7 +29,7 @@ class Space:
         region: Region,
         max_cost: int,
         cache: FieldCache,
-        store: LevelStore | None = None,
+        store: SharedStore | None = None,
         links_name: str = "",
     ) -> None:
         """`name` is this space's in `cache`, and `links_name` is its network's in `store`."""

@@ -146,7 +146,7 @@ class _Asking:
     def _evaluated(self, readings: list[Exact], wording: Wording) -> list[_Evaluated]:
         """The best stands whatever it finds. Another is offered only if it finds something else."""
         kept = list[_Evaluated]()
-        run = new_evaluation(self._context.index, self._context.deadline)
+        run = new_evaluation(self._context.index, self._context.deadline, self._context.store)
         for reading in readings:
             run = run.afresh(_WORK_FOR_AN_ALTERNATIVE if kept else 1.0)
             reading = reading._replace(tree=with_stated_radii(run, reading.tree))

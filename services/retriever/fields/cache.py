@@ -1,11 +1,9 @@
-"""Where cost fields are kept: in this process, and optionally in a store that replicas share."""
+"""Where cost fields are kept in this process."""
 
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Protocol, TypeVar, cast
-
-from ...native.jit import Array
 
 
 class Weighed(Protocol):
@@ -14,14 +12,6 @@ class Weighed(Protocol):
 
 
 _Field = TypeVar("_Field", bound=Weighed)
-
-
-class LevelStore(Protocol):
-    """Holds the vertices of one backward level under a name. It may forget, and must not raise."""
-
-    def get(self, name: str) -> Array | None: ...
-
-    def put(self, name: str, vertices: Array) -> None: ...
 
 
 class FieldCache:

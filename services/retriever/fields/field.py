@@ -1,7 +1,9 @@
 """What all cost fields share: marks that grow a bucket of equal cost at a time, while others read them."""
 
 import threading
+import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +17,15 @@ from ...native.memory import address_of
 from ..matches.base import Matches
 from ..network import Network, Region
 from ..pool import ZeroedPool
-from .cache import LevelStore
+from ..store import SharedStore, are_vertices
 from .marks import set_bits, unmark
 
 # Counting a wide bucket's edges is work too, so it waits until the search has done as much.
 COUNT_AT_ONCE = 2_048
 # So many matches start as a bitmap, which is several times cheaper to make and to clear than marks.
 BITMAP_FROM_MATCHES = 2_048
+# A step over fewer edges is taken sooner than a store could answer.
+SHARE_FROM_EDGES = 20_000
 
 
 class Ground(NamedTuple):
@@ -33,7 +37,7 @@ class Ground(NamedTuple):
     max_cost: int
     pool: ZeroedPool
     bitmaps: ZeroedPool
-    store: LevelStore | None
+    store: SharedStore | None
     links_name: str
 
 
@@ -54,10 +58,12 @@ class Frontier(NamedTuple):
     is_final: bool = False
     # False while only the bitmap of the matches is known.
     has_marks: bool = True
-    tried_store: bool = False
 
 
 class CostField(ABC):
+    # Loading a step from the store costs about this much of taking it.
+    LOAD_SHARE: float
+
     def __init__(self, name: str, ground: Ground, matches: Matches) -> None:
         self.name, self.matches, self._ground = name, matches, ground
         self._lock = threading.Lock()
@@ -101,7 +107,8 @@ class CostField(ABC):
     @property
     def price(self) -> int:
         """The work that the next call of `grow` will take."""
-        return self.frontier.price
+        frontier = self.frontier
+        return int(frontier.price * self.LOAD_SHARE) if self._may_load(frontier) else frontier.price
 
     def grow(self, deadline: Deadline, work: Work) -> None:
         """Take one step: mark the matches, count the frontier's edges, or follow them."""
@@ -113,8 +120,34 @@ class CostField(ABC):
                 self._take_marks()
             elif not frontier.is_counted:
                 self._count()
-            else:
-                self._expand(deadline, work)
+            elif not (self._may_load(frontier) and self._load_step(work)):
+                self._take_step(deadline, work)
+
+    def _step_name(self, frontier: Frontier) -> str:
+        return f"{self._ground.links_name}:field:{self.name.rpartition(':')[2]}:{frontier.cost}"
+
+    def _may_load(self, frontier: Frontier) -> bool:
+        is_costly = frontier.is_counted and frontier.price >= SHARE_FROM_EDGES and self._cursor < 0
+        return (
+            is_costly and (store := self._ground.store) is not None and store.has(self._step_name(frontier))
+        )
+
+    def _load_step(self, work: Work) -> bool:
+        assert self._ground.store
+        parts = self._ground.store.get(self._step_name(self.frontier))
+        if not (parts and are_vertices(parts[0], self._ground.vertex_count) and self._apply_step(parts)):
+            return False
+        work.cache_hits += 1
+        return True
+
+    def _take_step(self, deadline: Deadline, work: Work) -> None:
+        frontier, store, began = self.frontier, self._ground.store, time.thread_time()
+        self._expand(deadline)
+        work.levels_expanded += 1
+        work.edges_visited += frontier.price
+        if store and frontier.price >= SHARE_FROM_EDGES:
+            if store.wants(time.thread_time() - began, self._size_of_step(frontier)):
+                store.put(self._step_name(frontier), self._copy_step(frontier))
 
     def _take_marks(self) -> None:
         self._marks = self._ground.pool.take()
@@ -135,4 +168,15 @@ class CostField(ABC):
     def _count(self) -> None: ...
 
     @abstractmethod
-    def _expand(self, deadline: Deadline, work: Work) -> None: ...
+    def _expand(self, deadline: Deadline) -> None: ...
+
+    @abstractmethod
+    def _size_of_step(self, before: Frontier) -> int:
+        """As the store counts it, for the step just taken."""
+
+    @abstractmethod
+    def _copy_step(self, before: Frontier) -> Callable[[], list[Array]]:
+        """What makes the arrays of the step just taken, however the field changes meanwhile. Vertices come first."""
+
+    @abstractmethod
+    def _apply_step(self, parts: list[Array]) -> bool: ...

@@ -3,9 +3,12 @@
 Its first α levels are the α-radius word neighbourhoods of Wu et al. (section 3.3), made on demand.
 """
 
+from collections.abc import Callable
+
+import numpy as np
+
 from ...index.narrow import narrow_at, prefetch_narrow
 from ...model.deadline import Deadline
-from ...model.results import Work
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, kernel, wide
 from ...native.memory import prefetch
@@ -14,10 +17,6 @@ from . import field
 from .field import CostField, Frontier
 from .marks import FAR_AHEAD, count_edges, mark_root, match_mark
 
-# A level of fewer edges is expanded sooner than a store could answer.
-SHARE_FROM_EDGES = 20_000
-# Loading a level costs about this much of expanding it.
-_LOAD_COST_SHARE = 1 / 16
 _BOTTOM_UP_SHARE = 1 / 4
 _LOOKAHEAD = 8
 
@@ -83,10 +82,7 @@ def _mark_roots(region: Region, tree_marks: Array, vertices: Array, hops: int) -
 
 
 class HopField(CostField):
-    @property
-    def price(self) -> int:
-        frontier = self.frontier
-        return int(frontier.price * _LOAD_COST_SHARE) if self._may_load(frontier) else frontier.price
+    LOAD_SHARE = 1 / 16
 
     def trusted_cost(self, frontier: Frontier) -> int:
         """Deeper marks may be a level that another thread is still writing, and ties need all of it."""
@@ -101,18 +97,16 @@ class HopField(CostField):
             price=self._edges_into(frontier.start, frontier.end), is_counted=True
         )
 
-    def _expand(self, deadline: Deadline, work: Work) -> None:
-        if self._may_load(self.frontier):
-            self._load_level(work)
-        else:
-            self._compute_level(deadline, work)
+    def _size_of_step(self, before: Frontier) -> int:
+        return self._size - before.end
 
-    def _may_load(self, frontier: Frontier) -> bool:
-        is_costly = frontier.is_counted and frontier.price >= SHARE_FROM_EDGES
-        return is_costly and self._ground.store is not None and not frontier.tried_store
+    def _copy_step(self, before: Frontier) -> Callable[[], list[Array]]:
+        level = self._marked[before.end : self._size]
+        return lambda: [np.sort(level)]
 
-    def _level_name(self) -> str:
-        return f"{self._ground.links_name}:{self.name.rpartition(':')[2]}:{self.frontier.cost + 1}"
+    def _apply_step(self, parts: list[Array]) -> bool:
+        self._add_level(parts[0], self.frontier.cost + 1)
+        return True
 
     def _edges_into(self, start: int, end: int) -> int:
         return count_edges(self._ground.network.backward_offsets, self._marked[start:end])
@@ -123,18 +117,7 @@ class HopField(CostField):
         self._size = _mark_level(self._marks, read_only(vertices), hops, self._marked, self._size)
         self._close_level(hops)
 
-    def _load_level(self, work: Work) -> None:
-        assert self._ground.store is not None
-        vertices = self._ground.store.get(self._level_name())
-        if vertices is None or (
-            len(vertices) and not 0 <= vertices.min() <= vertices.max() < self._ground.vertex_count
-        ):
-            self.frontier = self.frontier._replace(tried_store=True)
-            return
-        work.cache_hits += 1
-        self._add_level(vertices, self.frontier.cost + 1)
-
-    def _compute_level(self, deadline: Deadline, work: Work) -> None:
+    def _expand(self, deadline: Deadline) -> None:
         assert self._marks is not None
         frontier, ground, hops = self.frontier, self._ground, self.frontier.cost + 1
         self._marked = with_room(self._marked, min(ground.vertex_count, frontier.end + frontier.price) + 1)
@@ -148,10 +131,6 @@ class HopField(CostField):
             self._cursor, self._size = expand(
                 ground.network, self._marks, hops, self._marked, self._cursor, end, self._size
             )
-        if ground.store and frontier.price >= SHARE_FROM_EDGES:
-            ground.store.put(self._level_name(), self._marked[frontier.end : self._size])
-        work.levels_expanded += 1
-        work.edges_visited += frontier.price
         self._close_level(hops)
 
     def _close_level(self, hops: int) -> None:

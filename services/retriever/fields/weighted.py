@@ -4,13 +4,13 @@ A mark is always the cost of a real path. It is the least one if it is below the
 that of the cheapest link.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...index.narrow import narrow_at, prefetch_narrow
 from ...model.deadline import Deadline, held
-from ...model.results import Work
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
@@ -112,7 +112,23 @@ def _list_roots(tree_marks: Array, marked: Array, cost: int, roots: Array) -> in
     return size
 
 
+@kernel
+def _restore(buckets: _Buckets, vertices: Array, marks: Array, last_cost: int) -> int:
+    """Lists the vertices of up to this cost first. Returns how many those are."""
+    done, back = 0, len(vertices)
+    buckets.sizes.fill(0)
+    for position in range(len(vertices)):
+        buckets.marks[vertices[position]] = marks[position]
+        buckets.sizes[cost_in(marks[position])] += 1
+        is_done = cost_in(marks[position]) <= last_cost
+        done, back = done + is_done, back - 1 + is_done
+        buckets.marked[done - 1 if is_done else back] = vertices[position]
+    return done
+
+
 class WeightedField(CostField):
+    LOAD_SHARE = 1 / 4
+
     def knows_roots(self, cost: int) -> bool:
         """Whether every root of this cost is known. This and the next two need every vertex to be a root."""
         frontier = self.frontier
@@ -167,7 +183,7 @@ class WeightedField(CostField):
     def _count(self) -> None:
         self.frontier = self._counted(self.frontier.cost, self.frontier.start)
 
-    def _expand(self, deadline: Deadline, work: Work) -> None:
+    def _expand(self, deadline: Deadline) -> None:
         frontier, ground = self.frontier, self._ground
         self._marked = with_room(self._marked, min(ground.vertex_count, self._size + frontier.price) + 1)
         self._buckets = self._buckets._replace(marked=self._marked)
@@ -183,9 +199,28 @@ class WeightedField(CostField):
                 frontier.end,
                 self._size,
             )
-        work.levels_expanded += 1
-        work.edges_visited += frontier.price
         self._open_bucket(frontier.cost + 1, frontier.end)
+
+    def _size_of_step(self, before: Frontier) -> int:
+        """The tree's marks go whole, at an eighth of the cost of a vertex each."""
+        return self._size + len(self._buckets.tree_marks) // 8
+
+    def _copy_step(self, before: Frontier) -> Callable[[], list[Array]]:
+        """A step can improve any mark, so this is the whole field."""
+        marks, count = self._buckets.marks.copy(), self._ground.vertex_count
+        return lambda: [vertices := np.flatnonzero(marks[:count]), marks[vertices], marks[count:]]
+
+    def _apply_step(self, parts: list[Array]) -> bool:
+        """Marks only improve, so a search that is reading them sees nothing that a step would not show it."""
+        (vertices, marks, tree_marks), cost = parts, self.frontier.cost
+        if len(marks) != len(vertices) or len(tree_marks) != len(self._buckets.tree_marks):
+            return False
+        self._marked, self._size = np.empty(len(vertices) + 1, np.int32), len(vertices)
+        self._buckets = self._buckets._replace(marked=self._marked)
+        done = _restore(self._buckets, read_only(vertices), read_only(marks), cost)
+        self._buckets.tree_marks[:] = tree_marks
+        self._open_bucket(cost + 1, done)
+        return True
 
     def _open_bucket(self, least_cost: int, start: int) -> None:
         """Move the frontier to the first bucket from `least_cost` on that holds any vertex."""

@@ -25,6 +25,7 @@ from ...model.tree import (
     nodes_in,
 )
 from ...native.jit import Array
+from ..store import SharedStore
 from . import bearings, compared, joins, kinds, logic, related, spatial, texts
 from .evaluation import NOTHING, Evaluation, Operations
 from .measures import measure, rows_of_property, text_hashes
@@ -43,8 +44,8 @@ class Outcome(NamedTuple):
     number: float | None
 
 
-def new_evaluation(index: Index, deadline: Deadline) -> Evaluation:
-    return Evaluation(index, deadline, _OPERATIONS)
+def new_evaluation(index: Index, deadline: Deadline, store: SharedStore | None = None) -> Evaluation:
+    return Evaluation(index, deadline, _OPERATIONS, store)
 
 
 def evaluate(run: Evaluation, tree: Tree) -> Outcome:

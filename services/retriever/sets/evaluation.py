@@ -5,6 +5,7 @@ candidates that are members. An `And` finds its smallest part, and has the other
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from ...model.deadline import Deadline
 from ...model.tree import Node
 from ...native.arrays import is_among
 from ...native.jit import Array
+from ..store import SharedStore
+from .sharing import find_shared
 
 # In edges and literals that are held at once, so it bounds memory too.
 WORK_LIMIT = 100_000_000
@@ -34,29 +37,41 @@ class Operations(NamedTuple):
 
 
 class Evaluation:
-    def __init__(self, index: Index, deadline: Deadline, operations: dict[type, Operations]) -> None:
+    def __init__(
+        self,
+        index: Index,
+        deadline: Deadline,
+        operations: dict[type, Operations],
+        store: SharedStore | None = None,
+    ) -> None:
         self.index, self.deadline, self.vertex_count = index, deadline, len(index.iris)
-        self._operations, self._found = operations, dict[Node, Array]()
+        self._operations, self.found = operations, dict[Node, Array]()
         self._estimates: dict[Node, float] = {}
-        self._work = 0
+        self._store, self.work = store, 0
         # Once it is false, a set may lack members.
         self.is_exact = True
 
     def afresh(self, share: float = 1.0) -> "Evaluation":
         """Another, with this share of the work limit. It knows the whole sets that this one found."""
-        other = Evaluation(self.index, self.deadline, self._operations)
-        other._work = int(WORK_LIMIT * (1 - share))
+        other = Evaluation(self.index, self.deadline, self._operations, self._store)
+        other.work = int(WORK_LIMIT * (1 - share))
         if self.is_exact:
-            other._found, other._estimates = dict(self._found), dict(self._estimates)
+            other.found, other._estimates = dict(self.found), dict(self._estimates)
         return other
 
     def allow(self, wanted: int) -> int:
         """How much of this work may be done."""
         self.deadline.check()
-        allowed = min(wanted, WORK_LIMIT - self._work)
-        self._work += allowed
+        allowed = min(wanted, WORK_LIMIT - self.work)
+        self.work += allowed
         self.is_exact &= allowed == wanted
         return allowed
+
+    def charge(self, work: int) -> bool:
+        """For what another evaluation has done. Does nothing, and returns false, if it is over the limit."""
+        fits = self.work + work <= WORK_LIMIT
+        self.work += work * fits
+        return fits
 
     def estimate(self, node: Node) -> float:
         if node not in self._estimates:
@@ -64,18 +79,21 @@ class Evaluation:
         return self._estimates[node]
 
     def find(self, node: Node) -> Array:
-        if node not in self._found:
-            if find := self._operations[type(node)].find:
-                self._found[node] = find(self, node)
-            else:
-                self._found[node] = self.keep(node, np.arange(self.vertex_count, dtype=np.int32))
-        return self._found[node]
+        if node not in self.found:
+            derive = partial(self._derive, node)
+            self.found[node] = find_shared(self, self._store, node, derive) if self._store else derive()
+        return self.found[node]
+
+    def _derive(self, node: Node) -> Array:
+        if find := self._operations[type(node)].find:
+            return find(self, node)
+        return self.keep(node, np.arange(self.vertex_count, dtype=np.int32))
 
     def test(self, node: Node, candidates: Array) -> Array:
         _, find, test = self._operations[type(node)]
         if not len(candidates):
             return np.zeros(0, bool)
-        if test and node not in self._found and (not find or self._is_large(node, len(candidates))):
+        if test and node not in self.found and (not find or self._is_large(node, len(candidates))):
             return test(self, node, candidates)
         return self.among(candidates, self.find(node))
 

@@ -1,0 +1,67 @@
+"""Tells each replica what the others have stored, so that no query waits for Redis only to find nothing.
+
+It is one value in Redis, to which a writer appends a line for each name. Readers follow it from where they
+last stopped. Whatever goes wrong with it, the worst is a lookup in vain or a result derived again.
+"""
+
+import redis
+import xxhash
+
+_MARK_BYTES = 16
+# Some 60,000 names. Past it the older half is dropped, and those values expire unseen.
+_LARGEST_BYTES = 1 << 20
+
+
+def _mark(name: str) -> bytes:
+    return xxhash.xxh3_64_hexdigest(name.encode()).encode()
+
+
+class Catalogue:
+    def __init__(self, client: redis.Redis, key: str, expiry_seconds: int) -> None:
+        self._client, self._key, self._expiry_seconds = client, key, expiry_seconds
+        self._marks: set[bytes] = set()
+        # How much has been read, and the last of that, by which a value that was replaced is known.
+        self._length, self._tail = 0, b""
+
+    def __contains__(self, name: str) -> bool:
+        return _mark(name) in self._marks
+
+    def discard(self, name: str) -> None:
+        self._marks.discard(_mark(name))
+
+    def announce(self, name: str) -> None:
+        line = b"\n" + _mark(name) + b"\n"
+        try:
+            length = (
+                self._client.pipeline(False)
+                .append(self._key, line)
+                .expire(self._key, self._expiry_seconds)
+                .execute()[0]
+            )
+        except redis.ResponseError:
+            # The key holds another type.
+            self._client.set(self._key, line, ex=self._expiry_seconds)
+        else:
+            if length > _LARGEST_BYTES:
+                self._client.set(self._key, self._read(-_LARGEST_BYTES // 2, -1), ex=self._expiry_seconds)
+        self._marks.add(_mark(name))
+
+    def follow(self) -> None:
+        start = self._length - len(self._tail)
+        text, marks = self._read(start, start + 2 * _LARGEST_BYTES), self._marks
+        if not text.startswith(self._tail):
+            start, text, marks = 0, self._read(0, 2 * _LARGEST_BYTES), set()
+        news = text[len(self._tail) if marks is self._marks else 0 :]
+        marks.update(each for each in news.split(b"\n") if len(each) == _MARK_BYTES)
+        self._marks, self._length, self._tail = marks, start + len(text), text[-_MARK_BYTES:]
+
+    def _read(self, start: int, end: int) -> bytes:
+        try:
+            text = self._client.getrange(self._key, start, end)
+        except redis.ResponseError as error:
+            if "WRONGTYPE" not in str(error):
+                raise
+            return b""
+        if not isinstance(text, bytes):
+            raise TypeError("the server does not answer as Redis does")
+        return text
