@@ -192,15 +192,15 @@ class Unpacker:
         )
         try:
             with zipfile.ZipFile(file) as archive:
+                if _is_workbook(archive):
+                    file.seek(0)
+                    yield replace(document, chunks=_guarded(chunks_of(file)))
+                    return
                 # No member gives more than it states, so this is known before anything is unpacked.
                 packed = file.seek(0, os.SEEK_END)
                 unpacked = sum(entry.file_size for entry in archive.infolist())
                 if unpacked > max(RATIO_APPLIES_FROM_BYTES, MAX_COMPRESSION_RATIO * packed):
                     raise _expands_too_far()
-                if _is_workbook(archive):
-                    file.seek(0)
-                    yield replace(document, chunks=_guarded(chunks_of(file)))
-                    return
                 for entry in archive.infolist():
                     if not entry.is_dir():
                         if seekable:
