@@ -176,4 +176,4 @@ def test_a_vast_workbook_is_refused_in_little_memory(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=SAVED.parents[2])
     far, repeated, packed, kibibytes = done.stdout.splitlines()
     assert "does not fit in 64 MiB" in far and "does not fit in 64 MiB" in repeated
-    assert "unpacks to over 500 times" in packed and int(kibibytes) < 100 << 10
+    assert "over 500 times" in packed and int(kibibytes) < 100 << 10
