@@ -90,7 +90,8 @@ def index(
     columns: Annotated[
         list[str] | None,
         flag(
-            "A column's type: flag, number, date, category, key or text; or number:ft, number:decimal-comma, date:dmy.",
+            "A column's type: flag, number, date, category, key or text; or number:ft, "
+            "number:decimal-comma, date:dmy.",
             "--column",
             metavar="NAME=TYPE",
             panel=_TABLES,

@@ -1,4 +1,4 @@
-"""One query's calls to a replica set. They stay with one replica, which holds the query's state, until it is lost."""
+"""One query's calls to a replica set. They stay with the replica that has its state, until that is lost."""
 
 import asyncio
 import os

@@ -32,12 +32,9 @@ class Catalogue:
     def announce(self, name: str) -> None:
         line = b"\n" + _mark(name) + b"\n"
         try:
-            length = (
-                self._client.pipeline(False)
-                .append(self._key, line)
-                .expire(self._key, self._expiry_seconds)
-                .execute()[0]
-            )
+            (both := self._client.pipeline(transaction=False)).append(self._key, line)
+            both.expire(self._key, self._expiry_seconds)
+            length, _ = both.execute()
         except redis.ResponseError:
             # The key holds another type.
             self._client.set(self._key, line, ex=self._expiry_seconds)

@@ -1,4 +1,4 @@
-"""Shares what was costly to derive between replicas, through a Redis that may be down, slow or wrong at any time."""
+"""Shares what was costly to derive through a Redis that may be down, slow or wrong at any time."""
 
 import threading
 import time

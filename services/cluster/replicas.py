@@ -1,7 +1,7 @@
 """Knows which of several equal actors answer, and which of those is least busy.
 
-A thread for each asks Ray where it listens, and then pings it there. So one that is cut off or hangs is noticed
-whether or not a query waits for it.
+A thread for each asks Ray where it listens, and then pings it there. So one that is cut off or hangs is
+noticed whether or not a query waits for it.
 """
 
 import logging

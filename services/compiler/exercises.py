@@ -28,6 +28,7 @@ from ..native.arrays import read_only
 from ..paths.touching import Pool, mark_vertices
 from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.marks import set_bits, unmark
+from ..retriever.fields.weighted import Buckets, restore_buckets
 from .sample import sample_index, write_sample
 
 
@@ -85,6 +86,13 @@ def _run_the_rest(like: Index | None = None) -> None:
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), read_only(nothing))
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
+    no_marks = np.empty(0, np.uint8)
+    restore_buckets(
+        Buckets(no_marks, no_marks, nothing, np.empty(0, np.int64), 0),
+        read_only(nothing),
+        read_only(no_marks),
+        0,
+    )
     postings = index.whole.postings
     for stored in (postings.vertices, postings.frequencies):
         stored[stored.searchsorted(nothing)]

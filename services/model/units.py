@@ -25,7 +25,8 @@ _UNITS = (
     (
         "length",
         1,
-        "m, metres, meters, metre, meter, masl | m asl, m.a.s.l., m a.s.l., a.s.l., m ü. m., ü. m., metros, м",
+        "m, metres, meters, metre, meter, masl | m asl, m.a.s.l., m a.s.l., a.s.l., m ü. m., ü. "
+        "m., metros, м",
     ),
     ("length", 0.001, "mm, millimetres, millimeters, millimetre, millimeter"),
     ("length", 0.01, "cm, centimetres, centimeters, centimetre, centimeter"),

@@ -7,7 +7,7 @@ from ..native.jit import Array
 
 
 class SharedStore(Protocol):
-    """Holds some arrays under a name: each of bytes, or of ascending vertices. It may forget, and never raises."""
+    """Holds arrays of bytes or of ascending vertices under a name. It may forget, and never raises."""
 
     def has(self, name: str) -> bool:
         """Whether `get` is likely to find it. This takes no time, so a miss costs nothing."""

@@ -8,8 +8,8 @@ from tests.oracle.questions import Costs, RandomFacts
 
 # What only large graphs would otherwise reach: bitmaps, frequent words, and fields that grow only as it pays.
 _TIGHT_LIMITS = {
-    "indexer.postings.BITMAP_MIN_VERTICES": 12,
-    "indexer.ask.grades.FREQUENT_FROM": 5,
+    "indexer.inverting.postings.BITMAP_MIN_VERTICES": 12,
+    "indexer.inverting.grades.FREQUENT_FROM": 5,
     "retriever.fields.table.FREE_STEP_EDGES": 0,
     "retriever.fields.field.COUNT_AT_ONCE": 4,
     "retriever.fields.field.BITMAP_FROM_MATCHES": 7,

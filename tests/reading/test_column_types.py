@@ -118,7 +118,8 @@ def test_what_only_looks_like_a_flag(column, heading, cells):
 
 def test_norway_in_rdf_and_a_boolean_in_figures(index_of):
     graph = index_of(
-        '@prefix : <urn:x:> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . :A :flag "NO"; :sauna "0"^^xsd:boolean .'
+        '@prefix : <urn:x:> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . :A :flag "NO"; '
+        ':sauna "0"^^xsd:boolean .'
         ':B :flag "SE"; :sauna "1"^^xsd:boolean .'
     )
     assert (fitting(graph, "flag"), fitting(graph, "sauna")) == (["A", "B"], ["B"])
@@ -258,13 +259,16 @@ def test_a_heading_gives_the_unit(column):
 
 
 PEAKS = {
-    "datatypes": ':A :height "900"^^<http://dbpedia.org/datatype/metre> . :B :height "3000"^^<http://dbpedia.org/datatype/foot> .'
+    "datatypes": ':A :height "900"^^<http://dbpedia.org/datatype/metre> . :B :height '
+    '"3000"^^<http://dbpedia.org/datatype/foot> .'
     ':C :height "1.2"^^<http://qudt.org/vocab/unit/KiloM> .',
-    "texts": ':A :height "900 m" . :B :height "3,000 ft"@en . :C :height "1.2 km"^^<https://w3id.org/cdt/ucum> .',
+    "texts": ':A :height "900 m" . :B :height "3,000 ft"@en . :C :height "1.2 '
+    'km"^^<https://w3id.org/cdt/ucum> .',
     "nodes": ':A :height [s:value 900; s:unitCode "MTR"] . :B :height [s:value 3000; s:unitText "feet"] .'
     ":C :height [q:numericValue 1.2; q:unit <http://qudt.org/vocab/unit/KiloM>] .",
     "wikidata": "".join(
-        f':{name} <{w}prop/direct/P2048> "+{amount}"^^<http://www.w3.org/2001/XMLSchema#decimal>; <{w}prop/P2048> <{w}entity/statement/{name}> .'
+        f':{name} <{w}prop/direct/P2048> "+{amount}"^^<http://www.w3.org/2001/XMLSchema#decimal>; '
+        f"<{w}prop/P2048> <{w}entity/statement/{name}> ."
         f"<{w}entity/statement/{name}> <{w}prop/statement/value/P2048> <{w}value/{name}> ."
         f'<{w}value/{name}> b:quantityAmount "+{amount}"; b:quantityUnit <{w}entity/{unit}> .'
         for name, amount, unit in (("A", 900, "Q11573"), ("B", 3000, "Q3710"), ("C", 1.2, "Q828224"))
@@ -275,7 +279,10 @@ PEAKS = {
 
 @pytest.mark.parametrize("form", PEAKS)
 def test_quantities_in_rdf_compare_across_units(index_of, form):
-    prefixes = "@prefix : <urn:x:> . @prefix s: <http://schema.org/> . @prefix q: <http://qudt.org/schema/qudt/> . @prefix b: <http://wikiba.se/ontology#> ."
+    prefixes = (
+        "@prefix : <urn:x:> . @prefix s: <http://schema.org/> . @prefix q: "
+        "<http://qudt.org/schema/qudt/> . @prefix b: <http://wikiba.se/ontology#> ."
+    )
     graph = index_of(f"{prefixes} :A a :Peak . :B a :Peak . :C a :Peak . {PEAKS[form]}")
     assert (
         fitting(graph, "peaks higher than 1000 m")
@@ -289,6 +296,7 @@ def test_quantities_in_rdf_compare_across_units(index_of, form):
 
 def test_a_stemmer_is_given_the_accents(index_of):
     graph = index_of(
-        '<urn:A> <urn:x:about> "ville fortifiée"@fr . <urn:B> <urn:x:about> "várból"@hu . <urn:C> <urn:x:about> "köprüler"@tr .'
+        '<urn:A> <urn:x:about> "ville fortifiée"@fr . <urn:B> <urn:x:about> "várból"@hu . <urn:C> '
+        '<urn:x:about> "köprüler"@tr .'
     )
     assert [graph.ask(each).results[0].label for each in ("fortifiés", "várak", "köprü")] == ["A", "B", "C"]

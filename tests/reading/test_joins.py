@@ -9,7 +9,10 @@ from placegraph import InvalidInput
 from placegraph.indexer.work import work
 from tests.reading.test_column_types import fitting
 
-CLINICS = "id,name,town,lat,lon\n1,Harbour,Leith,55.97,-3.17\n2,Meadow,Newington,55.93,-3.18\n3,Castle,Leith,55.95,-3.2\n"
+CLINICS = (
+    "id,name,town,lat,lon\n1,Harbour,Leith,55.97,-3.17\n2,Meadow,Newington,55.93,-3.18\n"
+    "3,Castle,Leith,55.95,-3.2\n"
+)
 SERVICES = "id,name,price\n1,Physiotherapy,45\n2,Dentistry,60\n"
 
 

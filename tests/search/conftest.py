@@ -8,7 +8,7 @@ from tests.oracle.graph import RandomGraph, Walker
 
 # What only large graphs would otherwise reach: bitmaps, paid expansions, date bands and many batches.
 _TIGHT_LIMITS = {
-    "indexer.postings.BITMAP_MIN_VERTICES": 12,
+    "indexer.inverting.postings.BITMAP_MIN_VERTICES": 12,
     "retriever.fields.table.FREE_STEP_EDGES": 0,
     "retriever.trees.cursor.FREE_STEP_EDGES": 0,
     "retriever.fields.field.COUNT_AT_ONCE": 4,

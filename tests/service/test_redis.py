@@ -5,10 +5,12 @@ import random
 import numpy as np
 import pytest
 
-from placegraph.cluster.redis_store import EXPIRY_SECONDS, decode_level, encode_level
+from placegraph.cluster.redis_store import EXPIRY_SECONDS
+from placegraph.cluster.redis_values import decode_arrays, encode_arrays
 from tests.service.harness import eventually, frozen, on_both
 
-OPTIONS = {"near": (0, -30), "strategy": "sp", "timeout_seconds": 60}
+# Costly enough to be kept.
+OPTIONS = {"near": (0, -30), "strategy": "sp", "k": 400, "diversify": "none", "timeout_seconds": 60}
 
 
 @pytest.fixture
@@ -34,30 +36,60 @@ def test_values_are_compact_expire_and_carry_the_index_id(ask, remote, redis_ser
     for key in keys:
         assert 0 < redis_server.client.ttl(key) <= EXPIRY_SECONDS
         value = redis_server.client.get(key)
-        assert len(value) < 100 + len(decode_level(key.decode(), value))
+        if not key.endswith(b":catalogue"):
+            assert len(value) < 100 + sum(map(len, decode_arrays(key.decode(), value)))
 
 
-def test_flushed(ask, redis_server):
-    redis_server.client.flushall()
+def test_a_value_that_was_evicted(ask, redis_server):
+    redis_server.client.delete(*redis_server.client.keys("*:answer:*"))
     ask("miss")
     ask("hit")
 
 
+@on_both
+@pytest.mark.parametrize(
+    ("method", "text", "options"),
+    [
+        ("ask", "abbeys -nunnery", {"near": (0, 0), "k": 500, "diversity_weight": 0}),
+        ("connect", "abbey inn", {"k": 100, "method": "plain"}),
+        ("interpret", "abbey inn crown", {}),
+    ],
+)
+def test_every_kind_of_answer_is_shared(server, remote, local, method, text, options):
+    def is_hit():
+        assert getattr(remote, method)(text, **options).to_dict() == expected
+        return server.metric("placegraph_redis_requests_total", outcome="hit") > before
+
+    before, expected = (
+        server.metric("placegraph_redis_requests_total", outcome="hit"),
+        getattr(local, method)(text, **options).to_dict(),
+    )
+    eventually(is_hit)
+    assert getattr(remote, method)(text, explain=True, **options).summary.work.stage_ms
+
+
+def test_flushed(ask, redis_server):
+    redis_server.client.flushall()
+    ask("stored")
+    ask("hit")
+
+
 @pytest.mark.parametrize("kind", ["noise", "cut", "another key's", "a list"])
-def test_garbage(ask, redis_server, kind):
+@pytest.mark.parametrize("with_catalogue", [False, True])
+def test_garbage(ask, redis_server, kind, with_catalogue):
     client = redis_server.client
-    for key in list(client.scan_iter()):
+    for key in [each for each in client.scan_iter() if with_catalogue or not each.endswith(b":catalogue")]:
         value = client.get(key)
         client.delete(key)
         if kind == "a list":
             client.rpush(key, "x")
         else:
-            other = encode_level("other", np.arange(9))
+            other = encode_arrays("other", [np.arange(9)])
             client.set(
                 key,
                 {"noise": random.Random(0).randbytes(99), "cut": value[:-1], "another key's": other}[kind],
             )
-    ask("corrupt")
+    ask("stored" if with_catalogue else "corrupt")
     ask("hit")
 
 
@@ -77,10 +109,3 @@ def test_down(ask, server, redis_server):
     finally:
         redis_server.__enter__()
     ask("hit")
-
-
-def test_any_level_survives_encoding():
-    rng = np.random.default_rng(0)
-    for size, top in ((0, 1), (1, 1), (500, 600), (500, 2**31 - 1)):
-        vertices = rng.choice(top, size, replace=False).astype(np.int32)
-        assert decode_level("key", encode_level("key", vertices)).tolist() == sorted(vertices.tolist())

@@ -1,4 +1,4 @@
-"""Reduces Wikidata's full RDF to its direct claims, each date with its precision and each amount with its unit."""
+"""Reduces Wikidata's full RDF to its direct claims, with the precision of dates and the units of amounts."""
 
 from functools import partial
 

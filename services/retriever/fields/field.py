@@ -145,9 +145,9 @@ class CostField(ABC):
         self._expand(deadline)
         work.levels_expanded += 1
         work.edges_visited += frontier.price
-        if store and frontier.price >= SHARE_FROM_EDGES:
-            if store.wants(time.thread_time() - began, self._size_of_step(frontier)):
-                store.put(self._step_name(frontier), self._copy_step(frontier))
+        is_wide = frontier.price >= SHARE_FROM_EDGES
+        if store and is_wide and store.wants(time.thread_time() - began, self._size_of_step(frontier)):
+            store.put(self._step_name(frontier), self._copy_step(frontier))
 
     def _take_marks(self) -> None:
         self._marks = self._ground.pool.take()
@@ -176,7 +176,7 @@ class CostField(ABC):
 
     @abstractmethod
     def _copy_step(self, before: Frontier) -> Callable[[], list[Array]]:
-        """What makes the arrays of the step just taken, however the field changes meanwhile. Vertices come first."""
+        """Makes the arrays of the step just taken, vertices first, however the field changes meanwhile."""
 
     @abstractmethod
     def _apply_step(self, parts: list[Array]) -> bool: ...

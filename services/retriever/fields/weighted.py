@@ -24,7 +24,7 @@ _SAMPLED_GRADES = 256
 _NO_GRADES = read_only(np.empty(0, np.uint8))
 
 
-class _Buckets(NamedTuple):
+class Buckets(NamedTuple):
     marks: Array
     tree_marks: Array
     # The marked vertices: those that have been expanded, then the frontier, then the rest in no order.
@@ -35,7 +35,7 @@ class _Buckets(NamedTuple):
 
 
 @inline
-def _improve(buckets: _Buckets, vertex: int, mark: int, size: int) -> int:
+def _improve(buckets: Buckets, vertex: int, mark: int, size: int) -> int:
     """Returns the new number of marked vertices."""
     old = wide(buckets.marks[vertex])
     if old >= mark:
@@ -48,7 +48,7 @@ def _improve(buckets: _Buckets, vertex: int, mark: int, size: int) -> int:
 
 @kernel
 def _mark_matches(
-    region: Region, buckets: _Buckets, vertices: Array, grades: Array, least_grade: int, added_cost: int
+    region: Region, buckets: Buckets, vertices: Array, grades: Array, least_grade: int, added_cost: int
 ) -> int:
     size = 0
     for position in range(len(vertices)):
@@ -62,7 +62,7 @@ def _mark_matches(
 
 
 @kernel
-def _gather(buckets: _Buckets, cost: int, start: int, size: int) -> int:
+def _gather(buckets: Buckets, cost: int, start: int, size: int) -> int:
     """Bring the vertices of this cost to the front of `marked[start:size]`. Returns where they end."""
     marked, end, last = buckets.marked, start, start + buckets.sizes[cost]
     for position in range(start, size):
@@ -78,7 +78,7 @@ def _gather(buckets: _Buckets, cost: int, start: int, size: int) -> int:
 
 @kernel
 def _expand(
-    network: Network, region: Region, buckets: _Buckets, cost: int, cursor: int, end: int, size: int
+    network: Network, region: Region, buckets: Buckets, cost: int, cursor: int, end: int, size: int
 ) -> tuple[int, int]:
     """Improve what links to `marked[cursor:end]`, for one slice. Returns the new cursor and size."""
     offsets, sources, marked, edges = network.backward_offsets, network.backward, buckets.marked, 0
@@ -113,7 +113,7 @@ def _list_roots(tree_marks: Array, marked: Array, cost: int, roots: Array) -> in
 
 
 @kernel
-def _restore(buckets: _Buckets, vertices: Array, marks: Array, last_cost: int) -> int:
+def restore_buckets(buckets: Buckets, vertices: Array, marks: Array, last_cost: int) -> int:
     """Lists the vertices of up to this cost first. Returns how many those are."""
     done, back = 0, len(vertices)
     buckets.sizes.fill(0)
@@ -169,7 +169,7 @@ class WeightedField(CostField):
         matches, ground = self.matches, self._ground
         self._marked = np.empty(len(matches.vertices) + 1, np.int32)
         sizes = np.zeros(UNKNOWN_COST + 1, np.int64)
-        self._buckets = _Buckets(marks, marks[ground.vertex_count :], self._marked, sizes, ground.max_cost)
+        self._buckets = Buckets(marks, marks[ground.vertex_count :], self._marked, sizes, ground.max_cost)
         self._size = _mark_matches(
             ground.region,
             self._buckets,
@@ -217,7 +217,7 @@ class WeightedField(CostField):
             return False
         self._marked, self._size = np.empty(len(vertices) + 1, np.int32), len(vertices)
         self._buckets = self._buckets._replace(marked=self._marked)
-        done = _restore(self._buckets, read_only(vertices), read_only(marks), cost)
+        done = restore_buckets(self._buckets, read_only(vertices), read_only(marks), cost)
         self._buckets.tree_marks[:] = tree_marks
         self._open_bucket(cost + 1, done)
         return True

@@ -28,8 +28,9 @@ def _meaningful_fields(kind: type) -> tuple[str, ...] | None:
 
 def _plain(item: object) -> object:
     """Without the user's words, so that any wording of a set has the same name."""
-    if (names := _meaningful_fields(type(item))) is not None:
-        return type(item).__name__, *(_plain(getattr(item, name)) for name in names)
+    kind: type = type(item)
+    if (names := _meaningful_fields(kind)) is not None:
+        return kind.__name__, *(_plain(getattr(item, name)) for name in names)
     return tuple(map(_plain, item)) if isinstance(item, tuple) else item
 
 
@@ -43,12 +44,12 @@ def find_shared(run: "Evaluation", store: SharedStore, node: Node, derive: Calla
         head, *sets = parts
         work, *places = head.view(np.int64).tolist()
         if all(are_vertices(each, run.vertex_count) for each in sets) and run.charge(work):
-            run.found.update(zip((below[each] for each in places), sets[1:], strict=True))  # type: ignore[arg-type]
+            run.found.update(zip((below[each] for each in places), sets[1:], strict=True))
             return sets[0]
     began, work = time.thread_time(), run.work
     members = derive()
     places = [place for place in unknown if below[place] in run.found]
-    sets = [members, *(run.found[below[place]] for place in places)]  # type: ignore[index]
+    sets = [members, *(run.found[below[place]] for place in places)]
     if run.is_exact and store.wants(time.thread_time() - began, sum(map(len, sets))):
         head = np.array([run.work - work, *places], np.int64).view(np.uint8)
         store.put(name, lambda: [head, *sets])

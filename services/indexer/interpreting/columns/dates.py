@@ -14,10 +14,14 @@ from ..times.written_dates import respell_one
 
 _IN_FIGURES = r"\d{1,4} ?[./年-] ?\d\d? ?[./月-] ?\d{1,4}[.日]?"
 _DAY = r"\d\d?(?:st|nd|rd|th|er|o|\.)?"
-_WITH_MONTH = rf"(?:\pL+\.?,? )?(?:{_DAY}[ -]?(?:de |of )?)?\pL{{3,}}\.?,?[ -](?:de |{_DAY},? )?\d{{4}}|\d\d?-\pL{{3}}-\d\d"
+_WITH_MONTH = (
+    rf"(?:\pL+\.?,? )?(?:{_DAY}[ -]?(?:de |of )?)?\pL{{3,}}\.?,?[ -](?:de |{_DAY},? "
+    rf")?\d{{4}}|\d\d?-\pL{{3}}-\d\d"
+)
 _DATE = (
     rf"^(?P<day>{_IN_FIGURES}|{_WITH_MONTH})"
-    r"(?:(?:,? |t)(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?P<zone>z|[+-]\d\d:?\d\d| uhr| utc)?)?$"
+    r"(?:(?:,? |t)(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?P<zone>z|[+-]\d\d:?\d\d| "
+    r"uhr| utc)?)?$"
 )
 _LANGUAGES = ("de", "fr", "es", "it", "pt", "nl", "sv", "da", "nb", "fi", "pl", "cs", "tr", "ru")
 _ENGLISH = {name[:size] for name in MONTHS for size in (3, 4, 9)}

@@ -90,7 +90,8 @@ class TypedColumns:
 
     def warnings(self) -> list[str]:
         found = {
-            f"The column {(heading := self.heading(column))!r}{' of ' * bool(table := self.table(column))}{table} "
+            f"The column {(heading := self.heading(column))!r} "
+            + (f"of {table} " if (table := self.table(column)) else "")
             + doubt.replace("{flag}", f"--column {heading if heading.isidentifier() else repr(heading)}")
             + ".": None
             for column in self._fullest_first()

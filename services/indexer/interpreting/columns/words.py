@@ -7,10 +7,12 @@ def _words(text: str) -> frozenset[str]:
 
 # Cells, in lower case.
 YES = _words(
-    "yes true ja oui sí sì sim tak ano igen kyllä evet да так ναι 是 有 はい あり 예 wahr vrai verdadero vero waar ✓ ✔ ☑"
+    """yes true ja oui sí sì sim tak ano igen kyllä evet да так ναι 是 有 はい あり 예 wahr vrai
+    verdadero vero waar ✓ ✔ ☑"""
 )
 NO = _words(
-    "no false nein non nee nej nei não nie hayır нет ні όχι 否 无 無 いいえ なし 아니오 falsch faux falso onwaar ✗ ✘ ☐"
+    """no false nein non nee nej nei não nie hayır нет ні όχι 否 无 無 いいえ なし 아니오 falsch faux falso
+    onwaar ✗ ✘ ☐"""
 )
 # These mean other things too, so they count only among their like.
 DOUBTFUL_YES = _words("y j t o s si da x on available verfügbar present")
@@ -18,54 +20,62 @@ DOUBTFUL_NO = _words("n f ne nu ei nem nao off none kein keine aucun unavailable
 # Enough by themselves, where a column has nothing else.
 LONE_MARKS = _words("y n x")
 SHUT = _words(
-    "closed shut geschlossen zu ruhetag fermé ferme cerrado chiuso gesloten fechado stängt lukket stengt suljettu"
+    """closed shut geschlossen zu ruhetag fermé ferme cerrado chiuso gesloten fechado stängt
+    lukket stengt suljettu"""
 )
 OPEN = _words("open geöffnet offen ouvert abierto aperto aberto")
 MISSING = _words("n/a #n/a n.a. null \\n #nv #value! #ref! #div/0! - -- – —") | {""}
 # In a column of text these may be values: NA is Namibia.
 MISSING_IF_TYPED = _words(
-    "na nan nat nil none ? ?? . .. ... : k.a. n.d. n/d nd s/d unknown unbekannt inconnu desconocido tbd tba"
+    """na nan nat nil none ? ?? . .. ... : k.a. n.d. n/d nd s/d unknown unbekannt inconnu
+    desconocido tbd tba"""
 )
 NO_DATA_NUMBERS = _words("-9999 -99999 -999999 -32768")
 
 # Words of headings, without their accents.
 KEYS = _words(
-    "id ids uid uuid guid fid objectid key code codigo codice kod ref reference no nr num numero nummer schlussel sku isbn"
+    """id ids uid uuid guid fid objectid key code codigo codice kod ref reference no nr num
+    numero nummer schlussel sku isbn"""
 )
 CODES = KEYS | _words(
-    """zip zipcode postcode postal plz cep phone telephone telefon telefono tel fax mobile housenumber hausnummer version
-    iban ean fips flat flats unit room route line platform"""
+    """zip zipcode postcode postal plz cep phone telephone telefon telefono tel fax mobile
+    housenumber hausnummer version iban ean fips flat flats unit room route line platform"""
 )
 REGIONS = _words(
-    "country countries land pays pais paese nation nationality iso iso2 cc state province lang language locale"
+    """country countries land pays pais paese nation nationality iso iso2 cc state province lang
+    language locale"""
 )
 DIRECTIONS = _words("ns hemisphere direction dir side orientation aspect size sex gender grade class zone")
 COUNTS = _words(
-    """population pop inhabitants residents einwohner einwohnerzahl bevolkerung habitants habitantes poblacion populacao
-    abitanti popolazione inwoners invanare ludnosc население count anzahl visitors besucher employees mitarbeiter
-    passengers seats capacity households attendance votes"""
+    """population pop inhabitants residents einwohner einwohnerzahl bevolkerung habitants
+    habitantes poblacion populacao abitanti popolazione inwoners invanare ludnosc население
+    count anzahl visitors besucher employees mitarbeiter passengers seats capacity households
+    attendance votes"""
 )
 RATES = _words("per density dichte rate ratio share percent growth change mean average avg")
 SUMS = _words("revenue sales budget turnover income profit gdp funding")
 MEASURES = _words(
-    "height length elevation ele altitude area weight mass width depth distance diameter speed duration price size"
+    """height length elevation ele altitude area weight mass width depth distance diameter speed
+    duration price size"""
 )
 AMOUNTS = (
     MEASURES
     | COUNTS
     | SUMS
     | _words(
-        """hohe hoehe lange flache preis hauteur longueur altura altitud quota hoogte alt elev dem cost rent salary amount total
-    value score points calories kcal number qty quantity"""
+        """hohe hoehe lange flache preis hauteur longueur altura altitud quota hoogte alt elev dem
+    cost rent salary amount total value score points calories kcal number qty quantity"""
     )
 )
 EVENTS = _words(
-    """year yr years jahr baujahr annee ano anno jaar ar rok год date datum fecha built born died founded opened closed
-    established completed constructed erected demolished released published since erbaut gegrundet grundung eroffnet
-    eroffnung construction ouverture fundacion inauguration vintage"""
+    """year yr years jahr baujahr annee ano anno jaar ar rok год date datum fecha built born
+    died founded opened closed established completed constructed erected demolished released
+    published since erbaut gegrundet grundung eroffnet eroffnung construction ouverture
+    fundacion inauguration vintage"""
 )
 WEEKDAYS = _words(
-    """monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun weekend weekdays holidays
-    montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche
-    lunes martes miercoles jueves viernes sabado domingo"""
+    """monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun
+    weekend weekdays holidays montag dienstag mittwoch donnerstag freitag samstag sonntag lundi
+    mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes sabado
+    domingo"""
 )

@@ -1,4 +1,4 @@
-"""Decides which columns refer to the rows of a table: their values must be its keys, and their names agree."""
+"""Decides which columns refer to the rows of a table: by their values, and by their headings."""
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
