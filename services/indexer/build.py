@@ -132,7 +132,7 @@ class _Build:
             options.encoding,
             options.languages,
             self._file_iris,
-            work.task_bytes,
+            work.reader_bytes,
             work.folder,
             options.axis_order,
         )

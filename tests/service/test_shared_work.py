@@ -1,4 +1,4 @@
-"""On random graphs, what comes from Redis gives the answers, and meets the work limits, that deriving it does."""
+"""On random graphs, Redis changes neither an answer nor the point at which a work limit is met."""
 
 import numpy as np
 import pytest
@@ -53,7 +53,10 @@ def test_levels_equal_brute_force(world, stores, tmp_path):  # noqa: F811
     for time in [None, "during"] * 4:
         query, options, oracle = random_query(world, time)
         for graph in replicas(tmp_path / "idx", stores):
-            assert_same(graph.search(query, diversify="none", strategy="sp", **options).results, oracle.top())
+            assert_same(
+                graph.search(query, diversify="none", ranking="product", strategy="sp", **options).results,
+                oracle.ranked()[: options["k"]],
+            )
     assert stores[1].hits
 
 

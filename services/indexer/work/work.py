@@ -101,6 +101,8 @@ class Work:
         room = max(_TASKS_SHARE * (memory - BASE_BYTES * executor.processes_together), SMALLEST_TASK_BYTES)
         wanted = max(_USUAL_TASK_BYTES, _TASK_PER_INPUT_BYTE * input_size) if input_size else math.inf
         self.task_bytes = int(min(wanted, room / executor.workers_together, LARGEST_TASK_BYTES))
+        # A sheet cannot be read in parts, so it may take more than a task usually does.
+        self.reader_bytes = int(max(self.task_bytes, room / executor.workers_together / 2))
         # What the tasks leave holds their results, unless most of those would go to disk anyway.
         spare = int(HELD_SHARE * (room - self.task_bytes * executor.workers_together))
         may_fit = executor.shares_memory and _HELD_PER_INPUT_BYTE * (input_size or 0) <= 2 * spare
