@@ -23,18 +23,18 @@ from .reference import Reference
 from .workload import Query, Workload
 
 _CLIENTS = 8
-_QUERIES = 1_000
+_QUERIES, _WARM_UP = 1_000, 300
 _HEAVY_CLIENTS, _CHEAP_QUERIES = 40, 300
 _PAUSE_AFTER_REFUSAL_SECONDS = 0.25
 
 
-def _rate(target: str, queries: Sequence[Query]) -> float:
+def _rate(target: str, method: str, queries: Sequence[Query]) -> float:
     async def load() -> float:
         waiting = iter(queries)
 
         async def client() -> None:
             for query in waiting:
-                assert (await graph.search(query.words, near=query.near)).summary.complete
+                assert (await getattr(graph, method)(query.words, near=query.near)).summary.complete
 
         async with placegraph.open_async(target) as graph:
             start = time.perf_counter()
@@ -44,36 +44,52 @@ def _rate(target: str, queries: Sequence[Query]) -> float:
     return uvloop.run(load())
 
 
-def _timed_search(graph: placegraph.Graph, query: Query) -> Run:
-    ms, answer = timed(lambda: (answer := graph.search(query.words, near=query.near), answer.summary)[0])
-    return Run(ms, answer.results, answer.summary, k=10)
+def timed_call(graph: placegraph.Graph, method: str, text: str, **options: Any) -> Run:
+    ms, answer = timed(lambda: (answer := getattr(graph, method)(text, **options), answer.summary)[0])
+    return Run(ms, answer.results, answer.summary, k=options.get("k", 10))
+
+
+def _added_ms(
+    folder: Path, targets: list[str], method: str, queries: list[Query]
+) -> tuple[list[Run], list[float]]:
+    """Our server's runs, and for each server its median over that of this commit in-process."""
+    with ExitStack() as stack:
+        graphs = [stack.enter_context(placegraph.open(target)) for target in (folder, *targets)]
+        runs = [
+            [timed_call(graph, method, query.words, near=query.near) for graph in graphs] for query in queries
+        ]
+    assert all(here.results == there.results for here, there, *_ in runs)
+    here, *there = np.median([[each.ms for each in row] for row in runs[_WARM_UP:]], axis=0)
+    return [row[1] for row in runs[_WARM_UP:]], [each - here for each in there]
 
 
 def measure_service(dataset: Dataset, table: Table, reference: Reference | None) -> None:
     """No query is asked twice of one server, though a word of an earlier query may still be cached."""
     workload = Workload(Index(dataset.index()))
-    warm_up, singly, *loads = (workload.usual(count, 2) for count in (300, 300, *[_QUERIES // 2] * 4))
     for shards in (1, 2):
         with ExitStack() as stack:
             servers = [stack.enter_context(Server(dataset.index(shards)))]
             if reference:
                 earlier = Server(reference.index(dataset, shards), environment=reference.environment)
                 servers.append(stack.enter_context(earlier))
-            targets = [dataset.index(shards), *(server.grpc for server in servers)]
-            graphs = [stack.enter_context(placegraph.open(target)) for target in targets]
-            runs = [[_timed_search(graph, query) for graph in graphs] for query in warm_up + singly][
-                len(warm_up) :
-            ]
-            assert all(here.results == there.results for here, there, *_ in runs)
-            here, *there = np.median([[each.ms for each in row] for row in runs], axis=0)
-            rates = 1 / np.mean(
-                [[1 / _rate(server.grpc, load) for server in servers] for load in loads], axis=0
-            )
-            cells = {"Caches": "first asking", "Added ms": there[0] - here, "Queries a second": rates[0]}
-            if reference:
-                cells[f"Added ms at {reference.commit}"] = there[1] - here
-                cells[f"Rate {reference.column}"] = rates[0] / rates[1]
-            table.add_runs(str(shards), [row[1] for row in runs], more=cells)
+            targets = [server.grpc for server in servers]
+            for method in ("ask", "search"):
+                runs, added = _added_ms(
+                    dataset.index(shards), targets, method, workload.usual(2 * _WARM_UP, 2)
+                )
+                loads = [workload.usual(_QUERIES // 2, 2) for _ in range(4)]
+                rates = 1 / np.mean(
+                    [[1 / _rate(each, method, load) for each in targets] for load in loads], axis=0
+                )
+                cells = {"Caches": "first asking", "Added ms": added[0], "Queries a second": rates[0]}
+                if reference:
+                    cells |= {
+                        f"Added ms at {reference.commit}": added[1],
+                        f"Rate {reference.column}": rates[0] / rates[1],
+                    }
+                table.add_runs(
+                    f"`{method}`, {shards} {'shard' if shards == 1 else 'shards'}", runs, more=cells
+                )
 
 
 def _ask_heavily(target: str, seconds: float, outcomes: Any) -> None:
@@ -111,7 +127,7 @@ def measure_fairness(dataset: Dataset, table: Table, seconds: float = 25) -> Non
             eventually(lambda: server.metric("placegraph_requests_total", code="RESOURCE_EXHAUSTED"))
             for query in queries:
                 if outcomes.empty():
-                    runs.append(_timed_search(graph, query))
+                    runs.append(timed_call(graph, "search", query.words, near=query.near))
                     time.sleep(seconds / len(queries) / 2)
             counts = outcomes.get()
             heavy.join()

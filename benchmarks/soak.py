@@ -26,7 +26,10 @@ from .graphs import Dataset
 from .workload import Workload
 
 _QUERIES, _DIFFERENT, _CLIENTS = 100_000, 1_000, 8
-_CALM_SECONDS = 25
+_CALM_SECONDS = 15
+# Small enough to fill early, so that any other growth shows.
+_CACHE_MB = 64
+_MEMORY_ROWS = 10
 _LINES_LEFT_OUT = 10
 
 
@@ -97,8 +100,13 @@ def _faults(server: Server, redis: RedisServer, link: Path, indexes: list[Path])
         yield "Swaps"
 
 
-async def _load(target: str, calls: list[_Call], expected: list[list[object]]) -> Counter[str]:
-    outcomes, numbers = Counter[str](), iter(range(_QUERIES))
+def _memory_cells(server: Server) -> dict[str, float]:
+    cached, whole = server.metric("placegraph_cache_bytes") / 1e6, _own_memory_mb(server)
+    return {"MB allocated": whole, "MB of cached fields": cached, "MB beside those": whole - cached}
+
+
+async def _load(target: str, calls: list[_Call], expected: list[list[object]], count: int) -> Counter[str]:
+    outcomes, numbers = Counter[str](), iter(range(count))
 
     async def client() -> None:
         for number in numbers:
@@ -117,7 +125,7 @@ async def _load(target: str, calls: list[_Call], expected: list[list[object]]) -
     return outcomes
 
 
-def measure_soak(dataset: Dataset, table: Table) -> None:
+def measure_soak(dataset: Dataset, table: Table, memory: Table) -> None:
     """An answer is right if it equals the in-process answer of either index."""
     indexes = [dataset.index(2).absolute(), _second_index(dataset).absolute()]
     calls, graphs = _mixed_calls(indexes[0]), list(map(placegraph.open, indexes))
@@ -128,24 +136,25 @@ def measure_soak(dataset: Dataset, table: Table) -> None:
     faults, done = Counter[str](), threading.Event()
     with tempfile.TemporaryDirectory() as scratch, RedisServer(scratch) as redis:
         (link := Path(scratch, "served")).symlink_to(indexes[0])
-        with Server(link, "--replicas=2", f"--redis={redis.url}", "--log-level=warning") as server:
+        flags = ("--replicas=2", f"--redis={redis.url}", f"--cache-mb={_CACHE_MB}", "--log-level=warning")
+        with Server(link, *flags) as server:
 
             def disturb() -> None:
                 series = _faults(server, redis, link, indexes)
                 while not done.wait(_CALM_SECONDS):
                     faults[next(series)] += 1
 
-            memory, start = _own_memory_mb(server), time.perf_counter()
+            memory.add("0", _memory_cells(server))
+            outcomes, start = Counter[str](), time.perf_counter()
             with ThreadPoolExecutor(1) as pool:
                 disturbing = pool.submit(disturb)
                 try:
-                    outcomes = uvloop.run(_load(server.grpc, calls, expected))
+                    for _ in range(_MEMORY_ROWS):
+                        outcomes += uvloop.run(_load(server.grpc, calls, expected, _QUERIES // _MEMORY_ROWS))
+                        memory.add(f"{outcomes.total():,}", _memory_cells(server))
                     seconds = time.perf_counter() - start
                 finally:
                     done.set()
                 disturbing.result()
-            cells = {name: outcomes[name] for name in ("Right", "Wrong", "Refused", "Failed")}
-            sizes = {"MB at the start": memory, "MB at the end": _own_memory_mb(server)}
-    table.add(
-        f"{_QUERIES:,} queries, {_DIFFERENT:,} different", {**cells, **faults, "Seconds": seconds, **sizes}
-    )
+    cells = {name: outcomes[name] for name in ("Right", "Wrong", "Refused", "Failed")}
+    table.add(f"{_QUERIES:,} queries, {_DIFFERENT:,} different", {**cells, **faults, "Seconds": seconds})

@@ -52,9 +52,9 @@ class Suites:
         table = self._table("shards", "In four shards")
         for dataset in (self._world, self._tenth):
             measure_shards(dataset, table)
-        queries = PlaceBenchmark(Timer(self._tenth, None)).queries
-        table = self._table("redis", f"The costliest tenth of queries on {self._tenth.title}, in four shards")
-        measure_redis(self._tenth.index(4), queries, table)
+
+    def redis(self) -> None:
+        measure_redis(self._large, self._table("redis", self._large.title))
 
     def oxigraph(self) -> None:
         table = self._table("oxigraph", "Oxigraph's bulk load")
@@ -120,13 +120,15 @@ class Suites:
             measure_connections(Timer(dataset, self._reference), self._table("connections", dataset.title))
 
     def service(self) -> None:
-        measure_service(self._world, self._table("service", "Shards"), self._reference)
+        measure_service(self._world, self._table("service", "Top 10"), self._reference)
 
     def fairness(self) -> None:
         measure_fairness(self._world, self._table("fairness", "Shards"))
 
     def soak(self) -> None:
-        measure_soak(self._world, self._table("soak", "Load"))
+        measure_soak(
+            self._world, self._table("soak", "Load"), self._table("soak-memory", "After so many queries")
+        )
 
     def replicas(self) -> None:
         tiny = graphs.synthetic(self._work, 0.0001).index()

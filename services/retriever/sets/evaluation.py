@@ -80,9 +80,11 @@ class Evaluation:
 
     def find(self, node: Node) -> Array:
         if node not in self.found:
-            derive = partial(self._derive, node)
-            self.found[node] = find_shared(self, self._store, node, derive) if self._store else derive()
+            self.found[node] = self.shared(node, partial(self._derive, node))
         return self.found[node]
+
+    def shared(self, node: Node, derive: Callable[[], Array]) -> Array:
+        return find_shared(self, self._store, node, derive) if self._store else derive()
 
     def _derive(self, node: Node) -> Array:
         if find := self._operations[type(node)].find:

@@ -1,19 +1,25 @@
 """And, or and not."""
 
+from functools import partial
+
 import numpy as np
 
-from ...model.tree import And, Everything, InUse, Not, Or
+from ...model.tree import And, Everything, InUse, Node, Not, Or
 from ...native.jit import Array
 from .evaluation import Evaluation, Operations
 from .walking import union
 
 
 def _find_all(run: Evaluation, node: And) -> Array:
-    smallest, *others = sorted(node.parts, key=run.estimate)
-    members = run.find(smallest)
-    for part in others:
-        members = run.keep(part, members)
-    return members
+    return _narrowed(run, sorted(node.parts, key=run.estimate))
+
+
+def _narrowed(run: Evaluation, parts: list[Node]) -> Array:
+    """All but the last part are a sub-question of their own, which another question may share."""
+    *first, last = parts
+    if len(first) > 1:
+        return run.keep(last, run.shared(And(tuple(first)), partial(_narrowed, run, first)))
+    return run.keep(last, run.find(first[0])) if first else run.find(last)
 
 
 def _test_all(run: Evaluation, node: And, candidates: Array) -> Array:

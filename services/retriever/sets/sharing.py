@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xxhash
 
-from ...model.tree import Node, Things, nodes_in
+from ...model.tree import And, Node, Or, Things, nodes_in
 from ...native.jit import Array
 from ..store import SharedStore, are_vertices
 
@@ -26,20 +26,25 @@ def _meaningful_fields(kind: type) -> tuple[str, ...] | None:
     return tuple(each.name for each in fields(kind) if each.compare) if is_dataclass(kind) else None
 
 
-def _plain(item: object) -> object:
-    """Without the user's words, so that any wording of a set has the same name."""
+def _plain(item: object) -> str:
+    """Without the user's words or their order, so that any wording of a set has the same name."""
     kind: type = type(item)
+    if isinstance(item, And | Or):
+        return f"{kind.__name__}({','.join(sorted(map(_plain, item.parts)))})"
     if (names := _meaningful_fields(kind)) is not None:
-        return kind.__name__, *(_plain(getattr(item, name)) for name in names)
-    return tuple(map(_plain, item)) if isinstance(item, tuple) else item
+        return f"{kind.__name__}({','.join(_plain(getattr(item, name)) for name in names)})"
+    return f"({','.join(map(_plain, item))})" if isinstance(item, tuple) else repr(item)
 
 
 def find_shared(run: "Evaluation", store: SharedStore, node: Node, derive: Callable[[], Array]) -> Array:
     if isinstance(node, Things) or not run.is_exact:
         return derive()
-    below = list(nodes_in(node))[1:]
+    if isinstance(node, And):
+        # Its evaluation begins with this, which may find some sets.
+        run.estimate(node)
+    below = sorted({each for each in nodes_in(node) if each is not node}, key=_plain)
     unknown = [place for place, each in enumerate(below) if each not in run.found]
-    name = f"{run.index.id}:set:{xxhash.xxh3_128_hexdigest(repr((_plain(node), unknown)).encode())}"
+    name = f"{run.index.id}:set:{xxhash.xxh3_128_hexdigest(f'{_plain(node)}{unknown}'.encode())}"
     if store.has(name) and (parts := store.get(name)):
         head, *sets = parts
         work, *places = head.view(np.int64).tolist()
