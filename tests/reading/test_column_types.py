@@ -91,10 +91,16 @@ def test_the_reported_faults(tmp_path, name, question, where, expected):
         "T F",
         "1.0 0.0",
         "有 無",
+        "○ ×",
+        "ya tidak",
+        "да не",
+        "نعم لا",
+        "Available Not_available",
+        "vorhanden nicht_vorhanden",
     ],
 )
 def test_flags_in_many_spellings(column, cells):
-    yes, no = cells.split()
+    yes, no = (each.replace("_", " ") for each in cells.split())
     info, _, graph = column("sauna", [no, yes, "n/a", no, ""])
     assert info.type == "flag" and fitting(graph, "huts with a sauna") == ["R1"]
 
@@ -105,6 +111,7 @@ def test_flags_in_many_spellings(column, cells):
         ("origin", "NO SE DK NO"),
         ("country", "NO NO"),
         ("origin", "NO SI NA FI"),
+        ("code", "NO SI NA"),
         ("sex", "F M F"),
         ("side", "N S N"),
         ("status", "open closed"),
@@ -300,3 +307,45 @@ def test_a_stemmer_is_given_the_accents(index_of):
         '<urn:x:about> "köprüler"@tr .'
     )
     assert [graph.ask(each).results[0].label for each in ("fortifiés", "várak", "köprü")] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["(11.45)", "11.45-", "3", "(12)"], ["-11.45", "-11.45", "3", "-12"]),
+        (["($1,200.50)", "$ (35.00)", "$7"], ["-1200.5", "-35", "7"]),
+        (["1.200,50-", "(3,5) €", "80,- €"], ["-1200.5", "-3.5", "80"]),
+        (["1 200 Kč", "35 Kč"], ["1200", "35"]),
+        (["1 200 ₽", "35 руб."], ["1200", "35"]),
+        (["1998-", "(2004)"], ["1998-", "(2004)"]),
+    ],
+)
+def test_sums_as_accounts_write_them(column, cells, expected):
+    assert column("balance", cells)[1] == expected
+
+
+def test_small_numbers_do_not_settle_a_mark(column):
+    assert "3.125" in column("length", ["1.250", "3.125", "12"])[2].info().warnings[0]
+    assert column("length", ["1.250", "3.125", "12"], ",")[2].info().warnings == []
+
+
+@pytest.mark.parametrize(
+    ("cell", "time"),
+    [
+        ("1998/06/14 00:00:00+00", ""),
+        ("1998-06-14 10:00:00.000+01", "T10:00+01:00"),
+        ("06/14/1998 02:00:00 PM +0000", "T14:00+00:00"),
+        ("14.06.1998 14.30", "T14:30"),
+        ("1998년 6월 14일", ""),
+        ("14 июня 1998 г.", ""),
+        ("14JUN1998", ""),
+    ],
+)
+def test_dates_as_portals_export_them(column, cell, time):
+    _, stored, graph = column("whenever", [cell, "0000-00-00", "9999-12-31"])
+    assert (stored, graph.info().dated) == ([f"1998-06-14{time}", None, None], 1)
+
+
+def test_numbers_in_place_of_dates(column):
+    assert column("year_built", ["0", "0", "1998", "0"])[1] == [None, None, "1998", None]
+    assert "not read as dates" in column("start date", ["35960", "40872"])[2].info().warnings[0]

@@ -25,7 +25,8 @@ class Look(IntEnum):
     # Figures with a leading zero, or too many to be an amount.
     CODE = auto()
     ZERO_OR_ONE = auto()
-    BELOW_THOUSAND = auto()
+    BELOW_HUNDRED = auto()
+    HUNDREDS = auto()
     YEAR = auto()
     RECENT_YEAR = auto()
     COMPACT_DATE = auto()
@@ -66,7 +67,8 @@ _BY_FIGURES = (
     (r"^[1-9]\d{0,2},\d{3}$", Look.OPEN_COMMA),
     (r"^[1-9]\d{0,2},\d\d0$", Look.OPEN_COMMA_ROUND),
     (r"^\d+$", Look.WHOLE),
-    (r"^\d{1,3}$", Look.BELOW_THOUSAND),
+    (r"^\d{3}$", Look.HUNDREDS),
+    (r"^\d\d?$", Look.BELOW_HUNDRED),
     (r"^0\d+$|^\d{16,}$", Look.CODE),
 )
 # These hold of a whole cell, with no sign and no unit.
@@ -77,6 +79,8 @@ _BY_TEXT = (
     (r"^(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])$", Look.COMPACT_DATE),
     (rf"^(?:{'|'.join(words.NO_DATA_NUMBERS)}){_NO_FRACTION}", Look.NO_DATA_NUMBER),
     (r"^\+\d{7,}$", Look.CODE),
+    # Without decimals or groups, these are as likely an open span of years, or a footnote's mark.
+    (r"^\d{4}-$|^\((?:\d|\d{4})\)$", Look.TEXT),
 )
 _HOURS = r"\d(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)? ?(?:[-–]|to|bis) ?\d|^24 ?(?:h|/7)"
 
@@ -102,7 +106,7 @@ def looks_of(texts: Texts, is_stored_number: Array) -> tuple[Array, Array]:
 def _distinct_looks(texts: Texts) -> tuple[Array, Array]:
     places = to_numpy(pc.index_in(texts, pa.array(list(_BY_WORD), texts.type)).fill_null(-1))
     looks, has_unit = np.array([*_BY_WORD.values(), Look.TEXT], np.int16)[places], np.zeros(len(texts), bool)
-    rows = np.flatnonzero(matches(texts, r"\d"))
+    rows = np.flatnonzero(matches(texts, r"\d") & (looks == Look.TEXT))
     looks[rows], has_unit[rows] = _number_looks(texts.take(rows))
     rows = rows[looks[rows] == Look.TEXT]
     days = split_dates(texts.take(rows))[0].dictionary_encode()

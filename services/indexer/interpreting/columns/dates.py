@@ -12,16 +12,16 @@ from ....model.dates import MONTHS, parse_date
 from ...work.bulk import Texts, to_numpy
 from ..times.written_dates import respell_one
 
-_IN_FIGURES = r"\d{1,4} ?[./年-] ?\d\d? ?[./月-] ?\d{1,4}[.日]?"
+_IN_FIGURES = r"\d{1,4} ?[./年년-] ?\d\d? ?[./月월-] ?\d{1,4}[.日일]?"
 _DAY = r"\d\d?(?:st|nd|rd|th|er|o|\.)?"
 _WITH_MONTH = (
     rf"(?:\pL+\.?,? )?(?:{_DAY}[ -]?(?:de |of )?)?\pL{{3,}}\.?,?[ -](?:de |{_DAY},? "
-    rf")?\d{{4}}|\d\d?-\pL{{3}}-\d\d"
+    rf")?\d{{4}}|\d\d?-\pL{{3}}-\d\d|\d\d\pL{{3}}\d{{4}}"
 )
 _DATE = (
-    rf"^(?P<day>{_IN_FIGURES}|{_WITH_MONTH})"
-    r"(?:(?:,? |t)(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)(?P<zone>z|[+-]\d\d:?\d\d| "
-    r"uhr| utc)?)?$"
+    rf"^(?P<day>{_IN_FIGURES}|{_WITH_MONTH})(?: ?[гr]\.)?"
+    r"(?:(?:,? |t)(?P<time>\d\d?[:.]\d\d(?:[:.]\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
+    r"(?P<zone>z| ?[+-]\d\d(?::?\d\d)?| uhr| utc| gmt)?)?$"
 )
 _LANGUAGES = ("de", "fr", "es", "it", "pt", "nl", "sv", "da", "nb", "fi", "pl", "cs", "tr", "ru")
 _ENGLISH = {name[:size] for name in MONTHS for size in (3, 4, 9)}
@@ -49,7 +49,7 @@ def _months_abroad() -> dict[str, str]:
 
 def _in_english(text: str) -> str:
     if not (words := re.findall(r"[^\W\d年月日]{3,}", text)):
-        return re.sub("[年月]", "-", text.replace(" ", "")).rstrip(".日")
+        return re.sub("[年月년월]", "-", text.replace(" ", "")).rstrip(".日일")
     # A weekday may come first.
     month = words[-1] if words[-1] in _ENGLISH else _months_abroad().get(words[-1], "")
     *day, year = re.findall(r"\d+", text)
@@ -71,9 +71,15 @@ def _iso_time(text: str) -> str:
     if not (found := re.fullmatch(r"(\d+)(\S+?) ?([ap]m)?", text)):
         return ""
     hour = int(found[1]) % 12 + 12 * (found[3] == "pm") if found[3] else int(found[1])
-    time = f"T{hour:02d}{found[2]}"
+    time = f"T{hour:02d}{found[2][:6].replace('.', ':')}{found[2][6:]}"
     # Spreadsheets add a midnight, and seconds, to what had none.
     return "" if not time.strip("T0:.") else re.sub(r"(?<=:\d\d):00(\.0+)?$", "", time)
+
+
+def _iso_zone(text: str) -> str:
+    if found := re.fullmatch(r" ?([+-]\d\d):?(\d\d)?", text):
+        return f"{found[1]}:{found[2] or '00'}"
+    return "" if text in ("", " uhr") else "Z"
 
 
 def iso_dates(texts: Texts, day_leads: bool | None) -> Texts:
@@ -86,7 +92,7 @@ def iso_dates(texts: Texts, day_leads: bool | None) -> Texts:
     days, times, zones = (each.dictionary_encode() for each in split_dates(texts))
     day = pa.array(map(spelled, days.dictionary.to_pylist()), texts.type).take(days.indices)
     time = pa.array(map(_iso_time, times.dictionary.to_pylist()), texts.type).take(times.indices)
-    named = [{" uhr": "", " utc": "Z"}.get(each, each.upper()) for each in zones.dictionary.to_pylist()]
+    named = list(map(_iso_zone, zones.dictionary.to_pylist()))
     has_time = to_numpy(pc.binary_length(time)) > 0
     zone = pa.array([*named, ""], texts.type).take(np.where(has_time, to_numpy(zones.indices), len(named)))
     return pc.binary_join_element_wise(day, time, zone, pa.scalar("", texts.type))

@@ -109,7 +109,8 @@ class Judge:
 
     def _is_flag(self) -> bool:
         said, sure = self._words, words.YES | words.NO
-        if self._says(words.REGIONS) and all(len(word) <= 2 for word in said):
+        is_place_code = self._says(words.REGIONS) or (self._heading[-1:] == ["code"] and "no" in said)
+        if is_place_code and all(len(word) <= 2 for word in said):
             return False
         if self._only(Look.ZERO_OR_ONE):
             return not (self.is_code or self._has_unit or self._says(words.AMOUNTS))
@@ -164,11 +165,17 @@ class Judge:
         if self._has_unit or self._says(words.AMOUNTS):
             return False
         if self._says(words.EVENTS):
-            return self._mostly(*_YEARS)
+            # Registers write 0 for a year that is not known.
+            return self._mostly(*_YEARS) or (
+                self._profile.count(_YEARS) > 0 and self._only(*_YEARS, Look.ZERO_OR_ONE)
+            )
         return self._only(Look.RECENT_YEAR) and self._size >= _FEWEST_UNNAMED_YEARS
 
     def _as_date(self, given: GivenType | None) -> Decision:
-        profile, decision = self._profile, Decision(ColumnType.DATE, missing=self._missing)
+        profile, decision = (
+            self._profile,
+            Decision(ColumnType.DATE, missing=(*self._missing, Look.ZERO_OR_ONE)),
+        )
         orders = (given and given.day_leads, self._own.day_leads, self._table.day_leads)
         decision.day_leads = next((each for each in orders if isinstance(each, bool)), None)
         is_mixed = profile.looks[Look.DAY_FIRST] and profile.looks[Look.MONTH_FIRST]
@@ -211,6 +218,11 @@ class Judge:
                     f"has numbers such as {example}, which was read as {meant}; "
                     f"if that is wrong, give {{flag}}=number:{_MARK_NAMES[other]}"
                 )
+        if not given and self._says(words.DATES) and self._only(Look.WHOLE):
+            decision.doubts.append(
+                f"has numbers such as {profile.examples[Look.WHOLE]}, which were not read as dates; "
+                "if they count days or seconds, save them as dates"
+            )
         decision.decimal_mark = mark or "."
         decision.details += ["decimal comma"] * (mark == ",")
         if others := sorted(set(profile.looks) - {*NUMBERS, *decision.missing, Look.CODE}):
@@ -229,8 +241,11 @@ class Judge:
         if profile.looks[Look.DECIMAL_POINT] > profile.stored and profile.looks[Look.DECIMAL_COMMA]:
             return ",."[profile.looks[Look.DECIMAL_POINT] >= profile.looks[Look.DECIMAL_COMMA]], False
         # A column that writes 950 without decimals would not write 8.2 as 8.200.
-        if counts or (profile.looks[round_look] and profile.count((Look.BELOW_THOUSAND, Look.ZERO_OR_ONE))):
+        if counts or (profile.looks[round_look] and profile.looks[Look.HUNDREDS]):
             return other, True
+        # But 12 is as near to 8.2 as to 8200.
+        if profile.looks[round_look] and profile.count((Look.BELOW_HUNDRED, Look.ZERO_OR_ONE)):
+            return other, other == self._table.decimal_mark
         if profile.count((Look.WHOLE, *_YEARS)) and not self._table.decimal_mark:
             return seen, False
         return self._table.decimal_mark or ".", False

@@ -23,6 +23,8 @@ _QUANTITY = (
     r"(?P<figures>\.?\d(?:[\d.,' ’]*\d)?(?:e[+-]\d\d?)?)(?:[.,][-–]+)? ?"
     rf"(?:(?P<times>{'|'.join(filter(None, _TIMES))})\.?(?: |$))?(?P<after>\D.*)?$"
 )
+# Accounts put a loss in brackets, or its sign last.
+_IN_BRACKETS, _SIGN_LAST = r"^([^\d(]{0,4}?) ?\(([^()-]*\d[^()]*)\)( ?[^\d\s]{1,3})?$", r"^([^-]*\d)-$"
 _SPACED = r"^[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?$"
 # The groups of two are India's.
 WITH_POINT = r"^(?:\d*\.\d+|(?:\d*\.)?\d+e.*|[1-9]\d{0,2}(?:,\d{3}|(?:,\d\d)+,\d{3})+(?:\.\d+)?)$"
@@ -47,9 +49,16 @@ def _looked_up(texts: Texts, table: dict[str, float] | dict[str, int], absent: i
     return found
 
 
+def _with_sign_first(texts: Texts) -> Texts:
+    if not (is_odd := to_numpy(pc.or_(pc.match_substring(texts, "("), pc.ends_with(texts, "-")))).any():
+        return texts
+    odd = pc.replace_substring_regex(texts.filter(is_odd), _IN_BRACKETS, r"-\1\2\3")
+    return pc.replace_with_mask(texts, is_odd, pc.replace_substring_regex(odd, _SIGN_LAST, r"-\1"))
+
+
 def split_quantities(texts: Texts, counts_things: Array) -> Quantities:
     """Of texts in lower case. An `m` is a million of money or of what is counted, and otherwise a metre."""
-    found = pc.extract_regex(texts, _QUANTITY)
+    found = pc.extract_regex(_with_sign_first(texts), _QUANTITY)
     sign, before, late_sign, figures, times, after = (each.fill_null("") for each in found.flatten())
     unknown = len(UNITS)
     leading, units = (

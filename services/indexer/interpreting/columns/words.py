@@ -8,15 +8,25 @@ def _words(text: str) -> frozenset[str]:
 # Cells, in lower case.
 YES = _words(
     """yes true ja oui sí sì sim tak ano igen kyllä evet да так ναι 是 有 はい あり 예 wahr vrai
-    verdadero vero waar ✓ ✔ ☑"""
+    verdadero vero waar verdadeiro prawda истина sant taip jah نعم כן có ใช่ ✓ ✔ ☑ ✅"""
 )
 NO = _words(
     """no false nein non nee nej nei não nie hayır нет ні όχι 否 无 無 いいえ なし 아니오 falsch faux falso
-    onwaar ✗ ✘ ☐"""
+    onwaar fałsz ложь falskt tidak لا לא không ไม่ 아니요 ✗ ✘ ☐ ❌"""
 )
+NO |= {
+    "not available",
+    "not allowed",
+    "nicht vorhanden",
+    "nicht verfügbar",
+    "no disponible",
+    "non disponible",
+}
 # These mean other things too, so they count only among their like.
-DOUBTFUL_YES = _words("y j t o s si da x on available verfügbar present")
-DOUBTFUL_NO = _words("n f ne nu ei nem nao off none kein keine aucun unavailable absent")
+DOUBTFUL_YES = _words(
+    "y j t o s si da x on available verfügbar vorhanden disponible present allowed ya ○ 〇 可"
+)
+DOUBTFUL_NO = _words("n f ne nu ei nem nao не off none kein keine aucun unavailable absent × 不可")
 # Enough by themselves, where a column has nothing else.
 LONE_MARKS = _words("y n x")
 SHUT = _words(
@@ -25,6 +35,8 @@ SHUT = _words(
 )
 OPEN = _words("open geöffnet offen ouvert abierto aperto aberto")
 MISSING = _words("n/a #n/a n.a. null \\n #nv #value! #ref! #div/0! - -- – —") | {""}
+# What databases write for no date, or for no end.
+MISSING |= {day + time for day in ("0000-00-00", "9999-12-31") for time in ("", " 00:00:00")}
 # In a column of text these may be values: NA is Namibia.
 MISSING_IF_TYPED = _words(
     """na nan nat nil none ? ?? . .. ... : k.a. n.d. n/d nd s/d unknown unbekannt inconnu
@@ -39,7 +51,7 @@ KEYS = _words(
 )
 CODES = KEYS | _words(
     """zip zipcode postcode postal plz cep phone telephone telefon telefono tel fax mobile
-    housenumber hausnummer version iban ean fips flat flats unit room route line platform"""
+    postleitzahl postnummer housenumber hausnummer version iban ean fips flat flats unit room route line platform"""
 )
 REGIONS = _words(
     """country countries land pays pais paese nation nationality iso iso2 cc state province lang
@@ -73,6 +85,7 @@ EVENTS = _words(
     published since erbaut gegrundet grundung eroffnet eroffnung construction ouverture
     fundacion inauguration vintage"""
 )
+DATES = _words("date datum fecha opened founded")
 WEEKDAYS = _words(
     """monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun
     weekend weekdays holidays montag dienstag mittwoch donnerstag freitag samstag sonntag lundi
