@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ..axes import in_order
 from ..files.sources import Document
 from ..tables.rows import Number, write_row
 from .markup import Trees, plain_text
@@ -39,7 +40,8 @@ def read_kml(document: Document, reading: Reading) -> str:
         name = plain_text(element.findtext("name", ""))
         if element.tag == "Placemark":
             cells = [("name", name), *_texts(element), *_extended_data(element, types)]
-            cells += [*(("folder", each) for each in folders), ("geometry", _shape_of(element))]
+            shape = in_order(_shape_of(element), reading.options.axis_order)
+            cells += [*(("folder", each) for each in folders), ("geometry", shape)]
             write_row(reading.out, number := number + 1, cells)
         elif element.tag == "Schema":
             fields = element.iter("SimpleField")

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from ..axes import all_in_order
 from ..files.encoding import mend_utf8
 from ..lines import LineReader
 from ..report import BadFile
@@ -62,8 +63,9 @@ def _read_layer(stream: Any, layers: Layers, out: LineReader, reading: Reading) 
     column = about["shape_column"]
     projection = None if column is None else Projection(about["crs"], reading)
     kept = [each for each, name in enumerate(names) if each != column and name.lower() not in _HOUSEKEEPING]
+    order = reading.options.axis_order
     for batch in stream:
-        shapes = projection.as_wkt(batch.column(column)) if projection else None
+        shapes = all_in_order(projection.as_wkt(batch.column(column)), order) if projection else None
         write_batch(out, number, layers.tidy(_as_utf8(batch.select(kept), reading)), shapes)
         number += batch.num_rows
 

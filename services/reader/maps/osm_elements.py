@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..axes import all_in_order
 from ..report import BadFile
 from ..tables.batches import joined, write_cells, write_shapes
 from .reading import Reading
@@ -65,7 +66,8 @@ def write_elements(elements: Elements, shapes: Any, reading: Reading) -> None:
     owners, keys, values = owners[~is_area_mark], keys.filter(~is_area_mark), values.filter(~is_area_mark)
     write_cells(reading.out, subjects.take(owners), keys, values)
     is_tagged = np.bincount(owners, minlength=len(ids)) > 0
-    write_shapes(reading.out, subjects.filter(is_tagged), shapes.filter(is_tagged))
+    drawn = all_in_order(shapes.filter(is_tagged), reading.options.axis_order)
+    write_shapes(reading.out, subjects.filter(is_tagged), drawn)
     is_lost = is_tagged & shapes.is_null().to_numpy(zero_copy_only=False)
     if kind == "relation":
         is_lost &= elements.having(["type"], AREA_RELATIONS)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 
+from ..axes import in_order
 from ..options import ReadOptions
 from ..report import NoPlaces
 from .headings import AXES, PLAIN, TRANSLATED, find_axes, find_given, find_shape, listed, names_a_point
@@ -73,7 +74,7 @@ def find_columns(
     )
     shape = find_shape(values)
     hexes = (name for name, texts in values.items() if share(texts, is_hex) > 0.5 or name == shape)
-    columns.fixes += [partial(hex_to_text, name, options.crs) for name in hexes]
+    columns.fixes += [partial(hex_to_text, name, options) for name in hexes]
     if not (columns.has_position or columns.refusal) and _may_hide_position(values):
         columns.refusal = no_position(columns.names)
     return columns
@@ -97,11 +98,11 @@ class _Finder:
         return axes if has_figures else None
 
     def projected(self) -> bool:
-        if not (crs := self._options.crs):
+        if not self._options.crs:
             return False
         axes = self._given[:2] if len(self._given) > 1 else None
         if found := axes or find_axes(self._values, PLAIN) or find_axes(self._values, AXES):
-            self.columns.fixes.append(partial(_project, found[1], found[0], crs))
+            self.columns.fixes.append(partial(_project, found[1], found[0], self._options))
         return bool(found)
 
     def given(self) -> bool:
@@ -185,10 +186,10 @@ class _Finder:
         return self.named((first, second) if order.chosen == LAT_LON else (second, first))
 
 
-def _project(east: str, north: str, crs: int, row: dict[str, str]) -> None:
+def _project(east: str, north: str, options: ReadOptions, row: dict[str, str]) -> None:
     x, y = (row.pop(name, "").replace(",", ".") for name in (east, north))
     if x or y:
-        row["geometry"] = f"SRID={crs};POINT({x} {y})"
+        row["geometry"] = in_order(f"SRID={options.crs};POINT({x} {y})", options.axis_order)
 
 
 def _decimals(texts: Sequence[str]) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet
 
+from ..axes import in_order
 from ..report import BadFile
 from .headings import plain_names
 from .nested import Record, flatten
@@ -16,13 +17,16 @@ _BATCH_ROWS = 8_192
 
 
 def records_of(content: bytes, target: Target) -> Iterator[Record]:
+    order = target.options.axis_order
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
         shapes, stored = shape_columns(file, target), file.schema_arrow.names
         names = plain_names("geometry" if name == next(iter(shapes), None) else name for name in stored)
         for batch in file.iter_batches(_BATCH_ROWS):
             columns = (
-                shapes[name](column.to_pylist()) if name in shapes else _values(column)
+                [in_order(each, order) for each in shapes[name](column.to_pylist())]
+                if name in shapes
+                else _values(column)
                 for name, column in zip(stored, batch.columns, strict=True)
             )
             for row in zip(*columns, strict=True):

@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from ..axes import in_order
+from ..options import ReadOptions
+
 # A shape that cannot be read is passed on as one, so that it is counted.
 UNREADABLE = "POINT (nan nan)"
 _KINDS = "(MULTI)?(POINT|LINESTRING|POLYGON)"
@@ -39,11 +42,11 @@ def _from_hex(text: str) -> Any:
         return None
 
 
-def hex_to_text(name: str, crs: int | None, row: dict[str, str]) -> None:
-    """`crs` is for a shape that names no system of its own."""
+def hex_to_text(name: str, options: ReadOptions, row: dict[str, str]) -> None:
+    """`--crs` is for a shape that names no system of its own."""
     if (shape := _from_hex(row.get(name, ""))) is not None:
         import shapely
 
-        code = max(0, int(shapely.get_srid(shape))) or crs
+        code = max(0, int(shapely.get_srid(shape))) or options.crs
         prefix = "" if code in (None, 4326) else f"SRID={code};"
-        row[name] = prefix + shapely.to_wkt(shape, rounding_precision=-1)
+        row[name] = prefix + in_order(shapely.to_wkt(shape, rounding_precision=-1), options.axis_order)
