@@ -145,3 +145,13 @@ def test_wikidatas_machinery_is_no_result(test_data, built):
     graph = built(test_data / "data/samples/wikidata-place.ttl")
     found = [*graph.ask("q120248304", k=200), *graph.ask("france", k=200)]
     assert found and all("/entity/" in each.iri and "/statement/" not in each.iri for each in found)
+
+
+def test_geonames_codes_are_kinds(index_of):
+    graph = index_of(
+        "@prefix gn: <http://www.geonames.org/ontology#> . @prefix c: <https://www.geonames.org/ontology#> ."
+        '<urn:a> gn:name "Achen"; gn:featureClass c:H; gn:featureCode c:H.LK .'
+        '<urn:b> gn:name "Rofan"; gn:featureClass c:T; gn:featureCode c:T.MT .'
+    )
+    for question, name in (("lakes", "Achen"), ("mountains", "Rofan")):
+        assert [each.label for each in graph.ask(question) if each.fits] == [name]

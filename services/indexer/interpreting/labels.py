@@ -22,6 +22,7 @@ from .vocabulary import GUESSED_LABEL, Vocabulary
 
 RDFS_LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
 _RDF_VALUE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#value"
+_GEONAMES_NAMES = [f"{scheme}://www.geonames.org/ontology#name" for scheme in ("http", "https")]
 _NAME_WORDS = re.compile(
     "name|label|title|nom|nombre|nome|naam|navn|namn|nazwa|nazev|bezeichnung|titel|название|名称"
 )
@@ -110,11 +111,10 @@ def find_labelled(corpus: Corpus, vocabulary: Vocabulary) -> Array:
 
 def add_known_labels(corpus: Corpus, vocabulary: Vocabulary) -> None:
     """Names for codes that the data uses as classes and does not label."""
-    is_label, is_link, ranks = (
-        vocabulary.is_iri(RDFS_LABEL),
-        vocabulary.has(Role.CLASS_LINK),
-        vocabulary.label_ranks,
-    )
+    is_link, ranks = vocabulary.has(Role.CLASS_LINK), vocabulary.label_ranks
+    # GeoNames has no rdfs:label, but a standard predicate of its own.
+    is_label = vocabulary.is_iri(RDFS_LABEL)
+    is_label = is_label if is_label.any() else vocabulary.is_iri(*_GEONAMES_NAMES)
     if not (is_label.any() and is_link.any()):
         return
     known = {

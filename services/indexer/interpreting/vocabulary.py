@@ -78,8 +78,8 @@ class Vocabulary:
     def has(self, *roles: Role) -> Array:
         return np.array([any(map(term.has, roles)) for term in self._terms])
 
-    def is_iri(self, wanted: str) -> Array:
-        return self._where(lambda iri: iri == wanted)
+    def is_iri(self, *wanted: str) -> Array:
+        return self._where(lambda iri: iri in wanted)
 
     def recognised(self) -> Counter[str]:
         """For each vocabulary, how many of the predicates it gave a role or a label."""
