@@ -1,5 +1,8 @@
 """Chooses the reader for text that is a table, JSON or the results of a query."""
 
+import re
+from collections.abc import Sequence
+
 from .detect import TEXT_SUFFIXES, Syntax
 from .files.streams import Chunks
 from .records.json_documents import read_json
@@ -26,6 +29,12 @@ def read_data(head: bytes, chunks: Chunks, suffix: str, syntax: Syntax | None, t
     return syntax.value if syntax is Syntax.CSV and _read_table(head, chunks, suffix, target) else None
 
 
+def _has_keys(headings: Sequence[str]) -> bool:
+    """As the tables of a GTFS feed do. Prose has no such first line."""
+    are_names = all(re.fullmatch(r"\w+", each) for each in headings)
+    return are_names and any(re.search(r"_id$|[a-z]I[Dd]$|^id$", each) for each in headings)
+
+
 def _read_table(head: bytes, chunks: Chunks, suffix: str, target: Target) -> bool:
     if is_geonames_table(head):
         read_geonames_table(chunks, target)
@@ -33,10 +42,11 @@ def _read_table(head: bytes, chunks: Chunks, suffix: str, target: Target) -> boo
     if not (found := find_table(head, target.options)):
         return False
     delimiter, header = found
-    # Under another name, only a position shows that some text is a table.
+    # Under another name, only a position or a key shows that some text is a table.
     is_sure = header.columns.has_position and (
         header.cells or (target.is_lone and suffix not in TEXT_SUFFIXES)
     )
+    is_sure = is_sure or (suffix == ".txt" and _has_keys(header.cells))
     if not is_sure and suffix not in _TABLE_SUFFIXES:
         if suffix in TEXT_SUFFIXES:
             return False

@@ -136,3 +136,58 @@ def test_random_tables_agree_with_a_plain_join_however_the_work_is_cut(graph_of,
         assert fitting(graph, f"wardens of {sites[key]}") == sorted(
             name for name, each in wardens.items() if each == key
         )
+
+
+@pytest.mark.parametrize(
+    ("table", "key", "referring"),
+    [
+        ("Filialen", "Filialnr", "Filialnr"),
+        ("Kunden", "ID", "Kunde_ID"),
+        ("Kunden", "Nr", "Kundennummer"),
+        ("clienti", "id", "id_cliente"),
+        ("schools", "URN", "URN"),
+    ],
+)
+def test_keys_in_other_words(graph_of, table, key, referring):
+    places = f"{key},name,lat,lon\n101,Sol,40.4,-3.7\n102,Luna,40.5,-3.6\n"
+    graph = graph_of({table: places, "extra": f"{referring},service\n101,pool\n102,sauna\n102,pool\n"})
+    assert (fitting(graph, "sauna"), graph.info().warnings) == (["Luna"], [])
+
+
+@pytest.mark.parametrize("cell", ["1;3", "1 | 3", '"1, 3"', "1;3;9"])
+def test_several_keys_in_one_cell(graph_of, cell):
+    graph = graph_of({"clinics": CLINICS, "doctors": f"name,clinic_ids\nAnn,{cell}\nBo,2\n"})
+    assert fitting(graph, "doctors at Harbour") == fitting(graph, "doctors at Castle") == ["Ann"]
+    assert sum(graph.info().skipped.values()) == cell.count("9")
+
+
+def test_details_refer_to_their_orders(graph_of):
+    graph = graph_of(
+        {
+            "orders": "order_id,total\n1,30\n2,40\n",
+            "order_details": "order_id,item,quantity\n1,tea,2\n2,jam,3\n",
+        }
+    )
+    assert joins(graph) == {"order_details.order_id adds its row to orders.order_id"}
+
+
+def test_a_table_that_joins_nothing_is_named(graph_of):
+    graph = graph_of({"clinics": CLINICS, "services": "site_id,service\n1,pool\n2,sauna\n2,pool\n"})
+    assert "--join services.site_id=" in graph.info().warnings[0]
+
+
+def test_norway_and_namibia_are_keys(graph_of):
+    cities = "name,country,lat,lon\nOslo,NO,59.9,10.7\nKoper,SI,45.5,13.7\nWindhoek,NA,-22,17\n"
+    graph = graph_of({"cities": cities, "countries": "code,name\nNO,Norway\nSI,Slovenia\nNA,Namibia\n"})
+    assert fitting(graph, "cities in Namibia") == ["Windhoek"]
+
+
+def test_a_feed_of_text_files(tmp_path):
+    (feed := tmp_path / "feed").mkdir()
+    (feed / "stops.txt").write_text(
+        "stop_id,stop_name,stop_lat,stop_lon\nS1,Dock,50.1,8.1\nS2,Mill,50.2,8.2\n"
+    )
+    (feed / "stop_times.txt").write_text("trip_id,stop_id,stop_sequence\nT1,S1,1\nT1,S2,2\n")
+    (feed / "readme.txt").write_text("Hello, reader\nEnjoy, and share\n")
+    assert placegraph.build_index(feed, tmp_path / "idx").skipped == {"ignored file": 1}
+    assert joins(placegraph.open(tmp_path / "idx")) == {"stop_times.stop_id links to stops.stop_id"}

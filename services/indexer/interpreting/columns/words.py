@@ -51,7 +51,8 @@ KEYS = _words(
 )
 CODES = KEYS | _words(
     """zip zipcode postcode postal plz cep phone telephone telefon telefono tel fax mobile
-    postleitzahl postnummer housenumber hausnummer version iban ean fips flat flats unit room route line platform"""
+    postleitzahl postnummer housenumber hausnummer version iban ean fips flat flats unit room route
+    line platform"""
 )
 REGIONS = _words(
     """country countries land pays pais paese nation nationality iso iso2 cc state province lang

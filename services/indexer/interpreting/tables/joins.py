@@ -1,5 +1,7 @@
 """Decides which columns refer to the rows of a table: by their values, and by their headings."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -9,7 +11,7 @@ from ....model.errors import InvalidInput
 from ....model.words import document_words, split_camel_case
 from ...sorting.corpus import Corpus
 from ..columns import words
-from ..columns.cells import NUMBERS, Look
+from ..columns.cells import NUMBERS, WHOLES, Look
 from ..columns.profiles import Column
 from ..columns.typed import TypedColumns
 from .keys import KeyFinder, Overlap
@@ -19,6 +21,7 @@ _UPWARD = frozenset(("parent", "manager", "boss", "supervisor", "reports"))
 # The share of a column's values that must be keys, where the headings agree and where they say nothing.
 _NAMED_SHARE, _UNNAMED_SHARE = 0.3, 0.9
 _MOSTLY_DISTINCT = 0.2
+_NUMBERED = re.compile(r"(.{3,}?)(?:nr|nummer)")
 
 
 class _Sign(IntEnum):
@@ -39,6 +42,7 @@ class JoinFinder:
         self, corpus: Corpus, typed: TypedColumns, tables: dict[int, Table], given: Sequence[str]
     ) -> None:
         self._typed, self._tables = typed, tables
+        self._headings = Counter(column.predicate for table in tables.values() for column in table.columns)
         self._given = [self._named_join(text) for text in given]
         usable = [column for table in tables.values() for column in table.columns if self._may_refer(column)]
         targets = {join.target for join in self._given} | set(filter(self._may_be_key, usable))
@@ -57,10 +61,12 @@ class JoinFinder:
         return Join(columns[ends[0]], columns[ends[1]])
 
     def _heading(self, column: Column) -> list[str]:
-        """With `siteid` as two words."""
+        """With `siteid` and `Filialnr` as two words."""
         found = document_words(split_camel_case(self._typed.heading(column)))
         nouns = {word for table in self._tables.values() for word in table.noun}
         is_compound = len(found) == 1 and found[0].endswith("id") and found[0][:-2] in nouns
+        if len(found) == 1 and (numbered := _NUMBERED.fullmatch(found[0])):
+            return [numbered[1], "nr"]
         return [found[0][:-2], "id"] if is_compound else found
 
     def _is_id(self, column: Column) -> bool:
@@ -99,10 +105,19 @@ class JoinFinder:
         return (
             self._is_id(column)
             or holds_names(self._typed, column)
-            or (is_full and not self._is_figures(column))
+            or (is_full and (not self._is_figures(column) or self._is_shared_serial(column)))
         )
 
-    def _standing(self, column: Column) -> tuple[bool, ...]:
+    def _is_shared_serial(self, column: Column) -> bool:
+        """Registers have their own words for a key, such as `URN`."""
+        profile = self._typed.profiles[column]
+        return (
+            self._headings[column.predicate] > 1
+            and words.AMOUNTS.isdisjoint(self._heading(column))
+            and profile.count((*WHOLES[WHOLES.index(Look.HUNDREDS) :], Look.CODE)) == profile.looks.total()
+        )
+
+    def _standing(self, column: Column) -> tuple[int, ...]:
         """Of two columns that could each refer to the other, the one with more of these is the key."""
         table, subject = self._tables[column.file], self.subject_of(column)
         is_own = not subject or subject[-1:] == table.noun[-1:]
@@ -111,6 +126,8 @@ class JoinFinder:
             is_own,
             table.has_places,
             table.has_names,
+            # `orders` has the key of `order_details`.
+            -len(document_words(split_camel_case(table.name))),
         )
 
     def _sign(self, column: Column, target: Column) -> _Sign | None:
@@ -124,8 +141,8 @@ class JoinFinder:
         if own.has_places and theirs.has_places and (own.noun == theirs.noun or not is_primary):
             return None
         # The `service_id` of `clinic_services` is not its own.
-        is_foreign = subject[-1:] != own.noun[-1:] or len(own.noun) > len(theirs.noun)
-        if subject and subject[-1:] == theirs.noun[-1:] and is_primary and is_foreign:
+        is_foreign = not own.is_named_by(subject) or len(own.noun) > len(theirs.noun)
+        if theirs.is_named_by(subject) and is_primary and is_foreign:
             return _Sign.NAMES_THE_TABLE
         if self._heading(column)[-len(self._heading(target)) :] == self._heading(target):
             if (self._standing(column), -column.file) >= (self._standing(target), -target.file):
@@ -169,7 +186,24 @@ class JoinFinder:
                 raise InvalidInput(
                     f"--join: several rows have the same {self.name(join.target)}; put the key last"
                 )
-        return [join for join in found.values() if join in self._given or self._stands(join, found.values())]
+        joins = [join for join in found.values() if join in self._given or self._stands(join, found.values())]
+        self._name_loose_tables(joins)
+        return joins
+
+    def _name_loose_tables(self, joins: list[Join]) -> None:
+        """Rows with a key, but no name and no place, are of little use until they are joined."""
+        joined = {column.file for join in joins for column in join}
+        for file, table in self._tables.items():
+            keys = [each for each in table.columns if self._is_id(each) and not self.is_row_number(each)]
+            keys = [each for each in keys if self._may_refer(each) and not self._was_named(each)]
+            if keys and not (file in joined or table.has_names or table.has_places):
+                own = self.name(keys[0])
+                self.warnings.append(
+                    f"{own} was joined to no table; if it refers to one, give --join {own}=TABLE.COLUMN."
+                )
+
+    def _was_named(self, column: Column) -> bool:
+        return any(each.startswith(f"{self.name(column)} ") for each in self.warnings)
 
     def _stands(self, join: Join, joins: Iterable[Join]) -> bool:
         """A bare `id` is its table's own if another column refers to it, or refers elsewhere in its place."""
@@ -188,7 +222,7 @@ class JoinFinder:
         return f"{self._typed.table(column)}.{self._typed.heading(column)}"
 
     def _best(
-        self, column: Column, merits: dict[Column, tuple[bool, _Sign, int, tuple[bool, ...]]]
+        self, column: Column, merits: dict[Column, tuple[bool, _Sign, int, tuple[int, ...]]]
     ) -> Join | None:
         target = max(merits, key=merits.__getitem__)
         is_distinct, sign, *_ = merits[target]

@@ -13,12 +13,15 @@ from ....native.interner import hash_spans
 from ....native.jit import Array
 from ...sorting.corpus import Corpus, PartStatements
 from ...sorting.statements import LiteralTable
-from ...work.bulk import Texts, as_strings
+from ...work.bulk import Texts, as_strings, matches, to_numpy
 from ...work.stored import Columns, load
 from ..columns.profiles import Column
 
 # The values of a column with the lowest hashes are a sample that does not depend on the order of its rows.
 _SAMPLE_SIZE, _HELD_PER_KEY = 64, 60
+
+# A comma parts only codes with figures, since a name may have one too.
+_LIST = r"^[^;|]+(?:[;|][^;|]+)+[;|]?$|^(?:[^\s,]*\d[^\s,]*, ?)+[^\s,]*\d[^\s,]*$"
 
 
 class Keys(NamedTuple):
@@ -41,23 +44,33 @@ def key_hashes(texts: Texts) -> Array:
     return hash_spans(np.array(data), offsets[:-1], offsets[1:])
 
 
+def listed_keys(texts: Texts) -> tuple[Array, Array]:
+    """Of cells such as `S1;S3`: for each key, the place of its cell, and its hash."""
+    places = np.flatnonzero(matches(texts, _LIST))
+    lists = pc.split_pattern_regex(pc.utf8_rtrim(texts.take(places), ";|"), r"\s*[;|,]\s*")
+    return places[to_numpy(pc.list_parent_indices(lists))], key_hashes(lists.flatten())
+
+
 def column_keys(literals: LiteralTable) -> Array:
     """`Column.key` of each."""
     found: Array = (literals.files.astype(np.int64) + 1) << 32 | literals.predicates
     return found
 
 
-def _collect(whole: Array, sampled: Array, statements: PartStatements) -> tuple[Columns, Array]:
+def _collect(whole: Array, sampled: Array, statements: PartStatements) -> tuple[Columns, Array, Array]:
     literals = statements.literals
     rows = np.flatnonzero(np.isin(columns := column_keys(literals), sampled))
-    columns, hashes = columns[rows], key_hashes(literals.texts.take(rows))
+    columns, hashes = columns[rows], key_hashes(texts := literals.texts.take(rows))
+    lists, listed = listed_keys(texts)
+    values = np.delete(np.column_stack([columns, hashes]), lists, axis=0)
+    values = np.concatenate([values, np.column_stack([columns[lists], listed])])
     is_whole = np.isin(columns, whole)
     kept = {
         "columns": columns[is_whole],
         "hashes": hashes[is_whole],
         "rows": literals.subjects[rows[is_whole]],
     }
-    return statements.scratch.keep(kept), _sample(np.column_stack([columns, hashes]))
+    return statements.scratch.keep(kept), _sample(values), distinct(columns[lists])
 
 
 def _sample(pairs: Array) -> Array:
@@ -74,7 +87,10 @@ class KeyFinder:
             np.array([each.key for each in may_be_keys], np.int64),
             np.array(list(self._columns), np.int64),
         )
-        pieces, samples = zip(*corpus.each(partial(_collect, whole, sampled), links=False), strict=True)
+        pieces, samples, lists = zip(
+            *corpus.each(partial(_collect, whole, sampled), links=False), strict=True
+        )
+        self.with_lists = {self._columns[key] for key in np.concatenate(lists).tolist()}
         count = sum(len(piece["rows"]) for piece in pieces)
         corpus.work.check_memory(_HELD_PER_KEY * count, f"{count:,} keys of tables")
         self._samples, loaded = _sample(np.concatenate(samples)), list(map(load, pieces))

@@ -25,7 +25,7 @@ from ...work.stored import Columns, Stored, mapped
 from ..columns.profiles import Column
 from ..columns.typed import TypedColumns
 from .joins import Join, JoinFinder
-from .keys import column_keys, key_hashes
+from .keys import column_keys, key_hashes, listed_keys
 from .table import MOST_TABLES, Table, class_nodes_between, classes_of, holds_names, tables_in
 
 # The second is that of a link to the one place that a row has. `ask` lends its position to the row.
@@ -149,6 +149,8 @@ class _Planner:
         if any(holds_names(self._typed, each) for each in cells):
             return None
         first = max(joins, key=lambda join: self._tables[join.target.file].has_places)
+        if first.column in finder.finder.with_lists:
+            return None
         is_one_each = first.column in finder.finder.keys and first.column not in finder.finder.repeating
         is_other_half = len(joins) == 1 and is_one_each and len(cells) + 1 == len(table.columns)
         return first if len(cells) + len(joins) <= 2 or is_other_half else None
@@ -174,9 +176,13 @@ def _move(plans: list[_Plan], predicates: list[str], cuts: Array, statements: Pa
         """The literals that hold a key, and the row that each refers to."""
         rows, keys = rows[columns[rows] == reference.column.key], mapped(reference.keys)
         places, found = gather_equal(keys.hashes, key_hashes(literals.texts.take(rows)))
-        unmatched.append(np.delete(rows, found))
-        spent.append(rows[found])
-        return rows[found], keys.rows[places]
+        rest = np.delete(rows, found)
+        lists, listed = listed_keys(literals.texts.take(rest))
+        more_places, more = gather_equal(keys.hashes, listed)
+        lost = np.append(np.delete(rest, lists), distinct(rest[np.delete(lists, more)]))
+        unmatched.append(lost)
+        spent.append(np.setdiff1d(rows, lost))
+        return np.append(rows[found], rest[lists[more]]), keys.rows[np.append(places, more_places)]
 
     def link(subjects: Array, predicate: str, objects: Array | int) -> None:
         ends = (subjects, predicates.index(predicate), objects)

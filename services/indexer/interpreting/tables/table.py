@@ -23,6 +23,7 @@ from ..labels import is_name_word
 _CLASS = "urn:placegraph:table:"
 # Beyond this, files are the parts of one table, and not tables that refer to each other.
 MOST_TABLES = 200
+_SHORTEST_STEM, _PLURAL_ENDINGS = 4, ("e", "n", "en", "i", "ar", "or", "y")
 _SAYS_NOTHING = re.compile(
     "sheet|tabelle|feuil|hoja|foglio|blad|table|tbl|layer|data|dataset|export|part|source|file|list|doc|all|final"
     "|feature|point|line|polygon|waypoint|result|record|row|detail|note|value|entry|info|raw|v"
@@ -41,6 +42,16 @@ class Table:
     def noun(self) -> list[str]:
         """Its words, with the last in the singular."""
         return noun_of(self.name)
+
+    def is_named_by(self, subject: list[str]) -> bool:
+        """Other languages have other plurals: `Kunden` are named by `Kunde`, and `clienti` by `cliente`."""
+        if not (subject and self.noun):
+            return False
+        word, noun = subject[-1], self.noun[-1]
+        stem = word.rstrip("aeo")
+        return word == noun or (
+            len(stem) >= _SHORTEST_STEM and noun.startswith(stem) and noun[len(stem) :] in _PLURAL_ENDINGS
+        )
 
     @property
     def is_plural(self) -> bool:
