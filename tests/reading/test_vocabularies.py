@@ -152,6 +152,7 @@ def test_geonames_codes_are_kinds(index_of):
         "@prefix gn: <http://www.geonames.org/ontology#> . @prefix c: <https://www.geonames.org/ontology#> ."
         '<urn:a> gn:name "Achen"; gn:featureClass c:H; gn:featureCode c:H.LK .'
         '<urn:b> gn:name "Rofan"; gn:featureClass c:T; gn:featureCode c:T.MT .'
+        '<urn:c> gn:name "Maurach"; gn:featureClass c:P; gn:featureCode c:P.PPL .'
     )
-    for question, name in (("lakes", "Achen"), ("mountains", "Rofan")):
+    for question, name in (("lakes", "Achen"), ("mountains", "Rofan"), ("villages", "Maurach")):
         assert [each.label for each in graph.ask(question) if each.fits] == [name]

@@ -36,6 +36,7 @@ from .spelling import rows_to_respell, spell_all
 
 _LONGEST_KEY_BYTES = 200
 # "Paris, Texas" and "Paris (band)" also go by their first part.
+_EITHER = r"^(?P<first>[a-z]+) or (?P<second>[a-z]+)$"
 _QUALIFIED = r"^(?P<head>[^,(]*\pL[^,(]*?)(?:,[ _]|[ _]\()"
 _MOST_LETTERS, _MOST_DIGITS = 30, 4
 _KEYS_AT_ONCE = 1 << 18
@@ -74,6 +75,12 @@ class _Entries:
         rows = np.flatnonzero(matches(texts, r",[ _]|[ _]\("))
         heads = pc.struct_field(pc.extract_regex(texts.take(rows), _QUALIFIED), "head").fill_null("")
         self.add_whole(heads.cast(pa.large_string()), vertices[rows], KeyRole.OTHER_NAME, of_iris=of_iris)
+
+    def add_alternatives(self, texts: Texts, vertices: Array, role: KeyRole) -> None:
+        """A "river or stream" goes by either word."""
+        rows = np.flatnonzero(matches(texts, _EITHER))
+        for word in pc.extract_regex(texts.take(rows), _EITHER).flatten():
+            self.add_whole(word.cast(pa.large_string()), vertices[rows], role)
 
     def add_respelled_words(self, texts: Texts, vertices: Array, is_name: Array, *, of_iris: bool) -> None:
         for folding in self._foldings.values():
@@ -155,7 +162,10 @@ def names_of_schema(
     ):
         is_name = grade_literals(holders, survey) & GRADE_BITS == NAME_PART
         rows = np.flatnonzero(is_name & (facts.label_ranks[holders.literal_predicates.items] > 0))
-        entries.add_whole(holders.literal_texts.take(rows), numbers[holders.literal_owners[rows]], role)
+        names, owners = holders.literal_texts.take(rows), numbers[holders.literal_owners[rows]]
+        entries.add_whole(names, owners, role)
+        if role is KeyRole.CLASS:
+            entries.add_alternatives(names, owners, role)
     entries.add_whole(_valid_texts(classes.local_names()), classes.vertices, KeyRole.CLASS, of_iris=True)
     predicate_names = _valid_texts(local_names(as_strings(facts.predicates)))
     entries.add_whole(predicate_names, np.arange(len(facts.predicates)), KeyRole.PREDICATE, of_iris=True)
