@@ -21,6 +21,8 @@ RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 # The namespace of a table's columns.
 COLUMN = "urn:placegraph:column:"
+# Of the links between joined tables.
+TABLE_LINK = "urn:placegraph:link:"
 # The datatype of a cell that its file stores as a number. It lasts until the columns have their types.
 STORED_NUMBER = "urn:placegraph:stored-number"
 

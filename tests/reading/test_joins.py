@@ -187,7 +187,17 @@ def test_a_feed_of_text_files(tmp_path):
     (feed / "stops.txt").write_text(
         "stop_id,stop_name,stop_lat,stop_lon\nS1,Dock,50.1,8.1\nS2,Mill,50.2,8.2\n"
     )
-    (feed / "stop_times.txt").write_text("trip_id,stop_id,stop_sequence\nT1,S1,1\nT1,S2,2\n")
+    (feed / "stop_times.txt").write_text("trip_id,stop_id,stop_sequence\nT1,S1,1\nT1,S2,2\nT2,S1,1\n")
     (feed / "readme.txt").write_text("Hello, reader\nEnjoy, and share\n")
     assert placegraph.build_index(feed, tmp_path / "idx").skipped == {"ignored file": 1}
     assert joins(placegraph.open(tmp_path / "idx")) == {"stop_times.stop_id links to stops.stop_id"}
+
+
+def test_things_are_in_the_category_that_they_refer_to(graph_of):
+    tables = {
+        "orders": "order_id,total\n1,32\n2,11\n",
+        "order_items": "order_id,product_id,quantity\n1,1,12\n1,3,1\n2,2,10\n",
+        "products": "product_id,product_name,category_id\n1,Chai,1\n2,Tofu,2\n3,Ikura,2\n",
+        "categories": "category_id,category_name\n1,Beverages\n2,Produce\n",
+    }
+    assert fitting(graph_of(tables), "products in Produce") == ["Ikura", "Tofu"]

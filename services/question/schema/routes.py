@@ -12,6 +12,7 @@ from ...index.index import Index
 from ...model.tree import Route, Step, reversed_route
 from ...native.arrays import run_starts
 from ...native.jit import Array
+from ...vocabularies.roles import TABLE_LINK
 from .sorts import Schema, Sort, step_of
 
 # What the words say of an unnamed link: the thing is in the other, or holds it, or either.
@@ -101,7 +102,7 @@ class Router:
             step: count
             for step, count in counts.items()
             if (step in likely or lexicon.containment(step.predicate))
-            and not lexicon.is_about_kinds(step.predicate)
+            and (not lexicon.is_about_kinds(step.predicate) or self._joins_tables(step))
         }
         if not steps:
             return None
@@ -127,6 +128,10 @@ class Router:
         ]
         routes = tuple((self.repeated(step),) for step in chosen)
         return Way(routes, _COSTS_BY_STEPS[1] + self._fit_cost(direction, wanted), direction, is_direct=True)
+
+    def _joins_tables(self, step: Step) -> bool:
+        """A row of `categories` is a thing as well as a kind, so products are in it."""
+        return self.schema.index.predicate_iri(step.predicate).startswith(TABLE_LINK)
 
     def _best_steps(self, sort: Sort, wanted: int, is_start: bool) -> _Options:
         """A step is good if it leaves most things, and leads each to few."""

@@ -16,7 +16,7 @@ from ....native.arrays import distinct, gather_equal, is_among
 from ....native.jit import Array
 from ....question.english.inflection import plural
 from ....reader.report import Report
-from ....vocabularies.roles import RDF_TYPE
+from ....vocabularies.roles import RDF_TYPE, TABLE_LINK
 from ...sorting.corpus import Corpus, PartStatements
 from ...sorting.statements import LinkTable, LiteralTable
 from ...work.rows import concatenate
@@ -28,8 +28,8 @@ from .joins import Join, JoinFinder
 from .keys import column_keys, key_hashes, listed_keys
 from .table import MOST_TABLES, Table, class_nodes_between, classes_of, holds_names, tables_in
 
-# The second is that of a link to the one place that a row has. `ask` lends its position to the row.
-_LINK, _PLACE_LINK = "urn:placegraph:link:", "urn:placegraph:at:"
+# That of a link to the one place that a row has. `ask` lends its position to the row.
+_PLACE_LINK = "urn:placegraph:at:"
 _UNMATCHED = "key that no row of the other table has (kept as text)"
 
 
@@ -122,7 +122,7 @@ class _Planner:
         for join in joins:
             is_located = at_places == [join] and not table.has_places and not owner
             name = self._finder.subject_of(join.column) or self._tables[join.target.file].noun or ["row"]
-            iri = (_PLACE_LINK if is_located else _LINK) + quote("_".join(name))
+            iri = (_PLACE_LINK if is_located else TABLE_LINK) + quote("_".join(name))
             reference, decision = (
                 _Reference(join.column, self._keys[join.target], iri),
                 self._typed.decisions[join.column],
