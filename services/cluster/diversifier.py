@@ -135,7 +135,7 @@ class Diversifier(Actor[_Opened, _Run]):
         index, store, conversations = opened.whole, self._searching.store, list[Conversation]()
         # An explanation is of this run's own work.
         shared = SharedAnswer(store, index.id, question) if store and not question.request.explain else None
-        if shared and (found := shared.find()):
+        if shared and turn.remaining and (found := shared.find()):
             messages, summary = found
             return _Run(iter([zip(messages, [*[None] * (len(messages) - 1), summary], strict=True)]))
         if not opened.lone_shard:

@@ -37,6 +37,8 @@ class Listener:
             ["cause"],
             registry=registry,
         )
+        for cause in ("wrong secret", "bad frame", "stalled", "too many"):
+            self._dropped.labels(cause)
         threading.Thread(target=self._keep_door, daemon=True).start()
 
     def _keep_door(self) -> None:
