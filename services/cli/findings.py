@@ -2,15 +2,14 @@
 
 import csv
 import sys
-from collections.abc import Iterator
-from itertools import count
 
 from rich import box
 from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from ..model.results import NOTHING_FITS, Finding, Match, Summary
+from ..client.remarks import headline
+from ..model.results import Finding, Match, Summary, with_unit
 from .namesakes import tell_apart
 from .results import csv_cell, path_of, short_label
 from .terminal import plain
@@ -70,8 +69,10 @@ def _properties(findings: list[Finding]) -> list[str]:
     return list(dict.fromkeys(value.property for finding in findings for value in finding.values))
 
 
-def _cell(finding: Finding, name: str) -> str:
-    return "; ".join(value.text for value in finding.values if value.property == name)
+def _cell(finding: Finding, name: str, *, shows_unit: bool = False) -> str:
+    return "; ".join(
+        with_unit(value) if shows_unit else value.text for value in finding.values if value.property == name
+    )
 
 
 def _table(findings: list[Finding]) -> Table:
@@ -93,7 +94,7 @@ def _table(findings: list[Finding]) -> Table:
         table.add_row(
             str(finding.rank),
             *names,
-            *(plain(_cell(finding, each), "green") for each in properties),
+            *(plain(_cell(finding, each, shows_unit=True), "green") for each in properties),
             *distance,
             f"{finding.score:.2f}",
             Text("\n").join(_reasons(finding)),
@@ -116,23 +117,5 @@ def write_findings_csv(findings: list[Finding]) -> None:
 
 
 def answer_line(summary: Summary) -> Text | None:
-    """What a question wanted, if that was no list; or that nothing fits."""
-    if answer := summary.answer:
-        return plain(f"{answer.text} {answer.unit}".strip(), "bold green")
-    return plain(NOTHING_FITS, "bold yellow") if NOTHING_FITS in summary.notes else None
-
-
-def reading_lines(summary: Summary, shown: int, number: int = 1) -> Iterator[str]:
-    """`number` is that of the reading."""
-    if not (reading := summary.reading):
-        return
-    yield f"Read as: {reading.description}."
-    if reading.not_understood:
-        yield f"Not understood: {', '.join(f'“{word}”' for word in reading.not_understood)}."
-    for typed, read in reading.corrections.items():
-        yield f"Took “{typed}” for “{read}”."
-    if summary.total > shown:
-        yield f"{'At least ' * summary.more_may_fit}{summary.total:,} fit; -k shows more."
-    numbers = (each for each in count(1) if each != number)
-    for other, own in zip(summary.alternatives, numbers, strict=False):
-        yield f"Or, with --reading {own}: {other.description} ({other.total:,})."
+    text = headline(summary)
+    return plain(text, "bold green" if summary.answer else "bold yellow") if text else None

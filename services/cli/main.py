@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..model.errors import USER_MISTAKES, PlacegraphError
-from . import indexing, queries, serving
+from . import assistant, indexing, queries, serving
 from .terminal import warn
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ for command in (
     queries.interpret,
     serving.serve,
     serving.demo,
+    assistant.mcp,
 ):
     app.command()(command)
 app.command("compile")(serving.compile_kernels)

@@ -11,8 +11,9 @@ from typer.core import TyperCommand
 from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
+from ..client.remarks import reading_lines
 from . import flags
-from .findings import answer_line, draw_findings, reading_lines, write_findings_csv
+from .findings import answer_line, draw_findings, write_findings_csv
 from .flags import TUNING, Format, PlaceFormat, flag, given
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
 from .terminal import announce_compilation, show, show_json, warn
@@ -196,7 +197,7 @@ def _ask(
     if output in (PlaceFormat.TABLE, PlaceFormat.CSV):
         if output == PlaceFormat.CSV and (headline := answer_line(answer.summary)):
             warn(headline.plain)
-        read = reading_lines(answer.summary, len(results), options.get("reading", 1))
+        read = reading_lines(answer.summary, len(results), options.get("reading", 1), "-k", "--reading ")
         for line in (*read, *summary_lines(answer.summary, len(results))):
             warn(line)
 

@@ -11,12 +11,13 @@ from pathlib import Path
 import typer
 
 from ..client.graph import Graph, open
+from ..client.remarks import reading_lines
 from ..demo.terms import NAMESPACE
 from ..demo.world import CREDIT, write_world
 from ..gateway.process import ServerProcess
 from ..model.errors import InvalidIndex, InvalidInput
 from ..model.settings import Settings
-from .findings import answer_line, draw_findings, reading_lines
+from .findings import answer_line, draw_findings
 from .indexing import progress_bar
 from .results import connection_trees, interpretation_blocks, place_table
 from .terminal import plain, show, warn
@@ -60,7 +61,12 @@ def _show_queries(graph: Graph, folder: Path) -> None:
         answer = graph.ask(question, k=3)
         table = draw_findings(answer.results) if answer.results else None
         show(*(part for part in (answer_line(answer.summary), table) if part))
-        show(*(plain(line, "dim") for line in reading_lines(answer.summary, len(answer.results))))
+        show(
+            *(
+                plain(line, "dim")
+                for line in reading_lines(answer.summary, len(answer.results), 1, "-k", "--reading ")
+            )
+        )
     _heading("Keywords with a date: what did people pay with in 1995?")
     command("search", "currency --near Trieste --at 1995 -k 3")
     show(place_table(graph.search("currency", near="Trieste", at="1995", k=3).results))

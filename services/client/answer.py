@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import AsyncIterator, Generator, Iterator
-from dataclasses import fields
 from typing import Any, Generic, TypeVar
 
 from ..model.errors import PlacegraphError
 from ..model.plain import to_plain
 from ..model.results import Finding, Place, Summary
 from .backend import AsyncItems, Items
+from .frames import as_frame
 from .notebook import as_html
 
 _Result = TypeVar("_Result")
@@ -43,9 +43,9 @@ class Answer(_Received[_Result]):
     The query runs, and its errors are raised, as it is read. It can be read any number of times.
     """
 
-    def __init__(self, kind: type[_Result], items: Items) -> None:
+    def __init__(self, kind: type[_Result], items: Items, _reading: int = 1) -> None:
         super().__init__(kind)
-        self._items = items
+        self._items, self._reading = items, _reading
 
     def __iter__(self) -> Iterator[_Result]:
         position = 0
@@ -99,16 +99,11 @@ class Answer(_Received[_Result]):
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
-        return as_html(self.results, self.summary)
+        return as_html(self.results, self.summary, self._reading)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each result."""
-        try:
-            import pandas
-        except ImportError:
-            raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
-        columns = [each.name for each in fields(self._kind)]  # type: ignore[arg-type]
-        return pandas.DataFrame([to_plain(each) for each in self], columns=columns)
+        """A pandas DataFrame with a row for each result, and a typed column for each value that was asked for."""
+        return as_frame(self._kind, self.results)
 
 
 def _geometry(place: Place | Finding) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import AsyncGenerator, Generator, Iterable
 from typing import Any, Protocol
 
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
-from ..model.results import Candidate, Entity, IndexInfo, Suggestion
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
 
 Target = str | os.PathLike[str]
 # Results, and then one summary.
@@ -28,6 +28,8 @@ class Backend(Protocol):
 
     def info(self) -> IndexInfo: ...
 
+    def contents(self) -> Contents: ...
+
     def close(self) -> None: ...
 
 
@@ -41,5 +43,7 @@ class AsyncBackend(Protocol):
     async def entity(self, request: EntityRequest) -> Entity: ...
 
     async def info(self) -> IndexInfo: ...
+
+    async def contents(self) -> Contents: ...
 
     async def close(self) -> None: ...

@@ -17,6 +17,7 @@ from ..model.requests import (
 from ..model.results import (
     Candidate,
     Connection,
+    Contents,
     Entity,
     Finding,
     IndexInfo,
@@ -41,7 +42,7 @@ class Graph:
     @takes(AskRequest)
     def ask(self, request: AskRequest) -> Answer[Finding]:
         """What a question in plain words means, best first."""
-        return Answer(Finding, self._backend.stream(request))
+        return Answer(Finding, self._backend.stream(request), request.reading)
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> Answer[Place]:
@@ -76,6 +77,10 @@ class Graph:
     def info(self) -> IndexInfo:
         """The index's size, and the report of its build."""
         return self._backend.info()
+
+    def contents(self) -> Contents:
+        """The commonest kinds, relations and properties."""
+        return self._backend.contents()
 
     def close(self) -> None:
         self._backend.close()
@@ -123,6 +128,9 @@ class AsyncGraph:
 
     async def info(self) -> IndexInfo:
         return await self._backend.info()
+
+    async def contents(self) -> Contents:
+        return await self._backend.contents()
 
     async def close(self) -> None:
         await self._backend.close()

@@ -12,7 +12,7 @@ from ..indexer.opening import open_index
 from ..model.checks import check_count
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
-from ..model.results import Candidate, Entity, IndexInfo, Suggestion, Summary
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Summary
 from ..retriever.fields.cache import FieldCache
 from ..retriever.store import SharedStore
 from .backend import AsyncItems, Items, Target
@@ -44,6 +44,11 @@ class LocalBackend:
 
     def info(self) -> IndexInfo:
         return self.index.info()
+
+    def contents(self) -> Contents:
+        from ..engine.contents import contents_of
+
+        return contents_of(self.index)
 
     def close(self) -> None:
         self.cache.clear()
@@ -79,6 +84,9 @@ class ThreadedBackend:
 
     async def info(self) -> IndexInfo:
         return await asyncio.to_thread(lambda: self._local.info())
+
+    async def contents(self) -> Contents:
+        return await asyncio.to_thread(lambda: self._local.contents())
 
     async def close(self) -> None:
         vars(self).pop("_local", None)

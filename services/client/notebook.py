@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from ..model.results import Match, Summary
-from ..model.words import local_name
+from ..model.results import NOTHING_FITS, Match, Summary, with_unit
+from .explanation import reason_of
+from .remarks import headline, reading_lines
 
 _COLUMNS = {
     "rank": "#",
@@ -20,20 +21,11 @@ _COLUMNS = {
 
 
 def _why(match: Match) -> str:
-    predicates = match.predicate_labels or list(map(local_name, match.predicates))
-    steps = [
-        f"←{predicate}— {label}" if is_backward else f"—{predicate}→ {label}"
-        for predicate, is_backward, label in zip(predicates, match.backward, match.labels[1:], strict=True)
-    ]
-    fact = match.fact or (match.literal and f"{local_name(match.literal_predicate)}: {match.literal}")
-    path = " ".join([match.labels[0], *steps]) if steps or not fact else ""
-    return f"<b>{escape(match.keyword)}</b>: {escape(', '.join(filter(None, [path, fact, match.date])))}"
+    return f"<b>{escape(match.keyword)}</b>: {escape(reason_of(match))}"
 
 
 def _explanation(result: Any) -> str:
-    values = getattr(result, "values", ())
-    lines = [f"<b>{escape(f'{each.property}: {each.text}')}</b>" for each in values]
-    lines += map(_why, getattr(result, "matches", ()))
+    lines = list(map(_why, getattr(result, "matches", ())))
     if missing := getattr(result, "missing", ()):
         lines.append(f"<i>missing: {escape(', '.join(missing))}</i>")
     query = getattr(result, "sparql", "")
@@ -46,31 +38,41 @@ def _cell(value: object) -> str:
     return escape(str(value))
 
 
-def _remarks(summary: Summary) -> list[str]:
-    remarks = [f"Answer: {summary.answer.text} {summary.answer.unit}".strip() + "."] if summary.answer else []
-    if reading := summary.reading:
-        remarks.append(f"Read as: {reading.description}.")
-        remarks += [f"Not understood: {', '.join(reading.not_understood)}."] if reading.not_understood else []
+def _remarks(summary: Summary, shown: int, reading: int) -> list[str]:
+    remarks = list(reading_lines(summary, shown, reading, "a higher k", "reading="))
     remarks += [f"Near {summary.near.label}."] if summary.near and summary.near.label else []
     remarks += [f"“{word}” occurs nowhere." for word in summary.unknown_keywords]
     remarks += [f"“{typed}” may be “{meant}”." for typed, meant in summary.did_you_mean.items()]
-    return remarks + summary.notes + ["A work limit was reached."] * (not summary.exact)
+    notes = [note for note in summary.notes if note != NOTHING_FITS]
+    return remarks + notes + ["A work limit was reached."] * (not summary.exact)
 
 
-def as_html(results: Sequence[Any], summary: Summary) -> str:
-    remarks = escape(" ".join(["No results."] * (not results) + _remarks(summary)))
-    if not results:
-        return f"<p>{remarks}</p>"
+def _values(result: Any, name: str) -> str:
+    return escape("; ".join(with_unit(each) for each in result.values if each.property == name))
+
+
+def _table(results: Sequence[Any]) -> str:
     columns = [name for name in _COLUMNS if getattr(results[0], name, None) is not None]
+    asked = list(dict.fromkeys(value.property for each in results for value in getattr(each, "values", ())))
     explanations = list(map(_explanation, results))
     rows = [
-        [*(_cell(getattr(result, name)) for name in columns), *[why] * any(explanations)]
+        [
+            *(_cell(getattr(result, name)) for name in columns),
+            *(_values(result, name) for name in asked),
+            *[why] * any(explanations),
+        ]
         for result, why in zip(results, explanations, strict=True)
     ]
 
     def row(tag: str, cells: list[str]) -> str:
         return "<tr>" + "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells) + "</tr>"
 
-    head = row("th", [*map(_COLUMNS.__getitem__, columns), *["Why"] * any(explanations)])
-    body = "".join(row("td", cells) for cells in rows)
-    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table><p>{remarks}</p>"
+    head = row("th", [*map(_COLUMNS.__getitem__, columns), *map(escape, asked), *["Why"] * any(explanations)])
+    return f"<table><thead>{head}</thead><tbody>{''.join(row('td', cells) for cells in rows)}</tbody></table>"
+
+
+def as_html(results: Sequence[Any], summary: Summary, reading: int) -> str:
+    answer = headline(summary) or "No results." * (not results)
+    large = f'<p style="font-size: 1.6em"><b>{escape(answer)}</b></p>' if answer else ""
+    remarks = "<br>".join(map(escape, _remarks(summary, len(results), reading)))
+    return f"{large}{_table(results) if results else ''}<p>{remarks}</p>"

@@ -18,7 +18,7 @@ from ..model.requests import (
     KeywordRequest,
     SuggestRequest,
 )
-from ..model.results import Candidate, Entity, IndexInfo, Suggestion
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
 from ..v1 import service_pb2 as pb
 from ..v1.service_pb2_grpc import PlacegraphStub
 from ..wire.messages import (
@@ -174,6 +174,10 @@ class RemoteBackend(_Connection):
         with self._typed_errors():
             return result_from_message(IndexInfo, self._unary("GetIndexInfo", pb.GetIndexInfoRequest()))
 
+    def contents(self) -> Contents:
+        with self._typed_errors():
+            return result_from_message(Contents, self._unary("GetContents", pb.GetContentsRequest()))
+
     def close(self) -> None:
         self._channel.close()
 
@@ -207,6 +211,10 @@ class AsyncRemoteBackend(_Connection):
     async def info(self) -> IndexInfo:
         with self._typed_errors():
             return result_from_message(IndexInfo, await self._unary("GetIndexInfo", pb.GetIndexInfoRequest()))
+
+    async def contents(self) -> Contents:
+        with self._typed_errors():
+            return result_from_message(Contents, await self._unary("GetContents", pb.GetContentsRequest()))
 
     async def close(self) -> None:
         await self._channel.close()

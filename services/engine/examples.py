@@ -1,24 +1,30 @@
 """Makes up questions from an index's own kinds and names, to show a newcomer what can be asked."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..index.grades import Use
+from ..index.grades import SAYS_YES, Use
 from ..index.index import Index
+from ..model.numbers import stored_number
+from ..model.units import split_unit
 from ..native.jit import Array
 from ..question.english.inflection import plural
 from .describe import Describer
 
 _SAMPLE, _KINDS, _LINKS_LOOKED_AT, _MEMBERS_LOOKED_AT = 1_500, 3, 20, 80
+_TRIES = 4
+_CODE = re.compile(r"(id|code|number|zip|phone|ref|key)\b")
 _PLAIN_NAME = re.compile(r"[^\W\d_](?:[^\W\d_]|[ '’-]){2,24}")
 _CONTAINS = re.compile(r"\bin\b|country|region|province|state|part of|broader")
 _BESIDE = re.compile(r"\b(at|on)$")
 
 
-def example_questions(index: Index) -> list[str]:
+def example_questions(index: Index) -> list[list[str]]:
+    """For each sort of question, some to try in turn. None is yet known to have an answer."""
     if not len(index.iris):
         return []
     describer, places = Describer(index, ""), len(index.catalog.positions)
@@ -26,27 +32,57 @@ def example_questions(index: Index) -> list[str]:
     members: defaultdict[str, list[int]] = defaultdict(list)
     for vertex in _by_prominence(index, np.arange(0, count, count // _SAMPLE + 1)):
         members[describer.kind_of(vertex).lower()].append(vertex)
-    kinds = sorted(filter(_PLAIN_NAME.fullmatch, members), key=lambda kind: -len(members[kind]))[: _KINDS + 1]
+    kinds = sorted(filter(_PLAIN_NAME.fullmatch, members), key=lambda kind: -len(members[kind]))[:_KINDS]
+    if not kinds and "" in members:
+        kinds = ["place" if places else "thing"]
+        members[kinds[0]] = members[""]
     leaders = np.argpartition(-index.ask.names.prominence[:count], min(50, count - 1))[:50]
-    names = list(dict.fromkeys(_plain_names(index, _by_prominence(index, leaders))))
-    questions = []
-    for position, kind in enumerate(kinds):
-        tie = (
-            _common_tie(index, describer, members[kind], skip=position // 2)
-            if position % 2 or not places
-            else ""
-        )
-        if tie:
-            questions.append(f"{plural(kind)} {tie}")
-        elif places and names:
-            questions.append(f"{plural(kind)} near {names[position % len(names)]}")
-    if len(questions) < _KINDS and kinds and names and places:
-        values = _common_values(index, members[kinds[0]])[: _KINDS - len(questions)]
-        questions += [
-            f"{value} {plural(kinds[0])} near {name}"
-            for value, name in zip(values, names[::-1], strict=False)
-        ]
-    return questions + names[: max(0, _KINDS - len(questions))]
+    names = list(dict.fromkeys(_plain_names(index, _by_prominence(index, leaders))))[:_KINDS]
+    ties = [
+        [(kind, tie) for kind in kinds if (tie := _common_tie(index, describer, members[kind], skip))]
+        for skip in (0, 1)
+    ]
+    numbers, flags = (
+        [(kind, each) for kind in kinds for each in _properties(index, members[kind], which)]
+        for which in ("number", "flag")
+    )
+    values = [(kind, value) for kind in kinds[:1] for value in _common_values(index, members[kind])]
+    sorts = [
+        [f"{plural(kind)} near {name}" for kind in kinds for name in names if places],
+        [f"{plural(kind)} {tie}" for kind, tie in ties[0][::-1]],
+        [f"how many {plural(kind)} are {tie}" for kind, tie in ties[1]]
+        + [f"how many {plural(kind)} are there" for kind in kinds],
+        [f"which {kind} has the highest {name}" for kind, name in numbers],
+        [f"{plural(kind)} with {name}" for kind, name in flags],
+        [f"{value} {plural(kind)}" for kind, value in values],
+        [
+            f"what is the {name} of {each}"
+            for kind, name in numbers[::-1]
+            for each in _plain_names(index, members[kind][:1])
+        ],
+    ]
+    return [each[:_TRIES] for each in [*sorts, names * (sum(map(bool, sorts)) < _KINDS)] if each]
+
+
+def _properties(index: Index, members: list[int], which: str) -> list[str]:
+    """The names of the numbers or the flags that most of them have."""
+    literals, counts = index.catalog.literals, Counter[int]()
+    for vertex in members[:_MEMBERS_LOOKED_AT]:
+        for row in range(literals.offsets[vertex], literals.offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
+            is_flag = bool(index.ask.grades.of_literals[row] & SAYS_YES)
+            is_number = not (is_flag or math.isnan(stored_number(index.labels.texts.text(row))))
+            counts[int(literals.predicates[row])] += is_flag if which == "flag" else is_number
+    dated = index.manifest.report["date_predicates"]
+    names = (
+        index.predicate_label(each, "").lower()
+        for each, _ in (+counts).most_common()
+        if index.predicate_iri(each) not in dated
+    )
+    return [
+        name
+        for name in (split_unit(name)[0] for name in names)
+        if _PLAIN_NAME.fullmatch(name) and not _CODE.search(name)
+    ][:2]
 
 
 def _by_prominence(index: Index, vertices: Array) -> list[int]:

@@ -71,6 +71,7 @@ class HttpPort:
         options = {"/page/options": ("PageOptions", lambda *_: site.street_tiles(service.settings))}
         for path, (name, work) in (site.CALLS | options).items():
             app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
+        app.router.add_get("/page/examples", self._guarded("Examples", self._examples))
         app.router.add_get("/metrics", self._metrics)
         app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)
         guard_against_pages(app, service.settings)
@@ -129,6 +130,9 @@ class HttpPort:
 
     async def _for_page(self, work: Callable[..., dict[str, Any]], reply: _Reply) -> None:
         await reply.send_document(await self._service.on_index(work, reply.request.query))
+
+    async def _examples(self, reply: _Reply) -> None:
+        await reply.send_document({"questions": await self._service.examples()})
 
     async def _metrics(self, request: web.Request) -> web.StreamResponse:
         """Not subject to admission: it is needed most under overload."""

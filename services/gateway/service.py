@@ -14,12 +14,15 @@ from ..cluster.topology import MOST_HEAVY_QUERIES, is_heavy
 from ..cluster.turns import too_many_heavy_queries
 from ..diversifier.external import Diversification
 from ..engine import browse
+from ..engine.contents import contents_of
+from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.plain import to_plain
 from ..model.requests import (
     MAX_TIMEOUT_SECONDS,
+    AskRequest,
     DiversifyOptions,
     EntityRequest,
     KeywordRequest,
@@ -37,6 +40,7 @@ Send = Callable[[list[bytes]], Awaitable[None]]
 
 # A caller of Diversify that sends nothing for this long gives up its place.
 _IDLE_SECONDS = 60.0
+_EXAMPLE_SECONDS = 3.0
 _LOOKUP_THREADS = _SELECTION_THREADS = 4
 
 # By RPC: the request's message, and the answer as plain values.
@@ -56,6 +60,7 @@ UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
         ),
     ),
     "GetIndexInfo": (pb.GetIndexInfoRequest, lambda index, _: to_plain(index.info())),
+    "GetContents": (pb.GetContentsRequest, lambda index, _: to_plain(contents_of(index))),
 }
 
 
@@ -66,6 +71,7 @@ class Service:
         self.settings, self.door = settings, Doorkeeper(settings, registry)
         self._fleet, self._watcher, self._registry = fleet, watcher, registry
         self.health = fleet.health
+        self._examples: tuple[str, list[str]] = "", []
         self._heavy_calls: set[Call] = set()
         self._most_heavy = MOST_HEAVY_QUERIES * (settings.diversifiers or settings.replicas)
         # Apart, so that a look-up never waits behind a long selection.
@@ -132,6 +138,38 @@ class Service:
             await reply(last)
         finally:
             deadline.cancel()
+
+    async def examples(self) -> list[str]:
+        """Questions about this index that were asked of it, and answered in full."""
+        index = self._watcher.index
+        if self._examples[0] != index.id:
+            kept = []
+            for alternatives in await _run_in(self._lookups, example_questions, index):
+                for question in alternatives:
+                    if await self._has_answer(index, question):
+                        kept.append(question)
+                        break
+            self._examples = index.id, list(dict.fromkeys(kept))
+        return self._examples[1]
+
+    async def _has_answer(self, index: Index, question: str) -> bool:
+        # An answer from Redis would lack most of its summary.
+        request = AskRequest(question, k=1, explain=True, timeout_seconds=_EXAMPLE_SECONDS)
+        query = RemoteQuery(self._fleet.diversifiers, index, request, as_json=False)
+        try:
+            while not (summary := (await query.next_step()).summary):
+                pass
+        except InvalidRequest:
+            return False
+        finally:
+            query.cancel()
+        reading = summary.reading
+        return bool(
+            summary.total
+            and summary.complete
+            and reading
+            and not (reading.not_understood or reading.corrections)
+        )
 
     async def on_index(self, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
         return await _run_in(self._lookups, work, self._watcher.index, argument)

@@ -8,7 +8,6 @@ from urllib.parse import urlsplit
 import numpy as np
 from aiohttp import web
 
-from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.errors import InvalidRequest
 from ..model.settings import Settings
@@ -90,5 +89,4 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
 CALLS: dict[str, tuple[str, Callable[[Index, Mapping[str, str]], dict[str, Any]]]] = {
     "/page/backdrop": ("Backdrop", backdrop),
     "/page/basemap": ("Basemap", lambda _, query: tile(query)),
-    "/page/examples": ("Examples", lambda index, _: {"questions": example_questions(index)}),
 }

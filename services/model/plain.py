@@ -3,7 +3,7 @@
 from dataclasses import is_dataclass
 from typing import Any
 
-_ABSENT_IF_NONE = ("lat", "lon", "distance_km", "reading", "number", "answer")
+_ABSENT_IF_NONE = ("lat", "lon", "distance_km", "reading", "number", "answer", "overview")
 
 
 def to_plain(result: Any) -> dict[str, Any]:

@@ -88,6 +88,7 @@ class AskRequest(KeywordRequest):
     diversity_weight: float = 0.2
     sparql: bool = False
     reading: int = 1
+    overview: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

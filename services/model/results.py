@@ -88,6 +88,10 @@ class Value:
     unit: str = ""
 
 
+def with_unit(value: Value) -> str:
+    return value.text if value.text.endswith(f" {value.unit}") else f"{value.text} {value.unit}".rstrip()
+
+
 @dataclass(slots=True, kw_only=True)
 class Alternative:
     """Another reading of a question."""
@@ -158,6 +162,21 @@ class Work:
 
 
 @dataclass(slots=True, kw_only=True)
+class Cluster:
+    lat: float
+    lon: float
+    count: int
+
+
+@dataclass(slots=True, kw_only=True)
+class Overview:
+    """For a map: where all that fit lie, and the shapes that the question names."""
+
+    clusters: list[Cluster]
+    areas: list[str]
+
+
+@dataclass(slots=True, kw_only=True)
 class Summary:
     complete: bool = True
     exact: bool = True
@@ -176,6 +195,7 @@ class Summary:
     more_may_fit: bool = False
     answer: Value | None = None
     alternatives: list[Alternative] = field(default_factory=list)
+    overview: Overview | None = None
 
 
 @dataclass(slots=True, kw_only=True)
@@ -207,6 +227,25 @@ class Entity:
     links_in: list[Fact]
     truncated: bool
     kind: str = ""
+
+
+@dataclass(slots=True, kw_only=True)
+class Term:
+    """A kind, a relation or a property."""
+
+    name: str
+    count: int
+    detail: str = ""
+    examples: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True, kw_only=True)
+class Contents:
+    """The commonest that a graph has, in the words that `ask` knows them by."""
+
+    kinds: list[Term]
+    relations: list[Term]
+    properties: list[Term]
 
 
 @dataclass(slots=True, kw_only=True)

@@ -245,7 +245,7 @@ class Work(_message.Message):
     def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives")
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives", "overview")
     class DidYouMeanEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -270,6 +270,7 @@ class Summary(_message.Message):
     MORE_MAY_FIT_FIELD_NUMBER: _ClassVar[int]
     ANSWER_FIELD_NUMBER: _ClassVar[int]
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
+    OVERVIEW_FIELD_NUMBER: _ClassVar[int]
     complete: bool
     exact: bool
     radius_km: float
@@ -287,7 +288,48 @@ class Summary(_message.Message):
     more_may_fit: bool
     answer: Value
     alternatives: _containers.RepeatedCompositeFieldContainer[Alternative]
-    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ...) -> None: ...
+    overview: Overview
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., overview: _Optional[_Union[Overview, _Mapping]] = ...) -> None: ...
+
+class Overview(_message.Message):
+    __slots__ = ("clusters", "areas")
+    CLUSTERS_FIELD_NUMBER: _ClassVar[int]
+    AREAS_FIELD_NUMBER: _ClassVar[int]
+    clusters: _containers.RepeatedCompositeFieldContainer[Cluster]
+    areas: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, clusters: _Optional[_Iterable[_Union[Cluster, _Mapping]]] = ..., areas: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Cluster(_message.Message):
+    __slots__ = ("lat", "lon", "count")
+    LAT_FIELD_NUMBER: _ClassVar[int]
+    LON_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    lat: float
+    lon: float
+    count: int
+    def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., count: _Optional[int] = ...) -> None: ...
+
+class Contents(_message.Message):
+    __slots__ = ("kinds", "relations", "properties")
+    KINDS_FIELD_NUMBER: _ClassVar[int]
+    RELATIONS_FIELD_NUMBER: _ClassVar[int]
+    PROPERTIES_FIELD_NUMBER: _ClassVar[int]
+    kinds: _containers.RepeatedCompositeFieldContainer[Term]
+    relations: _containers.RepeatedCompositeFieldContainer[Term]
+    properties: _containers.RepeatedCompositeFieldContainer[Term]
+    def __init__(self, kinds: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., relations: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., properties: _Optional[_Iterable[_Union[Term, _Mapping]]] = ...) -> None: ...
+
+class Term(_message.Message):
+    __slots__ = ("name", "count", "detail", "examples")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    DETAIL_FIELD_NUMBER: _ClassVar[int]
+    EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    count: int
+    detail: str
+    examples: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., count: _Optional[int] = ..., detail: _Optional[str] = ..., examples: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Suggestion(_message.Message):
     __slots__ = ("text", "count", "place")

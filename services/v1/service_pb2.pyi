@@ -28,7 +28,7 @@ class Box(_message.Message):
     def __init__(self, south: _Optional[float] = ..., west: _Optional[float] = ..., north: _Optional[float] = ..., east: _Optional[float] = ...) -> None: ...
 
 class AskRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -42,6 +42,7 @@ class AskRequest(_message.Message):
     DIVERSITY_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
+    OVERVIEW_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -59,11 +60,12 @@ class AskRequest(_message.Message):
     diversity_weight: float
     sparql: bool
     reading: int
+    overview: bool
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("finding", "summary")
@@ -280,5 +282,9 @@ class GetEntityRequest(_message.Message):
     def __init__(self, iri: _Optional[str] = ..., language: _Optional[str] = ..., max_facts: _Optional[int] = ...) -> None: ...
 
 class GetIndexInfoRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetContentsRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...

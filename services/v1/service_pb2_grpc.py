@@ -79,6 +79,11 @@ class PlacegraphStub:
                 request_serializer=placegraph_dot_v1_dot_service__pb2.GetIndexInfoRequest.SerializeToString,
                 response_deserializer=placegraph_dot_v1_dot_results__pb2.IndexInfo.FromString,
                 _registered_method=True)
+        self.GetContents = channel.unary_unary(
+                '/placegraph.v1.Placegraph/GetContents',
+                request_serializer=placegraph_dot_v1_dot_service__pb2.GetContentsRequest.SerializeToString,
+                response_deserializer=placegraph_dot_v1_dot_results__pb2.Contents.FromString,
+                _registered_method=True)
 
 
 class PlacegraphServicer:
@@ -144,6 +149,13 @@ class PlacegraphServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetContents(self, request, context):
+        """The kinds, relations and properties that the graph has.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlacegraphServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -186,6 +198,11 @@ def add_PlacegraphServicer_to_server(servicer, server):
                     servicer.GetIndexInfo,
                     request_deserializer=placegraph_dot_v1_dot_service__pb2.GetIndexInfoRequest.FromString,
                     response_serializer=placegraph_dot_v1_dot_results__pb2.IndexInfo.SerializeToString,
+            ),
+            'GetContents': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetContents,
+                    request_deserializer=placegraph_dot_v1_dot_service__pb2.GetContentsRequest.FromString,
+                    response_serializer=placegraph_dot_v1_dot_results__pb2.Contents.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -408,6 +425,33 @@ class Placegraph:
             '/placegraph.v1.Placegraph/GetIndexInfo',
             placegraph_dot_v1_dot_service__pb2.GetIndexInfoRequest.SerializeToString,
             placegraph_dot_v1_dot_results__pb2.IndexInfo.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetContents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/placegraph.v1.Placegraph/GetContents',
+            placegraph_dot_v1_dot_service__pb2.GetContentsRequest.SerializeToString,
+            placegraph_dot_v1_dot_results__pb2.Contents.FromString,
             options,
             channel_credentials,
             insecure,

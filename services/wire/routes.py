@@ -9,4 +9,5 @@ PATHS = {
     "Suggest": "/v1/suggest",
     "GetEntity": "/v1/entity",
     "GetIndexInfo": "/v1/info",
+    "GetContents": "/v1/contents",
 }

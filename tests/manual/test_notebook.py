@@ -1,6 +1,7 @@
 """What a notebook shows of an answer."""
 
 import re
+from datetime import datetime
 
 import placegraph
 
@@ -40,3 +41,29 @@ def test_data_stays_text(index):
         graph.interpret("trap lure"),
     ):
         assert "&lt;" in (shown := answer._repr_html_()) and not re.search("<img|<script", shown)
+
+
+def test_the_answer_comes_first_and_then_the_reading_and_the_total(index):
+    shown = placegraph.open(index).ask("how many towns lie on the Danube", k=2)._repr_html_()
+    assert re.search("<b>4</b>.*<table>.*Read as: .*4 fit; a higher k shows more", shown)
+    assert cells(placegraph.open(index).ask("population of Vienna"))[0][-2:] == ["population", "Why"]
+
+
+def test_values_are_typed_columns_of_a_frame(index_of):
+    rows = (
+        "name,type,height,beds,opened,sauna,warden,score\nOtter,hut,1.5 "
+        "km,12,1998-06-14,Y,Ann,3\nCrane,hut,2.25 km,,2011-11-25,N,Bo,4\n"
+    )
+    graph = index_of(rows, "huts.csv")
+    for name, kind, first in (
+        ("height", "Float64", 1.5),
+        ("beds", "Int64", 12),
+        ("opened", "datetime64", datetime(1998, 6, 14)),
+        ("sauna", "boolean", True),
+        ("warden", "string", "Ann"),
+    ):
+        frame = graph.ask(f"what is the {name} of Otter").to_frame()
+        assert str(frame[name].dtype).startswith(kind) and frame[name][0] == first
+    assert graph.ask("height of Otter").to_frame().attrs["units"] == {"height": "km"}
+    frame = graph.ask("the score of Crane").to_frame()
+    assert (frame["score"][0], frame["score (value)"][0]) == (1, 4)

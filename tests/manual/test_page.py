@@ -61,6 +61,7 @@ def test_it_opens_on_one_box_with_examples_over_a_map_of_the_data(page, server, 
     expect(page.locator("form input:visible")).to_have_count(1)
     expect(page.locator(".town", has_text="Vienna")).to_be_in_viewport()
     eventually(lambda: has_colour(page, LAND) and has_colour(page, WATER))
+    expect(page.locator("#examples button").first).to_be_visible()
     questions = page.locator("#examples button").all_inner_texts()
     assert len(questions) > 1 and all(placegraph.open(index).ask(each).results for each in questions)
     page.locator("#examples button").first.click()

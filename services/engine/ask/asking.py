@@ -26,6 +26,7 @@ from ..describe import Describer
 from .exact import ExactSearch, stated_answer
 from .exact_findings import stated_conditions
 from .loose import LooseSearch
+from .overview import overview_of
 from .radii import with_stated_radii
 
 _NEAR_MISSES, _WORK_FOR_AN_ALTERNATIVE = 3, 0.02
@@ -185,6 +186,7 @@ class _Asking:
         search = ExactSearch(context, request, run.afresh(), tree, self._describer, wording)
         if not exact.is_partial:
             summary.total, summary.answer = len(outcome.members), stated_answer(run, tree, outcome, wording)
+            summary.overview = overview_of(run.afresh(), tree, outcome.members) if request.overview else None
         summary.notes += _closed_left_out(run.afresh(), tree)
         if not (summary.total or summary.answer):
             summary.notes.insert(

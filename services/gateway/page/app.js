@@ -6,10 +6,11 @@ import { element, short } from "./dom.js";
 import { closePanel } from "./facts.js";
 import { PlaceMap } from "./map.js";
 import { showPlaces } from "./places.js";
+import { NOTHING_FITS, readingOf } from "./reading.js";
 import { suggestFor } from "./suggest.js";
 import { connectionCard, interpretationCard } from "./trees.js";
 
-const [form, login, status, results, chips, examples] = ["form", "login", "status", "results", "chips", "examples"].map((id) => document.getElementById(id));
+const [form, login, status, results, chips, examples, reading] = ["form", "login", "status", "results", "chips", "examples", "reading"].map((id) => document.getElementById(id));
 const tabs = [...document.querySelectorAll("[role=tab]")];
 const { query, near, diversify, diversity_weight: slider } = form.elements;
 const degrees = (numbers) => numbers.map((each) => each.toFixed(4)).join();
@@ -22,7 +23,7 @@ const map = new PlaceMap(
 const cards = (path, card) => (fields, signal) => stream(path, fields, signal, (result) => results.append(card(result)));
 const TABS = {
   ask: {
-    fields: ["query", "near", "box"],
+    fields: ["query", "near", "box", "reading"],
     hint: "Ask in plain words, or click the map to see what is there.",
     show: (fields, signal) => showFindings(fields, results, map, signal),
   },
@@ -60,13 +61,11 @@ function fail(error) {
 
 function reportReading(summary, fields) {
   chips.replaceChildren(...chipsFor(summary.reading, fields, askWith));
+  reading.replaceChildren(...readingOf(summary, summary.findings, fields, askWith));
   say([
-    summary.answer && element("b", { class: "answer" }, `${summary.answer.text} ${summary.answer.unit}`.trim()),
-    summary.reading.not_understood.length && `Not understood: ${summary.reading.not_understood.map((word) => `“${word}”`).join(", ")}.`,
     ...Object.entries(summary.reading.corrections).map(([typed, read]) => `Took “${typed}” for “${read}”.`),
     ...summary.unknown_keywords.map((word) => `“${word}” occurs nowhere.`),
-    ...summary.notes,
-    `Read as: ${summary.reading.description}.`,
+    ...summary.notes.filter((note) => note !== NOTHING_FITS),
     !summary.exact && WORK_LIMIT,
   ]);
 }
@@ -102,6 +101,7 @@ async function showAnswer() {
   slider.disabled = diversify.value === "distinct";
   results.replaceChildren();
   chips.replaceChildren();
+  reading.replaceChildren();
   closePanel();
   map.clear();
   const isReady = tab === "ask" ? Object.values(fields).some(Boolean) : Boolean(fields.query) && fields.near !== "";
@@ -128,7 +128,7 @@ function ask() {
 }
 
 function askWith(fields) {
-  for (const [name, value] of Object.entries(fields)) form.elements[name].value = value;
+  for (const [name, value] of Object.entries({ reading: "", ...fields })) form.elements[name].value = value;
   ask();
 }
 
@@ -144,9 +144,11 @@ function readUrl() {
 async function start() {
   readUrl();
   try {
-    const [info, { questions }] = await Promise.all([get("v1/info"), get("page/examples"), map.start()]);
-    examples.replaceChildren(...questions.map((text) => element("li", {}, element("button", { click: () => askWith({ query: text }) }, text))));
+    const [info] = await Promise.all([get("v1/info"), map.start()]);
     document.getElementById("about").textContent = `${info.places.toLocaleString("en")} places · ${info.triples.toLocaleString("en")} triples`;
+    // The page is of use without them.
+    const { questions } = await get("page/examples").catch(() => ({ questions: [] }));
+    examples.replaceChildren(...questions.map((text) => element("li", {}, element("button", { click: () => askWith({ query: text }) }, text))));
   } catch (error) {
     fail(error);
   }
@@ -181,6 +183,7 @@ form.addEventListener("submit", (event) => {
 });
 // A place in the text must not lose to an earlier click on the map.
 query.addEventListener("input", () => {
+  form.elements.reading.value = "";
   if (tab === "ask" && /\b(near(est|by)?|close(st)? to|within|around|next to|not far)\b/i.test(query.value)) near.value = form.elements.box.value = "";
 });
 form.addEventListener("change", ({ target }) => target.matches("select, [type=range]") && ask());

@@ -2,33 +2,60 @@
 
 import { stream } from "./api.js";
 import { element, short } from "./dom.js";
+import { propertiesOf, valuesOf } from "./download.js";
+import { withUnit } from "./reading.js";
 import { resultRow } from "./results.js";
 import { reason } from "./trees.js";
 
 const EXCLUDING = ["without", "except", "excluding", "not", "no", "but"];
 
+// Returns the summary, with the findings.
 export async function showFindings(fields, results, map, signal) {
-  const full = element("ol", { class: "varied" }), partial = element("ol", { class: "partial" });
-  const summary = await stream("v1/ask", fields, signal, (finding) => {
+  const full = element("ol", { class: "varied" }), partial = element("ol", { class: "partial" }), findings = [];
+  const summary = await stream("v1/ask", { ...fields, overview: true }, signal, (finding) => {
     const list = finding.fits ? full : partial;
     if (!list.isConnected && list === full) results.prepend(full);
     else if (!list.isConnected) results.append(element("h2", { class: "apart" }, "Near misses"), partial);
-    // The kind is shown already.
-    const all = finding.matches.map(reason).filter((text) => text.replace(/^is an? /, "") !== finding.kind);
-    const reasons = all.filter((text) => !all.some((longer) => longer.startsWith(`${text}, `)));
-    list.append(resultRow(
-      finding,
-      list.className,
-      map,
-      element("small", { class: "kind" }, finding.kind),
-      ...finding.values.map((value) => element("small", { class: "reason" }, element("b", {}, `${value.property}: ${value.text} ${value.unit}`.trim()))),
-      ...[...new Set(reasons), finding.located_at && `at ${finding.located_at.label}`].map((text) => text && element("small", { class: "reason" }, text)),
-      list === partial && element("small", { class: "reason missing" }, `missing: ${finding.missing.join(", ")}`),
-    ));
+    findings.push(finding);
+    list.append(findingRow(finding, list.className, map));
   });
-  map.frame(summary.near, { radiusKm: summary.radius_km, keepsView: Boolean(fields.box) });
-  return summary;
+  // Which columns there are is known only at the end.
+  for (const [list, fits] of [[full, true], [partial, false]]) {
+    const own = findings.filter((each) => each.fits === fits);
+    if (propertiesOf(own).length) list.replaceWith(withColumns(list, own));
+  }
+  const { clusters = [], areas = [] } = summary.overview ?? {};
+  const box = fields.box && fields.box.split(",").map(Number);
+  map.frame(summary.near, { radiusKm: summary.radius_km, box, areas, clusters: summary.total > findings.length ? clusters : [] });
+  return { ...summary, findings };
 }
+
+function findingRow(finding, style, map) {
+  // The kind and the values are shown already.
+  const isShown = (text) => text.replace(/^is an? /, "") === finding.kind || finding.values.some((each) => text === `${each.property}: ${each.text}`);
+  const all = finding.matches.map(reason).filter((text) => !isShown(text));
+  const reasons = all.filter((text) => !all.some((longer) => longer.startsWith(`${text}, `)));
+  return resultRow(
+    finding,
+    style,
+    map,
+    element("small", { class: "kind" }, finding.kind),
+    ...[...new Set(reasons), finding.located_at && `at ${finding.located_at.label}`].map((text) => text && element("small", { class: "reason" }, text)),
+    !finding.fits && element("small", { class: "reason missing" }, `missing: ${finding.missing.join(", ")}`),
+  );
+}
+
+// The rows of a list, in a table that has a column for each value.
+function withColumns(list, findings) {
+  const names = propertiesOf(findings), buttons = [...list.querySelectorAll(".place")];
+  const cell = (values) => element("td", {}, element("bdi", {}, values.map((each) => withUnit(inFigures(each))).join("; ")));
+  const row = (finding, place) => element("tr", {}, element("th", { scope: "row" }, buttons[place]), names.map((name) => cell(valuesOf(finding, name))));
+  const head = element("tr", {}, ["Result", ...names].map((name) => element("th", { scope: "col" }, name)));
+  return element("table", { class: `values ${list.className}` }, element("thead", {}, head), element("tbody", {}, findings.map(row)));
+}
+
+// A year or a postcode is not grouped.
+const inFigures = (value) => (Math.abs(value.number) >= 1e5 ? { ...value, text: value.number.toLocaleString("en") } : value);
 
 // For a question that failed: what was asked beside its text.
 export const chipsWithoutReading = (fields, change) =>

@@ -2,13 +2,15 @@
 
 import { get } from "./api.js";
 import { Backdrop, beside, Land } from "./basemap.js";
+import { Clusters } from "./clusters.js";
 import { element } from "./dom.js";
 
 const MARKER_PIXELS = 27, CLICK_MS = 250, GOLDEN_ANGLE = 2.4;
+const ASKED = { interactive: false, color: "#c2410c", weight: 2 }, OUTLINE = { ...ASKED, weight: 1.5, dashArray: "4 4", fill: false, className: "asked" };
 const [area, streets] = ["area", "streets"].map((id) => document.getElementById(id));
 
 export class PlaceMap {
-  #map; #backdrop; #layer; #markers = []; #data; #isFraming = false; #isStarted = false;
+  #map; #backdrop; #layer; #clusters; #markers = []; #shapes = []; #data; #isFraming = false; #isStarted = false;
 
   // `pickPoint` is given [lat, lon], and `pickArea` the box in view, its centre and its radius.
   constructor(root, pickPoint, pickArea) {
@@ -18,6 +20,7 @@ export class PlaceMap {
     map.attributionControl.setPrefix("Leaflet");
     this.#backdrop = new Backdrop(map);
     this.#layer = L.layerGroup().addTo(map);
+    this.#clusters = new Clusters(map);
     let click;
     const pick = (point) => pickPoint([point.lat, point.wrap().lng]);
     // A double click zooms, and must not search as well.
@@ -58,6 +61,8 @@ export class PlaceMap {
 
   clear() {
     this.#markers = [];
+    this.#shapes = [];
+    this.#clusters.show([]);
     this.#layer.clearLayers();
     area.hidden = true;
   }
@@ -70,24 +75,43 @@ export class PlaceMap {
     this.#markers.push({ marker: marker.addTo(this.#layer), pin, name });
   }
 
-  // Shows the answer. With `keepsView` the map stays where the user put it.
-  frame(origin, { radiusKm = 0, keepsView = false } = {}) {
-    const first = origin ?? this.#markers[0]?.marker.getLatLng();
-    if (!first) return;
-    const longitude = keepsView ? this.#map.getCenter().lng : first.lon ?? first.lng;
+  addShape(geoJson, style) {
+    this.#shapes.push([geoJson, { interactive: false, color: style === "varied" ? "#0b6e75" : "#77858d", weight: 2, fillOpacity: 0.15, className: "shape" }]);
+  }
+
+  // Shows the answer, and what was asked for. With a `box` the map stays where the user put it.
+  frame(origin, { radiusKm = 0, box = null, areas = [], clusters = [] } = {}) {
+    const first = origin ?? this.#markers[0]?.marker.getLatLng() ?? clusters[0];
+    const longitude = box || !first ? this.#map.getCenter().lng : first.lon ?? first.lng;
     const points = this.#markers.map(({ marker }) => {
       const { lat, lng } = marker.getLatLng();
       return marker.setLatLng(beside(longitude, [lat, lng])).getLatLng();
     });
-    if (origin && !keepsView) {
-      const centre = L.latLng(origin.lat, origin.lon), plain = { interactive: false, color: "#c2410c", weight: 2 };
-      L.circleMarker(centre, { ...plain, radius: 6, fillColor: "#fff", fillOpacity: 1 }).addTo(this.#layer);
-      if (radiusKm) L.circle(centre, { ...plain, radius: 1000 * radiusKm, weight: 1, dashArray: "4 4", fill: false }).addTo(this.#layer);
-      const reach = centre.toBounds(points.length ? 400 : 2000 * (radiusKm || 50));
-      points.push(reach.getNorthWest(), reach.getSouthEast());
+    const corners = (bounds) => [bounds.getNorthWest(), bounds.getSouthEast()];
+    const outlines = areas.map((area) => this.#draw(area, OUTLINE, longitude));
+    const shapes = this.#shapes.map(([geoJson, style]) => this.#draw(geoJson, style, longitude));
+    // With a place and no radius, all that fit may lie anywhere, and the nearest are what was asked for.
+    if (!origin) points.push(...[...outlines, ...shapes].flatMap(corners));
+    if (!origin || radiusKm) points.push(...clusters.map(({ lat, lon }) => beside(longitude, [lat, lon])));
+    if (box) L.rectangle([beside(longitude, box), beside(longitude, box.slice(2))], OUTLINE).addTo(this.#layer);
+    if (origin && !box) {
+      const centre = L.latLng(origin.lat, origin.lon);
+      L.circleMarker(centre, { ...ASKED, radius: 6, fillColor: "#fff", fillOpacity: 1 }).addTo(this.#layer);
+      // A radius is measured from the shape, if there is one, and then is no circle.
+      if (radiusKm && !areas.length) L.circle(centre, { ...OUTLINE, radius: 1000 * radiusKm }).addTo(this.#layer);
+      points.push(...corners(centre.toBounds(points.length ? 400 : 2000 * (radiusKm || 50))));
     }
-    if (keepsView) this.#moved(true);
-    else this.#fit(L.latLngBounds(points), 44, origin || points.length > 1 ? 17 : 7);
+    this.#clusters.show(clusters);
+    if (box) this.#moved(true);
+    else if (points.length) this.#fit(L.latLngBounds(points), 44, origin || points.length > 1 ? 17 : 7);
+  }
+
+  // In the copy of the world that is nearest to a longitude. Returns its bounds.
+  #draw(geoJson, style, longitude) {
+    let shift;
+    const coordsToLatLng = ([lon, lat]) => L.latLng(lat, lon + (shift ??= beside(longitude, [lat, lon])[1] - lon));
+    const pointToLayer = (_, point) => L.circleMarker(point, { ...style, radius: 3 });
+    return L.geoJSON(JSON.parse(geoJson), { ...style, style, coordsToLatLng, pointToLayer }).addTo(this.#layer).getBounds();
   }
 
   #fit(bounds, padding, maxZoom = 17) {
@@ -102,6 +126,7 @@ export class PlaceMap {
 
   #moved(isOurs = this.#isFraming) {
     if (!isOurs) area.hidden = false;
+    this.#clusters.draw();
     this.#backdrop.placeNames(this.#spreadMarkers());
     if (this.#isStarted) this.#backdrop.load(() => this.#spreadMarkers());
   }

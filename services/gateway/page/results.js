@@ -18,6 +18,7 @@ export function resultRow(result, style, map, kind, ...details) {
   // The list gives the keyboard the same choices.
   const marker = element("button", { class: `marker ${style}`, title: result.label, tabindex: -1, ...shared }, isNumbered && result.rank);
   if ("lat" in result) map.add([result.lat, result.lon], marker, isNumbered && result.label.replace(/^(.{26}).{3,}$/su, "$1…"));
+  if (result.shape) map.addShape(result.shape, style);
 
   function choose() {
     const wasChosen = row.getAttribute("aria-pressed") === "true";

@@ -1,0 +1,1 @@
+"""Serves a graph to assistants, by the Model Context Protocol."""

@@ -1,0 +1,51 @@
+"""An answer as a pandas DataFrame."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from ..model.plain import to_plain
+from ..model.results import Value
+
+_DAY = re.compile(r"(?!0000)\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
+_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
+
+
+def as_frame(kind: type, results: Sequence[Any]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
+    frame = pandas.DataFrame(list(map(to_plain, results)), columns=[each.name for each in fields(kind)])
+    listed: list[list[Value]] = [getattr(each, "values", []) for each in results]
+    for name in dict.fromkeys(value.property for values in listed for value in values):
+        cells = [[value for value in values if value.property == name] for values in listed]
+        heading = f"{name} (value)" if name in frame else name
+        frame[heading] = _typed(pandas, cells)
+        frame.attrs.setdefault("units", {})[heading] = next(value.unit for each in cells for value in each)
+    return frame
+
+
+def _typed(pandas: Any, cells: list[list[Value]]) -> Any:
+    """Where any result has several values, each cell is a list."""
+    values = [value for cell in cells for value in cell]
+    are_numbers = all(value.number is not None for value in values)
+    plain = [[value.number if are_numbers else value.text for value in cell] for cell in cells]
+    if any(len(cell) > 1 for cell in cells):
+        return pandas.Series(plain, dtype=object)
+    single = [cell[0] if cell else None for cell in plain]
+    if are_numbers:
+        is_whole = all(
+            each is None or (float(each).is_integer() and abs(float(each)) < 2**53) for each in single
+        )
+        return pandas.Series(single, dtype="Int64" if is_whole else "Float64")
+    if all(value.text.lower() in _FLAGS for value in values):
+        return pandas.Series([_FLAGS.get(str(each).lower()) for each in single], dtype="boolean")
+    if all(_DAY.fullmatch(value.text) for value in values):
+        days = pandas.to_datetime(
+            [each and str(each).removesuffix("Z") for each in single], format="ISO8601", errors="coerce"
+        )
+        if days.notna().sum() == len(values):
+            return days
+    return pandas.Series(single, dtype="string")

@@ -1,0 +1,30 @@
+"""What every front end says of a question: its answer, and then how it was read."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from ..model.results import NOTHING_FITS, Summary, with_unit
+
+
+def headline(summary: Summary) -> str:
+    """What a question wanted, if that was no list; or that nothing fits."""
+    return with_unit(summary.answer) if summary.answer else NOTHING_FITS * (NOTHING_FITS in summary.notes)
+
+
+def reading_lines(summary: Summary, shown: int, number: int, k_flag: str, reading_flag: str) -> Iterator[str]:
+    """`number` is that of the reading. The flags are as the user would type them."""
+    if not (reading := summary.reading):
+        return
+    yield f"Read as: {reading.description}."
+    if reading.not_understood:
+        yield f"Not understood: {', '.join(f'“{word}”' for word in reading.not_understood)}."
+    for typed, read in reading.corrections.items():
+        yield f"Took “{typed}” for “{read}”."
+    if summary.total > shown:
+        yield f"{'At least ' * summary.more_may_fit}{summary.total:,} fit; {k_flag} shows more."
+    elif summary.total and not summary.answer:
+        fit = "fits" if summary.total == 1 else "fit"
+        yield f"{'At least ' * summary.more_may_fit}{summary.total:,} {fit}."
+    numbers = (each for each in count(1) if each != number)
+    for other, own in zip(summary.alternatives, numbers, strict=False):
+        yield f"Or, with {reading_flag}{own}: {other.description} ({other.total:,})."

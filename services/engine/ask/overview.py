@@ -1,0 +1,59 @@
+"""Where all the members of an answer lie, and the shapes that its question names, for a map."""
+
+import numpy as np
+
+from ...index.outlines import as_geojson
+from ...model import tree as t
+from ...model.results import Cluster, Overview
+from ...native.jit import Array
+from ...retriever.sets.evaluation import Evaluation
+from ...retriever.sets.spatial import hosts_of, origin_of
+
+MOST_CLUSTERS, _MOST_AREAS = 2_000, 20
+# About a metre.
+_FINEST_DEGREES = 1e-5
+
+
+def overview_of(run: Evaluation, tree: t.Tree, members: Array) -> Overview:
+    hosts = hosts_of(run.index, members)
+    positions = run.index.catalog.positions[hosts[hosts >= 0]]
+    return Overview(clusters=_clusters(run, positions), areas=_areas(run, tree))
+
+
+def _clusters(run: Evaluation, positions: Array) -> list[Cluster]:
+    """The cells of the finest grid that has few enough of them."""
+    cells, counts, sums = (
+        ((positions + (90, 180)) / _FINEST_DEGREES).astype(np.int64),
+        np.ones(len(positions)),
+        positions,
+    )
+    while True:
+        run.deadline.check()
+        _, firsts, groups = np.unique(cells[:, 0] << 32 | cells[:, 1], return_index=True, return_inverse=True)
+        counts, sums = (
+            np.bincount(groups, counts),
+            np.column_stack([np.bincount(groups, each) for each in sums.T]),
+        )
+        if len(firsts) <= MOST_CLUSTERS:
+            middles = (sums / counts[:, None]).round(6).tolist()
+            return [
+                Cluster(lat=lat, lon=lon, count=int(count))
+                for (lat, lon), count in zip(middles, counts, strict=True)
+            ]
+        # A step of one halving leaves at least a quarter of the cells.
+        cells = cells[firsts] >> max(1, (len(firsts) // MOST_CLUSTERS).bit_length() // 2)
+
+
+def _areas(run: Evaluation, tree: t.Tree) -> list[str]:
+    """Of what the members lie in or near. Of a large set, such as all parks, none is drawn."""
+    named: list[int] = []
+    for node in t.conditions_of(tree.things) if len(run.index.shapes.offsets) else ():
+        if isinstance(node, t.Near) and isinstance(origin := origin_of(run, node.centre), int):
+            named.append(origin)
+        elif isinstance(node, t.Inside | t.NearAny) or (
+            isinstance(node, t.Related) and isinstance(node.target, t.Things)
+        ):
+            targets = run.find(node.target)
+            named += targets.tolist() if len(targets) <= _MOST_AREAS else []
+    hosts = dict.fromkeys(host for each in named if (host := run.index.host_of(each)) is not None)
+    return [shape for host in hosts if (shape := as_geojson(run.index.shapes, host))]

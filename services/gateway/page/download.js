@@ -1,0 +1,66 @@
+// Saves all that fit, as CSV or GeoJSON.
+
+import { stream } from "./api.js";
+import { element } from "./dom.js";
+
+const MOST = 10000, COLUMNS = ["rank", "label", "kind", "lat", "lon", "distance_km", "iri"];
+const FORMATS = { CSV: ["csv", "text/csv", asCsv], GeoJSON: ["geojson", "application/geo+json", asGeoJson] };
+
+export const propertiesOf = (findings) => [...new Set(findings.flatMap((each) => each.values.map((value) => value.property)))];
+export const valuesOf = (finding, name) => finding.values.filter((value) => value.property === name);
+
+export function downloadButtons(summary, shown, fields) {
+  const outcome = element("small", { role: "alert" });
+  const save = async (extension, type, write) => {
+    outcome.textContent = "Fetching…";
+    try {
+      const findings = (await allOf(summary, shown, fields)).filter((each) => each.fits);
+      const url = URL.createObjectURL(new Blob([write(findings)], { type }));
+      element("a", { href: url, download: `placegraph.${extension}` }).click();
+      setTimeout(() => URL.revokeObjectURL(url), 60000);
+      outcome.textContent = findings.length < summary.total ? `Saved the first ${findings.length.toLocaleString("en")}.` : "";
+    } catch (error) {
+      outcome.textContent = `Nothing was saved: ${error.message}`;
+    }
+  };
+  const button = ([name, format]) => element("button", { "aria-label": `Download as ${name}`, click: () => save(...format) }, `↓ ${name}`);
+  return element("span", { class: "downloads" }, Object.entries(FORMATS).map(button), outcome);
+}
+
+async function allOf({ total }, shown, fields) {
+  if (total <= shown.length) return shown;
+  const findings = [], all = { ...fields, k: Math.min(total, MOST), diversity_weight: 0, timeout_seconds: 120 };
+  await stream("v1/ask", all, new AbortController().signal, (finding) => findings.push(finding));
+  return findings;
+}
+
+// By heading, which names the unit: a function that gives a finding's number or text.
+function valueColumns(findings) {
+  return propertiesOf(findings).map((name) => {
+    const { unit } = findings.flatMap((each) => valuesOf(each, name))[0];
+    const cell = (values) => (values.length === 1 ? values[0].number ?? values[0].text : values.map((each) => each.text).join("; "));
+    const heading = unit ? `${name} (${unit})` : COLUMNS.includes(name) ? `${name} (value)` : name;
+    return [heading, (finding) => cell(valuesOf(finding, name))];
+  });
+}
+
+const columnsOf = (findings) => [...COLUMNS.map((name) => [name, (finding) => finding[name] ?? ""]), ...valueColumns(findings)];
+
+function asCsv(findings) {
+  // A spreadsheet would run a text that looks like a formula.
+  const cell = (value) => (typeof value === "number" || !value ? value : `"${value.replace(/^(?=[=+\-@\t\r])/, "'").replaceAll('"', '""')}"`);
+  const columns = columnsOf(findings);
+  const rows = [columns.map(([heading]) => heading), ...findings.map((finding) => columns.map(([, read]) => read(finding)))];
+  return `\ufeff${rows.map((row) => row.map(cell).join()).join("\r\n")}\r\n`;
+}
+
+function asGeoJson(findings) {
+  const columns = columnsOf(findings).filter(([name]) => !["lat", "lon"].includes(name));
+  const features = findings.map((finding) => ({
+    type: "Feature",
+    id: finding.iri,
+    geometry: finding.shape ? JSON.parse(finding.shape) : "lat" in finding ? { type: "Point", coordinates: [finding.lon, finding.lat] } : null,
+    properties: Object.fromEntries(columns.map(([name, read]) => [name, read(finding) === "" ? null : read(finding)])),
+  }));
+  return JSON.stringify({ type: "FeatureCollection", features });
+}

@@ -1,0 +1,128 @@
+"""How the page shows the answer to a whole question."""
+
+import csv
+import json
+import random
+
+import pytest
+from playwright.sync_api import expect
+
+import placegraph
+from tests.manual.test_page import browser, findings, page  # noqa: F401
+from tests.service.harness import Server
+
+# ruff: noqa: F811
+
+HUTS = 300
+
+
+@pytest.fixture(scope="module")
+def valley(tmp_path_factory):
+    """Huts of which a third lie in a park."""
+    rng = random.Random(0)
+
+    def feature(shape, coordinates, **properties):
+        return {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {"type": shape, "coordinates": coordinates},
+        }
+
+    features = [
+        feature(
+            "Point",
+            [11 + (n % 3) / 10 + rng.uniform(0.01, 0.09), rng.uniform(47.01, 47.09)],
+            name=f"Hut {n}",
+            type="hut",
+            height=f"{900 + n} m",
+        )
+        for n in range(HUTS)
+    ]
+    features[0]["properties"]["name"] = '=1+1, "Hut"'
+    features.append(
+        feature(
+            "Polygon",
+            [[[11, 47], [11.1, 47], [11.1, 47.1], [11, 47.1], [11, 47]]],
+            name="Larch Park",
+            type="park",
+        )
+    )
+    (source := tmp_path_factory.mktemp("valley") / "valley.geojson").write_text(json.dumps(features))
+    placegraph.build_index(source, out := source.with_suffix(".idx"))
+    with Server(out) as served:
+        served.graph = placegraph.open(out)
+        yield served
+
+
+def clustered(page):
+    return sum(int(each.get_attribute("data-count")) for each in page.locator(".cluster").all())
+
+
+def test_a_count_is_large_above_its_evidence_and_all_that_fit_are_on_the_map(page, valley):
+    page.goto(f"{valley.http}/?query=how many huts are in Larch Park")
+    expect(answer := page.locator(".answer")).to_have_text("100")
+    expect(page.locator(".read")).to_contain_text("Read as: the number of huts")
+    expect(findings(page)).to_have_count(10)
+    assert (
+        answer.bounding_box()["height"] > 40
+        and answer.bounding_box()["y"] < findings(page).first.bounding_box()["y"]
+    )
+    expect(page.locator("path.asked")).to_have_count(1)
+    assert clustered(page) == 100 and page.locator(".cluster").count() < 100
+
+
+def test_a_shape_and_a_radius_are_drawn(page, valley):
+    page.goto(f"{valley.http}/?query=parks within 30 km of 47.05,11.25")
+    expect(page.locator("path.shape")).to_have_count(1)
+    expect(page.locator("path.asked")).to_have_count(1)
+
+
+def test_values_are_columns_and_all_that_fit_download(page, valley):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(f"{valley.http}/?query=huts lower than 950 m")
+    expect(page.get_by_role("columnheader")).to_have_text(["Result", "height"])
+    expect(page.get_by_role("cell").first).to_contain_text(" m")
+    expect(page.locator(".total")).to_contain_text("50 fit; 10 are listed")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+    def downloaded(name):
+        with page.expect_download() as download:
+            page.get_by_label(f"Download as {name}").press("Enter")
+        return download.value.path().read_text("utf-8-sig")
+
+    rows = list(csv.DictReader(downloaded("CSV").splitlines()))
+    assert sorted(int(row["height (m)"]) for row in rows) == list(range(900, 950))
+    assert '\'=1+1, "Hut"' in [row["label"] for row in rows]
+    features = json.loads(downloaded("GeoJSON"))["features"]
+    assert [each["geometry"]["coordinates"] for each in features] == [
+        [float(row["lon"]), float(row["lat"])] for row in rows
+    ]
+
+
+def test_nothing_fits_and_the_lost_word_is_marked_as_text(page, valley):
+    page.goto(f"{valley.http}/?query=huts with a <zeppelin> near 47.05,11.25")
+    expect(page.locator(".nothing")).to_have_text("Nothing fits.")
+    expect(page.locator(".lost")).to_have_text("Not understood: huts with a <zeppelin> near 47.05,11.25")
+    expect(page.locator(".lost mark")).to_have_text("zeppelin")
+    expect(page.get_by_role("heading", name="Near misses")).to_be_visible()
+    expect(page.locator(".downloads")).to_have_count(0)
+
+
+def test_each_example_has_an_answer(page, valley):
+    page.goto(valley.http)
+    expect(page.locator("#examples")).to_contain_text("highest height")
+    for question in page.locator("#examples button").all_inner_texts():
+        summary = valley.graph.ask(question).summary
+        assert summary.total and not summary.reading.not_understood
+
+
+def test_an_overview_holds_all_that_fit_in_few_clusters(valley, monkeypatch):
+    monkeypatch.setattr("placegraph.engine.ask.overview.MOST_CLUSTERS", 7)
+    everything = valley.graph.ask("huts", k=HUTS, diversity_weight=0)
+    clusters = valley.graph.ask("huts", overview=True).summary.overview.clusters
+    assert everything.summary.overview is None and 1 < len(clusters) <= 7
+    assert sum(each.count for each in clusters) == HUTS
+    assert sum(each.count * each.lon for each in clusters) == pytest.approx(
+        sum(each.lon for each in everything)
+    )
+    assert placegraph.open(valley.grpc).contents() == valley.graph.contents()
