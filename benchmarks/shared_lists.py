@@ -56,7 +56,7 @@ def _sharing_a_subject(index: Index) -> tuple[list[_Call], list[_Call]]:
 
 
 def _in_turns(graphs: Sequence[placegraph.Graph], calls: Sequence[_Call]) -> list[list[Run]]:
-    """Without Redis, and with. They take turns to go first, since the second finds the processor's cache warm."""
+    """Without Redis, and with. They take turns to go first, since the second finds the processor warm."""
     pairs = []
     for number, (method, text, options) in enumerate(calls):
         order = slice(None, None, 1 if number % 2 else -1)

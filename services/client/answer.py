@@ -102,7 +102,7 @@ class Answer(_Received[_Result]):
         return as_html(self.results, self.summary, self._reading)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each result, and a typed column for each value that was asked for."""
+        """A pandas DataFrame with a row for each result, and a typed column for each value asked for."""
         return as_frame(self._kind, self.results)
 
 

@@ -1,4 +1,4 @@
-"""What a graph holds: its commonest kinds, relations and properties, in the words that `ask` knows them by."""
+"""What a graph holds: its commonest kinds, relations and properties, in the words that `ask` knows."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable

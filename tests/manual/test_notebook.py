@@ -46,7 +46,11 @@ def test_data_stays_text(index):
 def test_the_answer_comes_first_and_then_the_reading_and_the_total(index):
     shown = placegraph.open(index).ask("how many towns lie on the Danube", k=2)._repr_html_()
     assert re.search("<b>4</b>.*<table>.*Read as: .*4 fit; a higher k shows more", shown)
-    assert cells(placegraph.open(index).ask("population of Vienna"))[0][-2:] == ["population", "Why"]
+
+
+def test_a_value_that_was_asked_for_is_a_column(index_of):
+    graph = index_of("name,population\nAlder,1200\nBirch,340\n", "towns.csv")
+    assert cells(graph.ask("population of Alder"))[0][-2:] == ["population", "Why"]
 
 
 def test_values_are_typed_columns_of_a_frame(index_of):

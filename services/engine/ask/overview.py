@@ -22,18 +22,14 @@ def overview_of(run: Evaluation, tree: t.Tree, members: Array) -> Overview:
 
 def _clusters(run: Evaluation, positions: Array) -> list[Cluster]:
     """The cells of the finest grid that has few enough of them."""
-    cells, counts, sums = (
-        ((positions + (90, 180)) / _FINEST_DEGREES).astype(np.int64),
-        np.ones(len(positions)),
-        positions,
-    )
+    cells = ((positions + np.array([90, 180])) / _FINEST_DEGREES).astype(np.int64)
+    counts: Array = np.ones(len(positions))
+    sums = positions
     while True:
         run.deadline.check()
         _, firsts, groups = np.unique(cells[:, 0] << 32 | cells[:, 1], return_index=True, return_inverse=True)
-        counts, sums = (
-            np.bincount(groups, counts),
-            np.column_stack([np.bincount(groups, each) for each in sums.T]),
-        )
+        counts = np.bincount(groups, counts)
+        sums = np.column_stack([np.bincount(groups, each) for each in sums.T])
         if len(firsts) <= MOST_CLUSTERS:
             middles = (sums / counts[:, None]).round(6).tolist()
             return [
