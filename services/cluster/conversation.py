@@ -37,7 +37,8 @@ class Conversation:
                 continue
             try:
                 with partner[1].lease() as line:
-                    reply = line.exchange(self._request(task, deadline), partial(self._check, deadline))
+                    check = partial(self._check_call, partner[1], deadline)
+                    reply = line.exchange(self._request(task, deadline), check)
             except OSError:
                 self._set.lose(*partner, ENDED)
                 continue
@@ -79,6 +80,12 @@ class Conversation:
         if not deadline.remaining:
             self.cancel()
             raise _out_of_time()
+
+    def _check_call(self, lines: Lines, deadline: Deadline) -> None:
+        # A cut does not wake a line that had yet to begin connecting.
+        if lines.is_cut:
+            raise ConnectionResetError
+        self._check(deadline)
 
     def _request(self, task: object, deadline: Deadline) -> bytes:
         assert self._partner

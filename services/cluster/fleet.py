@@ -182,10 +182,13 @@ class Fleet:
             return
         pulses = {name: reply for name, reply in replies.items() if isinstance(reply, Pulse)}
         ready = {name for name, pulse in pulses.items() if pulse.has_index}
+        lost = self.diversifiers.lost_names
         for name in _names(groups):
-            self._up.labels(name).set(name in pulses)
-            self.health.report(name, "" if name in pulses else _trouble(replies.get(name)))
-        cut_off = self._out_of_reach(pulses, groups)
+            trouble = _trouble(replies.get(name), is_port_lost=name in lost)
+            self._up.labels(name).set(not trouble)
+            self.health.report(name, trouble)
+        self.diversifiers.last_resorts = {name for name, pulse in pulses.items() if pulse.out_of_reach}
+        cut_off = self._out_of_reach({name: pulses[name] for name in pulses.keys() - lost}, groups)
         self.health.set_readiness(
             [title for title, group in groups.items() if ready.isdisjoint(group) or title in cut_off]
         )
@@ -244,5 +247,7 @@ def _names(groups: _Groups) -> list[str]:
     return [name for group in groups.values() for name in group]
 
 
-def _trouble(reply: object) -> str:
+def _trouble(reply: object, *, is_port_lost: bool) -> str:
+    if isinstance(reply, Pulse):
+        return "Ray reaches it, but its own port does not answer" if is_port_lost else ""
     return ENDED if reply else SILENT

@@ -2,6 +2,8 @@
 
 import asyncio
 import hmac
+import os
+import select
 import socket
 import threading
 import time
@@ -13,7 +15,6 @@ from .frames import LARGEST_REPLY_BYTES, LENGTH, SECRET_BYTES, Door, family_of, 
 _READ_BYTES = 256 << 10
 # How often a thread that waits for a reply looks up.
 _TICK_SECONDS = 0.05
-_SEND_SECONDS = 10.0
 _IDLE_SECONDS = 30.0
 
 
@@ -27,14 +28,10 @@ class Line:
         self.last_used = 0.0
         self._received = bytearray()
 
-    def exchange(
-        self, request: bytes, check: Callable[[], None], connect_seconds: float = _SEND_SECONDS
-    ) -> bytes:
-        """`check` is called while the reply is awaited, and raises to end the wait."""
+    def exchange(self, request: bytes, check: Callable[[], None]) -> bytes:
+        """`check` is called while the connection or the reply is awaited, and raises to end the wait."""
         if self._is_new:
-            self.socket.settimeout(connect_seconds)
-            self.socket.connect((self._door.host, self._door.port))
-            self.socket.settimeout(_TICK_SECONDS)
+            self._connect(check)
         unsent, reply = memoryview(self._outgoing(request)), None
         while reply is None:
             try:
@@ -58,6 +55,17 @@ class Line:
         while (reply := self._take(await loop.sock_recv(self.socket, _READ_BYTES))) is None:
             pass
         return reply
+
+    def _connect(self, check: Callable[[], None]) -> None:
+        self.socket.setblocking(False)
+        with suppress(BlockingIOError):
+            self.socket.connect((self._door.host, self._door.port))
+        (connected := select.poll()).register(self.socket, select.POLLOUT)
+        while not connected.poll(1_000 * _TICK_SECONDS):
+            check()
+        if number := self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+            raise OSError(number, os.strerror(number))
+        self.socket.settimeout(_TICK_SECONDS)
 
     def _outgoing(self, request: bytes) -> bytes:
         return self._door.password * self._is_new + framed(request)

@@ -31,7 +31,8 @@ class Replica:
     def __init__(self, name: str) -> None:
         self.name = name
         self.lines: Lines | None = None
-        self.is_live = False
+        # One that has not been tried yet is neither.
+        self.is_live = self.is_lost = False
         self.last_heard = time.monotonic()
         # Queries whose state there can go, and those that must stop.
         self.finished: list[str] = []
@@ -53,6 +54,8 @@ class ReplicaSet:
         self.title, self.topology, self.failures = title, topology, failures
         self._replicas = [Replica(name) for name in names]
         self.last_cause, self._is_closed = "", False
+        # By name, those that answer but cannot do all that may be asked of them.
+        self.last_resorts: set[str] = set()
         self._watchers = [
             threading.Thread(target=self._watch, args=(each,), daemon=True) for each in self._replicas
         ]
@@ -77,12 +80,17 @@ class ReplicaSet:
         return bool(self.last_cause) and not self.has_live
 
     @property
+    def lost_names(self) -> set[str]:
+        return {each.name for each in self._replicas if each.is_lost}
+
+    @property
     def silent_seconds(self) -> float:
         return time.monotonic() - max(each.last_heard for each in self._replicas)
 
     def least_busy(self) -> tuple[Replica, Lines] | None:
         live = [(each, lines) for each in self._replicas if each.is_live and (lines := each.lines)]
-        return min(live, key=lambda pair: pair[1].calls + random.random(), default=None)
+        able = [pair for pair in live if pair[0].name not in self.last_resorts]
+        return min(able or live, key=lambda pair: pair[1].calls + random.random(), default=None)
 
     def pass_over(self, replica: Replica, cause: str) -> None:
         """Until its next ping. The calls that it has go on."""
@@ -126,8 +134,8 @@ class ReplicaSet:
             while not (self._is_closed or lines.is_cut):
                 replica.wake.clear()
                 ping = pickle.dumps(Ping(taken_from(replica.finished), taken_from(replica.cancelled)))
-                has_index = pickle.loads(line.exchange(ping, check, PATIENCE_SECONDS))
-                replica.last_heard = time.monotonic()
+                has_index = pickle.loads(line.exchange(ping, check))
+                replica.last_heard, replica.is_lost = time.monotonic(), False
                 # One that has just started takes seconds to load, and is the last resort until then.
                 replica.is_live = replica.is_live or has_index or not self.has_live
                 lines.close_unused()
@@ -136,7 +144,7 @@ class ReplicaSet:
             cause = ENDED if isinstance(error, ConnectionError) else SILENT
         finally:
             self.lose(replica, lines, cause)
-            replica.is_live = False
+            replica.is_live, replica.is_lost = False, True
             line.socket.close()
 
 
