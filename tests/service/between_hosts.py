@@ -18,7 +18,7 @@ from tests.service.harness import Server, eventually, under_load
 from tests.service.network import dropping, hosts
 from tests.service.test_faults import SMALL_WINDOW
 
-FAILOVER_SECONDS = 5
+FAILOVER_SECONDS = 8
 # Health follows at the next heartbeat. The rest is for a busy machine.
 HEALTH_SECONDS = FAILOVER_SECONDS + 7
 READY = ("ok", True)

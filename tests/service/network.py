@@ -75,6 +75,9 @@ class Host:
 def hosts(count):
     """The caller is on the bridge too."""
     require_apart()
+    # Ray looks a name up as it starts. With no name server listed, that question stays on loopback.
+    if os.path.exists("/etc/resolv.conf"):
+        _run("mount --no-mtab --bind /dev/null /etc/resolv.conf")
     _run("ip link add name bridge0 up type bridge")
     _run(f"ip address add {_PREFIX}254/24 dev bridge0")
     return [Host(number + 1) for number in range(count)]
