@@ -6,6 +6,8 @@ COPY services services
 RUN python -m venv /opt/placegraph && /opt/placegraph/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.13-slim
+# The wheel of osmium, which reads OpenStreetMap's files, takes this library from the system.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/placegraph /opt/placegraph
 # KubeRay before 1.4 starts Ray from a login shell, which sets its own PATH.
 RUN useradd --uid 10001 --create-home placegraph \
