@@ -4,7 +4,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
 
-.PHONY: demo test test-bounds test-install lint bench protos surface pins
+.PHONY: demo test test-bounds test-install test-image lint bench protos surface pins
 
 demo: .venv/.runtime
 	@$(BIN)/placegraph demo
@@ -19,6 +19,10 @@ test-bounds: .venv/.dev
 
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/project
+
+# BASE names a local image to build on, in place of Python's.
+test-image: .venv/.dev
+	IMAGE_BASE=$(BASE) $(BIN)/pytest tests/image/building.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
