@@ -56,7 +56,7 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
             assert any(
                 each.startswith("lies on (") and each.endswith("to River") for each in held["relations"]
             )
-            assert any(each.startswith("says (1)") for each in held["properties"])
+            assert any(each.startswith("founded (10): date, of Museum") for each in held["properties"])
 
             assert "no entity" in await call("entity", iri="urn:nothing")
             assert "k must be" in await call("ask", question="towns", k=0)

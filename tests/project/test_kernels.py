@@ -106,6 +106,7 @@ print("compiled:", status, sorted(each.py_func.__name__ for each in KERNELS if e
 """
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 def test_after_compile_no_build_or_query_compiles_anything(tmp_path):
     """A copy of the package has a cache that no other test has added to."""

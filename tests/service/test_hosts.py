@@ -9,6 +9,7 @@ from tests.service.network import dropping_rules
 from tests.tools import program
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(600)
 def test_faults_between_hosts_change_no_answer(index, lone_index):
     links = "ip link add name bridge0 type bridge && ip link add name port0 type veth peer name port1"
