@@ -15,10 +15,12 @@ from ..index.postings import literals_of, owners_of, vertices_of
 from ..native.arrays import distinct, gather_rows, ranges, shared
 from ..native.jit import Array, kernel, record_type
 from .pattern import NONE, Construct, Kind
-from .scope import Scope, named_by
+from .scope import Scope, named_by, whole_graph
 
 # Per keyword and kind of construct. Past it an even sample is used, and the answer is inexact.
 MAX_SEEDS = 40_000
+# The same, where only the seeds of a summary are grown.
+_MAX_SUMMARISED_SEEDS = 2_000_000
 
 
 class Seed(NamedTuple):
@@ -41,6 +43,16 @@ class Seeds:
     # Per predicate, a bit for each keyword in its name.
     predicate_masks: Array = field(default_factory=lambda: np.empty(0, np.int64))
     exact: bool = True
+
+
+class Ground(NamedTuple):
+    """Where patterns are grown, and from which rows of the seeds."""
+
+    scope: Scope
+    seeds: Seeds
+    planted: Array
+    # In a summary: for each vertex, how many it stands for.
+    weights: Array | None = None
 
 
 def property_count(schema: Schema, owner_class: int, predicate: int) -> int:
@@ -77,7 +89,8 @@ def slots_of(index: Index, rows: Array) -> tuple[Array, Array, Array]:
 
 
 class _Finder:
-    def __init__(self, index: Index, scope: Scope) -> None:
+    def __init__(self, index: Index, scope: Scope, most_seeds: int = MAX_SEEDS) -> None:
+        self._most_seeds = most_seeds
         self._index, self._scope, self._catalog, self._schema = (
             index,
             scope,
@@ -147,8 +160,8 @@ class _Finder:
         self.seeds.constructs += [Construct(keyword, kind, *divmod(slot, 1 << 32)) for slot in found.tolist()]
 
     def _sample(self, rows: Array) -> Array:
-        self.seeds.exact &= len(rows) <= MAX_SEEDS
-        return rows[:: -(-len(rows) // MAX_SEEDS) or 1]
+        self.seeds.exact &= len(rows) <= self._most_seeds
+        return rows[:: -(-len(rows) // self._most_seeds) or 1]
 
     def _add(self, vertices: Array, *columns: Array | int) -> None:
         rows = np.empty(len(vertices), _SEED)
@@ -185,5 +198,19 @@ def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:
     finder = _Finder(index, scope)
     for keyword, terms in enumerate(keywords):
         finder.add_keyword(keyword, terms)
+    finder.add_relationship_ends()
+    return finder.seeds
+
+
+def all_keyword_seeds(index: Index, keywords: Sequence[range]) -> Seeds:
+    finder = _Finder(index, whole_graph(index), _MAX_SUMMARISED_SEEDS)
+    for keyword, terms in enumerate(keywords):
+        finder.add_keyword(keyword, terms)
+    return finder.seeds
+
+
+def relationship_ends(index: Index, scope: Scope, predicate_masks: Array) -> Seeds:
+    finder = _Finder(index, scope)
+    finder.seeds.predicate_masks = predicate_masks
     finder.add_relationship_ends()
     return finder.seeds

@@ -13,10 +13,11 @@ from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..native.table import new_table
 from . import growth
-from .constructs import find_seeds
+from .constructs import Ground, find_seeds
 from .growth import Piece, Workshop
 from .pattern import Construct, Kind, Link, Pattern
 from .scope import Scope, sample_around, whole_graph
+from .twins import summary_for
 
 # Past either limit the patterns found so far are used, and the answer is inexact.
 MAX_PIECES = 1_300_000
@@ -63,8 +64,8 @@ class PatternSearch:
 
     def _search(self, max_links: int, max_patterns: int) -> Workshop:
         fallback = None
-        for scope, capacities in self._attempts(max_links):
-            self.scope, self.seeds = scope, find_seeds(self._index, scope, self._keywords)
+        for ground, capacities in self._attempts(max_links):
+            self._ground, self.scope, self.seeds = ground, ground.scope, ground.seeds
             for capacity in capacities:
                 shop, links_done = self._grow_all(capacity, max_links, max_patterns)
                 if not shop.counts[0]["is_full"]:
@@ -75,22 +76,29 @@ class PatternSearch:
             if self.exact or (links <= links_done).any():
                 return shop
             if len(links) and not fallback:
-                fallback = shop, self.scope, self.seeds
-            if is_finished and scope.vertices is not None:
+                fallback = shop, ground
+            if is_finished and self.scope.vertices is not None:
                 break
         if fallback:
-            shop, self.scope, self.seeds = fallback
+            shop, self._ground = fallback
+            self.scope, self.seeds = self._ground.scope, self._ground.seeds
         return shop
 
-    def _attempts(self, max_links: int) -> Iterator[tuple[Scope, tuple[int, ...]]]:
+    def _attempts(self, max_links: int) -> Iterator[tuple[Ground, tuple[int, ...]]]:
         """Where to search, and with room for how many pieces."""
         index = self._index
         if len(index.iris) <= LARGE_FROM_VERTICES:
-            yield whole_graph(index), (_FIRST_PIECES, MAX_PIECES // 4, MAX_PIECES)
+            summary = summary_for(index, self._keywords, EXAMPLES)
+            yield summary or self._seeded(whole_graph(index)), (_FIRST_PIECES, MAX_PIECES // 4, MAX_PIECES)
         elif all(len(vertices_of(index.whole.postings, terms)) <= _FEW_HOLDERS for terms in self._keywords):
-            yield whole_graph(index), (_FIRST_PIECES,)
+            yield self._seeded(whole_graph(index)), (_FIRST_PIECES,)
         for size in _SAMPLE_SIZES:
-            yield sample_around(index, self._keywords, max_links, size, self._deadline), (_SAMPLE_PIECES,)
+            sample = sample_around(index, self._keywords, max_links, size, self._deadline)
+            yield self._seeded(sample), (_SAMPLE_PIECES,)
+
+    def _seeded(self, scope: Scope) -> Ground:
+        seeds = find_seeds(self._index, scope, self._keywords)
+        return Ground(scope, seeds, seeds.rows)
 
     def instances(self, pattern: Pattern) -> list[Instance]:
         """A few matches. Their nodes are numbered in their own ways."""
@@ -108,7 +116,7 @@ class PatternSearch:
             all_keywords=self._all_keywords,
             catch_all_class=len(self._index.catalog.schema.class_vertices),
         )
-        growth.plant(shop, self.seeds.rows)
+        growth.plant(shop, self._ground.planted)
         start = 0
         for links in range(max_links + 1):
             links_done = links - 1
@@ -163,7 +171,9 @@ class PatternSearch:
         complete = complete[np.argsort(shop.pieces["shape"][complete], kind="stable")]
         starts = np.flatnonzero(run_starts(shop.pieces["shape"][complete]))
         counts = np.diff(starts, append=len(complete))
-        order = np.lexsort((complete[starts], -counts, shop.pieces["links"][complete[starts]]))
+        weights, roots = self._ground.weights, shop.pieces["vertex"][complete]
+        matches = counts if weights is None else np.add.reduceat(weights[roots], starts)
+        order = np.lexsort((complete[starts], -matches, shop.pieces["links"][complete[starts]]))
         return [
             complete[start : start + count]
             for start, count in zip(starts[order].tolist(), counts[order].tolist(), strict=True)
