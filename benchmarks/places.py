@@ -151,7 +151,7 @@ class PlaceBenchmark:
             command = [
                 "-m",
                 "placegraph",
-                "search",
+                "ask",
                 folder,
                 query.words,
                 "--near",
@@ -166,7 +166,7 @@ class PlaceBenchmark:
         ]
         ours, *earlier = zip(*[[search(*side) for side in sides] for _ in range(8)][1:], strict=True)
         against = {reference.column: ratios(ours, earlier[0])} if reference else {}
-        table.add("A new `placegraph search` process", {"Caches": "cold", **times(ours), **against})
+        table.add("A new `placegraph ask` process", {"Caches": "cold", **times(ours), **against})
 
 
 def _ratios(these: Sequence[Run], those: Sequence[Run]) -> str:

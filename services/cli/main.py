@@ -1,5 +1,6 @@
 """The `placegraph` command: its subcommands, and how each kind of failure ends it."""
 
+import atexit
 import gc
 import os
 import signal
@@ -51,6 +52,8 @@ def _start(
 def main() -> NoReturn:
     # Imports make many objects and no garbage, and collecting would take a tenth of a short run.
     gc.set_threshold(100_000)
+    # Python would go through them all several times more as it ends.
+    atexit.register(gc.freeze)
     # As an exception, so that a stopped build clears up after itself.
     signal.signal(signal.SIGTERM, lambda *_: _fail("stopped"))
     for stream in (sys.stdout, sys.stderr):

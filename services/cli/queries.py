@@ -1,5 +1,6 @@
 """The commands that ask a question."""
 
+import gc
 import re
 from collections.abc import Callable, Sequence
 from itertools import islice
@@ -181,6 +182,8 @@ def _ask(
     ca_file: str | None = None,
     **options: Any,
 ) -> None:
+    # One query leaves too little garbage to be worth looking for.
+    gc.set_threshold(2_000_000)
     if not is_remote(target):
         announce_compilation()
     with open(target, token=token, ca_file=ca_file) as graph:

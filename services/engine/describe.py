@@ -70,7 +70,8 @@ class Describer:
     def kind_of(self, vertex: int, preferred: Collection[int] = ()) -> str:
         """The name of the class that says best what the vertex is, or else the value that does."""
         if classes := self._classes(vertex):
-            return self.kind_name(next((each for each in classes if each in preferred), classes[0]))
+            wanted = [each for each in classes if each in preferred] if len(classes) > 1 else classes
+            return self.kind_name((wanted or classes)[0])
         index = self._index
         if index.links_give_kinds:
             predicates, uses = index.catalog.literals.predicates.data, index.ask.uses.data

@@ -33,7 +33,9 @@ def summary_for(index: Index, keywords: Sequence[range], kept_twins: int) -> Gro
         return None
     catalog = index.catalog
     scope = Scope(
-        _among(catalog.outgoing, weights > 0), _among(catalog.incoming, weights > 0), catalog.schema.classes_of
+        _among(catalog.outgoing, weights > 0),
+        _among(catalog.incoming, weights > 0),
+        catalog.schema.classes_of,
     )
     ends = relationship_ends(index, scope, seeds.predicate_masks)
     seeds.exact &= ends.exact
@@ -79,4 +81,6 @@ def _among(edges: Adjacency, is_kept: Array) -> Adjacency:
     rows, heads = gather_rows(edges.offsets, kept := np.flatnonzero(is_kept))
     stays = is_kept[neighbours := edges.neighbours[rows]]
     offsets = offsets_of(np.bincount(kept[heads[stays]], minlength=len(is_kept)), edges.offsets.dtype.type)
-    return Adjacency(read_only(offsets), as_narrow(neighbours[stays]), as_narrow(edges.predicates[rows[stays]]))
+    return Adjacency(
+        read_only(offsets), as_narrow(neighbours[stays]), as_narrow(edges.predicates[rows[stays]])
+    )

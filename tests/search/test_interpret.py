@@ -10,6 +10,7 @@ import pytest
 from benchmarks.mondial_queries import QUERIES
 from placegraph.diversifier.balance import select_balanced
 from placegraph.interpreter.pattern import Construct, Kind, Link, Pattern, distance
+from placegraph.interpreter.twins import summary_for
 from tests.samples import DANUBE, PREFIXES
 
 
@@ -167,3 +168,31 @@ def test_patterns_from_a_sample_have_matches_in_the_whole_graph(world, monkeypat
     assert answer.results and not answer.summary.exact
     for each in answer:
         assert_examples_are_rows(store, each)
+
+
+def _graph_of_twins(rng):
+    words, lines = ["abbey", "mill", "lake"], [PREFIXES]
+    for hub in range(5):
+        lines.append(f':h{hub} a :Region ; :note "{rng.choice(words)}" ; :borders :h{rng.randrange(5)} .')
+    for leaf in range(600):
+        lines.append(f":v{leaf} a :{rng.choice(['Town', 'Mill'])} ; :in :h{rng.randrange(5)} .")
+        if rng.random() < 0.2:
+            lines.append(f':v{leaf} :{rng.choice(["note", "motto"])} "{rng.choice(words)}" .')
+        if rng.random() < 0.02:
+            lines.append(f":v{leaf} :borders :v{rng.randrange(600)} .")
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_summary_gives_the_interpretations_of_the_whole_graph(index_of, monkeypatch, seed):
+    graph, summaries = index_of(_graph_of_twins(random.Random(seed))), []
+    queries = ["abbey lake", "mill borders", "town motto lake", "region mill abbey", "borders note"]
+
+    def answers(summarise):
+        monkeypatch.setattr("placegraph.interpreter.search.summary_for", summarise)
+        return [graph.interpret(query, k=12, max_candidates=500).to_dict() for query in queries]
+
+    assert answers(lambda *given: summaries.append(summary_for(*given)) or summaries[-1]) == answers(
+        lambda *_: None
+    )
+    assert all(0 < (each.weights > 0).sum() < len(each.weights) / 2 for each in summaries)

@@ -33,7 +33,9 @@ class FindingWriter:
         self._kinds = frozenset(
             each for kind in question.kinds if isinstance(kind, OfKind) for each in kind.classes
         )
-        self._evidence: dict[tuple[int, int], tuple[Evidence, str]] = {}
+        self._evidence: dict[tuple[int, int], Evidence] = {}
+        # The first match of each part at each vertex, which many results may share.
+        self._matches: dict[tuple[int, int], Match] = {}
         self._conditions = conditions
 
     def finding(
@@ -58,7 +60,7 @@ class FindingWriter:
         ]
         for match, (number, path) in zip(finding.matches, matched, strict=True):
             if self._question.parts:
-                writer.add_match(match, path[: match.hops + 1], self._evidence[number, path[match.hops]][0])
+                writer.add_match(match, path[: match.hops + 1], self._evidence[number, path[match.hops]])
         writer.add_conditions(self._conditions)
         if not (self._question.parts or self._conditions):
             writer.add_root_fact(Evidence())
@@ -67,14 +69,20 @@ class FindingWriter:
     def _match(self, number: int, padded_path: list[int], cost: int) -> Match:
         match = self.describer.match(self._texts[number], padded_path)
         vertex, match.cost = padded_path[match.hops], cost
-        if (number, vertex) not in self._evidence:
-            evidence = self._witness.evidence(self._parts[number].meaning.sources, vertex)
-            self._evidence[number, vertex] = evidence, self._witness.in_words(evidence, vertex)
-        evidence, match.fact = self._evidence[number, vertex]
-        if evidence.literal != NONE:
-            self.describer.add_literal(match, evidence.literal)
         if self._question.where.near is None:
             self.describer.add_kinds(match, padded_path)
+        if (first := self._matches.setdefault((number, vertex), match)) is match:
+            self._add_fact(match, number, vertex)
+        else:
+            match.fact, match.date, match.undated = first.fact, first.date, first.undated
+            match.literal, match.literal_predicate = first.literal, first.literal_predicate
+        return match
+
+    def _add_fact(self, match: Match, number: int, vertex: int) -> None:
+        evidence = self._witness.evidence(self._parts[number].meaning.sources, vertex)
+        self._evidence[number, vertex], match.fact = evidence, self._witness.in_words(evidence, vertex)
+        if evidence.literal != NONE:
+            self.describer.add_literal(match, evidence.literal)
         if when := self._question.when:
             wanted, dates = when.interval, self.describer.dates(vertex)
             nearest = min(
@@ -85,4 +93,3 @@ class FindingWriter:
             match.date, match.undated = format_interval(nearest) if nearest else "", nearest is None
             if not self._question.parts:
                 match.fact = f"dated {match.date}"
-        return match

@@ -20,6 +20,7 @@ _COMPOUNDING = {"da", "de", "et", "fi", "hu", "nl", "no", "sv"}
 # The fewest letters of a compound's last word and of what precedes it: in those languages, and in others.
 _SHORTEST_COMPOUND, _SHORTEST_ELSEWHERE = (4, 3), (5, 4)
 _MOST_WORDS = 200
+_ABBREVIATED = frozenset(word for group in en.ABBREVIATIONS for word in group)
 _HANGUL = range(0x1100, 0x1200)
 
 
@@ -31,6 +32,8 @@ class Form(NamedTuple):
 
 
 def abbreviations_of(word: str) -> list[str]:
+    if word not in _ABBREVIATED:
+        return []
     return [other for group in en.ABBREVIATIONS if word in group for other in group if other != word]
 
 

@@ -141,12 +141,14 @@ class CostField(ABC):
         return True
 
     def _take_step(self, deadline: Deadline, work: Work) -> None:
-        frontier, store, began = self.frontier, self._ground.store, time.thread_time()
+        frontier = self.frontier
+        store = self._ground.store if frontier.price >= SHARE_FROM_EDGES else None
+        # This clock takes a call to the system.
+        began = time.thread_time() if store else 0.0
         self._expand(deadline)
         work.levels_expanded += 1
         work.edges_visited += frontier.price
-        is_wide = frontier.price >= SHARE_FROM_EDGES
-        if store and is_wide and store.wants(time.thread_time() - began, self._size_of_step(frontier)):
+        if store and store.wants(time.thread_time() - began, self._size_of_step(frontier)):
             store.put(self._step_name(frontier), self._copy_step(frontier))
 
     def _take_marks(self) -> None:
