@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 from placegraph.index.arrays import Lists
-from placegraph.indexer.interpreting.places import positions
+from placegraph.indexer.interpreting.places import literals
 from placegraph.indexer.interpreting.times import dates
 from placegraph.indexer.inverting import grades
 from placegraph.indexer.listing import tables
@@ -112,8 +112,8 @@ def test_rows_are_ordered_as_python_orders_them(seed):
             ["1999-01-02", "name=a; end=1", "scheme=a; end=1", "start=1", "end=1"],
         ),
         (
-            positions._LOOKS_LIKE_GEOMETRY,
-            positions._GEOMETRY_STARTS,
+            literals._LOOKS_LIKE_GEOMETRY,
+            literals._GEOMETRY_STARTS,
             [
                 *(f"{shape}(1 2)" for shape in ("POINT", "MULTIPOINT", "LINESTRING", "SRID=1;POINT")),
                 *("GEOMETRYCOLLECTION EMPTY", "<urn:crs> POINT(1 2)", '{"type": "Point"}', "<gml:Point>"),

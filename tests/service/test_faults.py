@@ -30,6 +30,12 @@ def is_idle(server):
     return server.metric("placegraph_open_queries") + server.metric("placegraph_requests_in_progress") == 0
 
 
+@pytest.fixture(autouse=True)
+def _no_kept_answers(redis_server):
+    """An answer from Redis would be over before its fault began."""
+    redis_server.client.flushall()
+
+
 @pytest.mark.parametrize("victims", ["retriever", "diversifier"])
 def test_actors_killed_mid_stream_come_back_and_the_answer_is_the_same(server, remote, local, victims):
     everyone, before = server.actors(), server.actors(victims)
@@ -104,7 +110,7 @@ def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
         time.sleep(1)
         return seconds_used() - start < 0.2
 
-    # The whole selection would take minutes, so its first result also shows that it streams.
+    # The whole selection would take seconds, so its first result also shows that it streams.
     answer = remote.search("crown", timeout_seconds=3_000, **SLOW)
     next(iter(answer))
     assert not is_resting()

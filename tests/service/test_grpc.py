@@ -182,7 +182,7 @@ def test_health_and_reflection(channel):
     described = ProtoReflectionDescriptorDatabase(channel).FindFileContainingSymbol(
         "placegraph.v1.Placegraph"
     )
-    assert len(described.service[0].method) == 8
+    assert len(described.service[0].method) == 9
 
 
 def test_a_call_is_logged_under_its_request_id(server, channel):

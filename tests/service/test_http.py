@@ -153,6 +153,7 @@ def test_the_openapi_description_is_valid_and_true(server):
         "/v1/suggest": {"prefix": "vie", "places": True},
         "/v1/entity": {"iri": "http://example.org/linz"},
         "/v1/info": {},
+        "/v1/contents": {},
     }
     assert bodies.keys() == described["paths"].keys()
     for path, body in bodies.items():
