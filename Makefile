@@ -1,20 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
+# How many tests run side by side.
+JOBS ?= 2
+PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder
+# pip leaves Python to compile just the modules that are used, so it must be allowed to keep them.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-bounds test-install test-image lint bench protos surface pins
+.PHONY: demo kernels test test-slow test-bounds test-install test-image lint bench protos surface pins
 
 demo: .venv/.runtime
 	@$(BIN)/placegraph demo
 
-test: .venv/.dev
-	$(BIN)/pytest $(TESTS)
+kernels: .venv/.dev
+	$(BIN)/placegraph compile
+
+test: kernels
+	$(PYTEST) -m 'not install and not slow' $(TESTS)
+
+test-slow: kernels
+	$(PYTEST) -m slow $(TESTS)
 
 # A read outside an array fails here, where it could otherwise pass unseen.
 test-bounds: .venv/.dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/search tests/ask tests/building tests/reading/test_fuzz.py \
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m 'not slow' tests/search tests/ask tests/building tests/reading/test_fuzz.py \
 		tests/project/test_kernels.py::test_bounds_checks_are_on_even_for_reads_by_address
 
 test-install: .venv/.dev

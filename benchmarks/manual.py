@@ -7,17 +7,22 @@ from typing import Any
 
 from .figures import show
 
-_TABLE = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+# A pattern between slashes picks some of the rows.
+_TABLE = re.compile(r"(<!-- table: ([\w-]+)(?: /([^\n]*)/)? -->\n).*?(<!-- end -->)", re.DOTALL)
+# Comparisons with an earlier commit are printed, but are not for the manual.
+_COMMIT = re.compile(r"\b[0-9a-f]{7}\b")
 
 
-def as_markdown(table: dict[str, Any]) -> str:
-    columns = list(dict.fromkeys(column for cells in table["rows"].values() for column in cells))
+def as_markdown(table: dict[str, Any], wanted_rows: str = "") -> str:
+    rows = {row: cells for row, cells in table["rows"].items() if re.search(wanted_rows, row)}
+    named = dict.fromkeys(column for cells in rows.values() for column in cells)
+    columns = [column for column in named if not _COMMIT.search(column)]
     lines = [
         [table["heading"], *columns],
         ["---", *["--:"] * len(columns)],
         *(
             [row, *(show(cells.get(column, "")) for column in columns)]
-            for row, cells in table["rows"].items()
+            for row, cells in rows.items()
         ),
     ]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
@@ -28,6 +33,7 @@ def write_tables(saved: Path, page: Path) -> None:
     tables = json.loads(saved.read_text())
 
     def rewritten(found: re.Match[str]) -> str:
-        return found[1] + as_markdown(tables[found[2]]) + found[3] if found[2] in tables else found[0]
+        opening, name, wanted_rows, closing = found.groups("")
+        return opening + as_markdown(tables[name], wanted_rows) + closing if name in tables else found[0]
 
     page.write_text(_TABLE.sub(rewritten, page.read_text()))

@@ -6,6 +6,18 @@ import pytest
 import placegraph
 
 
+# The tests of each of these folders share servers, so one process runs them, and starts early.
+_WITH_SERVERS = ("service", "manual")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        is_shared = item.path.parent.name in _WITH_SERVERS and not item.get_closest_marker("slow")
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name if is_shared else item.path.name))
+    items.sort(key=lambda item: item.path.parent.name not in _WITH_SERVERS)
+
+
 @pytest.fixture(scope="session")
 def test_data():
     if not (folder := os.environ.get("PLACEGRAPH_TEST_DATA")):

@@ -1,5 +1,6 @@
 """A build on a Ray cluster of two nodes."""
 
+import pytest
 import os
 import random
 import signal
@@ -21,6 +22,8 @@ from pathlib import Path
 from placegraph.client.building import run_build
 from placegraph.indexer.options import BuildOptions
 from placegraph.indexer.work import work
+
+pytestmark = pytest.mark.slow
 
 def progress(stage, done, waits=[True]):
     if stage == "Sorting" and waits:

@@ -13,6 +13,8 @@ from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
 from tests.service.harness import eventually, frozen, on_both, send
 
+pytestmark = pytest.mark.slow
+
 LONG_STREAM = {"near": (0, -15), "k": 3_000, "diversify": "none", "timeout_seconds": 200}
 # Hundreds of millions of pairs, none of which a threshold can rule out.
 SLOW = {

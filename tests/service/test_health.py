@@ -16,6 +16,8 @@ import placegraph
 from tests.samples import DANUBE
 from tests.service.harness import Server, eventually, free_port, frozen, have_ended, send
 
+pytestmark = pytest.mark.slow
+
 WELL = ("ok", True)
 
 

@@ -1,5 +1,6 @@
 """Gateways on an existing Ray cluster, whose nodes come and go."""
 
+import pytest
 import json
 import signal
 from contextlib import ExitStack
@@ -8,6 +9,8 @@ from itertools import cycle
 import placegraph
 from tests.ray_cluster import family_of, ray_cluster
 from tests.service.harness import Server, eventually, send, under_load
+
+pytestmark = pytest.mark.slow
 
 
 def ask(graph):
