@@ -20,10 +20,7 @@ def as_markdown(table: dict[str, Any], wanted_rows: str = "") -> str:
     lines = [
         [table["heading"], *columns],
         ["---", *["--:"] * len(columns)],
-        *(
-            [row, *(show(cells.get(column, "")) for column in columns)]
-            for row, cells in rows.items()
-        ),
+        *([row, *(show(cells.get(column, "")) for column in columns)] for row, cells in rows.items()),
     ]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 

@@ -5,7 +5,6 @@ import pytest
 
 import placegraph
 
-
 # The tests of each of these folders share servers, so one process runs them, and starts early.
 _WITH_SERVERS = ("service", "manual")
 

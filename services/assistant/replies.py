@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ..client.explanation import reasons_of
+from ..model.errors import DeadlineExceeded
 from ..model.results import Contents, Entity, Finding, IndexInfo, Summary, Term, Value, with_unit
 
 _MOST_VALUES, _LONGEST_VALUE = 10, 300
@@ -30,6 +31,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         fits=finding.fits,
         missing=finding.missing,
         values={name: own[0] if len(own) == 1 else own[:_MOST_VALUES] for name, own in values.items()},
+        has_more_values=any(len(own) > _MOST_VALUES for own in values.values()) or None,
         position=[round(each, 5) for each in (finding.lat, finding.lon) if each is not None],
         km=None if finding.distance_km is None else round(finding.distance_km, 2),
         why=reasons_of(finding),
@@ -37,7 +39,8 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 
 def answer_reply(findings: list[Finding], summary: Summary, reading: int) -> dict[str, Any]:
-    assert summary.reading
+    if not (summary.reading and summary.complete):
+        raise DeadlineExceeded("the question was not answered in time; narrow it, or ask again")
     numbers = (each for each in range(1, len(summary.alternatives) + 2) if each != reading)
     return {
         **_filled(answer=summary.answer and _value(summary.answer)),
@@ -61,7 +64,9 @@ def answer_reply(findings: list[Finding], summary: Summary, reading: int) -> dic
 def entity_reply(entity: Entity) -> dict[str, Any]:
     facts, links, links_in = (defaultdict[str, list[Any]](list) for _ in range(3))
     for fact in entity.literals:
-        facts[fact.predicate_label].append(fact.value[:_LONGEST_VALUE])
+        facts[fact.predicate_label].append(
+            fact.value[:_LONGEST_VALUE] + "…" * (len(fact.value) > _LONGEST_VALUE)
+        )
     for table, given in ((links, entity.links_out), (links_in, entity.links_in)):
         for fact in given:
             table[fact.predicate_label].append({"label": fact.label, "iri": fact.value})

@@ -19,11 +19,11 @@ def as_frame(kind: type, results: Sequence[Any]) -> Any:
         raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
     frame = pandas.DataFrame(list(map(to_plain, results)), columns=[each.name for each in fields(kind)])
     listed: list[list[Value]] = [getattr(each, "values", []) for each in results]
-    for name in dict.fromkeys(value.property for values in listed for value in values):
-        cells = [[value for value in values if value.property == name] for values in listed]
-        heading = f"{name} (value)" if name in frame else name
+    for name, unit in dict.fromkeys((value.property, value.unit) for values in listed for value in values):
+        cells = [[each for each in values if (each.property, each.unit) == (name, unit)] for values in listed]
+        heading = f"{name} ({unit or 'value'})" if name in frame else name
         frame[heading] = _typed(pandas, cells)
-        frame.attrs.setdefault("units", {})[heading] = next(value.unit for each in cells for value in each)
+        frame.attrs.setdefault("units", {})[heading] = unit
     return frame
 
 

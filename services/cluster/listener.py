@@ -77,7 +77,13 @@ class Listener:
             self._turn_away(stranger, "too many")
         else:
             self._forget(stranger)
-            threading.Thread(target=self._serve, args=(stranger,), daemon=True).start()
+            try:
+                threading.Thread(target=self._serve, args=(stranger,), daemon=True).start()
+            except RuntimeError:
+                # The system allows no more threads.
+                self._places.release()
+                self._dropped.labels("too many").inc()
+                stranger.close()
 
     def _forget(self, stranger: socket.socket) -> None:
         self._selector.unregister(stranger)

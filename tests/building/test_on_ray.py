@@ -1,6 +1,5 @@
 """A build on a Ray cluster of two nodes."""
 
-import pytest
 import os
 import random
 import signal

@@ -71,3 +71,11 @@ def test_values_are_typed_columns_of_a_frame(index_of):
     assert graph.ask("height of Otter").to_frame().attrs["units"] == {"height": "km"}
     frame = graph.ask("the score of Crane").to_frame()
     assert (frame["score"][0], frame["score (value)"][0]) == (1, 4)
+
+
+def test_codes_keep_their_figures(index_of):
+    graph = index_of(
+        "name,postcode,serial\nAlder,01067,9007199254740993\nBirch,04109,9007199254740995\n", "towns.csv"
+    )
+    for name, text in (("postcode", "01067"), ("serial", "9007199254740993")):
+        assert graph.ask(f"{name} of Alder").to_frame()[name].tolist() == [text]

@@ -1,10 +1,11 @@
 """Gateways on an existing Ray cluster, whose nodes come and go."""
 
-import pytest
 import json
 import signal
 from contextlib import ExitStack
 from itertools import cycle
+
+import pytest
 
 import placegraph
 from tests.ray_cluster import family_of, ray_cluster

@@ -1,6 +1,7 @@
 """Describes the members of an exact reading: why each fits, and the values that were asked for."""
 
 import math
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -23,6 +24,8 @@ from ...retriever.sets.walking import ends_of
 from ..describe import Describer
 
 _LONGEST_FACT, _LONGEST_VALUE = 80, 1_000
+# As a number, a postcode would lose its zero, and a long identifier its last figures.
+_CODE = re.compile(r"0\d+|\d{16,}")
 
 
 def stated_conditions(node: t.Node) -> list[t.Node]:
@@ -185,7 +188,7 @@ class ExactWriter:
             value = Value(
                 property=self._wording.predicate(predicate),
                 text=text,
-                number=None if math.isnan(number) else number,
+                number=None if math.isnan(number) or _CODE.fullmatch(text) else number,
                 unit=units[predicate],
             )
             found[vertex] += [value] * (value not in found[vertex])

@@ -99,6 +99,11 @@ async function showAnswer() {
   for (const each of document.querySelectorAll("[data-for]")) each.hidden = !each.dataset.for.split(" ").includes(tab);
   document.getElementById("prompt").textContent = tab === "ask" ? "Your question" : "Keywords";
   slider.disabled = diversify.value === "distinct";
+  // The button that was just pressed is about to go.
+  if ([chips, reading].some((each) => each.contains(document.activeElement))) {
+    reading.tabIndex = -1;
+    reading.focus({ preventScroll: true });
+  }
   results.replaceChildren();
   chips.replaceChildren();
   reading.replaceChildren();

@@ -15,10 +15,11 @@ export function downloadButtons(summary, shown, fields) {
     outcome.textContent = "Fetching…";
     try {
       const findings = (await allOf(summary, shown, fields)).filter((each) => each.fits);
+      const isAll = findings.length >= summary.total && !summary.more_may_fit;
       const url = URL.createObjectURL(new Blob([write(findings)], { type }));
       element("a", { href: url, download: `placegraph.${extension}` }).click();
       setTimeout(() => URL.revokeObjectURL(url), 60000);
-      outcome.textContent = findings.length < summary.total ? `Saved the first ${findings.length.toLocaleString("en")}.` : "";
+      outcome.textContent = isAll ? "" : `Saved only the first ${findings.length.toLocaleString("en")}.`;
     } catch (error) {
       outcome.textContent = `Nothing was saved: ${error.message}`;
     }
@@ -37,9 +38,10 @@ async function allOf({ total }, shown, fields) {
 // By heading, which names the unit: a function that gives a finding's number or text.
 function valueColumns(findings) {
   return propertiesOf(findings).map((name) => {
-    const { unit } = findings.flatMap((each) => valuesOf(each, name))[0];
-    const cell = (values) => (values.length === 1 ? values[0].number ?? values[0].text : values.map((each) => each.text).join("; "));
-    const heading = unit ? `${name} (${unit})` : COLUMNS.includes(name) ? `${name} (value)` : name;
+    const [unit, ...others] = new Set(findings.flatMap((each) => valuesOf(each, name)).map((value) => value.unit));
+    const listed = (values) => values.map((each) => (others.length ? `${each.text} ${each.unit}`.trim() : each.text)).join("; ");
+    const cell = (values) => (values.length === 1 && !others.length ? values[0].number ?? values[0].text : listed(values));
+    const heading = unit && !others.length ? `${name} (${unit})` : COLUMNS.includes(name) ? `${name} (value)` : name;
     return [heading, (finding) => cell(valuesOf(finding, name))];
   });
 }
@@ -47,8 +49,8 @@ function valueColumns(findings) {
 const columnsOf = (findings) => [...COLUMNS.map((name) => [name, (finding) => finding[name] ?? ""]), ...valueColumns(findings)];
 
 function asCsv(findings) {
-  // A spreadsheet would run a text that looks like a formula.
-  const cell = (value) => (typeof value === "number" || !value ? value : `"${value.replace(/^(?=[=+\-@\t\r])/, "'").replaceAll('"', '""')}"`);
+  // A spreadsheet would run a text that looks like a formula, and some start a new cell at each semicolon.
+  const cell = (value) => (typeof value === "number" || !value ? value : `"${value.replace(/(?<=^|[;\n])(?=[=+\-@\t\r])/g, "'").replaceAll('"', '""')}"`);
   const columns = columnsOf(findings);
   const rows = [columns.map(([heading]) => heading), ...findings.map((finding) => columns.map(([, read]) => read(finding)))];
   return `\ufeff${rows.map((row) => row.map(cell).join()).join("\r\n")}\r\n`;
