@@ -97,3 +97,9 @@ def test_any_interval_is_written_as_it_is_read():
         first = rng.randint(-(10 ** rng.randint(1, 12)), 10**7)
         interval = Interval(first, first + rng.choice([0, 30, 364, 10**6]))
         assert read_interval(format_interval(interval)) == interval
+
+
+@pytest.mark.parametrize("heading", ["Visitors per year", "visitorsPerYear", "guests_each_year"])
+def test_a_rate_is_no_date(index_of, heading):
+    graph = index_of(f"name,{heading}\nAlder,1500\nBirch,212400\nCedar,1990\n", "pools.csv")
+    assert graph.entity(graph.ask("Alder").results[0].iri).dates == []

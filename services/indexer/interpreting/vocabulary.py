@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...native.jit import Array
 from ...vocabularies.roles import RDF_TYPE, Role, Term, tables_of, term_of
 from ..options import PREDICATE_LISTS, BuildOptions
 from ..sorting.corpus import Corpus
+from .columns.words import RATES
 
 _SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
 
@@ -49,6 +50,11 @@ def _terms_of(corpus: Corpus) -> list[Term]:
                     term.by_name.setdefault(role, _UNLISTED)
         terms.append(term)
     return terms
+
+
+def _names_a_time(words: Sequence[str]) -> bool:
+    """`visitors per year` is a rate."""
+    return bool(words) and words[-1] in _TIME_WORDS and RATES.isdisjoint(words[-2:-1])
 
 
 class Vocabulary:
@@ -125,7 +131,7 @@ class Vocabulary:
         self.is_own_date = own
         # Under these names a bare year is a date; under others it is just a number.
         self.takes_years = own | self.has(Role.DATE, Role.START, Role.END)
-        self.takes_years |= np.array([bool(words) and words[-1] in _TIME_WORDS for words in self._words])
+        self.takes_years |= np.array([_names_a_time(words) for words in self._words], bool)
         # `birthStart` pairs with `birthEnd`, not with `reignEnd`.
         neutral = _START_WORDS | _END_WORDS | _TIME_WORDS | {"has", "at", "of"}
         topics = [" ".join(word for word in words if word not in neutral) for words in self._words]

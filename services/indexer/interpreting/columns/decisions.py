@@ -164,6 +164,8 @@ class Judge:
     def _holds_years(self) -> bool:
         if self._has_unit or self._says(words.AMOUNTS):
             return False
+        if self._says(words.RATES):
+            return False
         if self._says(words.EVENTS):
             # Registers write 0 for a year that is not known.
             return self._mostly(*_YEARS) or (

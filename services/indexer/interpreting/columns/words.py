@@ -80,6 +80,8 @@ AMOUNTS = (
     cost rent salary amount total value score points calories kcal number qty quantity"""
     )
 )
+# "Visitors per year" are no years.
+RATES = _words("per each every")
 EVENTS = _words(
     """year yr years jahr baujahr annee ano anno jaar ar rok год date datum fecha built born
     died founded opened closed established completed constructed erected demolished released

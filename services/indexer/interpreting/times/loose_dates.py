@@ -18,6 +18,8 @@ _SEASONS = {"21": 3, "22": 6, "23": 9, "24": 12}
 def read_loose(text: str) -> Interval | None:
     """An interval with an open end is its other end's date. A set is the span of its members."""
     text = _DOUBT.sub("", text.strip())
+    if text.isdigit() and len(text) > len("YYYY"):
+        return None
     if text[:1] in ("[", "{") and text[-1] in "]}":
         pieces = re.split(r"\s*(?:,|\.\.)\s*", text[1:-1])
     elif (years := _YEARS.fullmatch(text)) and (years[4] or len(years[1]) > 2) and not _is_season(text):
