@@ -9,7 +9,7 @@ PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-r
 # pip leaves Python to compile just the modules that are used, so it must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo kernels test test-slow test-bounds test-install test-image lint bench protos surface pins
+.PHONY: demo kernels test test-slow test-hosts test-bounds test-install test-image lint bench protos surface pins
 
 demo: .venv/.runtime
 	@$(BIN)/placegraph demo
@@ -18,10 +18,13 @@ kernels: .venv/.dev
 	$(BIN)/placegraph compile
 
 test: kernels
-	$(PYTEST) -m 'not install and not slow' $(TESTS)
+	$(PYTEST) -m 'not (install or slow or hosts)' $(TESTS)
 
 test-slow: kernels
 	$(PYTEST) -m slow $(TESTS)
+
+test-hosts: kernels
+	$(BIN)/pytest -m hosts tests/service/test_hosts.py
 
 # A read outside an array fails here, where it could otherwise pass unseen.
 test-bounds: .venv/.dev

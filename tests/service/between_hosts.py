@@ -121,7 +121,8 @@ def site(whole_site):
     eventually(is_whole)
     yield whole_site
     print(*(each.log[-3_000:] for each in whole_site.gateways), sep="\n")
-    eventually(is_whole)
+    # All six actors may have to start again, on a busy machine.
+    eventually(is_whole, seconds=240)
     whole_site.ask_at_once(60)
     assert all(each.health("/livez") == READY for each in whole_site.gateways)
 

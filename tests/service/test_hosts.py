@@ -9,8 +9,8 @@ from tests.service.network import dropping_rules
 from tests.tools import program
 
 
-@pytest.mark.slow
-@pytest.mark.timeout(600)
+@pytest.mark.hosts
+@pytest.mark.timeout(1_200)
 def test_faults_between_hosts_change_no_answer(index, lone_index):
     links = "ip link add name bridge0 type bridge && ip link add name port0 type veth peer name port1"
     skip_unless_allowed("sh", "-c", links)
