@@ -14,6 +14,8 @@ from tests.ray_cluster import family_of, ray_cluster
 from tests.service.harness import eventually, send
 from tests.tools import ROOT
 
+pytestmark = pytest.mark.slow
+
 # Tasks are small, so that there are many, and the build waits in the middle until it is told to go on.
 BUILD = """
 import sys
@@ -21,8 +23,6 @@ from pathlib import Path
 from placegraph.client.building import run_build
 from placegraph.indexer.options import BuildOptions
 from placegraph.indexer.work import work
-
-pytestmark = pytest.mark.slow
 
 def progress(stage, done, waits=[True]):
     if stage == "Sorting" and waits:
