@@ -61,6 +61,15 @@ def _essence(answer: Any) -> object:
     return answer if isinstance(answer, list) else (answer.results, answer.summary.complete)
 
 
+def _verdict(answer: Any, expected: list[Any]) -> str:
+    """An answer that says it ran out of time must still be the beginning of a right one."""
+    if answer in expected:
+        return "Right"
+    is_cut = isinstance(answer, tuple) and not answer[1]
+    is_beginning = is_cut and any(answer[0] == results[: len(answer[0])] for results, _ in expected)
+    return "Out of time" if is_beginning else "Wrong"
+
+
 def _second_index(dataset: Dataset) -> Path:
     """The same graph with a tenth of its lines left out."""
 
@@ -113,7 +122,9 @@ async def _load(target: str, calls: list[_Call], expected: list[list[object]], c
             method, text, options = calls[row := number % len(calls)]
             try:
                 answer = _essence(await getattr(graph, method)(text, **options))
-                outcomes["Right" if answer in expected[row] else "Wrong"] += 1
+                outcomes[verdict := _verdict(answer, expected[row])] += 1
+                if verdict != "Right":
+                    print(f"  {method} {text!r}: {verdict.lower()}", flush=True)
             except placegraph.Overloaded:
                 outcomes["Refused"] += 1
             except placegraph.PlacegraphError as error:
@@ -156,5 +167,5 @@ def measure_soak(dataset: Dataset, table: Table, memory: Table) -> None:
                 finally:
                     done.set()
                 disturbing.result()
-    cells = {name: outcomes[name] for name in ("Right", "Wrong", "Refused", "Failed")}
+    cells = {name: outcomes[name] for name in ("Right", "Wrong", "Out of time", "Refused", "Failed")}
     table.add(f"{_QUERIES:,} queries, {_DIFFERENT:,} different", {**cells, **faults, "Seconds": seconds})

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 
 import placegraph
 from tests.building.test_stages import random_lines
