@@ -37,6 +37,8 @@ def private_environment(home: Path) -> dict[str, str]:
         # Ray would keep its token in a file, without which no actor could restart.
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        # Each connection has a thread, and glibc would keep what each has freed in an arena of its own.
+        "MALLOC_ARENA_MAX": os.environ.get("MALLOC_ARENA_MAX", "1"),
         # These two are found by way of the real home.
         CACHE_VARIABLE: str(cache_root()),
         "PYTHONUSERBASE": site.getuserbase(),
