@@ -1,13 +1,13 @@
 """The answer to one query: results as they arrive, a summary, and conversions."""
 
 import json
-from collections.abc import AsyncIterator, Generator, Iterator
+from collections.abc import AsyncIterator, Generator, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
 from ..model.errors import PlacegraphError
 from ..model.plain import to_plain
 from ..model.results import Finding, Place, Summary
-from .backend import AsyncItems, Items
+from .backend import AsyncItems, Items, Start
 from .frames import as_frame
 from .notebook import as_html
 
@@ -43,32 +43,39 @@ class Answer(_Received[_Result]):
     The query runs, and its errors are raised, as it is read. It can be read any number of times.
     """
 
-    def __init__(self, kind: type[_Result], items: Items, _reading: int = 1) -> None:
+    def __init__(self, kind: type[_Result], start: Start[Items], _reading: int = 1) -> None:
         super().__init__(kind)
-        self._items, self._reading = items, _reading
+        self._start, self._reading = start, _reading
+        self._items: Items | None = None
+
+    def _started(self, *, whole: bool) -> Items:
+        self._items = self._items or self._start(whole=whole)
+        return self._items
 
     def __iter__(self) -> Iterator[_Result]:
-        position = 0
+        position, items = 0, self._started(whole=False)
         while True:
             if self._is_waiting_for(position):
                 try:
-                    self._take(next(self._items, None))
+                    self._take(next(items, None))
                 except Exception as failure:
                     self._failure = failure
                     raise
             if position == len(self._results):
                 # Reading to the end lets a call finish, where dropping it would cancel it.
-                next(self._items, None)
+                next(items, None)
                 return
             yield self._results[position]
             position += 1
 
     @property
     def results(self) -> list[_Result]:
+        self._started(whole=True)
         return list(self)
 
     @property
     def summary(self) -> Summary:
+        self._started(whole=True)
         for _ in self:
             pass
         assert self._summary is not None
@@ -76,11 +83,11 @@ class Answer(_Received[_Result]):
 
     def close(self) -> None:
         """Stop the query. Dropping the answer does so too."""
-        self._items.close()
+        self._started(whole=False).close()
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--format json` prints."""
-        return {"results": [to_plain(each) for each in self], "summary": to_plain(self.summary)}
+        return {"results": [to_plain(each) for each in self.results], "summary": to_plain(self.summary)}
 
     def to_geojson(self: "Answer[Place] | Answer[Finding]") -> dict[str, Any]:
         """A FeatureCollection with each result's shape, or else its point, or else no geometry."""
@@ -93,7 +100,7 @@ class Answer(_Received[_Result]):
                 "geometry": _geometry(place),
                 "properties": {name: value for name, value in to_plain(place).items() if name != "shape"},
             }
-            for place in self
+            for place in self.results
         ]
         return {"type": "FeatureCollection", "features": features, "summary": to_plain(self.summary)}
 
@@ -106,6 +113,11 @@ class Answer(_Received[_Result]):
         return as_frame(self._kind, self.results)
 
 
+def answer_of(kind: type[_Result], items: Iterable[Any]) -> Answer[_Result]:
+    """For items that come in the same way however they are read."""
+    return Answer(kind, lambda whole: (item for item in items))
+
+
 def _geometry(place: Place | Finding) -> Any:
     if isinstance(place, Finding) and place.shape:
         return json.loads(place.shape)
@@ -115,21 +127,26 @@ def _geometry(place: Place | Finding) -> Any:
 class AsyncAnswer(_Received[_Result]):
     """Use `async for` to get each result as soon as it is final, or `await` it for a whole `Answer`."""
 
-    def __init__(self, kind: type[_Result], items: AsyncItems) -> None:
+    def __init__(self, kind: type[_Result], start: Start[AsyncItems]) -> None:
         super().__init__(kind)
-        self._items = items
+        self._start = start
+        self._items: AsyncItems | None = None
+
+    def _started(self, *, whole: bool) -> AsyncItems:
+        self._items = self._items or self._start(whole=whole)
+        return self._items
 
     async def __aiter__(self) -> AsyncIterator[_Result]:
-        position = 0
+        position, items = 0, self._started(whole=False)
         while True:
             if self._is_waiting_for(position):
                 try:
-                    self._take(await anext(self._items, None))
+                    self._take(await anext(items, None))
                 except Exception as failure:
                     self._failure = failure
                     raise
             if position == len(self._results):
-                await anext(self._items, None)
+                await anext(items, None)
                 return
             yield self._results[position]
             position += 1
@@ -139,8 +156,9 @@ class AsyncAnswer(_Received[_Result]):
 
     async def close(self) -> None:
         """Stop the query."""
-        await self._items.aclose()
+        await self._started(whole=False).aclose()
 
     async def _whole(self) -> Answer[_Result]:
+        self._started(whole=True)
         results = [result async for result in self]
-        return Answer(self._kind, (item for item in [*results, self._summary]))
+        return answer_of(self._kind, [*results, self._summary])

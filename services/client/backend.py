@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import AsyncGenerator, Generator, Iterable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
@@ -11,6 +11,12 @@ Target = str | os.PathLike[str]
 # Results, and then one summary.
 Items = Generator[Any, None, None]
 AsyncItems = AsyncGenerator[Any, None]
+_Items = TypeVar("_Items", covariant=True)
+
+
+class Start(Protocol[_Items]):
+    def __call__(self, *, whole: bool) -> _Items:
+        """`whole` says that the caller waits for all of the answer, so that no part need be sent early."""
 
 
 def is_remote(target: Target) -> bool:
@@ -18,7 +24,7 @@ def is_remote(target: Target) -> bool:
 
 
 class Backend(Protocol):
-    def stream(self, request: KeywordRequest) -> Items: ...
+    def stream(self, request: KeywordRequest, *, whole: bool = False) -> Items: ...
 
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items: ...
 
@@ -34,7 +40,7 @@ class Backend(Protocol):
 
 
 class AsyncBackend(Protocol):
-    def stream(self, request: KeywordRequest) -> AsyncItems: ...
+    def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems: ...
 
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems: ...
 

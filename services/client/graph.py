@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from typing import Self
 
 from ..model.requests import (
@@ -42,27 +43,27 @@ class Graph:
     @takes(AskRequest)
     def ask(self, request: AskRequest) -> Answer[Finding]:
         """What a question in plain words means, best first."""
-        return Answer(Finding, self._backend.stream(request), request.reading)
+        return Answer(Finding, partial(self._backend.stream, request), request.reading)
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> Answer[Place]:
         """Places near a point that are connected to the keywords."""
-        return Answer(Place, self._backend.stream(request))
+        return Answer(Place, partial(self._backend.stream, request))
 
     @takes(ConnectRequest)
     def connect(self, request: ConnectRequest) -> Answer[Connection]:
         """How the keywords are connected, as trees or as sets of paths."""
-        return Answer(Connection, self._backend.stream(request))
+        return Answer(Connection, partial(self._backend.stream, request))
 
     @takes(InterpretRequest)
     def interpret(self, request: InterpretRequest) -> Answer[Interpretation]:
         """What the keywords could mean, as SPARQL queries."""
-        return Answer(Interpretation, self._backend.stream(request))
+        return Answer(Interpretation, partial(self._backend.stream, request))
 
     @takes_after_candidates(DiversifyOptions)
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Answer[Selection]:
         """Relevant places that differ, from any engine's candidates in relevance order."""
-        return Answer(Selection, self._backend.diversify(candidates, options))
+        return Answer(Selection, lambda whole: self._backend.diversify(candidates, options))
 
     @takes(SuggestRequest)
     def suggest(self, request: SuggestRequest) -> list[Suggestion]:
@@ -100,23 +101,23 @@ class AsyncGraph:
 
     @takes(AskRequest)
     def ask(self, request: AskRequest) -> AsyncAnswer[Finding]:
-        return AsyncAnswer(Finding, self._backend.stream(request))
+        return AsyncAnswer(Finding, partial(self._backend.stream, request))
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> AsyncAnswer[Place]:
-        return AsyncAnswer(Place, self._backend.stream(request))
+        return AsyncAnswer(Place, partial(self._backend.stream, request))
 
     @takes(ConnectRequest)
     def connect(self, request: ConnectRequest) -> AsyncAnswer[Connection]:
-        return AsyncAnswer(Connection, self._backend.stream(request))
+        return AsyncAnswer(Connection, partial(self._backend.stream, request))
 
     @takes(InterpretRequest)
     def interpret(self, request: InterpretRequest) -> AsyncAnswer[Interpretation]:
-        return AsyncAnswer(Interpretation, self._backend.stream(request))
+        return AsyncAnswer(Interpretation, partial(self._backend.stream, request))
 
     @takes_after_candidates(DiversifyOptions)
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncAnswer[Selection]:
-        return AsyncAnswer(Selection, self._backend.diversify(candidates, options))
+        return AsyncAnswer(Selection, lambda whole: self._backend.diversify(candidates, options))
 
     @takes(SuggestRequest)
     async def suggest(self, request: SuggestRequest) -> list[Suggestion]:

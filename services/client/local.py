@@ -24,7 +24,9 @@ class LocalBackend:
         self.index, self.cache = open_index(folder), FieldCache(cache_mb << 20)
         self._shards, self._store = open_shards(self.index, self.cache, store), store
 
-    def stream(self, request: KeywordRequest, deadline: Deadline | None = None) -> Items:
+    def stream(
+        self, request: KeywordRequest, deadline: Deadline | None = None, *, whole: bool = False
+    ) -> Items:
         deadline = deadline or Deadline(request.timeout_seconds)
         for group in answer(self.index, LocalCalls(self._shards), request, deadline, self._store):
             if isinstance(group[-1], Summary) and not request.explain:
@@ -64,12 +66,17 @@ class ThreadedBackend:
     def _local(self) -> LocalBackend:
         return LocalBackend(*self._arguments)
 
-    async def stream(self, request: KeywordRequest) -> AsyncItems:
+    async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
         local = await asyncio.to_thread(lambda: self._local)
         deadline = Deadline(request.timeout_seconds)
         try:
-            async for item in _in_threads(local.stream(request, deadline)):
-                yield item
+            items = local.stream(request, deadline)
+            if whole:
+                for item in await asyncio.to_thread(lambda: list(items)):
+                    yield item
+            else:
+                async for item in _in_threads(items):
+                    yield item
         finally:
             deadline.cancel()
 

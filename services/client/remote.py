@@ -30,12 +30,13 @@ from ..wire.messages import (
     request_to_message,
     result_from_message,
 )
-from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, unpack
+from ..wire.packing import LARGEST_MESSAGE_BYTES, MOST_RESULTS_WHOLE, PACKED_HEADER, WHOLE_SERVICE, unpack
 from ..wire.status import from_grpc
 from .backend import AsyncItems, Items, Target
 
 # So many of the largest legal candidates fit one message.
 _CANDIDATES_PER_MESSAGE = 32
+_UNKNOWN_CALL = (grpc.StatusCode.UNIMPLEMENTED, grpc.StatusCode.PERMISSION_DENIED)
 _OPTIONS = {
     "grpc.max_receive_message_length": LARGEST_MESSAGE_BYTES,
     # This spares a blocking channel a thread for each call.
@@ -87,6 +88,15 @@ class _Connection:
             )
             for kind, call in STREAMING_CALLS.items()
         }
+        self._wholes = {
+            kind: self._channel.unary_unary(
+                f"/{WHOLE_SERVICE}/{call.name}",
+                call.request_message.SerializeToString,
+                partial(_decode_items, call),
+            )
+            for kind, call in STREAMING_CALLS.items()
+        }
+        self._has_wholes = True
 
     @contextmanager
     def _typed_errors(self, call: Any = None) -> Iterator[None]:
@@ -102,6 +112,24 @@ class _Connection:
         message = request_to_message(request, STREAMING_CALLS[type(request)].request_message)
         # The server keeps the query's time. A deadline here would also count the caller's own.
         return self._streams[type(request)](message, metadata=(*self._metadata, (PACKED_HEADER, "1")))
+
+    def _may_come_whole(self, request: KeywordRequest) -> bool:
+        return self._has_wholes and request.k <= MOST_RESULTS_WHOLE
+
+    def _call_whole(self, request: KeywordRequest) -> Any:
+        call = STREAMING_CALLS[type(request)]
+        message = request_to_message(request, call.request_message)
+        return self._wholes[type(request)](message, metadata=self._metadata)
+
+    @contextmanager
+    def _unless_unknown(self) -> Iterator[None]:
+        """An earlier release, or a proxy that routes by service, has only the streams."""
+        try:
+            yield
+        except grpc.RpcError as failure:
+            if failure.code() not in _UNKNOWN_CALL:
+                raise from_grpc(failure, self._target) from None
+            self._has_wholes = False
 
     def _start_diversify(self, messages: "_CandidateMessages") -> Any:
         decode = partial(decode_item, DIVERSIFY)
@@ -137,7 +165,7 @@ class _CandidateMessages:
 
 
 def _decode_items(call: StreamingCall, content: bytes) -> list[Any]:
-    return [decode_item(call, message) for message in unpack(content)]
+    return [decode_item(call, message) for message in unpack(content) if message]
 
 
 def _suggestions(response: pb.SuggestResponse) -> list[Suggestion]:
@@ -148,7 +176,12 @@ class RemoteBackend(_Connection):
     def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
         super().__init__(grpc, target, token, ca_file)
 
-    def stream(self, request: KeywordRequest) -> Items:
+    def stream(self, request: KeywordRequest, *, whole: bool = False) -> Items:
+        if whole and self._may_come_whole(request):
+            with self._unless_unknown():
+                if items := self._call_whole(request):
+                    yield from items
+                    return
         with self._typed_errors(call := self._start_stream(request)):
             for items in call:
                 yield from items
@@ -186,7 +219,13 @@ class AsyncRemoteBackend(_Connection):
     def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
         super().__init__(grpc.aio, target, token, ca_file)
 
-    async def stream(self, request: KeywordRequest) -> AsyncItems:
+    async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
+        if whole and self._may_come_whole(request):
+            with self._unless_unknown():
+                if items := await self._call_whole(request):
+                    for item in items:
+                        yield item
+                    return
         with self._typed_errors(call := self._start_stream(request)):
             async for items in call:
                 for item in items:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..model.requests import DiversifyOptions
 from ..model.results import Candidate, IndexInfo, Selection
-from .answer import Answer
+from .answer import Answer, answer_of
 from .backend import Target
 from .signatures import takes
 
@@ -40,4 +40,4 @@ def diversify(candidates: Iterable[Candidate], options: DiversifyOptions) -> Ans
     """Relevant places that differ, from any engine's candidates in relevance order."""
     from ..diversifier import external
 
-    return Answer(Selection, (item for item in external.diversify(candidates, options)))
+    return answer_of(Selection, external.diversify(candidates, options))

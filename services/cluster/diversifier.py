@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 from weakref import finalize
 
@@ -144,7 +144,8 @@ class Diversifier(Actor[_Opened, _Run]):
             _RemoteCalls(conversations) if conversations else MeteredCalls(opened.lone_shard, self._searching)
         )
         groups = answer(index, calls, question.request, turn, store)
-        run = _Run(_encoded(group, question, turn, shared) for group in groups)
+        encoded = (_encoded(group, question, turn, shared) for group in groups)
+        run = _Run(iter([chain.from_iterable(encoded)]) if question.is_whole else encoded)
         for conversation in conversations:
             finalize(run, conversation.end)
         return run

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.requests import KeywordRequest
 from .conversation import Conversation
 from .replicas import ReplicaSet
 from .sessions import IDLE_SECONDS
@@ -19,12 +18,10 @@ _GRACE_SECONDS = 3.0
 class RemoteQuery:
     """Nothing is computed ahead of `next_step`, so a slow client slows its query down."""
 
-    def __init__(
-        self, diversifiers: ReplicaSet, index: Index, request: KeywordRequest, *, as_json: bool
-    ) -> None:
+    def __init__(self, diversifiers: ReplicaSet, index: Index, question: Question) -> None:
         self._conversation = Conversation(diversifiers, index.id, _GRACE_SECONDS)
-        self._question = Question(request, as_json)
-        self._seconds = request.timeout_seconds + _GRACE_SECONDS
+        self._question = question
+        self._seconds = question.request.timeout_seconds + _GRACE_SECONDS
         self._deadline = Deadline(self._seconds)
 
     async def next_step(self) -> Step:

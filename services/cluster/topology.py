@@ -99,6 +99,8 @@ class Fetch(NamedTuple):
 class Question(NamedTuple):
     request: KeywordRequest
     as_json: bool
+    # The client waits for the whole answer, so a step need not end with the first results.
+    is_whole: bool = False
     # How many results the client has, and their checksum: a diversifier that takes over skips them.
     sent: int = 0
     checksum: int = 0

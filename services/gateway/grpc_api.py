@@ -9,11 +9,12 @@ from google.protobuf import message_factory
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from ..cluster.topology import Question
 from ..model.errors import PlacegraphError
 from ..model.requests import MAX_TIMEOUT_SECONDS, KeywordRequest
 from ..v1 import service_pb2 as pb
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
-from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, pack
+from ..wire.packing import LARGEST_MESSAGE_BYTES, MOST_RESULTS_WHOLE, PACKED_HEADER, WHOLE_SERVICE, pack
 from ..wire.status import to_grpc
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
@@ -41,9 +42,8 @@ class GrpcPort:
         self._server = grpc.aio.server(options=list(_OPTIONS.items()))
         self._health = health.aio.HealthServicer()
         self._announced: dict[str, bool] = {}
-        self._server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(SERVICE, self._handlers())]
-        )
+        for name, handlers in ((SERVICE, self._handlers()), (WHOLE_SERVICE, self._whole_handlers())):
+            self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(name, handlers)])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection(
             [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
@@ -84,6 +84,14 @@ class GrpcPort:
             )
         return handlers
 
+    def _whole_handlers(self) -> dict[str, Any]:
+        return {
+            call.name: grpc.unary_unary_rpc_method_handler(
+                self._guarded(call.name, partial(self._whole, kind)), call.request_message.FromString
+            )
+            for kind, call in STREAMING_CALLS.items()
+        }
+
     def _guarded(self, method: str, handler: _Handler) -> Callable[[Any, Any], Awaitable[Any]]:
         async def guarded(request: Any, context: Any) -> Any:
             headers = dict(context.invocation_metadata())
@@ -102,13 +110,20 @@ class GrpcPort:
         return guarded
 
     async def _stream(self, kind: type[KeywordRequest], call: Call, message: Any, context: Any) -> None:
-        defaults = {}
-        if (seconds := context.time_remaining()) is not None:
-            defaults["timeout_seconds"] = min(max(seconds * (1 - _RETURN_SHARE), 1e-6), MAX_TIMEOUT_SECONDS)
-        request = request_from_message(message, kind, **defaults)
         is_packed = any(key == PACKED_HEADER for key, _ in context.invocation_metadata())
         send = partial(_write_packed if is_packed else _write, context)
-        await self._service.stream(call, request, send, as_json=False)
+        await self._service.stream(call, Question(_request_in(message, kind, context), as_json=False), send)
+
+    async def _whole(self, kind: type[KeywordRequest], call: Call, message: Any, context: Any) -> bytes:
+        request, messages = _request_in(message, kind, context), list[bytes]()
+        if request.k > MOST_RESULTS_WHOLE:
+            return b""
+
+        async def keep(more: list[bytes]) -> None:
+            messages.extend(more)
+
+        await self._service.stream(call, Question(request, as_json=False, is_whole=True), keep)
+        return packed[0] if len(packed := pack(messages)) == 1 else b""
 
     async def _diversify(self, call: Call, messages: AsyncIterator[Any], context: Any) -> None:
         await self._service.diversify(call, aiter(messages), partial(_write, context), as_json=False)
@@ -117,6 +132,13 @@ class GrpcPort:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]
         plain = await self._service.on_index(UNARY_CALLS[call.method][1], message)
         return message_factory.GetMessageClass(method.output_type)(**plain).SerializeToString()
+
+
+def _request_in(message: Any, kind: type[KeywordRequest], context: Any) -> KeywordRequest:
+    defaults = {}
+    if (seconds := context.time_remaining()) is not None:
+        defaults["timeout_seconds"] = min(max(seconds * (1 - _RETURN_SHARE), 1e-6), MAX_TIMEOUT_SECONDS)
+    return request_from_message(message, kind, **defaults)
 
 
 async def _write_packed(context: Any, messages: list[bytes]) -> None:

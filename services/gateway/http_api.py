@@ -11,6 +11,7 @@ from aiohttp import web
 from aiohttp.http import HttpProcessingError
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
+from ..cluster.topology import Question
 from ..model.errors import InvalidRequest, PlacegraphError
 from ..model.requests import KeywordRequest
 from ..v1 import service_pb2 as pb
@@ -114,7 +115,7 @@ class HttpPort:
         request = request_from_message(
             await _read(reply.request, STREAMING_CALLS[kind].request_message), kind
         )
-        await self._service.stream(reply.call, request, reply.send, as_json=True)
+        await self._service.stream(reply.call, Question(request, as_json=True), reply.send)
 
     async def _diversify(self, reply: _Reply) -> None:
         async def messages() -> AsyncIterator[pb.DiversifyRequest]:

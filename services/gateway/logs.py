@@ -2,15 +2,16 @@
 
 import json
 import logging
-import queue
 import sys
+import threading
+from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, datetime
-from logging.handlers import QueueHandler, QueueListener
 
 # If nobody reads standard error, further lines are dropped, and queries go on.
 _LINES_WAITING = 10_000
+_BATCH_SECONDS, _LAST_LINES_SECONDS = 0.05, 5.0
 
 _log = logging.getLogger("placegraph")
 
@@ -32,26 +33,39 @@ class _JsonFormatter(logging.Formatter):
         return json.dumps(entry)
 
 
-class _LossyHandler(QueueHandler):
-    def prepare(self, record: logging.LogRecord) -> logging.LogRecord:
-        return record
+class _BatchingHandler(logging.Handler):
+    """Waking a thread for each line would cost a call more than the line does."""
 
-    def enqueue(self, record: logging.LogRecord) -> None:
-        with suppress(queue.Full):
-            super().enqueue(record)
+    def __init__(self) -> None:
+        super().__init__()
+        self._waiting: deque[logging.LogRecord] = deque()
+        self._output = logging.StreamHandler(sys.stderr)
+        self._output.setFormatter(_JsonFormatter())
+        self._has_ended = threading.Event()
+        self._writer = threading.Thread(target=self._keep_writing, daemon=True)
+        self._writer.start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if len(self._waiting) < _LINES_WAITING:
+            self._waiting.append(record)
+
+    def finish(self) -> None:
+        self._has_ended.set()
+        self._writer.join(_LAST_LINES_SECONDS)
+
+    def _keep_writing(self) -> None:
+        has_ended = False
+        while not has_ended:
+            has_ended = self._has_ended.wait(_BATCH_SECONDS)
+            while self._waiting:
+                self._output.emit(self._waiting.popleft())
 
 
 @contextmanager
 def json_logs(level: str) -> Iterator[None]:
-    lines: queue.Queue[logging.LogRecord] = queue.Queue(_LINES_WAITING)
-    writer = logging.StreamHandler(sys.stderr)
-    writer.setFormatter(_JsonFormatter())
-    listener = QueueListener(lines, writer)
-    logging.basicConfig(handlers=[_LossyHandler(lines)], level=logging.WARNING, force=True)
+    logging.basicConfig(handlers=[handler := _BatchingHandler()], level=logging.WARNING, force=True)
     _log.setLevel(level.upper())
-    listener.start()
     try:
         yield
     finally:
-        with suppress(queue.Full):
-            listener.stop()
+        handler.finish()

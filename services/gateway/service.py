@@ -10,7 +10,7 @@ from prometheus_client import CollectorRegistry, generate_latest
 from ..cluster.fleet import Fleet
 from ..cluster.metrics import Merged
 from ..cluster.queries import RemoteQuery
-from ..cluster.topology import MOST_HEAVY_QUERIES, is_heavy
+from ..cluster.topology import MOST_HEAVY_QUERIES, Question, is_heavy
 from ..cluster.turns import too_many_heavy_queries
 from ..diversifier.external import Diversification
 from ..engine import browse
@@ -25,7 +25,6 @@ from ..model.requests import (
     AskRequest,
     DiversifyOptions,
     EntityRequest,
-    KeywordRequest,
     SuggestRequest,
 )
 from ..model.results import Candidate, Selection, Summary
@@ -89,10 +88,10 @@ class Service:
         """Why this gateway should get no calls now, if it should not."""
         return self.health.fatal or ("draining" if self.door.is_draining else self.health.not_ready)
 
-    async def stream(self, call: Call, request: KeywordRequest, send: Send, *, as_json: bool) -> None:
-        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index, request, as_json=as_json)
+    async def stream(self, call: Call, question: Question, send: Send) -> None:
+        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index, question)
         # A diversifier would refuse it too, but only at the cost of a call.
-        if is_heavy(request):
+        if is_heavy(question.request):
             if sum(not each.is_stalled for each in self._heavy_calls) >= self._most_heavy:
                 raise too_many_heavy_queries()
             self._heavy_calls.add(call)
@@ -155,7 +154,7 @@ class Service:
     async def _has_answer(self, index: Index, question: str) -> bool:
         # An answer from Redis would lack most of its summary.
         request = AskRequest(question, k=1, explain=True, timeout_seconds=_EXAMPLE_SECONDS)
-        query = RemoteQuery(self._fleet.diversifiers, index, request, as_json=False)
+        query = RemoteQuery(self._fleet.diversifiers, index, Question(request, as_json=False, is_whole=True))
         try:
             while not (summary := (await query.next_step()).summary):
                 pass

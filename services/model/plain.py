@@ -1,21 +1,52 @@
 """Results as dicts and lists, under the protos' field names."""
 
+from collections.abc import Callable
 from dataclasses import is_dataclass
-from typing import Any
+from functools import cache
+from operator import attrgetter
+from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
 _ABSENT_IF_NONE = ("lat", "lon", "distance_km", "reading", "number", "answer", "overview")
 
 
+class Layout(NamedTuple):
+    """The fields of a result class, by what they hold."""
+
+    names: tuple[str, ...]
+    values_of: Callable[[Any], tuple[Any, ...]]
+    optional: list[str]
+    plain_lists: list[str]
+    dicts: list[str]
+    # With the class of the result, or of the results, inside.
+    results: list[tuple[str, type]]
+    result_lists: list[tuple[str, type]]
+
+
+@cache
+def layout_of(result_class: type) -> Layout:
+    hints = get_type_hints(result_class)
+    layout = Layout(tuple(hints), attrgetter(*hints), [], [], [], [], [])
+    for name, hint in hints.items():
+        origin, arguments = get_origin(hint), get_args(hint)
+        inner = arguments[0] if arguments else hint
+        if type(None) in arguments:
+            layout.optional.append(name)
+        if isinstance(inner, type) and is_dataclass(inner):
+            (layout.result_lists if origin is list else layout.results).append((name, inner))
+        elif origin in (list, dict):
+            (layout.plain_lists if origin is list else layout.dicts).append(name)
+    return layout
+
+
 def to_plain(result: Any) -> dict[str, Any]:
-    """As `dataclasses.asdict`, but ten times quicker: lists of plain values are shared, not copied."""
-    plain = {}
-    for name in result.__slots__:
-        value = getattr(result, name)
-        if type(value) is list:
-            if value and is_dataclass(value[0]):
-                value = [to_plain(each) for each in value]
-        elif type(value) not in (str, int, float) and is_dataclass(value):
-            value = to_plain(value)
-        if value is not None or name not in _ABSENT_IF_NONE:
-            plain[name] = value
+    """As `dataclasses.asdict`, but many times quicker: lists of plain values are shared, not copied."""
+    layout = layout_of(result.__class__)
+    plain = dict(zip(layout.names, layout.values_of(result), strict=True))
+    for name, _ in layout.result_lists:
+        plain[name] = list(map(to_plain, plain[name]))
+    for name, _ in layout.results:
+        plain[name] = plain[name] and to_plain(plain[name])
+    for name in layout.optional:
+        if plain[name] is None and name in _ABSENT_IF_NONE:
+            del plain[name]
     return plain

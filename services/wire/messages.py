@@ -1,17 +1,14 @@
 """Converts between the model's dataclasses and the protos, which share their field names."""
 
 import json
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
-from functools import cache, partial
-from types import UnionType
-from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+from dataclasses import fields
+from typing import Any, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
 
 from ..model import requests, results
 from ..model.errors import InvalidRequest
-from ..model.plain import to_plain
+from ..model.plain import layout_of, to_plain
 from ..v1 import service_pb2 as pb
 
 _Model = TypeVar("_Model")
@@ -94,25 +91,18 @@ def decode_item(call: StreamingCall, content: bytes) -> Any:
 
 def result_from_message(result_class: type[_Model], message: Message) -> _Model:
     kind: type = result_class
-    return result_class(**{name: read(message) for name, read in _readers(kind)})
-
-
-@cache
-def _readers(result_class: type) -> list[tuple[str, Callable[[Message], Any]]]:
-    return [(name, _reader(name, kind)) for name, kind in get_type_hints(result_class).items()]
-
-
-def _reader(name: str, kind: Any) -> Callable[[Message], Any]:
-    origin, inner = get_origin(kind), next(iter(get_args(kind)), None)
-    if origin is None:
-        return lambda message: getattr(message, name)
-    if origin is dict:
-        return lambda message: dict(sorted(getattr(message, name).items()))
-    if origin is UnionType and not is_dataclass(inner):
-        return lambda message: getattr(message, name) if message.HasField(name) else None
-    if not is_dataclass(inner):
-        return lambda message: getattr(message, name)[:]
-    convert: Callable[[Message], Any] = partial(result_from_message, inner)  # type: ignore[arg-type]
-    if origin is UnionType:
-        return lambda message: convert(getattr(message, name)) if message.HasField(name) else None
-    return lambda message: [convert(each) for each in getattr(message, name)]
+    layout = layout_of(kind)
+    values = dict(zip(layout.names, layout.values_of(message), strict=True))
+    for name in layout.plain_lists:
+        values[name] = values[name][:]
+    for name in layout.dicts:
+        values[name] = dict(sorted(values[name].items()))
+    for name in layout.optional:
+        if not message.HasField(name):
+            values[name] = None
+    for name, inner in layout.results:
+        if values[name] is not None:
+            values[name] = result_from_message(inner, values[name])
+    for name, inner in layout.result_lists:
+        values[name] = [result_from_message(inner, each) for each in values[name]]
+    return result_class(**values)

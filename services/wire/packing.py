@@ -1,6 +1,7 @@
 """Sends several messages of a stream as one, since gRPC's cost in Python is mostly by the message.
 
-Only a client that asks by a header gets them so. No protobuf message starts with a zero byte.
+Only a client that asks by a header gets them so. No protobuf message starts with a zero byte. A client that
+waits for the end anyway may call `WHOLE_SERVICE` instead, whose one reply is all the messages, packed.
 """
 
 import struct
@@ -8,6 +9,9 @@ from itertools import accumulate, pairwise
 
 PACKED_HEADER = "placegraph-packed"
 LARGEST_MESSAGE_BYTES = 64 << 20
+WHOLE_SERVICE = "placegraph.internal.Whole"
+# More results than this are always streamed. So are those for which the reply is empty: they are too large.
+MOST_RESULTS_WHOLE = 200
 _HEAD = struct.Struct("<xI")
 
 
