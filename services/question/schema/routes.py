@@ -135,10 +135,7 @@ class Router:
 
     def _best_steps(self, sort: Sort, wanted: int, is_start: bool) -> _Options:
         """A step is good if it leaves most things, and leads each to few."""
-        codes, classes, counts = sort.links
-        if len(counts) > _ROWS_COMPARED:
-            rows = np.flatnonzero(counts >= np.partition(counts, -_ROWS_COMPARED)[-_ROWS_COMPARED])
-            codes, classes, counts = codes[rows], classes[rows], counts[rows]
+        codes, classes, counts = self.schema.relationships.commonest(sort.numbers, _ROWS_COMPARED)
         class_count = self.schema.untyped + 1
         keys, groups = np.unique(classes.astype(np.int64) << 32 | codes ^ (not is_start), return_inverse=True)
         classes, codes = keys >> 32, keys & 0xFFFFFFFF

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from ...retriever.sets.kinds import classes_of, first_blank, typed_members
 from ...retriever.sets.spatial import hosts_of
 from ..matcher.tables import is_table
 from .predicates import Lexicon
+from .relationships import Relationships
 
 _SORTS_KEPT, _PAIRS_KEPT = 512, 8_192
 _CLASSES_TRIED = 4
@@ -28,14 +28,6 @@ _NOTABLE_SHARE, _DOMINANT_SHARE, _UNSTATED_SHARE = 0.02, 0.6, 0.2
 @cache
 def step_of(code: int) -> Step:
     return Step(code >> 1, bool(code & 1))
-
-
-class Links(NamedTuple):
-    """How often each step leads to each class. A step's code is twice its predicate, plus 1 if backward."""
-
-    codes: Array
-    classes: Array
-    counts: Array
 
 
 def _totals(codes: Array, counts: Array) -> dict[int, float]:
@@ -60,12 +52,8 @@ class Sort:
         return marks
 
     @cached_property
-    def links(self) -> Links:
-        return self.schema.links_of(self.numbers)
-
-    @cached_property
     def steps(self) -> dict[Step, float]:
-        return {step_of(code): count for code, count in _totals(self.links.codes, self.links.counts).items()}
+        return self.schema.steps_from(self, self.schema.everything)
 
     @cached_property
     def own_steps(self) -> frozenset[Step]:
@@ -159,14 +147,8 @@ class Schema:
     def __init__(self, index: Index) -> None:
         self.index, self.lexicon, stored = index, Lexicon(index), index.catalog.schema
         self.untyped, self.class_sizes = len(stored.class_vertices), stored.class_sizes
-        self._rows = stored.relationships[:].reshape(-1, 4)
-        classes = np.arange(self.untyped + 2)
-        self._subject_offsets = self._rows[:, 0].searchsorted(classes)
-        self._by_object = np.argsort(self._rows[:, 2].astype(np.min_scalar_type(self.untyped)), kind="stable")
-        self._object_offsets = np.append(
-            0, np.cumsum(np.bincount(self._rows[:, 2], minlength=self.untyped + 1))
-        )
-        self.property_offsets = stored.properties[:, 0].searchsorted(classes)
+        self.relationships = Relationships(index)
+        self.property_offsets = stored.properties[:, 0].searchsorted(np.arange(self.untyped + 2))
         self.literal_counts = np.bincount(
             stored.properties[:, 1], stored.properties[:, 2], len(index.predicates)
         )
@@ -182,14 +164,8 @@ class Schema:
     def _sort(self, classes: frozenset[int], examples: tuple[int, ...] = ()) -> Sort:
         return Sort(self, classes, examples)
 
-    def links_of(self, classes: Array) -> Links:
-        forward = self._rows[gather_rows(self._subject_offsets, classes)[0]]
-        backward = self._rows[self._by_object[gather_rows(self._object_offsets, classes)[0]]]
-        return Links(
-            np.concatenate([2 * forward[:, 1], 2 * backward[:, 1] + 1]),
-            np.concatenate([forward[:, 2], backward[:, 0]]),
-            np.concatenate([forward[:, 3], backward[:, 3]]),
-        )
+    def steps_from(self, start: Sort, end: Sort) -> dict[Step, float]:
+        return {step_of(code): count for code, count in self.relationships.by_step(start.numbers, end.marks)}
 
     def classes_of(self, vertex: int) -> list[int]:
         offsets, items = self.index.catalog.schema.classes_of
@@ -245,16 +221,12 @@ class Schema:
         """How often each step leads from the one to the other."""
         if end.is_everything:
             return start.steps
-        if start.is_everything or ("links" in vars(end) and "links" not in vars(start)):
-            return {step.reversed(): count for step, count in self.between(end, start).items()}
-        codes, classes, counts = start.links
-        rows = np.flatnonzero(end.marks[classes])
-        return {step_of(code): count for code, count in _totals(codes[rows], counts[rows]).items()}
+        if start.is_everything:
+            return {step.reversed(): count for step, count in end.steps.items()}
+        return self.steps_from(start, end)
 
     def _ends(self, start: Sort, step: Step) -> Sort:
-        codes, classes, counts = start.links
-        rows = np.flatnonzero(codes == 2 * step.predicate + step.is_backward)
-        totals = np.bincount(classes[rows], counts[rows], 1)
+        totals = self.relationships.by_end(start.numbers, step.predicate, is_backward=step.is_backward)
         return self.sort(frozenset(np.flatnonzero(totals > _NOTABLE_SHARE * totals.max()).tolist()))
 
     def _is_mostly_unstated(self, kind: Sort, step: Step) -> bool:
@@ -262,9 +234,8 @@ class Schema:
 
         Then the step says better what they are: whatever was directed is a film.
         """
-        codes, classes, counts = self.everything.links
-        rows = np.flatnonzero(codes == 2 * step.predicate + (not step.is_backward))
-        totals = np.bincount(classes[rows], counts[rows], self.untyped + 1)
+        everything = self.everything.numbers
+        totals = self.relationships.by_end(everything, step.predicate, is_backward=not step.is_backward)
         own = totals[kind.numbers].sum()
         return bool(
             not kind.marks[-1]

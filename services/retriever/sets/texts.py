@@ -13,7 +13,7 @@ from ...native.jit import Array, inline, kernel, wide
 from .evaluation import Evaluation, Operations
 from .walking import literal_rows, union
 
-_SEMICOLON = ord(";")
+_SEMICOLON, _SMALL_A, _SMALL_Z, _SMALL_BIT = ord(";"), ord("a"), ord("z"), 0x20
 # A longer piece of text is no value, whatever marks and spaces pad it.
 _LONGEST_VALUE_BYTES = 400
 
@@ -21,6 +21,10 @@ _LONGEST_VALUE_BYTES = 400
 @inline
 def _is_spelled(folding: Folding, piece: Strings, key: bytes, spelled: Array) -> bool:
     length = piece.offsets[1] - piece.offsets[0]
+    # Most pieces show by their first letter that they are another.
+    first = piece.data[piece.offsets[0]] | _SMALL_BIT if length and len(key) else 0
+    if _SMALL_A <= first <= _SMALL_Z and first != key[0]:
+        return False
     if length > _LONGEST_VALUE_BYTES or spell_row(folding, piece, 0, False, False, spelled, 0) != len(key):
         return False
     same = 0
