@@ -8,7 +8,9 @@ to date only as the scan reaches them.
 import math
 from typing import Any, NamedTuple
 
-from ..native.jit import Array, inline, kernel, record_type
+import numpy as np
+
+from ..native.jit import Array, inline, record_type
 
 # Why a kernel returned.
 WAITING, PAUSED, FINISHED = range(3)
@@ -43,6 +45,21 @@ class Progress(NamedTuple):
     partners: Array
 
 
+_FIRST_STATE = np.array([State()], STATE)
+
+
+def new_progress(k: int, candidates: int) -> Progress:
+    (partners := np.empty(candidates, np.int64)).fill(NOBODY)
+    return Progress(
+        _FIRST_STATE.copy(),
+        np.empty(k, np.int64),
+        np.zeros(candidates, bool),
+        np.zeros(candidates),
+        np.zeros(candidates, np.int64),
+        partners,
+    )
+
+
 @inline
 def choose(progress: Progress, candidate: int) -> None:
     state = progress.state[0]
@@ -57,9 +74,3 @@ def choose(progress: Progress, candidate: int) -> None:
 def step_on(state: Any) -> None:
     state.scan += 1
     state.needed = max(state.needed, state.scan)
-
-
-@kernel
-def choose_all(progress: Progress, candidates: Array) -> None:
-    for candidate in candidates:
-        choose(progress, candidate)

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ..model.geo import Vector
 from ..native.arrays import lower_bound
 from ..native.jit import Array, inline, kernel
 from ..native.sphere import chord
@@ -23,6 +26,33 @@ class Pool(NamedTuple):
 class Weights(NamedTuple):
     diversity: float
     content: float
+
+
+def new_pool(candidates: int, features: int) -> Pool:
+    return Pool(
+        np.empty(candidates),
+        np.empty((candidates, 3)),
+        np.empty(candidates),
+        np.zeros(candidates + 1, np.int64),
+        np.empty(features, np.int32),
+        np.zeros(candidates, np.int64),
+    )
+
+
+@inline
+def put_candidate(
+    pool: Pool, row: int, relevance: float, vector: Array, features: Array, origin: Vector
+) -> None:
+    """The features ascend. Repeats and negative ones are dropped."""
+    pool.relevances[row] = relevance
+    for axis in range(3):
+        pool.vectors[row, axis] = vector[axis]
+    pool.chords_to_origin[row] = chord(vector[0] - origin[0], vector[1] - origin[1], vector[2] - origin[2])
+    size, previous = pool.feature_offsets[row], -1
+    for feature in features:
+        if feature > previous:
+            pool.features[size], previous, size = feature, feature, size + 1
+    pool.feature_offsets[row + 1] = size
 
 
 @inline

@@ -9,11 +9,12 @@ from ..model.geo import Vector
 from ..native.arrays import offsets_of
 from ..native.jit import Array, kernel
 from . import abp, greedy, iadu, pairs
-from .greedy import NOBODY, STATE, Progress, State
-from .pairs import Pool, Weights
+from .greedy import Progress, new_progress
+from .pairs import Pool, Weights, new_pool
 
 _KERNELS = {"iadu": iadu.add_and_update, "abp": abp.add_best_pairs}
 _COMMON_FEATURES = 62
+_NO_POOL = new_pool(0, 0)
 
 
 @kernel
@@ -36,14 +37,6 @@ def feature_sets(padded: Array) -> tuple[Array, Array]:
     return sizes, ordered.reshape(-1)[: _pack_members(ordered, ordered.reshape(-1), sizes)]
 
 
-def _extended(column: Array, count: int, filling: float) -> Array:
-    longer = np.empty(len(column) + count, column.dtype)
-    longer.fill(filling)
-    if len(column):
-        longer[: len(column)] = column
-    return longer
-
-
 class GreedySelector:
     exact = True
 
@@ -52,23 +45,8 @@ class GreedySelector:
     ) -> None:
         self._kernel, self._origin = _KERNELS[method], origin
         self._weights = Weights(float(diversity_weight), float(content_weight))
-        self._pool = Pool(
-            np.empty(0),
-            np.empty((0, 3)),
-            np.empty(0),
-            np.zeros(1, np.int64),
-            np.empty(0, np.int32),
-            np.empty(0, np.int64),
-        )
+        self._pool, self._progress = _NO_POOL, new_progress(k, 0)
         self._common_features: Array | None = None
-        self._progress = Progress(
-            state=np.array([State()], STATE),
-            chosen=np.empty(k, np.int64),
-            is_chosen=np.empty(0, bool),
-            values=np.empty(0),
-            compared=np.empty(0, np.int64),
-            partners=np.empty(0, np.int64),
-        )
         self.finished = False
         # Whether `select` stopped early, to hand over its choices, and needs no more candidates to go on.
         self.paused = False
@@ -81,23 +59,16 @@ class GreedySelector:
     def offer(self, relevances: Array, vectors: Array, feature_counts: Array, features: Array) -> None:
         pool, progress, count = self._pool, self._progress, len(relevances)
         pairs.measure_chords(vectors, self._origin, chords := np.empty(count))
-        offsets = pool.feature_offsets[-1] + offsets_of(feature_counts, np.int64)[1:]
-        added = (relevances, vectors, chords, offsets, features, np.zeros(count, np.int64))
-        self._pool = Pool(
-            *(np.concatenate([old, new], dtype=old.dtype) for old, new in zip(pool, added, strict=True))
-        )
+        offsets, features = offsets_of(feature_counts, np.int64), features.astype(np.int32, copy=False)
+        self._pool = Pool(relevances, vectors, chords, offsets, features, np.zeros(count, np.int64))
+        self._progress = new_progress(len(progress.chosen), count)
+        if len(pool.relevances):
+            added = self._pool._replace(feature_offsets=pool.feature_offsets[-1] + offsets[1:])
+            self._pool = Pool(*map(np.concatenate, zip(pool, added, strict=True)))
+            by_candidate = map(np.concatenate, zip(progress[2:], self._progress[2:], strict=True))
+            self._progress = Progress(progress.state, progress.chosen, *by_candidate)
         if self._kernel is abp.add_best_pairs:
             self._flag_common(len(pool.relevances))
-        self._progress = progress._replace(
-            is_chosen=_extended(progress.is_chosen, count, False),
-            values=_extended(progress.values, count, 0.0),
-            compared=_extended(progress.compared, count, 0),
-            partners=_extended(progress.partners, count, NOBODY),
-        )
-
-    def keep(self, positions: Array) -> None:
-        """Take these for chosen already. IAdU then goes on from them."""
-        greedy.choose_all(self._progress, positions)
 
     def select(self, rest: float | None, deadline: Deadline) -> list[int]:
         """The positions of the candidates that have become final.

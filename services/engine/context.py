@@ -1,8 +1,6 @@
 """What every kind of query carries from start to finish."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ..index.index import Index
@@ -27,15 +25,8 @@ class Context:
     # Set with the last results, so that the summary can travel with them.
     finished: bool = False
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        start = time.perf_counter()
-        try:
-            yield
-        finally:
-            self.work.stage_ms[name] = self.work.stage_ms.get(name, 0.0) + 1_000 * (
-                time.perf_counter() - start
-            )
+    def stage(self, name: str) -> "_Stage":
+        return _Stage(self.work.stage_ms, name)
 
     def max_hops(self, requested: int | None) -> int:
         built = self.index.manifest.max_hops
@@ -43,3 +34,19 @@ class Context:
             message = f"max_hops is {requested}, but the index was built for {built}; lower it, or rebuild"
             raise InvalidRequest(message, "max_hops")
         return built if requested is None else int(requested)
+
+
+class _Stage:
+    """Adds the time of a `with` block to a stage's. A query enters several, and a class is the quickest way."""
+
+    __slots__ = ("_name", "_stage_ms", "_start")
+
+    def __init__(self, stage_ms: dict[str, float], name: str) -> None:
+        self._stage_ms, self._name = stage_ms, name
+
+    def __enter__(self) -> None:
+        self._start = time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        ms = 1_000 * (time.perf_counter() - self._start)
+        self._stage_ms[self._name] = self._stage_ms.get(self._name, 0.0) + ms

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
+from ..index.labels import Labels
 from ..index.narrow import value_beside
 from ..index.outlines import as_geojson
 from ..index.packed import numbers_within
@@ -23,11 +24,7 @@ _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 _TERMS_TRIED = 16
 # Up to so many, a loop is quicker than a call to NumPy.
 _FEW_EDGES = 64
-
-
-@lru_cache(maxsize=1_024)
-def _spaced(name: str) -> str:
-    return split_camel_case(name).lower() if name[:1].islower() else split_camel_case(name)
+_KIND_NAMES_KEPT = 4_096
 
 
 @dataclass(slots=True)
@@ -37,21 +34,39 @@ class _Link:
     is_backward: bool
 
 
+class _Stored:
+    """What is read for every result. A memoryview is indexed several times faster than an array."""
+
+    def __init__(self, index: Index) -> None:
+        catalog, literals, schema = index.catalog, index.catalog.literals, index.catalog.schema
+        offsets, self.targets, self.predicates = catalog.outgoing
+        self.edge_offsets = offsets.data
+        self.predicate_to = partial(
+            value_beside,
+            self.targets.content,
+            self.targets.width,
+            self.predicates.content,
+            self.predicates.width,
+        )
+        self.literal_offsets, self.literal_predicates = literals.offsets.data, literals.predicates.data
+        self.label_rows, self.word_offsets = literals.labels.data, literals.by_word.offsets.data
+        self.class_offsets, self.classes = schema.classes_of.offsets.data, schema.classes_of.items.data
+        self.class_vertices, self.class_ranks = schema.class_vertices.data, index.ask.class_ranks.data
+        self.degrees = catalog.positions.reshape(-1).data
+        self.kind_name = lru_cache(_KIND_NAMES_KEPT)(partial(_kind_name, index.labels, self.label_rows))
+
+
+def _kind_name(labels: Labels, label_rows: memoryview, class_vertex: int, language: str) -> str:
+    name = labels.of(class_vertex, language)
+    if label_rows[class_vertex] >= 0:
+        return name
+    return split_camel_case(name).lower() if name[:1].islower() else split_camel_case(name)
+
+
 class Describer:
     def __init__(self, index: Index, language: str) -> None:
         self._index, self._language = index, language
-        offsets, targets, predicates = index.catalog.outgoing
-        self._offsets, self._targets, self._predicates = offsets.data, targets, predicates
-        self._predicate_to = partial(
-            value_beside, targets.content, targets.width, predicates.content, predicates.width
-        )
-        literals = index.catalog.literals
-        self._literal_offsets, self._label_rows = literals.offsets.data, literals.labels.data
-        self._rows_by_word = literals.by_word.offsets.data, literals.by_word.items
-        self._class_offsets, self._class_vertices = (
-            index.catalog.schema.classes_of.offsets.data,
-            index.catalog.schema.class_vertices.data,
-        )
+        self._stored = index.once(_Stored)
         self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
         self._links: dict[tuple[int, int], _Link] = {}
@@ -75,7 +90,7 @@ class Describer:
         index = self._index
         if index.links_give_kinds:
             predicates, uses = index.catalog.literals.predicates.data, index.ask.uses.data
-            for row in range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1]):
+            for row in range(self._stored.literal_offsets[vertex], self._stored.literal_offsets[vertex + 1]):
                 if uses[predicates[row]] & Use.GIVES_KIND and not index.ask.grades.of_literals[row] & (
                     SAYS_YES | SAYS_NO
                 ):
@@ -86,20 +101,16 @@ class Describer:
         return next((each for each in self._classes(vertex) if each in classes), NO_VERTEX)
 
     def kind_name(self, class_vertex: int) -> str:
-        label = self.name(class_vertex)[1]
-        return label if self._label_rows[class_vertex] >= 0 else _spaced(label)
+        return self._stored.kind_name(class_vertex, self._language)
 
     def _classes(self, vertex: int) -> list[int]:
         """Their vertices, the most telling first."""
         if (found := self._classes_of.get(vertex)) is not None:
             return found
-        index, schema = self._index, self._index.catalog.schema
-        numbers = schema.classes_of.items[
-            self._class_offsets[vertex] : self._class_offsets[vertex + 1]
-        ].tolist()
-        if len(numbers) > 1:
-            numbers.sort(key=index.ask.class_ranks.__getitem__)
-        found = self._classes_of[vertex] = [self._class_vertices[each] for each in numbers]
+        index, stored = self._index, self._stored
+        numbers = stored.classes[stored.class_offsets[vertex] : stored.class_offsets[vertex + 1]]
+        ranked = sorted(numbers, key=stored.class_ranks.__getitem__) if len(numbers) > 1 else numbers
+        found = self._classes_of[vertex] = list(map(stored.class_vertices.__getitem__, ranked))
         if index.links_give_kinds:
             # Where both exist, `rdf:type` is mostly the broader.
             found[:0] = [target for _, target in self.links_of(vertex, Use.GIVES_KIND)]
@@ -107,17 +118,17 @@ class Describer:
 
     def links_of(self, vertex: int, use: Use) -> list[tuple[int, int]]:
         """The predicate and the object of each edge of some use."""
-        first, uses = self._offsets[vertex], self._index.ask.uses
-        predicates = self._predicates[first : self._offsets[vertex + 1]]
+        first, uses = self._stored.edge_offsets[vertex], self._index.ask.uses
+        predicates = self._stored.predicates[first : self._stored.edge_offsets[vertex + 1]]
         if len(predicates) <= _FEW_EDGES:
             bits, bit = uses.data, use.value
             return [
-                (predicate, self._targets[edge])
+                (predicate, self._stored.targets[edge])
                 for edge, predicate in enumerate(predicates.tolist(), first)
                 if bits[predicate] & bit
             ]
         rows = np.flatnonzero(uses[predicates] & use.value)
-        return list(zip(predicates[rows].tolist(), self._targets[first + rows].tolist(), strict=True))
+        return list(zip(predicates[rows].tolist(), self._stored.targets[first + rows].tolist(), strict=True))
 
     def add_kinds(self, match: Match, path: list[int]) -> None:
         for vertex in path:
@@ -127,15 +138,16 @@ class Describer:
                 match.kinds.append(self._kinds_by_vertex[vertex])
 
     def literals_holding(self, vertex: int, word: int) -> list[int]:
-        own = range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1])
-        offsets, rows = self._rows_by_word
+        own = range(self._stored.literal_offsets[vertex], self._stored.literal_offsets[vertex + 1])
+        offsets, rows = self._stored.word_offsets, self._index.catalog.literals.by_word.items
         return numbers_within(rows, own, offsets[word], offsets[word + 1]) if own else []
 
+    def _position(self, host: int | None) -> tuple[float, float]:
+        assert host is not None
+        return self._stored.degrees[2 * host], self._stored.degrees[2 * host + 1]
+
     def location(self, place: int) -> Location:
-        (lat, lon), (iri, label) = (
-            self._index.catalog.positions[self._index.host_of(place)].tolist(),
-            self.name(place),
-        )
+        (lat, lon), (iri, label) = self._position(self._index.host_of(place)), self.name(place)
         return Location(lat=lat, lon=lon, iri=iri, label=label)
 
     def finding(
@@ -154,7 +166,7 @@ class Describer:
             missing=[],
         )
         if (host := self._index.host_of(vertex)) is not None:
-            finding.lat, finding.lon = self._index.catalog.positions[host].tolist()
+            finding.lat, finding.lon = self._position(host)
             finding.shape = as_geojson(self._index.shapes, host)
             finding.located_at = None if host == vertex else self.location(host)
         return finding
@@ -194,16 +206,19 @@ class Describer:
             self._add_evidence(match, path[match.hops], words)
         return matches
 
+    def literal(self, row: int, keyword: str) -> tuple[str, str]:
+        """As much of its text as is shown, and its predicate."""
+        text = excerpt(self._index.labels.texts.text(row), keyword, _LONGEST_LITERAL)
+        return text, self._index.predicate_iri(self._stored.literal_predicates[row])
+
     def add_literal(self, match: Match, row: int) -> None:
-        index = self._index
-        match.literal = excerpt(index.labels.texts.text(row), match.keyword, _LONGEST_LITERAL)
-        match.literal_predicate = index.predicate_iri(index.catalog.literals.predicates[row])
+        match.literal, match.literal_predicate = self.literal(row, match.keyword)
 
     def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
         """Where a literal holds the keyword and the label does not, that literal is the reason."""
         if (vertex, terms) not in self._reasons:
             found = [row for term in terms[:_TERMS_TRIED] for row in self.literals_holding(vertex, term)]
-            is_shown = found and self._label_rows[vertex] not in found
+            is_shown = found and self._stored.label_rows[vertex] not in found
             self._reasons[vertex, terms] = found[0] if is_shown else None
         if (row := self._reasons[vertex, terms]) is not None:
             self.add_literal(match, row)
@@ -214,10 +229,10 @@ class Describer:
         return [Interval(firsts[row], lasts[row]) for row in rows]
 
     def _link_between(self, start: int, end: int) -> _Link:
-        offsets = self._offsets
-        predicate = self._predicate_to(end, offsets[start], offsets[start + 1])
+        offsets = self._stored.edge_offsets
+        predicate = self._stored.predicate_to(end, offsets[start], offsets[start + 1])
         if is_backward := predicate < 0:
-            predicate = self._predicate_to(start, offsets[end], offsets[end + 1])
+            predicate = self._stored.predicate_to(start, offsets[end], offsets[end + 1])
         link = self._links[start, end] = self._link(predicate, is_backward)
         return link
 

@@ -1,6 +1,7 @@
 """The entry point for keyword queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 from ..index.index import Index
 from ..model.deadline import Deadline
@@ -64,11 +65,9 @@ def _results(
 ) -> Iterator[Sequence[Result]]:
     if place_search:
         return iter(()) if context.summary.unknown_keywords else place_search.results()
-    # Imported here, since a process that runs one query needs only one of these.
     if isinstance(request, AskRequest):
-        from .ask.asking import findings
-
-        return findings(context, request)
+        return _asking()(context, request)
+    # Imported here, since a process that runs one query needs only one of these.
     if isinstance(request, ConnectRequest):
         from .connections import answer_trees, path_solutions
 
@@ -80,3 +79,10 @@ def _results(
 
     assert isinstance(request, InterpretRequest)
     return iter(()) if context.summary.unknown_keywords else interpretations(context, request)
+
+
+@cache
+def _asking() -> Callable[[Context, AskRequest], Iterator[list[Finding]]]:
+    from .ask.asking import findings
+
+    return findings

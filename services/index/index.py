@@ -30,7 +30,7 @@ _Derived = TypeVar("_Derived")
 
 _PREDICATE_LABELS_KEPT = 16_384
 # The kernels of `ask` read these only packed.
-_PLAIN_IN_FORMAT_2 = ("graph.postings.vertices", "ask.grades.of_postings")
+_PLAIN_IN_FORMAT_2 = ("graph.postings.vertices", "ask.grades.of_postings", "catalog.literals.by_word.items")
 NO_IRI_PREFIXES = {
     "catalog.iri_prefixes.offsets": np.zeros(1, np.int64),
     "catalog.iri_prefixes.data": np.empty(0, np.uint8),

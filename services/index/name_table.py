@@ -25,11 +25,10 @@ class NameTable:
 
     def look_up(self, key: str) -> tuple[list[Entries], bool]:
         """The key's entries, and whether it is also the first words of a longer key."""
-        rows, entries = self.keys.find(key), []
-        start, end = (int(self._offsets[rows.start]), int(self._offsets[rows.stop])) if rows else (0, 0)
+        (row, is_found, goes_on), entries = self.keys.locate(key), []
+        start, end = self._offsets[row : row + 2].tolist() if is_found else (0, 0)
         while start < end:
             stop = bisect_right(self._roles, self._roles[start], start, end)
             entries.append(Entries(_ROLES[self._roles[start]], start, stop))
             start = stop
-        # No byte of a word sorts before the space.
-        return entries, rows.stop < len(self.keys) and self.keys[rows.stop].startswith(key.encode() + b" ")
+        return entries, goes_on

@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
-from ..native.jit import Array, kernel
+from ..native.jit import Array, inline, kernel, wide
 from .arrays import IRIS_PER_PREFIX, Catalog, Strings
 
 _PREFIXES_KEPT = 8_192
+_SPACE = ord(" ")
 
 
 @kernel
@@ -21,6 +22,26 @@ def _first_not_below(offsets: Array, data: Array, wanted: bytes) -> int:
         else:
             high = middle
     return low
+
+
+@inline
+def _length_if_starting(offsets: Array, data: Array, row: int, prefix: bytes) -> int:
+    """Or else -1."""
+    if row + 1 >= len(offsets) or offsets[row + 1] - offsets[row] < len(prefix):
+        return -1
+    for position in range(len(prefix)):
+        if data[offsets[row] + position] != prefix[position]:
+            return -1
+    return wide(offsets[row + 1] - offsets[row])
+
+
+@kernel
+def _locate(offsets: Array, data: Array, wanted: bytes) -> tuple[int, bool, bool]:
+    row = _first_not_below(offsets, data, wanted)
+    is_found = _length_if_starting(offsets, data, row, wanted) == len(wanted)
+    # No byte of a word sorts before the space.
+    goes_on = _length_if_starting(offsets, data, row + is_found, wanted) > len(wanted)
+    return row, is_found, goes_on and data[offsets[row + is_found] + len(wanted)] == _SPACE
 
 
 class StringTable:
@@ -41,9 +62,12 @@ class StringTable:
 
     def find(self, text: str) -> range:
         """In a sorted table, the row of `text`, or an empty range."""
-        wanted = text.encode()
-        row = _first_not_below(*self._strings, wanted)
-        return range(row, row + (row < len(self) and self[row] == wanted))
+        row, is_found, _ = _locate(*self._strings, text.encode())
+        return range(row, row + is_found)
+
+    def locate(self, text: str) -> tuple[int, bool, bool]:
+        """Where `text` belongs, whether it is there, and whether it is the first words of a longer one."""
+        return _locate(*self._strings, text.encode())
 
     def starting_with(self, prefix: str) -> range:
         """In a sorted table, the rows that start with `prefix`. No UTF-8 text holds the byte 0xff."""

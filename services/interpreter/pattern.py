@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
+
+from ..model.lazy import lazy
 
 NONE = -1
 
@@ -84,7 +85,7 @@ class Pattern:
         """The node of the first keyword: the same one in any two equal patterns."""
         return self.constructs[0][1][0]
 
-    @cached_property
+    @lazy
     def connections(self) -> list[tuple[Any, ...]]:
         """For each pair of keywords, their constructs and the path that spans both."""
         found = []

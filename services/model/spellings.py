@@ -50,5 +50,7 @@ def is_respelled(character: str, spelling: Spelling) -> bool:
 def spell(text: str, spelling: Spelling = Spelling.PLAIN) -> str:
     """The text's words, with one space between them."""
     if text.isascii() and spelling is not Spelling.JOINED:
+        if text.isalnum():
+            return text.lower()
         return _ASCII_SEPARATORS.sub(" ", _ASCII_APOSTROPHES.sub("", text.lower())).strip()
     return " ".join("".join(spell_character(character, spelling) for character in text).split())

@@ -94,6 +94,8 @@ def document_words(text: str) -> list[str]:
 
 def query_words(text: str) -> list[str]:
     """The distinct keywords of a query, in order. A prefix keeps its closing `*`."""
+    if text.isascii() and text.replace(" ", "").isalnum():
+        return list(dict.fromkeys(text.lower().split()))
     words: list[str] = []
     pieces = text.split("*")
     for position, piece in enumerate(pieces):

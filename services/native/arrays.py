@@ -25,7 +25,7 @@ def read_only(array: Array) -> Array:
 
 def offsets_of(counts: Array, dtype: type = np.int32) -> Array:
     offsets: Array = np.zeros(len(counts) + 1, dtype)
-    np.cumsum(counts, out=offsets[1:])
+    np.add.accumulate(counts, dtype=dtype, out=offsets[1:])
     return offsets
 
 

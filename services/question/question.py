@@ -1,12 +1,12 @@
 """Reads a request's text and flags: as trees if the grammar can, and otherwise as loose words."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import pairwise
 
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
+from ..model.lazy import lazy
 from ..model.requests import AskRequest
 from ..model.tree import InUse, Node
 from ..retriever.matches.sources import Named
@@ -47,7 +47,7 @@ class Question:
     respelled: dict[str, str]
     notes: list[str] = field(default_factory=list)
 
-    @cached_property
+    @lazy
     def where(self) -> Where:
         """A flag overrides what the text says."""
         request, where = self.request, self.location.where
@@ -60,21 +60,21 @@ class Question:
             where = where._replace(near=request.near, correction=None, label="")
         return where._replace(within_km=request.within_km or where.within_km)
 
-    @cached_property
+    @lazy
     def in_use(self) -> list[Node]:
         """The condition that leaves out what is closed, unless that is asked for."""
         closed = self.index.once(MapWords).closed
         is_asked = any(token.word in maps.ASKS_FOR_CLOSED for token in self.tokens)
         return [InUse(closed)] if closed and not is_asked else []
 
-    @cached_property
+    @lazy
     def has_tags(self) -> bool:
         """Whether some of it is an everyday word for a tag of the data."""
         words, left = self.index.once(MapWords), self._words_left
         runs = (left[start:end] for start, end, _ in runs_of(left))
         return words.has_words and any((found := words.meaning(run)) and found.is_used for run in runs)
 
-    @cached_property
+    @lazy
     def when(self) -> When | None:
         if self.request.interval:
             return When(self.request.interval, is_range=self.request.at is None)
@@ -83,19 +83,19 @@ class Question:
     def typed(self, stretches: list[tuple[int, int]]) -> str:
         return " ".join(" ".join(self.request.query[start:end].split()) for start, end in sorted(stretches))
 
-    @cached_property
+    @lazy
     def time_stretches(self) -> list[tuple[int, int]]:
         return [(each.start, each.end) for each in one_time(self.times)[1]]
 
-    @cached_property
+    @lazy
     def _words_left(self) -> list[Token]:
         return words_left(self.loose_tokens, [*self.time_stretches, *self.location.stretches], self.location)
 
-    @cached_property
+    @lazy
     def _parts(self) -> Parts:
         return PartReader(self.words).read(self._words_left)
 
-    @cached_property
+    @lazy
     def is_bare(self) -> bool:
         """Whether it is only keywords, beside a place and a time."""
         return not self.location.error and all(
@@ -120,7 +120,7 @@ class Question:
             or any(sign in self.request.query for sign in "<=>")
         )
 
-    @cached_property
+    @lazy
     def opening(self) -> Token | None:
         """The first word that opens a question or a clause."""
         openings = (
@@ -135,7 +135,7 @@ class Question:
             None,
         )
 
-    @cached_property
+    @lazy
     def has_relation(self) -> bool:
         """Whether a word looks like one: "born", "players", "Ann's"."""
         return any(

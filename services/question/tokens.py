@@ -50,6 +50,9 @@ def split_tokens(text: str) -> tuple[list[Token], bool]:
     """The tokens, and whether a quote was left open. Such a quote runs to the end of the text."""
     tokens, is_unclosed, gap = list[Token](), False, ""
     for number, piece in enumerate(_PIECE.finditer(text)):
+        if (plain := piece[0]).isalnum() and plain.isascii() and not gap:
+            tokens.append(Token(plain, plain.lower(), number, start=piece.start(), end=piece.end()))
+            continue
         is_quoted = piece["quoted"] is not None
         is_unclosed |= is_quoted and not piece["closed"]
         content = piece["quoted"] if is_quoted else piece["bare"]

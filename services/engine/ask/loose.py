@@ -2,36 +2,36 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...diversifier.variety import CANDIDATES_PER_RESULT, choose_varied
 from ...index.grades import MAX_COST
-from ...model.geo import unit_vector
+from ...model.geo import Vector, unit_vector
 from ...model.requests import AskRequest
 from ...model.results import Finding
 from ...model.tree import Node
-from ...native.jit import Array
+from ...native.jit import Array, kernel
 from ...question.loose.parts import QuestionPart
 from ...question.loose.reading import Loose
 from ...question.matcher.meanings import Meaning
 from ...question.tokens import Token
-from ...retriever.candidates import Bound, Candidates, roots_in
+from ...retriever.candidates import Bound, Candidates
 from ...retriever.filters import Box, Filter
 from ...retriever.matches.graded import AnyOf, Time, Unwanted, match_sets
 from ...retriever.matches.sources import AnythingDated, OfKind
 from ...retriever.places.cursor import first_bounds
 from ...retriever.plans import Part, PlacePlan, RootPlan
-from ...retriever.rankings import MISSING_COST, OTHER_KIND_COST, Closeness
+from ...retriever.rankings import MISSING_COST, Closeness, total_cost
 from ...retriever.sets.match_set import Members
 from ...retriever.sets.spatial import hosts_of, point_of
 from ..context import Context
 from ..merge import MergedStream
-from .loose_findings import FindingWriter
+from .loose_findings import FindingWriter, Tree
 from .scores import scale_at, score_of
 
-_FIRST_TREES = 2
+_FIRST_TREES, _DESCRIBED_AT_ONCE = 2, 32
 _DATED = QuestionPart([Token("date", "date")], Meaning([AnythingDated()]))
 
 
@@ -109,40 +109,53 @@ class LooseSearch:
             seen = seen.followed_by(more)
         context.summary.candidates = len(seen)
         with context.stage("select"):
-            roots = seen.roots
-            trees = np.column_stack([roots, seen.paths[:, : len(self._parts)].reshape(len(seen), -1)])
-            vectors, weight = index.whole.tree.vectors[hosts_of(index, roots)], request.diversity_weight
-            rows = choose_varied(
-                seen.keys, self._totals(seen), vectors, trees, origin, request.k, weight, context.deadline
-            )
+            rows = self._varied(seen, origin)
         context.finished = True
         yield self._describe(seen, rows[1:], scale_km)
 
-    def _totals(self, candidates: Candidates) -> Array:
-        costs = candidates.costs[:, :, 0]
-        if_missing = [MISSING_COST] * len(self._parts) + [OTHER_KIND_COST] * bool(self._question.kinds)
-        totals: Array = np.minimum(costs, if_missing).sum(axis=1)
-        return totals
+    def _varied(self, seen: Candidates, origin: Vector) -> list[int]:
+        index, k, weight = self._context.index, self._request.k, self._request.diversity_weight
+        if len(seen) <= k:
+            return list(range(len(seen)))
+        roots, parts, totals = seen.roots, len(self._parts), np.empty(len(seen))
+        _sum_costs(np.ascontiguousarray(seen.costs), parts, totals)
+        trees = np.concatenate([roots[:, None], seen.paths[:, :parts].reshape(len(seen), -1)], axis=1)
+        vectors = index.whole.tree.vectors.take(hosts_of(index, roots), axis=0)
+        return choose_varied(seen.keys, totals, vectors, trees, origin, k, weight, self._context.deadline)
 
-    def _describe(self, candidates: Candidates, rows: Iterable[int], scale_km: float | None) -> list[Finding]:
+    def _describe(self, candidates: Candidates, rows: Sequence[int], scale_km: float | None) -> list[Finding]:
+        findings, leading = list[Finding](), self._question.leading
         with self._context.stage("describe"):
-            findings = []
-            for row in rows:
+            keys, distances_km = candidates.keys.tolist(), candidates.distances_km.tolist()
+            roots, best_key = candidates.roots.tolist(), math.log2(scale_km) if scale_km else 0.0
+            paths, costs = candidates.paths[:, :, 0], candidates.costs[:, :, 0].tolist()
+            for start in range(0, len(rows), _DESCRIBED_AT_ONCE):
                 self._context.deadline.give_way()
-                key, distance_km, tie = candidates.bound_at(row)
-                score = score_of(key - math.log2(scale_km) if scale_km else 2 * key)
-                paths, costs = candidates.paths[row, :, 0].tolist(), candidates.costs[row, :, 0].tolist()
-                root = roots_in(tie)
-                finding = self._writer.finding(root, score, distance_km if scale_km else None, paths, costs)
-                leading = self._question.leading
+                trees = [
+                    Tree(
+                        roots[row],
+                        score_of(keys[row] - best_key if scale_km else 2 * keys[row]),
+                        distances_km[row] if scale_km else None,
+                        paths[row].tolist(),
+                        costs[row],
+                    )
+                    for row in rows[start : start + _DESCRIBED_AT_ONCE]
+                ]
+                findings += self._writer.findings(trees)
+            for finding, row in zip(findings, rows, strict=True):
                 # A tree's key is its total cost, and its costs are those of the words alone.
                 is_other_kind = leading is not None and (
-                    costs[-1] == math.inf
+                    costs[row][-1] == math.inf
                     if scale_km
-                    else key > sum(min(each, MISSING_COST) for each in costs)
+                    else keys[row] > sum(min(each, MISSING_COST) for each in costs[row])
                 )
                 finding.fits = not (finding.missing or is_other_kind)
                 if leading and is_other_kind and leading.text not in finding.missing:
                     finding.missing.append(leading.text)
-                findings.append(finding)
-            return findings
+        return findings
+
+
+@kernel
+def _sum_costs(costs: Array, parts: int, totals: Array) -> None:
+    for row in range(len(costs)):
+        totals[row] = total_cost(costs[row, :, 0], parts)

@@ -12,24 +12,18 @@ from ...index.grades import (
     GRADE_OF_ROLE,
     NAME_PART,
     NEVER,
-    OWN_PREDICATE,
-    RELATION,
-    SAYS_NO,
-    SAYS_YES,
     KeyRole,
 )
 from ...index.index import Index
-from ...index.packed import MaybePacked, bisect
 from ...model.spellings import Spelling, spell
 from ...model.words import excerpt, query_words
 from ...retriever.matches.phrases import Phrase, rows_holding
 from ...retriever.matches.sources import Holding, Named, OfKind, Related, Source
 from ..describe import Describer
+from .holding import NONE, Held, fact_under, held_by
 
 _LONGEST_VALUE = 80
 _LITERALS_TRIED = 500
-_EDGES_AT_ONCE = 4_096
-NONE = -1
 
 
 class Evidence(NamedTuple):
@@ -56,28 +50,40 @@ class Witness:
             catalog.literals.offsets.data,
             catalog.literals.predicates.data,
         )
-        self._grades, self._uses = index.ask.grades.of_literals.data, index.ask.uses.data
+        self._grades, self._named_vertices = index.ask.grades.of_literals.data, index.ask.names.vertices.data
 
-    def evidence(self, sources: Sequence[Source], vertex: int) -> Evidence:
-        """The fact that makes the vertex the cheapest match of any of the sources."""
-        best_cost, best, word = NEVER, None, NONE
-        for source in sources:
-            if source.cost < best_cost:
-                grade, holding = self._grade(source, vertex)
-                if source.cost + grade < best_cost:
-                    best_cost, best, word = source.cost + grade, source, holding
-        if isinstance(best, OfKind):
-            return Evidence(kind=self._describer.kind_among(vertex, best.classes), classes=best.classes)
-        if isinstance(best, Named):
-            return self._under_key(best, vertex)._replace(is_whole_name=best.is_name)
-        if isinstance(best, Holding):
-            return self._holding(word, best_cost - best.cost, vertex)
-        if isinstance(best, Related):
-            return self._by_predicate([best.predicate], best_cost - best.cost, vertex)
-        if isinstance(best, Phrase):
-            row = min(self._rows_of_phrase(best, vertex), key=self._literal_grade, default=NONE)
-            return Evidence(literal=row, word=best.text)
-        return Evidence()
+    def evidence(self, sources: Sequence[Source], vertices: list[int]) -> list[Evidence]:
+        """For each vertex, the fact that makes it the cheapest match of any of the sources."""
+        words, others = list[tuple[int, int, int]](), []
+        for number, source in enumerate(sources):
+            if isinstance(source, Holding):
+                words += [(source.cost, number, word) for word in source.words]
+            else:
+                others.append((number, source))
+        found = []
+        for vertex, held in zip(
+            vertices, map(Held._make, held_by(self._index, words, vertices)), strict=True
+        ):
+            best, rank = None, (held.cost, held.source)
+            for number, source in others:
+                if (source.cost, number) < rank and (
+                    own := (source.cost + self._grade(source, vertex), number)
+                ) < rank:
+                    best, rank = source, own
+            found.append(self._holding(held, vertex) if best is None else self._other(best, rank[0], vertex))
+        return found
+
+    def _other(self, source: Source, cost: int, vertex: int) -> Evidence:
+        if isinstance(source, OfKind):
+            return Evidence(kind=self._describer.kind_among(vertex, source.classes), classes=source.classes)
+        if isinstance(source, Named):
+            return self._under_key(source, vertex)
+        if isinstance(source, Related):
+            literal, edge = fact_under(self._index, source.predicate, cost - source.cost, vertex)
+            return Evidence(literal=literal, edge=edge)
+        assert isinstance(source, Phrase)
+        row = min(self._rows_of_phrase(source, vertex), key=self._literal_grade, default=NONE)
+        return Evidence(literal=row, word=source.text)
 
     def in_words(self, evidence: Evidence, vertex: int) -> str:
         index, name = self._index, self._describer.name
@@ -90,38 +96,30 @@ class Witness:
             return f"is {'an' if kind[:1].lower() in 'aeiou' else 'a'} {kind}"
         if evidence.edge != NONE:
             incoming = index.catalog.incoming
-            predicate = index.predicate_label(int(incoming.predicates[evidence.edge]), self._language)
-            return f"{name(int(incoming.neighbours[evidence.edge]))[1]} —{predicate}→ {name(vertex)[1]}"
+            predicate = index.predicate_label(incoming.predicates[evidence.edge], self._language)
+            return f"{name(incoming.neighbours[evidence.edge])[1]} —{predicate}→ {name(vertex)[1]}"
         iri, label = name(vertex)
         return f"name: {label}" if index.catalog.literals.labels[vertex] < 0 else f"IRI: {iri}"
 
-    def _grade(self, source: Source, vertex: int) -> tuple[int, int]:
-        """At which a source has the vertex, and for a source of several words, which word that is."""
+    def _grade(self, source: Source, vertex: int) -> int:
+        """At which a source has the vertex."""
         index = self._index
         if isinstance(source, OfKind):
-            return 0 if self._describer.kind_among(vertex, source.classes) != NONE else NEVER, NONE
+            return 0 if self._describer.kind_among(vertex, source.classes) != NONE else NEVER
         if isinstance(source, Named):
-            role, start, end = source.entries
-            return GRADE_OF_ROLE[role] if _find(
-                index.ask.names.vertices, vertex, start, end
-            ) != NONE else NEVER, NONE
-        if isinstance(source, Holding):
-            offsets, vertices = index.whole.postings.offsets.data, index.whole.postings.vertices
-            rows = (
-                (_find(vertices, vertex, offsets[word], offsets[word + 1]), word) for word in source.words
-            )
-            grades = index.ask.grades.of_postings
-            return min(((grades[row], word) for row, word in rows if row != NONE), default=(NEVER, NONE))
+            (role, start, end), named = source.entries, self._named_vertices
+            row = bisect_left(named, vertex, start, end)
+            return GRADE_OF_ROLE[role] if row < end and named[row] == vertex else NEVER
         if isinstance(source, Related):
-            return int(source.grades_of(index, np.array([vertex], np.int32))[0]), NONE
+            return int(source.grades_of(index, np.array([vertex], np.int32))[0])
         if isinstance(source, Phrase):
             is_unlabelled = index.catalog.literals.labels[vertex] < 0
             if is_unlabelled and all(
-                self._grade(Holding((word,), 0), vertex)[0] == NAME_PART for word in source.words
+                Held(*held_by(index, [(0, 0, word)], [vertex])[0]).grade == NAME_PART for word in source.words
             ):
-                return NAME_PART, NONE
-            return min(map(self._literal_grade, self._rows_of_phrase(source, vertex)), default=NEVER), NONE
-        return NEVER, NONE
+                return NAME_PART
+            return min(map(self._literal_grade, self._rows_of_phrase(source, vertex)), default=NEVER)
+        return NEVER
 
     def _literal_grade(self, row: int) -> int:
         return int(self._grades[row] & GRADE_BITS)
@@ -134,23 +132,26 @@ class Witness:
         return list(rows_holding(self._index, np.array(rows, np.int32), phrase.text).tolist()) if rows else []
 
     def _under_key(self, source: Named, vertex: int) -> Evidence:
-        index, key, role = self._index, source.key, source.entries.role
+        index, key, role, is_name = self._index, source.key, source.entries.role, source.is_name
         is_whole = role not in (KeyRole.WORD_OF_NAME, KeyRole.WORD_OF_TEXT)
         for row in self._likely_rows(vertex, key):
             is_label = index.catalog.label_ranks[self._literal_predicates[row]] > 0
-            if is_whole and is_label != source.is_name:
+            if is_whole and is_label != is_name:
                 continue
             text = index.labels.texts.text(row)
+            if text.lower() == key and is_whole:
+                return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=True)
             # A name may be followed by a qualifier, and a value may be one of a list.
-            pieces = (text, re.split(r",\s|\s\(", text)[0]) if source.is_name else text.split(";")
+            pieces = (text, re.split(r",\s|\s\(", text)[0]) if is_name else text.split(";")
             for spelling in Spelling:
                 if (
                     any(key == spell(piece, spelling) for piece in pieces)
                     if is_whole
                     else key in spell(text, spelling).split()
                 ):
-                    return Evidence(literal=row, word=key, is_whole_value=is_whole and ";" not in text)
-        return Evidence()
+                    is_value = is_whole and ";" not in text
+                    return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=is_value)
+        return Evidence(is_whole_name=is_name)
 
     def _likely_rows(self, vertex: int, key: str) -> Iterator[int]:
         """A vertex's literals, with those that may hold the key first."""
@@ -160,41 +161,13 @@ class Witness:
             yield from self._describer.literals_holding(vertex, word)
         yield from self._literals(vertex)[:_LITERALS_TRIED]
 
-    def _holding(self, word: int, grade: int, vertex: int) -> Evidence:
-        index, text = self._index, self._index.words.text(word)
-        rows = [
-            row for row in self._describer.literals_holding(vertex, word) if self._literal_grade(row) == grade
-        ]
-        if rows:
-            label = int(index.catalog.literals.labels[vertex])
-            return Evidence(literal=label if label in rows else rows[0], word=text)
-        if grade == NAME_PART:
-            classes = index.catalog.schema.class_vertices[
-                _owners(index.catalog.schema.class_words, word)
-            ].tolist()
+    def _holding(self, held: Held, vertex: int) -> Evidence:
+        if held.grade == NAME_PART and held.literal == NONE:
+            schema = self._index.catalog.schema
+            classes = schema.class_vertices[_owners(schema.class_words, held.word)].tolist()
             return Evidence(kind=self._describer.kind_among(vertex, classes))
-        return self._by_predicate(_owners(index.catalog.schema.predicate_words, word), grade, vertex)
-
-    def _by_predicate(self, predicates: list[int], grade: int, vertex: int) -> Evidence:
-        incoming = self._index.catalog.incoming
-        first, last = incoming.offsets[vertex : vertex + 2].tolist()
-        for start in range(first, last if grade == RELATION else first, _EDGES_AT_ONCE):
-            listed = incoming.predicates[start : min(last, start + _EDGES_AT_ONCE)].tolist()
-            if found := [listed.index(each) for each in predicates if each in listed]:
-                return Evidence(edge=start + min(found))
-        wanted = {RELATION: SAYS_YES, OWN_PREDICATE: 0}.get(grade)
-        for row in self._literals(vertex):
-            if (
-                self._literal_predicates[row] in predicates
-                and self._grades[row] & (SAYS_YES | SAYS_NO) == wanted
-            ):
-                return Evidence(literal=row)
-        return Evidence()
-
-
-def _find(ascending: MaybePacked, wanted: int, start: int, end: int) -> int:
-    row = bisect(ascending, wanted, start, end)
-    return row if row < end and ascending[row] == wanted else NONE
+        word = self._index.words.text(held.word) if held.is_in_text else ""
+        return Evidence(held.literal, NONE, held.edge, word)
 
 
 def _owners(pairs: np.ndarray, word: int) -> list[int]:

@@ -1,6 +1,7 @@
 """Describes the results of a loose reading."""
 
 import math
+from typing import NamedTuple
 
 from ...index.index import Index
 from ...model.dates import format_interval
@@ -12,8 +13,30 @@ from ...question.loose.reading import Loose
 from ...retriever.matches.sources import OfKind
 from ...retriever.network import NO_VERTEX
 from ..describe import Describer
-from .loose_evidence import NONE, Evidence, Witness
+from .holding import NONE
+from .loose_evidence import Evidence, Witness
 from .loose_sparql import QueryWriter
+
+
+class Tree(NamedTuple):
+    """A result to describe. Its paths and costs are by part."""
+
+    root: int
+    score: float
+    distance_km: float | None
+    paths: list[list[int]]
+    costs: list[float]
+
+
+class _Fact(NamedTuple):
+    """Why a vertex matches a part, which many results may share."""
+
+    evidence: Evidence
+    text: str
+    literal: str
+    literal_predicate: str
+    date: str
+    is_undated: bool
 
 
 class FindingWriter:
@@ -33,24 +56,29 @@ class FindingWriter:
         self._kinds = frozenset(
             each for kind in question.kinds if isinstance(kind, OfKind) for each in kind.classes
         )
-        self._evidence: dict[tuple[int, int], Evidence] = {}
-        # The first match of each part at each vertex, which many results may share.
-        self._matches: dict[tuple[int, int], Match] = {}
+        # By part, and then by the vertex that matches it.
+        self._facts: list[dict[int, _Fact]] = [{} for _ in parts]
         self._conditions = conditions
 
-    def finding(
-        self, root: int, score: float, distance_km: float | None, paths: list[list[int]], costs: list[float]
-    ) -> Finding:
-        """`paths` and `costs` are by part."""
-        finding = self.describer.finding(root, score, distance_km, self._kinds)
+    def findings(self, trees: list[Tree]) -> list[Finding]:
+        describer, are_kinds_shown = self.describer, self._question.where.near is None
+        findings = [describer.finding(each.root, each.score, each.distance_km, self._kinds) for each in trees]
         for number, text in enumerate(self._texts):
-            if costs[number] == math.inf:
-                finding.missing.append(text)
-            else:
-                finding.matches.append(self._match(number, paths[number], int(costs[number])))
-        if self._request.sparql:
-            finding.sparql = self._sparql(finding, root, paths)
-        return finding
+            ends = list[tuple[Match, int]]()
+            for finding, tree in zip(findings, trees, strict=True):
+                if (cost := tree.costs[number]) == math.inf:
+                    finding.missing.append(text)
+                    continue
+                match = describer.match(text, path := tree.paths[number])
+                match.cost = int(cost)
+                if are_kinds_shown:
+                    describer.add_kinds(match, path)
+                finding.matches.append(match)
+                ends.append((match, path[match.hops]))
+            self._add_facts(number, ends)
+        for finding, tree in zip(findings, trees, strict=True) if self._request.sparql else ():
+            finding.sparql = self._sparql(finding, tree.root, tree.paths)
+        return findings
 
     def _sparql(self, finding: Finding, root: int, paths: list[list[int]]) -> str:
         leading, request = self._question.leading, self._request
@@ -60,36 +88,34 @@ class FindingWriter:
         ]
         for match, (number, path) in zip(finding.matches, matched, strict=True):
             if self._question.parts:
-                writer.add_match(match, path[: match.hops + 1], self._evidence[number, path[match.hops]])
+                writer.add_match(
+                    match, path[: match.hops + 1], self._facts[number][path[match.hops]].evidence
+                )
         writer.add_conditions(self._conditions)
         if not (self._question.parts or self._conditions):
             writer.add_root_fact(Evidence())
         return writer.text(self._question, has_box=bool(request.box))
 
-    def _match(self, number: int, padded_path: list[int], cost: int) -> Match:
-        match = self.describer.match(self._texts[number], padded_path)
-        vertex, match.cost = padded_path[match.hops], cost
-        if self._question.where.near is None:
-            self.describer.add_kinds(match, padded_path)
-        if (first := self._matches.setdefault((number, vertex), match)) is match:
-            self._add_fact(match, number, vertex)
-        else:
-            match.fact, match.date, match.undated = first.fact, first.date, first.undated
-            match.literal, match.literal_predicate = first.literal, first.literal_predicate
-        return match
+    def _add_facts(self, number: int, ends: list[tuple[Match, int]]) -> None:
+        facts = self._facts[number]
+        if new := list({vertex for _, vertex in ends} - facts.keys()):
+            found = self._witness.evidence(self._parts[number].meaning.sources, new)
+            for vertex, evidence in zip(new, found, strict=True):
+                facts[vertex] = self._fact(evidence, self._texts[number], vertex)
+        for match, vertex in ends:
+            _, match.fact, match.literal, match.literal_predicate, match.date, match.undated = facts[vertex]
 
-    def _add_fact(self, match: Match, number: int, vertex: int) -> None:
-        evidence = self._witness.evidence(self._parts[number].meaning.sources, vertex)
-        self._evidence[number, vertex], match.fact = evidence, self._witness.in_words(evidence, vertex)
-        if evidence.literal != NONE:
-            self.describer.add_literal(match, evidence.literal)
-        if when := self._question.when:
-            wanted, dates = when.interval, self.describer.dates(vertex)
-            nearest = min(
-                dates,
-                key=lambda date: max(0, date.first - wanted.last, wanted.first - date.last),
-                default=None,
-            )
-            match.date, match.undated = format_interval(nearest) if nearest else "", nearest is None
-            if not self._question.parts:
-                match.fact = f"dated {match.date}"
+    def _fact(self, evidence: Evidence, keyword: str, vertex: int) -> _Fact:
+        text, row = self._witness.in_words(evidence, vertex), evidence.literal
+        literal, predicate = self.describer.literal(row, keyword) if row != NONE else ("", "")
+        if not (when := self._question.when):
+            return _Fact(evidence, text, literal, predicate, "", False)
+        wanted = when.interval
+        nearest = min(
+            self.describer.dates(vertex),
+            key=lambda date: max(0, date.first - wanted.last, wanted.first - date.last),
+            default=None,
+        )
+        date = format_interval(nearest) if nearest else ""
+        text = text if self._question.parts else f"dated {date}"
+        return _Fact(evidence, text, literal, predicate, date, nearest is None)

@@ -12,7 +12,8 @@ from ...question.loose.reading import Loose
 from ...question.sparql.patterns import Patterns
 from ...vocabularies.roles import RDF_TYPE
 from ..describe import Describer
-from .loose_evidence import NONE, Evidence
+from .holding import NONE
+from .loose_evidence import Evidence
 
 _LITERALS_OF_A_BLANK = 3
 

@@ -24,6 +24,9 @@ _SPELLINGS = (
     ("isation", "ization"),
     ("isations", "izations"),
 )
+_EITHER_WAY = (*_SPELLINGS, *(pair[::-1] for pair in _SPELLINGS))
+_SPELLED_ENDINGS = tuple(one for one, _ in _EITHER_WAY)
+_PLURAL_ENDINGS = (*(many for _, many in _ENDINGS), *_IRREGULAR.values())
 _SHORTEST_STEM = 3
 _IRREGULAR_PARTICIPLES = {
     "born",
@@ -40,12 +43,17 @@ _IRREGULAR_PARTICIPLES = {
 
 
 def other_spellings(word: str) -> list[str]:
-    pairs = (*_SPELLINGS, *(pair[::-1] for pair in _SPELLINGS))
-    return [word.removesuffix(one) + other for one, other in pairs if word.endswith(one, _SHORTEST_STEM)]
+    if not word.endswith(_SPELLED_ENDINGS):
+        return []
+    return [
+        word.removesuffix(one) + other for one, other in _EITHER_WAY if word.endswith(one, _SHORTEST_STEM)
+    ]
 
 
 def singulars(word: str) -> list[str]:
     """What the word may be the plural of."""
+    if not word.endswith(_PLURAL_ENDINGS):
+        return []
     found = [word.removesuffix(many) + one for one, many in _ENDINGS if word.endswith(many)]
     found += [word[:-2]] if word.endswith("es") and word[:-2].endswith(_TAKES_ES) else []
     found += [one for one, many in _IRREGULAR.items() if word == many]

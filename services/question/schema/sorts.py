@@ -1,13 +1,14 @@
 """The type of a set: the classes that its members may have, with the schema's counts for those classes."""
 
 from collections.abc import Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from ...index.grades import KeyRole
 from ...index.index import Index
 from ...model.deadline import NO_DEADLINE
+from ...model.lazy import lazy
 from ...model.tree import Kind, Node, Step
 from ...native.arrays import gather_rows
 from ...native.jit import Array
@@ -46,16 +47,16 @@ class Sort:
         self.is_untyped = classes == {schema.untyped}
         self.is_everything = len(classes) > schema.untyped and not examples
 
-    @cached_property
+    @lazy
     def marks(self) -> Array:
         (marks := np.zeros(self.schema.untyped + 1, bool))[self.numbers] = True
         return marks
 
-    @cached_property
+    @lazy
     def steps(self) -> dict[Step, float]:
         return self.schema.steps_from(self, self.schema.everything)
 
-    @cached_property
+    @lazy
     def own_steps(self) -> frozenset[Step]:
         """Those that the examples take."""
         catalog, found = self.schema.index.catalog, set[Step]()
@@ -68,24 +69,24 @@ class Sort:
                 )
         return frozenset(found)
 
-    @cached_property
+    @lazy
     def literals(self) -> dict[int, float]:
         """For each predicate of its literals, how many there are for each member."""
         rows = self.schema.index.catalog.schema.properties
         rows = rows[gather_rows(self.schema.property_offsets, self.numbers)[0]]
         return {predicate: count / self.size for predicate, count in _totals(rows[:, 1], rows[:, 2]).items()}
 
-    @cached_property
+    @lazy
     def own_literals(self) -> frozenset[int]:
         literals = self.schema.index.catalog.literals
         rows = gather_rows(literals.offsets, np.array(self.examples, np.int64))[0]
         return frozenset(literals.predicates[rows].tolist())
 
-    @cached_property
+    @lazy
     def is_helper(self) -> bool:
         return len(self.classes) <= _EXAMPLES and all(map(self.schema.is_helper, self.classes))
 
-    @cached_property
+    @lazy
     def has_positions(self) -> bool:
         index = self.schema.index
         if self.schema.untyped in self.classes and not self.examples:
@@ -99,7 +100,7 @@ class Sort:
         )
         return bool(firsts and (hosts_of(index, np.concatenate(firsts)) >= 0).any())
 
-    @cached_property
+    @lazy
     def has_areas(self) -> bool:
         """Whether a good share of its members are polygons."""
         index = self.schema.index
@@ -114,7 +115,7 @@ class Sort:
         hosts = hosts_of(index, np.concatenate([np.empty(0, np.int32), *samples]))
         return bool(3 * np.count_nonzero(index.shapes.areas[hosts[hosts >= 0]]) > len(hosts))
 
-    @cached_property
+    @lazy
     def _other_classes(self) -> frozenset[int]:
         """The schema does not say which classes share members, so some members are asked."""
         largest = self.numbers[np.argsort(-self.schema.class_sizes[self.numbers])][:_EXAMPLES].tolist()

@@ -175,6 +175,13 @@ def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
     return spans, costs
 
 
+_DECISIVE = frozenset(op.DECISIVE).union(
+    word
+    for word, meanings in _OPERATORS.items()
+    if any(each in (Category.COMPARATIVE, Category.SUPERLATIVE) for each, _ in meanings)
+)
+
+
 def _skip_cost(token: Token) -> float:
     if token.is_literal or token.word[0].isdigit() or token.word in op.MULTIPLIERS or is_decisive(token):
         return DECISIVE_COST
@@ -187,7 +194,4 @@ def _skip_cost(token: Token) -> float:
 
 def is_decisive(token: Token) -> bool:
     """Whether a reading that passes over it answers a different question, rather than a wider one."""
-    is_degree = any(
-        each in (Category.COMPARATIVE, Category.SUPERLATIVE) for each, _ in _OPERATORS.get(token.word, ())
-    )
-    return not token.is_quoted and (is_degree or token.word in op.DECISIVE)
+    return not token.is_quoted and token.word in _DECISIVE

@@ -39,6 +39,8 @@ _MEASURED_FROM = re.compile(r"\b(?:from|to)(?=\s)", re.I)
 _BEFORE_A_POINT = re.compile(rf"\b(?:{_NEAR}|of|from|at|to)\s+", re.I)
 _COMPASS = re.compile(rf"\s+(?:to\s+the\s+)?(?:{either(COMPASS)})\s+of\b", re.I)
 _RANKED = re.compile(rf"\b(?:{either(en.ORDINALS[1:])}|\d+(?:nd|rd|th))[\s-]+$", re.I)
+# Two numbers, a code or an address.
+_MAY_HAVE_POINT = re.compile(r"\d\D+\d|[/+:.(]|[^\0-\x7f]")
 _MOST_WORDS_OF_A_NAME = 12
 
 
@@ -110,7 +112,8 @@ class Location:
 
 
 def point_in(text: str) -> FoundPoint | None:
-    if not any(character.isdigit() for character in text) and "/" not in text:
+    has_digit = any(map(str.isdigit, text))
+    if not (has_digit or "/" in text) or not _MAY_HAVE_POINT.search(text):
         return None
     expected = frozenset(cue.end() for cue in _BEFORE_A_POINT.finditer(text) if _expects_point(text, cue))
     return find_point(outside_quotes(text), "query", expected)

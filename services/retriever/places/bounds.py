@@ -34,16 +34,19 @@ def corners_of(tree: SpatialTree, entry: int) -> tuple[Vector, Vector]:
 
 
 @inline
-def distance_to(low: Vector, high: Vector, origin: Vector) -> float:
-    """In kilometres, to the nearest point between two corners."""
+def chord_to(low: Vector, high: Vector, origin: Vector) -> float:
+    """To the nearest point between two corners."""
     x, y, z = origin
-    return chord_to_km(
-        chord(
-            max(low[0] - x, x - high[0], 0.0),
-            max(low[1] - y, y - high[1], 0.0),
-            max(low[2] - z, z - high[2], 0.0),
-        )
+    return chord(
+        max(low[0] - x, x - high[0], 0.0),
+        max(low[1] - y, y - high[1], 0.0),
+        max(low[2] - z, z - high[2], 0.0),
     )
+
+
+@inline
+def distance_to(low: Vector, high: Vector, origin: Vector) -> float:
+    return chord_to_km(chord_to(low, high, origin))
 
 
 @inline

@@ -70,7 +70,7 @@ class PlaceCursor:
         self._findings = new_findings(parts)
         if space.region.root_count:
             self._walk.heap[0] = Entry(-math.inf, 0.0, UNRESOLVED, space.entry_count - 1)
-            self._walk.progress["heap_size"] = 1
+            self._walk.progress[0] = walk.Progress(heap_size=1, resolved_rows=0)
 
     def fetch(self, count: int, deadline: Deadline) -> Batch:
         """The next `count` places, or as many as remain. After an error the cursor is of no further use."""
@@ -83,7 +83,8 @@ class PlaceCursor:
         with space.scratch.lease() as scratch:
             found = self._walk_on(self.fields, scratch, count, deadline, work)
             roots = roots_in(found["tie"])
-            paths, costs = self._walk.paths[found["item"]], self._walk.costs[found["item"]]
+            rows = found["item"]
+            paths, costs = self._walk.paths.take(rows, axis=0), self._walk.costs.take(rows, axis=0)
             if space.network.least_cost > 1:
                 trace_paths(space.network, self.fields.views, scratch, roots, costs, paths)
             if plan.alternatives:
@@ -92,7 +93,7 @@ class PlaceCursor:
             else:
                 paths, costs = paths[:, :, None], costs[:, :, None]
         candidates = Candidates(found["key"], found["distance"], found["tie"], paths, costs)
-        waiting = Entry(*self._walk.heap[0].item())
+        waiting = Entry._make(self._walk.heap.item(0))
         rest = Bound(waiting.key, waiting.distance) if self._walk.progress[0]["heap_size"] else None
         return Batch(candidates.in_whole_graph(space.graph.global_ids), rest, work)
 
@@ -112,8 +113,8 @@ class PlaceCursor:
             elif status == walk.NEEDS_ROOM:
                 self._make_room()
         table.remember_forward_work()
-        progress = walk.Progress(*self._walk.progress[0].item())
-        self._walk.progress[0] = progress._replace(emitted=0, nodes_opened=0, searches=0, links_read=0)
+        progress = walk.Progress._make(self._walk.progress.item(0))
+        self._walk.progress[0] = walk.Progress(progress.heap_size, progress.resolved_rows)
         work.tree_nodes_visited += progress.nodes_opened
         work.places_resolved += progress.searches
         work.edges_visited += progress.links_read

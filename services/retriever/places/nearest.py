@@ -4,20 +4,21 @@ from ...index.arrays import TREE_FANOUT, SpatialTree
 from ...model.geo import Vector
 from ...native.heap import Entry, new_heap, pop, push, top
 from ...native.jit import Array, kernel
-from .bounds import corners_of, distance_to
+from ...native.sphere import chord_to_km
+from .bounds import chord_to, corners_of
 
 _NO_ROOM = -1.0
 
 
 @kernel
 def _nth_distance(tree: SpatialTree, origin: Vector, count: int, heap: Array) -> float:
-    places, distance_km = len(tree.vectors), 0.0
+    places, length = len(tree.vectors), 0.0
     size = push(heap, 0, Entry(0.0, 0.0, 0, len(tree.parents) - 1)) if places else 0
     while size and count:
         entry = top(heap)
         size = pop(heap, size)
         if entry.item < places:
-            count, distance_km = count - 1, entry.key
+            count, length = count - 1, entry.key
             continue
         if size + TREE_FANOUT > len(heap):
             return _NO_ROOM
@@ -25,8 +26,8 @@ def _nth_distance(tree: SpatialTree, origin: Vector, count: int, heap: Array) ->
             tree.child_offsets[entry.item - places], tree.child_offsets[entry.item - places + 1]
         ):
             low, high = corners_of(tree, child)
-            size = push(heap, size, Entry(distance_to(low, high, origin), 0.0, child, child))
-    return distance_km
+            size = push(heap, size, Entry(chord_to(low, high, origin), 0.0, child, child))
+    return chord_to_km(length)
 
 
 def nth_distance_km(tree: SpatialTree, origin: Vector, count: int) -> float:

@@ -40,10 +40,10 @@ class Progress(NamedTuple):
     heap_size: int
     resolved_rows: int
     # These start again with each batch.
-    emitted: int
-    nodes_opened: int
-    searches: int
-    links_read: int
+    emitted: int = 0
+    nodes_opened: int = 0
+    searches: int = 0
+    links_read: int = 0
 
 
 PROGRESS = record_type(Progress)
