@@ -11,27 +11,23 @@ import typer
 
 from ..model.errors import USER_MISTAKES, PlacegraphError
 from . import assistant, indexing, queries, serving
+from .quick import QuickCommand, QuickGroup
 from .terminal import warn
 
 app = typer.Typer(
+    cls=QuickGroup,
     help="Keyword search for places and connections in RDF knowledge graphs.",
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(cls=queries.AskCommand)(queries.ask)
-for command in (
-    indexing.index,
-    indexing.info,
-    indexing.upgrade,
-    queries.search,
-    queries.connect,
-    queries.interpret,
-    serving.serve,
-    serving.demo,
-    assistant.mcp,
-):
+for command in (indexing.index, indexing.info, indexing.upgrade):
     app.command()(command)
+for query in (queries.search, queries.connect, queries.interpret):
+    app.command(cls=QuickCommand)(query)
+for service in (serving.serve, serving.demo, assistant.mcp):
+    app.command()(service)
 app.command("compile")(serving.compile_kernels)
 
 

@@ -176,6 +176,6 @@ def open_async(
         from .remote import AsyncRemoteBackend
 
         return AsyncGraph(AsyncRemoteBackend(target, token or os.environ.get(TOKEN_VARIABLE), ca_file))
-    from .local import ThreadedBackend
+    from .threaded import ThreadedBackend
 
     return AsyncGraph(ThreadedBackend(target, cache_mb))

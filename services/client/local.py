@@ -1,8 +1,6 @@
 """Runs queries in this process."""
 
-import asyncio
 from collections.abc import Iterable
-from functools import cached_property
 
 from ..diversifier.external import diversify
 from ..engine import browse
@@ -15,7 +13,7 @@ from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, Su
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Summary
 from ..retriever.fields.cache import FieldCache
 from ..retriever.store import SharedStore
-from .backend import AsyncItems, Items, Target
+from .backend import Items, Target
 
 
 class LocalBackend:
@@ -54,51 +52,3 @@ class LocalBackend:
 
     def close(self) -> None:
         self.cache.clear()
-
-
-class ThreadedBackend:
-    """Keeps the event loop free: opening and every query run in its thread pool."""
-
-    def __init__(self, folder: Target, cache_mb: int) -> None:
-        self._arguments = folder, cache_mb
-
-    @cached_property
-    def _local(self) -> LocalBackend:
-        return LocalBackend(*self._arguments)
-
-    async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
-        local = await asyncio.to_thread(lambda: self._local)
-        deadline = Deadline(request.timeout_seconds)
-        try:
-            items = local.stream(request, deadline)
-            if whole:
-                for item in await asyncio.to_thread(lambda: list(items)):
-                    yield item
-            else:
-                async for item in _in_threads(items):
-                    yield item
-        finally:
-            deadline.cancel()
-
-    def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems:
-        return _in_threads(each for each in diversify(candidates, options))
-
-    async def suggest(self, request: SuggestRequest) -> list[Suggestion]:
-        return await asyncio.to_thread(lambda: self._local.suggest(request))
-
-    async def entity(self, request: EntityRequest) -> Entity:
-        return await asyncio.to_thread(lambda: self._local.entity(request))
-
-    async def info(self) -> IndexInfo:
-        return await asyncio.to_thread(lambda: self._local.info())
-
-    async def contents(self) -> Contents:
-        return await asyncio.to_thread(lambda: self._local.contents())
-
-    async def close(self) -> None:
-        vars(self).pop("_local", None)
-
-
-async def _in_threads(items: Items) -> AsyncItems:
-    while (item := await asyncio.to_thread(next, items, None)) is not None:
-        yield item

@@ -30,7 +30,7 @@ from ..wire.messages import (
     request_to_message,
     result_from_message,
 )
-from ..wire.packing import LARGEST_MESSAGE_BYTES, MOST_RESULTS_WHOLE, PACKED_HEADER, WHOLE_SERVICE, unpack
+from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, unpack
 from ..wire.status import from_grpc
 from .backend import AsyncItems, Items, Target
 
@@ -113,9 +113,6 @@ class _Connection:
         # The server keeps the query's time. A deadline here would also count the caller's own.
         return self._streams[type(request)](message, metadata=(*self._metadata, (PACKED_HEADER, "1")))
 
-    def _may_come_whole(self, request: KeywordRequest) -> bool:
-        return self._has_wholes and request.k <= MOST_RESULTS_WHOLE
-
     def _call_whole(self, request: KeywordRequest) -> Any:
         call = STREAMING_CALLS[type(request)]
         message = request_to_message(request, call.request_message)
@@ -177,7 +174,7 @@ class RemoteBackend(_Connection):
         super().__init__(grpc, target, token, ca_file)
 
     def stream(self, request: KeywordRequest, *, whole: bool = False) -> Items:
-        if whole and self._may_come_whole(request):
+        if whole and self._has_wholes and may_come_whole(request):
             with self._unless_unknown():
                 if items := self._call_whole(request):
                     yield from items
@@ -220,7 +217,7 @@ class AsyncRemoteBackend(_Connection):
         super().__init__(grpc.aio, target, token, ca_file)
 
     async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
-        if whole and self._may_come_whole(request):
+        if whole and self._has_wholes and may_come_whole(request):
             with self._unless_unknown():
                 if items := await self._call_whole(request):
                     for item in items:

@@ -14,7 +14,7 @@ from ..model.errors import PlacegraphError
 from ..model.requests import MAX_TIMEOUT_SECONDS, KeywordRequest
 from ..v1 import service_pb2 as pb
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
-from ..wire.packing import LARGEST_MESSAGE_BYTES, MOST_RESULTS_WHOLE, PACKED_HEADER, WHOLE_SERVICE, pack
+from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, pack
 from ..wire.status import to_grpc
 from .calls import REQUEST_ID_HEADER, Call
 from .service import UNARY_CALLS, Service
@@ -116,7 +116,7 @@ class GrpcPort:
 
     async def _whole(self, kind: type[KeywordRequest], call: Call, message: Any, context: Any) -> bytes:
         request, messages = _request_in(message, kind, context), list[bytes]()
-        if request.k > MOST_RESULTS_WHOLE:
+        if not may_come_whole(request):
             return b""
 
         async def keep(more: list[bytes]) -> None:

@@ -1,7 +1,8 @@
-"""An attribute that is computed when it is first read."""
+"""What is computed only when it is first needed."""
 
+import re
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 _Value = TypeVar("_Value")
 
@@ -17,3 +18,17 @@ class lazy(Generic[_Value]):
             return self  # type: ignore[return-value]
         value = instance.__dict__[self._name] = self._compute(instance)
         return value
+
+
+class _Pattern:
+    def __init__(self, text: str, flags: int) -> None:
+        self._text, self._flags = text, flags
+
+    def __getattr__(self, name: str) -> Any:
+        found = vars(self)[name] = getattr(re.compile(self._text, self._flags), name)
+        return found
+
+
+def lazy_pattern(text: str, flags: int = 0) -> re.Pattern[str]:
+    """For a long one that most questions never need. Compiling them all would slow every start."""
+    return cast(re.Pattern[str], _Pattern(text, flags))

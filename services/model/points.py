@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from .errors import InvalidRequest
 from .geo import check_point
+from .lazy import lazy_pattern
 
 Point = tuple[float, float]
 
@@ -18,7 +19,7 @@ _DECIMAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)"
 _SIDE = r"(?<![a-z])(?:north|south|east|west|[nsew])(?![a-z]|\s+of\b|'[a-z])"
 _AXIS = r"(?<![a-z])(?:latitude|longitude|lat|long|lon|lng)(?![a-z])\s*[:=]?"
 _DEGREES = r"°|deg(?:rees?)?\b"
-_ANGLE = re.compile(
+_ANGLE = lazy_pattern(
     rf"(?P<axis>{_AXIS})?\s*(?P<before>{_SIDE})?\s*(?P<sign>[+-]?)(?P<degrees>\d+\.?\d*|\.\d+)"
     rf"(?:(?:\s*(?:{_DEGREES}|:)\s*|\s+)(?P<minutes>\d\d?(?:\.\d*)?)"
     rf"(?:(?:\s*[':]\s*|\s+)(?P<seconds>\d\d?(?:\.\d*)?)\s*(?:\"|'')?|\s*'?)|\s*(?:{_DEGREES})?)"
@@ -27,8 +28,9 @@ _ANGLE = re.compile(
 )
 _NUMBER = r"[+-]?(?>\d+(?:[.,:]\d+)*|\.\d+)(?![a-z]{2}(?<!de))(?![a-df-mo-rt-vx-z](?<!d))"
 _PIECE = rf"(?:(?:{_AXIS})\s*)?(?:{_SIDE}\s*)?{_NUMBER}(?:\s?(?:{_DEGREES})|''|['\"])?(?:\s*{_SIDE})?"
-_RUN = re.compile(rf"(?<![\w.+-])[(\[]?\s?{_PIECE}(?:[\s,;/]{{0,4}}{_PIECE}){{0,7}}(?:\s?[)\]])?", re.I)
-_TWO_DECIMALS = re.compile(r"\W*\d+\.\d+[\s,;]+[+-]?\d+\.\d+(?=\s+\d+$)")
+_RUN = lazy_pattern(rf"(?<![\w.+-])[(\[]?\s?{_PIECE}(?:[\s,;/]{{0,4}}{_PIECE}){{0,7}}(?:\s?[)\]])?", re.I)
+_USUAL = re.compile(r"(-?[0-9]+\.[0-9]+), ?(-?[0-9]+\.[0-9]+)")
+_TWO_DECIMALS = lazy_pattern(r"\W*\d+\.\d+[\s,;]+[+-]?\d+\.\d+(?=\s+\d+$)")
 # With decimal commas, and with points. They are compiled only if a file needs them.
 _PLAIN_PAIRS = [
     rf"[(\[{{]?\s*({number})°?(?:{between})({number})°?(?:(?:{between}){number})?\s*[)\]}}]?"
@@ -40,7 +42,7 @@ _PLAIN_PAIRS = [
 
 _WKT = rf"(?:srid=(?P<srid>\d+);\s*)?point\s*z?\s*\(\s*(?P<x>{_DECIMAL})\s+(?P<y>{_DECIMAL})[\s\d.+-]*\)"
 _CODE_DIGITS = "23456789CFGHJMPQRVWX"
-_CODED = re.compile(
+_CODED = lazy_pattern(
     rf"(?<!\w)(?:(?P<wkt>{_WKT})|(?P<broken>point\s*\(\s*{_DECIMAL}\s*,\s*{_DECIMAL}\s*\))"
     rf"|(?P<geo>geo:[+-]?\d\S*)|(?P<url>(?:https?://|www\.)\S+)"
     rf"|(?P<code>(?:[{_CODE_DIGITS}]{{2}}){{2,4}}\+[{_CODE_DIGITS}]{{2,7}})(?!\w))",
@@ -49,7 +51,7 @@ _CODED = re.compile(
 _LAT, _LON = rf"(?P<lat>{_DECIMAL})", rf"(?P<lon>{_DECIMAL})"
 # A marker comes before the middle of the view.
 _IN_ADDRESS = [
-    re.compile(pattern, re.I | re.A)
+    lazy_pattern(pattern, re.I | re.A)
     for pattern in (
         rf"yandex\..*[?&](?:pt|ll)={_LON},{_LAT}",
         rf"!3d{_LAT}!4d{_LON}",
@@ -211,5 +213,8 @@ def find_point(text: str, field: str, expected_at: frozenset[int] = frozenset())
 
 def read_point(text: str, field: str) -> Point | None:
     """None unless the whole text is one."""
+    if usual := _USUAL.fullmatch(text):
+        check_point(lat := float(usual[1]), lon := float(usual[2]), field)
+        return lat, lon
     found = find_point(text := text.strip(), field, frozenset([0]))
     return found.point if found and (found.start, found.end) == (0, len(text)) else None

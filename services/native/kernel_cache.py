@@ -9,9 +9,11 @@ import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import xxhash
 from numba.core import caching, compiler, serialize
 from numba.core.types import containers
@@ -28,6 +30,26 @@ def _classes_in(kinds: Iterable[Any]) -> Iterator[type]:
             yield kind.instance_class
         if isinstance(kind, containers.BaseTuple):
             yield from _classes_in(kind)
+
+
+@cache
+def _no_bitcode() -> bytes:
+    return bytes(llvm.parse_assembly("").as_bitcode())
+
+
+def _rebuilt(context: Any, library: tuple[str, str, tuple[bytes, bytes]], described: Any, *rest: Any) -> Any:
+    """Beside its machine code a kernel has bitcode, which is slow to parse and needed only to compile a caller."""
+    name, kind, (machine_code, bitcode) = library
+    # Numba would read these from the bitcode.
+    context.codegen()._engine._defined_symbols |= {
+        described.llvm_func_name,
+        described.llvm_cpython_wrapper_name,
+    }
+    rebuilt = compiler.CompileResult._rebuild(
+        context, (name, kind, (machine_code, _no_bitcode())), described, *rest
+    )
+    rebuilt.library._get_module_for_linking = cache(partial(llvm.parse_bitcode, bitcode))
+    return rebuilt
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -52,7 +74,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 content = entry[0].read_bytes()
                 checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == xxhash.xxh3_128_digest(entry[1] + pickled):
-                    return compiler.CompileResult._rebuild(context, *pickle.loads(pickled))
+                    return _rebuilt(context, *pickle.loads(pickled))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

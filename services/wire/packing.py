@@ -7,12 +7,18 @@ waits for the end anyway may call `WHOLE_SERVICE` instead, whose one reply is al
 import struct
 from itertools import accumulate, pairwise
 
+from ..model.requests import KeywordRequest
+
 PACKED_HEADER = "placegraph-packed"
 LARGEST_MESSAGE_BYTES = 64 << 20
 WHOLE_SERVICE = "placegraph.internal.Whole"
 # More results than this are always streamed. So are those for which the reply is empty: they are too large.
-MOST_RESULTS_WHOLE = 200
+_MOST_RESULTS_WHOLE = 200
 _HEAD = struct.Struct("<xI")
+
+
+def may_come_whole(request: KeywordRequest) -> bool:
+    return bool(getattr(request, "k", 0) <= _MOST_RESULTS_WHOLE)
 
 
 def pack(messages: list[bytes]) -> list[bytes]:

@@ -7,6 +7,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from ...index.index import Index
+from ...model.lazy import lazy_pattern
 from ...model.words import query_words
 from ..english import addresses
 from ..tokens import Token, outside_quotes, split_tokens
@@ -16,16 +17,16 @@ from .words import Words, is_english
 
 _STREET_WORDS = frozenset(word for group in addresses.STREETS for word in group)
 _STREETS = "|".join(sorted(_STREET_WORDS))
-_ADDRESS = re.compile(
+_ADDRESS = lazy_pattern(
     rf"(?<![\w.,-])(?P<number>\d+[a-z]?\s+)?(?P<street>(?:[^\W_]+\.?\s+){{1,3}}?(?:{_STREETS})\b)", re.I
 )
-_POSTCODE = re.compile(
+_POSTCODE = lazy_pattern(
     r"(?<![\w.,/-])(?:\d{3,5}|(?P<area>[a-z]{1,2}\d[a-z\d]?)(?P<unit>\d[a-z]{2}))(?![\w/-]|[.,]\d)", re.I
 )
 _MOST_SPELLINGS, _MOST_STEPS, _SHORTEST_NAME = 128, 400, 4
 # From Greek on. Past these come scripts without spaces, whose words the dictionary does not keep whole.
 _ALPHABETS = range(0x370, 0x1E00)
-_UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]{4,40}")
+_UNSPACED = lazy_pattern("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]{4,40}")
 
 
 class Respelled(NamedTuple):

@@ -106,10 +106,10 @@ class Relationships:
         for side in self._sides:
             _tally_counts(side, starts, tally)
         from_count = np.cumsum(tally[::-1])[::-1]
-        least = max(0, np.count_nonzero(from_count >= most) - 1)
+        least = max(0, int(np.count_nonzero(from_count >= most)) - 1)
         found, size = np.empty((3, from_count[least]), np.int64), 0
         for side in self._sides:
-            size = _copy_from_count(side, starts, int(least), found, size)
+            size = _copy_from_count(side, starts, least, found, size)
         if size > most:
             found = found[:, found[2] >= np.partition(found[2], -most)[-most]]
         return Links(*found)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ...model.lazy import lazy_pattern
 from ...model.tree import Valued
 from ..english import chatter
 from ..phrases import Bound, Category, Quantity, Span
@@ -15,8 +16,8 @@ _ASKING = [
     (re.compile(chatter.ASKS_IF_ONE_CAN), Category.CAN),
     (re.compile(chatter.ASKS_HOW_MANY), Category.AND_HOW_MANY),
 ]
-_BEFORE_A_TOWN = re.compile(rf"\b{chatter.BEFORE_A_TOWN}$")
-_SEVERAL = re.compile(chatter.SEVERAL)
+_BEFORE_A_TOWN = lazy_pattern(rf"\b{chatter.BEFORE_A_TOWN}$")
+_SEVERAL = lazy_pattern(chatter.SEVERAL)
 _USUAL_TOWN_COST = 0.1
 
 

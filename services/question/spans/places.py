@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...index.index import Index
 from ...model.deadline import Deadline
 from ...model.errors import InvalidRequest
+from ...model.lazy import lazy_pattern
 from ...model.points import FoundPoint, find_point
 from ...model.tree import Near, Things
 from ..english import cues as en
@@ -22,7 +23,7 @@ from .distances import DISTANCE, Reach, reach_of
 from .quantities import either
 
 _NEAR = either(en.NEAR)
-_CUE = re.compile(
+_CUE = lazy_pattern(
     rf"(?<![\w.,/-])(?P<negated>{en.NOT}\s+)??"
     rf"(?:(?:{_NEAR})(?=\s|$)(?!\s+[\d.,]+\s*(?:{either(en.KM_PER_UNIT)})\s+(?:of|from)\s)"
     rf"|(?:(?P<within>{en.WITHIN})\s+|in\s+|around\s+)?(?P<distance>{DISTANCE})"
@@ -31,14 +32,14 @@ _CUE = re.compile(
 )
 # Most texts have none, and this tells so much sooner.
 _MAY_HAVE_CUE = re.compile(rf"{_NEAR}|walk|foot|(?<![a-z])(?:{either(en.KM_PER_UNIT)})\b")
-_EXTREME = re.compile(
+_EXTREME = lazy_pattern(
     rf"(?:\b(?P<count>\d{{1,3}}|{either(NUMBERS)})\s+)?\b(?:{either(en.CLOSEST)}|(?P<far>{either(en.FARTHEST)}))\b",
     re.I,
 )
-_MEASURED_FROM = re.compile(r"\b(?:from|to)(?=\s)", re.I)
-_BEFORE_A_POINT = re.compile(rf"\b(?:{_NEAR}|of|from|at|to)\s+", re.I)
-_COMPASS = re.compile(rf"\s+(?:to\s+the\s+)?(?:{either(COMPASS)})\s+of\b", re.I)
-_RANKED = re.compile(rf"\b(?:{either(en.ORDINALS[1:])}|\d+(?:nd|rd|th))[\s-]+$", re.I)
+_MEASURED_FROM = lazy_pattern(r"\b(?:from|to)(?=\s)", re.I)
+_BEFORE_A_POINT = lazy_pattern(rf"\b(?:{_NEAR}|of|from|at|to)\s+", re.I)
+_COMPASS = lazy_pattern(rf"\s+(?:to\s+the\s+)?(?:{either(COMPASS)})\s+of\b", re.I)
+_RANKED = lazy_pattern(rf"\b(?:{either(en.ORDINALS[1:])}|\d+(?:nd|rd|th))[\s-]+$", re.I)
 # Two numbers, a code or an address.
 _MAY_HAVE_POINT = re.compile(r"\d\D+\d|[/+:.(]|[^\0-\x7f]")
 _MOST_WORDS_OF_A_NAME = 12

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
+from ...model.lazy import lazy_pattern
 from ..english import operators, scales
 from ..phrases import Bound, Category, Quantity, Span
 from ..tokens import Token, outside_quotes, tokens_within
@@ -14,19 +15,19 @@ def either(words: Iterable[str]) -> str:
 
 
 _FIGURES = r"(?:(?<![\w-])-)?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)"
-_NUMBER = re.compile(
+_NUMBER = lazy_pattern(
     rf"(?<![\w.,/])(?P<sign>[$€£]\s?)?(?:(?P<figures>{_FIGURES})(?![.,/]?\d)|(?P<word>{either(operators.NUMBERS)})\b"
     rf"|(?P<half>half\s+)?an?(?=\s+(?:{either(operators.MULTIPLIERS)})\b))"
     rf"(?P<times>(?:\s*(?:{either(operators.MULTIPLIERS)}|(?-i:[MB])|(?(sign)m|(?!)))\b)*)",
     re.IGNORECASE,
 )
-_UNIT = re.compile(rf"\s*(?:(?P<sign>[$€£%])|(?P<name>{either(scales.UNITS)}|k?m²)(?!\w))", re.IGNORECASE)
+_UNIT = lazy_pattern(rf"\s*(?:(?P<sign>[$€£%])|(?P<name>{either(scales.UNITS)}|k?m²)(?!\w))", re.IGNORECASE)
 _RANGE_START, _RANGE_MIDDLE = (
-    re.compile(r"\b(?:between|from)\s+$", re.I),
-    re.compile(r"\s*(?:and|to|-|–)\s*", re.I),
+    lazy_pattern(r"\b(?:between|from)\s+$", re.I),
+    lazy_pattern(r"\s*(?:and|to|-|–)\s*", re.I),
 )
 _LETTERS = {"m": 1e6, "b": 1e9}
-_SYMBOL = re.compile(r"([<>!]?=|[<>])\s*$")
+_SYMBOL = lazy_pattern(r"([<>!]?=|[<>])\s*$")
 
 
 def _multiplier(found: re.Match[str]) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...model.dates import MONTHS, Interval, century_years, day_number, decade_years, parse_date
 from ...model.errors import InvalidRequest
+from ...model.lazy import lazy_pattern
 from ..english import cues as en
 from ..tokens import outside_quotes
 
@@ -23,7 +24,7 @@ _UNMISTAKABLE = rf"{_WRITTEN}|{_CENTURY}|{_DECADE}|\d{{1,7}}{_ERA}|(?:{en.IN_ERA
 _TIME = rf"(?:{_UNMISTAKABLE}|-?\d{{3,4}}(?:-\d\d){{0,2}})"
 # A number with a unit is no year.
 _END = rf"(?![\w-]|[.,]\d|\s*(?:{'|'.join(en.KM_PER_UNIT)})\b)"
-_CUE = re.compile(
+_CUE = lazy_pattern(
     rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
     rf"|(?:(?:{en.DURING}|{en.BETWEEN})\s+)?(?P<first>\d{{4}})\s*[-–/]\s*(?P<last>\d{{4}})"
     rf"|(?:(?P<before>{en.BEFORE})|(?P<after>{en.AFTER})|(?P<since>{en.SINCE})|(?P<until>{en.UNTIL})"

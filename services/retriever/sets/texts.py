@@ -10,12 +10,14 @@ from ...index.postings import literals_of, owners_of
 from ...model.tree import Having, Valued, Worded
 from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
+from ...native.memory import WORD_BYTES, prefetch, word_at
 from .evaluation import Evaluation, Operations
 from .walking import literal_rows, union
 
 _SEMICOLON, _SMALL_A, _SMALL_Z, _SMALL_BIT = ord(";"), ord("a"), ord("z"), 0x20
 # A longer piece of text is no value, whatever marks and spaces pad it.
 _LONGEST_VALUE_BYTES = 400
+_EACH_BYTE, _AHEAD = 0x0101_0101_0101_0101, 8
 
 
 @inline
@@ -33,19 +35,33 @@ def _is_spelled(folding: Folding, piece: Strings, key: bytes, spelled: Array) ->
     return same == len(key)
 
 
+@inline
+def _next_semicolon(data: Array, start: int, end: int) -> int:
+    """Or else the end. Eight bytes are passed over at once if none of them is one."""
+    while start + WORD_BYTES <= end:
+        zeroed = word_at(data, start) ^ _SEMICOLON * _EACH_BYTE
+        if (zeroed - _EACH_BYTE & ~zeroed) >> 7 & _EACH_BYTE:
+            break
+        start += WORD_BYTES
+    while start < end and data[start] != _SEMICOLON:
+        start += 1
+    return start
+
+
 @kernel
 def _test_values(
     folding: Folding, texts: Strings, rows: Array, key: bytes, ends: Array, spelled: Array, out: Array
 ) -> None:
     piece = Strings(ends, texts.data)
     for position in range(len(rows)):
-        start, end = wide(texts.offsets[rows[position]]), wide(texts.offsets[rows[position] + 1])
-        ends[0] = start
-        for byte in range(start, end + 1):
-            if byte == end or texts.data[byte] == _SEMICOLON:
-                ends[1] = byte
-                out[position] |= _is_spelled(folding, piece, key, spelled)
-                ends[0] = byte + 1
+        if position + 2 * _AHEAD < len(rows):
+            prefetch(texts.offsets, wide(rows[position + 2 * _AHEAD]))
+            prefetch(texts.data, wide(texts.offsets[rows[position + _AHEAD]]))
+        ends[1], end = texts.offsets[rows[position]] - 1, wide(texts.offsets[rows[position] + 1])
+        while ends[1] < end:
+            ends[0] = ends[1] + 1
+            ends[1] = _next_semicolon(texts.data, ends[0], end)
+            out[position] |= _is_spelled(folding, piece, key, spelled)
 
 
 def rows_valued(index: Index, rows: Array, key: str) -> Array:
