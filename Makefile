@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
+INSTALL := sh scripts/install.sh
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
 # How many tests run side by side.
 JOBS ?= 2
 PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder
-# pip leaves Python to compile just the modules that are used, so it must be allowed to keep them.
+# Installing leaves Python to compile just the modules that are used, so it must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo kernels test test-slow test-hosts test-bounds test-install test-image lint bench protos surface pins
@@ -63,9 +63,9 @@ $(BIN)/python:
 
 .venv/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing placegraph and its dependencies into .venv."
-	@$(PIP) --editable .
+	@$(INSTALL) --editable .
 	@touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(PIP) --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
 	@touch $@ .venv/.runtime

@@ -5,10 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
+from queue import SimpleQueue
 
 from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
@@ -43,30 +45,61 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, done: Non
     return True
 
 
+class _Worker:
+    """A process for one exercise after another. Each new one would take seconds to set its compiler up."""
+
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile("w+")  # noqa: SIM115 (it lives as long as the process)
+        self._process = subprocess.Popen(
+            [sys.executable, "-m", str(__package__)],
+            env=os.environ | {CACHE_VARIABLE: str(cache_root())},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            bufsize=0,
+        )
+
+    def run(self, exercise: str) -> None:
+        assert self._process.stdin and self._process.stdout
+        with suppress(BrokenPipeError):
+            self._process.stdin.write(f"{exercise}\n".encode())
+        if not self._process.stdout.readline():
+            status = self._process.wait()
+            self._errors.seek(0)
+            cause = (self._errors.read().strip().splitlines() or [f"status {status}"])[-1]
+            raise PlacegraphError(
+                f"compiling {exercise} failed ({cause}); check the memory, and the space in {cache_root()}"
+            )
+
+    def close(self) -> None:
+        """It has kept each kernel as it went, so it has nothing to finish."""
+        self._process.kill()
+        with self._process, self._errors:
+            pass
+
+
 def _run_stages(progress: Callable[[str, float], None]) -> None:
-    workers, done = ThreadPoolExecutor(min(usable_cores(), _MOST_PROCESSES)), 0
-    try:
+    count, idle, done = min(usable_cores(), _MOST_PROCESSES), SimpleQueue[_Worker](), 0
+
+    def run(exercise: str) -> None:
+        worker = idle.get()
+        try:
+            worker.run(exercise)
+        finally:
+            idle.put(worker)
+
+    with ExitStack() as parts:
+        parts.callback((threads := ThreadPoolExecutor(count)).shutdown, wait=False, cancel_futures=True)
+        for _ in range(count):
+            idle.put(parts.enter_context(closing(_Worker())))
         for stage in STAGES:
-            running = {workers.submit(_run, name): name for name in stage}
+            running = {threads.submit(run, name): name for name in stage}
             progress(f"Compiling {next(iter(stage))}", done / len(EXERCISES))
             for task in as_completed(list(running)):
                 task.result()
                 done += 1
                 progress(f"Compiling {next(iter(running.values()))}", done / len(EXERCISES))
                 del running[task]
-    finally:
-        workers.shutdown(wait=False, cancel_futures=True)
-
-
-def _run(exercise: str) -> None:
-    environment = os.environ | {CACHE_VARIABLE: str(cache_root())}
-    command = [sys.executable, "-m", str(__package__), exercise]
-    ended = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    if ended.returncode:
-        cause = (ended.stderr.strip().splitlines() or [f"status {ended.returncode}"])[-1]
-        raise PlacegraphError(
-            f"compiling {exercise} failed ({cause}); check the memory, and the space in {cache_root()}"
-        )
 
 
 def _remove_unused_kernels() -> None:

@@ -106,37 +106,38 @@ def _search(words: str, **options: Any) -> SearchRequest:
     return SearchRequest(words, near=(0, 0), **options)
 
 
+# Neighbours run side by side, so they are such as share few kernels.
 _QUERIES: dict[str, list[KeywordRequest]] = {
     "questions": [
         AskRequest("towns in region1 abbey -queen near Town 5", where="size>3", k=3),
         AskRequest('"am see" "has gate" twon around 1903', near="Burg7"),
         AskRequest("mill", near=(0, 0), types="Town"),
     ],
-    "questions with no location": [AskRequest("towns abbey realm -queen"), AskRequest("mill")],
     "whole questions": [
         AskRequest("towns in region1 opened before 1950 with a size over 3 near Town 5", k=3),
         AskRequest("towns within 200 km of a town"),
         AskRequest("which note has the most towns"),
         AskRequest("the size of the largest town whose note is mill 3"),
     ],
-    "places by product": [
-        _search("abbey realm crown", diversify="none"),
-        _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),
-    ],
-    "places by weight": [
-        _search("abbey mill", within_km=9_000, diversify=method) for method in ("iadu", "abp")
-    ],
-    "trees": [ConnectRequest("abbey mill"), ConnectRequest("abbe* realm", method="plain")],
     "interpretations": [
         InterpretRequest("town abbey"),
         InterpretRequest("ruler realm"),
         ConnectRequest("abey"),
     ],
     "paths": [ConnectRequest("abbey mill", method=method) for method in PATH_METHODS],
+    "trees": [ConnectRequest("abbey mill"), ConnectRequest("abbe* realm", method="plain")],
+    "places by weight": [
+        _search("abbey mill", within_km=9_000, diversify=method) for method in ("iadu", "abp")
+    ],
+    "places by product": [
+        _search("abbey realm crown", diversify="none"),
+        _search("opened mill", diversify="none", at="1903-04-01", date_window_days=100_000),
+    ],
+    "questions with no location": [AskRequest("towns abbey realm -queen"), AskRequest("mill")],
     "distinct places": [_search("abbey mill", within_km=9_000, diversify="distinct")],
 }
 
-# The exercises of one stage can run side by side. The longest come first.
+# The exercises of one stage can run side by side.
 STAGES: list[dict[str, Callable[[], None]]] = [
     {"the reader": _read_sample, "the tokenizer": _split_words},
     {"the indexer": _index_sample},
