@@ -1,7 +1,6 @@
 """The actor that runs a query: it reads the shards, selects, and encodes the results."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 from weakref import finalize
@@ -14,6 +13,7 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import Unavailable
 from ..model.results import Summary
+from ..question.grammar.context import Context
 from ..retriever.candidates import Batch
 from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
@@ -81,8 +81,11 @@ def _encoded(
     for item in group:
         turn.give_way()
         summary = item if isinstance(item, Summary) else None
-        shown = replace(summary, work=None) if summary and not request.explain else item
-        message = encode_item(STREAMING_CALLS[type(request)], shown, as_json=question.as_json)
+        if summary and not request.explain:
+            summary.work = None
+            # As much as the gateway reads.
+            summary = Summary(complete=summary.complete, exact=summary.exact, candidates=summary.candidates)
+        message = encode_item(STREAMING_CALLS[type(request)], item, as_json=question.as_json)
         if shared:
             shared.add(message)
         if shared and summary:
@@ -109,6 +112,8 @@ class Diversifier(Actor[_Opened, _Run]):
         )
 
     def _prepare(self, index: Index) -> _Opened:
+        # On a large graph this takes seconds, which the first question should not have to wait.
+        Context.of(index)
         if len(index.shards) == 1:
             return _Opened(index, self._searching.open(index))
         for shard in range(len(self._retrievers), len(index.shards)):

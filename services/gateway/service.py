@@ -152,7 +152,7 @@ class Service:
         return self._examples[1]
 
     async def _has_answer(self, index: Index, question: str) -> bool:
-        # An answer from Redis would lack most of its summary.
+        # Only then does the gateway get all of the summary.
         request = AskRequest(question, k=1, explain=True, timeout_seconds=_EXAMPLE_SECONDS)
         query = RemoteQuery(self._fleet.diversifiers, index, Question(request, as_json=False, is_whole=True))
         try:

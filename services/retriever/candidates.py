@@ -1,7 +1,7 @@
 """What a retriever answers. Batches cross process boundaries."""
 
-from dataclasses import dataclass, fields, replace
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -50,6 +50,11 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.keys)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """NumPy's own way takes longer than a short search."""
+        arrays = self.keys, self.distances_km, self.ties, self.paths, self.costs
+        return _unpickled, tuple((each.shape, each.dtype.char, bytearray(each.tobytes())) for each in arrays)
+
     @property
     def roots(self) -> Array:
         return roots_in(self.ties)
@@ -70,8 +75,15 @@ class Candidates:
     def in_whole_graph(self, global_ids: Array) -> "Candidates":
         if not len(global_ids):
             return self
-        paths = np.where(self.paths == NO_VERTEX, NO_VERTEX, global_ids[self.paths])
-        return replace(self, paths=paths, ties=self.ties - self.roots + global_ids[self.roots])
+        paths, roots = global_ids.take(self.paths), self.roots
+        paths[self.paths == NO_VERTEX] = NO_VERTEX
+        return Candidates(
+            self.keys, self.distances_km, self.ties - roots + global_ids[roots], paths, self.costs
+        )
+
+
+def _unpickled(*arrays: tuple[tuple[int, ...], str, bytearray]) -> Candidates:
+    return Candidates(*(np.ndarray(*each) for each in arrays))
 
 
 @dataclass
