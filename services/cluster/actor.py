@@ -18,6 +18,7 @@ from ..compiler.ahead import compile_all
 from ..compiler.exercises import load_query_kernels
 from ..index.index import Index
 from ..model.errors import PlacegraphError
+from ..native.allocator import release_garbage
 from ..native.machine import usable_cores
 from .frames import Door
 from .listener import Listener
@@ -148,5 +149,7 @@ class Actor(ABC, Generic[_Opened, _State]):
             time.sleep(_TIDY_SECONDS)
             silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0
             self._sessions.drop_expired()
-            self._shelf.drop_unused()
+            for index_id in self._shelf.drop_unused():
+                self._searching.forget(index_id)
+                release_garbage()
         ray.kill(ray.get_runtime_context().current_actor)

@@ -33,6 +33,9 @@ class Searching:
     def open(self, index: Index) -> list[Shard]:
         return open_shards(index, self._cache, self.store)
 
+    def forget(self, index_id: str) -> None:
+        self._cache.forget(index_id)
+
     def redis_trouble(self) -> str:
         return self.store.trouble if self.store else ""
 

@@ -11,7 +11,7 @@ from ..model.errors import InvalidIndex, Unavailable
 
 _Opened = TypeVar("_Opened")
 
-_KEPT_SECONDS = 60.0
+KEPT_SECONDS = 60.0
 
 
 class IndexGone(Unavailable):
@@ -44,11 +44,13 @@ class Shelf(Generic[_Opened]):
     def touch(self, index_id: str) -> None:
         self._last_used[index_id] = time.monotonic()
 
-    def drop_unused(self) -> None:
-        for index_id, last_used in list(self._last_used.items()):
-            if last_used < time.monotonic() - _KEPT_SECONDS:
-                del self._last_used[index_id]
-                self._opened.pop(index_id, None)
+    def drop_unused(self) -> list[str]:
+        """Returns the ids of those that it had open."""
+        limit = time.monotonic() - KEPT_SECONDS
+        unused = [index_id for index_id, last_used in list(self._last_used.items()) if last_used < limit]
+        for index_id in unused:
+            del self._last_used[index_id]
+        return [index_id for index_id in unused if self._opened.pop(index_id, None) is not None]
 
     def _open(self, index_id: str) -> Index:
         try:

@@ -1,6 +1,7 @@
 """Tells glibc's allocator when to keep freed memory and when to give it back. Elsewhere, does nothing."""
 
 import ctypes
+import gc
 import mmap
 from pathlib import Path
 
@@ -30,6 +31,17 @@ def return_freed_memory(above: float) -> None:
     """If the process holds more than so many bytes."""
     if _IS_GLIBC and _resident_bytes() > above:
         _C.malloc_trim(0)
+
+
+def release_garbage() -> None:
+    """For a server that has dropped an index, whose cycles would keep its memory and its files for hours.
+
+    It takes a tenth of a second. What survives is frozen again, so that no query meets a full collection.
+    """
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+    return_freed_memory(above=0)
 
 
 def _resident_bytes() -> float:

@@ -48,6 +48,12 @@ class FieldCache:
                 dropped.append(self._entries.popitem(last=False)[1])
                 self.size_bytes -= dropped[-1][1]
 
+    def forget(self, index_id: str) -> None:
+        """Drop the fields of one index. Every key holds its index's id."""
+        with self._lock:
+            dropped = [self._entries.pop(key) for key in list(self._entries) if index_id in str(key)]
+            self.size_bytes -= sum(size for _, size in dropped)
+
     def clear(self) -> None:
         with self._lock:
             self._entries, self.size_bytes = OrderedDict(), 0

@@ -4,6 +4,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -95,9 +96,10 @@ class CostField(ABC):
         if (bitmap := self._own_bitmap) is not None:
             self._ground.bitmaps.give_back(bitmap, len(bitmap), lambda: bitmap.fill(0))
         if (marks := self._marks) is not None:
+            # The pool keeps this call, which must not refer to the pool: such a cycle would outlive its index.
             ground, marked = self._ground, self._marked[: self._size]
             ground.pool.give_back(
-                marks, len(marked), lambda: unmark(ground.region, marks, ground.vertex_count, marked)
+                marks, len(marked), partial(unmark, ground.region, marks, ground.vertex_count, marked)
             )
 
     @property
