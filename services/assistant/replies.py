@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ..client.explanation import reasons_of
+from ..client.remarks import other_readings
 from ..model.errors import DeadlineExceeded
 from ..model.results import Contents, Entity, Finding, IndexInfo, Summary, Term, Value, with_unit
 
@@ -41,7 +42,6 @@ def _finding(finding: Finding) -> dict[str, Any]:
 def answer_reply(findings: list[Finding], summary: Summary, reading: int) -> dict[str, Any]:
     if not (summary.reading and summary.complete):
         raise DeadlineExceeded("the question was not answered in time; narrow it, or ask again")
-    numbers = (each for each in range(1, len(summary.alternatives) + 2) if each != reading)
     return {
         **_filled(answer=summary.answer and _value(summary.answer)),
         "fits": bool(summary.total or summary.answer) and not summary.reading.not_understood,
@@ -54,7 +54,7 @@ def answer_reply(findings: list[Finding], summary: Summary, reading: int) -> dic
             notes=summary.notes,
             other_readings=[
                 {"reading": number, "read_as": each.description, "total": each.total}
-                for number, each in zip(numbers, summary.alternatives, strict=False)
+                for number, each in other_readings(summary, reading)
             ],
         ),
         "results": list(map(_finding, findings)),

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from itertools import count
 
-from ..model.results import NOTHING_FITS, Summary, with_unit
+from ..model.results import NOTHING_FITS, Alternative, Summary, with_unit
 
 
 def headline(summary: Summary) -> str:
     """What a question wanted, if that was no list; or that nothing fits."""
     return with_unit(summary.answer) if summary.answer else NOTHING_FITS * (NOTHING_FITS in summary.notes)
+
+
+def other_readings(summary: Summary, answered: int) -> Iterator[tuple[int, Alternative]]:
+    """Each with the number by which to ask for it."""
+    return zip((each for each in count(1) if each != answered), summary.alternatives, strict=False)
 
 
 def reading_lines(summary: Summary, shown: int, number: int, k_flag: str, reading_flag: str) -> Iterator[str]:
@@ -25,6 +30,5 @@ def reading_lines(summary: Summary, shown: int, number: int, k_flag: str, readin
     elif summary.total and not summary.answer:
         fit = "fits" if summary.total == 1 else "fit"
         yield f"{'At least ' * summary.more_may_fit}{summary.total:,} {fit}."
-    numbers = (each for each in count(1) if each != number)
-    for other, own in zip(summary.alternatives, numbers, strict=False):
+    for own, other in other_readings(summary, number):
         yield f"Or, with {reading_flag}{own}: {other.description} ({other.total:,})."

@@ -194,19 +194,19 @@ def _among(ascending: MaybePacked, allowed: Array | None) -> Array:
     return ascending[:] if allowed is None else shared(allowed, ascending)
 
 
-def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:
-    finder = _Finder(index, scope)
+def _with_keywords(finder: _Finder, keywords: Sequence[range]) -> _Finder:
     for keyword, terms in enumerate(keywords):
         finder.add_keyword(keyword, terms)
-    finder.add_relationship_ends()
+    return finder
+
+
+def find_seeds(index: Index, scope: Scope, keywords: Sequence[range]) -> Seeds:
+    (finder := _with_keywords(_Finder(index, scope), keywords)).add_relationship_ends()
     return finder.seeds
 
 
 def all_keyword_seeds(index: Index, keywords: Sequence[range]) -> Seeds:
-    finder = _Finder(index, whole_graph(index), _MAX_SUMMARISED_SEEDS)
-    for keyword, terms in enumerate(keywords):
-        finder.add_keyword(keyword, terms)
-    return finder.seeds
+    return _with_keywords(_Finder(index, whole_graph(index), _MAX_SUMMARISED_SEEDS), keywords).seeds
 
 
 def relationship_ends(index: Index, scope: Scope, predicate_masks: Array) -> Seeds:

@@ -13,7 +13,7 @@ from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
 from ..native.table import new_table
 from . import growth
-from .constructs import Ground, find_seeds
+from .constructs import Ground, Seeds, find_seeds
 from .growth import Piece, Workshop
 from .pattern import Construct, Kind, Link, Pattern
 from .scope import Scope, sample_around, whole_graph
@@ -43,7 +43,16 @@ class PatternSearch:
         self._index, self._keywords, self._deadline = index, keywords, deadline
         self._all_keywords = (1 << len(keywords)) - 1
         self._pieces_of: dict[tuple[Any, ...], list[int]] = {}
+        self._ground: Ground
         self.exact = True
+
+    @property
+    def scope(self) -> Scope:
+        return self._ground.scope
+
+    @property
+    def seeds(self) -> Seeds:
+        return self._ground.seeds
 
     def patterns(self, max_links: int, max_patterns: int) -> list[Pattern]:
         """Those with fewer links first, and among them those with more matches."""
@@ -65,7 +74,7 @@ class PatternSearch:
     def _search(self, max_links: int, max_patterns: int) -> Workshop:
         fallback = None
         for ground, capacities in self._attempts(max_links):
-            self._ground, self.scope, self.seeds = ground, ground.scope, ground.seeds
+            self._ground = ground
             for capacity in capacities:
                 shop, links_done = self._grow_all(capacity, max_links, max_patterns)
                 if not shop.counts[0]["is_full"]:
@@ -81,7 +90,6 @@ class PatternSearch:
                 break
         if fallback:
             shop, self._ground = fallback
-            self.scope, self.seeds = self._ground.scope, self._ground.seeds
         return shop
 
     def _attempts(self, max_links: int) -> Iterator[tuple[Ground, tuple[int, ...]]]:

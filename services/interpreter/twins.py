@@ -13,6 +13,7 @@ from ..index.index import Index
 from ..index.narrow import as_narrow
 from ..native.arrays import distinct, gather_rows, offsets_of, read_only, run_starts
 from ..native.jit import Array
+from ..native.table import MIXING_FACTORS
 from .constructs import MAX_SEEDS, Ground, all_keyword_seeds, relationship_ends
 from .scope import Scope
 
@@ -44,8 +45,8 @@ def summary_for(index: Index, keywords: Sequence[range], kept_twins: int) -> Gro
 
 def _mixed(numbers: Array) -> Array:
     bits: Array = numbers.astype(np.uint64)
-    for factor in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93):
-        bits *= np.uint64(factor)
+    for factor in MIXING_FACTORS:
+        bits *= factor
         bits ^= bits >> np.uint64(32)
     return bits
 

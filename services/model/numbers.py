@@ -7,6 +7,8 @@ NUMBER_PATTERN = r"^\s*[+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(
 LONGEST_NUMBER_BYTES = 40
 # A year, and then perhaps a month and a day.
 DATE_PATTERN = r"^([+-]?[0-9]{3,6})(-([0-9][0-9])(-([0-9][0-9]))?.*|[^0-9].*)?$"
+# As a number, a postcode would lose its zero, and a long identifier its last figures.
+CODE_PATTERN = r"^0\d+$|^\d{16,}$"
 _NUMBER = re.compile(NUMBER_PATTERN, re.ASCII)
 
 

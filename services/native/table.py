@@ -6,6 +6,7 @@ import numpy as np
 
 from .jit import Array, inline, kernel, record_type
 
+MIXING_FACTORS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 ABSENT = -1
 
 
@@ -26,8 +27,8 @@ def new_table(entries: int) -> Array:
 @inline
 def mix(number: int) -> int:
     """Scatter the bits of a 64-bit integer. The result is not negative."""
-    bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    bits = np.uint64(number) * MIXING_FACTORS[0]
+    bits = (bits ^ (bits >> np.uint64(32))) * MIXING_FACTORS[1]
     return np.int64((bits ^ (bits >> np.uint64(32))) >> np.uint64(1))  # type: ignore[return-value]
 
 

@@ -2,6 +2,10 @@
 
 import json
 import re
+import subprocess
+import sys
+
+import pytest
 
 from tests.project.test_compatibility import unpacked
 from tests.samples import PREFIXES
@@ -83,3 +87,29 @@ def test_upgrade(run, tmp_path):
     assert "Melk" in run("ask", folder, "towns near Linz").out
     assert "now has format 4" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
     assert "Melk" in run("ask", folder, "towns near Linz").out
+
+
+def test_a_query_imports_only_what_it_needs(run):
+    command = [
+        "-X",
+        "importtime",
+        "-m",
+        "placegraph",
+        "ask",
+        "danube.idx",
+        "abbey",
+        "-k",
+        "2",
+        "--within",
+        "90.5",
+    ]
+    ended = subprocess.run([sys.executable, *command, "--near", "48.2,15.3"], capture_output=True, text=True)
+    imported = {line.rpartition("|")[2].strip() for line in ended.stderr.splitlines()}
+    assert "Melk" in ended.stdout and "numba" in imported
+    assert not imported & {"pydantic", "asyncio", "ray", "grpc", "pyarrow"}
+
+
+@pytest.mark.parametrize("flag", ["-k=1.5", "-k=ten", "--within=1.2.3", "--format=xml"])
+def test_a_value_of_the_wrong_type_is_refused(run, flag):
+    status, out, err = run("ask", "danube.idx", "abbey", *flag.split("="))
+    assert (status, out) == (2, "") and f"Invalid value for '{flag.partition('=')[0]}'" in err

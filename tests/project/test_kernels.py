@@ -71,6 +71,25 @@ def test_a_kernel_is_compiled_again_only_when_a_source_of_its_own_changes(copy, 
     assert after("retriever/rankings.py", "OTHER_KIND_COST = 8", "OTHER_KIND_COST = 9") == "15 compiled"
 
 
+_STAMPS = """
+import importlib, pkgutil, placegraph
+from placegraph.native.jit import KERNELS
+from placegraph.native.sources import digest_with_imports
+
+for module in pkgutil.walk_packages(placegraph.__path__, "placegraph."):
+    if not module.name.endswith("__main__") and module.name.split(".")[1] not in ("cluster", "gateway"):
+        importlib.import_module(module.name)
+print(*sorted({each.__module__ + digest_with_imports(each.__module__).hex() for each in KERNELS}))
+"""
+
+
+def test_no_kernel_depends_on_the_grammar(copy, tmp_path):
+    before = copy(_STAMPS).split()
+    for path in (tmp_path / "placegraph/question/grammar").glob("*.py"):
+        path.write_text(path.read_text() + "# An edit.\n")
+    assert copy(_STAMPS).split() == before and len(before) > 30
+
+
 def test_an_entry_that_cannot_be_loaded_is_compiled_again(copy, probed):
     whole = probed.read_bytes()
     middle = len(whole) // 2

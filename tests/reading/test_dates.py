@@ -103,3 +103,4 @@ def test_any_interval_is_written_as_it_is_read():
 def test_a_rate_is_no_date(index_of, heading):
     graph = index_of(f"name,{heading}\nAlder,1500\nBirch,212400\nCedar,1990\n", "pools.csv")
     assert graph.entity(graph.ask("Alder").results[0].iri).dates == []
+    assert "latest" not in graph.ask(f"the pool with the highest {heading}").summary.reading.description

@@ -5,6 +5,7 @@ import json
 import random
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import grpc
@@ -138,6 +139,51 @@ def test_the_asyncio_client(server, local):
     assert asyncio.run(ask()) == (local.search("donau", near="Melk").results, 3)
 
 
+@on_both
+def test_an_answer_is_the_same_in_one_reply_as_streamed(server, remote):
+    async def awaited(method, **options):
+        async with placegraph.open_async(server.grpc) as graph:
+            return await getattr(graph, method)("abbey ford", **options)
+
+    rng = random.Random(3)
+    for k in (1, 10, 200, 201, 700):
+        near = {"near": (rng.uniform(-25, 25), rng.uniform(-5, 5)), "k": k}
+        for method, options in (("search", {"diversify": "none"}), ("ask", {"diversity_weight": 0})):
+            streamed = getattr(remote, method)("abbey ford", **near, **options)
+            expected = [each for each in streamed], streamed.summary  # noqa: C416 (iterating is what streams)
+            whole = getattr(remote, method)("abbey ford", **near, **options)
+            for answer in (whole, asyncio.run(awaited(method, **near, **options))):
+                assert (answer.results, answer.summary) == expected
+            assert len(expected[0]) == k
+
+
+def test_a_server_that_has_only_the_streams_is_asked_once_for_a_whole_reply(channel, local):
+    path, asked = "/placegraph.v1.Placegraph/SearchPlaces", []
+
+    class OnlyStreams(grpc.GenericRpcHandler):
+        def service(self, call):
+            asked.append(call.method == path)
+            forward = grpc.unary_stream_rpc_method_handler(lambda body, _: channel.unary_stream(path)(body))
+            return forward if call.method == path else None
+
+    async def ask_twice():
+        async with placegraph.open_async(target) as graph:
+            return [(await graph.search("donau", near="Melk")).results for _ in range(2)]
+
+    proxy = grpc.server(ThreadPoolExecutor(2), [OnlyStreams()])
+    target = f"grpc://127.0.0.1:{proxy.add_insecure_port('127.0.0.1:0')}"
+    proxy.start()
+    try:
+        with placegraph.open(target) as graph:
+            answers = [graph.search("donau", near="Melk").results for _ in range(2)] + asyncio.run(
+                ask_twice()
+            )
+    finally:
+        proxy.stop(0)
+    assert answers == [local.search("donau", near="Melk").results] * 4
+    assert asked == [False, True, True] * 2
+
+
 def test_the_first_result_arrives_before_retrieval_has_finished(server, remote, local):
     options = {"near": (0, -15), "within_km": 4_000, "diversity_weight": 0.9, "timeout_seconds": 90}
     # The eastern shard cannot answer, so retrieval cannot finish, until the first result is here.
@@ -171,9 +217,10 @@ def test_a_wrong_request_is_an_invalid_argument(channel, fields, message):
 
 
 def test_an_error_keeps_its_type_and_field(remote):
-    with pytest.raises(placegraph.InvalidRequest) as failure:
-        list(remote.search("a", near=(0, 0), types=["Nothing"]))
-    assert failure.value.field == "types"
+    for read in (list, lambda answer: answer.results):
+        with pytest.raises(placegraph.InvalidRequest) as failure:
+            read(remote.search("a", near=(0, 0), types=["Nothing"]))
+        assert failure.value.field == "types"
 
 
 def test_health_and_reflection(channel):

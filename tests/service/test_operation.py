@@ -50,6 +50,9 @@ def remote(server):
 def test_both_ports_need_the_token(server, token):
     with pytest.raises(placegraph.Unauthenticated):
         placegraph.open(server.grpc, token=token, ca_file=server.ca_file).info()
+    for read in (list, lambda answer: answer.results):
+        with pytest.raises(placegraph.Unauthenticated):
+            read(placegraph.open(server.grpc, token=token, ca_file=server.ca_file).ask("inn"))
     for path in ("/v1/info", "/v1/search?query=inn&near=0,0", "/metrics", "/page/backdrop"):
         with pytest.raises(HTTPError, match="401"):
             server.get(path, Authorization=f"Bearer {token}" if token else "")

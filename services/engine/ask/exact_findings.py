@@ -9,7 +9,7 @@ import numpy as np
 from ...index.index import Index
 from ...model import tree as t
 from ...model.dates import format_key
-from ...model.numbers import in_figures, stored_number
+from ...model.numbers import CODE_PATTERN, in_figures, stored_number
 from ...model.results import Finding, Match, Value
 from ...model.spellings import spell
 from ...model.words import excerpt
@@ -24,8 +24,7 @@ from ...retriever.sets.walking import ends_of
 from ..describe import Describer
 
 _LONGEST_FACT, _LONGEST_VALUE = 80, 1_000
-# As a number, a postcode would lose its zero, and a long identifier its last figures.
-_CODE = re.compile(r"0\d+|\d{16,}")
+_CODE = re.compile(CODE_PATTERN)
 
 
 def stated_conditions(node: t.Node) -> list[t.Node]:

@@ -52,12 +52,15 @@ class Properties:
 
     def _is_date(self, predicate: int) -> bool:
         """Only if it is written as ISO 8601 has it, or as a year."""
-        if predicate < 0 or (
-            predicate not in self._dated and everyday.TIME_WORDS.isdisjoint(self._lexicon.words_of(predicate))
-        ):
+        if predicate < 0 or not (predicate in self._dated or self._is_named_as_a_time(predicate)):
             return False
         dates = dates_in(self._index, self._sample(predicate))
         return bool(2 * np.isfinite(dates).sum() > len(dates))
+
+    def _is_named_as_a_time(self, predicate: int) -> bool:
+        """Visitors per year are a number."""
+        is_rate = not {"per", "each"}.isdisjoint(self._index.predicate_label(predicate, "").lower().split())
+        return not (is_rate or everyday.TIME_WORDS.isdisjoint(self._lexicon.words_of(predicate)))
 
     def _is_flag(self, predicate: int) -> bool:
         if predicate < 0 or not self._schema.literal_counts[predicate]:

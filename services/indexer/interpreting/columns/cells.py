@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ....model.numbers import CODE_PATTERN
 from ....native.jit import Array
 from ...work.bulk import Texts, matches, to_numpy
 from . import words
@@ -69,7 +70,7 @@ _BY_FIGURES = (
     (r"^\d+$", Look.WHOLE),
     (r"^\d{3}$", Look.HUNDREDS),
     (r"^\d\d?$", Look.BELOW_HUNDRED),
-    (r"^0\d+$|^\d{16,}$", Look.CODE),
+    (CODE_PATTERN, Look.CODE),
 )
 # These hold of a whole cell, with no sign and no unit.
 _BY_TEXT = (
