@@ -45,11 +45,12 @@ class Answer(_Received[_Result]):
 
     def __init__(self, kind: type[_Result], start: Start[Items], _reading: int = 1) -> None:
         super().__init__(kind)
-        self._start, self._reading = start, _reading
-        self._items: Items | None = None
+        self._items: Items | Start[Items] = start
+        self._reading = _reading
 
     def _started(self, *, whole: bool) -> Items:
-        self._items = self._items or self._start(whole=whole)
+        if callable(self._items):
+            self._items = self._items(whole=whole)
         return self._items
 
     def __iter__(self) -> Iterator[_Result]:
@@ -129,11 +130,11 @@ class AsyncAnswer(_Received[_Result]):
 
     def __init__(self, kind: type[_Result], start: Start[AsyncItems]) -> None:
         super().__init__(kind)
-        self._start = start
-        self._items: AsyncItems | None = None
+        self._items: AsyncItems | Start[AsyncItems] = start
 
     def _started(self, *, whole: bool) -> AsyncItems:
-        self._items = self._items or self._start(whole=whole)
+        if callable(self._items):
+            self._items = self._items(whole=whole)
         return self._items
 
     async def __aiter__(self) -> AsyncIterator[_Result]:

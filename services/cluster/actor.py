@@ -18,7 +18,6 @@ from ..compiler.ahead import compile_all
 from ..compiler.exercises import load_query_kernels
 from ..index.index import Index
 from ..model.errors import PlacegraphError
-from ..native.allocator import release_garbage
 from ..native.machine import usable_cores
 from .frames import Door
 from .listener import Listener
@@ -53,12 +52,12 @@ class Actor(ABC, Generic[_Opened, _State]):
     def __init__(self, topology: Topology, most_heavy: float = math.inf) -> None:
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._topology, self._node_id = topology, ray.get_runtime_context().get_node_id()
-        self._shelf = Shelf(topology.index, self._warm_and_prepare)
         self._sessions: Sessions[_State] = Sessions(Turns(max(1, usable_cores() // 2), most_heavy))
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
         self._searching = Searching(topology, self._registry)
+        self._shelf = Shelf(topology.index, self._warm_and_prepare, self._searching.forget)
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
@@ -149,7 +148,5 @@ class Actor(ABC, Generic[_Opened, _State]):
             time.sleep(_TIDY_SECONDS)
             silent_rounds = silent_rounds + 1 if heard == self._last_heard else 0
             self._sessions.drop_expired()
-            for index_id in self._shelf.drop_unused():
-                self._searching.forget(index_id)
-                release_garbage()
+            self._shelf.drop_unused()
         ray.kill(ray.get_runtime_context().current_actor)

@@ -91,6 +91,8 @@ def _encoded(
         if shared and summary:
             shared.offer(summary, turn.spent_seconds)
         yield message, summary
+        # Also if the first results wait here for the rest.
+        turn.may_be_shed = False
 
 
 class _Opened(NamedTuple):

@@ -8,10 +8,11 @@ from typing import Generic, TypeVar
 from ..index.index import Index
 from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, Unavailable
+from .retired import Retired
 
 _Opened = TypeVar("_Opened")
 
-KEPT_SECONDS = 60.0
+_KEPT_SECONDS = 60.0
 
 
 class IndexGone(Unavailable):
@@ -19,8 +20,11 @@ class IndexGone(Unavailable):
 
 
 class Shelf(Generic[_Opened]):
-    def __init__(self, folder: str, prepare: Callable[[Index], _Opened]) -> None:
-        self._folder, self._prepare = folder, prepare
+    def __init__(
+        self, folder: str, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
+    ) -> None:
+        self._folder, self._prepare, self._retired = folder, prepare, Retired(forget)
+        self._indexes: dict[str, Index] = {}
         self._opened: dict[str, _Opened] = {}
         self._last_used: dict[str, float] = {}
         self._lock = threading.Lock()
@@ -38,19 +42,20 @@ class Shelf(Generic[_Opened]):
             return opened
         with self._lock:
             if index_id not in self._opened:
-                self._opened[index_id] = self._prepare(self._open(index_id))
+                opened = self._prepare(index := self._open(index_id))
+                self._indexes[index_id], self._opened[index_id] = index, opened
             return self._opened[index_id]
 
     def touch(self, index_id: str) -> None:
         self._last_used[index_id] = time.monotonic()
 
-    def drop_unused(self) -> list[str]:
-        """Returns the ids of those that it had open."""
-        limit = time.monotonic() - KEPT_SECONDS
-        unused = [index_id for index_id, last_used in list(self._last_used.items()) if last_used < limit]
-        for index_id in unused:
-            del self._last_used[index_id]
-        return [index_id for index_id in unused if self._opened.pop(index_id, None) is not None]
+    def drop_unused(self) -> None:
+        for index_id, last_used in list(self._last_used.items()):
+            if last_used < time.monotonic() - _KEPT_SECONDS:
+                del self._last_used[index_id]
+                if self._opened.pop(index_id, None) is not None:
+                    self._retired.add(self._indexes.pop(index_id))
+        self._retired.release()
 
     def _open(self, index_id: str) -> Index:
         try:

@@ -1,7 +1,6 @@
 """What the actors are called, and what they are told."""
 
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import NamedTuple
 
 import xxhash
@@ -9,6 +8,7 @@ import xxhash
 from ..model.requests import MAX_K_DIVERSIFIED, KeywordRequest
 from ..model.results import Summary
 from ..model.settings import Settings
+from ..native.sources import digest_of_package
 from ..retriever.plans import FollowUp, Plan
 
 DIVERSIFIERS = "the diversifier"
@@ -38,7 +38,8 @@ class Topology:
 
     @property
     def namespace(self) -> str:
-        described = repr((version("placegraph"), self, self.redis))
+        # What passes between them is pickled, so only the very same code may share actors.
+        described = repr((digest_of_package(), self, self.redis))
         return f"placegraph-{xxhash.xxh3_64_hexdigest(described.encode(errors='replace'))}"
 
     @property
@@ -99,11 +100,11 @@ class Fetch(NamedTuple):
 class Question(NamedTuple):
     request: KeywordRequest
     as_json: bool
-    # The client waits for the whole answer, so a step need not end with the first results.
-    is_whole: bool = False
     # How many results the client has, and their checksum: a diversifier that takes over skips them.
     sent: int = 0
     checksum: int = 0
+    # The client waits for the whole answer, so a step need not end with the first results.
+    is_whole: bool = False
 
 
 class Step(NamedTuple):

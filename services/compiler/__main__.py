@@ -1,4 +1,4 @@
-"""Runs the exercises that it is sent, one name to a line, and answers each with a line."""
+"""Runs the exercises that it is sent, one name to a line, and says each name back when it is done."""
 
 import gc
 import sys
@@ -9,4 +9,4 @@ from .exercises import EXERCISES
 gc.set_threshold(100_000)
 for line in sys.stdin:
     EXERCISES[line.strip()]()
-    print(flush=True)
+    print(line.strip(), flush=True)

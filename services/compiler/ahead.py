@@ -63,7 +63,7 @@ class _Worker:
         assert self._process.stdin and self._process.stdout
         with suppress(BrokenPipeError):
             self._process.stdin.write(f"{exercise}\n".encode())
-        if not self._process.stdout.readline():
+        if not any(line.strip().endswith(exercise.encode()) for line in self._process.stdout):
             status = self._process.wait()
             self._errors.seek(0)
             cause = (self._errors.read().strip().splitlines() or [f"status {status}"])[-1]

@@ -1,20 +1,17 @@
 """Keeps the service on the newest sound index that has been published at its path."""
 
 import logging
-import math
 import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
-from ..cluster.shelf import KEPT_SECONDS
+from ..cluster.retired import Retired
 from ..index.index import Index
 from ..index.storage import read_manifest
 from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, PlacegraphError
-from ..native.allocator import release_garbage
 from .logs import log
 
 _POLL_SECONDS = 1.0
@@ -32,8 +29,7 @@ class IndexWatcher:
             "placegraph_index_info", "The index being served.", ["index_id"], registry=registry
         )
         self._refused: object = None
-        # When the last queries on an earlier index will have ended.
-        self._release_at = math.inf
+        self._retired = Retired()
         self._closed = threading.Event()
         self._adopt(index)
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -51,11 +47,14 @@ class IndexWatcher:
         self._loads.labels("loaded").inc()
         log(logging.INFO, "index loaded", index_id=index.id, shards=len(index.shards))
 
+    def _replace_index(self) -> None:
+        earlier = self.index
+        self._adopt(open_index(self._folder))
+        self._retired.add(earlier)
+
     def _watch(self) -> None:
         while not self._closed.wait(_POLL_SECONDS):
-            if time.monotonic() > self._release_at:
-                self._release_at = math.inf
-                release_garbage()
+            self._retired.release()
             # A damaged index is read once, and again only when its files change.
             if self._refused is not None and self._refused == self._file_states():
                 continue
@@ -63,8 +62,7 @@ class IndexWatcher:
             try:
                 if read_manifest(self._folder).index_id != self.index.id:
                     states = self._file_states()
-                    self._adopt(open_index(self._folder))
-                    self._release_at = time.monotonic() + KEPT_SECONDS
+                    self._replace_index()
             except PlacegraphError as error:
                 if isinstance(error, InvalidIndex):
                     self._refused = states or self._file_states()

@@ -132,6 +132,7 @@ def test_a_bad_file_is_left_out_even_after_parts_of_it_were_spilled(source, tmp_
     )
 
 
+@pytest.mark.slow
 def test_wide_offsets_give_the_same_answers(source, tmp_path, monkeypatch):
     placegraph.build_index(source, tmp_path / "narrow.idx", shards=2, max_hops=1)
     monkeypatch.setattr(rows, "MOST_NARROW", 10)

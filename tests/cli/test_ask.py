@@ -97,7 +97,7 @@ def test_a_query_imports_only_what_it_needs(run):
         "placegraph",
         "ask",
         "danube.idx",
-        "abbey",
+        "towns",
         "-k",
         "2",
         "--within",

@@ -17,6 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 _BLOCK = re.compile(r"^```(console|python|toml|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_demo(tmp_path):
     shown = subprocess.check_output(
         [sys.executable, "-m", "placegraph", "demo", "--no-serve"], cwd=tmp_path, text=True

@@ -9,7 +9,7 @@ MAX_COST, FIRST_STEP = 12, 2
 def cheapest(links, root, matches):
     """Dijkstra's search. Of equal paths it gives the first in the links' order, and stops at a match."""
     waiting, settled, best = [(0, (), (root,))], set(), (math.inf,)
-    while waiting:
+    while waiting and waiting[0][0] <= min(best[0], MAX_COST):
         cost, order, path = heapq.heappop(waiting)
         if path[-1] not in settled:
             settled.add(path[-1])

@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter, defaultdict
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
@@ -87,13 +88,14 @@ class Expected(NamedTuple):
     found: list
 
 
+@cache
 def spelled(text):
     return " ".join(words_in(text))
 
 
 class Costs:
     def __init__(self, facts, index):
-        self.facts = facts
+        self.facts, self.grades = facts, cache(self._grades)
         self.everything = {*facts.vertices, *(end for s, _, o in facts.edges for end in (s, o))}
         # The build fixes the order of vertices, which settles ties.
         self.number = {vertex: index.find_vertex(NAMESPACE + vertex) for vertex in self.everything}
@@ -126,7 +128,7 @@ class Costs:
             spelled(text) for p, text in self.facts.literals.get(vertex, ()) if p == "amenity"
         }
 
-    def grades(self, vertex, words):
+    def _grades(self, vertex, words):
         """Each way in which the vertex holds the words, as a grade and whether it is by a name."""
         literals, is_phrase = self.facts.literals.get(vertex, set()), " " in words
         is_labelled = any(p in NAMING for p, _ in literals)

@@ -90,6 +90,7 @@ def test_no_kernel_depends_on_the_grammar(copy, tmp_path):
     assert copy(_STAMPS).split() == before and len(before) > 30
 
 
+@pytest.mark.slow
 def test_an_entry_that_cannot_be_loaded_is_compiled_again(copy, probed):
     whole = probed.read_bytes()
     middle = len(whole) // 2
