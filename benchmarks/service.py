@@ -44,19 +44,26 @@ def _rate(target: str, method: str, queries: Sequence[Query]) -> float:
     return uvloop.run(load())
 
 
-def timed_call(graph: placegraph.Graph, method: str, text: str, **options: Any) -> Run:
-    ms, answer = timed(lambda: (answer := getattr(graph, method)(text, **options), answer.summary)[0])
+def timed_call(
+    graph: placegraph.Graph, method: str, text: str, *, streams: bool = False, **options: Any
+) -> Run:
+    def call() -> Any:
+        answer = getattr(graph, method)(text, **options)
+        return answer, list(answer) if streams else answer.results
+
+    ms, (answer, _) = timed(call)
     return Run(ms, answer.results, answer.summary, k=options.get("k", 10))
 
 
 def _added_ms(
-    folder: Path, targets: list[str], method: str, queries: list[Query]
+    folder: Path, targets: list[str], method: str, queries: list[Query], *, streams: bool = False
 ) -> tuple[list[Run], list[float]]:
     """Our server's runs, and for each server its median over that of this commit in-process."""
     with ExitStack() as stack:
         graphs = [stack.enter_context(placegraph.open(target)) for target in (folder, *targets)]
         runs = [
-            [timed_call(graph, method, query.words, near=query.near) for graph in graphs] for query in queries
+            [timed_call(graph, method, query.words, streams=streams, near=query.near) for graph in graphs]
+            for query in queries
         ]
     assert all(here.results == there.results for here, there, *_ in runs)
     here, *there = np.median([[each.ms for each in row] for row in runs[_WARM_UP:]], axis=0)
@@ -81,10 +88,18 @@ def measure_service(dataset: Dataset, table: Table, reference: Reference | None)
                 rates = 1 / np.mean(
                     [[1 / _rate(each, method, load) for each in targets] for load in loads], axis=0
                 )
-                cells = {"Caches": "first asking", "Added ms": added[0], "Queries a second": rates[0]}
+                queries = workload.usual(2 * _WARM_UP, 2)
+                streamed = _added_ms(dataset.index(shards), targets, method, queries, streams=True)[1]
+                cells = {
+                    "Caches": "first asking",
+                    "Added ms": added[0],
+                    "Added ms, streamed": streamed[0],
+                    "Queries a second": rates[0],
+                }
                 if reference:
                     cells |= {
                         f"Added ms at {reference.commit}": added[1],
+                        f"Added ms, streamed, at {reference.commit}": streamed[1],
                         f"Rate {reference.column}": rates[0] / rates[1],
                     }
                 table.add_runs(

@@ -1,4 +1,4 @@
-"""Spares a query the import of Pydantic, with which Typer checks values. That takes a tenth of a short run."""
+"""Spares a query the import of Pydantic, with which Typer checks values. It is a tenth of a short run."""
 
 from collections.abc import Callable
 from contextlib import suppress

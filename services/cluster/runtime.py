@@ -114,7 +114,7 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
 
 
 def _end_at_once(node: Any) -> None:
-    """Ray would send each process of its own a SIGTERM, to which they are deaf, and then wait a second for it."""
+    """Ray would send each of its processes a SIGTERM, to which they are deaf, and wait a second for each."""
     if not (as_ray_does := getattr(node, "kill_all_processes", None)):
         return
 

@@ -37,7 +37,7 @@ class Context:
 
 
 class _Stage:
-    """Adds the time of a `with` block to a stage's. A query enters several, and a class is the quickest way."""
+    """Adds the time of a `with` block to a stage's. It is a class, since a generator would be slower."""
 
     __slots__ = ("_name", "_stage_ms", "_start")
 

@@ -38,7 +38,7 @@ def _no_bitcode() -> bytes:
 
 
 def _rebuilt(context: Any, library: tuple[str, str, tuple[bytes, bytes]], described: Any, *rest: Any) -> Any:
-    """Beside its machine code a kernel has bitcode, which is slow to parse and needed only to compile a caller."""
+    """A kernel's bitcode is slow to parse, and is needed only to compile a caller. So that is put off."""
     name, kind, (machine_code, bitcode) = library
     # Numba would read these from the bitcode.
     context.codegen()._engine._defined_symbols |= {

@@ -96,7 +96,7 @@ class CostField(ABC):
         if (bitmap := self._own_bitmap) is not None:
             self._ground.bitmaps.give_back(bitmap, len(bitmap), lambda: bitmap.fill(0))
         if (marks := self._marks) is not None:
-            # The pool keeps this call, which must not refer to the pool: such a cycle would outlive its index.
+            # The pool keeps this call, so it must not refer to the pool: the cycle would outlive the index.
             ground, marked = self._ground, self._marked[: self._size]
             ground.pool.give_back(
                 marks, len(marked), partial(unmark, ground.region, marks, ground.vertex_count, marked)
