@@ -56,18 +56,29 @@ def timed_call(
 
 
 def _added_ms(
-    folder: Path, targets: list[str], method: str, queries: list[Query], *, streams: bool = False
-) -> tuple[list[Run], list[float]]:
-    """Our server's runs, and for each server its median over that of this commit in-process."""
+    folder: Path, targets: list[str], method: str, queries: list[Query]
+) -> tuple[list[Run], list[float], list[float]]:
+    """Our server's runs, and for each server its median over that of this commit in-process.
+
+    Every other answer is read as a stream. Those have medians of their own, which come last.
+    """
     with ExitStack() as stack:
         graphs = [stack.enter_context(placegraph.open(target)) for target in (folder, *targets)]
         runs = [
-            [timed_call(graph, method, query.words, streams=streams, near=query.near) for graph in graphs]
-            for query in queries
+            [
+                timed_call(graph, method, query.words, streams=bool(row % 2), near=query.near)
+                for graph in graphs
+            ]
+            for row, query in enumerate(queries)
         ]
     assert all(here.results == there.results for here, there, *_ in runs)
-    here, *there = np.median([[each.ms for each in row] for row in runs[_WARM_UP:]], axis=0)
-    return [row[1] for row in runs[_WARM_UP:]], [each - here for each in there]
+
+    def added(rows: list[list[Run]]) -> list[float]:
+        here, *there = np.median([[each.ms for each in row] for row in rows], axis=0)
+        return [each - here for each in there]
+
+    whole, streamed = runs[_WARM_UP::2], runs[_WARM_UP + 1 :: 2]
+    return [row[1] for row in whole], added(whole), added(streamed)
 
 
 def measure_service(dataset: Dataset, table: Table, reference: Reference | None) -> None:
@@ -81,15 +92,13 @@ def measure_service(dataset: Dataset, table: Table, reference: Reference | None)
                 servers.append(stack.enter_context(earlier))
             targets = [server.grpc for server in servers]
             for method in ("ask", "search"):
-                runs, added = _added_ms(
-                    dataset.index(shards), targets, method, workload.usual(2 * _WARM_UP, 2)
+                runs, added, streamed = _added_ms(
+                    dataset.index(shards), targets, method, workload.usual(3 * _WARM_UP, 2)
                 )
                 loads = [workload.usual(_QUERIES // 2, 2) for _ in range(4)]
                 rates = 1 / np.mean(
                     [[1 / _rate(each, method, load) for each in targets] for load in loads], axis=0
                 )
-                queries = workload.usual(2 * _WARM_UP, 2)
-                streamed = _added_ms(dataset.index(shards), targets, method, queries, streams=True)[1]
                 cells = {
                     "Caches": "first asking",
                     "Added ms": added[0],

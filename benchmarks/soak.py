@@ -25,7 +25,7 @@ from .figures import Table
 from .graphs import Dataset
 from .workload import Workload
 
-_QUERIES, _DIFFERENT, _CLIENTS = 100_000, 1_000, 8
+_QUERIES, _DIFFERENT, _CLIENTS = 200_000, 1_000, 8
 _CALM_SECONDS = 15
 # Small enough to fill early, so that any other growth shows.
 _CACHE_MB = 64

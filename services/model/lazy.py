@@ -8,7 +8,7 @@ _Value = TypeVar("_Value")
 
 
 class lazy(Generic[_Value]):
-    """As `cached_property`, without the one lock for all instances at which Python 3.11 makes queries wait."""
+    """As `cached_property`, without the lock that all instances share in Python 3.11."""
 
     def __init__(self, compute: Callable[[Any], _Value]) -> None:
         self._compute, self._name, self.__doc__ = compute, compute.__name__, compute.__doc__
