@@ -3,8 +3,8 @@ BIN := .venv/bin
 INSTALL := sh scripts/install.sh
 # The share of DBpedia's size that `make bench` generates.
 SCALE ?= 0.1
-# How many tests run side by side. Many wait for servers, so three keep two cores busy.
-JOBS ?= 3
+# How many tests run side by side.
+JOBS ?= 2
 PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder
 # Installing leaves Python to compile just the modules that are used, so it must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
