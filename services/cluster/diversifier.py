@@ -114,7 +114,7 @@ class Diversifier(Actor[_Opened, _Run]):
         )
 
     def _prepare(self, index: Index) -> _Opened:
-        # On a large graph this takes seconds, which the first question should not have to wait.
+        # It unpacks the schema, for which the first question should not have to wait.
         Context.of(index)
         if len(index.shards) == 1:
             return _Opened(index, self._searching.open(index))

@@ -26,6 +26,7 @@ from ..model.requests import (
 )
 from ..native.arrays import read_only
 from ..paths.touching import Pool, mark_vertices
+from ..question.schema.relationships import Relationships
 from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.marks import set_bits, unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
@@ -99,6 +100,7 @@ def _run_the_rest(like: Index | None = None) -> None:
     index.catalog.outgoing.neighbours[0]
     packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
+    Relationships(index).commonest(numbers, 1)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)
 
 
