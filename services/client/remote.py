@@ -1,6 +1,6 @@
 """Runs queries on a server. This imports neither Ray nor Numba."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
@@ -80,22 +80,8 @@ class _Connection:
             self._channel = api.insecure_channel(address, options)
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self._stub = PlacegraphStub(self._channel)
-        self._streams = {
-            kind: self._channel.unary_stream(
-                f"/{SERVICE}/{call.name}",
-                call.request_message.SerializeToString,
-                partial(_decode_items, call),
-            )
-            for kind, call in STREAMING_CALLS.items()
-        }
-        self._wholes = {
-            kind: self._channel.unary_unary(
-                f"/{WHOLE_SERVICE}/{call.name}",
-                call.request_message.SerializeToString,
-                partial(_decode_items, call),
-            )
-            for kind, call in STREAMING_CALLS.items()
-        }
+        self._streams = _query_calls(self._channel.unary_stream, SERVICE)
+        self._wholes = _query_calls(self._channel.unary_unary, WHOLE_SERVICE)
         self._has_wholes = True
 
     @contextmanager
@@ -159,6 +145,16 @@ class _CandidateMessages:
     def check(self) -> None:
         if self._failure:
             raise self._failure
+
+
+def _query_calls(make_call: Callable[..., Any], service: str) -> dict[type, Any]:
+    """By the class of their request."""
+    return {
+        kind: make_call(
+            f"/{service}/{call.name}", call.request_message.SerializeToString, partial(_decode_items, call)
+        )
+        for kind, call in STREAMING_CALLS.items()
+    }
 
 
 def _decode_items(call: StreamingCall, content: bytes) -> list[Any]:

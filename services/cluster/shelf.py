@@ -24,8 +24,7 @@ class Shelf(Generic[_Opened]):
         self, folder: str, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
     ) -> None:
         self._folder, self._prepare, self._retired = folder, prepare, Retired(forget)
-        self._indexes: dict[str, Index] = {}
-        self._opened: dict[str, _Opened] = {}
+        self._opened: dict[str, tuple[Index, _Opened]] = {}
         self._last_used: dict[str, float] = {}
         self._lock = threading.Lock()
 
@@ -38,13 +37,12 @@ class Shelf(Generic[_Opened]):
 
     def get(self, index_id: str) -> _Opened:
         self.touch(index_id)
-        if (opened := self._opened.get(index_id)) is not None:
-            return opened
-        with self._lock:
-            if index_id not in self._opened:
-                opened = self._prepare(index := self._open(index_id))
-                self._indexes[index_id], self._opened[index_id] = index, opened
-            return self._opened[index_id]
+        if not (entry := self._opened.get(index_id)):
+            with self._lock:
+                if not (entry := self._opened.get(index_id)):
+                    index = self._open(index_id)
+                    entry = self._opened[index_id] = index, self._prepare(index)
+        return entry[1]
 
     def touch(self, index_id: str) -> None:
         self._last_used[index_id] = time.monotonic()
@@ -53,8 +51,8 @@ class Shelf(Generic[_Opened]):
         for index_id, last_used in list(self._last_used.items()):
             if last_used < time.monotonic() - _KEPT_SECONDS:
                 del self._last_used[index_id]
-                if self._opened.pop(index_id, None) is not None:
-                    self._retired.add(self._indexes.pop(index_id))
+                if index_id in self._opened:
+                    self._retired.add(self._opened.pop(index_id)[0])
         self._retired.release()
 
     def _open(self, index_id: str) -> Index:

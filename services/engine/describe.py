@@ -89,7 +89,7 @@ class Describer:
             return self.kind_name((wanted or classes)[0])
         index = self._index
         if index.links_give_kinds:
-            predicates, uses = index.catalog.literals.predicates.data, index.ask.uses.data
+            predicates, uses = self._stored.literal_predicates, index.ask.uses.data
             for row in range(self._stored.literal_offsets[vertex], self._stored.literal_offsets[vertex + 1]):
                 if uses[predicates[row]] & Use.GIVES_KIND and not index.ask.grades.of_literals[row] & (
                     SAYS_YES | SAYS_NO

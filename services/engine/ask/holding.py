@@ -15,7 +15,7 @@ NONE = -1
 
 
 class Held(NamedTuple):
-    """How one vertex holds the cheapest of some words. A row of `held_by` has these fields."""
+    """How one vertex holds the cheapest of some words."""
 
     cost: int
     source: int
@@ -134,14 +134,13 @@ def _find_held(stored: _Stored, words: Array, vertices: Array, out: Array) -> No
             out[position, column] = value
 
 
-def held_by(index: Index, words: list[tuple[int, int, int]], vertices: list[int]) -> list[list[int]]:
+def held_by(index: Index, words: list[tuple[int, int, int]], vertices: list[int]) -> list[Held]:
     """Each word comes after its cost and the number of its source. Of equal costs, the first source wins."""
     out = np.empty((len(vertices), len(Held._fields)), np.int64)
     _find_held(
         index.once(_stored_of), np.array(words, np.int64, ndmin=2)[: len(words)], np.array(vertices), out
     )
-    rows: list[list[int]] = out.tolist()
-    return rows
+    return list(map(Held._make, out.tolist()))
 
 
 def fact_under(index: Index, predicate: int, grade: int, vertex: int) -> tuple[int, int]:

@@ -61,9 +61,7 @@ class Witness:
             else:
                 others.append((number, source))
         found = []
-        for vertex, held in zip(
-            vertices, map(Held._make, held_by(self._index, words, vertices)), strict=True
-        ):
+        for vertex, held in zip(vertices, held_by(self._index, words, vertices), strict=True):
             best, rank = None, (held.cost, held.source)
             for number, source in others:
                 if (source.cost, number) < rank and (
@@ -115,7 +113,7 @@ class Witness:
         if isinstance(source, Phrase):
             is_unlabelled = index.catalog.literals.labels[vertex] < 0
             if is_unlabelled and all(
-                Held(*held_by(index, [(0, 0, word)], [vertex])[0]).grade == NAME_PART for word in source.words
+                held_by(index, [(0, 0, word)], [vertex])[0].grade == NAME_PART for word in source.words
             ):
                 return NAME_PART
             return min(map(self._literal_grade, self._rows_of_phrase(source, vertex)), default=NEVER)
@@ -139,18 +137,9 @@ class Witness:
             if is_whole and is_label != is_name:
                 continue
             text = index.labels.texts.text(row)
-            if text.lower() == key and is_whole:
-                return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=True)
-            # A name may be followed by a qualifier, and a value may be one of a list.
-            pieces = (text, re.split(r",\s|\s\(", text)[0]) if is_name else text.split(";")
-            for spelling in Spelling:
-                if (
-                    any(key == spell(piece, spelling) for piece in pieces)
-                    if is_whole
-                    else key in spell(text, spelling).split()
-                ):
-                    is_value = is_whole and ";" not in text
-                    return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=is_value)
+            if _is_key(text, key, is_name) if is_whole else _has_word(text, key):
+                is_value = is_whole and ";" not in text
+                return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=is_value)
         return Evidence(is_whole_name=is_name)
 
     def _likely_rows(self, vertex: int, key: str) -> Iterator[int]:
@@ -168,6 +157,18 @@ class Witness:
             return Evidence(kind=self._describer.kind_among(vertex, classes))
         word = self._index.words.text(held.word) if held.is_in_text else ""
         return Evidence(held.literal, NONE, held.edge, word)
+
+
+def _is_key(text: str, key: str, is_name: bool) -> bool:
+    if text.lower() == key:
+        return True
+    # A name may be followed by a qualifier, and a value may be one of a list.
+    pieces = (text, re.split(r",\s|\s\(", text)[0]) if is_name else text.split(";")
+    return any(key == spell(piece, spelling) for spelling in Spelling for piece in pieces)
+
+
+def _has_word(text: str, word: str) -> bool:
+    return any(word in spell(text, spelling).split() for spelling in Spelling)
 
 
 def _owners(pairs: np.ndarray, word: int) -> list[int]:
