@@ -53,6 +53,9 @@ def index(
     ray: Annotated[
         str | None, flag("Run the tasks on this Ray cluster.", metavar="ADDRESS", panel=_LARGE)
     ] = None,
+    lean: Annotated[
+        bool, flag("Leave out what only `export` needs, for a smaller index.", "--lean", panel=_LARGE)
+    ] = False,
     strict: Annotated[
         bool, flag("Refuse faulty data instead of skipping it.", "--strict", panel=_READING)
     ] = False,

@@ -23,7 +23,7 @@ from .manifest import Manifest
 from .name_table import NameTable
 from .narrow import Narrow, as_narrow
 from .packed import Packed, packed_copy
-from .storage import Numbers, assemble, map_folder, stored_size
+from .storage import Numbers, assemble, open_generation, stored_size
 from .strings import IriTable, StringTable
 
 _Derived = TypeVar("_Derived")
@@ -47,7 +47,8 @@ _NO_SHAPES = Shapes(
 
 class Index:
     def __init__(self, folder: str | os.PathLike[str], *, verify: bool = False) -> None:
-        manifest, arrays = map_folder(Path(folder), verify=verify)
+        self.generation = open_generation(Path(folder), verify=verify)
+        manifest, arrays = self.generation.manifest, dict(self.generation.arrays)
         if manifest.format_version == 2:
             arrays |= {name: packed_copy(np.asarray(arrays[name])) for name in _PLAIN_IN_FORMAT_2}
         for name, array in arrays.items():

@@ -44,6 +44,8 @@ class Manifest:
     words: dict[str, list[str]] = field(default_factory=dict)
     # By a predicate's IRI, the unit of its numbers, where the values stated one.
     units: dict[str, str] = field(default_factory=dict)
+    # The catalogue, as `model.catalogue` reads it.
+    tables: list[dict[str, Any]] = field(default_factory=list)
 
     def current_report(self) -> dict[str, Any]:
         """With what an older format has lost."""

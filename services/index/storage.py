@@ -3,6 +3,7 @@
 import math
 import mmap
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
@@ -21,6 +22,8 @@ Numbers = MaybePacked | Narrow
 
 # Checking this much takes a millisecond or two, so a smaller index is checked at every opening.
 ALWAYS_VERIFY_BYTES = 4 << 20
+# No query reads the arrays whose names start so.
+COLD_PREFIX = "source."
 _CHECKED_AT_ONCE = 16 << 20
 
 
@@ -45,7 +48,29 @@ def read_manifest(folder: Path) -> Manifest:
         raise _cannot_open(folder, error) from None
 
 
-def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Numbers]]:
+@dataclass(frozen=True)
+class Generation:
+    """The immutable files of one build, mapped into memory."""
+
+    folder: Path
+    manifest: Manifest
+    # All but the cold ones.
+    arrays: dict[str, Numbers]
+
+    def cold_array(self, name: str) -> Numbers:
+        """One that no query reads. It is mapped, and checked, only now."""
+        entry = self.manifest.arrays[name]
+        handle = os.open(self.folder, os.O_RDONLY | os.O_DIRECTORY)
+        try:
+            content = _map_file(self.folder, handle, entry, Verification())
+        finally:
+            os.close(handle)
+        if checksum(content) != entry.checksum:
+            raise damaged(self.folder, f"{entry.file} does not match its checksum")
+        return numbers_in(content, entry)
+
+
+def open_generation(folder: Path, *, verify: bool) -> Generation:
     """Files are checked against their checksums if `verify`, or unless this machine has checked them before.
 
     All come through one handle on the folder, so a publish in between cannot mix two indexes.
@@ -56,7 +81,7 @@ def map_folder(folder: Path, *, verify: bool) -> tuple[Manifest, dict[str, Numbe
         except OSError as error:
             raise _cannot_open(folder, error) from None
         try:
-            return _map_files(folder, handle, verify)
+            return Generation(folder, *_map_files(folder, handle, verify))
         except InvalidIndex:
             was_replaced = folder.exists() and not os.path.samestat(os.fstat(handle), folder.stat())
             if not was_replaced:
@@ -79,7 +104,9 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
             manifest = parse_manifest(file.read(), folder)
     except OSError as error:
         raise _cannot_open(folder, error) from None
-    entries, verification = {entry.file: entry for entry in manifest.arrays.values()}, Verification()
+    warm = {name: entry for name, entry in manifest.arrays.items() if not name.startswith(COLD_PREFIX)}
+    wanted = manifest.arrays if verify else warm
+    entries, verification = {entry.file: entry for entry in wanted.values()}, Verification()
     by_file = {name: _map_file(folder, handle, entry, verification) for name, entry in entries.items()}
     is_small = stored_size(manifest) <= ALWAYS_VERIFY_BYTES
     if verify or is_small or not verification.is_remembered():
@@ -90,7 +117,7 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
                 raise damaged(folder, f"{name} does not match its checksum")
         if not is_small:
             verification.remember()
-    return manifest, {name: numbers_in(by_file[entry.file], entry) for name, entry in manifest.arrays.items()}
+    return manifest, {name: numbers_in(by_file[entry.file], entry) for name, entry in warm.items()}
 
 
 def numbers_in(content: Array, entry: StoredArray) -> Numbers:

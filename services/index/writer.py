@@ -23,7 +23,7 @@ from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
 from .narrow import squeeze, width_for
 from .packed import pack
 
-_ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.")
+_ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.", "source.", "tables.")
 
 
 def write_array(

@@ -66,13 +66,15 @@ class BuildOptions:
     # The type of a column, by its name or as `table.name`; and links, as `table.column=table.key`.
     columns: Mapping[str, str] = field(default_factory=dict)
     joins: Sequence[str] = ()
+    # Whether to leave out the files that only `export` needs.
+    lean: bool = False
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
         check_choice("links", self.links, ("out", "both"))
         check_count("max_hops", self.max_hops, 0, MAX_HOPS)
         check_choice("axis_order", self.axis_order, AXIS_ORDERS)
-        for name in ("strict", "skip_bad_files"):
+        for name in ("strict", "skip_bad_files", "lean"):
             if not isinstance(getattr(self, name), bool):
                 raise InvalidRequest(f"{name} must be true or false, not {getattr(self, name)!r}", name)
         for name in PREDICATE_LISTS:
