@@ -17,7 +17,7 @@ from ..reader.files.sources import Source, find_sources
 from ..reader.options import ReadOptions
 from ..reader.report import Report
 from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
-from .interpreting.columns.typed import TypedColumns
+from .cataloguing.cataloguer import Cataloguer
 from .interpreting.labels import (
     add_known_labels,
     find_labelled,
@@ -27,9 +27,7 @@ from .interpreting.labels import (
     tag_by_key,
 )
 from .interpreting.places.positions import find_positions
-from .interpreting.quantities import hand_quantities_to_owners, unify_units
-from .interpreting.tables.linking import link_tables
-from .interpreting.tables.table import class_segments
+from .interpreting.quantities import hand_quantities_to_owners
 from .interpreting.times.dates import find_dates
 from .interpreting.vocabulary import Vocabulary
 from .interpreting.wikibase import keep_direct_claims
@@ -71,8 +69,7 @@ class _Build:
         self._work, self._options, self._file_iris = work, options, file_iris
         self._report, self._triples = Report(strict=options.strict), 0
         self._about_labels: str | None = None
-        self._columns: TypedColumns
-        self._units: dict[str, str] = {}
+        self._tables = Cataloguer(work, options, self._report)
 
     def run(self, sources: Sequence[Source], writer: IndexWriter) -> None:
         work, options, report = self._work, self._options, self._report
@@ -86,7 +83,7 @@ class _Build:
         facts = write_facts(facts, output := Output(work, writer))
 
         work.begin("Surveying")
-        survey = survey_facts(work, facts, self._columns.given_types())
+        survey = survey_facts(work, facts, self._tables.given_types())
         for predicate in np.flatnonzero(survey.labels_given).tolist():
             report.label_predicates[facts.predicates[predicate]] = int(survey.labels_given[predicate])
         about_links = link_direction_warning(facts) if options.links == "out" else hub_warning(facts)
@@ -102,16 +99,17 @@ class _Build:
         dated = int(run_starts(facts.dates.vertices.read()).sum())
         # A lone table's name tells `ask` what its rows are.
         name = Path(sources[0].path).name.partition(".")[0] if len(sources) == 1 else ""
-        categories = {facts.predicates[each] for each in np.flatnonzero(survey.has_few_values)}
-        columns = list(map(asdict, self._columns.described(self._units, categories)))
+        columns = list(map(asdict, self._tables.write(facts, survey, output)))
         fields = self._report_fields() | {"dated": dated, "source_name": name, "columns": columns}
         # They count towards the index's id only if there are any.
-        meanings = {key: value for key, value in (("words", words), ("units", self._units)) if value}
+        meanings = {key: value for key, value in (("words", words), ("units", self._tables.units)) if value}
         writer.finish(fields, triples=self._triples, **described, **meanings)
 
     def _facts(self, sources: Sequence[Source]) -> StoredFacts:
         corpus = self._read(sources)
+        self._tables.find_rows(corpus)
         vocabulary, placement = self._interpret(corpus)
+        self._tables.place(placement)
         self._work.begin("Linking")
         scattered, tags = scatter_by_vertex(corpus, vocabulary, placement), corpus.tags
         del corpus
@@ -136,8 +134,9 @@ class _Build:
             work.folder,
             options.axis_order,
         )
+        read_options = self._tables.naming_rows(read_options, sources)
         segments, file_names = read_segments(work, sources, read_options, self._report)
-        segments += class_segments(work.scratch, segments, file_names)
+        segments += self._tables.class_segments(segments, file_names)
         work.begin("Numbering")
         numbering = number_nodes(work, segments)
         work.begin("Sorting")
@@ -150,7 +149,9 @@ class _Build:
         report, vocabulary = self._report, Vocabulary(corpus, self._options)
         report.vocabularies = vocabulary.recognised()
         keep_direct_claims(corpus, report)
-        vocabulary = self._type_values(corpus, vocabulary)
+        hand_quantities_to_owners(corpus, vocabulary)
+        vocabulary = self._tables.interpret(corpus, vocabulary)
+        self._triples = corpus.triples
         tag_by_key(corpus, vocabulary)
         if languages := self._options.languages:
             report.set_aside("text in another language", keep_languages(corpus, languages), [])
@@ -167,20 +168,6 @@ class _Build:
             self._about_labels = no_labels_warning(corpus.nodes, positions.nodes)
         dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
         return vocabulary, place_vertices(corpus, positions, dates)
-
-    def _type_values(self, corpus: Corpus, vocabulary: Vocabulary) -> Vocabulary:
-        """Returns the vocabulary anew if joins have added predicates."""
-        options, report = self._options, self._report
-        hand_quantities_to_owners(corpus, vocabulary)
-        self._columns = typed = TypedColumns(corpus, vocabulary, options.given_types)
-        typed.rewrite(corpus, report)
-        self._units = unify_units(corpus, report)
-        link_tables(corpus, typed, options.joins, report)
-        self._triples = corpus.triples
-        report.warnings += typed.warnings()
-        vocabulary = vocabulary if vocabulary.iris == corpus.predicates else Vocabulary(corpus, options)
-        vocabulary.heed_types(typed.given_types())
-        return vocabulary
 
     def _report_fields(self) -> dict[str, Any]:
         report = self._report

@@ -1,0 +1,1 @@
+"""Decides what each table and column is, applies that to the rows, and stores the decisions."""
