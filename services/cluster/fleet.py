@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import ray
-from prometheus_client import CollectorRegistry, Gauge, Metric
+from prometheus_client import CollectorRegistry, Counter, Gauge, Metric
 from ray.exceptions import ActorDiedError, RayActorError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
@@ -59,6 +59,10 @@ class Fleet:
         self._is_loading = False
         self._moves_tried: set[tuple[str, ...]] = set()
         self._up = Gauge("placegraph_actor_up", "1 if the actor answers.", ["actor"], registry=registry)
+        self._ready = Gauge(
+            "placegraph_actor_ready", "1 if the actor can do all its work.", ["actor"], registry=registry
+        )
+        self._checks = Counter("placegraph_actor_checks", "Rounds of heartbeats ended.", registry=registry)
         self.health = Health()
         self._ray_watch = RayWatch(self.health)
         failures = failure_counter("placegraph_diversifier_errors", "diversifier", registry)
@@ -83,9 +87,10 @@ class Fleet:
             # The others remove themselves once no gateway calls them.
             needed = _names(self._served[1])
             self._members = {name: member for name, member in self._members.items() if name in needed}
-        self._up.clear()
-        for name in needed:
-            self._up.labels(name).set(name not in failures)
+        for gauge in (self._up, self._ready):
+            gauge.clear()
+            for name in needed:
+                gauge.labels(name).set(name not in failures)
 
     def metrics(self) -> dict[str, list[Metric]]:
         replies = self._ask(list(self._members), "metrics")
@@ -186,6 +191,7 @@ class Fleet:
         for name in _names(groups):
             trouble = _trouble(replies.get(name), is_port_lost=name in lost)
             self._up.labels(name).set(not trouble)
+            self._ready.labels(name).set(name in ready and not trouble and not pulses[name].out_of_reach)
             self.health.report(name, trouble)
         self.diversifiers.last_resorts = {name for name, pulse in pulses.items() if pulse.out_of_reach}
         cut_off = self._out_of_reach({name: pulses[name] for name in pulses.keys() - lost}, groups)
@@ -201,6 +207,7 @@ class Fleet:
             self._spread(groups)
         for name in members.keys() - _names(groups):
             self._mend(name, [], members[name], replies.get(name))
+        self._checks.inc()
 
     def _out_of_reach(self, pulses: dict[str, Pulse], groups: _Groups) -> set[str]:
         """The groups that queries cannot get to, whatever Ray's own calls can."""

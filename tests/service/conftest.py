@@ -1,7 +1,9 @@
 import pytest
 
 import placegraph
-from tests.service.harness import RedisServer, Server, large_graph
+from tests.service.harness import RedisServer, Server, large_graph, signalled, wait_until_whole
+
+_SHARED_SERVERS = ("server", "sharded_server", "lone_server")
 
 
 @pytest.fixture(scope="package")
@@ -62,3 +64,13 @@ def server(request):
 def remote(server):
     with placegraph.open(server.grpc) as graph:
         yield graph
+
+
+@pytest.fixture(autouse=True)
+def _leave_shared_servers_whole(request):
+    """A test ends only when the servers of its fixtures have got over what it did to them."""
+    used = [request.getfixturevalue(name) for name in _SHARED_SERVERS if name in request.fixturenames]
+    signalled.clear()
+    yield
+    running = {server for server in used if server.process.poll() is None}
+    wait_until_whole(running, were_disturbed=bool(signalled))

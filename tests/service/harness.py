@@ -28,6 +28,9 @@ from tests.samples import DANUBE
 
 # A lone shard is searched in another kind of actor than several shards are.
 on_both = pytest.mark.parametrize("server", ["sharded_server", "lone_server"], indirect=True)
+WELL = ("ok", True)
+# The processes that the current test has sent a signal to.
+signalled = set()
 
 
 def large_graph(seed, places=44_000):
@@ -45,10 +48,10 @@ def large_graph(seed, places=44_000):
     return "\n".join([DANUBE, *regions, *towns])
 
 
-def eventually(condition, seconds=90):
+def eventually(condition, seconds=90, failure="the condition never came true"):
     end = time.monotonic() + seconds
     while not (result := condition()):
-        assert time.monotonic() < end, "the condition never came true"
+        assert time.monotonic() < end, failure
         time.sleep(0.1)
     return result
 
@@ -96,10 +99,20 @@ class Server(ServerProcess):
             text = self.get(path).read()
         except urllib.error.HTTPError as refusal:
             text = refusal.read()
-        with grpc.insecure_channel(self.grpc.removeprefix("grpc://")) as channel:
+        with self._channel() as channel:
             request = health_pb2.HealthCheckRequest(service="liveness" if path == "/livez" else "")
             status = health_pb2_grpc.HealthStub(channel).Check(request).status
         return text.decode().strip(), status == health_pb2.HealthCheckResponse.SERVING
+
+    def _channel(self):
+        address = self.grpc.partition("://")[2]
+        if self.ca_file:
+            return grpc.secure_channel(address, grpc.ssl_channel_credentials(self.ca_file.read_bytes()))
+        return grpc.insecure_channel(address)
+
+    def is_whole(self):
+        ready = [each.value for each in self.samples() if each.name == "placegraph_actor_ready"]
+        return bool(ready) and all(ready) and self.health() == WELL
 
     def logged(self, message, **fields):
         entries = [
@@ -109,6 +122,22 @@ class Server(ServerProcess):
 
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
+
+
+def wait_until_whole(servers, *, were_disturbed):
+    """Health is that of the last round of heartbeats, so it can turn bad after its cause has gone."""
+    failure = "this test has left a shared server unwell"
+    if not were_disturbed:
+        for server in servers:
+            eventually(lambda server=server: server.health() == WELL, failure=failure)
+        return
+    # The round that is under way may have begun during the disturbance, and the next one has not.
+    rounds = {server: server.metric("placegraph_actor_checks_total") + 2 for server in servers}
+
+    def has_recovered(server):
+        return server.metric("placegraph_actor_checks_total") >= rounds[server] and server.is_whole()
+
+    eventually(lambda: all(map(has_recovered, servers)), failure=failure)
 
 
 def have_ended(processes):
@@ -121,6 +150,7 @@ def have_ended(processes):
 
 def send(number, processes):
     for process in processes:
+        signalled.add(process)
         with suppress(ProcessLookupError):
             os.kill(process, number)
 

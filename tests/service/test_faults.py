@@ -54,14 +54,13 @@ def test_actors_killed_mid_stream_come_back_and_the_answer_is_the_same(server, r
 
 @pytest.mark.parametrize("victims", ["retriever", "diversifier"])
 def test_a_question_survives_the_same(server, remote, local, victims):
-    everyone, before = server.actors(), server.actors(victims)
+    before = server.actors(victims)
     options = {"near": (0, -15), "k": 3_000, "diversity_weight": 0, "timeout_seconds": 200}
     # The minus makes it loose words, which the shards answer.
     with frozen(server.actors("retriever-1").values()):
         next(iter(answer := remote.ask("abbeys -nunnery", **options)))
         send(signal.SIGKILL, before.values())
     assert answer.to_dict() == local.ask("abbeys -nunnery", **options).to_dict()
-    eventually(lambda: server.actors().keys() == everyone.keys())
 
 
 def test_a_lone_shard_killed_mid_stream_gives_the_same_answer(lone_server, local):
@@ -73,7 +72,6 @@ def test_a_lone_shard_killed_mid_stream_gives_the_same_answer(lone_server, local
         send(signal.SIGKILL, before.values())
         iris = [each.place.iri for each in (first, *stream)][:-1]
     assert iris == [place.iri for place in local.search("crown", **options)]
-    eventually(lambda: lone_server.actors().keys() == before.keys())
     assert lone_server.metric("placegraph_diversifier_errors_total") > 0
 
 

@@ -14,11 +14,9 @@ import pytest
 
 import placegraph
 from tests.samples import DANUBE
-from tests.service.harness import Server, eventually, free_port, frozen, have_ended, send
+from tests.service.harness import WELL, Server, eventually, free_port, frozen, have_ended, send
 
 pytestmark = pytest.mark.slow
-
-WELL = ("ok", True)
 
 
 @pytest.fixture
