@@ -1,6 +1,5 @@
 """Draws the answers to a question for a terminal, and writes them as CSV."""
 
-import csv
 import sys
 
 from rich import box
@@ -9,9 +8,10 @@ from rich.table import Table
 from rich.text import Text
 
 from ..client.remarks import headline
+from ..model.csv_rows import Cell, write_table
 from ..model.results import Finding, Match, Summary, with_unit
 from .namesakes import tell_apart
-from .results import csv_cell, path_of, short_label
+from .results import path_of, short_label
 from .terminal import plain
 
 _CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score")
@@ -69,10 +69,8 @@ def _properties(findings: list[Finding]) -> list[str]:
     return list(dict.fromkeys(value.property for finding in findings for value in finding.values))
 
 
-def _cell(finding: Finding, name: str, *, shows_unit: bool = False) -> str:
-    return "; ".join(
-        with_unit(value) if shows_unit else value.text for value in finding.values if value.property == name
-    )
+def _cell(finding: Finding, name: str) -> str:
+    return "; ".join(with_unit(value) for value in finding.values if value.property == name)
 
 
 def _table(findings: list[Finding]) -> Table:
@@ -94,7 +92,7 @@ def _table(findings: list[Finding]) -> Table:
         table.add_row(
             str(finding.rank),
             *names,
-            *(plain(_cell(finding, each, shows_unit=True), "green") for each in properties),
+            *(plain(_cell(finding, each), "green") for each in properties),
             *distance,
             f"{finding.score:.2f}",
             Text("\n").join(_reasons(finding)),
@@ -102,18 +100,25 @@ def _table(findings: list[Finding]) -> Table:
     return table
 
 
+def _typed_cell(finding: Finding, name: str) -> Cell:
+    values = [value for value in finding.values if value.property == name]
+    return [value.text if value.number is None else value.number for value in values]
+
+
 def write_findings_csv(findings: list[Finding]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    columns = (*_CSV_COLUMNS, *["sparql"] * any(finding.sparql for finding in findings))
+    columns = list(_CSV_COLUMNS)
+    if any(finding.sparql for finding in findings):
+        columns.append("sparql")
     properties = _properties(findings)
-    writer.writerow([*columns, "why", *map(csv_cell, properties)])
-    for finding in findings:
-        row = [
+    rows = (
+        [
             *(getattr(finding, column) for column in columns),
-            "; ".join(each.plain for each in _reasons(finding)),
-            *(_cell(finding, each) for each in properties),
+            [reason.plain for reason in _reasons(finding)],
+            *(_typed_cell(finding, name) for name in properties),
         ]
-        writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])
+        for finding in findings
+    )
+    write_table([*columns, "why", *properties], rows, sys.stdout)
 
 
 def answer_line(summary: Summary) -> Text | None:

@@ -1,6 +1,5 @@
 """Draws answers for a terminal, and writes places as CSV."""
 
-import csv
 import sys
 from collections.abc import Iterator
 
@@ -11,14 +10,13 @@ from rich.table import Table
 from rich.text import Text
 from rich.tree import Tree
 
+from ..model.csv_rows import write_table
 from ..model.results import NOTHING_FITS, Connection, Interpretation, Match, Place, Summary
 from ..model.words import excerpt, local_name, readable
 from .namesakes import tell_apart
-from .terminal import plain, printable
+from .terminal import plain
 
 _LONGEST_LABEL = 60
-# What a spreadsheet takes for the start of a formula.
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _CSV_COLUMNS = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score")
 
 
@@ -125,19 +123,11 @@ def interpretation_blocks(interpretations: list[Interpretation]) -> Text:
 
 
 def write_csv(places: list[Place]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow([*_CSV_COLUMNS, "why"])
-    for place in places:
-        row = [
-            *(getattr(place, column) for column in _CSV_COLUMNS),
-            "; ".join(why(match).plain for match in place.matches),
-        ]
-        writer.writerow([csv_cell(value) if isinstance(value, str) else value for value in row])
-
-
-def csv_cell(text: str) -> str:
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    rows = (
+        [*(getattr(place, column) for column in _CSV_COLUMNS), [why(match).plain for match in place.matches]]
+        for place in places
+    )
+    write_table([*_CSV_COLUMNS, "why"], rows, sys.stdout)
 
 
 def summary_lines(summary: Summary, count: int) -> Iterator[str]:

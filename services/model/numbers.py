@@ -9,6 +9,7 @@ LONGEST_NUMBER_BYTES = 40
 DATE_PATTERN = r"^([+-]?[0-9]{3,6})(-([0-9][0-9])(-([0-9][0-9]))?.*|[^0-9].*)?$"
 # As a number, a postcode would lose its zero, and a long identifier its last figures.
 CODE_PATTERN = r"^0\d+$|^\d{16,}$"
+PHONE_PATTERN = r"^\+\d{7,}$"
 _NUMBER = re.compile(NUMBER_PATTERN, re.ASCII)
 
 
@@ -16,6 +17,12 @@ def stored_number(text: str) -> float:
     """NaN if it is none."""
     is_number = len(text) <= LONGEST_NUMBER_BYTES and _NUMBER.match(text)
     return float(text.replace(",", "")) if is_number else math.nan
+
+
+def is_code(text: str, tag: str) -> bool:
+    """Whether figures must stay text. A datatype tells Wikidata's `+1900000` from a telephone number."""
+    has_datatype = tag != "" and not tag.startswith("@")
+    return bool(re.fullmatch(CODE_PATTERN, text) or (not has_datatype and re.fullmatch(PHONE_PATTERN, text)))
 
 
 def in_figures(number: float) -> str:

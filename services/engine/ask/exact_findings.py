@@ -1,7 +1,6 @@
 """Describes the members of an exact reading: why each fits, and the values that were asked for."""
 
 import math
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ...index.index import Index
 from ...model import tree as t
 from ...model.dates import format_key
-from ...model.numbers import CODE_PATTERN, in_figures, stored_number
+from ...model.numbers import in_figures, is_code, stored_number
 from ...model.results import Finding, Match, Value
 from ...model.spellings import spell
 from ...model.words import excerpt
@@ -24,7 +23,6 @@ from ...retriever.sets.walking import ends_of
 from ..describe import Describer
 
 _LONGEST_FACT, _LONGEST_VALUE = 80, 1_000
-_CODE = re.compile(CODE_PATTERN)
 
 
 def stated_conditions(node: t.Node) -> list[t.Node]:
@@ -184,10 +182,11 @@ class ExactWriter:
         predicates = index.catalog.literals.predicates[rows].tolist()
         for vertex, row, predicate in zip(members[owners].tolist(), rows.tolist(), predicates, strict=True):
             number = stored_number(text := index.labels.texts.text(row)[:_LONGEST_VALUE])
+            tag = index.labels.tags.text(index.catalog.literals.tags[row])
             value = Value(
                 property=self._wording.predicate(predicate),
                 text=text,
-                number=None if math.isnan(number) or _CODE.fullmatch(text) else number,
+                number=None if math.isnan(number) or is_code(text, tag) else number,
                 unit=units[predicate],
             )
             found[vertex] += [value] * (value not in found[vertex])

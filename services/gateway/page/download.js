@@ -1,6 +1,7 @@
 // Saves all that fit, as CSV or GeoJSON.
 
 import { stream } from "./api.js";
+import { csvRow } from "./csv.js";
 import { element } from "./dom.js";
 
 const MOST = 10000, COLUMNS = ["rank", "label", "kind", "lat", "lon", "distance_km", "iri"];
@@ -49,11 +50,9 @@ function valueColumns(findings) {
 const columnsOf = (findings) => [...COLUMNS.map((name) => [name, (finding) => finding[name] ?? ""]), ...valueColumns(findings)];
 
 function asCsv(findings) {
-  // A spreadsheet would run a text that looks like a formula, and some start a new cell at each semicolon.
-  const cell = (value) => (typeof value === "number" || !value ? value : `"${value.replace(/(?<=^|[;\n])(?=[=+\-@\t\r])/g, "'").replaceAll('"', '""')}"`);
   const columns = columnsOf(findings);
   const rows = [columns.map(([heading]) => heading), ...findings.map((finding) => columns.map(([, read]) => read(finding)))];
-  return `\ufeff${rows.map((row) => row.map(cell).join()).join("\r\n")}\r\n`;
+  return `\ufeff${rows.map(csvRow).join("\r\n")}\r\n`;
 }
 
 function asGeoJson(findings) {

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....model.numbers import CODE_PATTERN
+from ....model.numbers import CODE_PATTERN, PHONE_PATTERN
 from ....native.jit import Array
 from ...work.bulk import Texts, matches, to_numpy
 from . import words
@@ -79,7 +79,7 @@ _BY_TEXT = (
     (rf"^(?:1[89]\d\d|20[0-3]\d){_NO_FRACTION}", Look.RECENT_YEAR),
     (r"^(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])$", Look.COMPACT_DATE),
     (rf"^(?:{'|'.join(words.NO_DATA_NUMBERS)}){_NO_FRACTION}", Look.NO_DATA_NUMBER),
-    (r"^\+\d{7,}$", Look.CODE),
+    (PHONE_PATTERN, Look.CODE),
     # Without decimals or groups, these are as likely an open span of years, or a footnote's mark.
     (r"^\d{4}-$|^\((?:\d|\d{4})\)$", Look.TEXT),
 )
