@@ -9,6 +9,7 @@ from placegraph.wire.routes import PATHS
 
 _SCALARS = {
     Field.TYPE_STRING: "string",
+    Field.TYPE_BYTES: "string",
     Field.TYPE_BOOL: "boolean",
     Field.TYPE_DOUBLE: "number",
     Field.TYPE_FLOAT: "number",
@@ -117,6 +118,7 @@ def describe(files: FileDescriptorSet) -> dict[str, Any]:
                 method, comments[(*service, file.service[0].METHOD_FIELD_NUMBER, number)], schemas
             )
             for number, method in enumerate(file.service[0].method)
+            if method.name in PATHS
         },
         "components": {
             "schemas": schemas | {"Error": _ERROR},

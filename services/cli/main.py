@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..model.errors import USER_MISTAKES, PlacegraphError
-from . import assistant, indexing, queries, serving
+from . import assistant, exporting, indexing, queries, serving
 from .quick import QuickCommand, QuickGroup
 from .terminal import warn
 
@@ -22,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(cls=queries.AskCommand)(queries.ask)
-for command in (indexing.index, indexing.info, indexing.upgrade):
+for command in (indexing.index, indexing.info, exporting.export, indexing.upgrade):
     app.command()(command)
 for query in (queries.search, queries.connect, queries.interpret):
     app.command(cls=QuickCommand)(query)

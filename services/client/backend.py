@@ -11,6 +11,9 @@ Target = str | os.PathLike[str]
 # Results, and then one summary.
 Items = Generator[Any, None, None]
 AsyncItems = AsyncGenerator[Any, None]
+# Of an export: any warnings as text, and then its bytes.
+Pieces = Generator[bytes | str, None, None]
+AsyncPieces = AsyncGenerator[bytes | str, None]
 _Items = TypeVar("_Items", covariant=True)
 
 
@@ -36,6 +39,8 @@ class Backend(Protocol):
 
     def contents(self) -> Contents: ...
 
+    def export(self) -> Pieces: ...
+
     def close(self) -> None: ...
 
 
@@ -51,5 +56,7 @@ class AsyncBackend(Protocol):
     async def info(self) -> IndexInfo: ...
 
     async def contents(self) -> Contents: ...
+
+    def export(self) -> AsyncPieces: ...
 
     async def close(self) -> None: ...

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from functools import partial
-from typing import Self
+from typing import BinaryIO, Self
 
 from ..model.requests import (
     DEFAULT_CACHE_MB,
@@ -83,6 +83,12 @@ class Graph:
         """The commonest kinds, relations and properties."""
         return self._backend.contents()
 
+    def export(self, out: Target | BinaryIO) -> None:
+        """Writes all facts as N-Triples, to a binary file or to a path. A path gets all of them or none."""
+        from .exporting import write_export
+
+        write_export(self._backend.export(), out)
+
     def close(self) -> None:
         self._backend.close()
 
@@ -132,6 +138,11 @@ class AsyncGraph:
 
     async def contents(self) -> Contents:
         return await self._backend.contents()
+
+    async def export(self, out: Target | BinaryIO) -> None:
+        from .exporting import write_export_async
+
+        await write_export_async(self._backend.export(), out)
 
     async def close(self) -> None:
         await self._backend.close()

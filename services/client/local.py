@@ -13,7 +13,7 @@ from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, Su
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Summary
 from ..retriever.fields.cache import FieldCache
 from ..retriever.store import SharedStore
-from .backend import Items, Target
+from .backend import Items, Pieces, Target
 
 
 class LocalBackend:
@@ -49,6 +49,11 @@ class LocalBackend:
         from ..engine.contents import contents_of
 
         return contents_of(self.index)
+
+    def export(self) -> Pieces:
+        from ..indexer.exporting.export import export
+
+        return export(self.index.generation)
 
     def close(self) -> None:
         self.cache.clear()

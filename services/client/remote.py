@@ -32,7 +32,7 @@ from ..wire.messages import (
 )
 from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, unpack
 from ..wire.status import from_grpc
-from .backend import AsyncItems, Items, Target
+from .backend import AsyncItems, AsyncPieces, Items, Pieces, Target
 
 # So many of the largest legal candidates fit one message.
 _CANDIDATES_PER_MESSAGE = 32
@@ -121,6 +121,9 @@ class _Connection:
         )
         return start(iter(messages), timeout=MAX_TIMEOUT_SECONDS, metadata=self._metadata)
 
+    def _start_export(self) -> Any:
+        return self._stub.Export(pb.ExportRequest(), metadata=self._metadata)
+
     def _unary(self, name: str, message: Any) -> Any:
         return getattr(self._stub, name)(message, timeout=DEFAULT_TIMEOUT_SECONDS, metadata=self._metadata)
 
@@ -204,6 +207,11 @@ class RemoteBackend(_Connection):
         with self._typed_errors():
             return result_from_message(Contents, self._unary("GetContents", pb.GetContentsRequest()))
 
+    def export(self) -> Pieces:
+        with self._typed_errors(call := self._start_export()):
+            for response in call:
+                yield response.warning or response.data
+
     def close(self) -> None:
         self._channel.close()
 
@@ -247,6 +255,11 @@ class AsyncRemoteBackend(_Connection):
     async def contents(self) -> Contents:
         with self._typed_errors():
             return result_from_message(Contents, await self._unary("GetContents", pb.GetContentsRequest()))
+
+    async def export(self) -> AsyncPieces:
+        with self._typed_errors(call := self._start_export()):
+            async for response in call:
+                yield response.warning or response.data
 
     async def close(self) -> None:
         await self._channel.close()

@@ -8,7 +8,7 @@ from ..diversifier.external import diversify
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
-from .backend import AsyncItems, Items, Target
+from .backend import AsyncItems, AsyncPieces, Items, Target
 from .local import LocalBackend
 
 
@@ -50,6 +50,10 @@ class ThreadedBackend:
 
     async def contents(self) -> Contents:
         return await asyncio.to_thread(lambda: self._local.contents())
+
+    async def export(self) -> AsyncPieces:
+        async for piece in _in_threads(await asyncio.to_thread(lambda: self._local.export())):
+            yield piece
 
     async def close(self) -> None:
         vars(self).pop("_local", None)

@@ -60,13 +60,25 @@ def _split_words() -> None:
         scatter(Scratch(Path(folder)), keys := np.arange(2), keys, np.arange(3))
 
 
+def _pair_rows() -> None:
+    """No statement of the sample is rewritten."""
+    from ..indexer.keeping.pairing import literal_rows, partners_of
+    from ..indexer.work.bulk import as_strings
+
+    rows = literal_rows(np.arange(1), np.arange(1), as_strings(["text"]))
+    partners_of(rows, np.ones(1, bool), rows)
+
+
 def _index_sample() -> None:
     from ..indexer.build import build
+    from ..indexer.exporting.export import export
     from ..indexer.options import BuildOptions
 
     with tempfile.TemporaryDirectory() as folder:
         write_sample(source := Path(folder, "sample.ttl"))
         build([source], sample_index(), BuildOptions(shards=2))
+    for _ in export(Index(sample_index()).generation):
+        pass
 
 
 def _sample(like: Index | None) -> Index:
@@ -141,7 +153,7 @@ _QUERIES: dict[str, list[KeywordRequest]] = {
 
 # The exercises of one stage can run side by side.
 STAGES: list[dict[str, Callable[[], None]]] = [
-    {"the reader": _read_sample, "the tokenizer": _split_words},
+    {"the reader": _read_sample, "the tokenizer": _split_words, "the comparison": _pair_rows},
     {"the indexer": _index_sample},
     {name: partial(_ask, *requests) for name, requests in _QUERIES.items()} | {"the rest": _run_the_rest},
 ]

@@ -72,7 +72,10 @@ class GrpcPort:
         handlers = {
             "Diversify": grpc.stream_stream_rpc_method_handler(
                 self._guarded("Diversify", self._diversify), pb.DiversifyRequest.FromString
-            )
+            ),
+            "Export": grpc.unary_stream_rpc_method_handler(
+                self._guarded("Export", self._export), pb.ExportRequest.FromString
+            ),
         }
         for kind, call in STREAMING_CALLS.items():
             handlers[call.name] = grpc.unary_stream_rpc_method_handler(
@@ -127,6 +130,9 @@ class GrpcPort:
 
     async def _diversify(self, call: Call, messages: AsyncIterator[Any], context: Any) -> None:
         await self._service.diversify(call, aiter(messages), partial(_write, context), as_json=False)
+
+    async def _export(self, call: Call, _: Any, context: Any) -> None:
+        await self._service.export(call, partial(_write, context))
 
     async def _unary(self, call: Call, message: Any, _: Any) -> bytes:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]

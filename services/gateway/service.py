@@ -1,7 +1,7 @@
 """The calls themselves, whichever port they came in by. Whatever can block runs in a thread."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ from ..engine.contents import contents_of
 from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.errors import InvalidRequest
+from ..model.errors import InvalidRequest, Overloaded
 from ..model.plain import to_plain
 from ..model.requests import (
     MAX_TIMEOUT_SECONDS,
@@ -41,6 +41,10 @@ Send = Callable[[list[bytes]], Awaitable[None]]
 _IDLE_SECONDS = 60.0
 _EXAMPLE_SECONDS = 3.0
 _LOOKUP_THREADS = _SELECTION_THREADS = 4
+# Each holds some megabytes, and the index that it began with, for as long as its client takes.
+_MOST_EXPORTS = 4
+# Well below the 4 MiB that a client accepts by default.
+_EXPORT_MESSAGE_BYTES = 1 << 20
 
 # By RPC: the request's message, and the answer as plain values.
 UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
@@ -78,8 +82,12 @@ class Service:
             ThreadPoolExecutor(_LOOKUP_THREADS),
             ThreadPoolExecutor(_SELECTION_THREADS),
         )
+        # All exports share one thread, so that they leave the other cores to queries.
+        self._export_thread = ThreadPoolExecutor(1)
+        self._exports = 0
 
     def close(self) -> None:
+        self._export_thread.shutdown()
         self._lookups.shutdown()
         self._selections.shutdown()
 
@@ -138,6 +146,23 @@ class Service:
         finally:
             deadline.cancel()
 
+    async def export(self, call: Call, send: Send) -> None:
+        """The next message is made only once the client has room for the last."""
+        if self._exports >= _MOST_EXPORTS:
+            raise Overloaded(
+                f"the server is at its limit of {_MOST_EXPORTS} exports at once; try again later"
+            )
+        messages = _export_messages(self._watcher.index)
+        self._exports += 1
+        try:
+            while message := await _run_in(self._export_thread, next, messages, b""):
+                call.note_result()
+                with self.door.client_reading(call):
+                    async with asyncio.timeout(MAX_TIMEOUT_SECONDS):
+                        await send([message])
+        finally:
+            self._exports -= 1
+
     async def examples(self) -> list[str]:
         """Questions about this index that were asked of it, and answered in full."""
         index = self._watcher.index
@@ -182,6 +207,18 @@ class Service:
 
 def _run_in(threads: ThreadPoolExecutor, work: Callable[..., _Reply], *arguments: Any) -> Awaitable[_Reply]:
     return asyncio.get_running_loop().run_in_executor(threads, work, *arguments)
+
+
+def _export_messages(index: Index) -> Iterator[bytes]:
+    # Only a gateway that exports need load Arrow.
+    from ..indexer.exporting.export import export
+
+    for piece in export(index.generation):
+        if isinstance(piece, str):
+            yield pb.ExportResponse(warning=piece).SerializeToString()
+            continue
+        for start in range(0, len(piece), _EXPORT_MESSAGE_BYTES):
+            yield pb.ExportResponse(data=piece[start : start + _EXPORT_MESSAGE_BYTES]).SerializeToString()
 
 
 def _add(state: Diversification, message: pb.DiversifyRequest) -> list[Selection]:

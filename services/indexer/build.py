@@ -31,6 +31,7 @@ from .interpreting.quantities import hand_quantities_to_owners
 from .interpreting.times.dates import find_dates
 from .interpreting.vocabulary import Vocabulary
 from .interpreting.wikibase import keep_direct_claims
+from .keeping.keeper import Keeper
 from .linking.facts import StoredFacts, write_facts
 from .linking.graph import Placement, assemble_facts, place_vertices, scatter_by_vertex
 from .numbering.nodes import number_nodes
@@ -70,6 +71,7 @@ class _Build:
         self._report, self._triples = Report(strict=options.strict), 0
         self._about_labels: str | None = None
         self._tables = Cataloguer(work, options, self._report)
+        self._keeper = Keeper(work, options)
 
     def run(self, sources: Sequence[Source], writer: IndexWriter) -> None:
         work, options, report = self._work, self._options, self._report
@@ -81,6 +83,7 @@ class _Build:
         )
         work.check_disk(writer.folder, _LEAST_BYTES_PER_EDGE * edges + text_bytes)
         facts = write_facts(facts, output := Output(work, writer))
+        self._keeper.write(facts, output)
 
         work.begin("Surveying")
         survey = survey_facts(work, facts, self._tables.given_types())
@@ -111,8 +114,12 @@ class _Build:
         vocabulary, placement = self._interpret(corpus)
         self._tables.place(placement)
         self._work.begin("Linking")
-        scattered, tags = scatter_by_vertex(corpus, vocabulary, placement), corpus.tags
-        del corpus
+        comparison = self._keeper.comparison(corpus, placement)
+        scattered, differences = scatter_by_vertex(corpus, vocabulary, placement, comparison)
+        nodes, tags = corpus.nodes, corpus.tags
+        del corpus, comparison
+        self._keeper.keep(differences, nodes, placement)
+        del differences, nodes
         return assemble_facts(self._work, scattered, placement, vocabulary, tags)
 
     def _read(self, sources: Sequence[Source]) -> Corpus:
@@ -147,6 +154,7 @@ class _Build:
     def _interpret(self, corpus: Corpus) -> tuple[Vocabulary, Placement]:
         self._work.begin("Finding places and dates")
         report, vocabulary = self._report, Vocabulary(corpus, self._options)
+        self._keeper.remember(corpus, vocabulary)
         report.vocabularies = vocabulary.recognised()
         keep_direct_claims(corpus, report)
         hand_quantities_to_owners(corpus, vocabulary)
@@ -161,13 +169,17 @@ class _Build:
             f"{option} matches no predicate in the data." for option in vocabulary.unmatched_options()
         ]
         has_label = find_labelled(corpus, vocabulary)
-        positions = find_positions(corpus, vocabulary, has_label, self._options.axis_order, report)
+        positions = find_positions(
+            corpus, vocabulary, has_label, self._options.axis_order, report, self._keeper.add_shapes
+        )
         if not len(positions.nodes):
             report.warnings.append(no_places_warning(corpus.sample()))
         if not guess_name_columns(corpus, vocabulary) and not has_label.any():
             self._about_labels = no_labels_warning(corpus.nodes, positions.nodes)
         dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
-        return vocabulary, place_vertices(corpus, positions, dates)
+        placement = place_vertices(corpus, positions, dates)
+        self._keeper.place_shapes(positions, placement)
+        return vocabulary, placement
 
     def _report_fields(self) -> dict[str, Any]:
         report = self._report

@@ -288,3 +288,15 @@ class GetIndexInfoRequest(_message.Message):
 class GetContentsRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
+
+class ExportRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ExportResponse(_message.Message):
+    __slots__ = ("data", "warning")
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    warning: str
+    def __init__(self, data: _Optional[bytes] = ..., warning: _Optional[str] = ...) -> None: ...

@@ -84,6 +84,11 @@ class PlacegraphStub:
                 request_serializer=placegraph_dot_v1_dot_service__pb2.GetContentsRequest.SerializeToString,
                 response_deserializer=placegraph_dot_v1_dot_results__pb2.Contents.FromString,
                 _registered_method=True)
+        self.Export = channel.unary_stream(
+                '/placegraph.v1.Placegraph/Export',
+                request_serializer=placegraph_dot_v1_dot_service__pb2.ExportRequest.SerializeToString,
+                response_deserializer=placegraph_dot_v1_dot_service__pb2.ExportResponse.FromString,
+                _registered_method=True)
 
 
 class PlacegraphServicer:
@@ -156,6 +161,13 @@ class PlacegraphServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Export(self, request, context):
+        """All facts, as N-Triples. They are all there only if the call ends with OK.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlacegraphServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -203,6 +215,11 @@ def add_PlacegraphServicer_to_server(servicer, server):
                     servicer.GetContents,
                     request_deserializer=placegraph_dot_v1_dot_service__pb2.GetContentsRequest.FromString,
                     response_serializer=placegraph_dot_v1_dot_results__pb2.Contents.SerializeToString,
+            ),
+            'Export': grpc.unary_stream_rpc_method_handler(
+                    servicer.Export,
+                    request_deserializer=placegraph_dot_v1_dot_service__pb2.ExportRequest.FromString,
+                    response_serializer=placegraph_dot_v1_dot_service__pb2.ExportResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -452,6 +469,33 @@ class Placegraph:
             '/placegraph.v1.Placegraph/GetContents',
             placegraph_dot_v1_dot_service__pb2.GetContentsRequest.SerializeToString,
             placegraph_dot_v1_dot_results__pb2.Contents.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Export(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/placegraph.v1.Placegraph/Export',
+            placegraph_dot_v1_dot_service__pb2.ExportRequest.SerializeToString,
+            placegraph_dot_v1_dot_service__pb2.ExportResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -150,3 +150,14 @@ def test_every_parameter_has_a_flag_and_a_proto_field(command, request_class, me
     assert parameters <= set(message.DESCRIPTOR.fields_by_name)
     # Interpretations need no shard.
     assert parameters - flags <= ({"query", "allow_partial"} if command == "interpret" else {"query"})
+
+
+def test_export(run, tmp_path):
+    status, out, err = run("export", "danube.idx")
+    assert (status, err) == (0, "")
+    assert len(out.splitlines()) == placegraph.open("danube.idx").info().triples
+    assert run("export", "danube.idx", "--out", "all.nt") == (0, "", "")
+    assert (tmp_path / "all.nt").read_text() == out
+    run("index", "all.nt", "--out", "lean.idx", "--lean")
+    status, out, err = run("export", "lean.idx")
+    assert (status, out) == (2, "") and "again without --lean" in err

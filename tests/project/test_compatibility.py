@@ -78,15 +78,21 @@ def test_a_newer_format_is_refused_with_the_remedy(tmp_path):
         placegraph.open(folder)
 
 
+def checksums(folder):
+    """Only a build from the sources can make the arrays that are left out here."""
+    arrays = Index(folder).manifest.arrays
+    return {name: entry.checksum for name, entry in arrays.items() if not name.startswith("source.")}
+
+
 def test_format_2_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_would(tmp_path):
     def answer(graph):
         return graph.ask("towns with an abbey near Klosterneu*").results
 
     before = answer(placegraph.open(folder := unpacked(2, tmp_path)))
     assert before[0].label == "Melk" and upgrade(folder)
-    built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
+    placegraph.build_index(ROOT / "examples/danube.ttl", built := tmp_path / "new.idx", shards=2)
     new = placegraph.open(folder)
-    assert new.info().index_id == built.index_id and answer(new) == before
+    assert checksums(folder) == checksums(built) and answer(new) == before
 
 
 def test_format_1_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_would(tmp_path):
@@ -96,9 +102,9 @@ def test_format_1_answers_questions_as_it_is_and_upgrades_to_what_a_new_build_wo
     assert old.info().format_version == 1 and sorted(folder.iterdir()) == files
     assert [each.text for each in old.suggest("kl", places=True)] == ["Klosterneuburg"]
     assert upgrade(folder) and not upgrade(folder)
-    built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
+    placegraph.build_index(ROOT / "examples/danube.ttl", built := tmp_path / "new.idx", shards=2)
     new = placegraph.open(folder)
-    assert (new.info().index_id, new.info().format_version) == (built.index_id, FORMAT_VERSION)
+    assert (checksums(folder), new.info().format_version) == (checksums(built), FORMAT_VERSION)
     assert new.ask("towns near Linz").results[0].label == "Melk"
     assert new.search("museum", near="Wien").to_dict() == old.search("museum", near="Wien").to_dict()
 
@@ -119,8 +125,8 @@ def test_format_3_upgrades_to_what_a_new_build_would(tmp_path):
     assert upgrade(folder) and not upgrade(folder)
     built = placegraph.build_index(ROOT / "examples/danube.ttl", tmp_path / "new.idx", shards=2)
     info = Index(folder, verify=True).info()
-    assert (info.index_id, info.format_version, info.warnings) == (
-        built.index_id,
+    assert (checksums(folder), info.format_version, info.warnings) == (
+        checksums(tmp_path / "new.idx"),
         FORMAT_VERSION,
         built.warnings,
     )

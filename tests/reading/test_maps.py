@@ -280,7 +280,7 @@ def test_shapes_read_in_bulk_are_those_read_one_by_one(axis_order):
     rows, points, shapes = read_plain_shapes(plain + odd, axis_order)
     assert rows.tolist() == [0, 1, 2, 3]
     for text, point, shape in zip(plain, points, shapes, strict=True):
-        assert read_geometry(text, axis_order) == (point[1], point[0], False, shape)
+        assert read_geometry(text, axis_order) == (point[1], point[0], False, shape, None)
 
 
 def test_yago_has_places(index_of):

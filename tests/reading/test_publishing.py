@@ -119,7 +119,7 @@ def checked_files(out, tmp_path_factory, monkeypatch):
 
 def test_a_large_index_is_verified_once_and_again_when_a_file_changes(out, checked_files):
     placegraph.open(out)
-    assert len(checked_files) == len(list(out.glob("*.bin")))
+    assert len(checked_files) == len(set(out.rglob("*.bin")) - set(out.rglob("source.*")))
     checked_files.clear()
     placegraph.open(out)
     assert not checked_files

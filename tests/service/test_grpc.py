@@ -1,6 +1,7 @@
 """The service gives the answers of in-process search."""
 
 import asyncio
+import io
 import json
 import random
 import subprocess
@@ -250,3 +251,16 @@ def test_a_remote_client_imports_neither_ray_nor_numba(server):
 def test_the_expected_answers_on_mondial(mondial_index, test_data):
     with Server(mondial_index) as server, placegraph.open(server.grpc) as graph:
         check_cases(graph, test_data)
+
+
+def test_an_export_streams_to_both_clients(server, remote, local, channel):
+    async def export_async(out):
+        async with placegraph.open_async(server.grpc) as graph:
+            await graph.export(out)
+
+    local.export(expected := io.BytesIO())
+    remote.export(out := io.BytesIO())
+    asyncio.run(export_async(async_out := io.BytesIO()))
+    assert out.getvalue() == async_out.getvalue() == expected.getvalue()
+    sizes = [len(response.data) for response in PlacegraphStub(channel).Export(pb.ExportRequest())]
+    assert len(sizes) > 1 and max(sizes) <= 1 << 20

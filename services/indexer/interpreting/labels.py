@@ -33,13 +33,26 @@ def is_name_word(word: str) -> bool:
     return bool(_NAME_WORDS.fullmatch(word))
 
 
-def tag_by_key(corpus: Corpus, vocabulary: Vocabulary) -> None:
-    """The values of `name:de` are German."""
+def tags_in_keys(vocabulary: Vocabulary) -> dict[int, str]:
+    """By predicate, the language tag that its name holds. The values of `name:de` are German."""
     is_keyed = vocabulary.has(Role.LANGUAGE_IN_KEY) & ~vocabulary.has(Role.NOT_LABEL)
-    keyed = {
-        number: "@" + local_name(corpus.predicates[number]).rpartition(":")[2].lower()
+    return {
+        number: "@" + local_name(vocabulary.iris[number]).rpartition(":")[2].lower()
         for number in np.flatnonzero(is_keyed).tolist()
     }
+
+
+def are_wanted(tags: Sequence[str], languages: Sequence[str]) -> Array:
+    """`mul` is Wikidata's tag for a name that all languages share."""
+    wanted = {"mul", *languages}
+    return np.array(
+        [not tag.startswith("@") or bool({tag[1:], tag[1:].partition("-")[0]} & wanted) for tag in tags], bool
+    )
+
+
+def tag_by_key(corpus: Corpus, vocabulary: Vocabulary) -> None:
+    keyed = tags_in_keys(vocabulary)
+    is_keyed = flags(len(corpus.predicates), np.array(list(keyed), np.int32))
 
     def retag(statements: Statements) -> None:
         statements.add_tags(keyed.values())
@@ -53,15 +66,8 @@ def tag_by_key(corpus: Corpus, vocabulary: Vocabulary) -> None:
 
 
 def keep_languages(corpus: Corpus, languages: Sequence[str]) -> int:
-    """Returns how many texts were left out. `mul` is Wikidata's tag for a name that all languages share."""
-    wanted = {"mul", *languages}
-    is_wanted = np.array(
-        [
-            not tag.startswith("@") or bool({tag[1:], tag[1:].partition("-")[0]} & wanted)
-            for tag in corpus.tags
-        ],
-        bool,
-    )
+    """Returns how many texts were left out."""
+    is_wanted = are_wanted(corpus.tags, languages)
 
     def keep(statements: Statements) -> int:
         is_kept = is_wanted[statements.literals.tags]

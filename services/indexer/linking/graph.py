@@ -1,6 +1,7 @@
 """Turns statements into vertices, edges, classes and literals, in the final vertex order."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from ..work.work import Work
 from .facts import StoredFacts, class_type, code_type
 from .iris import split_iris
 
+_Finding = TypeVar("_Finding")
+
 
 class Placement(NamedTuple):
     """What was learnt of the nodes, in a form that tasks can look up."""
@@ -35,6 +38,14 @@ class Placement(NamedTuple):
     shapes: Shapes | None
     # The ranges of vertices that tasks assemble.
     cuts: Array
+
+
+class Held(NamedTuple):
+    """Which of a part's links, and which of its literals, the index takes."""
+
+    is_edge: Array
+    gives_class: Array
+    is_literal: Array
 
 
 class _Sent(NamedTuple):
@@ -83,13 +94,32 @@ def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placem
     )
 
 
-def scatter_by_vertex(corpus: Corpus, vocabulary: Vocabulary, placement: Placement) -> Scattered:
+def scatter_by_vertex(
+    corpus: Corpus,
+    vocabulary: Vocabulary,
+    placement: Placement,
+    inspect: Callable[[PartStatements, Held], _Finding] | None,
+) -> tuple[Scattered, list[_Finding]]:
+    """Also returns what `inspect` makes of each part."""
     is_ignored, cuts, literal_starts = vocabulary.is_ignored, placement.cuts, corpus.literal_starts()
     gives_class = (vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~is_ignored
     makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | is_ignored)
 
-    def task(statements: PartStatements) -> tuple[_Sent, Array, Array]:
+    def held_of(statements: PartStatements) -> Held:
+        links = statements.links
+        is_edge = makes_edge[links.predicates] & ~placement.is_geometry_node.mapped()[links.objects]
+        # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
+        is_typing = gives_class[links.predicates] & (links.objects < statements.nodes.first_blank)
+        ends = literal_starts[statements.part.number : statements.part.number + 2]
+        coordinates = placement.coordinate_rows.mapped()
+        is_literal = ~is_ignored[statements.literals.predicates]
+        is_literal[coordinates[slice(*coordinates.searchsorted(ends))] - ends[0]] = False
+        return Held(is_edge, is_typing, is_literal)
+
+    def task(statements: PartStatements) -> tuple[_Sent, Array, Array, _Finding | None]:
         part, vertices = statements.part, placement.vertices.mapped()
+        held = held_of(statements)
+        finding = inspect(statements, held) if inspect else None
 
         def send(key: str, **table: Columns) -> Buckets:
             return scatter(statements.scratch, table, table[key], cuts)
@@ -99,30 +129,25 @@ def scatter_by_vertex(corpus: Corpus, vocabulary: Vocabulary, placement: Placeme
         iris = send("vertices", vertices=own[own >= 0], iris=names)
         del names
 
-        links = statements.links
-        # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
-        typing = links.select(gives_class[links.predicates] & (links.objects < statements.nodes.first_blank))
+        typing = statements.links.select(held.gives_class)
         classes = vertices[typing.objects]
-        links = links.select(
-            makes_edge[links.predicates] & ~placement.is_geometry_node.mapped()[links.objects]
-        )
+        links = statements.links.select(held.is_edge)
         subjects, objects = vertices[links.subjects], vertices[links.objects]
         outgoing = send("ends", ends=subjects, others=objects, predicates=links.predicates)
         incoming = send("ends", ends=objects, others=subjects, predicates=links.predicates)
         del subjects, objects
 
-        table, ends = statements.literals, literal_starts[part.number : part.number + 2]
-        is_kept, coordinates = ~is_ignored[table.predicates], placement.coordinate_rows.mapped()
-        is_kept[coordinates[slice(*coordinates.searchsorted(ends))] - ends[0]] = False
-        table = table.select(np.flatnonzero(is_kept))
+        table = statements.literals.select(np.flatnonzero(held.is_literal))
         texts, owners = as_strings(table.texts), vertices[table.subjects]
         literals = send("owners", owners=owners, predicates=table.predicates, tags=table.tags, texts=texts)
         members = send("members", members=vertices[typing.subjects], classes=classes)
         is_used = flags(len(makes_edge), links.predicates, table.predicates)
-        return _Sent(iris, outgoing, incoming, members, literals), np.flatnonzero(is_used), distinct(classes)
+        sent = _Sent(iris, outgoing, incoming, members, literals)
+        return sent, np.flatnonzero(is_used), distinct(classes), finding
 
-    sent, predicates, classes = zip(*corpus.each(task), strict=True)
-    return Scattered(list(sent), distinct(np.concatenate(predicates)), distinct(np.concatenate(classes)))
+    sent, predicates, classes, findings = zip(*corpus.each(task), strict=True)
+    scattered = Scattered(list(sent), distinct(np.concatenate(predicates)), distinct(np.concatenate(classes)))
+    return scattered, list(findings) if inspect else []
 
 
 def assemble_facts(

@@ -93,7 +93,12 @@ class Corpus:
             return part._replace(literals=keep(statements.literals.columns())), terms, result
 
         outcomes = self.each(task, links=links)
-        self.parts, self._empty = [part for part, _, _ in outcomes], replace(self._empty, **outcomes[0][1])
+        # A cluster returns copies, and links that were left alone should be known for the same.
+        self.parts = [
+            new if links else new._replace(links=old.links)
+            for old, (new, _, _) in zip(self.parts, outcomes, strict=True)
+        ]
+        self._empty = replace(self._empty, **outcomes[0][1])
         return [result for _, _, result in outcomes]
 
     def extract(

@@ -38,6 +38,8 @@ class Position(NamedTuple):
     is_point: bool
     # Shapely's, in longitude and latitude. One that crosses the antimeridian goes on past 180°.
     shape: Any = None
+    # The shape before it was so moved, or None if it was not.
+    unmoved: Any = None
 
 
 def read_geometry(text: str, axis_order: str = "auto") -> Position:
@@ -200,12 +202,14 @@ def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Po
         raise NoPosition(OUT_OF_RANGE)
     if len(points) == 1:
         return Position(float(points[0, 1]), float(points[0, 0]), is_point=True)
+    unmoved = None
     if np.ptp(points[:, 0]) > 180 and any(map(_crosses_antimeridian, shapely.get_parts(shape))):
+        unmoved = shape
         shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * (360, 0))
     lon, lat = _point_on(shape)
     if not math.isfinite(lon + lat):
         raise NoPosition(UNREADABLE)
-    return Position(lat, lon - 360 if lon > 180 else lon, is_point=False, shape=shape)
+    return Position(lat, lon - 360 if lon > 180 else lon, is_point=False, shape=shape, unmoved=unmoved)
 
 
 def _point_on(shape: Any) -> tuple[float, float]:

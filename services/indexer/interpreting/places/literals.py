@@ -1,7 +1,7 @@
 """Positions and outlines from the literals that hold a geometry."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyarrow.compute as pc
@@ -44,7 +44,12 @@ def is_geometry(statements: Statements, vocabulary: Vocabulary) -> Array:
 
 
 def read_geometries(
-    statements: Statements, vocabulary: Vocabulary, rows: Array, axis_order: str, report: Report
+    statements: Statements,
+    vocabulary: Vocabulary,
+    rows: Array,
+    axis_order: str,
+    report: Report,
+    keep_exact: Callable[[Array], None],
 ) -> tuple[Array, Outlines]:
     literals = statements.literals
     predicates, texts = literals.predicates[rows], literals.texts.take(rows)
@@ -55,7 +60,7 @@ def read_geometries(
         lats, lons = lons, lats
     is_bare_pair = matches(texts, rf"^\s*{NUMBER}[,\s]")
     is_point, is_circle = np.ones(len(rows), bool), vocabulary.has(Role.CIRCLE)[predicates]
-    outlines, outline_rows = OutlineCollector(), np.full(len(rows), -1, np.int32)
+    outlines, outline_rows = OutlineCollector(keep_exact), np.full(len(rows), -1, np.int32)
     for own, points, shapes in _plain_shapes(texts, np.isnan(lats) & ~is_circle, axis_order):
         (lons[own], lats[own]), is_point[own], outline_rows[own] = points.T, False, outlines.add_all(shapes)
     failures: defaultdict[str, list[int]] = defaultdict(list)
@@ -65,8 +70,8 @@ def read_geometries(
             text = " ".join(text.replace(",", " ").split()[:2])
         try:
             position = read_lat_lon(text) if is_bare_pair[index] else read_geometry(text, axis_order)
-            lats[index], lons[index], is_point[index], shape = position
-            outline_rows[index] = -1 if shape is None else outlines.add(shape)
+            lats[index], lons[index], is_point[index], shape, unmoved = position
+            outline_rows[index] = -1 if shape is None else outlines.add(shape, unmoved)
         except NoPosition as reason:
             failures[str(reason)].append(rows[index])
             lats[index] = np.nan

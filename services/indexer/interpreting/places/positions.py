@@ -1,5 +1,6 @@
 """Finds every position in the data, and gives each place one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,14 +36,19 @@ class Positions:
 
 
 def find_positions(
-    corpus: Corpus, vocabulary: Vocabulary, has_label: Array, axis_order: str, report: Report
+    corpus: Corpus,
+    vocabulary: Vocabulary,
+    has_label: Array,
+    axis_order: str,
+    report: Report,
+    keep_shapes: Callable[[Array], None],
 ) -> Positions:
     geo_nodes = _nodes_with_geo_iris(corpus.nodes)
     statements, literal_rows = _extract(corpus, vocabulary, geo_nodes)
     pairs, is_coordinate = coordinate_pairs(statements, vocabulary, report)
     rows = np.flatnonzero(~is_coordinate)
     rows = rows[is_geometry(replace(statements, literals=statements.literals.select(rows)), vocabulary)]
-    geometries, outlines = read_geometries(statements, vocabulary, rows, axis_order, report)
+    geometries, outlines = read_geometries(statements, vocabulary, rows, axis_order, report, keep_shapes)
     candidates = np.concatenate([pairs, geometries, _geo_iris(statements, geo_nodes, report)])
     is_named = has_label.copy()
     is_named[corpus.nodes.first_blank :] = False

@@ -1,5 +1,6 @@
 """Simplifies the lines and polygons of places, and lays them out as `index.arrays.Shapes`."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,11 +37,16 @@ class Outlines(NamedTuple):
 class OutlineCollector:
     """Shapely's objects are large, so only a few are held at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep_exact: Callable[[Array], None] = lambda shapes: None) -> None:
+        """`keep_exact` is shown every shape before it is simplified, in the order of the rows."""
+        self._keep_exact = keep_exact
+        self._unmoved: dict[int, Any] = {}
         self._waiting, self._done, self._count = list[Any](), list[Outlines](), 0
 
-    def add(self, shape: Any) -> int:
+    def add(self, shape: Any, unmoved: Any = None) -> int:
         """Returns its row."""
+        if unmoved is not None:
+            self._unmoved[len(self._waiting)] = unmoved
         self._waiting.append(shape)
         if len(self._waiting) == SHAPES_AT_ONCE:
             self._flush()
@@ -55,8 +61,11 @@ class OutlineCollector:
         return np.arange(self._count - len(shapes), self._count)
 
     def _flush(self) -> None:
-        self._done.append(_outlines(np.array(self._waiting, object)))
-        self._waiting = []
+        shapes = np.array(self._waiting, object)
+        self._done.append(_outlines(shapes))
+        shapes[list(self._unmoved)] = list(self._unmoved.values())
+        self._keep_exact(shapes)
+        self._waiting, self._unmoved = [], {}
 
     def finish(self) -> Outlines:
         self._flush()

@@ -1,0 +1,1 @@
+"""Writes all facts of an index as N-Triples."""
