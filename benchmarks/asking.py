@@ -44,7 +44,7 @@ def measure_asking(timer: Timer, table: Table) -> None:
     measure("`ask`, three words and no location", [AskRequest(each.words) for each in workload.usual(100, 3)])
     measure("`interpret`, three words", [InterpretRequest(each.words) for each in workload.usual(20, 3)])
 
-    names = [index.labels.of(rng.randrange(len(index.catalog.positions))) for _ in range(_QUERIES)]
+    names = [index.labels.of(rng.randrange(index.places.count)) for _ in range(_QUERIES)]
     for row, places in (("A place's suggestion", True), ("A word's suggestion", False)):
         requests = [SuggestRequest(name[: rng.randint(1, 8)], places=places) for name in names]
         for _ in range(2):

@@ -48,7 +48,7 @@ class FlatIndex:
         self._flat = tantivy.Index(self._schema, str(folder))
         if not is_built:
             writer = self._flat.writer(heap_size=1 << 30, num_threads=1)
-            for place in range(len(index.catalog.positions)):
+            for place in range(index.places.count):
                 writer.add_document(self._document(place))
             writer.commit()
             writer.wait_merging_threads()
@@ -57,23 +57,18 @@ class FlatIndex:
         self._searcher = self._flat.searcher()
 
     def _document(self, place: int) -> tantivy.Document:
-        index, catalog = self._index, self._index.catalog
+        index = self._index
         texts: dict[str, list[str]] = {field: [] for field in _FIELDS}
         texts["name"].append(index.labels.of(place))
-        for row in range(*catalog.literals.offsets[place : place + 2]):
-            if row != catalog.literals.labels[place]:
-                texts["facts"].append(index.labels.texts.text(row))
-        offsets, classes = catalog.schema.classes_of
-        for each in catalog.schema.class_vertices[classes[offsets[place] : offsets[place + 1]]].tolist():
-            texts["kind"].append(index.labels.of(each))
-        for edges in (catalog.outgoing, catalog.incoming):
-            rows = slice(
-                edges.offsets[place], min(edges.offsets[place + 1], edges.offsets[place] + _MOST_NEIGHBOURS)
-            )
-            texts["neighbours"] += map(index.labels.of, edges.neighbours[rows].tolist())
-        texts["kind"] += {
-            name_as_words(index.predicate_iri(each)) for each in edges.predicates[rows].tolist()
-        }
+        for row in index.literals.of(place):
+            if row != index.literals.label_row(place):
+                texts["facts"].append(index.literals.text(row))
+        for number in index.classes.numbers_of(place):
+            texts["kind"].append(index.labels.of(index.classes.vertex(number)))
+        links_out = index.outgoing.pairs(place, _MOST_NEIGHBOURS)
+        links_in = index.incoming.pairs(place, _MOST_NEIGHBOURS)
+        texts["neighbours"] += (index.labels.of(neighbour) for _, neighbour in links_out + links_in)
+        texts["kind"] += {name_as_words(index.predicates.iri(predicate)) for predicate, _ in links_in}
         document = tantivy.Document(
             **{field: " ".join(query_words(" ".join(each))) for field, each in texts.items()}
         )
@@ -93,8 +88,8 @@ class FlatIndex:
             return []
         scores, addresses = zip(*hits, strict=True)
         places = np.array(self._searcher.fast_field_values("place", list(addresses)))
-        chords = np.linalg.norm(self._index.whole.tree.vectors[places] - unit_vector(*near), axis=1)
+        chords = np.linalg.norm(self._index.places.vectors(places) - unit_vector(*near), axis=1)
         distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
         words_held, bm25 = np.divmod(scores, _WORD_BONUS)
         order = np.lexsort((-bm25 / (1 + distances / tuning.scale_km) ** tuning.power, -words_held))
-        return [self._index.iris.text(place) for place in places[order[:k]].tolist()]
+        return [self._index.vertices.iri(place) for place in places[order[:k]].tolist()]

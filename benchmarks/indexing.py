@@ -174,7 +174,7 @@ def describe_graph(dataset: Dataset, table: Table) -> None:
         dataset.title,
         {
             **{name.title(): getattr(info, name) for name in names},
-            "Postings": index.whole.postings.offsets[info.words],
+            "Postings": index.postings.count(range(info.words)),
         },
     )
 

@@ -41,14 +41,14 @@ class _Call(NamedTuple):
 
 def _sharing_a_subject(index: Index) -> tuple[list[_Call], list[_Call]]:
     """The earlier questions, and the new ones. A name is that of the end of a random edge."""
-    rng, ends, earlier, new = random.Random(1), index.catalog.outgoing.neighbours, [], []
+    rng, edges, earlier, new = random.Random(1), index.outgoing, [], []
     for template in _SUBJECTS * _DRAWS:
         subject = template.format(
             kinds=plural(rng.choice(KINDS).lower()),
-            name=f'"{index.labels.of(ends[rng.randrange(len(ends))])}"',
+            name=f'"{index.labels.of(edges.neighbours(rng.randrange(edges.count)))}"',
             number=rng.randrange(10, 100) * 10 ** rng.randint(2, 5),
         )
-        place = "{:.3f},{:.3f}".format(*index.catalog.positions[rng.randrange(len(index.catalog.positions))])
+        place = "{:.3f},{:.3f}".format(*index.places.positions(rng.randrange(index.places.count)))
         first, *others = (_Call("ask", way.format(subject, place=place), {}) for way in _WAYS)
         earlier.append(first)
         new += others

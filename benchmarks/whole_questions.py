@@ -65,11 +65,11 @@ def measure_understanding(timer: Timer, cases: list[Any], title: str, table: Tab
 
 def _questions(index: Index, templates: tuple[str, ...]) -> list[AskRequest]:
     """A name is that of the end of a random edge, so much-linked things are asked about more often."""
-    rng, ends = random.Random(1), index.catalog.outgoing.neighbours
+    rng, edges = random.Random(1), index.outgoing
     return [
         AskRequest(
             template.format(
-                name=f'"{index.labels.of(ends[rng.randrange(len(ends))])}"',
+                name=f'"{index.labels.of(edges.neighbours(rng.randrange(edges.count)))}"',
                 number=rng.choice([1, 2, 5]) * 10 ** rng.randint(3, 6),
             ),
             timeout_seconds=600,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from placegraph.engine.browse import get_entity
-from placegraph.engine.describe import Describer
 from placegraph.index.index import Index
 from placegraph.model.dates import Interval, format_interval
 from placegraph.model.requests import EntityRequest
@@ -38,19 +37,19 @@ def _iso(day: int) -> str:
 
 class Workload:
     def __init__(self, index: Index, seed: int = 1) -> None:
-        self._index, self._rng, self._describer = index, random.Random(seed), Describer(index, "")
+        self._index, self._rng = index, random.Random(seed)
 
     def usual(self, count: int, keywords: int) -> list[Query]:
         """Words from the documents of the vertices nearest to a random place, and a date of one of those."""
         rng, queries = self._rng, list[Query]()
         while len(queries) < count:
-            place = rng.randrange(len(self._index.catalog.positions))
+            place = rng.randrange(self._index.places.count)
             reached = self._first_reached(place, rng.randint((keywords + 1) // 2, 2 * keywords))
             chosen = rng.sample(reached, min(keywords, len(reached)))
             words = sorted({word for vertex in chosen for word in self._document(vertex)})
             if 2 * len(reached) >= keywords and len(words) >= keywords:
-                days = [date.first for vertex in reached for date in self._describer.dates(vertex)]
-                day = rng.choice(days or self._index.catalog.dates.firsts)
+                days = [date.first for vertex in reached for date in self._index.dates.of(vertex)]
+                day = rng.choice(days) if days else self._any_day()
                 queries.append(Query(" ".join(rng.sample(words, keywords)), self._around(place), int(day)))
         return queries
 
@@ -63,7 +62,7 @@ class Workload:
         counts = self._word_counts()
 
         def rarest_of(query: Query) -> str:
-            words = sorted(query.words.split(), key=lambda word: counts[self._index.terms(word).start])
+            words = sorted(query.words.split(), key=lambda word: counts[self._index.words.terms(word).start])
             return " ".join(words[:keywords])
 
         return [query._replace(words=rarest_of(query)) for query in self.usual(count, 10)]
@@ -83,8 +82,14 @@ class Workload:
             for query in self.usual(count, keywords)
         ]
 
+    def _any_day(self) -> int:
+        """The first day of a random date."""
+        owners = self._index.dates.owners()
+        row = self._rng.randrange(len(owners))
+        return self._index.dates.of(int(owners[row]))[row - owners.searchsorted(owners[row])].first
+
     def _word_counts(self) -> np.ndarray:
-        return np.diff(self._index.whole.postings.offsets[: len(self._index.words) + 1])
+        return self._index.postings.counts(range(len(self._index.words)))
 
     def _drawn_from(self, terms: np.ndarray, count: int, keywords: int) -> list[Query]:
         def words() -> str:
@@ -97,16 +102,14 @@ class Workload:
     def _around(self, place: int) -> tuple[float, float]:
         lat, lon = (
             value + self._rng.uniform(-_SPREAD_DEGREES, _SPREAD_DEGREES)
-            for value in self._index.catalog.positions[place].tolist()
+            for value in self._index.places.position(place)
         )
         return max(-90, min(90, lat)), (lon + 180) % 360 - 180
 
     def _first_reached(self, place: int, count: int) -> list[int]:
-        links, reached = self._index.whole.links, [place]
+        links, reached = self._index.graph.links, [place]
         for vertex in reached:
-            neighbours = links.forward[
-                links.forward_offsets[vertex] : links.forward_offsets[vertex + 1]
-            ].tolist()
+            neighbours = links.targets(np.array([vertex])).tolist()
             self._rng.shuffle(neighbours)
             reached += [each for each in dict.fromkeys(neighbours) if each not in reached][
                 : count - len(reached)
@@ -114,7 +117,7 @@ class Workload:
         return reached
 
     def _document(self, vertex: int) -> list[str]:
-        entity = get_entity(self._index, EntityRequest(self._index.iris.text(vertex)))
+        entity = get_entity(self._index, EntityRequest(self._index.vertices.iri(vertex)))
         iris = [
             entity.iri,
             *entity.classes,
@@ -124,5 +127,5 @@ class Workload:
         return [
             word
             for word in query_words(text.replace("*", " "))
-            if self._index.terms(word) and query_words(word) == [word]
+            if self._index.words.terms(word) and query_words(word) == [word]
         ]

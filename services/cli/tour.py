@@ -108,7 +108,7 @@ def _holds_the_demo(folder: Path) -> bool:
         return False
     if not any(name.startswith(NAMESPACE) for name in index.manifest.report["date_predicates"]):
         raise InvalidInput(f"{folder} holds another index than the demo's; choose another --out")
-    return bool(index.predicates.find(f"{NAMESPACE}serves"))
+    return index.manifest.format_version > 1 and bool(index.predicates.find(f"{NAMESPACE}serves"))
 
 
 def _usual_ports() -> list[str]:

@@ -13,7 +13,7 @@ from ..engine.browse import suggest
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
 from ..index.index import Index
-from ..index.packed import packed_copy
+from ..index.readers.lists import set_bits
 from ..model.deadline import Deadline
 from ..model.requests import (
     PATH_METHODS,
@@ -28,7 +28,7 @@ from ..native.arrays import read_only
 from ..paths.touching import Pool, mark_vertices
 from ..question.schema.relationships import Relationships
 from ..retriever.fields.cache import FieldCache
-from ..retriever.fields.marks import set_bits, unmark
+from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
 from .sample import sample_index, write_sample
 
@@ -97,7 +97,7 @@ def _run_the_rest(like: Index | None = None) -> None:
     """Suggestions, and the kernels that the sample is too small to need."""
     suggest(index := _sample(like), SuggestRequest("se", places=True))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
-    set_bits(np.zeros(1, np.uint8), read_only(nothing))
+    set_bits(np.zeros(1, np.uint8), nothing)
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
     no_marks = np.empty(0, np.uint8)
     restore_buckets(
@@ -106,11 +106,7 @@ def _run_the_rest(like: Index | None = None) -> None:
         read_only(no_marks),
         0,
     )
-    postings = index.whole.postings
-    for stored in (postings.vertices, postings.frequencies):
-        stored[stored.searchsorted(nothing)]
-    index.catalog.outgoing.neighbours[0]
-    packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
+    index.load_kernels()
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
     Relationships(index).commonest(numbers, 1)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)

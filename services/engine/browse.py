@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..index.arrays import Adjacency
 from ..index.index import Index
+from ..index.readers.edges import Edges
 from ..model.dates import format_interval
 from ..model.errors import NotFound
 from ..model.requests import EntityRequest, SuggestRequest
@@ -25,7 +25,7 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
         locations = map(describer.location, places_starting(index, prefix, request.k))
         return [Suggestion(text=location.label, place=location) for location in locations]
     terms = index.words.starting_with(words[-1].removesuffix("*"))
-    counts = np.diff(index.whole.postings.offsets[terms.start : terms.stop + 1])
+    counts = index.postings.counts(terms)
     least = np.partition(counts, -request.k)[-request.k] if len(counts) > request.k else 0
     rows = np.flatnonzero(counts >= least)
     best = rows[np.argsort(-counts[rows], kind="stable")[: request.k]].tolist()
@@ -33,45 +33,41 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
 
 
 def get_entity(index: Index, request: EntityRequest) -> Entity:
-    vertex = index.find_vertex(request.iri)
+    vertex = index.vertices.find(request.iri)
     if vertex is None:
         raise NotFound(f"the index has no entity {request.iri!r}; use an IRI exactly as a result gives it")
-    catalog, describer, limit = index.catalog, Describer(index, request.language), request.max_facts
-    schema, literals = catalog.schema, catalog.literals
-
-    def rows_of(offsets: np.ndarray) -> range:
-        return range(offsets[vertex], offsets[vertex + 1])
+    describer, limit = Describer(index, request.language), request.max_facts
+    literals = index.literals
 
     def fact(predicate: int, value: str, **more: str) -> Fact:
-        name = index.predicate_label(predicate, request.language)
-        return Fact(predicate=index.predicate_iri(predicate), predicate_label=name, value=value, **more)
+        name = index.predicates.label(predicate, request.language)
+        return Fact(predicate=index.predicates.iri(predicate), predicate_label=name, value=value, **more)
 
-    def link(edges: Adjacency, row: int) -> Fact:
-        iri, label = describer.name(int(edges.neighbours[row]))
-        return fact(int(edges.predicates[row]), iri, label=label)
+    def link(predicate: int, neighbour: int) -> Fact:
+        iri, label = describer.name(neighbour)
+        return fact(predicate, iri, label=label)
 
-    def links(edges: Adjacency) -> list[Fact]:
-        return [link(edges, row) for row in rows_of(edges.offsets)[:limit]]
+    def links(edges: Edges) -> list[Fact]:
+        return [link(*pair) for pair in edges.pairs(vertex, limit)]
 
     def literal(row: int) -> Fact:
-        tag, text = index.labels.tags.text(literals.tags[row]), index.labels.texts.text(row)[:_LONGEST_VALUE]
+        tag, text = literals.tag(row), literals.text(row)[:_LONGEST_VALUE]
         language, datatype = (tag[1:], "") if tag.startswith("@") else ("", tag)
-        return fact(int(literals.predicates[row]), text, language=language, datatype=datatype)
+        return fact(literals.predicate(row), text, language=language, datatype=datatype)
 
     return Entity(
         iri=request.iri,
         label=describer.name(vertex)[1],
         kind=describer.kind_of(vertex),
-        position=describer.location(vertex) if vertex < len(catalog.positions) else None,
+        position=describer.location(vertex) if index.places.host_of(vertex) == vertex else None,
         classes=[
-            index.iris.text(schema.class_vertices[schema.classes_of.items[row]])
-            for row in rows_of(schema.classes_of.offsets)
+            index.vertices.iri(index.classes.vertex(number)) for number in index.classes.numbers_of(vertex)
         ],
-        dates=[format_interval(date) for date in describer.dates(vertex)[:limit]],
-        literals=[literal(row) for row in rows_of(literals.offsets)[:limit]],
-        links_out=links(catalog.outgoing),
-        links_in=links(catalog.incoming),
+        dates=[format_interval(date) for date in index.dates.of(vertex)[:limit]],
+        literals=[literal(row) for row in literals.of(vertex)[:limit]],
+        links_out=links(index.outgoing),
+        links_in=links(index.incoming),
         truncated=any(
-            len(rows_of(table.offsets)) > limit for table in (literals, catalog.outgoing, catalog.incoming)
+            len(reader.of(vertex)) > limit for reader in (literals, index.outgoing, index.incoming)
         ),
     )

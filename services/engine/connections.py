@@ -7,7 +7,6 @@ from itertools import islice
 import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
-from ..index.postings import vertices_of
 from ..model.requests import ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
 from ..model.tree import Step
@@ -75,17 +74,19 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
 
 def _keyword_relevance(context: Context, terms: range) -> float:
     """The relevance of one occurrence, from the statistics of the whole graph (Park, equation 1)."""
-    holders = vertices_of(context.index.whole.postings, terms)
+    holders = context.index.postings.holders(terms)
     count = len(holders if len(terms) == 1 else distinct(holders[:]))
-    return (1 + math.log(len(context.index.iris) / (count + 1))) ** 2 / context.index.manifest.top_relevance
+    return (
+        1 + math.log(context.index.vertices.count / (count + 1))
+    ) ** 2 / context.index.manifest.top_relevance
 
 
 def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
-    catalog, summary = context.index.catalog, context.summary
+    index, summary = context.index, context.summary
     with context.stage("retrieve"):
         paths = find_paths(
-            catalog.incoming,
-            catalog.literals,
+            index.incoming,
+            index.literals,
             len(context.index.predicates),
             context.terms,
             context.max_hops(request.max_hops),
@@ -104,7 +105,7 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
     with context.stage("select"):
         scorer = _scorer(context, request, paths)
         builder = SolutionBuilder(
-            paths.rows.vertices, len(context.index.iris), paths.rows.templates, scorer, context.deadline
+            paths.rows.vertices, context.index.vertices.count, paths.rows.templates, scorer, context.deadline
         )
     describer = Describer(context.index, request.language)
     for rank, solution in enumerate(islice(builder.solutions(request.method), request.k), 1):
@@ -116,7 +117,10 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
 
 
 def _scorer(context: Context, request: ConnectRequest, paths: Paths) -> Scorer:
-    scores, function = score_paths(paths, context.index.catalog.literals, context.terms), request.scoring
+    scores, function = (
+        score_paths(paths, context.index.literals, context.index.vertices.count, context.terms),
+        request.scoring,
+    )
     masks = paths.literal_masks[paths.rows.ends]
     if not callable(function):
         return (Specific if function == "specific" else Mean)(scores, masks)

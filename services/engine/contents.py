@@ -32,20 +32,20 @@ def _commonest(counts: Array) -> list[int]:
 
 class _Survey:
     def __init__(self, index: Index) -> None:
-        self._index, self._schema, self._describer = index, index.catalog.schema, Describer(index, "")
+        self._index, self._schema, self._describer = index, index.schema, Describer(index, "")
 
     def kinds(self) -> list[Term]:
         """The classes, and the values that stand for kinds among a sample."""
         index, sizes = self._index, self._schema.class_sizes[:-1]
         counts = {self._class_name(each): int(sizes[each]) for each in reversed(_commonest(sizes))}
         members = defaultdict[str, list[int]](list)
-        for vertex in range(0, len(index.iris), len(index.iris) // _VERTICES_SAMPLED + 1):
+        for vertex in index.vertices.all()[:: index.vertices.count // _VERTICES_SAMPLED + 1].tolist():
             members[self._describer.kind_of(vertex)].append(vertex)
         for name in members.keys() - counts.keys() - {""}:
             counts[name] = sum(
-                end - start
-                for role, start, end in index.names.look_up(spell(name))[0]
-                if role is KeyRole.KIND
+                entries.size
+                for entries in index.names.look_up(spell(name))[0]
+                if entries.role is KeyRole.KIND
             )
         return [
             Term(
@@ -59,13 +59,8 @@ class _Survey:
         ]
 
     def relations(self) -> list[Term]:
-        rows = np.asarray(self._schema.relationships[:]).reshape(-1, 4)
-        predicates, counts = (
-            self._index.catalog.outgoing.predicates,
-            np.zeros(len(self._index.predicates), np.int64),
-        )
-        for start in range(0, len(predicates), block := 1 << 22):
-            counts += np.bincount(predicates[start : start + block], minlength=len(counts))
+        rows = self._schema.relationships()
+        counts = self._index.outgoing.count_by_predicate(len(self._index.predicates))
 
         def ends(predicate: int) -> str:
             own = rows[rows[:, 1] == predicate]
@@ -74,19 +69,19 @@ class _Survey:
         return [self._term(each, int(counts[each]), ends(each)) for each in _commonest(counts)]
 
     def properties(self) -> list[Term]:
-        index, rows, literals = self._index, self._schema.properties, self._index.catalog.literals
-        counts = np.bincount(literals.predicates, minlength=len(index.predicates)) * (
-            index.catalog.label_ranks == 0
+        index, rows, literals = self._index, self._schema.properties, self._index.literals
+        counts = np.bincount(literals.predicates(literals.every_row()), minlength=len(index.predicates)) * (
+            index.predicates.label_ranks == 0
         )
-        sample = np.arange(0, len(literals.predicates), len(literals.predicates) // _LITERALS_SAMPLED + 1)
+        sample = np.arange(0, literals.count, literals.count // _LITERALS_SAMPLED + 1)
         terms = []
         for predicate in _commonest(counts):
-            own, seen = rows[rows[:, 1] == predicate], sample[literals.predicates[sample] == predicate]
+            own, seen = rows[rows[:, 1] == predicate], sample[literals.predicates(sample) == predicate]
             detail = (
                 f"{self._type_of(predicate, int(counts[predicate]), seen)}, of "
                 f"{self._usual(own[:, 0], own[:, 2])}"
             )
-            values = Counter(map(index.labels.texts.text, seen[:: len(seen) // 100 + 1].tolist()))
+            values = Counter(map(index.literals.text, seen[:: len(seen) // 100 + 1].tolist()))
             terms.append(
                 self._term(
                     predicate,
@@ -98,18 +93,18 @@ class _Survey:
         return terms
 
     def _type_of(self, predicate: int, count: int, seen: Array) -> str:
-        index, offsets = self._index, self._index.ask.numbers.offsets
-        if index.predicate_iri(predicate) in index.manifest.report["date_predicates"]:
+        index = self._index
+        if index.predicates.iri(predicate) in index.manifest.report["date_predicates"]:
             return "date"
-        if 2 * np.count_nonzero(index.ask.grades.of_literals[seen] > GRADE_BITS) > len(seen):
+        if 2 * np.count_nonzero(index.literals.grades(seen) > GRADE_BITS) > len(seen):
             return "yes or no"
-        if 2 * (offsets[predicate + 1] - offsets[predicate]) > count:
-            return f"number in {unit.name}" if (unit := index.unit_of(predicate)) else "number"
-        return "kind" if index.ask.uses[predicate] & Use.GIVES_KIND else "text"
+        if 2 * len(index.columns.numbers(predicate)[0]) > count:
+            return f"number in {unit.name}" if (unit := index.predicates.unit(predicate)) else "number"
+        return "kind" if index.predicates.uses[predicate] & Use.GIVES_KIND else "text"
 
     def _term(self, predicate: int, count: int, detail: str, examples: Iterable[str] = ()) -> Term:
         return Term(
-            name=self._index.predicate_label(predicate, ""),
+            name=self._index.predicates.label(predicate, ""),
             count=count,
             detail=detail,
             examples=self._examples(examples),
@@ -119,7 +114,7 @@ class _Survey:
         return [excerpt(text, "", _LONGEST_EXAMPLE) for text in texts]
 
     def _class_name(self, number: int) -> str:
-        vertices = self._schema.class_vertices
+        vertices = self._index.classes.vertices
         return self._describer.kind_name(int(vertices[number])) if number < len(vertices) else "things"
 
     def _usual(self, classes: Array, counts: Array) -> str:

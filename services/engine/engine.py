@@ -33,7 +33,9 @@ def answer(
 ) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
     keywords = [] if isinstance(request, AskRequest) else request.keywords
-    context = Context(index, shards, deadline, request.allow_partial, list(map(index.terms, keywords)), store)
+    context = Context(
+        index, shards, deadline, request.allow_partial, list(map(index.words.terms, keywords)), store
+    )
     summary = context.summary
     summary.work = context.work
     summary.unknown_keywords = [

@@ -25,18 +25,19 @@ _BESIDE = re.compile(r"\b(at|on)$")
 
 def example_questions(index: Index) -> list[list[str]]:
     """For each sort of question, some to try in turn. None is yet known to have an answer."""
-    if not len(index.iris):
+    places = index.places.all()
+    things = places if len(places) else index.vertices.all()
+    if not len(things):
         return []
-    describer, places = Describer(index, ""), len(index.catalog.positions)
-    count = places or len(index.iris)
+    describer = Describer(index, "")
     members: defaultdict[str, list[int]] = defaultdict(list)
-    for vertex in _by_prominence(index, np.arange(0, count, count // _SAMPLE + 1)):
+    for vertex in _by_prominence(index, things[:: len(things) // _SAMPLE + 1]):
         members[describer.kind_of(vertex).lower()].append(vertex)
     kinds = sorted(filter(_PLAIN_NAME.fullmatch, members), key=lambda kind: -len(members[kind]))[:_KINDS]
     if not kinds and "" in members:
-        kinds = ["place" if places else "thing"]
+        kinds = ["place" if len(places) else "thing"]
         members[kinds[0]] = members[""]
-    leaders = np.argpartition(-index.ask.names.prominence[:count], min(50, count - 1))[:50]
+    leaders = things[np.argpartition(-index.names.prominences(things), min(50, len(things) - 1))[:50]]
     names = list(dict.fromkeys(_plain_names(index, _by_prominence(index, leaders))))[:_KINDS]
     ties = [
         [(kind, tie) for kind in kinds if (tie := _common_tie(index, describer, members[kind], skip))]
@@ -48,7 +49,7 @@ def example_questions(index: Index) -> list[list[str]]:
     )
     values = [(kind, value) for kind in kinds[:1] for value in _common_values(index, members[kind])]
     sorts = [
-        [f"{plural(kind)} near {name}" for kind in kinds for name in names if places],
+        [f"{plural(kind)} near {name}" for kind in kinds for name in names if len(places)],
         [f"{plural(kind)} {tie}" for kind, tie in ties[0][::-1]],
         [f"how many {plural(kind)} are {tie}" for kind, tie in ties[1]]
         + [f"how many {plural(kind)} are there" for kind in kinds],
@@ -66,17 +67,17 @@ def example_questions(index: Index) -> list[list[str]]:
 
 def _properties(index: Index, members: list[int], which: str) -> list[str]:
     """The names of the numbers or the flags that most of them have."""
-    literals, counts = index.catalog.literals, Counter[int]()
+    literals, counts = index.literals, Counter[int]()
     for vertex in members[:_MEMBERS_LOOKED_AT]:
-        for row in range(literals.offsets[vertex], literals.offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
-            is_flag = bool(index.ask.grades.of_literals[row] & SAYS_YES)
-            is_number = not (is_flag or math.isnan(stored_number(index.labels.texts.text(row))))
-            counts[int(literals.predicates[row])] += is_flag if which == "flag" else is_number
+        for row in literals.of(vertex)[:_LINKS_LOOKED_AT]:
+            is_flag = bool(literals.grade(row) & SAYS_YES)
+            is_number = not (is_flag or math.isnan(stored_number(index.literals.text(row))))
+            counts[literals.predicate(row)] += is_flag if which == "flag" else is_number
     dated = index.manifest.report["date_predicates"]
     names = (
-        index.predicate_label(each, "").lower()
+        index.predicates.label(each, "").lower()
         for each, _ in (+counts).most_common()
-        if index.predicate_iri(each) not in dated
+        if index.predicates.iri(each) not in dated
     )
     return [
         name
@@ -86,7 +87,7 @@ def _properties(index: Index, members: list[int], which: str) -> list[str]:
 
 
 def _by_prominence(index: Index, vertices: Array) -> list[int]:
-    ordered: list[int] = vertices[np.argsort(-index.ask.names.prominence[vertices], kind="stable")].tolist()
+    ordered: list[int] = vertices[np.argsort(-index.names.prominences(vertices), kind="stable")].tolist()
     return ordered
 
 
@@ -96,14 +97,12 @@ def _plain_names(index: Index, vertices: list[int]) -> Iterator[str]:
 
 def _common_tie(index: Index, describer: Describer, members: list[int], skip: int) -> str:
     """Such as "in Norway": something that several of them link to, but not all."""
-    (offsets, targets, predicates), ties = index.catalog.outgoing, Counter[str]()
+    ties = Counter[str]()
     for vertex in (members := members[:_MEMBERS_LOOKED_AT]):
-        for edge in range(offsets[vertex], offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
-            link, name = (
-                index.predicate_label(int(predicates[edge]), "").lower(),
-                describer.name(int(targets[edge]))[1],
-            )
-            if _PLAIN_NAME.fullmatch(name) and not index.ask.uses[predicates[edge]] & Use.GIVES_KIND:
+        for predicate, target in index.outgoing.pairs(vertex, _LINKS_LOOKED_AT):
+            link = index.predicates.label(predicate, "").lower()
+            name = describer.name(target)[1]
+            if _PLAIN_NAME.fullmatch(name) and not index.predicates.uses[predicate] & Use.GIVES_KIND:
                 ties[
                     f"in {name}"
                     if _CONTAINS.search(link)
@@ -117,10 +116,10 @@ def _common_tie(index: Index, describer: Describer, members: list[int], skip: in
 
 def _common_values(index: Index, members: list[int]) -> list[str]:
     """Words such as "thai": the values of the predicate that sorts them into the most groups."""
-    literals, counts = index.catalog.literals, defaultdict[int, Counter[str]](Counter)
+    literals, counts = index.literals, defaultdict[int, Counter[str]](Counter)
     for vertex in members[:_MEMBERS_LOOKED_AT]:
-        for row in range(literals.offsets[vertex], literals.offsets[vertex + 1])[:_LINKS_LOOKED_AT]:
-            if re.fullmatch("[a-z]{4,12}", text := index.labels.texts.text(row)):
-                counts[int(literals.predicates[row])][text] += 1
+        for row in literals.of(vertex)[:_LINKS_LOOKED_AT]:
+            if re.fullmatch("[a-z]{4,12}", text := index.literals.text(row)):
+                counts[literals.predicate(row)][text] += 1
     groups = ([text for text, count in each.most_common() if count > 1] for each in counts.values())
     return max((each for each in groups if len(each) > 2), key=len, default=[])

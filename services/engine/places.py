@@ -8,7 +8,6 @@ import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
 from ..diversifier.selector import GreedySelector, feature_sets
-from ..index.postings import date_windows, dates_of
 from ..model.dates import format_interval
 from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
@@ -67,14 +66,14 @@ class PlaceSearch:
         if not request.weighted or not 1 < len(chosen) <= MAX_K_DIVERSIFIED:
             return 0.0
         paths, selector = np.array([choice.paths for choice in chosen]), self._greedy_selector("iadu")
-        vectors = self._context.index.whole.tree.vectors[paths[:, 0, 0]]
+        vectors = self._context.index.places.vectors(paths[:, 0, 0])
         selector.offer(-np.array([choice.key for choice in chosen]), vectors, *feature_sets(paths))
         return selector.objective(list(range(len(chosen))))
 
     def _product_plan(self) -> PlacePlan:
         context, request = self._context, self._request
         index, summary = context.index, context.summary
-        if request.interval and not len(index.catalog.dates.vertices):
+        if request.interval and not index.dates.count:
             field = "at" if request.at is not None else "during"
             raise InvalidRequest(
                 f"{field}: this index has no dates; leave it out, or rebuild with --date PREDICATE", field
@@ -83,7 +82,7 @@ class PlaceSearch:
             summary.near = self._describer.location(find_place(index, request.near, context.deadline))
         else:
             summary.near = Location(lat=request.near[0], lon=request.near[1])
-        if not len(index.catalog.positions):
+        if not index.places.count:
             summary.notes.append(
                 "This index has no places. `placegraph info` tells why; connect and interpret still work."
             )
@@ -115,19 +114,20 @@ class PlaceSearch:
         )
 
     def _find_timings(self) -> list[Timing]:
-        request, timeline = self._request, self._context.index.whole.timeline
+        request, timeline = self._request, self._context.index.graph.timeline
         timings = [
             Timing.NEAR if keyword in request.keywords_with_time else Timing.ANY
             for keyword in request.keywords
         ]
         if request.interval and request.during is not None:
-            windows = date_windows(timeline, request.interval)
-            for position, terms in enumerate(self._context.terms):
-                if timings[position] is Timing.NEAR:
-                    is_in_range = len(dates_of(timeline, terms, request.interval, windows)) > 0
-                    timings[position] = Timing.WITHIN if is_in_range else Timing.ANY
-                    if not is_in_range:
-                        self._context.summary.keywords_out_of_range.append(request.keywords[position])
+            timed = [position for position, timing in enumerate(timings) if timing is Timing.NEAR]
+            found = timeline.have_holders(
+                [self._context.terms[position] for position in timed], request.interval
+            )
+            for position, is_in_range in zip(timed, found, strict=True):
+                timings[position] = Timing.WITHIN if is_in_range else Timing.ANY
+                if not is_in_range:
+                    self._context.summary.keywords_out_of_range.append(request.keywords[position])
         return timings
 
     def _reading_sizes(self) -> tuple[int, int]:
@@ -143,7 +143,7 @@ class PlaceSearch:
         return limit, min(limit, first_batch)
 
     def _stream(self, limit: int, first_batch: int, follow_up: FollowUp | None = None) -> MergedStream:
-        bounds = first_bounds([graph.tree for graph in self._context.index.shards], self._plan)
+        bounds = first_bounds([graph.region.tree for graph in self._context.index.shards], self._plan)
         return MergedStream(self._context, self._plan, bounds, limit, first_batch, follow_up)
 
     def _automatic_radius(self, follow_up: FollowUp) -> float:
@@ -162,7 +162,7 @@ class PlaceSearch:
             rules = Rules(plan.ranking, reduced=False, distinct=True)
             method = Distinct(DistinctSelector(request.k, len(plan.parts), rules))
         else:
-            method = Greedy(self._greedy_selector(request.diversify), context.index.whole.tree.vectors)
+            method = Greedy(self._greedy_selector(request.diversify), context.index.places.vectors)
         return select_from(context, stream, method, request.max_candidates)
 
     def _greedy_selector(self, method: str) -> GreedySelector:
@@ -197,7 +197,7 @@ class PlaceSearch:
         assert wanted is not None
         gaps = {
             date: max(0, date.first - wanted.last, wanted.first - date.last)
-            for date in self._describer.dates(vertex)
+            for date in self._context.index.dates.of(vertex)
         }
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         counted = nearest and (timing is Timing.WITHIN or 1 + gaps[nearest] < date_window_days(self._request))

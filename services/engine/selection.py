@@ -1,6 +1,6 @@
 """Feeds a merged stream to a selector, and passes on each choice as soon as it is final."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -36,10 +36,12 @@ class Method(Protocol):
 
 class Greedy(NamedTuple):
     selector: GreedySelector
-    vectors: Array
+    vectors_of: Callable[[Array], Array]
 
     def offer(self, candidates: Candidates) -> None:
-        self.selector.offer(-candidates.keys, self.vectors[candidates.roots], *feature_sets(candidates.paths))
+        self.selector.offer(
+            -candidates.keys, self.vectors_of(candidates.roots), *feature_sets(candidates.paths)
+        )
 
     def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
         rows = self.selector.select(None if rest_key is None else -rest_key, deadline)

@@ -70,16 +70,14 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
         south, west, north, east = map(float, query.get("box", "-90,-180,90,180").split(","))
     except ValueError:
         raise InvalidRequest("box must be SOUTH,WEST,NORTH,EAST", "box") from None
-    positions = index.catalog.positions
-    places = np.flatnonzero((positions[:, 0] >= south) & (positions[:, 0] <= north))
-    places = places[(positions[places, 1] - west) % 360 <= east - west]
-    silence = -index.ask.names.prominence[places]
+    places = index.places.in_box(south, west, north, east)
+    silence = -index.names.prominences(places)
     named = np.argpartition(silence, _NAMES)[:_NAMES] if len(places) > _NAMES else np.arange(len(places))
     return {
         # Places are stored along a curve, so a stride keeps their pattern.
-        "dots": positions[places[:: len(places) // _DOTS + 1]].round(4).tolist(),
+        "dots": index.places.positions(places[:: len(places) // _DOTS + 1]).round(4).tolist(),
         "names": [
-            [*positions[place].tolist(), index.labels.of(place)[:40]]
+            [*index.places.position(place), index.labels.of(place)[:40]]
             for place in places[named[np.argsort(silence[named], kind="stable")]].tolist()
         ],
     }

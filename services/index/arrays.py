@@ -234,7 +234,7 @@ class Numbers(NamedTuple):
 
 
 class WeightedLinks(NamedTuple):
-    """Every edge in both directions, as `retriever.network.Network` describes."""
+    """Every edge in both directions, as `readers.links` describes."""
 
     offsets: Array
     neighbours: EdgeColumn

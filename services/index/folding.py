@@ -20,21 +20,21 @@ def _end_word(out: Array, word_start: int, size: int, is_kept: bool) -> int:
 
 
 @inline
-def spell_row(
+def spell_span(
     folding: Folding,
-    texts: Strings,
-    row: int,
+    data: Array,
+    position: int,
+    end: int,
     splits_capitals: bool,
     only_respelled: bool,
     out: Array,
     start: int,
 ) -> int:
     """Write a text's words from `out[start]` on, with one space between them. Returns where they end."""
-    position, end = wide(texts.offsets[row]), wide(texts.offsets[row + 1])
     size = word_start = start
     previous_traits, is_kept = 0, not only_respelled
     while position < end:
-        entry, position = decode(texts.data, position, end)
+        entry, position = decode(data, position, end)
         if entry >= 128:
             entry = lower_bound(folding.code_points, 128, len(folding.code_points), entry)
         traits = wide(folding.traits[entry])
@@ -51,3 +51,18 @@ def spell_row(
                 out[size] = byte
                 size += 1
     return max(start, _end_word(out, word_start, size, is_kept) - 1)
+
+
+@inline
+def spell_row(
+    folding: Folding,
+    texts: Strings,
+    row: int,
+    splits_capitals: bool,
+    only_respelled: bool,
+    out: Array,
+    start: int,
+) -> int:
+    """As `spell_span`, for one of some texts."""
+    position, end = wide(texts.offsets[row]), wide(texts.offsets[row + 1])
+    return spell_span(folding, texts.data, position, end, splits_capitals, only_respelled, out, start)

@@ -1,61 +1,109 @@
-"""An open index."""
+"""An open index: one version of a graph, with a reader for each subject."""
 
 import os
 import re
-from bisect import bisect_left
 from collections.abc import Callable
 from copy import copy
-from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.results import ColumnInfo, IndexInfo, SkipExample
-from ..model.units import Unit, split_unit, stored_unit
-from ..model.words import local_name, name_as_words
 from ..native.arrays import read_only
-from ..vocabularies.roles import Role, known_label, tables
 from .arrays import NARROW, AskTables, Catalog, Graph, Shapes, SpatialTree
-from .grades import Use
-from .labels import Labels
-from .manifest import Manifest
-from .name_table import NameTable
+from .deleted import Deleted
 from .narrow import Narrow, as_narrow
+from .overlay import Overlay, Patcher
 from .packed import Packed, packed_copy
+from .readers.classes import Classes
+from .readers.columns import Columns
+from .readers.dates import Dates
+from .readers.edges import Edges
+from .readers.labels import Labels
+from .readers.links import Network, hop_network, weighted_network
+from .readers.literals import Literals
+from .readers.names import Names
+from .readers.places import Places
+from .readers.postings import GradedPostings, Postings
+from .readers.predicates import Predicates
+from .readers.schema import SchemaSummary
+from .readers.subgraphs import Subgraph, widened
+from .readers.tree import Region, Tree
+from .readers.vertices import Vertices
+from .readers.words import Words
 from .storage import Numbers, assemble, open_generation, stored_size
-from .strings import IriTable, StringTable
 
 _Derived = TypeVar("_Derived")
 
-_PREDICATE_LABELS_KEPT = 16_384
 # The kernels of `ask` read these only packed.
 _PLAIN_IN_FORMAT_2 = ("graph.postings.vertices", "ask.grades.of_postings", "catalog.literals.by_word.items")
 NO_IRI_PREFIXES = {
     "catalog.iri_prefixes.offsets": np.zeros(1, np.int64),
     "catalog.iri_prefixes.data": np.empty(0, np.uint8),
 }
-_NO_SHAPES = Shapes(
-    offsets=read_only(np.empty(0, np.int64)),
-    points=read_only(np.empty((0, 3), np.int32)),
-    marks=read_only(np.empty(0, np.uint8)),
-    reaches=read_only(np.empty(0, np.float32)),
-    areas=read_only(np.empty(0, np.float32)),
-    boxes=read_only(np.empty((0, 6))),
-)
 
 
 class Index:
+    """One version of a graph. Nothing that it gives ever changes, so threads share it without locks."""
+
+    vertices: Vertices
+    outgoing: Edges
+    incoming: Edges
+    literals: Literals
+    labels: Labels
+    classes: Classes
+    predicates: Predicates
+    columns: Columns
+    dates: Dates
+    places: Places
+    words: Words
+    postings: GradedPostings
+    names: Names
+    schema: SchemaSummary
+    # What the searches of the papers move over: the whole graph, and its parts.
+    graph: Subgraph
+    shards: list[Subgraph]
+    # What `ask` moves over: all links with their costs, each shard's located things, and every vertex.
+    weighted_links: Network
+    located_regions: list[Region]
+    everywhere: Region
+
     def __init__(self, folder: str | os.PathLike[str], *, verify: bool = False) -> None:
         self.generation = open_generation(Path(folder), verify=verify)
-        manifest, arrays = self.generation.manifest, dict(self.generation.arrays)
-        if manifest.format_version == 2:
+        self.manifest = self.generation.manifest
+        arrays = dict(self.generation.arrays)
+        if self.manifest.format_version == 2:
             arrays |= {name: packed_copy(np.asarray(arrays[name])) for name in _PLAIN_IN_FORMAT_2}
         for name, array in arrays.items():
             # Formats 1 and 2 have plain edges.
             if name.endswith(NARROW) and isinstance(array, np.ndarray):
                 arrays[name] = as_narrow(array)
-        self._open(manifest, arrays)
+        self._open(arrays, None)
+
+    @property
+    def id(self) -> str:
+        """The name of this version's content, under which caches keep what they derive from it."""
+        base = self.manifest.index_id
+        return base if self._patcher is None else f"{base}+{self._patcher.digest}"
+
+    def once(self, derive: Callable[["Index"], _Derived]) -> _Derived:
+        """What `derive` makes of this version, which is kept for as long as this object is.
+
+        It belongs to this version alone. A changed graph is another `Index`, which starts with nothing
+        derived, so what is kept never needs to be invalidated. `derive` is the key, and so must be a
+        function or a class that lasts. Threads that ask at the same time may each call it.
+        """
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        derived: _Derived = self._derived[derive]
+        return derived
+
+    def with_overlay(self, overlay: Overlay) -> "Index":
+        """Another version: the stored graph with these changes, in place of any that this one has."""
+        changed = copy(self)
+        changed._open(self._arrays, Patcher(overlay, self.vertices.count, len(self.predicates)))
+        return changed
 
     def with_types_of(self, other: "Index") -> "Index":
         """A copy whose numbers are as wide as the other's, so that it runs the same machine code."""
@@ -68,110 +116,37 @@ class Index:
                 return Packed(array.content, model.dtype, len(array))
             return read_only(array.astype(model.dtype, copy=False))
 
-        (twin := copy(self))._open(
-            self.manifest, {name: converted(name, each) for name, each in self._arrays.items()}
-        )
+        twin = copy(self)
+        twin._open({name: converted(name, array) for name, array in self._arrays.items()}, self._patcher)
         return twin
 
-    def _open(self, manifest: Manifest, arrays: dict[str, Numbers]) -> None:
-        self.manifest, self._arrays = manifest, arrays
-        self.catalog = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
-        self.whole = assemble(Graph, "graph", arrays)
-        count = self.manifest.shards
-        self.shards = (
-            [assemble(Graph, f"shard{n}", arrays) for n in range(count)] if count > 1 else [self.whole]
-        )
-        self.shapes = assemble(Shapes, "ask.shapes", arrays) if "ask.shapes.marks" in arrays else _NO_SHAPES
-        self.iris = IriTable(self.catalog)
-        self.words = StringTable(self.catalog.words)
-        self.predicates = StringTable(self.catalog.predicates)
-        self.predicate_iri = cache(self.predicates.text)
-        self.labels = Labels(self.catalog, self.iris)
-        self.predicate_label = lru_cache(_PREDICATE_LABELS_KEPT)(self._predicate_label)
-        self._derived: dict[Callable[[Index], Any], Any] = {}
-        # Format 1 lacks these. `indexer.opening` gives it them.
-        if "ask.uses" in arrays:
-            self.ask = assemble(AskTables, "ask", arrays)
-            self.ask_trees = [assemble(SpatialTree, f"ask.tree{n}", arrays) for n in range(count)]
-            self.names = NameTable(self.ask.names)
-            languages = StringTable(self.ask.forms.languages)
-            self.languages = list(map(languages.text, range(len(languages))))
-            uses = Use(int(np.bitwise_or.reduce(self.ask.uses)))
-            self.has_subclasses = Use.GIVES_SUPERCLASS in uses
-            self.links_give_kinds = Use.GIVES_KIND in uses
-
-    def is_whole(self, shard: Graph) -> bool:
-        """Whether it has every vertex, under the whole graph's numbers."""
-        return not len(shard.global_ids) and len(shard.links.forward_offsets) > 1
-
-    def once(self, derive: Callable[["Index"], _Derived]) -> _Derived:
-        """What `derive` makes of this index, which is kept for as long as the index is open."""
-        if derive not in self._derived:
-            self._derived[derive] = derive(self)
-        derived: _Derived = self._derived[derive]
-        return derived
-
-    @property
-    def id(self) -> str:
-        return self.manifest.index_id
-
-    def terms(self, keyword: str) -> range:
-        """The words that a keyword stands for: none, one, or for `muse*` all that start so."""
-        return self.words.starting_with(keyword[:-1]) if keyword.endswith("*") else self.words.find(keyword)
-
-    def find_vertex(self, iri: str) -> int | None:
-        # Code points sort as their bytes in UTF-8 do.
-        row = bisect_left(order := self.catalog.iri_order, iri, key=self.iris.text)
-        return int(order[row]) if row < len(order) and self.iris.text(order[row]) == iri else None
-
-    def _predicate_label(self, predicate: int, language: str) -> str:
-        """Its label in the data or in a vocabulary's table, or else its local name as words."""
-        if (vertex := int(self.ask.predicate_vertices[predicate])) >= 0:
-            return self.labels.of(vertex, language)
-        return known_label(iri := self.predicate_iri(predicate)) or name_as_words(iri)
-
-    def unit_of(self, predicate: int) -> Unit | None:
-        """As its values stated it, or as its name does."""
-        if predicate < 0:
-            return None
-        if stated := self.manifest.units.get(iri := self.predicate_iri(predicate)):
-            return stored_unit(stated)
-        return split_unit(local_name(iri))[1] or split_unit(self.predicate_label(predicate, ""))[1]
-
-    def predicates_with(self, role: Role) -> list[int]:
-        """Those that the tables of vocabularies list, one by one, under this role."""
-        iris = (
-            space + term.pattern
-            for table in tables()
-            for space in table.namespaces
-            for term in table.roles.get(role, ())
-        )
-        return [predicate for iri in iris for predicate in self.predicates.find(iri)]
-
-    def host_of(self, vertex: int) -> int | None:
-        """The place whose position a vertex has: itself, or one that locates it."""
-        if vertex < len(self.catalog.positions):
-            return vertex
-        row = self.ask.located.rows[vertex] if len(self.ask.located.rows) else -1
-        return int(self.ask.located.hosts[row]) if row >= 0 else None
+    def load_kernels(self) -> None:
+        """Runs those kernels of the stored format that a small graph's queries do not need."""
+        nothing = np.empty(0, np.int32)
+        for name in ("graph.postings.vertices", "graph.postings.frequencies"):
+            stored = self._arrays[name]
+            assert not isinstance(stored, Narrow)
+            stored[stored.searchsorted(nothing)]
+        as_narrow(np.zeros(1, np.int32))[0]
+        packed_copy(nothing).set_bits(np.zeros(1, np.uint8))
 
     def info(self) -> IndexInfo:
         manifest, report = self.manifest, self.manifest.current_report()
         report.pop("source_name", None)
         examples = [SkipExample(**example) for example in report.pop("skip_examples")]
         # Shards that share the whole graph's arrays hold one copy between them.
-        sizes = [len(shard.global_ids) for shard in self.shards]
-        copies = sum(sizes) + len(self.iris) * any(map(self.is_whole, self.shards))
+        sizes = [shard.links.vertex_count for shard in self.shards if shard.is_renumbered]
+        copies = sum(sizes) + self.vertices.count * any(shard.is_whole for shard in self.shards)
         return IndexInfo(
             format_version=manifest.format_version,
             index_id=self.id,
             triples=manifest.triples,
-            vertices=len(self.iris),
-            edges=len(self.catalog.outgoing.neighbours),
-            places=len(self.catalog.positions),
+            vertices=self.vertices.count,
+            edges=self.outgoing.count,
+            places=self.places.count,
             words=len(self.words),
             shards=manifest.shards,
-            copy_factor=copies / max(1, len(self.iris)),
+            copy_factor=copies / max(1, self.vertices.count),
             links=manifest.links,
             max_hops=manifest.max_hops,
             size_bytes=stored_size(manifest),
@@ -179,3 +154,67 @@ class Index:
             columns=[ColumnInfo(**column) for column in report.pop("columns", [])],
             **report,
         )
+
+    def _open(self, arrays: dict[str, Numbers], patcher: Patcher | None) -> None:
+        self._arrays = arrays
+        self._patcher = patcher
+        self._derived: dict[Callable[[Index], Any], Any] = {}
+        # Format 1 lacks these tables, and so has no readers. `indexer.opening` converts it.
+        if "ask.uses" not in arrays:
+            return
+        catalog = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
+        tables = assemble(AskTables, "ask", arrays)
+        whole = assemble(Graph, "graph", arrays)
+        deleted = patcher.deleted if patcher else None
+        self._open_facts(catalog, tables, deleted)
+        shapes = assemble(Shapes, "ask.shapes", arrays) if "ask.shapes.marks" in arrays else None
+        self.places = Places(catalog.positions, whole.tree, tables.located, shapes, deleted)
+        self.words = Words(catalog.words, whole.postings, tables)
+        self.postings = GradedPostings(whole.postings, tables.grades, catalog, deleted)
+        self.names = Names(tables.names, self.places.count, deleted)
+        self._open_subgraphs(whole, deleted)
+        self._open_weighted(tables, whole.tree, deleted)
+
+    def _open_facts(self, catalog: Catalog, tables: AskTables, deleted: Deleted) -> None:
+        schema = catalog.schema
+        outgoing = incoming = literals = classes = None
+        if patcher := self._patcher:
+            outgoing, incoming = patcher.edges(catalog.outgoing, catalog.incoming)
+            literals = patcher.emptied(catalog.literals.offsets)
+            classes = patcher.emptied(schema.classes_of.offsets)
+        self.vertices = Vertices(catalog, deleted)
+        self.outgoing = Edges(catalog.outgoing, outgoing)
+        self.incoming = Edges(catalog.incoming, incoming)
+        self.literals = Literals(catalog, tables.grades.of_literals, literals)
+        self.classes = Classes(schema.classes_of, schema.class_vertices, tables.class_ranks, classes)
+        self.labels = Labels(self.vertices, self.literals, self.classes, catalog.label_ranks)
+        self.predicates = Predicates(catalog, tables, self.manifest.units, self.labels)
+        self.columns = Columns(tables.numbers, deleted)
+        self.dates = Dates(catalog.dates, deleted)
+        self.schema = SchemaSummary(schema)
+
+    def _open_subgraphs(self, whole: Graph, deleted: Deleted) -> None:
+        patcher = self._patcher
+        patches = patcher.hops(whole.links, go_both_ways=self.manifest.links == "both") if patcher else ()
+        self.graph = Subgraph(whole, hop_network(whole.links, *patches), self.postings, deleted)
+
+        def shard(number: int) -> Subgraph:
+            stored = assemble(Graph, f"shard{number}", self._arrays)
+            if patcher:
+                # One new link can lead out of a shard's copy.
+                return Subgraph(widened(stored, whole), self.graph.links, self.postings, deleted)
+            postings = Postings(stored.postings, len(self.words), None)
+            return Subgraph(stored, hop_network(stored.links), postings, None)
+
+        count = self.manifest.shards
+        self.shards = list(map(shard, range(count))) if count > 1 else [self.graph]
+
+    def _open_weighted(self, tables: AskTables, tree: SpatialTree, deleted: Deleted) -> None:
+        patch = self._patcher.weighted(tables.links) if self._patcher else None
+        self.weighted_links = weighted_network(tables.links, patch)
+        self.located_regions = [
+            self.places.region_with_guests(assemble(SpatialTree, f"ask.tree{number}", self._arrays))
+            for number in range(self.manifest.shards)
+        ]
+        no_tree = SpatialTree(tree.first_place, *(array[:0] for array in tree[1:]))
+        self.everywhere = Region(Tree(*no_tree, deleted), self.vertices.count)

@@ -1,21 +1,18 @@
 """Finds each keyword's matching constructs, and the entities that fit them."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Adjacency, Schema
 from ..index.index import Index
-from ..index.narrow import narrow_at
-from ..index.packed import MaybePacked, Packed
-from ..index.postings import literals_of, owners_of, vertices_of
-from ..native.arrays import distinct, gather_rows, ranges, shared
-from ..native.jit import Array, kernel, record_type
+from ..index.readers.edges import EdgeArrays, Edges, edges_of, predicate_at
+from ..index.readers.lists import Listed
+from ..native.arrays import distinct, shared
+from ..native.jit import Array, kernel, record_type, wide
 from .pattern import NONE, Construct, Kind
-from .scope import Scope, named_by, whole_graph
+from .scope import Scope, whole_graph
 
 # Per keyword and kind of construct. Past it an even sample is used, and the answer is inexact.
 MAX_SEEDS = 40_000
@@ -55,68 +52,37 @@ class Ground(NamedTuple):
     weights: Array | None = None
 
 
-def property_count(schema: Schema, owner_class: int, predicate: int) -> int:
-    return _count_in(schema.properties, (owner_class, predicate))
-
-
-def relationship_count(schema: Schema, subject_class: int, predicate: int, object_class: int) -> int:
-    return _count_in(schema.relationships, (subject_class, predicate, object_class))
-
-
-def _count_in(table: MaybePacked, key: tuple[int, ...]) -> int:
-    numbers, width = table if isinstance(table, Packed) else table.reshape(-1), len(key) + 1
-    starts = range(0, len(numbers), width)
-    row = bisect_left(starts, list(key), key=lambda start: numbers[start : start + width].tolist())
-    return int(numbers[starts[row] + len(key)])
-
-
-def by_class(index: Index, vertices: Array) -> tuple[Array, Array]:
-    """A row for each class of each vertex: the vertex's place in `vertices`, and the class."""
-    schema = index.catalog.schema
-    offsets, items = schema.classes_of
-    counts = offsets[vertices + 1] - offsets[vertices]
-    repeats = np.repeat(np.arange(len(vertices)), np.maximum(counts, 1))
-    classes = np.full(len(repeats), len(schema.class_vertices), np.int64)
-    classes[counts[repeats] > 0] = items[ranges(offsets[vertices], counts)]
-    return repeats, classes
-
-
 def slots_of(index: Index, rows: Array) -> tuple[Array, Array, Array]:
     """Each literal once per class of its owner: the owner, the row, and the class above the predicate."""
-    owners = owners_of(index.catalog.literals, rows)
-    repeats, classes = by_class(index, owners)
-    return owners[repeats], rows[repeats], classes << 32 | index.catalog.literals.predicates[rows[repeats]]
+    owners = index.literals.owners(rows)
+    repeats, classes = index.classes.pairs(owners)
+    return owners[repeats], rows[repeats], classes << 32 | index.literals.predicates(rows[repeats])
 
 
 class _Finder:
     def __init__(self, index: Index, scope: Scope, most_seeds: int = MAX_SEEDS) -> None:
         self._most_seeds = most_seeds
-        self._index, self._scope, self._catalog, self._schema = (
-            index,
-            scope,
-            index.catalog,
-            index.catalog.schema,
-        )
+        self._index = index
+        self._scope = scope
         self.seeds = Seeds(predicate_masks=np.zeros(len(index.predicates), np.int64))
         self.seeds.exact = scope.vertices is None
         self._literals = (
-            None
-            if scope.vertices is None
-            else gather_rows(self._catalog.literals.offsets, scope.vertices)[0].astype(np.int32)
+            None if scope.vertices is None else index.literals.of_all(scope.vertices)[0].astype(np.int32)
         )
 
     def add_keyword(self, keyword: int, terms: range) -> None:
-        predicates, first_term = named_by(self._schema.predicate_words, terms), len(self._index.words)
-        explained = [self._schema.class_vertices]
-        for each in named_by(self._schema.class_words, terms).tolist():
-            listed = vertices_of(self._index.whole.postings, range(first_term + each, first_term + each + 1))
+        index = self._index
+        predicates = index.schema.predicates_named(terms)
+        explained = [index.classes.vertices]
+        for each in index.schema.classes_named(terms).tolist():
+            listed = index.postings.members(each)
             explained.append(members := _among(listed, self._scope.vertices))
             self._add(self._sample(members), each, keyword, len(self.seeds.constructs), NONE)
             self.seeds.constructs.append(Construct(keyword, Kind.CLASS, each))
-        values = _among(literals_of(self._catalog.literals, terms), self._literals)
+        values = _among(index.literals.holding(terms), self._literals)
         for kind, rows in ((Kind.VALUE, values), (Kind.PROPERTY, self._literals_with(predicates))):
             self._add_literals(keyword, kind, self._sample(rows))
-            explained.append(owners_of(self._catalog.literals, rows))
+            explained.append(index.literals.owners(rows))
         self.seeds.predicate_masks[predicates] |= 1 << keyword
         self._add_names(keyword, terms, np.concatenate(explained))
 
@@ -124,31 +90,29 @@ class _Finder:
         """A relationship may lead to an entity that has no keyword of its own."""
         if self.seeds.predicate_masks.any():
             outgoing = self._scope.outgoing
-            is_named = np.empty(len(outgoing.predicates), bool)
-            _mark_edges(outgoing, self.seeds.predicate_masks != 0, is_named)
-            edges = self._sample(np.flatnonzero(is_named))
-            subjects = outgoing.offsets.searchsorted(edges.astype(outgoing.offsets.dtype), side="right") - 1
-            ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours[edges]])))
-            rows, classes = by_class(self._index, ends)
+            edges = self._sample(outgoing.under(self.seeds.predicate_masks != 0))
+            subjects = outgoing.owners(edges)
+            ends = self._scope.vertices_at(distinct(np.concatenate([subjects, outgoing.neighbours(edges)])))
+            rows, classes = self._index.classes.pairs(ends)
             self._add(ends[rows], classes, NONE, NONE, NONE)
 
     def _literals_with(self, predicates: Array) -> Array:
-        own = self._catalog.literals.predicates
+        literals = self._index.literals
         if self._literals is not None:
-            rows: Array = self._literals[np.isin(own[self._literals], predicates)]
+            rows: Array = self._literals[np.isin(literals.predicates(self._literals), predicates)]
             return rows
-        if not len(predicates) or not np.isin(predicates, self._schema.properties[:, 1]).any():
+        if not len(predicates) or not np.isin(predicates, self._index.schema.properties[:, 1]).any():
             return np.empty(0, np.int32)
-        return np.flatnonzero(np.isin(own, predicates, kind="table")).astype(np.int32)
+        return literals.under(predicates)
 
     def _add_names(self, keyword: int, terms: range, explained: Array) -> None:
         """What holds the word, but in no class, literal or predicate, has it in its IRI."""
-        listed = vertices_of(self._index.whole.postings, terms)
+        listed = self._index.postings.holders(terms)
         holders = _among(distinct(listed[:]) if len(terms) > 1 else listed, self._scope.vertices)
         named = holders[~np.isin(holders, explained, kind="sort")]
         if (is_named_link := self.seeds.predicate_masks >> keyword & 1 > 0).any():
-            named = named[~_has_link_in(self._catalog.incoming, named, is_named_link)]
-        rows, classes = by_class(self._index, named := self._sample(named))
+            named = named[~_has_link_in(self._index.incoming, named, is_named_link)]
+        rows, classes = self._index.classes.pairs(named := self._sample(named))
         found, numbers = np.unique(classes, return_inverse=True)
         self._add(named[rows], classes, keyword, len(self.seeds.constructs) + numbers, NONE)
         self.seeds.constructs += [Construct(keyword, Kind.NAME, each) for each in found.tolist()]
@@ -171,26 +135,20 @@ class _Finder:
 
 
 @kernel
-def _mark_edges(edges: Adjacency, is_wanted: Array, has_wanted_predicate: Array) -> None:
-    for edge in range(len(has_wanted_predicate)):
-        has_wanted_predicate[edge] = is_wanted[narrow_at(edges.predicates, edge)]
-
-
-@kernel
-def _mark_links_in(incoming: Adjacency, vertices: Array, is_wanted: Array, has_link: Array) -> None:
+def _mark_links_in(incoming: EdgeArrays, vertices: Array, is_wanted: Array, has_link: Array) -> None:
     for row in range(len(vertices)):
-        edge, end = incoming.offsets[vertices[row]], incoming.offsets[vertices[row] + 1]
-        while edge < end and not is_wanted[narrow_at(incoming.predicates, edge)]:
+        edge, end = edges_of(incoming, wide(vertices[row]))
+        while edge < end and not is_wanted[predicate_at(incoming, edge)]:
             edge += 1
         has_link[row] = edge < end
 
 
-def _has_link_in(incoming: Adjacency, vertices: Array, is_wanted: Array) -> Array:
-    _mark_links_in(incoming, vertices, is_wanted, has_link := np.empty(len(vertices), bool))
+def _has_link_in(incoming: Edges, vertices: Array, is_wanted: Array) -> Array:
+    _mark_links_in(incoming.for_kernels, vertices, is_wanted, has_link := np.empty(len(vertices), bool))
     return has_link
 
 
-def _among(ascending: MaybePacked, allowed: Array | None) -> Array:
+def _among(ascending: Listed, allowed: Array | None) -> Array:
     return ascending[:] if allowed is None else shared(allowed, ascending)
 
 

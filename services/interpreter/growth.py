@@ -7,8 +7,8 @@ same constructs and fewer links. Patterns and sets of constructs are known by 63
 
 from typing import NamedTuple
 
-from ..index.arrays import Adjacency, Lists
-from ..index.narrow import narrow_at
+from ..index.readers.classes import ClassArrays, class_at, class_rows
+from ..index.readers.edges import EdgeArrays, edges_of, neighbour_at, predicate_at
 from ..native.jit import Array, inline, kernel, record_type, wide
 from ..native.table import ABSENT, find_slot, lookup, mix, store
 from .pattern import NONE
@@ -155,7 +155,7 @@ def _grow_to(shop: Workshop, number: int, vertex: int, kind: int, predicate: int
 
 @kernel
 def grow(
-    shop: Workshop, edges: Adjacency, origin: int, classes_of: Lists, needed: int, cursor: int, end: int
+    shop: Workshop, edges: EdgeArrays, origin: int, classes: ClassArrays, needed: int, cursor: int, end: int
 ) -> int:
     """Grow pieces `cursor:end` along the edges of one direction, for one slice. Returns the new cursor.
 
@@ -165,16 +165,15 @@ def grow(
     pause_at = counts.steps + _SLICE_STEPS
     while cursor < end and counts.steps < pause_at and not counts.is_full:
         vertex, keywords = shop.pieces[cursor].vertex, shop.pieces[cursor].keywords
-        counts.steps += (edges.offsets[vertex + 1] - edges.offsets[vertex]) >> 6 if needed else 0
-        for edge in range(
-            edges.offsets[vertex], edges.offsets[vertex + 1] if keywords != shop.all_keywords else 0
-        ):
-            other, predicate = narrow_at(edges.neighbours, edge), narrow_at(edges.predicates, edge)
+        first_edge, end_edge = edges_of(edges, wide(vertex))
+        counts.steps += (end_edge - first_edge) >> 6 if needed else 0
+        for edge in range(first_edge, end_edge if keywords != shop.all_keywords else 0):
+            other, predicate = neighbour_at(edges, edge), predicate_at(edges, edge)
             available = keywords | shop.predicate_masks[predicate]
             if available and available & needed == needed and not counts.is_full:
-                first, last = classes_of.offsets[other], classes_of.offsets[other + 1]
+                first, last = class_rows(classes, other)
                 for entry in range(first, max(last, first + 1)):
-                    kind = wide(classes_of.items[entry]) if first < last else shop.catch_all_class
+                    kind = class_at(classes, entry) if first < last else shop.catch_all_class
                     _grow_to(shop, cursor, other, kind, predicate, origin)
         cursor += 1
     return cursor

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from ..index.index import Index
-from ..index.postings import literals_of
-from .constructs import Seeds, property_count, relationship_count, slots_of
+from .constructs import Seeds, slots_of
 from .pattern import NONE, Construct, Kind, Pattern
 
 
@@ -16,11 +15,11 @@ class Relevance:
     def __init__(self, index: Index, keywords: Sequence[range], seeds: Seeds) -> None:
         self._index, self._keywords, self._seeds = index, keywords, seeds
         self._value_counts = cache(self._count_values)
-        self._properties = cache(partial(property_count, index.catalog.schema))
-        self._relationships = cache(partial(relationship_count, index.catalog.schema))
+        self._properties = cache(index.schema.property_count)
+        self._relationships = cache(index.schema.relationship_count)
 
     def of(self, pattern: Pattern) -> float:
-        catalog, classes = self._index.catalog, pattern.classes
+        index, classes = self._index, pattern.classes
         constructs = [construct for _, (construct, _) in sorted(pattern.constructs.items())]
         properties = {
             (each.owner_class, each.predicate)
@@ -32,18 +31,18 @@ class Relevance:
         }
         popularities = (
             _mean(
-                (int(catalog.schema.class_sizes[each]) for each in set(classes)),
+                (int(index.schema.class_sizes[each]) for each in set(classes)),
                 self._index.manifest.entities,
             ),
-            _mean((self._properties(*each) for each in properties), len(catalog.literals.predicates)),
-            _mean((self._relationships(*each) for each in relationships), len(catalog.outgoing.neighbours)),
+            _mean((self._properties(*each) for each in properties), index.literals.count),
+            _mean((self._relationships(*each) for each in relationships), index.outgoing.count),
             _mean((self._popularity(each) for each in constructs if each.kind in (Kind.VALUE, Kind.NAME)), 1),
         )
         return sum(popularities) / 4
 
     def _popularity(self, value: Construct) -> float:
         """tf × idf, scaled to at most 1. A document is a class's values of one property, or its names."""
-        schema, counts = self._index.catalog.schema, self._value_counts(value.keyword, value.kind)
+        schema, counts = self._index.schema, self._value_counts(value.keyword, value.kind)
         if value.kind is Kind.NAME:
             documents, size = len(schema.class_sizes), int(schema.class_sizes[value.owner_class])
         else:
@@ -57,7 +56,7 @@ class Relevance:
             counts = np.bincount(seeded[seeded != NONE], minlength=len(self._seeds.constructs)).tolist()
             pairs = zip(self._seeds.constructs, counts, strict=True)
             return {each: count for each, count in pairs if (each.keyword, each.kind) == (keyword, kind)}
-        rows = literals_of(self._index.catalog.literals, self._keywords[keyword])[:]
+        rows = self._index.literals.holding(self._keywords[keyword])[:]
         slots, counts = (
             each.tolist() for each in np.unique(slots_of(self._index, rows)[2], return_counts=True)
         )

@@ -23,14 +23,14 @@ class Renderer:
         self, index: Index, seeds: Seeds, scope: Scope, keywords: Sequence[str], language: str
     ) -> None:
         self._index, self._seeds, self._keywords, self._language = index, seeds, keywords, language
-        self._scope, self._class_vertices = scope, index.catalog.schema.class_vertices
+        self._scope, self._class_vertices = scope, index.classes.vertices
 
     def render(
         self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]
     ) -> Interpretation:
         order = pattern.numbered_from(_subject_of(pattern))
         query = Query(
-            [self._index.predicate_iri(each) for each in self._index.predicates_with(Role.CLASS_LINK)]
+            [self._index.predicates.iri(each) for each in self._index.predicates.with_role(Role.CLASS_LINK)]
         )
         names = {node: query.variable(self._class_iri(pattern.classes[node])) for node in order}
         value_names = {}
@@ -65,7 +65,7 @@ class Renderer:
                 pattern,
                 self._keywords,
                 self._class_name,
-                lambda each: self._index.predicate_label(each, "en"),
+                lambda each: self._index.predicates.label(each, "en"),
             ).sentence(order[0]),
             sparql=query.text(),
             relevance=relevance,
@@ -83,7 +83,7 @@ class Renderer:
             }
             query.add_word_filter(
                 variable,
-                word_pattern(self._keywords[construct.keyword], map(self._index.labels.texts.text, sample)),
+                word_pattern(self._keywords[construct.keyword], map(self._index.literals.text, sample)),
             )
         return variable
 
@@ -93,7 +93,7 @@ class Renderer:
             *(each.vertices[each.pattern.constructs[construct.keyword][1][0]] for each in instances),
         }
         # As it is written in the IRI, where escapes may hide the word.
-        names = (re.split("[/#]", self._index.iris.text(vertex).rstrip("/"))[-1] for vertex in sample)
+        names = (re.split("[/#]", self._index.vertices.iri(vertex).rstrip("/"))[-1] for vertex in sample)
         query.add_word_filter(variable, word_pattern(self._keywords[construct.keyword], names))
 
     def _some_seeds(self, construct: Construct) -> Array:
@@ -106,17 +106,19 @@ class Renderer:
         order = instance.pattern.numbered_from(_subject_of(instance.pattern))
         vertices = {name: instance.vertices[node] for name, node in zip(node_names, order, strict=True)}
         texts = {
-            name: index.labels.texts.text(instance.literals[keyword]) for keyword, name in value_names.items()
+            name: index.literals.text(instance.literals[keyword]) for keyword, name in value_names.items()
         }
         return Example(
-            values={name: index.iris.text(vertex) for name, vertex in vertices.items()} | texts,
+            values={name: index.vertices.iri(vertex) for name, vertex in vertices.items()} | texts,
             labels={name: index.labels.of(vertex, self._language) for name, vertex in vertices.items()}
             | texts,
         )
 
     def _class_iri(self, number: int) -> str:
         return (
-            self._index.iris.text(self._class_vertices[number]) if number < len(self._class_vertices) else ""
+            self._index.vertices.iri(self._class_vertices[number])
+            if number < len(self._class_vertices)
+            else ""
         )
 
     def _class_name(self, number: int) -> str:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Adjacency, Lists
 from ..index.index import Index
-from ..index.narrow import as_narrow
-from ..index.postings import vertices_of
+from ..index.readers.classes import Classes
+from ..index.readers.edges import Edges
 from ..model.deadline import Deadline
-from ..native.arrays import distinct, gather_rows, offsets_of, ranges, read_only
+from ..native.arrays import distinct, ranges
 from ..native.jit import Array
 
 # For each keyword, step and direction: the links that are looked at, for each one that is kept.
@@ -18,10 +17,10 @@ _LOOKED_AT = 40
 
 
 class Scope(NamedTuple):
-    outgoing: Adjacency
-    incoming: Adjacency
-    classes_of: Lists
-    # Of a sample: its vertices, ascending. The arrays above then know each by its place here.
+    outgoing: Edges
+    incoming: Edges
+    classes: Classes
+    # Of a sample: its vertices, ascending. The readers above then know each by its place here.
     vertices: Array | None = None
 
     def numbers_of(self, vertices: Array) -> Array:
@@ -31,27 +30,21 @@ class Scope(NamedTuple):
         return numbers if self.vertices is None else self.vertices[numbers]
 
 
-def named_by(word_table: Array, terms: range) -> Array:
-    """The classes or predicates that have one of the terms in their name."""
-    low, high = word_table[:, 0].searchsorted((terms.start, terms.stop))
-    return distinct(word_table[low:high, 1])
-
-
 def whole_graph(index: Index) -> Scope:
-    return Scope(index.catalog.outgoing, index.catalog.incoming, index.catalog.schema.classes_of)
+    return Scope(index.outgoing, index.incoming, index.classes)
 
 
 def sample_around(
     index: Index, keywords: Sequence[range], max_links: int, size: int, deadline: Deadline
 ) -> Scope:
     """Steps outwards from each keyword, rarest first, keeping `size` links that best lead to the others."""
-    catalog, holders = index.catalog, [vertices_of(index.whole.postings, terms)[:] for terms in keywords]
+    holders = [index.postings.holders(terms)[:] for terms in keywords]
     # A bit for each keyword that a vertex holds, and one for each that it holds or was reached from.
-    held: Array = np.zeros(len(index.iris), np.uint16 if len(keywords) > 8 else np.uint8)
+    held: Array = np.zeros(index.vertices.count, np.uint16 if len(keywords) > 8 else np.uint8)
     naming: Array = np.zeros(len(index.predicates), held.dtype)
     for number, vertices in enumerate(holders):
         held[vertices] |= 1 << number
-        naming[named_by(catalog.schema.predicate_words, keywords[number])] |= 1 << number
+        naming[index.schema.predicates_named(keywords[number])] |= 1 << number
     reached, members, triples = np.zeros_like(held), [], [np.empty((3, 0), np.int32)]
 
     def most_promising(vertices: Array, others: int, on_the_way: Array | int = 0) -> Array:
@@ -72,21 +65,22 @@ def sample_around(
             deadline.check()
             reached[frontier] |= 1 << number
             found = []
-            for edges in (catalog.outgoing, catalog.incoming):
+            for edges in (index.outgoing, index.incoming):
                 rows, heads = _some_links(edges, frontier, size * _LOOKED_AT)
-                kept = most_promising(edges.neighbours[rows], others, naming[edges.predicates[rows]])
-                found.append(ends := edges.neighbours[rows[kept]])
-                triple = frontier[heads[kept]], edges.predicates[rows[kept]], ends
-                triples.append(np.array(triple if edges is catalog.outgoing else triple[::-1]))
+                kept = most_promising(edges.neighbours(rows), others, naming[edges.predicates(rows)])
+                found.append(ends := edges.neighbours(rows[kept]))
+                triple = frontier[heads[kept]], edges.predicates(rows[kept]), ends
+                triples.append(np.array(triple if edges is index.outgoing else triple[::-1]))
             members.append(frontier := distinct(np.concatenate(found)))
             frontier = frontier[reached[frontier] >> number & 1 == 0]
         reached[frontier] |= 1 << number
     return _scope_of(index, distinct(np.concatenate(members)), *np.concatenate(triples, axis=1))
 
 
-def _some_links(edges: Adjacency, vertices: Array, count: int) -> tuple[Array, Array]:
+def _some_links(edges: Edges, vertices: Array, count: int) -> tuple[Array, Array]:
     """About so many of the vertices' links, spread evenly within each hub, and the vertex of each."""
-    starts, degrees = edges.offsets[vertices], edges.offsets[vertices + 1] - edges.offsets[vertices]
+    starts, ends = edges.bounds(vertices)
+    degrees = ends - starts
     most = count
     while most > 1 and np.minimum(degrees, most).sum() > count:
         most //= 2
@@ -96,17 +90,12 @@ def _some_links(edges: Adjacency, vertices: Array, count: int) -> tuple[Array, A
 
 
 def _scope_of(index: Index, vertices: Array, subjects: Array, predicates: Array, objects: Array) -> Scope:
-    def adjacency(starts: Array, ends: Array) -> Adjacency:
+    def edges(starts: Array, ends: Array) -> Edges:
         starts, ends = vertices.searchsorted(starts), vertices.searchsorted(ends)
         order = np.argsort(starts, kind="stable")
-        offsets = offsets_of(
-            np.bincount(starts, minlength=len(vertices)), index.catalog.outgoing.offsets.dtype.type
-        )
-        return Adjacency(read_only(offsets), as_narrow(ends[order]), as_narrow(predicates[order]))
+        counts = np.bincount(starts, minlength=len(vertices))
+        return index.outgoing.like(counts, ends[order], predicates[order])
 
-    classes = index.catalog.schema.classes_of
-    offsets = offsets_of(classes.offsets[vertices + 1] - classes.offsets[vertices])
-    classes_of = Lists(
-        read_only(offsets), read_only(classes.items[gather_rows(classes.offsets, vertices)[0]])
+    return Scope(
+        edges(subjects, objects), edges(objects, subjects), index.classes.of_sample(vertices), vertices
     )
-    return Scope(adjacency(subjects, objects), adjacency(objects, subjects), classes_of, vertices)

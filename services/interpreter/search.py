@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..index.index import Index
-from ..index.postings import vertices_of
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
@@ -95,10 +94,10 @@ class PatternSearch:
     def _attempts(self, max_links: int) -> Iterator[tuple[Ground, tuple[int, ...]]]:
         """Where to search, and with room for how many pieces."""
         index = self._index
-        if len(index.iris) <= LARGE_FROM_VERTICES:
+        if index.vertices.count <= LARGE_FROM_VERTICES:
             summary = summary_for(index, self._keywords, EXAMPLES)
             yield summary or self._seeded(whole_graph(index)), (_FIRST_PIECES, MAX_PIECES // 4, MAX_PIECES)
-        elif all(len(vertices_of(index.whole.postings, terms)) <= _FEW_HOLDERS for terms in self._keywords):
+        elif all(index.postings.count(terms) <= _FEW_HOLDERS for terms in self._keywords):
             yield self._seeded(whole_graph(index)), (_FIRST_PIECES,)
         for size in _SAMPLE_SIZES:
             sample = sample_around(index, self._keywords, max_links, size, self._deadline)
@@ -122,7 +121,7 @@ class PatternSearch:
             bench=np.empty(capacity, np.int64),
             predicate_masks=self.seeds.predicate_masks,
             all_keywords=self._all_keywords,
-            catch_all_class=len(self._index.catalog.schema.class_vertices),
+            catch_all_class=self._index.classes.untyped,
         )
         growth.plant(shop, self._ground.planted)
         start = 0
@@ -157,7 +156,9 @@ class PatternSearch:
         ):
             cursor = start
             while cursor < end and self._may_go_on(shop):
-                cursor = growth.grow(shop, edges, origin, scope.classes_of, needed, cursor, end)
+                cursor = growth.grow(
+                    shop, edges.for_kernels, origin, scope.classes.for_kernels, needed, cursor, end
+                )
 
     def _may_go_on(self, shop: Workshop) -> bool:
         self._deadline.check()

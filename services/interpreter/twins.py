@@ -8,10 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..index.arrays import Adjacency
 from ..index.index import Index
-from ..index.narrow import as_narrow
-from ..native.arrays import distinct, gather_rows, offsets_of, read_only, run_starts
+from ..index.readers.edges import Edges
+from ..native.arrays import distinct, offsets_of, run_starts
 from ..native.jit import Array
 from ..native.table import MIXING_FACTORS
 from .constructs import MAX_SEEDS, Ground, all_keyword_seeds, relationship_ends
@@ -32,12 +31,7 @@ def summary_for(index: Index, keywords: Sequence[range], kept_twins: int) -> Gro
     planted = seeds.rows[weights[seeds.rows["vertex"]] > 0]
     if len(planted) > MAX_SEEDS * len(keywords):
         return None
-    catalog = index.catalog
-    scope = Scope(
-        _among(catalog.outgoing, weights > 0),
-        _among(catalog.incoming, weights > 0),
-        catalog.schema.classes_of,
-    )
+    scope = Scope(_among(index.outgoing, weights > 0), _among(index.incoming, weights > 0), index.classes)
     ends = relationship_ends(index, scope, seeds.predicate_masks)
     seeds.exact &= ends.exact
     return Ground(scope, seeds, np.concatenate([planted, ends.rows]), weights)
@@ -53,15 +47,18 @@ def _mixed(numbers: Array) -> Array:
 
 def _surroundings(index: Index) -> Array | None:
     """A hash of each vertex's classes and links."""
-    catalog, hashes = index.catalog, np.zeros(len(index.iris), np.uint64)
-    lists = [tuple(catalog.schema.classes_of)] + [
-        (edges.offsets, edges.predicates[:].astype(np.int64) << 32 | edges.neighbours[:])
-        for edges in (catalog.outgoing, catalog.incoming)
-    ]
-    for number, (offsets, items) in enumerate(lists, 1):
+    vertices = np.arange(index.vertices.count)
+    hashes = np.zeros(len(vertices), np.uint64)
+    lists = [(index.classes.counts(vertices), index.classes.numbers(index.classes.every_row()))]
+    for edges in (index.outgoing, index.incoming):
+        rows = edges.every_row()
+        lists.append(
+            (edges.counts(vertices), edges.predicates(rows).astype(np.int64) << 32 | edges.neighbours(rows))
+        )
+    for number, (counts, items) in enumerate(lists, 1):
         sums = np.zeros(len(items) + 1, np.uint64)
-        np.cumsum(_mixed(_mixed(items[:]) + np.uint64(number)), out=sums[1:])
-        hashes = _mixed(hashes + np.diff(sums[offsets]))
+        np.cumsum(_mixed(_mixed(items) + np.uint64(number)), out=sums[1:])
+        hashes = _mixed(hashes + np.diff(sums[offsets_of(counts, np.int64)]))
     return hashes if len(distinct(hashes)) <= _LARGEST_SHARE * len(hashes) else None
 
 
@@ -78,10 +75,8 @@ def _weights(hashes: Array, kept_twins: int) -> Array:
     return weights
 
 
-def _among(edges: Adjacency, is_kept: Array) -> Adjacency:
-    rows, heads = gather_rows(edges.offsets, kept := np.flatnonzero(is_kept))
-    stays = is_kept[neighbours := edges.neighbours[rows]]
-    offsets = offsets_of(np.bincount(kept[heads[stays]], minlength=len(is_kept)), edges.offsets.dtype.type)
-    return Adjacency(
-        read_only(offsets), as_narrow(neighbours[stays]), as_narrow(edges.predicates[rows[stays]])
-    )
+def _among(edges: Edges, is_kept: Array) -> Edges:
+    rows, heads = edges.of_all(kept := np.flatnonzero(is_kept))
+    stays = is_kept[neighbours := edges.neighbours(rows)]
+    counts = np.bincount(kept[heads[stays]], minlength=len(is_kept))
+    return edges.like(counts, neighbours[stays], edges.predicates(rows[stays]))

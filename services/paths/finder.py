@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..index.arrays import Adjacency, Literals
-from ..index.narrow import narrow_at
-from ..index.postings import literals_of, owners_of
+from ..index.readers.edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
+from ..index.readers.literals import Literals
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, is_among, with_room
 from ..native.jit import Array, inline, kernel, record_type, wide
@@ -88,7 +87,7 @@ def _start_templates(templates: _Templates, state: Array, predicates: Array, num
 
 @kernel
 def _extend(
-    incoming: Adjacency, rows: Rows, hops: int, heads: Array, templates: _Templates, room: int, state: Array
+    incoming: EdgeArrays, rows: Rows, hops: int, heads: Array, templates: _Templates, room: int, state: Array
 ) -> None:
     """Add a link to the paths in `heads`, for one slice or until there are `room` more templates.
 
@@ -100,14 +99,15 @@ def _extend(
         path = target = wide(heads[growth.next_head])
         head, template = vertices[path, hops], wide(rows.templates[path])
         predicate = longer = -1
-        for edge in range(incoming.offsets[head], incoming.offsets[head + 1]):
-            source, closes_cycle = narrow_at(incoming.neighbours, edge), False
+        first, last = edges_of(incoming, wide(head))
+        for edge in range(first, last):
+            source, closes_cycle = neighbour_at(incoming, edge), False
             for step in range(hops + 1):
                 vertices[size, step] = vertices[path, step]
                 closes_cycle |= vertices[path, step] == source
             if not closes_cycle:
-                if narrow_at(incoming.predicates, edge) != predicate:
-                    predicate = narrow_at(incoming.predicates, edge)
+                if predicate_at(incoming, edge) != predicate:
+                    predicate = predicate_at(incoming, edge)
                     longer = _template_after(templates, growth, template, predicate)
                 vertices[target, hops + 1] = source
                 rows.ends[target], rows.templates[target] = rows.ends[path], longer
@@ -118,7 +118,7 @@ def _extend(
 
 
 class _Finder:
-    def __init__(self, incoming: Adjacency, predicate_count: int, deadline: Deadline) -> None:
+    def __init__(self, incoming: Edges, predicate_count: int, deadline: Deadline) -> None:
         self._incoming, self._predicate_count, self._deadline = incoming, predicate_count, deadline
         self._templates = _Templates(new_table(0), np.empty(0, np.int64))
         self._state = np.array([_Growth(next_head=0, paths=0, templates=_NO_TEMPLATE + 1)], _GROWTH)
@@ -142,10 +142,10 @@ class _Finder:
 
     def extended(self, rows: Rows, hops: int, max_paths: int) -> Rows:
         """With one more link on each path of so many hops that can take one."""
-        offsets, count, growth = self._incoming.offsets, len(rows.ends), self._state[0]
+        count, growth = len(rows.ends), self._state[0]
         heads = np.flatnonzero(rows.vertices[:, hops] != PAD)
         starts = rows.vertices[heads, hops]
-        added = np.maximum(offsets[starts + 1] - offsets[starts] - 1, 0)
+        added = np.maximum(self._incoming.counts(starts) - 1, 0)
         if count + added.sum() > (max_paths if self.exact else FEW_PATHS):
             # Hubs are the ones left as they are.
             by_degree = np.argsort(added, kind="stable")
@@ -164,7 +164,7 @@ class _Finder:
         while growth["next_head"] < len(heads):
             self._deadline.check()
             room = self._make_room()
-            _extend(self._incoming, longer, hops, heads, self._templates, room, self._state)
+            _extend(self._incoming.for_kernels, longer, hops, heads, self._templates, room, self._state)
         return Rows(*(column[: growth["paths"]] for column in longer))
 
     def _make_room(self) -> int:
@@ -177,7 +177,7 @@ class _Finder:
 
 
 def find_paths(
-    incoming: Adjacency,
+    incoming: Edges,
     literals: Literals,
     predicate_count: int,
     keywords: Sequence[range],
@@ -186,13 +186,13 @@ def find_paths(
     deadline: Deadline,
 ) -> Paths:
     """Every path to a matching literal that cannot be made longer."""
-    matches = [literals_of(literals, terms)[:] for terms in keywords]
+    matches = [literals.holding(terms)[:] for terms in keywords]
     finder = _Finder(incoming, predicate_count, deadline)
     finder.exact = sum(map(len, matches)) <= max_paths
     most = max_paths if finder.exact else FEW_PATHS // 2 // len(keywords)
     ends = distinct(np.concatenate([_shortest(literals, each, most) for each in matches]))
     masks = sum(is_among(ends, each).astype(np.uint16) << bit for bit, each in enumerate(matches))
-    rows = finder.start(owners_of(literals, ends), literals.predicates[ends], max_hops)
+    rows = finder.start(literals.owners(ends), literals.predicates(ends), max_hops)
     for hops in range(max_hops):
         rows = finder.extended(rows, hops, max_paths)
     return Paths(ends, np.asarray(masks), rows, finder.template_keys, finder.exact)
@@ -202,6 +202,6 @@ def _shortest(literals: Literals, rows: Array, count: int) -> Array:
     """Short literals score best."""
     if len(rows) <= count:
         return rows
-    lengths = literals.texts.offsets[rows + 1] - literals.texts.offsets[rows]
+    lengths = literals.lengths(rows)
     kept: Array = rows[np.argsort(lengths, kind="stable")[:count]]
     return kept

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..index.arrays import Literals
+from ..index.readers.literals import Literals
 from ..model.errors import InvalidRequest
 from ..native.jit import Array, kernel, wide
 from .finder import PAD, Paths, Rows
@@ -18,18 +18,16 @@ from .finder import PAD, Paths, Rows
 _LENGTH_SLOPE = 0.2
 
 
-def score_paths(paths: Paths, literals: Literals, keywords: Sequence[range]) -> Array:
+def score_paths(paths: Paths, literals: Literals, vertex_count: int, keywords: Sequence[range]) -> Array:
     """The literal's pivoted IDF weight, over 1 + hops, times the squared share of keywords on the way."""
-    literal_count, offsets = len(literals.predicates), literals.texts.offsets
-    holders = [
-        literals.by_word.offsets[terms.stop] - literals.by_word.offsets[terms.start] for terms in keywords
-    ]
+    literal_count = literals.count
+    holders = map(literals.count_holding, keywords)
     rarities = [math.log(1 + literal_count / count) if count else 0.0 for count in holders]
     weights = sum(rarity * (paths.literal_masks >> bit & 1) for bit, rarity in enumerate(rarities))
-    lengths = (offsets[paths.literals + 1] - offsets[paths.literals]).astype(np.int64)
-    relative_lengths = lengths * literal_count / offsets[-1]
+    lengths = literals.lengths(paths.literals).astype(np.int64)
+    relative_lengths = lengths * literal_count / literals.total_bytes
     pivots = 1 - _LENGTH_SLOPE + _LENGTH_SLOPE * relative_lengths
-    masks, scores = np.zeros(len(literals.offsets), np.uint16), np.empty(len(paths))
+    masks, scores = np.zeros(vertex_count + 1, np.uint16), np.empty(len(paths))
     _mark_keywords(paths.rows, paths.literal_masks, masks)
     _score(paths.rows, weights / sum(rarities) / pivots, np.bitwise_count(masks), len(keywords), scores)
     return scores

@@ -43,7 +43,7 @@ def _kind_named(index: Index, name: str) -> Node:
 def _comparison(index: Index, condition: Condition) -> Node:
     by_limit = defaultdict[float, list[Literal]](list)
     for predicate in _numeric_predicates(index, condition.predicate):
-        by_limit[_limit(condition, index.unit_of(predicate))].append(Literal(predicate))
+        by_limit[_limit(condition, index.predicates.unit(predicate))].append(Literal(predicate))
     signs = "<>" if condition.operator == "!=" else [condition.operator]
     return any_of(
         *(
@@ -70,16 +70,15 @@ def _limit(condition: Condition, stored: Unit | None) -> float:
 
 def _numeric_predicates(index: Index, name: str) -> list[int]:
     """Those with this IRI, local name or label, and with any number."""
-    counts = np.diff(index.ask.numbers.offsets)
+    counts = index.columns.number_counts()
     named = list(index.predicates.find(name.strip("<>")))
     spellings = {spell(split_camel_case(each)) for each in (name, name.partition(":")[2]) if each}
     for key in sorted(spellings) if not named else ():
-        for role, start, end in index.names.look_up(key)[0]:
-            named += index.ask.names.vertices[start:end].tolist() if role is KeyRole.PREDICATE else []
+        named += index.names.called(key, KeyRole.PREDICATE)
     if found := sorted({predicate for predicate in named if counts[predicate]}):
         return found
     commonest = [each for each in np.argsort(-counts, kind="stable")[:500].tolist() if counts[each]]
-    known = [local_name(index.predicate_iri(each)) for each in commonest]
+    known = [local_name(index.predicates.iri(each)) for each in commonest]
     names = [{own.lower(), split_unit(own)[0].lower()} for own in known]
     if found := [each for each, own in zip(commonest, names, strict=True) if name.lower() in own]:
         return found

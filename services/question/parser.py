@@ -73,7 +73,7 @@ class Parser:
         self._words, self._context, self._location = words, Context.of(words.index), location
         self._spans, self._skip_costs = operator_spans(tokens)
         self._spans += chatter_spans(tokens, self._skip_costs, DECISIVE_COST)
-        if len(words.index.catalog.positions):
+        if words.index.places.count:
             self._spans += direction_spans(tokens)
         if words.index.once(MapWords).is_map:
             forgive_idle_verbs(tokens, self._skip_costs)

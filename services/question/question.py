@@ -152,7 +152,7 @@ class Question:
             for part in self._parts.parts
             if not names_every_row(self.index, part.tokens[0], part.meaning)
         ]
-        ranks = self.index.catalog.label_ranks
+        ranks = self.index.predicates.label_ranks
         # A result shows its name unasked.
         if any(each.predicates and all(ranks[one.predicate] for one in each.predicates) for each in meanings):
             return self.has_relation
@@ -167,7 +167,7 @@ class Question:
         if self.where.beyond_km:
             message = "query: a least distance needs a kind of thing, as in “towns more than 5 km from Linz”"
             raise InvalidRequest(message, "query")
-        when, has_dates = self.when, len(self.index.catalog.dates.vertices) > 0
+        when, has_dates = self.when, self.index.dates.count > 0
         if when and not has_dates:
             if not self._parts.parts:
                 raise InvalidRequest(
@@ -182,7 +182,7 @@ class Question:
 
     def _kind_not_known(self, loose: Loose) -> list[Token]:
         """Where things have classes, "beaches in Togo" asks for a kind, and Long Beach is no beach."""
-        if not loose.parts or loose.leading or not len(self.index.catalog.schema.class_vertices):
+        if not loose.parts or loose.leading or not self.index.classes.count:
             return []
         first, *others = loose.parts
         is_placed = bool(others[0].preposition) if others else loose.where.near is not None
@@ -226,7 +226,7 @@ class Question:
 
 
 def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Question:
-    text, has_dates = request.query, len(index.catalog.dates.vertices) > 0
+    text, has_dates = request.query, index.dates.count > 0
     if request.interval and not has_dates:
         flag = "at" if request.at is not None else "during"
         raise InvalidRequest(

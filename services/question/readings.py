@@ -28,7 +28,6 @@ from ..model.tree import (
     nodes_in,
     rewritten,
 )
-from ..retriever.sets.kinds import first_blank
 from .english import scales
 from .grammar.context import Context
 from .grammar.measures import during
@@ -160,7 +159,7 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
     said = {each for span in content for each in range(span.start, span.end)}
     lost = [tokens[each].typed for each in parse.not_understood]
     # Where things have classes, a word that some text happens to hold is a poor stand-in for a kind.
-    if len(question.index.catalog.schema.class_vertices):
+    if question.index.classes.count:
         lost += [
             as_typed(tokens[each.start : each.end])
             for each in content[:1]
@@ -206,7 +205,7 @@ def _may_hold_helpers(question: Question, tree: Tree) -> bool:
     """Where a kind or a value was named, its members are meant, whatever they are."""
     index = question.index
     is_named = any(isinstance(each, Kind | Things | Valued) for each in conditions_of(tree.things))
-    return not (tree.asked or is_named) and index.once(first_blank) < len(index.iris)
+    return not (tree.asked or is_named) and index.vertices.has_blanks
 
 
 def _units_not_stated(context: Context, parse: Parse) -> list[str]:
@@ -223,7 +222,7 @@ def _units_not_stated(context: Context, parse: Parse) -> list[str]:
     is_unstated = any(
         isinstance(each, Property)
         and not each.is_date
-        and not context.schema.index.unit_of(each.literals[0].predicate)
+        and not context.schema.index.predicates.unit(each.literals[0].predicate)
         for each in measures
     )
     return list(dict.fromkeys(units)) if is_unstated else []

@@ -71,7 +71,7 @@ class Wording:
         return f"whether there are any {self.things(node)}"
 
     def predicate(self, predicate: int) -> str:
-        return t.AXES.get(predicate) or self._index.predicate_label(predicate, self._language)
+        return t.AXES.get(predicate) or self._index.predicates.label(predicate, self._language)
 
     def things(self, node: t.Node, is_plural: bool = True) -> str:
         if isinstance(node, t.Top):
@@ -148,13 +148,13 @@ class Wording:
         if len(node.vertices) > 1 and len(labels) == 1:
             return f"{labels[0]} (any of {len(node.vertices)})"
         holders = sum(
-            end - start
-            for role, start, end in index.names.look_up(spell(labels[0]))[0]
-            if role <= KeyRole.OTHER_NAME
+            entries.size
+            for entries in index.names.look_up(spell(labels[0]))[0]
+            if entries.role <= KeyRole.OTHER_NAME
         )
         kind = self._router.schema.best_class(first)
         if len(labels) == 1 and holders > 1 and kind != self._router.schema.untyped:
-            return f"{labels[0]} (the {self._kind(int(index.catalog.schema.class_vertices[kind]))})"
+            return f"{labels[0]} (the {self._kind(index.classes.vertex(kind))})"
         return " or ".join(labels) + " or a namesake" * (len(node.vertices) > _NAMES_LISTED)
 
     def condition(self, node: t.Node, is_plural: bool = False) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..index.readers.subgraphs import Subgraph
 from ..model.results import Work
 from ..native.jit import Array, inline
 from .network import NO_VERTEX
@@ -72,14 +73,14 @@ class Candidates:
             *(np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self))
         )
 
-    def in_whole_graph(self, global_ids: Array) -> "Candidates":
-        if not len(global_ids):
+    def in_whole_graph(self, shard: Subgraph) -> "Candidates":
+        if not shard.is_renumbered:
             return self
-        paths, roots = global_ids.take(self.paths), self.roots
+        paths = shard.in_whole_graph(self.paths)
         paths[self.paths == NO_VERTEX] = NO_VERTEX
-        return Candidates(
-            self.keys, self.distances_km, self.ties - roots + global_ids[roots], paths, self.costs
-        )
+        roots = self.roots
+        ties = self.ties - roots + shard.in_whole_graph(roots)
+        return Candidates(self.keys, self.distances_km, ties, paths, self.costs)
 
 
 def _unpickled(*arrays: tuple[tuple[int, ...], str, bytearray]) -> Candidates:

@@ -2,11 +2,10 @@
 
 from functools import cached_property
 
-from ..index.arrays import SpatialTree
-from ..index.grades import LINK_COST, MAX_COST
+from ..index.grades import MAX_COST
 from ..index.index import Index
+from ..index.readers.tree import Region
 from .fields.cache import FieldCache
-from .network import Network, Region, counting_hops
 from .space import Space
 from .store import SharedStore
 
@@ -20,35 +19,29 @@ class Shard:
             f"{index.id}:{number}",
             index,
             graph,
-            counting_hops(graph.links),
-            Region(graph.tree, len(graph.tree.vectors)),
+            graph.links,
+            graph.region,
             index.manifest.max_hops,
             cache,
             store,
             # Shards that share the whole graph expand the same lists.
-            links_name=f"{index.id}:{'whole' if index.is_whole(graph) else number}",
+            links_name=f"{index.id}:{'whole' if graph.is_whole else number}",
         )
 
     @cached_property
     def by_costs(self) -> Space:
         """Links that go both ways reach nearly everything, so a shard has only its region for itself."""
         index, number, *_ = self._arguments
-        tree, located = index.ask_trees[number], index.ask.located
-        return self._weighted(
-            f"{number}:weighted", Region(tree, len(tree.vectors), located.vertices, located.rows)
-        )
+        return self._weighted(f"{number}:weighted", index.located_regions[number])
 
     @cached_property
     def everywhere(self) -> Space:
         """Every vertex is a root, and there is no tree."""
-        index = self._arguments[0]
-        no_tree = SpatialTree(index.whole.tree.first_place, *(array[:0] for array in index.whole.tree[1:]))
-        return self._weighted("everywhere", Region(no_tree, len(index.iris)))
+        return self._weighted("everywhere", self._arguments[0].everywhere)
 
     def _weighted(self, name: str, region: Region) -> Space:
         index, _, cache, store = self._arguments
-        offsets, neighbours, costs = index.ask.links
-        network = Network(offsets, neighbours, offsets, neighbours, costs, LINK_COST)
+        network = index.weighted_links
         # Its fields have marks for the region too, so no other space can use them.
         name = f"{index.id}:{name}"
-        return Space(name, index, index.whole, network, region, MAX_COST, cache, store, links_name=name)
+        return Space(name, index, index.graph, network, region, MAX_COST, cache, store, links_name=name)

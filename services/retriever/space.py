@@ -3,8 +3,10 @@
 import numpy as np
 import xxhash
 
-from ..index.arrays import Graph
 from ..index.index import Index
+from ..index.readers.links import Network
+from ..index.readers.subgraphs import Subgraph
+from ..index.readers.tree import Region
 from ..model.deadline import Deadline
 from ..model.results import Work
 from .fields.cache import FieldCache
@@ -12,7 +14,6 @@ from .fields.field import CostField, Ground
 from .fields.hops import HopField
 from .fields.weighted import WeightedField
 from .matches.base import MatchSet
-from .network import Network, Region
 from .pool import ScratchPool, ZeroedPool
 from .store import SharedStore
 
@@ -24,7 +25,7 @@ class Space:
         self,
         name: str,
         index: Index,
-        graph: Graph,
+        graph: Subgraph,
         network: Network,
         region: Region,
         max_cost: int,
@@ -35,8 +36,8 @@ class Space:
         """`name` is this space's in `cache`, and `links_name` is its network's in `store`."""
         self.name, self.index, self.graph, self.cache = name, index, graph, cache
         self.network, self.region, self.max_cost = network, region, max_cost
-        self.vertex_count = vertex_count = len(network.forward_offsets) - 1
-        self.entry_count = region.root_count + len(region.tree.boxes)
+        self.vertex_count = vertex_count = network.vertex_count
+        self.entry_count = region.root_count + region.tree.node_count
         marks = ZeroedPool(vertex_count + self.entry_count, np.uint8, _SPARE_ARRAYS)
         bitmaps = ZeroedPool((vertex_count + 7) // 8, np.uint8, _SPARE_ARRAYS)
         self._ground = Ground(network, region, vertex_count, max_cost, marks, bitmaps, store, links_name)

@@ -136,7 +136,9 @@ def test_trees_with_no_location_equal_brute_force(world):
     for _ in range(10):
         text, parts, excluded, options = random_question(world.costs, world.rng)
         k = world.rng.choice([1, 3, 10, 200])
-        expected = world.costs.trees(parts, excluded, options, world.index.ask.names.prominence.tolist())[:k]
+        expected = world.costs.trees(
+            parts, excluded, options, world.index.names.prominences(world.index.vertices.all()).tolist()
+        )[:k]
         expected, answer = (
             shown(expected, lambda each: fits(*each[1:])),
             world.engine.ask(text, k=k, **options),

@@ -21,8 +21,8 @@ def test_sums_of_links(index_of, tmp_path, seed):
     links = (f":v{rng.randrange(70)} :p{rng.randrange(5)} :v{rng.randrange(70)} ." for _ in range(500))
     index_of(PREFIX + "\n".join([*kinds, *links]))
     index = Index(tmp_path / "test.idx")
-    sums, classes = Relationships(index), range(len(index.catalog.schema.class_vertices) + 1)
-    rows = index.catalog.schema.relationships[:].reshape(-1, 4).tolist()
+    sums, classes = Relationships(index), range(index.classes.count + 1)
+    rows = index.schema.relationships().tolist()
     both_ways = [(a, 2 * p, b, n) for a, p, b, n in rows] + [(b, 2 * p + 1, a, n) for a, p, b, n in rows]
     for _ in range(30):
         starts, ends = (sorted(rng.sample(classes, rng.randint(1, len(classes)))) for _ in range(2))
@@ -48,7 +48,7 @@ def test_whole_values_in_lists(index_of, tmp_path):
     texts = (";".join(rng.choices(pieces, k=rng.randint(1, 4))) for _ in range(300))
     index_of(PREFIX + "\n".join(f':v{n} :note "{text}" .' for n, text in enumerate(texts)))
     index = Index(tmp_path / "test.idx")
-    rows = np.arange(len(index.labels.texts), dtype=np.int32)
+    rows = np.arange(index.literals.count, dtype=np.int32)
     for key in ("cafe", "tea room", "xxxxxxxxx"):
-        expected = [row for row in rows if key in map(spell, index.labels.texts.text(row).split(";"))]
+        expected = [row for row in rows if key in map(spell, index.literals.text(row).split(";"))]
         assert rows_valued(index, rows, key).tolist() == expected != []

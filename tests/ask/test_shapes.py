@@ -65,7 +65,7 @@ def field(request, tmp_path_factory):
         placegraph.open(folder / "idx"),
         index,
         ordered,
-        flat(shapely.points(index.catalog.positions[:, ::-1])),
+        flat(shapely.points(index.places.positions(index.places.all())[:, ::-1])),
         error,
         flat,
     )
@@ -77,7 +77,7 @@ EVERY = np.arange(COUNT, dtype=np.int32)
 def test_distances_between_shapes_and_from_points(field):
     _, index, shapes, positions, error, _ = field
     for place in range(COUNT):
-        point = tuple(index.catalog.positions[place].tolist())
+        point = index.places.position(place)
         for origin, flat in ((place, shapes[place]), (point, positions[place])):
             found = distances_km(index, EVERY, origin)
             assert found == pytest.approx(shapely.distance(shapes, flat), abs=error)
@@ -124,7 +124,7 @@ def test_geojson_carries_the_shape_within_the_stated_error(field):
     assert len(features) == COUNT
     for feature in features:
         given, drawn = (
-            shapes[index.find_vertex(feature["id"])],
+            shapes[index.vertices.find(feature["id"])],
             shapely.from_geojson(json.dumps(feature["geometry"])),
         )
         assert drawn.geom_type == given.geom_type and shapely.hausdorff_distance(flat(drawn), given) < error

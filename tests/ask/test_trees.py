@@ -88,7 +88,7 @@ class RandomTrees:
         self.rng, self.index, self.size = rng, index, size
 
     def vertex(self, name):
-        return self.index.find_vertex(NAMESPACE + name)
+        return self.index.vertices.find(NAMESPACE + name)
 
     def predicate(self, name):
         return self.index.predicates.find(NAMESPACE + name).start
@@ -222,9 +222,9 @@ def test_evaluation_equals_oxigraph(forest):
         theirs = store.query(query := sparql_of(index, tree))
         message = f"{Wording(index).tree(tree)}\n{query}"
         if tree.want is t.Want.THINGS:
-            assert sorted(map(index.iris.text, members.tolist())) == sorted(row[0].value for row in theirs), (
-                message
-            )
+            assert sorted(map(index.vertices.iri, members.tolist())) == sorted(
+                row[0].value for row in theirs
+            ), message
         elif tree.want in t.VERDICTS:
             assert number == bool(theirs), message
         else:
@@ -246,8 +246,10 @@ def test_every_member_has_evidence_along_real_edges(forest):
         for evidence in found.values():
             assert evidence.path[-1] in run.find(evidence.condition)
             for start, step, end in zip(evidence.path, evidence.steps, evidence.path[1:], strict=False):
-                subject, value = map(index.iris.text, (end, start) if step.is_backward else (start, end))
-                assert store.query(f"ASK {{ <{subject}> <{index.predicate_iri(step.predicate)}> <{value}> }}")
+                subject, value = map(index.vertices.iri, (end, start) if step.is_backward else (start, end))
+                assert store.query(
+                    f"ASK {{ <{subject}> <{index.predicates.iri(step.predicate)}> <{value}> }}"
+                )
 
 
 @pytest.mark.parametrize("seed", range(200, 204))
@@ -272,7 +274,7 @@ def test_at_the_work_limit_nothing_wrong_is_given(forest, monkeypatch):
 @pytest.mark.parametrize("seed", range(300, 304))
 def test_nearness_and_boxes_equal_a_scan(forest):
     index, rng = forest[0].index, forest[0].rng
-    positions, everything = index.catalog.positions.tolist(), np.arange(len(index.iris), dtype=np.int32)
+    positions, everything = index.places.positions(index.places.all()).tolist(), index.vertices.all()
     for _ in range(30):
         point, radius_km = (rng.uniform(-90, 90), rng.uniform(-180, 180)), rng.choice([2_000, 9_000])
         distances = [

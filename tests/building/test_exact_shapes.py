@@ -45,7 +45,7 @@ def built(folder, rng, **options):
     (path := folder / "shapes.ttl").write_text("\n".join(lines))
     placegraph.build_index(path, folder / "idx", **options)
     index = Index(folder / "idx")
-    return index, np.array([by_iri.get(index.iris.text(each)) for each in range(index.info().vertices)])
+    return index, np.array([by_iri.get(index.vertices.iri(each)) for each in range(index.info().vertices)])
 
 
 @pytest.mark.parametrize("seed", range(3))

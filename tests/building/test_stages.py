@@ -137,9 +137,9 @@ def test_wide_offsets_give_the_same_answers(source, tmp_path, monkeypatch):
     placegraph.build_index(source, tmp_path / "narrow.idx", shards=2, max_hops=1)
     monkeypatch.setattr(rows, "MOST_NARROW", 10)
     placegraph.build_index(source, tmp_path / "wide.idx", shards=2, max_hops=1)
-    index = Index(tmp_path / "wide.idx")
-    tables = (index.catalog.outgoing, index.whole.postings, index.ask.links, index.catalog.literals.by_word)
-    assert {each.offsets.dtype for each in tables} == {np.dtype(np.int64)}
+    arrays = Index(tmp_path / "wide.idx").generation.arrays
+    tables = ("catalog.outgoing", "graph.postings", "ask.links", "catalog.literals.by_word")
+    assert {arrays[f"{table}.offsets"].dtype for table in tables} == {np.dtype(np.int64)}
 
     def answers(folder):
         graph, near = placegraph.open(folder), {"near": (1, 1)}

@@ -98,7 +98,7 @@ class Costs:
         self.facts, self.grades = facts, cache(self._grades)
         self.everything = {*facts.vertices, *(end for s, _, o in facts.edges for end in (s, o))}
         # The build fixes the order of vertices, which settles ties.
-        self.number = {vertex: index.find_vertex(NAMESPACE + vertex) for vertex in self.everything}
+        self.number = {vertex: index.vertices.find(NAMESPACE + vertex) for vertex in self.everything}
         self.vertex = {number: vertex for vertex, number in self.number.items()}
         steps = [step for s, p, o in facts.edges for step in ((s, (p, "out"), o), (o, (p, "in"), s))]
         fan_out, prices = Counter((start, way) for start, way, _ in steps), defaultdict(dict)

@@ -116,7 +116,7 @@ def test_an_upgrade_that_fails_leaves_the_old_index_whole(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         upgrade(folder := unpacked(1, tmp_path), interrupt)
-    assert Index(folder, verify=True).info().format_version == 1
+    assert Index(folder, verify=True).manifest.format_version == 1
     assert [path.name for path in tmp_path.iterdir()] == ["danube.idx"]
 
 

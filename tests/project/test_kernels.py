@@ -8,10 +8,10 @@ import sys
 import numpy as np
 import pytest
 
+from placegraph.index.runs import count_rows
 from placegraph.native.arrays import read_only
 from placegraph.native.jit import kernel
 from placegraph.native.memory import address_of, bytes_at
-from placegraph.retriever.fields.marks import count_edges
 from tests.tools import ROOT
 
 
@@ -158,8 +158,8 @@ def _read_by_address(address, length, position):
 @pytest.mark.skipif(not os.environ.get("NUMBA_BOUNDSCHECK"), reason="`make test-bounds` runs this")
 def test_bounds_checks_are_on_even_for_reads_by_address():
     offsets = read_only(np.arange(9, dtype=np.int32))
-    assert count_edges(offsets[:4], np.array([2], np.int32)) == 1
+    assert count_rows(offsets[:4], None, np.array([2], np.int32)) == 1
     with pytest.raises(IndexError):
-        count_edges(offsets[:4], np.array([3], np.int32))
+        count_rows(offsets[:4], None, np.array([3], np.int32))
     with pytest.raises(IndexError):
         _read_by_address(address_of(offsets), 4, 4)

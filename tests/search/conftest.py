@@ -37,6 +37,6 @@ def world(seed, tmp_path, monkeypatch):
         source, tmp_path / "idx", links=links, max_hops=max_hops, shards=rng.choice([1, 1, 2, 5])
     )
     index = Index(tmp_path / "idx")
-    walker = Walker(graph, {vertex: index.find_vertex(vertex) for vertex in graph.documents}, links)
+    walker = Walker(graph, {vertex: index.vertices.find(vertex) for vertex in graph.documents}, links)
     with placegraph.open(tmp_path / "idx", cache_mb=rng.choice([0, 64])) as engine:
         yield SimpleNamespace(graph=graph, rng=rng, walker=walker, engine=engine, max_hops=max_hops)

@@ -82,6 +82,6 @@ def test_iris_come_back_whole_whatever_they_share(tmp_path):
     (source := tmp_path / "graph.nt").write_text("".join(f'<{iri}> <urn:p> "v" .\n' for iri in iris), "utf-8")
     placegraph.build_index(source, tmp_path / "idx")
     index = Index(tmp_path / "idx")
-    assert [index.iris.text(index.find_vertex(iri)) for iri in iris] == iris
-    assert index.find_vertex("http://example.org/") is None
-    assert len(index.catalog.iris.data) < len("".join(iris).encode()) / 2
+    assert [index.vertices.iri(index.vertices.find(iri)) for iri in iris] == iris
+    assert index.vertices.find("http://example.org/") is None
+    assert len(index.generation.arrays["catalog.iris.data"]) < len("".join(iris).encode()) / 2

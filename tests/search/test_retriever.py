@@ -11,6 +11,8 @@ import pytest
 
 from placegraph.index.narrow import as_narrow
 from placegraph.index.packed import packed_copy
+from placegraph.index.readers.links import Network
+from placegraph.index.readers.tree import Region, Tree
 from placegraph.indexer.sharding.spatial import pack_tree, unit_vectors
 from placegraph.model.deadline import Deadline
 from placegraph.model.geo import EARTH_RADIUS_KM, unit_vector
@@ -18,7 +20,6 @@ from placegraph.native.arrays import read_only
 from placegraph.retriever.fields.cache import FieldCache
 from placegraph.retriever.filters import Box
 from placegraph.retriever.matches.base import Matches
-from placegraph.retriever.network import Network, Region
 from placegraph.retriever.places.cursor import PlaceCursor
 from placegraph.retriever.plans import Part, PlacePlan
 from placegraph.retriever.space import Space
@@ -63,8 +64,8 @@ def space_of(links, costs, coordinates):
     targets = as_narrow(targets)
     network = Network(offsets, targets, offsets, targets, read_only(np.array(packed, np.uint8)), FIRST_STEP)
     tree = pack_tree(unit_vectors(np.array(coordinates)), 0)
-    region = Region(tree._make(map(read_only, tree)), len(coordinates))
-    graph = SimpleNamespace(global_ids=())
+    region = Region(Tree(*map(read_only, tree)), len(coordinates))
+    graph = SimpleNamespace(is_renumbered=False)
     return Space("test", None, graph, network, region, MAX_COST, FieldCache(1 << 30))
 
 

@@ -84,7 +84,7 @@ class _Asking:
             summary.notes.append(
                 "No location was given, so these are from anywhere. Name a place after “near”, or pass near."
             )
-        if near is not None and not len(self._context.index.catalog.positions):
+        if near is not None and not self._context.index.places.count:
             summary.notes.append("Nothing in this index has a position. Ask without a location.")
         summary.reading = Reading(
             parts=[],

@@ -18,7 +18,7 @@ from ...retriever.network import NO_VERTEX
 from ...retriever.sets.answers import Outcome
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.measures import best_first, measure
-from ...retriever.sets.spatial import Origin, distances_km, hosts_of, nearest, origin_of, point_of
+from ...retriever.sets.spatial import Origin, distances_km, nearest, origin_of, point_of
 from ..context import Context
 from ..describe import Describer
 from .exact_findings import ExactWriter, unit_name
@@ -92,7 +92,7 @@ class ExactSearch:
         if len(first) < k:
             rest = members[~np.isin(members, first)] if len(first) else members
             first = np.concatenate(
-                [first, _most_prominent(rest, index.ask.names.prominence[rest], k - len(first))]
+                [first, _most_prominent(rest, index.names.prominences(rest), k - len(first))]
             )
         distances = distances_km(index, first, origin).tolist() if origin is not None else [None] * len(first)
         return _Ranked(first, [1.0] * len(first), [each if each != math.inf else None for each in distances])
@@ -107,7 +107,7 @@ class ExactSearch:
         keys = np.log2(1 + np.minimum(distances, _FARTHEST_KM) / scale_at(index, origin))
         rows = list(range(min(request.k, len(members))))
         if len(members) > request.k and np.isfinite(distances).all():
-            vectors, totals = index.whole.tree.vectors[hosts_of(index, members)], np.zeros(len(members))
+            vectors, totals = index.places.vectors(index.places.hosts_of(members)), np.zeros(len(members))
             rows = choose_varied(
                 keys,
                 totals,

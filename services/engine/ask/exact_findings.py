@@ -100,9 +100,7 @@ class ExactWriter:
         if isinstance(node, t.Things) and (row := self._name_typed(node, vertex)) is None:
             return f"name: {self._describer.name(vertex)[1]}", None
         if row is not None:
-            text = excerpt(
-                self._index.labels.texts.text(row), spell(getattr(node, "typed", "")), _LONGEST_FACT
-            )
+            text = excerpt(self._index.literals.text(row), spell(getattr(node, "typed", "")), _LONGEST_FACT)
             return f"{self._predicate_of(row)}: {text}", row
         if isinstance(node, t.Untyped):
             return "of no stated kind", None
@@ -140,17 +138,13 @@ class ExactWriter:
         )
 
     def _name_typed(self, node: t.Things, vertex: int) -> int | None:
-        literals = self._index.catalog.literals
-        rows = np.arange(*literals.offsets[vertex : vertex + 2], dtype=np.int32)
         rows = rows_valued(
-            self._index,
-            rows[self._index.catalog.label_ranks[literals.predicates[rows]] > 0],
-            spell(node.typed),
+            self._index, self._index.labels.rows_of(vertex).astype(np.int32), spell(node.typed)
         )
         return int(rows[0]) if len(rows) else None
 
     def _predicate_of(self, row: int) -> str:
-        return self._wording.predicate(int(self._index.catalog.literals.predicates[row]))
+        return self._wording.predicate(self._index.literals.predicate(row))
 
     def _values(self, members: Array) -> dict[int, list[Value]]:
         tree, found = self._tree, defaultdict[int, list[Value]](list)
@@ -179,10 +173,10 @@ class ExactWriter:
             }
         owners, rows = rows_of_property(self._run, wanted, members)
         units = {each.predicate: unit_name(index, each.predicate) for each in wanted.literals}
-        predicates = index.catalog.literals.predicates[rows].tolist()
+        predicates = index.literals.predicates(rows).tolist()
         for vertex, row, predicate in zip(members[owners].tolist(), rows.tolist(), predicates, strict=True):
-            number = stored_number(text := index.labels.texts.text(row)[:_LONGEST_VALUE])
-            tag = index.labels.tags.text(index.catalog.literals.tags[row])
+            number = stored_number(text := index.literals.text(row)[:_LONGEST_VALUE])
+            tag = index.literals.tag(row)
             value = Value(
                 property=self._wording.predicate(predicate),
                 text=text,
@@ -194,9 +188,9 @@ class ExactWriter:
 
 
 def unit_name(index: Index, predicate: int) -> str:
-    if not (unit := index.unit_of(predicate)):
+    if not (unit := index.predicates.unit(predicate)):
         return ""
-    vertex = index.find_vertex(unit.name) if "://" in unit.name else None
+    vertex = index.vertices.find(unit.name) if "://" in unit.name else None
     return unit.name if vertex is None else index.labels.of(vertex)
 
 

@@ -6,8 +6,18 @@ import numpy as np
 
 from ...index.grades import GRADE_BITS, NAME_PART, NEVER, OWN_PREDICATE, RELATION, SAYS_NO, SAYS_YES
 from ...index.index import Index
-from ...index.narrow import Narrow, narrow_at
-from ...index.packed import Packed, first_not_below, number_at
+from ...index.readers.edges import EdgeArrays, edges_of, predicate_at
+from ...index.readers.literals import (
+    LiteralArrays,
+    WordLiterals,
+    holder_at,
+    holders_from,
+    label_of,
+    literal_grade,
+    literal_predicate,
+    literals_of,
+)
+from ...index.readers.postings import PostingArrays, grade_of
 from ...native.arrays import lower_bound
 from ...native.jit import Array, inline, kernel, wide
 
@@ -29,41 +39,22 @@ class Held(NamedTuple):
 
 
 class _Stored(NamedTuple):
-    """Those that are packed come as their bytes."""
-
-    posting_offsets: Array
-    postings: Array
-    posting_grades: Array
-    literal_offsets: Array
-    literal_predicates: Array
-    literal_grades: Array
-    labels: Array
-    word_offsets: Array
-    literals_by_word: Array
-    edge_offsets: Array
-    edge_predicates: Narrow
+    postings: PostingArrays
+    literals: LiteralArrays
+    by_word: WordLiterals
+    incoming: EdgeArrays
     # Side by side, sorted by word.
     naming_words: Array
     named_predicates: Array
 
 
 def _stored_of(index: Index) -> _Stored:
-    postings, grades, catalog = index.whole.postings, index.ask.grades, index.catalog
-    literals, pairs = catalog.literals, catalog.schema.predicate_words.reshape(-1, 2)
-    vertices, of_postings, by_word = postings.vertices, grades.of_postings, literals.by_word.items
-    assert isinstance(vertices, Packed) and isinstance(of_postings, Packed) and isinstance(by_word, Packed)
+    pairs = index.schema.predicate_words()
     return _Stored(
-        postings.offsets,
-        vertices.content,
-        of_postings.content,
-        literals.offsets,
-        literals.predicates,
-        grades.of_literals,
-        literals.labels,
-        literals.by_word.offsets,
-        by_word.content,
-        catalog.incoming.offsets,
-        catalog.incoming.predicates,
+        index.postings.for_kernels,
+        index.literals.for_kernels,
+        index.literals.by_word,
+        index.incoming.for_kernels,
         pairs[:, 0].astype(np.int64),
         pairs[:, 1].astype(np.int64),
     )
@@ -78,39 +69,32 @@ def _is_among(predicates: Array, wanted: int) -> bool:
 @kernel
 def _fact_under(stored: _Stored, predicates: Array, grade: int, vertex: int) -> tuple[int, int]:
     if grade == RELATION:
-        for edge in range(wide(stored.edge_offsets[vertex]), wide(stored.edge_offsets[vertex + 1])):
-            if _is_among(predicates, narrow_at(stored.edge_predicates, edge)):
+        start, end = edges_of(stored.incoming, vertex)
+        for edge in range(start, end):
+            if _is_among(predicates, predicate_at(stored.incoming, edge)):
                 return NONE, edge
     if grade in (RELATION, OWN_PREDICATE):
         wanted = SAYS_YES if grade == RELATION else 0
-        for row in range(wide(stored.literal_offsets[vertex]), wide(stored.literal_offsets[vertex + 1])):
-            says = stored.literal_grades[row] & (SAYS_YES | SAYS_NO)
-            if says == wanted and _is_among(predicates, wide(stored.literal_predicates[row])):
+        start, end = literals_of(stored.literals, vertex)
+        for row in range(start, end):
+            says = literal_grade(stored.literals, row) & (SAYS_YES | SAYS_NO)
+            if says == wanted and _is_among(predicates, literal_predicate(stored.literals, row)):
                 return row, NONE
     return NONE, NONE
 
 
 @inline
-def _grade_of(stored: _Stored, word: int, vertex: int) -> int:
-    end = wide(stored.posting_offsets[word + 1])
-    row = first_not_below(stored.postings, vertex, wide(stored.posting_offsets[word]), end)
-    is_held = row < end and number_at(stored.postings, row) == vertex
-    return number_at(stored.posting_grades, row) if is_held else NEVER
-
-
-@inline
 def _literal_holding(stored: _Stored, word: int, grade: int, vertex: int) -> int:
     """The label if it is one of them, and else the first."""
-    listed, end, found = stored.literals_by_word, wide(stored.word_offsets[word + 1]), NONE
-    start = first_not_below(
-        listed, wide(stored.literal_offsets[vertex]), wide(stored.word_offsets[word]), end
-    )
+    first_row, end_row = literals_of(stored.literals, vertex)
+    start, end = holders_from(stored.by_word, word, first_row)
+    found = NONE
     for position in range(start, end):
-        row = number_at(listed, position)
-        if row >= stored.literal_offsets[vertex + 1]:
+        row = holder_at(stored.by_word, position)
+        if row >= end_row:
             break
-        if stored.literal_grades[row] & GRADE_BITS == grade and (
-            found == NONE or row == stored.labels[vertex]
+        if literal_grade(stored.literals, row) & GRADE_BITS == grade and (
+            found == NONE or row == label_of(stored.by_word, vertex)
         ):
             found = row
     return found
@@ -121,7 +105,7 @@ def _find_held(stored: _Stored, words: Array, vertices: Array, out: Array) -> No
     for position in range(len(vertices)):
         vertex, cost, source, word, grade = vertices[position], NEVER, NONE, NONE, NEVER
         for row in range(len(words)):
-            own = _grade_of(stored, words[row, 2], vertex)
+            own = grade_of(stored.postings, words[row, 2], vertex)
             if (words[row, 0] + own, words[row, 1], words[row, 2]) < (cost, source, word):
                 cost, source, word, grade = words[row, 0] + own, words[row, 1], words[row, 2], own
         literal, edge = _literal_holding(stored, word, grade, vertex) if word != NONE else NONE, NONE

@@ -25,7 +25,7 @@ from ...retriever.places.cursor import first_bounds
 from ...retriever.plans import Part, PlacePlan, RootPlan
 from ...retriever.rankings import MISSING_COST, Closeness, total_cost
 from ...retriever.sets.match_set import Members
-from ...retriever.sets.spatial import hosts_of, point_of
+from ...retriever.sets.spatial import point_of
 from ..context import Context
 from ..merge import MergedStream
 from .loose_findings import FindingWriter, Tree
@@ -101,7 +101,13 @@ class LooseSearch:
                 weighs_links=True,
             )
         wanted = request.k * (CANDIDATES_PER_RESULT if request.diversity_weight else 1)
-        stream = MergedStream(context, plan, first_bounds(index.ask_trees, plan), wanted, wanted)
+        stream = MergedStream(
+            context,
+            plan,
+            first_bounds([region.tree for region in index.located_regions], plan),
+            wanted,
+            wanted,
+        )
         if not (seen := stream.next()):
             return
         yield self._describe(seen, [0], scale_km)
@@ -120,7 +126,7 @@ class LooseSearch:
         roots, parts, totals = seen.roots, len(self._parts), np.empty(len(seen))
         _sum_costs(np.ascontiguousarray(seen.costs), parts, totals)
         trees = np.concatenate([roots[:, None], seen.paths[:, :parts].reshape(len(seen), -1)], axis=1)
-        vectors = index.whole.tree.vectors.take(hosts_of(index, roots), axis=0)
+        vectors = index.places.vectors(index.places.hosts_of(roots))
         return choose_varied(seen.keys, totals, vectors, trees, origin, k, weight, self._context.deadline)
 
     def _describe(self, candidates: Candidates, rows: Sequence[int], scale_km: float | None) -> list[Finding]:

@@ -1,7 +1,6 @@
 """Tells the fact behind a match, in words that a person can check against the data."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from ...index.grades import (
     KeyRole,
 )
 from ...index.index import Index
+from ...index.readers.literals import NO_LABEL
 from ...model.spellings import Spelling, spell
 from ...model.words import excerpt, query_words
 from ...retriever.matches.phrases import Phrase, rows_holding
@@ -45,12 +45,7 @@ class Evidence(NamedTuple):
 class Witness:
     def __init__(self, index: Index, describer: Describer, language: str) -> None:
         self._index, self._describer, self._language = index, describer, language
-        catalog = index.catalog
-        self._literal_offsets, self._literal_predicates = (
-            catalog.literals.offsets.data,
-            catalog.literals.predicates.data,
-        )
-        self._grades, self._named_vertices = index.ask.grades.of_literals.data, index.ask.names.vertices.data
+        self._literals = index.literals
 
     def evidence(self, sources: Sequence[Source], vertices: list[int]) -> list[Evidence]:
         """For each vertex, the fact that makes it the cheapest match of any of the sources."""
@@ -86,18 +81,18 @@ class Witness:
     def in_words(self, evidence: Evidence, vertex: int) -> str:
         index, name = self._index, self._describer.name
         if evidence.literal != NONE:
-            predicate = index.predicate_label(self._literal_predicates[evidence.literal], self._language)
-            value = excerpt(index.labels.texts.text(evidence.literal), evidence.word, _LONGEST_VALUE)
+            predicate = index.predicates.label(self._literals.predicate(evidence.literal), self._language)
+            value = excerpt(index.literals.text(evidence.literal), evidence.word, _LONGEST_VALUE)
             return f"{predicate}: {value}"
         if evidence.kind != NONE:
             kind = self._describer.kind_name(evidence.kind)
             return f"is {'an' if kind[:1].lower() in 'aeiou' else 'a'} {kind}"
         if evidence.edge != NONE:
-            incoming = index.catalog.incoming
-            predicate = index.predicate_label(incoming.predicates[evidence.edge], self._language)
-            return f"{name(incoming.neighbours[evidence.edge])[1]} —{predicate}→ {name(vertex)[1]}"
+            incoming = index.incoming
+            predicate = index.predicates.label(incoming.predicates(evidence.edge), self._language)
+            return f"{name(incoming.neighbours(evidence.edge))[1]} —{predicate}→ {name(vertex)[1]}"
         iri, label = name(vertex)
-        return f"name: {label}" if index.catalog.literals.labels[vertex] < 0 else f"IRI: {iri}"
+        return f"name: {label}" if self._literals.label_row(vertex) == NO_LABEL else f"IRI: {iri}"
 
     def _grade(self, source: Source, vertex: int) -> int:
         """At which a source has the vertex."""
@@ -105,13 +100,11 @@ class Witness:
         if isinstance(source, OfKind):
             return 0 if self._describer.kind_among(vertex, source.classes) != NONE else NEVER
         if isinstance(source, Named):
-            (role, start, end), named = source.entries, self._named_vertices
-            row = bisect_left(named, vertex, start, end)
-            return GRADE_OF_ROLE[role] if row < end and named[row] == vertex else NEVER
+            return GRADE_OF_ROLE[source.entries.role] if index.names.has(source.entries, vertex) else NEVER
         if isinstance(source, Related):
             return int(source.grades_of(index, np.array([vertex], np.int32))[0])
         if isinstance(source, Phrase):
-            is_unlabelled = index.catalog.literals.labels[vertex] < 0
+            is_unlabelled = self._literals.label_row(vertex) == NO_LABEL
             if is_unlabelled and all(
                 held_by(index, [(0, 0, word)], [vertex])[0].grade == NAME_PART for word in source.words
             ):
@@ -120,23 +113,20 @@ class Witness:
         return NEVER
 
     def _literal_grade(self, row: int) -> int:
-        return int(self._grades[row] & GRADE_BITS)
-
-    def _literals(self, vertex: int) -> range:
-        return range(self._literal_offsets[vertex], self._literal_offsets[vertex + 1])
+        return self._literals.grade(row) & GRADE_BITS
 
     def _rows_of_phrase(self, phrase: Phrase, vertex: int) -> list[int]:
-        rows = self._describer.literals_holding(vertex, phrase.words[0])
+        rows = self._literals.own_holding(vertex, phrase.words[0])
         return list(rows_holding(self._index, np.array(rows, np.int32), phrase.text).tolist()) if rows else []
 
     def _under_key(self, source: Named, vertex: int) -> Evidence:
         index, key, role, is_name = self._index, source.key, source.entries.role, source.is_name
         is_whole = role not in (KeyRole.WORD_OF_NAME, KeyRole.WORD_OF_TEXT)
         for row in self._likely_rows(vertex, key):
-            is_label = index.catalog.label_ranks[self._literal_predicates[row]] > 0
+            is_label = index.predicates.label_ranks[self._literals.predicate(row)] > 0
             if is_whole and is_label != is_name:
                 continue
-            text = index.labels.texts.text(row)
+            text = index.literals.text(row)
             if _is_key(text, key, is_name) if is_whole else _has_word(text, key):
                 is_value = is_whole and ";" not in text
                 return Evidence(row, word=key, is_whole_name=is_name, is_whole_value=is_value)
@@ -144,16 +134,16 @@ class Witness:
 
     def _likely_rows(self, vertex: int, key: str) -> Iterator[int]:
         """A vertex's literals, with those that may hold the key first."""
-        if (label := int(self._index.catalog.literals.labels[vertex])) >= 0:
+        if (label := self._literals.label_row(vertex)) != NO_LABEL:
             yield label
         for word in self._index.words.find(query_words(key)[0]):
-            yield from self._describer.literals_holding(vertex, word)
-        yield from self._literals(vertex)[:_LITERALS_TRIED]
+            yield from self._literals.own_holding(vertex, word)
+        yield from self._literals.of(vertex)[:_LITERALS_TRIED]
 
     def _holding(self, held: Held, vertex: int) -> Evidence:
         if held.grade == NAME_PART and held.literal == NONE:
-            schema = self._index.catalog.schema
-            classes = schema.class_vertices[_owners(schema.class_words, held.word)].tolist()
+            numbers = self._index.schema.classes_named(range(held.word, held.word + 1))
+            classes = self._index.classes.vertices[numbers].tolist()
             return Evidence(kind=self._describer.kind_among(vertex, classes))
         word = self._index.words.text(held.word) if held.is_in_text else ""
         return Evidence(held.literal, NONE, held.edge, word)
@@ -169,9 +159,3 @@ def _is_key(text: str, key: str, is_name: bool) -> bool:
 
 def _has_word(text: str, word: str) -> bool:
     return any(word in spell(text, spelling).split() for spelling in Spelling)
-
-
-def _owners(pairs: np.ndarray, word: int) -> list[int]:
-    """Of sorted rows of (word, owner)."""
-    words = pairs[:, 0].data
-    return list(pairs[bisect_left(words, word) : bisect_left(words, word + 1), 1].tolist())

@@ -112,7 +112,7 @@ class FindingWriter:
             return _Fact(evidence, text, literal, predicate, "", False)
         wanted = when.interval
         nearest = min(
-            self.describer.dates(vertex),
+            self._index.dates.of(vertex),
             key=lambda date: max(0, date.first - wanted.last, wanted.first - date.last),
             default=None,
         )

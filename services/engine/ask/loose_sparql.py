@@ -40,9 +40,9 @@ class QueryWriter:
     def add_fact(self, variable: str, vertex: int, evidence: Evidence) -> None:
         index, query = self._index, self._query
         if evidence.literal != NONE:
-            predicate = index.predicate_iri(int(index.catalog.literals.predicates[evidence.literal]))
+            predicate = index.predicates.iri(index.literals.predicate(evidence.literal))
             query.add_triple(variable, predicate, value := query.hidden_variable())
-            text = index.labels.texts.text(evidence.literal)
+            text = index.literals.text(evidence.literal)
             if evidence.is_whole_name or evidence.is_whole_value:
                 query.add_text_filter(value, text)
             for word in () if evidence.is_whole_name or evidence.is_whole_value else evidence.word.split():
@@ -50,21 +50,21 @@ class QueryWriter:
         elif evidence.kind != NONE:
             self._add_kind(variable, vertex, evidence)
         elif evidence.edge != NONE:
-            incoming, subject = index.catalog.incoming, query.hidden_variable()
-            query.add_triple(subject, index.predicate_iri(int(incoming.predicates[evidence.edge])), variable)
+            incoming, subject = index.incoming, query.hidden_variable()
+            query.add_triple(subject, index.predicates.iri(int(incoming.predicates(evidence.edge))), variable)
         elif not self._add_identity(variable, vertex):
             self._describe_blank(variable, vertex)
 
     def _describe_blank(self, variable: str, vertex: int) -> None:
         """A blank node is told by its literals, or else by having one of its links."""
-        catalog, query = self._index.catalog, self._query
-        rows = range(*catalog.literals.offsets[vertex : vertex + 2].tolist())
+        index, query = self._index, self._query
+        rows = index.literals.of(vertex)
         for row in rows[:_LITERALS_OF_A_BLANK]:
             self.add_fact(variable, vertex, Evidence(literal=row, is_whole_value=True))
-        for edges in () if rows else (catalog.outgoing, catalog.incoming):
-            if (first := edges.offsets[vertex]) < edges.offsets[vertex + 1]:
-                ends = (variable, query.hidden_variable())[:: 1 if edges is catalog.outgoing else -1]
-                query.add_triple(ends[0], self._index.predicate_iri(int(edges.predicates[first])), ends[1])
+        for edges in () if rows else (index.outgoing, index.incoming):
+            for predicate, _ in edges.pairs(vertex, 1):
+                ends = (variable, query.hidden_variable())[:: 1 if edges is index.outgoing else -1]
+                query.add_triple(ends[0], index.predicates.iri(predicate), ends[1])
 
     def add_root_fact(self, evidence: Evidence) -> None:
         self.add_fact(self._terms[self._root,], self._root, evidence)
@@ -86,7 +86,7 @@ class QueryWriter:
 
     def _add_identity(self, variable: str, vertex: int) -> bool:
         """False for a blank node, which a query cannot name."""
-        if (iri := self._index.iris.text(vertex)).startswith("_:"):
+        if (iri := self._index.vertices.iri(vertex)).startswith("_:"):
             return False
         self._query.add_identity(variable, iri)
         return True
@@ -98,7 +98,7 @@ class QueryWriter:
             for predicate, kind in describer.links_of(vertex, Use.GIVES_KIND)
             if kind == evidence.kind
         )
-        predicate_iri = next(map(index.predicate_iri, links), RDF_TYPE)
+        predicate_iri = next(map(index.predicates.iri, links), RDF_TYPE)
         # The broadest class that was asked for, with its subclasses, where the answer is of one of those.
         broadest, steps = evidence.kind, set[str]()
         for _ in evidence.classes:
@@ -110,11 +110,14 @@ class QueryWriter:
             if not wider:
                 break
             broadest = wider[0][1]
-            steps.add(index.predicate_iri(wider[0][0]))
-        incoming = index.catalog.incoming
-        below = incoming.predicates[incoming.offsets[broadest] : incoming.offsets[broadest + 1]]
+            steps.add(index.predicates.iri(wider[0][0]))
+        edges = index.incoming.of(broadest)
+        below = index.incoming.predicates(slice(edges.start, edges.stop))
         steps |= set(
-            map(index.predicate_iri, set(below[index.ask.uses[below] & Use.GIVES_SUPERCLASS > 0].tolist()))
+            map(
+                index.predicates.iri,
+                set(below[index.predicates.uses[below] & Use.GIVES_SUPERCLASS > 0].tolist()),
+            )
         )
         kind = self._query.hidden_variable()
         self._query.add_kind(variable, predicate_iri, sorted(steps) if evidence.classes else [], kind)

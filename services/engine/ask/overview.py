@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...index.outlines import as_geojson
 from ...model import tree as t
 from ...model.results import Cluster, Overview
 from ...native.jit import Array
 from ...retriever.sets.evaluation import Evaluation
-from ...retriever.sets.spatial import hosts_of, origin_of
+from ...retriever.sets.spatial import origin_of
 
 MOST_CLUSTERS, _MOST_AREAS = 2_000, 20
 # About a metre.
@@ -15,8 +14,8 @@ _FINEST_DEGREES = 1e-5
 
 
 def overview_of(run: Evaluation, tree: t.Tree, members: Array) -> Overview:
-    hosts = hosts_of(run.index, members)
-    positions = run.index.catalog.positions[hosts[hosts >= 0]]
+    hosts = run.index.places.hosts_of(members)
+    positions = run.index.places.positions(hosts[hosts >= 0])
     return Overview(clusters=_clusters(run, positions), areas=_areas(run, tree))
 
 
@@ -43,7 +42,7 @@ def _clusters(run: Evaluation, positions: Array) -> list[Cluster]:
 def _areas(run: Evaluation, tree: t.Tree) -> list[str]:
     """Of what the members lie in or near. Of a large set, such as all parks, none is drawn."""
     named: list[int] = []
-    for node in t.conditions_of(tree.things) if len(run.index.shapes.offsets) else ():
+    for node in t.conditions_of(tree.things) if run.index.places.have_shapes else ():
         if isinstance(node, t.Near) and isinstance(origin := origin_of(run, node.centre), int):
             named.append(origin)
         elif isinstance(node, t.Inside | t.NearAny) or (
@@ -51,5 +50,5 @@ def _areas(run: Evaluation, tree: t.Tree) -> list[str]:
         ):
             targets = run.find(node.target)
             named += targets.tolist() if len(targets) <= _MOST_AREAS else []
-    hosts = dict.fromkeys(host for each in named if (host := run.index.host_of(each)) is not None)
-    return [shape for host in hosts if (shape := as_geojson(run.index.shapes, host))]
+    hosts = dict.fromkeys(host for each in named if (host := run.index.places.host_of(each)) is not None)
+    return [shape for host in hosts if (shape := run.index.places.geojson(host))]

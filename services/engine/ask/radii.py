@@ -10,7 +10,7 @@ from ...model.geo import round_radius_up, unit_vector
 from ...question.english.cues import WALKING_KM
 from ...retriever.places.nearest import nth_distance_km
 from ...retriever.sets.evaluation import Evaluation
-from ...retriever.sets.spatial import hosts_of, origin_of, point_of
+from ...retriever.sets.spatial import origin_of, point_of
 
 # Near one place is as far as so many places reach, and at least a walk.
 _PLACES_NEAR_ONE = 100
@@ -19,14 +19,14 @@ _PLACES_NEAR_ANY, _LEAST_NEAR_ANY_KM, _MEMBERS_SAMPLED = 5, 0.2, 31
 
 
 def _reach_km(run: Evaluation, origin: tuple[float, float] | int, places: int) -> float:
-    return nth_distance_km(run.index.whole.tree, unit_vector(*point_of(run.index, origin)), places)
+    return nth_distance_km(run.index.places.tree, unit_vector(*point_of(run.index, origin)), places)
 
 
 def _stated(run: Evaluation, node: t.Node) -> t.Node:
     if isinstance(node, t.NearAny | t.Inside):
         node = replace(node, target=t.rewritten(node.target, lambda each: _stated(run, each)))
     if isinstance(node, t.NearAny) and math.isinf(node.radius_km):
-        hosts = hosts_of(run.index, run.find(node.target))
+        hosts = run.index.places.hosts_of(run.find(node.target))
         sample = hosts[hosts >= 0][:: 1 + len(hosts) // _MEMBERS_SAMPLED].tolist()
         usual = float(np.median([_reach_km(run, each, _PLACES_NEAR_ANY) for each in sample] or [0]))
         return replace(node, radius_km=round_radius_up(max(usual, _LEAST_NEAR_ANY_KM)))

@@ -11,7 +11,7 @@ _HALF_SCORE = 8.0
 
 def scale_at(index: Index, origin: Vector) -> float:
     """The distance that counts as short there."""
-    return max(nth_distance_km(index.whole.tree, origin, _SCALE_PLACES), _LEAST_SCALE_KM)
+    return max(nth_distance_km(index.places.tree, origin, _SCALE_PLACES), _LEAST_SCALE_KM)
 
 
 def score_of(excess: float) -> float:

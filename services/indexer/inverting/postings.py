@@ -14,10 +14,10 @@ from ...index.arrays import (
     Postings,
 )
 from ...index.grades import GRADE_BITS, NAME_PART, NEVER, RELATION, TEXT, predicate_grade
-from ...native.arrays import offsets_of, read_only
+from ...index.readers.lists import set_bits
+from ...native.arrays import offsets_of
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.memory import prefetch
-from ...retriever.fields.marks import set_bits
 from ..work.bulk import check_fits, inverse, row_offsets
 from ..work.rows import chained, numbered_on, take
 from ..work.stored import Chain, Columns
@@ -162,7 +162,7 @@ def pack_postings(
     frequent = np.flatnonzero(np.diff(offsets) >= max(BITMAP_MIN_VERTICES, _BITMAP_MIN_SHARE * vertex_count))
     bitmaps = np.zeros((len(frequent), (vertex_count + 7) // 8), np.uint8)
     for row, term in enumerate(frequent):
-        set_bits(bitmaps[row], read_only(vertices[offsets[term] : offsets[term + 1]]))
+        set_bits(bitmaps[row], vertices[offsets[term] : offsets[term + 1]])
     overflow = np.flatnonzero(frequencies == FREQUENCY_OVERFLOW).astype(np.int32)
     return Postings(offsets, vertices, frequencies, overflow, large, frequent.astype(np.int32), bitmaps)
 

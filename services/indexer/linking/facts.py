@@ -173,7 +173,11 @@ def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:
     """From an index of format 1 or 2, whose IRIs are whole."""
     arrays: dict[str, Any] = {name: stored_in(folder, entry) for name, entry in index.manifest.arrays.items()}
     catalog: Any = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
-    literals, predicate_type = catalog.literals, code_type(len(index.predicates))
+    predicates, tags = (
+        as_texts(texts.offsets.read(), texts.data.read()).to_pylist()
+        for texts in (catalog.predicates, catalog.tags)
+    )
+    literals, predicate_type = catalog.literals, code_type(len(predicates))
     classes = catalog.schema.classes_of
     class_numbers: Columns = Chain([classes.items], class_type(len(catalog.schema.class_vertices)))
 
@@ -187,12 +191,12 @@ def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:
         incoming=narrowed(catalog.incoming),
         classes_of=Lists(classes.offsets, class_numbers),
         literal_predicates=Lists(literals.offsets, Chain([literals.predicates], predicate_type)),  # type: ignore[arg-type]
-        literal_tags=Chain([literals.tags], code_type(len(index.labels.tags))),
+        literal_tags=Chain([literals.tags], code_type(len(tags))),
         literal_texts=chained([literals.texts]),
         labels=literals.labels,
         dates=catalog.dates,
         class_vertices=catalog.schema.class_vertices.read(),
-        predicates=as_texts(*index.catalog.predicates).to_pylist(),
+        predicates=predicates,
         label_ranks=catalog.label_ranks.read(),
-        tags=as_texts(*index.catalog.tags).to_pylist(),
+        tags=tags,
     )

@@ -55,7 +55,7 @@ def best_total(context: Context, rows: Nominal) -> Iterable[Made]:
                 kind = (
                     EVERYTHING
                     if members.is_untyped
-                    else Kind(tuple(schema.index.catalog.schema.class_vertices[members.numbers].tolist()))
+                    else Kind(tuple(schema.index.classes.vertices[members.numbers].tolist()))
                 )
                 found.append(
                     Resolved(

@@ -49,7 +49,7 @@ def _operand(
         theirs = choose(context, limit.sort, bound.scale, bound.term)
         is_same = not own.literals[0].route and own.literals[0].predicate in limit.sort.literals
         units = {
-            context.schema.index.unit_of(each.literals[0].predicate)
+            context.schema.index.predicates.unit(each.literals[0].predicate)
             for each in (own, theirs.property if theirs else own)
         }
         is_alike = theirs and theirs.property.is_date == own.is_date and len(units - {None}) < 2
@@ -62,7 +62,7 @@ def _operand(
         )
     if own.is_date:
         return None
-    return convert(limit.number, limit.unit, context.schema.index.unit_of(own.literals[0].predicate))
+    return convert(limit.number, limit.unit, context.schema.index.predicates.unit(own.literals[0].predicate))
 
 
 def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ...index.grades import NAME_PART
 from ...index.index import Index
+from ...index.readers.places import NO_HOST
 from ...model.deadline import NO_DEADLINE
 from ...model.errors import InvalidRequest
 from ...model.requests import MAX_KEYWORDS, AskRequest
@@ -113,18 +114,16 @@ def _container(index: Index, part: QuestionPart) -> int | None:
     """The place that "in X" names, unless X is better known as something that has no position."""
     if part.text.isdigit() or (place := place_called(index, part.text, is_loose=False)) is None:
         return None
-    names, links = index.ask.names, index.ask.links.offsets
+    links = index.weighted_links
     runs = [
         each.entries
         for each in part.meaning.sources
         if isinstance(each, Named) and each.is_name and not each.cost
     ]
-    others = [
-        v for run in runs for v in names.vertices[run.start : run.end].tolist() if index.host_of(v) is None
-    ]
+    others = [v for run in runs for v in index.names.numbers(run).tolist() if index.places.host_of(v) is None]
     # What contains many things has many links.
-    most_links = max((links[vertex + 1] - links[vertex] for vertex in others), default=0)
-    return place if most_links <= _LINKS_OF_A_RIVAL * (1 + links[place + 1] - links[place]) else None
+    most_links = max(map(links.degree, others), default=0)
+    return place if most_links <= _LINKS_OF_A_RIVAL * (1 + links.degree(place)) else None
 
 
 def _check_wordless(
@@ -164,7 +163,6 @@ def _has_members(index: Index, kind: Source, needs_position: bool) -> bool:
     members = (
         kind.find(index, None, NO_DEADLINE).vertices if isinstance(kind, OfKind) else kind.graded(index)[0]
     )
-    if not (needs_position and len(members)) or members[0] < len(index.catalog.positions):
+    if not (needs_position and len(members)) or index.places.host_of(members[0]) is not None:
         return len(members) > 0
-    rows, members = index.ask.located.rows, members[:]
-    return bool((rows[members] >= 0).any() if len(rows) else members.min() < len(index.catalog.positions))
+    return bool((index.places.hosts_of(members[:]) != NO_HOST).any())

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...index.index import Index
 from ...model.deadline import Deadline
-from ...native.arrays import distinct, gather_rows
+from ...native.arrays import distinct
 from ...native.jit import Array
 from ...retriever.sets.answers import new_evaluation
 from ...retriever.sets.spatial import distances_km, middle_of, nearest
@@ -30,7 +30,7 @@ def centre_called(index: Index, name: str, deadline: Deadline) -> Centre | None:
     if not tokens or all(each.word in en.STOP_WORDS for each in tokens):
         return None
     if named := name_holders(index, tokens):
-        region = max(named, key=lambda each: index.ask.names.prominence[each])
+        region = max(named, key=index.names.prominence)
         if point := middle_of(index, _lying_in(index, region)):
             return Centre(point, f"the middle of {index.labels.of(region)}")
     holders, typed = holders_of(index, tokens), as_typed(tokens)
@@ -57,10 +57,10 @@ def _lying_in(index: Index, region: int) -> Array:
     lexicon, found = index.once(Schema).lexicon, np.array([region], np.int32)
     for _ in range(_LEVELS):
         reached = [found]
-        for edges, wanted in ((index.catalog.incoming, 1), (index.catalog.outgoing, -1)):
-            rows = gather_rows(edges.offsets, found)[0]
-            predicates = edges.predicates[rows := rows[:: 1 + len(rows) // _MOST_EDGES]]
+        for edges, wanted in ((index.incoming, 1), (index.outgoing, -1)):
+            rows = edges.of_all(found)[0]
+            predicates = edges.predicates(rows := rows[:: 1 + len(rows) // _MOST_EDGES])
             apt = [each for each in np.unique(predicates).tolist() if lexicon.containment(each) == wanted]
-            reached.append(edges.neighbours[rows[np.isin(predicates, apt)]])
+            reached.append(edges.neighbours(rows[np.isin(predicates, apt)]))
         found = distinct(np.concatenate(reached).astype(np.int32))
     return found

@@ -23,7 +23,7 @@ def find_classes(index: Index, names: Sequence[str]) -> list[int]:
     """The classes with these IRIs, local names or labels, and all their subclasses."""
     if not names:
         return []
-    class_vertices = index.catalog.schema.class_vertices
+    class_vertices = index.classes.vertices
     vertices = with_subclasses(index, np.concatenate([classes_named(index, name) for name in names]))
     if not len(classes := np.flatnonzero(np.isin(class_vertices, vertices))):
         raise _unknown_class(index, names[0])
@@ -32,7 +32,7 @@ def find_classes(index: Index, names: Sequence[str]) -> list[int]:
 
 def classes_named(index: Index, name: str) -> Array:
     """By an IRI, or as a question names them. A class may have only subclasses, and no members."""
-    if (vertex := index.find_vertex(name.strip("<>"))) is not None:
+    if (vertex := index.vertices.find(name.strip("<>"))) is not None:
         found = [vertex] if classes_of(index, Kind((vertex,))).size else []
     else:
         tokens = split_tokens(split_camel_case(name))[0] if "/" not in name else []
@@ -40,7 +40,7 @@ def classes_named(index: Index, name: str) -> Array:
             [each for classes, _ in key_meaning(index, tokens).classes for each in classes] if tokens else []
         )
         # `mountainrange` has no word in common with MountainRange, so a small schema is searched whole.
-        if not found and len(known := index.catalog.schema.class_vertices) <= _NAMES_COMPARED:
+        if not found and len(known := index.classes.vertices) <= _NAMES_COMPARED:
             joined = "".join(token.word for token in tokens)
             found = [each for each in known.tolist() if joined and joined in _spellings(index, each)]
     if not found:
@@ -49,20 +49,19 @@ def classes_named(index: Index, name: str) -> Array:
 
 
 def _spellings(index: Index, vertex: int) -> tuple[str, str]:
-    return "".join(name_words(index.iris.text(vertex))), "".join(query_words(index.labels.of(vertex)))
+    return "".join(name_words(index.vertices.iri(vertex))), "".join(query_words(index.labels.of(vertex)))
 
 
 def _class_name(index: Index, vertex: int) -> str:
-    name = local_name(index.iris.text(vertex))
+    name = local_name(index.vertices.iri(vertex))
     return index.labels.of(vertex) if name[1:].isdigit() else name
 
 
 def _unknown_class(index: Index, name: str) -> InvalidRequest:
-    schema = index.catalog.schema
-    of_places = schema.classes_of.items[: schema.classes_of.offsets[len(index.catalog.positions)]]
+    of_places = index.classes.numbers(index.classes.of_all(index.places.all())[0])
     counts = np.bincount(of_places, minlength=1)
     commonest = [each for each in np.argsort(-counts, kind="stable")[:200].tolist() if counts[each]]
-    known = [_class_name(index, int(schema.class_vertices[each])) for each in commonest]
+    known = [_class_name(index, index.classes.vertex(each)) for each in commonest]
     if close := difflib.get_close_matches(name.title(), known, n=1):
         remedy = f"did you mean {close[0]!r}?"
     else:

@@ -1,15 +1,10 @@
 """The other words that a typed word finds: its inflections, its abbreviations, and compounds that hold it."""
 
-from bisect import bisect_left
 from typing import NamedTuple
 from unicodedata import normalize
 
-import numpy as np
-
-from ...index.arrays import Strings
 from ...index.index import Index
 from ...index.stems import ENGLISH, stem_hashes
-from ...native.jit import Array, inline, kernel
 from ..english import cues as en
 from ..english import inflection
 from ..tokens import Token
@@ -52,16 +47,13 @@ def forms_of(index: Index, token: Token) -> list[Form]:
         for form in forms
         for other in inflection.other_spellings(form.word)
     ]
-    stems, words, own = index.ask.forms.stems.data, index.ask.forms.words.data, index.words.find(token.word)
-    for language in index.languages:
+    own = index.words.find(token.word)
+    for language in index.words.languages:
         accented = (
             [] if token.typed.isascii() or language == ENGLISH else [normalize("NFC", token.typed.lower())]
         )
         for stem in dict.fromkeys(stem_hashes(language, [token.word, *accented])):
-            start = bisect_left(stems, stem)
-            kin = words[
-                start : bisect_left(stems, stem + 1, start, min(start + _MOST_WORDS, len(stems)))
-            ].tolist()
+            kin = index.words.with_stem(stem, _MOST_WORDS)
             # A word that the data uses, but not in this language, is not inflected by its rules.
             if language == ENGLISH or not own or own.start in kin:
                 cost = DERIVATION_COST if language == ENGLISH else INFLECTION_COST
@@ -72,42 +64,13 @@ def forms_of(index: Index, token: Token) -> list[Form]:
     return list(cheapest.values())
 
 
-@inline
-def _compare_ending(words: Strings, word: int, ending: bytes) -> int:
-    """Negative if the word comes before those that end so, when read backwards; 0 if it ends so."""
-    start, end = words.offsets[word], words.offsets[word + 1]
-    for step in range(1, len(ending) + 1):
-        if end - step < start:
-            return -1
-        if words.data[end - step] != ending[len(ending) - step]:
-            return -1 if words.data[end - step] < ending[len(ending) - step] else 1
-    return 0
-
-
-@kernel
-def _words_ending(words: Strings, by_ending: Array, ending: bytes, least_bytes: int, out: Array) -> int:
-    low, high, size = 0, len(by_ending), 0
-    while low < high:
-        middle = (low + high) >> 1
-        if _compare_ending(words, by_ending[middle], ending) < 0:
-            low = middle + 1
-        else:
-            high = middle
-    while low < len(by_ending) and size < len(out) and _compare_ending(words, by_ending[low], ending) == 0:
-        out[size] = by_ending[low]
-        size += words.offsets[by_ending[low] + 1] - words.offsets[by_ending[low]] >= least_bytes
-        low += 1
-    return size
-
-
 def compounds_of(index: Index, token: Token) -> tuple[list[int], int]:
     """The words that end with this one, and their cost. Korean joins words at either end."""
     word, is_korean = token.word, ord(token.word[0]) in _HANGUL
-    is_usual = is_korean or not _COMPOUNDING.isdisjoint(index.languages)
+    is_usual = is_korean or not _COMPOUNDING.isdisjoint(index.words.languages)
     last, first = _SHORTEST_COMPOUND if is_usual else _SHORTEST_ELSEWHERE
     if token.is_quoted or len(word) < last or not word.isalpha():
         return [], 0
-    out, ending = np.empty(_MOST_WORDS, np.int32), word.encode()
-    size = _words_ending(index.catalog.words, index.ask.forms.by_ending, ending, len(ending) + first, out)
+    ending = index.words.ending_with(word, first, _MOST_WORDS)
     starting = index.words.starting_with(word)[:_MOST_WORDS] if is_korean else ()
-    return [*out[:size].tolist(), *starting], INFLECTION_COST if is_korean else COMPOUND_COST
+    return [*ending, *starting], INFLECTION_COST if is_korean else COMPOUND_COST

@@ -11,7 +11,6 @@ from urllib.parse import unquote
 
 from ...index.grades import Use
 from ...index.index import Index
-from ...index.postings import literals_of
 from ...model import tree as t
 from ...model.own_words import Meanings, read_words, tags_in
 from ...model.spellings import spell
@@ -69,7 +68,7 @@ class MapWords:
         spaces = next(table.namespaces for table in tables() if table.name == "OpenStreetMap")
         rows = (row for space in spaces for row in index.predicates.starting_with(space))
         for row in range(len(index.predicates)) if index.manifest.words else rows:
-            iri = index.predicate_iri(row)
+            iri = index.predicates.iri(row)
             space = next((each for each in spaces if iri.startswith(each)), None)
             key = (unquote(iri.removeprefix(space)) if space else local_name(iri)).lower()
             self._predicates[key] = (*self._predicates.get(key, ()), row)
@@ -119,12 +118,12 @@ class MapWords:
             return t.any_of(*map(t.Having, predicates))
         if not (terms := [index.words.find(word) for word in query_words(value)]) or not all(terms):
             return None
-        word = min(terms, key=lambda each: len(literals_of(index.catalog.literals, each))).start
+        word = min(terms, key=index.literals.count_holding).start
         node = t.Valued(predicates, spell(value), word, is_kind=self._tells_kind(key) and value != "yes")
         return node if len(rows_of(index, node)) else None
 
     def _tells_kind(self, key: str) -> bool:
-        uses = (self._index.ask.uses[each] for each in self.predicates(key.lower()))
+        uses = (self._index.predicates.uses[each] for each in self.predicates(key.lower()))
         return key in maps.KIND_KEYS or any(each & Use.GIVES_KIND.value for each in uses)
 
     def predicates(self, key: str) -> tuple[int, ...]:

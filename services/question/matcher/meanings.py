@@ -8,7 +8,7 @@ import numpy as np
 
 from ...index.grades import KeyRole
 from ...index.index import Index
-from ...index.name_table import Entries
+from ...index.readers.names import Entries
 from ...model.spellings import spell
 from ...model.words import name_words, query_words
 from ...retriever.matches.phrases import Phrase
@@ -40,7 +40,7 @@ class Meaning:
 
     def add_key(self, index: Index, form: Form, entries: list[Entries], *, with_names: bool = True) -> None:
         for run in entries:
-            numbers = index.ask.names.vertices[run.start : run.end]
+            numbers = index.names.numbers(run)
             if run.role is KeyRole.CLASS:
                 self._add_kind(OfKind(with_subclasses(index, numbers), form.cost))
                 self.classes.append((numbers.tolist(), form.cost))
@@ -63,11 +63,10 @@ class Meaning:
         self.kinds.append(source)
 
     def _add_predicates(self, index: Index, form: Form, predicates: list[int]) -> None:
-        offsets = index.whole.postings.offsets
         for predicate in predicates:
-            words = name_words(index.predicate_iri(predicate))
+            words = name_words(index.predicates.iri(predicate))
             if terms := [term for word in words for term in index.words.find(word)]:
-                rarest = min(terms, key=lambda term: offsets[term + 1] - offsets[term])
+                rarest = min(terms, key=lambda term: index.postings.count(range(term, term + 1)))
                 self.predicates.append(Related(predicate, rarest, form.cost))
                 # The postings of a word already cover the predicates that have it for their whole name.
                 self.sources += self.predicates[-1:] if words != [form.word] else []
@@ -77,7 +76,7 @@ def word_meaning(index: Index, token: Token) -> Meaning:
     meaning, words = Meaning(), defaultdict[int, list[int]](list)
     if token.is_prefix:
         prefixed = index.words.starting_with(token.word)
-        sizes = np.diff(index.whole.postings.offsets[prefixed.start : prefixed.stop + 1])
+        sizes = index.postings.counts(prefixed)
         commonest = prefixed.start + np.argsort(-sizes, kind="stable")[:_MOST_WORDS_OF_A_PREFIX]
         return Meaning([Holding(tuple(commonest.tolist()), 0)] if prefixed else [])
     for form in forms_of(index, token):

@@ -90,7 +90,7 @@ def _postcodes(words: Words, text: str) -> Iterator[tuple[int, int, str]]:
 
 def _other_scripts(words: Words, text: str) -> Iterator[tuple[int, int, str]]:
     index = words.index
-    if index.ask.folding.code_points[-1] < _ALPHABETS.start:
+    if index.words.characters[-1] < _ALPHABETS.start:
         return
     for token in split_tokens(text)[0]:
         if token.is_literal or len(token.word) < _SHORTEST_NAME or token.word[0].isdigit():
@@ -124,7 +124,7 @@ def _letters_by_sound(index: Index) -> dict[str, list[str]]:
     """The letters of the data's other alphabets, as the dictionary has them, by their Latin spellings."""
     from anyascii import anyascii
 
-    points, letters = index.ask.folding.code_points, defaultdict[str, list[str]](list)
+    points, letters = index.words.characters, defaultdict[str, list[str]](list)
     used = (chr(each) for each in points.tolist() if each in _ALPHABETS or 0xAC00 <= each <= 0xD7A3)
     for letter in sorted({each for word in query_words(" ".join(used)) for each in word}):
         plain = re.sub("[^a-z]", "", anyascii(letter).lower())

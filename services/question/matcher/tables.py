@@ -11,8 +11,7 @@ from .meanings import Meaning
 
 def is_table(index: Index) -> bool:
     """Whether it is one file of rows, with no links and no classes."""
-    catalog = index.catalog
-    is_flat = not (len(catalog.outgoing.neighbours) or len(catalog.schema.class_vertices))
+    is_flat = not (index.outgoing.count or index.classes.count)
     return (
         is_flat
         and bool(index.predicates.starting_with(COLUMN))
@@ -45,5 +44,5 @@ def names_every_row(index: Index, token: Token, meaning: Meaning) -> bool:
     singulars = inflection.singulars(token.word)
     if not nouns.isdisjoint([token.word, *singulars]):
         return True
-    is_unsaid = not index.links_give_kinds and not nouns.isdisjoint(everyday.OUTLETS)
+    is_unsaid = not index.predicates.give_kinds and not nouns.isdisjoint(everyday.OUTLETS)
     return is_unsaid and bool(singulars and meaning.sources) and not meaning.is_whole

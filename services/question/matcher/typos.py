@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Strings
 from ...index.index import Index
+from ...index.readers.texts import Texts, span_of, text_count
+from ...index.readers.words import Dictionary, holder_count
 from ...model.deadline import Deadline
 from ...model.words import readable
 from ...native.jit import Array, inline, kernel, record_type
@@ -41,18 +42,20 @@ def _fill_row(table: Array, row: int, word: Array, wanted: bytes) -> int:
 
 
 @inline
-def _shared_length(words: Strings, first: int, second: int, most: int) -> int:
-    start, other, same = words.offsets[first], words.offsets[second], 0
-    most = min(most, words.offsets[first + 1] - start, words.offsets[second + 1] - other)
-    while same < most and words.data[start + same] == words.data[other + same]:
+def _shared_length(words: Texts, first: int, second: int, most: int) -> int:
+    data, start, end = span_of(words, first)
+    _, other, other_end = span_of(words, second)
+    most = min(most, end - start, other_end - other)
+    same = 0
+    while same < most and data[start + same] == data[other + same]:
         same += 1
     return same
 
 
 @inline
-def _skip_prefix(words: Strings, word: int, length: int) -> int:
+def _skip_prefix(words: Texts, word: int, length: int) -> int:
     """The first word after this one that does not share its first `length` bytes, by a galloping search."""
-    count, step = len(words.offsets) - 1, 1
+    count, step = text_count(words), 1
     while word + step < count and _shared_length(words, word, word + step, length) == length:
         step *= 2
     low, high = word + step // 2 + 1, min(word + step, count)
@@ -66,22 +69,23 @@ def _skip_prefix(words: Strings, word: int, length: int) -> int:
 
 
 @kernel
-def _scan_slice(words: Strings, posting_offsets: Array, wanted: bytes, table: Array, state: Array) -> None:
+def _scan_slice(dictionary: Dictionary, wanted: bytes, table: Array, state: Array) -> None:
     """Edits insert, drop, change or swap bytes. Sorted words share prefixes, and so rows of the table."""
-    scan = state[0]
+    scan, words = state[0], dictionary.texts
     previous, valid_rows = scan.next_word, 0
     for _ in range(_SLICE_WORDS):
         number = scan.next_word
-        if number == len(words.offsets) - 1:
+        if number == text_count(words):
             return
-        word = words.data[words.offsets[number] : words.offsets[number + 1]]
+        data, start, end = span_of(words, number)
+        word = data[start:end]
         row, is_hopeless = _shared_length(words, previous, number, valid_rows), False
         while row < len(word) and not is_hopeless:
             is_hopeless = _fill_row(table, row, word, wanted) > scan.best_edits
             row += 1
         previous, valid_rows = number, row
         scan.next_word = _skip_prefix(words, number, row) if is_hopeless else number + 1
-        edits, count = table[row, len(wanted)], posting_offsets[number + 1] - posting_offsets[number]
+        edits, count = table[row, len(wanted)], holder_count(dictionary, number)
         if not is_hopeless and (
             edits < scan.best_edits or (edits == scan.best_edits and count > scan.best_count)
         ):
@@ -98,7 +102,7 @@ def closest_word(index: Index, keyword: str, deadline: Deadline, two_edits_from:
         state = np.array([_Scan(next_word=0, best=-1, best_edits=most_edits, best_count=0)], _SCAN)
         while state[0]["next_word"] < len(index.words):
             deadline.check()
-            _scan_slice(index.catalog.words, index.whole.postings.offsets, wanted, table, state)
+            _scan_slice(index.words.for_kernels, wanted, table, state)
         if state[0]["best"] >= 0:
             return readable(index.words.text(state[0]["best"]))
     return None

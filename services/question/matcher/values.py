@@ -8,7 +8,6 @@ import numpy as np
 
 from ...index.grades import SAYS_NO, SAYS_YES, Use
 from ...index.index import Index
-from ...index.postings import literals_of, owners_of
 from ...model.tree import Valued
 from ...model.words import query_words
 from ...native.arrays import shared
@@ -57,7 +56,7 @@ def holders_of(index: Index, run: list[Token]) -> Holders | None:
         terms = [index.words.find(word) for word in (*before, *query_words(ending or last.typed))]
         if terms and all(terms):
             lists = sorted(
-                ((literals_of(index.catalog.literals, each), each.start) for each in terms),
+                ((index.literals.holding(each), each.start) for each in terms),
                 key=lambda each: len(each[0]),
             )
             rows = lists[0][0][:][:: (weight := 1 + len(lists[0][0]) // _MOST_ROWS)]
@@ -69,21 +68,19 @@ def holders_of(index: Index, run: list[Token]) -> Holders | None:
 
 def values_among(index: Index, holders: Holders, typed: str) -> Iterator[Value]:
     """Names are no values, and nor are yes and no. All predicates that give a kind count as one."""
-    catalog, literals = index.catalog, index.catalog.literals
+    literals = index.literals
     for key, word, rows, weight, is_inflected in holders.spellings:
-        is_value = catalog.label_ranks[literals.predicates[rows]] == 0
-        rows = rows[is_value & (index.ask.grades.of_literals[rows] & (SAYS_YES | SAYS_NO) == 0)]
+        is_value = ~index.labels.are_names(rows)
+        rows = rows[is_value & (index.literals.grades(rows) & (SAYS_YES | SAYS_NO) == 0)]
         if not len(rows) or not len(rows := rows_valued(index, rows, key)):
             continue
-        predicates = literals.predicates[rows]
-        gives_kind = index.ask.uses[predicates] & Use.GIVES_KIND.value > 0
+        predicates = literals.predicates(rows)
+        gives_kind = index.predicates.uses[predicates] & Use.GIVES_KIND.value > 0
         if gives_kind.any():
             node = Valued(tuple(sorted(set(predicates[gives_kind].tolist()))), key, word, typed, is_kind=True)
-            yield Value(
-                node, owners_of(literals, rows[gives_kind]), weight * int(gives_kind.sum()), is_inflected
-            )
+            yield Value(node, literals.owners(rows[gives_kind]), weight * int(gives_kind.sum()), is_inflected)
         counts = np.bincount(predicates[~gives_kind], minlength=1)
         for predicate in np.argsort(-counts, kind="stable")[:_MOST_PREDICATES].tolist():
             if count := int(counts[predicate]):
-                examples = owners_of(literals, rows[predicates == predicate])
+                examples = literals.owners(rows[predicates == predicate])
                 yield Value(Valued((predicate,), key, word, typed), examples, weight * count, is_inflected)

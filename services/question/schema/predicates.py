@@ -94,32 +94,27 @@ class Lexicon:
         self.words_of = lru_cache(None)(self._words_of)
         self.is_about_kinds = lru_cache(None)(self._is_about_kinds)
         self.containment = lru_cache(None)(self._containment)
-        for predicate, key in (*self._keys(), *(AXES.items() if len(index.catalog.positions) else ())):
+        for predicate, key in (*self._keys(), *(AXES.items() if index.places.count else ())):
             name = _name(predicate, key, is_alias=key not in self._own_names(predicate))
             self._words.update(name.phrase.words[1:] or name.phrase.words)
             for stem in name.phrase.stems:
                 self._by_stem[stem].append(name)
 
     def _keys(self) -> list[tuple[int, str]]:
-        index, names = self._index, self._index.ask.names
-        entries = np.flatnonzero(names.roles == KeyRole.PREDICATE)
-        predicates = names.vertices[entries]
+        index, commonest = self._index, None
         if len(index.predicates) > _MOST_PREDICATES:
-            schema = index.catalog.schema
-            tables = (schema.relationships[:].reshape(-1, 4), schema.properties)
+            tables = (index.schema.relationships(), index.schema.properties)
             counts = sum(np.bincount(each[:, 1], each[:, -1], len(index.predicates)) for each in tables)
-            is_kept = np.isin(predicates, np.argsort(-counts, kind="stable")[:_MOST_PREDICATES])
-            entries, predicates = entries[is_kept], predicates[is_kept]
-        rows = names.offsets.searchsorted(entries + 1) - 1
-        keys = zip(predicates.tolist(), map(index.names.keys.text, rows.tolist()), strict=True)
+            commonest = np.argsort(-counts, kind="stable")[:_MOST_PREDICATES]
+        keys = index.names.predicate_keys(commonest)
         return [(predicate, key) for predicate, key in keys if key.isascii()]
 
     def _own_names(self, predicate: int) -> tuple[str, str]:
         if predicate in AXES:
             return AXES[predicate], ""
         index = self._index
-        return spell(index.predicate_label(predicate, "en")), spell(
-            name_as_words(index.predicate_iri(predicate))
+        return spell(index.predicates.label(predicate, "en")), spell(
+            name_as_words(index.predicates.iri(predicate))
         )
 
     def letters_of(self, predicate: int) -> str:
@@ -128,7 +123,7 @@ class Lexicon:
         return "".join(sorted("".join(phrase.words))) + phrase.preposition
 
     def is_name(self, text: str) -> bool:
-        return any(role is KeyRole.PREDICATE for role, _, _ in self._index.names.look_up(text)[0])
+        return any(entries.role is KeyRole.PREDICATE for entries in self._index.names.look_up(text)[0])
 
     def knows(self, word: str) -> bool:
         return stem_of(word) in self._by_stem and word not in FILLERS and word not in _PREPOSITIONS
@@ -140,10 +135,9 @@ class Lexicon:
         """The names that these words may stand for, cheapest first."""
         typed = phrase_of(text.split())
         found = self._matching(typed, 0.0) or self._matching(self._abbreviated(typed), _SYNONYM_COST)
-        for role, start, end in self._index.names.look_up(text)[0]:
-            if role is KeyRole.PREDICATE and not any(each.cost <= _ALIAS_COST for each in found):
-                predicates = self._index.ask.names.vertices[start:end].tolist()
-                found += [Sense(_name(predicate, text, False), 0.0) for predicate in predicates]
+        predicates = self._index.names.called(text, KeyRole.PREDICATE)
+        if predicates and not any(each.cost <= _ALIAS_COST for each in found):
+            found += [Sense(_name(predicate, text, False), 0.0) for predicate in predicates]
         found += self._by_synonyms(typed)
         core = [word for word in typed.words if word not in _GENERIC_WORDS]
         if len(core) == len(typed.words) - 1 > 0:
@@ -226,8 +220,8 @@ class Lexicon:
 
     def _has_one_each(self, predicate: int) -> bool:
         """`hasCity` may lead from an address to its city, or from a country to its many."""
-        schema = self._index.catalog.schema
-        rows = (table := schema.relationships[:].reshape(-1, 4))[table[:, 1] == predicate]
+        schema = self._index.schema
+        rows = (table := schema.relationships())[table[:, 1] == predicate]
         return not len(rows) or bool(rows[:, 3].max() <= schema.class_sizes[rows[rows[:, 3].argmax(), 0]])
 
     def tells_where(self, predicate: int) -> bool:
@@ -245,7 +239,7 @@ class Lexicon:
         return self.containment(predicate) != 0 and everyday.REGIONS.isdisjoint(self.words_of(predicate)[-1:])
 
     def _is_about_kinds(self, predicate: int) -> bool:
-        return bool(self._index.ask.uses[predicate] & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS).value)
+        return bool(self._index.predicates.uses[predicate] & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS).value)
 
 
 def _is_said(typed: tuple[str, ...], own: tuple[str, ...]) -> bool:

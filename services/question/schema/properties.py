@@ -10,7 +10,7 @@ from ...index.grades import SAYS_NO, SAYS_YES
 from ...index.index import Index
 from ...model.tree import AXES, Literal, Property, Step
 from ...native.jit import Array
-from ...retriever.sets.measures import dates_in, sorted_numbers
+from ...retriever.sets.measures import dates_in
 from ..english import everyday, scales
 from ..english.scales import Scale
 from .predicates import Sense
@@ -34,7 +34,7 @@ def _cheapest(choices: Iterable[Choice | None]) -> Choice | None:
 class Properties:
     def __init__(self, index: Index) -> None:
         self._index, self._schema = index, index.once(Schema)
-        self._lexicon, self._number_counts = self._schema.lexicon, np.diff(index.ask.numbers.offsets)
+        self._lexicon, self._number_counts = self._schema.lexicon, index.columns.number_counts()
         self._dated = {
             each for iri in index.manifest.report["date_predicates"] for each in index.predicates.find(iri)
         }
@@ -48,7 +48,7 @@ class Properties:
 
     def is_amount(self, predicate: int) -> bool:
         """Whether its numbers start at 0, which then means none."""
-        return self.is_number(predicate) and sorted_numbers(self._index, predicate)[0][0] == 0
+        return self.is_number(predicate) and self._index.columns.numbers(predicate)[0][0] == 0
 
     def _is_date(self, predicate: int) -> bool:
         """Only if it is written as ISO 8601 has it, or as a year."""
@@ -59,17 +59,17 @@ class Properties:
 
     def _is_named_as_a_time(self, predicate: int) -> bool:
         """Visitors per year are a number."""
-        is_rate = not {"per", "each"}.isdisjoint(self._index.predicate_label(predicate, "").lower().split())
+        is_rate = not {"per", "each"}.isdisjoint(self._index.predicates.label(predicate, "").lower().split())
         return not (is_rate or everyday.TIME_WORDS.isdisjoint(self._lexicon.words_of(predicate)))
 
     def _is_flag(self, predicate: int) -> bool:
         if predicate < 0 or not self._schema.literal_counts[predicate]:
             return False
-        grades = self._index.ask.grades.of_literals[self._sample(predicate)]
+        grades = self._index.literals.grades(self._sample(predicate))
         return bool(2 * np.count_nonzero(grades & (SAYS_YES | SAYS_NO)) > len(grades))
 
     def _sample(self, predicate: int) -> Array:
-        rows = np.flatnonzero(self._index.catalog.literals.predicates == predicate)
+        rows = self._index.literals.under(np.array([predicate]))
         return rows[:: 1 + len(rows) // _LITERALS_TRIED].astype(np.int32)
 
     def _named(

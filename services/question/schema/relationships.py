@@ -76,8 +76,8 @@ class Relationships:
     """Classes are given by their numbers, as 64-bit arrays. The last number is for things with none."""
 
     def __init__(self, index: Index) -> None:
-        stored = index.catalog.schema.relationships[:].reshape(-1, 4)
-        self._class_count = len(index.catalog.schema.class_vertices) + 1
+        stored = index.schema.relationships()
+        self._class_count = index.classes.count + 1
         self._code_count = 2 * len(index.predicates)
         by_subject, by_object = (
             offsets_of(np.bincount(stored[:, column], minlength=self._class_count), np.int64)

@@ -131,7 +131,7 @@ class Router:
 
     def _joins_tables(self, step: Step) -> bool:
         """A row of `categories` is a thing as well as a kind, so products are in it."""
-        return self.schema.index.predicate_iri(step.predicate).startswith(TABLE_LINK)
+        return self.schema.index.predicates.iri(step.predicate).startswith(TABLE_LINK)
 
     def _best_steps(self, sort: Sort, wanted: int, is_start: bool) -> _Options:
         """A step is good if it leaves most things, and leads each to few."""

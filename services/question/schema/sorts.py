@@ -7,14 +7,14 @@ import numpy as np
 
 from ...index.grades import KeyRole
 from ...index.index import Index
+from ...index.readers.literals import NO_LABEL
 from ...model.deadline import NO_DEADLINE
 from ...model.lazy import lazy
 from ...model.tree import Kind, Node, Step
 from ...native.arrays import gather_rows
 from ...native.jit import Array
 from ...retriever.sets.answers import new_evaluation
-from ...retriever.sets.kinds import classes_of, first_blank, typed_members
-from ...retriever.sets.spatial import hosts_of
+from ...retriever.sets.kinds import classes_of, typed_members
 from ..matcher.tables import is_table
 from .predicates import Lexicon
 from .relationships import Relationships
@@ -59,11 +59,13 @@ class Sort:
     @lazy
     def own_steps(self) -> frozenset[Step]:
         """Those that the examples take."""
-        catalog, found = self.schema.index.catalog, set[Step]()
-        for is_backward, edges in ((False, catalog.outgoing), (True, catalog.incoming)):
+        index, found = self.schema.index, set[Step]()
+        for is_backward, edges in ((False, index.outgoing), (True, index.incoming)):
             for vertex in self.examples:
-                start, end = edges.offsets[vertex : vertex + 2].tolist()
-                predicates = edges.predicates[start : end : 1 + (end - start) // _EDGES_OF_AN_EXAMPLE]
+                rows = edges.of(vertex)
+                predicates = edges.predicates(
+                    slice(rows.start, rows.stop, 1 + len(rows) // _EDGES_OF_AN_EXAMPLE)
+                )
                 found.update(
                     Step(each, is_backward) for each in np.flatnonzero(np.bincount(predicates)).tolist()
                 )
@@ -72,15 +74,15 @@ class Sort:
     @lazy
     def literals(self) -> dict[int, float]:
         """For each predicate of its literals, how many there are for each member."""
-        rows = self.schema.index.catalog.schema.properties
+        rows = self.schema.index.schema.properties
         rows = rows[gather_rows(self.schema.property_offsets, self.numbers)[0]]
         return {predicate: count / self.size for predicate, count in _totals(rows[:, 1], rows[:, 2]).items()}
 
     @lazy
     def own_literals(self) -> frozenset[int]:
-        literals = self.schema.index.catalog.literals
-        rows = gather_rows(literals.offsets, np.array(self.examples, np.int64))[0]
-        return frozenset(literals.predicates[rows].tolist())
+        literals = self.schema.index.literals
+        rows = literals.of_all(np.array(self.examples, np.int64))[0]
+        return frozenset(literals.predicates(rows).tolist())
 
     @lazy
     def is_helper(self) -> bool:
@@ -90,7 +92,7 @@ class Sort:
     def has_positions(self) -> bool:
         index = self.schema.index
         if self.schema.untyped in self.classes and not self.examples:
-            return len(index.catalog.positions) > 0
+            return index.places.count > 0
         # Places are the first vertices.
         largest = self.numbers[np.argsort(-self.schema.class_sizes[self.numbers])][:_EXAMPLES].tolist()
         firsts = (
@@ -98,13 +100,13 @@ class Sort:
             if self.examples
             else [typed_members(index, each, _EXAMPLES) for each in largest]
         )
-        return bool(firsts and (hosts_of(index, np.concatenate(firsts)) >= 0).any())
+        return bool(firsts and (index.places.hosts_of(np.concatenate(firsts)) >= 0).any())
 
     @lazy
     def has_areas(self) -> bool:
         """Whether a good share of its members are polygons."""
         index = self.schema.index
-        if not len(index.shapes.areas):
+        if not index.places.have_shapes:
             return False
         typed = [each for each in self.numbers[:_EXAMPLES].tolist() if each != self.schema.untyped]
         samples = (
@@ -112,8 +114,8 @@ class Sort:
             if self.examples
             else [typed_members(index, each, _EXAMPLES) for each in typed]
         )
-        hosts = hosts_of(index, np.concatenate([np.empty(0, np.int32), *samples]))
-        return bool(3 * np.count_nonzero(index.shapes.areas[hosts[hosts >= 0]]) > len(hosts))
+        hosts = index.places.hosts_of(np.concatenate([np.empty(0, np.int32), *samples]))
+        return bool(3 * np.count_nonzero(index.places.areas(hosts[hosts >= 0])) > len(hosts))
 
     @lazy
     def _other_classes(self) -> frozenset[int]:
@@ -146,8 +148,8 @@ class Sort:
 
 class Schema:
     def __init__(self, index: Index) -> None:
-        self.index, self.lexicon, stored = index, Lexicon(index), index.catalog.schema
-        self.untyped, self.class_sizes = len(stored.class_vertices), stored.class_sizes
+        self.index, self.lexicon, stored = index, Lexicon(index), index.schema
+        self.untyped, self.class_sizes = index.classes.untyped, stored.class_sizes
         self.relationships = Relationships(index)
         self.property_offsets = stored.properties[:, 0].searchsorted(np.arange(self.untyped + 2))
         self.literal_counts = np.bincount(
@@ -169,12 +171,11 @@ class Schema:
         return {step_of(code): count for code, count in self.relationships.by_step(start.numbers, end.marks)}
 
     def classes_of(self, vertex: int) -> list[int]:
-        offsets, items = self.index.catalog.schema.classes_of
-        return items[offsets[vertex] : offsets[vertex + 1]].tolist() or [self.untyped]
+        return self.index.classes.numbers_of(vertex) or [self.untyped]
 
     def best_class(self, vertex: int) -> int:
         classes = self.classes_of(vertex)
-        return min(classes, key=self.index.ask.class_ranks.__getitem__) if len(classes) > 1 else classes[0]
+        return min(classes, key=self.index.classes.rank) if len(classes) > 1 else classes[0]
 
     def of_things(self, vertices: Iterable[int] | Array) -> Sort:
         """From a sample, if they are many."""
@@ -184,10 +185,7 @@ class Schema:
 
     def of_noun(self, noun: str) -> Sort | None:
         """That of the classes of this name."""
-        runs = (run for run in self.index.names.look_up(noun)[0] if run.role is KeyRole.CLASS) if noun else ()
-        classes = [
-            each for run in runs for each in self.index.ask.names.vertices[run.start : run.end].tolist()
-        ]
+        classes = self.index.names.called(noun, KeyRole.CLASS) if noun else []
         return self.of_kind(Kind(tuple(classes))) if classes else None
 
     def has_any(self, node: Node) -> bool:
@@ -203,7 +201,7 @@ class Schema:
         return self.sort(first.classes | second.classes, examples)
 
     def _holders(self, predicate: int) -> list[int]:
-        rows = (table := self.index.catalog.schema.properties)[table[:, 1] == predicate]
+        rows = (table := self.index.schema.properties)[table[:, 1] == predicate]
         return list(rows[np.argsort(-rows[:, 2], kind="stable"), 0].tolist())
 
     def classes_holding(self, predicate: int) -> list[Sort]:
@@ -249,7 +247,7 @@ class Schema:
         index = self.index
         if number == self.untyped or not len(first := typed_members(index, number, 1)):
             return False
-        if index.catalog.literals.labels[first[0]] >= 0:
+        if index.literals.label_row(first[0]) != NO_LABEL:
             return False
-        whole, _, part = index.iris.text(first[0]).partition("#")
-        return bool(first[0] >= index.once(first_blank) or (part and index.find_vertex(whole) is not None))
+        whole, _, part = index.vertices.iri(first[0]).partition("#")
+        return bool(index.vertices.are_blank(first)[0] or (part and index.vertices.find(whole) is not None))

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...index.grades import KeyRole
 from ...model.tree import Kind, Related, Route, Step, Things
-from ...native.arrays import gather_rows
 from ...native.jit import Array
 from ...retriever.sets.kinds import classes_of
 from ..english import everyday, inflection, operators
@@ -48,7 +47,7 @@ class KindTagger:
             elif similar := {
                 each
                 for other in others
-                for each in self._entries(other, KeyRole.CLASS) or self._numbered_classes(other)
+                for each in self._index.names.called(other, KeyRole.CLASS) or self._numbered_classes(other)
             }:
                 classes, cost = similar, SYNONYM_COST
         # "People" is as good as "who", which loses none that the data has failed to call a person.
@@ -60,37 +59,27 @@ class KindTagger:
             yield Nominal(kind, sort, Form.KIND, is_plural), cost
         # A composer is whatever links to "composer" in the usual way.
         keys = [key, *inflection.singulars(key)]
-        named = (each for one in keys[1:] for each in self._entries(one, KeyRole.NAME))
-        things = classes or set(named) or {each for each in self._entries(key, KeyRole.NAME) if is_indefinite}
+        named = (each for one in keys[1:] for each in self._index.names.called(one, KeyRole.NAME))
+        things = (
+            classes
+            or set(named)
+            or {each for each in self._index.names.called(key, KeyRole.NAME) if is_indefinite}
+        )
         if things and (role := self._role(sorted(things), size, typed, is_plural)):
             yield role, cost + _ROLE_COST
 
     def _numbered_classes(self, key: str) -> list[int]:
         """A class may be named after one sense of a word, by its number: `County108546183`."""
-        keys = self._index.names.keys
-        rows = range(keys.starting_with(f"{key}0").start, keys.starting_with(f"{key}9").stop)[
-            :_THINGS_COMPARED
-        ]
-        numbered = (
-            text for text in map(keys.text, rows) if text[len(key) :].isdigit() and len(text) > len(key) + 4
-        )
-        return [each for text in numbered for each in self._entries(text, KeyRole.CLASS)]
-
-    def _entries(self, key: str, wanted: KeyRole) -> list[int]:
-        runs = self._index.names.look_up(key)[0]
-        return [
-            each
-            for role, start, end in runs
-            if role is wanted
-            for each in self._index.ask.names.vertices[start:end].tolist()
-        ]
+        keys = self._index.names.keys_between(f"{key}0", f"{key}9", _THINGS_COMPARED)
+        numbered = (text for text in keys if text[len(key) :].isdigit() and len(text) > len(key) + 4)
+        return [each for text in numbered for each in self._index.names.called(text, KeyRole.CLASS)]
 
     def _incoming(self, vertices: Array) -> Array:
-        edges = gather_rows(self._index.catalog.incoming.offsets, vertices)[0]
+        edges = self._index.incoming.of_all(vertices)[0]
         return edges[:: 1 + len(edges) // _EDGES_SAMPLED]
 
     def _sort_of_linked(self, vertices: Array) -> Sort:
-        return self._schema.of_things(self._index.catalog.incoming.neighbours[self._incoming(vertices)])
+        return self._schema.of_things(self._index.incoming.neighbours(self._incoming(vertices)))
 
     def _role(self, things: list[int], members: int, typed: str, is_plural: bool) -> Nominal | None:
         """Those with the role link to it themselves if it is a common noun, or else by way of a helper."""
@@ -109,19 +98,23 @@ class KindTagger:
 
     def _usual_link(self, vertices: Array, at_least: int) -> tuple[Step, Array] | None:
         """The one by which most things point to these, and some of those things."""
-        incoming = self._index.catalog.incoming
+        incoming = self._index.incoming
         if not len(edges := self._incoming(vertices)):
             return None
-        predicates = incoming.predicates[edges]
+        predicates = incoming.predicates(edges)
         predicate = int((counts := np.bincount(predicates)).argmax())
         if self._schema.lexicon.is_about_kinds(predicate) or counts[predicate] <= min(
             at_least, len(edges) // 2
         ):
             return None
-        return Step(predicate), incoming.neighbours[edges[predicates == predicate]]
+        return Step(predicate), incoming.neighbours(edges[predicates == predicate])
 
     def misnaming_cost(self, name: Nominal, run: list[Token]) -> float:
         """What is called a river and is none, such as a town, is less likely meant than the river."""
-        said = self._entries(run[-1].word, KeyRole.CLASS) if len(run) > 1 and not name.sort.is_untyped else []
+        said = (
+            self._index.names.called(run[-1].word, KeyRole.CLASS)
+            if len(run) > 1 and not name.sort.is_untyped
+            else []
+        )
         sort = self._schema.of_kind(Kind(tuple(said))) if said else None
         return SYNONYM_COST * bool(sort and sort.classes and not sort.overlaps(name.sort))

@@ -8,7 +8,6 @@ from itertools import islice
 import numpy as np
 
 from ...index.grades import KeyRole
-from ...index.postings import owners_of
 from ...model.tree import Things
 from ...native.arrays import distinct
 from ...native.jit import Array
@@ -54,19 +53,18 @@ class NameTagger:
 
     def _holders(self, named: list[tuple[Named, float]]) -> list[tuple[Array, float]]:
         return [
-            (self._vertices(each), cost + ALIAS_COST * (each.entries.role is KeyRole.OTHER_NAME))
+            (
+                self._index.names.numbers(each.entries),
+                cost + ALIAS_COST * (each.entries.role is KeyRole.OTHER_NAME),
+            )
             for each, cost in named
         ]
 
-    def _vertices(self, name: Named) -> Array:
-        vertices: Array = self._index.ask.names.vertices[name.entries.start : name.entries.end]
-        return vertices
-
     def partial_names(self, holders: Holders, typed: str, doubt: float) -> Iterator[Found]:
-        catalog = self._index.catalog
-        rows = holders.rows[catalog.label_ranks[catalog.literals.predicates[holders.rows]] > 0]
+        index = self._index
+        rows = holders.rows[index.labels.are_names(holders.rows)]
         return self._grouped(
-            [(distinct(owners_of(catalog.literals, rows)), _PARTIAL_COST + doubt)], typed, is_partial=True
+            [(distinct(index.literals.owners(rows)), _PARTIAL_COST + doubt)], typed, is_partial=True
         )
 
     def _grouped(
@@ -74,19 +72,19 @@ class NameTagger:
     ) -> Iterator[Found]:
         """Namesakes of one kind are one meaning. A meaning costs more as it is less well known."""
         index, schema = self._index, self._schema
-        prominence, links = index.ask.names.prominence.data, index.ask.links.offsets.data
+        prominence, links = index.names.prominence, index.weighted_links
         costs: dict[int, float] = {}
         for vertices, cost in sorted(named, key=lambda each: -each[1]):
             if len(vertices) > _NAMESAKES_COMPARED:
                 vertices = vertices[
-                    np.argsort(-index.ask.names.prominence[vertices], kind="stable")[:_NAMESAKES_COMPARED]
+                    np.argsort(-index.names.prominences(vertices), kind="stable")[:_NAMESAKES_COMPARED]
                 ]
             costs |= dict.fromkeys(vertices.tolist(), cost)
         groups = defaultdict[tuple[int, float], list[int]](list)
-        for vertex in sorted(costs, key=lambda each: (-prominence[each], each)):
+        for vertex in sorted(costs, key=lambda each: (-prominence(each), each)):
             groups[schema.best_class(vertex), costs[vertex]].append(vertex)
         fame = {
-            key: 1 + links[first + 1] - links[first] + math.sqrt(prominence[first]) / 50
+            key: 1 + links.degree(first) + math.sqrt(prominence(first)) / 50
             for key, (first, *_) in groups.items()
         }
         total = {
@@ -97,7 +95,7 @@ class NameTagger:
             members = groups[key]
             share = _UNTYPED_PEER_SHARE if is_partial or key[0] == schema.untyped else _PEER_SHARE
             peers = members[:1] + [
-                each for each in members[1:] if prominence[each] >= share * prominence[members[0]]
+                each for each in members[1:] if prominence(each) >= share * prominence(members[0])
             ]
             everyone = (
                 distinct(np.concatenate([each for each, _ in named])).tolist() if is_cut else sorted(members)

@@ -163,11 +163,7 @@ class LocationFinder:
         for found in _cues(unquoted):
             if found.start() >= position:
                 position = self._read_cue(found)
-        if (
-            "est" in unquoted.lower()
-            and len(self._index.catalog.positions)
-            and (extreme := _EXTREME.search(unquoted))
-        ):
+        if "est" in unquoted.lower() and self._index.places.count and (extreme := _EXTREME.search(unquoted)):
             self._read_extreme(extreme, unquoted)
         if location.where.near is None and self._point:
             location.found(

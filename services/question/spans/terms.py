@@ -63,8 +63,8 @@ def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Itera
 
 def _kind_of_event(schema: Schema, word: str, may_be_plain: bool) -> Nominal | None:
     nouns = [each for verb in inflection.verbs(word) for each in (verb, f"{verb}ing")] + [word] * may_be_plain
-    for role, start, end in (run for noun in nouns for run in schema.index.names.look_up(noun)[0]):
-        if role is KeyRole.CLASS:
-            kind = Kind(tuple(schema.index.ask.names.vertices[start:end].tolist()), word)
+    for noun in nouns:
+        if classes := schema.index.names.called(noun, KeyRole.CLASS):
+            kind = Kind(tuple(classes), word)
             return Nominal(kind, sort, Form.KIND) if (sort := schema.of_kind(kind)).classes else None
     return None

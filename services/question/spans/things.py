@@ -178,10 +178,10 @@ class ThingTagger:
             )
 
     def _as_word(self, meaning: Meaning, typed: str, is_plural: bool, *, is_unknown: bool) -> Iterable[Found]:
-        offsets = self._index.catalog.literals.by_word.offsets.data
+        count_holding = self._index.literals.count_holding
         holdings = (each for each in meaning.sources if isinstance(each, Holding) and each.cost <= 1)
         if words := tuple(
-            word for each in holdings for word in each.words if offsets[word] < offsets[word + 1]
+            word for each in holdings for word in each.words if count_holding(range(word, word + 1))
         ):
             return [
                 (Nominal(Worded(words, typed), self._schema.everything, Form.WORD, is_plural), _WORD_COST)

@@ -10,7 +10,6 @@ from ...interpreter.sparql import LEGAL_IRI, Query, string_literal, word_pattern
 from ...model import tree as t
 from ...model.numbers import DATE_PATTERN, LONGEST_NUMBER_BYTES, NUMBER_PATTERN
 from ...model.words import document_words
-from ...native.arrays import gather_rows
 from ...retriever.sets.kinds import classes_of
 from ...retriever.sets.texts import rows_of
 from ...vocabularies.roles import Role, term_of
@@ -52,7 +51,7 @@ class Patterns:
                 iri for name in self._index.manifest.report["position_predicates"] for iri in name.split()
             )
             return self._query.term(next((iri for iri in given if term_of(iri).has(role)), _WGS84[predicate]))
-        return self._query.term(self._index.predicate_iri(predicate))
+        return self._query.term(self._index.predicates.iri(predicate))
 
     def _either(self, predicates: Iterable[int], *more: str) -> str:
         terms = [*more, *map(self._predicate, predicates)]
@@ -120,11 +119,11 @@ class Patterns:
             elif isinstance(node, t.Untyped):
                 kind, typing = (
                     self._new("kind"),
-                    self._either(self._index.predicates_with(Role.CLASS_LINK), "a"),
+                    self._either(self._index.predicates.with_role(Role.CLASS_LINK), "a"),
                 )
                 lines.append(f"FILTER NOT EXISTS {{ {thing} {typing} {kind} FILTER isIRI({kind}) }}")
             elif isinstance(node, t.Proper):
-                labels = np.flatnonzero(self._index.catalog.label_ranks).tolist()
+                labels = np.flatnonzero(self._index.predicates.label_ranks).tolist()
                 named = f" || EXISTS {{ {thing} {self._either(labels)} [] }}" if labels else ""
                 lines.append(f"FILTER (!isBlank({thing}){named})")
             elif not isinstance(node, t.Everything | t.Spatial):
@@ -144,7 +143,7 @@ class Patterns:
 
     def _things(self, vertices: tuple[int, ...], thing: str) -> Lines:
         """A blank node is told by its name, and an IRI that SPARQL cannot write by its text."""
-        iris = {vertex: self._index.iris.text(vertex) for vertex in vertices}
+        iris = {vertex: self._index.vertices.iri(vertex) for vertex in vertices}
         odd = {
             vertex: iri
             for vertex, iri in iris.items()
@@ -167,19 +166,19 @@ class Patterns:
 
     def _kind(self, node: t.Kind, thing: str) -> Lines:
         index, classes = self._index, classes_of(self._index, node)
-        incoming = index.catalog.incoming
+        incoming = index.incoming
         predicates = np.flatnonzero(
-            np.bincount(incoming.predicates[gather_rows(incoming.offsets, classes.vertices)[0]], minlength=1)
+            np.bincount(incoming.predicates(incoming.of_all(classes.vertices)[0]), minlength=1)
         )
         kinds, above = (
-            [each for each in predicates.tolist() if index.ask.uses[each] & use]
+            [each for each in predicates.tolist() if index.predicates.uses[each] & use]
             for use in (Use.GIVES_KIND, Use.GIVES_SUPERCLASS)
         )
         path = self._either(kinds, "a") + (f"/{self._either(above)}*" if above else "")
         return self._to(thing, path, node.classes)
 
     def _to(self, thing: str, path: str, vertices: tuple[int, ...]) -> Lines:
-        iri = self._index.iris.text(vertices[0]) if len(vertices) == 1 else "_:"
+        iri = self._index.vertices.iri(vertices[0]) if len(vertices) == 1 else "_:"
         if not iri.startswith("_:") and LEGAL_IRI.fullmatch(iri):
             return [f"{thing} {path} {self._query.term(iri)} ."]
         return [*self._things(vertices, other := self._new("other")), f"{thing} {path} {other} ."]
@@ -187,12 +186,12 @@ class Patterns:
     def _texts(self, node: t.Valued | t.Worded, thing: str) -> Lines:
         index, value, rows = self._index, self._new("text"), rows_of(self._index, node)
         if isinstance(node, t.Valued):
-            listed = ", ".join(map(string_literal, sorted(set(map(index.labels.texts.text, rows.tolist())))))
+            listed = ", ".join(map(string_literal, sorted(set(map(index.literals.text, rows.tolist())))))
             return [
                 f"{thing} {self._either(node.predicates)} {value} .",
                 f"FILTER (STR({value}) IN ({listed}))",
             ]
-        texts = list(map(index.labels.texts.text, rows[:_TEXTS_READ].tolist()))
+        texts = list(map(index.literals.text, rows[:_TEXTS_READ].tolist()))
         words = map(index.words.text, node.words)
         patterns = (
             word_pattern(word, [text for text in texts if word in document_words(text)] or [word])

@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.narrow import narrow_at, prefetch_narrow
+from ...index.readers.links import Network, links_into, prefetch_sources, source_of, vertex_count
+from ...index.readers.tree import NO_ENTRY, Region, entry_of, node_count, parent_of
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.arrays import has_bit, with_room
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.memory import prefetch
 from ...native.table import ABSENT, find_slot, lookup, mix, new_table, table_with_room
-from ..network import NO_ENTRY, SLICE_EDGES, Network, Region, entry_of, parent_of
+from ..network import SLICE_EDGES
 from .field import Frontier
 
 _BAND_BITS = 7
@@ -118,15 +119,16 @@ def _label(
             entry = parent_of(region, entry)
         if not is_better or entry == NO_ENTRY:
             return size
-        holder = len(network.forward_offsets) - 1 + entry
+        holder = vertex_count(network) + entry
 
 
 @inline
 def _edges_into(network: Network, labels: Labels, start: int, end: int) -> int:
-    offsets, total = network.backward_offsets, 0
+    total = 0
     for row in range(start, end):
-        if labels.rows[row].holder < len(offsets) - 1:
-            total += offsets[labels.rows[row].holder + 1] - offsets[labels.rows[row].holder]
+        if labels.rows[row].holder < vertex_count(network):
+            first, last = links_into(network, labels.rows[row].holder)
+            total += last - first
     return total
 
 
@@ -154,7 +156,7 @@ def _label_sources(
 
     Returns what `_label_matches` does, the new cursor, and how many labels there must be room for.
     """
-    offsets, edges, size, room_needed = network.backward_offsets, 0, start, 0
+    edges, size, room_needed = 0, start, 0
     while cursor < end and edges < SLICE_EDGES:
         vertex, weight, hops = (
             labels.rows[cursor].holder,
@@ -162,21 +164,19 @@ def _label_sources(
             labels.rows[cursor].hops,
         )
         ahead = labels.rows[min(cursor + _LOOKAHEAD, end - 1)].holder
-        prefetch_narrow(network.backward, offsets[min(ahead, len(offsets) - 1)])
-        if vertex < len(offsets) - 1:
-            last = wide(offsets[vertex + 1])
-            room_needed = size + _most_labels(last - offsets[vertex], len(region.tree.boxes))
+        prefetch_sources(network, min(ahead, vertex_count(network)))
+        if vertex < vertex_count(network):
+            first, last = links_into(network, vertex)
+            room_needed = size + _most_labels(last - first, node_count(region.tree))
             if room_needed > len(labels.rows):
                 break
-            for edge in range(offsets[vertex], min(last, offsets[vertex] + _LOOKAHEAD)):
-                _prefetch_label(labels, band, narrow_at(network.backward, edge))
-            for edge in range(offsets[vertex], last):
-                if edge + _LOOKAHEAD < last:
-                    _prefetch_label(labels, band, narrow_at(network.backward, edge + _LOOKAHEAD))
-                size = _label(
-                    network, region, labels, size, band, narrow_at(network.backward, edge), weight, hops + 1
-                )
-            edges += _COST_PER_EDGE * (offsets[vertex + 1] - offsets[vertex])
+            for link in range(first, min(last, first + _LOOKAHEAD)):
+                _prefetch_label(labels, band, source_of(network, link))
+            for link in range(first, last):
+                if link + _LOOKAHEAD < last:
+                    _prefetch_label(labels, band, source_of(network, link + _LOOKAHEAD))
+                size = _label(network, region, labels, size, band, source_of(network, link), weight, hops + 1)
+            edges += _COST_PER_EDGE * (last - first)
         cursor += 1
     return size, _edges_into(network, labels, start, size), cursor, room_needed
 
@@ -238,7 +238,8 @@ class DatedFields:
         if count <= len(rows):
             return
         if not len(rows):
-            holders = len(self._network.forward_offsets) + len(self._region.tree.parents)
+            tree = self._region.tree
+            holders = self._network.vertex_count + tree.place_count + tree.node_count
             labelled, sieve = np.zeros(holders // 8 + 1, np.uint8), np.zeros(_SIEVE_CELLS, np.uint32)
         # Moving the labels is slow, so they get room to grow at least twofold.
         rows = with_room(rows, 2 << count.bit_length())

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.packed import Packed
+from ...index.readers.links import Network
+from ...index.readers.lists import can_look_up, set_bits, takes_memory
+from ...index.readers.tree import Region
 from ...model.deadline import Deadline, held
 from ...model.results import Work
-from ...native.arrays import read_only
 from ...native.jit import Array
 from ...native.memory import address_of
 from ..matches.base import Matches
-from ..network import Network, Region
 from ..pool import ZeroedPool
 from ..store import SharedStore, are_vertices
-from .marks import set_bits, unmark
+from .marks import unmark
 
 # Counting a wide bucket's edges is work too, so it waits until the search has done as much.
 COUNT_AT_ONCE = 2_048
@@ -77,19 +77,14 @@ class CostField(ABC):
         self.forward_work = 0
         self.frontier = Frontier(matches.cost + matches.least_grade, len(matches.vertices), has_marks=False)
         self._own_bitmap: Array | None = None
-        can_look_up = matches.grades is None or isinstance(matches.grades, Packed)
-        if matches.bitmap is None and can_look_up and len(matches.vertices) >= BITMAP_FROM_MATCHES:
+        fits_bitmap = matches.grades is None or can_look_up(matches.grades)
+        if matches.bitmap is None and fits_bitmap and len(matches.vertices) >= BITMAP_FROM_MATCHES:
             bitmap = ground.bitmaps.take()
-            if isinstance(matches.vertices, Packed):
-                matches.vertices.set_bits(bitmap)
-            else:
-                set_bits(bitmap, read_only(matches.vertices))
+            set_bits(bitmap, matches.vertices)
             self._own_bitmap, self.matches = bitmap, matches._replace(bitmap=bitmap)
         elif matches.bitmap is None:
             self._take_marks()
-        # Stored arrays are read-only, and are not this process's memory.
-        is_own = not isinstance(matches.vertices, Packed) and matches.vertices.flags.writeable
-        self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if is_own else 0)
+        self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if takes_memory(matches.vertices) else 0)
         self._fixed_bytes += 0 if self._own_bitmap is None else self._own_bitmap.nbytes
 
     def __del__(self) -> None:

@@ -7,15 +7,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...index.narrow import narrow_at, prefetch_narrow
+from ...index.readers.links import (
+    Network,
+    links_from,
+    links_into,
+    prefetch_bounds_into,
+    prefetch_sources,
+    source_of,
+    target_of,
+)
+from ...index.readers.tree import Region
 from ...model.deadline import Deadline
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, kernel, wide
 from ...native.memory import prefetch
-from ..network import SLICE_EDGES, Network, Region
+from ..network import SLICE_EDGES
 from . import field
 from .field import CostField, Frontier
-from .marks import FAR_AHEAD, count_edges, mark_root, match_mark
+from .marks import FAR_AHEAD, mark_root, match_mark
 
 _BOTTOM_UP_SHARE = 1 / 4
 _LOOKAHEAD = 8
@@ -38,18 +47,18 @@ def _expand_top_down(
     network: Network, marks: Array, hops: int, marked: Array, cursor: int, end: int, size: int
 ) -> tuple[int, int]:
     """Mark what links to `marked[cursor:end]`, for one slice. Returns the new cursor and size."""
-    offsets, sources, edges, mark = network.backward_offsets, network.backward, 0, match_mark(hops)
+    edges, mark = 0, match_mark(hops)
     while cursor < end and edges < SLICE_EDGES:
         if cursor + 2 * _LOOKAHEAD < end:
-            prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
-            prefetch_narrow(sources, offsets[marked[cursor + _LOOKAHEAD]])
-        vertex = marked[cursor]
-        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            prefetch_bounds_into(network, marked[cursor + 2 * _LOOKAHEAD])
+            prefetch_sources(network, marked[cursor + _LOOKAHEAD])
+        first, last = links_into(network, wide(marked[cursor]))
+        for link in range(first, last):
             # No branch on the mark, so that the cache misses of many edges overlap.
-            marked[size] = source = narrow_at(sources, edge)
+            marked[size] = source = source_of(network, link)
             size += marks[source] == 0
             marks[source] = max(marks[source], mark)
-        edges += offsets[vertex + 1] - offsets[vertex] + 1
+        edges += last - first + 1
         cursor += 1
     return cursor, size
 
@@ -62,12 +71,13 @@ def _expand_bottom_up(
 
     Each stops at its first such link, so this wins once that level is a large part of the graph.
     """
-    offsets, targets, edges = network.forward_offsets, network.forward, 0
+    edges = 0
     while cursor < end and edges < SLICE_EDGES:
         if marks[cursor] == 0:
-            for edge in range(offsets[cursor], offsets[cursor + 1]):
+            first, last = links_from(network, cursor)
+            for link in range(first, last):
                 edges += 1
-                if marks[narrow_at(targets, edge)] == match_mark(hops - 1):
+                if marks[target_of(network, link)] == match_mark(hops - 1):
                     marks[cursor], marked[size] = match_mark(hops), cursor
                     size += 1
                     break
@@ -109,7 +119,7 @@ class HopField(CostField):
         return True
 
     def _edges_into(self, start: int, end: int) -> int:
-        return count_edges(self._ground.network.backward_offsets, self._marked[start:end])
+        return self._ground.network.count_into(self._marked[start:end])
 
     def _add_level(self, vertices: Array, hops: int) -> None:
         assert self._marks is not None
@@ -121,7 +131,7 @@ class HopField(CostField):
         assert self._marks is not None
         frontier, ground, hops = self.frontier, self._ground, self.frontier.cost + 1
         self._marked = with_room(self._marked, min(ground.vertex_count, frontier.end + frontier.price) + 1)
-        if frontier.price > _BOTTOM_UP_SHARE * len(ground.network.forward):
+        if frontier.price > _BOTTOM_UP_SHARE * ground.network.link_count:
             expand, start, end = _expand_bottom_up, 0, ground.vertex_count
         else:
             expand, start, end = _expand_top_down, frontier.start, frontier.end

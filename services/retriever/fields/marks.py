@@ -5,9 +5,9 @@ first step may be cheaper, or the least such cost below that node. A higher mark
 zero of fresh memory stands for a cost that is not known, and one comparison serves for both.
 """
 
+from ...index.readers.tree import NO_ENTRY, Region, entry_of, node_count, parent_of
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
-from ..network import NO_ENTRY, Region, entry_of, parent_of
 
 UNKNOWN_COST = 127
 FAR_AHEAD = 32
@@ -41,25 +41,9 @@ def mark_root(region: Region, tree_marks: Array, vertex: int, mark: int) -> None
 
 
 @kernel
-def count_edges(offsets: Array, vertices: Array) -> int:
-    total = 0
-    for position in range(len(vertices)):
-        if position + FAR_AHEAD < len(vertices):
-            prefetch(offsets, vertices[position + FAR_AHEAD])
-        total += offsets[vertices[position] + 1] - offsets[vertices[position]]
-    return total
-
-
-@kernel
-def set_bits(bitmap: Array, vertices: Array) -> None:
-    for vertex in vertices:
-        bitmap[vertex >> 3] |= 1 << (vertex & 7)
-
-
-@kernel
 def unmark(region: Region, marks: Array, vertex_count: int, vertices: Array) -> None:
     tree_marks = marks[vertex_count:]
-    walks_up = _NODES_PER_WALK * len(vertices) < len(region.tree.boxes)
+    walks_up = _NODES_PER_WALK * len(vertices) < node_count(region.tree)
     for position in range(len(vertices)):
         if position + FAR_AHEAD < len(vertices):
             prefetch(marks, vertices[position + FAR_AHEAD])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.packed import Packed
+from ...index.readers.lists import grade_lookup
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.jit import Array
@@ -21,7 +21,7 @@ from ..plans import Part
 from ..space import Space
 from .dated import Band, DatedFields
 from .field import CostField
-from .views import BITMAP, DATED, FIELD_VIEW, MARKS, Fields, FieldView
+from .views import BITMAP, DATED, FIELD_VIEW, LOOKUP_FIELDS, MARKS, Fields, FieldView
 
 # A step this small costs less than the return from the kernel that would ask for it.
 FREE_STEP_EDGES = 512
@@ -174,12 +174,5 @@ class FieldTable:
         )
         if grades is None:
             return view
-        assert isinstance(matches.vertices, Packed) and isinstance(grades, Packed)
-        return view._replace(
-            first_match=grades.start,
-            matches_address=address_of(matches.vertices.content),
-            matches_bytes=len(matches.vertices.content),
-            grades_address=address_of(grades.content),
-            grades_bytes=len(grades.content),
-            added_cost=matches.cost,
-        )
+        lookup = dict(zip(LOOKUP_FIELDS, grade_lookup(matches.vertices, grades), strict=True))
+        return view._replace(added_cost=matches.cost, **lookup)  # type: ignore[arg-type]

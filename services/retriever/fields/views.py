@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ...index.packed import first_not_below, number_at
+from ...index.readers.lists import GradeLookup, look_up_grade
 from ...native.arrays import has_bit
 from ...native.jit import Array, inline, record_type, wide
 from ...native.memory import bytes_at
@@ -31,9 +31,9 @@ class FieldView(NamedTuple):
     vertex_count: int = 0
     entry_count: int = 0
     match_count: int = 0
-    # For a bitmap whose matches differ in cost: where they start in the packed postings and in the packed
-    # grades beside those, and what is added to a grade.
+    # For a bitmap whose matches differ in cost: a `GradeLookup`, and what is added to a grade.
     first_match: int = 0
+    end_match: int = 0
     matches_address: int = 0
     matches_bytes: int = 0
     grades_address: int = 0
@@ -49,6 +49,14 @@ class FieldView(NamedTuple):
 
 
 FIELD_VIEW = record_type(FieldView)
+LOOKUP_FIELDS = (
+    "first_match",
+    "end_match",
+    "matches_address",
+    "matches_bytes",
+    "grades_address",
+    "grades_bytes",
+)
 
 
 class Fields(NamedTuple):
@@ -105,9 +113,15 @@ def cost_in_bitmap(field: FieldView, vertex: int) -> int:
     """For a vertex whose bit is set."""
     if not field.grades_address:
         return field.frontier
-    postings, first = bytes_at(field.matches_address, field.matches_bytes), field.first_match
-    row = first_not_below(postings, wide(vertex), first, first + field.match_count)
-    cost = field.added_cost + number_at(bytes_at(field.grades_address, field.grades_bytes), row)
+    lookup = GradeLookup(
+        field.first_match,
+        field.end_match,
+        field.matches_address,
+        field.matches_bytes,
+        field.grades_address,
+        field.grades_bytes,
+    )
+    cost = field.added_cost + look_up_grade(lookup, vertex)
     return min(max(cost, field.frontier), UNKNOWN_COST)
 
 

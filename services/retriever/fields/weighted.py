@@ -9,15 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.narrow import narrow_at, prefetch_narrow
+from ...index.readers.links import (
+    Network,
+    cost_back,
+    links_into,
+    prefetch_bounds_into,
+    prefetch_costs,
+    prefetch_sources,
+    source_of,
+)
+from ...index.readers.tree import Region
 from ...model.deadline import Deadline, held
 from ...native.arrays import read_only, with_room
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
-from ..network import SLICE_EDGES, Network, Region, cost_back
+from ..network import SLICE_EDGES
 from . import field
 from .field import CostField, Frontier
-from .marks import FAR_AHEAD, UNKNOWN_COST, cost_in, count_edges, link_mark, mark_root, match_mark
+from .marks import FAR_AHEAD, UNKNOWN_COST, cost_in, link_mark, mark_root, match_mark
 
 _LOOKAHEAD = 8
 _SAMPLED_GRADES = 256
@@ -81,20 +90,20 @@ def _expand(
     network: Network, region: Region, buckets: Buckets, cost: int, cursor: int, end: int, size: int
 ) -> tuple[int, int]:
     """Improve what links to `marked[cursor:end]`, for one slice. Returns the new cursor and size."""
-    offsets, sources, marked, edges = network.backward_offsets, network.backward, buckets.marked, 0
+    marked, edges = buckets.marked, 0
     as_root = link_mark(cost + network.least_cost)
     while cursor < end and edges < SLICE_EDGES:
         if cursor + 2 * _LOOKAHEAD < end:
-            prefetch(offsets, marked[cursor + 2 * _LOOKAHEAD])
-            prefetch_narrow(sources, offsets[marked[cursor + _LOOKAHEAD]])
-            prefetch(network.costs, offsets[marked[cursor + _LOOKAHEAD]])
-        first, last = wide(offsets[marked[cursor]]), wide(offsets[marked[cursor] + 1])
+            prefetch_bounds_into(network, marked[cursor + 2 * _LOOKAHEAD])
+            prefetch_sources(network, marked[cursor + _LOOKAHEAD])
+            prefetch_costs(network, marked[cursor + _LOOKAHEAD])
+        first, last = links_into(network, wide(marked[cursor]))
         for link in range(first, min(last, first + FAR_AHEAD)):
-            prefetch(buckets.marks, narrow_at(sources, link))
+            prefetch(buckets.marks, source_of(network, link))
         for link in range(first, last):
             if link + FAR_AHEAD < last:
-                prefetch(buckets.marks, narrow_at(sources, link + FAR_AHEAD))
-            source = narrow_at(sources, link)
+                prefetch(buckets.marks, source_of(network, link + FAR_AHEAD))
+            source = source_of(network, link)
             size = _improve(buckets, source, link_mark(cost + cost_back(network, link)), size)
             mark_root(region, buckets.tree_marks, source, as_root)
         cursor, edges = cursor + 1, edges + last - first + 1
@@ -236,5 +245,5 @@ class WeightedField(CostField):
 
     def _counted(self, cost: int, start: int) -> Frontier:
         end = _gather(self._buckets, cost, start, self._size)
-        edges = count_edges(self._ground.network.backward_offsets, self._marked[start:end])
+        edges = self._ground.network.count_into(self._marked[start:end])
         return Frontier(cost, edges, start, end, is_counted=True)

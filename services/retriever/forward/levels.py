@@ -13,11 +13,17 @@ which a goal that wants the least cost can ignore. They are dropped only if the 
 
 from typing import NamedTuple
 
-from ...index.narrow import narrow_at, prefetch_narrow
+from ...index.readers.links import (
+    Network,
+    cost_out,
+    is_weighted,
+    links_from,
+    prefetch_costs,
+    prefetch_targets,
+    target_of,
+)
 from ...native.jit import inline, kernel, wide
-from ...native.memory import prefetch
 from ..fields.marks import UNKNOWN_COST
-from ..network import Network, cost_out, is_weighted
 from ..pool import Scratch
 
 NO_PARENT = -1
@@ -55,10 +61,9 @@ def _enqueue(scratch: Scratch, vertex: int, parent: int, size: int) -> int:
 @inline
 def _arriving_links(network: Network, scratch: Scratch, position: int, cost: int) -> tuple[int, int, int]:
     """The start and the end of a queued vertex's links that arrive at `cost`, and when the next arrives."""
-    vertex = scratch.queue[position]
-    first, last = wide(scratch.next_links[position]), wide(network.forward_offsets[vertex + 1])
-    if first == _UNREAD:
-        first = wide(network.forward_offsets[vertex])
+    first, last = links_from(network, wide(scratch.queue[position]))
+    if scratch.next_links[position] != _UNREAD:
+        first = wide(scratch.next_links[position])
     if position == 0:
         return first, last, UNKNOWN_COST
     end, spent = first, wide(scratch.costs[position])
@@ -70,14 +75,15 @@ def _arriving_links(network: Network, scratch: Scratch, position: int, cost: int
 @kernel
 def count_links(network: Network, scratch: Scratch, level: Level) -> int:
     """How many links `next_level` will read."""
-    total, offsets = 0, network.forward_offsets
+    total = 0
     for position in range(level.start, level.end):
-        first = offsets[scratch.queue[position]]
-        prefetch_narrow(network.forward, first)
+        vertex = wide(scratch.queue[position])
+        prefetch_targets(network, vertex)
         if is_weighted(network):
-            prefetch(network.costs, first)
+            prefetch_costs(network, vertex)
         else:
-            total += offsets[scratch.queue[position] + 1] - first
+            first, last = links_from(network, vertex)
+            total += last - first
     for position in range(level.end if is_weighted(network) else 0):
         if scratch.arrivals[position] == level.next_cost:
             start, end, _ = _arriving_links(network, scratch, position, level.next_cost)
@@ -89,21 +95,21 @@ def count_links(network: Network, scratch: Scratch, level: Level) -> int:
 def _append(network: Network, scratch: Scratch, links: range, parent: int, size: int, has_room: bool) -> int:
     for link in links:
         if has_room:
-            scratch.queue[size], scratch.parents[size] = narrow_at(network.forward, link), parent
+            scratch.queue[size], scratch.parents[size] = target_of(network, link), parent
             size += 1
         else:
-            size = _enqueue(scratch, narrow_at(network.forward, link), parent, size)
+            size = _enqueue(scratch, target_of(network, link), parent, size)
     return size
 
 
 @kernel
 def next_level(network: Network, scratch: Scratch, level: Level, links: int) -> Level:
     """`level` must have no repeats, and `links` is what `count_links` gave for it."""
-    offsets, cost, size, next_cost = network.forward_offsets, level.next_cost, level.end, UNKNOWN_COST
+    cost, size, next_cost = level.next_cost, level.end, UNKNOWN_COST
     has_room = level.end + links < len(scratch.queue)
     for position in range(0 if is_weighted(network) else level.start, level.end):
         if not is_weighted(network):
-            start, end = wide(offsets[scratch.queue[position]]), wide(offsets[scratch.queue[position] + 1])
+            start, end = links_from(network, wide(scratch.queue[position]))
             size = _append(network, scratch, range(start, end), position, size, has_room)
             continue
         if scratch.arrivals[position] == cost:

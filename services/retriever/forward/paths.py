@@ -2,13 +2,13 @@
 
 import math
 
-from ...index.narrow import narrow_at
+from ...index.readers.links import Network, cost_out, links_from, target_of
 from ...native.jit import Array, inline, kernel, wide
 from ...native.table import ABSENT
 from ..fields.dated import latest_label
 from ..fields.marks import cost_in, match_mark
 from ..fields.views import BITMAP, DATED, Fields, FieldView, Found, in_bitmap, known_cost, vertex_mark
-from ..network import NO_VERTEX, Network, cost_out
+from ..network import NO_VERTEX
 from ..pool import Scratch
 from .levels import NO_PARENT
 
@@ -43,13 +43,12 @@ def _leads_on(fields: Fields, field: FieldView, vertex: int, hops: int, weight: 
 def finish_path(network: Network, fields: Fields, row: int, path: Array, written: int, found: Found) -> None:
     """Extend a path that has met a field of hops, always by the smallest vertex that leads on."""
     for step in range(written, found.length):
-        link, hops_left = network.forward_offsets[path[step]], found.length - step - 1
-        while not _leads_on(
-            fields, fields.views[row], narrow_at(network.forward, link), hops_left, found.weight
-        ):
+        link, end = links_from(network, wide(path[step]))
+        hops_left = found.length - step - 1
+        while not _leads_on(fields, fields.views[row], target_of(network, link), hops_left, found.weight):
             link += 1
-            assert link < network.forward_offsets[path[step] + 1], "a marked vertex has no way to a match"
-        path[step + 1] = narrow_at(network.forward, link)
+            assert link < end, "a marked vertex has no way to a match"
+        path[step + 1] = target_of(network, link)
 
 
 @inline
@@ -79,10 +78,10 @@ def _skip_hopeless(network: Network, views: Array, part: int, start: int, end: i
             return start
         link = start
         if field.kind == BITMAP:
-            while link < first and not in_bitmap(field, narrow_at(network.forward, link)):
+            while link < first and not in_bitmap(field, target_of(network, link)):
                 link += 1
         else:
-            while link < first and cost_in(vertex_mark(field, narrow_at(network.forward, link))) > budget:
+            while link < first and cost_in(vertex_mark(field, target_of(network, link))) > budget:
                 link += 1
         first = link
     return first
@@ -98,13 +97,13 @@ def _trace_path(
     Returns the links read.
     """
     budgets, links, depth, failures = scratch.costs, scratch.next_links, 0, 0
-    path[0], budgets[0], links[0] = root, cost, network.forward_offsets[root]
+    path[0], budgets[0], links[0] = root, cost, links_from(network, wide(root))[0]
     is_match = _judge(network, views, part, root, cost)[0]
     links_read = 0
     while not is_match:
         links_read += 1
         vertex, link, budget = path[depth], wide(links[depth]), wide(budgets[depth])
-        price, end = budget + 1, wide(network.forward_offsets[vertex + 1])
+        price, end = budget + 1, links_from(network, wide(vertex))[1]
         if link < end and depth:
             price = cost_out(network, link)
         elif link < end:
@@ -119,14 +118,14 @@ def _trace_path(
             failures += scratch.failed[vertex] == 0
             scratch.failed[vertex], depth = max(scratch.failed[vertex], budget + 1), depth - 1
             continue
-        links[depth], target = link + 1, narrow_at(network.forward, link)
+        links[depth], target = link + 1, target_of(network, link)
         is_match, may_lead_on = _judge(network, views, part, target, budget - price)
         if is_match or (may_lead_on and scratch.failed[target] <= budget - price):
             depth += 1
             path[depth], budgets[depth], links[depth] = (
                 target,
                 budget - price,
-                network.forward_offsets[target],
+                links_from(network, target)[0],
             )
     for step in range(depth + 1, len(path)):
         path[step] = NO_VERTEX

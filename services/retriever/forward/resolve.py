@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.readers.links import Network
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.ranking import Ranking, order_key
 from ..fields.dated import band_bit, possible_bands
@@ -28,7 +29,7 @@ from ..fields.views import (
     trusted,
     vertex_mark,
 )
-from ..network import NO_VERTEX, Network
+from ..network import NO_VERTEX
 from ..pool import Scratch
 from .levels import Level
 from .paths import finish_path, write_path

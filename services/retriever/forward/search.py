@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
+from ...index.readers.links import Network
 from ...native.jit import inline, polymorphic
-from ..network import Network
 from ..pool import Scratch
 from .levels import Level, count_links, first_level, forget, next_level, without_repeats
 

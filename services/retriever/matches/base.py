@@ -2,19 +2,19 @@
 
 from typing import NamedTuple, Protocol
 
-from ...index.arrays import Graph
 from ...index.index import Index
-from ...index.packed import MaybePacked
+from ...index.readers.lists import Listed
+from ...index.readers.subgraphs import Subgraph
 from ...model.deadline import Deadline
 from ...native.jit import Array
 
 
 class Matches(NamedTuple):
     # A vertex may repeat. A stored list stays packed until a search needs all of it.
-    vertices: MaybePacked
+    vertices: Listed
     # A byte for each of `vertices`, if their costs differ. It counts as `least_grade` where it is lower.
     # If they are packed, they stand beside one word's postings, in which a vertex can be looked up.
-    grades: MaybePacked | None = None
+    grades: Listed | None = None
     least_grade: int = 0
     # Added to every match's grade.
     cost: int = 0
@@ -25,5 +25,5 @@ class Matches(NamedTuple):
 class MatchSet(Protocol):
     """An immutable value, whose `repr` names it in caches."""
 
-    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
         """`graph` is the shard, or the whole graph, in whose numbers the vertices are wanted."""

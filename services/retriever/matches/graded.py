@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Dates
 from ...index.grades import LINK_COST, NAME_PART, NEVER, TEXT
 from ...index.index import Index
+from ...index.readers.dates import DateArrays, dates_of, days_at
 from ...model.deadline import Deadline
-from ...native.arrays import gather_rows, is_among, lower_bound, read_only
-from ...native.jit import Array, kernel
+from ...native.arrays import is_among, read_only
+from ...native.jit import Array, kernel, wide
 from .base import Matches, MatchSet
-from .sources import Exceptional, FrequentWord, Holding, Named, OfKind, Source, frequent_row
+from .sources import Exceptional, FrequentWord, Holding, Named, OfKind, Source
 
 UNDATED_COST = 3
 _FARTHEST_DATE_COST = 5
@@ -41,18 +41,16 @@ def gap_cost(time: Time, first: int, last: int) -> int:
 
 
 @kernel
-def _add_date_costs(dates: Dates, time: Time, vertices: Array, costs: Array) -> None:
-    row, count = 0, len(dates.vertices)
+def _add_date_costs(dates: DateArrays, time: Time, vertices: Array, costs: Array) -> None:
+    end = 0
     for position in range(len(vertices)):
-        vertex, step = vertices[position], 1
-        # The vertices mostly ascend, so the search gallops on from the last.
-        row = row if position and vertices[position - 1] < vertex else 0
-        while row + step < count and dates.vertices[row + step] < vertex:
-            step *= 2
-        row = lower_bound(dates.vertices, row, min(row + step, count), vertex)
-        cost = NEVER if row < count and dates.vertices[row] == vertex else UNDATED_COST
-        while row < count and dates.vertices[row] == vertex:
-            cost, row = min(cost, gap_cost(time, dates.firsts[row], dates.lasts[row])), row + 1
+        vertex = wide(vertices[position])
+        # The vertices mostly ascend, so the search goes on from the last.
+        start, end = dates_of(dates, vertex, end if position and vertices[position - 1] < vertex else 0)
+        cost = NEVER if start < end else UNDATED_COST
+        for row in range(start, end):
+            first, last = days_at(dates, row)
+            cost = min(cost, gap_cost(time, first, last))
         costs[position] = min(costs[position] + cost, NEVER)
 
 
@@ -79,7 +77,7 @@ class Joined(NamedTuple):
             every_cost.append(costs)
         vertices, costs = np.concatenate(every_vertex), np.concatenate(every_cost)
         if self.time:
-            _add_date_costs(index.catalog.dates, self.time, read_only(vertices), costs)
+            _add_date_costs(index.dates.for_kernels, self.time, read_only(vertices), costs)
         return Matches(vertices, costs)
 
 
@@ -105,12 +103,13 @@ def match_sets(
         if isinstance(source, OfKind):
             apart.append(source)
         elif isinstance(source, Holding):
-            rows = {word: frequent_row(index, word) for word in source.words}
-            for row in (row for row in rows.values() if row is not None):
-                apart.append(FrequentWord(row, source.cost))
-                if index.ask.grades.exceptions.offsets[row] < index.ask.grades.exceptions.offsets[row + 1]:
-                    joined.append(Exceptional(row, source.cost))
-            if rare := tuple(word for word, row in rows.items() if row is None):
+            words = dict.fromkeys(source.words)
+            frequent = [word for word in words if index.postings.usual_grade(word) is not None]
+            for word in frequent:
+                apart.append(FrequentWord(word, source.cost))
+                if index.postings.has_exceptions(word):
+                    joined.append(Exceptional(word, source.cost))
+            if rare := tuple(word for word in words if word not in frequent):
                 joined.append(Holding(rare, source.cost))
         else:
             joined.append(source)
@@ -134,10 +133,10 @@ class Unwanted(NamedTuple):
     lacked: tuple[Source, ...] = ()
 
     def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
-        links, found = index.ask.links, []
+        found = []
         for source in self.sources:
             vertices, grades = source.graded(index, deadline)
             found.append(vertices[grades <= TEXT])
             if source in self.lacked or (isinstance(source, Named) and source.is_name):
-                found.append(links.neighbours[gather_rows(links.offsets, vertices)[0]])
+                found.append(index.weighted_links.targets(vertices))
         return Matches(np.concatenate(found))

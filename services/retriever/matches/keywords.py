@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Graph, Timeline
 from ...index.index import Index
-from ...index.postings import bitmap_of, date_windows, dates_of, vertices_of
+from ...index.readers.dates import Timeline
+from ...index.readers.subgraphs import Subgraph
 from ...model.dates import Interval
 from ...model.deadline import Deadline
 from ...native.jit import Array
@@ -16,13 +16,13 @@ from .base import Matches
 
 @dataclass(frozen=True)
 class Words:
-    """The vertices that hold any of a run of terms: one word, all with some prefix, or a class."""
+    """The vertices that hold any of a run of terms: one word, or all with some prefix."""
 
     terms: range
 
-    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
-        bitmap = bitmap_of(graph.postings, self.terms.start) if len(self.terms) == 1 else None
-        return Matches(vertices_of(graph.postings, self.terms), bitmap=bitmap)
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
+        bitmap = graph.postings.holder_bitmap(self.terms.start) if len(self.terms) == 1 else None
+        return Matches(graph.postings.holders(self.terms), bitmap=bitmap)
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,8 @@ class WordsDuring:
     terms: range
     interval: Interval
 
-    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
-        timeline = graph.timeline
-        rows = dates_of(timeline, self.terms, self.interval, date_windows(timeline, self.interval))
-        return Matches(timeline.vertices[rows])
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
+        return Matches(graph.timeline.holders(self.terms, self.interval))
 
 
 @dataclass(frozen=True)
@@ -44,11 +42,8 @@ class Members:
 
     classes: tuple[int, ...]
 
-    def find(self, index: Index, graph: Graph, deadline: Deadline) -> Matches:
-        terms = (len(index.words) + each for each in self.classes)
-        return Matches(
-            np.concatenate([vertices_of(graph.postings, range(term, term + 1))[:] for term in terms])
-        )
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
+        return Matches(np.concatenate([graph.postings.members(number)[:] for number in self.classes]))
 
 
 class NearDate(NamedTuple):
@@ -68,6 +63,6 @@ class NearDate(NamedTuple):
         if widest_gap < 0:
             return np.empty(0, np.int32), np.empty(0, np.int64)
         window = Interval(wanted.first - widest_gap, wanted.last + widest_gap)
-        rows = dates_of(timeline, self.terms, window, date_windows(timeline, window))
-        gaps = np.maximum(timeline.firsts[rows] - wanted.last, wanted.first - timeline.lasts[rows])
-        return timeline.vertices[rows], 1 + np.maximum(gaps, 0)
+        vertices, firsts, lasts = timeline.dated_holders(self.terms, window)
+        gaps = np.maximum(firsts - wanted.last, wanted.first - lasts)
+        return vertices, 1 + np.maximum(gaps, 0)

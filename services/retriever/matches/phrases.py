@@ -5,15 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Folding, Strings
-from ...index.folding import MOST_GROWTH, spell_row
 from ...index.grades import GRADE_BITS, NAME_PART
 from ...index.index import Index
-from ...index.postings import literals_of, owners_of
+from ...index.readers.texts import Alphabet, Texts, room_to_spell, span_of, spell_plainly
 from ...model.deadline import NO_DEADLINE, Deadline
 from ...native.arrays import read_only, shared
-from ...native.jit import Array, inline, kernel
-from .sources import graded_postings
+from ...native.jit import Array, inline, kernel, wide
 
 _ROWS_AT_ONCE = 4_096
 
@@ -45,19 +42,19 @@ def _holds(text: Array, size: int, phrase: bytes) -> bool:
 
 @kernel
 def _check_rows(
-    folding: Folding, texts: Strings, rows: Array, phrase: bytes, spelled: Array, holds: Array
+    alphabet: Alphabet, texts: Texts, rows: Array, phrase: bytes, spelled: Array, holds: Array
 ) -> None:
     for position in range(len(rows)):
-        size = spell_row(folding, texts, rows[position], False, False, spelled, 0)
+        data, start, end = span_of(texts, wide(rows[position]))
+        size = spell_plainly(alphabet, data, start, end, spelled)
         holds[position] = _holds(spelled, size, phrase)
 
 
 def rows_holding(index: Index, rows: Array, phrase: str) -> Array:
     """Those of the literals that hold a phrase, which is in the plain spelling."""
-    texts, holds = index.catalog.literals.texts, np.empty(len(rows), bool)
-    longest = int((texts.offsets[rows + 1] - texts.offsets[rows]).max(initial=0))
-    spelled = np.empty(MOST_GROWTH * longest + 1, np.uint8)
-    _check_rows(index.ask.folding, texts, read_only(rows), phrase.encode(), spelled, holds)
+    holds = np.empty(len(rows), bool)
+    spelled = np.empty(room_to_spell(int(index.literals.lengths(rows).max(initial=0))), np.uint8)
+    _check_rows(index.words.alphabet, index.literals.texts, read_only(rows), phrase.encode(), spelled, holds)
     kept: Array = rows[holds]
     return kept
 
@@ -69,8 +66,8 @@ class Phrase(NamedTuple):
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        literals = index.catalog.literals
-        lists = sorted((literals_of(literals, range(word, word + 1)) for word in self.words), key=len)
+        literals = index.literals
+        lists = sorted((literals.holding(range(word, word + 1)) for word in self.words), key=len)
         candidates, found = reduce(shared, lists[1:], lists[0][:]), [np.empty(0, np.int32)]
         for start in range(0, len(candidates), _ROWS_AT_ONCE):
             deadline.check()
@@ -78,10 +75,10 @@ class Phrase(NamedTuple):
         rows = np.concatenate(found)
         stand_ins = self._named_by_iri(index)
         return (
-            np.concatenate([owners_of(literals, rows), stand_ins]),
+            np.concatenate([literals.owners(rows), stand_ins]),
             np.concatenate(
                 [
-                    index.ask.grades.of_literals[rows] & GRADE_BITS,
+                    index.literals.grades(rows) & GRADE_BITS,
                     np.full(len(stand_ins), NAME_PART, np.uint8),
                 ]
             ),
@@ -89,10 +86,10 @@ class Phrase(NamedTuple):
 
     def _named_by_iri(self, index: Index) -> Array:
         """For a vertex that has no label, it is enough that its IRI or its classes hold all of the words."""
-        lists = sorted((graded_postings(index, word) for word in self.words), key=lambda each: len(each[0]))
+        lists = sorted((index.postings.graded(word) for word in self.words), key=lambda each: len(each[0]))
         holders, grades = lists[0]
         vertices = holders[:][grades[:] == NAME_PART]
-        vertices = vertices[index.catalog.literals.labels[vertices] < 0]
+        vertices = vertices[~index.literals.are_labelled(vertices)]
         for holders, grades in lists[1:]:
             vertices = shared(vertices, holders)
             vertices = vertices[grades[holders.searchsorted(vertices)] == NAME_PART]

@@ -1,19 +1,16 @@
 """The ways in which a vertex can hold a part of a question. Each finds its vertices in the whole graph."""
 
-from bisect import bisect_left
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...index.arrays import Adjacency, Lists
 from ...index.grades import GRADE_OF_ROLE, NEVER, RELATION, KeyRole, Use, predicate_grade
 from ...index.index import Index
-from ...index.name_table import Entries
-from ...index.narrow import narrow_at
-from ...index.packed import MaybePacked, part_of
-from ...index.postings import bitmap_of, vertices_of
+from ...index.readers.edges import EdgeArrays, edges_of, predicate_at
+from ...index.readers.literals import LiteralArrays, literal_grade, literal_predicate, literals_of
+from ...index.readers.names import Entries
 from ...model.deadline import NO_DEADLINE, Deadline
-from ...native.arrays import distinct, gather_rows, read_only
+from ...native.arrays import distinct, read_only
 from ...native.jit import Array, kernel, wide
 from .base import Matches
 
@@ -40,18 +37,11 @@ class Named(NamedTuple):
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        role, start, end = self.entries
-        return _all_of_grade(index.ask.names.vertices[start:end], GRADE_OF_ROLE[role])
+        return _all_of_grade(index.names.numbers(self.entries), GRADE_OF_ROLE[self.entries.role])
 
     @property
     def is_name(self) -> bool:
         return self.entries.role in (KeyRole.NAME, KeyRole.OTHER_NAME)
-
-
-def graded_postings(index: Index, word: int) -> tuple[MaybePacked, MaybePacked]:
-    postings = index.whole.postings
-    start, end = postings.offsets.data[word : word + 2]
-    return part_of(postings.vertices, start, end), part_of(index.ask.grades.of_postings, start, end)
 
 
 class Holding(NamedTuple):
@@ -61,54 +51,42 @@ class Holding(NamedTuple):
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        postings = index.whole.postings
-        if len(self.words) == 1:
-            rows: slice | Array = slice(postings.offsets[self.words[0]], postings.offsets[self.words[0] + 1])
-        else:
-            rows = gather_rows(postings.offsets, np.array(self.words))[0]
-        return postings.vertices[rows], index.ask.grades.of_postings[rows]
-
-
-def frequent_row(index: Index, word: int) -> int | None:
-    frequent = index.ask.grades.frequent_words.data
-    row = bisect_left(frequent, word)
-    return row if row < len(frequent) and frequent[row] == word else None
+        return index.postings.all_graded(self.words)
 
 
 class FrequentWord(NamedTuple):
     """A match set of its own, in which no vertex is cheaper than is usual for the word. See `Exceptional`."""
 
-    row: int
+    word: int
     cost: int
 
     def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
-        word, grades = int(index.ask.grades.frequent_words[self.row]), index.ask.grades
-        bitmap = bitmap_of(index.whole.postings, word)
-        return Matches(*graded_postings(index, word), int(grades.usual_grades[self.row]), self.cost, bitmap)
+        postings = index.postings
+        usual_grade = postings.usual_grade(self.word)
+        assert usual_grade is not None
+        return Matches(*postings.graded(self.word), usual_grade, self.cost, postings.holder_bitmap(self.word))
 
 
 class Exceptional(NamedTuple):
     """The few vertices that hold a frequent word more cheaply than is usual for it."""
 
-    row: int
+    word: int
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        offsets, positions = index.ask.grades.exceptions
-        rows = positions[offsets[self.row] : offsets[self.row + 1]]
-        return index.whole.postings.vertices[rows], index.ask.grades.of_postings[rows]
+        return index.postings.exceptions(self.word)
 
 
 def linked_to(index: Index, vertices: Array, use: Use) -> Array:
     """The subjects of the edges of some use that point to any of these vertices."""
-    incoming = index.catalog.incoming
-    edges = gather_rows(incoming.offsets, vertices)[0]
-    subjects: Array = incoming.neighbours[edges[index.ask.uses[incoming.predicates[edges]] & use > 0]]
+    incoming = index.incoming
+    edges = incoming.of_all(vertices)[0]
+    subjects: Array = incoming.neighbours(edges[index.predicates.uses[incoming.predicates(edges)] & use > 0])
     return subjects
 
 
 def with_subclasses(index: Index, classes: Array) -> tuple[int, ...]:
-    while index.has_subclasses:
+    while index.predicates.give_superclasses:
         wider = distinct(np.append(classes, linked_to(index, classes, Use.GIVES_SUPERCLASS)))
         if len(wider) == len(classes):
             break
@@ -123,23 +101,15 @@ class OfKind(NamedTuple):
     classes: tuple[int, ...]
     cost: int
 
-    def terms(self, index: Index) -> list[range]:
-        """Of those that `rdf:type` points to."""
-        known, first_term = index.catalog.schema.class_vertices.data, len(index.words)
-        rows = ((bisect_left(known, vertex), vertex) for vertex in self.classes)
-        return [
-            range(first_term + row, first_term + row + 1)
-            for row, vertex in rows
-            if row < len(known) and known[row] == vertex
-        ]
-
     def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
-        terms, postings = self.terms(index), index.whole.postings
-        members = [vertices_of(postings, each) for each in terms]
-        if index.links_give_kinds and len(linked := linked_to(index, np.array(self.classes), Use.GIVES_KIND)):
+        numbers = index.classes.among(self.classes)
+        members = [index.postings.members(number) for number in numbers]
+        if index.predicates.give_kinds and len(
+            linked := linked_to(index, np.array(self.classes), Use.GIVES_KIND)
+        ):
             members.append(linked)
-        elif len(terms) == 1:
-            return Matches(members[0], cost=self.cost, bitmap=bitmap_of(postings, terms[0].start))
+        elif len(numbers) == 1:
+            return Matches(members[0], cost=self.cost, bitmap=index.postings.member_bitmap(numbers[0]))
         return Matches(
             np.concatenate([np.empty(0, np.int32), *(each[:] for each in members)]), cost=self.cost
         )
@@ -150,20 +120,17 @@ class OfKind(NamedTuple):
 
 @kernel
 def _grade_by_predicate(
-    incoming: Adjacency,
-    literals: Lists,
-    literal_grades: Array,
-    predicate: int,
-    vertices: Array,
-    grades: Array,
+    incoming: EdgeArrays, literals: LiteralArrays, predicate: int, vertices: Array, grades: Array
 ) -> None:
     for row in range(len(vertices)):
-        vertex, grade = vertices[row], NEVER
-        for literal in range(literals.offsets[vertex], literals.offsets[vertex + 1]):
-            if literals.items[literal] == predicate:
-                grade = min(grade, predicate_grade(wide(literal_grades[literal])))
-        for edge in range(incoming.offsets[vertex], incoming.offsets[vertex + 1]):
-            if narrow_at(incoming.predicates, edge) == predicate:
+        vertex, grade = wide(vertices[row]), NEVER
+        start, end = literals_of(literals, vertex)
+        for literal in range(start, end):
+            if literal_predicate(literals, literal) == predicate:
+                grade = min(grade, predicate_grade(literal_grade(literals, literal)))
+        start, end = edges_of(incoming, vertex)
+        for edge in range(start, end):
+            if predicate_at(incoming, edge) == predicate:
                 grade = RELATION
                 break
         grades[row] = grade
@@ -178,16 +145,15 @@ class Related(NamedTuple):
     cost: int
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        vertices = vertices_of(index.whole.postings, range(self.word, self.word + 1))[:]
+        vertices = index.postings.holders(range(self.word, self.word + 1))[:]
         grades = self.grades_of(index, vertices)
         return vertices[grades < NEVER], grades[grades < NEVER]
 
     def grades_of(self, index: Index, vertices: Array) -> Array:
-        literals, grades = index.catalog.literals, np.empty(len(vertices), np.uint8)
+        grades = np.empty(len(vertices), np.uint8)
         _grade_by_predicate(
-            index.catalog.incoming,
-            Lists(literals.offsets, literals.predicates),
-            index.ask.grades.of_literals,
+            index.incoming.for_kernels,
+            index.literals.for_kernels,
             self.predicate,
             read_only(vertices),
             grades,
@@ -201,4 +167,4 @@ class AnythingDated(NamedTuple):
     cost: int = 0
 
     def graded(self, index: Index, deadline: Deadline = NO_DEADLINE) -> tuple[Array, Array]:
-        return _all_of_grade(index.catalog.dates.vertices, 0)
+        return _all_of_grade(index.dates.owners(), 0)

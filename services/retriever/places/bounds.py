@@ -2,9 +2,20 @@
 
 import math
 
-from ...index.arrays import TREE_FANOUT, SpatialTree
+from ...index.readers.links import Network, vertex_count
+from ...index.readers.tree import (
+    TREE_FANOUT,
+    Region,
+    Tree,
+    children_of,
+    corners_of,
+    is_living,
+    place_count,
+    root_of,
+    vertex_at,
+)
 from ...model.geo import Vector
-from ...native.jit import Array, inline, kernel, wide
+from ...native.jit import Array, inline, kernel
 from ...native.sphere import chord, chord_to_km
 from ..fields.marks import UNKNOWN_COST, cost_in
 from ..fields.views import (
@@ -19,18 +30,7 @@ from ..fields.views import (
     least_unmet,
     trusted,
 )
-from ..network import Network, Region, vertex_at
 from .strategies import Strategy
-
-
-@inline
-def corners_of(tree: SpatialTree, entry: int) -> tuple[Vector, Vector]:
-    """Of a node's box. For a place, both are the place itself."""
-    if entry < len(tree.vectors):
-        point = tree.vectors[entry, 0], tree.vectors[entry, 1], tree.vectors[entry, 2]
-        return point, point
-    box = tree.boxes[entry - len(tree.vectors)]
-    return (box[0], box[1], box[2]), (box[3], box[4], box[5])
 
 
 @inline
@@ -52,6 +52,8 @@ def distance_to(low: Vector, high: Vector, origin: Vector) -> float:
 @inline
 def passes_filters(region: Region, filters: Array, entry: int) -> bool:
     """For a node: whether any place below it may pass."""
+    if entry < region.root_count and not is_living(region.tree, vertex_at(region, entry)):
+        return False
     for row in range(len(filters)):
         field = filters[row]
         if entry < region.root_count:
@@ -67,7 +69,7 @@ def bound_costs(
     network: Network, region: Region, fields: Fields, strategy: Strategy, entry: int, costs: Array
 ) -> None:
     is_node = entry >= region.root_count
-    holder = len(network.forward_offsets) - 1 + entry if is_node else vertex_at(region, entry)
+    holder = vertex_count(network) + entry if is_node else vertex_at(region, entry)
     for part in range(len(costs)):
         costs[part] = math.inf
     for row in range(len(fields.views)):
@@ -93,11 +95,11 @@ def bound_costs(
 
 
 @kernel
-def nearest_km(tree: SpatialTree, origin: Vector) -> float:
+def nearest_km(tree: Tree, origin: Vector) -> float:
     """No place of the tree is nearer than this, which is judged by a few hundred of its boxes."""
-    low, high, places = len(tree.parents) - 1, len(tree.parents), len(tree.vectors)
-    while low >= places and high - low <= TREE_FANOUT:
-        low, high = wide(tree.child_offsets[low - places]), wide(tree.child_offsets[high - places])
+    low, high = root_of(tree), root_of(tree) + 1
+    while low >= place_count(tree) and high - low <= TREE_FANOUT:
+        low, high = children_of(tree, low)[0], children_of(tree, high - 1)[1]
     nearest = math.inf
     for entry in range(low, high):
         first, second = corners_of(tree, entry)

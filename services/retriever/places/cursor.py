@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...index.arrays import TREE_FANOUT, SpatialTree
+from ...index.readers.links import Network
+from ...index.readers.tree import TREE_FANOUT, Tree
 from ...model.deadline import NO_DEADLINE, Deadline
 from ...model.results import Work
 from ...native.arrays import run_starts, with_room
@@ -16,7 +17,6 @@ from ..candidates import UNRESOLVED, Batch, Bound, Candidates, roots_in
 from ..fields.table import FieldTable
 from ..forward.paths import trace_paths_of
 from ..forward.resolve import new_findings
-from ..network import Network
 from ..plans import Part, PlacePlan
 from ..pool import Scratch
 from ..space import Space
@@ -34,12 +34,12 @@ def _key_of(ranking: Ranking, costs: Array, distance_km: float) -> float:
     return order_key(ranking, costs, distance_km)
 
 
-def first_bounds(trees: Sequence[SpatialTree], plan: PlacePlan) -> dict[int, Bound]:
+def first_bounds(trees: Sequence[Tree], plan: PlacePlan) -> dict[int, Bound]:
     """For each shard that may have candidates, a bound on them all that needs no search."""
     if len(trees) == 1:
         return {0: Bound(-math.inf)}
     least_costs = np.array([1.0 if part.near_date else 0.0 for part in plan.parts])
-    nearest = {shard: nearest_km(tree, plan.origin) for shard, tree in enumerate(trees) if len(tree.vectors)}
+    nearest = {shard: nearest_km(tree, plan.origin) for shard, tree in enumerate(trees) if tree.place_count}
     return {
         shard: Bound(_key_of(plan.ranking, least_costs, km), km)
         for shard, km in nearest.items()
@@ -95,7 +95,7 @@ class PlaceCursor:
         candidates = Candidates(found["key"], found["distance"], found["tie"], paths, costs)
         waiting = Entry._make(self._walk.heap.item(0))
         rest = Bound(waiting.key, waiting.distance) if self._walk.progress[0]["heap_size"] else None
-        return Batch(candidates.in_whole_graph(space.graph.global_ids), rest, work)
+        return Batch(candidates.in_whole_graph(space.graph), rest, work)
 
     def _walk_on(
         self, table: FieldTable, scratch: Scratch, count: int, deadline: Deadline, work: Work

@@ -7,18 +7,19 @@ A resolved place that reaches the top precedes everything else, so it is final.
 import math
 from typing import NamedTuple
 
-from ...index.arrays import TREE_FANOUT
+from ...index.readers.links import Network, is_weighted
+from ...index.readers.tree import TREE_FANOUT, Region, children_of, corners_of, vertex_at
 from ...model.geo import Vector
 from ...native.heap import Entry, pop, push, top, write
-from ...native.jit import Array, inline, kernel, record_type, wide
+from ...native.jit import Array, inline, kernel, record_type
 from ...native.ranking import Ranking, order_key
 from ..candidates import UNRESOLVED, tie_of
 from ..fields.views import BITMAP, Fields, is_growth_due
 from ..filters import Box, may_overlap
 from ..forward.resolve import Findings, resolve, write_hop_paths
-from ..network import SLICE_EDGES, Network, Region, is_weighted, vertex_at
+from ..network import SLICE_EDGES
 from ..pool import Scratch
-from .bounds import bound_costs, corners_of, distance_to, passes_filters
+from .bounds import bound_costs, distance_to, passes_filters
 from .strategies import Strategy
 
 # Why `advance` returned.
@@ -62,8 +63,9 @@ class Walk(NamedTuple):
 def _open_node(
     network: Network, region: Region, fields: Fields, query: Query, walk: Walk, costs: Array, node: int
 ) -> None:
-    progress, offsets = walk.progress[0], region.tree.child_offsets
-    for child in range(wide(offsets[node]), wide(offsets[node + 1])):
+    progress = walk.progress[0]
+    first, last = children_of(region.tree, node)
+    for child in range(first, last):
         low, high = corners_of(region.tree, child)
         if may_overlap(query.box, low, high) and passes_filters(region, query.filters, child):
             bound_costs(network, region, fields, query.strategy, child, costs)
@@ -127,9 +129,7 @@ def advance(
         key, tie, item = order_key(query.ranking, findings.costs, entry.distance), UNRESOLVED, entry.item
         if key <= limit and key < math.inf:
             if entry.item >= region.root_count:
-                _open_node(
-                    network, region, fields, query, walk, findings.costs, entry.item - region.root_count
-                )
+                _open_node(network, region, fields, query, walk, findings.costs, entry.item)
                 continue
             place = vertex_at(region, entry.item)
             limit = limit if query.strategy.stops_losing_searches else math.inf

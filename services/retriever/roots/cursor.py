@@ -159,8 +159,8 @@ class RootCursor:
 
     def _prominence(self, roots: Array) -> Array:
         """Links count for more than people, so that a country comes before a larger province of its name."""
-        offsets, stored = self._space.network.forward_offsets, self._space.index.ask.names.prominence
-        prominence: Array = (1.0 + offsets[roots + 1] - offsets[roots]) * np.sqrt(stored[roots], dtype=float)
+        stored = self._space.index.names.prominences(roots)
+        prominence: Array = (1.0 + self._space.network.degrees(roots)) * np.sqrt(stored, dtype=float)
         return prominence
 
     def _next_tree(self, roots: Array, bounds: Array, prominence: Array, key: int) -> _Tree | None:

@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
+from ...index.readers.links import Network
+from ...index.readers.tree import Region
 from ...native.arrays import has_bit
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.ranking import Ranking, order_key
 from ..fields.views import Fields, is_growth_due
 from ..forward.paths import trace_paths_of
 from ..forward.resolve import Findings, resolve
-from ..network import NO_VERTEX, SLICE_EDGES, Network, Region
+from ..network import NO_VERTEX, SLICE_EDGES
 from ..places.bounds import bound_costs, passes_filters
 from ..places.strategies import Strategy
 from ..pool import Scratch

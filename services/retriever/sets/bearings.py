@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from ...index.outlines import corners_of
 from ...model.geo import unit_vector
 from ...model.tree import Between, Inside, Node, Toward
-from ...native.arrays import gather_rows
 from ...native.jit import Array
 from .evaluation import Evaluation, Operations
-from .spatial import hosts_of, origin_of, point_of
+from .spatial import origin_of, point_of
 
 # A corridor reaches so far to either side, as a share of its length.
 _CORRIDOR_SHARE = 0.2
@@ -22,12 +20,12 @@ def _east_of(lons: Array, lon: float) -> Array:
 def _middle_of_extent(run: Evaluation, region: Node) -> tuple[float, float] | None:
     """Of its shape, or else of what is in it."""
     index = run.index
-    hosts = hosts_of(index, run.find(region.target if isinstance(region, Inside) else region))
+    hosts = index.places.hosts_of(run.find(region.target if isinstance(region, Inside) else region))
     hosts = hosts[hosts >= 0]
     if isinstance(region, Inside):
-        lons, lats = corners_of(index.shapes, gather_rows(index.shapes.offsets, hosts)[0]).T
+        lons, lats = index.places.corners(hosts).T
     else:
-        lats, lons = index.catalog.positions[hosts].T
+        lats, lons = index.places.positions(hosts).T
     if not len(lats):
         return None
     # Its two ends lie on either side of the widest gap between longitudes.
@@ -43,8 +41,8 @@ def _test_toward(run: Evaluation, node: Toward, candidates: Array) -> Array:
         point = None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)
     if point is None:
         return np.zeros(len(candidates), bool)
-    hosts = hosts_of(run.index, candidates)
-    lats, lons = run.index.catalog.positions[hosts].T
+    hosts = run.index.places.hosts_of(candidates)
+    lats, lons = run.index.places.positions(hosts).T
     is_member: Array = hosts >= 0
     for sign, offsets in ((node.north, lats - point[0]), (node.east, _east_of(lons, point[1]))):
         is_member &= (sign * offsets > 0) | (sign == 0)
@@ -56,8 +54,8 @@ def _test_between(run: Evaluation, node: Between, candidates: Array) -> Array:
     if first is None or second is None:
         return np.zeros(len(candidates), bool)
     a, b = (np.array(unit_vector(*point_of(run.index, each))) for each in (first, second))
-    hosts, normal = hosts_of(run.index, candidates), np.cross(a, b)
-    vectors, size = run.index.whole.tree.vectors[hosts], np.linalg.norm(normal)
+    hosts, normal = run.index.places.hosts_of(candidates), np.cross(a, b)
+    vectors, size = run.index.places.vectors(hosts), np.linalg.norm(normal)
     is_along = (vectors @ np.cross(normal, a) > 0) & (vectors @ np.cross(b, normal) > 0)
     is_beside = np.abs(vectors @ normal) <= size * np.sin(_CORRIDOR_SHARE * np.arctan2(size, a @ b))
     is_member: Array = (hosts >= 0) & is_along & is_beside & ~np.isin(candidates, [first, second])

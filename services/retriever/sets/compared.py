@@ -10,7 +10,7 @@ from ...model.tree import Compared, Measure, Property, Rival, Top
 from ...native.arrays import distinct
 from ...native.jit import Array
 from .evaluation import NOTHING, Evaluation, Operations
-from .measures import Measured, best_first, measure, sorted_numbers
+from .measures import Measured, best_first, measure
 from .walking import union
 
 _OPERATORS: dict[str, Callable[[Array, float], Array]] = {
@@ -54,7 +54,7 @@ def _sorted_lists(run: Evaluation, wanted: Measure) -> list[tuple[Array, Array]]
         or any(each.route or each.predicate < 0 for each in wanted.literals)
     ):
         return []
-    return [sorted_numbers(run.index, each.predicate) for each in wanted.literals]
+    return [run.index.columns.numbers(each.predicate) for each in wanted.literals]
 
 
 def _holders(run: Evaluation, node: Compared) -> list[Array]:

@@ -44,7 +44,7 @@ class Evaluation:
         operations: dict[type, Operations],
         store: SharedStore | None = None,
     ) -> None:
-        self.index, self.deadline, self.vertex_count = index, deadline, len(index.iris)
+        self.index, self.deadline, self.vertex_count = index, deadline, index.vertices.count
         self._operations, self.found = operations, dict[Node, Array]()
         self._estimates: dict[Node, float] = {}
         self._store, self.work = store, 0
@@ -89,7 +89,7 @@ class Evaluation:
     def _derive(self, node: Node) -> Array:
         if find := self._operations[type(node)].find:
             return find(self, node)
-        return self.keep(node, np.arange(self.vertex_count, dtype=np.int32))
+        return self.keep(node, self.index.vertices.all())
 
     def test(self, node: Node, candidates: Array) -> Array:
         _, find, test = self._operations[type(node)]

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.postings import owners_of
 from ...model import tree as t
 from ...native.arrays import distinct
 from ...native.jit import Array
@@ -51,10 +50,8 @@ def explain(run: Evaluation, node: t.Node, members: Array) -> dict[int, Evidence
             return found
         case t.Valued() | t.Worded():
             rows = rows_of(run.index, node)
-            rows = rows[
-                rows.searchsorted(run.index.catalog.literals.offsets[members]).clip(max=len(rows) - 1)
-            ]
-            assert (owners_of(run.index.catalog.literals, rows) == members).all()
+            rows = rows[rows.searchsorted(run.index.literals.bounds(members)[0]).clip(max=len(rows) - 1)]
+            assert (run.index.literals.owners(rows) == members).all()
             return {
                 each: Evidence((each,), (), node, row)
                 for each, row in zip(vertices, rows.tolist(), strict=True)

@@ -6,21 +6,20 @@ unit sphere. A place with no shape is its position, and so is a bare point, whos
 
 import math
 
-from ...index.arrays import GOES_ON, SHAPE_SCALE, STARTS_LINE, STARTS_POLYGON, Shapes
+from ...index.readers.shapes import (
+    GOES_ON,
+    STARTS_LINE,
+    STARTS_POLYGON,
+    Shapes,
+    area_of,
+    corner_at,
+    corner_rows,
+    mark_at,
+    reach,
+)
 from ...model.geo import Vector
-from ...native.jit import Array, inline, wide
+from ...native.jit import inline
 from ...native.sphere import chord
-
-
-@inline
-def vector_at(vectors: Array, row: int) -> Vector:
-    return vectors[row, 0], vectors[row, 1], vectors[row, 2]
-
-
-@inline
-def _corner(shapes: Shapes, row: int) -> Vector:
-    points, unit = shapes.points, 1.0 / SHAPE_SCALE
-    return points[row, 0] * unit, points[row, 1] * unit, points[row, 2] * unit
 
 
 @inline
@@ -36,18 +35,6 @@ def _plus(a: Vector, times: float, b: Vector) -> Vector:
 @inline
 def apart(a: Vector, b: Vector) -> float:
     return chord(a[0] - b[0], a[1] - b[1], a[2] - b[2])
-
-
-@inline
-def _rows(shapes: Shapes, place: int) -> tuple[int, int]:
-    if place < 0 or not len(shapes.offsets):
-        return 0, 0
-    return wide(shapes.offsets[place]), wide(shapes.offsets[place + 1])
-
-
-@inline
-def reach(shapes: Shapes, place: int) -> float:
-    return float(shapes.reaches[place]) if place >= 0 and len(shapes.reaches) else 0.0
 
 
 @inline
@@ -80,15 +67,15 @@ def holds(shapes: Shapes, place: int, position: Vector, point: Vector) -> bool:
         return False
     radius, way = math.hypot(point[0], point[1]), -1.0 if position[2] > 0 else 1.0
     x, y = (point[0] / radius, point[1] / radius) if radius > 0 else (1.0, 0.0)
-    (start, end), is_ring, is_inside = _rows(shapes, place), False, False
+    (start, end), is_ring, is_inside = corner_rows(shapes, place), False, False
     for row in range(start, end):
-        mark = shapes.marks[row]
+        mark = mark_at(shapes, row)
         if mark != GOES_ON:
             if is_inside and mark == STARTS_POLYGON:
                 return True
             is_ring = mark != STARTS_LINE
         elif is_ring:
-            a, b = _corner(shapes, row - 1), _corner(shapes, row)
+            a, b = corner_at(shapes, row - 1), corner_at(shapes, row)
             east_a, east_b = x * a[1] - y * a[0], x * b[1] - y * b[0]
             if (east_a > 0) != (east_b > 0):
                 crossing = _plus(a, east_a / (east_a - east_b), _plus(b, -1.0, a))
@@ -100,14 +87,14 @@ def holds(shapes: Shapes, place: int, position: Vector, point: Vector) -> bool:
 @inline
 def _to_outline(shapes: Shapes, place: int, position: Vector, a: Vector, b: Vector) -> float:
     """From an arc, which may be a single point."""
-    (start, end), is_point = _rows(shapes, place), a == b
+    (start, end), is_point = corner_rows(shapes, place), a == b
     best = _to_arc(position, a, b) if start == end else 2.0
     for row in range(start, end):
-        d = _corner(shapes, row)
+        d = corner_at(shapes, row)
         if not is_point:
             best = min(best, _to_arc(d, a, b))
-        if shapes.marks[row] == GOES_ON:
-            c = _corner(shapes, row - 1)
+        if mark_at(shapes, row) == GOES_ON:
+            c = corner_at(shapes, row - 1)
             best = min(best, _to_arc(a, c, d))
             if not is_point:
                 if _dot(a, c) > 0 and _separates(a, b, c, d) and _separates(c, d, a, b):
@@ -118,9 +105,9 @@ def _to_outline(shapes: Shapes, place: int, position: Vector, a: Vector, b: Vect
 
 @inline
 def _holds_a_part(shapes: Shapes, place: int, position: Vector, other: int, other_position: Vector) -> bool:
-    start, end = _rows(shapes, other)
+    start, end = corner_rows(shapes, other)
     for row in range(start, end):
-        if shapes.marks[row] != GOES_ON and holds(shapes, place, position, _corner(shapes, row)):
+        if mark_at(shapes, row) != GOES_ON and holds(shapes, place, position, corner_at(shapes, row)):
             return True
     return start == end and holds(shapes, place, position, other_position)
 
@@ -130,7 +117,7 @@ def gap(
     shapes: Shapes, one: int, position: Vector, other: int, other_position: Vector, enough: float
 ) -> float:
     """The distance between two places. Unless `enough` is negative, only its side of `enough` is right."""
-    start, end = _rows(shapes, one)
+    start, end = corner_rows(shapes, one)
     if reach(shapes, other) > 0 and _holds_a_part(shapes, other, other_position, one, position):
         return 0.0
     if start == end:
@@ -139,12 +126,12 @@ def gap(
         return 0.0
     best, at_least = 2.0 if enough < 0 else enough * (1 + 1e-9) + 1e-15, 0.0
     for row in range(start, end):
-        b = _corner(shapes, row)
-        if shapes.marks[row] != GOES_ON:
+        b = corner_at(shapes, row)
+        if mark_at(shapes, row) != GOES_ON:
             at_least = apart(b, other_position) - reach(shapes, other)
             continue
         # An edge can come no nearer than its start, less its length.
-        a = _corner(shapes, row - 1)
+        a = corner_at(shapes, row - 1)
         at_least -= apart(a, b)
         if at_least < best:
             at_least = _to_outline(shapes, other, other_position, a, b)
@@ -157,9 +144,9 @@ def gap(
 @inline
 def lies_in(shapes: Shapes, place: int, position: Vector, area: int, area_position: Vector) -> bool:
     """A line does if any of it is there, and anything else if its position is."""
-    start, end = _rows(shapes, place)
-    if start == end or shapes.marks[start] != STARTS_LINE:
+    start, end = corner_rows(shapes, place)
+    if start == end or mark_at(shapes, start) != STARTS_LINE:
         # A district is not in the park that happens to hold its position.
-        is_smaller = start == end or shapes.areas[place] <= shapes.areas[area]
+        is_smaller = start == end or area_of(shapes, place) <= area_of(shapes, area)
         return is_smaller and holds(shapes, area, area_position, position)
-    return shapes.areas[area] > 0 and gap(shapes, place, position, area, area_position, 0.0) == 0.0
+    return area_of(shapes, area) > 0 and gap(shapes, place, position, area, area_position, 0.0) == 0.0

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Lists
 from ...index.grades import Use
 from ...index.index import Index
-from ...index.postings import vertices_of
+from ...index.readers.classes import ClassArrays, class_at, class_rows
 from ...model.tree import Kind, Proper, Step, Things, Untyped
 from ...native.arrays import distinct, is_among, lower_bound, read_only
 from ...native.jit import Array, kernel, wide
@@ -32,18 +31,17 @@ class Classes(NamedTuple):
 
 
 def _classes(index: Index, roots: tuple[int, ...]) -> Classes:
-    schema, incoming = index.catalog.schema, index.catalog.incoming
     vertices = np.array(sorted(with_subclasses(index, np.array(roots, np.int32))), np.int32)
-    numbers = schema.class_vertices.searchsorted(vertices[is_among(vertices, schema.class_vertices)])
-    size, links = int(schema.class_sizes[numbers].sum()), tuple[int, ...]()
-    if index.links_give_kinds:
+    numbers = index.classes.vertices.searchsorted(vertices[is_among(vertices, index.classes.vertices)])
+    size, links = int(index.schema.class_sizes[numbers].sum()), tuple[int, ...]()
+    if index.predicates.give_kinds:
         links = index.once(_kind_links)
-        size = max(size, len(linked_to(index, vertices, Use.GIVES_KIND)) if len(incoming.neighbours) else 0)
+        size = max(size, len(linked_to(index, vertices, Use.GIVES_KIND)) if index.incoming.count else 0)
     return Classes(vertices, numbers.astype(np.int32), links, size)
 
 
 def _kind_links(index: Index) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(index.ask.uses & Use.GIVES_KIND).tolist())
+    return tuple(np.flatnonzero(index.predicates.uses & Use.GIVES_KIND).tolist())
 
 
 def _remembered(index: Index) -> Callable[[tuple[int, ...]], Classes]:
@@ -56,8 +54,7 @@ def classes_of(index: Index, kind: Kind) -> Classes:
 
 def typed_members(index: Index, number: int, most: int | None = None) -> Array:
     """Of one class of the schema, ascending."""
-    term = len(index.words) + number
-    members: Array = vertices_of(index.whole.postings, range(term, term + 1))[:most]
+    members: Array = index.postings.members(number)[:most]
     return members
 
 
@@ -70,42 +67,32 @@ def _find_kind(run: Evaluation, kind: Kind) -> Array:
 
 
 @kernel
-def _test_classes(classes: Lists, wanted: Array, vertices: Array, is_member: Array) -> None:
+def _test_classes(classes: ClassArrays, wanted: Array, vertices: Array, is_member: Array) -> None:
     for row in range(len(vertices)):
-        for entry in range(classes.offsets[vertices[row]], classes.offsets[vertices[row] + 1]):
-            position = lower_bound(wanted, 0, len(wanted), wide(classes.items[entry]))
-            if position < len(wanted) and wanted[position] == classes.items[entry]:
+        start, end = class_rows(classes, wide(vertices[row]))
+        for entry in range(start, end):
+            number = class_at(classes, entry)
+            position = lower_bound(wanted, 0, len(wanted), number)
+            if position < len(wanted) and wanted[position] == number:
                 is_member[row] = True
 
 
 def _test_kind(run: Evaluation, kind: Kind, candidates: Array) -> Array:
     classes, is_member = classes_of(run.index, kind), np.zeros(len(candidates), bool)
-    _test_classes(run.index.catalog.schema.classes_of, classes.numbers, read_only(candidates), is_member)
+    _test_classes(run.index.classes.for_kernels, classes.numbers, read_only(candidates), is_member)
     for predicate in classes.links:
         owners, kinds = one_step(run, Step(predicate), candidates)
         is_member[owners[is_among(kinds, classes.vertices)]] = True
     return is_member
 
 
-def first_blank(index: Index) -> int:
-    """Of the vertices that are no places."""
-    low, high = len(index.catalog.positions), len(index.iris)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if index.iris.text(middle).startswith("_:") else (middle + 1, high)
-    return low
-
-
 def _test_proper(run: Evaluation, _: Proper, candidates: Array) -> Array:
-    is_proper: Array = (candidates < run.index.once(first_blank)) | (
-        run.index.catalog.literals.labels[candidates] >= 0
-    )
+    is_proper: Array = ~run.index.vertices.are_blank(candidates) | run.index.literals.are_labelled(candidates)
     return is_proper
 
 
 def _test_untyped(run: Evaluation, _: Untyped, candidates: Array) -> Array:
-    offsets = run.index.catalog.schema.classes_of.offsets
-    is_untyped: Array = offsets[candidates] == offsets[candidates + 1]
+    is_untyped: Array = run.index.classes.counts(candidates) == 0
     return is_untyped
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Strings
 from ...index.index import Index
+from ...index.readers.texts import Texts, span_of
 from ...model.numbers import stored_number
 from ...model.tree import (
     AXES,
@@ -22,7 +22,7 @@ from ...model.tree import (
 from ...native.arrays import distinct, gather_equal, read_only, run_starts
 from ...native.jit import Array, inline, kernel, wide
 from .evaluation import Evaluation
-from .spatial import distances_km, hosts_of, origin_of
+from .spatial import distances_km, origin_of
 from .walking import NO_PAIRS, Pairs, distinct_pairs, ends_of, literal_rows
 
 # Reading the texts of so few things beats a pass over a sorted list that is so many times as long.
@@ -48,38 +48,32 @@ def _digits(data: Array, start: int, end: int) -> tuple[int, int]:
 
 
 @kernel
-def _read_dates(texts: Strings, rows: Array, out: Array) -> None:
+def _read_dates(texts: Texts, rows: Array, out: Array) -> None:
     """As `model.numbers.DATE_PATTERN` has it. What is no date is NaN."""
     for row in range(len(rows)):
-        start, end, sign = wide(texts.offsets[rows[row]]), wide(texts.offsets[rows[row] + 1]), 1
-        if start < end and (texts.data[start] == _MINUS or texts.data[start] == _PLUS):
-            sign, start = -1 if texts.data[start] == _MINUS else 1, start + 1
-        key, position = _digits(texts.data, start, end)
+        data, start, end = span_of(texts, wide(rows[row]))
+        sign = 1
+        if start < end and (data[start] == _MINUS or data[start] == _PLUS):
+            sign, start = -1 if data[start] == _MINUS else 1, start + 1
+        key, position = _digits(data, start, end)
         is_date, key = _YEAR_DIGITS[0] <= position - start <= _YEAR_DIGITS[1], sign * key
         for _ in range(2):
-            part, after = _digits(texts.data, position + 1, min(end, position + 3))
-            has_part = after == position + 3 and texts.data[position] == _MINUS
+            part, after = _digits(data, position + 1, min(end, position + 3))
+            has_part = after == position + 3 and data[position] == _MINUS
             key, position = 100 * key + (max(part, 1) if has_part else 1), after if has_part else end
         out[row] = key if is_date else np.nan
 
 
 def dates_in(index: Index, rows: Array) -> Array:
-    _read_dates(index.catalog.literals.texts, read_only(rows), dates := np.empty(len(rows)))
+    _read_dates(index.literals.texts, read_only(rows), dates := np.empty(len(rows)))
     return dates
-
-
-def sorted_numbers(index: Index, predicate: int) -> tuple[Array, Array]:
-    """All its numbers, ascending, and the vertex of each."""
-    offsets, values, vertices = index.ask.numbers
-    rows = slice(offsets[predicate], offsets[predicate + 1])
-    return values[rows], vertices[rows]
 
 
 def _own_numbers(run: Evaluation, predicate: int, is_date: bool, vertices: Array) -> Measured:
     if predicate in AXES:
-        owners = np.flatnonzero((hosts := hosts_of(run.index, vertices)) >= 0)
-        return Measured(owners, run.index.catalog.positions[hosts[owners], int(predicate == LONGITUDE)])
-    values, holders = sorted_numbers(run.index, predicate)
+        owners = np.flatnonzero((hosts := run.index.places.hosts_of(vertices)) >= 0)
+        return Measured(owners, run.index.places.positions(hosts[owners])[:, int(predicate == LONGITUDE)])
+    values, holders = run.index.columns.numbers(predicate)
     if not is_date and len(vertices) > min(_FEW_THINGS, len(values) // _READING_COST):
         rows = np.flatnonzero(run.among(holders, vertices))
         rows = rows[np.argsort(holders[rows], kind="stable")]
@@ -88,7 +82,7 @@ def _own_numbers(run: Evaluation, predicate: int, is_date: bool, vertices: Array
     if is_date:
         numbers = dates_in(run.index, rows)
     else:
-        numbers = np.array([stored_number(run.index.labels.texts.text(row)) for row in rows.tolist()], float)
+        numbers = np.array([stored_number(run.index.literals.text(row)) for row in rows.tolist()], float)
     return Measured(owners[~np.isnan(numbers)], numbers[~np.isnan(numbers)])
 
 
@@ -143,17 +137,18 @@ def _tally(run: Evaluation, tally: Tally, vertices: Array) -> Measured:
 
 
 @kernel
-def _hash_texts(texts: Strings, rows: Array, out: Array) -> None:
+def _hash_texts(texts: Texts, rows: Array, out: Array) -> None:
     """FNV-1a, in 64 bits."""
     for row in range(len(rows)):
         digest = np.uint64(0xCBF29CE484222325)
-        for byte in range(texts.offsets[rows[row]], texts.offsets[rows[row] + 1]):
-            digest = (digest ^ np.uint64(texts.data[byte])) * np.uint64(0x100000001B3)
+        data, start, end = span_of(texts, wide(rows[row]))
+        for byte in range(start, end):
+            digest = (digest ^ np.uint64(data[byte])) * np.uint64(0x100000001B3)
         out[row] = digest
 
 
 def text_hashes(index: Index, rows: Array) -> Array:
-    _hash_texts(index.catalog.literals.texts, read_only(rows), hashes := np.empty(len(rows), np.uint64))
+    _hash_texts(index.literals.texts, read_only(rows), hashes := np.empty(len(rows), np.uint64))
     return hashes
 
 

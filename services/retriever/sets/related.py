@@ -6,7 +6,7 @@ from ...model.tree import Everything, Node, Related, Route, reversed_route
 from ...native.arrays import distinct
 from ...native.jit import Array
 from .evaluation import Evaluation, Operations
-from .walking import Pairs, edges_of, one_step, reached, union
+from .walking import Pairs, edges_along, one_step, reached, union
 
 # So few targets are found at once, since their edges tell the size far better than a guess.
 _FEW_TARGETS = 64
@@ -18,8 +18,7 @@ def _estimate(run: Evaluation, node: Related) -> float:
     for route in node.routes:
         size = targets * _USUAL_FAN_OUT
         if targets <= _FEW_TARGETS:
-            offsets, ends = edges_of(run, route[-1].reversed()).offsets, run.find(node.target)
-            size = int((offsets[ends + 1] - offsets[ends]).sum())
+            size = int(edges_along(run, route[-1].reversed()).counts(run.find(node.target)).sum())
         total += size * _USUAL_FAN_OUT ** (len(route) - 1)
     return min(total, run.vertex_count)
 

@@ -2,37 +2,29 @@
 
 import numpy as np
 
-from ...index.arrays import Shapes
 from ...index.index import Index
+from ...index.readers.shapes import Shapes, reach
+from ...index.readers.tree import Tree, vector_at
 from ...model.geo import Vector, chord_of, unit_vector
 from ...model.tree import Centre, InBox, Near
 from ...native.arrays import read_only
 from ...native.jit import Array, kernel, wide
 from ...native.sphere import chord_to_km
 from .evaluation import Evaluation, Operations
-from .geometry import apart, gap, reach, vector_at
+from .geometry import apart, gap
 
 # A point, or the vertex of a thing that has a position.
 Origin = tuple[float, float] | int
 
 
-def hosts_of(index: Index, vertices: Array) -> Array:
-    """The place whose position each has, or -1."""
-    located = index.ask.located
-    if not len(located.rows):
-        return np.where(vertices < len(index.catalog.positions), vertices, np.int32(-1))
-    rows = located.rows[vertices]
-    return np.where(rows >= 0, located.hosts[rows], np.int32(-1))
-
-
 @kernel
 def _measure_chords(
-    vectors: Array, shapes: Shapes, hosts: Array, place: int, origin: Vector, exact_to: float, out: Array
+    tree: Tree, shapes: Shapes, hosts: Array, place: int, origin: Vector, exact_to: float, out: Array
 ) -> None:
     for row in range(len(hosts)):
         host, out[row] = wide(hosts[row]), np.inf
         if host >= 0:
-            position, reaches = vector_at(vectors, host), reach(shapes, host) + reach(shapes, place)
+            position, reaches = vector_at(tree, host), reach(shapes, host) + reach(shapes, place)
             out[row] = max(0.0, apart(position, origin) - reaches)
             if reaches > 0 and out[row] <= exact_to and host != place:
                 out[row] = gap(shapes, host, position, place, origin, -1.0)
@@ -47,10 +39,10 @@ def _to_km(lengths: Array) -> None:
 
 def _chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
     """One that is longer than `exact_to` may be only a lower bound."""
-    hosts, lengths = read_only(hosts_of(index, vertices)), np.empty(len(vertices))
-    host = None if isinstance(origin, tuple) else index.host_of(origin)
+    hosts, lengths = read_only(index.places.hosts_of(vertices)), np.empty(len(vertices))
+    host = None if isinstance(origin, tuple) else index.places.host_of(origin)
     place, vector = -1 if host is None else host, unit_vector(*point_of(index, origin))
-    _measure_chords(index.whole.tree.vectors, index.shapes, hosts, place, vector, exact_to, lengths)
+    _measure_chords(index.places.tree, index.places.shapes, hosts, place, vector, exact_to, lengths)
     return lengths
 
 
@@ -59,7 +51,7 @@ def nearest(index: Index, vertices: Array, origin: Origin, count: int) -> tuple[
     lengths = _chords(index, vertices, origin, -1.0)
     if count < len(vertices):
         enough = np.partition(lengths, count - 1)[count - 1]
-        if len(index.shapes.offsets):
+        if index.places.have_shapes:
             enough = _chords(index, vertices[lengths <= enough], origin, np.inf).max()
         vertices = vertices[lengths <= enough]
     order = np.argsort(lengths := _chords(index, vertices, origin, np.inf), kind="stable")[:count]
@@ -77,23 +69,24 @@ def origin_of(run: Evaluation, centre: Centre) -> Origin | None:
     if isinstance(centre, tuple):
         return centre
     things = run.find(centre)
-    things = things[hosts_of(run.index, things) >= 0]
-    return int(things[run.index.ask.names.prominence[things].argmax()]) if len(things) else None
+    things = things[run.index.places.hosts_of(things) >= 0]
+    return int(things[run.index.names.prominences(things).argmax()]) if len(things) else None
 
 
 def point_of(index: Index, origin: Origin) -> tuple[float, float]:
-    lat, lon = (
-        origin if isinstance(origin, tuple) else index.catalog.positions[index.host_of(origin)].tolist()
-    )
-    return lat, lon
+    if isinstance(origin, tuple):
+        return origin
+    host = index.places.host_of(origin)
+    assert host is not None
+    return index.places.position(host)
 
 
 def middle_of(index: Index, vertices: Array) -> tuple[float, float] | None:
     """The median of their positions, which a few far ones do not move."""
-    hosts = hosts_of(index, vertices)
+    hosts = index.places.hosts_of(vertices)
     if not len(hosts := hosts[hosts >= 0]):
         return None
-    x, y, z = np.median(index.whole.tree.vectors[hosts], axis=0)
+    x, y, z = np.median(index.places.vectors(hosts), axis=0)
     lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(6).tolist()
     return lat, lon
 
@@ -103,7 +96,7 @@ def _test_near(run: Evaluation, node: Near, candidates: Array) -> Array:
         return np.ones(len(candidates), bool)
     if (origin := origin_of(run, node.centre)) is None:
         return np.zeros(len(candidates), bool)
-    is_near: Array = hosts_of(run.index, candidates) >= 0
+    is_near: Array = run.index.places.hosts_of(candidates) >= 0
     if node.has_bounds:
         farthest_bound = node.radius_km if node.radius_km < np.inf else node.beyond_km
         distances = distances_km(run.index, candidates, origin, farthest_bound)
@@ -112,9 +105,9 @@ def _test_near(run: Evaluation, node: Near, candidates: Array) -> Array:
 
 
 def _test_box(run: Evaluation, box: InBox, candidates: Array) -> Array:
-    hosts = hosts_of(run.index, candidates)
+    hosts = run.index.places.hosts_of(candidates)
     is_inside: Array = hosts >= 0
-    lat, lon = run.index.catalog.positions[hosts[is_inside]].T
+    lat, lon = run.index.places.positions(hosts[is_inside]).T
     width = box.east - box.west + 360 * (box.east < box.west)
     is_inside[is_inside] = (box.south <= lat) & (lat <= box.north) & ((lon - box.west) % 360 <= width)
     return is_inside

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.arrays import Adjacency, Lists
-from ...index.narrow import narrow_at
+from ...index.readers.edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
+from ...index.readers.literals import LiteralArrays, literal_predicate, literals_of
 from ...model.tree import Route, Step
 from ...native.arrays import distinct, gather_equal, is_among, read_only, run_starts
-from ...native.jit import Array, kernel
+from ...native.jit import Array, kernel, wide
 from .evaluation import NOTHING, Evaluation
 
 _READ_AT_ONCE, _FIRST_ROOM = 2_000_000, 1_024
@@ -30,28 +30,32 @@ NO_PAIRS = Pairs(NOTHING, NOTHING)
 
 
 @kernel
-def _list_edges(edges: Adjacency, predicate: int, vertices: Array, row: int, out: Pairs) -> tuple[int, int]:
+def _list_edges(edges: EdgeArrays, predicate: int, vertices: Array, row: int, out: Pairs) -> tuple[int, int]:
     """From this row of the vertices on, for as long as there is room. Returns the next row, and the size."""
     size = read = 0
     while row < len(vertices) and read < _READ_AT_ONCE:
-        start, end, size_before = edges.offsets[vertices[row]], edges.offsets[vertices[row] + 1], size
+        start, end = edges_of(edges, wide(vertices[row]))
+        size_before = size
         for edge in range(start, end):
-            if narrow_at(edges.predicates, edge) == predicate:
+            if predicate_at(edges, edge) == predicate:
                 if size == len(out.owners):
                     return row, size_before
-                out.owners[size], out.items[size] = row, narrow_at(edges.neighbours, edge)
+                out.owners[size], out.items[size] = row, neighbour_at(edges, edge)
                 size += 1
         row, read = row + 1, read + 1 + end - start
     return row, size
 
 
 @kernel
-def _list_literals(literals: Lists, predicate: int, vertices: Array, row: int, out: Pairs) -> tuple[int, int]:
+def _list_literals(
+    literals: LiteralArrays, predicate: int, vertices: Array, row: int, out: Pairs
+) -> tuple[int, int]:
     size = read = 0
     while row < len(vertices) and read < _READ_AT_ONCE:
-        start, end, size_before = literals.offsets[vertices[row]], literals.offsets[vertices[row] + 1], size
+        start, end = literals_of(literals, wide(vertices[row]))
+        size_before = size
         for literal in range(start, end):
-            if literals.items[literal] == predicate:
+            if literal_predicate(literals, literal) == predicate:
                 if size == len(out.owners):
                     return row, size_before
                 out.owners[size], out.items[size] = row, literal
@@ -76,20 +80,17 @@ def _in_slices(
     return pieces[0] if len(pieces) == 1 else Pairs(*map(np.concatenate, zip(NO_PAIRS, *pieces, strict=True)))
 
 
-def edges_of(run: Evaluation, step: Step) -> Adjacency:
-    return run.index.catalog.incoming if step.is_backward else run.index.catalog.outgoing
+def edges_along(run: Evaluation, step: Step) -> Edges:
+    return run.index.incoming if step.is_backward else run.index.outgoing
 
 
 def one_step(run: Evaluation, step: Step, vertices: Array) -> Pairs:
     """Even if the step repeats."""
-    return _in_slices(run, partial(_list_edges, edges_of(run, step), step.predicate), vertices)
+    return _in_slices(run, partial(_list_edges, edges_along(run, step).for_kernels, step.predicate), vertices)
 
 
 def literal_rows(run: Evaluation, predicate: int, vertices: Array) -> Pairs:
-    literals = run.index.catalog.literals
-    return _in_slices(
-        run, partial(_list_literals, Lists(literals.offsets, literals.predicates), predicate), vertices
-    )
+    return _in_slices(run, partial(_list_literals, run.index.literals.for_kernels, predicate), vertices)
 
 
 def union(sets: list[Array]) -> Array:

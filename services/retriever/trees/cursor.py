@@ -78,7 +78,7 @@ class TreeCursor:
         least = min(self._unread_cost(), self._heap[0]["key"] if progress["heap_size"] else math.inf)
         candidates = Candidates(found["key"], found["distance"], found["item"], paths, costs)
         rest = Bound(float(least)) if least < math.inf else None
-        return Batch(candidates.in_whole_graph(self._space.graph.global_ids), rest, work, self._exact)
+        return Batch(candidates.in_whole_graph(self._space.graph), rest, work, self._exact)
 
     def _best_roots(self, scratch: Scratch, count: int, deadline: Deadline) -> Array:
         out = new_heap(count)
@@ -131,7 +131,12 @@ class TreeCursor:
         size = int(self._progress["heap_size"])
         self._heap = with_room(self._heap, size + len(roots))
         self._progress["heap_size"] = threshold.queue_roots(
-            RootLists(self._views, self._step_costs), row, roots, self._space.graph.owned, self._heap, size
+            RootLists(self._views, self._step_costs),
+            row,
+            roots,
+            self._space.graph.ownership,
+            self._heap,
+            size,
         )
         view["steps_read"] += 1
         self._work.edges_visited += len(roots)

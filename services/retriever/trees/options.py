@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...index.readers.links import Network
 from ...model.deadline import Deadline
 from ...model.results import Work
 from ...native.arrays import has_bit
@@ -17,7 +18,7 @@ from ..fields.views import FieldView, charge_open_fields, is_match, known_cost
 from ..forward.levels import Level, without_repeats
 from ..forward.paths import write_path
 from ..forward.search import search
-from ..network import NO_VERTEX, SLICE_EDGES, Network
+from ..network import NO_VERTEX, SLICE_EDGES
 from ..pool import Scratch
 from ..space import Space
 from .targets import KeywordCosts, Targets, least_cost, match_cost, targets_of

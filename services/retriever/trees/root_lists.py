@@ -10,15 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.narrow import narrow_at
-from ...index.postings import frequencies_of
+from ...index.readers.links import Network, links_into, source_of
 from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import distinct, read_only, with_room
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.memory import address_of
-from ..fields.marks import count_edges
-from ..network import SLICE_EDGES, Network
+from ..network import SLICE_EDGES
 from ..plans import TreeKeyword
 from ..space import Space
 from .targets import COST_STEP
@@ -94,12 +92,9 @@ def _visit_sources(
 ) -> int:
     edges = 0
     while cursor < len(previous) and edges < SLICE_EDGES:
-        start, end = (
-            network.backward_offsets[previous[cursor]],
-            network.backward_offsets[previous[cursor] + 1],
-        )
+        start, end = links_into(network, wide(previous[cursor]))
         for link in range(start, end):
-            _visit_one(cells, steps, step, narrow_at(network.backward, link), order, frontier, sizes)
+            _visit_one(cells, steps, step, source_of(network, link), order, frontier, sizes)
         cursor, edges = cursor + 1, edges + 1 + end - start
     return cursor
 
@@ -107,7 +102,7 @@ def _visit_sources(
 class RootList:
     def __init__(self, space: Space, keyword: TreeKeyword, max_hops: int) -> None:
         self._network, self._pool = space.network, space.cells
-        self._vertices, self._frequencies = frequencies_of(space.graph.postings, keyword.terms)
+        self._vertices, self._frequencies = space.graph.postings.frequencies(keyword.terms)
         repeated = np.flatnonzero(self._frequencies > 1)
         self.special_vertices = self._vertices[repeated]
         self._special_frequencies = self._frequencies[repeated]
@@ -203,7 +198,7 @@ class RootList:
             return (
                 len(self._vertices) - len(self.special_vertices) if is_last else len(self._matches_of(group))
             )
-        return count_edges(self._network.backward_offsets, self._frontiers[group])
+        return self._network.count_into(self._frontiers[group])
 
     def _matches_of(self, group: int) -> Array:
         """Most matches hold the word once, so the other groups are looked for among the few that do not."""

@@ -7,6 +7,8 @@ cost is exact and no unread root can match it.
 import math
 from typing import NamedTuple
 
+from ...index.readers.links import Network
+from ...index.readers.subgraphs import Ownership, owns
 from ...native.heap import Entry, pop, push, top, write
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.memory import numbers_at
@@ -14,7 +16,7 @@ from ..candidates import UNRESOLVED
 from ..fields.views import charge_open_fields, is_growth_due, is_match
 from ..forward.levels import Level
 from ..forward.search import search
-from ..network import SLICE_EDGES, Network
+from ..network import SLICE_EDGES
 from ..pool import Scratch
 from .root_lists import STEP_SHIFT
 from .targets import Targets, least_cost, match_cost
@@ -89,11 +91,13 @@ def _look_up(lists: RootLists, root: int) -> tuple[float, bool]:
 
 
 @kernel
-def queue_roots(lists: RootLists, keyword: int, roots: Array, owned: Array, heap: Array, size: int) -> int:
+def queue_roots(
+    lists: RootLists, keyword: int, roots: Array, ownership: Ownership, heap: Array, size: int
+) -> int:
     """Queue the roots of one list's next step that no other list has brought. Returns the heap's size."""
     for position in range(len(roots)):
         root = wide(roots[position])
-        is_new = len(owned) == 0 or owned[root]
+        is_new = owns(ownership, root)
         for other in range(len(lists.views)):
             if other != keyword:
                 view = lists.views[other]

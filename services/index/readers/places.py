@@ -1,0 +1,114 @@
+"""Where things are. A place is a vertex with a position of its own, and perhaps a shape.
+
+Another vertex may share the position of a place that locates it, as a concert does that of its hall. That
+place is its host, and a place is its own host. Positions and shapes are asked for by host.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...native.arrays import gather_rows, read_only
+from ...native.jit import Array
+from .. import arrays
+from ..deleted import Deleted, bitmap_of, has_bits, without_deleted
+from ..outlines import as_geojson, corners_of
+from .shapes import Shapes
+from .tree import Region, Tree
+
+NO_HOST = -1
+
+_NO_SHAPES = arrays.Shapes(
+    offsets=read_only(np.empty(0, np.int64)),
+    points=read_only(np.empty((0, 3), np.int32)),
+    marks=read_only(np.empty(0, np.uint8)),
+    reaches=read_only(np.empty(0, np.float32)),
+    areas=read_only(np.empty(0, np.float32)),
+    boxes=read_only(np.empty((0, 6))),
+)
+
+
+class Places:
+    def __init__(
+        self,
+        positions: Array,
+        tree: arrays.SpatialTree,
+        located: arrays.Located,
+        shapes: arrays.Shapes | None,
+        deleted: Deleted,
+    ) -> None:
+        self._positions = positions
+        self._degrees = positions.reshape(-1).data
+        self._located = located
+        self._shapes = shapes = shapes or _NO_SHAPES
+        # The vertices that have lost their position, by their own deletion or by their host's.
+        self._unplaced = deleted
+        if deleted is not None and len(located.rows):
+            guests = located.vertices[has_bits(deleted, located.hosts)]
+            self._unplaced = deleted | bitmap_of(guests, len(located.rows))
+        # A statistic: how many places the build stored.
+        self.count = len(positions)
+        self.have_guests = len(located.rows) > 0
+        self.have_shapes = len(shapes.offsets) > 0
+        # For kernels: the tree of all places, the same with boxes that cover their shapes, and the shapes.
+        self.tree = Tree(*tree, deleted)
+        self.shape_tree = self.tree._replace(raw_boxes=shapes.boxes) if len(shapes.boxes) else self.tree
+        self.shapes = Shapes(shapes.offsets, shapes.points, shapes.marks, shapes.reaches, shapes.areas)
+        # Each takes an array of places, and gives a row for each: (latitude, longitude), or a unit vector.
+        self.positions: Callable[[Any], Array] = partial(positions.take, axis=0)
+        self.vectors: Callable[[Any], Array] = partial(tree.vectors.take, axis=0)
+        # Takes a place, and gives its shape as GeoJSON, or "" if it is only a point.
+        self.geojson: Callable[[int], str] = partial(as_geojson, shapes)
+
+    def all(self) -> Array:
+        """Every place, ascending. Near places mostly have near numbers, so a stride is an even sample."""
+        places = np.arange(self.count, dtype=np.int32)
+        return places if self._unplaced is None else without_deleted(self._unplaced, places)[0]
+
+    def in_box(self, south: float, west: float, north: float, east: float) -> Array:
+        """The places in a box, ascending. `east` may pass 180°. It reads every position."""
+        latitudes, longitudes = self._positions.T
+        places = np.flatnonzero((latitudes >= south) & (latitudes <= north))
+        places = places[(longitudes[places] - west) % 360 <= east - west]
+        return places if self._unplaced is None else without_deleted(self._unplaced, places)[0]
+
+    def host_of(self, vertex: int) -> int | None:
+        """The place whose position a vertex has. This takes constant time."""
+        if self._unplaced is not None and has_bits(self._unplaced, np.array(vertex)):
+            return None
+        if vertex < self.count:
+            return vertex
+        row = self._located.rows[vertex] if self.have_guests else -1
+        return int(self._located.hosts[row]) if row >= 0 else None
+
+    def hosts_of(self, vertices: Array) -> Array:
+        """The place whose position each vertex has, or NO_HOST."""
+        if self.have_guests:
+            rows = self._located.rows[vertices]
+            hosts = np.where(rows >= 0, self._located.hosts[rows], np.int32(NO_HOST))
+        else:
+            hosts = np.where(vertices < self.count, vertices, np.int32(NO_HOST))
+        if self._unplaced is not None:
+            hosts[has_bits(self._unplaced, vertices)] = NO_HOST
+        return hosts
+
+    def position(self, place: int) -> tuple[float, float]:
+        """The latitude and the longitude of one place."""
+        return self._degrees[2 * place], self._degrees[2 * place + 1]
+
+    def areas(self, places: Array) -> Array:
+        """The area of each place, which is 0 unless it is a polygon. The index must have shapes."""
+        areas: Array = self._shapes.areas[places]
+        return areas
+
+    def corners(self, places: Array) -> Array:
+        """Rows of (longitude, latitude) for all corners of these places. The index must have shapes."""
+        return corners_of(self._shapes, gather_rows(self._shapes.offsets, places)[0])
+
+    def region_with_guests(self, tree: arrays.SpatialTree) -> Region:
+        """The region of a stored tree whose entries are places and the things that they host."""
+        return Region(
+            Tree(*tree, self._unplaced), len(tree.vectors), self._located.vertices, self._located.rows
+        )

@@ -1,0 +1,56 @@
+"""Which vertices there are. Each has a number below `count`, which it keeps even when others are deleted."""
+
+from bisect import bisect_left
+from functools import cached_property
+
+import numpy as np
+
+from ...native.jit import Array
+from ..arrays import Catalog
+from ..deleted import Deleted, has_bits, without_deleted
+from ..strings import IriTable
+
+
+class Vertices:
+    def __init__(self, catalog: Catalog, deleted: Deleted) -> None:
+        iris = IriTable(catalog)
+        self._by_iri = catalog.iri_order
+        self._place_count = len(catalog.positions)
+        self._deleted = deleted
+        # The length of an array by vertex. The deleted are counted.
+        self.count = len(iris)
+        # Gives a vertex's IRI, which for a blank node starts with `_:`.
+        self.iri = iris.text
+
+    def is_alive(self, vertex: int) -> bool:
+        """Whether the vertex has not been deleted."""
+        return self._deleted is None or not has_bits(self._deleted, np.array(vertex))
+
+    def all(self) -> Array:
+        """Every living vertex, ascending, in a new array."""
+        vertices = np.arange(self.count, dtype=np.int32)
+        return vertices if self._deleted is None else without_deleted(self._deleted, vertices)[0]
+
+    def find(self, iri: str) -> int | None:
+        """The living vertex that has this IRI, by a binary search."""
+        # Code points sort as their bytes in UTF-8 do.
+        row = bisect_left(self._by_iri, iri, key=self.iri)
+        if row == len(self._by_iri):
+            return None
+        vertex = int(self._by_iri[row])
+        return vertex if self.iri(vertex) == iri and self.is_alive(vertex) else None
+
+    def are_blank(self, vertices: Array) -> Array:
+        """Whether each is a blank node that is no place. No IRI of theirs is read."""
+        return vertices >= self._first_blank
+
+    @property
+    def has_blanks(self) -> bool:
+        """Whether `are_blank` holds for any vertex."""
+        return self._first_blank < self.count
+
+    @cached_property
+    def _first_blank(self) -> int:
+        return bisect_left(
+            range(self.count), True, self._place_count, key=lambda vertex: self.iri(vertex).startswith("_:")
+        )
