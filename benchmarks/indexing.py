@@ -143,7 +143,7 @@ def measure_from_disk(dataset: Dataset, table: Table) -> None:
         # This loads the kernels. The system keeps the pages of a file that is still mapped.
         run(LocalBackend(folder, 2_048), requests[0])
         gc.collect()
-        for path in folder.iterdir():
+        for path in folder.rglob("*.bin"):
             with path.open("rb") as file:
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         backend = LocalBackend(folder, 2_048)

@@ -1,4 +1,4 @@
-# PLACEGRAPH_DATA is the folder that holds graph.idx. It is mounted whole, so that a new build is seen.
+# PLACEGRAPH_DATA is the folder that holds graph.idx. A new build there is seen within seconds.
 name: placegraph
 
 services:

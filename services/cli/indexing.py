@@ -155,13 +155,17 @@ def info(
 
 def upgrade(folder: Annotated[Path, typer.Argument(metavar="INDEX", help="The index folder.")]) -> None:
     """Convert an index of an older format, in place. It needs no source files."""
+    from ..index.lacks import WARNINGS
     from ..index.manifest import FORMAT_VERSION
+    from ..index.storage import read_manifest
     from ..indexer.upgrade import upgrade
 
     announce_compilation()
     with progress_bar() as progress:
         was_needed = upgrade(folder, progress)
     warn(f"{folder} {'now' if was_needed else 'already'} has format {FORMAT_VERSION}.")
+    for lack in read_manifest(folder).current_lacks():
+        warn(f"warning: {WARNINGS[lack]}")
 
 
 @contextmanager

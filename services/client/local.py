@@ -57,3 +57,4 @@ class LocalBackend:
 
     def close(self) -> None:
         self.cache.clear()
+        self.index.generation.close()

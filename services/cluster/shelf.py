@@ -3,9 +3,11 @@
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from ..index.index import Index
+from ..index.storage import paths_of_base
 from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, Unavailable
 from .retired import Retired
@@ -23,7 +25,9 @@ class Shelf(Generic[_Opened]):
     def __init__(
         self, folder: str, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
     ) -> None:
-        self._folder, self._prepare, self._retired = folder, prepare, Retired(forget)
+        self._folder = Path(folder)
+        self._prepare = prepare
+        self._retired = Retired(forget)
         self._opened: dict[str, tuple[Index, _Opened]] = {}
         self._last_used: dict[str, float] = {}
         self._lock = threading.Lock()
@@ -56,12 +60,15 @@ class Shelf(Generic[_Opened]):
         self._retired.release()
 
     def _open(self, index_id: str) -> Index:
-        try:
-            index = open_index(self._folder)
-        except InvalidIndex as error:
-            raise IndexGone(f"{error}. Every node needs the index at that path") from None
-        if index.id != index_id:
-            raise IndexGone(
-                f"{self._folder} holds another index than the gateway's; publish it on every node"
-            )
-        return index
+        """A newer generation may have been published. The gateway holds its own, so that is still there."""
+        cause = f"{self._folder} holds another index than the gateway's; publish it on every node"
+        # With no generation to try, the folder itself says what is wrong.
+        for path in paths_of_base(self._folder, index_id) or [self._folder]:
+            try:
+                index = open_index(path)
+            except InvalidIndex as error:
+                cause = f"{error}. Every node needs the index at that path"
+            else:
+                if index.id == index_id:
+                    return index
+        raise IndexGone(cause)

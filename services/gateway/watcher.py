@@ -47,6 +47,12 @@ class IndexWatcher:
         self._loads.labels("loaded").inc()
         log(logging.INFO, "index loaded", index_id=index.id, shards=len(index.shards))
 
+    def _is_outdated(self) -> bool:
+        """An upgrade, or a build of the same content, has the same id and still is a new version."""
+        published = read_manifest(self._folder)
+        served = self.index.generation
+        return (published.name, published.start) != (served.name, served.version)
+
     def _replace_index(self) -> None:
         earlier = self.index
         self._adopt(open_index(self._folder))
@@ -60,7 +66,7 @@ class IndexWatcher:
                 continue
             self._refused = states = None
             try:
-                if read_manifest(self._folder).index_id != self.index.id:
+                if self._is_outdated():
                     states = self._file_states()
                     self._replace_index()
             except PlacegraphError as error:
@@ -73,8 +79,7 @@ class IndexWatcher:
 
     def _file_states(self) -> list[tuple[str, int, int]]:
         try:
-            return sorted(
-                (path.name, path.stat().st_ino, path.stat().st_ctime_ns) for path in self._folder.iterdir()
-            )
+            statuses = {str(path): path.stat() for path in self._folder.rglob("*")}
         except OSError:
             return []
+        return sorted((path, status.st_ino, status.st_ctime_ns) for path, status in statuses.items())

@@ -3,6 +3,8 @@
 import math
 import mmap
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
@@ -12,12 +14,15 @@ import xxhash
 
 from ..model.errors import InvalidIndex
 from .arrays import Array
-from .manifest import MANIFEST_NAME, Manifest, StoredArray, damaged, parse_manifest
+from .holds import Hold
+from .layout import EARLIER_NAME, current_manifest_path, older_manifest_paths
+from .manifest import MANIFEST_NAME, Manifest, StoredArray, Version, damaged, parse_manifest
 from .narrow import Narrow
 from .packed import MaybePacked, Packed
 from .verified import Verification
 
 _Group = TypeVar("_Group", bound=tuple[Any, ...])
+_Read = TypeVar("_Read")
 Numbers = MaybePacked | Narrow
 
 # Checking this much takes a millisecond or two, so a smaller index is checked at every opening.
@@ -41,53 +46,112 @@ def stored_size(manifest: Manifest) -> int:
     return sum({entry.file: entry.size for entry in manifest.arrays.values()}.values())
 
 
-def read_manifest(folder: Path) -> Manifest:
-    try:
-        return parse_manifest((folder / MANIFEST_NAME).read_bytes(), folder)
-    except OSError as error:
-        raise _cannot_open(folder, error) from None
-
-
 @dataclass(frozen=True)
 class Generation:
-    """The immutable files of one build, mapped into memory."""
+    """A generation is the immutable files of one build, mapped into memory. They stay while it lives."""
 
+    # Where the arrays' files are.
     folder: Path
     manifest: Manifest
     # All but the cold ones.
     arrays: dict[str, Numbers]
+    hold: Hold
+
+    @property
+    def name(self) -> str:
+        """The index's name lasts through upgrades, and through builds into the same folder."""
+        return self.manifest.name
+
+    @property
+    def base_hash(self) -> str:
+        """The hash is the same for the same content, wherever and whenever that was built."""
+        return self.manifest.index_id
+
+    @property
+    def version(self) -> Version:
+        """With no writes, the version is the one at which the base starts."""
+        return self.manifest.start
 
     def cold_array(self, name: str) -> Numbers:
-        """One that no query reads. It is mapped, and checked, only now."""
+        """Returns an array that no query reads. It is mapped, and checked, only now."""
         entry = self.manifest.arrays[name]
-        handle = os.open(self.folder, os.O_RDONLY | os.O_DIRECTORY)
-        try:
-            content = _map_file(self.folder, handle, entry, Verification())
-        finally:
-            os.close(handle)
+        content = _map_file(self.folder, self.folder, entry, Verification())
         if checksum(content) != entry.checksum:
             raise damaged(self.folder, f"{entry.file} does not match its checksum")
         return numbers_in(content, entry)
 
+    def close(self) -> None:
+        """Lets the files be cleared without waiting for this to be collected. What is mapped stays valid."""
+        self.hold.release()
+
 
 def open_generation(folder: Path, *, verify: bool) -> Generation:
-    """Files are checked against their checksums if `verify`, or unless this machine has checked them before.
+    """Opens an index's current generation, or the one at a path that `paths_of_base` gave.
 
-    All come through one handle on the folder, so a publish in between cannot mix two indexes.
+    Files are checked against their checksums if `verify`, or unless this machine has checked them before.
     """
+
+    def open_at(manifest_path: Path) -> Generation:
+        hold = Hold(manifest_path)
+        try:
+            manifest = parse_manifest(hold.read(), folder)
+            arrays = _map_files(folder, manifest_path.parent, manifest, verify)
+        except BaseException:
+            hold.release()
+            raise
+        return Generation(manifest_path.parent, manifest, arrays, hold)
+
+    return _read_current(folder, open_at)
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Returns the manifest of the current generation."""
+    return _read_current(folder, lambda path: parse_manifest(path.read_bytes(), folder))
+
+
+def paths_of_base(folder: Path, base_hash: str) -> list[Path]:
+    """Returns a path to open for each generation of the folder that has this base, the current one first."""
+    found = []
+    for path in (folder, *older_manifest_paths(folder)):
+        target = path.parent if path.name == MANIFEST_NAME else path
+        with suppress(InvalidIndex):
+            if read_manifest(target).index_id == base_hash:
+                found.append(target)
+    return found
+
+
+def _read_current(folder: Path, read: Callable[[Path], _Read]) -> _Read:
+    """Gives `read` the path of a manifest, and starts again if a publish took its files away meanwhile."""
     while True:
+        before = _top_content(folder)
         try:
-            handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
-        except OSError as error:
-            raise _cannot_open(folder, error) from None
-        try:
-            return Generation(folder, *_map_files(folder, handle, verify))
+            return _read_once(folder, read)
         except InvalidIndex:
-            was_replaced = folder.exists() and not os.path.samestat(os.fstat(handle), folder.stat())
-            if not was_replaced:
+            if _top_content(folder) == before:
                 raise
-        finally:
-            os.close(handle)
+
+
+def _read_once(folder: Path, read: Callable[[Path], _Read]) -> _Read:
+    # A link may be pointed elsewhere while the generation is open.
+    real = Path(os.path.realpath(folder))
+    try:
+        is_earlier = real.name == EARLIER_NAME and real.is_file()
+        manifest_path = real if is_earlier else current_manifest_path(real, folder)
+    except OSError as error:
+        raise _cannot_open(folder, error) from None
+    try:
+        return read(manifest_path)
+    except FileNotFoundError:
+        raise damaged(folder, f"{manifest_path.relative_to(real)} is missing") from None
+    except OSError as error:
+        raise _cannot_open(folder, error) from None
+
+
+def _top_content(folder: Path) -> bytes | None:
+    try:
+        return (folder / MANIFEST_NAME).read_bytes()
+    except OSError:
+        return None
 
 
 def assemble(group: type[_Group], prefix: str, arrays: dict[str, Any]) -> _Group:
@@ -98,16 +162,12 @@ def assemble(group: type[_Group], prefix: str, arrays: dict[str, Any]) -> _Group
     return group(*parts)
 
 
-def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[str, Numbers]]:
-    try:
-        with open(os.open(MANIFEST_NAME, os.O_RDONLY, dir_fd=handle), "rb") as file:
-            manifest = parse_manifest(file.read(), folder)
-    except OSError as error:
-        raise _cannot_open(folder, error) from None
+def _map_files(folder: Path, home: Path, manifest: Manifest, verify: bool) -> dict[str, Numbers]:
+    """The files are in `home`, and errors name `folder`."""
     warm = {name: entry for name, entry in manifest.arrays.items() if not name.startswith(COLD_PREFIX)}
     wanted = manifest.arrays if verify else warm
     entries, verification = {entry.file: entry for entry in wanted.values()}, Verification()
-    by_file = {name: _map_file(folder, handle, entry, verification) for name, entry in entries.items()}
+    by_file = {name: _map_file(folder, home, entry, verification) for name, entry in entries.items()}
     is_small = stored_size(manifest) <= ALWAYS_VERIFY_BYTES
     if verify or is_small or not verification.is_remembered():
         if not is_small:
@@ -117,7 +177,7 @@ def _map_files(folder: Path, handle: int, verify: bool) -> tuple[Manifest, dict[
                 raise damaged(folder, f"{name} does not match its checksum")
         if not is_small:
             verification.remember()
-    return manifest, {name: numbers_in(by_file[entry.file], entry) for name, entry in warm.items()}
+    return {name: numbers_in(by_file[entry.file], entry) for name, entry in warm.items()}
 
 
 def numbers_in(content: Array, entry: StoredArray) -> Numbers:
@@ -128,9 +188,9 @@ def numbers_in(content: Array, entry: StoredArray) -> Numbers:
     return content.view(entry.dtype).reshape(entry.shape)
 
 
-def _map_file(folder: Path, handle: int, entry: StoredArray, verification: Verification) -> Array:
+def _map_file(folder: Path, home: Path, entry: StoredArray, verification: Verification) -> Array:
     try:
-        with open(os.open(entry.file, os.O_RDONLY, dir_fd=handle), "rb") as file:
+        with open(home / entry.file, "rb") as file:
             verification.add(entry, status := os.fstat(file.fileno()))
             size = status.st_size
             if size != entry.size:

@@ -1,12 +1,10 @@
-"""Writes an index beside its destination, and publishes it with one rename."""
+"""Writes a new generation beside the index's folder, and has it published when it is whole."""
 
-import ctypes
 import errno
 import fcntl
 import glob
 import os
 import shutil
-import sys
 import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,11 +17,12 @@ import xxhash
 
 from ..model.errors import InvalidInput
 from .arrays import NARROW, PACKED, Array
-from .manifest import FORMAT_NAME, MANIFEST_NAME, Manifest, StoredArray, digest
+from .files import open_locked
+from .layout import check_replaceable
+from .manifest import Manifest, StoredArray, digest
 from .narrow import squeeze, width_for
 from .packed import pack
-
-_ARRAY_PREFIXES = ("catalog.", "graph.", "shard", "ask.", "source.", "tables.")
+from .publishing import clear_unused, publish
 
 
 def write_array(
@@ -51,20 +50,21 @@ def write_array(
 class IndexWriter:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # It is set once all the arrays are written.
+        self.manifest: Manifest | None = None
+        # An upgrade gives the base that it was made from, so that it cannot undo a build that overtook it.
+        self.made_from: str | None = None
         self._arrays: dict[str, StoredArray] = {}
 
     def record(self, name: str, stored: StoredArray) -> None:
         self._arrays[name] = stored
 
-    def finish(self, report: dict[str, Any], **facts: Any) -> None:
+    def finish(self, report: dict[str, Any], **facts: Any) -> Manifest:
+        """The id is derived from the arrays and the `facts`, which are the other fields of the manifest."""
         self._share_equal_files()
         index_id = digest([facts, {name: entry.checksum for name, entry in self._arrays.items()}])
-        self.seal(Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts))
-
-    def seal(self, manifest: Manifest) -> None:
-        (self.folder / MANIFEST_NAME).write_bytes(manifest.to_json())
-        for path in self.folder.iterdir():
-            _sync(path)
+        self.manifest = Manifest(arrays=self._arrays, report=report, index_id=index_id, **facts)
+        return self.manifest
 
     def _share_equal_files(self) -> None:
         by_content: dict[tuple[object, ...], StoredArray] = {}
@@ -83,16 +83,15 @@ def staged_index(out: Path) -> Iterator[IndexWriter]:
     """Publish to `out` if the block succeeds. Whatever happens, leave nothing else behind."""
     out = out.resolve()
     try:
-        _check_replaceable(out)
+        check_replaceable(out)
         out.parent.mkdir(parents=True, exist_ok=True)
-        with locked_workspace(out.parent, f".{out.name}.building-") as workspace:
+        with locked_workspace(out.parent, _workspace_prefix(out)) as workspace:
             staging = workspace / "index"
             staging.mkdir()
-            yield IndexWriter(staging)
-            _sync(staging)
-            _check_replaceable(out)
-            _publish(staging, out)
-            _sync(out.parent)
+            writer = IndexWriter(staging)
+            yield writer
+            assert writer.manifest, "the writer was not finished"
+            publish(staging, writer.manifest, out, writer.made_from)
     except OSError as error:
         remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
         raise InvalidInput(
@@ -101,79 +100,43 @@ def staged_index(out: Path) -> Iterator[IndexWriter]:
         ) from None
 
 
+def clear_up(out: Path) -> None:
+    """Removes what killed builds have left in and beside a sound index, as far as that is permitted."""
+    out = out.resolve()
+    with suppress(OSError):
+        _remove_abandoned(out.parent, _workspace_prefix(out))
+        clear_unused(out)
+
+
+def _workspace_prefix(out: Path) -> str:
+    return f".{out.name}.building-"
+
+
+def _remove_abandoned(parent: Path, prefix: str) -> None:
+    for leftover in parent.glob(glob.escape(prefix) + "*"):
+        with suppress(OSError):
+            handle = os.open(leftover, os.O_RDONLY)
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                shutil.rmtree(leftover, ignore_errors=True)
+            finally:
+                os.close(handle)
+
+
 @contextmanager
 def locked_workspace(parent: Path, prefix: str) -> Iterator[Path]:
-    """A locked folder. One that nobody has locked was left by a killed build, and is removed."""
-    for leftover in parent.glob(glob.escape(prefix) + "*"):
-        with suppress(OSError), _locked(leftover) as abandoned:
-            if abandoned and any(leftover.iterdir()):
-                shutil.rmtree(leftover, ignore_errors=True)
-    workspace = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
-    try:
-        with _locked(workspace):
-            yield workspace
-    finally:
-        shutil.rmtree(workspace, ignore_errors=True)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[bool]:
-    handle = os.open(folder, os.O_RDONLY)
-    try:
+    """Yields a new, locked folder. One that nobody has locked was left by a killed build, and is removed."""
+    _remove_abandoned(parent, prefix)
+    while True:
+        workspace = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            yield False
-        else:
-            yield True
-    finally:
-        os.close(handle)
-
-
-def _check_replaceable(out: Path) -> None:
-    if not out.exists():
-        return
-    if not out.is_dir():
-        raise InvalidInput(f"{out} is a file, and an index is a folder; choose another --out")
-    names = {path.name for path in out.iterdir()} - {".DS_Store"}
-    arrays = {name for name in names if name.startswith(_ARRAY_PREFIXES) and name.endswith(".bin")}
-    # An index whose manifest is lost or garbled is still known by its arrays, so it can be rebuilt.
-    is_index = "catalog.iris.data.bin" in arrays or (
-        MANIFEST_NAME in names and FORMAT_NAME.encode() in (out / MANIFEST_NAME).read_bytes()
-    )
-    if names and not is_index:
-        raise InvalidInput(f"{out} is not an index, so it will not be overwritten; choose another --out")
-    if foreign := names - arrays - {MANIFEST_NAME}:
-        raise InvalidInput(
-            f"{out} holds {min(foreign)}, which is no part of an index; move it, or choose another --out"
-        )
-
-
-def _publish(staging: Path, out: Path) -> None:
-    if not out.exists() or not any(out.iterdir()):
-        staging.rename(out)
-    elif not _exchange(staging, out):
-        # Some file systems cannot swap. There, the index is absent between these two renames.
-        aside = out.rename(staging.with_name("previous"))
-        try:
-            staging.rename(out)
-        except BaseException:
-            aside.rename(out)
-            raise
-
-
-def _exchange(first: Path, second: Path) -> bool:
-    libc, swap, current_folder = ctypes.CDLL(None), 2, -100
-    if sys.platform == "darwin":
-        return bool(libc.renamex_np(bytes(first), bytes(second), swap) == 0)
-    if not hasattr(libc, "renameat2"):
-        return False
-    return bool(libc.renameat2(current_folder, bytes(first), current_folder, bytes(second), swap) == 0)
-
-
-def _sync(path: Path) -> None:
-    handle = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)
+            # Until it is locked, another build may take it for abandoned.
+            if (handle := open_locked(workspace, os.O_RDONLY)) is None:
+                continue
+            try:
+                yield workspace
+                return
+            finally:
+                os.close(handle)
+        finally:
+            shutil.rmtree(workspace, ignore_errors=True)

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -62,7 +63,9 @@ def build(
     with building(out, options.memory_bytes, work_dir, progress, executor, size) as (work, writer):
         _Build(work, options, file_iris or {}).run(sources, writer)
     progress("Done", 1.0)
-    return Index(out).info()
+    index = Index(out)
+    with closing(index.generation):
+        return index.info()
 
 
 class _Build:

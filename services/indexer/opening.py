@@ -2,7 +2,7 @@
 
 import fcntl
 import os
-from pathlib import Path
+from dataclasses import replace
 
 from ..index.index import Index
 from ..index.manifest import FORMAT_VERSION
@@ -17,23 +17,24 @@ def open_index(folder: str | os.PathLike[str]) -> Index:
     try:
         with open(cache_root() / "converting.lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            index = _converted(stored, Path(folder))
+            index = _converted(stored)
     except (OSError, InvalidInput) as error:
         raise InvalidIndex(
             f"the index at {folder} has format 1, and cannot be converted in {cache_root()} ({error}); "
             f"run `placegraph upgrade` on it, or set {CACHE_VARIABLE}"
         ) from None
-    # It goes on being known by its own id and format.
+    # It goes on being known by its own name, id and format, and it is the original that must stay.
     index.manifest = stored.manifest
+    index.generation = replace(stored.generation, arrays=index.generation.arrays)
     return index
 
 
-def _converted(stored: Index, folder: Path) -> Index:
+def _converted(stored: Index) -> Index:
     copy = cache_root() / "converted" / f"{stored.id}-{FORMAT_VERSION}"
     try:
         return Index(copy)
     except InvalidIndex:
         from .upgrade import convert
 
-        convert(stored, folder, copy)
+        convert(stored.generation, copy)
         return Index(copy)

@@ -155,4 +155,4 @@ def test_a_wide_polygon_keeps_its_straight_edges_and_its_pole(tmp_path):
 def test_a_graph_of_points_stores_no_shapes(tmp_path):
     (source := tmp_path / "huts.csv").write_text("name,wkt\nOtter,POINT(11 47)\n")
     placegraph.build_index(source, tmp_path / "idx")
-    assert not list((tmp_path / "idx").glob("*shapes*"))
+    assert not list((tmp_path / "idx").rglob("*shapes*"))

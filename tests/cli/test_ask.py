@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.project.test_compatibility import unpacked
+from tests.released import unpacked
 from tests.samples import PREFIXES
 
 
@@ -85,7 +85,8 @@ def test_mistakes_get_one_line_and_status_2(run):
 def test_upgrade(run, tmp_path):
     folder = str(unpacked(1, tmp_path / "old"))
     assert "Melk" in run("ask", folder, "towns near Linz").out
-    assert "now has format 4" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
+    assert "now has format 5" in run("upgrade", folder).err and "already" in run("upgrade", folder).err
+    assert all("Rebuild it from its sources" in run(command, folder).err for command in ("info", "upgrade"))
     assert "Melk" in run("ask", folder, "towns near Linz").out
 
 

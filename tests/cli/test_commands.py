@@ -29,7 +29,7 @@ def test_json_is_the_python_answer_with_its_zero_values(run):
     assert document == placegraph.open("danube.idx").search("donau", near=(48.3, 14.3)).to_dict()
     assert document["summary"]["unknown_keywords"] == []
     info = json.loads(run("info", "danube.idx", "--verify", "--format", "json").out)
-    assert info.items() >= {"format_version": 4, "places": 5, "dated": 3, "shards": 1, "skipped": {}}.items()
+    assert info.items() >= {"format_version": 5, "places": 5, "dated": 3, "shards": 1, "skipped": {}}.items()
 
 
 def test_geojson_csv_and_frames_hold_the_same_places(run):
@@ -95,7 +95,7 @@ def test_a_mistake_gets_one_line_and_status_2(run, command, cause):
 
 
 def test_a_damaged_index_gets_one_line_and_status_2(run):
-    max(Path("danube.idx").glob("graph*"), key=lambda path: path.stat().st_size).write_bytes(b"")
+    max(Path("danube.idx").rglob("graph*"), key=lambda path: path.stat().st_size).write_bytes(b"")
     status, _, err = run(*SEARCH)
     assert (status, err.count("\n")) == (2, 1) and "damaged" in err
 

@@ -87,13 +87,14 @@ def test_an_open_index_outlives_its_replacement(out, index_of):
     assert old.search("danube", near="Melk").results[0].label == "Melk"
 
 
-@pytest.mark.parametrize("name", ["manifest.json", "catalog.iris.data.bin"])
+@pytest.mark.parametrize("name", ["manifest.json", "*/*/manifest.json", "*/*/catalog.iris.data.bin"])
 @pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: data.replace(b"e", b"a"), None])
 def test_damage_is_named_with_its_remedy(out, name, damage):
+    [file] = out.glob(name)
     if damage:
-        (out / name).write_bytes(damage((out / name).read_bytes()))
+        file.write_bytes(damage(file.read_bytes()))
     else:
-        (out / name).unlink()
+        file.unlink()
     with pytest.raises(InvalidIndex, match="placegraph index"):
         placegraph.open(out)
 
@@ -124,7 +125,7 @@ def test_a_large_index_is_verified_once_and_again_when_a_file_changes(out, check
     placegraph.open(out)
     assert not checked_files
 
-    before = (array := out / "catalog.outgoing.neighbours.bin").stat()
+    before = (array := next(out.rglob("catalog.outgoing.neighbours.bin"))).stat()
     with array.open("r+b") as file:
         file.write(b"\xff\xff\xff\x7f")
     os.utime(array, ns=(before.st_atime_ns, before.st_mtime_ns))

@@ -110,7 +110,7 @@ def test_a_new_index_is_picked_up_under_load_and_a_damaged_one_is_not(
         eventually(lambda: server.metric("placegraph_index_info", index_id=info.index_id))
     assert set(answers) == {ask(local), new}
 
-    array = damaged / "catalog.positions.bin"
+    [array] = damaged.rglob("catalog.positions.bin")
     array.write_bytes(bytes(array.stat().st_size))
     with under_load(ask) as answers:
         published.rename(tmp_path / "aside")

@@ -3,15 +3,14 @@
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
 from ...index.arrays import Adjacency, Array, Catalog, Lists, Strings
-from ...index.index import NO_IRI_PREFIXES, Index
-from ...index.storage import assemble
+from ...index.index import NO_IRI_PREFIXES
+from ...index.storage import Generation, assemble
 from ..inverting.tokenizer import local_names
 from ..work.bulk import Texts, as_strings, as_texts, row_numbers
 from ..work.output import Output, stored_in
@@ -169,9 +168,10 @@ def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
     return replace(facts, iris=iris, literal_predicates=literals, shapes=None, **fields)
 
 
-def facts_in(work: Work, index: Index, folder: Path) -> StoredFacts:
-    """From an index of format 1 or 2, whose IRIs are whole."""
-    arrays: dict[str, Any] = {name: stored_in(folder, entry) for name, entry in index.manifest.arrays.items()}
+def facts_in(work: Work, generation: Generation) -> StoredFacts:
+    """Reads the facts of an index of format 1 or 2, whose IRIs are whole."""
+    entries = generation.manifest.arrays
+    arrays: dict[str, Any] = {name: stored_in(generation.folder, entry) for name, entry in entries.items()}
     catalog: Any = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
     predicates, tags = (
         as_texts(texts.offsets.read(), texts.data.read()).to_pylist()

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
+from ...index.layout import GENERATIONS
 from ...index.manifest import MANIFEST_NAME
 from ...model.errors import InvalidInput
 from ...native.zstd import zstd
@@ -120,6 +121,8 @@ def _files_in(folder: str) -> Iterator[Source]:
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         is_index = MANIFEST_NAME in names and any(name.startswith("catalog.") for name in names)
+        if is_index and GENERATIONS in folders:
+            folders.remove(GENERATIONS)
         for name in [] if is_index else sorted(names):
             if os.path.isfile(os.path.join(parent, name)):
                 yield Source(os.path.join(parent, name), named_by_user=False)
