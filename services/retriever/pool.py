@@ -28,7 +28,7 @@ class ZeroedPool:
         return array
 
     def give_back(self, array: Array, touched: int, clear_touched: Callable[[], None]) -> None:
-        """Finalizers call this, even while Python exits, so the clearing is left to `take`."""
+        """Finalizers call this, at any moment, so the clearing is left to `take`."""
         is_wide = touched > _FILL_SHARE * self._length
         self._free.append((array, (lambda: array.fill(0)) if is_wide else clear_touched))
 

@@ -12,6 +12,7 @@ from placegraph.index.runs import count_rows
 from placegraph.native.arrays import read_only
 from placegraph.native.jit import kernel
 from placegraph.native.memory import address_of, bytes_at
+from tests.samples import DANUBE
 from tests.tools import ROOT
 
 
@@ -148,6 +149,21 @@ def test_after_compile_no_build_or_query_compiles_anything(tmp_path):
         [sys.executable, "-c", _EVERYTHING, *tests], capture_output=True, **options
     ).stdout
     assert output.splitlines()[-1] == "compiled: 0 []", output[-3_000:]
+
+
+_LEFT_OPEN = """
+import sys, numba, placegraph
+numba.njit(lambda number: 2 * number)(1)
+graph = placegraph.open(sys.argv[1])
+print(len(graph.search("danube", near="Melk").results), len(graph.connect("danube melk").results))
+"""
+
+
+def test_a_script_that_uses_numba_and_leaves_a_graph_open_exits_quietly(index_of, tmp_path):
+    index_of(DANUBE).close()
+    command = [sys.executable, "-c", _LEFT_OPEN, tmp_path / "test.idx"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "3 1\n", "")
 
 
 @kernel

@@ -1,5 +1,6 @@
 """What all cost fields share: marks that grow a bucket of equal cost at a time, while others read them."""
 
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -87,7 +88,10 @@ class CostField(ABC):
         self._fixed_bytes = 1_024 + (5 * len(matches.vertices) if takes_memory(matches.vertices) else 0)
         self._fixed_bytes += 0 if self._own_bitmap is None else self._own_bitmap.nbytes
 
-    def __del__(self) -> None:
+    def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        # At exit the names of any module may be gone, so this one is bound beforehand.
+        if is_exiting():
+            return
         if (bitmap := self._own_bitmap) is not None:
             self._ground.bitmaps.give_back(bitmap, len(bitmap), lambda: bitmap.fill(0))
         if (marks := self._marks) is not None:

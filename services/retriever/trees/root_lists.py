@@ -5,7 +5,9 @@ each one backward level from the matches of one frequency, taken in order of rel
 It stands in for the keyword-node lists that Park stores in full (section 4).
 """
 
+import sys
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -127,8 +129,9 @@ class RootList:
         self._sizes, self._cursor, self._next = np.zeros(1, _SIZES), 0, np.empty(0, np.int32)
         self.price = self._price_of_next_step()
 
-    def __del__(self) -> None:
-        if hasattr(self, "_sizes"):
+    def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        # At exit the names of any module may be gone, so this one is bound beforehand.
+        if not is_exiting() and hasattr(self, "_sizes"):
             cells, listed = self._cells, self.order[: self._sizes[0]["listed"]]
             self._pool.give_back(cells, len(listed), lambda: cells.put(listed, 0))
 
