@@ -1,8 +1,9 @@
-"""The links that a search follows: edges without their predicates, and each neighbour only once.
+"""The links that a search follows: edges without their predicates.
 
 A link is known by a number, and those of one vertex are a range. Where every link costs 1, as in the papers,
-they come in the order of their far ends. Weighted links go both ways and come cheapest first, so that a
-search stops reading at the first that it cannot afford.
+they come in the order of their far ends, which may repeat or be the vertex itself. Weighted links go both
+ways, once to each neighbour, and come cheapest first, so that a search stops reading at the first that it
+cannot afford.
 """
 
 from typing import NamedTuple
