@@ -28,7 +28,7 @@ test-hosts: kernels
 
 # A read outside an array fails here, where it could otherwise pass unseen.
 test-bounds: .venv/.dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m 'not slow' tests/search tests/ask tests/building tests/reading/test_fuzz.py \
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m 'not slow' tests/index tests/search tests/ask tests/building tests/reading/test_fuzz.py \
 		tests/project/test_kernels.py::test_bounds_checks_are_on_even_for_reads_by_address
 
 test-install: .venv/.dev

@@ -1,7 +1,12 @@
 """An index: how it is stored, and the one door through which it is read.
 
 Start with `index.py`. An `Index` has a reader for each subject, and each of those is one file of `readers/`.
-`grades.py` and `stems.py` hold what a build and a query must agree on, and `overlay.py` describes changes
-that are read as if they were stored. Every other file here is the stored format, which is private to this
-folder and to the indexer that writes it.
+The other files fall into four groups:
+
+- What a build and a query must agree on: `grades`, `stems`.
+- Changes that are read as if they were stored: `overlay`, and beneath it `deleted` and `runs`.
+- The stored format, which only this folder and the indexer may know: `arrays`, `narrow`, `packed`, `strings`,
+  `folding`, `outlines`. `source` and `exact_shapes` hold what is opened only when it is wanted.
+- The folder on disk: `layout`, `manifest`, `storage`, `verified`, `writer`, `publishing`, `holds`, `files`,
+  and `lacks` for what an older format did not keep.
 """
