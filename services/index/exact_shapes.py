@@ -15,20 +15,21 @@ from .index import Index
 def exact_shapes(index: Index, vertices: Array) -> Array | None:
     """Shapely's geometry for each vertex, in degrees, longitude first, and not simplified.
 
-    A place with no line or polygon has its point, and a vertex that is no place has None. The whole result is
-    None if one of them has a shape that was kept only in outline, as in a lean index or an old one.
+    A place with no line or polygon has its point. Any other vertex has None, and so has NO_HOST, so pass
+    `Places.hosts_of` to give guests the shapes of their hosts. The whole result is None if one of the shapes
+    was kept only in outline, as in a lean index or an old one.
     """
-    arrays, vertices = index.generation.arrays, np.asarray(vertices, np.int64)
-    positions, shapes = np.asarray(arrays["catalog.positions"]), np.full(len(vertices), None, object)
-    is_point = (vertices >= 0) & (vertices < len(positions))
-    if (corners := arrays.get("ask.shapes.offsets")) is not None:
-        rows = np.flatnonzero(is_point)
-        rows = rows[corners[vertices[rows] + 1] > corners[vertices[rows]]]
-        if len(rows):
-            if not (kept := index.once(_open)):
-                return None
-            shapes[rows], is_point[rows] = kept.of(vertices[rows]), False
-    shapes[is_point] = shapely.points(positions[vertices[is_point]][:, ::-1])
+    places, vertices = index.places, np.asarray(vertices, np.int64)
+    shapes = np.full(len(vertices), None, object)
+    rows = np.flatnonzero(vertices >= 0)
+    rows = rows[places.hosts_of(vertices[rows]) == vertices[rows]]
+    is_point = places.are_points(vertices[rows])
+    points, others = rows[is_point], rows[~is_point]
+    if len(others):
+        if not (kept := index.once(_open)):
+            return None
+        shapes[others] = kept.of(vertices[others])
+    shapes[points] = shapely.points(places.positions(vertices[points])[:, ::-1])
     return shapes
 
 

@@ -10,6 +10,7 @@ import shapely
 import placegraph
 from placegraph.index.exact_shapes import exact_shapes
 from placegraph.index.index import Index
+from placegraph.index.readers.places import NO_HOST
 from placegraph.indexer.interpreting.places import literals, shapes
 from placegraph.indexer.keeping import shapes as kept_shapes
 
@@ -65,3 +66,10 @@ def test_a_lean_index_has_only_its_points(tmp_path):
     points = np.flatnonzero(shapely.get_type_id(expected) == shapely.GeometryType.POINT)
     assert len(points) and list(exact_shapes(index, points)) == list(expected[points])
     assert exact_shapes(index, np.arange(len(expected))) is None
+
+
+def test_an_index_of_points_gives_them(tmp_path):
+    (path := tmp_path / "huts.csv").write_text("name,lat,lon\nAlm,47.123456789012,11.25\n")
+    placegraph.build_index(path, tmp_path / "idx")
+    found = exact_shapes(Index(tmp_path / "idx"), np.array([0, NO_HOST]))
+    assert list(found) == [shapely.Point(11.25, 47.123456789012), None]

@@ -98,6 +98,14 @@ class Places:
         """The latitude and the longitude of one place."""
         return self._degrees[2 * place], self._degrees[2 * place + 1]
 
+    def are_points(self, places: Array) -> Array:
+        """Whether each place has no line or polygon."""
+        offsets = self._shapes.offsets
+        is_point: Array = (
+            offsets[places + 1] == offsets[places] if self.have_shapes else np.ones(len(places), bool)
+        )
+        return is_point
+
     def areas(self, places: Array) -> Array:
         """The area of each place, which is 0 unless it is a polygon. The index must have shapes."""
         areas: Array = self._shapes.areas[places]
