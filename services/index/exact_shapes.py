@@ -7,7 +7,7 @@ import shapely
 
 from ..native.arrays import run_starts
 from ..native.jit import Array
-from . import source
+from . import lacks, source
 from .arrays import Strings
 from .index import Index
 
@@ -17,8 +17,10 @@ def exact_shapes(index: Index, vertices: Array) -> Array | None:
 
     A place with no line or polygon has its point. Any other vertex has None, and so has NO_HOST, so pass
     `Places.hosts_of` to give guests the shapes of their hosts. The whole result is None if one of the shapes
-    was kept only in outline, as in a lean index or an old one.
+    was kept only in outline or as a point, as in a lean index or an old one.
     """
+    if lacks.SHAPES in index.manifest.current_lacks():
+        return None
     places, vertices = index.places, np.asarray(vertices, np.int64)
     shapes = np.full(len(vertices), None, object)
     rows = np.flatnonzero(vertices >= 0)

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from placegraph.index.index import Index
 from placegraph.index.readers.places import NO_HOST
 from placegraph.indexer.interpreting.places import literals, shapes
 from placegraph.indexer.keeping import shapes as kept_shapes
+from tests.released import STORES, unpacked
 
 EX, GEO = "http://example.org/", "http://www.opengis.net/ont/geosparql#"
 
@@ -73,3 +75,13 @@ def test_an_index_of_points_gives_them(tmp_path):
     placegraph.build_index(path, tmp_path / "idx")
     found = exact_shapes(Index(tmp_path / "idx"), np.array([0, NO_HOST]))
     assert list(found) == [shapely.Point(11.25, 47.123456789012), None]
+
+
+def test_an_old_index_passes_off_neither_outlines_nor_points_as_its_shapes(tmp_path):
+    index = Index(unpacked(STORES, tmp_path / "outlines"))
+    assert exact_shapes(index, index.places.all()) is None
+    index = Index(unpacked(3, tmp_path / "points"))
+    assert len(exact_shapes(index, index.places.all())) == 11
+    report = index.manifest.report | {"position_predicates": {f"{GEO}asWKT": 11}}
+    index.manifest = replace(index.manifest, report=report)
+    assert exact_shapes(index, index.places.all()) is None

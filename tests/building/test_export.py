@@ -6,7 +6,6 @@ import gzip
 import io
 import os
 import random
-import tarfile
 import warnings
 
 import pyoxigraph
@@ -20,6 +19,7 @@ from placegraph.indexer.exporting import columns, held
 from placegraph.indexer.keeping import frames
 from placegraph.indexer.upgrade import upgrade
 from tests.oracle.graph import WORDS
+from tests.released import DANUBE_FORMATS, RELEASED, STORES, unpacked
 from tests.tools import ROOT
 
 EX = "http://example.org/"
@@ -192,21 +192,14 @@ def test_paths_and_the_asyncio_twin(index_of, tmp_path):
         graph.export(io.StringIO())
 
 
-def released(name, folder):
-    with tarfile.open(ROOT / f"tests/project/released/{name}.tar.gz") as archive:
-        archive.extractall(folder, filter="data")
-    [index] = folder.glob("*.idx")
-    return index
-
-
 def old_export(folder):
     with pytest.warns(UserWarning, match="Rebuild it from its sources"):
         return read(exported(folder))
 
 
-@pytest.mark.parametrize("version", range(1, 5))
+@pytest.mark.parametrize("version", DANUBE_FORMATS)
 def test_an_old_index_gives_what_it_has_with_a_warning(version, tmp_path):
-    triples = old_export(folder := released(f"format-{version}", tmp_path))
+    triples = old_export(folder := unpacked(version, tmp_path))
 
     def facts(triples):
         """A position has lost its spelling."""
@@ -228,9 +221,9 @@ def test_an_old_index_gives_what_it_has_with_a_warning(version, tmp_path):
 
 
 def test_an_old_index_gives_its_outlines(tmp_path):
-    triples = old_export(released("format-4-stores", tmp_path))
+    triples = old_export(unpacked(STORES, tmp_path))
     outlines = shapely.from_wkt([each.object.value for each in triples if "asWKT" in each.predicate.value])
-    with (ROOT / "tests/project/released/stores/parks.csv").open() as file:
+    with (RELEASED / "stores/parks.csv").open() as file:
         shapes = shapely.from_wkt(
             [cell for row in csv.reader(file) for cell in row if cell.endswith(")")], "ignore"
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 
-from ...index import source
+from ...index import lacks, source
 from ...index.arrays import Strings
 from ...index.storage import Generation
 from ...model.errors import InvalidRequest
@@ -23,11 +23,6 @@ _IS_LEAN = (
     "this index was built with --lean, so it lacks the facts that only an export needs; "
     "build it again without --lean"
 )
-_IS_OLD = (
-    "This index was first built in a format that did not keep every fact, so this is only what it holds. "
-    "It lacks dropped triples such as owl:sameAs, and the source's own form of positions, shapes and values; "
-    "and it has the names and classes that its build derived. Rebuild it from its sources to export them all."
-)
 
 
 def export(generation: Generation) -> Generator[bytes | str, None, None]:
@@ -39,7 +34,7 @@ def export(generation: Generation) -> Generator[bytes | str, None, None]:
     if source.TERMS in frames:
         yield from _source_lines(generation, frames)
     else:
-        yield _IS_OLD
+        yield lacks.WARNINGS[lacks.SOURCE]
         yield from HeldFacts(generation.arrays, {}, []).lines()
         yield from place_lines(generation.arrays)
 
