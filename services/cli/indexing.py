@@ -93,7 +93,7 @@ def index(
     columns: Annotated[
         list[str] | None,
         flag(
-            "A column's type: flag, number, date, category, key or text; or number:ft, "
+            "A column's type: flag, number, date, category, key, text or list; or number:ft, "
             "number:decimal-comma, date:dmy.",
             "--column",
             metavar="NAME=TYPE",
@@ -103,6 +103,15 @@ def index(
     joins: Annotated[
         list[str] | None,
         flag("Link a column to a key.", "--join", metavar="TABLE.COLUMN=TABLE.KEY", panel=_TABLES),
+    ] = None,
+    keys: Annotated[
+        list[str] | None,
+        flag(
+            "The columns that give a table's rows their ids and IRIs.",
+            "--key",
+            metavar="[TABLE.]COLUMN[,COLUMN]",
+            panel=_TABLES,
+        ),
     ] = None,
     words: Annotated[Path | None, flag("A TOML file of your own words for values, for ask.")] = None,
 ) -> None:

@@ -66,6 +66,8 @@ class BuildOptions:
     # The type of a column, by its name or as `table.name`; and links, as `table.column=table.key`.
     columns: Mapping[str, str] = field(default_factory=dict)
     joins: Sequence[str] = ()
+    # The columns that name each table's rows: by table, or as a list of `[table.]column[,column]`.
+    keys: Mapping[str, str | Sequence[str]] | Sequence[str] = ()
     # Whether to leave out the files that only `export` needs.
     lean: bool = False
 
@@ -125,7 +127,36 @@ class BuildOptions:
     def given_types(self) -> dict[str, GivenType]:
         return {name: read_given_type(name, text) for name, text in self.columns.items()}
 
+    @property
+    def named_keys(self) -> dict[str, tuple[str, ...]]:
+        """By the table's name in lower case, which is empty for a key that names no table."""
+        given: Any = (self.keys,) if isinstance(self.keys, str) else self.keys
+        mistake = InvalidRequest(
+            f'keys must be [TABLE.]COLUMN[,COLUMN], or such as {{"stores": ["id"]}}, not {self.keys!r}', "keys"
+        )
+        if isinstance(given, Mapping):
+            pairs = [(table, [own] if isinstance(own, str) else own) for table, own in given.items()]
+        elif isinstance(given, Sequence) and all(isinstance(text, str) for text in given):
+            pairs = list(map(_split_key, given))
+        else:
+            raise mistake
+        named: dict[str, tuple[str, ...]] = {}
+        for table, columns in pairs:
+            if not (isinstance(table, str) and isinstance(columns, Sequence) and columns):
+                raise mistake
+            if not all(isinstance(column, str) and column.strip() for column in columns):
+                raise mistake
+            if table.lower() in named:
+                raise InvalidRequest(
+                    f"keys: {table or 'every table'} is given two keys; "
+                    "name each key's table, and put commas between the columns of one key",
+                    "keys",
+                )
+            named[table.lower()] = tuple(column.strip() for column in columns)
+        return named
+
     def _check_tables(self) -> None:
+        _ = self.named_keys
         if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns):
             raise InvalidRequest("columns must map each column's name to its type", "columns")
         _ = self.given_types
@@ -159,6 +190,15 @@ class BuildOptions:
             raise InvalidRequest(
                 f"encoding {self.encoding!r} is unknown; give one such as cp1251", "encoding"
             ) from None
+
+
+def _split_key(text: str) -> tuple[str, list[str]]:
+    """A table's name holds no dot, and a heading such as `No.` may end in one."""
+    first, *others = text.split(",")
+    table, _, column = first.partition(".")
+    if not column:
+        return "", [first, *others]
+    return table.strip(), [column, *(other.strip().removeprefix(f"{table}.") for other in others)]
 
 
 def read_config(path: Path) -> dict[str, Any]:

@@ -21,6 +21,7 @@ class GivenType(NamedTuple):
     decimal_mark: str | None = None
     day_leads: bool | None = None
     unit: Unit | None = None
+    is_list: bool = False
 
 
 _MARKS, _DAY_LEADS = {"decimal-point": ".", "decimal-comma": ","}, {"dmy": True, "mdy": False}
@@ -28,9 +29,13 @@ _MARKS, _DAY_LEADS = {"decimal-point": ".", "decimal-comma": ","}, {"dmy": True,
 
 def read_given_type(column: str, text: object) -> GivenType:
     name, *details = str(text).lower().split(":")
+    if name == "list":
+        name, details = "text", ["list", *details]
     given = GivenType(ColumnType(name)) if name in tuple(ColumnType) else None
     for detail in details:
-        if given and given.type is ColumnType.DATE and detail in _DAY_LEADS:
+        if given and detail == "list":
+            given = given._replace(is_list=True)
+        elif given and given.type is ColumnType.DATE and detail in _DAY_LEADS:
             given = given._replace(day_leads=_DAY_LEADS[detail])
         elif given and given.type is ColumnType.NUMBER and detail in _MARKS:
             given = given._replace(decimal_mark=_MARKS[detail])
@@ -40,8 +45,8 @@ def read_given_type(column: str, text: object) -> GivenType:
             given = None
     if not given:
         raise InvalidRequest(
-            f"columns: {text!r} is no type for {column}; give one of {', '.join(ColumnType)}, or date:dmy, "
-            "date:mdy, number:decimal-point, number:decimal-comma, or a unit as in number:ft",
+            f"columns: {text!r} is no type for {column}; give one of {', '.join(ColumnType)}, or list, "
+            "date:dmy, date:mdy, number:decimal-point, number:decimal-comma, or a unit as in number:ft",
             "columns",
         )
     return given

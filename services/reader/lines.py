@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import chain
 from typing import Any
 from urllib.parse import quote, urljoin
 
 from ..native.jit import Array
 from .files.streams import Chunks
+from .layout import Layout, RowNaming
 from .limits import CHUNK_BYTES, MAX_LINE_BYTES, MIB
 from .report import Report
 from .scanner import BROKEN, RDF_STAR, RELATIVE_IRI, TOO_LONG, Scanned, scan
@@ -21,6 +23,7 @@ _REASONS = {
 }
 _STRING_OR_IRI = re.compile(r'"(?:[^"\\]|\\.)*+"|<([^<>]*)>')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_AS_FILES_ARE = RowNaming()
 
 # Given the text from a broken line on, and the share of lines that are broken: is this richer syntax?
 HandOver = Callable[[bytes, float], bool]
@@ -29,16 +32,32 @@ HandOver = Callable[[bytes, float], bool]
 class LineReader:
     """Reads one document. Parsers of other syntaxes `write` their N-Quads to it as to a file."""
 
-    def __init__(self, collector: TripleCollector[Any], report: Report, name: str, base: str) -> None:
+    def __init__(
+        self,
+        collector: TripleCollector[Any],
+        report: Report,
+        name: str,
+        base: str,
+        naming: RowNaming = _AS_FILES_ARE,
+        row_base: str = "",
+    ) -> None:
+        """Relative IRIs are resolved against `base`, and those of numbered rows start with `row_base`."""
         self._collector = collector
         self._report = report
         self._name = name
-        self._file, self._scope = collector.begin_file(name)
+        self._file, self.scope = collector.begin_file(name)
         self.base = base
+        self._naming, self._row_base = naming, row_base
         self._line = 1
         self._lines_are_real = False
         self._pending = bytearray()
         self._in_long_line = False
+
+    @cached_property
+    def layout(self) -> Layout:
+        """To ask for it is to say that the document is a table."""
+        layout = self._report.layouts[self._name] = self._naming.layout(self._name, self._row_base)
+        return layout
 
     def read(self, chunks: Chunks, hand_over: HandOver) -> tuple[Chunks, int] | None:
         """Read the document's own lines. If `hand_over` agrees, stop: return the rest and its first line."""
@@ -86,12 +105,13 @@ class LineReader:
 
     def table(self, name: str) -> "LineReader":
         """For one of several sheets or layers, as a file of its own. Close it before the next."""
-        base = f"{self.base.partition('#')[0]}/{quote(name, safe='', errors='replace')}"
-        return LineReader(self._collector, self._report, f"{self._name}/{name}", base)
+        part = quote(name, safe="", errors="replace")
+        base, row_base = f"{self.base.partition('#')[0]}/{part}", f"{self._row_base}/{part}"
+        return LineReader(self._collector, self._report, f"{self._name}/{name}", base, self._naming, row_base)
 
     def new_blank_scope(self) -> None:
         self.close()
-        self._file, self._scope = self._collector.begin_file(self._name)
+        self._file, self.scope = self._collector.begin_file(self._name)
 
     def _append(self, data: bytes) -> None:
         if self._in_long_line:
@@ -109,7 +129,7 @@ class LineReader:
                 self._pending, self._in_long_line = bytearray(), True
             return True
         lines = bytes(memoryview(self._pending)[:end])
-        scanned, used, next_line = scan(lines, self._line, self._scope, is_last=is_last)
+        scanned, used, next_line = scan(lines, self._line, self.scope, is_last=is_last)
         faults = scanned.faults
         resolved = self._resolve_relative(lines, faults)
         broken = faults[faults[:, 0] == BROKEN]
@@ -135,7 +155,7 @@ class LineReader:
             return None
         texts = (lines[start:end].decode() for start, end in faults[relative, 2:].tolist())
         mended = "".join(_STRING_OR_IRI.sub(self._absolute, text) + "\n" for text in texts)
-        scanned, _, _ = scan(mended.encode(), 1, self._scope, is_last=True)
+        scanned, _, _ = scan(mended.encode(), 1, self.scope, is_last=True)
         faults[relative, 0] = 0
         faults[relative[scanned.faults[:, 1] - 1], 0] = scanned.faults[:, 0]
         return scanned

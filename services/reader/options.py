@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .layout import RowNaming
 from .limits import MIB
 
 
@@ -24,3 +25,4 @@ class ReadOptions:
     work_folder: Path | None = None
     # For a pair of numbers whose heading does not say: "lon-lat", "lat-lon", or "auto" to guess.
     axis_order: str = "auto"
+    row_naming: RowNaming = field(default_factory=RowNaming)

@@ -41,10 +41,12 @@ READABLE = (
 class Reader:
     def __init__(self, options: ReadOptions, report: Report, collector: TripleCollector[Any]) -> None:
         self._options, self._report, self._collector = options, report, collector
+        self._is_lone_source = False
 
     def read_source(self, number: int, source: Source, advance: Callable[[int], None]) -> None:
         """`number` is the source's place among all of a build."""
-        files = self._report.files.copy()
+        files, tables = self._report.files.copy(), len(self._report.layouts)
+        self._is_lone_source = source.path == self._options.row_naming.lone_source
         self._collector.begin_source(number)
         self._collector.set_checkpoint("source")
         try:
@@ -55,6 +57,7 @@ class Reader:
                     self._read_parts(parts)
         except BadFile as error:
             self._report.files = files
+            self._forget_tables_after(tables)
             self._give_up(source.path, error, "source")
 
     def _read_parts(self, parts: dict[str, Part]) -> None:
@@ -68,8 +71,9 @@ class Reader:
         """`read` returns the name of the syntax, or None for a document that is not data."""
         options, report = self._options, self._report
         self._collector.set_checkpoint("document")
-        base = options.base or options.file_iris.get(document.name, document.iri)
-        out = LineReader(self._collector, report, document.name, base)
+        iri, tables = options.file_iris.get(document.name, document.iri), len(report.layouts)
+        row_base = options.row_naming.document_base(iri, is_lone=self._is_lone_source and not tables)
+        out = LineReader(self._collector, report, document.name, options.base or iri, options.row_naming, row_base)
         reading = Reading(document.name, out, options, report, set())
         try:
             syntax_name = read(reading)
@@ -79,10 +83,15 @@ class Reader:
             else:
                 report.set_aside("ignored file", 1, [(document.name, "not RDF, a table or a map")])
         except BadFile as error:
+            self._forget_tables_after(tables)
             if isinstance(error, NoPlaces) and not document.named_by_user:
                 report.set_aside("ignored file", 1, [(document.name, str(error))])
             else:
                 self._give_up(document.name, error, "document")
+
+    def _forget_tables_after(self, count: int) -> None:
+        for name in list(self._report.layouts)[count:]:
+            del self._report.layouts[name]
 
     def _give_up(self, name: str, error: BadFile, checkpoint: str) -> None:
         where = f"{name}:{error.line}" if error.line else name

@@ -7,6 +7,7 @@ from itertools import islice
 
 from ..model.errors import InvalidInput
 from ..model.results import SkipExample
+from .layout import Layout
 
 EXAMPLES_PER_REASON = 3
 _LONGEST_EXAMPLE = 160
@@ -36,6 +37,8 @@ class Report:
     skipped: Counter[str] = field(default_factory=Counter)
     skip_examples: list[SkipExample] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # By the name of each file, sheet or layer that is a table.
+    layouts: dict[str, Layout] = field(default_factory=dict)
 
     def count_file(self, name: str, syntax: str, guessed_encodings: Iterable[str]) -> None:
         self.files[syntax] += 1
@@ -54,6 +57,7 @@ class Report:
     def add_reading(self, later: "Report") -> None:
         """Takes in the report of reading the next part of the input."""
         self.files += later.files
+        self.layouts |= later.layouts
         self.warnings += later.warnings[: max(0, _MAX_ENCODING_WARNINGS - len(self.warnings))]
         room = Counter({reason: EXAMPLES_PER_REASON - self.skipped[reason] for reason in later.skipped})
         for example in later.skip_examples:

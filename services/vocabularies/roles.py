@@ -21,6 +21,10 @@ RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 # The namespace of a table's columns.
 COLUMN = "urn:placegraph:column:"
+# Of the cells of a table that only adds facts to the rows of another, which has them under `COLUMN`.
+FOLDED_CELL = "urn:placegraph:cell:"
+# Gives a row's number in its file. It lasts until the named keys have been checked.
+ROW_NUMBER = "urn:placegraph:row-number"
 # Of the links between joined tables.
 TABLE_LINK = "urn:placegraph:link:"
 # The datatype of a cell that its file stores as a number. It lasts until the columns have their types.

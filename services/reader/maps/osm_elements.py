@@ -60,7 +60,7 @@ def write_elements(elements: Elements, shapes: Any, reading: Reading) -> None:
     """Those with tags. `shapes` are WKT, or null."""
     kind, ids, owners, keys, values = elements
     # An element that has not been uploaded has a negative number, which is only its file's.
-    site = pc.if_else(pc.starts_with(ids, "-"), f"{reading.out.base.partition('#')[0]}#", _SITE)
+    site = pc.if_else(pc.starts_with(ids, "-"), reading.out.layout.numbered_prefix, _SITE)
     subjects = joined(site, f"{kind}/", ids)
     is_area_mark = _among(keys, ["type"]) & _among(values, AREA_RELATIONS)
     owners, keys, values = owners[~is_area_mark], keys.filter(~is_area_mark), values.filter(~is_area_mark)

@@ -7,15 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...vocabularies.roles import STORED_NUMBER
+from ...vocabularies.roles import ROW_NUMBER, STORED_NUMBER
+from ..layout import Layout
 from ..limits import CHUNK_BYTES
 from ..lines import LineReader
-from .rows import IRI, predicate_of
+from .cells import cell_of
+from .rows import IRI, IRI_COLUMNS, key_of, predicate_of
 
 _WKT = "http://www.opengis.net/ont/geosparql#asWKT"
 # Arrow spells the end of a text in its own way.
 _IRI_PATTERN = "^" + IRI.pattern.replace(r"\Z", "$")
-_IRI_COLUMNS = ("iri", "uri", "id")
 _ESCAPES = (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("\r", "\\r"))
 
 
@@ -33,12 +34,18 @@ def text_bytes(texts: Any) -> tuple[Any, Any]:
 
 def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = None) -> None:
     """`shapes` are WKT in degrees, or null."""
+    layout = out.layout
+    layout.add_headings(batch.schema.names, {})
     numbers = pa.array(np.arange(first_number, first_number + batch.num_rows)).cast(pa.string())
-    subjects, columns = joined(f"{out.base.partition('#')[0]}#", numbers), []
+    subjects, columns = joined(layout.numbered_prefix, numbers), []
+    if key := key_of(layout):
+        subjects = pc.coalesce(_keyed_iris(layout, [batch.column(name) for name in key]), subjects)
+        _write(out, subjects, ROW_NUMBER, joined(numbers, f" {out.scope}"))
     for name, column in zip(batch.schema.names, batch.columns, strict=True):
-        if name.lower() in _IRI_COLUMNS and pa.types.is_string(column.type):
+        if not key and name.lower() in IRI_COLUMNS and pa.types.is_string(column.type):
             is_iri = pc.match_substring_regex(column, _IRI_PATTERN).fill_null(False)
             subjects, column = pc.if_else(is_iri, column, subjects), pc.if_else(is_iri, None, column)
+            layout.iri_column = name if is_iri.true_count else layout.iri_column
         columns.append((name, column))
     for name, column in columns:
         for owners, texts, is_number in _cells(subjects, column):
@@ -47,10 +54,17 @@ def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = No
         write_shapes(out, subjects, shapes)
 
 
+def _keyed_iris(layout: Layout, columns: list[Any]) -> Any:
+    """Null where a part of the key is missing."""
+    rows = zip(*(map(cell_of, column.to_pylist()) for column in columns), strict=True)
+    return pa.array([layout.keyed_iri(parts) if all(parts) else None for parts in rows], pa.string())
+
+
 def write_cells(out: LineReader, subjects: Any, columns: Any, texts: Any) -> None:
     """One statement for each place in the three arrays."""
     names = pc.dictionary_encode(columns)
-    predicates = pa.array(map(predicate_of, names.dictionary.to_pylist()), pa.string())
+    out.layout.add_headings(headings := names.dictionary.to_pylist(), {})
+    predicates = pa.array(map(predicate_of, headings), pa.string())
     _write(out, subjects, predicates.take(names.indices), texts)
 
 

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
-from ..axes import in_order
+from ...model.catalogue import PositionAction, PositionStep
 from ..options import ReadOptions
 from ..report import NoPlaces
 from .headings import AXES, PLAIN, TRANSLATED, find_axes, find_given, find_shape, listed, names_a_point
-from .hemispheres import Fix, Values, find_fixes
-from .pairs import LAT_LON, Order, PairColumn, ends_in_point, is_point, split_address
-from .shapes import hex_to_text, is_hex, is_shape
+from .hemispheres import Values, find_steps
+from .pairs import LAT_LON, Order, ends_in_point, is_point, order_of_pairs
+from .position_steps import Fix, fix_for
+from .shapes import is_hex, is_shape
 
 SAMPLE_ROWS = 1_000
 _CELLS_TO_JUDGE = 100
@@ -27,14 +28,18 @@ class Columns:
     has_position: bool = False
     # The names that the indexer knows, by heading.
     renamed: dict[str, str] = field(default_factory=dict)
-    fixes: list[Fix] = field(default_factory=list)
+    steps: list[PositionStep] = field(default_factory=list)
     order: Order | None = None
     doubts: list[str] = field(default_factory=list)
     # Why a table that seems to have a position gives none.
     refusal: NoPlaces | None = None
 
+    @cached_property
+    def _fixes(self) -> list[Fix]:
+        return [fix_for(step, self.order) for step in self.steps]
+
     def cells(self, row: dict[str, str]) -> list[tuple[str, str]]:
-        for fix in self.fixes:
+        for fix in self._fixes:
             fix(row)
         return [(self.renamed.get(name, name), text) for name, text in row.items()]
 
@@ -74,7 +79,10 @@ def find_columns(
     )
     shape = find_shape(values)
     hexes = (name for name, texts in values.items() if share(texts, is_hex) > 0.5 or name == shape)
-    columns.fixes += [partial(hex_to_text, name, options) for name in hexes]
+    columns.steps += [
+        PositionStep(PositionAction.READ_HEX, (name,), axis_order=options.axis_order, epsg_code=options.crs)
+        for name in hexes
+    ]
     if not (columns.has_position or columns.refusal) and _may_hide_position(values):
         columns.refusal = no_position(columns.names)
     return columns
@@ -102,7 +110,10 @@ class _Finder:
             return False
         axes = self._given[:2] if len(self._given) > 1 else None
         if found := axes or find_axes(self._values, PLAIN) or find_axes(self._values, AXES):
-            self.columns.fixes.append(partial(_project, found[1], found[0], self._options))
+            order, code = self._options.axis_order, self._options.crs
+            self.columns.steps.append(
+                PositionStep(PositionAction.PROJECT, (found[1], found[0]), axis_order=order, epsg_code=code)
+            )
         return bool(found)
 
     def given(self) -> bool:
@@ -119,7 +130,7 @@ class _Finder:
         if axes:
             self._rename(axes[0], "latitude")
             self._rename(axes[1], "longitude")
-            self.columns.fixes += find_fixes(self._values, axes, self.columns.doubts)
+            self.columns.steps += find_steps(self._values, axes, self.columns.doubts)
         return bool(axes)
 
     def shape(self) -> bool:
@@ -144,10 +155,8 @@ class _Finder:
         for name in names:
             least = 0.5 if names_a_point(name) else 0.8
             if share(self._values[name], partial(is_point, heading=name)) > least:
-                self.columns.fixes.append(
-                    column := PairColumn(name, self._values[name], self._options.axis_order)
-                )
-                self.columns.order = column.order
+                order = self.columns.order = order_of_pairs(name, self._values[name], self._options.axis_order)
+                self.columns.steps.append(PositionStep(PositionAction.READ_PAIR, (name,), axis_order=order.chosen))
                 self._rename(name, "latlon")
                 return True
         return False
@@ -156,7 +165,7 @@ class _Finder:
         # An address that could not be found has no point.
         found = next((name for name in names if share(self._values[name], ends_in_point) > 0.25), None)
         if found:
-            self.columns.fixes.append(partial(split_address, found))
+            self.columns.steps.append(PositionStep(PositionAction.SPLIT_ADDRESS, (found,)))
         return bool(found)
 
     def x_and_y(self) -> bool:
@@ -184,12 +193,6 @@ class _Finder:
         order = Order(f'the position in "{first}" and "{second}"', zip(*numbers, strict=False), told, LAT_LON)
         self.columns.order = order
         return self.named((first, second) if order.chosen == LAT_LON else (second, first))
-
-
-def _project(east: str, north: str, options: ReadOptions, row: dict[str, str]) -> None:
-    x, y = (row.pop(name, "").replace(",", ".") for name in (east, north))
-    if x or y:
-        row["geometry"] = in_order(f"SRID={options.crs};POINT({x} {y})", options.axis_order)
 
 
 def _decimals(texts: Sequence[str]) -> float:

@@ -1,13 +1,12 @@
 """Degrees that need more than their own cell: a hemisphere in the heading or beside them, or minutes."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 
+from ...model.catalogue import PositionAction, PositionStep
 from ...model.points import read_degrees
 from .headings import TRANSLATED, spelled, words_of
 
-Fix = Callable[[dict[str, str]], None]
 Values = Mapping[str, Sequence[str]]
 
 # For the latitude, and then for the longitude.
@@ -26,17 +25,18 @@ _DEGREES, _MINUTES, _SECONDS = map(
 )
 
 
-def find_fixes(values: Values, axes: tuple[str, str], doubts: list[str]) -> Iterator[Fix]:
+def find_steps(values: Values, axes: tuple[str, str], doubts: list[str]) -> Iterator[PositionStep]:
     beside = [_side_columns(values, axis, name) for axis, name in enumerate(axes)]
     for axis, name in enumerate(axes):
         if parts := _parts(values, name):
-            yield partial(_join, name, parts)
+            yield PositionStep(PositionAction.ADD_MINUTES, (name, *parts))
         # With no telling heading, a lone column of N may well mean no.
         sides = [side for side in beside[axis] if _names_side(side, axis)] or (all(beside) and beside[axis])
         if sides:
-            yield partial(_sign_by_column, name, sides[0], _negatives(values, sides[0], axis, doubts))
+            negatives = tuple(sorted(_negatives(values, sides[0], axis, doubts)))
+            yield PositionStep(PositionAction.SIGN_BY_COLUMN, (name, sides[0]), negatives)
         elif _is_negated(values, name, axis, doubts):
-            yield partial(_negate, name)
+            yield PositionStep(PositionAction.NEGATE, (name,))
 
 
 def _parts(values: Values, name: str) -> list[str]:
@@ -51,7 +51,7 @@ def _parts(values: Values, name: str) -> list[str]:
     return minutes and minutes + seconds
 
 
-def _join(name: str, parts: list[str], row: dict[str, str]) -> None:
+def add_minutes(name: str, parts: list[str], row: dict[str, str]) -> None:
     others = [f"{row.pop(part, '') or 0}{mark}" for part, mark in zip(parts, "'\"", strict=False)]
     if row.get(name):
         row[name] = f"{row[name]}°{''.join(others)}"
@@ -84,9 +84,9 @@ def _negatives(values: Values, side: str, axis: int, doubts: list[str]) -> set[s
     return _NEGATIVE[axis] | ({"o"} if "e" in seen and "w" not in seen else set())
 
 
-def _sign_by_column(name: str, side: str, negatives: set[str], row: dict[str, str]) -> None:
+def sign_by_column(name: str, side: str, negatives: Sequence[str], row: dict[str, str]) -> None:
     if _side(row.pop(side, "")) in negatives and not row.get(name, "").startswith(("-", "−")):
-        _negate(name, row)
+        negate(name, row)
 
 
 def _is_negated(values: Values, name: str, axis: int, doubts: list[str]) -> bool:
@@ -109,7 +109,7 @@ def _is_negated(values: Values, name: str, axis: int, doubts: list[str]) -> bool
     return True
 
 
-def _negate(name: str, row: dict[str, str]) -> None:
+def negate(name: str, row: dict[str, str]) -> None:
     """A cell that names its own hemisphere keeps it."""
     if (text := row.get(name, "")) and not re.search("[NSEWnsew]", text) and (degrees := read_degrees(text)):
         row[name] = repr(-degrees)

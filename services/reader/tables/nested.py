@@ -90,7 +90,7 @@ def write_records(target: Target, records: Iterable[Record], *, are_results: boo
         for record in batch:
             table.write(*record)
         if (later := columns_of(batch := list(islice(rest, SAMPLE_ROWS)), target)).has_position:
-            table.columns = later
+            table.adopt(later)
     for record in chain(batch, rest):
         table.write(*record)
     table.finish()

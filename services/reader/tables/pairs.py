@@ -93,21 +93,22 @@ class Order:
         )
 
 
-class PairColumn:
-    """Rewrites its cells as a latitude and then a longitude."""
+def order_of_pairs(name: str, texts: Sequence[str], axis_order: str) -> Order:
+    """It is chosen by a column's first cells, and has then seen none."""
+    told = order_in(name) or (None if axis_order == "auto" else axis_order)
+    is_geojson = texts[0].startswith("[") and words_of(name)[-1:] in (["coordinates"], ["coords"])
+    pairs = filter(None, map(read_pair, texts))
+    order = Order(f'the column "{name}"', pairs, told, LON_LAT if is_geojson else LAT_LON)
+    order.start_over()
+    return order
 
-    def __init__(self, name: str, texts: Sequence[str], axis_order: str) -> None:
-        self._name = name
-        told = order_in(name) or (None if axis_order == "auto" else axis_order)
-        is_geojson = texts[0].startswith("[") and words_of(name)[-1:] in (["coordinates"], ["coords"])
-        pairs = filter(None, map(read_pair, texts))
-        self.order = Order(f'the column "{name}"', pairs, told, LON_LAT if is_geojson else LAT_LON)
-        self.order.start_over()
 
-    def __call__(self, row: dict[str, str]) -> None:
-        if pair := read_pair(text := row.get(self._name, "")):
-            self.order.see(*pair)
-            lat, lon = pair if self.order.chosen == LAT_LON else pair[::-1]
-            row[self._name] = f"{lat} {lon}"
-        elif text:
-            row[self._name] = marked_point(text) or text
+def rewrite_pair(name: str, axis_order: str, watching: Order | None, row: dict[str, str]) -> None:
+    """Writes the cell as a latitude and then a longitude."""
+    if pair := read_pair(text := row.get(name, "")):
+        if watching:
+            watching.see(*pair)
+        lat, lon = pair if axis_order == LAT_LON else pair[::-1]
+        row[name] = f"{lat} {lon}"
+    elif text:
+        row[name] = marked_point(text) or text

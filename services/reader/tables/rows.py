@@ -1,17 +1,18 @@
 """Rows of tables, as entities whose columns are literals."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from json.encoder import encode_basestring
 from urllib.parse import quote
 
-from ...vocabularies.roles import COLUMN, STORED_NUMBER
+from ...vocabularies.roles import COLUMN, ROW_NUMBER, STORED_NUMBER
+from ..layout import Layout
 from ..lines import LineReader
 
 IRI = re.compile(r"(https?|urn):[^\s<>\"\\]+\Z")
+IRI_COLUMNS = ("iri", "uri", "id")
 _GEOJSON = "http://www.opengis.net/ont/geosparql#asGeoJSON"
-_IRI_COLUMNS = ("iri", "uri", "id")
 
 
 class Number(str):
@@ -32,19 +33,54 @@ def predicate_of(column: str) -> str:
     return COLUMN + quote(column, safe="", errors="replace")
 
 
-def row_iri(out: LineReader, number: int) -> str:
-    return f"{out.base.partition('#')[0]}#{number}"
+def numbered_iri(out: LineReader, number: int) -> str:
+    return f"{out.layout.numbered_prefix}{number}"
 
 
-def write_row(out: LineReader, number: int, cells: Iterable[tuple[str, str]], geojson: str = "") -> None:
-    subject, facts = row_iri(out, number), [(_GEOJSON, geojson)] * bool(geojson)
+def key_of(layout: Layout) -> tuple[str, ...]:
+    """The columns that name the rows. A table of records may show them only after its first rows."""
+    if layout.wanted_key and not layout.key:
+        layout.key = layout.key_columns()
+    return layout.key
+
+
+def row_number_line(out: LineReader, subject: str, number: int) -> str:
+    """By these statements the indexer finds the rows whose named key repeats, or is missing."""
+    return f'<{subject}> <{ROW_NUMBER}> "{number} {out.scope}" .\n'
+
+
+def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], geojson: str = "") -> None:
+    layout = out.layout
+    headings = layout.headings
+    subject = f"{layout.numbered_prefix}{number}"
+    facts = [(_GEOJSON, geojson)] if geojson else []
+    own_iri = None
     for column, value in cells:
-        if column.lower() in _IRI_COLUMNS and IRI.match(value):
-            subject = value
-        elif value:
+        if not value:
+            continue
+        if column not in headings:
+            headings[column] = column
+        if column.lower() in IRI_COLUMNS and IRI.match(value):
+            own_iri = (column, value)
+        else:
             facts.append((predicate_of(column), value))
-    lines = (f"<{subject}> <{name}> {term_of(value)} .\n" for name, value in facts)
+    lines = []
+    if layout.wanted_key and (facts or own_iri):
+        if key := key_of(layout):
+            subject = _keyed_iri(layout, key, dict(cells)) or subject
+            facts += [(predicate_of(own_iri[0]), own_iri[1])] if own_iri else []
+        elif own_iri:
+            layout.iri_column, subject = own_iri
+        lines.append(row_number_line(out, subject, number))
+    elif own_iri:
+        layout.iri_column, subject = own_iri
+    lines += [f"<{subject}> <{name}> {term_of(value)} .\n" for name, value in facts]
     out.write("".join(lines).encode(errors="replace"))
+
+
+def _keyed_iri(layout: Layout, key: Sequence[str], cells: Mapping[str, str]) -> str | None:
+    parts = [cells.get(column, "") for column in key]
+    return layout.keyed_iri(parts) if all(parts) else None
 
 
 def term_of(value: str) -> str:

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from ..axes import in_order
-from ..options import ReadOptions
 
 # A shape that cannot be read is passed on as one, so that it is counted.
 UNREADABLE = "POINT (nan nan)"
@@ -42,11 +41,11 @@ def _from_hex(text: str) -> Any:
         return None
 
 
-def hex_to_text(name: str, options: ReadOptions, row: dict[str, str]) -> None:
+def hex_to_text(name: str, epsg_code: int | None, axis_order: str, row: dict[str, str]) -> None:
     """`--crs` is for a shape that names no system of its own."""
     if (shape := _from_hex(row.get(name, ""))) is not None:
         import shapely
 
-        code = max(0, int(shapely.get_srid(shape))) or options.crs
+        code = max(0, int(shapely.get_srid(shape))) or epsg_code
         prefix = "" if code in (None, 4326) else f"SRID={code};"
-        row[name] = prefix + in_order(shapely.to_wkt(shape, rounding_precision=-1), options.axis_order)
+        row[name] = prefix + in_order(shapely.to_wkt(shape, rounding_precision=-1), axis_order)

@@ -9,7 +9,7 @@ from ..report import Report
 from .columns import Columns
 from .footers import without_footer
 from .headers import Header
-from .rows import row_iri, write_row
+from .rows import numbered_iri, write_row
 from .things import Things
 
 
@@ -40,9 +40,17 @@ class Table:
     ) -> None:
         if columns.refusal and target.is_lone and not are_results:
             raise columns.refusal
-        self._target, self.columns, self._number = target, columns, 0
+        self._target, self._number = target, 0
+        self.adopt(columns)
         things = Things(columns, sample) if columns.names else None
         self._things = things if things and (are_results or things.are_results) else None
+
+    def adopt(self, columns: Columns) -> None:
+        """Reads the rows from here on by these."""
+        self.columns = columns
+        layout = self._target.out.layout
+        layout.add_headings(columns.names, columns.renamed)
+        layout.position_steps = columns.steps
 
     def write(self, row: dict[str, str], more: Iterable[tuple[str, str]] = ()) -> None:
         """`more` has the cells of columns that hold several."""
@@ -50,7 +58,7 @@ class Table:
         cells += more
         self._number += 1
         if self._things:
-            out.write("".join(self._things.lines(row_iri(out, self._number), cells)).encode(errors="replace"))
+            out.write("".join(self._things.lines(numbered_iri(out, self._number), cells)).encode(errors="replace"))
         else:
             write_row(out, self._number, cells)
 

@@ -1,0 +1,181 @@
+"""The catalogue: every table of an index, with all that was decided of it.
+
+It is plain data. A build decides it and stores it, and any row, then or later, is read by it alone.
+"""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from enum import StrEnum, auto
+from pathlib import PurePosixPath
+from typing import Any
+
+from .column_types import ColumnType
+
+# Data frames write whole numbers with a fraction.
+NEEDLESS_FRACTION = r"^(-?(?:0|[1-9][0-9]*))\.0+$"
+# The separator of a list that is written as in JSON.
+BRACKETS = "[]"
+
+
+def table_name(file_name: str) -> str:
+    """The name of its file, or of its sheet or layer."""
+    return PurePosixPath(file_name).name.partition(".")[0]
+
+
+def plain_key(cell: str) -> str:
+    """`1` and `1.0` are one key, and `01` is another."""
+    return re.sub(NEEDLESS_FRACTION, r"\1", cell) if cell.endswith("0") else cell
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellRules:
+    """How the cells of one column are read. The defaults leave them as they are written."""
+
+    type: ColumnType = ColumnType.TEXT
+    # What stands between the items of a list, or `BRACKETS`.
+    separator: str = ""
+    # The words that say yes and no, and the marks that say nothing, as `Look` names them.
+    yes: tuple[str, ...] = ()
+    no: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    decimal_mark: str = "."
+    # Where it does, `2m` is two million and no length.
+    counts_things: bool = False
+    # The unit of a number that states none.
+    bare_unit: str = ""
+    # None leaves a date such as 01/02/2024 unread.
+    day_leads: bool | None = None
+
+
+class ColumnRole(StrEnum):
+    VALUE = auto()
+    NAME = auto()
+    # The index keeps these as the row's IRI, position or shape, and not as texts.
+    IRI = auto()
+    LATITUDE = auto()
+    LONGITUDE = auto()
+    GEOMETRY = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Join:
+    """The column that a column's cells refer to."""
+
+    # The place of its table in the catalogue.
+    table: int
+    column: str
+    # The predicate of the links from the referring rows.
+    link: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column:
+    # As the source has it.
+    name: str
+    # The predicate under which its rows have its values.
+    predicate: str
+    type: ColumnType
+    role: ColumnRole = ColumnRole.VALUE
+    # How many values it has in all.
+    cells: int = 0
+    is_list: bool = False
+    # Whether it is a key or a code whose cells are all plain whole numbers.
+    is_figures: bool = False
+    # The one to which its numbers are converted.
+    unit: str = ""
+    rules: CellRules = CellRules()
+    join: Join | None = None
+    # The predicate under which its values, or its links, are also given to the row's owner.
+    folded_as: str = ""
+    # What the report says of its spellings.
+    remarks: tuple[str, ...] = ()
+
+
+class PositionAction(StrEnum):
+    ADD_MINUTES = auto()
+    SIGN_BY_COLUMN = auto()
+    NEGATE = auto()
+    READ_PAIR = auto()
+    SPLIT_ADDRESS = auto()
+    READ_HEX = auto()
+    PROJECT = auto()
+
+
+@dataclass(frozen=True)
+class PositionStep:
+    """One thing that is done to a row's cells so that they give a position in degrees."""
+
+    action: PositionAction
+    columns: tuple[str, ...]
+    # The words for a southern or western hemisphere.
+    negatives: tuple[str, ...] = ()
+    axis_order: str = "auto"
+    epsg_code: int | None = None
+
+
+class KeyOrigin(StrEnum):
+    NONE = auto()
+    INFERRED = auto()
+    # The source gives each row an IRI.
+    DECLARED = auto()
+    # The user named it, so the rows' IRIs are made of it.
+    NAMED = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    name: str
+    rows: int
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    key_origin: KeyOrigin = KeyOrigin.NONE
+    # A row's IRI is this and its named key, or else this and its number.
+    row_prefix: str = ""
+    # The classes by which `ask` knows its rows.
+    classes: tuple[str, ...] = ()
+    # The column that refers to each row's owner, if the table only adds facts to another's rows.
+    owner: str = ""
+    position_steps: tuple[PositionStep, ...] = ()
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    tables: tuple[Table, ...] = ()
+    # The predicates of RDF whose texts were read as cells are, such as a height of "12 m".
+    properties: tuple[Column, ...] = ()
+
+    def to_json(self) -> bytes:
+        return json.dumps(asdict(self), separators=(",", ":")).encode()
+
+    @classmethod
+    def from_json(cls, content: bytes) -> "Catalogue":
+        stored = json.loads(content, object_hook=_with_tuples)
+        return cls(tuple(map(_table, stored["tables"])), tuple(map(_column, stored["properties"])))
+
+
+def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
+
+
+def _table(fields: dict[str, Any]) -> Table:
+    steps = (step | {"action": PositionAction(step["action"])} for step in fields["position_steps"])
+    nested = {
+        "columns": tuple(map(_column, fields["columns"])),
+        "key_origin": KeyOrigin(fields["key_origin"]),
+        "position_steps": tuple(PositionStep(**step) for step in steps),
+    }
+    return Table(**fields | nested)
+
+
+def _column(fields: dict[str, Any]) -> Column:
+    nested = {
+        "type": ColumnType(fields["type"]),
+        "role": ColumnRole(fields["role"]),
+        "rules": CellRules(**fields["rules"] | {"type": ColumnType(fields["rules"]["type"])}),
+        "join": fields["join"] and Join(**fields["join"]),
+    }
+    return Column(**fields | nested)

@@ -1,0 +1,82 @@
+"""What a reader learns of a table beside its cells, and how it names the rows."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from ..model.catalogue import PositionStep, plain_key, table_name
+
+# In place of a table's name: each table that has the columns.
+ANY_TABLE = ""
+_DEFAULT_BASE = "urn:placegraph:row:"
+
+
+@dataclass
+class Layout:
+    """The headings of one table in their order, and what was decided of them as it was read."""
+
+    name: str
+    # A row's IRI is one of these, and its number or its key.
+    numbered_prefix: str
+    keyed_prefix: str = ""
+    # The key that the user named for it, and that key in its own headings, once those are known.
+    wanted_key: tuple[str, ...] = ()
+    is_key_required: bool = False
+    key: tuple[str, ...] = ()
+    # By the name that the indexer is given for a column, the source's heading.
+    headings: dict[str, str] = field(default_factory=dict)
+    # The column whose cells are the rows' IRIs.
+    iri_column: str = ""
+    position_steps: list[PositionStep] = field(default_factory=list)
+
+    def add_headings(self, names: Iterable[str], renamed: Mapping[str, str]) -> None:
+        for name in names:
+            self.headings.setdefault(renamed.get(name, name), name)
+
+    def key_columns(self) -> tuple[str, ...]:
+        """Those of `wanted_key`, or none unless all have been seen."""
+        spelled = {heading.lower(): name for name, heading in self.headings.items()}
+        spelled |= {heading: name for name, heading in self.headings.items()}
+        found = [spelled.get(wanted) or spelled.get(wanted.lower(), "") for wanted in self.wanted_key]
+        return tuple(found) if all(found) else ()
+
+    def keyed_iri(self, cells: Sequence[str]) -> str:
+        return self.keyed_prefix + escaped_key(cells)
+
+
+def escaped_key(cells: Sequence[str]) -> str:
+    return ",".join(quote(plain_key(cell), safe="", errors="replace") for cell in cells)
+
+
+@dataclass(frozen=True)
+class RowNaming:
+    """How the rows of every table of one build get their IRIs."""
+
+    base: str | None = None
+    # By a table's name in lower case.
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The IRI of the folder that holds all sources, and the only source that may hold rows, if there is one.
+    root: str = ""
+    lone_source: str | None = None
+
+    def document_base(self, iri: str, *, is_lone: bool) -> str:
+        """What the IRIs of a document's numbered rows start with. No two documents share it."""
+        if not self.keys and (not self.base or is_lone):
+            return (self.base or iri).partition("#")[0]
+        place = iri.removeprefix(self.root) if iri.startswith(self.root) else os.path.basename(iri)
+        return self._start() + place.replace("#", "/")
+
+    def layout(self, file_name: str, document_base: str) -> Layout:
+        name = table_name(file_name)
+        return Layout(
+            name,
+            numbered_prefix=f"{document_base}#",
+            keyed_prefix=f"{self._start()}{quote(name, safe='', errors='replace')}/",
+            wanted_key=self.keys.get(name.lower()) or self.keys.get(ANY_TABLE, ()),
+            is_key_required=name.lower() in self.keys,
+        )
+
+    def _start(self) -> str:
+        start = (self.base or _DEFAULT_BASE).partition("#")[0]
+        return start if start.endswith(("/", ":")) else f"{start}/"
