@@ -265,6 +265,24 @@ class Shapes(NamedTuple):
     boxes: Array
 
 
+class TableRows(NamedTuple):
+    """The rows of the catalogue's tables. An index that has none stores none of these."""
+
+    # Per table: its vertices, ascending.
+    members: Lists
+    # Per vertex: its table, or the number of tables if it is no row.
+    of_vertex: Array
+
+
+class JoinedCells(NamedTuple):
+    """The cells that became links, with a row for each joined column, in the order of the catalogue."""
+
+    offsets: Array
+    # They ascend within a column.
+    vertices: Array
+    texts: Strings
+
+
 class AskTables(NamedTuple):
     """What only `ask` needs, beside a spatial tree over each shard's rows of `located`."""
 

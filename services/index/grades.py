@@ -55,6 +55,8 @@ class Use(IntFlag):
 
 # A literal's byte holds the grade of its words, and whether it says yes or no.
 GRADE_BITS, SAYS_YES, SAYS_NO = 15, 16, 32
+# The grade of a cell that its row's owner has too. `ask` matches its words only there.
+FOLDED = GRADE_BITS
 
 
 @inline

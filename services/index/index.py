@@ -29,6 +29,7 @@ from .readers.postings import GradedPostings, Postings
 from .readers.predicates import Predicates
 from .readers.schema import SchemaSummary
 from .readers.subgraphs import Subgraph, widened
+from .readers.tables import Tables
 from .readers.tree import Region, Tree
 from .readers.vertices import Vertices
 from .readers.words import Words
@@ -61,6 +62,7 @@ class Index:
     postings: GradedPostings
     names: Names
     schema: SchemaSummary
+    tables: Tables
     # What the searches of the papers move over: the whole graph, and its parts.
     graph: Subgraph
     shards: list[Subgraph]
@@ -172,6 +174,7 @@ class Index:
         self.words = Words(catalog.words, whole.postings, tables)
         self.postings = GradedPostings(whole.postings, tables.grades, catalog, deleted)
         self.names = Names(tables.names, self.places.count, deleted)
+        self.tables = Tables(arrays, self.vertices, self.literals, self.predicates, self.places, deleted)
         self._open_subgraphs(whole, deleted)
         self._open_weighted(tables, whole.tree, deleted)
 

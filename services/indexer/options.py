@@ -132,7 +132,8 @@ class BuildOptions:
         """By the table's name in lower case, which is empty for a key that names no table."""
         given: Any = (self.keys,) if isinstance(self.keys, str) else self.keys
         mistake = InvalidRequest(
-            f'keys must be [TABLE.]COLUMN[,COLUMN], or such as {{"stores": ["id"]}}, not {self.keys!r}', "keys"
+            f'keys must be [TABLE.]COLUMN[,COLUMN], or such as {{"stores": ["id"]}}, not {self.keys!r}',
+            "keys",
         )
         if isinstance(given, Mapping):
             pairs = [(table, [own] if isinstance(own, str) else own) for table, own in given.items()]

@@ -5,7 +5,7 @@ It is plain data. A build decides it and stores it, and any row, then or later, 
 
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum, auto
 from pathlib import PurePosixPath
 from typing import Any
@@ -82,6 +82,8 @@ class Column:
     is_list: bool = False
     # Whether it is a key or a code whose cells are all plain whole numbers.
     is_figures: bool = False
+    # Whether the user gave its type.
+    is_given: bool = False
     # The one to which its numbers are converted.
     unit: str = ""
     rules: CellRules = CellRules()
@@ -126,6 +128,8 @@ class KeyOrigin(StrEnum):
 @dataclass(frozen=True, kw_only=True)
 class Table:
     name: str
+    # That of its sheet or layer, where `name` is its file's.
+    other_names: tuple[str, ...] = ()
     rows: int
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
@@ -142,40 +146,56 @@ class Table:
         return next(column for column in self.columns if column.name == name)
 
 
+def joined_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.join]
+
+
 @dataclass(frozen=True)
 class Catalogue:
     tables: tuple[Table, ...] = ()
     # The predicates of RDF whose texts were read as cells are, such as a height of "12 m".
     properties: tuple[Column, ...] = ()
 
+    def columns(self) -> list[Column]:
+        return [*self.properties, *(column for table in self.tables for column in table.columns)]
+
     def to_json(self) -> bytes:
-        return json.dumps(asdict(self), separators=(",", ":")).encode()
+        return json.dumps(self, default=_stated_fields, separators=(",", ":")).encode()
 
     @classmethod
     def from_json(cls, content: bytes) -> "Catalogue":
         stored = json.loads(content, object_hook=_with_tuples)
-        return cls(tuple(map(_table, stored["tables"])), tuple(map(_column, stored["properties"])))
+        tables, properties = stored.get("tables", ()), stored.get("properties", ())
+        return cls(tuple(map(_table, tables)), tuple(map(_column, properties)))
 
 
-def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
+def _stated_fields(entry: Any) -> dict[str, Any]:
+    """A map has thousands of columns, so what has its default is left out."""
+    return {
+        each.name: value for each in fields(entry) if (value := getattr(entry, each.name)) != each.default
+    }
 
 
-def _table(fields: dict[str, Any]) -> Table:
-    steps = (step | {"action": PositionAction(step["action"])} for step in fields["position_steps"])
-    nested = {
-        "columns": tuple(map(_column, fields["columns"])),
-        "key_origin": KeyOrigin(fields["key_origin"]),
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()}
+
+
+def _table(stored: dict[str, Any]) -> Table:
+    steps = (step | {"action": PositionAction(step["action"])} for step in stored.get("position_steps", ()))
+    nested: dict[str, Any] = {
+        "columns": tuple(map(_column, stored["columns"])),
+        "key_origin": KeyOrigin(stored.get("key_origin", KeyOrigin.NONE)),
         "position_steps": tuple(PositionStep(**step) for step in steps),
     }
-    return Table(**fields | nested)
+    return Table(**stored | nested)
 
 
-def _column(fields: dict[str, Any]) -> Column:
-    nested = {
-        "type": ColumnType(fields["type"]),
-        "role": ColumnRole(fields["role"]),
-        "rules": CellRules(**fields["rules"] | {"type": ColumnType(fields["rules"]["type"])}),
-        "join": fields["join"] and Join(**fields["join"]),
+def _column(stored: dict[str, Any]) -> Column:
+    rules = stored.get("rules", {})
+    nested: dict[str, Any] = {
+        "type": ColumnType(stored["type"]),
+        "role": ColumnRole(stored.get("role", ColumnRole.VALUE)),
+        "rules": CellRules(**rules | {"type": ColumnType(rules.get("type", ColumnType.TEXT))}),
+        "join": Join(**stored["join"]) if "join" in stored else None,
     }
-    return Column(**fields | nested)
+    return Column(**stored | nested)

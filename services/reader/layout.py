@@ -20,9 +20,10 @@ class Layout:
     # A row's IRI is one of these, and its number or its key.
     numbered_prefix: str
     keyed_prefix: str = ""
-    # The key that the user named for it, and that key in its own headings, once those are known.
+    other_names: tuple[str, ...] = ()
+    # The key that the user named for it, the name that they called it by, and that key in its headings.
     wanted_key: tuple[str, ...] = ()
-    is_key_required: bool = False
+    key_named_by: str | None = None
     key: tuple[str, ...] = ()
     # By the name that the indexer is given for a column, the source's heading.
     headings: dict[str, str] = field(default_factory=dict)
@@ -67,14 +68,18 @@ class RowNaming:
         place = iri.removeprefix(self.root) if iri.startswith(self.root) else os.path.basename(iri)
         return self._start() + place.replace("#", "/")
 
-    def layout(self, file_name: str, document_base: str) -> Layout:
+    def layout(self, file_name: str, document_base: str, own_name: str = "") -> Layout:
+        """`own_name` is that of a sheet or a layer."""
         name = table_name(file_name)
+        other_names = (own_name,) if own_name and own_name != name else ()
+        called = next((each for each in (name, *other_names, ANY_TABLE) if each.lower() in self.keys), None)
         return Layout(
             name,
             numbered_prefix=f"{document_base}#",
-            keyed_prefix=f"{self._start()}{quote(name, safe='', errors='replace')}/",
-            wanted_key=self.keys.get(name.lower()) or self.keys.get(ANY_TABLE, ()),
-            is_key_required=name.lower() in self.keys,
+            keyed_prefix=f"{self._start()}{quote(called or name, safe='', errors='replace')}/",
+            other_names=other_names,
+            wanted_key=() if called is None else self.keys[called.lower()],
+            key_named_by=called and called.lower(),
         )
 
     def _start(self) -> str:

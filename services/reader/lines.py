@@ -48,6 +48,8 @@ class LineReader:
         self._file, self.scope = collector.begin_file(name)
         self.base = base
         self._naming, self._row_base = naming, row_base
+        # That of the sheet or the layer that it holds.
+        self.own_name = ""
         self._line = 1
         self._lines_are_real = False
         self._pending = bytearray()
@@ -56,7 +58,9 @@ class LineReader:
     @cached_property
     def layout(self) -> Layout:
         """To ask for it is to say that the document is a table."""
-        layout = self._report.layouts[self._name] = self._naming.layout(self._name, self._row_base)
+        layout = self._report.layouts[self._name] = self._naming.layout(
+            self._name, self._row_base, self.own_name
+        )
         return layout
 
     def read(self, chunks: Chunks, hand_over: HandOver) -> tuple[Chunks, int] | None:
@@ -107,7 +111,9 @@ class LineReader:
         """For one of several sheets or layers, as a file of its own. Close it before the next."""
         part = quote(name, safe="", errors="replace")
         base, row_base = f"{self.base.partition('#')[0]}/{part}", f"{self._row_base}/{part}"
-        return LineReader(self._collector, self._report, f"{self._name}/{name}", base, self._naming, row_base)
+        out = LineReader(self._collector, self._report, f"{self._name}/{name}", base, self._naming, row_base)
+        out.own_name = name
+        return out
 
     def new_blank_scope(self) -> None:
         self.close()

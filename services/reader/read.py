@@ -73,7 +73,9 @@ class Reader:
         self._collector.set_checkpoint("document")
         iri, tables = options.file_iris.get(document.name, document.iri), len(report.layouts)
         row_base = options.row_naming.document_base(iri, is_lone=self._is_lone_source and not tables)
-        out = LineReader(self._collector, report, document.name, options.base or iri, options.row_naming, row_base)
+        out = LineReader(
+            self._collector, report, document.name, options.base or iri, options.row_naming, row_base
+        )
         reading = Reading(document.name, out, options, report, set())
         try:
             syntax_name = read(reading)

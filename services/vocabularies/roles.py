@@ -27,6 +27,12 @@ FOLDED_CELL = "urn:placegraph:cell:"
 ROW_NUMBER = "urn:placegraph:row-number"
 # Of the links between joined tables.
 TABLE_LINK = "urn:placegraph:link:"
+# Of a link to the one place that a row has. `ask` lends its position to the row.
+PLACE_LINK = "urn:placegraph:at:"
+# The predicates of the shapes of a map's features.
+AS_WKT, AS_GEOJSON = ROW_SHAPES = tuple(
+    f"http://www.opengis.net/ont/geosparql#as{each}" for each in ("WKT", "GeoJSON")
+)
 # The datatype of a cell that its file stores as a number. It lasts until the columns have their types.
 STORED_NUMBER = "urn:placegraph:stored-number"
 
@@ -111,7 +117,9 @@ def tables_of(iri: str) -> Iterator[tuple[Table, str]]:
     for table in tables():
         if iri.startswith(table.namespaces):
             namespace = max((each for each in table.namespaces if iri.startswith(each)), key=len)
-            yield table, unquote(iri.removeprefix(namespace))
+            rest = iri.removeprefix(namespace)
+            # A column's predicate may name its table first.
+            yield table, unquote(rest.rpartition(":")[2] if namespace == COLUMN else rest)
 
 
 def _roles_in(table: Table, name: str) -> dict[Role, int]:

@@ -20,6 +20,7 @@ from ..sorting.corpus import Corpus, PartStatements
 from ..sorting.statements import LiteralTable, Statements
 from ..work.bulk import matches, to_numpy
 from .columns.numbers import in_figures
+from .columns.profiles import Column, column_keys
 from .vocabulary import Vocabulary
 
 _METRIC = ("m", "km", "cm", "mm", "m2", "km2", "ha", "kg", "g", "tonnes", "km/h", "°C")
@@ -98,11 +99,29 @@ def unify_units(corpus: Corpus, report: Report) -> dict[str, str]:
     report.warnings += doubts[:_MOST_WARNINGS]
     targets = {predicate: choice.unit for predicate, choice in chosen.items()}
     is_uniform = all(list(stated[predicate]) == [unit] for predicate, unit in targets.items())
-    unconverted = 0 if is_uniform else sum(corpus.rewrite(partial(_convert, units, targets)))
+    unconverted = 0 if is_uniform else sum(corpus.rewrite(partial(convert_units, units, targets)))
     report.set_aside(
         "number in a unit that does not convert to that of the others (kept as text)", unconverted, []
     )
     return {corpus.predicates[predicate]: unit.name for predicate, unit in targets.items()}
+
+
+def column_dimensions(corpus: Corpus) -> dict[Column, str]:
+    """What most of the units in each column measure."""
+    units = [unit_of_datatype(tag) for tag in corpus.tags]
+    has_unit, stated = np.array(list(map(bool, units))), defaultdict[Column, Counter[str]](Counter)
+
+    def count(statements: Statements) -> tuple[Array, Array]:
+        literals = statements.literals
+        rows = np.flatnonzero(has_unit[literals.tags])
+        keys, columns = np.unique(column_keys(literals)[rows], return_inverse=True)
+        pairs, counts = np.unique(columns << 32 | literals.tags[rows], return_counts=True)
+        return np.column_stack([keys[pairs >> 32], pairs & 0xFFFFFFFF]), counts
+
+    for pairs, counts in corpus.each(count, links=False) if has_unit.any() else ():
+        for (key, tag), size in zip(pairs.tolist(), counts.tolist(), strict=True):
+            stated[Column.of(key)][units[tag].dimension] += size
+    return {column: max(sorted(own), key=own.__getitem__) for column, own in stated.items()}
 
 
 def _count_units(has_unit: Array, statements: Statements) -> tuple[Array, Array, Array]:
@@ -145,7 +164,7 @@ def _choose(name: str, stated: Counter[Unit], bare: int) -> _Choice:
     return _Choice(unit, doubt)
 
 
-def _convert(units: list[Unit | None], targets: dict[int, Unit], statements: Statements) -> int:
+def convert_units(units: list[Unit | None], targets: dict[int, Unit], statements: Statements) -> int:
     """Returns how many could not be converted."""
     literals, changed, texts, unconverted = statements.literals, [np.empty(0, np.int64)], [], 0
     rows = np.flatnonzero(np.array(list(map(bool, units)))[literals.tags])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...index.grades import NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
+from ...index.grades import FOLDED, NAME_PART, NEVER, SAYS_NO, SAYS_YES, TEXT, Use
 from ...native.jit import Array
 from ..linking.facts import Facts
 from ..surveying.survey import Survey
@@ -23,6 +23,7 @@ def grade_literals(facts: Facts, survey: Survey) -> Array:
     grades = np.full(len(texts), TEXT, np.uint8)
     naming = np.flatnonzero(((facts.label_ranks > 0) | (uses & Use.GIVES_KIND > 0))[predicates])
     grades[naming[~matches_from(texts.take(naming), URL, _URL_STARTS)]] = NAME_PART
+    grades[survey.is_folded[predicates]] = FOLDED
     short = np.flatnonzero(np.diff(as_strings(texts).offsets) <= _LONGEST_YES_OR_NO)
     short_texts = texts.take(short)
     grades[short[matches_from(short_texts, _YES, _YES_STARTS)]] |= SAYS_YES

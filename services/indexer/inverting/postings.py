@@ -13,7 +13,7 @@ from ...index.arrays import (
     Lists,
     Postings,
 )
-from ...index.grades import GRADE_BITS, NAME_PART, NEVER, RELATION, TEXT, predicate_grade
+from ...index.grades import FOLDED, GRADE_BITS, NAME_PART, NEVER, RELATION, TEXT, predicate_grade
 from ...index.readers.lists import set_bits
 from ...native.arrays import offsets_of
 from ...native.jit import Array, inline, kernel, record_type, wide
@@ -86,7 +86,8 @@ def _invert_documents(parts: Documents, inversion: _Inversion) -> None:
             parts.literal_predicates.offsets[vertex], parts.literal_predicates.offsets[vertex + 1]
         ):
             byte = wide(parts.literal_grades[literal])
-            _add(inversion, vertex, parts.literal_words, literal, byte & GRADE_BITS)
+            grade = byte & GRADE_BITS
+            _add(inversion, vertex, parts.literal_words, literal, NEVER if grade == FOLDED else grade)
             _add(
                 inversion,
                 vertex,

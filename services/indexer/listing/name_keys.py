@@ -135,7 +135,9 @@ def names_of_vertices(
     ):
         rows = np.flatnonzero(is_name & (ranks > 0) & wanted)
         entries.add_names(texts.take(rows), subjects[rows], role)
-    entries.add_respelled_words(texts, subjects, is_name, of_iris=False)
+    is_folded = survey.is_folded[predicates]
+    own_texts = pc.if_else(is_folded, "", texts) if is_folded.any() else texts
+    entries.add_respelled_words(own_texts, subjects, is_name, of_iris=False)
 
     rows = np.flatnonzero(facts.labels < 0)
     stand_ins, unlabelled = _valid_texts(facts.local_names(rows)), facts.vertices[rows]
@@ -144,7 +146,7 @@ def names_of_vertices(
     del stand_ins
 
     gives_kind = survey.uses & Use.GIVES_KIND > 0
-    is_value = (ranks == 0) & (literal_grades & (SAYS_YES | SAYS_NO) == 0)
+    is_value = (ranks == 0) & ~is_folded & (literal_grades & (SAYS_YES | SAYS_NO) == 0)
     for role, wanted in ((KeyRole.KIND, gives_kind), (KeyRole.CATEGORY, survey.has_few_values & ~gives_kind)):
         values, rows = _short_values(texts, np.flatnonzero(is_value & wanted[predicates]))
         entries.add_whole(values, subjects[rows], role)

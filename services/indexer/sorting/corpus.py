@@ -101,6 +101,20 @@ class Corpus:
         self._empty = replace(self._empty, **outcomes[0][1])
         return [result for _, _, result in outcomes]
 
+    def drop_links_from(self, subjects: range) -> None:
+        def task(statements: PartStatements) -> Part:
+            links, part = statements.links, statements.part
+            is_kept = (links.subjects < subjects.start) | (links.subjects >= subjects.stop)
+            return (
+                part
+                if is_kept.all()
+                else part._replace(links=statements.scratch.keep(vars(links.select(is_kept))))
+            )
+
+        before, self.parts = self.parts, self.each(task, literals=False)
+        for old, new in zip(before, self.parts, strict=True):
+            self.triples -= len(old.links["subjects"]) - len(new.links["subjects"])
+
     def extract(
         self,
         purpose: str,

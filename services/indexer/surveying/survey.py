@@ -17,7 +17,7 @@ from ...model.words import name_words
 from ...native.arrays import distinct, run_starts
 from ...native.interner import hash_spans
 from ...native.jit import Array
-from ...vocabularies.roles import XSD, known_label
+from ...vocabularies.roles import FOLDED_CELL, XSD, known_label
 from ..interpreting.columns.words import REGIONS
 from ..inverting.tokenizer import code_points_in
 from ..linking.facts import Facts, StoredFacts
@@ -49,6 +49,8 @@ class Survey:
     # Such as those of countries, among which NO is Norway.
     holds_codes: Array
     labels_given: Array
+    # Whether it is of the cells of rows that add their facts to another.
+    is_folded: Array
     # What has a predicate's labels: its own IRI, or in Wikidata the property that claims it. Or -1.
     predicate_vertices: Array
     # From the data, or from a vocabulary's table. Empty where there is none.
@@ -123,6 +125,7 @@ def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, Colum
         holds_codes=(codes > 0) | is_region,
         is_boolean=np.array([tag == f"{XSD}boolean" for tag in facts.tags], bool),
         labels_given=labels,
+        is_folded=np.array([iri.startswith(FOLDED_CELL) for iri in facts.predicates], bool),
         predicate_vertices=predicate_vertices,
         predicate_labels=[
             (next(own_labels) if vertex >= 0 else known_label(iri)) or ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...index.grades import Use
 from ...native.jit import Array
-from ...vocabularies.roles import Role, term_of
+from ...vocabularies.roles import FOLDED_CELL, Role, term_of
 
 _USES = {
     Role.KIND: Use.GIVES_KIND,
@@ -19,4 +19,6 @@ _USES = {
 
 def predicate_uses(iris: Sequence[str]) -> Array:
     uses = (next((use for role, use in _USES.items() if term.has(role)), 0) for term in map(term_of, iris))
-    return np.fromiter(uses, np.uint8, len(iris))
+    # The owner of a folded cell has it too, and is the one that it tells of.
+    is_folded = np.array([iri.startswith(FOLDED_CELL) for iri in iris], bool)
+    return np.where(is_folded, 0, np.fromiter(uses, np.uint8, len(iris)))

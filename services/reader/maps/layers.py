@@ -53,6 +53,7 @@ def read_layers(path: Path, layers: Layers, reading: Reading) -> str:
     with output_of("gdal_script.py", path.parent, task, partial(damaged, layers.syntax)) as output:
         for name in layers.names:
             out = reading.out.table(name) if name and len(layers.names) > 1 else reading.out
+            out.own_name = name or ""
             _read_layer(pa.ipc.open_stream(output), layers, out, reading)
             out.close()
     return layers.syntax

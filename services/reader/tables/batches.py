@@ -7,14 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...vocabularies.roles import ROW_NUMBER, STORED_NUMBER
+from ...vocabularies.roles import AS_WKT, ROW_NUMBER, STORED_NUMBER
 from ..layout import Layout
 from ..limits import CHUNK_BYTES
 from ..lines import LineReader
 from .cells import cell_of
 from .rows import IRI, IRI_COLUMNS, key_of, predicate_of
 
-_WKT = "http://www.opengis.net/ont/geosparql#asWKT"
 # Arrow spells the end of a text in its own way.
 _IRI_PATTERN = "^" + IRI.pattern.replace(r"\Z", "$")
 _ESCAPES = (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("\r", "\\r"))
@@ -69,7 +68,7 @@ def write_cells(out: LineReader, subjects: Any, columns: Any, texts: Any) -> Non
 
 
 def write_shapes(out: LineReader, subjects: Any, shapes: Any) -> None:
-    _write(out, subjects, _WKT, shapes)
+    _write(out, subjects, AS_WKT, shapes)
 
 
 def _cells(subjects: Any, column: Any) -> Iterator[tuple[Any, Any, bool]]:

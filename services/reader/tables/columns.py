@@ -155,8 +155,12 @@ class _Finder:
         for name in names:
             least = 0.5 if names_a_point(name) else 0.8
             if share(self._values[name], partial(is_point, heading=name)) > least:
-                order = self.columns.order = order_of_pairs(name, self._values[name], self._options.axis_order)
-                self.columns.steps.append(PositionStep(PositionAction.READ_PAIR, (name,), axis_order=order.chosen))
+                order = self.columns.order = order_of_pairs(
+                    name, self._values[name], self._options.axis_order
+                )
+                self.columns.steps.append(
+                    PositionStep(PositionAction.READ_PAIR, (name,), axis_order=order.chosen)
+                )
                 self._rename(name, "latlon")
                 return True
         return False

@@ -6,13 +6,12 @@ from functools import lru_cache
 from json.encoder import encode_basestring
 from urllib.parse import quote
 
-from ...vocabularies.roles import COLUMN, ROW_NUMBER, STORED_NUMBER
+from ...vocabularies.roles import AS_GEOJSON, COLUMN, ROW_NUMBER, STORED_NUMBER
 from ..layout import Layout
 from ..lines import LineReader
 
 IRI = re.compile(r"(https?|urn):[^\s<>\"\\]+\Z")
 IRI_COLUMNS = ("iri", "uri", "id")
-_GEOJSON = "http://www.opengis.net/ont/geosparql#asGeoJSON"
 
 
 class Number(str):
@@ -53,7 +52,7 @@ def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], ge
     layout = out.layout
     headings = layout.headings
     subject = f"{layout.numbered_prefix}{number}"
-    facts = [(_GEOJSON, geojson)] if geojson else []
+    facts = [(AS_GEOJSON, geojson)] if geojson else []
     own_iri = None
     for column, value in cells:
         if not value:

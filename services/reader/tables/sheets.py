@@ -33,6 +33,7 @@ def read_sheets(chunks: Chunks, suffix: str, target: Target) -> str | None:
         with closing(_load(path.rename(path.with_suffix(f".{kind}")), target)) as batches:
             for (name, is_only), parts in groupby(batches, key=lambda batch: batch[:2]):
                 sheet = target if is_only else target.part(name)
+                sheet.out.own_name = name
                 _read_sheet((list(map(_cell, row)) for part in parts for row in part[2]), sheet)
                 sheet.out.close()
     return f"spreadsheet ({kind})"

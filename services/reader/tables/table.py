@@ -58,7 +58,9 @@ class Table:
         cells += more
         self._number += 1
         if self._things:
-            out.write("".join(self._things.lines(numbered_iri(out, self._number), cells)).encode(errors="replace"))
+            out.write(
+                "".join(self._things.lines(numbered_iri(out, self._number), cells)).encode(errors="replace")
+            )
         else:
             write_row(out, self._number, cells)
 

@@ -83,7 +83,16 @@ _BY_TEXT = (
     # Without decimals or groups, these are as likely an open span of years, or a footnote's mark.
     (r"^\d{4}-$|^\((?:\d|\d{4})\)$", Look.TEXT),
 )
-_HOURS = r"\d(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)? ?(?:[-–]|to|bis) ?\d|^24 ?(?:h|/7)"
+HOURS = r"\d(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)? ?(?:[-–]|to|bis) ?\d|^24 ?(?:h|/7)"
+
+
+def look_name(look: int) -> str:
+    """As the catalogue has it: a word of `FLAG_WORDS`, or else a name in capitals."""
+    return FLAG_WORDS[look - Look.FLAG_WORD] if look >= Look.FLAG_WORD else Look(look).name
+
+
+def look_named(name: str) -> int:
+    return Look[name] if name in Look.__members__ else _BY_WORD[name]
 
 
 def tidied(texts: Texts) -> Texts:
@@ -115,7 +124,7 @@ def _distinct_looks(texts: Texts) -> tuple[Array, Array]:
         to_numpy(days.indices)
     ]
     rows = rows[looks[rows] == Look.TEXT]
-    looks[rows[matches(texts.take(rows), _HOURS)]] = Look.HOURS
+    looks[rows[matches(texts.take(rows), HOURS)]] = Look.HOURS
     return looks, has_unit
 
 

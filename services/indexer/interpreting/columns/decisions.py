@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ....model.catalogue import CellRules
 from ....model.column_types import ColumnType, GivenType
 from ....model.units import Unit, split_unit
 from ....model.words import document_words, split_camel_case
 from . import words
-from .cells import DATES, FLAG_WORDS, NUMBERS, Look
+from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_name
 from .profiles import Profile
 
 # A column has a type if this share of its cells fit it. The others stay as they are written.
@@ -50,6 +51,19 @@ class Decision:
     day_leads: bool | None = None
     is_given: bool = False
 
+    def rules(self, separator: str) -> CellRules:
+        return CellRules(
+            type=self.type,
+            separator=separator,
+            yes=tuple(sorted(look_name(look) for look, means in self.flags.items() if means)),
+            no=tuple(sorted(look_name(look) for look, means in self.flags.items() if not means)),
+            missing=tuple(map(look_name, self.missing)),
+            decimal_mark=self.decimal_mark,
+            counts_things=self.counts_things,
+            bare_unit=self.unit.name if self.unit else "",
+            day_leads=self.day_leads,
+        )
+
 
 def _look_of(word: str) -> int:
     return Look.FLAG_WORD + FLAG_WORDS.index(word)
@@ -83,7 +97,7 @@ class Judge:
         )
 
     def decide(self, given: GivenType | None) -> Decision:
-        if given is None:
+        if given is None or (given.is_list and given.type is ColumnType.TEXT):
             return self._by_cells()
         readers = {
             ColumnType.FLAG: self._as_flag,

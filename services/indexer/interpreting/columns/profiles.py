@@ -33,6 +33,16 @@ class Column(NamedTuple):
     def key(self) -> int:
         return (self.file + 1) << 32 | self.predicate
 
+    @classmethod
+    def of(cls, key: int) -> "Column":
+        return cls((key >> 32) - 1, key & 0xFFFFFFFF)
+
+
+def column_keys(literals: LiteralTable) -> Array:
+    """`Column.key` of each."""
+    found: Array = (literals.files.astype(np.int64) + 1) << 32 | literals.predicates
+    return found
+
 
 @dataclass
 class Profile:
@@ -53,7 +63,7 @@ class Profile:
 class Cells:
     """Picks out the literals that are cells, or that RDF gives as text under the name of a measure."""
 
-    def __init__(self, corpus: Corpus, vocabulary: Vocabulary) -> None:
+    def __init__(self, corpus: Corpus, vocabulary: Vocabulary, columns: Iterable[Column]) -> None:
         iris, is_usable = corpus.predicates, ~vocabulary.is_ignored
         self.is_column = np.array([iri.startswith(COLUMN) for iri in iris]) & is_usable
         is_measure = np.array([not words.MEASURES.isdisjoint(name_words(iri)) for iri in iris])
@@ -62,7 +72,8 @@ class Cells:
         self.is_name = (vocabulary.label_ranks > 0) & self.is_column
         self.gives_kind = vocabulary.has(Role.KIND)
         self._is_measure = is_measure & ~self.is_column & is_usable & ~self.is_position
-        self._is_judged = self.is_column & ~self.is_position & ~self.is_name
+        self.is_judged = self.is_column & ~self.is_position & ~self.is_name
+        self.columns = sorted(each for each in columns if self.is_column[each.predicate])
         self.exist = bool(self.is_column.any() or self._is_measure.any())
 
     def judged(self, statements: Statements) -> Array:
@@ -70,7 +81,7 @@ class Cells:
         is_text = np.array([not tag or tag.startswith(_UNIT_IN_TEXT) for tag in statements.tags], bool)
         is_cell = is_text | statements.has_tag(STORED_NUMBER)
         return np.flatnonzero(
-            self._is_judged[literals.predicates] & is_cell[literals.tags]
+            self.is_judged[literals.predicates] & is_cell[literals.tags]
             | self._is_measure[literals.predicates] & is_text[literals.tags]
         )
 
@@ -87,7 +98,7 @@ def profile_columns(corpus: Corpus, cells: Cells) -> dict[Column, Profile]:
     profiles = defaultdict[Column, Profile](Profile)
     for groups in corpus.each(partial(_count_looks, cells), links=False):
         for key, look, count, with_unit, stored, example in groups:
-            profile = profiles[Column((key >> 32) - 1, key & 0xFFFFFFFF)]
+            profile = profiles[Column.of(key)]
             profile.looks[look] += count
             profile.with_unit, profile.stored = profile.with_unit + with_unit, profile.stored + stored
             profile.examples[look] = min(example, profile.examples.get(look, example))

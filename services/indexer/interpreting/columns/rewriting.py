@@ -1,9 +1,12 @@
-"""Writes each cell as its column's decision says: yes and no, plain numbers, and ISO 8601."""
+"""Writes each cell as its column's rules say: yes and no, plain numbers, and ISO 8601."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ....model.catalogue import CellRules
 from ....model.column_types import ColumnType
 from ....native.jit import Array
 from ....vocabularies.roles import STORED_NUMBER, XSD
@@ -11,47 +14,54 @@ from ....vocabularies.units import datatype_of
 from ...sorting.statements import Statements
 from ...work.bulk import Texts, to_numpy
 from . import words
-from .cells import DATES, FLAG_WORDS, NUMBERS, Look, looks_of, tidied
+from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_named, looks_of, tidied
 from .dates import iso_dates
-from .decisions import Decision
 from .numbers import NO_UNIT, UNITS, plain_numbers, split_quantities
 from .profiles import Cells, Column
 
 _BOOLEAN, _YEAR, _DATE = (XSD + name for name in ("boolean", "gYear", "date"))
 # `closed` says more than `no` does, so it keeps its text and only its datatype says no.
 _SHUT_LOOKS = [Look.FLAG_WORD + FLAG_WORDS.index(word) for word in words.SHUT]
+_UNIT_NUMBERS = {unit.name: number for number, unit in enumerate(UNITS)}
 _OPEN_LOOKS = range(Look.OPEN_POINT, Look.OPEN_COMMA_ROUND + 1)
 
 
-class Rewriter:
-    """Its arrays have a row for each column that was decided."""
+def rewrite_cells(
+    cells: Cells, rules: Mapping[Column, CellRules], has_units: bool, statements: Statements
+) -> int:
+    """The columns must be in order. Returns how many cells only marked a missing value, and were left out."""
+    rows, decided = cells.judged(statements), np.array([column.key for column in rules], np.int64)
+    keys = cells.keys(statements.literals, rows)
+    is_decided = np.isin(keys, decided)
+    rewriter = Rewriter(list(rules.values()), has_units=has_units)
+    return rewriter.rewrite(statements, rows[is_decided], decided.searchsorted(keys[is_decided]))
 
-    def __init__(self, cells: Cells, decisions: dict[Column, Decision], *, has_units: bool) -> None:
-        self._cells, self._keys = cells, np.array([column.key for column in decisions], np.int64)
-        chosen, shape = list(decisions.values()), (len(decisions), Look.FLAG_WORD + len(FLAG_WORDS))
+
+class Rewriter:
+    """Its arrays have a row for each column."""
+
+    def __init__(self, rules: Sequence[CellRules], *, has_units: bool) -> None:
+        shape = (len(rules), Look.FLAG_WORD + len(FLAG_WORDS))
         self._says_yes, self._says_no, self._is_missing = (np.zeros(shape, bool) for _ in range(3))
-        for row, each in enumerate(chosen):
-            self._is_missing[row, list(each.missing)] = True
-            for look, means in each.flags.items():
-                (self._says_yes if means else self._says_no)[row, look] = True
-        self._has_type = {kind: np.array([each.type is kind for each in chosen], bool) for kind in ColumnType}
-        self._has_decimal_comma = np.array([each.decimal_mark == "," for each in chosen], bool)
-        self._counts_things = np.array([each.counts_things for each in chosen], bool)
-        self._units = np.array(
-            [UNITS.index(each.unit) if each.unit in UNITS else NO_UNIT for each in chosen], int
-        )
+        for row, each in enumerate(rules):
+            # A later row may use a plain word that none has used so far.
+            yes, no = (words.YES, words.NO) if each.type is ColumnType.FLAG else ((), ())
+            self._is_missing[row, list(map(look_named, each.missing))] = True
+            self._says_yes[row, list(map(look_named, (*each.yes, *yes)))] = True
+            self._says_no[row, list(map(look_named, (*each.no, *no)))] = True
+        self._has_type = {kind: np.array([each.type is kind for each in rules], bool) for kind in ColumnType}
+        self._has_decimal_comma = np.array([each.decimal_mark == "," for each in rules], bool)
+        self._counts_things = np.array([each.counts_things for each in rules], bool)
+        self._units = np.array([_UNIT_NUMBERS.get(each.bare_unit, NO_UNIT) for each in rules], int)
         self._orders = {
-            order: np.array([each.day_leads is order for each in chosen], bool)
+            order: np.array([each.day_leads is order for each in rules], bool)
             for order in (True, False, None)
         }
         self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(map(datatype_of, UNITS) if has_units else ())}
 
-    def rewrite(self, statements: Statements) -> int:
-        """Returns how many cells only marked a missing value, and were left out."""
-        literals, rows = statements.literals, self._cells.judged(statements)
-        keys = self._cells.keys(literals, rows)
-        is_decided = np.isin(keys, self._keys)
-        rows, columns = rows[is_decided], self._keys.searchsorted(keys[is_decided])
+    def rewrite(self, statements: Statements, rows: Array, columns: Array) -> int:
+        """Of these literals, which are of these columns. Returns how many were left out."""
+        literals = statements.literals
         texts = literals.texts.take(rows)
         looks, _ = looks_of(texts, statements.has_tag(STORED_NUMBER)[literals.tags[rows]])
         statements.add_tags(self._new_tags)

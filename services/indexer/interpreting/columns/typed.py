@@ -1,39 +1,46 @@
-"""The columns of all tables, with what was decided of each and what the report says of that."""
+"""The columns of all tables, with what was decided of each and what the build warns of."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import PurePosixPath
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 
+from ....model.catalogue import CellRules, table_name
 from ....model.column_types import ColumnType, GivenType
-from ....model.results import ColumnInfo
 from ....model.words import local_name
+from ....reader.layout import Layout
 from ....reader.report import Report
 from ...sorting.corpus import Corpus
 from ..vocabulary import Vocabulary
 from .decisions import Decision, Habits, Judge
+from .lists import find_separators, split_lists
 from .profiles import ANY_FILE, Cells, Column, profile_columns
-from .rewriting import Rewriter
+from .rewriting import rewrite_cells
 
-# A map has thousands of keys. The fullest are the ones worth reading about.
-_MOST_LISTED, _MOST_WARNINGS, _MOST_TABLES_NAMED = 300, 8, 3
-
-
-def table_name(file_name: str) -> str:
-    """Of its file, or of its sheet or layer."""
-    return PurePosixPath(file_name).name.partition(".")[0]
+_MOST_WARNINGS = 8
 
 
 class TypedColumns:
-    def __init__(self, corpus: Corpus, vocabulary: Vocabulary, given: Mapping[str, GivenType]) -> None:
-        self._iris, self._file_names = corpus.predicates, corpus.file_names
-        self.cells = Cells(corpus, vocabulary)
+    def __init__(
+        self,
+        corpus: Corpus,
+        vocabulary: Vocabulary,
+        given: Mapping[str, GivenType],
+        layouts: Mapping[int, Layout],
+        columns: Iterable[Column],
+        with_several: Collection[Column],
+    ) -> None:
+        """Lists are split here, since a column has the type of their items."""
+        self._iris, self._file_names, self.layouts = corpus.predicates, corpus.file_names, layouts
+        self._given = {name.lower(): each for name, each in given.items()}
+        self._unused, self._with_several = set(self._given), with_several
+        self.cells = Cells(corpus, vocabulary, columns)
+        self._separators = find_separators(corpus, self.cells, self._list_flag) if self.cells.columns else {}
+        if self._separators:
+            corpus.rewrite(partial(split_lists, self._separators))
         self.profiles = profile_columns(corpus, self.cells) if self.cells.exist else {}
         self.decisions: dict[Column, Decision] = {}
-        self._given, self._unused = (
-            {name.lower(): each for name, each in given.items()},
-            set(map(str.lower, given)),
-        )
+        # They stay as they are when a join makes a key of a column.
+        self.rules: dict[Column, CellRules] = {}
         tables = defaultdict[int, list[Column]](list)
         for column in self.profiles:
             tables[column.file].append(column)
@@ -42,8 +49,15 @@ class TypedColumns:
             for column in columns:
                 self._decide(column, habits)
 
+    def iri(self, column: Column) -> str:
+        return self._iris[column.predicate]
+
     def heading(self, column: Column) -> str:
-        return local_name(self._iris[column.predicate])
+        return local_name(self.iri(column))
+
+    def holds_lists(self, column: Column) -> bool:
+        given = self._given_type(column)
+        return column in self._separators or column in self._with_several or bool(given and given.is_list)
 
     def table(self, column: Column) -> str:
         return "" if column.file == ANY_FILE else table_name(self._file_names[column.file])
@@ -52,10 +66,19 @@ class TypedColumns:
         """As a flag may give it, in lower case."""
         return [f"{self.table(column)}.{self.heading(column)}".lower(), self.heading(column).lower()]
 
+    def _given_type(self, column: Column) -> GivenType | None:
+        return next((self._given[name] for name in self.names_of(column) if name in self._given), None)
+
+    def _is_named_key(self, column: Column) -> bool:
+        return column.file in self.layouts and self.heading(column) in self.layouts[column.file].key
+
+    def _list_flag(self, column: Column) -> GivenType | None:
+        """A named key is never a list."""
+        return GivenType(ColumnType.KEY) if self._is_named_key(column) else self._given_type(column)
+
     def _decide(self, column: Column, habits: Habits) -> None:
-        profile, names = self.profiles[column], self.names_of(column)
-        given = next((self._given[name] for name in names if name in self._given), None)
-        self._unused -= set(names)
+        profile, given = self.profiles[column], self._given_type(column)
+        self._unused -= set(self.names_of(column))
         if self.cells.is_position[column.predicate]:
             return
         if self.cells.is_name[column.predicate]:
@@ -65,25 +88,18 @@ class TypedColumns:
         # RDF's own values are left alone, unless they hold units.
         if column.file != ANY_FILE or (decision.type is ColumnType.NUMBER and (profile.with_unit or given)):
             self.decisions[column] = decision
+            self.rules[column] = decision.rules(self._separators.get(column, ""))
 
     def rewrite(self, corpus: Corpus, report: Report) -> None:
         if self.decisions or self.cells.is_column.any():
             has_units = any(
                 each.unit or self.profiles[column].with_unit for column, each in self.decisions.items()
             )
-            missing = sum(corpus.rewrite(Rewriter(self.cells, self.decisions, has_units=has_units).rewrite))
+            missing = sum(corpus.rewrite(partial(rewrite_cells, self.cells, self.rules, has_units)))
             report.set_aside("cell that only marks a missing value", missing, [])
         report.warnings += [
             f"--column {name} matches no column in the data." for name in sorted(self._unused)
         ]
-
-    def given_types(self) -> dict[str, ColumnType]:
-        """By the predicate's IRI."""
-        return {
-            self._iris[column.predicate]: each.type
-            for column, each in self.decisions.items()
-            if each.is_given
-        }
 
     def _fullest_first(self) -> list[Column]:
         return sorted(self.decisions, key=lambda column: -self.profiles[column].looks.total())
@@ -101,31 +117,3 @@ class TypedColumns:
         return [*found][:_MOST_WARNINGS] + [f"{rest:,} more warnings are about columns with fewer cells."] * (
             rest > 0
         )
-
-    def described(self, units: Mapping[str, str], categories: set[str]) -> list[ColumnInfo]:
-        """Tables whose columns were read alike share their entries."""
-        alike = defaultdict[tuple[str, str, str], list[Column]](list)
-        for column in self._fullest_first():
-            decision, iri = self.decisions[column], self._iris[column.predicate]
-            if (
-                decision.type is ColumnType.TEXT
-                and iri in categories
-                and not self.cells.is_name[column.predicate]
-            ):
-                decision = replace(decision, type=ColumnType.CATEGORY)
-            unit = [f"in {units[iri]}"] if iri in units and decision.type is ColumnType.NUMBER else []
-            alike[self.heading(column), decision.type.value, "; ".join([*decision.details, *unit])].append(
-                column
-            )
-        listed = sorted(list(alike.items())[:_MOST_LISTED], key=lambda entry: entry[1][0])
-        return [
-            ColumnInfo(
-                table=", ".join(map(self.table, columns[:_MOST_TABLES_NAMED]))
-                + ", …" * (len(columns) > _MOST_TABLES_NAMED),
-                name=name,
-                type=kind,
-                detail=detail,
-                cells=sum(self.profiles[each].looks.total() for each in columns),
-            )
-            for (name, kind, detail), columns in listed
-        ]

@@ -88,6 +88,7 @@ EVENTS = _words(
     published since erbaut gegrundet grundung eroffnet eroffnung construction ouverture
     fundacion inauguration vintage"""
 )
+LISTS = _words("tags keywords categories genres labels amenities features topics skills languages")
 DATES = _words("date datum fecha opened founded")
 WEEKDAYS = _words(
     """monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun

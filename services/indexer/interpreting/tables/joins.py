@@ -102,6 +102,7 @@ class JoinFinder:
 
     def _may_be_key(self, column: Column) -> bool:
         is_full = self._typed.profiles[column].looks.total() == self._tables[column.file].rows
+        is_full &= not self._typed.holds_lists(column)
         return (
             self._is_id(column)
             or holds_names(self._typed, column)

@@ -6,16 +6,16 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....native.arrays import distinct, gather_equal, run_starts
 from ....native.interner import hash_spans
 from ....native.jit import Array
 from ...sorting.corpus import Corpus, PartStatements
-from ...sorting.statements import LiteralTable
 from ...work.bulk import Texts, as_strings, matches, to_numpy
 from ...work.stored import Columns, load
-from ..columns.profiles import Column
+from ..columns.profiles import Column, column_keys
 
 # The values of a column with the lowest hashes are a sample that does not depend on the order of its rows.
 _SAMPLE_SIZE, _HELD_PER_KEY = 64, 60
@@ -44,17 +44,19 @@ def key_hashes(texts: Texts) -> Array:
     return hash_spans(np.array(data), offsets[:-1], offsets[1:])
 
 
-def listed_keys(texts: Texts) -> tuple[Array, Array]:
-    """Of cells such as `S1;S3`: for each key, the place of its cell, and its hash."""
+def listed_keys(texts: Texts) -> tuple[Array, Texts]:
+    """Of cells such as `S1;S3`: every key, after the place of its cell."""
     places = np.flatnonzero(matches(texts, _LIST))
     lists = pc.split_pattern_regex(pc.utf8_rtrim(texts.take(places), ";|"), r"\s*[;|,]\s*")
-    return places[to_numpy(pc.list_parent_indices(lists))], key_hashes(lists.flatten())
+    return places[to_numpy(pc.list_parent_indices(lists))], lists.flatten()
 
 
-def column_keys(literals: LiteralTable) -> Array:
-    """`Column.key` of each."""
-    found: Array = (literals.files.astype(np.int64) + 1) << 32 | literals.predicates
-    return found
+def keys_in(texts: Texts, is_key: Array) -> tuple[Array, Texts]:
+    """As `listed_keys`, with the cells that are no lists too. One that is a key as a whole is none."""
+    others = np.flatnonzero(~is_key)
+    places, listed = listed_keys(texts.take(others))
+    whole = np.delete(np.arange(len(texts)), others[places])
+    return np.append(whole, others[places]), pa.concat_arrays([texts.take(whole), listed])
 
 
 def _collect(whole: Array, sampled: Array, statements: PartStatements) -> tuple[Columns, Array, Array]:
@@ -63,7 +65,7 @@ def _collect(whole: Array, sampled: Array, statements: PartStatements) -> tuple[
     columns, hashes = columns[rows], key_hashes(texts := literals.texts.take(rows))
     lists, listed = listed_keys(texts)
     values = np.delete(np.column_stack([columns, hashes]), lists, axis=0)
-    values = np.concatenate([values, np.column_stack([columns[lists], listed])])
+    values = np.concatenate([values, np.column_stack([columns[lists], key_hashes(listed)])])
     is_whole = np.isin(columns, whole)
     kept = {
         "columns": columns[is_whole],

@@ -1,218 +1,172 @@
-"""Turns joins into links. A row that is no thing of its own gives its cells to the row that it refers to."""
+"""Applies the catalogue's joins: links, classes, and the facts that a row adds to its owner."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
-from urllib.parse import quote
 
 import numpy as np
-import pyarrow as pa
 
-from ....model.column_types import ColumnType
-from ....model.errors import InvalidInput
-from ....native.arrays import distinct, gather_equal, is_among
+from ....model.catalogue import Table, joined_columns
+from ....native.arrays import distinct, gather_equal
 from ....native.jit import Array
-from ....question.english.inflection import plural
 from ....reader.report import Report
-from ....vocabularies.roles import RDF_TYPE, TABLE_LINK
+from ....vocabularies.roles import RDF_TYPE
 from ...sorting.corpus import Corpus, PartStatements
 from ...sorting.statements import LinkTable, LiteralTable
+from ...work.bulk import as_strings, flags
 from ...work.rows import concatenate
 from ...work.shuffle import Buckets, gather, scatter
 from ...work.stored import Columns, Stored, mapped
-from ..columns.profiles import Column
-from ..columns.typed import TypedColumns
-from .joins import Join, JoinFinder
-from .keys import column_keys, key_hashes, listed_keys
-from .table import MOST_TABLES, Table, class_nodes_between, classes_of, holds_names, tables_in
+from .keys import key_hashes, keys_in
 
-# That of a link to the one place that a row has. `ask` lends its position to the row.
-_PLACE_LINK = "urn:placegraph:at:"
 _UNMATCHED = "key that no row of the other table has (kept as text)"
 
 
-class _Reference(NamedTuple):
-    column: Column
-    keys: Columns
-    predicate: str
+class Linkable(NamedTuple):
+    """A table of the catalogue, with what stands for its parts in the corpus."""
 
-
-@dataclass
-class _Plan:
-    """For one table. Where it has an owner, its rows give their cells and links to that, and go."""
-
+    table: Table
     file: int
-    owner: _Reference | None = None
-    links: list[_Reference] = field(default_factory=list)
-    classes: list[int] = field(default_factory=list)
+    # By a column's name: the predicate that its cells have until they are linked.
+    predicates: dict[str, str]
+    class_nodes: list[int]
+    # The place of its first joined column among those of all tables.
+    first_slot: int
 
 
 class _Moves(NamedTuple):
     links: Buckets
     literals: Buckets
     spent_literals: Stored
-    spent_nodes: Array
+    # The cells of the joined columns: `slots`, `subjects` and `texts`.
+    joined: Columns
     unmatched: int
     examples: list[tuple[str, str]]
 
 
-def link_tables(corpus: Corpus, typed: TypedColumns, given: Sequence[str], report: Report) -> None:
-    seeds, tables = range(*map(corpus.nodes.first_from, class_nodes_between())), tables_in(typed)
-    if given and not (seeds and len(tables) > 1):
-        raise InvalidInput(f"--join needs from 2 to {MOST_TABLES} tables; check the input")
-    if not seeds:
-        return
-    corpus.triples -= len(seeds)
-    plans = _Planner(corpus, typed, tables, given, report).plans() if 1 < len(tables) <= MOST_TABLES else []
-    iris, cuts = {each.predicate for plan in plans for each in plan.links}, corpus.cuts
-    moves = corpus.each(partial(_move, plans, sorted({*corpus.predicates, *iris}), cuts), links=False)
+def link_tables(
+    corpus: Corpus, tables: list[Linkable], keys: Mapping[tuple[int, str], Columns], report: Report
+) -> list[Columns]:
+    """`keys` are by a table's number and a column's name. Returns each part's joined cells."""
+    tables = [each for each in tables if each.class_nodes or joined_columns(each.table)]
+    if not tables:
+        return []
+    columns = [column for each in tables for column in each.table.columns]
+    iris = {
+        iri
+        for each in columns
+        for iri in (each.predicate, each.folded_as, each.join and each.join.link)
+        if iri
+    }
+    numbers = {iri: number for number, iri in enumerate(sorted({*corpus.predicates, *iris}))}
+    moves = corpus.each(partial(_move, tables, keys, numbers, corpus.cuts), links=False)
 
     def settle(statements: PartStatements) -> None:
-        number, links = statements.part.number, statements.links
-        statements.links = links.select((links.subjects < seeds.start) | (links.subjects >= seeds.stop))
-        literals = statements.literals
+        number, literals = statements.part.number, statements.literals
         statements.literals = literals.select(
             np.delete(np.arange(len(literals.tags)), moves[number].spent_literals.read())
         )
-        statements.add_literals(LiteralTable.of(gather([each.literals for each in moves], number)))
         statements.add_predicates(iris)
+        statements.add_literals(LiteralTable.of(gather([each.literals for each in moves], number)))
         statements.add_links(LinkTable(**gather([each.links for each in moves], number)))
 
     corpus.rewrite(settle, links=True)
-    corpus.is_used = np.ones(len(corpus.nodes), bool) if corpus.is_used is None else corpus.is_used
-    corpus.is_used[seeds.start : seeds.stop] = False
-    corpus.is_used[[node for plan in plans for node in plan.classes]] = True
     for each in moves:
-        corpus.is_used[each.spent_nodes] = False
         report.set_aside(_UNMATCHED, each.unmatched, each.examples)
+    return [each.joined for each in moves]
 
 
-class _Planner:
-    def __init__(
-        self,
-        corpus: Corpus,
-        typed: TypedColumns,
-        tables: dict[int, Table],
-        given: Sequence[str],
-        report: Report,
-    ) -> None:
-        self._corpus, self._typed, self._tables = corpus, typed, tables
-        self._finder = JoinFinder(corpus, typed, tables, given)
-        self._joins = defaultdict[int, list[Join]](list)
-        for join in self._finder.joins():
-            self._joins[join.column.file].append(join)
-        self._targets = Counter(join.target for joins in self._joins.values() for join in joins)
-        self._keys = {
-            each: corpus.work.scratch.keep(self._finder.finder.keys[each]) for each in self._targets
-        }
-        report.warnings += self._finder.warnings
-
-    def plans(self) -> list[_Plan]:
-        for target in self._targets:
-            if not self._typed.cells.is_name[target.predicate]:
-                self._typed.decisions[target].type = ColumnType.KEY
-        return [self._plan(file, table) for file, table in self._tables.items()]
-
-    def _plan(self, file: int, table: Table) -> _Plan:
-        joins, plan = self._joins[file], _Plan(file)
-        owner = self._owner(table, joins)
-        at_places = [each for each in joins if self._tables[each.target.file].has_places]
-        for join in joins:
-            is_located = at_places == [join] and not table.has_places and not owner
-            name = self._finder.subject_of(join.column) or self._tables[join.target.file].noun or ["row"]
-            iri = (_PLACE_LINK if is_located else TABLE_LINK) + quote("_".join(name))
-            reference, decision = (
-                _Reference(join.column, self._keys[join.target], iri),
-                self._typed.decisions[join.column],
-            )
-            decision.type = ColumnType.KEY
-            decision.details = [
-                f"{'adds its row to' if join == owner else 'links to'} {self._finder.name(join.target)}"
-            ]
-            if join == owner:
-                plan.owner = reference
-            else:
-                plan.links.append(reference)
-        is_joined = joins or any(each in self._targets for each in table.columns)
-        if not owner and (is_joined or table.is_plural) and not self._names_one_of_its_kinds(table):
-            plan.classes = list(map(self._corpus.nodes.first_from, classes_of(table.name)))
-        return plan
-
-    def _owner(self, table: Table, joins: list[Join]) -> Join | None:
-        """A row is no thing if it adds one value to another row, pairs two, or is the other half of one."""
-        if not joins or table.has_places or any(each in self._targets for each in table.columns):
-            return None
-        referring, finder = {join.column for join in joins}, self._finder
-        cells = [each for each in table.columns if each not in referring and not finder.is_row_number(each)]
-        if any(holds_names(self._typed, each) for each in cells):
-            return None
-        first = max(joins, key=lambda join: self._tables[join.target.file].has_places)
-        if first.column in finder.finder.with_lists:
-            return None
-        is_one_each = first.column in finder.finder.keys and first.column not in finder.finder.repeating
-        is_other_half = len(joins) == 1 and is_one_each and len(cells) + 1 == len(table.columns)
-        return first if len(cells) + len(joins) <= 2 or is_other_half else None
-
-    def _names_one_of_its_kinds(self, table: Table) -> bool:
-        """Where some rows of `huts` are of the type hut, the others are not."""
-        noun = "".join(table.noun[-1:])
-        spellings = [
-            spell(word) for word in (noun, plural(noun)) for spell in (str.lower, str.title, str.upper)
-        ]
-        hashes = key_hashes(pa.array(spellings, pa.large_string()))
-        kinds = (each for each in table.columns if self._typed.cells.gives_kind[each.predicate])
-        return any(np.isin(hashes, self._finder.finder.sample_of(each)).any() for each in kinds)
-
-
-def _move(plans: list[_Plan], predicates: list[str], cuts: Array, statements: PartStatements) -> _Moves:
-    """The links have the numbers of `predicates`, and the literals still have their old ones."""
-    literals, nothing = statements.literals, np.empty(0, np.int32)
-    columns, links = column_keys(literals), [vars(LinkTable(nothing, nothing, nothing))]
-    moved, new_subjects, spent, spent_nodes, unmatched = ([nothing] for _ in range(5))
-
-    def resolve(reference: _Reference, rows: Array) -> tuple[Array, Array]:
-        """The literals that hold a key, and the row that each refers to."""
-        rows, keys = rows[columns[rows] == reference.column.key], mapped(reference.keys)
-        places, found = gather_equal(keys.hashes, key_hashes(literals.texts.take(rows)))
-        rest = np.delete(rows, found)
-        lists, listed = listed_keys(literals.texts.take(rest))
-        more_places, more = gather_equal(keys.hashes, listed)
-        lost = np.append(np.delete(rest, lists), distinct(rest[np.delete(lists, more)]))
-        unmatched.append(lost)
-        spent.append(np.setdiff1d(rows, lost))
-        return np.append(rows[found], rest[lists[more]]), keys.rows[np.append(places, more_places)]
-
-    def link(subjects: Array, predicate: str, objects: Array | int) -> None:
-        ends = (subjects, predicates.index(predicate), objects)
-        links.append(
-            vars(LinkTable(*(np.broadcast_to(each, len(subjects)).astype(np.int32) for each in ends)))
-        )
-
-    for plan in plans:
-        rows, subjects = np.flatnonzero(literals.files == plan.file), literals.subjects
-        for node in plan.classes:
-            link(distinct(subjects[rows]), RDF_TYPE, node)
-        if plan.owner:
-            keys, owners = resolve(plan.owner, rows)
-            spent_nodes.append(owned := subjects[keys])
-            own, subjects = rows[is_among(subjects[rows], owned)], subjects.copy()
-            subjects[own] = owners[owned.searchsorted(subjects[own])]
-        for reference in plan.links:
-            keys, targets = resolve(reference, rows)
-            link(subjects[keys], reference.predicate, targets)
-        if plan.owner:
-            moved.append(cells := np.setdiff1d(own, np.concatenate(spent)))
-            new_subjects.append(subjects[cells])
-            spent.append(cells)
-    handed, made, lost = literals.select(np.concatenate(moved)), concatenate(links), np.concatenate(unmatched)
-    handed.subjects, scratch = np.concatenate(new_subjects), statements.scratch
+def _move(
+    tables: list[Linkable],
+    keys: Mapping[tuple[int, str], Columns],
+    numbers: dict[str, int],
+    cuts: Array,
+    statements: PartStatements,
+) -> _Moves:
+    """What it makes has the predicates of `numbers`."""
+    mover = _Mover(statements, keys, numbers)
+    for table in tables:
+        mover.move(table)
+    links, literals, scratch = concatenate(mover.links), concatenate(mover.literals), statements.scratch
+    lost = np.concatenate(mover.unmatched)
     return _Moves(
-        scatter(scratch, made, made["subjects"], cuts),
-        scatter(scratch, handed.columns(), handed.subjects, cuts),
-        scratch.keep(np.concatenate(spent)),
-        np.concatenate(spent_nodes),
+        scatter(scratch, links, links["subjects"], cuts),
+        scatter(scratch, literals, literals["subjects"], cuts),
+        scratch.keep(np.concatenate(mover.spent)),
+        scratch.keep(concatenate(mover.joined)),
         len(lost),
         list(statements.examples(lost[:3])),
     )
+
+
+class _Mover:
+    def __init__(
+        self, statements: PartStatements, keys: Mapping[tuple[int, str], Columns], numbers: dict[str, int]
+    ) -> None:
+        self._cells, self._keys, self._numbers = statements.literals, keys, numbers
+        self._old_numbers = {iri: number for number, iri in enumerate(statements.predicates)}
+        nothing = np.empty(0, np.int32)
+        self.links = [vars(LinkTable(nothing, nothing, nothing))]
+        self.literals = [self._cells.select(nothing).columns()]
+        self.joined = [{"slots": nothing, "subjects": nothing, "texts": as_strings([])}]
+        self.spent, self.unmatched = [nothing], [nothing]
+
+    def move(self, linkable: Linkable) -> None:
+        table, subjects = linkable.table, self._cells.subjects
+        rows = np.flatnonzero(self._cells.files == linkable.file)
+        predicates = self._cells.predicates[rows]
+        for node in linkable.class_nodes:
+            self._link(distinct(subjects[rows]), RDF_TYPE, node)
+
+        def cells_of(name: str) -> Array:
+            found: Array = rows[predicates == self._old_numbers.get(linkable.predicates[name], -1)]
+            return found
+
+        # By column: the rows that refer to others, and those others. And the cells that stay literals.
+        referred, kept = dict[str, tuple[Array, Array]](), dict[str, Array]()
+        for slot, column in enumerate(joined_columns(table), linkable.first_slot):
+            assert column.join
+            keys = self._keys[column.join.table, column.join.column]
+            referring, targets, kept[column.name] = self._resolve(cells_of(column.name), keys, slot)
+            self._link(referring, column.join.link, targets)
+            referred[column.name] = referring, targets
+        if not table.owner:
+            return
+        owned, owners = referred[table.owner]
+        order = np.argsort(owned)
+        owned, owners = owned[order], owners[order]
+        for column in table.columns:
+            own = kept[column.name] if column.join else cells_of(column.name)
+            self.spent.append(own)
+            self._copy(own, subjects[own], column.predicate)
+            if column.folded_as and column.join:
+                referring, targets = referred[column.name]
+                places, found = gather_equal(owned, referring)
+                self._link(owners[places], column.folded_as, targets[found])
+            elif column.folded_as:
+                places, found = gather_equal(owned, subjects[own])
+                self._copy(own[found], owners[places], column.folded_as)
+
+    def _resolve(self, rows: Array, stored_keys: Columns, slot: int) -> tuple[Array, Array, Array]:
+        """The subjects of the cells that hold a key, the row that each refers to, and the other cells."""
+        keys, texts = mapped(stored_keys), self._cells.texts.take(rows)
+        places, found = gather_equal(keys.hashes, key_hashes(texts))
+        cells, items = keys_in(texts, flags(len(rows), found))
+        if len(items) > len(texts):
+            places, found = gather_equal(keys.hashes, key_hashes(items))
+        lost, subjects = rows[distinct(np.delete(cells, found))], self._cells.subjects[rows[cells]]
+        self.unmatched.append(lost)
+        self.spent.append(np.setdiff1d(rows, lost, assume_unique=True))
+        slots = np.full(len(subjects), slot, np.int32)
+        self.joined.append({"slots": slots, "subjects": subjects, "texts": as_strings(items)})
+        return subjects[found], keys.rows[places], lost
+
+    def _link(self, subjects: Array, predicate: str, objects: Array | int) -> None:
+        ends = (subjects, self._numbers[predicate], objects)
+        columns = (np.broadcast_to(each, len(subjects)).astype(np.int32) for each in ends)
+        self.links.append(vars(LinkTable(*columns)))
+
+    def _copy(self, rows: Array, subjects: Array, predicate: str) -> None:
+        copies = self._cells.select(rows)
+        copies.subjects, copies.predicates = subjects, np.full(len(rows), self._numbers[predicate], np.int32)
+        self.literals.append(copies.columns())

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from ....model.catalogue import table_name
 from ....model.words import document_words, split_camel_case
 from ....question.english.inflection import singular
 from ....reader.lines import LineReader
@@ -16,8 +17,8 @@ from ....reader.triples import TripleCollector
 from ....vocabularies.roles import COLUMN, RDF_TYPE
 from ...reading.segments import Segment, store_segment
 from ...work.stored import Scratch
-from ..columns.profiles import ANY_FILE, Column
-from ..columns.typed import TypedColumns, table_name
+from ..columns.profiles import Column
+from ..columns.typed import TypedColumns
 from ..labels import is_name_word
 
 _CLASS = "urn:placegraph:table:"
@@ -77,7 +78,7 @@ def classes_of(name: str) -> list[str]:
 
 
 def class_segments(scratch: Scratch, segments: Sequence[Segment], file_names: list[str]) -> list[Segment]:
-    """So that each class that a table may give has a node. `link_tables` takes these statements out again."""
+    """So that each class that a table may give has a node. These statements are taken out again."""
     has_columns = any(iri.startswith(COLUMN) for segment in segments for iri in segment.predicates)
     if not (has_columns and 1 < len(set(file_names)) <= 2 * MOST_TABLES):
         return []
@@ -97,9 +98,9 @@ def class_nodes_between() -> tuple[str, str]:
 def tables_in(typed: TypedColumns) -> dict[int, Table]:
     tables: dict[int, Table] = {}
     for column, profile in typed.profiles.items():
-        if column.file != ANY_FILE:
+        if column.file in typed.layouts:
             table = tables.setdefault(column.file, Table(typed.table(column)))
-            table.rows = max(table.rows, profile.looks.total())
+            table.rows = max(table.rows, 1 if typed.holds_lists(column) else profile.looks.total())
             if typed.cells.is_position[column.predicate]:
                 table.has_places = True
             else:

@@ -1,0 +1,144 @@
+"""The tables of an index: their catalogue, their rows, and the cells of each row.
+
+A table is known by its place in the catalogue. A row is a vertex. Its cells are its literals under each
+column's predicate, but for those that became links, a position or its IRI.
+"""
+
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from ...model.catalogue import Catalogue, Column, ColumnRole, KeyOrigin, joined_columns, plain_key
+from ...native.arrays import offsets_of, ranges
+from ...native.jit import Array
+from ..arrays import JoinedCells, Strings, TableRows
+from ..deleted import Deleted, without_deleted
+from ..storage import assemble
+from ..strings import StringTable
+from .literals import Literals
+from .places import Places
+from .predicates import Predicates
+from .vertices import Vertices
+
+_AXES = (ColumnRole.LATITUDE, ColumnRole.LONGITUDE)
+
+
+class ColumnCells(NamedTuple):
+    """The cells of a joined column. The items of a list are one after another, each beside its row."""
+
+    # They ascend.
+    vertices: Array
+    texts: StringTable
+
+
+class Tables:
+    def __init__(
+        self,
+        arrays: dict[str, Any],
+        vertices: Vertices,
+        literals: Literals,
+        predicates: Predicates,
+        places: Places,
+        deleted: Deleted,
+    ) -> None:
+        self._arrays = arrays
+        self._vertices = vertices
+        self._literals = literals
+        self._predicates = predicates
+        self._places = places
+        self._deleted = deleted
+        self._rows = assemble(TableRows, "tables.rows", arrays) if "tables.rows.of_vertex" in arrays else None
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """It is empty for RDF, and for an index that was first built in a format before 5."""
+        stored = self._arrays.get("tables.catalogue")
+        return Catalogue() if stored is None else Catalogue.from_json(stored.tobytes())
+
+    def named(self, name: str) -> list[int]:
+        """The tables that go by a name, in any case unless some have it exactly. Several files may."""
+        names = [(table.name, *table.other_names) for table in self.catalogue.tables]
+        return [number for number, own in enumerate(names) if name in own] or [
+            number for number, own in enumerate(names) if name.casefold() in map(str.casefold, own)
+        ]
+
+    def rows(self, table: int) -> Array:
+        """Its vertices, ascending."""
+        assert self._rows is not None
+        offsets, vertices = self._rows.members
+        own = vertices[offsets[table] : offsets[table + 1]]
+        return own if self._deleted is None else without_deleted(self._deleted, own)[0]
+
+    def table_of(self, vertex: int) -> int | None:
+        """The first table that has it as a row. Only a thing that has an IRI of its own can be in several."""
+        if self._rows is None or not self._vertices.is_alive(vertex):
+            return None
+        table = int(self._rows.of_vertex[vertex])
+        return table if table < len(self.catalogue.tables) else None
+
+    def joined_cells(self, table: int, column: str) -> ColumnCells:
+        """All of a column that has a join, whether or not a row has their key."""
+        return self._joined[table, column]
+
+    def row(self, vertex: int) -> dict[str, list[str]]:
+        """The values of each cell that has any, by its column's name, in the order of the columns."""
+        if (table := self.table_of(vertex)) is None:
+            return {}
+        cells = (
+            (each.name, self._values(table, each, vertex)) for each in self.catalogue.tables[table].columns
+        )
+        return {name: values for name, values in cells if values}
+
+    def key_of(self, vertex: int) -> str | None:
+        """A key of several columns is written as in an IRI: each part escaped, with commas between."""
+        if (number := self.table_of(vertex)) is None:
+            return None
+        table = self.catalogue.tables[number]
+        if table.key_origin is KeyOrigin.NAMED:
+            escaped = self._vertices.iri(vertex).removeprefix(table.row_prefix)
+            return escaped if len(table.key) > 1 else unquote(escaped)
+        values = self._values(number, table.column(table.key[0]), vertex) if table.key else []
+        return plain_key(values[0]) if values else None
+
+    def _values(self, table: int, column: Column, vertex: int) -> list[str]:
+        if column.join:
+            vertices, texts = self.joined_cells(table, column.name)
+            return list(
+                map(
+                    texts.text, range(bisect_left(vertices.data, vertex), bisect_right(vertices.data, vertex))
+                )
+            )
+        own, values = self._literals.of(vertex), []
+        for predicate in self._predicates.find(column.predicate):
+            rows = own.start + np.flatnonzero(
+                self._literals.predicates(slice(own.start, own.stop)) == predicate
+            )
+            values = list(map(self._literals.text, rows.tolist()))
+        if not values and column.role in _AXES and vertex < self._places.count:
+            degrees = self._places.position(vertex)[_AXES.index(column.role)]
+            return [np.format_float_positional(degrees, trim="-")]
+        if not values and column.role is ColumnRole.IRI:
+            iri = self._vertices.iri(vertex)
+            return [] if iri.startswith(self.catalogue.tables[table].row_prefix) else [iri]
+        return values
+
+    @cached_property
+    def _joined(self) -> dict[tuple[int, str], ColumnCells]:
+        offsets, vertices, texts = assemble(JoinedCells, "tables.joined", self._arrays)
+        tables = enumerate(self.catalogue.tables)
+        names = [(number, column.name) for number, table in tables for column in joined_columns(table)]
+        return {
+            name: self._living(vertices[start:end], Strings(texts.offsets[start : end + 1], texts.data))
+            for name, start, end in zip(names, offsets[:-1].tolist(), offsets[1:].tolist(), strict=True)
+        }
+
+    def _living(self, vertices: Array, texts: Strings) -> ColumnCells:
+        if self._deleted is not None:
+            vertices, starts, lengths = without_deleted(
+                self._deleted, vertices, texts.offsets[:-1], np.diff(texts.offsets)
+            )
+            texts = Strings(offsets_of(lengths), texts.data[ranges(starts, lengths)])
+        return ColumnCells(vertices, StringTable(texts))
