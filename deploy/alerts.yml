@@ -49,8 +49,8 @@ groups:
         annotations:
           summary: A new index was refused, and the last one goes on serving. Build it again.
       - alert: PlacegraphRedisFailing
-        expr: max(rate(placegraph_redis_requests_total{outcome=~"error|corrupt"}[5m])) > 0
+        expr: max(rate(placegraph_redis_requests_total{outcome=~"error|corrupt|refused"}[5m])) > 0
         for: 15m
         labels: {severity: info}
         annotations:
-          summary: Redis fails or holds garbage. Answers are right, but rare words are slower.
+          summary: Redis fails, refuses writes or holds garbage. Answers are right, but rare words are slower.

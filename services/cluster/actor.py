@@ -127,7 +127,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         self._gateways[gateway_id] = self._last_heard = time.monotonic()
         self._shelf.touch(index_id)
         return Pulse(
-            index_id in self._shelf, self._node_id, self._searching.redis_trouble(), self._out_of_reach()
+            index_id in self._shelf, self._node_id, self._searching.redis_troubles(), self._out_of_reach()
         )
 
     @ray.method(concurrency_group=CONTROL)

@@ -198,8 +198,8 @@ class Fleet:
         self.health.set_readiness(
             [title for title, group in groups.items() if ready.isdisjoint(group) or title in cut_off]
         )
-        if pulses:
-            self.health.report("Redis", max(pulse.redis_trouble for pulse in pulses.values()))
+        for use in {use for pulse in pulses.values() for use in pulse.redis_troubles}:
+            self.health.report(use, max(pulse.redis_troubles[use] for pulse in pulses.values()))
         for group in groups.values():
             for name in set(group) & set(members):
                 self._mend(name, group, members[name], replies.get(name))

@@ -16,6 +16,11 @@ def _mark(name: str) -> bytes:
     return xxhash.xxh3_64_hexdigest(name.encode()).encode()
 
 
+def is_wrong_type(reply: object) -> bool:
+    """Whether Redis said that a key holds something other than a string, which a write may replace."""
+    return isinstance(reply, redis.ResponseError) and "WRONGTYPE" in str(reply)
+
+
 class Catalogue:
     def __init__(self, client: redis.Redis, key: str, expiry_seconds: int) -> None:
         self._client, self._key, self._expiry_seconds = client, key, expiry_seconds
@@ -31,17 +36,20 @@ class Catalogue:
 
     def announce(self, name: str) -> None:
         line = b"\n" + _mark(name) + b"\n"
-        try:
-            (both := self._client.pipeline(transaction=False)).append(self._key, line)
-            both.expire(self._key, self._expiry_seconds)
-            length, _ = both.execute()
-        except redis.ResponseError:
-            # The key holds another type.
-            self._client.set(self._key, line, ex=self._expiry_seconds)
-        else:
-            if length > _LARGEST_BYTES:
-                self._client.set(self._key, self._read(-_LARGEST_BYTES // 2, -1), ex=self._expiry_seconds)
+        # This replica may read the value even if the others cannot be told of it.
         self._marks.add(_mark(name))
+        both = self._client.pipeline(transaction=False)
+        both.append(self._key, line)
+        both.expire(self._key, self._expiry_seconds)
+        length, expiry = both.execute(raise_on_error=False)
+        if is_wrong_type(length):
+            self._client.set(self._key, line, ex=self._expiry_seconds)
+            return
+        for reply in (length, expiry):
+            if isinstance(reply, Exception):
+                raise reply
+        if length > _LARGEST_BYTES:
+            self._client.set(self._key, self._read(-_LARGEST_BYTES // 2, -1), ex=self._expiry_seconds)
 
     def follow(self) -> None:
         start = self._length - len(self._tail)
@@ -56,7 +64,7 @@ class Catalogue:
         try:
             text = self._client.getrange(self._key, start, end)
         except redis.ResponseError as error:
-            if "WRONGTYPE" not in str(error):
+            if not is_wrong_type(error):
                 raise
             return b""
         if not isinstance(text, bytes):

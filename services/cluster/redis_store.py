@@ -13,7 +13,7 @@ from redis.retry import Retry
 from ..model.errors import InvalidRequest
 from ..native.jit import Array
 from ..native.sources import digest_of_package
-from .redis_catalogue import Catalogue
+from .redis_catalogue import Catalogue, is_wrong_type
 from .redis_values import decode_arrays, encode_arrays
 
 TIMEOUT_SECONDS = 0.1
@@ -28,7 +28,7 @@ _FETCH_SECONDS, _FETCH_SECONDS_EACH, _LEAST_GAIN = 3e-4, 4e-9, 3
 # Writing takes time too, and most queries never come again.
 LEAST_SECONDS = 0.005
 _LARGEST_SIZE = 10_000_000
-_OUTCOMES = ("hit", "miss", "corrupt", "error", "stored")
+_OUTCOMES = ("hit", "miss", "corrupt", "error", "refused", "stored")
 
 
 def client_for(url: str) -> redis.Redis:
@@ -52,6 +52,18 @@ def client_for(url: str) -> redis.Redis:
     return client
 
 
+def _cause_of(error: Exception) -> str:
+    """Redis's own words, and the remedy where one is known."""
+    cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+    if isinstance(error, redis.exceptions.OutOfMemoryError):
+        return f"{cause}; set its maxmemory-policy to allkeys-lru, or raise its maxmemory"
+    if isinstance(error, redis.exceptions.NoPermissionError):
+        return f"{cause}; allow its user +get +getrange +set +append +expire ~placegraph:*"
+    if isinstance(error, redis.exceptions.ReadOnlyError):
+        return f"{cause}; give --redis the address of the primary"
+    return cause
+
+
 class RedisStore:
     def __init__(self, url: str, registry: CollectorRegistry | None = None) -> None:
         self._client = client_for(url)
@@ -62,14 +74,24 @@ class RedisStore:
         self._readers, self._writer = ThreadPoolExecutor(8), ThreadPoolExecutor(1)
         self._write_slots = threading.Semaphore(_WRITES_WAITING)
         self._paused_until, self._following, self._closed = 0.0, threading.Lock(), threading.Event()
-        # Why Redis last failed to answer, unless it has answered since.
-        self.trouble = ""
+        self._writes_paused_until = 0.0
+        # Why each of these last failed, unless it has succeeded since.
+        self._follow_trouble = self._read_refusal = self._write_refusal = ""
         counter = Counter("placegraph_redis_requests", "Redis requests.", ["outcome"], registry=registry)
         self._outcomes = {outcome: counter.labels(outcome) for outcome in _OUTCOMES}
         threading.Thread(target=self._keep_following, daemon=True).start()
 
     def close(self) -> None:
         self._closed.set()
+
+    @property
+    def troubles(self) -> dict[str, str]:
+        """The cause by what to call it in the log. It is empty where all is well."""
+        return {"Redis": self._follow_trouble or self._read_refusal, "storing in Redis": self._write_refusal}
+
+    @property
+    def _may_write(self) -> bool:
+        return time.monotonic() >= max(self._paused_until, self._writes_paused_until)
 
     @property
     def _is_paused(self) -> bool:
@@ -82,11 +104,14 @@ class RedisStore:
         key = self._prefix + name
         try:
             value = self._readers.submit(self._client.get, key).result(TIMEOUT_SECONDS)
-        except redis.ResponseError:
-            value = b""  # The key holds another type, which the next write replaces.
-        except Exception:  # A peer that is no Redis can make its client raise anything.
-            self._pause()
-            return None
+        except Exception as error:  # A peer that is no Redis can make its client raise anything.
+            if not is_wrong_type(error):
+                if isinstance(error, redis.ResponseError):
+                    self._read_refusal = _cause_of(error)
+                self._pause()
+                return None
+            value = b""
+        self._read_refusal = ""
         if (arrays := decode_arrays(key, value) if isinstance(value, bytes) else None) is None:
             self._catalogue.discard(name)
         self._outcomes["miss" if value is None else "corrupt" if arrays is None else "hit"].inc()
@@ -94,7 +119,7 @@ class RedisStore:
 
     def wants(self, seconds: float, size: int) -> bool:
         is_costly = seconds >= max(LEAST_SECONDS, _LEAST_GAIN * (_FETCH_SECONDS + size * _FETCH_SECONDS_EACH))
-        return is_costly and size <= _LARGEST_SIZE and not self._is_paused
+        return is_costly and size <= _LARGEST_SIZE and self._may_write
 
     def put(self, name: str, make: Callable[[], Sequence[Array]]) -> None:
         if self._write_slots.acquire(blocking=False):
@@ -115,18 +140,24 @@ class RedisStore:
         try:
             with self._following:
                 self._catalogue.follow()
-            self.trouble = ""
+            self._follow_trouble = ""
         except Exception as error:
-            self.trouble = " ".join(str(error).split())[:200] or type(error).__name__
+            self._follow_trouble = _cause_of(error)
             self._pause()
 
     def _write(self, name: str, make: Callable[[], Sequence[Array]]) -> None:
         try:
-            if not self._is_paused:
+            if self._may_write:
                 key = self._prefix + name
                 self._client.set(key, encode_arrays(key, make()), ex=EXPIRY_SECONDS)
                 self._catalogue.announce(name)
+                self._write_refusal = ""
                 self._outcomes["stored"].inc()
+        except redis.ResponseError as error:
+            # A Redis that is full, read-only or closed to some commands still answers reads.
+            self._write_refusal = _cause_of(error)
+            self._writes_paused_until = time.monotonic() + _PAUSE_SECONDS
+            self._outcomes["refused"].inc()
         except Exception:
             self._pause()
         finally:

@@ -36,8 +36,8 @@ class Searching:
     def forget(self, index_id: str) -> None:
         self._cache.forget(index_id)
 
-    def redis_trouble(self) -> str:
-        return self.store.trouble if self.store else ""
+    def redis_troubles(self) -> dict[str, str]:
+        return self.store.troubles if self.store else {}
 
     def record(self, batch: Batch, seconds: float) -> None:
         self._seconds.observe(seconds)

@@ -66,8 +66,8 @@ class Pulse(NamedTuple):
 
     has_index: bool
     node_id: str
-    # Why it cannot use Redis, if it cannot.
-    redis_trouble: str
+    # For each use of Redis, why it fails, if it does.
+    redis_troubles: dict[str, str]
     # The groups of actors that it needs and cannot call.
     out_of_reach: list[str]
 

@@ -1,6 +1,7 @@
 """Redis saves work, and nothing that happens to it changes an answer."""
 
 import random
+from itertools import count
 
 import numpy as np
 import pytest
@@ -109,3 +110,17 @@ def test_down(ask, server, redis_server):
     finally:
         redis_server.__enter__()
     ask("hit")
+
+
+def test_full(ask, server, remote, redis_server):
+    def is_logged():
+        assert remote.search("crown abbey", **OPTIONS | {"k": next(unasked)}).results
+        return server.logged("down", subject="storing in Redis")
+
+    unasked = count(401)
+    redis_server.client.config_set("maxmemory", 1)
+    try:
+        assert "allkeys-lru" in eventually(is_logged)[0]["cause"]
+        ask("hit")
+    finally:
+        redis_server.client.config_set("maxmemory", 0)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import redis
 
 import placegraph
 from placegraph.client.local import LocalBackend
@@ -40,6 +41,19 @@ def stores(redis_server, monkeypatch):
     yield (both := [EagerStore(f"{redis_server.url}/1") for _ in range(2)])
     for each in both:
         each.close()
+
+
+@pytest.fixture
+def limited_stores(redis_server):
+    """Their user has only the rights that the manual names."""
+    rights = "+get +getrange +set +append +expire ~placegraph:* +select"
+    redis_server.client.execute_command(f"ACL SETUSER limited reset on >word {rights}")
+    url = redis_server.url.replace("//", "//limited:word@") + "/2"
+    yield (both := [EagerStore(url) for _ in range(2)])
+    for each in both:
+        each.close()
+    redis.Redis.from_url(f"{redis_server.url}/2", protocol=2).flushdb()
+    redis_server.client.execute_command("ACL DELUSER limited")
 
 
 def replicas(folder, stores):
@@ -116,3 +130,39 @@ def test_any_arrays_survive_encoding():
     assert [(each.dtype, each.tolist()) for each in decoded] == [
         (each.dtype, each.tolist()) for each in arrays
     ]
+
+
+@pytest.mark.parametrize(
+    ("fault", "remedy", "cause"),
+    [
+        ("CONFIG SET maxmemory 1", "CONFIG SET maxmemory 0", "maxmemory-policy"),
+        ("ACL SETUSER limited -append", "ACL SETUSER limited +append", "'append'"),
+        ("ACL SETUSER limited -set", "ACL SETUSER limited +set", "'set'"),
+    ],
+)
+def test_a_redis_that_refuses_writes_is_still_read(limited_stores, redis_server, fault, remedy, cause):
+    writer, reader = limited_stores
+    writer.put("earlier", lambda: [np.arange(5)])
+    redis_server.client.execute_command(fault)
+    try:
+        writer.put("later", lambda: [np.arange(6)])
+        for store in (writer, reader):
+            store.flush()
+            assert store.has("earlier") and store.get("earlier")[0].tolist() == [0, 1, 2, 3, 4]
+        assert cause in writer.troubles["storing in Redis"] and not writer.troubles["Redis"]
+        assert not RedisStore.wants(writer, 1, 1)
+    finally:
+        redis_server.client.execute_command(remedy)
+    writer._writes_paused_until = 0
+    writer.put("later", lambda: [np.arange(6)])
+    reader.flush()
+    assert reader.has("later") and not any(writer.troubles.values())
+
+
+def test_a_redis_that_refuses_reads_says_so(limited_stores, redis_server):
+    store = limited_stores[0]
+    store.put("earlier", lambda: [np.arange(5)])
+    redis_server.client.execute_command("ACL SETUSER limited -get")
+    assert store.get("earlier") is None
+    store.flush()
+    assert "'get'" in store.troubles["Redis"]
