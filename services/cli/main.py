@@ -11,11 +11,9 @@ import typer
 
 from ..model.errors import USER_MISTAKES, PlacegraphError
 from . import assistant, exporting, indexing, queries, serving
-from .quick import QuickCommand, QuickGroup
 from .terminal import warn
 
 app = typer.Typer(
-    cls=QuickGroup,
     help="Keyword search for places and connections in RDF knowledge graphs.",
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -25,7 +23,7 @@ app.command(cls=queries.AskCommand)(queries.ask)
 for command in (indexing.index, indexing.info, exporting.export, indexing.upgrade):
     app.command()(command)
 for query in (queries.search, queries.connect, queries.interpret):
-    app.command(cls=QuickCommand)(query)
+    app.command()(query)
 for service in (serving.serve, serving.demo, assistant.mcp):
     app.command()(service)
 app.command("compile")(serving.compile_kernels)

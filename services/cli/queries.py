@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ..client.answer import Answer
 from ..client.backend import is_remote
@@ -15,7 +16,6 @@ from ..client.remarks import reading_lines
 from . import flags
 from .findings import answer_line, draw_findings, write_findings_csv
 from .flags import TUNING, Format, PlaceFormat, flag, given
-from .quick import QuickCommand
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
 from .terminal import announce_compilation, show, show_json, warn
 
@@ -205,7 +205,7 @@ def _ask(
             warn(line)
 
 
-class AskCommand(QuickCommand):
+class AskCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """`-word` and `-33.9,18.4` are part of the question, unless they are a flag or its value."""
         takes_value = {

@@ -10,11 +10,8 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-import psutil
 
 from ..model.errors import InvalidRequest, Unavailable
 from ..model.settings import is_loopback
@@ -108,27 +105,7 @@ def ray_session(address: str | None, node_ip: str | None = None) -> Iterator[Non
                 raise Unavailable(f"Ray did not start ({cause}); {remedy}") from None
             yield
         finally:
-            if not address:
-                _end_at_once(ray._private.worker._global_node)
             ray.shutdown()
-
-
-def _end_at_once(node: Any) -> None:
-    """Ray would send each of its processes a SIGTERM, to which they are deaf, and wait a second for each."""
-    if not (as_ray_does := getattr(node, "kill_all_processes", None)):
-        return
-
-    def kill_all_processes(**options: Any) -> None:
-        workers = list[psutil.Process]()
-        for _, process in node.live_processes():
-            with suppress(psutil.Error):
-                workers += psutil.Process(process.pid).children(recursive=True)
-        as_ray_does(**options | {"allow_graceful": False})
-        for worker in workers:
-            with suppress(psutil.Error):
-                worker.kill()
-
-    node.kill_all_processes = kill_all_processes
 
 
 def _joining(address: str, node_ip: str | None) -> dict[str, object]:

@@ -107,7 +107,7 @@ def test_a_query_imports_only_what_it_needs(run):
     ended = subprocess.run([sys.executable, *command, "--near", "48.2,15.3"], capture_output=True, text=True)
     imported = {line.rpartition("|")[2].strip() for line in ended.stderr.splitlines()}
     assert "Melk" in ended.stdout and "numba" in imported
-    assert not imported & {"pydantic", "asyncio", "ray", "grpc", "pyarrow"}
+    assert not imported & {"asyncio", "ray", "grpc", "pyarrow"}
 
 
 @pytest.mark.parametrize("flag", ["-k=1.5", "-k=ten", "--within=1.2.3", "--format=xml"])
