@@ -7,13 +7,15 @@ import numpy as np
 
 from ..model.checks import check_text
 from ..model.deadline import Deadline
-from ..model.errors import InvalidRequest
+from ..model.errors import InvalidRequest, shown
 from ..model.geo import check_point, unit_vector
 from ..model.requests import MAX_TEXT, MAX_TIMEOUT_SECONDS, DiversifyOptions
 from ..model.results import Candidate, Selection, Summary
 from .selector import GreedySelector
 
 MAX_FEATURES = 256
+# Each different feature is kept until the end. These allow 2,000 candidates that share none.
+_MOST_DIFFERENT_FEATURES, _MOST_FEATURE_CHARACTERS = 1 << 19, 1 << 25
 
 
 class Diversification:
@@ -25,6 +27,7 @@ class Diversification:
         )
         self._candidates: list[tuple[str, float]] = []
         self._feature_numbers: dict[str, int] = {}
+        self._feature_characters = 0
         self._chosen: list[int] = []
         self._exact = True
 
@@ -32,10 +35,15 @@ class Diversification:
     def finished(self) -> bool:
         return self._selector.finished
 
+    @property
+    def room(self) -> int:
+        """How many more candidates `add` would look at. The last only shows that the limit was passed."""
+        return self._options.max_candidates + 1 - len(self._candidates)
+
     def add(self, candidates: Sequence[Candidate]) -> list[Selection]:
         """Take the next candidates, and return what has become final."""
         start, limit = len(self._candidates), self._options.max_candidates
-        for candidate in candidates[: limit + 1 - start]:
+        for candidate in candidates[: self.room]:
             self._check(candidate)
             self._candidates.append((candidate.id, float(candidate.relevance)))
         if not candidates:
@@ -50,16 +58,37 @@ class Diversification:
     def end(self) -> list[Selection | Summary]:
         last = [] if self.finished else self._select(None)
         objective = self._selector.objective(self._chosen)
+        needed = self._selector.candidates_needed
         return [
             *last,
-            Summary(exact=self._exact, candidates=self._selector.candidates_needed, objective=objective),
+            Summary(exact=self._exact, candidates=needed, objective=objective, notes=self._notes()),
         ]
 
-    def _offer(self, candidates: Sequence[Candidate]) -> None:
-        numbers = self._feature_numbers
-        sets = [
-            sorted({numbers.setdefault(name, len(numbers)) for name in each.features}) for each in candidates
+    def _notes(self) -> list[str]:
+        scores = [self._candidates[position][1] for position in self._chosen]
+        if all(0 <= score <= 1 for score in scores):
+            return []
+        return [
+            f"The results have relevances from {min(scores):g} to {max(scores):g}, but they are weighed "
+            "against differences of 0 to 1, so diversity may have counted for little. Scale them to 0 to 1."
         ]
+
+    def _numbered(self, features: Iterable[str]) -> list[int]:
+        numbers, names = self._feature_numbers, dict.fromkeys(features)
+        for name in names:
+            if name not in numbers:
+                numbers[name] = len(numbers)
+                self._feature_characters += len(str(name))
+        if len(numbers) > _MOST_DIFFERENT_FEATURES or self._feature_characters > _MOST_FEATURE_CHARACTERS:
+            raise InvalidRequest(
+                f"the candidates have over {_MOST_DIFFERENT_FEATURES:,} different features, or over "
+                f"{_MOST_FEATURE_CHARACTERS:,} characters in them; send fewer or shorter ones",
+                "candidates",
+            )
+        return sorted(map(numbers.__getitem__, names))
+
+    def _offer(self, candidates: Sequence[Candidate]) -> None:
+        sets = [self._numbered(candidate.features) for candidate in candidates]
         self._selector.offer(
             np.array([each.relevance for each in candidates], float),
             np.array([unit_vector(each.lat, each.lon) for each in candidates], float).reshape(-1, 3),
@@ -91,9 +120,13 @@ class Diversification:
             raise InvalidRequest(
                 f"{field}: features must be a list of at most {MAX_FEATURES} strings", "candidates"
             )
+        if max(map(len, map(str, candidate.features)), default=0) > MAX_TEXT:
+            raise InvalidRequest(
+                f"{field}: a feature has over {MAX_TEXT:,} characters; shorten it", "candidates"
+            )
         if self._candidates and candidate.relevance > self._candidates[-1][1]:
             raise InvalidRequest(
-                f"{field} ({candidate.id!r}) has relevance {candidate.relevance:g}, above the "
+                f"{field} ({shown(candidate.id)}) has relevance {candidate.relevance:g}, above the "
                 f"{self._candidates[-1][1]:g} before it; send candidates in relevance order, highest first",
                 "candidates",
             )

@@ -1,5 +1,27 @@
 """Every failure a caller can act on. Each message is one line that names the cause and the remedy."""
 
+import reprlib
+
+_LONGEST_MESSAGE = 1_200
+_BRIEFLY = reprlib.Repr()
+_BRIEFLY.maxstring = _BRIEFLY.maxother = 100
+_BRIEFLY.maxlevel = 2
+
+
+def shown(value: object) -> str:
+    """A caller's value for a message, as `repr` gives it, but never long."""
+    try:
+        return _BRIEFLY.repr(value)
+    except ValueError:
+        return "a number of thousands of digits"
+
+
+def shortened(message: str, longest: int = _LONGEST_MESSAGE) -> str:
+    """The cause is at the start and the remedy at the end, so it is the middle that goes."""
+    if len(message) <= longest:
+        return message
+    return f"{message[: longest // 2]}...{message[-(longest // 2) :]}"
+
 
 class PlacegraphError(Exception):
     """The base of all placegraph errors."""
@@ -9,7 +31,7 @@ class InvalidRequest(PlacegraphError, ValueError):
     """A query or option is wrong. `field` names the parameter, when one is to blame."""
 
     def __init__(self, message: str, field: str = "") -> None:
-        super().__init__(message)
+        super().__init__(shortened(message))
         self.field = field
 
 
@@ -22,7 +44,10 @@ class InvalidIndex(PlacegraphError):
 
 
 class NotFound(PlacegraphError, LookupError):
-    """The index has no such entity."""
+    """The index has no such entity, or the server no such index."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(shortened(message))
 
 
 class Unavailable(PlacegraphError):

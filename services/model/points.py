@@ -17,13 +17,13 @@ Point = tuple[float, float]
 _PLAIN_MARKS = str.maketrans("−–‒º˚′’‘´″”“，\u00a0", "---°°''''\"\"\", ")
 _DECIMAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)"
 _SIDE = r"(?<![a-z])(?:north|south|east|west|[nsew])(?![a-z]|\s+of\b|'[a-z])"
-_AXIS = r"(?<![a-z])(?:latitude|longitude|lat|long|lon|lng)(?![a-z])\s*[:=]?"
+_AXIS = r"(?<![a-z])(?:latitude|longitude|lat|long|lon|lng)(?![a-z])\s*+[:=]?"
 _DEGREES = r"°|deg(?:rees?)?\b"
 _ANGLE = lazy_pattern(
-    rf"(?P<axis>{_AXIS})?\s*(?P<before>{_SIDE})?\s*(?P<sign>[+-]?)(?P<degrees>\d+\.?\d*|\.\d+)"
-    rf"(?:(?:\s*(?:{_DEGREES}|:)\s*|\s+)(?P<minutes>\d\d?(?:\.\d*)?)"
-    rf"(?:(?:\s*[':]\s*|\s+)(?P<seconds>\d\d?(?:\.\d*)?)\s*(?:\"|'')?|\s*'?)|\s*(?:{_DEGREES})?)"
-    rf"\s*(?P<after>{_SIDE})?",
+    rf"(?P<axis>{_AXIS})?\s*+(?P<before>{_SIDE})?\s*+(?P<sign>[+-]?)(?P<degrees>\d++\.?\d*+|\.\d+)"
+    rf"(?:(?:\s*+(?:{_DEGREES}|:)\s*+|\s++)(?P<minutes>\d\d?(?:\.\d*)?)"
+    rf"(?:(?:\s*+[':]\s*+|\s++)(?P<seconds>\d\d?(?:\.\d*)?)\s*+(?:\"|'')?|\s*+'?)|\s*+(?:{_DEGREES})?)"
+    rf"\s*+(?P<after>{_SIDE})?",
     re.I | re.A,
 )
 _NUMBER = r"[+-]?(?>\d+(?:[.,:]\d+)*|\.\d+)(?![a-z]{2}(?<!de))(?![a-df-mo-rt-vx-z](?<!d))"

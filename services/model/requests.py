@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .checks import check_at_least_one, check_choice, check_count, check_positive, check_share, check_text
 from .conditions import Condition, Degrees, read_box, read_condition
 from .dates import Interval, parse_date
-from .errors import InvalidRequest
+from .errors import InvalidRequest, shown
 from .geo import check_point
 from .points import read_point
 from .words import query_words
@@ -298,16 +298,17 @@ def _read_strings(field: str, given: Sequence[str]) -> tuple[str, ...]:
 
 
 def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str:
+    if isinstance(near, str):
+        check_text("near", near, MAX_TEXT)
     try:
         lat, lon = map(float, near.split(",") if isinstance(near, str) else near)
-    except (TypeError, ValueError):
-        if isinstance(near, str) and len(near) <= MAX_TEXT and (point := read_point(near, "near")):
+    except (TypeError, ValueError, OverflowError):
+        if isinstance(near, str) and (point := read_point(near, "near")):
             return point
         # Three figures or more may be a postcode.
         if not isinstance(near, str) or not re.search(r"[^\W\d_]|^\d{3,}(-\d+)?$", near):
-            message = f"near must be LAT,LON (such as 48.2,16.4) or the name of a place, not {near!r}"
+            message = f"near must be LAT,LON (such as 48.2,16.4) or the name of a place, not {shown(near)}"
             raise InvalidRequest(message, "near") from None
-        check_text("near", near, MAX_TEXT)
         return near
     check_point(lat, lon, "near")
     return lat, lon
@@ -327,7 +328,8 @@ def _read_interval(field: str, text: str) -> Interval:
     first, last = parse_date(start), parse_date(end if slash else start)
     if first is None or last is None:
         wrong = start if first is None else end
-        message = f"{field}: {wrong!r} is not a date that exists; write 1881, 1881-10, 1881-10-25 or -0044"
+        examples = "1881, 1881-10, 1881-10-25 or -0044"
+        message = f"{field}: {shown(wrong)} is not a date that exists; write {examples}"
         raise InvalidRequest(message, field)
     if last.last < first.first:
         raise InvalidRequest(f"{field}: the range is reversed; write {end}/{start}", field)

@@ -103,7 +103,7 @@ _SPELLED = (
 )
 UNIT_WORDS = {word.strip(): unit for unit, text in _SPELLED for word in text.partition("|")[0].split(",")}
 UNIT_SPELLINGS = {word.strip(): unit for unit, text in _SPELLED for word in re.split("[,|]", text)}
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\.?\s*[)\]]\W*")
+_BRACKETED = re.compile(r"[(\[]\s*+(?:in )?([^()\[\]]++)[)\]]\W*+\Z")
 
 
 def unit_called(text: str) -> Unit | None:
@@ -119,8 +119,8 @@ def stored_unit(name: str) -> Unit:
 @lru_cache(maxsize=4_096)
 def split_unit(name: str) -> tuple[str, Unit | None]:
     """`Elevation (ft)`, `weight_kg` and `price in €` each give what is measured, and its unit."""
-    if (found := _BRACKETED.fullmatch(name)) and (unit := unit_called(found[2])):
-        return found[1], unit
+    if (found := _BRACKETED.search(name)) and (unit := unit_called(found[1].rstrip().removesuffix("."))):
+        return name[: found.start()].rstrip(), unit
     words = re.split(r"[\s_,]+", unicodedata.normalize("NFKC", split_camel_case(name)).lower().strip())
     for size in (3, 2, 1):
         ending, start = " ".join(words[-size:]), words[:-size]

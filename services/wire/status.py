@@ -14,6 +14,8 @@ class Status(NamedTuple):
     http: int
 
 
+# A message travels twice, once with three characters to a byte, and a client takes 8 KiB of trailers.
+_LONGEST_MESSAGE_BYTES = 1_500
 _INTERNAL = Status(grpc.StatusCode.INTERNAL, 500)
 _STATUSES: dict[type[errors.PlacegraphError], Status] = {
     errors.InvalidRequest: Status(grpc.StatusCode.INVALID_ARGUMENT, 400),
@@ -30,7 +32,10 @@ def status_of(error: BaseException) -> Status:
 
 
 def to_grpc(error: errors.PlacegraphError) -> Any:
-    status = status_pb2.Status(code=status_of(error).code.value[0], message=str(error)[:1_500])
+    message = str(error).encode(errors="backslashreplace").decode()
+    while len(message.encode()) > _LONGEST_MESSAGE_BYTES:
+        message = errors.shortened(message, len(message) * 3 // 4)
+    status = status_pb2.Status(code=status_of(error).code.value[0], message=message)
     if isinstance(error, errors.InvalidRequest) and error.field:
         violation = error_details_pb2.BadRequest.FieldViolation(field=error.field)
         status.details.add().Pack(error_details_pb2.BadRequest(field_violations=[violation]))

@@ -33,7 +33,7 @@ DISTANCE = (
     rf"(?:(?P<far>{either(en.FARTHER_THAN)})\s+|(?P<bound>{either(en.NEARER_THAN)})\s+)?"
     rf"(?:an?\s+)??(?:(?:radius|distance)\s+of\s+)?(?:(?:about|roughly)\s+)?"
     rf"(?:(?P<walk>{en.WALKING_DISTANCE})|"
-    rf"(?:(?P<between>between\s+)?(?P<least>{_AMOUNT})\s*(?P<least_unit>{_UNIT})?\s*"
+    rf"(?:(?P<between>between\s+)?(?P<least>{_AMOUNT})\s*+(?P<least_unit>{_UNIT})?\s*+"
     rf"(?:(?P<ring>(?:and|but)\s+(?:{either(en.NEARER_THAN)}|within)\s)"
     r"|(?(between)and\s|to\s)|(?<=[\d\s])[-–])\s*)?"
     rf"(?P<amount>{_AMOUNT})[\s-]*(?P<unit>{_UNIT})(?P<half>\s+and\s+a\s+half)?)"
