@@ -115,7 +115,7 @@ class _Build:
         corpus = self._read(sources)
         self._tables.find_rows(corpus)
         vocabulary, placement = self._interpret(corpus)
-        self._tables.place(placement)
+        self._tables.place(placement, vocabulary)
         self._work.begin("Linking")
         comparison = self._keeper.comparison(corpus, placement)
         scattered, differences = scatter_by_vertex(corpus, vocabulary, placement, comparison)

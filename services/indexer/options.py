@@ -124,6 +124,12 @@ class BuildOptions:
         return int(str(self.crs).rpartition(":")[2]) if self.crs else None
 
     @property
+    def meanings(self) -> dict[str, Any]:
+        """The given options that say what statements mean, and so hold for later ones too."""
+        defaults, names = BuildOptions(), (*PREDICATE_LISTS, "languages", "axis_order")
+        return {name: value for name in names if (value := getattr(self, name)) != getattr(defaults, name)}
+
+    @property
     def given_types(self) -> dict[str, GivenType]:
         return {name: read_given_type(name, text) for name, text in self.columns.items()}
 

@@ -5,10 +5,12 @@ It is plain data. A build decides it and stores it, and any row, then or later, 
 
 import json
 import re
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from enum import StrEnum, auto
 from pathlib import PurePosixPath
 from typing import Any
+from urllib.parse import unquote
 
 from .column_types import ColumnType
 
@@ -93,6 +95,11 @@ class Column:
     # What the report says of its spellings.
     remarks: tuple[str, ...] = ()
 
+    @property
+    def heading(self) -> str:
+        """The name that the indexer knows it by, such as `latitude` for `Breite`."""
+        return unquote(self.predicate.rpartition(":")[2])
+
 
 class PositionAction(StrEnum):
     ADD_MINUTES = auto()
@@ -136,6 +143,10 @@ class Table:
     key_origin: KeyOrigin = KeyOrigin.NONE
     # A row's IRI is this and its named key, or else this and its number.
     row_prefix: str = ""
+    # The highest number that a row has had. An empty line takes one too.
+    last_number: int = 0
+    # Whether it holds the results of a query, whose rows are no things but say something of some.
+    holds_results: bool = False
     # The classes by which `ask` knows its rows.
     classes: tuple[str, ...] = ()
     # The column that refers to each row's owner, if the table only adds facts to another's rows.
@@ -150,14 +161,39 @@ def joined_columns(table: Table) -> list[Column]:
     return [column for column in table.columns if column.join]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Conventions:
+    """How coordinates and dates are written, where only all values together can show it."""
+
+    # The predicates whose longitudes run from 0 to 360.
+    full_circle: tuple[str, ...] = ()
+    # Those under which 01/02/2024 has its day first, and those under which it has its month first.
+    day_first: tuple[str, ...] = ()
+    month_first: tuple[str, ...] = ()
+    # Whether 0,0 only marks a missing position.
+    zero_is_nowhere: bool = False
+
+
 @dataclass(frozen=True)
 class Catalogue:
     tables: tuple[Table, ...] = ()
     # The predicates of RDF whose texts were read as cells are, such as a height of "12 m".
     properties: tuple[Column, ...] = ()
+    conventions: Conventions = Conventions()
+    # The options of the build that say what statements mean, such as `ignore`, where they were given.
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def columns(self) -> list[Column]:
         return [*self.properties, *(column for table in self.tables for column in table.columns)]
+
+    def given_types(self) -> dict[str, ColumnType]:
+        """Those that the user gave, by the predicate's IRI."""
+        return {
+            iri: column.type
+            for column in self.columns()
+            if column.is_given
+            for iri in filter(None, (column.predicate, column.folded_as))
+        }
 
     def to_json(self) -> bytes:
         return json.dumps(self, default=_stated_fields, separators=(",", ":")).encode()
@@ -166,7 +202,10 @@ class Catalogue:
     def from_json(cls, content: bytes) -> "Catalogue":
         stored = json.loads(content, object_hook=_with_tuples)
         tables, properties = stored.get("tables", ()), stored.get("properties", ())
-        return cls(tuple(map(_table, tables)), tuple(map(_column, properties)))
+        conventions = Conventions(**stored.get("conventions", {}))
+        return cls(
+            tuple(map(_table, tables)), tuple(map(_column, properties)), conventions, stored["options"]
+        )
 
 
 def _stated_fields(entry: Any) -> dict[str, Any]:

@@ -30,6 +30,8 @@ class Layout:
     # The column whose cells are the rows' IRIs.
     iri_column: str = ""
     position_steps: list[PositionStep] = field(default_factory=list)
+    last_number: int = 0
+    holds_results: bool = False
 
     def add_headings(self, names: Iterable[str], renamed: Mapping[str, str]) -> None:
         for name in names:

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from placegraph.indexer.interpreting.times.dates import read_interval
-from placegraph.indexer.interpreting.times.written_dates import respell
+from placegraph.indexer.interpreting.times.written_dates import respell, shown_order
 from placegraph.model.dates import Interval, format_interval, parse_date
 from tests.samples import PREFIXES
 
@@ -60,7 +60,8 @@ def test_random_written_dates_agree_with_the_standard_library():
     rng = random.Random(5)
     days = [date.fromordinal(rng.randint(400_000, 800_000)) for _ in range(500)]
     for form in ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m-%d-%Y", "%Y/%m/%d", "%d-%b-%Y", "%B %d, %Y"):
-        assert respell([day.strftime(form) for day in days]) == [day.isoformat() for day in days]
+        texts = [day.strftime(form) for day in days]
+        assert respell(texts, shown_order(texts)) == [day.isoformat() for day in days]
 
 
 def test_an_impossible_date_is_counted_and_stays_searchable(index_of):

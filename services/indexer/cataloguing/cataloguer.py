@@ -74,7 +74,8 @@ class Cataloguer:
     def interpret(self, corpus: Corpus, vocabulary: Vocabulary) -> Vocabulary:
         """Returns the vocabulary anew if there are new predicates."""
         draft = self._decide(corpus, vocabulary)
-        self._catalogue, self._files, self._rows = draft.finished(), list(draft.layouts), draft.rows.pieces
+        self._catalogue = replace(draft.finished(), options=self._options.meanings)
+        self._files, self._rows = list(draft.layouts), draft.rows.pieces
         self._link(corpus, draft)
         self.units = dict(draft.units)
         for column in self._catalogue.columns():
@@ -125,8 +126,9 @@ class Cataloguer:
             corpus.is_used[self._seeds.start : self._seeds.stop] = False
             corpus.is_used[[node for each in tables for node in each.class_nodes]] = True
 
-    def place(self, placement: Placement) -> None:
-        """Learns the vertices of the rows."""
+    def place(self, placement: Placement, vocabulary: Vocabulary) -> None:
+        """Learns the vertices of the rows, and what their positions and dates have shown."""
+        self._catalogue = replace(self._catalogue, conventions=vocabulary.conventions)
         if self._files:
             rows = table_rows(self._rows, self._files, placement.vertices.mapped(), int(placement.cuts[-1]))
             self._arrays["rows"] = self._work.scratch.keep(rows)
@@ -136,12 +138,7 @@ class Cataloguer:
 
     def given_types(self) -> Mapping[str, ColumnType]:
         """By the predicate's IRI."""
-        return {
-            iri: column.type
-            for column in self._catalogue.columns()
-            if column.is_given
-            for iri in filter(None, (column.predicate, column.folded_as))
-        }
+        return self._catalogue.given_types()
 
     def write(self, facts: StoredFacts, survey: Survey, output: Output) -> list[ColumnInfo]:
         categories = {facts.predicates[each] for each in np.flatnonzero(survey.has_few_values)}

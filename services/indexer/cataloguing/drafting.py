@@ -78,6 +78,8 @@ class Draft:
             key=key,
             key_origin=origin,
             row_prefix=layout.keyed_prefix if layout.key else layout.numbered_prefix,
+            last_number=layout.last_number,
+            holds_results=layout.holds_results,
             classes=tuple(self.plan.classes.get(file, ())),
             owner=next((self.name_of(each) for each in self.plan.owners if each.file == file), ""),
             position_steps=tuple(layout.position_steps),

@@ -3,10 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...index.arrays import ALTERNATIVE_NAME
+from ...model.catalogue import Conventions
 from ...model.column_types import ColumnType
 from ...model.words import local_name, name_words
 from ...native.jit import Array
@@ -60,7 +63,9 @@ def _names_a_time(words: Sequence[str]) -> bool:
 class Vocabulary:
     """Each array has an entry per predicate."""
 
-    def __init__(self, corpus: Corpus, options: BuildOptions) -> None:
+    def __init__(self, corpus: Corpus, options: BuildOptions, decided: Conventions | None = None) -> None:
+        # Unless they were decided before, the search for positions and dates adds to them.
+        self.conventions, self.is_decided = decided or Conventions(), decided is not None
         self.iris, self._terms, self._options = corpus.predicates, _terms_of(corpus), options
         self._words = [name_words(iri) for iri in self.iris]
         self.is_type = self.is_iri(RDF_TYPE)
@@ -80,6 +85,10 @@ class Vocabulary:
         )
         self.label_ranks = self._label_ranks()
         self._classify_dates()
+
+    def learn(self, **conventions: Any) -> None:
+        if not self.is_decided:
+            self.conventions = replace(self.conventions, **conventions)
 
     def has(self, *roles: Role) -> Array:
         return np.array([any(map(term.has, roles)) for term in self._terms])

@@ -54,6 +54,14 @@ class Corpus:
         # False for a node that only dropped statements had. None stands for all true.
         self.is_used: Array | None = None
 
+    @classmethod
+    def of(cls, work: Work, statements: Statements) -> "Corpus":
+        """In one part, for a few statements."""
+        links, literals, none = statements.links, statements.literals, np.empty(0, np.int32)
+        keep, nodes = work.scratch.keep, range(len(statements.nodes))
+        empty = replace(statements, links=links.select(none), literals=literals.select(none))
+        return cls(work, empty, [Part(0, nodes, keep(vars(links)), keep(literals.columns()), [])])
+
     @property
     def predicates(self) -> list[str]:
         return self._empty.predicates

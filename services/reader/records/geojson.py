@@ -5,7 +5,7 @@ from typing import Any
 
 from ..lines import LineReader
 from ..report import Report
-from ..tables.nested import flatten
+from ..tables.nested import Record, flatten
 from ..tables.rows import write_row
 
 
@@ -23,11 +23,18 @@ def read_geojson(document: dict[str, Any], out: LineReader, report: Report, name
 
 
 def write_feature(feature: Any, number: int, crs: Any, out: LineReader, report: Report, name: str) -> None:
-    properties = feature.get("properties") or {} if isinstance(feature, dict) else None
-    if not isinstance(properties, dict):
+    if not (parts := feature_parts(feature, crs)):
         report.skip("GeoJSON feature that is malformed", 1, [(name, f"feature {number}")])
         return
+    record, shape = parts
+    write_row(out, number, [*record.cells.items(), *record.more], shape)
+
+
+def feature_parts(feature: Any, crs: Any = None) -> tuple[Record, str] | None:
+    """Its cells and its geometry, or None if it is malformed."""
+    properties = feature.get("properties") or {} if isinstance(feature, dict) else None
+    if not isinstance(properties, dict):
+        return None
     geometry = feature.get("geometry")
     shape = json.dumps(({"crs": crs} if crs else {}) | geometry) if isinstance(geometry, dict) else ""
-    record = flatten({"id": feature.get("id"), **properties})
-    write_row(out, number, [*record.cells.items(), *record.more], shape)
+    return flatten({"id": feature.get("id"), **properties}), shape

@@ -35,6 +35,7 @@ def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = No
     """`shapes` are WKT in degrees, or null."""
     layout = out.layout
     layout.add_headings(batch.schema.names, {})
+    layout.last_number = first_number + batch.num_rows - 1
     numbers = pa.array(np.arange(first_number, first_number + batch.num_rows)).cast(pa.string())
     subjects, columns = joined(layout.numbered_prefix, numbers), []
     if key := key_of(layout):

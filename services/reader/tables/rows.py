@@ -48,8 +48,10 @@ def row_number_line(out: LineReader, subject: str, number: int) -> str:
     return f'<{subject}> <{ROW_NUMBER}> "{number} {out.scope}" .\n'
 
 
-def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], geojson: str = "") -> None:
+def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], geojson: str = "") -> str:
+    """Returns its IRI."""
     layout = out.layout
+    layout.last_number = number
     headings = layout.headings
     subject = f"{layout.numbered_prefix}{number}"
     facts = [(AS_GEOJSON, geojson)] if geojson else []
@@ -75,6 +77,7 @@ def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], ge
         layout.iri_column, subject = own_iri
     lines += [f"<{subject}> <{name}> {term_of(value)} .\n" for name, value in facts]
     out.write("".join(lines).encode(errors="replace"))
+    return subject
 
 
 def _keyed_iri(layout: Layout, key: Sequence[str], cells: Mapping[str, str]) -> str | None:

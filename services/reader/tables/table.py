@@ -44,6 +44,7 @@ class Table:
         self.adopt(columns)
         things = Things(columns, sample) if columns.names else None
         self._things = things if things and (are_results or things.are_results) else None
+        target.out.layout.holds_results = self._things is not None
 
     def adopt(self, columns: Columns) -> None:
         """Reads the rows from here on by these."""

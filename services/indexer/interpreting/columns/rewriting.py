@@ -1,6 +1,7 @@
 """Writes each cell as its column's rules say: yes and no, plain numbers, and ISO 8601."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,18 +12,20 @@ from ....model.column_types import ColumnType
 from ....native.jit import Array
 from ....vocabularies.roles import STORED_NUMBER, XSD
 from ....vocabularies.units import datatype_of
-from ...sorting.statements import Statements
-from ...work.bulk import Texts, to_numpy
+from ...sorting.statements import LiteralTable, Statements
+from ...work.bulk import Texts, flags, to_numpy
 from . import words
 from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_named, looks_of, tidied
 from .dates import iso_dates
 from .numbers import NO_UNIT, UNITS, plain_numbers, split_quantities
 from .profiles import Cells, Column
 
+MISSING_MARK = "cell that only marks a missing value"
 _BOOLEAN, _YEAR, _DATE = (XSD + name for name in ("boolean", "gYear", "date"))
 # `closed` says more than `no` does, so it keeps its text and only its datatype says no.
 _SHUT_LOOKS = [Look.FLAG_WORD + FLAG_WORDS.index(word) for word in words.SHUT]
 _UNIT_NUMBERS = {unit.name: number for number, unit in enumerate(UNITS)}
+_TYPED = (ColumnType.FLAG, ColumnType.NUMBER, ColumnType.DATE)
 _OPEN_LOOKS = range(Look.OPEN_POINT, Look.OPEN_COMMA_ROUND + 1)
 
 
@@ -34,7 +37,14 @@ def rewrite_cells(
     keys = cells.keys(statements.literals, rows)
     is_decided = np.isin(keys, decided)
     rewriter = Rewriter(list(rules.values()), has_units=has_units)
-    return rewriter.rewrite(statements, rows[is_decided], decided.searchsorted(keys[is_decided]))
+    return rewriter.rewrite(statements, rows[is_decided], decided.searchsorted(keys[is_decided])).left_out
+
+
+class Rewritten(NamedTuple):
+    # How many cells only marked a missing value.
+    left_out: int
+    # The cells that are not of their column's type, and stay as they are written.
+    misfits: LiteralTable
 
 
 class Rewriter:
@@ -50,6 +60,7 @@ class Rewriter:
             self._says_yes[row, list(map(look_named, (*each.yes, *yes)))] = True
             self._says_no[row, list(map(look_named, (*each.no, *no)))] = True
         self._has_type = {kind: np.array([each.type is kind for each in rules], bool) for kind in ColumnType}
+        self._is_typed = np.array([each.type in _TYPED for each in rules], bool)
         self._has_decimal_comma = np.array([each.decimal_mark == "," for each in rules], bool)
         self._counts_things = np.array([each.counts_things for each in rules], bool)
         self._units = np.array([_UNIT_NUMBERS.get(each.bare_unit, NO_UNIT) for each in rules], int)
@@ -59,8 +70,8 @@ class Rewriter:
         }
         self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(map(datatype_of, UNITS) if has_units else ())}
 
-    def rewrite(self, statements: Statements, rows: Array, columns: Array) -> int:
-        """Of these literals, which are of these columns. Returns how many were left out."""
+    def rewrite(self, statements: Statements, rows: Array, columns: Array) -> Rewritten:
+        """Of these literals, which are of these columns."""
         literals = statements.literals
         texts = literals.texts.take(rows)
         looks, _ = looks_of(texts, statements.has_tag(STORED_NUMBER)[literals.tags[rows]])
@@ -72,14 +83,13 @@ class Rewriter:
         ]
         for changed, _, tag in changes:
             literals.tags[rows[changed]] = statements.tags.index(tag)
-        literals.replace_texts(
-            rows[np.concatenate([each[0] for each in changes])],
-            pa.concat_arrays([each[1] for each in changes]),
-        )
-        missing = rows[self._is_missing[columns, looks]]
+        changed, is_missing = np.concatenate([each[0] for each in changes]), self._is_missing[columns, looks]
+        misfits = literals.select(rows[self._is_typed[columns] & ~is_missing & ~flags(len(rows), changed)])
+        literals.replace_texts(rows[changed], pa.concat_arrays([each[1] for each in changes]))
+        missing = rows[is_missing]
         statements.drop_tags({STORED_NUMBER})
         statements.literals = literals.select(np.delete(np.arange(len(literals.tags)), missing)).distinct()
-        return len(missing)
+        return Rewritten(len(missing), misfits)
 
     def _flags(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
         says_no, is_shut = self._says_no[columns, looks], np.isin(looks, _SHUT_LOOKS)

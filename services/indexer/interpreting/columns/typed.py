@@ -14,7 +14,7 @@ from ..vocabulary import Vocabulary
 from .decisions import Decision, Habits, Judge
 from .lists import find_separators, split_lists
 from .profiles import ANY_FILE, Cells, Column, profile_columns
-from .rewriting import rewrite_cells
+from .rewriting import MISSING_MARK, rewrite_cells
 
 _MOST_WARNINGS = 8
 
@@ -96,7 +96,7 @@ class TypedColumns:
                 each.unit or self.profiles[column].with_unit for column, each in self.decisions.items()
             )
             missing = sum(corpus.rewrite(partial(rewrite_cells, self.cells, self.rules, has_units)))
-            report.set_aside("cell that only marks a missing value", missing, [])
+            report.set_aside(MISSING_MARK, missing, [])
         report.warnings += [
             f"--column {name} matches no column in the data." for name in sorted(self._unused)
         ]

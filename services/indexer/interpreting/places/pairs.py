@@ -42,7 +42,7 @@ def coordinate_pairs(statements: Statements, vocabulary: Vocabulary, report: Rep
         is_coordinate[rows] = True
         values = _degrees(literals.texts.take(rows))
         if limit == 180:
-            values = _from_full_circle(values, literals.predicates[rows])
+            values = _from_full_circle(values, literals.predicates[rows], vocabulary)
             # Where other longitudes lie in the west, a positive one of this kind could be on either side.
             may_lack_sign = (vocabulary.has(Role.UNSIGNED) & ~vocabulary.is_own_position)[
                 literals.predicates[rows]
@@ -67,14 +67,15 @@ def coordinate_pairs(statements: Statements, vocabulary: Vocabulary, report: Rep
     return np.concatenate([matched, mixed]), is_coordinate
 
 
-def _from_full_circle(longitudes: Array, predicates: Array) -> Array:
+def _from_full_circle(longitudes: Array, predicates: Array, vocabulary: Vocabulary) -> Array:
     """A column runs from 0 to 360 if it has several values past 180, and none below 0 or past 360."""
     size = predicates.max(initial=0) + 1
     beyond = np.bincount(predicates[longitudes > 180], minlength=size)
     outside = np.bincount(predicates[(longitudes < 0) | (longitudes > 360)], minlength=size)
-    return np.where(
-        ((beyond > 1) & (outside == 0))[predicates] & (longitudes > 180), longitudes - 360, longitudes
-    )
+    shown = np.flatnonzero((beyond > 1) & (outside == 0))
+    vocabulary.learn(full_circle=tuple(vocabulary.iris[each] for each in shown))
+    is_circle = vocabulary.is_iri(*vocabulary.conventions.full_circle)[predicates]
+    return np.where(is_circle & (longitudes > 180) & (longitudes <= 360), longitudes - 360, longitudes)
 
 
 def _warn_if_swapped(statements: Statements, read: list[tuple[Array, Array]], report: Report) -> None:

@@ -55,7 +55,7 @@ def find_positions(
     is_geo_iri = flags(len(corpus.nodes), geo_nodes)
     candidates, is_geometry_node = _hand_to_owners(candidates, statements, vocabulary, is_geo_iri, is_named)
     candidates = _hand_over_coverage(candidates, statements, vocabulary, is_geometry_node, is_named)
-    chosen = _choose(candidates, statements, report)
+    chosen = _choose(candidates, statements, vocabulary, report)
     for predicate, count in zip(*np.unique(chosen["predicate"], return_counts=True), strict=True):
         report.position_predicates[statements.predicates[predicate]] = int(count)
     is_coordinate[rows] = True
@@ -167,7 +167,7 @@ def _passed_along(candidates: Array, owning: LinkTable, is_geometry_node: Array)
     return kept
 
 
-def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
+def _choose(candidates: Array, statements: Statements, vocabulary: Vocabulary, report: Report) -> Array:
     ordered = candidates[
         order_by(*(candidates[name] for name in ("node", "quality", "lat", "lon", "predicate")))
     ]
@@ -183,8 +183,9 @@ def _choose(candidates: Array, statements: Statements, report: Report) -> Array:
             "both ways round. If its geometry is the wrong one, set --axis-order."
         )
     is_null = (chosen["lat"] == 0) & (chosen["lon"] == 0)
+    vocabulary.learn(zero_is_nowhere=bool(is_null.sum() > 1))
     for reason, is_lost in (
-        ("position at exactly 0,0, which several have", is_null & (is_null.sum() > 1)),
+        ("position at exactly 0,0, which several have", is_null & vocabulary.conventions.zero_is_nowhere),
         (
             "ambiguous position: several latitudes and several longitudes",
             chosen["quality"] == Quality.UNPAIRABLE,

@@ -17,7 +17,7 @@ from ...sorting.statements import Statements
 from ...work.bulk import Texts, flags, matches, matches_from, to_numpy
 from ..vocabulary import Vocabulary
 from .loose_dates import LOOSE_DATE, read_loose
-from .written_dates import WRITTEN_DATE, respell
+from .written_dates import WRITTEN_DATE, respell, shown_order
 
 _DATE_TYPES = {"date", "datetime", "datetimestamp", "gyear", "gyearmonth", "period", "w3cdtf", "edtf"}
 _TIME_OF_DAY = r"[T ](?:[01]\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?\s*$"
@@ -57,7 +57,7 @@ def find_dates(corpus: Corpus, vocabulary: Vocabulary, coordinate_rows: Array, r
     # A long number under a hint such as `time` is no year, unless it is a date without its dashes.
     is_number = is_loose & ~matches(texts, _COMPACT)
     firsts[is_number], lasts[is_number] = _NO_DATE
-    ambiguous = _read_written(statements, rows, is_written | (firsts > lasts), firsts, lasts)
+    ambiguous = _read_written(statements, vocabulary, rows, is_written | (firsts > lasts), firsts, lasts)
     _read_loose(texts, (firsts > lasts) & ~ambiguous & ~is_written, firsts, lasts)
     valid = firsts <= lasts
     for reason, skipped in (
@@ -135,7 +135,9 @@ def _read_all(texts: Texts) -> tuple[Array, Array]:
     return intervals[:, 0].copy(), intervals[:, 1].copy()
 
 
-def _read_written(statements: Statements, rows: Array, to_read: Array, firsts: Array, lasts: Array) -> Array:
+def _read_written(
+    statements: Statements, vocabulary: Vocabulary, rows: Array, to_read: Array, firsts: Array, lasts: Array
+) -> Array:
     """Fill in, in place, the dates that are not in ISO 8601, and mark those that stay ambiguous."""
     literals, ambiguous = statements.literals, np.zeros(len(rows), bool)
     unread = np.flatnonzero(to_read)
@@ -144,11 +146,21 @@ def _read_written(statements: Statements, rows: Array, to_read: Array, firsts: A
     for predicate in np.unique(predicates):
         these = unread[predicates == predicate]
         encoded = literals.texts.take(rows[these]).dictionary_encode()
-        spelled, codes = respell(encoded.dictionary.to_pylist()), to_numpy(encoded.indices)
+        texts, codes = encoded.dictionary.to_pylist(), to_numpy(encoded.indices)
+        spelled = respell(texts, _day_leads(vocabulary, statements.predicates[predicate], texts))
         intervals = np.array([parse_date(text or "") or _NO_DATE for text in spelled], np.int64)
         firsts[these], lasts[these] = intervals[codes].T
         ambiguous[these] = np.array([text is None for text in spelled])[codes]
     return ambiguous
+
+
+def _day_leads(vocabulary: Vocabulary, iri: str, texts: list[str]) -> bool | None:
+    if (shown := shown_order(texts)) is True:
+        vocabulary.learn(day_first=(*vocabulary.conventions.day_first, iri))
+    elif shown is False:
+        vocabulary.learn(month_first=(*vocabulary.conventions.month_first, iri))
+    known = vocabulary.conventions
+    return True if iri in known.day_first else False if iri in known.month_first else None
 
 
 def _join_starts_and_ends(

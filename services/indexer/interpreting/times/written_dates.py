@@ -17,18 +17,25 @@ _FORMS = "|".join([_NUMBERS.pattern, _DAY_THEN_NAME.pattern, _NAME_THEN_DAY.patt
 WRITTEN_DATE = rf"(?i)^\s*({_FORMS}){_TIME_OF_DAY}\s*$"
 
 
-def respell(texts: Sequence[str]) -> list[str | None]:
-    """The values of one predicate, each matching `WRITTEN_DATE`. None stands for one that is ambiguous.
+def _date_in(text: str) -> str:
+    return match[1].lower() if (match := re.match(WRITTEN_DATE, text)) else ""
 
-    Whether 01/02/2024 has its day or its month first is learnt from the other values, never guessed.
-    Where they do not tell, 01.02.2024 has its day first, as dotted dates nearly always do.
-    """
-    dates = [match[1].lower() if (match := re.match(WRITTEN_DATE, text)) else "" for text in texts]
-    numbers = filter(None, map(_NUMBERS.fullmatch, dates))
+
+def shown_order(texts: Sequence[str]) -> bool | None:
+    """Whether the values of one predicate have their day first. None if they do not tell, or disagree."""
+    numbers = filter(None, map(_NUMBERS.fullmatch, map(_date_in, texts)))
     pairs = [(int(each[1]), int(each[3])) for each in numbers if len(each[1]) <= 2]
     day_leads = any(second <= 12 < first for first, second in pairs)
     month_leads = any(first <= 12 < second for first, second in pairs)
-    return [respell_one(date, None if day_leads == month_leads else day_leads) for date in dates]
+    return None if day_leads == month_leads else day_leads
+
+
+def respell(texts: Sequence[str], day_leads: bool | None) -> list[str | None]:
+    """Each matches `WRITTEN_DATE`. None stands for one that is ambiguous.
+
+    With no order, 01/02/2024 is not read. 01.02.2024 has its day first, as dotted dates nearly always do.
+    """
+    return [respell_one(_date_in(text), day_leads) for text in texts]
 
 
 def respell_one(text: str, day_leads: bool | None) -> str | None:

@@ -1,0 +1,1 @@
+"""Gives later rows of a table their facts, by the decisions that its index has stored."""
