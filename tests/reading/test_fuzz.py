@@ -78,7 +78,7 @@ def test_geometries():
         text = mutated(rng, rng.choice(GEOMETRIES).encode()).decode(errors="replace")
         for reader in (read_geometry, read_lat_lon):
             with suppress(NoPosition):
-                lat, lon, _, shape = reader(text)
+                lat, lon, _, shape, _ = reader(text)
                 assert abs(lat) <= 90 and abs(lon) <= 180, text
                 read += 1
                 if shape is not None:
