@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from ..model.errors import InvalidInput
-from .files.encoding import as_utf8, with_plain_newlines
+from .files.encoding import as_utf8
+from .files.newlines import with_plain_newlines
 from .files.sidecars import split_name
 from .files.sources import Document, Source, Unpacker
 from .files.streams import peek, read_whole

@@ -18,6 +18,7 @@ from placegraph.native.zstd import zstd
 from placegraph.reader import lines
 from placegraph.reader.files import sources
 from placegraph.reader.limits import MAX_LINE_BYTES
+from tests.reading.rows import Read
 from tests.samples import DANUBE, PREFIXES
 
 GRAPH = DANUBE + ':melk :abbey [ rdfs:label "Stift Göttweig" ; :part [ :note "café\\nbar" ] ] .'
@@ -86,6 +87,31 @@ def test_every_form_gives_the_same_index(index_of, suffix):
 
 def test_a_guessed_encoding_is_reported(index_of):
     assert "guessed as Windows-1252" in index_of(GRAPH.encode("cp1252")).info().warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["Iporã", "£5 Shop"]),
+        ("cp1252", ["Bodø", "O’Neil"]),
+        ("cp1251", ["Тверь", "Нижний Новгород"]),
+        ("cp1253", ["Αθήνα", "Θεσσαλονίκη"]),
+        ("cp932", ["東京タワー", "さいたま市役所"]),
+        ("cp949", ["서울특별시", "부산광역시"]),
+        ("gbk", ["北京市海淀区", "上海市浦东新区"]),
+        ("cp874", ["กรุงเทพมหานคร", "เชียงใหม่"]),
+    ],
+)
+def test_a_small_table_in_a_code_page_of_windows(tmp_path, encoding, names):
+    found = Read(
+        tmp_path / "a.csv", "".join(["name,n\n", *(f"{each},1\n" for each in names)]).encode(encoding)
+    )
+    assert [row["name"] for row in found.rows] == names and "guessed as" in found.warnings[0]
+
+
+def test_a_stray_byte_does_not_spoil_utf8(tmp_path):
+    found = Read(tmp_path / "a.csv", "name,n\nТверь,1\nМосква,2\n".encode() + b"Caf\xe9,3\n")
+    assert [row["name"] for row in found.rows] == ["Тверь", "Москва", "Café"]
 
 
 def test_an_xml_declaration_is_obeyed(index_of):

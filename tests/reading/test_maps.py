@@ -163,6 +163,14 @@ def test_a_sidecar_alone_is_refused(tmp_path):
         ("Москва Река", "cp1251", None, 0),
         ("東京", "utf-8", None, 0),
         ("Hütte", "cp1252", "UTF-8", 0),
+        ("Москва Река", "cp1251", "UTF-8", 0),
+        ("Auberge du Gué", "utf-8", "1252", 0),
+        ("Łódź", "utf-8", None, 0x03),
+        ("달내 회관", "cp949", "euc-kr", 0),
+        ("東京①", "cp932", "SJIS", 0),
+        ("東京", "euc-jp", "EUC-JP", 0),
+        ("Łąka", "iso8859-2", "ISO 88592", 0),
+        ("กรุงเทพ", "cp874", "Windows-874", 0),
     ],
 )
 def test_a_shapefile_is_read_in_its_encoding(tmp_path, name, encoding, page, driver):

@@ -1,6 +1,5 @@
 """A Shapefile: whether its files are whole, and in which encoding its table is."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..files.encoding import as_utf8
-from ..limits import CHUNK_BYTES
+from ..files.encoding import codec_named, guess_encoding
+from ..limits import CHUNK_BYTES, SAMPLE_BYTES
 from ..report import BadFile
 from .layers import Layers, damaged, read_layers
 from .projection import check_self_contained
@@ -40,7 +39,8 @@ def read_shapefile(files: dict[str, Path], reading: Reading) -> str:
     layers = Layers(
         _SYNTAX,
         "ESRI Shapefile",
-        options={"encoding": encoding},
+        # As iconv spells it.
+        options={"encoding": encoding and encoding.replace("_", "-").replace("mac-roman", "macintosh")},
         settings={} if ".shx" in files else {"SHAPE_RESTORE_SHX": "YES"},
     )
     return read_layers(files[".shp"], layers, reading)
@@ -96,25 +96,30 @@ def _table_layout(header: bytes) -> tuple[int, int, int]:
 def _encoding(files: dict[str, Path], reading: Reading) -> str | None:
     """None leaves it to GDAL, which knows the language drivers."""
     if given := reading.options.encoding:
-        return codecs.lookup(given).name
-    if ".cpg" in files and (page := _start(files[".cpg"], 100).decode("ascii", "ignore").strip()):
-        return _codec_of(page)
+        return codec_named(given)
     sample = _start(files[".dbf"], CHUNK_BYTES)
-    if sample[29] not in _VAGUE_DRIVERS:
-        return None
-    # Only the words beyond ASCII tell, and the padding between them would fill the guesser's sample.
-    words = [each for each in sample[_table_layout(sample)[1] :].split()[:-1] if not each.isascii()]
-    guesses = set[str]()
-    list(as_utf8(iter([b" ".join([b"text", *words])]), guesses.add))
-    reading.guesses.update(guesses)
-    return codecs.lookup(min(guesses, default="utf-8")).name
+    # Only the words beyond ASCII tell, and the padding between them would fill the sample.
+    words = [each for each in sample[_table_layout(sample)[1] :].split() if not each.isascii()]
+    text = b" ".join(words)[:SAMPLE_BYTES].replace(b"\0", b"") + b" "
+    guess = guess_encoding(text)
+    page = _start(files[".cpg"], 100).decode("ascii", "ignore").strip(" \r\n\t\0") if ".cpg" in files else ""
+    stated = _codec_of(page) if page else None if sample[29] not in _VAGUE_DRIVERS else "utf-8"
+    if stated == "utf-8":
+        reading.guesses.update({guess} - {"utf-8", "cp1252"})
+        # What is left of Windows-1252 is mended, and reported, as the rows are read.
+        return "utf-8" if guess == "cp1252" else guess
+    if words and guess == "utf-8" and text.decode(errors="ignore").encode() == text:
+        claim = f"its .cpg file says {page}" if page else "its .dbf file names another code page"
+        reading.warn(f"was read as UTF-8, which its text is, though {claim}. --encoding overrides that.")
+        return guess
+    return stated
 
 
 def _codec_of(page: str) -> str:
-    name = re.sub(r"(?i)^(ANSI|OEM)\s*(?=\d)", "", page)
-    name = re.sub(r"^8859-?", "iso8859-", {"65001": "utf-8"}.get(name, name))
+    name = re.sub(r"(?i)^(ANSI|OEM|Windows|CP)[\s_-]*(?=\d)", "", page)
+    name = re.sub(r"(?i)^(ISO)?[\s_-]*8859[\s_-]*|^2859(?=\d$)", "iso8859-", name)
+    name = {"65001": "utf-8", "20866": "koi8-r", "28605": "iso8859-15"}.get(name, name)
     try:
-        b"a".decode(name := codecs.lookup(f"cp{name}" if name.isdigit() else name).name, "ignore")
+        return codec_named(f"cp{name}" if name.isdigit() else name)
     except (LookupError, ValueError):
         raise BadFile(f"its .cpg file names the unknown encoding {page!r}; give --encoding") from None
-    return name

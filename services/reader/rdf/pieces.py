@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..detect import TEXT_SUFFIXES, Syntax, detect
-from ..files.encoding import as_utf8, mend_utf8, without_returns
+from ..files.encoding import as_utf8, mend_utf8
+from ..files.newlines import without_returns
 from ..files.sources import Source
 from ..files.streams import Chunks
 from ..limits import CHUNK_BYTES, MIB, SAMPLE_BYTES
