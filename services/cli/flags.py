@@ -36,6 +36,9 @@ Words = Annotated[list[str], typer.Argument(help="Keywords. 'muse*' matches ever
 Output = Annotated[Format, flag("How to print it.", "--format")]
 Language = Annotated[str | None, flag("Prefer labels in this language, such as de.")]
 MaxHops = Annotated[int | None, flag("The longest path to a keyword. Default: the index's.", panel=TUNING)]
+Hubs = Annotated[
+    str | None, flag("With avoid, no path turns round at a hub. Default cross.", metavar="cross|avoid")
+]
 Explain = Annotated[bool, flag("Report the work done.", "--explain")]
 Timeout = Annotated[float | None, flag("Stop after this long. Default 10.", panel=TUNING)]
 AllowPartial = Annotated[bool, flag("Answer even if a shard is down.", "--allow-partial", panel=SERVER)]

@@ -77,6 +77,10 @@ def search(
         list[str] | None,
         flag("Apply the time to this keyword only. Repeatable.", "--timed-keyword", metavar="WORD"),
     ] = None,
+    hubs: flags.Hubs = None,
+    differ_by: Annotated[
+        str | None, flag("What makes two places differ. Default trees.", metavar="trees|matches")
+    ] = None,
     language: flags.Language = None,
     output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
     explain: flags.Explain = False,
@@ -130,6 +134,7 @@ def connect(
         str | None,
         flag("Trees: distinct (default), reduced, plain. Paths: linear, monotonic, linear-monotonic."),
     ] = None,
+    hubs: flags.Hubs = None,
     language: flags.Language = None,
     output: flags.Output = Format.TABLE,
     explain: flags.Explain = False,

@@ -1,5 +1,6 @@
 """Draws answers for a terminal, and writes places as CSV."""
 
+import re
 import sys
 from collections.abc import Iterator
 
@@ -12,11 +13,13 @@ from rich.tree import Tree
 
 from ..model.csv_rows import write_table
 from ..model.results import NOTHING_FITS, Connection, Interpretation, Match, Place, Summary
-from ..model.words import excerpt, local_name, readable
+from ..model.words import excerpt, local_name, name_as_words, readable
 from .namesakes import tell_apart
 from .terminal import plain
 
 _LONGEST_LABEL = 60
+# A note names an option as a program would write it.
+_OPTION = re.compile(r"\b(hubs|differ_by|cover|ranking|diversify)=(?=\w)|\b(date_window_days|max_links)\b")
 _CSV_COLUMNS = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score")
 
 
@@ -24,8 +27,14 @@ def short_label(text: str, style: str = "") -> Text:
     return plain(excerpt(text, "", _LONGEST_LABEL), style)
 
 
+def _predicate_name(match: Match, step: int, is_worded: bool) -> str:
+    """Its label, unless that only spells out a local name such as `locatedIn`."""
+    iri, label = match.predicates[step], match.predicate_labels[step]
+    return label if is_worded or label != name_as_words(iri) else local_name(iri)
+
+
 def _step(match: Match, step: int, is_worded: bool = False) -> Text:
-    name = match.predicate_labels[step] if is_worded else local_name(match.predicates[step])
+    name = _predicate_name(match, step, is_worded)
     arrow = f"←{name}— " if match.backward[step] else f"—{name}→ "
     return Text.assemble(plain(arrow, "dim"), short_label(match.labels[step + 1]))
 
@@ -130,6 +139,16 @@ def write_csv(places: list[Place]) -> None:
     write_table([*_CSV_COLUMNS, "why"], rows, sys.stdout)
 
 
+def _with_flags(note: str) -> str:
+    """`differ_by=matches` becomes `--differ-by matches`. What the note quotes stays as it is."""
+
+    def as_flag(option: re.Match[str]) -> str:
+        return "--" + option[0].replace("_", "-").replace("=", " ")
+
+    pieces = re.split("(“.*?”)", note)
+    return "".join(piece if piece.startswith("“") else _OPTION.sub(as_flag, piece) for piece in pieces)
+
+
 def summary_lines(summary: Summary, count: int) -> Iterator[str]:
     if (near := summary.near) and near.iri:
         yield f"Near {near.label} ({near.lat:g}, {near.lon:g}), {near.iri}"
@@ -147,7 +166,9 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
     elif not (count or summary.unknown_keywords or summary.notes or summary.reading):
         remedy = "fewer, or a wider radius" if within else "fewer, or looser conditions"
         yield f"Nothing{within} is connected to all of these words. Try {remedy}."
-    yield from (note for note in summary.notes if note != NOTHING_FITS)
+    if summary.hub_threshold:
+        yield f"Paths do not turn round along a link that over {summary.hub_threshold:,} things share."
+    yield from (_with_flags(note) for note in summary.notes if note != NOTHING_FITS)
     if summary.missing_shards:
         missing = ", ".join(map(str, summary.missing_shards))
         yield f"The answer is partial: shard {missing} could not be reached."

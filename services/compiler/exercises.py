@@ -28,6 +28,7 @@ from ..native.arrays import read_only
 from ..paths.touching import Pool, mark_vertices
 from ..question.schema.relationships import Relationships
 from ..retriever.fields.cache import FieldCache
+from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
 from .sample import sample_index, write_sample
@@ -107,6 +108,8 @@ def _run_the_rest(like: Index | None = None) -> None:
         0,
     )
     index.load_kernels()
+    around_hubs = index.hubs.avoided_in(index.graph)
+    mark_first_steps(around_hubs, space.region, no_marks, nothing, 0)
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
     Relationships(index).commonest(numbers, 1)
     mark_vertices(Pool(np.empty((0, 1), np.int32), numbers, numbers, marks, marks), numbers, marks)

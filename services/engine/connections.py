@@ -20,6 +20,7 @@ from ..retriever.plans import TreeKeyword, TreePlan
 from ..retriever.rankings import TreeRelevance
 from .context import Context
 from .describe import Describer
+from .hubs import avoids_hubs, note_crossed_hub
 from .merge import MergedStream
 from .selection import Distinct, select_from, take_in_order
 
@@ -35,6 +36,7 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
         keywords=tuple(TreeKeyword(terms, _keyword_relevance(context, terms)) for terms in context.terms),
         max_hops=min(context.max_hops(request.max_hops), MAX_TREE_HOPS),
         alternatives=0 if is_plain else request.alternatives,
+        avoids_hubs=avoids_hubs(context, request.hubs),
     )
     bounds = dict.fromkeys(range(len(context.index.shards)), Bound(-math.inf))
     if is_plain:
@@ -48,7 +50,8 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
             Distinct(DistinctSelector(request.k, len(plan.keywords), rules)),
             request.max_candidates,
         )
-    describer, rank = Describer(context.index, request.language), 0
+    describer = Describer(context.index, request.language, minds_hubs=True)
+    rank = 0
     for choices in batches:
         trees = []
         with context.stage("describe"):
@@ -69,6 +72,7 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
                         matches=matches,
                     )
                 )
+        note_crossed_hub(context, describer)
         yield trees
 
 

@@ -28,6 +28,11 @@ class Context:
     def stage(self, name: str) -> "_Stage":
         return _Stage(self.work.stage_ms, name)
 
+    def note(self, sentence: str) -> None:
+        """Add it to the summary, unless it is there."""
+        if sentence not in self.summary.notes:
+            self.summary.notes.append(sentence)
+
     def max_hops(self, requested: int | None) -> int:
         built = self.index.manifest.max_hops
         if requested is not None and requested > built:

@@ -15,6 +15,8 @@ from ..model.requests import (
     SearchRequest,
 )
 from ..model.results import Connection, Finding, Interpretation, Place, Summary
+from ..model.words import readable
+from ..question.english.inflection import singulars
 from ..question.matcher.typos import closest_word
 from ..retriever.store import SharedStore
 from .context import Context
@@ -44,7 +46,8 @@ def answer(
     place_search, last = None, list[Result]()
     try:
         for keyword in summary.unknown_keywords:
-            if guess := closest_word(index, keyword, deadline):
+            known_singulars = (readable(each) for each in singulars(keyword) if index.words.terms(each))
+            if guess := next(known_singulars, None) or closest_word(index, keyword, deadline):
                 summary.did_you_mean[keyword] = guess
         # Planned even when a keyword is unknown, so that a wrong class or place name is still reported.
         place_search = PlaceSearch(context, request) if isinstance(request, SearchRequest) else None
@@ -58,7 +61,7 @@ def answer(
         summary.complete = False
         summary.notes.append("The query ran out of time. The results so far are right, but some are missing.")
     if place_search:
-        summary.objective = place_search.objective()
+        place_search.conclude()
     yield [*last, summary]
 
 

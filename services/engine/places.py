@@ -1,6 +1,7 @@
 """Place search, from request to results."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
 from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
 from ..model.results import Location, Place
+from ..model.words import readable
+from ..native.jit import Array
 from ..question.matcher.classes import find_classes
 from ..question.matcher.gazetteer import find_place
 from ..retriever.filters import Filter
@@ -23,23 +26,27 @@ from ..retriever.plans import FollowUp, Part, PlacePlan
 from ..retriever.rankings import Product, Weighted
 from .context import Context
 from .describe import Describer
+from .hubs import avoids_hubs, note_crossed_hub
 from .looseness import Timing, date_window_days, looseness_for
 from .merge import MergedStream
-from .selection import Choice, Distinct, Greedy, select_from, take_in_order
+from .selection import Choice, Distinct, Greedy, matches_of, select_from, take_in_order
 
 _RADIUS_PLACES_PER_RESULT = 3
 _FIRST_BATCH = 128
 _FIRST_BATCH_PER_RESULT = 24
+# Fewer places than this with the same matches are not worth a note.
+_FEWEST_REPEATS = 3
 
 
 class PlaceSearch:
     def __init__(self, context: Context, request: SearchRequest) -> None:
         self._context, self._request = context, request
-        self._describer = Describer(context.index, request.language)
+        self._describer = Describer(context.index, request.language, minds_hubs=True)
         with context.stage("plan"):
             self._max_hops, self._timings = context.max_hops(request.max_hops), self._find_timings()
             self._plan = self._product_plan()
         self._chosen: list[Choice] = []
+        self._places: list[Place] = []
 
     def results(self) -> Iterator[list[Place]]:
         context, request = self._context, self._request
@@ -58,16 +65,62 @@ class PlaceSearch:
         for choices in self._choices(self._stream(limit, first_batch)):
             with context.stage("describe"):
                 places = [self._describe(choice) for choice in choices]
+            self._places += places
             yield places
 
-    def objective(self) -> float:
+    def conclude(self) -> None:
+        """Complete the summary, from the places that were sent."""
+        self._context.summary.objective = self._objective()
+        note_crossed_hub(self._context, self._describer)
+        self._note_repeated_matches()
+        self._note_undated()
+
+    def _content(self, paths: Array) -> Array:
+        return matches_of(paths) if self._request.differ_by == "matches" else paths
+
+    def _note_repeated_matches(self) -> None:
+        request, places = self._request, self._places
+        if request.diversify not in ("iadu", "abp") or len(places) < _FEWEST_REPEATS:
+            return
+        ends = [frozenset(match.path[-1] for match in place.matches) for place in places]
+        [(commonest, count)] = Counter(ends).most_common(1)
+        if count >= _FEWEST_REPEATS and 2 * count > len(places):
+            labels = dict.fromkeys(f"“{each.labels[-1]}”" for each in places[ends.index(commonest)].matches)
+            remedy = (
+                "differ_by=matches prefers places with other matches."
+                if request.differ_by == "trees"
+                else "diversify=distinct never repeats them."
+            )
+            self._context.note(
+                f"{count} of the {len(places)} places are explained by {' and '.join(labels)}. {remedy}"
+            )
+
+    def _note_undated(self) -> None:
+        if self._request.at is None or not self._places:
+            return
+        undated = [
+            f"“{readable(keyword)}”"
+            for number, keyword in enumerate(self._request.keywords)
+            if self._timings[number] is Timing.NEAR
+            and not any(place.matches[number].date for place in self._places)
+        ]
+        if undated:
+            self._context.note(
+                f"Nothing that matched {' or '.join(undated)} has a date within "
+                f"{date_window_days(self._request):,} days of {self._request.at}, so the time did not count "
+                "there. A larger date_window_days looks further."
+            )
+
+    def _objective(self) -> float:
         """Of the places sent so far. The product ranking has no relevance to sum."""
         request, chosen = self._request, self._chosen
         if not request.weighted or not 1 < len(chosen) <= MAX_K_DIVERSIFIED:
             return 0.0
         paths, selector = np.array([choice.paths for choice in chosen]), self._greedy_selector("iadu")
         vectors = self._context.index.places.vectors(paths[:, 0, 0])
-        selector.offer(-np.array([choice.key for choice in chosen]), vectors, *feature_sets(paths))
+        selector.offer(
+            -np.array([choice.key for choice in chosen]), vectors, *feature_sets(self._content(paths))
+        )
         return selector.objective(list(range(len(chosen))))
 
     def _product_plan(self) -> PlacePlan:
@@ -100,6 +153,7 @@ class PlaceSearch:
             radius_km=float(request.within_km or math.inf),
             filters=(Filter(Members(classes)),) if classes else (),
             strategy=STRATEGIES[request.strategy],
+            avoids_hubs=avoids_hubs(context, request.hubs),
             looseness_cap=float(request.looseness_cap),
         )
 
@@ -162,7 +216,9 @@ class PlaceSearch:
             rules = Rules(plan.ranking, reduced=False, distinct=True)
             method = Distinct(DistinctSelector(request.k, len(plan.parts), rules))
         else:
-            method = Greedy(self._greedy_selector(request.diversify), context.index.places.vectors)
+            method = Greedy(
+                self._greedy_selector(request.diversify), context.index.places.vectors, self._content
+            )
         return select_from(context, stream, method, request.max_candidates)
 
     def _greedy_selector(self, method: str) -> GreedySelector:

@@ -25,6 +25,12 @@ class Choice(NamedTuple):
     paths: Array
 
 
+def matches_of(paths: Array) -> Array:
+    """The last vertex of each padded path."""
+    last_steps = np.maximum((paths != NO_VERTEX).sum(axis=-1, keepdims=True) - 1, 0)
+    return np.take_along_axis(paths, last_steps, axis=-1)[..., 0]
+
+
 class Method(Protocol):
     @property
     def selector(self) -> GreedySelector | DistinctSelector: ...
@@ -37,11 +43,12 @@ class Method(Protocol):
 class Greedy(NamedTuple):
     selector: GreedySelector
     vectors_of: Callable[[Array], Array]
+    # Takes padded paths, and gives the vertices by which places differ in content.
+    content_of: Callable[[Array], Array]
 
     def offer(self, candidates: Candidates) -> None:
-        self.selector.offer(
-            -candidates.keys, self.vectors_of(candidates.roots), *feature_sets(candidates.paths)
-        )
+        content = feature_sets(self.content_of(candidates.paths))
+        self.selector.offer(-candidates.keys, self.vectors_of(candidates.roots), *content)
 
     def select(self, seen: Candidates, rest_key: float | None, deadline: Deadline) -> list[Choice]:
         rows = self.selector.select(None if rest_key is None else -rest_key, deadline)
@@ -56,8 +63,7 @@ class Distinct(NamedTuple):
 
     def offer(self, candidates: Candidates) -> None:
         paths = candidates.paths
-        last_steps = np.maximum((paths != NO_VERTEX).sum(axis=3, keepdims=True) - 1, 0)
-        matches = np.take_along_axis(paths, last_steps, axis=3)[..., 0]
+        matches = matches_of(paths)
         first_steps = paths[..., 1] if paths.shape[3] > 1 else np.full_like(matches, NO_VERTEX)
         self.selector.offer(
             Roots(candidates.keys, candidates.distances_km, candidates.costs, matches, first_steps)

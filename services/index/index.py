@@ -20,6 +20,7 @@ from .readers.classes import Classes
 from .readers.columns import Columns
 from .readers.dates import Dates
 from .readers.edges import Edges
+from .readers.hubs import Hubs
 from .readers.labels import Labels
 from .readers.links import Network, hop_network, weighted_network
 from .readers.literals import Literals
@@ -51,6 +52,7 @@ class Index:
     vertices: Vertices
     outgoing: Edges
     incoming: Edges
+    hubs: Hubs
     literals: Literals
     labels: Labels
     classes: Classes
@@ -192,6 +194,7 @@ class Index:
         self.classes = Classes(schema.classes_of, schema.class_vertices, tables.class_ranks, classes)
         self.labels = Labels(self.vertices, self.literals, self.classes, catalog.label_ranks)
         self.predicates = Predicates(catalog, tables, self.manifest.units, self.labels)
+        self.hubs = Hubs(self.outgoing, self.incoming, len(self.predicates))
         self.columns = Columns(tables.numbers, deleted)
         self.dates = Dates(catalog.dates, deleted)
         self.schema = SchemaSummary(schema)

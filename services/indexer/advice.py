@@ -3,17 +3,21 @@
 import numpy as np
 
 from ..index.arrays import Adjacency
+from ..index.readers.hubs import hub_threshold
 from ..model.words import local_name
+from ..native.arrays import gather_rows
 from ..native.jit import Array
+from ..vocabularies.roles import known_label
 from .interpreting.places.positions import likely_coordinate_predicates
 from .linking.facts import StoredFacts
 from .numbering.nodes import NodeNames
 from .sorting.statements import Statements
-from .work.bulk import flags, matches
+from .work.bulk import matches
 from .work.rows import blocks_of
 
-_HUB_SHARE = 0.9
+# A smaller hub is not worth a warning.
 _HUB_LINKS = 100
+_HUBS_NAMED = 3
 
 
 def no_places_warning(statements: Statements) -> str:
@@ -53,16 +57,32 @@ def link_direction_warning(facts: StoredFacts) -> str | None:
 
 
 def hub_warning(facts: StoredFacts) -> str | None:
-    """Followed backwards, a link that nearly every place has joins each of them to everything."""
-    places, counts = range(len(facts.positions)), np.zeros(facts.vertex_count, np.int32)
-    for _, edges in blocks_of(facts.outgoing, places):
-        np.add.at(counts, edges.neighbours, 1)
-    if counts.max(initial=0) < max(_HUB_SHARE * len(places), _HUB_LINKS):
+    """Names the predicates that join the most pairs of things by no more than a shared object."""
+    threshold = hub_threshold(len(facts.incoming.neighbours))
+    pairs, largest = np.zeros(len(facts.predicates)), np.zeros(len(facts.predicates), np.int64)
+    for _, edges in blocks_of(facts.incoming):
+        degrees = np.diff(edges.offsets)
+        rows, hubs = gather_rows(edges.offsets, np.flatnonzero(degrees > threshold))
+        links, counts = np.unique(hubs * len(pairs) + edges.predicates[rows], return_counts=True)
+        is_crowded = counts > threshold
+        predicates, counts = links[is_crowded] % len(pairs), counts[is_crowded]
+        np.add.at(pairs, predicates, counts.astype(float) ** 2)
+        np.maximum.at(largest, predicates, counts)
+    worst = [
+        each
+        for each in np.argsort(-pairs, kind="stable")[:_HUBS_NAMED].tolist()
+        if largest[each] >= _HUB_LINKS
+    ]
+    if not worst:
         return None
-    name = _commonest_predicate(facts, facts.outgoing, flags(len(counts), np.array([counts.argmax()])))
+    iris = [facts.predicates[each] for each in worst]
+    named = ", ".join(
+        f"{count:,} by {known_label(iri) or local_name(iri)}"
+        for iri, count in zip(iris, largest[worst].tolist(), strict=True)
+    )
     return (
-        f"Nearly every place has the same {name}, so with --links both each is two hops from all else "
-        f"that has it. Consider adding --ignore {name}."
+        f"Very many things point to the same one ({named}), so with --links both each is two hops from the "
+        f"rest. Search with --hubs avoid, or leave such a link out, as with --ignore {local_name(iris[0])}."
     )
 
 

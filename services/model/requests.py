@@ -32,6 +32,8 @@ STRATEGIES = ("auto", "bsp", "spp", "sp")
 TREE_METHODS = ("distinct", "reduced", "plain")
 PATH_METHODS = ("linear", "monotonic", "linear-monotonic")
 PATH_SCORINGS = ("specific", "mean")
+HUB_RULES = ("cross", "avoid")
+DIFFERENCES = ("trees", "matches")
 
 
 class ScoredPath(NamedTuple):
@@ -147,6 +149,8 @@ class SearchRequest(KeywordRequest):
     date_window_days: int | None = None
     in_range_weight: float = 0.2
     time_weight: float | None = None
+    hubs: str = "cross"
+    differ_by: str = "trees"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -156,6 +160,8 @@ class SearchRequest(KeywordRequest):
         check_choice("diversify", self.diversify, DIVERSIFIERS)
         check_choice("ranking", self.ranking or "product", RANKINGS)
         check_choice("strategy", self.strategy, STRATEGIES)
+        check_choice("hubs", self.hubs, HUB_RULES)
+        check_choice("differ_by", self.differ_by, DIFFERENCES)
         _check_selection(self.k, self.max_candidates, diversified=self.diversify != "none")
         _check_trees(self.max_hops, self.alternatives)
         for field in ("looseness_weight", "diversity_weight", "content_weight", "in_range_weight"):
@@ -203,10 +209,12 @@ class ConnectRequest(KeywordRequest):
     alternatives: int = 5
     max_candidates: int = MAX_CANDIDATES
     scoring: str | Callable[[Sequence[ScoredPath]], float] = "specific"
+    hubs: str = "cross"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("method", self.method, TREE_METHODS + PATH_METHODS)
+        check_choice("hubs", self.hubs, HUB_RULES)
         _check_selection(self.k, self.max_candidates, diversified=self.method not in ("plain", "reduced"))
         _check_trees(self.max_hops, self.alternatives)
         if not callable(self.scoring):

@@ -196,6 +196,7 @@ class Summary:
     answer: Value | None = None
     alternatives: list[Alternative] = field(default_factory=list)
     overview: Overview | None = None
+    hub_threshold: int = 0
 
 
 @dataclass(slots=True, kw_only=True)

@@ -34,6 +34,7 @@ class PlacePlan:
     strategy: Strategy = ADAPTIVE
     # Whether to follow the weighted links of `ask`, or to count hops as the papers do.
     weighs_links: bool = False
+    avoids_hubs: bool = False
     # For parts that are near a date.
     looseness_cap: float = math.inf
     # Other paths wanted for each part of each candidate.
@@ -56,6 +57,7 @@ class TreePlan:
     keywords: tuple[TreeKeyword, ...]
     max_hops: int
     alternatives: int
+    avoids_hubs: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

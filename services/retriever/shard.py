@@ -4,29 +4,31 @@ from functools import cached_property
 
 from ..index.grades import MAX_COST
 from ..index.index import Index
+from ..index.readers.links import Network
 from ..index.readers.tree import Region
 from .fields.cache import FieldCache
 from .space import Space
 from .store import SharedStore
 
 
+def _around_hubs(index: Index) -> Network:
+    return index.hubs.avoided_in(index.graph)
+
+
 class Shard:
     def __init__(
         self, index: Index, number: int, cache: FieldCache, store: SharedStore | None = None
     ) -> None:
-        graph, self._arguments = index.shards[number], (index, number, cache, store)
-        self.by_hops = Space(
-            f"{index.id}:{number}",
-            index,
-            graph,
-            graph.links,
-            graph.region,
-            index.manifest.max_hops,
-            cache,
-            store,
-            # Shards that share the whole graph expand the same lists.
-            links_name=f"{index.id}:{'whole' if graph.is_whole else number}",
-        )
+        self._arguments = index, number, cache, store
+        self.by_hops = self._unweighted("", index.shards[number].links)
+
+    @cached_property
+    def around_hubs(self) -> Space:
+        """By hops, but no path turns round at a hub. Its links are derived when they are first wanted."""
+        index, number, *_ = self._arguments
+        graph = index.shards[number]
+        links = index.once(_around_hubs) if graph.is_whole else index.hubs.avoided_in(graph)
+        return self._unweighted(":around-hubs", links)
 
     @cached_property
     def by_costs(self) -> Space:
@@ -38,6 +40,16 @@ class Shard:
     def everywhere(self) -> Space:
         """Every vertex is a root, and there is no tree."""
         return self._weighted("everywhere", self._arguments[0].everywhere)
+
+    def _unweighted(self, suffix: str, links: Network) -> Space:
+        index, number, cache, store = self._arguments
+        graph = index.shards[number]
+        name = f"{index.id}:{number}{suffix}"
+        # Shards that share the whole graph expand the same lists.
+        links_name = f"{index.id}:{'whole' if graph.is_whole else number}{suffix}"
+        return Space(
+            name, index, graph, links, graph.region, index.manifest.max_hops, cache, store, links_name
+        )
 
     def _weighted(self, name: str, region: Region) -> Space:
         index, _, cache, store = self._arguments

@@ -76,7 +76,7 @@ class AskResponse(_message.Message):
     def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class SearchPlacesRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -101,6 +101,8 @@ class SearchPlacesRequest(_message.Message):
     DATE_WINDOW_DAYS_FIELD_NUMBER: _ClassVar[int]
     IN_RANGE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     TIME_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    HUBS_FIELD_NUMBER: _ClassVar[int]
+    DIFFER_BY_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -129,11 +131,13 @@ class SearchPlacesRequest(_message.Message):
     date_window_days: int
     in_range_weight: float
     time_weight: float
+    hubs: str
+    differ_by: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class SearchPlacesResponse(_message.Message):
     __slots__ = ("place", "summary")
@@ -144,7 +148,7 @@ class SearchPlacesResponse(_message.Message):
     def __init__(self, place: _Optional[_Union[_results_pb2.Place, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class ConnectRequest(_message.Message):
-    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "hubs", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -152,6 +156,7 @@ class ConnectRequest(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     MAX_CANDIDATES_FIELD_NUMBER: _ClassVar[int]
     SCORING_FIELD_NUMBER: _ClassVar[int]
+    HUBS_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -163,11 +168,12 @@ class ConnectRequest(_message.Message):
     alternatives: int
     max_candidates: int
     scoring: str
+    hubs: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class ConnectResponse(_message.Message):
     __slots__ = ("connection", "summary")

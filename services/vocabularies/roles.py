@@ -73,6 +73,9 @@ class Role(StrEnum):
     DATE = auto()
     START = auto()
     END = auto()
+    # The start and the end of a life, which pair only with each other.
+    BIRTH = auto()
+    DEATH = auto()
     TIME_LINK = auto()
     BOUND_LINK = auto()
     BOOKKEEPING = auto()

@@ -1,5 +1,6 @@
 """Seeded random graphs, held in plain dicts beside the RDF that says the same."""
 
+import math
 import random
 import re
 from collections import Counter, defaultdict
@@ -9,6 +10,8 @@ NAMESPACE = "http://example.org/"
 WORDS = ["abbey", "abbot", "bridge", "castle", "delta", "ford", "grove", "harbour", "inn", "jetty"]
 CLASSES = ["Town", "Ruin", "Lake"]
 PREDICATES = ["near", "partOf", "harbourFor"]
+# The seeds from here on are for worlds that avoid hubs.
+AVOIDING = 1_000
 _XSD = "http://www.w3.org/2001/XMLSchema#"
 
 
@@ -100,13 +103,18 @@ class RandomGraph:
 class Walker:
     """Shortest paths by breadth-first search. `order` is the vertex order, which the build fixes."""
 
-    def __init__(self, graph, order, links):
+    def __init__(self, graph, order, links, hub_threshold=math.inf):
+        """Only a root goes backwards along an edge that more than `hub_threshold` subjects share."""
         self.graph, self.order = graph, order
-        self._next = defaultdict(set)
-        for subject, _, target in graph.edges:
+        self._first, self._next = defaultdict(set), defaultdict(set)
+        sharing = Counter(edge[1:] for edge in graph.edges)
+        for subject, predicate, target in graph.edges:
+            self._first[subject].add(target)
             self._next[subject].add(target)
             if links == "both":
-                self._next[target].add(subject)
+                self._first[target].add(subject)
+                if sharing[predicate, target] <= hub_threshold:
+                    self._next[target].add(subject)
 
     def paths_from(self, root, max_hops):
         """The smallest shortest path to each vertex in reach, shortest and then smallest first."""
@@ -114,7 +122,7 @@ class Walker:
         for _ in range(max_hops):
             found = {}
             for vertex in level:
-                for target in self._next[vertex] - paths.keys():
+                for target in (self._first if vertex == root else self._next)[vertex] - paths.keys():
                     found.setdefault(target, []).append((*paths[vertex], target))
             paths |= {target: min(choices, key=self.path_order) for target, choices in found.items()}
             level = list(found)

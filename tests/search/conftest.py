@@ -1,10 +1,11 @@
+import math
 from types import SimpleNamespace
 
 import pytest
 
 import placegraph
 from placegraph.index.index import Index
-from tests.oracle.graph import RandomGraph, Walker
+from tests.oracle.graph import AVOIDING, RandomGraph, Walker
 
 # What only large graphs would otherwise reach: bitmaps, paid expansions, date bands and many batches.
 _TIGHT_LIMITS = {
@@ -25,7 +26,10 @@ _TIGHT_LIMITS = {
 
 @pytest.fixture
 def world(seed, tmp_path, monkeypatch):
-    """A random graph, indexed under random options, with its brute-force twin."""
+    """A random graph, indexed under random options, with its brute-force twin.
+
+    From the seed `AVOIDING` on, links go both ways, and `options` and the twin avoid hubs.
+    """
     graph = RandomGraph(seed)
     rng = graph.rng
     if seed % 2:
@@ -33,10 +37,18 @@ def world(seed, tmp_path, monkeypatch):
             monkeypatch.setattr(f"placegraph.{name}", value)
     (source := tmp_path / "graph.nt").write_text(graph.rdf())
     links, max_hops = rng.choice(["out", "out", "both"]), rng.choice([1, 3, 5, 5])
+    options, threshold = {}, math.inf
+    if seed >= AVOIDING:
+        links, options, threshold = "both", {"hubs": "avoid"}, rng.choice([0, 1, 1, 2, 4])
+        monkeypatch.setattr("placegraph.index.readers.hubs.hub_threshold", lambda _: threshold)
     placegraph.build_index(
         source, tmp_path / "idx", links=links, max_hops=max_hops, shards=rng.choice([1, 1, 2, 5])
     )
     index = Index(tmp_path / "idx")
-    walker = Walker(graph, {vertex: index.vertices.find(vertex) for vertex in graph.documents}, links)
+    walker = Walker(
+        graph, {vertex: index.vertices.find(vertex) for vertex in graph.documents}, links, threshold
+    )
     with placegraph.open(tmp_path / "idx", cache_mb=rng.choice([0, 64])) as engine:
-        yield SimpleNamespace(graph=graph, rng=rng, walker=walker, engine=engine, max_hops=max_hops)
+        yield SimpleNamespace(
+            graph=graph, rng=rng, walker=walker, engine=engine, max_hops=max_hops, options=options
+        )

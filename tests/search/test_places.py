@@ -7,7 +7,7 @@ import pytest
 
 from placegraph import Candidate
 from tests.oracle import greedy, trees
-from tests.oracle.graph import NAMESPACE
+from tests.oracle.graph import AVOIDING, NAMESPACE
 from tests.oracle.places import PlaceOracle
 
 STRATEGIES = ["auto", "bsp", "spp", "sp"]
@@ -16,7 +16,7 @@ TIMES = [None, "at", "during"]
 
 def random_query(world, time):
     rng, keywords = world.rng, world.graph.keywords()
-    options = {"near": world.graph.point(), "k": rng.choice([1, 2, 5, 8, 30])}
+    options = {"near": world.graph.point(), "k": rng.choice([1, 2, 5, 8, 30]), **world.options}
     sometimes = {
         "within_km": rng.choice([30, 900, 9_000]),
         "max_hops": rng.randint(0, world.max_hops),
@@ -54,7 +54,7 @@ def assert_same(places, expected):
         assert (place.score, place.distance_km) == pytest.approx((each.score, each.distance_km), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), *range(AVOIDING + 20, AVOIDING + 36)])
 def test_both_rankings_equal_brute_force(world):
     for time in TIMES * 3:
         query, options, oracle = random_query(world, time)
@@ -70,14 +70,21 @@ def test_both_rankings_equal_brute_force(world):
             assert answer.summary.radius_km == radius
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", [*range(100, 124), *range(AVOIDING + 40, AVOIDING + 44)])
 def test_iadu_and_abp_equal_the_plain_greedy(world):
     for time in TIMES * 2:
         query, options, oracle = random_query(world, time)
         limit = world.rng.choice([3, 12, 2_000])
         ranked = oracle.ranked(radius) if (radius := oracle.radius_km()) else []
+        options["differ_by"] = "matches" if options["k"] in (2, 8) else "trees"
+        start = -1 if options["differ_by"] == "matches" else 0
         candidates = [
-            Candidate(each.iri, each.score, *world.graph.positions[each.iri], list(set().union(*each.paths)))
+            Candidate(
+                each.iri,
+                each.score,
+                *world.graph.positions[each.iri],
+                list({vertex for path in each.paths for vertex in path[start:]}),
+            )
             for each in ranked
         ]
         weights = {name: options[name] for name in ("diversity_weight", "content_weight") if name in options}
@@ -96,7 +103,7 @@ def test_iadu_and_abp_equal_the_plain_greedy(world):
                 assert len(ranked) > limit
 
 
-@pytest.mark.parametrize("seed", range(204, 228))
+@pytest.mark.parametrize("seed", [*range(204, 228), *range(AVOIDING + 50, AVOIDING + 60)])
 def test_distinct_equals_listing_every_tree(world):
     for time in TIMES * 2:
         query, options, oracle = random_query(world, time)

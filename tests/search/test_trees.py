@@ -2,10 +2,11 @@
 
 import pytest
 
+from tests.oracle.graph import AVOIDING
 from tests.oracle.trees import answer_trees
 
 
-@pytest.mark.parametrize("seed", range(400, 430))
+@pytest.mark.parametrize("seed", [*range(400, 430), *range(AVOIDING, AVOIDING + 16)])
 def test_the_three_methods_equal_brute_force(world):
     for _ in range(3):
         keywords = world.graph.keywords()[:3]
@@ -16,7 +17,7 @@ def test_the_three_methods_equal_brute_force(world):
         }
         for method in ("plain", "reduced", "distinct"):
             expected = answer_trees(world.walker, keywords, method=method, **options)
-            answer = world.engine.connect(" ".join(keywords), method=method, **options)
+            answer = world.engine.connect(" ".join(keywords), method=method, **options, **world.options)
             assert [[tuple(match.path) for match in tree.matches] for tree in answer] == [
                 paths for _, paths in expected
             ]

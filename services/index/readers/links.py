@@ -4,6 +4,9 @@ A link is known by a number, and those of one vertex are a range. Where every li
 they come in the order of their far ends, which may repeat or be the vertex itself. Weighted links go both
 ways, once to each neighbour, and come cheapest first, so that a search stops reading at the first that it
 cannot afford.
+
+A network that avoids hubs has links that only a root may take, as its first step. `links_from` and
+`links_into` leave those out.
 """
 
 from typing import NamedTuple
@@ -15,7 +18,7 @@ from ...native.jit import Array, inline
 from ...native.memory import prefetch
 from ..arrays import Links, WeightedLinks
 from ..grades import LINK_COST
-from ..narrow import Narrow, prefetch_narrow
+from ..narrow import Narrow, as_narrow, prefetch_narrow
 from ..runs import Patch, bounds_of, cells_of, count_rows, narrow_cell, plain_cell, run_of
 
 _ENDS, _COSTS = range(2)
@@ -35,11 +38,19 @@ class Network(NamedTuple):
     least_cost: int
     raw_forward_patch: Patch | None = None
     raw_backward_patch: Patch | None = None
+    # If some links are only first steps, each vertex has a second row, so much further on. Forwards that has
+    # all its links if it has any such, and backwards it has just those.
+    raw_second_rows: int = 0
+
+    @property
+    def has_first_steps(self) -> bool:
+        """Whether there are links that only a root may take."""
+        return self.raw_second_rows > 0
 
     @property
     def vertex_count(self) -> int:
         """The length of an array by vertex."""
-        return len(self.raw_forward_offsets) - 1
+        return len(self.raw_forward_offsets) - 1 - self.raw_second_rows
 
     @property
     def link_count(self) -> int:
@@ -68,12 +79,25 @@ class Network(NamedTuple):
         return found
 
     def count_into(self, vertices: Array) -> int:
-        """How many links arrive at all these vertices together. None of them is read."""
-        return count_rows(self.raw_backward_offsets, self.raw_backward_patch, vertices)
+        """How many links arrive at all these vertices together, first steps too. None of them is read."""
+        count = count_rows(self.raw_backward_offsets, self.raw_backward_patch, vertices)
+        if self.raw_second_rows:
+            count += count_rows(self.raw_backward_offsets[self.raw_second_rows :], None, vertices)
+        return count
 
 
 def hop_network(stored: Links, forward: Patch | None = None, backward: Patch | None = None) -> Network:
     return Network(*stored, _NO_COSTS, 1, forward, backward)
+
+
+def network_with_first_steps(
+    like: Network, offsets: Array, targets: Array, back_offsets: Array, sources: Array
+) -> Network:
+    """From lists with two rows for each vertex. It runs the machine code of the other network if it can."""
+    dtype = like.raw_forward_offsets.dtype if len(targets) < 1 << 31 else np.dtype(np.int64)
+    forward = read_only(offsets.astype(dtype)), as_narrow(targets)
+    backward = read_only(back_offsets.astype(dtype)), as_narrow(sources)
+    return Network(*forward, *backward, _NO_COSTS, 1, raw_second_rows=like.vertex_count)
 
 
 def weighted_network(stored: WeightedLinks, patch: Patch | None = None) -> Network:
@@ -84,7 +108,13 @@ def weighted_network(stored: WeightedLinks, patch: Patch | None = None) -> Netwo
 @inline
 def vertex_count(network: Network) -> int:
     """The length of an array by vertex."""
-    return len(network.raw_forward_offsets) - 1
+    return len(network.raw_forward_offsets) - 1 - network.raw_second_rows
+
+
+@inline
+def has_first_steps(network: Network) -> bool:
+    """Whether there are links that only a root may take."""
+    return network.raw_second_rows > 0
 
 
 @inline
@@ -103,6 +133,24 @@ def links_from(network: Network, vertex: int) -> tuple[int, int]:
 def links_into(network: Network, vertex: int) -> tuple[int, int]:
     """The first link that arrives at a vertex, and the one past its last."""
     return run_of(network.raw_backward_offsets, network.raw_backward_patch, vertex)
+
+
+@inline
+def links_at_step(network: Network, vertex: int, step: int) -> tuple[int, int]:
+    """As `links_from`, for a vertex that a path has reached in so many steps. At 0 it is the root."""
+    if step == 0 and has_first_steps(network):
+        start, end = links_from(network, vertex + network.raw_second_rows)
+        if start < end:
+            return start, end
+    return links_from(network, vertex)
+
+
+@inline
+def first_steps_into(network: Network, vertex: int) -> tuple[int, int]:
+    """As `links_into`, for the links that only a root may take."""
+    if has_first_steps(network):
+        return links_into(network, vertex + network.raw_second_rows)
+    return 0, 0
 
 
 @inline

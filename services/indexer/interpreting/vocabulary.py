@@ -133,10 +133,12 @@ class Vocabulary:
         own = self._given("date") | self._given("start") | self._given("end")
         self.is_bookkeeping = (self.has(Role.BOOKKEEPING) & ~own) | self._given("not_date")
         self.is_start = (
-            self._worded(_START_WORDS) & ~self.has(Role.END) | self.has(Role.START)
+            self._worded(_START_WORDS) & ~self.has(Role.END) | self.has(Role.START, Role.BIRTH)
         ) | self._given("start")
         self.is_start &= ~self._given("end")
-        self.is_end = (self._worded(_END_WORDS) | self.has(Role.END) | self._given("end")) & ~self.is_start
+        self.is_end = (
+            self._worded(_END_WORDS) | self.has(Role.END, Role.DEATH) | self._given("end")
+        ) & ~self.is_start
         self.is_own_date = own
         # Under these names a bare year is a date; under others it is just a number.
         self.takes_years = own | self.has(Role.DATE, Role.START, Role.END)
@@ -145,7 +147,9 @@ class Vocabulary:
         neutral = _START_WORDS | _END_WORDS | _TIME_WORDS | {"has", "at", "of"}
         topics = [" ".join(word for word in words if word not in neutral) for words in self._words]
         is_plain_bound = self._given("start") | self._given("end") | self.has(Role.START, Role.END)
-        self.date_topics = np.unique(np.where(is_plain_bound, "", topics), return_inverse=True)[1]
+        # No run of words has a capital, so a life is a topic of its own.
+        with_lives = np.where(self.has(Role.BIRTH, Role.DEATH), "Life", topics)
+        self.date_topics = np.unique(np.where(is_plain_bound, "", with_lives), return_inverse=True)[1]
 
     def _worded(self, spellings: set[str]) -> Array:
         return np.array([bool(spellings & set(words)) for words in self._words])

@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.readers.links import Network, links_into, prefetch_sources, source_of, vertex_count
+from ...index.readers.links import (
+    Network,
+    first_steps_into,
+    has_first_steps,
+    links_into,
+    prefetch_sources,
+    source_of,
+    vertex_count,
+)
 from ...index.readers.tree import NO_ENTRY, Region, entry_of, node_count, parent_of
 from ...model.deadline import Deadline
 from ...model.results import Work
@@ -56,6 +64,12 @@ class Labels(NamedTuple):
 NO_LABELS = Labels(
     new_table(0), np.empty(0, record_type(Label)), np.empty(0, np.uint8), np.empty(0, np.uint32)
 )
+
+
+@inline
+def holder_of_root(network: Network, vertex: int, entry: int) -> int:
+    """Where a root may take links that other vertices may not, its entry has labels of its own."""
+    return vertex_count(network) + entry if has_first_steps(network) else vertex
 
 
 @inline
@@ -112,14 +126,22 @@ def _label(
     hops: int,
 ) -> int:
     """Label a vertex, and the nodes above it. Returns the new number of labels."""
-    holder, entry = vertex, entry_of(region, vertex)
-    while True:
-        is_better, size = _improve(labels, size, band, holder, weight, hops)
-        if is_better and entry != NO_ENTRY:
-            entry = parent_of(region, entry)
-        if not is_better or entry == NO_ENTRY:
-            return size
-        holder = vertex_count(network) + entry
+    is_better, size = _improve(labels, size, band, vertex, weight, hops)
+    entry = entry_of(region, vertex) if is_better else NO_ENTRY
+    if entry != NO_ENTRY and not has_first_steps(network):
+        entry = parent_of(region, entry)
+    return _label_entries(network, region, labels, size, band, entry, weight, hops)
+
+
+@inline
+def _label_entries(
+    network: Network, region: Region, labels: Labels, size: int, band: int, entry: int, weight: int, hops: int
+) -> int:
+    """Label an entry of the tree, if there is one, and those above it. Returns the new number of labels."""
+    while entry != NO_ENTRY:
+        is_better, size = _improve(labels, size, band, vertex_count(network) + entry, weight, hops)
+        entry = parent_of(region, entry) if is_better else NO_ENTRY
+    return size
 
 
 @inline
@@ -128,13 +150,14 @@ def _edges_into(network: Network, labels: Labels, start: int, end: int) -> int:
     for row in range(start, end):
         if labels.rows[row].holder < vertex_count(network):
             first, last = links_into(network, labels.rows[row].holder)
-            total += last - first
+            first_step, last_step = first_steps_into(network, labels.rows[row].holder)
+            total += last - first + last_step - first_step
     return total
 
 
 @inline
 def _most_labels(vertices: int, nodes: int) -> int:
-    return vertices + min(_TREE_HEIGHT * vertices, nodes)
+    return 2 * vertices + min(_TREE_HEIGHT * vertices, nodes)
 
 
 @kernel
@@ -167,7 +190,9 @@ def _label_sources(
         prefetch_sources(network, min(ahead, vertex_count(network)))
         if vertex < vertex_count(network):
             first, last = links_into(network, vertex)
-            room_needed = size + _most_labels(last - first, node_count(region.tree))
+            first_step, last_step = first_steps_into(network, vertex)
+            links = last - first + last_step - first_step
+            room_needed = size + _most_labels(links, node_count(region.tree))
             if room_needed > len(labels.rows):
                 break
             for link in range(first, min(last, first + _LOOKAHEAD)):
@@ -176,7 +201,10 @@ def _label_sources(
                 if link + _LOOKAHEAD < last:
                     _prefetch_label(labels, band, source_of(network, link + _LOOKAHEAD))
                 size = _label(network, region, labels, size, band, source_of(network, link), weight, hops + 1)
-            edges += _COST_PER_EDGE * (last - first)
+            for link in range(first_step, last_step):
+                entry = entry_of(region, source_of(network, link))
+                size = _label_entries(network, region, labels, size, band, entry, weight, hops + 1)
+            edges += _COST_PER_EDGE * links
         cursor += 1
     return size, _edges_into(network, labels, start, size), cursor, room_needed
 
@@ -205,7 +233,7 @@ class DatedFields:
         vertices, weights = vertices[order], weights[order]
         ranks = [rank for rank in _BAND_RANKS if rank < len(weights)]
         cuts = sorted({0, *weights.searchsorted(weights[ranks]).tolist(), len(weights)})
-        self._make_room(self._size + (1 + _TREE_HEIGHT) * len(vertices))
+        self._make_room(self._size + (2 + _TREE_HEIGHT) * len(vertices))
         return [self._add_band(vertices[start:end], weights[start:end]) for start, end in pairwise(cuts)]
 
     def grow(self, band: Band, deadline: Deadline, work: Work) -> None:

@@ -97,8 +97,10 @@ class CostField(ABC):
         if (marks := self._marks) is not None:
             # The pool keeps this call, so it must not refer to the pool: the cycle would outlive the index.
             ground, marked = self._ground, self._marked[: self._size]
+            # Roots that are marked for a first step are not listed, so then all is cleared.
+            touched = len(marks) if ground.network.has_first_steps else len(marked)
             ground.pool.give_back(
-                marks, len(marked), partial(unmark, ground.region, marks, ground.vertex_count, marked)
+                marks, touched, partial(unmark, ground.region, marks, ground.vertex_count, marked)
             )
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...index.readers.links import (
     Network,
+    first_steps_into,
     links_from,
     links_into,
     prefetch_bounds_into,
@@ -91,6 +92,15 @@ def _mark_roots(region: Region, tree_marks: Array, vertices: Array, hops: int) -
         mark_root(region, tree_marks, wide(vertex), match_mark(hops))
 
 
+@kernel
+def mark_first_steps(network: Network, region: Region, tree_marks: Array, level: Array, hops: int) -> None:
+    """Mark the roots, but not their vertices, that reach a level by a link which only a root may take."""
+    for vertex in level:
+        first, last = first_steps_into(network, wide(vertex))
+        for link in range(first, last):
+            mark_root(region, tree_marks, source_of(network, link), match_mark(hops))
+
+
 class HopField(CostField):
     LOAD_SHARE = 1 / 16
 
@@ -146,7 +156,11 @@ class HopField(CostField):
     def _close_level(self, hops: int) -> None:
         assert self._marks is not None
         ground, start, end = self._ground, self.frontier.end, self._size
-        _mark_roots(ground.region, self._marks[ground.vertex_count :], self._marked[start:end], hops)
+        tree_marks = self._marks[ground.vertex_count :]
+        _mark_roots(ground.region, tree_marks, self._marked[start:end], hops)
+        if ground.network.has_first_steps:
+            before = self._marked[self.frontier.start : start]
+            mark_first_steps(ground.network, ground.region, tree_marks, before, hops)
         is_counted = end - start <= field.COUNT_AT_ONCE
         price = self._edges_into(start, end) if is_counted else end - start
         is_final = price == 0 or hops >= ground.max_cost

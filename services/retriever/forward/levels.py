@@ -17,6 +17,7 @@ from ...index.readers.links import (
     Network,
     cost_out,
     is_weighted,
+    links_at_step,
     links_from,
     prefetch_costs,
     prefetch_targets,
@@ -82,7 +83,7 @@ def count_links(network: Network, scratch: Scratch, level: Level) -> int:
         if is_weighted(network):
             prefetch_costs(network, vertex)
         else:
-            first, last = links_from(network, vertex)
+            first, last = links_at_step(network, vertex, level.cost)
             total += last - first
     for position in range(level.end if is_weighted(network) else 0):
         if scratch.arrivals[position] == level.next_cost:
@@ -109,7 +110,7 @@ def next_level(network: Network, scratch: Scratch, level: Level, links: int) -> 
     has_room = level.end + links < len(scratch.queue)
     for position in range(0 if is_weighted(network) else level.start, level.end):
         if not is_weighted(network):
-            start, end = links_from(network, wide(scratch.queue[position]))
+            start, end = links_at_step(network, wide(scratch.queue[position]), level.cost)
             size = _append(network, scratch, range(start, end), position, size, has_room)
             continue
         if scratch.arrivals[position] == cost:

@@ -2,7 +2,7 @@
 
 import math
 
-from ...index.readers.links import Network, cost_out, links_from, target_of
+from ...index.readers.links import Network, cost_out, links_at_step, links_from, target_of
 from ...native.jit import Array, inline, kernel, wide
 from ...native.table import ABSENT
 from ..fields.dated import latest_label
@@ -43,7 +43,7 @@ def _leads_on(fields: Fields, field: FieldView, vertex: int, hops: int, weight: 
 def finish_path(network: Network, fields: Fields, row: int, path: Array, written: int, found: Found) -> None:
     """Extend a path that has met a field of hops, always by the smallest vertex that leads on."""
     for step in range(written, found.length):
-        link, end = links_from(network, wide(path[step]))
+        link, end = links_at_step(network, wide(path[step]), step)
         hops_left = found.length - step - 1
         while not _leads_on(fields, fields.views[row], target_of(network, link), hops_left, found.weight):
             link += 1

@@ -11,7 +11,7 @@ import numpy as np
 from ...index.readers.links import Network
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.ranking import Ranking, order_key
-from ..fields.dated import band_bit, possible_bands
+from ..fields.dated import band_bit, holder_of_root, possible_bands
 from ..fields.marks import UNKNOWN_COST
 from ..fields.views import (
     DATED,
@@ -116,7 +116,9 @@ def _cheapest_in_level(field: FieldView, queue: Array, level: Level) -> tuple[in
 
 
 @kernel
-def _meet(fields: Fields, scratch: Scratch, level: Level, root_entry: int, findings: Findings) -> bool:
+def _meet(
+    fields: Fields, scratch: Scratch, level: Level, root_entry: int, root_holder: int, findings: Findings
+) -> bool:
     """Take in a level, and close the fields that can no longer improve their part. True if any stays open."""
     views, queue, open_bands = fields.views, scratch.queue, 0
     for row in range(len(views)):
@@ -137,11 +139,12 @@ def _meet(fields: Fields, scratch: Scratch, level: Level, root_entry: int, findi
                 position,
             )
     for position in range(level.start, level.end if open_bands else level.start):
-        bands = possible_bands(fields.labels, wide(queue[position])) & open_bands
+        holder = wide(queue[position]) if position else root_holder
+        bands = possible_bands(fields.labels, holder) & open_bands
         for row in range(len(views) if bands else 0):
             field = views[row]
             if field.is_open and field.kind == DATED and bands & band_bit(field.band):
-                found = best_dated(fields, field, wide(queue[position]), level.cost)
+                found = best_dated(fields, field, holder, level.cost)
                 _consider(findings, scratch, field.part, found, row, position)
 
     for part in range(len(findings.costs)):
@@ -162,13 +165,15 @@ class _RootGoal(NamedTuple):
     findings: Findings
     ranking: Ranking
     entry: int
+    # Of the root's dated labels.
+    holder: int
     distance_km: float
     # The search is put off once its bound passes this.
     limit: float
 
     def take_in(self, scratch: Scratch, level: Level) -> bool:
         verdict = self.findings.verdict[0]
-        verdict.is_open = _meet(self.fields, scratch, level, self.entry, self.findings)
+        verdict.is_open = _meet(self.fields, scratch, level, self.entry, self.holder, self.findings)
         verdict.key = order_key(self.ranking, self.findings.costs, self.distance_km)
         is_losing = verdict.key > self.limit and level.end - level.start > 1
         return bool(verdict.is_open and verdict.key < math.inf and not is_losing)
@@ -199,7 +204,9 @@ def resolve(
         findings.best[part].cost = math.inf
     for row in range(len(fields.views)):
         fields.views[row].is_open = True
-    return search(network, scratch, root, _RootGoal(fields, findings, ranking, entry, distance_km, limit))[1]
+    holder = holder_of_root(network, root, entry)
+    goal = _RootGoal(fields, findings, ranking, entry, holder, distance_km, limit)
+    return search(network, scratch, root, goal)[1]
 
 
 @kernel

@@ -17,6 +17,7 @@ from ...index.readers.tree import (
 from ...model.geo import Vector
 from ...native.jit import Array, inline, kernel
 from ...native.sphere import chord, chord_to_km
+from ..fields.dated import holder_of_root
 from ..fields.marks import UNKNOWN_COST, cost_in
 from ..fields.views import (
     BITMAP,
@@ -69,7 +70,8 @@ def bound_costs(
     network: Network, region: Region, fields: Fields, strategy: Strategy, entry: int, costs: Array
 ) -> None:
     is_node = entry >= region.root_count
-    holder = vertex_count(network) + entry if is_node else vertex_at(region, entry)
+    place = 0 if is_node else vertex_at(region, entry)
+    holder = vertex_count(network) + entry if is_node else holder_of_root(network, place, entry)
     for part in range(len(costs)):
         costs[part] = math.inf
     for row in range(len(fields.views)):
@@ -86,7 +88,7 @@ def bound_costs(
         elif field.kind == MARKS:
             known = found_at(fields, field, trusted(field, entry_mark(field, entry)), field.weight)
         elif field.kind == BITMAP:
-            may_match = is_node or in_bitmap(field, holder)
+            may_match = is_node or in_bitmap(field, place)
             known = found_at(fields, field, field.frontier if may_match else UNKNOWN_COST, field.weight)
         else:
             known = best_dated(fields, field, holder, 0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.readers.links import Network, links_into, source_of
+from ...index.readers.links import Network, first_steps_into, links_into, source_of
 from ...model.deadline import Deadline, held
 from ...model.results import Work
 from ...native.arrays import distinct, read_only, with_room
@@ -24,7 +24,9 @@ from ..space import Space
 from .targets import COST_STEP
 
 # A vertex's cell has a bit for each level that reached it, below one more than the first step that did.
-STEP_SHIFT = 9
+STEP_SHIFT = 10
+# That first step came by a link which only a root may take, and so led no further.
+_ONLY_AS_ROOT = 1 << 9
 
 
 class _Step(NamedTuple):
@@ -53,9 +55,8 @@ def _is_dominated(cell: int, steps: Array, step: int) -> bool:
     if cell == 0:
         return False
     first, level = (cell >> STEP_SHIFT) - 1, steps[step].level
-    return bool(
-        (cell >> level) & 1 or (steps[first].group <= steps[step].group and steps[first].level <= level)
-    )
+    is_first_as_good = steps[first].group <= steps[step].group and steps[first].level <= level
+    return bool((cell >> level) & 1 or (is_first_as_good and not cell & _ONLY_AS_ROOT))
 
 
 @inline
@@ -97,7 +98,13 @@ def _visit_sources(
         start, end = links_into(network, wide(previous[cursor]))
         for link in range(start, end):
             _visit_one(cells, steps, step, source_of(network, link), order, frontier, sizes)
-        cursor, edges = cursor + 1, edges + 1 + end - start
+        first, last = first_steps_into(network, wide(previous[cursor]))
+        for link in range(first, last):
+            root = source_of(network, link)
+            if cells[root] == 0:
+                order[sizes[0].listed], cells[root] = root, (step + 1) << STEP_SHIFT | _ONLY_AS_ROOT
+                sizes[0].listed += 1
+        cursor, edges = cursor + 1, edges + 1 + end - start + last - first
     return cursor
 
 

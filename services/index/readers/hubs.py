@@ -1,0 +1,166 @@
+"""Hubs: things that very many others point to by one predicate, as all people do to `human`.
+
+Such an edge is *crowded*. Followed backwards, it joins things that have nothing else in common.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...native.arrays import offsets_of
+from ...native.jit import Array, inline, kernel, wide
+from .edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
+from .links import Network, links_from, network_with_first_steps, target_of, vertex_count
+from .subgraphs import Subgraph
+
+# In a small graph, the cube root would make a hub of anything.
+LEAST_THRESHOLD = 10
+_COUNTS_KEPT = 16_384
+
+
+def hub_threshold(edge_count: int) -> int:
+    """An edge is crowded when more than so many have its predicate and its object."""
+    return max(LEAST_THRESHOLD, round(edge_count ** (1 / 3)))
+
+
+@inline
+def _count_predicates(incoming: EdgeArrays, vertex: int, counts: Array, step: int) -> None:
+    start, end = edges_of(incoming, vertex)
+    for edge in range(start, end):
+        counts[predicate_at(incoming, edge)] += step
+
+
+@kernel
+def _keep_uncrowded(
+    network: Network,
+    whole_numbers: Array,
+    incoming: EdgeArrays,
+    outgoing: EdgeArrays,
+    threshold: int,
+    counts: Array,
+    offsets: Array,
+    kept: Array,
+) -> None:
+    """List the links of each vertex but those that only crowded edges give. `counts` is zeroed space."""
+    size = 0
+    for vertex in range(vertex_count(network)):
+        own = wide(whole_numbers[vertex])
+        edge_in, in_end = edges_of(incoming, own)
+        edge_out, out_end = edges_of(outgoing, own)
+        may_be_hub = in_end - edge_in > threshold
+        if may_be_hub:
+            _count_predicates(incoming, own, counts, 1)
+        start, end = links_from(network, vertex)
+        for link in range(start, end):
+            is_kept = not may_be_hub
+            if may_be_hub:
+                other = whole_numbers[target_of(network, link)]
+                while edge_out < out_end and neighbour_at(outgoing, edge_out) <= other:
+                    is_kept |= neighbour_at(outgoing, edge_out) == other
+                    edge_out += 1
+                while edge_in < in_end and neighbour_at(incoming, edge_in) <= other:
+                    is_rare = counts[predicate_at(incoming, edge_in)] <= threshold
+                    is_kept |= is_rare and neighbour_at(incoming, edge_in) == other
+                    edge_in += 1
+            if is_kept:
+                kept[size] = target_of(network, link)
+                size += 1
+        if may_be_hub:
+            _count_predicates(incoming, own, counts, -1)
+        offsets[vertex + 1] = size
+
+
+@kernel
+def _append_hubs(network: Network, offsets: Array, targets: Array) -> None:
+    """After the kept links, list all the links of each vertex that lost any."""
+    count = vertex_count(network)
+    size = offsets[count]
+    for vertex in range(count):
+        start, end = links_from(network, vertex)
+        if offsets[vertex + 1] - offsets[vertex] < end - start:
+            for link in range(start, end):
+                targets[size] = target_of(network, link)
+                size += 1
+        offsets[count + vertex + 1] = size
+
+
+@kernel
+def _reverse(network: Network, offsets: Array, kept: Array, cursors: Array, sources: Array) -> None:
+    """Advance a cursor for each link: its target's if it was kept, else that of the target's second row.
+
+    With no `sources` to write, this counts the links of each row.
+    """
+    count = vertex_count(network)
+    for vertex in range(count):
+        position = offsets[vertex]
+        start, end = links_from(network, vertex)
+        for link in range(start, end):
+            row = target_of(network, link)
+            if position < offsets[vertex + 1] and kept[position] == row:
+                position += 1
+            else:
+                row += count
+            if len(sources):
+                sources[cursors[row]] = vertex
+            cursors[row] += 1
+
+
+class Hubs:
+    def __init__(self, outgoing: Edges, incoming: Edges, predicate_count: int) -> None:
+        self._outgoing = outgoing
+        self._incoming = incoming
+        self._predicate_count = predicate_count
+        self._counts = lru_cache(_COUNTS_KEPT)(_count_edges)
+        self.threshold = hub_threshold(outgoing.count)
+
+    def is_crowded(self, predicate: int, target: int) -> bool:
+        """The first call for a pair reads the predicates of all edges into the target."""
+        if len(self._incoming.of(target)) <= self.threshold:
+            return False
+        return self._counts(self._incoming, predicate, target) > self.threshold
+
+    def way_back(self, target: int, subject: int) -> tuple[int, bool]:
+        """The first uncrowded predicate from a subject to a target, or else the first; and which it is."""
+        edges = self._outgoing.of(subject)
+        rows = edges.start + np.flatnonzero(
+            self._outgoing.neighbours(slice(edges.start, edges.stop)) == target
+        )
+        predicates = self._outgoing.predicates(rows).tolist()
+        for predicate in predicates:
+            if not self.is_crowded(predicate, target):
+                return predicate, False
+        return predicates[0], True
+
+    def avoided_in(self, graph: Subgraph) -> Network:
+        """A copy of links that go both ways, in which only a root may follow a crowded edge backwards."""
+        network = graph.links
+        count = network.vertex_count
+        whole_numbers = np.arange(count, dtype=np.int32)
+        link_count = int(network.degrees(whole_numbers).sum())
+        if graph.is_renumbered:
+            whole_numbers = graph.in_whole_graph(whole_numbers)
+        offsets = np.zeros(2 * count + 1, np.int64)
+        # Only the part that is written takes memory.
+        targets = np.empty(2 * link_count + 1, np.int32)
+        _keep_uncrowded(
+            network,
+            whole_numbers,
+            self._incoming.for_kernels,
+            self._outgoing.for_kernels,
+            self.threshold,
+            np.zeros(self._predicate_count, np.int64),
+            offsets,
+            targets,
+        )
+        _append_hubs(network, offsets, targets)
+        counts = np.zeros(2 * count, np.int64)
+        sources = np.empty(link_count + 1, np.int32)
+        _reverse(network, offsets, targets, counts, sources[:0])
+        back_offsets = offsets_of(counts, np.int64)
+        _reverse(network, offsets, targets, back_offsets.copy(), sources)
+        return network_with_first_steps(network, offsets, targets[: offsets[-1] + 1], back_offsets, sources)
+
+
+def _count_edges(incoming: Edges, predicate: int, target: int) -> int:
+    edges = incoming.of(target)
+    return int(np.count_nonzero(incoming.predicates(slice(edges.start, edges.stop)) == predicate))

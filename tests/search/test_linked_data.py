@@ -1,0 +1,118 @@
+"""What real linked data needs beyond the papers: the options' effects, and the notes that name them."""
+
+import pytest
+
+from placegraph import InvalidRequest
+from placegraph.cli.results import summary_lines, why
+from tests.samples import PREFIXES
+
+WIKIDATA = "@prefix wdt: <http://www.wikidata.org/prop/direct/> .\n"
+DATE = "^^<http://www.w3.org/2001/XMLSchema#date>"
+# Twelve people live in Alton. Only the painter lives in Brill, and only the smith in Corby.
+VILLAGES = (
+    PREFIXES
+    + WIKIDATA
+    + """
+:Alton wgs:lat 0 ; wgs:long 0 . :Brill wgs:lat 0 ; wgs:long 1 . :Corby wgs:lat 0 ; wgs:long 2 .
+:Ann :job "painter" ; wdt:P20 :Brill ; :is :human . :Bob :job "smith" ; wdt:P20 :Corby ; :is :human .
+:p0 :job "baker" .
+"""
+    + "".join(f":p{number} wdt:P20 :Alton ; :is :human ." for number in range(12))
+)
+
+
+def found(answer):
+    return [place.label for place in answer]
+
+
+def test_two_people_are_not_connected_by_both_being_human(index_of):
+    graph = index_of(VILLAGES, links="both")
+    crossing = graph.search("painter", near=(0, 0), diversify="none")
+    assert found(crossing) == ["Alton", "Brill", "Corby"] and crossing.summary.hub_threshold == 0
+    assert list(summary_lines(crossing.summary, 3)) == [
+        "A path turns round at “human”, which very many things share by “is”. "
+        "--hubs avoid leaves such paths out."
+    ]
+    avoiding = graph.search("painter", near=(0, 0), diversify="none", hubs="avoid")
+    assert found(avoiding) == ["Brill"]
+    assert (avoiding.summary.hub_threshold, avoiding.summary.notes) == (10, [])
+    assert "hubs=avoid" in graph.connect("painter smith").summary.notes[0]
+
+
+def test_a_root_may_take_a_crowded_link_as_its_first_step(index_of):
+    answer = index_of(VILLAGES, links="both").search("baker", near=(0, 0), hubs="avoid")
+    assert why(answer.results[0].matches[0]).plain == "baker: Alton ←place of death— p0 job: “baker”"
+    assert (found(answer), answer.summary.notes) == (["Alton"], [])
+
+
+def test_a_way_back_is_shown_by_the_edge_that_allows_it(index_of):
+    graph = index_of(VILLAGES + ":Ann :studies :human .", links="both")
+    answer = graph.search("painter", near=(0, 2), diversify="none", hubs="avoid", k=1)
+    assert answer.results[0].matches[0].predicate_labels == ["place of death", "is", "studies"]
+
+
+def test_where_links_only_go_forwards_there_is_nothing_to_avoid(index_of):
+    graph = index_of(VILLAGES)
+    assert graph.connect("painter brill", hubs="avoid").to_dict() == graph.connect("painter brill").to_dict()
+
+
+def test_places_can_differ_by_their_matches_alone(index_of):
+    """Four places reach one painter, each by a long way of its own. A farther one has another."""
+    ways = "".join(f":t{n} wgs:lat 0 ; wgs:long 1.0{n} ; :to [ :to [ :to :Ann ] ] ." for n in range(4))
+    far = ':far wgs:lat 0 ; wgs:long 1.5 ; :to [ :to [ :to :Eve ] ] . :Eve :job "painter" .'
+    graph = index_of(PREFIXES + ways + far + ':Ann :job "painter" .')
+    options = {"near": (0, 0), "k": 3, "within_km": 200, "content_weight": 1, "diversity_weight": 0.2}
+    by_trees = graph.search("painter", **options)
+    assert found(by_trees) == ["t0", "t1", "t2"]
+    assert by_trees.summary.notes == [
+        "3 of the 3 places are explained by “Ann”. differ_by=matches prefers places with other matches."
+    ]
+    by_matches = graph.search("painter", differ_by="matches", **options)
+    assert (found(by_matches), by_matches.summary.notes) == (["t0", "far", "t1"], [])
+
+
+@pytest.mark.parametrize(
+    ("birth", "death"),
+    [
+        ("wdt:P569", "wdt:P570"),
+        ("<http://dbpedia.org/ontology/birthDate>", "<http://dbpedia.org/ontology/deathDate>"),
+        ("<http://dbpedia.org/property/dateOfBirth>", "<http://dbpedia.org/ontology/deathYear>"),
+        ("<https://schema.org/birthDate>", "<https://schema.org/deathDate>"),
+        (":wasBornOnDate", ":diedOnDate"),
+    ],
+)
+def test_a_birth_and_a_death_make_a_life(index_of, birth, death):
+    graph = index_of(
+        PREFIXES
+        + WIKIDATA
+        + f""":Vienna wgs:lat 48 ; wgs:long 16 ; :has :Mahler, :Mozart .
+        :Mozart :job "composer" ; {birth} "1756-01-27"{DATE} ; {death} "1791-12-05"{DATE} .
+        :Mahler :job "composer" ; {birth} "1760-07-07"{DATE} ; wdt:P582 "1790-01-01"{DATE} ."""
+    )
+    [match] = graph.search("composer", near="48,16", during="1780/1785").results[0].matches
+    assert (match.labels[-1], match.date) == ("Mozart", "1756-01-27/1791-12-05")
+
+
+def test_at_says_when_nothing_that_matched_has_a_date(index_of):
+    graph = index_of(VILLAGES + f':Bob :born "1880-03-01"{DATE} .', links="both")
+    options = {"near": (0, 0), "at": "1880", "hubs": "avoid"}
+    [note] = graph.search("painter", **options).summary.notes
+    assert note.startswith("Nothing that matched “painter” has a date within 3,660 days of 1880")
+    assert graph.search("smith", **options).summary.notes == []
+
+
+def test_every_query_offers_the_singular(index_of):
+    graph = index_of(
+        PREFIXES + ':a a :Town, :City ; wgs:lat 0 ; wgs:long 0 . :b :x "downs" . :c :x "downs" .'
+    )
+    words = "towns cities"
+    for answer in (graph.search(words, near=(0, 0)), graph.connect(words), graph.interpret(words)):
+        assert answer.summary.did_you_mean == {"towns": "town", "cities": "city"}
+
+
+def test_a_wrong_choice_names_the_right_ones(index_of):
+    graph = index_of(VILLAGES)
+    with pytest.raises(InvalidRequest, match=r"hubs.*cross.*avoid"):
+        graph.connect("painter", hubs="skip")
+    with pytest.raises(InvalidRequest, match=r"differ_by.*trees.*matches"):
+        graph.search("painter", near=(0, 0), differ_by="words")
