@@ -204,7 +204,10 @@ class Catalogue:
         tables, properties = stored.get("tables", ()), stored.get("properties", ())
         conventions = Conventions(**stored.get("conventions", {}))
         return cls(
-            tuple(map(_table, tables)), tuple(map(_column, properties)), conventions, stored["options"]
+            tuple(map(_table, tables)),
+            tuple(map(_column, properties)),
+            conventions,
+            stored.get("options", {}),
         )
 
 

@@ -3,7 +3,9 @@
 import random
 from collections import Counter
 
+import pyarrow as pa
 import pytest
+from pyogrio.raw import write_arrow
 
 import placegraph
 from placegraph import InvalidInput, InvalidRequest
@@ -116,6 +118,17 @@ def test_a_lone_table_keeps_its_iris_and_is_a_kind(build):
     index = build({"stores": STORES}, base="http://example.org/all")
     assert iris_of(index, "Stores") == ["http://example.org/all#1", "http://example.org/all#2"]
     assert table_called(index, "stores").key_origin is KeyOrigin.INFERRED
+
+
+@pytest.mark.parametrize("suffix", ["csv", "gpkg"])
+def test_a_row_that_has_only_its_iri_is_a_thing(tmp_path, suffix):
+    iris, source = ["http://example.org/a", "http://example.org/b"], tmp_path / f"sites.{suffix}"
+    if suffix == "csv":
+        source.write_text(f"iri,name\n{iris[0]},A\n{iris[1]},\n")
+    else:
+        write_arrow(pa.table({"iri": iris, "name": ["A", None]}), source)
+    placegraph.build_index(source, tmp_path / "idx")
+    assert rows_of(Index(tmp_path / "idx"), "sites") == [{"iri": iris[:1], "name": ["A"]}, {"iri": iris[1:]}]
 
 
 def test_named_keys_give_iris(build):

@@ -52,6 +52,15 @@ def write_batch(out: LineReader, first_number: int, batch: Any, shapes: Any = No
             _write(out, owners, predicate_of(name), texts, f"^^<{STORED_NUMBER}>" * is_number)
     if shapes is not None:
         write_shapes(out, subjects, shapes)
+    if layout.iri_column:
+        # A thing is there only by its statements.
+        is_bare = ~pc.starts_with(subjects, layout.numbered_prefix).to_numpy(zero_copy_only=False)
+        for column in [*(column for _, column in columns), *([] if shapes is None else [shapes])]:
+            is_empty = (
+                pc.equal(column, "").fill_null(True) if pa.types.is_string(column.type) else column.is_null()
+            )
+            is_bare &= is_empty.to_numpy(zero_copy_only=False)
+        _write(out, bare := subjects.filter(is_bare), predicate_of(layout.iri_column), bare)
 
 
 def _keyed_iris(layout: Layout, columns: list[Any]) -> Any:

@@ -75,6 +75,9 @@ def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], ge
         lines.append(row_number_line(out, subject, number))
     elif own_iri:
         layout.iri_column, subject = own_iri
+    if own_iri and not facts:
+        # A thing is there only by its statements.
+        facts = [(predicate_of(own_iri[0]), own_iri[1])]
     lines += [f"<{subject}> <{name}> {term_of(value)} .\n" for name, value in facts]
     out.write("".join(lines).encode(errors="replace"))
     return subject
