@@ -13,7 +13,7 @@ from placegraph import InvalidIndex, InvalidInput
 from placegraph.indexer.upgrade import upgrade
 from tests.building import tiny
 from tests.building.killing import NEW_MARK
-from tests.released import unpacked
+from tests.released import STORES, unpacked
 from tests.tools import ROOT
 
 OLD_MARK = 1
@@ -66,15 +66,15 @@ def test_a_kill_at_any_step_of_publishing(out, start):
         assert start == "nothing" or format_and_name(copy)[1] == format_and_name(out)[1]
 
 
-@pytest.mark.parametrize("is_real", [False, True])
-def test_a_kill_at_any_step_of_an_upgrade(out, is_real):
+@pytest.mark.parametrize("released", [None, 2, STORES])
+def test_a_kill_at_any_step_of_an_upgrade(out, released):
     """A real index has a hundred files that all go the same way, so it is killed at only some steps."""
-    if is_real:
-        unpacked(2, out.parent).rename(out)
+    if released:
+        unpacked(released, out.parent).rename(out)
     else:
         tiny.publish_flat(out, OLD_MARK)
     old_format, name = format_and_name(out)
-    copies = killed_at_each_step("upgrade", out, stride=59 if is_real else 1)
+    copies = killed_at_each_step("upgrade", out, stride=59 if released else 1)
     outcomes = list(map(format_and_name, copies))
     assert in_turn(outcomes) == [(old_format, name), (5, name)]
     assert outcomes[-2] == (5, name), "no kill came after the pointer"
