@@ -77,6 +77,12 @@ def index(
         flag("The system of a table's projected coordinates.", metavar="EPSG:CODE", panel=_READING),
     ] = None,
     encoding: Annotated[str | None, flag("The files' encoding, such as cp1251.", panel=_READING)] = None,
+    delimiter: Annotated[
+        str | None, flag("What parts the cells of a CSV file, such as ; or tab.", panel=_READING)
+    ] = None,
+    keep_rows: Annotated[
+        bool, flag("Read totals, notes and headings below a header as rows.", "--keep-rows", panel=_READING)
+    ] = False,
     languages: Annotated[
         str | None, flag("Keep only texts in these, and untagged ones.", metavar="en,de", panel=_READING)
     ] = None,

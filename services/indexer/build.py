@@ -143,6 +143,8 @@ class _Build:
             work.reader_bytes,
             work.folder,
             options.axis_order,
+            delimiter=options.delimiter,
+            keep_rows=options.keep_rows,
         )
         read_options = self._tables.naming_rows(read_options, sources)
         segments, file_names = read_segments(work, sources, read_options, self._report)

@@ -70,13 +70,16 @@ class BuildOptions:
     keys: Mapping[str, str | Sequence[str]] | Sequence[str] = ()
     # Whether to leave out the files that only `export` needs.
     lean: bool = False
+    delimiter: str | None = None
+    # Whether every line below a header is a row, even one that looks like a total or a heading.
+    keep_rows: bool = False
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
         check_choice("links", self.links, ("out", "both"))
         check_count("max_hops", self.max_hops, 0, MAX_HOPS)
         check_choice("axis_order", self.axis_order, AXIS_ORDERS)
-        for name in ("strict", "skip_bad_files", "lean"):
+        for name in ("strict", "skip_bad_files", "lean", "keep_rows"):
             if not isinstance(getattr(self, name), bool):
                 raise InvalidRequest(f"{name} must be true or false, not {getattr(self, name)!r}", name)
         for name in PREDICATE_LISTS:
@@ -189,6 +192,10 @@ class BuildOptions:
                 f"languages must be codes such as en,de, not {self.languages!r}", "languages"
             )
         object.__setattr__(self, "languages", tuple(each.strip().lower() for each in given))
+        if self.delimiter in ("tab", r"\t"):
+            object.__setattr__(self, "delimiter", "\t")
+        if self.delimiter is not None and not re.fullmatch(r'[^\w"\n\r ]', str(self.delimiter)):
+            raise InvalidRequest(f"delimiter must be one sign, or tab, not {self.delimiter!r}", "delimiter")
         if self.crs is not None and not re.fullmatch(r"(?i)(EPSG:)?\d{4,6}", str(self.crs)):
             raise InvalidRequest(f"crs must be an EPSG code such as EPSG:32633, not {self.crs!r}", "crs")
         try:

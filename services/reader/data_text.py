@@ -9,7 +9,7 @@ from .records.json_documents import read_json
 from .records.json_lines import is_json_lines, is_record_lines, read_json_lines, read_record_lines
 from .records.sparql_results import read_results, results_syntax
 from .tables.columns import no_position
-from .tables.delimited import find_table, read_csv
+from .tables.delimited import find_table, first_rows, read_csv
 from .tables.geonames import is_geonames_table, read_geonames_table
 from .tables.table import Target
 
@@ -39,17 +39,21 @@ def _read_table(head: bytes, chunks: Chunks, suffix: str, target: Target) -> boo
     if is_geonames_table(head):
         read_geonames_table(chunks, target)
         return True
-    if not (found := find_table(head, target.options)):
+    is_named = suffix in _TABLE_SUFFIXES or bool(target.options.delimiter and target.is_lone)
+    if suffix not in TEXT_SUFFIXES:
+        head, chunks = first_rows(chunks)
+    found = find_table(head, target.options, may_be_list=is_named)
+    if not found:
         return False
-    delimiter, header = found
+    header = found.header
     # Under another name, only a position or a key shows that some text is a table.
     is_sure = header.columns.has_position and (
         header.cells or (target.is_lone and suffix not in TEXT_SUFFIXES)
     )
     is_sure = is_sure or (suffix == ".txt" and _has_keys(header.cells))
-    if not is_sure and suffix not in _TABLE_SUFFIXES:
+    if not is_sure and not is_named:
         if suffix in TEXT_SUFFIXES:
             return False
         raise header.columns.refusal or no_position(header.columns.names)
-    read_csv(chunks, delimiter, header, target)
+    read_csv(chunks, found, target)
     return True

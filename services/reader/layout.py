@@ -3,13 +3,23 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from urllib.parse import quote
 
 from ..model.catalogue import PositionStep, plain_key, table_name
+from ..model.column_types import ColumnType
+from ..model.units import Unit
 
 # In place of a table's name: each table that has the columns.
 ANY_TABLE = ""
 _DEFAULT_BASE = "urn:placegraph:row:"
+
+
+class Declared(NamedTuple):
+    """What a source says of one column. Its cells decide the rest."""
+
+    type: ColumnType
+    unit: Unit | None = None
 
 
 @dataclass
@@ -30,6 +40,8 @@ class Layout:
     # The column whose cells are the rows' IRIs.
     iri_column: str = ""
     position_steps: list[PositionStep] = field(default_factory=list)
+    # What the source says of its columns, by the names that the indexer is given.
+    declared: dict[str, Declared] = field(default_factory=dict)
     last_number: int = 0
     holds_results: bool = False
 

@@ -26,3 +26,6 @@ class ReadOptions:
     # For a pair of numbers whose heading does not say: "lon-lat", "lat-lon", or "auto" to guess.
     axis_order: str = "auto"
     row_naming: RowNaming = field(default_factory=RowNaming)
+    delimiter: str | None = None
+    # Whether every line below a header is a row, even one that looks like a total or a heading.
+    keep_rows: bool = False

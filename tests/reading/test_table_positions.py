@@ -158,7 +158,7 @@ def test_titles_totals_and_notes_are_no_rows(csv):
 
 def test_a_row_of_units_and_a_total_of_latitudes_are_no_places(csv):
     read = csv("name,lat,lon,height\n,deg,deg,m\nA,10.5,2,300\nB,20.25,3,400\nTotal,30.75,5,700\n")
-    assert read.points == [(10.5, 2), (20.25, 3)] and list(read.skipped.values()) == [2]
+    assert read.points == [(10.5, 2), (20.25, 3)] and read.skipped.total() == 2
 
 
 def test_a_remark_above_a_table_with_no_position(csv):

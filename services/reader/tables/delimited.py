@@ -7,48 +7,92 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
-from ..files.streams import Chunks, file_of
-from ..limits import MAX_LINE_BYTES, SAMPLE_BYTES
+from ..files.streams import Chunks, file_of, peek
+from ..limits import MAX_LINE_BYTES, MIB, SAMPLE_BYTES
 from ..options import ReadOptions
 from ..report import BadFile, Report
 from .columns import SAMPLE_ROWS, Columns
 from .headers import Header, find_header
 from .pairs import ends_in_point
-from .table import Target, write_table
+from .sheet.body import WideRow
+from .sheet.sections import first_section
+from .sheet.subheadings import NAME_WORDS
+from .sheet.tables import write_sheet
+from .table import Target
 
 _DELIMITERS = ",;\t|"
+# For a table of one column.
+_NO_DELIMITER = "\x1f"
+_LEAST_ROWS = 20
+_TOO_LONG = f"a line is over the limit of {MAX_LINE_BYTES // MIB} MiB; shorten it"
 _NUMBER = re.compile(r'\s*"?[+-]?\d+(?:[.,]\d+)?"?\s*')
+
+
+class Found(NamedTuple):
+    delimiter: str
+    header: Header
 
 
 def _sample(text: str, delimiter: str) -> list[list[str]]:
     rows: list[list[str]] = []
+    csv.field_size_limit(MAX_LINE_BYTES)
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         rows.extend([cell.strip() for cell in row] for row in islice(reader, SAMPLE_ROWS))
     return rows
 
 
-def find_table(head: bytes, options: ReadOptions) -> tuple[str, Header] | None:
+def first_rows(chunks: Chunks) -> tuple[bytes, Chunks]:
+    """Enough to judge by, and all the chunks again. A survey's header may be longer than the usual sample."""
+    size = SAMPLE_BYTES
+    while True:
+        head, chunks = peek(chunks, size)
+        # A line break within quotes ends no row.
+        rows = sum(part.count(b"\n") for part in head.split(b'"')[::2])
+        if len(head) < size or size > MAX_LINE_BYTES or rows > _LEAST_ROWS:
+            return head, chunks
+        size *= 4
+
+
+def find_table(head: bytes, options: ReadOptions, *, may_be_list: bool) -> Found | None:
     """The delimiter that makes the most sense of it, and the header."""
     text, found = head.decode(errors="ignore").replace("\0", ""), []
-    for delimiter in filter(text.__contains__, _DELIMITERS):
+    lines = text.split("\n", _LEAST_ROWS)[:_LEAST_ROWS]
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE_BYTES and may_be_list:
+            raise BadFile(_TOO_LONG, number)
+    for delimiter in options.delimiter or filter(text.__contains__, _DELIMITERS):
         rows = _sample(text, delimiter)
         # The last row of a sample may be cut short.
-        is_cut = len(head) == SAMPLE_BYTES and len(rows) > 2
-        if header := find_header(rows[:-1] if is_cut else rows, options):
-            found.append((delimiter, header))
-    return max(found, key=lambda each: _merit(each[1]), default=None)
+        rows = rows[:-1] if len(head) >= SAMPLE_BYTES and len(rows) > 2 else rows
+        header = find_header(rows if options.keep_rows else first_section(rows), options)
+        if header and len(header.columns.names) > 1:
+            found.append(Found(delimiter, header))
+    is_list = not found and not re.search(
+        rf"[{re.escape(options.delimiter or _DELIMITERS)}][^\s,;]", lines[0]
+    )
+    is_list |= lines[0].strip().lower() in NAME_WORDS and not any(each.header.is_named for each in found)
+    if may_be_list and is_list:
+        rows = _sample(re.sub(r"(?m)[,;]+$", "", text), _NO_DELIMITER)
+        if header := find_header(rows, options):
+            return Found(next((each for each in ",;" if lines[0].endswith(each)), _NO_DELIMITER), header)
+    return max(found, key=_merit, default=None)
 
 
-def _merit(header: Header) -> tuple[int, ...]:
+def _merit(found: Found) -> tuple[int, ...]:
     # A comma may also be a decimal comma, or stand within a pair, and then it splits rows but no header.
-    is_tidy = not any(other in cell for cell in header.cells or header.sample[0].values() for other in ";\t")
+    header = found.header
+    cells = "\n".join(header.cells or header.sample[0].values())
     return (
         header.is_named,
-        is_tidy,
+        not re.search("[;\t]", cells),
+        not re.search(r"\||,\S", cells),
         bool(header.cells),
         header.columns.has_position,
+        # What a wrong delimiter does not split looks like a title.
+        not header.title,
         len(header.columns.names),
     )
 
@@ -81,7 +125,7 @@ class _Rows:
     def _lines(self) -> Iterator[str]:
         while line := self._waiting.popleft() if self._waiting else self._file.readline(MAX_LINE_BYTES + 1):
             if len(line) > MAX_LINE_BYTES:
-                raise BadFile("not valid CSV: a line is over the limit; shorten it", self._next_line)
+                raise BadFile(_TOO_LONG, self._next_line)
             self._taken.append(line := line.replace("\0", ""))
             yield line
         self._is_at_end = True
@@ -90,6 +134,12 @@ class _Rows:
         csv.field_size_limit(MAX_LINE_BYTES)
         while True:
             self._taken, self._is_at_end, self.line = [], False, self._next_line
+            if not self._waiting and (line := self._file.readline(MAX_LINE_BYTES + 1)):
+                if '"' not in line and "\0" not in line and len(line) <= MAX_LINE_BYTES:
+                    self._next_line += 1
+                    yield self._split(line)
+                    continue
+                self._waiting.append(line)
             try:
                 row = next(csv.reader(self._lines(), delimiter=self._delimiter, skipinitialspace=True), None)
             except csv.Error as error:
@@ -139,19 +189,16 @@ class _Rows:
         return [quoted.replace('""', '"') or bare for quoted, bare in cells]
 
 
-def read_csv(chunks: Chunks, delimiter: str, header: Header, target: Target) -> None:
-    rows, width = (
-        _Rows(chunks, delimiter, header.columns, target.report, target.name),
-        len(header.columns.names),
-    )
+def read_csv(chunks: Chunks, found: Found, target: Target) -> None:
+    columns = found.header.columns
+    rows, width = _Rows(chunks, found.delimiter, columns, target.report, target.name), len(columns.names)
 
-    def fitting() -> Iterator[list[str]]:
-        for row in islice(rows, header.rows, None):
-            cells = [cell.strip() for cell in row]
-            if any(cells[width:]):
-                example = f"{target.name}:{rows.line}", delimiter.join(row)
-                target.report.skip("row with more cells than the header", 1, [example])
-            else:
-                yield cells
+    def stripped() -> Iterator[list[str]]:
+        for row in rows:
+            cells = list(map(str.strip, row))
+            if len(cells) > width:
+                cells = WideRow(cells)
+                cells.where = f"{target.name}:{rows.line}"
+            yield cells
 
-    write_table(target, header, fitting())
+    write_sheet(target, stripped(), found.header)

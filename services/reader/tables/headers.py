@@ -1,27 +1,38 @@
 """Finds the header among the first rows of a table, below any title, or finds that there is none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import median_high
 from typing import NamedTuple
 
+from ...model.units import PLAIN_NUMBER, Unit
 from ..options import ReadOptions
 from .columns import Columns, find_columns, share, values_of
-from .headings import AXES, PLAIN, TRANSLATED, find_axes, find_given, find_shape, has_figures, plain_names
+from .headings import (
+    AXES,
+    PLAIN,
+    TRANSLATED,
+    find_axes,
+    find_given,
+    find_shape,
+    has_figures,
+    plain_names,
+    words_of,
+)
 from .pairs import ends_in_point, is_point
 from .rows import IRI
 from .shapes import is_shape
-
-Rows = Sequence[Sequence[str]]
+from .sheet.figures import are_figures
+from .sheet.lookahead import Row, Rows, cells_in, filled
+from .sheet.subheadings import NAME_WORDS, describes_columns, has_subheadings, joined_headings, unit_in
 
 _TITLE_ROWS = 20
 _WHOLE = re.compile(r"[+-]?\d{1,18}")
 _FRACTION = re.compile(r"[+-]?\d+[.,]\d+")
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)*")
 _KEY, _DAY = re.compile(r"([A-Za-z]+[-_]?)\d+"), re.compile(r"\d{4}-\d\d-\d\d")
-_UNIT = re.compile(r"\D{1,20}[23]?[)\]]?")
-_NO_UNIT = re.compile(r"|[-–—]|\(\D*\)|\[\D*\]|UTC")
+_MOST_HEADER_ROWS, _MOST_WORDS_OF_A_NAME = 3, 6
 
 
 class Header(NamedTuple):
@@ -35,6 +46,10 @@ class Header(NamedTuple):
     is_named: bool = False
     # The rows above it that have several cells, and so may be more than a title.
     above: Rows = ()
+    # The rows of units or descriptions under it, and the units that they give, by column.
+    under: Rows = ()
+    units: Mapping[str, Unit] = {}
+    title: str = ""
 
 
 def find_header(rows: Rows, options: ReadOptions) -> Header | None:
@@ -44,10 +59,10 @@ def find_header(rows: Rows, options: ReadOptions) -> Header | None:
         if _names_position(row, rows[number + 1 :], options, is_sure=first in (None, number)):
             return _header_at(rows, number, options)._replace(is_named=True)
     if first is None:
-        return None
+        return _list_header(rows, options)
     if _is_data(rows[first], rows[first + 1 :]):
         return _without_header(rows, first, options)
-    return _header_at(rows, first + _is_group_heading(rows[first], rows[first + 1]), options)
+    return _header_at(rows, first, options)
 
 
 def _named_rows(names: list[str], rows: Rows) -> list[dict[str, str]]:
@@ -55,19 +70,67 @@ def _named_rows(names: list[str], rows: Rows) -> list[dict[str, str]]:
 
 
 def _header_at(rows: Rows, number: int, options: ReadOptions) -> Header:
-    cells = list(rows[number])
-    # In a header of two rows, a heading with none below it stands in the upper one.
-    above = list(rows[:number])
-    if above and _filled(above[-1]) > 1 and _are_one_header(above[-1], cells):
-        uppers = [*above.pop(), *[""] * len(cells)]
-        cells = [cell or upper for cell, upper in zip(cells, uppers, strict=False)]
-    start = number + 1
-    if start < len(rows) and _are_units(rows[start], rows[start + 1 :]):
-        above.append(rows[start])
-        start += 1
+    cells, start, above = list(rows[number]), number + 1, list(rows[:number])
+    while above and filled(above[-1]) and _is_upper_row(above[-1], rows[len(above)], rows[start:]):
+        cells = joined_headings(above.pop(), cells)
+    if not options.keep_rows:
+        while start - number < _MOST_HEADER_ROWS and start + 1 < len(rows):
+            if not has_subheadings(rows[start - 1], rows[start], rows[start + 1 :]):
+                break
+            cells, start = joined_headings(cells, rows[start]), start + 1
+    last = rows[start - 1]
+    under = [] if options.keep_rows else _describing_rows(cells, rows[start:])
+    units = {n: unit for row in under for n, cell in enumerate(row[: len(cells)]) if (unit := unit_in(cell))}
+    # Thousands are no unit that a cell can have.
+    for n in [n for n, unit in units.items() if unit.dimension == PLAIN_NUMBER.dimension]:
+        cells[n] = f"{cells[n]} ({units.pop(n).name})"
+    start += len(under)
     sample = _named_rows(names := plain_names(cells), rows[start:])
+    return Header(
+        start,
+        last,
+        find_columns(values_of(names, sample), options),
+        sample,
+        above=[row for row in above if filled(row) > 1],
+        under=under,
+        units={names[n]: unit for n, unit in units.items() if are_figures(cells_in(rows[start:], n))},
+        title=next(("".join(row) for row in reversed(above) if filled(row) == 1), ""),
+    )
+
+
+def _is_upper_row(row: Row, lower: Row, below: Rows) -> bool:
+    """A lone cell is a title, unless it stands above only some of the columns."""
+    if filled(row) == 1:
+        column = next(n for n, cell in enumerate(row) if cell)
+        return any(lower[:column]) and filled(lower[column:]) > 1 and len(row[column].split()) <= 3
+    return not any(cell.endswith(":") for cell in row) and has_subheadings(row, lower, below)
+
+
+def _describing_rows(headings: Row, rows: Rows) -> Rows:
+    for count in range(min(_MOST_HEADER_ROWS, len(rows) - 1), 0, -1):
+        if all(describes_columns(headings, row, rows[count:]) for row in rows[:count]):
+            return rows[:count]
+    return []
+
+
+def _list_header(rows: Rows, options: ReadOptions) -> Header | None:
+    """Of a table of one column. Lines of prose are none."""
+    cells = [(number, n, cell) for number, row in enumerate(rows) for n, cell in enumerate(row) if cell]
+    if len(cells) < 3 or len({n for _, n, _ in cells}) > 1:
+        return None
+    if median_high(len(cell.split()) for _, _, cell in cells) > _MOST_WORDS_OF_A_NAME:
+        return None
+    # A title stands apart.
+    number, margin, heading = cells[cells[1][0] > cells[0][0] + 1 and cells[2][0] == cells[1][0] + 1]
+    if margin:
+        return None
+    sample = _named_rows(names := plain_names([heading]), rows[number + 1 :])
     columns = find_columns(values_of(names, sample), options)
-    return Header(start, rows[number], columns, sample, above=[row for row in above if _filled(row) > 1])
+    if not heading.islower() and NAME_WORDS.isdisjoint(words_of(heading)):
+        columns.doubts.append(
+            f'its first line, "{heading}", was taken for a heading. If it is none, add one.'
+        )
+    return Header(number + 1, rows[number], columns, sample)
 
 
 def _without_header(rows: Rows, first: int, options: ReadOptions) -> Header:
@@ -77,7 +140,7 @@ def _without_header(rows: Rows, first: int, options: ReadOptions) -> Header:
     sample = _named_rows(names, rows[first:])
     columns = find_columns(values_of(names, sample), options, has_header=False)
     columns.doubts.append('it seems to have no header, so its columns are called "column 1" and so on.')
-    return Header(first, (), columns, sample, above=[row for row in rows[:first] if _filled(row) > 1])
+    return Header(first, (), columns, sample, above=[row for row in rows[:first] if filled(row) > 1])
 
 
 def _names_position(row: Sequence[str], below: Rows, options: ReadOptions, *, is_sure: bool) -> bool:
@@ -98,53 +161,22 @@ def _names_position(row: Sequence[str], below: Rows, options: ReadOptions, *, is
     return all(share(values[name], lambda text: has_figures([text])) > 0.5 for name in named)
 
 
-def _filled(row: Sequence[str]) -> int:
-    return sum(map(bool, row))
-
-
 def _first_full_row(rows: Rows) -> int | None:
     """Of rows that mostly have the same number of cells, if they do."""
     table = [row for row in rows if len(row) > 1 and any(row)]
+    if all(filled(row) == 1 for row in table):
+        return None
     widths = sorted(map(len, table))
     if len(widths) < 2 or 2 * widths.count(width := widths[len(widths) // 2]) <= len(widths):
         return None
     if 2 * len(table) < sum(map(any, rows[_TITLE_ROWS:])):
         return None
-    usual = median_high([count for count in map(_filled, table) if count > 1] or [0])
+    usual = median_high([count for count in map(filled, table) if count > 1] or [0])
     is_full = (
-        len(row) >= width and 2 * _filled(row) > max(usual, 2) and not (usual > 2 and _is_remark(row, below))
+        len(row) >= width and 2 * filled(row) > max(usual, 2) and not (usual > 2 and _is_remark(row, below))
         for row, below in pairwise(rows[: _TITLE_ROWS + 1])
     )
     return next((number for number, full in enumerate(is_full) if full), None)
-
-
-def _is_group_heading(row: Sequence[str], below: Sequence[str]) -> bool:
-    """A heading that spans both rows is in both, and one that spans columns leaves gaps."""
-    both = list(zip(row, below, strict=False))
-    return any(one and one == other for one, other in both) and any(other and not one for one, other in both)
-
-
-def _are_one_header(upper: Sequence[str], lower: Sequence[str]) -> bool:
-    """The upper row has a heading that spans columns, and one that stands for both rows."""
-    spans = any(one and not other for one, other in pairwise(upper[: len(lower)]))
-    return spans and any(one and other in ("", one) for one, other in zip(upper, lower, strict=False))
-
-
-def _cells_below(rows: Rows, column: int) -> list[str]:
-    return [row[column] for row in rows if column < len(row) and row[column]]
-
-
-def _are_units(row: Sequence[str], below: Rows) -> bool:
-    """Short words above numbers, and nothing but a dash or a remark above text."""
-    units = 0
-    for column, cell in enumerate(row):
-        if cell and share(_cells_below(below, column), _NUMBER.fullmatch) > 0.8:
-            if not _UNIT.fullmatch(cell):
-                return False
-            units += 1
-        elif not _NO_UNIT.fullmatch(cell):
-            return False
-    return units > 0
 
 
 def _is_remark(row: Sequence[str], below: Sequence[str]) -> bool:
@@ -157,7 +189,7 @@ def _is_data(row: Sequence[str], below: Rows) -> bool:
     """Whether it has a value, of the kind that stands below it, where a header would have a word."""
     numbers = []
     for column, cell in enumerate(row):
-        texts = _cells_below(below, column)
+        texts = cells_in(below, column)
         # Keys such as S1 and S2 differ only in their figures.
         key = _KEY.fullmatch(cell)
         if key and share(texts, re.compile(rf"{key[1]}\d+").fullmatch) > 0.8:

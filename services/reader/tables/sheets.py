@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from itertools import chain, groupby, islice
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,9 @@ from ..files.streams import Chunks
 from ..limits import MIB
 from ..report import BadFile
 from .cells import cell_of
-from .columns import SAMPLE_ROWS
-from .headers import find_header
-from .table import Target, write_table
+from .rows import Number
+from .sheet.tables import write_sheet
+from .table import Target
 from .workbook_checks import PASSWORD, check_workbook, damaged, save
 
 _LOADER = Path(__file__).with_name("workbook_loader.py")
@@ -40,17 +40,17 @@ def read_sheets(chunks: Chunks, suffix: str, target: Target) -> str | None:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, tuple):
+        # It is shown as a percentage.
+        return Number(f"{_cell(float(f'{100 * value[0]:.{_DIGITS}g}'))}%")
     if isinstance(value, float) and not value.is_integer():
         value = float(f"{value:.{_DIGITS}g}")
     return cell_of(value)
 
 
 def _read_sheet(rows: Iterator[list[str]], target: Target) -> None:
-    sample = list(islice(rows, SAMPLE_ROWS))
-    if header := find_header(sample, target.options):
-        write_table(target, header, chain(sample[header.rows :], rows))
-    else:
-        target.report.set_aside("ignored sheet", 1, [(target.name, "it has no table of two columns or more")])
+    if not write_sheet(target, rows):
+        target.report.set_aside("ignored sheet", 1, [(target.name, "it has no table")])
 
 
 def _load(path: Path, target: Target) -> Generator[tuple[str, bool, list[list[Any]]]]:

@@ -7,8 +7,6 @@ from ..lines import LineReader
 from ..options import ReadOptions
 from ..report import Report
 from .columns import Columns
-from .footers import without_footer
-from .headers import Header
 from .rows import numbered_iri, write_row
 from .things import Things
 
@@ -72,21 +70,3 @@ class Table:
             None, [*columns.doubts, refusal, columns.order.doubt() if columns.order else None]
         ):
             self._target.warn(doubt)
-
-
-def write_table(target: Target, header: Header, rows: Iterable[Sequence[str]]) -> None:
-    """`rows` are those below the header."""
-
-    def leave_out(row: Sequence[str]) -> None:
-        example = target.name, ", ".join(filter(None, row))
-        target.report.set_aside("note or total above or below a table", 1, [example])
-
-    for row in header.above:
-        leave_out(row)
-    table, names = Table(target, header.columns, header.sample), header.columns.names
-    positions = list(map(names.index, header.columns.renamed))
-    for row in without_footer(rows, positions, leave_out):
-        # Tables that were joined end to end repeat their header.
-        if row != header.cells:
-            table.write(dict(zip(names, row, strict=False)))
-    table.finish()

@@ -13,8 +13,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, time, timedelta
+from functools import reduce
 from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
@@ -22,7 +24,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 Row = list[Any]
 # The first row, the last row and the first column of some merged cells.
 Merge = tuple[int, int, int]
+# By row: columns, each with `_PERCENT` or the number of figures that it is padded to.
+Formats = dict[int, list[tuple[int, int]]]
 
+_PERCENT = 0
 _OWN_BYTES = 32 << 20
 _BATCH_CELLS = 20_000
 _USUAL_COLUMNS = 256
@@ -36,7 +41,8 @@ def _send(*message: Any) -> None:
 def _send_sheets(path: str) -> None:
     book = CalamineWorkbook.from_path(path)
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    merges = _OdsMerges(path).by_sheet if path.endswith(".ods") else {}
+    marks = _OdsMarks(path) if path.endswith(".ods") else None
+    merges = marks.merges if marks else {}
     # Empty sheets beside a table do not make it one of several.
     others = sum(1 for _ in islice((name for name in names[:0:-1] if book.get_sheet_by_name(name).start), 2))
     for number, name in enumerate(names):
@@ -44,7 +50,15 @@ def _send_sheets(path: str) -> None:
             continue
         others += number == 0
         own = [(first[0], last[0], first[1]) for first, last in sheet.merged_cell_ranges or ()]
-        rows = _filled_down(_rows(path, sheet), own or merges.get(name, []), sheet.start[1])
+        shown = (
+            marks.shown.get(name, {})
+            if marks
+            else _xlsx_formats(path, name)
+            if path.endswith(".xlsx")
+            else {}
+        )
+        rows = _as_shown(_rows(path, sheet), shown, sheet.start[1]) if shown else _rows(path, sheet)
+        rows = _filled_down(rows, own or merges.get(name, []), sheet.start[1])
         if sheet.width > _USUAL_COLUMNS:
             rows = _without_empty_columns(rows, sheet)
         while batch := list(islice(rows, 1 + _BATCH_CELLS // sheet.width)):
@@ -59,6 +73,62 @@ def _rows(path: str, sheet: Any) -> Iterator[Row]:
     if not any(time in map(type, row) for row in sheet.iter_rows()):
         return map(list, sheet.iter_rows())
     return _with_early_dates(path, sheet) if path.endswith(".xlsx") else _without_early_dates(sheet)
+
+
+def _as_shown(rows: Iterator[Row], shown: Formats, first_column: int) -> Iterator[Row]:
+    """A percentage is sent as a tuple, and a code such as 00420 as its text."""
+    for number, row in enumerate(rows):
+        for column, figures in shown.get(number, ()):
+            if 0 <= (column := column - first_column) < len(row) and type(cell := row[column]) in (
+                int,
+                float,
+            ):
+                if figures == _PERCENT:
+                    row[column] = (cell,)
+                elif cell == int(cell) >= 0:
+                    row[column] = f"{int(cell):0{figures}}"
+        yield row
+
+
+def _xlsx_formats(path: str, sheet: str) -> Formats:
+    """Calamine does not give them."""
+    shown: Formats = defaultdict(list)
+    with zipfile.ZipFile(path) as archive, suppress(KeyError):
+        styles, book, links = (
+            ElementTree.fromstring(archive.read(f"xl/{part}"))
+            for part in ("styles.xml", "workbook.xml", "_rels/workbook.xml.rels")
+        )
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+        codes = {"9": "0%", "10": "0.00%"} | codes
+        formats = {}
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+            code = re.sub(r'"[^"]*"|[\\_].', "?", codes.get(style.get("numFmtId"), ""))
+            if "%" in code or re.fullmatch("0{3,20}", code):
+                formats[str(number)] = _PERCENT if "%" in code else len(code)
+        if not formats:
+            return {}
+        own = {each.get("name"): set(each.attrib.values()) for each in book.iterfind("{*}sheets/*")}[sheet]
+        part = next((each.get("Target", "") for each in links if each.get("Id") in own), "")
+        place = [-1, -1]
+
+        def enter(tag: str, attributes: dict[str, str]) -> None:
+            if (tag := tag.rpartition(":")[2]) == "row":
+                place[:] = int(attributes.get("r", place[0] + 2)) - 1, -1
+            elif tag == "c":
+                letters = attributes.get("r", "").rstrip("0123456789")
+                place[1] = (
+                    reduce(lambda n, each: 26 * n + ord(each) - 64, letters, 0) - 1
+                    if letters
+                    else place[1] + 1
+                )
+                if (style := attributes.get("s")) in formats:
+                    shown[place[0]].append((place[1], formats[style]))
+
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = enter
+        with archive.open(part[1:] if part.startswith("/") else f"xl/{part}") as content:
+            parser.ParseFile(content)
+    return shown
 
 
 def _duration(cell: Any) -> Any:
@@ -129,11 +199,13 @@ def _without_empty_columns(rows: Iterator[Row], sheet: Any) -> Iterator[Row]:
     return ([row[column] for column in used] for row in rows)
 
 
-class _OdsMerges:
-    """Calamine does not give those of an ods file."""
+class _OdsMarks:
+    """The merged cells and the percentages of each sheet, which Calamine does not give."""
 
     def __init__(self, path: str) -> None:
-        self.by_sheet: dict[str, list[Merge]] = {}
+        self.merges: dict[str, list[Merge]] = {}
+        self.shown: dict[str, Formats] = {}
+        self._shown: Formats = {}
         self._merges: list[Merge] = []
         self._row = self._next_row = self._column = 0
         parser = expat.ParserCreate()
@@ -143,14 +215,21 @@ class _OdsMerges:
 
     def _enter(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
-            self._merges, self._next_row = self.by_sheet.setdefault(attributes.get("table:name", ""), []), 0
+            self._merges, self._next_row = self.merges.setdefault(attributes.get("table:name", ""), []), 0
+            self._shown = self.shown.setdefault(attributes.get("table:name", ""), {})
         elif tag == "table:table-row":
             self._row, self._column = self._next_row, 0
             self._next_row += int(attributes.get("table:number-rows-repeated", 1))
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
                 self._merges.append((self._row, self._row + rows - 1, self._column))
-            self._column += int(attributes.get("table:number-columns-repeated", 1))
+            columns = range(
+                self._column, self._column + int(attributes.get("table:number-columns-repeated", 1))
+            )
+            if attributes.get("office:value-type") == "percentage":
+                for row in range(self._row, self._next_row):
+                    self._shown.setdefault(row, []).extend((column, _PERCENT) for column in columns)
+            self._column = columns.stop
 
 
 def main(path: str, memory_bytes: int) -> None:

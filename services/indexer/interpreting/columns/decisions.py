@@ -7,6 +7,7 @@ from ....model.catalogue import CellRules
 from ....model.column_types import ColumnType, GivenType
 from ....model.units import Unit, split_unit
 from ....model.words import document_words, split_camel_case
+from ....reader.layout import Declared
 from . import words
 from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_name
 from .profiles import Profile
@@ -96,9 +97,11 @@ class Judge:
             self._says(words.RATES) or self._says(words.AMOUNTS - {"number"})
         )
 
-    def decide(self, given: GivenType | None) -> Decision:
+    def decide(self, given: GivenType | None, declared: Declared | None = None) -> Decision:
         if given is None or (given.is_list and given.type is ColumnType.TEXT):
-            return self._by_cells()
+            return self._as_declared(declared) if declared else self._by_cells()
+        if declared and given.type is ColumnType.NUMBER:
+            given = given._replace(unit=given.unit or declared.unit)
         readers = {
             ColumnType.FLAG: self._as_flag,
             ColumnType.NUMBER: self._as_number,
@@ -106,6 +109,22 @@ class Judge:
         }
         decision = readers[given.type](given) if given.type in readers else Decision(given.type, missing=())
         decision.is_given = True
+        return decision
+
+    def _as_declared(self, declared: Declared) -> Decision:
+        """Cells that belie a declaration win, since SQLite enforces none."""
+        if declared.type is ColumnType.NUMBER and self._mostly(*NUMBERS, Look.CODE):
+            return self._as_number(GivenType(declared.type, unit=declared.unit))
+        if declared.type is ColumnType.FLAG and self._mostly(Look.ZERO_OR_ONE, *map(_look_of, self._words)):
+            return self._as_flag(GivenType(declared.type))
+        if declared.type is ColumnType.DATE and self._mostly(*DATES, *_YEARS, Look.COMPACT_DATE):
+            return self._as_date(GivenType(declared.type))
+        decision = self._by_cells()
+        if declared.type is ColumnType.TEXT and decision.type is ColumnType.NUMBER and not self._has_unit:
+            decision = self._as_text()
+            decision.doubts.append(
+                "is declared as text, though it holds figures; to compare them, give {flag}=number"
+            )
         return decision
 
     def _by_cells(self) -> Decision:

@@ -84,7 +84,9 @@ class TypedColumns:
         if self.cells.is_name[column.predicate]:
             self.decisions[column] = Decision(details=["names"])
             return
-        decision = Judge(self.heading(column), profile, habits).decide(given)
+        layout = self.layouts.get(column.file)
+        declared = layout.declared.get(self.heading(column)) if layout else None
+        decision = Judge(self.heading(column), profile, habits).decide(given, declared)
         # RDF's own values are left alone, unless they hold units.
         if column.file != ANY_FILE or (decision.type is ColumnType.NUMBER and (profile.with_unit or given)):
             self.decisions[column] = decision

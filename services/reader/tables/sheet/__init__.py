@@ -1,0 +1,1 @@
+"""Finds how a sheet is laid out, before any column has a type: its tables, groups, totals and notes."""
