@@ -9,11 +9,10 @@ from ..model.checks import check_text
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest, shown
 from ..model.geo import check_point, unit_vector
-from ..model.requests import MAX_TEXT, MAX_TIMEOUT_SECONDS, DiversifyOptions
+from ..model.requests import MAX_FEATURES, MAX_TEXT, MAX_TIMEOUT_SECONDS, DiversifyOptions
 from ..model.results import Candidate, Selection, Summary
 from .selector import GreedySelector
 
-MAX_FEATURES = 256
 # Each different feature is kept until the end. These allow 2,000 candidates that share none.
 _MOST_DIFFERENT_FEATURES, _MOST_FEATURE_CHARACTERS = 1 << 19, 1 << 25
 

@@ -23,6 +23,10 @@ REQUEST_ID_HEADER = "x-request-id"
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
 _STALL_SECONDS = 1.0
 _STALLED_PER_PLACE = 4
+# Of a call's deadline, the greater of these is left for the summary to arrive, but never over half.
+_MARGIN_SHARE, _MARGIN_SECONDS = 0.1, 0.3
+# gRPC rounds a deadline up to three digits.
+_ROUNDING, _TRANSIT_SECONDS = 0.99, 0.05
 
 
 class Call:
@@ -33,6 +37,31 @@ class Call:
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
         self.is_stalled = False
+        # From its start to the deadline that its client gave it, if any.
+        self.seconds_allowed: float | None = None
+
+    @property
+    def seconds_to_work(self) -> float | None:
+        """How much longer its query may run, if the call has a deadline."""
+        return self._seconds_before_end(1)
+
+    @property
+    def seconds_to_send(self) -> float | None:
+        """How much longer results may be sent, if the call has a deadline. Then comes the summary."""
+        return self._seconds_before_end(0.5)
+
+    def _seconds_before_end(self, margins: float) -> float | None:
+        if (allowed := self.seconds_allowed) is None:
+            return None
+        margin = max(allowed * _MARGIN_SHARE, min(allowed / 2, _MARGIN_SECONDS))
+        return max(0.0, allowed - margins * margin - (time.perf_counter() - self.started))
+
+    @property
+    def is_overdue(self) -> bool:
+        """A client gives up by its own clock, a little before the deadline that the server was told."""
+        if self.seconds_allowed is None:
+            return False
+        return time.perf_counter() - self.started > self.seconds_allowed * _ROUNDING - _TRANSIT_SECONDS
 
     def note_result(self) -> None:
         self.first_result_seconds = self.first_result_seconds or time.perf_counter() - self.started
@@ -107,7 +136,7 @@ class Doorkeeper:
             code = status_of(error).code.name
             raise
         except (asyncio.CancelledError, ConnectionError):
-            code = "CANCELLED"
+            code = "DEADLINE_EXCEEDED" if call.is_overdue else "CANCELLED"
             raise
         finally:
             self.open_calls -= 1

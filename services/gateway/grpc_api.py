@@ -13,16 +13,16 @@ from ..cluster.topology import Question
 from ..model.errors import PlacegraphError
 from ..model.requests import MAX_TIMEOUT_SECONDS, KeywordRequest
 from ..v1 import service_pb2 as pb
+from ..wire.bounds import decode_batch, decode_request
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
 from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, pack
 from ..wire.status import to_grpc
 from .calls import REQUEST_ID_HEADER, Call
+from .decoding import decoded
 from .service import UNARY_CALLS, Service
 
 _Handler = Callable[[Call, Any, Any], Awaitable[Any]]
 
-# Of a call's deadline, this share is left for the summary to arrive.
-_RETURN_SHARE = 0.1
 _LIVENESS = "liveness"
 _OPTIONS = {
     # With port reuse, a second server would silently take half of the first one's calls.
@@ -69,28 +69,23 @@ class GrpcPort:
         await self._server.stop(1)
 
     def _handlers(self) -> dict[str, Any]:
+        """They take bytes, so that nothing is decoded before the token and the size have been checked."""
         handlers = {
-            "Diversify": grpc.stream_stream_rpc_method_handler(
-                self._guarded("Diversify", self._diversify), pb.DiversifyRequest.FromString
-            ),
-            "Export": grpc.unary_stream_rpc_method_handler(
-                self._guarded("Export", self._export), pb.ExportRequest.FromString
-            ),
+            "Diversify": grpc.stream_stream_rpc_method_handler(self._guarded("Diversify", self._diversify)),
+            "Export": grpc.unary_stream_rpc_method_handler(self._guarded("Export", self._export)),
         }
         for kind, call in STREAMING_CALLS.items():
             handlers[call.name] = grpc.unary_stream_rpc_method_handler(
-                self._guarded(call.name, partial(self._stream, kind)), call.request_message.FromString
+                self._guarded(call.name, partial(self._stream, kind))
             )
-        for name, (request_message, _) in UNARY_CALLS.items():
-            handlers[name] = grpc.unary_unary_rpc_method_handler(
-                self._guarded(name, self._unary), request_message.FromString
-            )
+        for name in UNARY_CALLS:
+            handlers[name] = grpc.unary_unary_rpc_method_handler(self._guarded(name, self._unary))
         return handlers
 
     def _whole_handlers(self) -> dict[str, Any]:
         return {
             call.name: grpc.unary_unary_rpc_method_handler(
-                self._guarded(call.name, partial(self._whole, kind)), call.request_message.FromString
+                self._guarded(call.name, partial(self._whole, kind))
             )
             for kind, call in STREAMING_CALLS.items()
         }
@@ -99,6 +94,7 @@ class GrpcPort:
         async def guarded(request: Any, context: Any) -> Any:
             headers = dict(context.invocation_metadata())
             call = Call(method, headers.get("authorization", ""), headers.get(REQUEST_ID_HEADER, ""))
+            call.seconds_allowed = context.time_remaining()
             trailer = ((REQUEST_ID_HEADER, call.id),)
             context.set_trailing_metadata(trailer)
             try:
@@ -112,13 +108,14 @@ class GrpcPort:
 
         return guarded
 
-    async def _stream(self, kind: type[KeywordRequest], call: Call, message: Any, context: Any) -> None:
+    async def _stream(self, kind: type[KeywordRequest], call: Call, content: bytes, context: Any) -> None:
         is_packed = any(key == PACKED_HEADER for key, _ in context.invocation_metadata())
         send = partial(_write_packed if is_packed else _write, context)
-        await self._service.stream(call, Question(_request_in(message, kind, context), as_json=False), send)
+        request = await _request_in(content, kind, call)
+        await self._service.stream(call, Question(request, as_json=False), send)
 
-    async def _whole(self, kind: type[KeywordRequest], call: Call, message: Any, context: Any) -> bytes:
-        request, messages = _request_in(message, kind, context), list[bytes]()
+    async def _whole(self, kind: type[KeywordRequest], call: Call, content: bytes, _: Any) -> bytes:
+        request, messages = await _request_in(content, kind, call), list[bytes]()
         if not may_come_whole(request):
             return b""
 
@@ -128,23 +125,40 @@ class GrpcPort:
         await self._service.stream(call, Question(request, as_json=False, is_whole=True), keep)
         return packed[0] if len(packed := pack(messages)) == 1 else b""
 
-    async def _diversify(self, call: Call, messages: AsyncIterator[Any], context: Any) -> None:
-        await self._service.diversify(call, aiter(messages), partial(_write, context), as_json=False)
+    async def _diversify(self, call: Call, contents: AsyncIterator[bytes], context: Any) -> None:
+        batches = (await decoded(partial(decode_batch, content), len(content)) async for content in contents)
+        await self._service.diversify(call, batches, partial(_write, context), as_json=False)
 
-    async def _export(self, call: Call, _: Any, context: Any) -> None:
+    async def _export(self, call: Call, content: bytes, context: Any) -> None:
+        await _message_in(content, pb.ExportRequest)
         await self._service.export(call, partial(_write, context))
 
-    async def _unary(self, call: Call, message: Any, _: Any) -> bytes:
+    async def _unary(self, call: Call, content: bytes, _: Any) -> bytes:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]
-        plain = await self._service.on_index(UNARY_CALLS[call.method][1], message)
+        message_class, work = UNARY_CALLS[call.method]
+        plain = await self._service.on_index(work, await _message_in(content, message_class))
         return message_factory.GetMessageClass(method.output_type)(**plain).SerializeToString()
 
 
-def _request_in(message: Any, kind: type[KeywordRequest], context: Any) -> KeywordRequest:
-    defaults = {}
-    if (seconds := context.time_remaining()) is not None:
-        defaults["timeout_seconds"] = min(max(seconds * (1 - _RETURN_SHARE), 1e-6), MAX_TIMEOUT_SECONDS)
-    return request_from_message(message, kind, **defaults)
+async def _message_in(content: bytes, message_class: Any) -> Any:
+    return await decoded(partial(decode_request, message_class, content), len(content))
+
+
+async def _request_in(content: bytes, kind: type[KeywordRequest], call: Call) -> KeywordRequest:
+    def converted() -> KeywordRequest:
+        message = decode_request(STREAMING_CALLS[kind].request_message, content)
+        if (seconds := call.seconds_to_work) is not None:
+            _end_within(message, seconds)
+        return request_from_message(message, kind)
+
+    return await decoded(converted, len(content))
+
+
+def _end_within(message: Any, seconds: float) -> None:
+    for_query = min(max(seconds, 1e-6), MAX_TIMEOUT_SECONDS)
+    # A timeout that is out of range stays, and is refused.
+    if not message.HasField("timeout_seconds") or for_query < message.timeout_seconds <= MAX_TIMEOUT_SECONDS:
+        message.timeout_seconds = for_query
 
 
 async def _write_packed(context: Any, messages: list[bytes]) -> None:

@@ -15,18 +15,25 @@ from ..cluster.topology import Question
 from ..model.errors import InvalidRequest, PlacegraphError
 from ..model.requests import KeywordRequest
 from ..v1 import service_pb2 as pb
-from ..wire.json_requests import message_from_body, message_from_query
-from ..wire.messages import STREAMING_CALLS, request_from_message
+from ..wire.bounds import CandidateBatch
+from ..wire.json_requests import (
+    batch_from_fields,
+    fields_from_body,
+    fields_from_query,
+    message_from_fields,
+    request_from_fields,
+)
+from ..wire.messages import STREAMING_CALLS
 from ..wire.packing import LARGEST_MESSAGE_BYTES
 from ..wire.routes import PATHS
 from ..wire.status import status_of
 from . import site
 from .browsers import HEALTH_PATHS, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
+from .decoding import decoded
 from .service import UNARY_CALLS, Service
 
 _MAX_BODY_BYTES = 4 << 20
-_BODY_BYTES_WORTH_A_THREAD = 4_096
 _BODY_SECONDS = 30
 # A character takes up to twelve bytes in a URL, and several fields may have a thousand.
 _LONGEST_URL_BYTES = 128 << 10
@@ -112,14 +119,14 @@ class HttpPort:
         return guarded
 
     async def _stream(self, kind: type[KeywordRequest], reply: _Reply) -> None:
-        request = request_from_message(
-            await _read(reply.request, STREAMING_CALLS[kind].request_message), kind
-        )
+        convert = partial(request_from_fields, request_class=kind)
+        request = await _read(reply.request, STREAMING_CALLS[kind].request_message, convert)
         await self._service.stream(reply.call, Question(request, as_json=True), reply.send)
 
     async def _diversify(self, reply: _Reply) -> None:
-        async def messages() -> AsyncIterator[pb.DiversifyRequest]:
-            yield await _read(reply.request.clone(client_max_size=LARGEST_MESSAGE_BYTES), pb.DiversifyRequest)
+        async def messages() -> AsyncIterator[CandidateBatch]:
+            request = reply.request.clone(client_max_size=LARGEST_MESSAGE_BYTES)
+            yield await _read(request, pb.DiversifyRequest, batch_from_fields)
 
         await self._service.diversify(reply.call, messages(), reply.send, as_json=True)
 
@@ -157,17 +164,28 @@ def _reply_to(request: web.Request, method: str) -> _Reply:
     return _Reply(request, Call(method, headers.get("Authorization", ""), headers.get(REQUEST_ID_HEADER, "")))
 
 
-async def _read(request: web.Request, message_class: Any) -> Any:
-    if request.method == "GET":
-        return message_from_query(request.query.items(), message_class)
+async def _read(
+    request: web.Request,
+    message_class: Any,
+    convert: Callable[[dict[str, Any], Any], Any] = message_from_fields,
+) -> Any:
+    body = None if request.method == "GET" else await _body_of(request)
+
+    def converted() -> Any:
+        if body is None:
+            return convert(fields_from_query(request.query.items(), message_class), message_class)
+        return convert(fields_from_body(body), message_class)
+
+    return await decoded(converted, len(request.raw_path if body is None else body))
+
+
+async def _body_of(request: web.Request) -> bytes:
     try:
-        body = await asyncio.wait_for(request.read(), _BODY_SECONDS)
+        async with asyncio.timeout(_BODY_SECONDS):
+            return await request.read()
     except web.HTTPRequestEntityTooLarge:
         raise InvalidRequest(
             f"the body is over {request.client_max_size >> 20} MiB; send less, or use gRPC"
         ) from None
     except (web.RequestPayloadError, HttpProcessingError):
         raise InvalidRequest("the body cannot be decoded; check it against its Content-Encoding") from None
-    if len(body) > _BODY_BYTES_WORTH_A_THREAD:
-        return await asyncio.to_thread(message_from_body, body, message_class)
-    return message_from_body(body, message_class)

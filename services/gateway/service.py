@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from typing import Any, TypeVar
 
 from prometheus_client import CollectorRegistry, generate_latest
@@ -10,7 +11,7 @@ from prometheus_client import CollectorRegistry, generate_latest
 from ..cluster.fleet import Fleet
 from ..cluster.metrics import Merged
 from ..cluster.queries import RemoteQuery
-from ..cluster.topology import MOST_HEAVY_QUERIES, Question, is_heavy
+from ..cluster.topology import MOST_HEAVY_QUERIES, Question, Step, is_heavy
 from ..cluster.turns import too_many_heavy_queries
 from ..diversifier.external import Diversification
 from ..engine import browse
@@ -18,7 +19,7 @@ from ..engine.contents import contents_of
 from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.errors import InvalidRequest, Overloaded
+from ..model.errors import DeadlineExceeded, InvalidRequest, Overloaded
 from ..model.plain import to_plain
 from ..model.requests import (
     MAX_TIMEOUT_SECONDS,
@@ -30,7 +31,8 @@ from ..model.requests import (
 from ..model.results import Candidate, Selection, Summary
 from ..model.settings import Settings
 from ..v1 import service_pb2 as pb
-from ..wire.messages import DIVERSIFY, encode_item, request_from_message
+from ..wire.bounds import CandidateBatch
+from ..wire.messages import DIVERSIFY, STREAMING_CALLS, encode_item, request_from_message
 from .calls import Call, Doorkeeper
 from .watcher import IndexWatcher
 
@@ -45,6 +47,11 @@ _LOOKUP_THREADS = _SELECTION_THREADS = 4
 _MOST_EXPORTS = 4
 # Well below the 4 MiB that a client accepts by default.
 _EXPORT_MESSAGE_BYTES = 1 << 20
+# Under a call's deadline, the clock is read this often.
+_MESSAGES_BETWEEN_LOOKS = 32
+_CUT_SHORT = Summary(
+    complete=False, notes=["The call's deadline came before the answer's end. Allow more time."]
+)
 
 # By RPC: the request's message, and the answer as plain values.
 UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
@@ -105,38 +112,38 @@ class Service:
             self._heavy_calls.add(call)
         try:
             while call.summary is None:
-                step = await query.next_step()
+                step = await _step_in_time(query, call, question)
                 call.summary = step.summary
                 if len(step.messages) > bool(step.summary):
                     call.note_result()
                 with query.client_reading(), self.door.client_reading(call):
                     async with asyncio.timeout(MAX_TIMEOUT_SECONDS):
-                        await send(step.messages)
+                        await _send_in_time(step, call, question, send)
         finally:
             self._heavy_calls.discard(call)
-            if call.summary is None:
+            if call.summary is None or call.summary is _CUT_SHORT:
                 query.cancel()
 
     async def diversify(
-        self, call: Call, messages: AsyncIterator[pb.DiversifyRequest], send: Send, *, as_json: bool
+        self, call: Call, messages: AsyncIterator[CandidateBatch], send: Send, *, as_json: bool
     ) -> None:
         async def reply(items: list[Selection] | list[Selection | Summary]) -> None:
             if items:
                 call.note_result()
                 await send([encode_item(DIVERSIFY, item, as_json=as_json) for item in items])
 
-        def receive() -> Awaitable[pb.DiversifyRequest | None]:
+        def receive() -> Awaitable[CandidateBatch | None]:
             return asyncio.wait_for(anext(messages, None), _IDLE_SECONDS)
 
         message, deadline = await receive(), Deadline(MAX_TIMEOUT_SECONDS)
-        if message is None or not message.HasField("options"):
+        if message is None or message.options is None:
             raise InvalidRequest("options is missing; set it in the first message", "options")
         state = Diversification(request_from_message(message.options, DiversifyOptions), deadline)
         try:
             while message is not None:
                 await reply(await _run_in(self._selections, _add, state, message))
                 message = None if state.finished else await receive()
-                if message is not None and message.HasField("options"):
+                if message is not None and message.options is not None:
                     raise InvalidRequest(
                         "options was sent twice; set it in the first message alone", "options"
                     )
@@ -205,6 +212,36 @@ class Service:
         return await asyncio.to_thread(gather)
 
 
+async def _step_in_time(query: RemoteQuery, call: Call, question: Question) -> Step:
+    """A query's own clock stops while its client reads, but the deadline of the call does not."""
+    if (seconds := call.seconds_to_send) is None:
+        return await query.next_step()
+    try:
+        async with asyncio.timeout(seconds):
+            return await query.next_step()
+    except TimeoutError:
+        return _cut_short(question)
+
+
+async def _send_in_time(step: Step, call: Call, question: Question, send: Send) -> None:
+    if call.seconds_allowed is None:
+        await send(step.messages)
+        return
+    for start in range(0, len(step.messages), _MESSAGES_BETWEEN_LOOKS):
+        if start and not call.seconds_to_send:
+            call.summary = _CUT_SHORT
+            await send(_cut_short(question).messages)
+            return
+        await send(step.messages[start : start + _MESSAGES_BETWEEN_LOOKS])
+
+
+def _cut_short(question: Question) -> Step:
+    if not hasattr(question.request, "allow_partial"):
+        raise DeadlineExceeded("the call's deadline came before the answer's end; allow more time")
+    message = encode_item(STREAMING_CALLS[type(question.request)], _CUT_SHORT, as_json=question.as_json)
+    return Step([message], 0, _CUT_SHORT)
+
+
 def _run_in(threads: ThreadPoolExecutor, work: Callable[..., _Reply], *arguments: Any) -> Awaitable[_Reply]:
     return asyncio.get_running_loop().run_in_executor(threads, work, *arguments)
 
@@ -221,7 +258,8 @@ def _export_messages(index: Index) -> Iterator[bytes]:
             yield pb.ExportResponse(data=piece[start : start + _EXPORT_MESSAGE_BYTES]).SerializeToString()
 
 
-def _add(state: Diversification, message: pb.DiversifyRequest) -> list[Selection]:
+def _add(state: Diversification, batch: CandidateBatch) -> list[Selection]:
+    needed = islice(batch.candidates, state.room)
     return state.add(
-        [Candidate(each.id, each.relevance, each.lat, each.lon, each.features) for each in message.candidates]
+        [Candidate(each.id, each.relevance, each.lat, each.lon, each.features) for each in needed]
     )

@@ -30,7 +30,13 @@ class PlacegraphStub:
     """Keyword search over one RDF graph.
 
     An optional field that is not set takes its default. A bad request fails with INVALID_ARGUMENT,
-    and a google.rpc.BadRequest detail names the field.
+    and a google.rpc.BadRequest detail names the field. Details are in the trailer
+    `grpc-status-details-bin`, which holds a google.rpc.Status. A request may have 16 MiB.
+
+    A query stops before the call's own deadline, so that its summary can still arrive: a tenth of the
+    time before, or 0.3 s if that is more, but at most half. Results that cannot be sent in time are left
+    out, and the summary then has only `complete` false and a note. A client that has not read as far as
+    the summary by its deadline gets DEADLINE_EXCEEDED, as does one whose deadline is a few milliseconds.
     """
 
     def __init__(self, channel):
@@ -95,7 +101,13 @@ class PlacegraphServicer:
     """Keyword search over one RDF graph.
 
     An optional field that is not set takes its default. A bad request fails with INVALID_ARGUMENT,
-    and a google.rpc.BadRequest detail names the field.
+    and a google.rpc.BadRequest detail names the field. Details are in the trailer
+    `grpc-status-details-bin`, which holds a google.rpc.Status. A request may have 16 MiB.
+
+    A query stops before the call's own deadline, so that its summary can still arrive: a tenth of the
+    time before, or 0.3 s if that is more, but at most half. Results that cannot be sent in time are left
+    out, and the summary then has only `complete` false and a note. A client that has not read as far as
+    the summary by its deadline gets DEADLINE_EXCEEDED, as does one whose deadline is a few milliseconds.
     """
 
     def Ask(self, request, context):
@@ -233,7 +245,13 @@ class Placegraph:
     """Keyword search over one RDF graph.
 
     An optional field that is not set takes its default. A bad request fails with INVALID_ARGUMENT,
-    and a google.rpc.BadRequest detail names the field.
+    and a google.rpc.BadRequest detail names the field. Details are in the trailer
+    `grpc-status-details-bin`, which holds a google.rpc.Status. A request may have 16 MiB.
+
+    A query stops before the call's own deadline, so that its summary can still arrive: a tenth of the
+    time before, or 0.3 s if that is more, but at most half. Results that cannot be sent in time are left
+    out, and the summary then has only `complete` false and a note. A client that has not read as far as
+    the summary by its deadline gets DEADLINE_EXCEEDED, as does one whose deadline is a few milliseconds.
     """
 
     @staticmethod

@@ -2,53 +2,136 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
 
 from google.protobuf import json_format
+from google.protobuf.descriptor import FieldDescriptor
 
 from ..model.conditions import read_box
-from ..model.errors import InvalidRequest
+from ..model.errors import InvalidRequest, shortened
+from ..v1 import service_pb2 as pb
+from .bounds import CANDIDATES_READ, SMALL_BYTES, CandidateBatch, check_json, check_list
+from .messages import request_from_message
 
 _BOOLEANS = {"": True, "true": True, "1": True, "false": False, "0": False}
+_NUMBERS = {FieldDescriptor.TYPE_INT32: int, FieldDescriptor.TYPE_DOUBLE: float}
+_MOST_DIGITS = 400
+_Request = TypeVar("_Request")
 
 
-def message_from_body(body: bytes, message_class: Any) -> Any:
-    try:
-        fields = json.loads(body or b"{}")
-    except (ValueError, RecursionError) as error:
-        raise InvalidRequest(f"the body is not JSON ({error}); send one object") from None
-    if not isinstance(fields, dict):
-        raise InvalidRequest("the body must be one JSON object")
-    return _message(fields, message_class)
+class _Names(NamedTuple):
+    """Of a message's fields, in either spelling."""
+
+    known: frozenset[str]
+    lists_of_texts: frozenset[str]
 
 
-def message_from_query(pairs: Iterable[tuple[str, str]], message_class: Any) -> Any:
+def fields_from_body(body: bytes) -> dict[str, Any]:
+    check_json(body)
+    return _json_object(body or b"{}", "the body", "")
+
+
+def fields_from_query(pairs: Iterable[tuple[str, str]], message_class: Any) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for name, text in pairs:
         field = message_class.DESCRIPTOR.fields_by_name.get(name)
-        if field and field.is_repeated:
+        if field is None:
+            fields[name] = text
+        elif name == "parameters":
+            fields.setdefault(name, {}).update(_json_object(text, name, name))
+        elif field.is_repeated:
             fields.setdefault(name, []).append(text)
         else:
-            fields[name] = _BOOLEANS.get(text, text) if field and field.type == field.TYPE_BOOL else text
-    return _message(fields, message_class)
+            fields[name] = _typed(text, field.type)
+    return fields
 
 
-def _message(fields: dict[str, Any], message_class: Any) -> Any:
-    known = message_class.DESCRIPTOR.fields_by_name
-    if unknown := fields.keys() - known.keys() - {field.json_name for field in known.values()}:
-        raise InvalidRequest(f"there is no field {min(unknown)[:80]!r}; the fields are {', '.join(known)}")
+def message_from_fields(fields: dict[str, Any], message_class: Any) -> Any:
+    return _parsed(_in_proto_form(fields, message_class), message_class)
+
+
+def batch_from_fields(fields: dict[str, Any], message_class: Any) -> CandidateBatch:
+    if isinstance(fields.get("candidates"), list):
+        del fields["candidates"][CANDIDATES_READ:]
+    message: pb.DiversifyRequest = message_from_fields(fields, message_class)
+    return CandidateBatch(message.options if message.HasField("options") else None, message.candidates)
+
+
+def request_from_fields(
+    fields: dict[str, Any], message_class: Any, request_class: type[_Request]
+) -> _Request:
+    """`parameters` holds plain values here, and not the protos' typed ones."""
+    fields = _in_proto_form(fields, message_class)
+    parameters = {"parameters": fields.pop("parameters")} if "parameters" in fields else {}
+    try:
+        message = message_class(**fields)
+    except (TypeError, ValueError, OverflowError):
+        # The parser is many times slower, but takes other spellings, and names what is wrong.
+        message = _parsed(fields, message_class)
+    return request_from_message(message, request_class, **parameters)
+
+
+def _json_object(text: str | bytes, title: str, field: str) -> dict[str, Any]:
+    try:
+        found = json.loads(text, parse_int=_whole_number if len(text) > SMALL_BYTES else None)
+    except (ValueError, RecursionError) as error:
+        raise InvalidRequest(f"{title} is not JSON ({error}); send one object", field) from None
+    if not isinstance(found, dict):
+        raise InvalidRequest(f"{title} must be one JSON object", field)
+    return found
+
+
+def _whole_number(digits: str) -> int | float:
+    """The time to read an int grows with the square of its length, and no field takes so long a one."""
+    return int(digits) if len(digits) <= _MOST_DIGITS else float(digits)
+
+
+def _typed(text: str, field_type: int) -> Any:
+    if field_type == FieldDescriptor.TYPE_BOOL:
+        return _BOOLEANS.get(text, text)
+    try:
+        return _NUMBERS.get(field_type, str)(text)
+    except ValueError:
+        return text
+
+
+@cache
+def _names_of(message_class: Any) -> _Names:
+    fields = message_class.DESCRIPTOR.fields
+    spelled = {name: field for field in fields for name in (field.name, field.json_name)}
+    lists = (name for name, field in spelled.items() if field.is_repeated and field.type == field.TYPE_STRING)
+    return _Names(frozenset(spelled), frozenset(lists))
+
+
+def _in_proto_form(fields: dict[str, Any], message_class: Any) -> dict[str, Any]:
+    names = _names_of(message_class)
+    if unknown := fields.keys() - names.known:
+        known = ", ".join(message_class.DESCRIPTOR.fields_by_name)
+        raise InvalidRequest(f"there is no field {min(unknown)[:80]!r}; the fields are {known}")
     # As text it is a name or LAT,LON, and the request tells those apart.
-    if isinstance(fields.get("near"), str) and "near_name" in known:
+    if isinstance(fields.get("near"), str) and "near_name" in names.known:
         fields["near_name"] = fields.pop("near")
     if isinstance(fields.get("near"), list):
         raise InvalidRequest(
             'near must be {"lat": 48.2, "lon": 16.4}, since a list has no agreed order', "near"
         )
+    if fields.get("near") is not None and fields.get("near_name") is not None:
+        raise InvalidRequest("near and near_name were both given; choose one of them", "near")
     if isinstance(fields.get("box"), str | list):
         fields["box"] = dict(zip(("south", "west", "north", "east"), read_box(fields["box"]), strict=True))
-    if isinstance(fields.get("where"), str):
-        fields["where"] = [fields["where"]]
+    for name in names.lists_of_texts.intersection(fields):
+        if isinstance(fields[name], str):
+            fields[name] = [fields[name]]
+        elif isinstance(fields[name], list):
+            check_list(name, len(fields[name]))
+        elif isinstance(fields[name], dict):
+            raise InvalidRequest(f"{name} must be a list of strings, not an object", name)
+    return fields
+
+
+def _parsed(fields: dict[str, Any], message_class: Any) -> Any:
     try:
         return json_format.ParseDict(fields, message_class())
-    except (json_format.ParseError, OverflowError, UnicodeError) as error:
-        raise InvalidRequest(" ".join(ascii(str(error))[1:-1].split())[:300]) from None
+    except Exception as error:  # For some values of the wrong type it lets its own failures out.
+        raise InvalidRequest(" ".join(ascii(shortened(str(error), 300))[1:-1].split())) from None

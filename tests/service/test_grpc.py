@@ -230,7 +230,9 @@ def test_health_and_reflection(channel):
     described = ProtoReflectionDescriptorDatabase(channel).FindFileContainingSymbol(
         "placegraph.v1.Placegraph"
     )
-    assert len(described.service[0].method) == 9
+    assert [each.name for each in described.service[0].method] == list(
+        pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name
+    )
 
 
 def test_a_call_is_logged_under_its_request_id(server, channel):

@@ -1,0 +1,201 @@
+"""No request makes the gateway fail, swell or answer at length."""
+
+import json
+import random
+import threading
+from collections import Counter
+from contextlib import contextmanager
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+
+import grpc
+import psutil
+import pytest
+from google.rpc import error_details_pb2, status_pb2
+
+from placegraph.gateway import site
+from placegraph.model.errors import InvalidRequest
+from placegraph.v1 import service_pb2 as pb
+from placegraph.v1.service_pb2_grpc import PlacegraphStub
+from placegraph.wire.bounds import SMALL_BYTES, decode_request
+from placegraph.wire.messages import SERVICE
+from placegraph.wire.packing import WHOLE_SERVICE
+from placegraph.wire.routes import PATHS
+from tests.service.fuzzing import as_query, draw_json, draw_message, draw_text
+from tests.service.harness import eventually, frozen
+
+pytestmark = pytest.mark.parametrize("server", ["lone_server"], indirect=True)
+METHODS = list(pb.DESCRIPTOR.services_by_name["Placegraph"].methods)
+ROUNDS = [60, pytest.param(1_000, marks=pytest.mark.slow)]
+OPTIONS = pb.DiversifyRequest(options={"near": {"lat": 1}}).SerializeToString()
+_CALL_SECONDS, _MOST_GROWTH_BYTES, _LONGEST_ERROR = 30, 500 << 20, 1_500
+
+
+@pytest.fixture
+def channel(server):
+    with grpc.insecure_channel(server.grpc.removeprefix("grpc://")) as channel, memory_capped(server):
+        yield channel
+
+
+@contextmanager
+def memory_capped(server):
+    gateway, done = psutil.Process(server.process.pid), threading.Event()
+    sizes = [gateway.memory_info().rss]
+
+    def watch():
+        while not done.wait(0.02):
+            sizes.append(gateway.memory_info().rss)
+
+    (watcher := threading.Thread(target=watch)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+    assert max(sizes) - sizes[0] < _MOST_GROWTH_BYTES
+
+
+def by_grpc(channel, name, *contents, service=SERVICE):
+    """The status and its message. On the wire, every kind of call is a stream both ways."""
+    try:
+        list(channel.stream_stream(f"/{service}/{name}")(iter(contents), timeout=_CALL_SECONDS))
+    except grpc.RpcError as failure:
+        assert len(failure.details()) <= _LONGEST_ERROR
+        assert "grpc-status-details-bin" in dict(failure.trailing_metadata()), failure.details()
+        return failure.code().name, failure.details()
+    return "OK", ""
+
+
+def by_http(server, path, body=None):
+    try:
+        content = server.get(path, body).read()
+    except HTTPError as refusal:
+        content = refusal.read()
+    error = json.loads(content.splitlines()[-1]).get("error", {"code": "OK", "message": ""})
+    assert len(error["message"]) <= _LONGEST_ERROR
+    return error["code"], error["message"]
+
+
+def check_outcome(outcome, name, request):
+    is_late = (name, outcome[0]) == ("Find", "DEADLINE_EXCEEDED")
+    assert is_late or outcome[0] in ("OK", "INVALID_ARGUMENT", "NOT_FOUND"), (outcome, repr(request)[:3_000])
+    return outcome[0]
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_every_rpc(channel, method, rounds):
+    rng, codes = random.Random(rounds), Counter()
+    has_whole = method.server_streaming and "timeout_seconds" in method.input_type.fields_by_name
+    for _ in range(rounds // 20 if method.name == "Export" else rounds):
+        contents = [draw_message(rng, method.input_type)]
+        if method.client_streaming and rng.random() < 0.3:
+            contents.append(draw_message(rng, method.input_type))
+        service = rng.choice([SERVICE, WHOLE_SERVICE]) if has_whole else SERVICE
+        codes[
+            check_outcome(by_grpc(channel, method.name, *contents, service=service), method.name, contents)
+        ] += 1
+    assert codes["OK"], "nothing got past the checks"
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+@pytest.mark.parametrize("name", PATHS)
+def test_every_route(server, name, rounds):
+    rng, codes = random.Random(rounds), Counter()
+    [method] = [method for method in METHODS if method.name == name]
+    with memory_capped(server):
+        for _ in range(rounds):
+            fields = draw_json(rng, method.input_type)
+            if method.client_streaming or rng.random() < 0.6:
+                outcome = by_http(server, PATHS[name], json.dumps(fields).encode())
+            else:
+                query = urlencode(as_query(fields), errors="surrogatepass")
+                outcome = by_http(server, f"{PATHS[name]}?{query}")
+            codes[check_outcome(outcome, name, fields)] += 1
+    assert codes["OK"], "nothing got past the checks"
+
+
+@pytest.mark.parametrize("path", site.CALLS)
+def test_the_routes_of_the_page(server, path):
+    rng, numbers = random.Random(1), ["0", "1", "-1", "91", "nan", "inf", "1e308", "9" * 400, "9" * 5_000, ""]
+    for _ in range(60):
+        fields = {axis: rng.choice(numbers) for axis in "zxy"}
+        fields["box"] = rng.choice([",".join(rng.choices(numbers, k=4)), draw_text(rng)[:1_000]])
+        check_outcome(by_http(server, f"{path}?{urlencode(fields)}"), path, fields)
+
+
+def test_a_text_in_place_of_a_message(server):
+    assert by_http(server, "/v1/diversify", b'{"options": "\\ud800"}')[0] == "INVALID_ARGUMENT"
+
+
+def test_vast_messages(channel):
+    many = 30_000_000
+    assert by_grpc(channel, "Diversify", OPTIONS + b"\x12\0" * many)[0] == "OK"
+    for name, content, cause in [
+        ("Diversify", OPTIONS + b"\x78\0" * many, "too many values"),
+        ("Ask", b"\x3a\0" * many, "over 16 MiB"),
+        ("Ask", b"\x3a\0" * 8_000_000, "types has too many values"),
+        ("Ask", pb.AskRequest(near_name="1," * 5_000_000).SerializeToString(), "near has 10,000,000"),
+        ("GetIndexInfo", b"\xff", "not the message"),
+    ]:
+        assert cause in by_grpc(channel, name, content)[1]
+    for features, count in ((["x" * (60 << 20)], 1), ([""] * 500_000, 60)):
+        candidate = pb.DiversifyRequest(candidates=[{"features": features}]).SerializeToString()
+        assert "too large" in by_grpc(channel, "Diversify", OPTIONS + candidate * count)[1]
+
+
+def test_vast_bodies(server):
+    def candidates(count):
+        return b'{"options": {"near": {}}, "candidates": [%s{}]}' % (b"{}," * count)
+
+    with memory_capped(server):
+        assert by_http(server, "/v1/diversify", candidates(400_000))[0] == "OK"
+        assert "commas and brackets" in by_http(server, "/v1/diversify", candidates(20_000_000))[1]
+        for field in ("box", "near", "k", "types", "x" * 1_000_000):
+            for value in ("7" * 3_000_000, [10**400] * 4, [""] * 200_000):
+                body = json.dumps({"query": "inn", field: value}).encode()
+                assert by_http(server, "/v1/ask", body)[0] == "INVALID_ARGUMENT"
+
+
+def test_measuring_a_message_accepts_what_protobuf_does(server):
+    rng, padding = random.Random(2), pb.AskRequest(language="x" * SMALL_BYTES).SerializeToString()
+    for _ in range(500):
+        content = padding + draw_message(rng, pb.AskRequest.DESCRIPTOR)
+        try:
+            expected = pb.AskRequest.FromString(content).SerializeToString()
+        except Exception:
+            with pytest.raises(InvalidRequest):
+                decode_request(pb.AskRequest, content)
+        else:
+            assert decode_request(pb.AskRequest, content).SerializeToString() == expected
+
+
+def test_the_trailer_that_the_protos_name_has_the_field(channel):
+    with pytest.raises(grpc.RpcError) as failure:
+        list(PlacegraphStub(channel).Ask(pb.AskRequest(query="inn", k=-1)))
+    status = status_pb2.Status.FromString(dict(failure.value.trailing_metadata())["grpc-status-details-bin"])
+    assert status.details[0].Unpack(details := error_details_pb2.BadRequest())
+    assert details.field_violations[0].field == "k"
+
+
+def test_a_call_that_misses_its_deadline_is_counted_so(server, channel):
+    def counted(code):
+        return server.metric("placegraph_requests_total", method="Diversify", code=code)
+
+    def silence():
+        yield pb.DiversifyRequest.FromString(OPTIONS)
+        ended.wait()
+
+    late, cancelled, ended = counted("DEADLINE_EXCEEDED"), counted("CANCELLED"), threading.Event()
+    with pytest.raises(grpc.RpcError, match="DEADLINE_EXCEEDED"):
+        list(PlacegraphStub(channel).Diversify(silence(), timeout=1))
+    ended.set()
+    eventually(lambda: counted("DEADLINE_EXCEEDED") > late)
+    assert counted("CANCELLED") == cancelled
+
+
+def test_a_summary_comes_before_the_calls_deadline_whatever_holds_the_query_up(server, channel):
+    request = pb.AskRequest(query="inn", timeout_seconds=3_600)
+    with frozen(server.actors().values()):
+        [last] = PlacegraphStub(channel).Ask(request, timeout=2)
+    assert not last.summary.complete and "deadline" in last.summary.notes[0]
