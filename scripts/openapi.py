@@ -18,6 +18,14 @@ _SCALARS = {
 }
 # In a query string these messages are written as text.
 _AS_TEXT = {"near": "LAT,LON, or the name or IRI of a place.", "box": "SOUTH,WEST,NORTH,EAST, in degrees."}
+# What JSON has in place of the protos' typed values: plain ones, in objects that keep their order.
+_SCALAR = {"type": ["string", "number", "boolean", "null"]}
+_VALUE = {"type": [*_SCALAR["type"], "array", "object"], "items": _SCALAR}
+_PLAIN_TYPES = {
+    "Scalar": _SCALAR,
+    "Field": {"type": "object", "additionalProperties": _VALUE},
+    "Facet": {"type": "object", "additionalProperties": {"$ref": "#/components/schemas/Facet"}},
+}
 _ERROR = {
     "type": "object",
     "description": "A failure: the whole body, or the last line of a stream.",
@@ -46,6 +54,8 @@ def _field_schema(field: Field, message: Any) -> dict[str, Any]:
         (each for each in message.nested_type if field.type_name.endswith(f".{each.name}")), None
     ):
         return {"type": "object", "additionalProperties": _field_schema(entry.field[1], entry)}
+    if plain := _PLAIN_TYPES.get(field.type_name.rpartition(".")[2]):
+        return plain
     one = _reference(field.type_name) if field.type_name else {"type": _SCALARS[field.type]}
     if field.label == Field.LABEL_REPEATED:
         return {"type": "array", "items": one}
@@ -68,18 +78,25 @@ def _schemas(file: FileDescriptorProto) -> dict[str, Any]:
     }
 
 
-def _parameters(request: dict[str, Any]) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": name,
-            "in": "query",
-            "description": _AS_TEXT.get(name, schema["description"]),
-            "schema": {"type": "string"}
-            if name in _AS_TEXT
-            else {k: v for k, v in schema.items() if k != "description"},
-        }
-        for name, schema in request["properties"].items()
-    ]
+def _adapt_to_json(schemas: dict[str, Any]) -> None:
+    """Where the JSON differs from the protos."""
+    for name in ("Field", "Scalar", "ScalarList"):
+        del schemas[name]
+    del schemas["Facet"]["properties"]["name"]
+    schemas["Reading"]["properties"]["query"]["type"] = "object"
+    schemas["FindResponse"] = {
+        "type": "object",
+        "description": schemas["AskResponse"]["description"],
+        "properties": {"row": _reference("Row"), "summary": _reference("Summary")},
+    }
+
+
+def _parameter(name: str, schema: dict[str, Any]) -> dict[str, Any]:
+    parameter = {"name": name, "in": "query", "description": _AS_TEXT.get(name, schema["description"])}
+    if name in _AS_TEXT:
+        return parameter | {"schema": {"type": "string"}}
+    typed = {"schema": {key: value for key, value in schema.items() if key != "description"}}
+    return parameter | ({"content": {"application/json": typed}} if schema["type"] == "object" else typed)
 
 
 def _operations(method: Any, summary: str, schemas: dict[str, Any]) -> dict[str, Any]:
@@ -99,13 +116,15 @@ def _operations(method: Any, summary: str, schemas: dict[str, Any]) -> dict[str,
     body = {"content": {"application/json": {"schema": _reference(method.input_type)}}}
     operations = {"post": {"operationId": method.name, "requestBody": body}}
     if not method.client_streaming:
-        parameters = _parameters(schemas[method.input_type.rpartition(".")[2]])
+        request = schemas[method.input_type.rpartition(".")[2]]
+        parameters = [_parameter(name, schema) for name, schema in request["properties"].items()]
         operations["get"] = {"operationId": f"{method.name}ByQuery", "parameters": parameters}
     return {verb: each | {"summary": summary, "responses": responses} for verb, each in operations.items()}
 
 
 def describe(files: FileDescriptorSet) -> dict[str, Any]:
     schemas = {name: schema for file in files.file for name, schema in _schemas(file).items()}
+    _adapt_to_json(schemas)
     [file] = [file for file in files.file if file.service]
     comments, service = _comments(file), (FileDescriptorProto.SERVICE_FIELD_NUMBER, 0)
     return {

@@ -26,3 +26,22 @@ DANUBE = (
 :iziko rdfs:label "Iziko" ; :opened "-0044"^^xsd:gYear .
 """
 )
+
+# Two tables that join. The serial numbers are past what a double holds exactly.
+SHOPS = {
+    "stores.csv": """id,name,brand,wifi,serial,rating,opened,phone,city_id,lat,lon
+1,Dock,Alto,true,9007199254740993,4.5,2020-01-31,+43 1 5550101,10,48.2,16.4
+2,O'Hare,Brio,true,9007199254740995,3.25,2021-06-01,+43 1 5550102,10,48.3,16.4
+3,<b>Mill</b>,Alto,false,9007199254740997,,2019-12-24,=1+1,11,48.4,16.4
+4,Quay,Alto,true,9007199254740999,5.0,,+43 1 5550104,11,48.5,16.4
+5,Yard,Cora,true,9007199254741001,2.5,2022-03-03,,11,48.6,16.4
+""",
+    "cities.csv": "id,name,population\n10,Ashby,1200\n11,Burton,56000\n",
+}
+
+
+def write_shops(folder):
+    folder.mkdir()
+    for name, text in SHOPS.items():
+        (folder / name).write_text(text)
+    return folder

@@ -3,12 +3,29 @@
 from collections import defaultdict
 from typing import Any
 
+from ..client.columns import shown
 from ..client.explanation import reasons_of
 from ..client.remarks import other_readings
-from ..model.errors import DeadlineExceeded
-from ..model.results import Contents, Entity, Finding, IndexInfo, Summary, Term, Value, with_unit
+from ..model.errors import DeadlineExceeded, NotFound
+from ..model.results import (
+    Contents,
+    Entity,
+    Facet,
+    Finding,
+    IndexInfo,
+    KindSchema,
+    PropertySchema,
+    Row,
+    Summary,
+    Term,
+    Value,
+    with_unit,
+)
 
 _MOST_VALUES, _LONGEST_VALUE = 10, 300
+_MOST_FACET_VALUES = 25
+# For the schema of a whole graph. That of one kind is never cut.
+_MOST_KINDS, _MOST_PROPERTIES = 20, 30
 
 
 def _filled(**fields: Any) -> dict[str, Any]:
@@ -19,6 +36,17 @@ def _value(value: Value) -> str | float:
     if value.number is None or value.unit:
         return with_unit(value)
     return int(value.number) if float(value.number).is_integer() else value.number
+
+
+def _cut(text: str) -> str:
+    return text[:_LONGEST_VALUE] + "…" * (len(text) > _LONGEST_VALUE)
+
+
+def _whereabouts(result: Finding | Row) -> dict[str, Any]:
+    return {
+        "position": [round(each, 5) for each in (result.lat, result.lon) if each is not None],
+        "km": None if result.distance_km is None else round(result.distance_km, 2),
+    }
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
@@ -33,8 +61,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         missing=finding.missing,
         values={name: own[0] if len(own) == 1 else own[:_MOST_VALUES] for name, own in values.items()},
         has_more_values=any(len(own) > _MOST_VALUES for own in values.values()) or None,
-        position=[round(each, 5) for each in (finding.lat, finding.lon) if each is not None],
-        km=None if finding.distance_km is None else round(finding.distance_km, 2),
+        **_whereabouts(finding),
         why=reasons_of(finding),
     )
 
@@ -61,12 +88,45 @@ def answer_reply(findings: list[Finding], summary: Summary, reading: int) -> dic
     }
 
 
+def _field(value: Any) -> Any:
+    if isinstance(value, list):
+        kept = list(map(_field, value[:_MOST_VALUES]))
+        return [*kept, f"… {len(value) - len(kept):,} more"] if len(value) > len(kept) else kept
+    if isinstance(value, dict) and len(str(value)) > _LONGEST_VALUE:
+        return f"a {value['type']}, too large to show"
+    return _cut(value) if isinstance(value, str) else value
+
+
+def _row(row: Row) -> dict[str, Any]:
+    fields = {name: _field(value) for name, value in row.fields.items()}
+    return _filled(label=row.label, kind=row.kind, iri=row.iri, **_whereabouts(row), fields=fields)
+
+
+def _facet(facet: Facet) -> dict[str, Any]:
+    listed = facet.values[:_MOST_FACET_VALUES]
+    values = [
+        {"value": _field(each.value), "count": each.count}
+        | ({} if each.label in ("", shown(each.value)) else {"label": _cut(each.label)})
+        for each in listed
+    ]
+    has_more = facet.more or len(listed) < len(facet.values)
+    return {"values": values, **_filled(more=has_more or None, min=facet.min, max=facet.max)}
+
+
+def page_reply(rows: list[Row], summary: Summary) -> dict[str, Any]:
+    facets = {name: _facet(facet) for name, facet in summary.facets.items()}
+    return {
+        "total": summary.total,
+        **_filled(near=summary.near and summary.near.label, notes=summary.notes, facets=facets),
+        "results": list(map(_row, rows)),
+        **_filled(next=summary.next),
+    }
+
+
 def entity_reply(entity: Entity) -> dict[str, Any]:
     facts, links, links_in = (defaultdict[str, list[Any]](list) for _ in range(3))
     for fact in entity.literals:
-        facts[fact.predicate_label].append(
-            fact.value[:_LONGEST_VALUE] + "…" * (len(fact.value) > _LONGEST_VALUE)
-        )
+        facts[fact.predicate_label].append(_cut(fact.value))
     for table, given in ((links, entity.links_out), (links_in, entity.links_in)):
         for fact in given:
             table[fact.predicate_label].append({"label": fact.label, "iri": fact.value})
@@ -88,6 +148,35 @@ def _term(term: Term) -> str:
     return f"{term.name} ({term.count:,}){': ' * bool(term.detail)}{term.detail}{examples}"
 
 
+def _property(schema: PropertySchema) -> str:
+    """Such as `list of link to River; such as Danube`."""
+    line = f"list of {schema.type}" if schema.is_list else schema.type
+    if schema.unit:
+        line += f" in {schema.unit}"
+    if schema.targets:
+        line += f" to {', '.join(schema.targets)}"
+    return f"{line}; such as {', '.join(map(_cut, schema.examples))}" if schema.examples else line
+
+
+def _kind(kind: KindSchema, most: int | None) -> dict[str, Any]:
+    listed = {each.name: _property(each) for each in kind.properties[:most]}
+    left_out = len(kind.properties[len(listed) :])
+    return _filled(count=kind.count, key=kind.key, properties=listed, more_properties=left_out or None)
+
+
+def kind_reply(contents: Contents, name: str) -> dict[str, Any]:
+    if not (kinds := [kind for kind in contents.schema if kind.name.casefold() == name.casefold()]):
+        raise NotFound(f"the schema has no kind {name[:60]!r}; call describe with no kind to see their names")
+    return {"schema": {kind.name: _kind(kind, None) for kind in kinds}}
+
+
 def contents_reply(info: IndexInfo, contents: Contents) -> dict[str, Any]:
     terms = {name: list(map(_term, getattr(contents, name))) for name in ("kinds", "relations", "properties")}
-    return {"things": info.vertices, "places": info.places, **terms}
+    schema = {kind.name: _kind(kind, _MOST_PROPERTIES) for kind in contents.schema[:_MOST_KINDS]}
+    others = [kind.name for kind in contents.schema[_MOST_KINDS:]]
+    return {
+        "things": info.vertices,
+        "places": info.places,
+        **terms,
+        **_filled(schema=schema, more_kinds=others),
+    }

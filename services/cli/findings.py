@@ -7,11 +7,12 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from ..client.columns import field_cells, field_names, own_heading
 from ..client.remarks import headline
 from ..model.csv_rows import Cell, write_table
 from ..model.results import Finding, Match, Summary, with_unit
 from .namesakes import tell_apart
-from .results import path_of, short_label
+from .results import add_field_columns, field_texts, path_of, short_label
 from .terminal import plain
 
 _CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score")
@@ -81,6 +82,7 @@ def _table(findings: list[Finding]) -> Table:
     table.add_column("Kind", overflow="fold")
     for name in properties:
         table.add_column(plain(name), overflow="fold")
+    fields = add_field_columns(table, findings)
     for heading in ("km", "Score") if has_distances else ("Score",):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Why", overflow="fold")
@@ -93,6 +95,7 @@ def _table(findings: list[Finding]) -> Table:
             str(finding.rank),
             *names,
             *(plain(_cell(finding, each), "green") for each in properties),
+            *field_texts(finding, fields),
             *distance,
             f"{finding.score:.2f}",
             Text("\n").join(_reasons(finding)),
@@ -109,16 +112,18 @@ def write_findings_csv(findings: list[Finding]) -> None:
     columns = list(_CSV_COLUMNS)
     if any(finding.sparql for finding in findings):
         columns.append("sparql")
-    properties = _properties(findings)
+    properties, fields = _properties(findings), field_names(findings)
     rows = (
         [
             *(getattr(finding, column) for column in columns),
             [reason.plain for reason in _reasons(finding)],
             *(_typed_cell(finding, name) for name in properties),
+            *field_cells(finding, fields),
         ]
         for finding in findings
     )
-    write_table([*columns, "why", *properties], rows, sys.stdout)
+    own = [own_heading(name, fields) for name in (*columns, "why", *properties)]
+    write_table([*own, *fields], rows, sys.stdout)
 
 
 def answer_line(summary: Summary) -> Text | None:

@@ -22,7 +22,7 @@ app = typer.Typer(
 app.command(cls=queries.AskCommand)(queries.ask)
 for command in (indexing.index, indexing.info, exporting.export, indexing.upgrade):
     app.command()(command)
-for query in (queries.search, queries.connect, queries.interpret):
+for query in (queries.find, queries.search, queries.connect, queries.interpret):
     app.command()(query)
 for service in (serving.serve, serving.demo, assistant.mcp):
     app.command()(service)

@@ -12,12 +12,14 @@ from typer.core import TyperCommand
 from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
-from ..client.remarks import reading_lines
+from ..client.remarks import reading_lines, total_line
+from ..model.requests import FindRequest
 from . import flags
 from .findings import answer_line, draw_findings, write_findings_csv
-from .flags import TUNING, Format, PlaceFormat, flag, given
+from .flags import TUNING, Format, PlaceFormat, flag, given, read_parameter_flags
 from .results import connection_trees, interpretation_blocks, place_table, summary_lines, write_csv
-from .terminal import announce_compilation, show, show_json, warn
+from .rows import facet_lines, page_lines, row_table, write_rows_csv
+from .terminal import announce_compilation, plain, show, show_json, warn
 
 _Share = float | None
 
@@ -32,19 +34,22 @@ def ask(
     ] = None,
     k: Annotated[int | None, flag("How many results. Default 10.", "-k")] = None,
     within_km: Annotated[float | None, flag("The radius. Default: none.", "--within", metavar="KM")] = None,
-    box: Annotated[str | None, flag("Only results inside this.", metavar="SOUTH,WEST,NORTH,EAST")] = None,
+    box: flags.Box = None,
     types: Annotated[
         list[str] | None, flag("Only results of this kind. Repeatable.", "--type", metavar="CLASS")
     ] = None,
     where: Annotated[
         list[str] | None, flag("Such as 'population>100000'. Repeatable.", metavar="CONDITION")
     ] = None,
+    filter: flags.Filter = None,
+    fields: flags.Fields = None,
+    parameters: flags.Parameters = None,
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Rule out matches dated outside this.", metavar="FROM/TO")] = None,
     reading: Annotated[int | None, flag("Which reading to answer. Default 1, the best.", metavar="N")] = None,
     language: flags.Language = None,
     sparql: Annotated[bool, flag("Also give the SPARQL query behind each result.", "--sparql")] = False,
-    output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
+    output: flags.PlaceOutput = PlaceFormat.TABLE,
     explain: flags.Explain = False,
     diversity_weight: Annotated[_Share, flag("Variety against nearness. Default 0.2.", panel=TUNING)] = None,
     timeout_seconds: flags.Timeout = None,
@@ -54,6 +59,48 @@ def ask(
 ) -> None:
     """Ask in plain words. Quotes make a phrase, and -word excludes."""
     _ask(Graph.ask, draw_findings, **given(locals()))
+
+
+def _expressions(text: str, name: str) -> Any:
+    return flag(f"{text} Repeatable.", name, metavar="EXPRESSION")
+
+
+def find(
+    target: flags.Target,
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD]...", help="Words that a thing's own names, kinds or texts all hold."),
+    ] = None,
+    types: Annotated[
+        list[str] | None, flag("Only things of this kind or table. Repeatable.", "--type", metavar="KIND")
+    ] = None,
+    filter: flags.Filter = None,
+    fields: flags.Fields = None,
+    parameters: flags.Parameters = None,
+    near: Annotated[
+        str | None, flag("Nearest first: to a point, or a place of the index.", metavar="LAT,LON|NAME")
+    ] = None,
+    within_km: Annotated[float | None, flag("The radius. Default: none.", "--within", metavar="KM")] = None,
+    box: flags.Box = None,
+    sort: Annotated[list[str] | None, _expressions("Sort by this; -area is descending.", "--sort")] = None,
+    k: Annotated[int | None, flag("How many results. Default 10, and 0 only counts.", "-k")] = None,
+    after: Annotated[str | None, flag("Go on where the last page ended.", metavar="NEXT")] = None,
+    offset: Annotated[int | None, flag("Skip this many results.", metavar="N")] = None,
+    facets: Annotated[list[str] | None, _expressions("Count the values of this.", "--facet")] = None,
+    group_by: Annotated[list[str] | None, _expressions("Make a group of each value.", "--group-by")] = None,
+    aggregates: Annotated[
+        list[str] | None, _expressions("For each group, such as 'sum(Total) AS sales'.", "--aggregate")
+    ] = None,
+    having: Annotated[str | None, flag("A condition on groups.", metavar="CONDITION")] = None,
+    language: flags.Language = None,
+    output: flags.PlaceOutput = PlaceFormat.TABLE,
+    explain: flags.Explain = False,
+    timeout_seconds: flags.Timeout = None,
+    token: flags.Token = None,
+    ca_file: flags.CaFile = None,
+) -> None:
+    """List, count or group exactly the things that meet a condition."""
+    _find(**given(locals()))
 
 
 def search(
@@ -71,6 +118,9 @@ def search(
     types: Annotated[
         list[str] | None, flag("Only places of this class. Repeatable.", "--type", metavar="CLASS")
     ] = None,
+    filter: flags.Filter = None,
+    fields: flags.Fields = None,
+    parameters: flags.Parameters = None,
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Match what is dated in this range.", metavar="FROM/TO")] = None,
     timed_keywords: Annotated[
@@ -82,7 +132,7 @@ def search(
         str | None, flag("What makes two places differ. Default trees.", metavar="trees|matches")
     ] = None,
     language: flags.Language = None,
-    output: Annotated[PlaceFormat, flag("How to print it.", "--format")] = PlaceFormat.TABLE,
+    output: flags.PlaceOutput = PlaceFormat.TABLE,
     explain: flags.Explain = False,
     max_hops: flags.MaxHops = None,
     max_candidates: Annotated[
@@ -175,25 +225,55 @@ def interpret(
     _ask(Graph.interpret, interpretation_blocks, **given(locals()))
 
 
-def _ask(
+def _answer(
     question: Callable[..., Answer[Any]],
-    draw: Callable[[list[Any]], Any],
     /,
     *,
     target: str,
-    output: str,
     words: Sequence[str] = (),
     token: str | None = None,
     ca_file: str | None = None,
     **options: Any,
-) -> None:
+) -> Answer[Any]:
     # One query leaves too little garbage to be worth looking for.
     gc.set_threshold(2_000_000)
+    if "parameters" in options:
+        options["parameters"] = read_parameter_flags(options["parameters"])
     if not is_remote(target):
         announce_compilation()
     with open(target, token=token, ca_file=ca_file) as graph:
         answer = question(graph, " ".join(words), **options)
-        results = answer.results
+        _ = answer.summary
+    return answer
+
+
+def _find(*, output: str, **options: Any) -> None:
+    columns = FindRequest(**{name: options.get(name, ()) for name in ("fields", "group_by", "aggregates")})
+    if output == PlaceFormat.GEOJSON and not columns.is_grouped and "geom" not in columns.fields:
+        options["fields"] = [*columns.fields, "geom"]
+    answer = _answer(Graph.find, **options)
+    rows, summary = answer.results, answer.summary
+    if output in (PlaceFormat.JSON, PlaceFormat.GEOJSON):
+        show_json(answer.to_dict() if output == PlaceFormat.JSON else answer.to_geojson())
+        return
+    counts = [plain(total_line(rows, summary), "bold"), *facet_lines(summary)]
+    if output == PlaceFormat.CSV:
+        write_rows_csv(rows, columns)
+        for count in counts:
+            warn(count.plain)
+    else:
+        if rows:
+            show(row_table(rows), plain(""))
+        show(*counts)
+    for line in page_lines(summary):
+        warn(line)
+
+
+def _ask(
+    question: Callable[..., Answer[Any]], draw: Callable[[list[Any]], Any], /, *, output: str, **options: Any
+) -> None:
+    answer = _answer(question, **options)
+    results = answer.results
     if output == PlaceFormat.JSON:
         show_json(answer.to_dict())
     elif output == PlaceFormat.GEOJSON:

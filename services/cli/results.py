@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich import box
 from rich.console import Group
@@ -11,8 +11,9 @@ from rich.table import Table
 from rich.text import Text
 from rich.tree import Tree
 
+from ..client.columns import field_cells, field_names, own_heading, shown
 from ..model.csv_rows import write_table
-from ..model.results import NOTHING_FITS, Connection, Interpretation, Match, Place, Summary
+from ..model.results import NOTHING_FITS, Connection, Finding, Interpretation, Match, Place, Row, Summary
 from ..model.words import excerpt, local_name, name_as_words, readable
 from .namesakes import tell_apart
 from .terminal import plain
@@ -62,10 +63,24 @@ def _date(match: Match) -> Text:
     return plain(f" ({match.date})" if match.date else "", "magenta")
 
 
+def add_field_columns(table: Table, results: Sequence[Place | Finding | Row]) -> list[str]:
+    """Returns their names."""
+    names = field_names(results)
+    for name in names:
+        are_numbers = all(type(each.fields.get(name)) in (int, float, type(None)) for each in results)
+        table.add_column(plain(name), justify="right" if are_numbers else "left", overflow="fold")
+    return names
+
+
+def field_texts(result: Place | Finding | Row, names: list[str]) -> list[Text]:
+    return [plain(shown(result.fields.get(name)), "green") for name in names]
+
+
 def place_table(places: list[Place]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("#", justify="right", no_wrap=True)
     table.add_column("Place", overflow="fold")
+    names = add_field_columns(table, places)
     table.add_column("km", justify="right", no_wrap=True)
     table.add_column("Score", justify="right", no_wrap=True)
     table.add_column("Why", overflow="fold")
@@ -74,6 +89,7 @@ def place_table(places: list[Place]) -> Table:
         table.add_row(
             str(place.rank),
             short_label(place.label, "bold"),
+            *field_texts(place, names),
             f"{place.distance_km:,.1f}",
             f"{place.score:#.3g}",
             reasons,
@@ -132,11 +148,21 @@ def interpretation_blocks(interpretations: list[Interpretation]) -> Text:
 
 
 def write_csv(places: list[Place]) -> None:
+    names = field_names(places)
     rows = (
-        [*(getattr(place, column) for column in _CSV_COLUMNS), [why(match).plain for match in place.matches]]
+        [
+            *(getattr(place, column) for column in _CSV_COLUMNS),
+            [why(match).plain for match in place.matches],
+            *field_cells(place, names),
+        ]
         for place in places
     )
-    write_table([*_CSV_COLUMNS, "why"], rows, sys.stdout)
+    write_table([*(own_heading(each, names) for each in (*_CSV_COLUMNS, "why")), *names], rows, sys.stdout)
+
+
+def near_lines(summary: Summary) -> Iterator[str]:
+    if (near := summary.near) and near.iri:
+        yield f"Near {near.label} ({near.lat:g}, {near.lon:g}), {near.iri}"
 
 
 def _with_flags(note: str) -> str:
@@ -150,8 +176,7 @@ def _with_flags(note: str) -> str:
 
 
 def summary_lines(summary: Summary, count: int) -> Iterator[str]:
-    if (near := summary.near) and near.iri:
-        yield f"Near {near.label} ({near.lat:g}, {near.lon:g}), {near.iri}"
+    yield from near_lines(summary)
     for keyword in summary.unknown_keywords:
         guess = summary.did_you_mean.get(keyword)
         yield f"“{readable(keyword)}” occurs nowhere in the index." + (
@@ -174,6 +199,10 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
         yield f"The answer is partial: shard {missing} could not be reached."
     if not summary.exact:
         yield "A work limit was reached, so a better answer may exist."
+    yield from work_lines(summary)
+
+
+def work_lines(summary: Summary) -> Iterator[str]:
     if work := summary.work:
         yield (
             f"Work: {work.places_resolved:,} places resolved, {work.tree_nodes_visited:,} tree nodes and "

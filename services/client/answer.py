@@ -1,13 +1,14 @@
 """The answer to one query: results as they arrive, a summary, and conversions."""
 
-import json
 from collections.abc import AsyncIterator, Generator, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
 from ..model.errors import PlacegraphError
 from ..model.plain import to_plain
-from ..model.results import Finding, Place, Summary
+from ..model.requests import StreamedRequest
+from ..model.results import Finding, Place, Row, Summary
 from .backend import AsyncItems, Items, Start
+from .features import as_features
 from .frames import as_frame
 from .notebook import as_html
 
@@ -15,8 +16,9 @@ _Result = TypeVar("_Result")
 
 
 class _Received(Generic[_Result]):
-    def __init__(self, kind: type[_Result]) -> None:
+    def __init__(self, kind: type[_Result], request: StreamedRequest | None) -> None:
         self._kind = kind
+        self._request = request
         self._results: list[_Result] = []
         self._summary: Summary | None = None
         self._failure: Exception | None = None
@@ -43,10 +45,11 @@ class Answer(_Received[_Result]):
     The query runs, and its errors are raised, as it is read. It can be read any number of times.
     """
 
-    def __init__(self, kind: type[_Result], start: Start[Items], _reading: int = 1) -> None:
-        super().__init__(kind)
+    def __init__(
+        self, kind: type[_Result], start: Start[Items], _request: StreamedRequest | None = None
+    ) -> None:
+        super().__init__(kind, _request)
         self._items: Items | Start[Items] = start
-        self._reading = _reading
 
     def _started(self, *, whole: bool) -> Items:
         if callable(self._items):
@@ -69,18 +72,27 @@ class Answer(_Received[_Result]):
             yield self._results[position]
             position += 1
 
+    def _read_to_the_end(self) -> Summary:
+        if self._is_waiting_for(len(self._results)):
+            try:
+                for item in self._started(whole=True):
+                    self._take(item)
+                if self._summary is None:
+                    self._take(None)
+            except Exception as failure:
+                self._failure = failure
+                raise
+        assert self._summary is not None
+        return self._summary
+
     @property
     def results(self) -> list[_Result]:
-        self._started(whole=True)
-        return list(self)
+        self._read_to_the_end()
+        return self._results[:]
 
     @property
     def summary(self) -> Summary:
-        self._started(whole=True)
-        for _ in self:
-            pass
-        assert self._summary is not None
-        return self._summary
+        return self._read_to_the_end()
 
     def close(self) -> None:
         """Stop the query. Dropping the answer does so too."""
@@ -90,46 +102,36 @@ class Answer(_Received[_Result]):
         """The document that `--format json` prints."""
         return {"results": [to_plain(each) for each in self.results], "summary": to_plain(self.summary)}
 
-    def to_geojson(self: "Answer[Place] | Answer[Finding]") -> dict[str, Any]:
+    def to_geojson(self: "Answer[Place] | Answer[Finding] | Answer[Row]") -> dict[str, Any]:
         """A FeatureCollection with each result's shape, or else its point, or else no geometry."""
-        if self._kind not in (Place, Finding):
+        if self._kind not in (Place, Finding, Row):
             raise TypeError("only places have positions; use to_dict or to_frame")
-        features = [
-            {
-                "type": "Feature",
-                "id": place.iri,
-                "geometry": _geometry(place),
-                "properties": {name: value for name, value in to_plain(place).items() if name != "shape"},
-            }
-            for place in self.results
-        ]
+        features = as_features(self.results)
         return {"type": "FeatureCollection", "features": features, "summary": to_plain(self.summary)}
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
-        return as_html(self.results, self.summary, self._reading)
+        return as_html(self._kind, self.results, self.summary, getattr(self._request, "reading", 1))
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each result, and a typed column for each value asked for."""
-        return as_frame(self._kind, self.results)
+        """A pandas DataFrame with a row for each result, and a typed column for each value or field."""
+        return as_frame(self._kind, self.results, self._request)
 
 
-def answer_of(kind: type[_Result], items: Iterable[Any]) -> Answer[_Result]:
+def answer_of(
+    kind: type[_Result], items: Iterable[Any], request: StreamedRequest | None = None
+) -> Answer[_Result]:
     """For items that come in the same way however they are read."""
-    return Answer(kind, lambda whole: (item for item in items))
-
-
-def _geometry(place: Place | Finding) -> Any:
-    if isinstance(place, Finding) and place.shape:
-        return json.loads(place.shape)
-    return None if place.lat is None else {"type": "Point", "coordinates": [place.lon, place.lat]}
+    return Answer(kind, lambda whole: (item for item in items), request)
 
 
 class AsyncAnswer(_Received[_Result]):
     """Use `async for` to get each result as soon as it is final, or `await` it for a whole `Answer`."""
 
-    def __init__(self, kind: type[_Result], start: Start[AsyncItems]) -> None:
-        super().__init__(kind)
+    def __init__(
+        self, kind: type[_Result], start: Start[AsyncItems], _request: StreamedRequest | None = None
+    ) -> None:
+        super().__init__(kind, _request)
         self._items: AsyncItems | Start[AsyncItems] = start
 
     def _started(self, *, whole: bool) -> AsyncItems:
@@ -162,4 +164,4 @@ class AsyncAnswer(_Received[_Result]):
     async def _whole(self) -> Answer[_Result]:
         self._started(whole=True)
         results = [result async for result in self]
-        return answer_of(self._kind, [*results, self._summary])
+        return answer_of(self._kind, [*results, self._summary], self._request)

@@ -4,7 +4,7 @@ import os
 from collections.abc import AsyncGenerator, Generator, Iterable
 from typing import Any, Protocol, TypeVar
 
-from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
+from ..model.requests import DiversifyOptions, EntityRequest, StreamedRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
 
 Target = str | os.PathLike[str]
@@ -27,7 +27,7 @@ def is_remote(target: Target) -> bool:
 
 
 class Backend(Protocol):
-    def stream(self, request: KeywordRequest, *, whole: bool = False) -> Items: ...
+    def stream(self, request: StreamedRequest, *, whole: bool = False) -> Items: ...
 
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> Items: ...
 
@@ -45,7 +45,7 @@ class Backend(Protocol):
 
 
 class AsyncBackend(Protocol):
-    def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems: ...
+    def stream(self, request: StreamedRequest, *, whole: bool = False) -> AsyncItems: ...
 
     def diversify(self, candidates: Iterable[Candidate], options: DiversifyOptions) -> AsyncItems: ...
 

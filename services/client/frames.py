@@ -6,25 +6,50 @@ from dataclasses import fields
 from typing import Any
 
 from ..model.plain import to_plain
-from ..model.results import Value
+from ..model.requests import FindRequest, StreamedRequest
+from ..model.results import FieldValue, Value
+from .columns import field_names, own_heading, page_columns
 
 _DAY = re.compile(r"(?!0000)\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
+_DTYPES = {
+    frozenset({bool}): "boolean",
+    frozenset({int}): "Int64",
+    frozenset({float}): "Float64",
+    frozenset({int, float}): "Float64",
+}
 
 
-def as_frame(kind: type, results: Sequence[Any]) -> Any:
+def as_frame(kind: type, results: Sequence[Any], request: StreamedRequest | None) -> Any:
     try:
         import pandas
     except ImportError:
         raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
-    frame = pandas.DataFrame(list(map(to_plain, results)), columns=[each.name for each in fields(kind)])
+    if isinstance(request, FindRequest):
+        own, names = page_columns(results, request)
+    else:
+        own, names = [each.name for each in fields(kind) if each.name != "fields"], field_names(results)
+    frame = pandas.DataFrame(list(map(to_plain, results)), columns=list(own))
     listed: list[list[Value]] = [getattr(each, "values", []) for each in results]
     for name, unit in dict.fromkeys((value.property, value.unit) for values in listed for value in values):
         cells = [[each for each in values if (each.property, each.unit) == (name, unit)] for values in listed]
         heading = f"{name} ({unit or 'value'})" if name in frame else name
         frame[heading] = _typed(pandas, cells)
         frame.attrs.setdefault("units", {})[heading] = unit
-    return frame
+    if not names:
+        return frame
+    asked = {name: _typed_field(pandas, [each.fields.get(name) for each in results]) for name in names}
+    frame.columns = [own_heading(name, names) for name in frame.columns]
+    joined = frame.join(pandas.DataFrame(asked))
+    joined.attrs = frame.attrs
+    return joined
+
+
+def _typed_field(pandas: Any, cells: list[FieldValue]) -> Any:
+    kinds = {type(cell) for cell in cells if cell is not None}
+    if kinds == {str}:
+        return _typed_texts(pandas, cells)
+    return pandas.Series(cells, dtype=_DTYPES.get(frozenset(kinds), object))
 
 
 def _typed(pandas: Any, cells: list[list[Value]]) -> Any:
@@ -42,10 +67,15 @@ def _typed(pandas: Any, cells: list[list[Value]]) -> Any:
         return pandas.Series(single, dtype="Int64" if is_whole else "Float64")
     if all(value.text.lower() in _FLAGS for value in values):
         return pandas.Series([_FLAGS.get(str(each).lower()) for each in single], dtype="boolean")
-    if all(_DAY.fullmatch(value.text) for value in values):
+    return _typed_texts(pandas, single)
+
+
+def _typed_texts(pandas: Any, cells: Sequence[Any]) -> Any:
+    texts = [cell for cell in cells if cell is not None]
+    if all(map(_DAY.fullmatch, texts)):
         days = pandas.to_datetime(
-            [each and str(each).removesuffix("Z") for each in single], format="ISO8601", errors="coerce"
+            [cell and cell.removesuffix("Z") for cell in cells], format="ISO8601", errors="coerce"
         )
-        if days.notna().sum() == len(values):
+        if days.notna().sum() == len(texts):
             return days
-    return pandas.Series(single, dtype="string")
+    return pandas.Series(cells, dtype="string")

@@ -11,6 +11,7 @@ from ..model.requests import (
     ConnectRequest,
     DiversifyOptions,
     EntityRequest,
+    FindRequest,
     InterpretRequest,
     SearchRequest,
     SuggestRequest,
@@ -24,6 +25,7 @@ from ..model.results import (
     IndexInfo,
     Interpretation,
     Place,
+    Row,
     Selection,
     Suggestion,
 )
@@ -43,7 +45,13 @@ class Graph:
     @takes(AskRequest)
     def ask(self, request: AskRequest) -> Answer[Finding]:
         """What a question in plain words means, best first."""
-        return Answer(Finding, partial(self._backend.stream, request), request.reading)
+        return Answer(Finding, partial(self._backend.stream, request), request)
+
+    @takes(FindRequest)
+    def find(self, request: FindRequest) -> Answer[Row]:
+        """A page of exactly the things or groups that fit, with their total and facets."""
+        # No row is final before the others are, so there is nothing to send early.
+        return Answer(Row, lambda whole: self._backend.stream(request, whole=True), request)
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> Answer[Place]:
@@ -80,7 +88,7 @@ class Graph:
         return self._backend.info()
 
     def contents(self) -> Contents:
-        """The commonest kinds, relations and properties."""
+        """The commonest kinds, relations and properties, and the schema that `find` goes by."""
         return self._backend.contents()
 
     def export(self, out: Target | BinaryIO) -> None:
@@ -107,7 +115,11 @@ class AsyncGraph:
 
     @takes(AskRequest)
     def ask(self, request: AskRequest) -> AsyncAnswer[Finding]:
-        return AsyncAnswer(Finding, partial(self._backend.stream, request))
+        return AsyncAnswer(Finding, partial(self._backend.stream, request), request)
+
+    @takes(FindRequest)
+    def find(self, request: FindRequest) -> AsyncAnswer[Row]:
+        return AsyncAnswer(Row, lambda whole: self._backend.stream(request, whole=True), request)
 
     @takes(SearchRequest)
     def search(self, request: SearchRequest) -> AsyncAnswer[Place]:

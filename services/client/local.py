@@ -9,7 +9,7 @@ from ..engine.shards import LocalCalls, open_shards
 from ..indexer.opening import open_index
 from ..model.checks import check_count
 from ..model.deadline import Deadline
-from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
+from ..model.requests import DiversifyOptions, EntityRequest, StreamedRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Summary
 from ..retriever.fields.cache import FieldCache
 from ..retriever.store import SharedStore
@@ -23,7 +23,7 @@ class LocalBackend:
         self._shards, self._store = open_shards(self.index, self.cache, store), store
 
     def stream(
-        self, request: KeywordRequest, deadline: Deadline | None = None, *, whole: bool = False
+        self, request: StreamedRequest, deadline: Deadline | None = None, *, whole: bool = False
     ) -> Items:
         deadline = deadline or Deadline(request.timeout_seconds)
         for group in answer(self.index, LocalCalls(self._shards), request, deadline, self._store):

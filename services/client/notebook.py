@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from ..model.results import NOTHING_FITS, Match, Summary, with_unit
+from ..model.results import NOTHING_FITS, Match, Row, Summary, with_unit
+from .columns import field_names, shown
 from .explanation import reason_of
-from .remarks import headline, reading_lines
+from .remarks import facet_line, headline, reading_lines, total_line
 
 _COLUMNS = {
     "rank": "#",
@@ -35,14 +36,17 @@ def _explanation(result: Any) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-    return escape(str(value))
+    return "" if value is None else escape(str(value))
 
 
-def _remarks(summary: Summary, shown: int, reading: int) -> list[str]:
-    remarks = list(reading_lines(summary, shown, reading, "a higher k", "reading="))
+def _remarks(summary: Summary, listed: int, reading: int) -> list[str]:
+    remarks = list(reading_lines(summary, listed, reading, "a higher k", "reading="))
     remarks += [f"Near {summary.near.label}."] if summary.near and summary.near.label else []
     remarks += [f"“{word}” occurs nowhere." for word in summary.unknown_keywords]
-    remarks += [f"“{typed}” may be “{meant}”." for typed, meant in summary.did_you_mean.items()]
+    guesses = {
+        word: guess for word, guess in summary.did_you_mean.items() if word in summary.unknown_keywords
+    }
+    remarks += [f"“{typed}” may be “{meant}”." for typed, meant in guesses.items()]
     notes = [note for note in summary.notes if note != NOTHING_FITS]
     return remarks + notes + ["A work limit was reached."] * (not summary.exact)
 
@@ -51,14 +55,22 @@ def _values(result: Any, name: str) -> str:
     return escape("; ".join(with_unit(each) for each in result.values if each.property == name))
 
 
+def _own_columns(results: Sequence[Any]) -> list[str]:
+    if isinstance(results[0], Row):
+        wanted = ("rank", "label", "kind", "distance_km")
+        return [name for name in wanted if any(getattr(row, name) not in (None, "") for row in results)]
+    return [name for name in _COLUMNS if getattr(results[0], name, None) is not None]
+
+
 def _table(results: Sequence[Any]) -> str:
-    columns = [name for name in _COLUMNS if getattr(results[0], name, None) is not None]
+    columns, fields = _own_columns(results), field_names(results)
     asked = list(dict.fromkeys(value.property for each in results for value in getattr(each, "values", ())))
     explanations = list(map(_explanation, results))
     rows = [
         [
             *(_cell(getattr(result, name)) for name in columns),
             *(_values(result, name) for name in asked),
+            *(escape(shown(result.fields.get(name))) for name in fields),
             *[why] * any(explanations),
         ]
         for result, why in zip(results, explanations, strict=True)
@@ -67,11 +79,26 @@ def _table(results: Sequence[Any]) -> str:
     def row(tag: str, cells: list[str]) -> str:
         return "<tr>" + "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells) + "</tr>"
 
-    head = row("th", [*map(_COLUMNS.__getitem__, columns), *map(escape, asked), *["Why"] * any(explanations)])
+    headings = [*map(_COLUMNS.__getitem__, columns), *asked, *fields, *["Why"] * any(explanations)]
+    head = row("th", list(map(escape, headings)))
     return f"<table><thead>{head}</thead><tbody>{''.join(row('td', cells) for cells in rows)}</tbody></table>"
 
 
-def as_html(results: Sequence[Any], summary: Summary, reading: int) -> str:
+def _page(rows: Sequence[Row], summary: Summary) -> str:
+    facets = "".join(
+        f"<li><b>{escape(name)}</b>: {escape(facet_line(facet))}</li>"
+        for name, facet in summary.facets.items()
+    )
+    remarks = [total_line(rows, summary), *_remarks(summary, len(rows), 1)]
+    if summary.next:
+        remarks.append("For the next page, pass summary.next as after.")
+    table = _table(rows) if rows else ""
+    return f"{table}{facets and f'<ul>{facets}</ul>'}<p>{'<br>'.join(map(escape, remarks))}</p>"
+
+
+def as_html(kind: type, results: Sequence[Any], summary: Summary, reading: int) -> str:
+    if kind is Row:
+        return _page(results, summary)
     answer = headline(summary) or "No results." * (not results)
     large = f'<p style="font-size: 1.6em"><b>{escape(answer)}</b></p>' if answer else ""
     remarks = "<br>".join(map(escape, _remarks(summary, len(results), reading)))

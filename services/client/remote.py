@@ -15,7 +15,8 @@ from ..model.requests import (
     MAX_TIMEOUT_SECONDS,
     DiversifyOptions,
     EntityRequest,
-    KeywordRequest,
+    FindRequest,
+    StreamedRequest,
     SuggestRequest,
 )
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
@@ -31,6 +32,7 @@ from ..wire.messages import (
     result_from_message,
 )
 from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, unpack
+from ..wire.pages import decode_page
 from ..wire.status import from_grpc
 from .backend import AsyncItems, AsyncPieces, Items, Pieces, Target
 
@@ -94,12 +96,12 @@ class _Connection:
             if call is not None:
                 call.cancel()
 
-    def _start_stream(self, request: KeywordRequest) -> Any:
+    def _start_stream(self, request: StreamedRequest) -> Any:
         message = request_to_message(request, STREAMING_CALLS[type(request)].request_message)
         # The server keeps the query's time. A deadline here would also count the caller's own.
         return self._streams[type(request)](message, metadata=(*self._metadata, (PACKED_HEADER, "1")))
 
-    def _call_whole(self, request: KeywordRequest) -> Any:
+    def _call_whole(self, request: StreamedRequest) -> Any:
         call = STREAMING_CALLS[type(request)]
         message = request_to_message(request, call.request_message)
         return self._wholes[type(request)](message, metadata=self._metadata)
@@ -154,7 +156,9 @@ def _query_calls(make_call: Callable[..., Any], service: str) -> dict[type, Any]
     """By the class of their request."""
     return {
         kind: make_call(
-            f"/{service}/{call.name}", call.request_message.SerializeToString, partial(_decode_items, call)
+            f"/{service}/{call.name}",
+            call.request_message.SerializeToString,
+            _decode_pages if kind is FindRequest else partial(_decode_items, call),
         )
         for kind, call in STREAMING_CALLS.items()
     }
@@ -162,6 +166,10 @@ def _query_calls(make_call: Callable[..., Any], service: str) -> dict[type, Any]
 
 def _decode_items(call: StreamingCall, content: bytes) -> list[Any]:
     return [decode_item(call, message) for message in unpack(content) if message]
+
+
+def _decode_pages(content: bytes) -> list[Any]:
+    return [item for message in unpack(content) for item in decode_page(message)]
 
 
 def _suggestions(response: pb.SuggestResponse) -> list[Suggestion]:
@@ -172,7 +180,7 @@ class RemoteBackend(_Connection):
     def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
         super().__init__(grpc, target, token, ca_file)
 
-    def stream(self, request: KeywordRequest, *, whole: bool = False) -> Items:
+    def stream(self, request: StreamedRequest, *, whole: bool = False) -> Items:
         if whole and self._has_wholes and may_come_whole(request):
             with self._unless_unknown():
                 if items := self._call_whole(request):
@@ -220,7 +228,7 @@ class AsyncRemoteBackend(_Connection):
     def __init__(self, target: Target, token: str | None, ca_file: Target | None) -> None:
         super().__init__(grpc.aio, target, token, ca_file)
 
-    async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
+    async def stream(self, request: StreamedRequest, *, whole: bool = False) -> AsyncItems:
         if whole and self._has_wholes and may_come_whole(request):
             with self._unless_unknown():
                 if items := await self._call_whole(request):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ..diversifier.external import diversify
 from ..model.deadline import Deadline
-from ..model.requests import DiversifyOptions, EntityRequest, KeywordRequest, SuggestRequest
+from ..model.requests import DiversifyOptions, EntityRequest, StreamedRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
 from .backend import AsyncItems, AsyncPieces, Items, Target
 from .local import LocalBackend
@@ -22,7 +22,7 @@ class ThreadedBackend:
     def _local(self) -> LocalBackend:
         return LocalBackend(*self._arguments)
 
-    async def stream(self, request: KeywordRequest, *, whole: bool = False) -> AsyncItems:
+    async def stream(self, request: StreamedRequest, *, whole: bool = False) -> AsyncItems:
         local = await asyncio.to_thread(lambda: self._local)
         deadline = Deadline(request.timeout_seconds)
         try:

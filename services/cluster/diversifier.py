@@ -1,8 +1,9 @@
 """The actor that runs a query: it reads the shards, selects, and encodes the results."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import finalize
 
 import xxhash
@@ -12,12 +13,16 @@ from ..engine.engine import Result, answer
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import Unavailable
+from ..model.plans import Listing, Task
+from ..model.requests import FindRequest
 from ..model.results import Summary
 from ..question.grammar.context import Context
 from ..retriever.candidates import Batch
+from ..retriever.find.shares import Share
 from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 from ..wire.messages import STREAMING_CALLS, encode_item
+from ..wire.pages import encode_page
 from .actor import Actor
 from .conversation import Conversation
 from .metrics import failure_counter
@@ -57,6 +62,18 @@ class _RemoteCalls:
             self._foreseen[Fetch(shard, follow_up.after(batches[0]), 0, follow_up.batch_size)] = batches[1]
         return batches[0]
 
+    def divide(self, parts: Sequence[Task | Listing], deadline: Deadline) -> list[Share | None]:
+        def share_of(conversation: Conversation, part: Task | Listing) -> Share | None:
+            try:
+                shares: list[Share | None] = conversation.call(part, deadline)
+            except Unavailable:
+                # Any process can read the whole graph, so the caller does this part itself.
+                return None
+            return shares[0]
+
+        with deadline.idle(), ThreadPoolExecutor(len(parts)) as callers:
+            return list(callers.map(share_of, self._conversations, parts))
+
 
 class _Run:
     """One query's messages, which are made as they are asked for."""
@@ -74,18 +91,35 @@ class _Run:
         return Step([message for message, _ in taken], self.checksum, taken[-1][1])
 
 
-def _encoded(
-    group: Sequence[Result | Summary], question: Question, turn: Turn, shared: SharedAnswer | None
-) -> Iterator[_Message]:
-    request = question.request
+def _one_by_one(group: Sequence[Result | Summary], question: Question) -> Iterator[_Message]:
+    call = STREAMING_CALLS[type(question.request)]
     for item in group:
+        summary = _as_asked(item, question) if isinstance(item, Summary) else None
+        yield encode_item(call, item, as_json=question.as_json), summary
+
+
+def _as_page(groups: Iterator[Sequence[Any]], question: Question) -> Iterator[Iterator[_Message]]:
+    """Nothing is sent until all is found, since a part of a page would pass for a page."""
+    *rows, summary = chain.from_iterable(groups)
+    for message in encode_page(rows, _as_asked(summary, question), as_json=question.as_json):
+        # It is large enough for a step of its own.
+        yield iter([message])
+
+
+def _as_asked(summary: Summary, question: Question) -> Summary:
+    if not question.request.explain:
+        summary.work = None
+    return summary
+
+
+def _outgoing(
+    messages: Iterator[_Message], question: Question, turn: Turn, shared: SharedAnswer | None
+) -> Iterator[_Message]:
+    for message, summary in messages:
         turn.give_way()
-        summary = item if isinstance(item, Summary) else None
-        if summary and not request.explain:
-            summary.work = None
+        if summary and not question.request.explain:
             # As much as the gateway reads.
             summary = Summary(complete=summary.complete, exact=summary.exact, candidates=summary.candidates)
-        message = encode_item(STREAMING_CALLS[type(request)], item, as_json=question.as_json)
         if shared:
             shared.add(message)
         if shared and summary:
@@ -151,7 +185,11 @@ class Diversifier(Actor[_Opened, _Run]):
             _RemoteCalls(conversations) if conversations else MeteredCalls(opened.lone_shard, self._searching)
         )
         groups = answer(index, calls, question.request, turn, store)
-        encoded = (_encoded(group, question, turn, shared) for group in groups)
+        if isinstance(question.request, FindRequest):
+            batches = _as_page(groups, question)
+        else:
+            batches = (_one_by_one(group, question) for group in groups)
+        encoded = (_outgoing(messages, question, turn, shared) for messages in batches)
         run = _Run(iter([chain.from_iterable(encoded)]) if question.is_whole else encoded)
         for conversation in conversations:
             finalize(run, conversation.end)
@@ -162,7 +200,13 @@ def _catch_up(run: _Run, question: Question) -> Step | None:
     """Pass over what the client already has. Returns the last step if time runs out on the way."""
     while run.position < question.sent:
         if (step := run.take(question.sent - run.position)).summary:
+            if isinstance(question.request, FindRequest):
+                raise _cannot_resume()
             return step._replace(messages=step.messages[-1:])
     if run.checksum != question.checksum:
-        raise Unavailable("a diversifier was lost, and its partial answer could not be resumed; ask again")
+        raise _cannot_resume()
     return None
+
+
+def _cannot_resume() -> Unavailable:
+    return Unavailable("a diversifier was lost, and its partial answer could not be resumed; ask again")

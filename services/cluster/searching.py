@@ -1,14 +1,17 @@
 """Searches shards inside an actor: a retriever, or the diversifier of an index that has only one."""
 
 import time
+from collections.abc import Sequence
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from ..engine.shards import LocalCalls, open_shards
 from ..index.index import Index
 from ..model.deadline import Deadline
+from ..model.plans import Listing, Task
 from ..retriever.candidates import Batch
 from ..retriever.fields.cache import FieldCache
+from ..retriever.find.shares import Share
 from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 from .metrics import SECONDS_BUCKETS
@@ -62,3 +65,6 @@ class MeteredCalls:
         batch = self._calls.fetch(shard, plan, offset, count, deadline)
         self._searching.record(batch, time.perf_counter() - start)
         return batch
+
+    def divide(self, parts: Sequence[Task | Listing], deadline: Deadline) -> list[Share | None]:
+        return self._calls.divide(parts, deadline)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xxhash
 
-from ..model.requests import MAX_K_DIVERSIFIED, KeywordRequest
+from ..model.requests import MAX_K_DIVERSIFIED, StreamedRequest
 from ..model.results import Summary
 from ..model.settings import Settings
 from ..native.sources import digest_of_package
@@ -56,7 +56,7 @@ class Topology:
         return groups | {DIVERSIFIERS: [f"diversifier-{number}" for number in range(diversifiers)]}
 
 
-def is_heavy(request: KeywordRequest) -> bool:
+def is_heavy(request: StreamedRequest) -> bool:
     """Whether it is known to be so before it has run."""
     return bool(getattr(request, "k", 0) > MAX_K_DIVERSIFIED)
 
@@ -98,9 +98,9 @@ class Fetch(NamedTuple):
 
 
 class Question(NamedTuple):
-    request: KeywordRequest
+    request: StreamedRequest
     as_json: bool
-    # How many results the client has, and their checksum: a diversifier that takes over skips them.
+    # How many messages the client has, and their checksum: a diversifier that takes over skips them.
     sent: int = 0
     checksum: int = 0
     # The client waits for the whole answer, so a step need not end with the first results.

@@ -19,6 +19,7 @@ from ..model.requests import (
     PATH_METHODS,
     AskRequest,
     ConnectRequest,
+    FindRequest,
     InterpretRequest,
     KeywordRequest,
     SearchRequest,
@@ -86,7 +87,7 @@ def _sample(like: Index | None) -> Index:
     return Index(sample_index()).with_types_of(like) if like else Index(sample_index())
 
 
-def _ask(*requests: KeywordRequest, like: Index | None = None) -> None:
+def _ask(*requests: KeywordRequest | FindRequest, like: Index | None = None) -> None:
     index = _sample(like)
     shards = open_shards(index, FieldCache(0))
     for request in requests:
@@ -120,17 +121,30 @@ def _search(words: str, **options: Any) -> SearchRequest:
 
 
 # Neighbours run side by side, so they are such as share few kernels.
-_QUERIES: dict[str, list[KeywordRequest]] = {
+_QUERIES: dict[str, list[KeywordRequest | FindRequest]] = {
     "questions": [
         AskRequest("towns in region1 abbey -queen near Town 5", where="size>3", k=3),
         AskRequest('"am see" "has gate" twon around 1903', near="Burg7"),
         AskRequest("mill", near=(0, 0), types="Town"),
+        AskRequest("Town 5", filter="size > 3"),
     ],
     "whole questions": [
         AskRequest("towns in region1 opened before 1950 with a size over 3 near Town 5", k=3),
         AskRequest("towns within 200 km of a town"),
         AskRequest("which note has the most towns"),
         AskRequest("the size of the largest town whose note is mill 3"),
+    ],
+    "exact queries": [
+        FindRequest(
+            filter="size > 3 AND opened < '1950' AND note LIKE 'mill%'", facets=["note"], sort=["size"]
+        ),
+        FindRequest(filter="size + 1 > 3 AND size <> 7", fields=["*"], k=1),
+        FindRequest(types=["Town"], group_by=["CASEI(note)"], aggregates=["sum(size)"]),
+    ],
+    "exact places": [
+        FindRequest(filter="any(nearby(200), size > 3)", fields=["distance(nearby(200))"]),
+        FindRequest("burg*", near=(0, 0), within_km=900, fields=["distance(things('Town'))"]),
+        FindRequest(near="Old Park", box=(0, 0, 9, 9), fields=["count(nearby(200))", "count(contained())"]),
     ],
     "interpretations": [
         InterpretRequest("town abbey"),

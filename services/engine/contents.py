@@ -12,6 +12,7 @@ from ..model.spellings import spell
 from ..model.words import excerpt
 from ..native.jit import Array
 from .describe import Describer
+from .find.schema import schema_of
 
 _MOST_TERMS, _KINDS_NAMED, _EXAMPLES, _LONGEST_EXAMPLE = 40, 3, 3, 40
 _VERTICES_SAMPLED, _LITERALS_SAMPLED = 2_000, 20_000
@@ -23,7 +24,12 @@ def contents_of(index: Index) -> Contents:
 
 def _contents(index: Index) -> Contents:
     survey = _Survey(index)
-    return Contents(kinds=survey.kinds(), relations=survey.relations(), properties=survey.properties())
+    return Contents(
+        kinds=survey.kinds(),
+        relations=survey.relations(),
+        properties=survey.properties(),
+        schema=schema_of(index),
+    )
 
 
 def _commonest(counts: Array) -> list[int]:

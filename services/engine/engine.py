@@ -10,11 +10,12 @@ from ..model.requests import (
     PATH_METHODS,
     AskRequest,
     ConnectRequest,
+    FindRequest,
     InterpretRequest,
     KeywordRequest,
     SearchRequest,
 )
-from ..model.results import Connection, Finding, Interpretation, Place, Summary
+from ..model.results import Connection, Finding, Interpretation, Place, Row, Summary
 from ..model.words import readable
 from ..question.english.inflection import singulars
 from ..question.matcher.typos import closest_word
@@ -23,17 +24,22 @@ from .context import Context
 from .places import PlaceSearch
 from .shards import ShardCalls
 
-Result = Finding | Place | Connection | Interpretation
+Result = Finding | Place | Connection | Interpretation | Row
 
 
 def answer(
     index: Index,
     shards: ShardCalls,
-    request: KeywordRequest,
+    request: KeywordRequest | FindRequest,
     deadline: Deadline,
     store: SharedStore | None = None,
 ) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
+    if isinstance(request, FindRequest):
+        context = Context(index, shards, deadline, False, [], store)
+        context.summary.work = context.work
+        yield from _finding()(context, request)
+        return
     keywords = [] if isinstance(request, AskRequest) else request.keywords
     context = Context(
         index, shards, deadline, request.allow_partial, list(map(index.words.terms, keywords)), store
@@ -84,6 +90,13 @@ def _results(
 
     assert isinstance(request, InterpretRequest)
     return iter(()) if context.summary.unknown_keywords else interpretations(context, request)
+
+
+@cache
+def _finding() -> Callable[[Context, FindRequest], Iterator[Sequence[Row | Summary]]]:
+    from .find.finding import find
+
+    return find
 
 
 @cache

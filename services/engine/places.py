@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +32,9 @@ from .looseness import Timing, date_window_days, looseness_for
 from .merge import MergedStream
 from .selection import Choice, Distinct, Greedy, matches_of, select_from, take_in_order
 
+if TYPE_CHECKING:
+    from .find.extras import Extras
+
 _RADIUS_PLACES_PER_RESULT = 3
 _FIRST_BATCH = 128
 _FIRST_BATCH_PER_RESULT = 24
@@ -42,6 +46,7 @@ class PlaceSearch:
     def __init__(self, context: Context, request: SearchRequest) -> None:
         self._context, self._request = context, request
         self._describer = Describer(context.index, request.language, minds_hubs=True)
+        self._extras: Extras | None = None
         with context.stage("plan"):
             self._max_hops, self._timings = context.max_hops(request.max_hops), self._find_timings()
             self._plan = self._product_plan()
@@ -65,6 +70,8 @@ class PlaceSearch:
         for choices in self._choices(self._stream(limit, first_batch)):
             with context.stage("describe"):
                 places = [self._describe(choice) for choice in choices]
+                if self._extras:
+                    self._extras.add_fields(places)
             self._places += places
             yield places
 
@@ -146,16 +153,28 @@ class PlaceSearch:
         summary.radius_km = float(request.within_km or 0)
         classes = tuple(find_classes(index, request.types))
         looseness = looseness_for(request, self._timings, self._max_hops, weighted=False)
+        filters = [Filter(Members(classes))] if classes else []
+        if request.filter or request.fields:
+            filters += self._bind_expressions()
         return PlacePlan(
             parts=tuple(map(self._part, context.terms, self._timings)),
             ranking=Product(looseness, float(request.distance_cap_km)),
             origin=unit_vector(summary.near.lat, summary.near.lon),
             radius_km=float(request.within_km or math.inf),
-            filters=(Filter(Members(classes)),) if classes else (),
+            filters=tuple(filters),
             strategy=STRATEGIES[request.strategy],
             avoids_hubs=avoids_hubs(context, request.hubs),
             looseness_cap=float(request.looseness_cap),
         )
+
+    def _bind_expressions(self) -> list[Filter]:
+        # Imported here, since a search without them should not wait for the binder to load.
+        from ..retriever.sets import match_set
+        from .find.extras import Extras
+
+        self._extras = Extras(self._context, self._request)
+        self._extras.bind_fields(())
+        return [Filter(match_set.Members(each)) for each in self._extras.conditions]
 
     def _part(self, terms: range, timing: Timing) -> Part:
         interval = self._request.interval

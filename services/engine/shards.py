@@ -1,16 +1,20 @@
 """How the engine calls a shard, and the way that needs no network."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ..index.index import Index
 from ..model.deadline import Deadline
+from ..model.plans import Listing, Task
 from ..retriever.candidates import Batch
 from ..retriever.cursor import Cursor, open_cursor
 from ..retriever.fields.cache import FieldCache
 from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 from ..retriever.store import SharedStore
+
+if TYPE_CHECKING:
+    from ..retriever.find.shares import Share
 
 _SKIP_BATCH = 4_096
 
@@ -28,6 +32,9 @@ class ShardCalls(Protocol):
         follow_up: FollowUp | None = None,
     ) -> Batch:
         """Candidates from `offset` on. Any replica gives the same, so a call can be repeated on another."""
+
+    def divide(self, parts: Sequence[Task | Listing], deadline: Deadline) -> list["Share | None"]:
+        """Has each shard do one part, side by side where it can. None stands for a part that was not done."""
 
 
 def open_shards(index: Index, cache: FieldCache, store: SharedStore | None = None) -> list[Shard]:
@@ -58,3 +65,8 @@ class LocalCalls:
         batch = cursor.fetch(count, deadline)
         self._cursors[shard] = plan, offset + len(batch.candidates), cursor
         return batch
+
+    def divide(self, parts: Sequence[Task | Listing], deadline: Deadline) -> list["Share | None"]:
+        from ..retriever.find.shares import do_part
+
+        return [do_part(self._shards[0].by_hops.index, part, deadline) for part in parts]

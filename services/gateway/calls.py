@@ -20,6 +20,7 @@ from ..wire.status import status_of
 from .logs import log
 
 REQUEST_ID_HEADER = "x-request-id"
+# A larger request is not read on the event loop.
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
 _STALL_SECONDS = 1.0
 _STALLED_PER_PLACE = 4

@@ -11,7 +11,7 @@ from grpc_reflection.v1alpha import reflection
 
 from ..cluster.topology import Question
 from ..model.errors import PlacegraphError
-from ..model.requests import MAX_TIMEOUT_SECONDS, KeywordRequest
+from ..model.requests import MAX_TIMEOUT_SECONDS, StreamedRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import decode_batch, decode_request
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
@@ -108,13 +108,13 @@ class GrpcPort:
 
         return guarded
 
-    async def _stream(self, kind: type[KeywordRequest], call: Call, content: bytes, context: Any) -> None:
+    async def _stream(self, kind: type[StreamedRequest], call: Call, content: bytes, context: Any) -> None:
         is_packed = any(key == PACKED_HEADER for key, _ in context.invocation_metadata())
         send = partial(_write_packed if is_packed else _write, context)
         request = await _request_in(content, kind, call)
         await self._service.stream(call, Question(request, as_json=False), send)
 
-    async def _whole(self, kind: type[KeywordRequest], call: Call, content: bytes, _: Any) -> bytes:
+    async def _whole(self, kind: type[StreamedRequest], call: Call, content: bytes, _: Any) -> bytes:
         request, messages = await _request_in(content, kind, call), list[bytes]()
         if not may_come_whole(request):
             return b""
@@ -144,8 +144,8 @@ async def _message_in(content: bytes, message_class: Any) -> Any:
     return await decoded(partial(decode_request, message_class, content), len(content))
 
 
-async def _request_in(content: bytes, kind: type[KeywordRequest], call: Call) -> KeywordRequest:
-    def converted() -> KeywordRequest:
+async def _request_in(content: bytes, kind: type[StreamedRequest], call: Call) -> StreamedRequest:
+    def converted() -> StreamedRequest:
         message = decode_request(STREAMING_CALLS[kind].request_message, content)
         if (seconds := call.seconds_to_work) is not None:
             _end_within(message, seconds)

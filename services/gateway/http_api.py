@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from ..cluster.topology import Question
 from ..model.errors import InvalidRequest, PlacegraphError
-from ..model.requests import KeywordRequest
+from ..model.requests import StreamedRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.json_requests import (
@@ -118,7 +118,7 @@ class HttpPort:
 
         return guarded
 
-    async def _stream(self, kind: type[KeywordRequest], reply: _Reply) -> None:
+    async def _stream(self, kind: type[StreamedRequest], reply: _Reply) -> None:
         convert = partial(request_from_fields, request_class=kind)
         request = await _read(reply.request, STREAMING_CALLS[kind].request_message, convert)
         await self._service.stream(reply.call, Question(request, as_json=True), reply.send)

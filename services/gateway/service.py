@@ -26,6 +26,7 @@ from ..model.requests import (
     AskRequest,
     DiversifyOptions,
     EntityRequest,
+    FindRequest,
     SuggestRequest,
 )
 from ..model.results import Candidate, Selection, Summary
@@ -114,7 +115,8 @@ class Service:
             while call.summary is None:
                 step = await _step_in_time(query, call, question)
                 call.summary = step.summary
-                if len(step.messages) > bool(step.summary):
+                # The rows of a page share a message with its summary.
+                if len(step.messages) > bool(step.summary) or isinstance(question.request, FindRequest):
                     call.note_result()
                 with query.client_reading(), self.door.client_reading(call):
                     async with asyncio.timeout(MAX_TIMEOUT_SECONDS):

@@ -35,6 +35,18 @@ def exact_shapes(index: Index, vertices: Array) -> Array | None:
     return shapes
 
 
+def best_shapes(index: Index, places: Array) -> Array:
+    """The exact shapes of places, or their outlines where the index has kept no more."""
+    if (exact := exact_shapes(index, places)) is not None:
+        return exact
+    outlines = shapely.from_geojson(
+        np.array([index.places.geojson(each) or None for each in places.tolist()], object)
+    )
+    points = shapely.points(index.places.positions(places)[:, ::-1])
+    shapes: Array = np.where(shapely.is_missing(outlines), points, outlines)
+    return shapes
+
+
 class _KeptShapes:
     def __init__(self, frames: Strings, directory: Strings) -> None:
         self._frames = frames

@@ -46,7 +46,7 @@ def _locate(offsets: Array, data: Array, wanted: bytes) -> tuple[int, bool, bool
 
 class StringTable:
     def __init__(self, strings: Strings) -> None:
-        self._strings = strings
+        self.strings = strings
         # A memoryview is indexed several times faster than an array.
         self._offsets = strings.offsets.data
         self._data = strings.data.data
@@ -62,18 +62,18 @@ class StringTable:
 
     def find(self, text: str) -> range:
         """In a sorted table, the row of `text`, or an empty range."""
-        row, is_found, _ = _locate(*self._strings, text.encode())
+        row, is_found, _ = _locate(*self.strings, text.encode())
         return range(row, row + is_found)
 
     def locate(self, text: str) -> tuple[int, bool, bool]:
         """Where `text` belongs, whether it is there, and whether it is the first words of a longer one."""
-        return _locate(*self._strings, text.encode())
+        return _locate(*self.strings, text.encode())
 
     def starting_with(self, prefix: str) -> range:
         """In a sorted table, the rows that start with `prefix`. No UTF-8 text holds the byte 0xff."""
         wanted = prefix.encode()
         return range(
-            _first_not_below(*self._strings, wanted), _first_not_below(*self._strings, wanted + b"\xff")
+            _first_not_below(*self.strings, wanted), _first_not_below(*self.strings, wanted + b"\xff")
         )
 
 

@@ -1,16 +1,17 @@
 """The queries, validated on construction. Field names are those of the protos, which document each."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .checks import check_at_least_one, check_choice, check_count, check_positive, check_share, check_text
 from .conditions import Condition, Degrees, read_box, read_condition
 from .dates import Interval, parse_date
 from .errors import InvalidRequest, shown
 from .geo import check_point
+from .parameters import read_parameters
 from .points import read_point
 from .words import query_words
 
@@ -22,6 +23,8 @@ MAX_CANDIDATES = 20_000
 MAX_FEATURES = 256
 MAX_HOPS = 16
 MAX_READINGS = 3
+MAX_EXPRESSIONS = 256
+MAX_EXPRESSION_TEXT = 65_536
 MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
 DEFAULT_TIMEOUT_SECONDS = 10.0
 MAX_TIMEOUT_SECONDS = 3_600.0
@@ -92,9 +95,13 @@ class AskRequest(KeywordRequest):
     sparql: bool = False
     reading: int = 1
     overview: bool = False
+    filter: str = ""
+    fields: Sequence[str] = ()
+    parameters: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        _read_expressions(self, ("fields",), ("filter",))
         if self.near is not None:
             object.__setattr__(self, "near", _read_location(self.near))
         if self.box is not None:
@@ -152,9 +159,13 @@ class SearchRequest(KeywordRequest):
     time_weight: float | None = None
     hubs: str = "cross"
     differ_by: str = "trees"
+    filter: str = ""
+    fields: Sequence[str] = ()
+    parameters: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        _read_expressions(self, ("fields",), ("filter",))
         object.__setattr__(self, "near", _read_location(self.near))
         for field in ("types", "timed_keywords"):
             object.__setattr__(self, field, _read_strings(field, getattr(self, field)))
@@ -237,6 +248,69 @@ class InterpretRequest(KeywordRequest):
 
 
 @dataclass(frozen=True)
+class FindRequest:
+    query: str = ""
+    _: KW_ONLY
+    types: Sequence[str] = ()
+    filter: str = ""
+    parameters: Mapping[str, Any] | None = None
+    near: tuple[float, float] | str | None = None
+    within_km: float | None = None
+    box: Sequence[float] | str | None = None
+    fields: Sequence[str] = ()
+    sort: Sequence[str] = ()
+    k: int = 10
+    after: str = ""
+    offset: int = 0
+    facets: Sequence[str] = ()
+    group_by: Sequence[str] = ()
+    aggregates: Sequence[str] = ()
+    having: str = ""
+    language: str = ""
+    timeout_seconds: float = DEFAULT_TIMEOUT_SECONDS
+    explain: bool = False
+
+    def __post_init__(self) -> None:
+        check_text("query", self.query, MAX_TEXT)
+        check_text("language", self.language, MAX_TEXT)
+        check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
+        object.__setattr__(self, "types", _read_strings("types", self.types))
+        _read_expressions(self, ("fields", "sort", "facets", "group_by", "aggregates"), ("filter", "having"))
+        self._check_place()
+        self._check_page()
+        if self.is_grouped and self.fields:
+            message = "fields cannot go with groups; move each one to group_by, or to aggregates as min(…)"
+            raise InvalidRequest(message, "fields")
+        if self.having and not self.is_grouped:
+            raise InvalidRequest("having tests groups; add group_by, or use filter to test things", "having")
+
+    @property
+    def is_grouped(self) -> bool:
+        return bool(self.group_by or self.aggregates)
+
+    def _check_place(self) -> None:
+        if self.near is not None:
+            object.__setattr__(self, "near", _read_location(self.near))
+        if self.box is not None:
+            object.__setattr__(self, "box", read_box(self.box))
+        if self.within_km is not None:
+            check_positive("within_km", self.within_km)
+            if self.near is None:
+                raise InvalidRequest("within_km needs a centre; add near", "within_km")
+
+    def _check_page(self) -> None:
+        check_count("k", self.k, 0, MAX_K)
+        check_count("offset", self.offset, 0, MAX_K, " (to go further, pass summary.next as after)")
+        check_text("after", self.after, 16 * MAX_EXPRESSION_TEXT)
+        if self.after and self.offset:
+            raise InvalidRequest("after and offset were both given; choose one of them", "offset")
+
+
+# Those whose answer is results and then a summary.
+StreamedRequest = KeywordRequest | FindRequest
+
+
+@dataclass(frozen=True)
 class SuggestRequest:
     prefix: str
     _: KW_ONLY
@@ -297,13 +371,35 @@ def _check_trees(max_hops: int | None, alternatives: int) -> None:
     check_count("alternatives", alternatives, 1, MAX_ALTERNATIVES)
 
 
-def _read_strings(field: str, given: Sequence[str]) -> tuple[str, ...]:
-    strings = (given,) if isinstance(given, str) else tuple(given)
-    if len(strings) > MAX_KEYWORDS:
-        raise InvalidRequest(f"{field} has {len(strings)} entries; the limit is {MAX_KEYWORDS}", field)
+def _read_strings(
+    field: str, given: Sequence[str], most: int = MAX_KEYWORDS, longest: int = MAX_TEXT
+) -> tuple[str, ...]:
+    try:
+        strings = (given,) if isinstance(given, str) else tuple(given)
+    except TypeError:
+        raise InvalidRequest(f"{field} must be a list of strings, not {given!r}", field) from None
+    if len(strings) > most:
+        raise InvalidRequest(f"{field} has {len(strings)} entries; the limit is {most}", field)
     for string in strings:
-        check_text(field, string, MAX_TEXT)
+        check_text(field, string, longest)
     return strings
+
+
+def _read_expressions(
+    request: AskRequest | SearchRequest | FindRequest, lists: Sequence[str], conditions: Sequence[str]
+) -> None:
+    """Only their form is checked here. What they say depends on the index."""
+    for field in lists:
+        if (given := getattr(request, field)) != ():
+            texts = _read_strings(field, () if given is None else given, MAX_EXPRESSIONS, MAX_EXPRESSION_TEXT)
+            object.__setattr__(request, field, texts)
+    for field in conditions:
+        if (text := getattr(request, field)) is None:
+            object.__setattr__(request, field, "")
+        elif text != "":
+            check_text(field, text, MAX_EXPRESSION_TEXT)
+    if request.parameters is not None:
+        object.__setattr__(request, "parameters", read_parameters(request.parameters))
 
 
 def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str:

@@ -2,9 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 # The first of a summary's notes, when it is so.
 NOTHING_FITS = "Nothing fits."
+
+# A date or a time is ISO text.
+Scalar = bool | int | float | str | None
+# One value, a sorted list of them, or for `geom` a GeoJSON geometry.
+FieldValue = Scalar | list[Any] | dict[str, Any]
 
 
 @dataclass(slots=True, kw_only=True)
@@ -38,6 +44,39 @@ class Place:
     looseness: int
     score: float
     matches: list[Match]
+    fields: dict[str, FieldValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, kw_only=True)
+class Row:
+    """A result of `find`. A group has only its rank and its fields."""
+
+    rank: int
+    iri: str = ""
+    id: str = ""
+    label: str = ""
+    kind: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    distance_km: float | None = None
+    fields: dict[str, FieldValue] = field(default_factory=dict)
+
+
+@dataclass(slots=True, kw_only=True)
+class FacetValue:
+    value: Scalar
+    label: str
+    count: int
+
+
+@dataclass(slots=True, kw_only=True)
+class Facet:
+    """The commonest values of an expression among all that fit."""
+
+    values: list[FacetValue]
+    more: bool = False
+    min: Scalar = None
+    max: Scalar = None
 
 
 @dataclass(slots=True, kw_only=True)
@@ -119,6 +158,7 @@ class Finding:
     fits: bool = True
     values: list[Value] = field(default_factory=list)
     shape: str = ""
+    fields: dict[str, FieldValue] = field(default_factory=dict)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -139,6 +179,8 @@ class Reading:
     description: str = ""
     not_understood: list[str] = field(default_factory=list)
     sparql: str = ""
+    # The arguments with which `find` gives the same set. It is empty unless the reading is exact.
+    query: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -197,6 +239,8 @@ class Summary:
     alternatives: list[Alternative] = field(default_factory=list)
     overview: Overview | None = None
     hub_threshold: int = 0
+    next: str = ""
+    facets: dict[str, Facet] = field(default_factory=dict)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -241,12 +285,37 @@ class Term:
 
 
 @dataclass(slots=True, kw_only=True)
+class PropertySchema:
+    """A property or a link of a kind, named as `find` takes it."""
+
+    name: str
+    # One of number, text, flag, date and link.
+    type: str
+    is_list: bool
+    count: int
+    unit: str = ""
+    # The kinds that it links to.
+    targets: list[str] = field(default_factory=list)
+    examples: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True, kw_only=True)
+class KindSchema:
+    name: str
+    count: int
+    # The columns that give a table's rows their ids.
+    key: list[str]
+    properties: list[PropertySchema]
+
+
+@dataclass(slots=True, kw_only=True)
 class Contents:
     """The commonest that a graph has, in the words that `ask` knows them by."""
 
     kinds: list[Term]
     relations: list[Term]
     properties: list[Term]
+    schema: list[KindSchema] = field(default_factory=list)
 
 
 @dataclass(slots=True, kw_only=True)

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from .formulas import FormulaNode
+
 
 class Step(NamedTuple):
     predicate: int
@@ -289,6 +291,7 @@ Node = (
     | Between
     | InUse
     | InBox
+    | FormulaNode
 )
 Centre = tuple[float, float] | Node
 # SPARQL has no words for these.

@@ -22,11 +22,11 @@ _PREDICATES_LISTED = 12
 
 
 def flag_conditions(index: Index, request: AskRequest) -> list[Node]:
-    kinds = [any_of(*(_kind_named(index, name) for name in request.types))] if request.types else []
+    kinds = [any_of(*(kind_named(index, name) for name in request.types))] if request.types else []
     return [*(_comparison(index, condition) for condition in request.conditions), *kinds]
 
 
-def _kind_named(index: Index, name: str) -> Node:
+def kind_named(index: Index, name: str) -> Node:
     """A class as `search` finds it, or a kind that the data gives as a value."""
     tokens = split_tokens(split_camel_case(name))[0] if "/" not in name else []
     holders = holders_of(index, tokens) if tokens else None

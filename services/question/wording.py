@@ -7,6 +7,7 @@ from ..index.grades import KeyRole
 from ..index.index import Index
 from ..model import tree as t
 from ..model.dates import format_key
+from ..model.formulas import Filtered
 from ..model.numbers import in_figures
 from ..model.spellings import spell
 from ..model.words import split_camel_case
@@ -194,6 +195,8 @@ class Wording:
                 return f"in the {way}ern half" if is_half else f"{way} of {self._centre(of)}"
             case t.Between(first, second):
                 return f"in the corridor between {self.things(first, False)} and {self.things(second, False)}"
+            case Filtered(text=text):
+                return f"where {text}"
             case t.InBox():
                 return "inside the box"
             case t.Proper() | t.Everything() | t.InUse():

@@ -39,7 +39,7 @@ class Match(_message.Message):
     def __init__(self, keyword: _Optional[str] = ..., hops: _Optional[int] = ..., path: _Optional[_Iterable[str]] = ..., predicates: _Optional[_Iterable[str]] = ..., labels: _Optional[_Iterable[str]] = ..., backward: _Optional[_Iterable[bool]] = ..., date: _Optional[str] = ..., literal: _Optional[str] = ..., literal_predicate: _Optional[str] = ..., predicate_labels: _Optional[_Iterable[str]] = ..., fact: _Optional[str] = ..., cost: _Optional[int] = ..., undated: _Optional[bool] = ..., kinds: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Place(_message.Message):
-    __slots__ = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score", "matches")
+    __slots__ = ("rank", "iri", "label", "lat", "lon", "distance_km", "looseness", "score", "matches", "fields")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +49,7 @@ class Place(_message.Message):
     LOOSENESS_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
     MATCHES_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
@@ -58,7 +59,90 @@ class Place(_message.Message):
     looseness: int
     score: float
     matches: _containers.RepeatedCompositeFieldContainer[Match]
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., looseness: _Optional[int] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
+    fields: _containers.RepeatedCompositeFieldContainer[Field]
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., looseness: _Optional[int] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., fields: _Optional[_Iterable[_Union[Field, _Mapping]]] = ...) -> None: ...
+
+class Field(_message.Message):
+    __slots__ = ("name", "text", "integer", "number", "flag", "list", "geometry")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    INTEGER_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    FLAG_FIELD_NUMBER: _ClassVar[int]
+    LIST_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    text: str
+    integer: int
+    number: float
+    flag: bool
+    list: ScalarList
+    geometry: str
+    def __init__(self, name: _Optional[str] = ..., text: _Optional[str] = ..., integer: _Optional[int] = ..., number: _Optional[float] = ..., flag: _Optional[bool] = ..., list: _Optional[_Union[ScalarList, _Mapping]] = ..., geometry: _Optional[str] = ...) -> None: ...
+
+class Scalar(_message.Message):
+    __slots__ = ("text", "integer", "number", "flag")
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    INTEGER_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    FLAG_FIELD_NUMBER: _ClassVar[int]
+    text: str
+    integer: int
+    number: float
+    flag: bool
+    def __init__(self, text: _Optional[str] = ..., integer: _Optional[int] = ..., number: _Optional[float] = ..., flag: _Optional[bool] = ...) -> None: ...
+
+class ScalarList(_message.Message):
+    __slots__ = ("values",)
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedCompositeFieldContainer[Scalar]
+    def __init__(self, values: _Optional[_Iterable[_Union[Scalar, _Mapping]]] = ...) -> None: ...
+
+class Row(_message.Message):
+    __slots__ = ("rank", "iri", "id", "label", "kind", "lat", "lon", "distance_km", "fields")
+    RANK_FIELD_NUMBER: _ClassVar[int]
+    IRI_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    LAT_FIELD_NUMBER: _ClassVar[int]
+    LON_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_KM_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
+    rank: int
+    iri: str
+    id: str
+    label: str
+    kind: str
+    lat: float
+    lon: float
+    distance_km: float
+    fields: _containers.RepeatedCompositeFieldContainer[Field]
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., id: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., fields: _Optional[_Iterable[_Union[Field, _Mapping]]] = ...) -> None: ...
+
+class Facet(_message.Message):
+    __slots__ = ("name", "values", "more", "min", "max")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    MORE_FIELD_NUMBER: _ClassVar[int]
+    MIN_FIELD_NUMBER: _ClassVar[int]
+    MAX_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    values: _containers.RepeatedCompositeFieldContainer[FacetValue]
+    more: bool
+    min: Scalar
+    max: Scalar
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[_Union[FacetValue, _Mapping]]] = ..., more: _Optional[bool] = ..., min: _Optional[_Union[Scalar, _Mapping]] = ..., max: _Optional[_Union[Scalar, _Mapping]] = ...) -> None: ...
+
+class FacetValue(_message.Message):
+    __slots__ = ("value", "label", "count")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    value: Scalar
+    label: str
+    count: int
+    def __init__(self, value: _Optional[_Union[Scalar, _Mapping]] = ..., label: _Optional[str] = ..., count: _Optional[int] = ...) -> None: ...
 
 class Connection(_message.Message):
     __slots__ = ("rank", "iri", "label", "score", "matches", "omitted_paths", "kind")
@@ -127,7 +211,7 @@ class Location(_message.Message):
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ...) -> None: ...
 
 class Finding(_message.Message):
-    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql", "fits", "values", "shape")
+    __slots__ = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score", "matches", "missing", "located_at", "sparql", "fits", "values", "shape", "fields")
     RANK_FIELD_NUMBER: _ClassVar[int]
     IRI_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
@@ -143,6 +227,7 @@ class Finding(_message.Message):
     FITS_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     SHAPE_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
     rank: int
     iri: str
     label: str
@@ -158,7 +243,8 @@ class Finding(_message.Message):
     fits: bool
     values: _containers.RepeatedCompositeFieldContainer[Value]
     shape: str
-    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ..., fits: _Optional[bool] = ..., values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ..., shape: _Optional[str] = ...) -> None: ...
+    fields: _containers.RepeatedCompositeFieldContainer[Field]
+    def __init__(self, rank: _Optional[int] = ..., iri: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[str] = ..., lat: _Optional[float] = ..., lon: _Optional[float] = ..., distance_km: _Optional[float] = ..., score: _Optional[float] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., missing: _Optional[_Iterable[str]] = ..., located_at: _Optional[_Union[Location, _Mapping]] = ..., sparql: _Optional[str] = ..., fits: _Optional[bool] = ..., values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ..., shape: _Optional[str] = ..., fields: _Optional[_Iterable[_Union[Field, _Mapping]]] = ...) -> None: ...
 
 class Value(_message.Message):
     __slots__ = ("property", "text", "number", "unit")
@@ -181,7 +267,7 @@ class Alternative(_message.Message):
     def __init__(self, description: _Optional[str] = ..., total: _Optional[int] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during", "location_text", "time_text", "description", "not_understood", "sparql")
+    __slots__ = ("parts", "kind", "excluded", "ignored", "corrections", "location", "within_km", "at", "during", "location_text", "time_text", "description", "not_understood", "sparql", "query")
     class CorrectionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -203,6 +289,7 @@ class Reading(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     NOT_UNDERSTOOD_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
+    QUERY_FIELD_NUMBER: _ClassVar[int]
     parts: _containers.RepeatedScalarFieldContainer[str]
     kind: str
     excluded: _containers.RepeatedScalarFieldContainer[str]
@@ -217,7 +304,8 @@ class Reading(_message.Message):
     description: str
     not_understood: _containers.RepeatedScalarFieldContainer[str]
     sparql: str
-    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., location_text: _Optional[str] = ..., time_text: _Optional[str] = ..., description: _Optional[str] = ..., not_understood: _Optional[_Iterable[str]] = ..., sparql: _Optional[str] = ...) -> None: ...
+    query: str
+    def __init__(self, parts: _Optional[_Iterable[str]] = ..., kind: _Optional[str] = ..., excluded: _Optional[_Iterable[str]] = ..., ignored: _Optional[_Iterable[str]] = ..., corrections: _Optional[_Mapping[str, str]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., within_km: _Optional[float] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., location_text: _Optional[str] = ..., time_text: _Optional[str] = ..., description: _Optional[str] = ..., not_understood: _Optional[_Iterable[str]] = ..., sparql: _Optional[str] = ..., query: _Optional[str] = ...) -> None: ...
 
 class Work(_message.Message):
     __slots__ = ("places_resolved", "tree_nodes_visited", "edges_visited", "levels_expanded", "cache_hits", "shard_calls", "stage_ms")
@@ -245,7 +333,7 @@ class Work(_message.Message):
     def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives", "overview", "hub_threshold")
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives", "overview", "hub_threshold", "next", "facets")
     class DidYouMeanEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -272,6 +360,8 @@ class Summary(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     OVERVIEW_FIELD_NUMBER: _ClassVar[int]
     HUB_THRESHOLD_FIELD_NUMBER: _ClassVar[int]
+    NEXT_FIELD_NUMBER: _ClassVar[int]
+    FACETS_FIELD_NUMBER: _ClassVar[int]
     complete: bool
     exact: bool
     radius_km: float
@@ -291,7 +381,9 @@ class Summary(_message.Message):
     alternatives: _containers.RepeatedCompositeFieldContainer[Alternative]
     overview: Overview
     hub_threshold: int
-    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., overview: _Optional[_Union[Overview, _Mapping]] = ..., hub_threshold: _Optional[int] = ...) -> None: ...
+    next: str
+    facets: _containers.RepeatedCompositeFieldContainer[Facet]
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., overview: _Optional[_Union[Overview, _Mapping]] = ..., hub_threshold: _Optional[int] = ..., next: _Optional[str] = ..., facets: _Optional[_Iterable[_Union[Facet, _Mapping]]] = ...) -> None: ...
 
 class Overview(_message.Message):
     __slots__ = ("clusters", "areas")
@@ -312,14 +404,46 @@ class Cluster(_message.Message):
     def __init__(self, lat: _Optional[float] = ..., lon: _Optional[float] = ..., count: _Optional[int] = ...) -> None: ...
 
 class Contents(_message.Message):
-    __slots__ = ("kinds", "relations", "properties")
+    __slots__ = ("kinds", "relations", "properties", "schema")
     KINDS_FIELD_NUMBER: _ClassVar[int]
     RELATIONS_FIELD_NUMBER: _ClassVar[int]
     PROPERTIES_FIELD_NUMBER: _ClassVar[int]
+    SCHEMA_FIELD_NUMBER: _ClassVar[int]
     kinds: _containers.RepeatedCompositeFieldContainer[Term]
     relations: _containers.RepeatedCompositeFieldContainer[Term]
     properties: _containers.RepeatedCompositeFieldContainer[Term]
-    def __init__(self, kinds: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., relations: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., properties: _Optional[_Iterable[_Union[Term, _Mapping]]] = ...) -> None: ...
+    schema: _containers.RepeatedCompositeFieldContainer[KindSchema]
+    def __init__(self, kinds: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., relations: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., properties: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., schema: _Optional[_Iterable[_Union[KindSchema, _Mapping]]] = ...) -> None: ...
+
+class KindSchema(_message.Message):
+    __slots__ = ("name", "count", "key", "properties")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    PROPERTIES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    count: int
+    key: _containers.RepeatedScalarFieldContainer[str]
+    properties: _containers.RepeatedCompositeFieldContainer[PropertySchema]
+    def __init__(self, name: _Optional[str] = ..., count: _Optional[int] = ..., key: _Optional[_Iterable[str]] = ..., properties: _Optional[_Iterable[_Union[PropertySchema, _Mapping]]] = ...) -> None: ...
+
+class PropertySchema(_message.Message):
+    __slots__ = ("name", "type", "is_list", "count", "unit", "targets", "examples")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    IS_LIST_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    type: str
+    is_list: bool
+    count: int
+    unit: str
+    targets: _containers.RepeatedScalarFieldContainer[str]
+    examples: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., type: _Optional[str] = ..., is_list: _Optional[bool] = ..., count: _Optional[int] = ..., unit: _Optional[str] = ..., targets: _Optional[_Iterable[str]] = ..., examples: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Term(_message.Message):
     __slots__ = ("name", "count", "detail", "examples")

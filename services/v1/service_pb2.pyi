@@ -28,7 +28,7 @@ class Box(_message.Message):
     def __init__(self, south: _Optional[float] = ..., west: _Optional[float] = ..., north: _Optional[float] = ..., east: _Optional[float] = ...) -> None: ...
 
 class AskRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -43,6 +43,9 @@ class AskRequest(_message.Message):
     SPARQL_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
     OVERVIEW_FIELD_NUMBER: _ClassVar[int]
+    FILTER_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -61,11 +64,14 @@ class AskRequest(_message.Message):
     sparql: bool
     reading: int
     overview: bool
+    filter: str
+    fields: _containers.RepeatedScalarFieldContainer[str]
+    parameters: _containers.RepeatedCompositeFieldContainer[_results_pb2.Field]
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("finding", "summary")
@@ -75,8 +81,60 @@ class AskResponse(_message.Message):
     summary: _results_pb2.Summary
     def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
+class FindRequest(_message.Message):
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "language", "timeout_seconds", "explain")
+    QUERY_FIELD_NUMBER: _ClassVar[int]
+    NEAR_FIELD_NUMBER: _ClassVar[int]
+    NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_KM_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    TYPES_FIELD_NUMBER: _ClassVar[int]
+    FILTER_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
+    SORT_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    FACETS_FIELD_NUMBER: _ClassVar[int]
+    GROUP_BY_FIELD_NUMBER: _ClassVar[int]
+    AGGREGATES_FIELD_NUMBER: _ClassVar[int]
+    HAVING_FIELD_NUMBER: _ClassVar[int]
+    LANGUAGE_FIELD_NUMBER: _ClassVar[int]
+    TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    query: str
+    near: Point
+    near_name: str
+    k: int
+    within_km: float
+    box: Box
+    types: _containers.RepeatedScalarFieldContainer[str]
+    filter: str
+    parameters: _containers.RepeatedCompositeFieldContainer[_results_pb2.Field]
+    fields: _containers.RepeatedScalarFieldContainer[str]
+    sort: _containers.RepeatedScalarFieldContainer[str]
+    after: str
+    offset: int
+    facets: _containers.RepeatedScalarFieldContainer[str]
+    group_by: _containers.RepeatedScalarFieldContainer[str]
+    aggregates: _containers.RepeatedScalarFieldContainer[str]
+    having: str
+    language: str
+    timeout_seconds: float
+    explain: bool
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ...) -> None: ...
+
+class FindResponse(_message.Message):
+    __slots__ = ("rows", "summary")
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    rows: _containers.RepeatedCompositeFieldContainer[_results_pb2.Row]
+    summary: _results_pb2.Summary
+    def __init__(self, rows: _Optional[_Iterable[_Union[_results_pb2.Row, _Mapping]]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
+
 class SearchPlacesRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +161,9 @@ class SearchPlacesRequest(_message.Message):
     TIME_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     HUBS_FIELD_NUMBER: _ClassVar[int]
     DIFFER_BY_FIELD_NUMBER: _ClassVar[int]
+    FILTER_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -133,11 +194,14 @@ class SearchPlacesRequest(_message.Message):
     time_weight: float
     hubs: str
     differ_by: str
+    filter: str
+    fields: _containers.RepeatedScalarFieldContainer[str]
+    parameters: _containers.RepeatedCompositeFieldContainer[_results_pb2.Field]
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class SearchPlacesResponse(_message.Message):
     __slots__ = ("place", "summary")

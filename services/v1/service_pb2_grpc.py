@@ -50,6 +50,11 @@ class PlacegraphStub:
                 request_serializer=placegraph_dot_v1_dot_service__pb2.AskRequest.SerializeToString,
                 response_deserializer=placegraph_dot_v1_dot_service__pb2.AskResponse.FromString,
                 _registered_method=True)
+        self.Find = channel.unary_stream(
+                '/placegraph.v1.Placegraph/Find',
+                request_serializer=placegraph_dot_v1_dot_service__pb2.FindRequest.SerializeToString,
+                response_deserializer=placegraph_dot_v1_dot_service__pb2.FindResponse.FromString,
+                _registered_method=True)
         self.SearchPlaces = channel.unary_stream(
                 '/placegraph.v1.Placegraph/SearchPlaces',
                 request_serializer=placegraph_dot_v1_dot_service__pb2.SearchPlacesRequest.SerializeToString,
@@ -112,6 +117,13 @@ class PlacegraphServicer:
 
     def Ask(self, request, context):
         """What a question in plain words means, best first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Find(self, request, context):
+        """Exactly the things or groups that fit a query, a page at a time.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -187,6 +199,11 @@ def add_PlacegraphServicer_to_server(servicer, server):
                     servicer.Ask,
                     request_deserializer=placegraph_dot_v1_dot_service__pb2.AskRequest.FromString,
                     response_serializer=placegraph_dot_v1_dot_service__pb2.AskResponse.SerializeToString,
+            ),
+            'Find': grpc.unary_stream_rpc_method_handler(
+                    servicer.Find,
+                    request_deserializer=placegraph_dot_v1_dot_service__pb2.FindRequest.FromString,
+                    response_serializer=placegraph_dot_v1_dot_service__pb2.FindResponse.SerializeToString,
             ),
             'SearchPlaces': grpc.unary_stream_rpc_method_handler(
                     servicer.SearchPlaces,
@@ -271,6 +288,33 @@ class Placegraph:
             '/placegraph.v1.Placegraph/Ask',
             placegraph_dot_v1_dot_service__pb2.AskRequest.SerializeToString,
             placegraph_dot_v1_dot_service__pb2.AskResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Find(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/placegraph.v1.Placegraph/Find',
+            placegraph_dot_v1_dot_service__pb2.FindRequest.SerializeToString,
+            placegraph_dot_v1_dot_service__pb2.FindResponse.FromString,
             options,
             channel_credentials,
             insecure,

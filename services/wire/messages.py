@@ -1,7 +1,9 @@
 """Converts between the model's dataclasses and the protos, which share their field names."""
 
 import json
+from collections.abc import Callable
 from dataclasses import fields
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from google.protobuf.message import Message
@@ -10,24 +12,33 @@ from ..model import requests, results
 from ..model.errors import InvalidRequest
 from ..model.plain import layout_of, to_plain
 from ..v1 import service_pb2 as pb
+from .values import add_facets, add_fields, facets_from, fields_from, parameters_from
 
 _Model = TypeVar("_Model")
 
 SERVICE = pb.DESCRIPTOR.services_by_name["Placegraph"].full_name
 _BOX_SIDES = ("south", "west", "north", "east")
+_MAY_LACK_NEAR = (requests.AskRequest, requests.FindRequest)
+# The dicts that do not travel as maps, by their names.
+_DICT_READERS: dict[str, Callable[[Any], dict[str, Any]]] = {
+    "fields": fields_from,
+    "facets": facets_from,
+    "query": json.loads,
+}
 
 
 class StreamingCall(NamedTuple):
     name: str
     request_message: Any
     response_message: Any
-    # The response's field for a result, and that result's class.
+    # What a response calls a result, and that result's class.
     field: str
     result: type
 
 
 STREAMING_CALLS: dict[type, StreamingCall] = {
     requests.AskRequest: StreamingCall("Ask", pb.AskRequest, pb.AskResponse, "finding", results.Finding),
+    requests.FindRequest: StreamingCall("Find", pb.FindRequest, pb.FindResponse, "row", results.Row),
     requests.SearchRequest: StreamingCall(
         "SearchPlaces", pb.SearchPlacesRequest, pb.SearchPlacesResponse, "place", results.Place
     ),
@@ -43,8 +54,14 @@ DIVERSIFY = StreamingCall(
 )
 
 
+@cache
+def _defaults_of(request_class: type) -> list[tuple[str, Any]]:
+    return [(each.name, each.default) for each in fields(request_class)]
+
+
 def request_to_message(request: Any, message_class: Any) -> Any:
-    given = {each.name: getattr(request, each.name) for each in fields(request)}
+    defaults = _defaults_of(request.__class__)
+    given = {name: value for name, default in defaults if (value := getattr(request, name)) is not default}
     if callable(given.get("scoring")):
         raise InvalidRequest(
             "scoring: a function cannot be sent to a server; open the index folder", "scoring"
@@ -55,7 +72,11 @@ def request_to_message(request: Any, message_class: Any) -> Any:
         given["near"] = pb.Point(lat=near[0], lon=near[1])
     if box := given.get("box"):
         given["box"] = pb.Box(**dict(zip(_BOX_SIDES, box, strict=True)))
-    return message_class(**given)
+    parameters = given.pop("parameters", None)
+    message = message_class(**given)
+    if parameters:
+        add_fields(message.parameters, parameters)
+    return message
 
 
 def request_from_message(message: Message, request_class: type[_Model], **defaults: Any) -> _Model:
@@ -67,19 +88,59 @@ def request_from_message(message: Message, request_class: type[_Model], **defaul
         given["near"] = given.pop("near_name")
     elif "near" in given:
         given["near"] = given["near"].lat, given["near"].lon
-    elif "near" in names and request_class is not requests.AskRequest:
+    elif "near" in names and request_class not in _MAY_LACK_NEAR:
         raise InvalidRequest("near is missing; give a latitude and a longitude", "near")
     if "box" in given:
         given["box"] = [getattr(given["box"], side) for side in _BOX_SIDES]
+    if "parameters" in given:
+        given["parameters"] = parameters_from(given["parameters"])
     return request_class(**(defaults | given))
 
 
 def encode_item(call: StreamingCall, item: object, *, as_json: bool) -> bytes:
     """A result or a summary, as one protobuf message or one line of JSON."""
-    plain = {"summary" if isinstance(item, results.Summary) else call.field: to_plain(item)}
+    name = "summary" if isinstance(item, results.Summary) else call.field
     if as_json:
-        return json.dumps(plain).encode() + b"\n"
-    return bytes(call.response_message(**plain).SerializeToString())
+        return json.dumps({name: to_plain(item)}).encode() + b"\n"
+    response = call.response_message()
+    fill_message(getattr(response, name), item)
+    return bytes(response.SerializeToString())
+
+
+def fill_message(message: Any, result: Any) -> None:
+    """Only what is set costs any time, and most of a summary is not."""
+    message.SetInParent()
+    layout = layout_of(result.__class__)
+    for name, value in zip(layout.names, layout.values_of(result), strict=True):
+        if value is None or not (value or name in layout.optional):
+            continue
+        if isinstance(value, list | tuple):
+            _fill_list(getattr(message, name), value)
+        elif isinstance(value, dict):
+            _fill_dict(message, name, value)
+        elif hasattr(value, "__dataclass_fields__"):
+            fill_message(getattr(message, name), value)
+        else:
+            setattr(message, name, value)
+
+
+def _fill_list(messages: Any, values: Any) -> None:
+    if hasattr(values[0], "__dataclass_fields__"):
+        for value in values:
+            fill_message(messages.add(), value)
+    else:
+        messages.extend(values)
+
+
+def _fill_dict(message: Any, name: str, values: dict[str, Any]) -> None:
+    if name == "fields":
+        add_fields(message.fields, values)
+    elif name == "facets":
+        add_facets(message.facets, values)
+    elif name == "query":
+        message.query = json.dumps(values)
+    else:
+        getattr(message, name).update(values)
 
 
 def decode_item(call: StreamingCall, content: bytes) -> Any:
@@ -95,8 +156,8 @@ def result_from_message(result_class: type[_Model], message: Message) -> _Model:
     values = dict(zip(layout.names, layout.values_of(message), strict=True))
     for name in layout.plain_lists:
         values[name] = values[name][:]
-    for name in layout.dicts:
-        values[name] = dict(sorted(values[name].items()))
+    for name in layout.dicts + layout.result_dicts:
+        values[name] = _DICT_READERS.get(name, _sorted_map)(values[name]) if values[name] else {}
     for name in layout.optional:
         if not message.HasField(name):
             values[name] = None
@@ -104,5 +165,9 @@ def result_from_message(result_class: type[_Model], message: Message) -> _Model:
         if values[name] is not None:
             values[name] = result_from_message(inner, values[name])
     for name, inner in layout.result_lists:
-        values[name] = [result_from_message(inner, each) for each in values[name]]
+        values[name] = [result_from_message(inner, each) for each in values[name][:]]
     return result_class(**values)
+
+
+def _sorted_map(values: Any) -> dict[str, Any]:
+    return dict(sorted(values.items()))

@@ -7,7 +7,7 @@ waits for the end anyway may call `WHOLE_SERVICE` instead, whose one reply is al
 import struct
 from itertools import accumulate, pairwise
 
-from ..model.requests import KeywordRequest
+from ..model.requests import StreamedRequest
 
 PACKED_HEADER = "placegraph-packed"
 LARGEST_MESSAGE_BYTES = 64 << 20
@@ -17,12 +17,13 @@ _MOST_RESULTS_WHOLE = 200
 _HEAD = struct.Struct("<xI")
 
 
-def may_come_whole(request: KeywordRequest) -> bool:
+def may_come_whole(request: StreamedRequest) -> bool:
     return bool(getattr(request, "k", 0) <= _MOST_RESULTS_WHOLE)
 
 
 def pack(messages: list[bytes]) -> list[bytes]:
-    if sum(sizes := list(map(len, messages))) > LARGEST_MESSAGE_BYTES // 2:
+    sizes = list(map(len, messages))
+    if len(sizes) == 1 or sum(sizes) > LARGEST_MESSAGE_BYTES // 2:
         return messages
     return [b"".join([_HEAD.pack(len(sizes)), struct.pack(f"<{len(sizes)}I", *sizes), *messages])]
 

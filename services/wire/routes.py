@@ -2,6 +2,7 @@
 
 PATHS = {
     "Ask": "/v1/ask",
+    "Find": "/v1/find",
     "SearchPlaces": "/v1/search",
     "Connect": "/v1/connect",
     "Interpret": "/v1/interpret",

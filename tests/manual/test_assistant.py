@@ -26,6 +26,7 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
             tools = (await client.list_tools()).tools
             assert {each.name: each.annotations.read_only_hint for each in tools} == {
                 "ask": True,
+                "find": True,
                 "entity": True,
                 "describe": True,
             }
@@ -57,6 +58,26 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
                 each.startswith("lies on (") and each.endswith("to River") for each in held["relations"]
             )
             assert any(each.startswith("founded (10): date, of Museum") for each in held["properties"])
+
+            assert held["schema"]["Town"]["properties"]["liesOn"].startswith("link to River")
+            assert (await call("describe", kind="town"))["schema"] == {"Town": held["schema"]["Town"]}
+
+            query = {
+                "types": ["City"],
+                "filter": "liesOn = $river",
+                "parameters": {"river": "Danube"},
+                "k": 3,
+            }
+            query |= {"fields": ["has AS museum"], "facets": ["liesOn"], "near": "Melk"}
+            page = await call("find", **query)
+            assert [each["label"] for each in page["results"]] == ["Vienna", "Linz", "Bratislava"]
+            assert page["total"] == 4 and page["results"][2]["fields"] == {
+                "museum": "Slovak National Gallery"
+            }
+            assert [each["count"] for each in page["facets"]["liesOn"]["values"]] == [4, 1, 1, 1]
+            last = await call("find", **query, after=page["next"])
+            assert [each["label"] for each in last["results"]] == ["Budapest"] and "next" not in last
+            assert "liesOn" in await call("find", types=["City"], filter="leisOn = 'Danube'")
 
             assert "no entity" in await call("entity", iri="urn:nothing")
             assert "k must be" in await call("ask", question="towns", k=0)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from tests.oracle.trees import Root, options_from
 
+FILTER = "lat() > $lat OR note LIKE $pattern"
+
 
 def chord(first, second):
     def vector(lat, lon):
@@ -136,7 +138,15 @@ class PlaceOracle:
         return 1 + (weight * min(inside, self.cap) + (1 - weight) * min(outside, self.cap)) / self.cap
 
     def _is_wanted(self, place):
+        if "filter" in self.options and not self._passes(place):
+            return False
         return not self.options.get("types") or self.graph.classes[place] & set(self.options["types"])
+
+    def _passes(self, place):
+        """The one filter that is drawn is `FILTER`."""
+        given = self.options["parameters"]
+        notes = (text for vertex, name, text in self.graph.literals if (vertex, name) == (place, "note"))
+        return self.graph.positions[place][0] > given["lat"] or any(given["word"] in text for text in notes)
 
     def _gap(self, vertex):
         gaps = (

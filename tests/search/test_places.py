@@ -1,5 +1,6 @@
 """Place search equals brute force, whatever the strategy, ranking, time mode, shards and cache."""
 
+import random
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -7,8 +8,8 @@ import pytest
 
 from placegraph import Candidate
 from tests.oracle import greedy, trees
-from tests.oracle.graph import AVOIDING, NAMESPACE
-from tests.oracle.places import PlaceOracle
+from tests.oracle.graph import AVOIDING, NAMESPACE, WORDS
+from tests.oracle.places import FILTER, PlaceOracle
 
 STRATEGIES = ["auto", "bsp", "spp", "sp"]
 TIMES = [None, "at", "during"]
@@ -40,6 +41,9 @@ def random_query(world, time):
             "in_range_weight": 0.6,
         }
     options |= {name: value for name, value in sometimes.items() if rng.random() < 0.2}
+    if (place_rng := random.Random(repr(options))).random() < 0.3:
+        word, lat = place_rng.choice(WORDS), place_rng.choice([-1, 0.1, 45, 91])
+        options |= {"filter": FILTER, "parameters": {"word": word, "pattern": f"%{word}%", "lat": lat}}
     return " ".join(keywords), options, PlaceOracle(world.walker, keywords, options, world.max_hops)
 
 

@@ -11,6 +11,7 @@ import pytest
 import placegraph
 from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
+from placegraph.wire.pages import decode_page
 from tests.service.harness import eventually, frozen, on_both, send
 
 pytestmark = pytest.mark.slow
@@ -173,3 +174,15 @@ def test_a_cheap_query_overtakes_slow_ones(server, local):
         assert graph.search("inn", near=(0, -30)).to_dict() == local.search("inn", near=(0, -30)).to_dict()
         assert not any(each.done() for each in slow)
     eventually(lambda: is_idle(server))
+
+
+def test_a_long_page_is_the_same_when_its_diversifier_is_killed_mid_stream(lone_server, local):
+    before, options = lone_server.actors(), {"fields": ["*", "geom"], "k": 10_000, "timeout_seconds": 200}
+    failures = lone_server.metric("placegraph_diversifier_errors_total")
+    with grpc.insecure_channel(lone_server.grpc.removeprefix("grpc://"), SMALL_WINDOW) as channel:
+        first = next(stream := PlacegraphStub(channel).Find(pb.FindRequest(**options)))
+        send(signal.SIGKILL, before.values())
+        *rows, summary = (item for each in (first, *stream) for item in decode_page(each.SerializeToString()))
+    expected = local.find(**options)
+    assert (rows, summary) == (expected.results, expected.summary) and len(rows) == 10_000
+    assert lone_server.metric("placegraph_diversifier_errors_total") > failures

@@ -146,6 +146,14 @@ def test_the_openapi_description_is_valid_and_true(server):
         schema["additionalProperties"] = False
     bodies = {
         "/v1/ask": {"query": "cities near Melk", "explain": True},
+        "/v1/find": {
+            "types": ["City"],
+            "filter": "population IN $sizes OR population IS NULL",
+            "parameters": {"sizes": [1_900_000, 2]},
+            "fields": ["population", "hasMuseum", "geom"],
+            "facets": ["population"],
+            "near_name": "Melk",
+        },
         "/v1/search": {"query": "donau", "near_name": "Melk"},
         "/v1/connect": {"query": "linz donau"},
         "/v1/interpret": {"query": "linz donau"},

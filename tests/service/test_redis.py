@@ -52,6 +52,7 @@ def test_a_value_that_was_evicted(ask, redis_server):
     ("method", "text", "options"),
     [
         ("ask", "abbeys -nunnery", {"near": (0, 0), "k": 500, "diversity_weight": 0}),
+        ("find", "", {"filter": "note = $n", "parameters": {"n": "abbey"}, "fields": ["*"], "k": 3_000}),
         ("connect", "abbey inn", {"k": 100, "method": "plain"}),
         ("interpret", "abbey inn crown", {}),
     ],

@@ -23,6 +23,8 @@ from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.spatial import origin_of
 from ..context import Context
 from ..describe import Describer
+from ..find.dividing import find_divided
+from ..find.extras import Extras
 from .exact import ExactSearch, stated_answer
 from .exact_findings import stated_conditions
 from .loose import LooseSearch
@@ -43,13 +45,25 @@ class _Evaluated(NamedTuple):
 
 def findings(context: Context, request: AskRequest) -> Groups:
     with context.stage("plan"):
+        extras = Extras(context, request)
         question = read_question(context.index, request, context.deadline)
+        question.conditions += extras.conditions
         readings = exact_readings(question) if question.is_worth_parsing else []
+        extras.bind_fields(_kinds_of(readings[min(request.reading, len(readings)) - 1]) if readings else ())
     asking, rank = _Asking(context, question), 0
     for group in asking.exactly(readings) if readings else asking.loosely():
         for finding in group:
             finding.rank = rank = rank + 1
+        extras.add_fields(group)
         yield group
+
+
+def _kinds_of(reading: Exact) -> list[t.Node]:
+    """The conditions that say what sort of thing the results are."""
+    conditions = t.conditions_of(reading.tree.things)
+    return [
+        each for each in conditions if isinstance(each, t.Kind | t.Things) or getattr(each, "is_kind", False)
+    ]
 
 
 class _Asking:
@@ -151,6 +165,8 @@ class _Asking:
         for reading in readings:
             run = run.afresh(_WORK_FOR_AN_ALTERNATIVE if kept else 1.0)
             reading = reading._replace(tree=with_stated_radii(run, reading.tree))
+            if not kept:
+                find_divided(self._context, run, reading.tree.things)
             found = _Evaluated(reading, run, evaluate(run, reading.tree), wording.tree(reading.tree))
             is_new = not kept or (
                 run.is_exact

@@ -5,7 +5,7 @@ place is its host, and a place is its own host. Positions and shapes are asked f
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -93,6 +93,13 @@ class Places:
         if self._unplaced is not None:
             hosts[has_bits(self._unplaced, vertices)] = NO_HOST
         return hosts
+
+    @cached_property
+    def guests(self) -> tuple[Array, Array]:
+        """The vertices that have another's position, ascending, and the host of each."""
+        vertices = np.sort(self._located.vertices[self._located.vertices >= self.count])
+        hosts = self.hosts_of(vertices)
+        return vertices[hosts != NO_HOST], hosts[hosts != NO_HOST]
 
     def position(self, place: int) -> tuple[float, float]:
         """The latitude and the longitude of one place."""

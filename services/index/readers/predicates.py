@@ -20,7 +20,8 @@ class Predicates(StringTable):
 
     def __init__(self, catalog: Catalog, ask: AskTables, units: dict[str, str], labels: Labels) -> None:
         super().__init__(catalog.predicates)
-        self._vertices = ask.predicate_vertices
+        # By predicate: the vertex that has its IRI, or -1.
+        self.vertices = ask.predicate_vertices
         self._units = units
         self._labels = labels
         # Gives a predicate's IRI.
@@ -55,6 +56,6 @@ class Predicates(StringTable):
 
     def _label(self, predicate: int, language: str) -> str:
         """Its label in the data or in a vocabulary's table, or else its local name as words."""
-        if (vertex := int(self._vertices[predicate])) >= 0:
+        if (vertex := int(self.vertices[predicate])) >= 0:
             return self._labels.of(vertex, language)
         return known_label(iri := self.iri(predicate)) or name_as_words(iri)

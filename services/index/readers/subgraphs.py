@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...native.arrays import read_only
+from ...native.arrays import is_among, read_only
 from ...native.jit import Array, inline
 from ..arrays import Graph
 from ..deleted import Deleted
@@ -47,6 +47,13 @@ class Subgraph:
     def in_whole_graph(self, vertices: Array) -> Array:
         """The whole graph's number of each vertex, in a new array. The shard must be renumbered."""
         return self._whole_numbers.take(vertices)
+
+    def in_own_numbers(self, vertices: Array) -> Array:
+        """Those of the whole graph's vertices that it has, under its own numbers."""
+        if not self.is_renumbered:
+            return vertices
+        own: Array = self._whole_numbers.searchsorted(vertices[is_among(vertices, self._whole_numbers)])
+        return own.astype(np.int32)
 
 
 def widened(shard: Graph, whole: Graph) -> Graph:

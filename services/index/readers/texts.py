@@ -5,7 +5,9 @@ from typing import NamedTuple
 from ...native.jit import Array, inline, wide
 from ...native.memory import prefetch
 from ..arrays import Folding
+from ..arrays import Strings as Strings
 from ..folding import MOST_GROWTH, spell_span
+from ..strings import StringTable as StringTable
 
 # How to spell each character of the data. A kernel only passes it on to `spell_plainly`.
 Alphabet = Folding

@@ -69,6 +69,15 @@ def children_of(tree: Tree, entry: int) -> tuple[int, int]:
 
 
 @inline
+def places_below(tree: Tree, entry: int) -> tuple[int, int]:
+    """The first place under a node, and the one past its last. All between are under it too."""
+    first, end = children_of(tree, entry)
+    while first >= len(tree.raw_vectors):
+        first, end = children_of(tree, first)[0], children_of(tree, end - 1)[1]
+    return first, end
+
+
+@inline
 def entry_above(tree: Tree, entry: int) -> int:
     """The node that holds an entry, or NO_ENTRY for the root."""
     # Leaves are full, so a place's leaf is known without a read that would miss the processor's cache.

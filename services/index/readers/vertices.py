@@ -1,6 +1,6 @@
 """Which vertices there are. Each has a number below `count`, which it keeps even when others are deleted."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +28,10 @@ class Vertices:
 
     def all(self) -> Array:
         """Every living vertex, ascending, in a new array."""
-        vertices = np.arange(self.count, dtype=np.int32)
+        return self.living(np.arange(self.count, dtype=np.int32))
+
+    def living(self, vertices: Array) -> Array:
+        """Those of the vertices that have not been deleted."""
         return vertices if self._deleted is None else without_deleted(self._deleted, vertices)[0]
 
     def find(self, iri: str) -> int | None:
@@ -39,6 +42,17 @@ class Vertices:
             return None
         vertex = int(self._by_iri[row])
         return vertex if self.iri(vertex) == iri and self.is_alive(vertex) else None
+
+    @cached_property
+    def iri_ranks(self) -> Array:
+        """By vertex: its position in the order of the IRIs, which a compaction keeps."""
+        ranks = np.empty(self.count, np.int32)
+        ranks[self._by_iri[:]] = np.arange(self.count, dtype=np.int32)
+        return ranks
+
+    def first_rank_after(self, iri: str) -> int:
+        """The least of `iri_ranks` whose IRI comes after this one, which need not be a vertex's."""
+        return bisect_right(self._by_iri, iri, key=self.iri)
 
     def are_blank(self, vertices: Array) -> Array:
         """Whether each is a blank node that is no place. No IRI of theirs is read."""

@@ -8,6 +8,7 @@ from ...index.grades import Use
 from ...index.index import Index
 from ...interpreter.sparql import LEGAL_IRI, Query, string_literal, word_pattern
 from ...model import tree as t
+from ...model.formulas import Filtered
 from ...model.numbers import DATE_PATTERN, LONGEST_NUMBER_BYTES, NUMBER_PATTERN
 from ...model.words import document_words
 from ...retriever.sets.kinds import classes_of
@@ -33,7 +34,7 @@ def _binds(node: t.Node) -> bool:
             return all(map(_binds, parts))
         case t.Compared(t.Tally()):
             return False
-    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.InUse | t.Spatial)
+    return not isinstance(node, t.Everything | t.Not | t.Untyped | t.Proper | t.InUse | t.Spatial | Filtered)
 
 
 class Patterns:
@@ -126,7 +127,7 @@ class Patterns:
                 labels = np.flatnonzero(self._index.predicates.label_ranks).tolist()
                 named = f" || EXISTS {{ {thing} {self._either(labels)} [] }}" if labels else ""
                 lines.append(f"FILTER (!isBlank({thing}){named})")
-            elif not isinstance(node, t.Everything | t.Spatial):
+            elif not isinstance(node, t.Everything | t.Spatial | Filtered):
                 lines += block(self.of(node, thing, within))
         return lines
 

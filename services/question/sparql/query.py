@@ -5,6 +5,7 @@ from dataclasses import replace
 from ...index.index import Index
 from ...interpreter.sparql import Query
 from ...model import tree as t
+from ...model.formulas import Filtered
 from .layout import block, select
 from .patterns import AGGREGATES, Patterns
 
@@ -58,6 +59,8 @@ def sparql_of(index: Index, tree: t.Tree) -> str:
         for each in t.nodes_in(tree.things)
     )
     remarks = ["# This query leaves out the location, since SPARQL has no distances."] * is_spatial
+    if any(isinstance(each, Filtered) for each in t.nodes_in(tree.things)):
+        remarks.append("# This query leaves out the filter.")
     if any(
         each.predicate in t.AXES
         for part in (*t.nodes_in(tree.things), *tree.asked)

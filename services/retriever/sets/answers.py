@@ -8,6 +8,7 @@ import numpy as np
 
 from ...index.index import Index
 from ...model.deadline import Deadline
+from ...model.formulas import Constants
 from ...model.tree import (
     VERDICTS,
     Between,
@@ -26,13 +27,13 @@ from ...model.tree import (
 )
 from ...native.jit import Array
 from ..store import SharedStore
-from . import bearings, compared, joins, kinds, logic, related, spatial, texts
+from . import areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words
 from .evaluation import NOTHING, Evaluation, Operations
 from .measures import measure, rows_of_property, text_hashes
 
 _OPERATIONS: dict[type, Operations] = {
     kind: operations
-    for module in (bearings, compared, joins, kinds, logic, related, spatial, texts)
+    for module in (areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words)
     for kind, operations in module.OPERATIONS.items()
 }
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
@@ -46,6 +47,10 @@ class Outcome(NamedTuple):
 
 def new_evaluation(index: Index, deadline: Deadline, store: SharedStore | None = None) -> Evaluation:
     return Evaluation(index, deadline, _OPERATIONS, store)
+
+
+def exact_evaluation(index: Index, deadline: Deadline, constants: Constants) -> Evaluation:
+    return Evaluation(index, deadline, _OPERATIONS, None, constants)
 
 
 def evaluate(run: Evaluation, tree: Tree) -> Outcome:

@@ -2,8 +2,10 @@
 
 Each kind of node has three operations. It can estimate its size, find its members, and keep those of some
 candidates that are members. An `And` finds its smallest part, and has the others only test those.
+Some nodes have a fourth, which marks their members in a bitmap. `selection` uses it for large sets.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,11 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...index.index import Index
-from ...model.deadline import Deadline
+from ...model.deadline import NO_DEADLINE, Deadline
+from ...model.errors import InvalidRequest
+from ...model.formulas import Constants, InTable
 from ...model.tree import Node
 from ...native.arrays import is_among
+from ...native.bitmaps import are_set
 from ...native.jit import Array
 from ..store import SharedStore
+from .keeping import Kept
 from .sharing import find_shared
 
 # In edges and literals that are held at once, so it bounds memory too.
@@ -25,7 +31,15 @@ _TEST_COST = 4
 # From this share of all vertices on, marking a set is quicker than searching it.
 _MARKED_SHARE = 200
 
+# An exact query holds no more pairs of things at once.
+_MOST_HELD = 32_000_000
+
 NOTHING = np.empty(0, np.int32)
+_NO_CONSTANTS = Constants()
+
+
+class TooMuchAtOnce(InvalidRequest):
+    """The same work may succeed in smaller pieces."""
 
 
 class Operations(NamedTuple):
@@ -34,6 +48,8 @@ class Operations(NamedTuple):
     find: Callable[["Evaluation", Any], Array] | None
     # Whether each candidate is a member. With none, the members are found.
     test: Callable[["Evaluation", Any, Array], Array] | None
+    # A bitmap of the members, which no caller may change, or None where that would not be quick.
+    mark: Callable[["Evaluation", Any], Array | None] | None = None
 
 
 class Evaluation:
@@ -43,7 +59,16 @@ class Evaluation:
         deadline: Deadline,
         operations: dict[type, Operations],
         store: SharedStore | None = None,
+        constants: Constants | None = None,
     ) -> None:
+        """With `constants` it is an exact query's, which only its deadline bounds and which gives no part."""
+        self.constants = constants or _NO_CONSTANTS
+        self.is_bounded = constants is None
+        self._most_held = math.inf if self.is_bounded else _MOST_HELD
+        self.kept = index.once(Kept)
+        # What a node's operations have in common, and the value of each aggregate that is one for all things.
+        self.memo: dict[Any, Any] = {}
+        self.totals: dict[Any, Any] = {}
         self.index, self.deadline, self.vertex_count = index, deadline, index.vertices.count
         self._operations, self.found = operations, dict[Node, Array]()
         self._estimates: dict[Node, float] = {}
@@ -59,9 +84,27 @@ class Evaluation:
             other.found, other._estimates = dict(self.found), dict(self._estimates)
         return other
 
+    def with_constants(self, constants: Constants) -> "Evaluation":
+        return Evaluation(self.index, self.deadline, self._operations, None, constants)
+
+    def timeless(self) -> "Evaluation":
+        """Another with no limit at all, for deriving what is kept."""
+        other = Evaluation(self.index, NO_DEADLINE, self._operations, None, _NO_CONSTANTS)
+        other._most_held = math.inf
+        return other
+
+    def hold(self, pairs: int) -> None:
+        if pairs > self._most_held:
+            raise TooMuchAtOnce(
+                f"the query relates over {_MOST_HELD:,} pairs of things at once; narrow its sets or paths",
+                "filter",
+            )
+
     def allow(self, wanted: int) -> int:
         """How much of this work may be done."""
         self.deadline.check()
+        if not self.is_bounded:
+            return wanted
         allowed = min(wanted, WORK_LIMIT - self.work)
         self.work += allowed
         self.is_exact &= allowed == wanted
@@ -74,9 +117,13 @@ class Evaluation:
         return fits
 
     def estimate(self, node: Node) -> float:
-        if node not in self._estimates:
-            self._estimates[node] = self._operations[type(node)].estimate(self, node)
-        return self._estimates[node]
+        if (size := self._estimates.get(node)) is None:
+            size = self._estimates[node] = self._operations[type(node)].estimate(self, node)
+        return size
+
+    def mark(self, node: Node) -> Array | None:
+        mark = self._operations[type(node)].mark
+        return mark(self, node) if mark else None
 
     def find(self, node: Node) -> Array:
         if node not in self.found:
@@ -92,12 +139,20 @@ class Evaluation:
         return self.keep(node, self.index.vertices.all())
 
     def test(self, node: Node, candidates: Array) -> Array:
-        _, find, test = self._operations[type(node)]
+        _, find, test, _ = self._operations[type(node)]
         if not len(candidates):
             return np.zeros(0, bool)
         if test and node not in self.found and (not find or self._is_large(node, len(candidates))):
             return test(self, node, candidates)
         return self.among(candidates, self.find(node))
+
+    def test_each(self, node: Node, vertices: Array) -> Array:
+        """As `test`, for vertices that may repeat and come in any order."""
+        if isinstance(node, InTable) and (bits := self.mark(node)) is not None:
+            return are_set(bits, vertices)
+        things, rows = np.unique(vertices, return_inverse=True)
+        is_member: Array = self.test(node, things.astype(np.int32))[rows]
+        return is_member
 
     def keep(self, node: Node, candidates: Array) -> Array:
         kept: Array = candidates[self.test(node, candidates)]

@@ -8,9 +8,7 @@ import numpy as np
 from ...index.readers.shapes import Shapes, reach
 from ...index.readers.tree import (
     NO_ENTRY,
-    TREE_FANOUT,
     Tree,
-    box_of,
     children_of,
     entry_above,
     place_count,
@@ -21,12 +19,13 @@ from ...model.geo import chord_of
 from ...model.tree import Inside, NearAny
 from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
+from .boxes import least_chord, new_stack
 from .evaluation import Evaluation, Operations
 from .geometry import apart, gap, lies_in
 
 # How a source must stand to the place that it finds.
-_NEAR, _INSIDE, _AROUND = 0, 1, -1
-_SOURCES_AT_ONCE, _DEEPEST_TREE = 4_096, 10
+NEAR, INSIDE, AROUND = 0, 1, -1
+_SOURCES_AT_ONCE = 4_096
 
 
 @kernel
@@ -52,14 +51,14 @@ def _retire(tree: Tree, place: int, alive: Array) -> None:
 
 
 @inline
-def _meets(tree: Tree, shapes: Shapes, source: int, place: int, stance: int, limit: float) -> bool:
+def stands(tree: Tree, shapes: Shapes, source: int, place: int, stance: int, limit: float) -> bool:
     here, there = vector_at(tree, source), vector_at(tree, place)
     reaches = reach(shapes, source) + reach(shapes, place)
     if reaches + limit < apart(here, there):
         return False
-    if stance == _NEAR:
+    if stance == NEAR:
         return reaches == 0 or gap(shapes, source, here, place, there, limit) <= limit
-    if stance == _AROUND:
+    if stance == AROUND:
         source, here, place, there = place, there, source, here
     return lies_in(shapes, source, here, place, there)
 
@@ -88,13 +87,9 @@ def _join(
                 if not alive[entry] or entry == source:
                     continue
                 if entry >= place_count(tree):
-                    low, high = box_of(tree, entry)
-                    squares = 0.0
-                    for axis in range(3):
-                        squares += max(0.0, low[axis] - here[axis], here[axis] - high[axis]) ** 2
                     stack[size] = entry
-                    size += squares <= farthest * farthest
-                elif _meets(tree, shapes, source, entry, stance, limit):
+                    size += least_chord(tree, entry, here) <= farthest
+                elif stands(tree, shapes, source, entry, stance, limit):
                     if marks_sources:
                         found[source], size = True, 0
                         break
@@ -110,14 +105,14 @@ def _places(run: Evaluation, hosts: Array) -> Array:
 def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
     index, tree, hosts = run.index, run.index.places.shape_tree, run.index.places.hosts_of(candidates)
     own, others = _places(run, hosts), _places(run, index.places.hosts_of(run.find(node.target)))
-    stance = _NEAR if isinstance(node, NearAny) else _AROUND if node.is_reversed else _INSIDE
+    stance = NEAR if isinstance(node, NearAny) else AROUND if node.is_reversed else INSIDE
     limit = chord_of(node.radius_km) if isinstance(node, NearAny) else 0.0
     from_own = len(own) <= len(others)
     sources, sought = (own, others) if from_own else (others, own)
     alive = np.zeros(tree.place_count + tree.node_count, np.uint8)
     found = np.zeros(tree.place_count + 1, bool)
     _bring_to_life(tree, sought, alive)
-    stack = np.empty(TREE_FANOUT * _DEEPEST_TREE, np.int64)
+    stack = new_stack()
     for start in range(0, len(sources), _SOURCES_AT_ONCE):
         some = sources[start : start + _SOURCES_AT_ONCE]
         some = some[: run.allow(len(some))]

@@ -9,14 +9,29 @@ import numpy as np
 from ...index.grades import Use
 from ...index.index import Index
 from ...index.readers.classes import ClassArrays, class_at, class_rows
-from ...model.tree import Kind, Proper, Step, Things, Untyped
+from ...model.formulas import InTable, Ordinary
+from ...model.tree import Kind, Node, Proper, Step, Things, Untyped
 from ...native.arrays import distinct, is_among, lower_bound, read_only
+from ...native.bitmaps import are_set, no_bits, set_bits
 from ...native.jit import Array, kernel, wide
 from ..matches.sources import linked_to, with_subclasses
 from .evaluation import Evaluation, Operations
 from .walking import one_step, union
 
 _KINDS_KEPT = 1_024
+_RDFS, _OWL = "http://www.w3.org/2000/01/rdf-schema#", "http://www.w3.org/2002/07/owl#"
+# Both ends of these predicates, and the members of these classes, are terms of a schema.
+_DEFINING = (
+    *(_RDFS + name for name in ("subClassOf", "subPropertyOf", "domain", "range")),
+    *(_OWL + name for name in ("equivalentClass", "equivalentProperty", "inverseOf", "disjointWith")),
+)
+_KINDS_OF_TERMS = {
+    "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property",
+    *(_RDFS + name for name in ("Class", "Datatype")),
+    *(_OWL + name for name in ("Class", "Ontology", "Restriction")),
+    *(f"{_OWL}{name}Property" for name in ("Object", "Datatype", "Annotation", "Functional", "Transitive")),
+    *(f"{_OWL}{name}Property" for name in ("InverseFunctional", "Symmetric")),
+}
 
 
 class Classes(NamedTuple):
@@ -96,11 +111,60 @@ def _test_untyped(run: Evaluation, _: Untyped, candidates: Array) -> Array:
     return is_untyped
 
 
+def mark_lasting(run: Evaluation, node: Node) -> Array:
+    """For a set that is the same in every query."""
+    return run.kept.get(
+        node, lambda: set_bits(no_bits(run.vertex_count), _find_lasting(run, node)), run.deadline
+    )
+
+
+def _find_lasting(run: Evaluation, node: Node) -> Array:
+    return run.timeless().find(node)
+
+
+def _test_lasting(run: Evaluation, node: Node, candidates: Array) -> Array:
+    return are_set(mark_lasting(run, node), candidates)
+
+
+def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
+    index = run.index
+    things = run.keep(Proper(), index.vertices.all())
+    of_schema = [
+        index.classes.vertices,
+        index.predicates.vertices,
+        *(typed_members(index, number) for number in _schema_classes(index)),
+    ]
+    for edges in (index.outgoing, index.incoming):
+        defining = [each for term in _DEFINING for each in index.predicates.find(term)]
+        of_schema.append(edges.neighbours(edges.under(np.isin(np.arange(len(index.predicates)), defining))))
+    is_term = np.zeros(run.vertex_count + 1, bool)
+    for terms in of_schema:
+        is_term[terms] = True
+    # A place is a thing, though some data uses it as a class too.
+    is_term[: index.places.count] = False
+    ordinary: Array = things[~is_term[things]]
+    return ordinary
+
+
+def _schema_classes(index: Index) -> list[int]:
+    iris = map(index.vertices.iri, index.classes.vertices.tolist())
+    return [number for number, iri in enumerate(iris) if iri in _KINDS_OF_TERMS]
+
+
 OPERATIONS = {
     Untyped: Operations(lambda run, _: run.vertex_count, None, _test_untyped),
     Things: Operations(
         lambda _, node: len(node.vertices), lambda _, node: np.array(node.vertices, np.int32), None
     ),
-    Kind: Operations(lambda run, node: classes_of(run.index, node).size, _find_kind, _test_kind),
+    Kind: Operations(
+        lambda run, node: classes_of(run.index, node).size, _find_kind, _test_kind, mark_lasting
+    ),
     Proper: Operations(lambda run, _: run.vertex_count, None, _test_proper),
+    Ordinary: Operations(lambda run, _: run.vertex_count - 1, _find_ordinary, _test_lasting, mark_lasting),
+    InTable: Operations(
+        lambda run, node: len(run.index.tables.rows(node.number)),
+        lambda run, node: run.index.tables.rows(node.number),
+        _test_lasting,
+        mark_lasting,
+    ),
 }

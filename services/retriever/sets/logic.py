@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ...model.tree import And, Everything, InUse, Node, Not, Or
+from ...model.tree import EVERYTHING, And, Everything, InUse, Node, Not, Or
+from ...native.bitmaps import no_bits, set_bits
 from ...native.jit import Array
 from .evaluation import Evaluation, Operations
 from .walking import union
@@ -36,20 +37,46 @@ def _test_any(run: Evaluation, node: Or, candidates: Array) -> Array:
     return is_member
 
 
+def _mark_parts(run: Evaluation, node: And | Or) -> Array | None:
+    combine = np.bitwise_and if isinstance(node, And) else np.bitwise_or
+    combined = None
+    for part in node.parts:
+        run.deadline.check()
+        if (bits := run.mark(part)) is None:
+            return None
+        combined = bits if combined is None else combine(combined, bits)
+    return combined
+
+
+def _mark_everything(run: Evaluation, node: Everything) -> Array:
+    return run.kept.get(
+        node, lambda: set_bits(no_bits(run.vertex_count), run.index.vertices.all()), run.deadline
+    )
+
+
+def _mark_others(run: Evaluation, node: Not) -> Array | None:
+    bits = run.mark(node.part)
+    return None if bits is None else _mark_everything(run, EVERYTHING) & ~bits
+
+
 OPERATIONS = {
     Everything: Operations(
-        lambda run, _: run.vertex_count, None, lambda _, __, each: np.ones(len(each), bool)
+        lambda run, _: run.vertex_count, None, lambda _, __, each: np.ones(len(each), bool), _mark_everything
     ),
-    And: Operations(lambda run, node: min(map(run.estimate, node.parts)), _find_all, _test_all),
+    And: Operations(lambda run, node: min(map(run.estimate, node.parts)), _find_all, _test_all, _mark_parts),
     Or: Operations(
         lambda run, node: sum(map(run.estimate, node.parts)),
         lambda run, node: union(list(map(run.find, node.parts))),
         _test_any,
+        _mark_parts,
     ),
     InUse: Operations(
         lambda run, _: run.vertex_count + 1, None, lambda run, node, each: ~run.test(node.closed, each)
     ),
     Not: Operations(
-        lambda run, _: run.vertex_count + 1, None, lambda run, node, each: ~run.test(node.part, each)
+        lambda run, _: run.vertex_count + 1,
+        None,
+        lambda run, node, each: ~run.test(node.part, each),
+        _mark_others,
     ),
 }

@@ -1,8 +1,9 @@
-"""Lets the search for loose words take a node of a tree as a filter."""
+"""Lets the searches for keywords and for loose words take a node of a tree as a filter."""
 
 from typing import NamedTuple
 
 from ...index.index import Index
+from ...index.readers.subgraphs import Subgraph
 from ...model.deadline import Deadline
 from ...model.tree import Node
 from ..matches.base import Matches
@@ -12,5 +13,5 @@ from .answers import new_evaluation
 class Members(NamedTuple):
     node: Node
 
-    def find(self, index: Index, graph: object, deadline: Deadline) -> Matches:
-        return Matches(new_evaluation(index, deadline).find(self.node))
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
+        return Matches(graph.in_own_numbers(new_evaluation(index, deadline).find(self.node)))

@@ -55,7 +55,9 @@ def _spread_back(run: Evaluation, vertices: Array, edges: Pairs, is_good: Array)
 
 
 def _test(run: Evaluation, node: Related, candidates: Array) -> Array:
-    is_member: Array = np.any([reaches(run, route, node.target, candidates) for route in node.routes], axis=0)
+    is_member = np.zeros(len(candidates), bool)
+    for route in node.routes:
+        is_member |= reaches(run, route, node.target, candidates)
     return is_member
 
 

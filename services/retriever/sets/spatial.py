@@ -40,8 +40,7 @@ def _to_km(lengths: Array) -> None:
 def _chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
     """One that is longer than `exact_to` may be only a lower bound."""
     hosts, lengths = read_only(index.places.hosts_of(vertices)), np.empty(len(vertices))
-    host = None if isinstance(origin, tuple) else index.places.host_of(origin)
-    place, vector = -1 if host is None else host, unit_vector(*point_of(index, origin))
+    place, vector = place_and_vector(index, origin)
     _measure_chords(index.places.tree, index.places.shapes, hosts, place, vector, exact_to, lengths)
     return lengths
 
@@ -81,6 +80,12 @@ def point_of(index: Index, origin: Origin) -> tuple[float, float]:
     return index.places.position(host)
 
 
+def place_and_vector(index: Index, origin: Origin) -> tuple[int, Vector]:
+    """For a kernel: the place whose shape the origin has, or -1, and its position."""
+    host = None if isinstance(origin, tuple) else index.places.host_of(origin)
+    return -1 if host is None else host, unit_vector(*point_of(index, origin))
+
+
 def middle_of(index: Index, vertices: Array) -> tuple[float, float] | None:
     """The median of their positions, which a few far ones do not move."""
     hosts = index.places.hosts_of(vertices)
@@ -91,7 +96,7 @@ def middle_of(index: Index, vertices: Array) -> tuple[float, float] | None:
     return lat, lon
 
 
-def _test_near(run: Evaluation, node: Near, candidates: Array) -> Array:
+def are_near(run: Evaluation, node: Near, candidates: Array) -> Array:
     if node.only_orders and not node.has_bounds:
         return np.ones(len(candidates), bool)
     if (origin := origin_of(run, node.centre)) is None:
@@ -113,7 +118,4 @@ def _test_box(run: Evaluation, box: InBox, candidates: Array) -> Array:
     return is_inside
 
 
-OPERATIONS = {
-    Near: Operations(lambda run, _: run.vertex_count, None, _test_near),
-    InBox: Operations(lambda run, _: run.vertex_count, None, _test_box),
-}
+OPERATIONS = {InBox: Operations(lambda run, _: run.vertex_count, None, _test_box)}

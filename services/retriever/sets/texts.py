@@ -18,6 +18,7 @@ from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import WORD_BYTES, word_at
 from .evaluation import Evaluation, Operations
+from .kinds import mark_lasting
 from .walking import literal_rows, union
 
 _SEMICOLON, _SMALL_A, _SMALL_Z, _SMALL_BIT = ord(";"), ord("a"), ord("z"), 0x20
@@ -105,7 +106,7 @@ def _test_having(run: Evaluation, node: Having, candidates: Array) -> Array:
 
 
 OPERATIONS = {
-    Valued: Operations(_estimate, _find, None),
+    Valued: Operations(_estimate, _find, None, mark_lasting),
     Worded: Operations(_estimate, _find, None),
     Having: Operations(lambda run, _: run.vertex_count, None, _test_having),
 }

@@ -1,6 +1,6 @@
 """Reads the edges and the literals of many vertices at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from ...index.readers.edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
 from ...index.readers.literals import LiteralArrays, literal_predicate, literals_of
-from ...model.tree import Route, Step
+from ...model.formulas import Path
+from ...model.tree import EVERYTHING, Route, Step
 from ...native.arrays import distinct, gather_equal, is_among, read_only, run_starts
 from ...native.jit import Array, kernel, wide
 from .evaluation import NOTHING, Evaluation
@@ -68,11 +69,14 @@ def _in_slices(
     run: Evaluation, fill: Callable[[Array, int, Pairs], tuple[int, int]], vertices: Array
 ) -> Pairs:
     vertices = read_only(np.ascontiguousarray(vertices, np.int32))
-    pieces, row, room = [], 0, _FIRST_ROOM + min(len(vertices), _READ_AT_ONCE)
+    pieces: list[Pairs] = []
+    row = 0
+    room = _FIRST_ROOM + min(len(vertices), _READ_AT_ONCE)
     while row < len(vertices):
         out, start = Pairs(np.empty(room, np.int32), np.empty(room, np.int32)), row
         row, size = fill(vertices, row, out)
         allowed = run.allow(size)
+        run.hold(allowed + sum(len(piece.owners) for piece in pieces))
         pieces.append(Pairs(out.owners[:allowed], out.items[:allowed]))
         if allowed < size:
             break
@@ -124,6 +128,7 @@ def _further(run: Evaluation, step: Step, pairs: Pairs) -> Pairs:
     onward = one_step(run, step, ends)
     rows = ends.searchsorted(pairs.items)
     sizes = np.cumsum(np.bincount(onward.owners, minlength=len(ends))[rows])
+    run.hold(int(sizes[-1]) if len(sizes) else 0)
     rows = rows[: sizes.searchsorted(run.allow(int(sizes[-1]) if len(sizes) else 0), side="right")]
     positions, sources = gather_equal(onward.owners, rows)
     return distinct_pairs([Pairs(pairs.owners[sources], onward.items[positions])])
@@ -139,6 +144,26 @@ def ends_of(run: Evaluation, route: Route, vertices: Array) -> Pairs:
             newest = further.select(~is_among(_keys(further), _keys(pairs)))
             pairs = distinct_pairs([pairs, newest])
     return pairs
+
+
+def ends_by(run: Evaluation, paths: Sequence[Path], vertices: Array) -> Pairs:
+    """What each of the vertices reaches by any of the paths, once each."""
+    return _either([_follow(run, path, vertices) for path in paths])
+
+
+def _either(pieces: list[Pairs]) -> Pairs:
+    return pieces[0] if len(pieces) == 1 else distinct_pairs([NO_PAIRS, *pieces])
+
+
+def _follow(run: Evaluation, path: Path, vertices: Array) -> Pairs:
+    hop, *rest = path
+    pairs = _either([ends_of(run, (step,), vertices) for step in hop.steps])
+    if hop.only != EVERYTHING:
+        pairs = pairs.select(run.test_each(hop.only, pairs.items))
+    if not rest:
+        return pairs
+    owners, ends = _follow(run, tuple(rest), pairs.items)
+    return distinct_pairs([Pairs(pairs.owners[owners], ends)])
 
 
 def first_of_each(pairs: Pairs) -> Pairs:

@@ -1,0 +1,1 @@
+"""Checks an exact query against the schema, and lowers it to the index's numbers."""

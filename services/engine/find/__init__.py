@@ -1,0 +1,1 @@
+"""Answers exact queries, and gives other queries their filters and fields."""

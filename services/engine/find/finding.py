@@ -1,0 +1,181 @@
+"""Answers `find`: binds the request, has its task done, and describes the page."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...binder.constants import shape_of_box
+from ...binder.plans import Prepared, prepare
+from ...binder.queries import Query
+from ...model import formulas as f
+from ...model.conditions import read_box
+from ...model.plans import Counting, Position, Task
+from ...model.requests import FindRequest
+from ...model.results import Location, Row, Summary
+from ...model.tree import EVERYTHING, Near, Node, Things, all_of
+from ...native.jit import Array
+from ...question.matcher.gazetteer import find_place
+from ...retriever.find.groups import Groups, finished
+from ...retriever.find.ordering import NEAREST_FIRST, first_rows, sort_values
+from ...retriever.formulas.evaluating import holds
+from ...retriever.formulas.values import Frame
+from ...retriever.sets.answers import exact_evaluation
+from ...retriever.sets.spatial import Origin, distances_km
+from ..context import Context
+from ..describe import Describer
+from .dividing import run_task
+from .facets import facet_of
+from .fields import fields_of
+from .positions import read_position, write_position
+
+# So many results are sent together, after which the deadline is checked.
+_GROUP = 1_000
+
+
+def find(context: Context, request: FindRequest) -> Iterator[Sequence[Row | Summary]]:
+    return _Finder(context, request).results()
+
+
+def prepare_request(context: Context, request: FindRequest) -> Prepared:
+    query = Query(
+        tuple(request.types),
+        request.filter,
+        tuple(request.fields),
+        tuple(request.sort),
+        tuple(request.facets),
+        tuple(request.group_by),
+        tuple(request.aggregates),
+        request.having,
+        has_words=bool(request.query.strip()),
+        has_centre=request.near is not None,
+    )
+    return prepare(context.index, query, request.query, request.parameters, context.deadline)
+
+
+class _Finder:
+    def __init__(self, context: Context, request: FindRequest) -> None:
+        self._context = context
+        self._request = request
+        self._describer = Describer(context.index, request.language)
+        with context.stage("plan"):
+            self._plan, given, self._arguments = prepare_request(context, request)
+            self._after: Position | None = None
+            self._ranks_before = request.offset
+            if request.after:
+                self._after, self._ranks_before = read_position(context.index, request, self._plan)
+            origin = self._origin()
+            self._area, given = self._bounds(origin, given)
+        self._run = exact_evaluation(
+            context.index, context.deadline, f.Constants(given, origin, request.language)
+        )
+
+    def _origin(self) -> Origin | None:
+        near, context = self._request.near, self._context
+        if isinstance(near, str):
+            place = find_place(context.index, near, context.deadline)
+            context.summary.near = self._describer.location(place)
+            return place
+        if near is not None:
+            context.summary.near = Location(lat=near[0], lon=near[1])
+        return near
+
+    def _bounds(self, origin: Origin | None, given: tuple[object, ...]) -> tuple[Node, tuple[object, ...]]:
+        """The radius and the box as a set, and the constants with the box among them."""
+        request = self._request
+        area: Node = EVERYTHING
+        if request.within_km is not None and origin is not None:
+            self._context.summary.radius_km = float(request.within_km)
+            area = Near(origin if isinstance(origin, tuple) else Things((origin,)), float(request.within_km))
+        if request.box is not None:
+            south, west, north, east = read_box(request.box)
+            area = all_of(area, f.Overlapping(f.Overlap.INTERSECTS, f.Given(len(given))))
+            given = (*given, shape_of_box(0, west, south, east, north))
+        return area, given
+
+    def results(self) -> Iterator[Sequence[Row | Summary]]:
+        context, request, plan, run = self._context, self._request, self._plan, self._run
+        summary = context.summary
+        # One more than the page tells whether another follows.
+        count = request.offset + request.k + 1 if request.k else 0
+        facets = tuple(Counting(facet.bound.formula, facet.things) for facet in plan.facets)
+        task = Task(
+            plan.things, self._area, run.constants, plan.order, count, self._after, facets, plan.grouping
+        )
+        with context.stage("select"):
+            share = run_task(context, run, task)
+            summary.total = share.total
+            frame = Frame(share.page) if share.groups is None else self._page_of_groups(share.groups, count)
+        with context.stage("describe"):
+            for facet, groups in zip(plan.facets, share.facets, strict=True):
+                summary.facets[facet.name] = facet_of(run, facet, groups, self._arguments)
+            has_more = frame.size == count > 0
+            rows = self._rows(frame, request.offset, frame.size - has_more)
+            if has_more:
+                last = self._position(frame, rows[-1])
+                summary.next = write_position(context.index, request, plan, last, rows[-1].rank)
+        for typed, meant in self._arguments.corrections.items():
+            summary.did_you_mean[typed] = meant
+            summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")
+        for start in range(_GROUP, len(rows), _GROUP):
+            yield rows[start - _GROUP : start]
+        yield [*rows[max(len(rows) - 1, 0) // _GROUP * _GROUP :], summary]
+
+    def _page_of_groups(self, groups: Groups, count: int) -> Frame:
+        plan, run = self._plan, self._run
+        assert plan.grouping
+        frame = finished(plan.grouping, groups)
+        if plan.having != EVERYTHING:
+            frame = frame.select(np.flatnonzero(holds(run, plan.having, frame)))
+        self._context.summary.total = frame.size
+        return frame.select(
+            first_rows(run, plan.order, frame, count, self._after, None) if count else frame.vertices[:0]
+        )
+
+    def _rows(self, frame: Frame, start: int, stop: int) -> list[Row]:
+        plan, index, describer = self._plan, self._context.index, self._describer
+        if stop <= start:
+            return []
+        page = frame.select(np.arange(start, stop)) if plan.grouping else Frame(frame.vertices[start:stop])
+        ranks = range(self._ranks_before + 1, self._ranks_before + 1 + page.size)
+        fields = fields_of(self._run, plan.fields, page)
+        if plan.grouping:
+            return [Row(rank=rank, fields=own) for rank, own in zip(ranks, fields, strict=True)]
+        rows = []
+        distances = self._distances(frame.vertices)[start:stop]
+        places, language = index.places, self._request.language
+        for rank, vertex, own, distance in zip(ranks, page.vertices.tolist(), fields, distances, strict=True):
+            row = Row(
+                rank=rank,
+                iri=index.vertices.iri(vertex),
+                id=index.tables.key_of(vertex) or "",
+                label=index.labels.of(vertex, language),
+                kind=describer.kind_of(vertex) or self._table_name(vertex),
+                distance_km=distance,
+                fields=own,
+            )
+            if (host := places.host_of(vertex)) is not None:
+                row.lat, row.lon = places.position(host)
+            rows.append(row)
+        return rows
+
+    def _table_name(self, vertex: int) -> str:
+        tables = self._context.index.tables
+        return "" if (number := tables.table_of(vertex)) is None else tables.catalogue.tables[number].name
+
+    def _distances(self, vertices: Array) -> list[float | None]:
+        run = self._run
+        if run.constants.origin is None:
+            return [None] * len(vertices)
+        placed, distances = run.memo.get(f.Attribute.DISTANCE, (None, None))
+        if placed is not vertices:
+            distances = distances_km(run.index, vertices, run.constants.origin)
+        return [distance if distance != math.inf else None for distance in distances.tolist()]
+
+    def _position(self, frame: Frame, last: Row) -> Position:
+        """The frame ends with one more than the page."""
+        if self._plan.order == NEAREST_FIRST:
+            return Position((last.distance_km,), last.iri)
+        own = frame.select(np.array([frame.size - 2]))
+        values = (sort_values(self._run, key, own).plain() for key in self._plan.order)
+        return Position(tuple(each[0] if each else None for each in values), last.iri)

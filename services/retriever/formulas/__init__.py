@@ -1,0 +1,1 @@
+"""Evaluates formulas: the values of many things at once, read from columns."""

@@ -1,0 +1,57 @@
+"""Derives the column of a formula that reads only one property of the thing itself."""
+
+from functools import partial
+
+import numpy as np
+
+from ...index.index import Index
+from ...model.formulas import Computed, Formula, Joined, ReadAs, Stored
+from ...native.arrays import run_starts
+from ..sets.evaluation import Evaluation
+from .arithmetic import FUNCTIONS, apply_function
+from .cells import EXACT_IN_FLOAT, read_cells, read_joined
+from .columns import Column
+from .values import Values
+
+
+def has_column(formula: Formula) -> bool:
+    if isinstance(formula, Computed):
+        return formula.operator in FUNCTIONS and has_column(formula.operands[0])
+    return isinstance(formula, Stored | Joined)
+
+
+def column_of(run: Evaluation, formula: Formula) -> Column:
+    return run.kept.get(formula, partial(_derive, run.index, formula), run.deadline)
+
+
+def _derive(index: Index, formula: Formula) -> Column:
+    return Column(_all_values(index, formula), index.vertices.count)
+
+
+def _all_values(index: Index, formula: Formula) -> Values:
+    if isinstance(formula, Computed):
+        return apply_function(formula.operator, _all_values(index, formula.operands[0]))
+    if isinstance(formula, Joined):
+        return read_joined(index, formula, None)
+    assert isinstance(formula, Stored)
+    rows = index.literals.under(np.array(formula.predicates))
+    if formula.read_as in (ReadAs.WHOLE, ReadAs.REAL) and (
+        values := _sorted_numbers(index, formula, len(rows))
+    ):
+        return values
+    return read_cells(index, formula.read_as, index.literals.owners(rows), rows)
+
+
+def _sorted_numbers(index: Index, stored: Stored, count: int) -> Values | None:
+    """The build has read and sorted the numbers, which serves if it has them all and has rounded none."""
+    numbers, vertices = index.columns.numbers(stored.predicates[0])
+    if len(numbers) != count or not count or max(-numbers[0], numbers[-1]) >= EXACT_IN_FLOAT:
+        return None
+    is_new = run_starts(numbers)
+    dictionary = numbers[is_new]
+    if stored.read_as is ReadAs.WHOLE:
+        if (dictionary != np.rint(dictionary)).any():
+            return None
+        dictionary = dictionary.astype(np.int64)
+    keys = np.sort(vertices.astype(np.int64) << 32 | np.cumsum(is_new) - 1)
+    return Values((keys >> 32).astype(np.int32), keys.astype(np.int32), dictionary)

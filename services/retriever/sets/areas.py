@@ -1,0 +1,263 @@
+"""Things by where they lie: within a radius, or against a given shape. The spatial tree finds them."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...index.index import Index
+from ...index.readers.shapes import Shapes, reach
+from ...index.readers.tree import (
+    Tree,
+    box_of,
+    children_of,
+    place_count,
+    places_below,
+    root_of,
+    vector_at,
+)
+from ...model.formulas import Overlap, Overlapping
+from ...model.geo import Vector, chord_of
+from ...model.tree import Near
+from ...native.arrays import ranges
+from ...native.bitmaps import are_set, no_bits, set_bits, set_ranges
+from ...native.jit import Array, inline, kernel
+from ...native.sphere import chord_to_km
+from ..filters import Box, may_overlap
+from .boxes import SLACK, greatest_chord, least_chord, new_stack
+from .evaluation import NOTHING, Evaluation, Operations
+from .geometry import apart, gap
+from .spatial import are_near, origin_of, place_and_vector
+
+_FIRST_ROOM = 2_048
+_SHAPES_AT_ONCE = 2_048
+_POINTS_AT_ONCE = 65_536
+# The tree bounds simplified shapes with edges on great circles. The source's own shape, with edges that are
+# straight in degrees, strays from one by less than this share of its size, plus the square of its size.
+_STRAY = 0.05
+
+
+@inline
+def _add_range(bounds: Array, size: int, start: int, end: int) -> int:
+    """Past the room of `bounds`, ranges are only counted."""
+    if 0 < size <= len(bounds) and bounds[size - 1] == start:
+        bounds[size - 1] = end
+        return size
+    if size < len(bounds):
+        bounds[size], bounds[size + 1] = start, end
+    return size + 2
+
+
+@kernel
+def _within_radius(
+    tree: Tree,
+    shapes: Shapes,
+    place: int,
+    origin: Vector,
+    limit: float,
+    km: float,
+    stack: Array,
+    bounds: Array,
+) -> int:
+    """Writes the ranges of the places that are at most `km` away, which is the chord `limit`."""
+    size = 0
+    own_reach = reach(shapes, place)
+    stack[0] = root_of(tree)
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        node = stack[waiting]
+        if least_chord(tree, node, origin) - own_reach > limit + SLACK:
+            continue
+        if greatest_chord(tree, node, origin) + own_reach < limit - SLACK:
+            size = _add_range(bounds, size, *places_below(tree, node))
+            continue
+        first, end = children_of(tree, node)
+        for entry in range(first, end):
+            if entry >= place_count(tree):
+                # In reverse, so that the ranges come in order.
+                stack[waiting] = first + end - 1 - entry
+                waiting += 1
+                continue
+            position, reaches = vector_at(tree, entry), reach(shapes, entry) + own_reach
+            chord = max(0.0, apart(position, origin) - reaches)
+            if reaches > 0 and chord <= limit + SLACK and entry != place:
+                chord = gap(shapes, entry, position, place, origin, -1.0)
+            if chord < limit - SLACK or (chord <= limit + SLACK and chord_to_km(chord) <= km):
+                size = _add_range(bounds, size, entry, entry + 1)
+    return size
+
+
+@inline
+def _may_reach(box: Box, low: Vector, high: Vector, is_shape: bool) -> bool:
+    size = apart(low, high) if is_shape else 0.0
+    pad = size * (_STRAY + size)
+    return may_overlap(
+        box, (low[0] - pad, low[1] - pad, low[2] - pad), (high[0] + pad, high[1] + pad, high[2] + pad)
+    )
+
+
+@kernel
+def _near_box(tree: Tree, shapes: Shapes, box: Box, have_shapes: bool, stack: Array, bounds: Array) -> int:
+    """Writes the ranges of the places that may reach into a box."""
+    size = 0
+    stack[0] = root_of(tree)
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        node = stack[waiting]
+        if not _may_reach(box, *box_of(tree, node), have_shapes):
+            continue
+        first, end = children_of(tree, node)
+        for entry in range(first, end):
+            if entry >= place_count(tree):
+                stack[waiting] = first + end - 1 - entry
+                waiting += 1
+                continue
+            (x, y, z), own = vector_at(tree, entry), reach(shapes, entry)
+            if _may_reach(box, (x - own, y - own, z - own), (x + own, y + own, z + own), True):
+                size = _add_range(bounds, size, entry, entry + 1)
+    return size
+
+
+def _ranges_from(index: Index, walk: Any, *arguments: Any) -> Array:
+    if not index.places.count:
+        return np.empty(0, np.int64)
+    room, size = 0, _FIRST_ROOM
+    while size > room:
+        bounds = np.empty(room := size, np.int64)
+        size = walk(index.places.shape_tree, index.places.shapes, *arguments, new_stack(), bounds)
+    return bounds[:size]
+
+
+def _places_in(bounds: Array) -> Array:
+    return ranges(bounds[::2], bounds[1::2] - bounds[::2]).astype(np.int32)
+
+
+def _near_ranges(run: Evaluation, node: Near) -> Array | None:
+    """None if the tree cannot find its members."""
+    if node.beyond_km or node.radius_km == math.inf:
+        return None
+    if (bounds := run.memo.get(node)) is None:
+        bounds = np.empty(0, np.int64)
+        if (origin := origin_of(run, node.centre)) is not None:
+            limits = chord_of(node.radius_km), float(node.radius_km)
+            bounds = _ranges_from(run.index, _within_radius, *place_and_vector(run.index, origin), *limits)
+        run.memo[node] = bounds
+    found: Array = bounds
+    return found
+
+
+def _estimate_near(run: Evaluation, node: Near) -> float:
+    # A question's centre is a set of its own, which is not worth finding for an estimate.
+    bounds = None if run.is_bounded else _near_ranges(run, node)
+    return run.vertex_count if bounds is None else int((bounds[1::2] - bounds[::2]).sum())
+
+
+def _find_near(run: Evaluation, node: Near) -> Array:
+    if (bounds := _near_ranges(run, node)) is None:
+        everything = run.index.vertices.all()
+        members: Array = everything[are_near(run, node, everything)]
+        return members
+    return _with_guests(run, _places_in(bounds))
+
+
+def _mark_near(run: Evaluation, node: Near) -> Array | None:
+    if (bounds := _near_ranges(run, node)) is None:
+        return None
+    bits = no_bits(run.vertex_count)
+    set_ranges(bits, bounds)
+    if run.index.places.have_guests:
+        guests, hosts = run.index.places.guests
+        set_bits(bits, guests[are_set(bits, hosts)])
+    return bits
+
+
+def _with_guests(run: Evaluation, places: Array) -> Array:
+    places = run.index.vertices.living(places)
+    if not run.index.places.have_guests:
+        return places
+    guests, hosts = run.index.places.guests
+    return np.concatenate([places, guests[run.among(hosts, places)]])
+
+
+@lru_cache(64)
+def _geometry(wkb: bytes) -> tuple[Any, list[tuple[float, ...]], bool]:
+    """The shape, the bounds of its parts, and whether it is no more than those bounds."""
+    import shapely
+
+    shape = shapely.from_wkb(wkb)
+    parts = shapely.get_parts(shape) if shapely.get_num_geometries(shape) == 2 else np.array([shape])
+    parts = parts[~shapely.is_empty(parts)]
+    is_box = bool(shapely.equals(parts, shapely.envelope(parts)).all()) and shape.area > 0
+    return shape, list(map(tuple, shapely.bounds(parts).tolist())), is_box
+
+
+def _may_overlap(run: Evaluation, node: Overlapping) -> Array:
+    """The places that are not sure to be apart from the shape."""
+    if node not in run.memo:
+        found = [NOTHING]
+        for west, south, east, north in _geometry(run.constants.given[node.shape.number])[1]:
+            box = Box.between(max(south, -90), west, min(north, 90), min(east, west + 360))
+            found.append(_places_in(_ranges_from(run.index, _near_box, box, run.index.places.have_shapes)))
+        run.memo[node] = found[-1] if len(found) <= 2 else np.union1d(*found[1:])
+    places: Array = run.memo[node]
+    return places
+
+
+def _estimate_overlap(run: Evaluation, node: Overlapping) -> float:
+    return run.vertex_count if node.overlap is Overlap.DISJOINT else len(_may_overlap(run, node))
+
+
+def _find_overlapping(run: Evaluation, node: Overlapping) -> Array:
+    places = run.index.places.all() if node.overlap is Overlap.DISJOINT else _may_overlap(run, node)
+    return _with_guests(run, places[_test_overlap(run, node, places)])
+
+
+def _test_overlap(run: Evaluation, node: Overlapping, candidates: Array) -> Array:
+    hosts = run.index.places.hosts_of(candidates)
+    rows = np.flatnonzero(run.among(hosts.clip(0), _may_overlap(run, node)) & (hosts >= 0))
+    overlap = Overlap.INTERSECTS if node.overlap is Overlap.DISJOINT else node.overlap
+    does_overlap = np.zeros(len(candidates), bool)
+    step = _SHAPES_AT_ONCE if run.index.places.have_shapes else _POINTS_AT_ONCE
+    for start in range(0, len(rows), step):
+        run.deadline.check()
+        some = rows[start : start + step]
+        does_overlap[some] = _overlap(run.index, overlap, run.constants.given[node.shape.number], hosts[some])
+    return ~does_overlap & (hosts >= 0) if node.overlap is Overlap.DISJOINT else does_overlap
+
+
+def _overlap(index: Index, overlap: Overlap, wkb: bytes, places: Array) -> Array:
+    import shapely
+
+    from ...index.exact_shapes import best_shapes
+
+    shape, boxes, is_box = _geometry(wkb)
+    found: Array
+    if not index.places.have_shapes and overlap is Overlap.INTERSECTS and is_box:
+        lats, lons = index.places.positions(places).T
+        tests = [
+            (west <= lons) & (lons <= east) & (south <= lats) & (lats <= north)
+            for west, south, east, north in boxes
+        ]
+        is_in_a_box: Array = np.any(tests, axis=0)
+        return is_in_a_box
+    # A prepared shape must not be shared between threads.
+    shapely.prepare(shape := shapely.from_wkb(wkb))
+    if not index.places.have_shapes and overlap is not Overlap.CONTAINS:
+        test = shapely.contains_xy if overlap is Overlap.WITHIN else shapely.intersects_xy
+        found = test(shape, index.places.positions(places)[:, ::-1])
+        return found
+    own = best_shapes(index, places)
+    test = {Overlap.WITHIN: shapely.contains, Overlap.CONTAINS: shapely.within}.get(
+        overlap, shapely.intersects
+    )
+    found = test(shape, own)
+    return found
+
+
+OPERATIONS = {
+    Near: Operations(_estimate_near, _find_near, are_near, _mark_near),
+    Overlapping: Operations(_estimate_overlap, _find_overlapping, _test_overlap),
+}

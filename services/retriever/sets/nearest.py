@@ -1,0 +1,162 @@
+"""The nearest members of a set, in the order of their distance and then of their IRIs.
+
+A large set is a bitmap, and a walk down the spatial tree tests each place against it. Places are numbered
+along the tree, so a node with no member is a run of empty bits. A small set is simply measured.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...index.index import Index
+from ...index.readers.shapes import Shapes, reach
+from ...index.readers.tree import Tree, children_of, place_count, places_below, root_of, vector_at
+from ...model.geo import EARTH_RADIUS_KM, Vector
+from ...native.arrays import read_only
+from ...native.bitmaps import are_set, has_any, is_set
+from ...native.heap import Entry, new_heap, pop, push
+from ...native.jit import Array, inline, kernel, wide
+from ...native.sphere import chord_to_km
+from .boxes import SLACK, greatest_chord, least_chord, new_stack
+from .geometry import apart, gap
+from .spatial import Origin, place_and_vector
+
+_NOBODY = read_only(np.empty(0, np.int32))
+_NO_BITS = np.empty(0, np.int64)
+NO_PLACE = -1
+
+
+class Search(NamedTuple):
+    # The place whose shape the origin has, or NO_PLACE.
+    place: int
+    origin: Vector
+    # Only what comes at or after this distance and rank of IRI is wanted.
+    first_km: float = -1.0
+    first_rank: int = 0
+    left_out: int = NO_PLACE
+
+
+@inline
+def _chord_of(km: float) -> float:
+    return 2 * math.sin(km / EARTH_RADIUS_KM / 2)
+
+
+@inline
+def _offer(
+    tree: Tree,
+    shapes: Shapes,
+    search: Search,
+    vertex: int,
+    host: int,
+    ranks: Array,
+    best: Array,
+    size: int,
+    worst: float,
+) -> tuple[int, float]:
+    """`best` is a heap with the farthest on top. Returns its size, and the longest chord that gets in."""
+    position, reaches = vector_at(tree, host), reach(shapes, host) + reach(shapes, search.place)
+    chord = max(0.0, apart(position, search.origin) - reaches)
+    if chord > worst or host == search.left_out:
+        return size, worst
+    if reaches > 0 and host != search.place:
+        chord = gap(shapes, host, position, search.place, search.origin, -1.0)
+    km = chord_to_km(chord)
+    if km < search.first_km or (km == search.first_km and ranks[vertex] < search.first_rank):
+        return size, worst
+    size = push(best, size, Entry(-km, -float(ranks[vertex]), 0, vertex))
+    if size == len(best):
+        size = pop(best, size)
+    return size, _chord_of(-best[0].key) + SLACK if size == len(best) - 1 else worst
+
+
+@inline
+def _walk(
+    tree: Tree, shapes: Shapes, search: Search, bits: Array, ranks: Array, best: Array, size: int,
+    worst: float, stack: Array, bounds: Array,
+) -> int:  # fmt: skip
+    """Branch and bound, with the nearest child first (Roussopoulos, Kelley and Vincent, 1995)."""
+    own_reach = reach(shapes, search.place)
+    passed = _chord_of(search.first_km) - own_reach - SLACK
+    stack[0], bounds[0] = root_of(tree), 0.0
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        node = stack[waiting]
+        if bounds[waiting] > worst or not has_any(bits, *places_below(tree, node)):
+            continue
+        first, end = children_of(tree, node)
+        base = waiting
+        for entry in range(first, end):
+            if entry < place_count(tree):
+                if is_set(bits, entry):
+                    size, worst = _offer(tree, shapes, search, entry, entry, ranks, best, size, worst)
+                continue
+            bound = least_chord(tree, entry, search.origin) - own_reach - SLACK
+            if bound > worst or (passed > 0 and greatest_chord(tree, entry, search.origin) < passed):
+                continue
+            slot = waiting
+            while slot > base and bounds[slot - 1] < bound:
+                stack[slot], bounds[slot] = stack[slot - 1], bounds[slot - 1]
+                slot -= 1
+            stack[slot], bounds[slot] = entry, bound
+            waiting += 1
+    return size
+
+
+@kernel
+def _nearest(
+    tree: Tree, shapes: Shapes, search: Search, bits: Array, listed: Array, hosts: Array, ranks: Array,
+    best: Array, stack: Array, vertices: Array, distances: Array,
+) -> int:  # fmt: skip
+    size, worst = 0, math.inf
+    for row in range(len(listed)):
+        if 0 <= hosts[row] < place_count(tree):
+            size, worst = _offer(
+                tree, shapes, search, wide(listed[row]), wide(hosts[row]), ranks, best, size, worst
+            )
+    if len(bits):
+        size = _walk(tree, shapes, search, bits, ranks, best, size, worst, stack, distances[len(vertices) :])
+    for row in range(size - 1, -1, -1):
+        vertices[row], distances[row] = best[0].item, -best[0].key
+        pop(best, row + 1)
+    return size
+
+
+def nearest_members(
+    index: Index, origin: Origin, members: Array, count: int, first_km: float = -1.0, first_rank: int = 0
+) -> tuple[Array, Array]:
+    """So many of those that have a position, and their distances. `members` is a bitmap, or lists them."""
+    places = index.places
+    if not places.count:
+        return _NOBODY, np.empty(0)
+    bits, listed, hosts = _NO_BITS, _NOBODY, _NOBODY
+    if members.dtype != np.int64:
+        listed = read_only(members)
+        hosts = read_only(places.hosts_of(members)) if places.have_guests else listed
+    else:
+        bits = members
+        if places.have_guests:
+            is_member = are_set(bits, places.guests[0])
+            listed, hosts = (read_only(column[is_member]) for column in places.guests)
+    search = Search(*place_and_vector(index, origin), first_km, first_rank, NO_PLACE)
+    stack = new_stack()
+    vertices, distances = np.empty(count, np.int32), np.empty(count + len(stack))
+    ranks, best = index.vertices.iri_ranks, new_heap(count + 1)
+    size = _nearest(
+        places.shape_tree, places.shapes, search, bits, listed, hosts, ranks, best, stack, vertices, distances
+    )
+    return vertices[:size], distances[:size]
+
+
+@kernel
+def nearest_to_each(
+    tree: Tree, shapes: Shapes, sources: Array, bits: Array, ranks: Array, best: Array, stack: Array,
+    bounds: Array, distances: Array,
+) -> None:  # fmt: skip
+    """From each of the places to the nearest other one in the bitmap. `best` has room for two."""
+    for row in range(len(sources)):
+        source = wide(sources[row])
+        search = Search(source, vector_at(tree, source), -1.0, 0, source)
+        size = _walk(tree, shapes, search, bits, ranks, best, 0, math.inf, stack, bounds)
+        distances[row] = -best[0].key if size else math.inf

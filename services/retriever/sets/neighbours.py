@@ -1,0 +1,149 @@
+"""For each of many things: the places near, around or inside it, and how far away others are."""
+
+import numpy as np
+
+from ...index.readers.shapes import Shapes, reach
+from ...index.readers.tree import Tree, children_of, place_count, places_below, root_of, vector_at
+from ...model.formulas import Placed, Stance
+from ...model.geo import chord_of
+from ...model.tree import EVERYTHING, Node
+from ...native.arrays import gather_equal, read_only
+from ...native.bitmaps import has_any, is_set, no_bits, set_bits
+from ...native.heap import new_heap
+from ...native.jit import Array, kernel, wide
+from ...native.sphere import chord_to_km
+from .boxes import SLACK, least_chord, new_stack
+from .evaluation import Evaluation
+from .geometry import apart, gap
+from .joins import AROUND, INSIDE, NEAR, stands
+from .nearest import nearest_to_each
+from .walking import NO_PAIRS, Pairs
+
+_STANCES = {Stance.NEAR: NEAR, Stance.INSIDE: INSIDE, Stance.AROUND: AROUND}
+_SOURCES_AT_ONCE = 256
+_FIRST_ROOM = 1 << 16
+
+
+@kernel
+def _list_pairs(
+    tree: Tree,
+    shapes: Shapes,
+    sources: Array,
+    stance: int,
+    limit: float,
+    bits: Array,
+    stack: Array,
+    out: Pairs,
+) -> tuple[int, int]:
+    """Returns how many of the sources had room for all their pairs, and the number of those pairs."""
+    size = 0
+    for row in range(len(sources)):
+        source = wide(sources[row])
+        if source < 0:
+            continue
+        here, farthest = vector_at(tree, source), limit + reach(shapes, source) + SLACK
+        stack[0] = root_of(tree)
+        waiting, size_before = 1, size
+        while waiting:
+            waiting -= 1
+            first, end = children_of(tree, stack[waiting])
+            for entry in range(first, end):
+                if entry >= place_count(tree):
+                    stack[waiting] = entry
+                    if least_chord(tree, entry, here) <= farthest:
+                        waiting += has_any(bits, *places_below(tree, entry))
+                elif (
+                    is_set(bits, entry)
+                    and entry != source
+                    and stands(tree, shapes, source, entry, stance, limit)
+                ):
+                    if size == len(out.owners):
+                        return row, size_before
+                    out.owners[size], out.items[size] = row, entry
+                    size += 1
+    return len(sources), size
+
+
+def _hosted(run: Evaluation, among: Node) -> tuple[Array, Pairs]:
+    """A bitmap of the hosts of some things, and those things in the order of their hosts."""
+    if (key := (Placed, among)) not in run.memo:
+        places = run.index.places
+        things = run.index.vertices.all() if among == EVERYTHING else run.find(among)
+        hosts = places.hosts_of(things)
+        hosted = Pairs(hosts, things).select(np.flatnonzero(hosts >= 0))
+        if places.have_guests:
+            hosted = hosted.select(np.argsort(hosted.owners, kind="stable"))
+        run.memo[key] = set_bits(no_bits(places.count), hosted.owners), hosted
+    found: tuple[Array, Pairs] = run.memo[key]
+    return found
+
+
+def placed_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) -> Pairs:
+    """For each of the vertices, the members of `among` to which it has the stance."""
+    places = run.index.places
+    bits, hosted = _hosted(run, among)
+    sources = read_only(places.hosts_of(vertices).astype(np.int32))
+    stance, limit = _STANCES[placed.stance], chord_of(placed.radius_km)
+    pieces = [NO_PAIRS]
+    start, held, room = 0, 0, _FIRST_ROOM
+    while start < len(sources) and len(hosted.owners):
+        run.deadline.check()
+        out = Pairs(*np.empty((2, room), np.int32))
+        some = sources[start : start + _SOURCES_AT_ONCE]
+        done, size = _list_pairs(
+            places.shape_tree, places.shapes, some, stance, limit, bits, new_stack(), out
+        )
+        pieces.append(Pairs(start + out.owners[:size], out.items[:size].copy()))
+        start += done
+        held += size
+        room *= 1 if done else 8
+        run.hold(held)
+    owners, hosts = map(np.concatenate, zip(*pieces, strict=True))
+    if not places.have_guests:
+        return Pairs(owners, hosts)
+    positions, rows = gather_equal(hosted.owners, hosts)
+    return Pairs(owners[rows], hosted.items[positions])
+
+
+def nearest_others(run: Evaluation, vertices: Array, among: Node) -> Array:
+    """In kilometres, from each to the nearest member that is another place. With none it is infinite."""
+    places = run.index.places
+    hosts = places.hosts_of(vertices).astype(np.int32)
+    rows = np.flatnonzero(hosts >= 0)
+    distances = np.full(len(vertices), np.inf)
+    stack = new_stack()
+    fixed = (_hosted(run, among)[0], run.index.vertices.iri_ranks, new_heap(2), stack, np.empty(len(stack)))
+    for start in range(0, len(rows), _SOURCES_AT_ONCE):
+        run.deadline.check()
+        some = rows[start : start + _SOURCES_AT_ONCE]
+        found = np.empty(len(some))
+        nearest_to_each(places.shape_tree, places.shapes, hosts[some], *fixed, found)
+        distances[some] = found
+    return distances
+
+
+@kernel
+def _measure_pairs(tree: Tree, shapes: Shapes, ones: Array, others: Array, distances: Array) -> None:
+    for row in range(len(ones)):
+        one, other = wide(ones[row]), wide(others[row])
+        distances[row] = np.inf
+        if one >= 0 and other >= 0:
+            here, there = vector_at(tree, one), vector_at(tree, other)
+            are_points = reach(shapes, one) + reach(shapes, other) == 0 or one == other
+            distances[row] = chord_to_km(
+                apart(here, there) if are_points else gap(shapes, other, there, one, here, -1.0)
+            )
+
+
+def distances_between(run: Evaluation, ones: Array, others: Array) -> Array:
+    """In kilometres, pair by pair. It is infinite where one has no position, or both are one thing."""
+    places = run.index.places
+    distances = np.empty(len(ones))
+    step = _SOURCES_AT_ONCE if places.have_shapes else _FIRST_ROOM
+    for start in range(0, len(ones), step):
+        run.deadline.check()
+        rows = slice(start, start + step)
+        own, theirs = (places.hosts_of(side[rows]).astype(np.int32) for side in (ones, others))
+        _measure_pairs(places.tree, places.shapes, own, theirs, distances[rows])
+    distances[ones == others] = np.inf
+    return distances
