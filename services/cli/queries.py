@@ -185,6 +185,9 @@ def connect(
         flag("Trees: distinct (default), reduced, plain. Paths: linear, monotonic, linear-monotonic."),
     ] = None,
     hubs: flags.Hubs = None,
+    cover: Annotated[
+        str | None, flag("The words that a path solution must hold. Default some.", metavar="some|all")
+    ] = None,
     language: flags.Language = None,
     output: flags.Output = Format.TABLE,
     explain: flags.Explain = False,

@@ -13,7 +13,17 @@ from rich.tree import Tree
 
 from ..client.columns import field_cells, field_names, own_heading, shown
 from ..model.csv_rows import write_table
-from ..model.results import NOTHING_FITS, Connection, Finding, Interpretation, Match, Place, Row, Summary
+from ..model.results import (
+    NOTHING_FITS,
+    SHOWN_LITERAL,
+    Connection,
+    Finding,
+    Interpretation,
+    Match,
+    Place,
+    Row,
+    Summary,
+)
 from ..model.words import excerpt, local_name, name_as_words, readable
 from .namesakes import tell_apart
 from .terminal import plain
@@ -55,7 +65,7 @@ def why(match: Match) -> Text:
 def _literal(match: Match) -> Text:
     if not match.literal or match.literal in match.labels[-1]:
         return Text()
-    text = excerpt(match.literal, match.keyword, _LONGEST_LABEL)
+    text = excerpt(match.literal, match.keyword, SHOWN_LITERAL)
     return plain(f" {local_name(match.literal_predicate)}: “{text}”", "dim")
 
 
@@ -112,6 +122,7 @@ def _tree(connection: Connection) -> Tree:
     has_one_root = len({match.path[0] for match in connection.matches}) == 1
     top = Tree(heading if has_one_root else heading + "paths that meet", guide_style="dim")
     branches: dict[tuple[str, ...], tuple[Tree, Text]] = {}
+    tagged: set[tuple[tuple[str, ...], str]] = set()
     for match in connection.matches:
         key: tuple[str, ...] = (match.path[0],)
         if key not in branches:
@@ -124,7 +135,11 @@ def _tree(connection: Connection) -> Tree:
             if key not in branches:
                 line = _step(match, step)
                 branches[key] = branches[parent][0].add(line), line
-        branches[key][1].append_text(plain(f"  [{readable(match.keyword)}]", "cyan") + _literal(match))
+        tag = plain(f"  [{readable(match.keyword)}]", "cyan") + _literal(match)
+        # A name may be given in many languages.
+        if (key, tag.plain) not in tagged:
+            tagged.add((key, tag.plain))
+            branches[key][1].append_text(tag)
     if connection.omitted_paths:
         top.add(plain(f"and {connection.omitted_paths:,} more paths", "dim"))
     top.label = Text.assemble(top.label, plain(f"  score {connection.score:#.3g}", "dim"))  # type: ignore[arg-type]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -22,7 +21,8 @@ from .context import Context
 from .describe import Describer
 from .hubs import avoids_hubs, note_crossed_hub
 from .merge import MergedStream
-from .selection import Distinct, select_from, take_in_order
+from .repeats import MAX_PASSED_OVER, Repeats
+from .selection import Choice, Distinct, select_from, take_in_order
 
 # A path's relevance, 1 - log10(1 + hops), is no longer positive beyond this.
 MAX_TREE_HOPS = 8
@@ -31,49 +31,73 @@ MAX_PATHS_SHOWN = 50
 
 
 def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
-    is_plain = request.method == "plain"
+    """A tree that reads like an earlier one is passed over, and a longer list is then made for the rest."""
     plan = TreePlan(
         keywords=tuple(TreeKeyword(terms, _keyword_relevance(context, terms)) for terms in context.terms),
         max_hops=min(context.max_hops(request.max_hops), MAX_TREE_HOPS),
-        alternatives=0 if is_plain else request.alternatives,
+        alternatives=0 if request.method == "plain" else request.alternatives,
         avoids_hubs=avoids_hubs(context, request.hubs),
     )
-    bounds = dict.fromkeys(range(len(context.index.shards)), Bound(-math.inf))
-    if is_plain:
-        batches = take_in_order(context, MergedStream(context, plan, bounds, request.k, min(request.k, 128)))
-    else:
-        rules = Rules(TreeRelevance(len(plan.keywords)), reduced=True, distinct=request.method == "distinct")
-        stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(request.k + 8, 128))
-        batches = select_from(
-            context,
-            stream,
-            Distinct(DistinctSelector(request.k, len(plan.keywords), rules)),
-            request.max_candidates,
-        )
     describer = Describer(context.index, request.language, minds_hubs=True)
-    rank = 0
-    for choices in batches:
-        trees = []
-        with context.stage("describe"):
-            for choice in choices:
-                matches, rank = (
-                    describer.tree(request.keywords, context.terms, choice.paths.tolist()),
-                    rank + 1,
-                )
-                for match, path in zip(matches, choice.paths.tolist(), strict=True):
-                    describer.add_kinds(match, path)
-                trees.append(
-                    Connection(
-                        rank=rank,
-                        iri=matches[0].path[0],
-                        label=matches[0].labels[0],
-                        kind=matches[0].kinds[0],
-                        score=-choice.key,
-                        matches=matches,
-                    )
-                )
-        note_crossed_hub(context, describer)
-        yield trees
+    repeats = Repeats()
+    length = request.k
+    seen = rank = 0
+    while True:
+        to_skip = seen
+        for choices in _best_trees(context, request, plan, length):
+            fresh = choices[to_skip:]
+            to_skip -= len(choices) - len(fresh)
+            seen += len(fresh)
+            trees = []
+            with context.stage("describe"):
+                for choice in fresh:
+                    tree = _describe_tree(context, request, describer, choice, rank + 1)
+                    if repeats.is_new(tree):
+                        trees.append(tree)
+                        rank += 1
+                    if rank == request.k:
+                        break
+            note_crossed_hub(context, describer)
+            context.finished = rank == request.k or (context.finished and seen < length)
+            yield trees
+        if seen < length:
+            return
+        if length >= request.k + MAX_PASSED_OVER:
+            context.summary.exact = False
+            return
+        length = min(4 * length, request.k + MAX_PASSED_OVER)
+        context.summary.candidates = 0
+
+
+def _best_trees(
+    context: Context, request: ConnectRequest, plan: TreePlan, count: int
+) -> Iterator[list[Choice]]:
+    bounds = dict.fromkeys(range(len(context.index.shards)), Bound(-math.inf))
+    if request.method == "plain":
+        return take_in_order(context, MergedStream(context, plan, bounds, count, min(count, 128)))
+    rules = Rules(TreeRelevance(len(plan.keywords)), reduced=True, distinct=request.method == "distinct")
+    stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(count + 8, 128))
+    hubs = context.index.hubs if plan.avoids_hubs else None
+    method = Distinct(DistinctSelector(count, len(plan.keywords), rules), hubs)
+    return select_from(context, stream, method, request.max_candidates)
+
+
+def _describe_tree(
+    context: Context, request: ConnectRequest, describer: Describer, choice: Choice, rank: int
+) -> Connection:
+    paths = choice.paths.tolist()
+    matches = describer.tree(request.keywords, context.terms, paths)
+    for match, path in zip(matches, paths, strict=True):
+        describer.add_kinds(match, path)
+    root = matches[0]
+    return Connection(
+        rank=rank,
+        iri=root.path[0],
+        label=root.labels[0],
+        kind=root.kinds[0],
+        score=-choice.key,
+        matches=matches,
+    )
 
 
 def _keyword_relevance(context: Context, terms: range) -> float:
@@ -111,13 +135,35 @@ def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[C
         builder = SolutionBuilder(
             paths.rows.vertices, context.index.vertices.count, paths.rows.templates, scorer, context.deadline
         )
+    yield from _solutions(context, request, paths, builder)
+
+
+def _solutions(
+    context: Context, request: ConnectRequest, paths: Paths, builder: SolutionBuilder
+) -> Iterator[list[Connection]]:
     describer = Describer(context.index, request.language)
-    for rank, solution in enumerate(islice(builder.solutions(request.method), request.k), 1):
-        summary.exact &= builder.exact
-        context.finished = rank == request.k
+    repeats = Repeats()
+    every_keyword = (1 << len(request.keywords)) - 1
+    wanted = every_keyword if request.cover == "all" else 0
+    rank = 0
+    for count, solution in enumerate(builder.solutions(request.method, wanted)):
+        context.summary.exact &= builder.exact
+        if count - rank > MAX_PASSED_OVER:
+            context.summary.exact = False
+            break
+        held = int(np.bitwise_or.reduce(paths.literal_masks[paths.rows.ends[solution.paths]]))
+        if wanted & ~held:
+            continue
         with context.stage("describe"):
-            connection = _describe_solution(request, describer, paths, solution, rank)
-        yield [connection]
+            connection = _describe_solution(request, describer, paths, solution, rank + 1)
+        if repeats.is_new(connection):
+            if held != every_keyword and all(context.terms):
+                context.note("Not every solution holds all the words. cover=all gives only those that do.")
+            rank += 1
+            context.finished = rank == request.k
+            yield [connection]
+    if not rank and all(context.terms):
+        context.note("No solution holds all the words. The tree methods may still connect them.")
 
 
 def _scorer(context: Context, request: ConnectRequest, paths: Paths) -> Scorer:

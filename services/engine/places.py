@@ -93,11 +93,9 @@ class PlaceSearch:
         [(commonest, count)] = Counter(ends).most_common(1)
         if count >= _FEWEST_REPEATS and 2 * count > len(places):
             labels = dict.fromkeys(f"“{each.labels[-1]}”" for each in places[ends.index(commonest)].matches)
-            remedy = (
-                "differ_by=matches prefers places with other matches."
-                if request.differ_by == "trees"
-                else "diversify=distinct never repeats them."
-            )
+            remedy = "diversify=distinct never repeats them."
+            if request.differ_by == "trees":
+                remedy = f"differ_by=matches prefers places with other matches, and {remedy}"
             self._context.note(
                 f"{count} of the {len(places)} places are explained by {' and '.join(labels)}. {remedy}"
             )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Roots
 from ..diversifier.selector import GreedySelector, feature_sets
+from ..index.readers.hubs import Hubs
 from ..model.deadline import Deadline
 from ..native.jit import Array
 from ..retriever.candidates import Candidates
@@ -60,11 +61,15 @@ class Greedy(NamedTuple):
 
 class Distinct(NamedTuple):
     selector: DistinctSelector
+    # If they are avoided, all the crowded links of a root count as one child.
+    hubs: Hubs | None = None
 
     def offer(self, candidates: Candidates) -> None:
         paths = candidates.paths
         matches = matches_of(paths)
         first_steps = paths[..., 1] if paths.shape[3] > 1 else np.full_like(matches, NO_VERTEX)
+        if self.hubs:
+            first_steps = self.hubs.with_crowded_as_one(candidates.roots, first_steps)
         self.selector.offer(
             Roots(candidates.keys, candidates.distances_km, candidates.costs, matches, first_steps)
         )

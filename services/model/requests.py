@@ -36,6 +36,7 @@ STRATEGIES = ("auto", "bsp", "spp", "sp")
 TREE_METHODS = ("distinct", "reduced", "plain")
 PATH_METHODS = ("linear", "monotonic", "linear-monotonic")
 PATH_SCORINGS = ("specific", "mean")
+COVERS = ("some", "all")
 HUB_RULES = ("cross", "avoid")
 DIFFERENCES = ("trees", "matches")
 
@@ -222,10 +223,12 @@ class ConnectRequest(KeywordRequest):
     max_candidates: int = MAX_CANDIDATES
     scoring: str | Callable[[Sequence[ScoredPath]], float] = "specific"
     hubs: str = "cross"
+    cover: str = "some"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("method", self.method, TREE_METHODS + PATH_METHODS)
+        check_choice("cover", self.cover, COVERS)
         check_choice("hubs", self.hubs, HUB_RULES)
         _check_selection(self.k, self.max_candidates, diversified=self.method not in ("plain", "reduced"))
         _check_trees(self.max_hops, self.alternatives)

@@ -6,6 +6,8 @@ from typing import Any
 
 # The first of a summary's notes, when it is so.
 NOTHING_FITS = "Nothing fits."
+# So many characters of a match's literal are printed.
+SHOWN_LITERAL = 60
 
 # A date or a time is ISO text.
 Scalar = bool | int | float | str | None

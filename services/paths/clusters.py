@@ -38,6 +38,10 @@ class Clusters:
     def is_empty(self) -> bool:
         return not self._unused_counts.any()
 
+    def unused_groups(self) -> Array:
+        """Those that have a path left."""
+        return np.flatnonzero(self._unused_counts)
+
     def top_groups(self) -> Array:
         """Those with the highest score left in their template's cluster, best first."""
         left = np.flatnonzero(self._unused_counts)

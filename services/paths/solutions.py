@@ -55,9 +55,10 @@ class SolutionBuilder:
         self._reserve = RESERVE_SUBSETS if isinstance(scorer, Specific) else 0
         self.exact = True
 
-    def solutions(self, method: str) -> Iterator[Solution]:
+    def solutions(self, method: str, wanted: int = 0) -> Iterator[Solution]:
+        """They end early once no path is left for one of the keywords that have a bit in `wanted`."""
         clusters = self._clusters
-        while not clusters.is_empty:
+        while not clusters.is_empty and not (wanted and wanted & ~self._keywords_left()):
             self._deadline.check()
             tops = clusters.top_groups()
             if method == "linear":
@@ -71,6 +72,11 @@ class SolutionBuilder:
             found = (self._largest_passing if method == "monotonic" else self._greedy_passing)(tops, first)
             clusters.use(found.paths, found.groups)
             yield Solution(found.score, np.array(found.paths)[np.argsort(found.groups, kind="stable")])
+
+    def _keywords_left(self) -> int:
+        """A bit for each keyword that some unused path holds."""
+        samples = self._clusters.samples[self._clusters.unused_groups()]
+        return int(np.bitwise_or.reduce(self._scorer.keyword_masks[samples]))
 
     def _components(self, tops: Array) -> list[Solution]:
         leaders = np.empty(len(tops), np.int32)

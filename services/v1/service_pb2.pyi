@@ -212,7 +212,7 @@ class SearchPlacesResponse(_message.Message):
     def __init__(self, place: _Optional[_Union[_results_pb2.Place, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class ConnectRequest(_message.Message):
-    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "hubs", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "cover", "hubs", "language", "timeout_seconds", "allow_partial", "explain")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -220,6 +220,7 @@ class ConnectRequest(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
     MAX_CANDIDATES_FIELD_NUMBER: _ClassVar[int]
     SCORING_FIELD_NUMBER: _ClassVar[int]
+    COVER_FIELD_NUMBER: _ClassVar[int]
     HUBS_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -232,12 +233,13 @@ class ConnectRequest(_message.Message):
     alternatives: int
     max_candidates: int
     scoring: str
+    cover: str
     hubs: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., cover: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
 
 class ConnectResponse(_message.Message):
     __slots__ = ("connection", "summary")

@@ -128,6 +128,10 @@ class Walker:
             level = list(found)
         return sorted(paths.values(), key=self.path_order)
 
+    def child_on(self, path):
+        """The root's child. All that it reaches only by crowded edges count as one."""
+        return path[1] if path[1] in self._next[path[0]] else "crowd"
+
     def path_order(self, path):
         return len(path), [self.order[vertex] for vertex in path]
 

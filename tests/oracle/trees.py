@@ -18,17 +18,17 @@ def options_from(choices, alternatives):
     return best if other is None or other in best else [*best, other]
 
 
-def is_reduced(paths):
-    return any(len(path) == 1 for path in paths) or len({path[1] for path in paths}) > 1
+def is_reduced(paths, child_on=lambda path: path[1]):
+    return any(len(path) == 1 for path in paths) or len(set(map(child_on, paths))) > 1
 
 
-def select(roots, k, *, reduced, distinct):
+def select(roots, k, *, reduced, distinct, child_on=None):
     """The (score, paths) of each answer. Ties go to the earlier root, then the earlier options."""
     trees = []
     for root in roots:
         for choice in product(*root.options):
             costs, paths = zip(*choice, strict=True)
-            if is_reduced(paths) or not reduced:
+            if not reduced or is_reduced(paths, child_on):
                 trees.append((root.score(costs), list(paths)))
     chosen, used = [], set()
     for score, paths in sorted(trees, key=lambda tree: -round(tree[0], 10)):
@@ -61,4 +61,6 @@ def answer_trees(walker, keywords, *, k, method, max_hops, alternatives):
         if all(options):
             roots.append(Root(options, lambda costs: -sum(costs)))
     roots.sort(key=lambda root: round(sum(each[0][0] for each in root.options), 10))
-    return select(roots, k, reduced=method != "plain", distinct=method == "distinct")
+    return select(
+        roots, k, reduced=method != "plain", distinct=method == "distinct", child_on=walker.child_on
+    )

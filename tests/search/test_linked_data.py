@@ -37,6 +37,7 @@ def test_two_people_are_not_connected_by_both_being_human(index_of):
     assert found(avoiding) == ["Brill"]
     assert (avoiding.summary.hub_threshold, avoiding.summary.notes) == (10, [])
     assert "hubs=avoid" in graph.connect("painter smith").summary.notes[0]
+    assert found(graph.connect("painter smith", hubs="avoid")) == []
 
 
 def test_a_root_may_take_a_crowded_link_as_its_first_step(index_of):
@@ -65,7 +66,8 @@ def test_places_can_differ_by_their_matches_alone(index_of):
     by_trees = graph.search("painter", **options)
     assert found(by_trees) == ["t0", "t1", "t2"]
     assert by_trees.summary.notes == [
-        "3 of the 3 places are explained by “Ann”. differ_by=matches prefers places with other matches."
+        "3 of the 3 places are explained by “Ann”. "
+        "differ_by=matches prefers places with other matches, and diversify=distinct never repeats them."
     ]
     by_matches = graph.search("painter", differ_by="matches", **options)
     assert (found(by_matches), by_matches.summary.notes) == (["t0", "far", "t1"], [])
@@ -108,6 +110,44 @@ def test_every_query_offers_the_singular(index_of):
     words = "towns cities"
     for answer in (graph.search(words, near=(0, 0)), graph.connect(words), graph.interpret(words)):
         assert answer.summary.did_you_mean == {"towns": "town", "cities": "city"}
+
+
+EMPERORS = (
+    PREFIXES
+    + """:t rdfs:label "Trajan"@en, "Trajan"@de, "Trajan"@fr ; :note "adopted one long before Trajan died" .
+    :h rdfs:label "Hadrian, who built a wall" ; :father :t ."""
+)
+
+
+@pytest.mark.parametrize("method", ["monotonic", "linear-monotonic"])
+def test_a_name_in_three_languages_is_one_solution(index_of, method):
+    answer = index_of(EMPERORS).connect("trajan", method=method, scoring=lambda paths: 1 / len(paths))
+    assert sorted(match.literal[:7] for each in answer for match in each.matches) == ["Trajan", "adopted"]
+    assert [each.rank for each in answer] == [1, 2] and answer.summary.exact
+
+
+def test_a_note_names_cover_and_says_when_nothing_covers(index_of):
+    graph = index_of(EMPERORS + ':n rdfs:label "Nero" .')
+    assert "cover=all" in graph.connect("hadrian nero", method="monotonic").summary.notes[0]
+    answer = graph.connect("hadrian trajan", method="linear", cover="all")
+    assert [{match.keyword for match in each.matches} for each in answer] == [{"hadrian", "trajan"}]
+    answer = graph.connect("hadrian nero", method="monotonic", cover="all")
+    assert not answer.results and answer.summary.notes[0].startswith("No solution holds all")
+
+
+@pytest.mark.parametrize("shards", [1, 2])
+@pytest.mark.parametrize("method", ["plain", "reduced", "distinct"])
+def test_blank_nodes_that_read_the_same_give_one_tree(index_of, monkeypatch, method, shards):
+    seats = "".join('[] :note "seat seat" ; :of :Austria .' for _ in range(30))
+    graph = index_of(
+        VILLAGES + seats + ':x :note "seat" ; :of :Austria . :y :by :x ; :of :Austria .', shards=shards
+    )
+    answer = graph.connect("seat austria", method=method, k=2)
+    assert [(each.rank, each.label) for each in answer] == [(1, "[seat seat]"), (2, "x")]
+    assert answer.summary.exact
+    assert len(graph.connect("seat austria", method=method).results) == (2 if method == "distinct" else 3)
+    monkeypatch.setattr("placegraph.engine.connections.MAX_PASSED_OVER", 5)
+    assert not graph.connect("seat austria", method=method, k=2).summary.exact
 
 
 def test_a_wrong_choice_names_the_right_ones(index_of):

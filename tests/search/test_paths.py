@@ -66,6 +66,19 @@ def test_solutions_use_each_path_once_and_are_connected(world):
         assert method == "linear" or scores == sorted(scores, reverse=True)
 
 
+@pytest.mark.parametrize("seed", range(520, 536))
+def test_covering_all_leaves_out_just_the_solutions_that_lack_a_word(world):
+    for method in METHODS:
+        keywords = world.rng.sample(["delta", "grove", "inn", "jetty"], 2)
+        options = {"method": method, "k": 200, "max_hops": min(world.max_hops, 2)}
+        some = world.engine.connect(" ".join(keywords), **options)
+        whole = [(each.score, each.matches) for each in some if len({m.keyword for m in each.matches}) == 2]
+        covering = world.engine.connect(" ".join(keywords), cover="all", **options).results
+        assert [(each.score, each.matches) for each in covering][: len(whole)] == whole
+        assert len(covering) == len(whole) or len(some.results) == 200
+        assert [each.rank for each in covering] == list(range(1, len(covering) + 1))
+
+
 def random_scorer(rng, count):
     scores = np.array([rng.choice([rng.random(), 0.3]) for _ in range(count)])
     masks = np.array([rng.choice([1, 2, 4, 8, 3]) for _ in range(count)])

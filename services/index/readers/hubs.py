@@ -9,7 +9,7 @@ import numpy as np
 
 from ...native.arrays import offsets_of
 from ...native.jit import Array, inline, kernel, wide
-from .edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
+from .edges import NO_PREDICATE, EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
 from .links import Network, links_from, network_with_first_steps, target_of, vertex_count
 from .subgraphs import Subgraph
 
@@ -130,6 +130,16 @@ class Hubs:
             if not self.is_crowded(predicate, target):
                 return predicate, False
         return predicates[0], True
+
+    def with_crowded_as_one(self, roots: Array, first_steps: Array) -> Array:
+        """A copy of each root's first steps, in which the root stands for any that only a root may take."""
+        merged = first_steps.copy()
+        for row in np.flatnonzero(self._incoming.counts(roots) > self.threshold).tolist():
+            root, steps = int(roots[row]), merged[row]
+            for step in set(steps[steps >= 0].tolist()):
+                if self._outgoing.predicate_to(root, step) == NO_PREDICATE and self.way_back(root, step)[1]:
+                    steps[steps == step] = root
+        return merged
 
     def avoided_in(self, graph: Subgraph) -> Network:
         """A copy of links that go both ways, in which only a root may follow a crowded edge backwards."""
