@@ -37,7 +37,7 @@ _COMMENTS = re.compile(rb"(?:\s*#[^\n]*\n)*")
 _XML_START = re.compile(rb"\s*(<\?xml|<!|<[\w.-]+(:[\w.-]+)?\s+[\w:.-]+\s*=\s*[\"'])")
 _HTML = re.compile(rb"<!doctype html|<html[\s>]|<svg[\s>]", re.IGNORECASE)
 _RDF_NAMESPACE = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-_JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*"')
+_JSON_START = re.compile(rb'\s*((\[\s*)?\{|\[\s*\[)\s*"')
 _JSON_REMARK = re.compile(rb"\s*(#|//|/\*|```).*\n(?:.*\n){0,20}?\s*[\[{]")
 _GEONAMES_DUMP = re.compile(rb"\s*https?://\S+\n<\?xml")
 _LINES_TO_JUDGE = 50

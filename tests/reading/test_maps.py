@@ -220,7 +220,7 @@ def test_kml_gives_folders_data_and_plain_text(tmp_path):
     assert (found.named("Walk")["shape"].length, found.named("Commas")["shape"]) == (3, None)
 
 
-def test_gpx_gives_waypoints_routes_and_tracks_but_not_their_points(tmp_path):
+def test_gpx_gives_waypoints_routes_and_tracks_and_their_named_points(tmp_path):
     gpx = """<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1" xmlns:x="urn:x">
     <wpt lat="47.1" lon="11.2"><ele>2100.0</ele><name>Hut</name><desc>&lt;b&gt;Warm&lt;/b&gt;</desc>
       <hdop>2</hdop><extensions><x:beds>12</x:beds></extensions></wpt>
@@ -235,7 +235,7 @@ def test_gpx_gives_waypoints_routes_and_tracks_but_not_their_points(tmp_path):
         "x_beds": ("12",),
         "shape": shapely.Point(HUT),
     }
-    assert len(found.rows) == 3
+    assert len(found.rows) == 4 and found.named("Turn")["along"] == "Route"
     assert [found.named(name)["shape"].length for name in ("Route", "Track")] == [2, 3]
 
 

@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import numpy as np
+
 from ..files.spill import temporary_folder
 from ..report import BadFile
 from .layers import Layers, damaged, read_layers
@@ -39,7 +41,10 @@ def read_esri_json(content: dict[str, Any], reading: Reading) -> str:
 def _completed(content: dict[str, Any]) -> dict[str, Any]:
     """GDAL drops any attribute that the header does not list, so the header is made from the features."""
     features = [
-        {"attributes": each.get("attributes") or {}, "geometry": _geometry(each.get("geometry") or {})}
+        {
+            "attributes": each.get("attributes") or {},
+            "geometry": _geometry(each.get("geometry") or {}, content.get("transform")),
+        }
         for each in content["features"]
     ]
     shapes = [each["geometry"] for each in features if each["geometry"]]
@@ -55,7 +60,7 @@ def _completed(content: dict[str, Any]) -> dict[str, Any]:
     return header | {"fields": _fields(content.get("fields") or [], features), "features": features}
 
 
-def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:
+def _geometry(geometry: dict[str, Any], transform: Any) -> dict[str, Any] | None:
     if "curveRings" in geometry or "curvePaths" in geometry:
         raise damaged(_SYNTAX, "it has curves, which returnTrueCurves=false leaves out")
     key = next((key for key in _GEOMETRY_TYPES if geometry.get(key) not in (None, "NaN", [])), None)
@@ -63,16 +68,24 @@ def _geometry(geometry: dict[str, Any]) -> dict[str, Any] | None:
         return None
     # GDAL drops a shape in silence unless all its coordinates are numbers.
     if key == "x":
-        shape: dict[str, Any] = {axis: float(geometry[axis]) for axis in "xy"}
+        shape: dict[str, Any] = dict(
+            zip("xy", _corners([[geometry["x"], geometry["y"]]], transform)[0], strict=True)
+        )
     elif key == "points":
-        shape = {key: _corners(geometry[key])}
+        shape = {key: _corners(geometry[key], transform)}
     else:
-        shape = {key: list(map(_corners, geometry[key]))}
+        shape = {key: [_corners(each, transform) for each in geometry[key]]}
     return shape | {"spatialReference": geometry.get("spatialReference")}
 
 
-def _corners(corners: list[Any]) -> list[tuple[float, float]]:
-    return [(float(x), float(y)) for x, y, *_ in corners]
+def _corners(corners: list[Any], transform: Any) -> list[tuple[float, float]]:
+    """Under a transform they count cells of a grid, and each but the first counts from the last."""
+    points = [(float(x), float(y)) for x, y, *_ in corners]
+    if not (transform and points):
+        return points
+    downwards = -1 if transform.get("originPosition", "upperLeft") == "upperLeft" else 1
+    scale = np.array(transform["scale"][:2], float) * (1, downwards)
+    return list(map(tuple, (np.cumsum(points, axis=0) * scale + transform["translate"][:2]).tolist()))
 
 
 def _fields(listed: list[Any], features: list[Any]) -> list[dict[str, str]]:

@@ -6,14 +6,16 @@ GDAL would hold the file whole, parse it again for each folder, and drop data th
 import math
 import re
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 
 from ..axes import in_order
 from ..files.sources import Document
+from ..report import NoPlaces
 from ..tables.rows import Number, write_row
-from .markup import Trees, plain_text
+from .balloons import fields_in
+from .markup import Trees, plain_text, stated_text
 from .reading import Reading
 from .wkt import UNREADABLE, shortened
 
@@ -35,11 +37,12 @@ _HOUSEKEEPING = ("tessellate", "extrude", "visibility", "altitudemode", "draword
 
 
 def read_kml(document: Document, reading: Reading) -> str:
-    number, types = 0, dict[str, dict[str, str]]()
+    number, types, links = 0, dict[str, dict[str, str]](), list[str]()
     for folders, element in Trees("KML", _WANTED, group="Folder").read(document.chunks):
-        name = plain_text(element.findtext("name", ""))
+        name = _text(element.find("name"))
         if element.tag == "Placemark":
             cells = [("name", name), *_texts(element), *_extended_data(element, types)]
+            cells += _described(element, {name.lower() for name, text in cells if text})
             shape = in_order(_shape_of(element), reading.options.axis_order)
             cells += [*(("folder", each) for each in folders), ("geometry", shape)]
             write_row(reading.out, number := number + 1, cells)
@@ -47,17 +50,41 @@ def read_kml(document: Document, reading: Reading) -> str:
             fields = element.iter("SimpleField")
             types[element.get("id", "")] = {each.get("name", ""): each.get("type", "") for each in fields}
         elif element.tag == "NetworkLink":
-            reading.warn(
-                "has network links, which were not followed. Download what they name, and give that."
-            )
+            links.append(element.findtext(".//href", "").strip()[:100] or name)
         else:
             reading.report.set_aside("picture laid over a map", 1, [(reading.name, name)])
+    if links and not number:
+        raise NoPlaces(
+            f"it holds only a network link, which is never followed; download {links[0]}, and give that"
+        )
+    if links:
+        named = ", ".join(links[:3]) + ", …" * (len(links) > 3)
+        reading.warn(
+            f"has network links, which were not followed ({named}). Download those, and give them too."
+        )
     return "KML"
 
 
 def _text(element: Element | None) -> str:
-    """HTML may stand in it as text, or as elements."""
-    return "" if element is None else plain_text(" ".join(element.itertext()))
+    """HTML may stand in a description as text, or as elements."""
+    if element is None:
+        return ""
+    text = " ".join(element.itertext())
+    return (
+        plain_text(text)
+        if element.tag == "description" or element.get("name") == "description"
+        else stated_text(text)
+    )
+
+
+def _described(placemark: Element, taken: set[str]) -> Iterator[tuple[str, str]]:
+    """The fields in its description that it has nowhere else."""
+    if (description := placemark.find("description")) is None:
+        return
+    markup = tostring(description, "unicode") if len(description) else description.text or ""
+    for heading, text in fields_in(markup):
+        if heading.lower() not in {*taken, *_HOUSEKEEPING, "objectid", "shape", "latitude", "longitude"}:
+            yield heading, text
 
 
 def _texts(placemark: Element) -> Iterator[tuple[str, str]]:

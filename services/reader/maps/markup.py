@@ -3,12 +3,14 @@
 import html
 import re
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ..files.streams import Chunks, peek
 from ..limits import MAX_IN_MEMORY_BYTES, MAX_NESTING, MIB, SAMPLE_BYTES
 from ..report import BadFile
+from ..tables.cells import cell_of
 
 # The text is UTF-8 by now, whatever it declares.
 _DECLARATION = re.compile(rb"\A\s*(?:<\?xml\s[^>]*>)?")
@@ -16,12 +18,26 @@ _HIDDEN = re.compile(r"<(script|style|head)\b.*?(?:</\1\s*>|\Z)|<!--.*?(?:-->|\Z
 _INLINE_TAG = re.compile(r"</?(?:a|b|i|u|em|strong|span|font|su[bp])(?:\s[^<>]*)?>", re.IGNORECASE)
 _TAG = re.compile(r"<[/!?]?[A-Za-z][\w:.-]*(?:\s[^<>]*)?/?>")
 _BYTES_AT_ONCE = 256 << 10
+_END_TAG = re.compile(r"</(?:a|b|i|u|em|strong|span|font|p|div|h\d|t[dr]|li)\s*>|<br\s*/?>", re.IGNORECASE)
+_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?", re.ASCII)
+# The attribute that holds an element's prefix.
+PREFIX = ":"
 
 
 def plain_text(markup: str) -> str:
     if not (_TAG.search(markup) or "&" in markup):
         return markup.strip()
     return " ".join(html.unescape(_TAG.sub(" ", _INLINE_TAG.sub("", _HIDDEN.sub(" ", markup)))).split())
+
+
+def stated_text(text: str) -> str:
+    """Of a field that is plain text, such as `Gate <South>`. Some tools put HTML there all the same."""
+    return plain_text(text) if _END_TAG.search(text) else text.strip()
+
+
+def number_or_text(text: str) -> str:
+    """XML writes every number with a decimal point."""
+    return cell_of(Decimal(text)) if _NUMBER.fullmatch(text) else text
 
 
 def without_declaration(chunks: Chunks) -> Chunks:
@@ -33,9 +49,11 @@ def without_declaration(chunks: Chunks) -> Chunks:
 class Trees:
     """Builds each element of the wanted names, and forgets all else. Names lose their prefixes."""
 
-    def __init__(self, syntax: str, wanted: Collection[str] = (), group: str = "") -> None:
+    def __init__(
+        self, syntax: str, wanted: Collection[str] = (), group: str = "", *, keeps_prefixes: bool = False
+    ) -> None:
         """`group` is an element, such as a folder, whose <name> counts for all that is in it."""
-        self.names_seen = set[str]()
+        self.names_seen, self._keeps_prefixes = set[str](), keeps_prefixes
         self._syntax, self._wanted, self._group, self._group_names = syntax, wanted, group, list[str]()
         self._open, self._done = list[str](), list[tuple[tuple[str, ...], Element]]()
         self._builder: TreeBuilder | None = None
@@ -74,7 +92,9 @@ class Trees:
             raise BadFile(message, error.lineno) from None
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name = name.rpartition(":")[2]
+        prefix, _, name = name.rpartition(":")
+        if prefix and self._keeps_prefixes:
+            attributes[PREFIX] = prefix
         if not self._builder:
             self.names_seen.add(name)
             if name == self._group:
@@ -100,7 +120,7 @@ class Trees:
             if name in self._wanted:
                 self._done.append((tuple(self._group_names), element))
             else:
-                self._group_names[-1] = plain_text(element.text or "")
+                self._group_names[-1] = stated_text(element.text or "")
 
     def _refuse_entity(self, name: str, *_: object) -> None:
         raise BadFile(f"it declares the XML entity {name}; write it out", self._parser.CurrentLineNumber)

@@ -27,7 +27,10 @@ from .reading import Reading
 from .wkt import area_within
 
 # What Overpass and editors add to the XML, and osmium would refuse or misread.
-_LOOSE_MARKS = r"""<(?:center|remark|nd\s[^<>]*lat=)|\s(?:action=["']|visible=["']f|id=["']-)"""
+_LOOSE_MARKS = (
+    r"""<(?:center|remark|area\s|count\s|nd\s[^<>]*lat=|(?:way|relation)\s[^<>]*>\s*<bounds)"""
+    r"""|\s(?:action=["']|visible=["']f|id=["']-)"""
+)
 _OVERLAP_BYTES = 1_024
 # The memory that the nodes' positions may take, for each byte of the file.
 _LOCATION_LOAD = {".pbf": 8, ".osm": 1}

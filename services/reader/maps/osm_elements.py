@@ -19,7 +19,24 @@ _SITE = "https://www.openstreetmap.org/"
 # A closed way with one of these is a ring of road or fence, and not what it encloses.
 _LINES = ("highway", "barrier", "railway", "waterway")
 # Unless it also has one of these, as a park with a fence has.
-_AREAS = ("building", "landuse", "leisure", "amenity", "tourism")
+_AREAS = (
+    "building", "landuse", "leisure", "amenity", "tourism", "natural", "water", "place", "shop",
+    "office", "craft", "historic", "man_made", "military", "aeroway", "power", "sport",
+    "healthcare", "boundary", "public_transport",
+)  # fmt: skip
+# Values that make a line or an area of it, whatever their keys usually do.
+_LINE_VALUES = (
+    "coastline",
+    "cliff",
+    "ridge",
+    "tree_row",
+    "citywalls",
+    "embankment",
+    "dyke",
+    "pipeline",
+    "taxiway",
+)
+_AREA_VALUES = ("riverbank", "dock", "boatyard", "services", "rest_area", "platform", "station")
 
 
 class Elements(NamedTuple):
@@ -49,7 +66,9 @@ def way_shapes(ways: Elements, lines: Any) -> Any:
     firsts = pc.list_element(pc.split_pattern(lines, ",", max_splits=1), 0)
     lasts = pc.list_element(pc.split_pattern(joined(",", lines), ",", max_splits=1, reverse=True), 1)
     steps = pc.count_substring(lines, ",")
-    is_line = ways.having(_LINES) & ~ways.having(_AREAS) & ~ways.having(["area"], ["yes"])
+    is_enclosing = ways.having(_AREAS) & ~ways.having(_AREAS, _LINE_VALUES)
+    is_enclosing |= ways.having(_LINES, _AREA_VALUES) | ways.having(["area"], ["yes"])
+    is_line = ways.having(_LINES) & ~is_enclosing
     is_line |= ways.having(["area"], ["no"])
     is_area = pc.and_(pc.and_(pc.equal(firsts, lasts), pc.greater(steps, 2)), pa.array(~is_line))
     opening = pc.if_else(is_area, "POLYGON((", pc.if_else(pc.equal(steps, 0), "POINT(", "LINESTRING("))

@@ -43,7 +43,7 @@ def _check_remark(remark: str) -> None:
 
 def _xml_records(chunks: Chunks) -> Iterator[_Record]:
     """In the form that they have in JSON."""
-    for _, element in Trees("OpenStreetMap", (*_KINDS, "remark")).read(chunks):
+    for _, element in Trees("OpenStreetMap", (*_KINDS, "remark", "area", "count")).read(chunks):
         if element.tag == "remark":
             _check_remark(element.text or "")
         elif element.get("action") != "delete" and element.get("visible") != "false":

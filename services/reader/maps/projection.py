@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from ..axes import without_overshoot
 from ..report import BadFile
 from ..tables.batches import joined
 from .reading import Reading
@@ -69,6 +70,7 @@ class Projection:
             points = np.column_stack(self._transform(*points.T)).round(_DECIMALS)
         elif not (self._declared or self._reading.options.crs) and not _are_degrees(points):
             raise _not_degrees("it declares no coordinate system")
+        points = without_overshoot(points)
         # Some maps of the Pacific run from 0 to 360.
         points[(points[:, 0] > 180) & (points[:, 0] <= 360), 0] -= 360
         # Out of range, as it is counted, and unlike infinity still a number.

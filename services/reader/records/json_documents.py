@@ -12,7 +12,9 @@ from ..tables.table import Target
 from .geojson import is_geojson, read_geojson
 from .json_arrays import Elements, LongArray, find_long_array
 from .json_lines import read_json_lines
-from .json_records import read_records, read_stream
+from .json_records import read_records, read_stream, write_list
+from .json_tables import table_in
+from .pages import warn_of_missing_pages
 from .wikidata import is_entity
 
 _SIGNS_OF_DATA = re.compile(
@@ -40,7 +42,12 @@ def read_json(chunks: Chunks, target: Target) -> str | None:
         return read_json_lines(lines, target)
     if is_geojson(document):
         read_geojson(document, target.out, target.report, target.name)
+        if document["type"] == "FeatureCollection":
+            warn_of_missing_pages(document, len(document["features"]), target)
         return "GeoJSON"
+    if not is_json_ld(content) and (records := table_in(document, is_lone=target.is_lone)):
+        warn_of_missing_pages(document, len(records), target)
+        return write_list(records, target)
     if not is_json_ld(content) or (isinstance(document, list) and any(map(is_geojson, document))):
         return read_records(document, target)
     read_json_ld(document, target.options.contexts, target.out, target.report, target.name)
@@ -59,6 +66,8 @@ def _read_long(elements: Elements, array: LongArray, target: Target) -> str | No
     syntax = read_stream(array.path, elements, target, crs := array.before.get("crs"))
     if not isinstance(rest := elements.rest, dict):
         return syntax
+    if syntax:
+        warn_of_missing_pages(rest, target.out.layout.last_number, target)
     if "@context" in rest and syntax != "GeoJSON":
         raise BadFile('its "@context" comes only after megabytes of data; move it to the start')
     if syntax != "GeoJSON":

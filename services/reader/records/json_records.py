@@ -8,6 +8,7 @@ from ..tables.columns import SAMPLE_ROWS
 from ..tables.nested import Record, columns_of, flatten, write_records
 from ..tables.table import Target
 from .geojson import is_geojson, write_feature
+from .pages import warn_of_missing_pages
 
 Path = tuple[str, ...]
 
@@ -40,6 +41,8 @@ def read_records(document: Any, target: Target, *, is_rest: bool = False) -> str
     # Beside a wrapper's list, the others are about the response: links, facets and the like.
     wanted = placed | wrapped if wrapped or not (placed or is_rest or target.is_lone) else set(lists)
     syntax = None
+    if len(wrapped) == 1 and not is_rest:
+        warn_of_missing_pages(document, len(lists[next(iter(wrapped))]), target)
     for path, records in lists.items():
         if path in wanted:
             table = target if len(wanted) == 1 and not is_rest else target.part(".".join(path))

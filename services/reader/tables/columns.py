@@ -9,6 +9,7 @@ from itertools import pairwise
 from ...model.catalogue import PositionAction, PositionStep
 from ..options import ReadOptions
 from ..report import NoPlaces
+from .gtfs import draws_routes
 from .headings import AXES, PLAIN, TRANSLATED, find_axes, find_given, find_shape, listed, names_a_point
 from .hemispheres import Values, find_steps
 from .pairs import LAT_LON, Order, ends_in_point, is_point, order_of_pairs
@@ -62,6 +63,8 @@ def find_columns(
     values: Values, options: ReadOptions, *, has_header: bool = True, is_nested: bool = False
 ) -> Columns:
     """`values` has the first cells of each column."""
+    if draws_routes(values):
+        return Columns(list(values))
     finder = _Finder(values, options)
     columns = finder.columns
     columns.has_position = (

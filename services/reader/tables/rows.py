@@ -6,7 +6,7 @@ from functools import lru_cache
 from json.encoder import encode_basestring
 from urllib.parse import quote
 
-from ...vocabularies.roles import AS_GEOJSON, COLUMN, ROW_NUMBER, STORED_NUMBER
+from ...vocabularies.roles import AS_GEOJSON, AS_WKT, COLUMN, ROW_NUMBER, STORED_NUMBER
 from ..layout import Layout
 from ..lines import LineReader
 
@@ -48,13 +48,13 @@ def row_number_line(out: LineReader, subject: str, number: int) -> str:
     return f'<{subject}> <{ROW_NUMBER}> "{number} {out.scope}" .\n'
 
 
-def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], geojson: str = "") -> str:
-    """Returns its IRI."""
+def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], shape: str = "") -> str:
+    """Returns its IRI. `shape` is GeoJSON or WKT."""
     layout = out.layout
     layout.last_number = number
     headings = layout.headings
     subject = f"{layout.numbered_prefix}{number}"
-    facts = [(AS_GEOJSON, geojson)] if geojson else []
+    facts = [(AS_GEOJSON if shape[0] == "{" else AS_WKT, shape)] if shape else []
     own_iri = None
     for column, value in cells:
         if not value:

@@ -13,6 +13,9 @@ from xml.etree import ElementTree
 import numpy as np
 import shapely
 
+from ....reader.axes import without_overshoot
+from .poles import with_poles
+
 UNREADABLE = "position that cannot be read"
 EMPTY = "empty geometry"
 OUT_OF_RANGE = "position out of range"
@@ -199,11 +202,16 @@ def _locate(shape: Any, crs: str, *, declared_axes: bool, axis_order: str) -> Po
         shape = shapely.transform(shape, _transformer(code).transform, interleaved=False)
     points = shapely.get_coordinates(shape)
     if not (np.abs(points) <= (180, 90)).all():
-        raise NoPosition(OUT_OF_RANGE)
+        shape = shapely.transform(shape, without_overshoot)
+        if not (np.abs(points := shapely.get_coordinates(shape)) <= (180, 90)).all():
+            raise NoPosition(OUT_OF_RANGE)
     if len(points) == 1:
         return Position(float(points[0, 1]), float(points[0, 0]), is_point=True)
     unmoved = None
-    if np.ptp(points[:, 0]) > 180 and any(map(_crosses_antimeridian, shapely.get_parts(shape))):
+    is_wide = np.ptp(points[:, 0]) > 180
+    if is_wide and (closed := with_poles(shape)) is not None:
+        shape = closed
+    elif is_wide and any(map(_crosses_antimeridian, shapely.get_parts(shape))):
         unmoved = shape
         shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * (360, 0))
     lon, lat = _point_on(shape)

@@ -27,7 +27,7 @@ MOST_TABLES = 200
 _SHORTEST_STEM, _PLURAL_ENDINGS = 4, ("e", "n", "en", "i", "ar", "or", "y")
 _SAYS_NOTHING = re.compile(
     "sheet|tabelle|feuil|hoja|foglio|blad|table|tbl|layer|data|dataset|export|part|source|file|list|doc|all|final"
-    "|feature|point|line|polygon|waypoint|result|record|row|detail|note|value|entry|info|raw|v"
+    "|feature|point|line|polygon|result|record|row|detail|note|value|entry|info|raw|v"
 )
 
 

@@ -6,6 +6,7 @@ from itertools import islice
 from ....model.column_types import ColumnType
 from ...layout import Declared
 from ..columns import SAMPLE_ROWS
+from ..gtfs import codes_for
 from ..headers import Header, find_header
 from ..table import Table, Target
 from .body import OVERRIDE, Body, group_name, leave_out
@@ -87,7 +88,10 @@ class _Writer:
         renamed = {name: other for name, other in renamed.items() if name != other and header is not first}
         is_group = header.title and (self._titles_are_groups or header is not first)
         group = [(group_name(first.columns.names), header.title)] if is_group else []
+        codes = codes_for(target.out.layout.name, header.columns.names)
         for cells in Body(rows, header, target):
+            for name in codes.keys() & cells.keys() if codes else ():
+                cells[name] = codes[name].get(cells[name], cells[name])
             if renamed:
                 cells = {renamed.get(name, name): text for name, text in cells.items()}
             table.write(cells, group)
