@@ -49,7 +49,9 @@ class PlaceFormat(StrEnum):
     CSV = "csv"
 
 
-Target = Annotated[str, typer.Argument(help="An index folder, or grpc://HOST:PORT (grpcs:// for TLS).")]
+Target = Annotated[
+    str, typer.Argument(help="An index folder, or grpc://HOST:PORT[/NAME] (grpcs:// for TLS).")
+]
 Words = Annotated[list[str], typer.Argument(help="Keywords. 'muse*' matches every word that starts so.")]
 Output = Annotated[Format, flag("How to print it.", "--format")]
 PlaceOutput = Annotated[PlaceFormat, flag("How to print it.", "--format")]

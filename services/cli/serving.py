@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..model.addresses import named_addresses
 from ..model.settings import Settings
 from .flags import flag, given
 from .indexing import progress_bar
@@ -23,9 +24,21 @@ def _setting(name: str, text: str, *names: str, **more: Any) -> Any:
 
 def serve(
     index: Annotated[
-        Path,
-        typer.Argument(help="The index folder. It is watched for new builds.", envvar="PLACEGRAPH_INDEX"),
+        str,
+        typer.Argument(
+            metavar="[NAME=]INDEX",
+            help="The index folder. It is watched for new builds.",
+            envvar="PLACEGRAPH_INDEX",
+        ),
     ],
+    more_indexes: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NAME=INDEX]...",
+            help="Further ones. A request that names none gets the first.",
+            envvar="PLACEGRAPH_MORE_INDEXES",
+        ),
+    ] = None,
     host: Annotated[str | None, _setting("host", "The address to listen on.")] = None,
     port: Annotated[int | None, _setting("port", "For gRPC; 0 takes a free one.")] = None,
     http_port: Annotated[int | None, _setting("http_port", "For the page, JSON and metrics.")] = None,
@@ -78,8 +91,11 @@ def serve(
     ] = None,
     log_level: Annotated[str | None, _setting("log_level", "info logs each call; or warning, error.")] = None,
 ) -> None:
-    """Serve an index over gRPC and HTTP, until Ctrl-C or SIGTERM."""
-    settings = Settings(**given(locals()))
+    """Serve one index or several over gRPC and HTTP, until Ctrl-C or SIGTERM."""
+    options = {
+        name: value for name, value in given(locals()).items() if name not in ("index", "more_indexes")
+    }
+    settings = Settings(indexes=named_addresses([index, *(more_indexes or ())]), **options)
     from ..gateway.serve import run
 
     run(settings)

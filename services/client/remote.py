@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import grpc
 
@@ -64,10 +65,12 @@ class _Connection:
     def __init__(self, api: Any, target: Target, token: str | None, ca_file: Target | None) -> None:
         self._target = str(target)
         scheme, _, address = self._target.rstrip("/").partition("://")
+        address, _, index_name = address.partition("/")
+        self._index_name = unquote(index_name)
         host, _, port = address.rpartition(":")
         if scheme not in ("grpc", "grpcs") or not host or not port.isdigit():
             raise InvalidRequest(
-                f"{target} is no target; give an index folder, or grpc://HOST:PORT", "target"
+                f"{target} is no target; give an index folder, or grpc://HOST:PORT[/NAME]", "target"
             )
         if token and not (token.isascii() and token.isprintable()):
             raise InvalidRequest("token must be printable ASCII; check for a stray line end", "token")
@@ -96,15 +99,21 @@ class _Connection:
             if call is not None:
                 call.cancel()
 
+    def _addressed(self, message: Any) -> Any:
+        message.index = self._index_name
+        return message
+
     def _start_stream(self, request: StreamedRequest) -> Any:
         message = request_to_message(request, STREAMING_CALLS[type(request)].request_message)
         # The server keeps the query's time. A deadline here would also count the caller's own.
-        return self._streams[type(request)](message, metadata=(*self._metadata, (PACKED_HEADER, "1")))
+        return self._streams[type(request)](
+            self._addressed(message), metadata=(*self._metadata, (PACKED_HEADER, "1"))
+        )
 
     def _call_whole(self, request: StreamedRequest) -> Any:
         call = STREAMING_CALLS[type(request)]
         message = request_to_message(request, call.request_message)
-        return self._wholes[type(request)](message, metadata=self._metadata)
+        return self._wholes[type(request)](self._addressed(message), metadata=self._metadata)
 
     @contextmanager
     def _unless_unknown(self) -> Iterator[None]:
@@ -124,10 +133,12 @@ class _Connection:
         return start(iter(messages), timeout=MAX_TIMEOUT_SECONDS, metadata=self._metadata)
 
     def _start_export(self) -> Any:
-        return self._stub.Export(pb.ExportRequest(), metadata=self._metadata)
+        return self._stub.Export(self._addressed(pb.ExportRequest()), metadata=self._metadata)
 
     def _unary(self, name: str, message: Any) -> Any:
-        return getattr(self._stub, name)(message, timeout=DEFAULT_TIMEOUT_SECONDS, metadata=self._metadata)
+        return getattr(self._stub, name)(
+            self._addressed(message), timeout=DEFAULT_TIMEOUT_SECONDS, metadata=self._metadata
+        )
 
 
 class _CandidateMessages:

@@ -57,7 +57,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
         self._searching = Searching(topology, self._registry)
-        self._shelf = Shelf(topology.index, self._warm_and_prepare, self._searching.forget)
+        self._shelf = Shelf(topology.indexes, self._warm_and_prepare, self._searching.forget)
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
@@ -100,12 +100,12 @@ class Actor(ABC, Generic[_Opened, _State]):
         with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
             return self._work(opened, session, ticket, task)
 
-    def _heed(self, ping: Ping) -> bool:
-        """Returns whether it has an index open, and so would answer without delay."""
+    def _heed(self, ping: Ping) -> frozenset[str]:
+        """Returns the indexes that it has open, and so would search without delay."""
         self._sessions.drop(ping.finished)
         for query_id in ping.cancelled:
             self._sessions.cancel(query_id)
-        return not self._shelf.is_empty
+        return self._shelf.open_ids
 
     def _out_of_reach(self) -> list[str]:
         """The groups of actors that it needs and cannot call."""
@@ -123,11 +123,12 @@ class Actor(ABC, Generic[_Opened, _State]):
         return self._listener.door
 
     @ray.method(concurrency_group=CONTROL)
-    def heartbeat(self, gateway_id: str, index_id: str) -> Pulse:
+    def heartbeat(self, gateway_id: str, index_ids: list[str]) -> Pulse:
         self._gateways[gateway_id] = self._last_heard = time.monotonic()
-        self._shelf.touch(index_id)
+        for index_id in index_ids:
+            self._shelf.touch(index_id)
         return Pulse(
-            index_id in self._shelf, self._node_id, self._searching.redis_troubles(), self._out_of_reach()
+            self._shelf.open_ids, self._node_id, self._searching.redis_troubles(), self._out_of_reach()
         )
 
     @ray.method(concurrency_group=CONTROL)

@@ -114,7 +114,7 @@ class Conversation:
             self._first_loss = self._first_loss or time.monotonic()
             # It may only be slow, and still at work on this.
             self.cancel()
-        self._partner, self._query_id = self._set.least_busy(), os.urandom(16).hex()
+        self._partner, self._query_id = self._set.least_busy(self._index_id), os.urandom(16).hex()
         if self._first_loss or not self._partner:
             self._give_up_if_hopeless(deadline)
         return self._partner

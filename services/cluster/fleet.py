@@ -1,4 +1,4 @@
-"""A gateway's view of the actors: it starts those that are missing, and keeps them alive and on its index."""
+"""A gateway's view of the actors: it starts those that are missing, and keeps them on its indexes."""
 
 import logging
 import threading
@@ -45,18 +45,30 @@ class _Member:
     # How much longer it may stay silent before it is restarted.
     patience_seconds: float = _START_SECONDS
     reload: Any = None
+    reloads: int = 0
+
+
+@dataclass(frozen=True)
+class _Assignment:
+    """An index, and the actors that search it."""
+
+    index: Index
+    groups: _Groups
 
 
 class Fleet:
+    """All indexes share one set of actors, so their queries take turns with each other."""
+
     def __init__(self, settings: Settings, registry: CollectorRegistry) -> None:
         self._topology, self._id = Topology.of(settings), uuid.uuid4().hex
         self._diversifier_count = settings.diversifiers or settings.replicas
         as_actor = ray.remote(concurrency_groups={CONTROL: 2})  # type: ignore[call-overload]
         self._classes = {kind: as_actor(kind) for kind in (Retriever, Diversifier)}
         self._members: dict[str, _Member] = {}
-        self._starting = threading.Lock()
-        self._served: tuple[str, _Groups] = "", {}
-        self._is_loading = False
+        self._changing = threading.Lock()
+        # By the index's name. Both are replaced, and never changed, so other threads may go through them.
+        self._served: dict[str, _Assignment] = {}
+        self._loading: dict[str, _Assignment] = {}
         self._moves_tried: set[tuple[str, ...]] = set()
         self._up = Gauge("placegraph_actor_up", "1 if the actor answers.", ["actor"], registry=registry)
         self._ready = Gauge(
@@ -72,25 +84,32 @@ class Fleet:
         self._supervisor = threading.Thread(target=self._supervise, daemon=True)
         self._supervisor.start()
 
-    def load(self, index: Index) -> None:
-        """Returns once this index can be served in place of the last."""
-        groups = self._topology.groups(len(index.shards), self._diversifier_count)
-        self._is_loading = True
+    def load(self, index_name: str, index: Index) -> None:
+        """Returns once this index can be served in place of the last of that name."""
+        new = _Assignment(index, self._topology.groups(len(index.shards), self._diversifier_count))
+        with self._changing:
+            self._loading = self._loading | {index_name: new}
         try:
-            failures = self._load_on(groups, index.id)
-            for group in groups.values():
+            failures = self._load_on(new)
+            for group in new.groups.values():
                 if all(name in failures for name in group):
                     raise Unavailable(f"{group[0]} cannot open the index: {failures[group[0]]}")
-            self._served = index.id, groups
+            with self._changing:
+                self._served = self._served | {index_name: new}
         finally:
-            self._is_loading = False
-            # The others remove themselves once no gateway calls them.
-            needed = _names(self._served[1])
-            self._members = {name: member for name, member in self._members.items() if name in needed}
+            with self._changing:
+                self._loading = {name: other for name, other in self._loading.items() if other is not new}
+                # The others remove themselves once no gateway calls them.
+                needed = _names(_all_groups(self._assignments()))
+                self._members = {name: member for name, member in self._members.items() if name in needed}
         for gauge in (self._up, self._ready):
             gauge.clear()
-            for name in needed:
+            for name in _names(_all_groups(self._served.values())):
                 gauge.labels(name).set(name not in failures)
+
+    def _assignments(self) -> list[_Assignment]:
+        # In this order, one that moves from the first to the second meanwhile is not missed.
+        return [*self._loading.values(), *self._served.values()]
 
     def metrics(self) -> dict[str, list[Metric]]:
         replies = self._ask(list(self._members), "metrics")
@@ -112,7 +131,7 @@ class Fleet:
 
     def _start(self, name: str, group: list[str], instead_of: _Member | None = None) -> None:
         """Adopts the actor of that name, if there is one."""
-        with self._starting:
+        with self._changing:
             if self._members.get(name) is not instead_of:
                 return
             node_id = best_node(name, group, self._nodes_by_actor(), search_nodes())
@@ -135,16 +154,17 @@ class Fleet:
     def _nodes_by_actor(self) -> dict[str, str]:
         return {name: member.node_id for name, member in self._members.items()}
 
-    def _load_on(self, groups: _Groups, index_id: str) -> dict[str, str]:
+    def _load_on(self, assignment: _Assignment) -> dict[str, str]:
         """The cause for each actor that failed. One that was lost on the way is asked again."""
         outcomes: dict[str, Any] = {}
+        index, groups = assignment.index, assignment.groups
         lost = _names(groups)
         for attempt in range(_LOAD_ATTEMPTS):
             for group in groups.values():
                 for name in group:
                     is_removed = isinstance(outcomes.get(name), ActorDiedError)
                     self._start(name, group, self._members.get(name) if is_removed else None)
-            replies = self._ask(lost, "load", index_id, seconds=_LOAD_SECONDS)
+            replies = self._ask(lost, "load", index.id, seconds=_LOAD_SECONDS)
             outcomes |= {name: replies.get(name, SILENT) for name in lost}
             lost = [name for name in lost if isinstance(outcomes[name], RayActorError)]
             if not lost or self._closed.wait(attempt):
@@ -176,17 +196,18 @@ class Fleet:
     def _supervise(self) -> None:
         while not self._closed.wait(_HEARTBEAT_SECONDS):
             try:
-                self._check(*self._served)
+                self._check(self._served)
             except Exception as error:  # Health would otherwise stay as it last was, for ever.
                 _log.error("cannot supervise the actors", extra={"fields": {"error": str(error)[:400]}})
 
-    def _check(self, index_id: str, groups: _Groups) -> None:
-        members = self._members
-        replies = self._ask(members, "heartbeat", self._id, index_id)
-        if index_id != self._served[0]:
+    def _check(self, served: dict[str, _Assignment]) -> None:
+        members, groups = self._members, _all_groups(served.values())
+        replies = self._ask(members, "heartbeat", self._id, [each.index.id for each in self._assignments()])
+        if served is not self._served:
             return
         pulses = {name: reply for name, reply in replies.items() if isinstance(reply, Pulse)}
-        ready = {name for name, pulse in pulses.items() if pulse.has_index}
+        lacking = {name: _lacked_by(name, pulse, served.values()) for name, pulse in pulses.items()}
+        ready = {name for name, indexes in lacking.items() if not indexes}
         lost = self.diversifiers.lost_names
         for name in _names(groups):
             trouble = _trouble(replies.get(name), is_port_lost=name in lost)
@@ -195,15 +216,15 @@ class Fleet:
             self.health.report(name, trouble)
         self.diversifiers.last_resorts = {name for name, pulse in pulses.items() if pulse.out_of_reach}
         cut_off = self._out_of_reach({name: pulses[name] for name in pulses.keys() - lost}, groups)
-        self.health.set_readiness(
-            [title for title, group in groups.items() if ready.isdisjoint(group) or title in cut_off]
-        )
+        down = cut_off | _groups_without_index(served.values(), pulses)
+        self.health.set_readiness([title for title in groups if title in down])
         for use in {use for pulse in pulses.values() for use in pulse.redis_troubles}:
             self.health.report(use, max(pulse.redis_troubles[use] for pulse in pulses.values()))
         for group in groups.values():
             for name in set(group) & set(members):
                 self._mend(name, group, members[name], replies.get(name))
-        if ready >= set(_names(groups)) and not self._is_loading:
+                self._reload(members[name], lacking.get(name, []))
+        if ready >= set(_names(groups)) and not self._loading:
             self._spread(groups)
         for name in members.keys() - _names(groups):
             self._mend(name, [], members[name], replies.get(name))
@@ -220,9 +241,6 @@ class Fleet:
         """An actor that only the next index needs has no group yet."""
         if isinstance(reply, Pulse):
             member.node_id, member.patience_seconds = reply.node_id, self._topology.failover_seconds
-            is_reloading = member.reload and not ray.wait([member.reload], timeout=0)[0]
-            if group and not (reply.has_index or is_reloading):
-                member.reload = member.handle.load.remote(self._served[0])
         elif isinstance(reply, ActorDiedError):
             # Ray restarts an actor that crashed, but not one that was removed.
             self._start(name, group, member)
@@ -234,6 +252,13 @@ class Fleet:
             _log.warning("restarting an actor that hangs", extra={"fields": {"subject": name}})
             member.patience_seconds = _START_SECONDS
             ray.kill(member.handle, no_restart=False)
+
+    def _reload(self, member: _Member, lacking: list[Index]) -> None:
+        """It opens one at a time, and in turn, so that one that fails does not keep the others out."""
+        is_reloading = member.reload and not ray.wait([member.reload], timeout=0)[0]
+        if lacking and not is_reloading:
+            member.reloads += 1
+            member.reload = member.handle.load.remote(lacking[member.reloads % len(lacking)].id)
 
     def _spread(self, groups: _Groups) -> None:
         """Moves one replica at most. The next heartbeat finds it removed, and starts it on the best node."""
@@ -252,6 +277,25 @@ class Fleet:
 
 def _names(groups: _Groups) -> list[str]:
     return [name for group in groups.values() for name in group]
+
+
+def _all_groups(assignments: Iterable[_Assignment]) -> _Groups:
+    return {title: group for each in assignments for title, group in each.groups.items()}
+
+
+def _lacked_by(name: str, pulse: Pulse, assignments: Iterable[_Assignment]) -> list[Index]:
+    needed = [each.index for each in assignments if name in _names(each.groups)]
+    return [index for index in needed if index.id not in pulse.indexes]
+
+
+def _groups_without_index(assignments: Iterable[_Assignment], pulses: dict[str, Pulse]) -> set[str]:
+    """Those in which no replica has some index open."""
+    return {
+        title
+        for each in assignments
+        for title, group in each.groups.items()
+        if not any(name in pulses and each.index.id in pulses[name].indexes for name in group)
+    }
 
 
 def _trouble(reply: object, *, is_port_lost: bool) -> str:

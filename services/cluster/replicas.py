@@ -34,6 +34,8 @@ class Replica:
         # One that has not been tried yet is neither.
         self.is_live = self.is_lost = False
         self.last_heard = time.monotonic()
+        # The ids of those that it had open at the last ping.
+        self.indexes = frozenset[str]()
         # Queries whose state there can go, and those that must stop.
         self.finished: list[str] = []
         self.cancelled: list[str] = []
@@ -87,8 +89,9 @@ class ReplicaSet:
     def silent_seconds(self) -> float:
         return time.monotonic() - max(each.last_heard for each in self._replicas)
 
-    def least_busy(self) -> tuple[Replica, Lines] | None:
+    def least_busy(self, index_id: str) -> tuple[Replica, Lines] | None:
         live = [(each, lines) for each in self._replicas if each.is_live and (lines := each.lines)]
+        live = [pair for pair in live if index_id in pair[0].indexes] or live
         able = [pair for pair in live if pair[0].name not in self.last_resorts]
         return min(able or live, key=lambda pair: pair[1].calls + random.random(), default=None)
 
@@ -134,10 +137,10 @@ class ReplicaSet:
             while not (self._is_closed or lines.is_cut):
                 replica.wake.clear()
                 ping = pickle.dumps(Ping(taken_from(replica.finished), taken_from(replica.cancelled)))
-                has_index = pickle.loads(line.exchange(ping, check))
+                replica.indexes = pickle.loads(line.exchange(ping, check))
                 replica.last_heard, replica.is_lost = time.monotonic(), False
                 # One that has just started takes seconds to load, and is the last resort until then.
-                replica.is_live = replica.is_live or has_index or not self.has_live
+                replica.is_live = replica.is_live or bool(replica.indexes) or not self.has_live
                 lines.close_unused()
                 replica.wake.wait(min(_PING_SECONDS, self.topology.failover_seconds / 4))
         except OSError as error:

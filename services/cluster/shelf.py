@@ -1,8 +1,8 @@
-"""The indexes that an actor has open. During a change-over there are two, and each query names its own."""
+"""The indexes that an actor has open. Each query names its own, which may be one that is being replaced."""
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -23,21 +23,18 @@ class IndexGone(Unavailable):
 
 class Shelf(Generic[_Opened]):
     def __init__(
-        self, folder: str, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
+        self, folders: Sequence[str], prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
     ) -> None:
-        self._folder = Path(folder)
+        self._folders = list(map(Path, folders))
         self._prepare = prepare
         self._retired = Retired(forget)
         self._opened: dict[str, tuple[Index, _Opened]] = {}
         self._last_used: dict[str, float] = {}
         self._lock = threading.Lock()
 
-    def __contains__(self, index_id: str) -> bool:
-        return index_id in self._opened
-
     @property
-    def is_empty(self) -> bool:
-        return not self._opened
+    def open_ids(self) -> frozenset[str]:
+        return frozenset(self._opened)
 
     def get(self, index_id: str) -> _Opened:
         self.touch(index_id)
@@ -61,9 +58,8 @@ class Shelf(Generic[_Opened]):
 
     def _open(self, index_id: str) -> Index:
         """A newer generation may have been published. The gateway holds its own, so that is still there."""
-        cause = f"{self._folder} holds another index than the gateway's; publish it on every node"
-        # With no generation to try, the folder itself says what is wrong.
-        for path in paths_of_base(self._folder, index_id) or [self._folder]:
+        cause = "this node holds another index than the gateway's; publish it on every node"
+        for path in [path for folder in self._folders for path in paths_of_base(folder, index_id)]:
             try:
                 index = open_index(path)
             except InvalidIndex as error:

@@ -20,7 +20,7 @@ MOST_HEAVY_QUERIES = 8
 class Topology:
     """Gateways with equal topologies share their actors."""
 
-    index: str
+    indexes: tuple[str, ...]
     replicas: int
     cache_mb: int
     failover_seconds: float
@@ -29,7 +29,7 @@ class Topology:
     @classmethod
     def of(cls, settings: Settings) -> "Topology":
         return cls(
-            str(settings.index),
+            tuple(sorted(set(settings.indexes.values()))),
             settings.replicas,
             settings.cache_mb,
             settings.failover_seconds,
@@ -64,7 +64,8 @@ def is_heavy(request: StreamedRequest) -> bool:
 class Pulse(NamedTuple):
     """An actor's reply to a heartbeat."""
 
-    has_index: bool
+    # The ids of those that it has open.
+    indexes: frozenset[str]
     node_id: str
     # For each use of Redis, why it fails, if it does.
     redis_troubles: dict[str, str]

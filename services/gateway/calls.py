@@ -22,6 +22,7 @@ from .logs import log
 REQUEST_ID_HEADER = "x-request-id"
 # A larger request is not read on the event loop.
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
+_LONGEST_LOGGED_NAME = 100
 _STALL_SECONDS = 1.0
 _STALLED_PER_PLACE = 4
 # Of a call's deadline, the greater of these is left for the summary to arrive, but never over half.
@@ -38,6 +39,8 @@ class Call:
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
         self.is_stalled = False
+        # The index that its request names, once that has been read.
+        self.index_name = ""
         # From its start to the deadline that its client gave it, if any.
         self.seconds_allowed: float | None = None
 
@@ -162,6 +165,8 @@ class Doorkeeper:
             self._inexact.inc(not summary.exact)
             self._partial.inc(not summary.complete)
             outcome = {"complete": summary.complete, "exact": summary.exact, "candidates": summary.candidates}
+        if call.index_name:
+            outcome["index"] = call.index_name[:_LONGEST_LOGGED_NAME]
         level = logging.WARNING if code in ("UNAVAILABLE", "INTERNAL") else logging.INFO
         log(
             level,

@@ -130,23 +130,26 @@ class GrpcPort:
         await self._service.diversify(call, batches, partial(_write, context), as_json=False)
 
     async def _export(self, call: Call, content: bytes, context: Any) -> None:
-        await _message_in(content, pb.ExportRequest)
+        await _message_in(call, content, pb.ExportRequest)
         await self._service.export(call, partial(_write, context))
 
     async def _unary(self, call: Call, content: bytes, _: Any) -> bytes:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]
         message_class, work = UNARY_CALLS[call.method]
-        plain = await self._service.on_index(work, await _message_in(content, message_class))
+        plain = await self._service.on_index(call, work, await _message_in(call, content, message_class))
         return message_factory.GetMessageClass(method.output_type)(**plain).SerializeToString()
 
 
-async def _message_in(content: bytes, message_class: Any) -> Any:
-    return await decoded(partial(decode_request, message_class, content), len(content))
+async def _message_in(call: Call, content: bytes, message_class: Any) -> Any:
+    message = await decoded(partial(decode_request, message_class, content), len(content))
+    call.index_name = message.index
+    return message
 
 
 async def _request_in(content: bytes, kind: type[StreamedRequest], call: Call) -> StreamedRequest:
     def converted() -> StreamedRequest:
         message = decode_request(STREAMING_CALLS[kind].request_message, content)
+        call.index_name = message.index
         if (seconds := call.seconds_to_work) is not None:
             _end_within(message, seconds)
         return request_from_message(message, kind)

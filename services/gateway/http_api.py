@@ -76,7 +76,7 @@ class HttpPort:
             app.add_routes([web.get(PATHS[name], handler, allow_head=False), web.post(PATHS[name], handler)])
         app.router.add_post(PATHS["Diversify"], self._guarded("Diversify", self._diversify))
         # A tile server's address may hold a key, so it needs the token too.
-        options = {"/page/options": ("PageOptions", lambda *_: site.street_tiles(service.settings))}
+        options = {"/page/options": ("PageOptions", lambda *_: site.options(service.settings))}
         for path, (name, work) in (site.CALLS | options).items():
             app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
         app.router.add_get("/page/examples", self._guarded("Examples", self._examples))
@@ -120,27 +120,31 @@ class HttpPort:
 
     async def _stream(self, kind: type[StreamedRequest], reply: _Reply) -> None:
         convert = partial(request_from_fields, request_class=kind)
-        request = await _read(reply.request, STREAMING_CALLS[kind].request_message, convert)
+        request = await _read(reply.call, reply.request, STREAMING_CALLS[kind].request_message, convert)
         await self._service.stream(reply.call, Question(request, as_json=True), reply.send)
 
     async def _diversify(self, reply: _Reply) -> None:
         async def messages() -> AsyncIterator[CandidateBatch]:
             request = reply.request.clone(client_max_size=LARGEST_MESSAGE_BYTES)
-            yield await _read(request, pb.DiversifyRequest, batch_from_fields)
+            yield await _read(reply.call, request, pb.DiversifyRequest, batch_from_fields)
 
         await self._service.diversify(reply.call, messages(), reply.send, as_json=True)
 
     async def _unary(self, reply: _Reply) -> None:
         message_class, work = UNARY_CALLS[reply.call.method]
         await reply.send_document(
-            await self._service.on_index(work, await _read(reply.request, message_class))
+            await self._service.on_index(
+                reply.call, work, await _read(reply.call, reply.request, message_class)
+            )
         )
 
     async def _for_page(self, work: Callable[..., dict[str, Any]], reply: _Reply) -> None:
-        await reply.send_document(await self._service.on_index(work, reply.request.query))
+        reply.call.index_name = reply.request.query.get("index", "")
+        await reply.send_document(await self._service.on_index(reply.call, work, reply.request.query))
 
     async def _examples(self, reply: _Reply) -> None:
-        await reply.send_document({"questions": await self._service.examples()})
+        reply.call.index_name = reply.request.query.get("index", "")
+        await reply.send_document({"questions": await self._service.examples(reply.call)})
 
     async def _metrics(self, request: web.Request) -> web.StreamResponse:
         """Not subject to admission: it is needed most under overload."""
@@ -165,6 +169,7 @@ def _reply_to(request: web.Request, method: str) -> _Reply:
 
 
 async def _read(
+    call: Call,
     request: web.Request,
     message_class: Any,
     convert: Callable[[dict[str, Any], Any], Any] = message_from_fields,
@@ -173,8 +178,15 @@ async def _read(
 
     def converted() -> Any:
         if body is None:
-            return convert(fields_from_query(request.query.items(), message_class), message_class)
-        return convert(fields_from_body(body), message_class)
+            fields = fields_from_query(request.query.items(), message_class)
+        else:
+            fields = fields_from_body(body)
+            # A client may keep the index's name with the server's address.
+            if "index" in request.query and "index" in message_class.DESCRIPTOR.fields_by_name:
+                fields.setdefault("index", request.query["index"])
+        result = convert(fields, message_class)
+        call.index_name = fields.get("index") or ""
+        return result
 
     return await decoded(converted, len(request.raw_path if body is None else body))
 

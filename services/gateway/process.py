@@ -17,20 +17,13 @@ _STOP_SECONDS = 60
 
 class ServerProcess:
     def __init__(
-        self, index: Path, *flags: str, environment: Mapping[str, str] = {}, wrapper: Sequence[str] = ()
+        self, index: Path | str, *flags: str, environment: Mapping[str, str] = {}, wrapper: Sequence[str] = ()
     ) -> None:
         """Starts on free ports, unless `flags` say otherwise. Entering it waits until it serves."""
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
-        command = [
-            sys.executable,
-            "-m",
-            "placegraph",
-            "serve",
-            str(index),
-            "--port=0",
-            "--http-port=0",
-            *flags,
-        ]
+        # Of a flag that is given twice, the last counts.
+        ports = ("--port=0", "--http-port=0")
+        command = [sys.executable, "-m", "placegraph", "serve", *ports, str(index), *flags]
         inherited = {
             name: value
             for name, value in os.environ.items()

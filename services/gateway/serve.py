@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 from ..cluster.redis_store import client_for
 from ..cluster.runtime import ray_session
@@ -23,7 +24,8 @@ def run(settings: Settings) -> None:
     check_ports(settings)
     if settings.redis:
         client_for(settings.redis)
-    tls, index = read_tls(settings), open_index(settings.index)
+    tls = read_tls(settings)
+    opened = {name: open_index(address) for name, address in settings.indexes.items()}
     # gRPC's fork handlers would hold up every process that Ray starts.
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     with ExitStack() as parts:
@@ -41,14 +43,16 @@ def run(settings: Settings) -> None:
         from ..cluster.fleet import Fleet
         from .ports import serve_until_stopped
         from .service import Service
-        from .watcher import IndexWatcher
+        from .watcher import IndexMetrics, IndexWatcher
 
         registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         fleet = parts.enter_context(closing(Fleet(settings, registry)))
-        watcher = parts.enter_context(closing(IndexWatcher(settings.index, index, fleet.load, registry)))
-        del index
-        service = parts.enter_context(closing(Service(settings, fleet, watcher, registry)))
+        watchers, metrics = dict[str, IndexWatcher](), IndexMetrics(registry)
+        for name, address in settings.indexes.items():
+            watchers[name] = IndexWatcher(name, Path(address), opened.pop(name), fleet.load, metrics)
+            parts.callback(watchers[name].close)
+        service = parts.enter_context(closing(Service(settings, fleet, watchers, registry)))
         # A full collection would walk every imported module, in the middle of some query.
         gc.freeze()
         uvloop.run(serve_until_stopped(service, tls))

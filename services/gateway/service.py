@@ -19,7 +19,7 @@ from ..engine.contents import contents_of
 from ..engine.examples import example_questions
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.errors import DeadlineExceeded, InvalidRequest, Overloaded
+from ..model.errors import DeadlineExceeded, InvalidRequest, NotFound, Overloaded, shown
 from ..model.plain import to_plain
 from ..model.requests import (
     MAX_TIMEOUT_SECONDS,
@@ -77,12 +77,13 @@ UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
 
 class Service:
     def __init__(
-        self, settings: Settings, fleet: Fleet, watcher: IndexWatcher, registry: CollectorRegistry
+        self, settings: Settings, fleet: Fleet, watchers: dict[str, IndexWatcher], registry: CollectorRegistry
     ) -> None:
         self.settings, self.door = settings, Doorkeeper(settings, registry)
-        self._fleet, self._watcher, self._registry = fleet, watcher, registry
+        self._fleet, self._watchers, self._registry = fleet, watchers, registry
         self.health = fleet.health
-        self._examples: tuple[str, list[str]] = "", []
+        # By the index's name: the id that they were made for, and the questions.
+        self._examples: dict[str, tuple[str, list[str]]] = {}
         self._heavy_calls: set[Call] = set()
         self._most_heavy = MOST_HEAVY_QUERIES * (settings.diversifiers or settings.replicas)
         # Apart, so that a look-up never waits behind a long selection.
@@ -104,8 +105,16 @@ class Service:
         """Why this gateway should get no calls now, if it should not."""
         return self.health.fatal or ("draining" if self.door.is_draining else self.health.not_ready)
 
+    def _index_of(self, call: Call) -> Index:
+        if not call.index_name:
+            return next(iter(self._watchers.values())).index
+        if call.index_name not in self._watchers:
+            names = ", ".join(self._watchers)
+            raise NotFound(f"this server has no index called {shown(call.index_name)}; it has {names}")
+        return self._watchers[call.index_name].index
+
     async def stream(self, call: Call, question: Question, send: Send) -> None:
-        query = RemoteQuery(self._fleet.diversifiers, self._watcher.index, question)
+        query = RemoteQuery(self._fleet.diversifiers, self._index_of(call), question)
         # A diversifier would refuse it too, but only at the cost of a call.
         if is_heavy(question.request):
             if sum(not each.is_stalled for each in self._heavy_calls) >= self._most_heavy:
@@ -161,7 +170,7 @@ class Service:
             raise Overloaded(
                 f"the server is at its limit of {_MOST_EXPORTS} exports at once; try again later"
             )
-        messages = _export_messages(self._watcher.index)
+        messages = _export_messages(self._index_of(call))
         self._exports += 1
         try:
             while message := await _run_in(self._export_thread, next, messages, b""):
@@ -172,18 +181,18 @@ class Service:
         finally:
             self._exports -= 1
 
-    async def examples(self) -> list[str]:
+    async def examples(self, call: Call) -> list[str]:
         """Questions about this index that were asked of it, and answered in full."""
-        index = self._watcher.index
-        if self._examples[0] != index.id:
+        index = self._index_of(call)
+        if self._examples.get(call.index_name, ("",))[0] != index.id:
             kept = []
             for alternatives in await _run_in(self._lookups, example_questions, index):
                 for question in alternatives:
                     if await self._has_answer(index, question):
                         kept.append(question)
                         break
-            self._examples = index.id, list(dict.fromkeys(kept))
-        return self._examples[1]
+            self._examples[call.index_name] = index.id, list(dict.fromkeys(kept))
+        return self._examples[call.index_name][1]
 
     async def _has_answer(self, index: Index, question: str) -> bool:
         # Only then does the gateway get all of the summary.
@@ -204,8 +213,8 @@ class Service:
             and not (reading.not_understood or reading.corrections)
         )
 
-    async def on_index(self, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
-        return await _run_in(self._lookups, work, self._watcher.index, argument)
+    async def on_index(self, call: Call, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
+        return await _run_in(self._lookups, work, self._index_of(call), argument)
 
     async def metrics(self) -> bytes:
         def gather() -> bytes:
@@ -238,7 +247,7 @@ async def _send_in_time(step: Step, call: Call, question: Question, send: Send) 
 
 
 def _cut_short(question: Question) -> Step:
-    if not hasattr(question.request, "allow_partial"):
+    if isinstance(question.request, FindRequest):
         raise DeadlineExceeded("the call's deadline came before the answer's end; allow more time")
     message = encode_item(STREAMING_CALLS[type(question.request)], _CUT_SHORT, as_json=question.as_json)
     return Step([message], 0, _CUT_SHORT)

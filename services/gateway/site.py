@@ -33,6 +33,10 @@ def street_tiles(settings: Settings) -> dict[str, str]:
     }
 
 
+def options(settings: Settings) -> dict[str, Any]:
+    return {**street_tiles(settings), "indexes": list(settings.indexes)}
+
+
 def routes(settings: Settings) -> list[web.RouteDef]:
     tiles = urlsplit(street_tiles(settings)["tile_url"])
     images = f"'self' data: {tiles.scheme}://{tiles.netloc.replace('{s}', '*')}"

@@ -17,20 +17,27 @@ from .logs import log
 _POLL_SECONDS = 1.0
 
 
+class IndexMetrics:
+    def __init__(self, registry: CollectorRegistry) -> None:
+        self.loads = Counter(
+            "placegraph_index_loads", "New indexes seen.", ["index", "outcome"], registry=registry
+        )
+        self.info = Gauge(
+            "placegraph_index_info", "An index being served.", ["index", "index_id"], registry=registry
+        )
+
+
 class IndexWatcher:
     def __init__(
-        self, folder: Path, index: Index, load: Callable[[Index], None], registry: CollectorRegistry
+        self, name: str, folder: Path, index: Index, load: Callable[[str, Index], None], metrics: IndexMetrics
     ) -> None:
         """`load` returns once the actors can serve an index."""
-        self._folder, self._load = folder, load
-        self._loads = Counter("placegraph_index_loads", "New indexes seen.", ["outcome"], registry=registry)
-        self._loads.labels("refused")
-        self._info = Gauge(
-            "placegraph_index_info", "The index being served.", ["index_id"], registry=registry
-        )
+        self._name, self._folder, self._load, self._metrics = name, folder, load, metrics
+        self._refusals = metrics.loads.labels(name, "refused")
         self._refused: object = None
         self._retired = Retired()
         self._closed = threading.Event()
+        load(name, index)
         self._adopt(index)
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
@@ -40,12 +47,10 @@ class IndexWatcher:
         self._thread.join(_POLL_SECONDS)
 
     def _adopt(self, index: Index) -> None:
-        self._load(index)
         self.index = index
-        self._info.clear()
-        self._info.labels(index.id).set(1)
-        self._loads.labels("loaded").inc()
-        log(logging.INFO, "index loaded", index_id=index.id, shards=len(index.shards))
+        self._metrics.info.labels(self._name, index.id).set(1)
+        self._metrics.loads.labels(self._name, "loaded").inc()
+        log(logging.INFO, "index loaded", index=self._name, index_id=index.id, shards=len(index.shards))
 
     def _is_outdated(self) -> bool:
         """An upgrade, or a build of the same content, has the same id and still is a new version."""
@@ -55,7 +60,9 @@ class IndexWatcher:
 
     def _replace_index(self) -> None:
         earlier = self.index
-        self._adopt(open_index(self._folder))
+        self._load(self._name, index := open_index(self._folder))
+        self._metrics.info.remove(self._name, earlier.id)
+        self._adopt(index)
         self._retired.add(earlier)
 
     def _watch(self) -> None:
@@ -72,10 +79,15 @@ class IndexWatcher:
             except PlacegraphError as error:
                 if isinstance(error, InvalidIndex):
                     self._refused = states or self._file_states()
-                self._loads.labels("refused").inc()
-                log(logging.ERROR, "index refused; the last one goes on serving", cause=str(error))
+                self._refusals.inc()
+                log(
+                    logging.ERROR,
+                    "index refused; the last one goes on serving",
+                    index=self._name,
+                    cause=str(error),
+                )
             except Exception as error:
-                log(logging.ERROR, "index not loaded", error=error)
+                log(logging.ERROR, "index not loaded", error=error, index=self._name)
 
     def _file_states(self) -> list[tuple[str, int, int]]:
         try:

@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,7 +20,8 @@ def is_loopback(host: str) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    index: Path
+    # Their addresses, by name. The first answers the requests that name none.
+    indexes: Mapping[str, str]
     host: str = "127.0.0.1"
     port: int = 50051
     http_port: int = 8080
@@ -44,8 +45,6 @@ class Settings:
     log_level: str = "info"
 
     def __post_init__(self) -> None:
-        # Not resolved: a link that is pointed at a new index is a publish too.
-        object.__setattr__(self, "index", self.index.absolute())
         check_count("port", self.port, 0, 65_535)
         check_count("http_port", self.http_port, 0, 65_535)
         check_count("replicas", self.replicas, 1, 256)

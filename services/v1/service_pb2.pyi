@@ -28,7 +28,7 @@ class Box(_message.Message):
     def __init__(self, south: _Optional[float] = ..., west: _Optional[float] = ..., north: _Optional[float] = ..., east: _Optional[float] = ...) -> None: ...
 
 class AskRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -50,6 +50,7 @@ class AskRequest(_message.Message):
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     query: str
     near: Point
     near_name: str
@@ -71,7 +72,8 @@ class AskRequest(_message.Message):
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    index: str
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("finding", "summary")
@@ -82,7 +84,7 @@ class AskResponse(_message.Message):
     def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class FindRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "language", "timeout_seconds", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "language", "timeout_seconds", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +105,7 @@ class FindRequest(_message.Message):
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     query: str
     near: Point
     near_name: str
@@ -123,7 +126,8 @@ class FindRequest(_message.Message):
     language: str
     timeout_seconds: float
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ...) -> None: ...
+    index: str
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class FindResponse(_message.Message):
     __slots__ = ("rows", "summary")
@@ -134,7 +138,7 @@ class FindResponse(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[_Union[_results_pb2.Row, _Mapping]]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class SearchPlacesRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -168,6 +172,7 @@ class SearchPlacesRequest(_message.Message):
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     query: str
     near: Point
     near_name: str
@@ -201,7 +206,8 @@ class SearchPlacesRequest(_message.Message):
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    index: str
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class SearchPlacesResponse(_message.Message):
     __slots__ = ("place", "summary")
@@ -212,7 +218,7 @@ class SearchPlacesResponse(_message.Message):
     def __init__(self, place: _Optional[_Union[_results_pb2.Place, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class ConnectRequest(_message.Message):
-    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "cover", "hubs", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "cover", "hubs", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -226,6 +232,7 @@ class ConnectRequest(_message.Message):
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     query: str
     k: int
     method: str
@@ -239,7 +246,8 @@ class ConnectRequest(_message.Message):
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., cover: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    index: str
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., cover: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class ConnectResponse(_message.Message):
     __slots__ = ("connection", "summary")
@@ -250,7 +258,7 @@ class ConnectResponse(_message.Message):
     def __init__(self, connection: _Optional[_Union[_results_pb2.Connection, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class InterpretRequest(_message.Message):
-    __slots__ = ("query", "k", "relevance_weight", "max_links", "max_candidates", "language", "timeout_seconds", "allow_partial", "explain")
+    __slots__ = ("query", "k", "relevance_weight", "max_links", "max_candidates", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     RELEVANCE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
@@ -260,6 +268,7 @@ class InterpretRequest(_message.Message):
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     query: str
     k: int
     relevance_weight: float
@@ -269,7 +278,8 @@ class InterpretRequest(_message.Message):
     timeout_seconds: float
     allow_partial: bool
     explain: bool
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., relevance_weight: _Optional[float] = ..., max_links: _Optional[int] = ..., max_candidates: _Optional[int] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ...) -> None: ...
+    index: str
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., relevance_weight: _Optional[float] = ..., max_links: _Optional[int] = ..., max_candidates: _Optional[int] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class InterpretResponse(_message.Message):
     __slots__ = ("interpretation", "summary")
@@ -326,16 +336,18 @@ class DiversifyResponse(_message.Message):
     def __init__(self, selection: _Optional[_Union[_results_pb2.Selection, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class SuggestRequest(_message.Message):
-    __slots__ = ("prefix", "k", "places", "language")
+    __slots__ = ("prefix", "k", "places", "language", "index")
     PREFIX_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     prefix: str
     k: int
     places: bool
     language: str
-    def __init__(self, prefix: _Optional[str] = ..., k: _Optional[int] = ..., places: _Optional[bool] = ..., language: _Optional[str] = ...) -> None: ...
+    index: str
+    def __init__(self, prefix: _Optional[str] = ..., k: _Optional[int] = ..., places: _Optional[bool] = ..., language: _Optional[str] = ..., index: _Optional[str] = ...) -> None: ...
 
 class SuggestResponse(_message.Message):
     __slots__ = ("suggestions",)
@@ -344,26 +356,34 @@ class SuggestResponse(_message.Message):
     def __init__(self, suggestions: _Optional[_Iterable[_Union[_results_pb2.Suggestion, _Mapping]]] = ...) -> None: ...
 
 class GetEntityRequest(_message.Message):
-    __slots__ = ("iri", "language", "max_facts")
+    __slots__ = ("iri", "language", "max_facts", "index")
     IRI_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     MAX_FACTS_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
     iri: str
     language: str
     max_facts: int
-    def __init__(self, iri: _Optional[str] = ..., language: _Optional[str] = ..., max_facts: _Optional[int] = ...) -> None: ...
+    index: str
+    def __init__(self, iri: _Optional[str] = ..., language: _Optional[str] = ..., max_facts: _Optional[int] = ..., index: _Optional[str] = ...) -> None: ...
 
 class GetIndexInfoRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("index",)
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    index: str
+    def __init__(self, index: _Optional[str] = ...) -> None: ...
 
 class GetContentsRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("index",)
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    index: str
+    def __init__(self, index: _Optional[str] = ...) -> None: ...
 
 class ExportRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("index",)
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    index: str
+    def __init__(self, index: _Optional[str] = ...) -> None: ...
 
 class ExportResponse(_message.Message):
     __slots__ = ("data", "warning")

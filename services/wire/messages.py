@@ -81,6 +81,8 @@ def request_to_message(request: Any, message_class: Any) -> Any:
 
 def request_from_message(message: Message, request_class: type[_Model], **defaults: Any) -> _Model:
     given = {field.name: value for field, value in message.ListFields()}
+    # It says where the request goes, and is no part of it.
+    given.pop("index", None)
     names = message.DESCRIPTOR.fields_by_name
     # An empty string is not sent, but must be validated like any other.
     given |= {name: "" for name in ("query", "prefix", "iri") if name in names and name not in given}

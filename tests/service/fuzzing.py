@@ -19,6 +19,10 @@ _ORDINARY = {
     "diversify": ["none", "abp", "distinct"],
     "filter": ["population > 5", "population > $n"],
     "prefix": ["do"],
+    "index": ["", "whole"],
+    "fields": ["population", "*"],
+    "sort": ["-population"],
+    "facets": ["note"],
 }
 _DOUBLES = [0.0, -0.0, 0.5, 1.0, 15.0, 48.0, 90.0, -180.0, 5e-324, 1e-300, 1e308, -1.0, math.inf, math.nan]
 _WHOLE_NUMBERS = [0, 1, 2, 5, 14, 200, -1, 2**31 - 1, -(2**31)]

@@ -10,10 +10,13 @@ export class CallError extends Error {
 // A header holds no other characters, and neither does a right token.
 export const setToken = (token) => sessionStorage.setItem("token", token.replace(/[^ -~]/g, "?"));
 
+// Which of the server's indexes the page is about. It is empty for the first.
+export const indexName = new URLSearchParams(location.search).get("index") ?? "";
+
 async function call(path, fields, signal) {
   const token = sessionStorage.getItem("token");
   const headers = token ? { Authorization: `Bearer ${token}` } : {};
-  const given = Object.entries(fields).filter(([, value]) => value !== "");
+  const given = Object.entries({ index: indexName, ...fields }).filter(([, value]) => value !== "");
   const response = await fetch(`${path}?${new URLSearchParams(given)}`, { headers, signal });
   if (!response.ok) throw new CallError((await response.json()).error);
   return response;

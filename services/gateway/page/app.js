@@ -1,6 +1,6 @@
 // Keeps the form, the URL and the answer in step.
 
-import { CallError, get, setToken, stream } from "./api.js";
+import { CallError, get, indexName, setToken, stream } from "./api.js";
 import { chipsFor, chipsWithoutReading, showFindings } from "./ask.js";
 import { element, short } from "./dom.js";
 import { closePanel } from "./facts.js";
@@ -127,6 +127,7 @@ async function showAnswer() {
 
 function ask() {
   const given = Object.entries({ tab, ...values(TABS[tab].fields) }).filter(([name, value]) => value !== defaults[name]);
+  if (indexName) given.unshift(["index", indexName]);
   const url = new URL(`?${new URLSearchParams(given)}`, location);
   if (url.search !== location.search) history.pushState(null, "", url);
   showAnswer();
@@ -146,10 +147,18 @@ function readUrl() {
   showAnswer();
 }
 
+async function offerIndexes() {
+  const { indexes } = await get("page/options", { index: "" });
+  const choice = document.getElementById("indexes");
+  choice.replaceChildren(...indexes.map((name) => new Option(name, name, false, name === indexName)));
+  choice.hidden = indexes.length < 2;
+  choice.onchange = () => (location.search = new URLSearchParams({ index: choice.value }));
+}
+
 async function start() {
   readUrl();
   try {
-    const [info] = await Promise.all([get("v1/info"), map.start()]);
+    const [info] = await Promise.all([get("v1/info"), map.start(), offerIndexes()]);
     document.getElementById("about").textContent = `${info.places.toLocaleString("en")} places · ${info.triples.toLocaleString("en")} triples`;
     // The page is of use without them.
     const { questions } = await get("page/examples").catch(() => ({ questions: [] }));
