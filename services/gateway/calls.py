@@ -20,7 +20,6 @@ from ..wire.status import status_of
 from .logs import log
 
 REQUEST_ID_HEADER = "x-request-id"
-# A larger request is not read on the event loop.
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
 _LONGEST_LOGGED_NAME = 100
 _STALL_SECONDS = 1.0
