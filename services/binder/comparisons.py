@@ -165,7 +165,14 @@ def _formulas(slots: Slots, at: int, sign: str, left: Operand, rights: Sequence[
 
 def _with_constants(slots: Slots, at: int, sign: str, left: Operand, rights: Sequence[Operand]) -> Condition:
     formula, *given = _formulas(slots, at, sign, left, rights)
-    yes = having_a_value(formula, lambda own: f.Meets(own, sign, tuple(given)))
+
+    def meeting(own: f.Formula) -> Node:
+        constant = rights[0].bound
+        if own is f.Attribute.IRI and sign in ("=", "IN") and isinstance(constant, Constant):
+            return f.Called(slots.given(_as_list(constant)), is_iri_only=True)
+        return f.Meets(own, sign, tuple(given))
+
+    yes = having_a_value(formula, meeting)
     return Condition(yes, both(known(formula), Not(yes)))
 
 
@@ -201,14 +208,18 @@ def _things_of(bound: Bound | Constant) -> f.Formula | None:
     return f.Along(bound.link.paths, f.Attribute.ITSELF) if bound.link else by_iri(bound.formula)
 
 
+def _as_list(constant: Constant) -> Constant:
+    compute = constant.compute
+    return (
+        constant if constant.is_list else Constant(constant.type, lambda each: (compute(each),), is_list=True)
+    )
+
+
 def _of_link(slots: Slots, at: int, sign: str, left: Operand, right: Operand) -> Condition:
     """A link is compared with its thing's IRI, id or exact name, and with the cell that it came from."""
     bound, constant = left.bound, right.bound
     assert isinstance(bound, Bound) and bound.link and isinstance(constant, Constant)
-    compute = constant.compute
-    listed = (
-        constant if constant.is_list else Constant(constant.type, lambda each: (compute(each),), is_list=True)
-    )
+    listed = _as_list(constant)
     called = _called(slots, at, bound.link, Operand(right.expression, listed))
     has_cells = bound.type is not Type.LINK and (_as_type(listed, bound.type) or bound.read_as(listed.type))
     if called is None and not has_cells:

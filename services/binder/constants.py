@@ -99,6 +99,14 @@ def shape_of_text(at: int, wkt: str) -> bytes:
     return bytes(shape.wkb)
 
 
+def point_of_shape(at: int, wkb: bytes) -> tuple[float, float]:
+    import shapely
+
+    if (shape := shapely.from_wkb(wkb)).geom_type != "Point" or shape.is_empty:
+        raise Mistake(at, "a distance is measured from a POINT(LON LAT), a place's name, or a set")
+    return shape.y, shape.x
+
+
 def shape_of_box(at: int, west: float, south: float, east: float, north: float) -> bytes:
     """A box whose west exceeds its east crosses the antimeridian."""
     import shapely

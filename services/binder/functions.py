@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model import formulas as f
 from ..model.expressions import syntax as s
+from ..model.tree import Not, Untyped
 from ..model.units import unit_called
 from ..retriever.formulas.calendar import Precision, part_of_days
 from ..retriever.formulas.lexicon import fold
@@ -27,8 +28,9 @@ from .bound import (
 from .constants import moment, shape_of_box, shape_of_text, sought_words
 from .expressions import Binder, Meaning
 from .kinds import remedy
+from .lenient import bind_corridor, bind_has, bind_mentions, bind_number, given_place, read_cells_as
 from .properties import column_bound
-from .sets import KILOMETRES, SET_FUNCTIONS, bind_aggregate, bind_any, check_arguments, kinds_in
+from .sets import KILOMETRES, SET_FUNCTIONS, bind_aggregate, bind_any, bind_either, check_arguments, kinds_in
 
 _ATTRIBUTES = {
     "label": (f.Attribute.LABEL, Type.TEXT),
@@ -81,6 +83,9 @@ def _attribute(binder: Binder, call: s.Call) -> Bound:
 
 def _distance(binder: Binder, call: s.Call) -> Bound:
     binder.need_things(call)
+    if len(call.arguments) == 1 and isinstance(call.arguments[0], s.Value | s.Parameter | s.Shape):
+        origin = binder.slots.given(given_place(binder, call.arguments[0], "distance"))
+        return Bound(Type.NUMBER, f.DistanceFrom(origin), unit=KILOMETRES)
     if call.arguments:
         return bind_aggregate(binder, call)
     if not binder.has_centre:
@@ -89,9 +94,9 @@ def _distance(binder: Binder, call: s.Call) -> Bound:
 
 
 def _is_a(binder: Binder, call: s.Call) -> Condition:
-    check_arguments(call, 1, 64, "is_a('Kind')")
+    check_arguments(call, 0, 64, "is_a('Kind')")
     binder.need_things(call)
-    return certain(kinds_in(binder, call))
+    return certain(kinds_in(binder, call) if call.arguments else Not(Untyped()))
 
 
 def _matches(binder: Binder, call: s.Call) -> Condition:
@@ -164,7 +169,7 @@ def _part_of_date(binder: Binder, call: s.Call) -> Bound | Constant:
 
 def _date(binder: Binder, call: s.Call) -> Bound | Constant:
     check_arguments(call, 1, 1, "DATE('2024-05-01') or TIMESTAMP('2024-05-01T12:00:00Z')")
-    date = binder.typed(call.arguments[0], Type.DATE, call.name.upper())
+    date = read_cells_as(binder, call.arguments[0], Type.DATE, call.name.upper())
     if isinstance(date, Bound):
         return (
             Bound(Type.DATE, f.Computed("instant", (date.in_days(),)), date.is_list)
@@ -228,7 +233,12 @@ _FUNCTIONS: dict[str, Callable[[Binder, s.Call], Meaning]] = {
     "any": bind_any,
     **dict.fromkeys(map(str, f.Summing), bind_aggregate),
     "distance": _distance,
+    "either": bind_either,
     "is_a": _is_a,
+    "has": bind_has,
+    "mentions": bind_mentions,
+    "corridor": bind_corridor,
+    "number": bind_number,
     "matches": _matches,
     **dict.fromkeys(_ATTRIBUTES, _attribute),
     **dict.fromkeys(("year", "month", "day"), _part_of_date),

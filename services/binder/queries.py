@@ -252,6 +252,9 @@ _OF_A_THING = {
     "distance",
     "is_a",
     "matches",
+    "mentions",
+    "has",
+    "corridor",
     "any",
     *(f"s_{each}" for each in f.Overlap),
 }

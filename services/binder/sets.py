@@ -8,13 +8,15 @@ from ..model.expressions import syntax as s
 from ..model.expressions.printing import to_text
 from ..model.tree import EVERYTHING, Inside, NearAny, Node
 from ..model.units import stored_unit
-from .bound import Bound, Condition, Constant, Mistake, Type, both, certain, either, reaching
+from .bound import Bound, Condition, Constant, Link, Mistake, Type, both, certain, either, reaching
 from .constants import in_unit
 from .expressions import Binder
 from .kinds import kinds_named
+from .properties import linked, merged
 
 KILOMETRES = stored_unit("km")
-SET_FUNCTIONS = ("either", "things", "nearby", "containing", "contained")
+_OF_PATHS = ("either", "number", "date", "lat", "lon", "label", "iri", "id")
+SET_FUNCTIONS = ("things", "nearby", "containing", "contained")
 _STANCES = {"containing": f.Stance.INSIDE, "contained": f.Stance.AROUND}
 _OF_NUMBERS = (f.Summing.SUM, f.Summing.AVG, f.Summing.MEDIAN)
 _WITHOUT_VALUE = (f.Summing.COUNT, f.Summing.DISTANCE)
@@ -41,8 +43,7 @@ def kinds_in(binder: Binder, call: s.Call) -> Node:
 
 def _set(binder: Binder, expression: s.Expression) -> _Set:
     text = to_text(expression)
-    if isinstance(expression, s.Path):
-        bound = binder.path(expression, wants_set=True)
+    if bound := _members_of(binder, expression):
         if bound.link:
             return _Set(
                 f.Reached(bound.link.paths), binder.inside(bound.link.target, f"what {text} leads to")
@@ -54,8 +55,6 @@ def _set(binder: Binder, expression: s.Expression) -> _Set:
         raise Mistake(
             expression.at, f"{text:.40} is no set; give {sets} first, as in count(borders, area > 1000)"
         )
-    if expression.name == "either":
-        return _either(binder, expression)
     if expression.name == "things":
         things = kinds_in(binder, expression)
         return _Set(f.Among(things), binder.inside(binder.scope.of(things), text))
@@ -73,19 +72,26 @@ def _set(binder: Binder, expression: s.Expression) -> _Set:
     return _Set(f.Placed(f.Stance.NEAR, float(radius_km)), inner)
 
 
-def _either(binder: Binder, call: s.Call) -> _Set:
+def _members_of(binder: Binder, expression: s.Expression) -> Bound | None:
+    """For a set that is a link, or some values."""
+    if isinstance(expression, s.Path):
+        return binder.path(expression, wants_set=True)
+    is_of_paths = isinstance(expression, s.Call) and expression.name in _OF_PATHS and expression.arguments
+    return binder.formula(expression) if is_of_paths else None
+
+
+def bind_either(binder: Binder, call: s.Call) -> Bound:
     check_arguments(call, 1, 64, "either(path, path)")
-    bounds = [binder.path(each, wants_set=True) for each in call.arguments if isinstance(each, s.Path)]
+    bounds = [bound for each in call.arguments if (bound := _members_of(binder, each))]
     links = [bound.link for bound in bounds if bound.link]
     if len(links) == len(call.arguments):
         target = binder.scope.of(either(*(link.target.things for link in links)))
-        paths = tuple(dict.fromkeys(path for link in links for path in link.paths))
-        return _Set(f.Reached(paths), binder.inside(target, f"what {to_text(call)} leads to"))
-    if len(bounds) < len(call.arguments) or len({bound.type for bound in bounds}) > 1:
+        return linked(Link(tuple(dict.fromkeys(path for link in links for path in link.paths)), target, True))
+    types = {bound.type for bound in bounds}
+    if len(bounds) < len(call.arguments) or len(types) > 1 or Type.SHAPE in types:
         raise Mistake(call.at, "either takes paths that all lead to things, or all to values of one type")
-    member = Bound(bounds[0].type, f.Held(0), unit=bounds[0].unit, precision=bounds[0].precision)
-    formula = f.Merged(tuple(bound.formula for bound in bounds))
-    return _Set(f.ValuesOf(formula), binder.inside(binder.scope, to_text(call), member))
+    formula = merged([bound.formula for bound in bounds])
+    return replace(bounds[0], formula=formula, is_list=True, link=None, also=frozenset())
 
 
 def terms_of(condition: s.Expression) -> tuple[s.Expression, ...]:
@@ -99,7 +105,11 @@ def terms_of(condition: s.Expression) -> tuple[s.Expression, ...]:
 def _with_condition(own: _Set, conditions: tuple[s.Expression, ...]) -> tuple[_Set, Node]:
     members, binder = own
     terms = [term for condition in conditions for term in terms_of(condition)]
-    kinds = [kinds_in(binder, term) for term in terms if isinstance(term, s.Call) and term.name == "is_a"]
+    kinds = [
+        kinds_in(binder, term)
+        for term in terms
+        if isinstance(term, s.Call) and term.name == "is_a" and term.arguments
+    ]
     if kinds and isinstance(binder.scope.things, f.Ordinary):
         # So that a name means what it does for that kind.
         binder = replace(binder, scope=binder.scope.of(kinds[0]))
@@ -147,8 +157,10 @@ def bind_aggregate(binder: Binder, call: s.Call, *, of_group: bool = False) -> B
         inner.need_things(call)
     value = _summed_value(inner, function, given["value"]) if "value" in given else None
     n = binder.slots.pinned(binder.constant(given["n"], Type.NUMBER, "nth").compute) if "n" in given else 1
-    if not (1 <= n < 2**31 and n == int(n)):
-        raise Mistake(given["n"].at, f"nth counts in whole numbers from 1, and not {n}")
+    if not (1 <= abs(n) < 2**31 and n == int(n)):
+        raise Mistake(
+            given["n"].at, f"nth counts in whole numbers from 1, or from -1 for the least, and not {n}"
+        )
     is_correlated = bool(inner.outer_uses) and not of_group
     aggregate = f.Aggregate(
         function, members, value.formula if value else None, condition, int(n), is_correlated

@@ -138,6 +138,13 @@ class WordCost:
 
 
 @dataclass(frozen=True, slots=True)
+class DistanceFrom:
+    """In kilometres from a point, or from another thing."""
+
+    origin: tuple[float, float] | int | Given
+
+
+@dataclass(frozen=True, slots=True)
 class Reached:
     paths: tuple[Path, ...]
 
@@ -194,6 +201,7 @@ class Aggregate:
     members: Members | None
     formula: "Formula | None"
     condition: "Node"
+    # For NTH: from the greatest, or if it is negative from the least.
     n: int = 1
     # Whether the formula or the condition has an `Outer` that stands for the thing itself.
     is_correlated: bool = False
@@ -212,6 +220,7 @@ Formula = (
     | Computed
     | Truth
     | WordCost
+    | DistanceFrom
     | Aggregate
 )
 
@@ -237,6 +246,7 @@ class Called:
     """What has one of the given texts for its IRI or for an exact name."""
 
     texts: Given
+    is_iri_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)

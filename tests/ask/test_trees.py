@@ -1,12 +1,15 @@
 """Random trees on random graphs: our evaluation equals Oxigraph's, running the SPARQL that we write."""
 
+import math
 import random
+import re
 
 import numpy as np
 import pyoxigraph
 import pytest
 
 import placegraph
+from placegraph.binder.lowering.trees import query_of
 from placegraph.index.index import Index
 from placegraph.model import tree as t
 from placegraph.model.deadline import NO_DEADLINE
@@ -30,7 +33,6 @@ TIGHT_LIMITS = {
     "walking._FIRST_ROOM": 1,
     "compared._LARGE_SET": 2,
     "compared._FIRST_BLOCK": 2,
-    "measures._READING_COST": 1,
     "related._FEW_TARGETS": 0,
     "evaluation._MARKED_SHARE": 1,
 }
@@ -71,10 +73,10 @@ def random_turtle(rng, size):
         ] * (vertex % 3 > 0)
         # The first has something under every predicate.
         for predicate, draw in objects.items():
-            lines += [
-                f":v{vertex} {predicate} {each} ."
-                for each in {draw() for _ in range(rng.choice([0, 1, 1, 2]) or not vertex)}
-            ]
+            drawn = [draw() for _ in range(rng.choice([0, 1, 1, 2]) or not vertex)]
+            # One number in two spellings is one value here, and two in SPARQL.
+            spelled = {re.sub(r'[",]|\.0\b', "", each): each for each in drawn}
+            lines += [f":v{vertex} {predicate} {each} ." for each in spelled.values()]
     lines += [
         f':v1 :category :{each} ; :colour "{colour}" ; :opened "1900" .'
         for each, colour in zip(CLASSES, COLOURS + COLOURS, strict=False)
@@ -233,6 +235,59 @@ def test_evaluation_equals_oxigraph(forest):
             ), message
         not_empty += len(members) > 0
     assert not_empty > 20
+
+
+class TreesOfQuestions(RandomTrees):
+    """With places too, and with groups only as a question has them."""
+
+    def measure(self, depth):
+        if self.rng.random() < 0.1:
+            return t.Distance(self.centre())
+        found = super().measure(depth)
+        return self.measure(depth) if isinstance(found, t.Grouped) else found
+
+    def centre(self):
+        return self.rng.choice(
+            [(10.5, -20.0), (-30.0, 170.0), *(t.Things((self.vertex(f"v{n}"),)) for n in (1, 2, 3))]
+        )
+
+    def condition(self, depth):
+        rng = self.rng
+        if rng.random() < 0.7:
+            return super().condition(depth)
+        node = rng.choice(
+            [
+                t.Near(self.centre(), rng.choice([9_000.0, math.inf]), beyond_km=rng.choice([0, 4_000.0])),
+                t.NearAny(self.things(0), 3_000.0),
+                t.Toward(rng.choice([-1, 0, 1]), rng.choice([-1, 1]), self.centre()),
+                t.Between(*(t.Things((self.vertex(f"v{n}"),)) for n in (1, 2))),
+                t.InBox(-30, rng.uniform(-180, 180), 60, rng.uniform(-180, 180)),
+            ]
+        )
+        return t.Not(node) if rng.random() < 0.3 else node
+
+    def tree(self):
+        if self.rng.random() < 0.9:
+            return super().tree()
+        rows, summed = self.things(0), self.rng.choice([None, self.property(is_plain=True)])
+        grouped = t.Grouped(self.predicate("colour"), rows, t.Want.SUM if summed else t.Want.COUNT, summed)
+        return t.Tree(t.Top(t.all_of(rows, t.Having(grouped.predicate)), grouped, self.rng.random() < 0.5))
+
+
+@pytest.mark.parametrize("seed", range(400, 410))
+def test_find_gives_the_things_of_the_query_that_a_tree_is_lowered_to(forest, seed, tmp_path, monkeypatch):
+    trees = TreesOfQuestions(forest[0].rng, index := forest[0].index, forest[0].size)
+    if seed % 3 == 0:
+        monkeypatch.setattr("placegraph.binder.lowering.names._MOST_VERTICES_SURVEYED", 0)
+    classes, not_empty = {NAMESPACE + name for name in CLASSES}, 0
+    with placegraph.open(tmp_path / "idx") as graph:
+        for _ in range(80):
+            tree, run = trees.tree(), new_evaluation(index, NO_DEADLINE)
+            expected = set(map(index.vertices.iri, run.find(tree.things).tolist())) - classes
+            query = query_of(run, tree)
+            assert {row.iri for row in graph.find(k=100, **query)} == expected, (query, tree)
+            not_empty += bool(expected)
+    assert not_empty > 25
 
 
 @pytest.mark.parametrize("seed", range(100, 106))

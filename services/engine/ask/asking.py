@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...binder.lowering.trees import query_of
 from ...model import tree as t
 from ...model.dates import Interval, format_interval
 from ...model.errors import InvalidRequest
@@ -199,6 +200,7 @@ class _Asking:
         ]
         summary.exact, summary.more_may_fit = run.is_exact, not run.is_exact
         reading.sparql = sparql_of(context.index, tree) if request.sparql else ""
+        reading.query = query_of(run.afresh(), tree, request.parameters)
         search = ExactSearch(context, request, run.afresh(), tree, self._describer, wording)
         if not exact.is_partial:
             summary.total, summary.answer = len(outcome.members), stated_answer(run, tree, outcome, wording)

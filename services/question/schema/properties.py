@@ -10,7 +10,7 @@ from ...index.grades import SAYS_NO, SAYS_YES
 from ...index.index import Index
 from ...model.tree import AXES, Literal, Property, Step
 from ...native.jit import Array
-from ...retriever.sets.measures import dates_in
+from ...retriever.sets.measures import count_dates
 from ..english import everyday, scales
 from ..english.scales import Scale
 from .predicates import Sense
@@ -54,8 +54,8 @@ class Properties:
         """Only if it is written as ISO 8601 has it, or as a year."""
         if predicate < 0 or not (predicate in self._dated or self._is_named_as_a_time(predicate)):
             return False
-        dates = dates_in(self._index, self._sample(predicate))
-        return bool(2 * np.isfinite(dates).sum() > len(dates))
+        sample = self._sample(predicate)
+        return 2 * count_dates(self._index, sample) > len(sample)
 
     def _is_named_as_a_time(self, predicate: int) -> bool:
         """Visitors per year are a number."""

@@ -9,7 +9,6 @@ from ...model.formulas import Aggregate, Formula, Summing
 from ...model.plans import Grouping
 from ...model.tree import EVERYTHING
 from ...native.jit import Array
-from ..formulas.aggregates import own_values
 from ..formulas.deriving import column_of, has_column
 from ..formulas.evaluating import holds, values_of
 from ..formulas.summing import Gathered, finish, gather, merge
@@ -105,7 +104,7 @@ def _groups_of(run: Evaluation, grouping: Grouping, frame: Frame) -> Groups:
         if aggregate.formula is None:
             values = Values(np.arange(frame.size), frame.vertices)
         else:
-            values = own_values(values_of(run, aggregate.formula, frame), aggregate.formula)
+            values = values_of(run, aggregate.formula, frame)
         if aggregate.condition != EVERYTHING:
             values = values.select(holds(run, aggregate.condition, frame)[values.owners])
         values = values if rows is None else values.of_rows(rows)

@@ -13,7 +13,7 @@ from ..sets.evaluation import Evaluation, TooMuchAtOnce
 from ..sets.neighbours import distances_between, nearest_others, placed_pairs
 from ..sets.walking import ends_by
 from .summing import finish, gather
-from .values import NO_VALUES, Frame, Values, comparable, concatenated, finite
+from .values import NO_VALUES, Frame, Values, comparable, concatenated, finite, one_each
 
 _FIRST_ROWS = 1_024
 _PAIRS_AT_ONCE = 1 << 19
@@ -40,6 +40,8 @@ def aggregate_values(evaluator: Evaluator, aggregate: f.Aggregate, frame: Frame)
     if isinstance(aggregate.members, f.Among) and not aggregate.is_correlated:
         targets = all_of(aggregate.members.things, aggregate.condition)
         return finite(np.arange(frame.size), nearest_others(run, frame.vertices, targets))
+    if (counts := _counted_from_members(run, aggregate, frame)) is not None:
+        return one_each(counts)
     # The pairs of things and members are held a piece at a time. One piece's size tells the next one's.
     pieces = []
     start, step = 0, _FIRST_ROWS
@@ -57,6 +59,27 @@ def aggregate_values(evaluator: Evaluator, aggregate: f.Aggregate, frame: Frame)
         start += len(rows)
         step = max(1, min(8 * step, len(rows) * _PAIRS_AT_ONCE // max(pair_count, 1)))
     return concatenated(pieces)
+
+
+def _counted_from_members(run: Evaluation, aggregate: f.Aggregate, frame: Frame) -> Array | None:
+    """Where the members are fewer than the things, the paths are followed backwards."""
+    if aggregate.function is not f.Summing.COUNT or aggregate.is_correlated:
+        return None
+    if not isinstance(aggregate.members, f.Reached) or run.estimate(aggregate.condition) >= frame.size:
+        return None
+    paths = aggregate.members.paths
+    if any(hop.only != EVERYTHING for path in paths for hop in path):
+        return None
+    backwards = [
+        tuple(f.Hop(tuple(step.reversed() for step in hop.steps), EVERYTHING) for hop in reversed(path))
+        for path in paths
+    ]
+    try:
+        starts = np.sort(ends_by(run, backwards, run.find(aggregate.condition)).items)
+    except TooMuchAtOnce:
+        return None
+    counts: Array = starts.searchsorted(frame.vertices, side="right") - starts.searchsorted(frame.vertices)
+    return counts
 
 
 def constant_values(evaluator: Evaluator, aggregate: f.Aggregate) -> Values:
@@ -88,13 +111,8 @@ def _of_piece(evaluator: Evaluator, aggregate: f.Aggregate, frame: Frame) -> tup
 def _summed(evaluator: Evaluator, aggregate: f.Aggregate, owners: Array, members: Frame, size: int) -> Values:
     values = Values(owners, owners)
     if aggregate.formula is not None:
-        values = own_values(evaluator.values(aggregate.formula, members), aggregate.formula).owned_by(owners)
+        values = evaluator.values(aggregate.formula, members).owned_by(owners)
     return finish(aggregate.function, gather(aggregate.function, values, size), aggregate.n)
-
-
-def own_values(values: Values, formula: f.Formula) -> Values:
-    """A thing has a value once, though two of its literals may spell it."""
-    return values.each_once() if isinstance(formula, f.Stored) and not values.is_single else values
 
 
 def _members(evaluator: Evaluator, aggregate: f.Aggregate, frame: Frame) -> tuple[Array, Frame]:

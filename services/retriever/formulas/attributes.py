@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.formulas import Attribute
+from ...model.formulas import Attribute, DistanceFrom, Given
 from ...native.jit import Array
 from ..sets.evaluation import Evaluation
 from ..sets.spatial import distances_km
@@ -36,6 +36,17 @@ def attribute_values(run: Evaluation, attribute: Attribute, vertices: Array) -> 
         case Attribute.ID:
             return _texts(run, lambda vertex: index.tables.key_of(vertex) or "", vertices)
     return _texts(run, partial(index.labels.of, language=run.constants.language), vertices)
+
+
+def distances_from(run: Evaluation, formula: DistanceFrom, vertices: Array) -> Values:
+    """A place has none from itself."""
+    origin = (
+        run.constants.given[formula.origin.number] if isinstance(formula.origin, Given) else formula.origin
+    )
+    distances = distances_km(run.index, vertices, origin)
+    if isinstance(origin, int):
+        distances[vertices == origin] = np.inf
+    return finite(np.arange(len(vertices)), distances)
 
 
 def _texts(run: Evaluation, text_of: Callable[[int], str], vertices: Array) -> Values:

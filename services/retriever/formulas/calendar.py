@@ -11,6 +11,7 @@ from .lexicon import strings_of
 
 _MINUS, _PLUS, _ZERO, _COLON, _POINT, _COMMA, _SPACE, _T, _Z = b"-+0:., TZ"
 _MILLION = 1_000_000
+NO_DAY = 1 << 40
 # Microseconds of 64 bits reach no further.
 _LAST_YEAR = 290_000
 _DAYS_BEFORE_1970 = 719_468
@@ -71,13 +72,14 @@ def _read_day(data: Array, start: int, end: int) -> tuple[int, int, int]:
     sign = -1 if start < end and data[start] == _MINUS else 1
     start += start < end and (data[start] == _MINUS or data[start] == _PLUS)
     year, position = _figures(data, start, min(end, start + 6))
-    if position - start < 3 or year > _LAST_YEAR:
+    if position - start < 3 or year > _LAST_YEAR or _figures(data, position, end)[1] > position:
         return 0, 0, end
     year *= sign
     month, position = _next_part(data, position, end)
     day, position = _next_part(data, position, end)
-    precision = 1 + (month >= 0) + (day >= 0)
-    month, day = abs(month), abs(day)
+    # Some sources write an unknown month or day as 00.
+    precision = 1 + (month > 0) + (month > 0 and day > 0)
+    month, day = max(month, 1), max(day, 1)
     number = _day_number(year, month, day)
     if not 1 <= month <= 12 or day < 1 or number >= _day_number(year + month // 12, month % 12 + 1, 1):
         return 0, 0, end
@@ -123,6 +125,7 @@ def _read_moments(offsets: Array, data: Array, days: Array, instants: Array, pre
     for row in range(len(days)):
         end = wide(offsets[row + 1])
         day, precision, position = _read_day(data, wide(offsets[row]), end)
+        days[row] = day if precision else NO_DAY
         time = 0
         if precision == 3 and position < end and (data[position] == _T or data[position] == _SPACE):
             time, position = _read_time(data, position, end)
@@ -133,13 +136,15 @@ def _read_moments(offsets: Array, data: Array, days: Array, instants: Array, pre
                 time -= ahead
                 precision = 5
             precision *= is_zone
-        days[row] = day
         instants[row] = day * MICROSECONDS_PER_DAY + time
         precisions[row] = precision
 
 
 def read_moments(texts: Strings) -> tuple[Array, Array, Array]:
-    """For each text: its day as written, its instant, and its `Precision`."""
+    """For each text: its day as written, its instant, and its `Precision`.
+
+    A text that only begins with a date, such as "1903 or later", has a day but no precision.
+    """
     days, instants, precisions = np.empty((3, len(texts.offsets) - 1), np.int64)
     _read_moments(*texts, days, instants, precisions)
     return days, instants, precisions
@@ -159,6 +164,14 @@ def part_of_days(part: str, days: Array) -> Array:
     years, in_year = np.divmod(months.astype(np.int64), 12)
     parts: dict[str, Array] = {"year": years + 1970, "month": in_year + 1}
     return parts[part]
+
+
+def calendar_keys(days: Array) -> Array:
+    """As `model.dates.calendar_key`."""
+    keys: Array = (
+        10_000 * part_of_days("year", days) + 100 * part_of_days("month", days) + part_of_days("day", days)
+    )
+    return keys
 
 
 def iso_text(instant: int, precision: Precision) -> str:

@@ -12,7 +12,7 @@ from ...model.formulas import Joined, ReadAs
 from ...model.numbers import LONGEST_NUMBER_BYTES, NUMBER_PATTERN, stored_number
 from ...native.arrays import gather_equal
 from ...native.jit import Array
-from .calendar import read_moments
+from .calendar import NO_DAY, read_moments
 from .lexicon import as_arrow, copied, lexicon_of, without_repeats
 from .values import Values
 
@@ -62,7 +62,7 @@ def _read_texts(read_as: ReadAs, owners: Array, texts: Strings) -> Values:
         numbered, texts = without_repeats(texts)
     if read_as in (ReadAs.DAY, ReadAs.INSTANT):
         days, instants, precisions = read_moments(texts)
-        numbers, fits = days if read_as is ReadAs.DAY else instants, precisions > 0
+        numbers, fits = (days, days != NO_DAY) if read_as is ReadAs.DAY else (instants, precisions > 0)
     elif len(texts.offsets) <= _FEW_TEXTS:
         numbers, fits = _few_numbers(read_as, texts, np.arange(len(texts.offsets) - 1))
     else:

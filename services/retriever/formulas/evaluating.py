@@ -12,7 +12,7 @@ from ..sets.walking import ends_by, literal_rows
 from ..sets.words import word_costs
 from .aggregates import Evaluator, aggregate_values
 from .arithmetic import FUNCTIONS, apply_function, calculate
-from .attributes import attribute_values
+from .attributes import attribute_values, distances_from
 from .cells import read_cells, read_joined
 from .comparing import rows_comparing, rows_meeting
 from .deriving import column_of, has_column
@@ -33,7 +33,9 @@ def values_of(run: Evaluation, formula: f.Formula, frame: Frame) -> Values:
         case f.Stored(predicates, read_as):
             found = [Values(*literal_rows(run, predicate, frame.vertices)) for predicate in predicates]
             owners, rows, _ = _merged(found)
-            return read_cells(run.index, read_as, owners, rows)
+            values = read_cells(run.index, read_as, owners, rows)
+            # A thing has a value once, though two of its literals may spell it.
+            return values if values.is_single else values.each_once()
         case f.Joined():
             return read_joined(run.index, formula, frame.vertices)
         case f.Attribute():
@@ -56,6 +58,8 @@ def values_of(run: Evaluation, formula: f.Formula, frame: Frame) -> Values:
         case f.Truth(yes, no):
             is_yes = holds(run, yes, frame)
             return one_each(is_yes.astype(np.int64)).select(is_yes | holds(run, no, frame))
+        case f.DistanceFrom():
+            return distances_from(run, formula, frame.vertices)
         case f.WordCost(words):
             return one_each(word_costs(run, words, frame.vertices))
     return aggregate_values(Evaluator(run, partial(values_of, run), partial(holds, run)), formula, frame)

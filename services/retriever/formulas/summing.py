@@ -95,7 +95,7 @@ def finish(function: Summing, gathered: Gathered, n: int = 1) -> Values:
     starts = np.flatnonzero(run_starts(ordered.owners))
     sizes = np.diff(starts, append=len(ordered.owners))
     if function is Summing.NTH:
-        return ordered.select((starts + sizes - n)[sizes >= n])
+        return ordered.select((starts + sizes - n if n > 0 else starts - n - 1)[sizes >= abs(n)])
     low, high = ordered.select(starts + (sizes - 1) // 2), ordered.select(starts + sizes // 2)
     return Values(low.owners, low.numbers() / 2 + high.numbers() / 2)
 

@@ -29,7 +29,7 @@ from ...native.jit import Array
 from ..store import SharedStore
 from . import areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words
 from .evaluation import NOTHING, Evaluation, Operations
-from .measures import measure, rows_of_property, text_hashes
+from .measures import count_different, measure
 
 _OPERATIONS: dict[type, Operations] = {
     kind: operations
@@ -83,7 +83,7 @@ def _number(run: Evaluation, tree: Tree, members: Array) -> float | None:
     if tree.want is Want.COUNT and not tree.asked:
         return len(members)
     if tree.want is Want.COUNT:
-        return len(np.unique(text_hashes(run.index, rows_of_property(run, tree.asked[0], members).items)))
+        return count_different(run, tree.asked[0], members)
     if not len(numbers := measure(run, tree.asked[0], members).numbers):
         return None
     total = float(np.sum(numbers, dtype=np.longdouble))

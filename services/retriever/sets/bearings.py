@@ -34,12 +34,15 @@ def _middle_of_extent(run: Evaluation, region: Node) -> tuple[float, float] | No
     return (lats.min() + lats.max()) / 2, lons[gaps.argmax()] - (360 - gaps.max()) / 2
 
 
-def _test_toward(run: Evaluation, node: Toward, candidates: Array) -> Array:
+def point_toward(run: Evaluation, node: Toward) -> tuple[float, float] | None:
+    """From where the direction is taken."""
     if node.is_half and not isinstance(node.of, tuple):
-        point = _middle_of_extent(run, node.of)
-    else:
-        point = None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)
-    if point is None:
+        return _middle_of_extent(run, node.of)
+    return None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)
+
+
+def _test_toward(run: Evaluation, node: Toward, candidates: Array) -> Array:
+    if (point := point_toward(run, node)) is None:
         return np.zeros(len(candidates), bool)
     hosts = run.index.places.hosts_of(candidates)
     lats, lons = run.index.places.positions(hosts).T

@@ -1,34 +1,37 @@
-"""The numbers that things are compared by: their values, their dates, and counts of what they reach."""
+"""The numbers that a question's things are compared by. Each measure is lowered to a formula."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...index.index import Index
-from ...index.readers.texts import Texts, span_of
-from ...model.numbers import stored_number
+from ...model import formulas as f
 from ...model.tree import (
-    AXES,
+    EVERYTHING,
+    LATITUDE,
     LONGITUDE,
     Distance,
     Grouped,
     Literal,
     Measure,
     Property,
+    Route,
     Tally,
     Want,
-    reversed_route,
 )
-from ...native.arrays import distinct, gather_equal, read_only, run_starts
-from ...native.jit import Array, inline, kernel, wide
+from ...native.arrays import distinct, gather_equal, run_starts
+from ...native.jit import Array
+from ..formulas.calendar import calendar_keys
+from ..formulas.cells import read_cells
+from ..formulas.evaluating import values_of
+from ..formulas.summing import finish, gather
+from ..formulas.values import NO_VALUES, Frame, Values, comparable
 from .evaluation import Evaluation
-from .spatial import distances_km, origin_of
+from .spatial import origin_of
 from .walking import NO_PAIRS, Pairs, distinct_pairs, ends_of, literal_rows
 
-# Reading the texts of so few things beats a pass over a sorted list that is so many times as long.
-_FEW_THINGS, _READING_COST = 200, 500
-_MINUS, _PLUS, _ZERO = b"-+0"
-_YEAR_DIGITS = (3, 6)
+_AXES = {LATITUDE: f.Attribute.LATITUDE, LONGITUDE: f.Attribute.LONGITUDE}
+_SUMMINGS = {Want.COUNT: f.Summing.COUNT, Want.SUM: f.Summing.SUM, Want.AVERAGE: f.Summing.AVG}
 
 
 class Measured(NamedTuple):
@@ -38,159 +41,80 @@ class Measured(NamedTuple):
     numbers: Array
 
 
-@inline
-def _digits(data: Array, start: int, end: int) -> tuple[int, int]:
-    """Their value, and where they end."""
-    value, position = 0, start
-    while position < end and _ZERO <= data[position] <= _ZERO + 9:
-        value, position = (10 * value + wide(data[position]) - _ZERO) % 10**9, position + 1
-    return value, position
+def count_dates(index: Index, rows: Array) -> int:
+    """How many of these literals begin with a date."""
+    return len(read_cells(index, f.ReadAs.DAY, np.arange(len(rows)), rows).items)
 
 
-@kernel
-def _read_dates(texts: Texts, rows: Array, out: Array) -> None:
-    """As `model.numbers.DATE_PATTERN` has it. What is no date is NaN."""
-    for row in range(len(rows)):
-        data, start, end = span_of(texts, wide(rows[row]))
-        sign = 1
-        if start < end and (data[start] == _MINUS or data[start] == _PLUS):
-            sign, start = -1 if data[start] == _MINUS else 1, start + 1
-        key, position = _digits(data, start, end)
-        is_date, key = _YEAR_DIGITS[0] <= position - start <= _YEAR_DIGITS[1], sign * key
-        for _ in range(2):
-            part, after = _digits(data, position + 1, min(end, position + 3))
-            has_part = after == position + 3 and data[position] == _MINUS
-            key, position = 100 * key + (max(part, 1) if has_part else 1), after if has_part else end
-        out[row] = key if is_date else np.nan
+def _paths(routes: tuple[Route, ...]) -> tuple[f.Path, ...]:
+    return tuple(tuple(f.Hop((step,), EVERYTHING) for step in route) for route in routes)
 
 
-def dates_in(index: Index, rows: Array) -> Array:
-    _read_dates(index.literals.texts, read_only(rows), dates := np.empty(len(rows)))
-    return dates
+def formula_of(wanted: Property, read_as: f.ReadAs) -> f.Formula:
+    def of_literal(literal: Literal) -> f.Formula:
+        own = _AXES.get(literal.predicate) or f.Stored((literal.predicate,), read_as)
+        return f.Along(_paths((literal.route,)), own) if literal.route else own
+
+    parts = tuple(map(of_literal, wanted.literals))
+    return parts[0] if len(parts) == 1 else f.Merged(parts)
 
 
-def _own_numbers(run: Evaluation, predicate: int, is_date: bool, vertices: Array) -> Measured:
-    if predicate in AXES:
-        owners = np.flatnonzero((hosts := run.index.places.hosts_of(vertices)) >= 0)
-        return Measured(owners, run.index.places.positions(hosts[owners])[:, int(predicate == LONGITUDE)])
-    values, holders = run.index.columns.numbers(predicate)
-    if not is_date and len(vertices) > min(_FEW_THINGS, len(values) // _READING_COST):
-        rows = np.flatnonzero(run.among(holders, vertices))
-        rows = rows[np.argsort(holders[rows], kind="stable")]
-        return Measured(vertices.searchsorted(holders[rows]), values[rows])
-    owners, rows = literal_rows(run, predicate, vertices)
-    if is_date:
-        numbers = dates_in(run.index, rows)
-    else:
-        numbers = np.array([stored_number(run.index.literals.text(row)) for row in rows.tolist()], float)
-    return Measured(owners[~np.isnan(numbers)], numbers[~np.isnan(numbers)])
+def _numbers(wanted: Property) -> f.Formula:
+    return formula_of(wanted, f.ReadAs.DAY if wanted.is_date else f.ReadAs.REAL)
 
 
-def _through(run: Evaluation, literal: Literal, vertices: Array) -> tuple[Pairs, Array]:
-    """The things that hold the literal, and for each of the vertices its positions among them."""
-    owners, ends = ends_of(run, literal.route, vertices)
-    holders = distinct(ends)
-    return Pairs(owners, holders.searchsorted(ends)), holders
+def _grouped(run: Evaluation, grouped: Grouped, frame: Frame) -> Values:
+    """For each text that a thing has, the total of the members that have it too."""
+    members, key = Frame(run.find(grouped.among)), f.Stored((grouped.predicate,), f.ReadAs.TEXT)
+    theirs, own = comparable([values_of(run, key, members).each_once(), values_of(run, key, frame)])
+    texts, groups = np.unique(theirs.items, return_inverse=True)
+    values = values_of(run, _numbers(grouped.of), members).of_rows(theirs.owners) if grouped.of else None
+    function = _SUMMINGS[grouped.want]
+    totals = finish(
+        function, gather(function, values.owned_by(groups) if values else Values(groups, groups), len(texts))
+    )
+    found, sources = gather_equal(texts[totals.owners], own.items)
+    return Values(own.owners[sources], totals.items[found])
 
 
-def _property(run: Evaluation, wanted: Property, vertices: Array) -> Measured:
-    pieces = []
-    for literal in wanted.literals:
-        if literal.route:
-            links, holders = _through(run, literal, vertices)
-            own = _own_numbers(run, literal.predicate, wanted.is_date, holders)
-            rows, sources = gather_equal(own.owners, links.items)
-            pieces.append(Measured(links.owners[sources], own.numbers[rows]))
-        else:
-            pieces.append(_own_numbers(run, literal.predicate, wanted.is_date, vertices))
-    return Measured(*map(np.concatenate, zip(*pieces, strict=True)))
+def _values(run: Evaluation, wanted: Measure, frame: Frame) -> Values:
+    match wanted:
+        case Distance(centre):
+            origin = origin_of(run, centre)
+            return NO_VALUES if origin is None else values_of(run, f.DistanceFrom(origin), frame)
+        case Tally(routes, target, want, summed):
+            formula = _numbers(summed) if summed else None
+            return values_of(
+                run, f.Aggregate(_SUMMINGS[want], f.Reached(_paths(routes)), formula, target), frame
+            )
+        case Grouped():
+            return _grouped(run, wanted, frame)
+    return values_of(run, _numbers(wanted), frame)
+
+
+def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:
+    values = _values(run, wanted, Frame(vertices))
+    numbers = (
+        calendar_keys(values.numbers())
+        if isinstance(wanted, Property) and wanted.is_date
+        else values.numbers()
+    )
+    return Measured(values.owners, numbers.astype(float))
+
+
+def count_different(run: Evaluation, wanted: Property, vertices: Array) -> int:
+    """Of its texts, among all the things."""
+    return len(distinct(values_of(run, formula_of(wanted, f.ReadAs.TEXT), Frame(vertices)).items))
 
 
 def rows_of_property(run: Evaluation, wanted: Property, vertices: Array) -> Pairs:
     """Its literals, whether they are numbers or not."""
     pieces = [NO_PAIRS]
     for literal in wanted.literals:
-        links, holders = _through(run, literal, vertices)
-        own = literal_rows(run, literal.predicate, holders)
-        rows, sources = gather_equal(own.owners, links.items)
-        pieces.append(Pairs(links.owners[sources], own.items[rows]))
+        owners, ends = ends_of(run, literal.route, vertices)
+        own = literal_rows(run, literal.predicate, ends)
+        pieces.append(Pairs(owners[own.owners], own.items))
     return distinct_pairs(pieces)
-
-
-def _tally(run: Evaluation, tally: Tally, vertices: Array) -> Measured:
-    """From whichever end has fewer things."""
-    if not tally.of and run.estimate(tally.target) < len(vertices):
-        targets = run.find(tally.target)
-        pieces = [ends_of(run, reversed_route(route), targets) for route in tally.routes]
-        ends = (pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)).items
-        owners = vertices.searchsorted(ends[run.among(ends, vertices)])
-    else:
-        pieces = [ends_of(run, route, vertices) for route in tally.routes]
-        owners, ends = pieces[0] if len(pieces) == 1 else distinct_pairs(pieces)
-        is_target = run.among(ends, targets := run.keep(tally.target, distinct(ends)))
-        owners = owners[is_target]
-        if tally.of:
-            return _totals(
-                run, tally, targets, Pairs(targets.searchsorted(ends[is_target]), owners), len(vertices)
-            )
-    return Measured(np.arange(len(vertices)), np.bincount(owners, minlength=len(vertices)).astype(float))
-
-
-@kernel
-def _hash_texts(texts: Texts, rows: Array, out: Array) -> None:
-    """FNV-1a, in 64 bits."""
-    for row in range(len(rows)):
-        digest = np.uint64(0xCBF29CE484222325)
-        data, start, end = span_of(texts, wide(rows[row]))
-        for byte in range(start, end):
-            digest = (digest ^ np.uint64(data[byte])) * np.uint64(0x100000001B3)
-        out[row] = digest
-
-
-def text_hashes(index: Index, rows: Array) -> Array:
-    _hash_texts(index.literals.texts, read_only(rows), hashes := np.empty(len(rows), np.uint64))
-    return hashes
-
-
-def _grouped(run: Evaluation, grouped: Grouped, vertices: Array) -> Measured:
-    members = run.find(grouped.among)
-    owners, rows = literal_rows(run, grouped.predicate, members)
-    texts, groups = np.unique(text_hashes(run.index, rows), return_inverse=True)
-    totals = _totals(run, grouped, members, distinct_pairs([Pairs(owners, groups)]), len(texts))
-    owners, rows = literal_rows(run, grouped.predicate, vertices)
-    found, sources = gather_equal(texts[totals.owners], text_hashes(run.index, rows))
-    return Measured(owners[sources], totals.numbers[found])
-
-
-def _totals(run: Evaluation, wanted: Tally | Grouped, members: Array, groups: Pairs, count: int) -> Measured:
-    """Of each of so many groups that has any number. `groups` gives those of each member."""
-    counts = sums = np.bincount(groups.items, minlength=count).astype(float)
-    if wanted.of:
-        owners, numbers = _property(run, wanted.of, members)
-        counts, sums = (
-            np.bincount(groups.items, np.bincount(owners, each, len(members))[groups.owners], count)
-            for each in (None, numbers)
-        )
-    kept = np.flatnonzero(counts)
-    return Measured(kept, sums[kept] / counts[kept] if wanted.want is Want.AVERAGE else sums[kept])
-
-
-def _distances(run: Evaluation, wanted: Distance, vertices: Array) -> Measured:
-    if (origin := origin_of(run, wanted.centre)) is None:
-        return Measured(np.empty(0, np.int64), np.empty(0))
-    distances = distances_km(run.index, vertices, origin)
-    owners = np.flatnonzero(
-        np.isfinite(distances) & (vertices != (-1 if isinstance(origin, tuple) else origin))
-    )
-    return Measured(owners, distances[owners])
-
-
-def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:
-    if isinstance(wanted, Distance):
-        return _distances(run, wanted, vertices)
-    if isinstance(wanted, Property):
-        return _property(run, wanted, vertices)
-    return _tally(run, wanted, vertices) if isinstance(wanted, Tally) else _grouped(run, wanted, vertices)
 
 
 def best_first(measured: Measured, is_most: bool) -> Measured:

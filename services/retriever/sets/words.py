@@ -84,12 +84,17 @@ def _find_called(run: Evaluation, node: Called) -> Array:
     found = [NOTHING]
     for text in run.constants.given[node.texts.number]:
         run.deadline.check()
-        found.append(np.array(things_called(run.index, text), np.int32))
+        called = _with_iri(run.index, text) if node.is_iri_only else things_called(run.index, text)
+        found.append(np.array(called, np.int32))
     return distinct(union(found))
 
 
+def _with_iri(index: Index, iri: str) -> list[int]:
+    return [] if (vertex := index.vertices.find(iri)) is None else [vertex]
+
+
 def things_called(index: Index, text: str) -> list[int]:
-    found = [] if (vertex := index.vertices.find(text)) is None else [vertex]
+    found = _with_iri(index, text)
     # A thing with no label is called by the end of its IRI.
     found += [each for each in index.names.called(spell(text), KeyRole.NAME) if index.labels.of(each) == text]
     terms = [index.words.find(word) for word in document_words(text)]

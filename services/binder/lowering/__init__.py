@@ -1,0 +1,1 @@
+"""Writes the tree of an exact reading as the `find` query that gives the same things."""
