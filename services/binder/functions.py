@@ -28,7 +28,15 @@ from .bound import (
 from .constants import moment, shape_of_box, shape_of_text, sought_words
 from .expressions import Binder, Meaning
 from .kinds import remedy
-from .lenient import bind_corridor, bind_has, bind_mentions, bind_number, given_place, read_cells_as
+from .lenient import (
+    bind_corridor,
+    bind_has,
+    bind_is_closed,
+    bind_mentions,
+    bind_number,
+    given_place,
+    read_cells_as,
+)
 from .properties import column_bound
 from .sets import KILOMETRES, SET_FUNCTIONS, bind_aggregate, bind_any, bind_either, check_arguments, kinds_in
 
@@ -235,6 +243,7 @@ _FUNCTIONS: dict[str, Callable[[Binder, s.Call], Meaning]] = {
     "distance": _distance,
     "either": bind_either,
     "is_a": _is_a,
+    "is_closed": bind_is_closed,
     "has": bind_has,
     "mentions": bind_mentions,
     "corridor": bind_corridor,

@@ -9,12 +9,15 @@ import numpy as np
 from ..index.index import Index
 from ..model.errors import InvalidRequest
 from ..model.formulas import InTable, Ordinary
-from ..model.tree import Kind, Node, any_of
+from ..model.tree import EVERYTHING, Kind, Node, any_of
 from ..model.words import local_name, split_camel_case
 from ..question.matcher.classes import classes_named
 from ..question.matcher.values import holders_of, values_among
 from ..question.tokens import split_tokens
 from .bound import Mistake
+
+# As a kind, it stands for every thing, with the helpers and the schema's own terms.
+WITH_HELPERS = "*"
 
 _NAMES_KEPT = 1_024
 _NAMES_COMPARED = 400
@@ -41,6 +44,8 @@ def _remembered(index: Index) -> Callable[[str], tuple[Node, ...]]:
 
 
 def _choices(index: Index, name: str) -> tuple[Node, ...]:
+    if name == WITH_HELPERS:
+        return (EVERYTHING,)
     if tables := index.tables.named(name):
         return (any_of(*map(InTable, tables)),)
     try:

@@ -9,6 +9,7 @@ from ..model.spellings import spell
 from ..model.tree import Between, Having, Node, Things, Valued, Worded
 from ..model.words import query_words
 from ..question.matcher.gazetteer import find_place
+from ..question.matcher.map_words import MapWords
 from .bound import (
     NOBODY,
     READ_AS,
@@ -80,6 +81,13 @@ def bind_mentions(binder: Binder, call: s.Call) -> Condition:
             raise Mistake(argument.at, "mentions takes each word as an argument of its own")
         words += binder.scope.index.words.find(typed[0])
     return certain(Worded(tuple(words)) if words else NOBODY)
+
+
+def bind_is_closed(binder: Binder, call: s.Call) -> Condition:
+    """What a question leaves out as closed or abandoned."""
+    check_arguments(call, 0, 0, "is_closed()")
+    binder.need_things(call)
+    return certain(binder.scope.index.once(MapWords).closed or NOBODY)
 
 
 def given_place(binder: Binder, expression: s.Expression, purpose: str) -> Constant:

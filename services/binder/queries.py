@@ -254,6 +254,7 @@ _OF_A_THING = {
     "matches",
     "mentions",
     "has",
+    "is_closed",
     "corridor",
     "any",
     *(f"s_{each}" for each in f.Overlap),

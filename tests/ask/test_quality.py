@@ -50,10 +50,13 @@ def test_other_peoples_questions(test_data, tmp_path, name, data, least_right, m
     ]
     assert verdicts.count("right") >= least_right * len(cases)
     assert verdicts.count("misled") <= most_misled * len(cases)
-    queried = [answer for answer in answers if answer.summary.reading.query and 0 < answer.summary.total <= 10_000]
+    queried = [
+        answer for answer in answers if answer.summary.reading.query and 0 < answer.summary.total <= 10_000
+    ]
     differing = [
         answer.summary.reading.query
         for answer in queried
-        if {each.iri for each in answer} != {row.iri for row in graph.find(k=10_000, **answer.summary.reading.query)}
+        if {each.iri for each in answer}
+        != {row.iri for row in graph.find(k=10_000, **answer.summary.reading.query)}
     ]
     assert not differing and (name == "nothing" or len(queried) > len(cases) / 2)

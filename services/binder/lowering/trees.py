@@ -10,9 +10,11 @@ from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse
 from ...model.expressions.printing import to_text
 from ...model.formulas import Filtered
+from ...question.matcher.map_words import MapWords
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.spatial import origin_of
 from ..bound import Type
+from ..kinds import WITH_HELPERS
 from ..scopes import Scope
 from .names import Names, is_plainly
 from .places import distance_from, place_condition
@@ -106,9 +108,13 @@ class Lowering:
     def members(self, node: t.Node) -> Members:
         kind = next((each for each in t.conditions_of(node) if isinstance(each, t.Kind)), None)
         with self._run.deadline.paused():
-            kinds = self._names.kinds(kind) if kind else ()
+            kinds = self._names.kinds(kind) if kind else (WITH_HELPERS,) if self._has_helpers(node) else ()
             scope = self._names.scope(kinds)
         return Members(kinds, scope, self.condition(scope, node, kind))
+
+    def _has_helpers(self, node: t.Node) -> bool:
+        found = self._run.found.get(node) if self._index.vertices.has_blanks else None
+        return found is not None and not self._run.test(t.Proper(), found).all()
 
     def condition(self, scope: Scope | None, node: t.Node, implied: t.Node | None = None) -> Term:
         """All things in question are known to be in `implied`."""
@@ -122,6 +128,8 @@ class Lowering:
                 return joined("AND", (self.condition(scope, part, implied) for part in parts))
             case t.Or(parts):
                 return joined("OR", (self.condition(scope, part) for part in parts))
+            case t.InUse(closed) if closed == self._index.once(MapWords).closed:
+                return negated(Term(call("is_closed")))
             case t.Not(part) | t.InUse(part):
                 return negated(self.condition(scope, part))
             case t.Things(vertices):
