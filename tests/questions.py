@@ -47,6 +47,12 @@ def mean_reciprocal_rank(system, queries):
     return mean(reciprocal_rank(system(query["query"]), query) for query in queries)
 
 
+def holds_judged_answer(store, interpretation, query):
+    """Whether one row of its SPARQL, on an Oxigraph store, has all the IRIs of a relevant set."""
+    rows = ({term.value for term in row} for row in store.query(interpretation.sparql))
+    return any(row >= set(relevant) for row in rows for relevant in query["relevant"])
+
+
 def read_question_set(test_data, name):
     return json.loads((test_data / f"questions/{name}.json").read_text())
 

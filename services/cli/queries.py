@@ -212,6 +212,9 @@ def interpret(
     target: flags.Target,
     words: flags.Words,
     k: Annotated[int | None, flag("How many interpretations. Default 5.", "-k")] = None,
+    ranking: Annotated[
+        str | None, flag("With concise, few links and whole names come first.", metavar="popularity|concise")
+    ] = None,
     language: flags.Language = None,
     output: flags.Output = Format.TABLE,
     explain: flags.Explain = False,

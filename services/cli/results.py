@@ -14,6 +14,7 @@ from rich.tree import Tree
 from ..client.columns import field_cells, field_names, own_heading, shown
 from ..model.csv_rows import write_table
 from ..model.results import (
+    MAX_ROWS,
     NOTHING_FITS,
     SHOWN_LITERAL,
     Connection,
@@ -146,11 +147,17 @@ def _tree(connection: Connection) -> Tree:
     return top
 
 
+def _rows(count: int) -> str:
+    if count == MAX_ROWS:
+        return f"{count:,} rows or more"
+    return "1 row" if count == 1 else f"{count} rows"
+
+
 def interpretation_blocks(interpretations: list[Interpretation]) -> Text:
     parts: list[Text] = []
     for each in interpretations:
         heading = plain(f"{each.rank}. {each.description}", "bold") + plain(
-            f"  relevance {each.relevance:#.3g}", "dim"
+            f"  {_rows(each.rows)}, relevance {each.relevance:#.3g}", "dim"
         )
         rows = (
             " · ".join(short_label(label).plain for label in dict.fromkeys(row.labels.values()))

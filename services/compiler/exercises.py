@@ -149,6 +149,7 @@ _QUERIES: dict[str, list[KeywordRequest | FindRequest]] = {
     "interpretations": [
         InterpretRequest("town abbey"),
         InterpretRequest("ruler realm"),
+        InterpretRequest("town 5 abbey", ranking="concise"),
         ConnectRequest("abey"),
     ],
     "paths": [ConnectRequest("abbey mill", method=method) for method in PATH_METHODS],

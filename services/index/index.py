@@ -194,7 +194,7 @@ class Index:
         self.classes = Classes(schema.classes_of, schema.class_vertices, tables.class_ranks, classes)
         self.labels = Labels(self.vertices, self.literals, self.classes, catalog.label_ranks)
         self.predicates = Predicates(catalog, tables, self.manifest.units, self.labels)
-        self.hubs = Hubs(self.outgoing, self.incoming, len(self.predicates))
+        self.hubs = Hubs(self.outgoing, self.incoming, self.vertices.count, len(self.predicates))
         self.columns = Columns(tables.numbers, deleted)
         self.dates = Dates(catalog.dates, deleted)
         self.schema = SchemaSummary(schema)

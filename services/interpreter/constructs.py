@@ -30,16 +30,20 @@ class Seed(NamedTuple):
     literal: int
 
 
-_SEED = record_type(Seed)
+SEED = record_type(Seed)
 
 
 @dataclass
 class Seeds:
     constructs: list[Construct] = field(default_factory=list)
-    rows: Array = field(default_factory=lambda: np.empty(0, _SEED))
+    rows: Array = field(default_factory=lambda: np.empty(0, SEED))
     # Per predicate, a bit for each keyword in its name.
     predicate_masks: Array = field(default_factory=lambda: np.empty(0, np.int64))
     exact: bool = True
+
+    def of(self, construct: Construct) -> Array:
+        rows: Array = self.rows[self.rows["construct"] == self.constructs.index(construct)]
+        return rows
 
 
 class Ground(NamedTuple):
@@ -57,6 +61,25 @@ def slots_of(index: Index, rows: Array) -> tuple[Array, Array, Array]:
     owners = index.literals.owners(rows)
     repeats, classes = index.classes.pairs(owners)
     return owners[repeats], rows[repeats], classes << 32 | index.literals.predicates(rows[repeats])
+
+
+def literals_under(index: Index, predicates: Array) -> Array:
+    """The schema is asked first, which spares a pass over all literals."""
+    if not len(predicates) or not np.isin(predicates, index.schema.properties[:, 1]).any():
+        return np.empty(0, np.int32)
+    return index.literals.under(predicates)
+
+
+def named_only_by_iri(index: Index, terms: range, explained: Array, allowed: Array | None = None) -> Array:
+    """What holds the word, but in no class, literal or predicate, has it in its IRI."""
+    listed = index.postings.holders(terms)
+    holders = _among(distinct(listed[:]) if len(terms) > 1 else listed, allowed)
+    named: Array = holders[~np.isin(holders, explained, kind="sort")]
+    is_named_link = np.zeros(len(index.predicates), bool)
+    is_named_link[index.schema.predicates_named(terms)] = True
+    if is_named_link.any():
+        named = named[~_has_link_in(index.incoming, named, is_named_link)]
+    return named
 
 
 class _Finder:
@@ -101,17 +124,10 @@ class _Finder:
         if self._literals is not None:
             rows: Array = self._literals[np.isin(literals.predicates(self._literals), predicates)]
             return rows
-        if not len(predicates) or not np.isin(predicates, self._index.schema.properties[:, 1]).any():
-            return np.empty(0, np.int32)
-        return literals.under(predicates)
+        return literals_under(self._index, predicates)
 
     def _add_names(self, keyword: int, terms: range, explained: Array) -> None:
-        """What holds the word, but in no class, literal or predicate, has it in its IRI."""
-        listed = self._index.postings.holders(terms)
-        holders = _among(distinct(listed[:]) if len(terms) > 1 else listed, self._scope.vertices)
-        named = holders[~np.isin(holders, explained, kind="sort")]
-        if (is_named_link := self.seeds.predicate_masks >> keyword & 1 > 0).any():
-            named = named[~_has_link_in(self._index.incoming, named, is_named_link)]
+        named = named_only_by_iri(self._index, terms, explained, self._scope.vertices)
         rows, classes = self._index.classes.pairs(named := self._sample(named))
         found, numbers = np.unique(classes, return_inverse=True)
         self._add(named[rows], classes, keyword, len(self.seeds.constructs) + numbers, NONE)
@@ -128,7 +144,7 @@ class _Finder:
         return rows[:: -(-len(rows) // self._most_seeds) or 1]
 
     def _add(self, vertices: Array, *columns: Array | int) -> None:
-        rows = np.empty(len(vertices), _SEED)
+        rows = np.empty(len(vertices), SEED)
         for name, column in zip(Seed._fields, (self._scope.numbers_of(vertices), *columns), strict=True):
             rows[name] = column
         self.seeds.rows = np.concatenate([self.seeds.rows, rows])

@@ -8,6 +8,12 @@ from typing import Any, NamedTuple
 from ..model.lazy import lazy
 
 NONE = -1
+# The class of a node at which any entity may stand.
+ANY_CLASS = -2
+
+
+def keywords_in(bits: int) -> list[int]:
+    return [keyword for keyword in range(bits.bit_length()) if bits >> keyword & 1]
 
 
 class Kind(IntEnum):
@@ -27,6 +33,13 @@ class Construct(NamedTuple):
     owner_class: int
     predicate: int = NONE
     object_class: int = NONE
+    # For the ranking `concise`: the keywords that are read together, and whether they are the whole name.
+    words: int = 0
+    is_whole: bool = False
+
+    def as_seeded(self) -> "Construct":
+        """The one of the first of its keywords, which stands for them all."""
+        return self._replace(keyword=keywords_in(self.words)[0]) if self.words else self
 
 
 class Link(NamedTuple):
@@ -55,6 +68,32 @@ class Pattern:
         return forward + [
             Step(link.subject, link.predicate, False) for link in self.links if link.object == node
         ]
+
+    def constructs_at(self, node: int) -> list[Construct]:
+        """In the order of their keywords. Relationships are at no one node."""
+        return [construct for _, (construct, nodes) in sorted(self.constructs.items()) if nodes == (node,)]
+
+    def classes_at(self, node: int) -> list[int]:
+        """All that an entity must have to stand there."""
+        classes = [self.classes[node], *(each.owner_class for each in self.constructs_at(node))]
+        return [each for each in dict.fromkeys(classes) if each != ANY_CLASS]
+
+    def variables_at(self, node: int) -> list[Construct]:
+        """Its values, properties and names. Words that are read together count once."""
+        found: dict[Any, Construct] = {}
+        for each in self.constructs_at(node):
+            if each.kind is not Kind.CLASS:
+                key = (each.predicate, each.words) if each.kind is Kind.PROPERTY else each.as_seeded()
+                found.setdefault(key, each)
+        return list(found.values())
+
+    def with_named_classes(self) -> "Pattern":
+        """A copy in which each node has the class that a keyword names, or else that of a value there."""
+        classes = []
+        for node in range(len(self.classes)):
+            typed = [each for each in self.constructs_at(node) if each.owner_class != ANY_CLASS]
+            classes.append(min(typed, key=lambda each: each.kind).owner_class if typed else ANY_CLASS)
+        return Pattern(classes, self.links, self.constructs)
 
     def shape_from(self, node: int, parent: int = NONE) -> tuple[Any, ...]:
         """Equal for two nodes exactly when the patterns look the same from them."""

@@ -1,6 +1,6 @@
 """Reads a pattern aloud, in one line of plain words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ..model.words import readable, split_camel_case
 from .pattern import NONE, Kind, Pattern, Step
@@ -21,7 +21,10 @@ class Reading:
         keywords: Sequence[str],
         class_name: Callable[[int], str],
         predicate_name: Callable[[int], str],
+        texts: Mapping[int, str],
     ) -> None:
+        """`texts` has, by keyword, a literal that it stands for."""
+        self._texts = texts
         self._pattern, self._keywords, self._class_name = pattern, keywords, class_name
         self._predicate_name = predicate_name
 
@@ -30,18 +33,27 @@ class Reading:
         return phrase[0].upper() + phrase[1:]
 
     def _phrase(self, node: int, parent: int) -> str:
-        noun = plain_words(self._class_name(self._pattern.classes[node])) or "thing"
         steps = [step for step in self._pattern.steps_from(node) if step.node != parent]
         clauses = self._own_clauses(node) + [
             self._link_clause(node, step, is_last=step == steps[-1]) for step in steps
         ]
-        return " ".join([f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}", " and ".join(clauses)]).strip()
+        return " ".join([self._noun(self._pattern.classes[node]), " and ".join(clauses)]).strip()
+
+    def _noun(self, own_class: int) -> str:
+        noun = plain_words(self._class_name(own_class)) or "thing"
+        takes_an = noun[0] in "aeiou" and not noun.startswith(("uni", "eu"))
+        return f"{'an' if takes_an else 'a'} {noun}"
 
     def _own_clauses(self, node: int) -> list[str]:
         values: dict[int, list[str]] = {}
         clauses = []
         for keyword, (construct, nodes) in sorted(self._pattern.constructs.items()):
-            if nodes == (node,) and construct.kind is Kind.VALUE:
+            if nodes == (node,) and construct.kind is Kind.VALUE and construct.is_whole:
+                clauses.append(f"whose {self._words(construct.predicate)} is “{self._texts[keyword]}”")
+            elif nodes == (node,) and construct.kind is Kind.CLASS:
+                if construct.owner_class != self._pattern.classes[node]:
+                    clauses.append(f"that is {self._noun(construct.owner_class)}")
+            elif nodes == (node,) and construct.kind is Kind.VALUE:
                 values.setdefault(construct.predicate, []).append(f"“{readable(self._keywords[keyword])}”")
             elif nodes == (node,) and construct.kind is Kind.NAME:
                 values.setdefault(NONE, []).append(f"“{readable(self._keywords[keyword])}”")

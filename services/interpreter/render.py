@@ -3,16 +3,22 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..index.index import Index
 from ..model.results import Example, Interpretation
 from ..native.jit import Array
 from ..vocabularies.roles import Role
+from .concise.nouns import plainness
+from .concise.readings import distinct_texts
 from .constructs import Seeds
-from .pattern import Construct, Kind, Pattern
+from .pattern import ANY_CLASS, Construct, Kind, Pattern
 from .reading import Reading
+from .rows import Rows
 from .scope import Scope
-from .search import EXAMPLES, Instance
+from .search import EXAMPLES
 from .sparql import Query, word_pattern
+from .unfolding import Instance
 
 # The literals read to learn how the data spells a keyword.
 _SPELLING_SAMPLE = 64
@@ -26,13 +32,14 @@ class Renderer:
         self._scope, self._class_vertices = scope, index.classes.vertices
 
     def render(
-        self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance]
+        self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance], rows: Rows
     ) -> Interpretation:
         order = pattern.numbered_from(_subject_of(pattern))
         query = Query(
             [self._index.predicates.iri(each) for each in self._index.predicates.with_role(Role.CLASS_LINK)]
         )
-        names = {node: query.variable(self._class_iri(pattern.classes[node])) for node in order}
+        shown = self._with_shared_classes(pattern, rows)
+        names = {node: query.variable(self._class_iri(shown.classes[node])) for node in order}
         value_names = {}
         for position, node in enumerate(order):
             for link in pattern.links:
@@ -42,41 +49,55 @@ class Renderer:
                     query.add_triple(
                         names[link.subject], self._index.predicates.text(link.predicate), names[link.object]
                     )
-            if class_iri := self._class_iri(pattern.classes[node]):
-                query.add_class(names[node], class_iri)
-            else:
-                query.add_untyped(names[node])
-            # Words that name one property share its variable.
-            properties: dict[int, str] = {}
-            for keyword, (construct, nodes) in sorted(pattern.constructs.items()):
-                if nodes != (node,) or construct.kind is Kind.CLASS:
-                    continue
+            for number in pattern.classes_at(node):
+                if class_iri := self._class_iri(number):
+                    query.add_class(names[node], class_iri)
+                else:
+                    query.add_untyped(names[node])
+            for construct in pattern.variables_at(node):
                 if construct.kind is Kind.NAME:
                     self._add_name(query, names[node], construct, instances)
-                elif construct.kind is Kind.VALUE:
-                    value_names[keyword] = self._add_value(query, names[node], construct, instances)
-                elif construct.predicate not in properties:
-                    value_names[keyword] = self._add_value(query, names[node], construct, instances)
-                    properties[construct.predicate] = value_names[keyword]
+                else:
+                    value_names[construct.keyword] = self._add_value(query, names[node], construct, instances)
         examples = [self._example(each, [names[node] for node in order], value_names) for each in instances]
         return Interpretation(
             rank=rank,
             description=Reading(
-                pattern,
+                shown,
                 self._keywords,
                 self._class_name,
                 lambda each: self._index.predicates.label(each, "en"),
+                {keyword: self._index.literals.text(row) for keyword, row in instances[0].literals.items()},
             ).sentence(order[0]),
             sparql=query.text(),
             relevance=relevance,
             examples=list({tuple(each.values.values()): each for each in examples}.values())[:EXAMPLES],
+            rows=rows.count,
         )
+
+    def _with_shared_classes(self, pattern: Pattern, rows: Rows) -> Pattern:
+        """For its wording: a node of any class gets the plainest one that all its entities have."""
+        if ANY_CLASS not in pattern.classes:
+            return pattern
+        reader, classes = self._index.classes, list(pattern.classes)
+        for node, entities in rows.entities.items():
+            if classes[node] == ANY_CLASS:
+                numbers, counts = np.unique(reader.pairs(entities)[1], return_counts=True)
+                shared = numbers[counts == len(entities)]
+                classes[node] = reader.untyped
+                if len(shared):
+                    classes[node] = int(shared[plainness(self._index, shared).argmax()])
+        return Pattern(classes, pattern.links, pattern.constructs)
 
     def _add_value(self, query: Query, owner: str, construct: Construct, instances: list[Instance]) -> str:
         predicate = self._index.predicates.text(construct.predicate)
         variable = query.variable(predicate)
         query.add_triple(owner, predicate, variable)
-        if construct.kind is Kind.VALUE:
+        if construct.kind is Kind.VALUE and construct.is_whole:
+            query.add_texts_filter(
+                variable, distinct_texts(self._index, self._seeds.of(construct)["literal"])
+            )
+        elif construct.kind is Kind.VALUE:
             sample = {
                 *self._some_seeds(construct)["literal"].tolist(),
                 *(each.literals[construct.keyword] for each in instances),
@@ -97,7 +118,7 @@ class Renderer:
         query.add_word_filter(variable, word_pattern(self._keywords[construct.keyword], names))
 
     def _some_seeds(self, construct: Construct) -> Array:
-        rows = self._seeds.rows[self._seeds.rows["construct"] == self._seeds.constructs.index(construct)]
+        rows = self._seeds.of(construct)
         some: Array = rows[:: len(rows) // _SPELLING_SAMPLE + 1]
         return some
 
@@ -132,7 +153,11 @@ class Renderer:
 def _subject_of(pattern: Pattern) -> int:
     """What the user most likely asks for: a class they named, else the end of a relationship they named."""
     preference = {Kind.CLASS: 0, Kind.RELATIONSHIP: 1, Kind.PROPERTY: 2, Kind.VALUE: 3, Kind.NAME: 3}
-    _, nodes = min(
+    construct, nodes = min(
         pattern.constructs.values(), key=lambda found: (preference[found[0].kind], found[0].keyword)
     )
+    if construct.kind in (Kind.VALUE, Kind.NAME) and ANY_CLASS in pattern.classes:
+        # The keywords only name things, so what is asked for is what joins them.
+        free = [node for node, own in enumerate(pattern.classes) if own == ANY_CLASS]
+        return min(free, key=pattern.shape_from)
     return nodes[-1]

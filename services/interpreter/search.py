@@ -1,7 +1,6 @@
 """Finds, for each reading of the keywords, the smallest patterns that the data matches."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,13 @@ from ..index.index import Index
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, run_starts
 from ..native.jit import Array
-from ..native.table import new_table
 from . import growth
 from .constructs import Ground, Seeds, find_seeds
-from .growth import Piece, Workshop
-from .pattern import Construct, Kind, Link, Pattern
+from .growth import Workshop
+from .pattern import Pattern
 from .scope import Scope, sample_around, whole_graph
 from .twins import summary_for
+from .unfolding import Instance, Unfolder
 
 # Past either limit the patterns found so far are used, and the answer is inexact.
 MAX_PIECES = 1_300_000
@@ -26,15 +25,6 @@ _FIRST_PIECES = 80_000
 LARGE_FROM_VERTICES, _FEW_HOLDERS = 1_000_000, 10_000
 _SAMPLE_SIZES, _SAMPLE_PIECES = (400, 100, 25), 170_000
 EXAMPLES = 3
-
-
-@dataclass
-class Instance:
-    """A pattern, and the entity at each node and the literal for each keyword in one match of it."""
-
-    pattern: Pattern = field(default_factory=Pattern)
-    vertices: list[int] = field(default_factory=list)
-    literals: dict[int, int] = field(default_factory=dict)
 
 
 class PatternSearch:
@@ -56,11 +46,11 @@ class PatternSearch:
     def patterns(self, max_links: int, max_patterns: int) -> list[Pattern]:
         """Those with fewer links first, and among them those with more matches."""
         shop = self._search(max_links, max_patterns)
-        self._pieces = shop.pieces
+        self._unfolder = Unfolder(shop.pieces, self.seeds.constructs, self.scope)
         patterns: list[Pattern] = []
         # A pattern is found once for each node it can be rooted at.
         for pieces in self._complete_shapes(shop):
-            pattern = self._instance(pieces[0]).pattern
+            pattern = self._unfolder.instance(pieces[0]).pattern
             shape = pattern.shape_from(pattern.anchor)
             if shape not in self._pieces_of:
                 if len(patterns) == max_patterns:
@@ -109,19 +99,14 @@ class PatternSearch:
 
     def instances(self, pattern: Pattern) -> list[Instance]:
         """A few matches. Their nodes are numbered in their own ways."""
-        return [self._instance(piece) for piece in self._pieces_of[pattern.shape_from(pattern.anchor)]]
+        return [
+            self._unfolder.instance(piece) for piece in self._pieces_of[pattern.shape_from(pattern.anchor)]
+        ]
 
     def _grow_all(self, capacity: int, max_links: int, max_patterns: int) -> tuple[Workshop, int]:
         """Also returns the most links for which a whole round of growth was done."""
-        shop = Workshop(
-            pieces=np.empty(capacity, growth.PIECE),
-            counts=np.zeros(1, growth.COUNTS),
-            table=new_table(3 * capacity),
-            roots=np.empty(capacity, np.int64),
-            bench=np.empty(capacity, np.int64),
-            predicate_masks=self.seeds.predicate_masks,
-            all_keywords=self._all_keywords,
-            catch_all_class=self._index.classes.untyped,
+        shop = growth.new_workshop(
+            capacity, self.seeds.predicate_masks, self._all_keywords, self._index.classes.untyped
         )
         growth.plant(shop, self._ground.planted)
         start = 0
@@ -169,14 +154,9 @@ class PatternSearch:
 
     def _complete_shapes(self, shop: Workshop) -> list[Array]:
         """The pieces of each shape that holds every keyword with the fewest links its signature allows."""
-        complete = self._complete(shop)
+        complete = growth.smallest_whole(shop)
         if not len(complete):
             return []
-        links = shop.pieces["links"][complete]
-        _, firsts, signatures = np.unique(
-            shop.pieces["signature"][complete], return_index=True, return_inverse=True
-        )
-        complete = complete[links == links[firsts][signatures]]
         complete = complete[np.argsort(shop.pieces["shape"][complete], kind="stable")]
         starts = np.flatnonzero(run_starts(shop.pieces["shape"][complete]))
         counts = np.diff(starts, append=len(complete))
@@ -187,36 +167,3 @@ class PatternSearch:
             complete[start : start + count]
             for start, count in zip(starts[order].tolist(), counts[order].tolist(), strict=True)
         ]
-
-    def _instance(self, piece: int) -> Instance:
-        instance = Instance()
-        self._unfold(piece, self._new_node(piece, instance), instance)
-        return instance
-
-    def _new_node(self, piece: int, instance: Instance) -> int:
-        instance.vertices.append(int(self.scope.vertices_at(self._pieces[piece]["vertex"])))
-        instance.pattern.classes.append(int(self._pieces[piece]["root_class"]))
-        return len(instance.vertices) - 1
-
-    def _unfold(self, piece: int, node: int, instance: Instance) -> None:
-        made = Piece(*self._pieces[piece].tolist())
-        origin, first, second, taken = made.origin, made.first_source, made.second_source, made.taken
-        pattern = instance.pattern
-        if origin == growth.JOINED:
-            self._unfold(first, node, instance)
-            self._unfold(second, node, instance)
-        elif origin != growth.SEEDED:
-            child = self._new_node(first, instance)
-            ends = (child, node) if origin == growth.GROWN_FORWARD else (node, child)
-            pattern.links.append(Link(ends[0], second, ends[1]))
-            for keyword in (bit for bit in range(taken.bit_length()) if taken >> bit & 1):
-                construct = Construct(
-                    keyword, Kind.RELATIONSHIP, pattern.classes[ends[0]], second, pattern.classes[ends[1]]
-                )
-                pattern.constructs[keyword] = construct, ends
-            self._unfold(first, child, instance)
-        elif first >= 0:
-            construct = self.seeds.constructs[first]
-            pattern.constructs[construct.keyword] = construct, (node,)
-            if second >= 0:
-                instance.literals[construct.keyword] = second

@@ -110,6 +110,12 @@ class Query:
     def add_text_filter(self, variable: str, text: str) -> None:
         self._lines.append(f"FILTER (STR(?{variable}) = {string_literal(text)})")
 
+    def add_texts_filter(self, variable: str, texts: Sequence[str]) -> None:
+        if len(texts) == 1:
+            self.add_text_filter(variable, texts[0])
+        else:
+            self._lines.append(f"FILTER (STR(?{variable}) IN ({', '.join(map(string_literal, texts))}))")
+
     def add_lines(self, lines: Sequence[str]) -> None:
         self._lines.append("\n  ".join(lines))
 

@@ -37,6 +37,7 @@ TREE_METHODS = ("distinct", "reduced", "plain")
 PATH_METHODS = ("linear", "monotonic", "linear-monotonic")
 PATH_SCORINGS = ("specific", "mean")
 COVERS = ("some", "all")
+PATTERN_RANKINGS = ("popularity", "concise")
 HUB_RULES = ("cross", "avoid")
 DIFFERENCES = ("trees", "matches")
 
@@ -242,10 +243,12 @@ class InterpretRequest(KeywordRequest):
     relevance_weight: float = 0.5
     max_links: int = 3
     max_candidates: int = 200
+    ranking: str = "popularity"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _check_selection(self.k, self.max_candidates, diversified=True)
+        check_choice("ranking", self.ranking, PATTERN_RANKINGS)
         check_share("relevance_weight", self.relevance_weight)
         check_count("max_links", self.max_links, 0, 8)
 

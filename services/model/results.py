@@ -8,6 +8,8 @@ from typing import Any
 NOTHING_FITS = "Nothing fits."
 # So many characters of a match's literal are printed.
 SHOWN_LITERAL = 60
+# The rows of an interpretation are counted up to this.
+MAX_ROWS = 1_000
 
 # A date or a time is ISO text.
 Scalar = bool | int | float | str | None
@@ -109,6 +111,7 @@ class Interpretation:
     sparql: str
     relevance: float
     examples: list[Example]
+    rows: int = 0
 
 
 @dataclass(slots=True, kw_only=True)

@@ -185,18 +185,20 @@ class Example(_message.Message):
     def __init__(self, values: _Optional[_Mapping[str, str]] = ..., labels: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Interpretation(_message.Message):
-    __slots__ = ("rank", "description", "sparql", "relevance", "examples")
+    __slots__ = ("rank", "description", "sparql", "relevance", "examples", "rows")
     RANK_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
     RELEVANCE_FIELD_NUMBER: _ClassVar[int]
     EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
     rank: int
     description: str
     sparql: str
     relevance: float
     examples: _containers.RepeatedCompositeFieldContainer[Example]
-    def __init__(self, rank: _Optional[int] = ..., description: _Optional[str] = ..., sparql: _Optional[str] = ..., relevance: _Optional[float] = ..., examples: _Optional[_Iterable[_Union[Example, _Mapping]]] = ...) -> None: ...
+    rows: int
+    def __init__(self, rank: _Optional[int] = ..., description: _Optional[str] = ..., sparql: _Optional[str] = ..., relevance: _Optional[float] = ..., examples: _Optional[_Iterable[_Union[Example, _Mapping]]] = ..., rows: _Optional[int] = ...) -> None: ...
 
 class Location(_message.Message):
     __slots__ = ("lat", "lon", "iri", "label")

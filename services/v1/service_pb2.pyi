@@ -258,12 +258,13 @@ class ConnectResponse(_message.Message):
     def __init__(self, connection: _Optional[_Union[_results_pb2.Connection, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class InterpretRequest(_message.Message):
-    __slots__ = ("query", "k", "relevance_weight", "max_links", "max_candidates", "language", "timeout_seconds", "allow_partial", "explain", "index")
+    __slots__ = ("query", "k", "relevance_weight", "max_links", "max_candidates", "ranking", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     RELEVANCE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAX_LINKS_FIELD_NUMBER: _ClassVar[int]
     MAX_CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    RANKING_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -274,12 +275,13 @@ class InterpretRequest(_message.Message):
     relevance_weight: float
     max_links: int
     max_candidates: int
+    ranking: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., relevance_weight: _Optional[float] = ..., max_links: _Optional[int] = ..., max_candidates: _Optional[int] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., relevance_weight: _Optional[float] = ..., max_links: _Optional[int] = ..., max_candidates: _Optional[int] = ..., ranking: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class InterpretResponse(_message.Message):
     __slots__ = ("interpretation", "summary")

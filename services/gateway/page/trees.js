@@ -53,7 +53,7 @@ export function connectionCard(connection) {
   );
 }
 
-export function interpretationCard({ rank, description, sparql, relevance, examples }) {
+export function interpretationCard({ rank, description, sparql, relevance, examples, rows }) {
   const code = element("pre", { tabindex: 0 }, sparql);
   async function copy({ target }) {
     try {
@@ -65,13 +65,13 @@ export function interpretationCard({ rank, description, sparql, relevance, examp
       target.textContent = "Selected: press Ctrl-C";
     }
   }
-  const rows = examples.map(({ labels }) => element("li", {}, [...new Set(Object.values(labels))].join(" · ")));
+  const shown = examples.map(({ labels }) => element("li", {}, [...new Set(Object.values(labels))].join(" · ")));
   return element(
     "article",
     { class: "card" },
-    element("small", {}, `${rank} · relevance ${short(relevance)}`),
+    element("small", {}, `${rank} · ${rows < 1000 ? rows : "1,000 or more"} ${rows === 1 ? "row" : "rows"} · relevance ${short(relevance)}`),
     element("h2", {}, description),
-    element("ul", { class: "examples" }, rows),
+    element("ul", { class: "examples" }, shown),
     code,
     element("button", { click: copy }, "Copy SPARQL"),
   );

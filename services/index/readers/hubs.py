@@ -3,7 +3,7 @@
 Such an edge is *crowded*. Followed backwards, it joins things that have nothing else in common.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -105,13 +105,36 @@ def _reverse(network: Network, offsets: Array, kept: Array, cursors: Array, sour
             cursors[row] += 1
 
 
+@kernel
+def _weigh_predicates(
+    incoming: EdgeArrays, count: int, threshold: int, counts: Array, balances: Array
+) -> None:
+    """Add 1 to a predicate's balance for each crowded edge, and take 1 for each other."""
+    for vertex in range(count):
+        _count_predicates(incoming, vertex, counts, 1)
+        start, end = edges_of(incoming, vertex)
+        for edge in range(start, end):
+            predicate = predicate_at(incoming, edge)
+            balances[predicate] += 1 if counts[predicate] > threshold else -1
+        _count_predicates(incoming, vertex, counts, -1)
+
+
 class Hubs:
-    def __init__(self, outgoing: Edges, incoming: Edges, predicate_count: int) -> None:
+    def __init__(self, outgoing: Edges, incoming: Edges, vertex_count: int, predicate_count: int) -> None:
+        self._vertex_count = vertex_count
         self._outgoing = outgoing
         self._incoming = incoming
         self._predicate_count = predicate_count
         self._counts = lru_cache(_COUNTS_KEPT)(_count_edges)
         self.threshold = hub_threshold(outgoing.count)
+
+    @cached_property
+    def crowded_predicates(self) -> Array:
+        """By predicate: whether most of its edges are crowded. The first call reads all edges."""
+        counts, balances = np.zeros((2, self._predicate_count), np.int64)
+        _weigh_predicates(self._incoming.for_kernels, self._vertex_count, self.threshold, counts, balances)
+        is_crowded: Array = balances > 0
+        return is_crowded
 
     def is_crowded(self, predicate: int, target: int) -> bool:
         """The first call for a pair reads the predicates of all edges into the target."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model.words import local_name
 from ...native.jit import Array
-from ..arrays import ALTERNATIVE_NAME
+from ..arrays import ALTERNATIVE_NAME as ALTERNATIVE_NAME
 from .classes import Classes
 from .literals import NO_LABEL, Literals
 from .vertices import Vertices
