@@ -1,5 +1,6 @@
 """Resolves a path, step by step, to a property or a link."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations
@@ -8,10 +9,11 @@ import numpy as np
 
 from ..model import formulas as f
 from ..model.catalogue import joined_columns
+from ..model.expressions.parser import parse
 from ..model.expressions.printing import quoted_name, to_text
 from ..model.expressions.syntax import Path, PathStep
 from ..model.tree import EVERYTHING, Node, Related, Step, all_of
-from .bound import Bound, Link, Mistake, either, reaching
+from .bound import Bound, Link, Mistake, Type, either, reaching
 from .kinds import kind_choices, remedy
 from .properties import GEOMETRY, Property, backward_hop, column_bound, join_steps, linked, only_joins
 from .scopes import Scope
@@ -118,6 +120,21 @@ def unique_name(scope: Scope, own: Property) -> str:
         if next(filter(None, scope.called(name, is_backward=own.is_backward)), []) == [own]:
             return typed_name(replace(own, name=name))
     return typed_name(own, by_iri=not own.tables)
+
+
+def own_properties(scope: Scope) -> dict[str, Property]:
+    """Those that `*` stands for, by the names of their fields."""
+    own = [each for each in scope.properties if not each.is_backward and each.bind().type is not Type.SHAPE]
+    names = [each.name if each.tables else _unquoted(unique_name(scope, each)) for each in own]
+    counts = Counter(names)
+    return {
+        name if counts[name] == 1 else f"{name} ({each.bind().type})": each
+        for name, each in zip(names, own, strict=True)
+    }
+
+
+def _unquoted(typed: str) -> str:
+    return parse(typed, "fields").steps[0].name  # type: ignore[union-attr]
 
 
 def _unknown(scope: Scope, subject: str, step: PathStep) -> str:

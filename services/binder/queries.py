@@ -20,7 +20,7 @@ from .constants import Slots
 from .expressions import Binder, Meaning
 from .functions import bind_call, given_words
 from .kinds import kinds_named
-from .paths import unique_name
+from .paths import own_properties
 from .scopes import scope_of
 from .sets import bind_aggregate, terms_of
 
@@ -164,17 +164,9 @@ class _QueryBinder:
         _check_names("fields", [each.name for each in self._fields])
         return EVERYTHING
 
-    def _own_fields(self) -> Iterator[Field]:
-        scope = self._binder.scope
+    def _own_fields(self) -> list[Field]:
         with self._slots.arguments.deadline.paused():
-            own = [
-                each
-                for each in scope.properties
-                if not each.is_backward and each.bind().type is not Type.SHAPE
-            ]
-        names = [each.name if each.tables else _unquoted(unique_name(scope, each)) for each in own]
-        for name, each in zip(names, own, strict=True):
-            yield Field(name if names.count(name) == 1 else f"{name} ({each.bind().type})", each.bind())
+            return [Field(name, own.bind()) for name, own in own_properties(self._binder.scope).items()]
 
     def _bind_groups(self) -> Node:
         for text in self._query.group_by:
@@ -282,10 +274,6 @@ def _groupable(binder: Binder, expression: s.Expression) -> Bound:
             expression.at, "shapes cannot be counted by value; use a property, or a condition on geom"
         )
     return bound
-
-
-def _unquoted(typed: str) -> str:
-    return parse(typed, "fields").steps[0].name  # type: ignore[union-attr]
 
 
 def _check_names(field: str, names: Sequence[str]) -> None:

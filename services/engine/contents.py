@@ -22,6 +22,10 @@ def contents_of(index: Index) -> Contents:
     return index.once(_contents)
 
 
+def kinds_of(index: Index) -> list[Term]:
+    return _Survey(index).kinds()
+
+
 def _contents(index: Index) -> Contents:
     survey = _Survey(index)
     return Contents(

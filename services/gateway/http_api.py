@@ -31,6 +31,7 @@ from . import site
 from .browsers import HEALTH_PATHS, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
 from .decoding import decoded
+from .ogc.routes import routes as ogc_routes
 from .service import UNARY_CALLS, Service
 
 _MAX_BODY_BYTES = 4 << 20
@@ -80,6 +81,7 @@ class HttpPort:
         for path, (name, work) in (site.CALLS | options).items():
             app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
         app.router.add_get("/page/examples", self._guarded("Examples", self._examples))
+        app.add_routes(ogc_routes(service))
         app.router.add_get("/metrics", self._metrics)
         app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)
         guard_against_pages(app, service.settings)

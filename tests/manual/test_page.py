@@ -1,14 +1,12 @@
 """The web page, in headless Chromium."""
 
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import placegraph
-from tests.service.harness import Server, eventually
+from tests.service.harness import eventually
 from tests.tools import program
 
 expect.set_options(timeout=30_000)
@@ -239,37 +237,21 @@ def test_data_stays_text_and_fits_a_phone(page, server, tab):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_a_token_and_a_tile_server(page, index):
-    asked = []
-
-    class Tiles(BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            self.send_error(404)
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
-        threading.Thread(target=tiles.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}.png"
-        with Server(index, "--token=sesame", f"--tile-url={url}", "--tile-credit=Our <b>tiles") as server:
-            page.goto(f"{server.http}/?tab=search&query=abbey&near=Melk&within_km=100")
-            page.get_by_label("needs its token").fill("sesame")
-            page.keyboard.press("Enter")
-            expect(names(page, "varied")).to_have_text(["Melk"])
-            eventually(lambda: has_colour(page, LAND))
-            assert not asked
-            page.get_by_label("Street map").check()
-            expect(page.get_by_text("Our <b>tiles")).to_be_visible()
-            holding_melk = {"/15/17779/11359.png", "/16/35559/22718.png", "/17/71118/45437.png"}
-            eventually(lambda: page.wait_for_timeout(50) or holding_melk.intersection(asked))
-            assert "sesame" not in page.url
-        tiles.shutdown()
-
-
-def test_the_credit_of_openstreetmap_links_to_its_copyright(page, index):
-    tiles = ["--tile-url=http://127.0.0.1:9/{z}/{x}/{y}.png", "--tile-credit=© OpenStreetMap contributors"]
-    with Server(index, *tiles) as server:
-        page.goto(server.http)
-        expect(page.locator("small", has_text="from 127.0.0.1")).to_be_attached()
-        page.get_by_label("Street map").check()
-        link = page.get_by_role("link", name="OpenStreetMap contributors")
-        expect(link).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
+def test_a_token_and_street_tiles(page, locked_server):
+    tiles = locked_server.tiles
+    page.goto(f"{locked_server.http}/?tab=search&query=abbey&near=Melk&within_km=100")
+    page.get_by_label("needs its token").fill("sesame")
+    page.keyboard.press("Enter")
+    expect(names(page, "varied")).to_have_text(["Melk"])
+    eventually(lambda: has_colour(page, LAND))
+    assert not tiles
+    page.get_by_label("Street map").check()
+    credit = page.get_by_role("link", name="<b>OpenStreetMap contributors")
+    expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
+    holding_melk = {"/15/17779/11359.png", "/16/35559/22718.png", "/17/71118/45437.png"}
+    eventually(lambda: page.wait_for_timeout(50) or holding_melk.intersection(each.path for each in tiles))
+    expect(tile := page.locator("img.leaflet-tile-loaded").first).to_be_visible()
+    assert tile.evaluate("(image) => image.naturalWidth") == 256
+    assert "sesame" not in page.url + str([dict(each.headers) for each in tiles])
+    page.get_by_label("Street map").uncheck()
+    expect(page.locator("img.leaflet-tile")).to_have_count(0)

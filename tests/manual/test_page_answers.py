@@ -2,56 +2,22 @@
 
 import csv
 import json
-import random
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
 
 import placegraph
+from tests.manual.samples import HUTS
 from tests.manual.test_page import browser, findings, page  # noqa: F401
-from tests.service.harness import Server
 
 # ruff: noqa: F811
 
-HUTS = 300
-
 
 @pytest.fixture(scope="module")
-def valley(tmp_path_factory):
-    """Huts of which a third lie in a park."""
-    rng = random.Random(0)
-
-    def feature(shape, coordinates, **properties):
-        return {
-            "type": "Feature",
-            "properties": properties,
-            "geometry": {"type": shape, "coordinates": coordinates},
-        }
-
-    features = [
-        feature(
-            "Point",
-            [11 + (n % 3) / 10 + rng.uniform(0.01, 0.09), rng.uniform(47.01, 47.09)],
-            name=f"Hut {n}",
-            type="hut",
-            height=f"{900 + n} m",
-        )
-        for n in range(HUTS)
-    ]
-    features[0]["properties"]["name"] = '=1+1, "Hut"'
-    features.append(
-        feature(
-            "Polygon",
-            [[[11, 47], [11.1, 47], [11.1, 47.1], [11, 47.1], [11, 47]]],
-            name="Larch Park",
-            type="park",
-        )
-    )
-    (source := tmp_path_factory.mktemp("valley") / "valley.geojson").write_text(json.dumps(features))
-    placegraph.build_index(source, out := source.with_suffix(".idx"))
-    with Server(out) as served:
-        served.graph = placegraph.open(out)
-        yield served
+def valley(server, indexes):
+    with placegraph.open(indexes["valley"]) as graph:
+        yield SimpleNamespace(http=f"{server.http}/?index=valley", grpc=f"{server.grpc}/valley", graph=graph)
 
 
 def clustered(page):
@@ -59,7 +25,7 @@ def clustered(page):
 
 
 def test_a_count_is_large_above_its_evidence_and_all_that_fit_are_on_the_map(page, valley):
-    page.goto(f"{valley.http}/?query=how many huts are in Larch Park")
+    page.goto(f"{valley.http}&query=how many huts are in Larch Park")
     expect(answer := page.locator(".answer")).to_have_text("100")
     expect(page.locator(".read")).to_contain_text("Read as: the number of huts")
     expect(findings(page)).to_have_count(10)
@@ -72,14 +38,14 @@ def test_a_count_is_large_above_its_evidence_and_all_that_fit_are_on_the_map(pag
 
 
 def test_a_shape_and_a_radius_are_drawn(page, valley):
-    page.goto(f"{valley.http}/?query=parks within 30 km of 47.05,11.25")
+    page.goto(f"{valley.http}&query=parks within 30 km of 47.05,11.25")
     expect(page.locator("path.shape")).to_have_count(1)
     expect(page.locator("path.asked")).to_have_count(1)
 
 
 def test_values_are_columns_and_all_that_fit_download(page, valley):
     page.set_viewport_size({"width": 360, "height": 700})
-    page.goto(f"{valley.http}/?query=huts lower than 950 m")
+    page.goto(f"{valley.http}&query=huts lower than 950 m")
     expect(page.get_by_role("columnheader")).to_have_text(["Result", "height"])
     expect(page.get_by_role("cell").first).to_contain_text(" m")
     expect(page.locator(".total")).to_contain_text("50 fit; 10 are listed")
@@ -100,7 +66,7 @@ def test_values_are_columns_and_all_that_fit_download(page, valley):
 
 
 def test_nothing_fits_and_the_lost_word_is_marked_as_text(page, valley):
-    page.goto(f"{valley.http}/?query=huts with a <zeppelin> near 47.05,11.25")
+    page.goto(f"{valley.http}&query=huts with a <zeppelin> near 47.05,11.25")
     expect(page.locator(".nothing")).to_have_text("Nothing fits.")
     expect(page.locator(".lost")).to_have_text("Not understood: huts with a <zeppelin> near 47.05,11.25")
     expect(page.locator(".lost mark")).to_have_text("zeppelin")

@@ -1,0 +1,1 @@
+"""OGC API Features, as a thin layer on `find`."""
