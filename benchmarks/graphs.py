@@ -14,13 +14,14 @@ from .synthetic import write_synthetic
 class Dataset(NamedTuple):
     title: str
     stem: Path
-    # What writes it as N-Triples, or the files that already hold it.
+    # What writes it, or the files that already hold it.
     write: Callable[[Path], None] | Path
+    suffix: str = ".nt"
 
     def source(self) -> Path:
         if isinstance(self.write, Path):
             return self.write
-        if not (path := Path(f"{self.stem}.nt")).exists():
+        if not (path := Path(f"{self.stem}{self.suffix}")).exists():
             self.write(partial_file := path.with_suffix(".partial"))
             partial_file.rename(path)
         return path

@@ -9,6 +9,7 @@ from . import graphs
 from .asking import measure_asking
 from .connections import measure_connections
 from .figures import Table
+from .finding import measure_finding
 from .formats import measure_formats
 from .indexing import (
     describe_graph,
@@ -26,6 +27,7 @@ from .shapes import measure_shapes
 from .shared_lists import measure_redis
 from .soak import measure_soak
 from .timing import Timer
+from .towns import towns
 from .whole_questions import QUESTION_SETS, measure_trees, measure_understanding
 
 
@@ -79,6 +81,11 @@ class Suites:
     def asking(self) -> None:
         for name, dataset in (("geonames", self._world), ("synthetic", self._large)):
             measure_asking(Timer(dataset, self._reference), self._table(f"asking-{name}", dataset.title))
+
+    def find(self) -> None:
+        for name, count in (("towns", None), ("rows", int(50_000_000 * min(self._scale, 0.1)))):
+            dataset = towns(self._work, count)
+            measure_finding(dataset, self._table(f"find-{name}", dataset.title), self._reference)
 
     def quality(self) -> None:
         if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
