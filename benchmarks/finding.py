@@ -2,6 +2,7 @@
 
 import gc
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,10 +12,12 @@ import numpy as np
 import tantivy
 
 import placegraph
+from placegraph.index.index import Index
 from placegraph.model.requests import AskRequest
 
 from . import postgis
 from .figures import Table, ratios, timed
+from .flat_index import FlatIndex, Tuning
 from .graphs import Dataset
 from .reference import Reference, on_one_core
 from .towns import read_towns
@@ -24,6 +27,7 @@ _TURN = 10
 # A side that is slow is not asked on after so long.
 _MOST_MS = 6_000
 _TANTIVY_CANDIDATES = 1_000
+_NAMES_COUNTED = 250_000
 _SHARES = {"one in ten": 0.1, "one in 10,000": 0.0001}
 
 
@@ -79,6 +83,15 @@ class FindBenchmark:
             )
             for row, least, word in zip(rows, limits, words, strict=False)
         ]
+
+    def _common_words(self) -> list[Call]:
+        """Each of the commonest words of the names once."""
+        names = self._towns["name"][:_NAMES_COUNTED].to_pylist()
+        counts = Counter(
+            word for name in names for word in name.lower().split() if re.fullmatch("[a-z]{3,}", word)
+        )
+        words = self._rng.permutation([word for word, _ in counts.most_common(_CALLS + _TURN)]).tolist()
+        return [call._replace(word=word) for call, word in zip(self._calls(0.1), words, strict=True)]
 
     def _add(self, row: str, runs: dict[str, list[tuple[float, Any]]], *, is_same: bool = True) -> None:
         """`find` beside the quickest of the others."""
@@ -139,7 +152,7 @@ class FindBenchmark:
             self._add(f"The nearest ten, of {title}, beside {reference.commit}", runs, is_same=False)
 
     def beside_tantivy(self) -> None:
-        flat = _flat_index(self._towns["name"].to_pylist(), Path(f"{self._dataset.stem}.tantivy"))
+        flat = _index_of_names(self._towns["name"].to_pylist(), Path(f"{self._dataset.stem}.tantivy"))
         searcher = flat.searcher()
         lats, lons = (np.radians(self._towns[axis].to_numpy()) for axis in ("lat", "lon"))
         vectors = np.stack([np.cos(lats) * np.cos(lons), np.cos(lats) * np.sin(lons), np.sin(lats)], axis=1)
@@ -154,6 +167,11 @@ class FindBenchmark:
             origin = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
             return [searcher.doc(hits[each][1])["name"] for each in np.argsort(-vectors[rows] @ origin)[:10]]
 
+        documents = FlatIndex(Index(self._dataset.index()), Path(f"{self._dataset.stem}.flat"))
+
+        def whole(call: Call) -> list[str]:
+            return documents.search(call.word, (call.lat, call.lon), 10, Tuning())
+
         def ours(call: Call) -> list[str]:
             return [
                 row.label
@@ -161,8 +179,14 @@ class FindBenchmark:
             ]
 
         with on_one_core():
-            runs = in_turns({"find": ours, "tantivy": theirs}, self._calls(0.1))
-        self._add("A word, and the nearest ten", runs, is_same=False)
+            for title, calls in (
+                ("A word of any name", self._calls(0.1)),
+                ("A common word", self._common_words()),
+            ):
+                runs = in_turns(
+                    {"find": ours, "the flat index": whole, "tantivy on names alone": theirs}, calls
+                )
+                self._add(f"{title}, and the nearest ten", runs, is_same=False)
 
     @on_one_core()
     def beside_duckdb(self) -> None:
@@ -173,7 +197,8 @@ class FindBenchmark:
         name, find = f"DuckDB {duckdb.__version__}", self._graph.find
 
         def theirs(total: str, limit: int) -> Side:
-            sql = f"SELECT country, {total} AS n FROM towns WHERE population > ? GROUP BY 1 ORDER BY n DESC, 1 LIMIT {limit}"
+            sql = f"SELECT country, {total} AS n FROM towns WHERE population > ? GROUP BY 1"
+            sql += f" ORDER BY n DESC, 1 LIMIT {limit}"
             return lambda call: connection.execute(sql, [call.least]).fetchall()
 
         def facet(call: Call) -> list[tuple[Any, ...]]:
@@ -241,7 +266,7 @@ class FindBenchmark:
                 )
 
 
-def _flat_index(names: list[str], folder: Path) -> tantivy.Index:
+def _index_of_names(names: list[str], folder: Path) -> tantivy.Index:
     schema = tantivy.SchemaBuilder()
     schema.add_text_field("name", stored=True, tokenizer_name="en_stem", index_option="freq")
     schema.add_unsigned_field("row", fast=True)

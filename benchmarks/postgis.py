@@ -1,4 +1,4 @@
-"""PostGIS as a peer: a server of its own on a socket, with the towns and every index that could serve them."""
+"""PostGIS as a peer: a server of its own on a socket, with the towns and their best indexes."""
 
 import os
 import shutil
@@ -21,7 +21,8 @@ _SETTINGS = {
     "max_parallel_workers_per_gather": "0",
 }
 _SET_UP = """
-CREATE TABLE towns AS SELECT id, name, country, population, lat, lon, ST_Point(lon, lat, 4326)::geography AS place
+CREATE TABLE towns AS
+    SELECT id, name, country, population, lat, lon, ST_Point(lon, lat, 4326)::geography AS place
     FROM loaded ORDER BY ST_Point(lon, lat);
 DROP TABLE loaded;
 CREATE INDEX ON towns USING gist (place);

@@ -153,5 +153,5 @@ def _sought(index: Index, typed: str, word: str, is_quoted: bool, is_prefix: boo
     if is_prefix:
         words = index.words.starting_with(word)
         return (Holding(tuple(words), 0),) if words else ()
-    sources = word_meaning(index, Token(typed, word, is_quoted=is_quoted)).sources
+    sources = word_meaning(index, Token(typed, word, is_quoted=is_quoted), splits_known_words=False).sources
     return tuple(source for source in sources if not isinstance(source, Related))

@@ -140,6 +140,7 @@ _QUERIES: dict[str, list[KeywordRequest | FindRequest]] = {
         ),
         FindRequest(filter="size + 1 > 3 AND size <> 7", fields=["*"], k=1),
         FindRequest(types=["Town"], group_by=["CASEI(note)"], aggregates=["sum(size)"]),
+        FindRequest(aggregates=["sum(2 * size)"]),
     ],
     "exact places": [
         FindRequest(filter="any(nearby(200), size > 3)", fields=["distance(nearby(200))"]),

@@ -27,7 +27,7 @@ def table_name(file_name: str) -> str:
 
 def plain_key(cell: str) -> str:
     """`1` and `1.0` are one key, and `01` is another."""
-    return re.sub(NEEDLESS_FRACTION, r"\1", cell) if cell.endswith("0") else cell
+    return re.sub(NEEDLESS_FRACTION, r"\1", cell) if "." in cell else cell
 
 
 @dataclass(frozen=True, kw_only=True)

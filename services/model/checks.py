@@ -9,6 +9,8 @@ from .errors import InvalidRequest, shown
 
 def _as_number(value: object) -> float:
     """What is no number, or too large for a float, gives NaN, which lies in no range."""
+    if type(value) is float:
+        return value
     try:
         return float(value) if isinstance(value, Real) else math.nan
     except OverflowError:
@@ -16,6 +18,9 @@ def _as_number(value: object) -> float:
 
 
 def check_count(field: str, value: object, low: int, high: int, context: str = "") -> None:
+    # The abstract classes are slow to test for.
+    if type(value) is int and low <= value <= high:
+        return
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         message = f"{field} must be a whole number from {low:,} to {high:,}{context}, not {shown(value)}"
         raise InvalidRequest(message, field)
@@ -43,6 +48,8 @@ def check_choice(field: str, value: object, choices: Sequence[str]) -> None:
 
 
 def check_text(field: str, value: object, longest: int) -> None:
+    if type(value) is str and value.isascii() and len(value) <= longest:
+        return
     if not isinstance(value, str):
         raise InvalidRequest(f"{field} must be a string, not {type(value).__name__}", field)
     if len(value) > longest:

@@ -14,7 +14,7 @@ _TIGHT_LIMITS = {
     "retriever.sets.selection.ROWS_AT_ONCE": 64,
     "retriever.sets.selection._RARE": 30,
     "retriever.find.ordering._FEW": 2,
-    "retriever.find.groups._SMALL_TABLE": 0,
+    "retriever.find.groups.SMALL_TABLE": 0,
     "engine.find.dividing.LEAST_CANDIDATES": 1,
 }
 

@@ -28,6 +28,7 @@ from .dividing import run_task
 from .facets import facet_of
 from .fields import fields_of
 from .positions import read_position, write_position
+from .rows import rows_of
 
 # So many results are sent together, after which the deadline is checked.
 _GROUP = 1_000
@@ -57,7 +58,6 @@ class _Finder:
     def __init__(self, context: Context, request: FindRequest) -> None:
         self._context = context
         self._request = request
-        self._describer = Describer(context.index, request.language)
         with context.stage("plan"):
             self._plan, given, self._arguments = prepare_request(context, request)
             self._after: Position | None = None
@@ -74,7 +74,7 @@ class _Finder:
         near, context = self._request.near, self._context
         if isinstance(near, str):
             place = find_place(context.index, near, context.deadline)
-            context.summary.near = self._describer.location(place)
+            context.summary.near = Describer(context.index, self._request.language).location(place)
             return place
         if near is not None:
             context.summary.near = Location(lat=near[0], lon=near[1])
@@ -133,35 +133,15 @@ class _Finder:
         )
 
     def _rows(self, frame: Frame, start: int, stop: int) -> list[Row]:
-        plan, index, describer = self._plan, self._context.index, self._describer
+        plan, first_rank = self._plan, self._ranks_before + 1
         if stop <= start:
             return []
         page = frame.select(np.arange(start, stop)) if plan.grouping else Frame(frame.vertices[start:stop])
-        ranks = range(self._ranks_before + 1, self._ranks_before + 1 + page.size)
         fields = fields_of(self._run, plan.fields, page)
         if plan.grouping:
-            return [Row(rank=rank, fields=own) for rank, own in zip(ranks, fields, strict=True)]
-        rows = []
-        distances = self._distances(frame.vertices)[start:stop]
-        places, language = index.places, self._request.language
-        for rank, vertex, own, distance in zip(ranks, page.vertices.tolist(), fields, distances, strict=True):
-            row = Row(
-                rank=rank,
-                iri=index.vertices.iri(vertex),
-                id=index.tables.key_of(vertex) or "",
-                label=index.labels.of(vertex, language),
-                kind=describer.kind_of(vertex) or self._table_name(vertex),
-                distance_km=distance,
-                fields=own,
-            )
-            if (host := places.host_of(vertex)) is not None:
-                row.lat, row.lon = places.position(host)
-            rows.append(row)
-        return rows
-
-    def _table_name(self, vertex: int) -> str:
-        tables = self._context.index.tables
-        return "" if (number := tables.table_of(vertex)) is None else tables.catalogue.tables[number].name
+            return [Row(rank=rank, fields=own) for rank, own in enumerate(fields, first_rank)]
+        things = zip(page.vertices.tolist(), self._distances(frame.vertices)[start:stop], fields, strict=True)
+        return rows_of(self._context.index, self._request.language, first_rank, things)
 
     def _distances(self, vertices: Array) -> list[float | None]:
         run = self._run

@@ -3,6 +3,7 @@
 import base64
 import binascii
 import json
+import marshal
 import math
 from typing import Any
 
@@ -16,21 +17,27 @@ from ...model.requests import FindRequest
 
 _AGAIN = "start again from the first page"
 _CHECK_BYTES = 6
+_to_json = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
 
 
 def _query_mark(request: FindRequest) -> str:
     """Of all that decides which results there are, and their order. A page's size and facets may change."""
-    sorted_by = (
-        request.fields
-        if any(key.lstrip("-+ ") in field for key in request.sort for field in request.fields)
-        else ()
-    )
-    parts = (
-        (request.query, request.types, request.filter, sorted((request.parameters or {}).items())),
+    # A sort may name a field.
+    sorted_by = request.sort and [
+        field for field in request.fields if any(key.lstrip("-+ ") in field for key in request.sort)
+    ]
+    parts: Any = (
+        (
+            request.query,
+            request.types,
+            request.filter,
+            sorted(request.parameters.items()) if request.parameters else [],
+        ),
         (request.near, request.within_km and float(request.within_km), request.box, request.language),
-        (request.sort, sorted_by, request.group_by, request.aggregates, request.having),
+        (request.sort, sorted_by or [], request.group_by, request.aggregates, request.having),
     )
-    return xxhash.xxh32_hexdigest(json.dumps(parts).encode())
+    # Version 2 marks no object as shared or interned, so that equal values give equal bytes.
+    return xxhash.xxh32_hexdigest(marshal.dumps(parts, 2))
 
 
 def _index_mark(index: Index, plan: Plan) -> str:
@@ -42,7 +49,7 @@ def _check(content: bytes) -> bytes:
 
 
 def write_position(index: Index, request: FindRequest, plan: Plan, position: Position, rank: int) -> str:
-    content = json.dumps(
+    content = _to_json(
         [_query_mark(request), _index_mark(index, plan), rank, position.iri, *position.values]
     ).encode()
     return base64.urlsafe_b64encode(_check(content) + content).rstrip(b"=").decode()

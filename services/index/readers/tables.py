@@ -100,8 +100,21 @@ class Tables:
         if table.key_origin is KeyOrigin.NAMED:
             escaped = self._vertices.iri(vertex).removeprefix(table.row_prefix)
             return escaped if len(table.key) > 1 else unquote(escaped)
+        literals, predicate = self._literals, self._key_predicates[number]
+        for row in literals.of(vertex):
+            if literals.predicate(row) == predicate:
+                return plain_key(literals.text(row))
         values = self._values(number, table.column(table.key[0]), vertex) if table.key else []
         return plain_key(values[0]) if values else None
+
+    @cached_property
+    def _key_predicates(self) -> list[int | None]:
+        """By table, where its key is a literal of the row."""
+        keys = (table.column(table.key[0]) if table.key else None for table in self.catalogue.tables)
+        return [
+            next(iter(self._predicates.find(key.predicate)), None) if key and not key.join else None
+            for key in keys
+        ]
 
     def _values(self, table: int, column: Column, vertex: int) -> list[str]:
         if column.join:

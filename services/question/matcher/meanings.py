@@ -72,7 +72,7 @@ class Meaning:
                 self.sources += self.predicates[-1:] if words != [form.word] else []
 
 
-def word_meaning(index: Index, token: Token) -> Meaning:
+def word_meaning(index: Index, token: Token, *, splits_known_words: bool = True) -> Meaning:
     meaning, words = Meaning(), defaultdict[int, list[int]](list)
     if token.is_prefix:
         prefixed = index.words.starting_with(token.word)
@@ -88,7 +88,7 @@ def word_meaning(index: Index, token: Token) -> Meaning:
     if not token.word.isascii() and len(query_words(token.typed)) > 1:
         # A script without spaces is stored as pairs of characters.
         meaning.sources += _phrases(index, [token])
-    if len(token.word) >= _SHORTEST_TO_SPLIT or not meaning.sources:
+    if (splits_known_words and len(token.word) >= _SHORTEST_TO_SPLIT) or not meaning.sources:
         for cut in range(2, len(token.word) - 1):
             key = f"{token.word[:cut]} {token.word[cut:]}"
             meaning.add_key(index, Form(key), index.names.look_up(key)[0])

@@ -15,10 +15,9 @@ from ..formulas.summing import Gathered, finish, gather, merge
 from ..formulas.values import NO_VALUES, Frame, Values, concatenated
 from ..sets.evaluation import Evaluation
 from ..sets.selection import Selection
+from .tallies import SMALL_TABLE, TABLE_PER_ROW, tally
 
 _COUNT = Aggregate(Summing.COUNT, None, None, EVERYTHING)
-# Up to so many possible groups for each row, a table of them all is quicker than sorting the rows.
-_TABLE_PER_ROW, _SMALL_TABLE = 4, 4_096
 
 
 class Groups(NamedTuple):
@@ -44,7 +43,7 @@ class _Numbered(NamedTuple):
 
 def _dense(codes: Array, bound: int) -> tuple[Array, Array]:
     """The distinct codes, which are all below `bound`, and each one's position among them."""
-    if bound > _SMALL_TABLE + _TABLE_PER_ROW * len(codes):
+    if bound > SMALL_TABLE + TABLE_PER_ROW * len(codes):
         return np.unique(codes, return_inverse=True)
     used = np.flatnonzero(np.bincount(codes, minlength=bound))
     if len(used) == bound:
@@ -134,6 +133,8 @@ def merge_groups(run: Evaluation, grouping: Grouping, parts: Sequence[Groups]) -
 
 
 def group(run: Evaluation, grouping: Grouping, selection: Selection) -> Groups:
+    if tallied := tally(run, grouping, selection):
+        return Groups(*tallied)
     parts = [_groups_of(run, grouping, Frame(piece)) for piece in selection.pieces(run)]
     return merge_groups(run, grouping, parts or [_groups_of(run, grouping, Frame(NO_VALUES.owners))])
 
@@ -156,7 +157,7 @@ def count_values(run: Evaluation, formula: Formula, selection: Selection) -> Gro
     if not has_column(formula):
         return group(run, counting(formula), selection)
     column = column_of(run, formula)
-    if len(column.dictionary) > _SMALL_TABLE + _TABLE_PER_ROW * selection.size:
+    if len(column.dictionary) > SMALL_TABLE + TABLE_PER_ROW * selection.size:
         return group(run, counting(formula), selection)
     counts = np.zeros(len(column.dictionary) + 1, np.int64)
     for piece in selection.pieces(run):

@@ -15,6 +15,7 @@ import numpy as np
 from ...native.arrays import distinct, lower_bound, offsets_of, ranges, read_only, run_starts
 from ...native.bitmaps import no_bits, set_bits, word_count
 from ...native.jit import Array, inline, kernel, wide
+from .summing import add_to
 from .values import Dictionary, Values
 
 # The start and the end of each of some ranges of codes, in turn. They ascend.
@@ -91,6 +92,20 @@ def _count(cells: Cells, vertices: Array, counts: Array) -> None:
             continue
         for position in range(1 - cell, 1 - cell + cells.lists[-cell]):
             counts[cells.lists[position] + 1] += 1
+
+
+@kernel
+def _subdivide(cells: Cells, width: int, vertices: Array, groups: Array) -> None:
+    for row in range(len(vertices)):
+        groups[row] = groups[row] * width + cell_of(cells, wide(vertices[row]))
+
+
+@kernel
+def _add(cells: Cells, numbers: Array, vertices: Array, groups: Array, sums: Array, counts: Array) -> None:
+    for row in range(len(vertices)):
+        cell = cell_of(cells, wide(vertices[row]))
+        if cell:
+            add_to(sums, counts, wide(groups[row]), numbers[cell - 1])
 
 
 @kernel
@@ -172,6 +187,22 @@ class Column:
     def count_into(self, counts: Array, vertices: Array) -> None:
         """Adds to the count of each code, which follow that of the things with no value."""
         _count(self._cells, read_only(vertices), counts)
+
+    def subdivide(self, groups: Array, vertices: Array) -> None:
+        """Makes each vertex's cell the last digit of its group's number. The column must hold no list."""
+        _subdivide(self._cells, len(self.dictionary) + 1, read_only(vertices), groups)
+
+    def add_into(self, sums: Array, counts: Array, groups: Array, vertices: Array) -> None:
+        """Adds each vertex's number to its group's sum. The column must hold no list."""
+        _add(self._cells, self._reals, read_only(vertices), groups, sums, counts)
+
+    @cached_property
+    def _reals(self) -> Array:
+        return np.array(self.dictionary, np.float64)
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.dictionary, np.ndarray) and self.dictionary.dtype.kind != "f"
 
     def size(self, wanted: CodeRanges) -> int:
         """How many values lie in the ranges."""

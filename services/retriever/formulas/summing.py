@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.formulas import Summing
 from ...native.arrays import read_only, run_starts
-from ...native.jit import Array, kernel
+from ...native.jit import Array, inline, kernel, wide
 from .cells import EXACT_IN_FLOAT
 from .values import NO_VALUES, Values, concatenated, finite, one_each
 
@@ -27,17 +27,21 @@ class Gathered(NamedTuple):
         return self._replace(kept=self.kept.compact())
 
 
+@inline
+def add_to(sums: Array, counts: Array, group: int, number: float) -> None:
+    """Each sum carries its rounding error (Knuth's two-sum), so the order of adding does not show."""
+    before = sums[group, 0]
+    after = before + number
+    added = after - before
+    sums[group, 0] = after
+    sums[group, 1] += (before - (after - added)) + (number - added)
+    counts[group] += 1
+
+
 @kernel
 def _add_up(groups: Array, numbers: Array, sums: Array, counts: Array) -> None:
-    """Each sum carries its rounding error (Knuth's two-sum), so the order of adding does not show."""
     for row in range(len(groups)):
-        group = groups[row]
-        before, number = sums[group, 0], numbers[row]
-        after = before + number
-        added = after - before
-        sums[group, 0] = after
-        sums[group, 1] += (before - (after - added)) + (number - added)
-        counts[group] += 1
+        add_to(sums, counts, wide(groups[row]), numbers[row])
 
 
 def _sums(groups: Array, numbers: Array, size: int) -> Gathered:

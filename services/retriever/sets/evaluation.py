@@ -126,9 +126,10 @@ class Evaluation:
         return mark(self, node) if mark else None
 
     def find(self, node: Node) -> Array:
-        if node not in self.found:
-            self.found[node] = self.shared(node, partial(self._derive, node))
-        return self.found[node]
+        if (found := self.found.get(node)) is None:
+            found = self.shared(node, partial(self._derive, node)) if self._store else self._derive(node)
+            self.found[node] = found
+        return found
 
     def shared(self, node: Node, derive: Callable[[], Array]) -> Array:
         return find_shared(self, self._store, node, derive) if self._store else derive()

@@ -48,8 +48,10 @@ class Selection(NamedTuple):
 
 
 def select(run: Evaluation, node: Node) -> Selection:
-    parts = sorted(conjuncts(node) or (EVERYTHING,), key=run.estimate)
-    if run.estimate(parts[0]) * _RARE < run.vertex_count:
+    unsorted = conjuncts(node) or (EVERYTHING,)
+    sizes = sorted([(run.estimate(part), number) for number, part in enumerate(unsorted)])
+    parts = [unsorted[number] for _, number in sizes]
+    if sizes[0][0] * _RARE < run.vertex_count:
         return _listed(run, run.find(parts[0]), parts[1:])
     bits, unmarked = None, []
     for part in parts:

@@ -9,9 +9,9 @@ from ...index.index import Index
 from ...model.formulas import Called, Given, Matching
 from ...model.spellings import spell
 from ...model.words import document_words
-from ...native.arrays import distinct, is_among, run_starts
+from ...native.arrays import distinct, is_among, read_only
 from ...native.bitmaps import no_bits, set_bits
-from ...native.jit import Array
+from ...native.jit import Array, kernel, wide
 from ..matches.sources import Holding, Source
 from .evaluation import NOTHING, Evaluation, Operations
 from .walking import union
@@ -20,6 +20,7 @@ from .walking import union
 Sought = tuple[Source, ...]
 
 _COST_BITS = 8
+_WORTH_KEEPING = 256
 
 
 class Holders(NamedTuple):
@@ -32,28 +33,60 @@ class Holders(NamedTuple):
         return self.vertices.nbytes + self.costs.nbytes
 
 
-def _graded(index: Index, source: Source) -> tuple[Array, Array]:
-    vertices, grades = source.graded(index)
-    if isinstance(source, Holding) and (is_related := grades == RELATION).any():
-        # A posting has only its best grade, so the name of a link can hide the same word in a text.
-        rows = np.concatenate([index.literals.holding(range(word, word + 1))[:] for word in source.words])
-        grades = np.where(is_related & np.isin(vertices, index.literals.owners(rows)), TEXT, grades)
-    is_own = (grades == WHOLE) | (grades == NAME_PART) | (grades == TEXT)
-    return vertices[is_own], grades[is_own] + source.cost
+@kernel
+def _add_own(vertices: Array, grades: Array, cost: int, keys: Array, size: int) -> tuple[int, bool]:
+    """Adds a key for each vertex that holds the word itself, and says whether a link gave it to any."""
+    has_related = False
+    for row in range(len(vertices)):
+        grade = wide(grades[row])
+        keys[size] = wide(vertices[row]) << _COST_BITS | grade + cost
+        size += (grade == WHOLE) | (grade == NAME_PART) | (grade == TEXT)
+        has_related |= grade == RELATION
+    return size, has_related
+
+
+@kernel
+def _take_cheapest(keys: Array, holders: Holders) -> int:
+    size = 0
+    for key in keys:
+        if not size or holders.vertices[size - 1] != key >> _COST_BITS:
+            holders.vertices[size] = key >> _COST_BITS
+            holders.costs[size] = key & (1 << _COST_BITS) - 1
+            size += 1
+    return size
 
 
 def _derive(index: Index, sought: Sought) -> Holders:
-    pieces = [_graded(index, source) for source in sought]
-    keys = np.concatenate(
-        [NOTHING, *(vertices.astype(np.int64) << _COST_BITS | costs for vertices, costs in pieces)]
-    )
+    pieces = [source.graded(index) for source in sought]
+    keys, size = np.empty(sum([len(vertices) for vertices, _ in pieces]), np.int64), 0
+    for source, (vertices, grades) in zip(sought, pieces, strict=True):
+        vertices = read_only(vertices.astype(np.int32, copy=False))
+        size, has_related = _add_own(
+            vertices, read_only(grades.astype(np.uint8, copy=False)), source.cost, keys, size
+        )
+        if has_related and isinstance(source, Holding):
+            # A posting has only its best grade, so the name of a link can hide the same word in a text.
+            rows = np.concatenate([index.literals.holding(range(word, word + 1))[:] for word in source.words])
+            hidden = vertices[(grades == RELATION) & np.isin(vertices, index.literals.owners(rows))]
+            keys[size : size + len(hidden)] = hidden.astype(np.int64) << _COST_BITS | TEXT + source.cost
+            size += len(hidden)
+    keys = keys[:size]
     keys.sort(kind="stable")
-    keys = keys[run_starts(keys >> _COST_BITS)]
-    return Holders((keys >> _COST_BITS).astype(np.int32), keys.astype(np.uint8))
+    holders = Holders(np.empty(size, np.int32), np.empty(size, np.uint8))
+    size = _take_cheapest(keys, holders)
+    return Holders(holders.vertices[:size], holders.costs[:size])
 
 
 def holders_of(run: Evaluation, sought: Sought) -> Holders:
-    return run.kept.get(sought, lambda: _derive(run.index, sought), run.deadline)
+    if sought in run.kept:
+        return run.kept.get(sought, lambda: _derive(run.index, sought), run.deadline)
+    run.deadline.check()
+    holders = _derive(run.index, sought)
+    return (
+        holders
+        if len(holders.vertices) < _WORTH_KEEPING
+        else run.kept.get(sought, lambda: holders, run.deadline)
+    )
 
 
 def _each_word(run: Evaluation, words: Given) -> list[Holders]:

@@ -1,0 +1,86 @@
+"""Groups by columns of few codes, with counts and sums: the usual report, in two passes over each piece."""
+
+import math
+
+import numpy as np
+
+from ...model.formulas import Aggregate, Summing
+from ...model.plans import Grouping
+from ...model.tree import EVERYTHING
+from ...native.jit import Array, kernel
+from ..formulas.cells import EXACT_IN_FLOAT
+from ..formulas.columns import Column
+from ..formulas.deriving import column_of, has_column
+from ..formulas.summing import Gathered
+from ..formulas.values import Values
+from ..sets.evaluation import Evaluation
+from ..sets.selection import Selection
+
+# Up to so many possible groups for each row, a table of them all is quicker than sorting the rows.
+TABLE_PER_ROW = 4
+SMALL_TABLE = 4_096
+
+Tallied = tuple[int, tuple[Values, ...], tuple[Gathered, ...]]
+
+
+def _summed_column(run: Evaluation, aggregate: Aggregate) -> Column | None:
+    formula = aggregate.formula
+    if aggregate.function not in (Summing.SUM, Summing.AVG) or formula is None or not has_column(formula):
+        return None
+    column = column_of(run, formula)
+    numbers = column.dictionary
+    is_exact = (
+        isinstance(numbers, np.ndarray)
+        and len(numbers)
+        and max(-int(numbers[0]), int(numbers[-1])) < EXACT_IN_FLOAT
+    )
+    return column if is_exact and not column.is_list else None
+
+
+def tally(run: Evaluation, grouping: Grouping, selection: Selection) -> Tallied | None:
+    """The number of groups, their keys and their aggregates. None if the grouping is not of this sort."""
+    aggregates = grouping.aggregates
+    if not all(map(has_column, grouping.keys)) or any(each.condition != EVERYTHING for each in aggregates):
+        return None
+    keys = [column_of(run, key) for key in grouping.keys]
+    # A code is one higher here, and 0 stands for no value.
+    widths = [len(key.dictionary) + 1 for key in keys]
+    size = math.prod(widths)
+    if any(key.is_list for key in keys) or size > min(
+        SMALL_TABLE + TABLE_PER_ROW * selection.size, 2**31 - 1
+    ):
+        return None
+    summed = {each: _summed_column(run, each) for each in aggregates if each.function is not Summing.COUNT}
+    columns = {each: column for each, column in summed.items() if column}
+    if len(columns) < len(summed):
+        return None
+    counts = np.zeros(size, np.int64)
+    totals = {each: (np.zeros((size, 2)), np.zeros(size, np.int64)) for each in columns}
+    for piece in selection.pieces(run):
+        groups = np.zeros(len(piece), np.int32)
+        for key in keys:
+            key.subdivide(groups, piece)
+        _count_groups(groups, counts)
+        for each, column in columns.items():
+            column.add_into(*totals[each], groups, piece)
+    used = np.flatnonzero(counts) if keys else np.zeros(1, np.int64)
+    codes = np.unravel_index(used, widths) if keys else ()
+    rows = np.arange(len(used))
+    found_keys = [
+        Values(rows, own - 1, key.dictionary).select(own > 0) for own, key in zip(codes, keys, strict=True)
+    ]
+    gathered = []
+    for each in aggregates:
+        if each not in columns:
+            gathered.append(Gathered(counts[used]))
+            continue
+        sums, own_counts = totals[each]
+        kept = Values(np.arange(2 * len(used)) >> 1, sums[used].ravel())
+        gathered.append(Gathered(own_counts[used], kept, columns[each].is_whole))
+    return len(used), tuple(found_keys), tuple(gathered)
+
+
+@kernel
+def _count_groups(groups: Array, counts: Array) -> None:
+    for group in groups:
+        counts[group] += 1
