@@ -12,6 +12,12 @@ from .arrays import Strings
 from .index import Index
 
 
+def has_exact_shapes(index: Index) -> bool:
+    if lacks.SHAPES in index.manifest.current_lacks():
+        return False
+    return not index.places.have_shapes or bool(index.once(_open))
+
+
 def exact_shapes(index: Index, vertices: Array) -> Array | None:
     """Shapely's geometry for each vertex, in degrees, longitude first, and not simplified.
 

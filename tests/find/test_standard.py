@@ -67,3 +67,10 @@ def test_spatial_conditions_equal_shapely(seed, index_of):
     assert found(filter="S_INTERSECTS(geom, BBOX(10, 45, -10, 50))") == numbers(across.intersects)
     for row in graph.find(filter="code >= 0", fields=["code", "geom"], k=1_000):
         assert shapely.geometry.shape(row.fields["geom"]).equals(shapes[row.fields["code"]])
+
+
+@pytest.mark.parametrize("lean", [False, True])
+def test_a_summary_says_when_shapes_are_only_outlines(index_of, lean):
+    graph = index_of('name,wkt\nPark,"POLYGON((0 0, 3 0, 3 3, 0 0))"\n', "parks.csv", lean=lean)
+    answer = graph.find(filter="S_INTERSECTS(geom, POINT(2 1))")
+    assert (answer.summary.total, bool(answer.summary.notes)) == (1, lean)

@@ -8,6 +8,7 @@ import numpy as np
 from ...binder.constants import shape_of_box
 from ...binder.plans import Prepared, prepare
 from ...binder.queries import Query
+from ...index.index import Index
 from ...model import formulas as f
 from ...model.conditions import read_box
 from ...model.plans import Counting, Position, Task
@@ -32,6 +33,7 @@ from .rows import rows_of
 
 # So many results are sent together, after which the deadline is checked.
 _GROUP = 1_000
+_OUTLINES_ONLY = "This index has only simplified shapes. For exact ones, build it again without --lean."
 
 
 def find(context: Context, request: FindRequest) -> Iterator[Sequence[Row | Summary]]:
@@ -52,6 +54,13 @@ def prepare_request(context: Context, request: FindRequest) -> Prepared:
         has_centre=request.near is not None,
     )
     return prepare(context.index, query, request.query, request.parameters, context.deadline)
+
+
+def _has_exact_shapes(index: Index) -> bool:
+    # Imported here, since Shapely is slow to load.
+    from ...index.exact_shapes import has_exact_shapes
+
+    return index.once(has_exact_shapes)
 
 
 class _Finder:
@@ -114,6 +123,9 @@ class _Finder:
             if has_more:
                 last = self._position(frame, rows[-1])
                 summary.next = write_position(context.index, request, plan, last, rows[-1].rank)
+        # Shapes are the only constants that are bytes.
+        if bytes in map(type, run.constants.given) and not _has_exact_shapes(context.index):
+            summary.notes.append(_OUTLINES_ONLY)
         for typed, meant in self._arguments.corrections.items():
             summary.did_you_mean[typed] = meant
             summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")
