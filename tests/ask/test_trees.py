@@ -10,12 +10,16 @@ import pytest
 
 import placegraph
 from placegraph.binder.lowering.trees import query_of
+from placegraph.engine.context import Context
+from placegraph.engine.find.dividing import find_divided
+from placegraph.engine.shards import LocalCalls, open_shards
 from placegraph.index.index import Index
 from placegraph.model import tree as t
 from placegraph.model.deadline import NO_DEADLINE
 from placegraph.model.geo import unit_vector
 from placegraph.question.sparql.query import sparql_of
 from placegraph.question.wording import Wording
+from placegraph.retriever.fields.cache import FieldCache
 from placegraph.retriever.sets import evaluation
 from placegraph.retriever.sets.answers import evaluate, new_evaluation
 from placegraph.retriever.sets.evidence import explain
@@ -288,6 +292,21 @@ def test_find_gives_the_things_of_the_query_that_a_tree_is_lowered_to(forest, se
             assert {row.iri for row in graph.find(k=100, **query)} == expected, (query, tree)
             not_empty += bool(expected)
     assert not_empty > 25
+
+
+@pytest.mark.parametrize("seed", range(500, 503))
+def test_shards_that_divide_a_question_find_the_same_members(forest, tmp_path, monkeypatch):
+    monkeypatch.setattr("placegraph.engine.find.dividing.LEAST_CANDIDATES", 1)
+    placegraph.build_index(tmp_path / "graph.ttl", tmp_path / "three", shards=3)
+    index, divided = Index(tmp_path / "three"), 0
+    trees = TreesOfQuestions(forest[0].rng, index, forest[0].size)
+    context = Context(index, LocalCalls(open_shards(index, FieldCache(0))), NO_DEADLINE, False, [])
+    for _ in range(80):
+        things = t.all_of(trees.things(1), trees.condition(2))
+        find_divided(context, run := new_evaluation(index, NO_DEADLINE), things)
+        divided += things in run.found
+        assert run.find(things).tolist() == new_evaluation(index, NO_DEADLINE).find(things).tolist()
+    assert divided > 10
 
 
 @pytest.mark.parametrize("seed", range(100, 106))

@@ -2,7 +2,7 @@
 
 import signal
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import grpc
 import psutil
@@ -12,7 +12,7 @@ import placegraph
 from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
 from placegraph.wire.pages import decode_page
-from tests.service.harness import eventually, frozen, on_both, send
+from tests.service.harness import Server, eventually, frozen, on_both, send
 
 pytestmark = pytest.mark.slow
 
@@ -186,3 +186,28 @@ def test_a_long_page_is_the_same_when_its_diversifier_is_killed_mid_stream(lone_
     expected = local.find(**options)
     assert (rows, summary) == (expected.results, expected.summary) and len(rows) == 10_000
     assert lone_server.metric("placegraph_diversifier_errors_total") > failures
+
+
+def test_divided_work_gives_the_same_answer_across_a_failover(tmp_path):
+    rows = "".join(f"{n},{n % 97 / 8},town{n % 13},{n % 80},{n % 170}\n" for n in range(60_000))
+    (source := tmp_path / "shops.csv").write_text("id,price,town,lat,lon\n" + rows)
+    for shards in (1, 2):
+        placegraph.build_index(source, tmp_path / f"{shards}.idx", shards=shards)
+    dear = "price * 2 > avg(things('shops'), price)"
+    queries = [
+        {"filter": dear, "near": (5, 5), "facets": ["town"], "timeout_seconds": 200},
+        {"group_by": ["town"], "aggregates": ["median(price)", "sum(price / 3)"], "timeout_seconds": 200},
+    ]
+    local = placegraph.open(tmp_path / "1.idx")
+    with (
+        Server(tmp_path / "2.idx", "--replicas=2", "--failover-seconds=90") as server,
+        ThreadPoolExecutor() as pool,
+    ):
+        remote = placegraph.open(server.grpc)
+        assert remote.find(**queries[0]).to_dict() == local.find(**queries[0]).to_dict()
+        with frozen(victims := list(server.actors("retriever-1").values())):
+            waiting = pool.submit(lambda: remote.find(**queries[1]).to_dict())
+            eventually(lambda: server.metric("placegraph_requests_in_progress") > 0)
+            assert not wait([waiting], timeout=1).done
+            send(signal.SIGKILL, victims)
+        assert waiting.result() == local.find(**queries[1]).to_dict()
