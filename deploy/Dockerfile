@@ -15,7 +15,7 @@ RUN useradd --uid 10001 --create-home placegraph \
 USER 10001
 WORKDIR /home/placegraph
 # A Ray head asks cloud metadata addresses where it runs, unless this file exists.
-RUN echo '{}' > ray_bootstrap_config.yaml && mkdir kernels
+RUN echo '{}' > ray_bootstrap_config.yaml && mkdir copies kernels
 ENV PATH=/opt/placegraph/bin:$PATH \
     RAY_USAGE_STATS_ENABLED=0 \
     PLACEGRAPH_CACHE_DIR=/home/placegraph/kernels \

@@ -1,4 +1,5 @@
-# PLACEGRAPH_DATA is the folder that holds graph.idx. A new build there is seen within seconds.
+# Set PLACEGRAPH_DATA to the folder that holds graph.idx, or else PLACEGRAPH_INDEX to an s3:// address, with
+# the AWS_ variables that it needs. A new build there is seen within seconds.
 name: placegraph
 
 services:
@@ -12,8 +13,19 @@ services:
       PLACEGRAPH_TOKEN: ${PLACEGRAPH_TOKEN:?choose a token}
       PLACEGRAPH_REDIS: redis://redis:6379
       PLACEGRAPH_REPLICAS: "2"
+      PLACEGRAPH_INDEX: ${PLACEGRAPH_INDEX:-/data/graph.idx}
+      PLACEGRAPH_COPIES_DIR: /home/placegraph/copies
+      # These are passed on if they are set.
+      PLACEGRAPH_MORE_INDEXES:
+      AWS_ACCESS_KEY_ID:
+      AWS_SECRET_ACCESS_KEY:
+      AWS_SESSION_TOKEN:
+      AWS_REGION:
+      AWS_ENDPOINT_URL:
+      AWS_ALLOW_HTTP:
     volumes:
-      - ${PLACEGRAPH_DATA:?name the folder that holds graph.idx}:/data:ro
+      - ${PLACEGRAPH_DATA:-no-data}:/data:ro
+      - copies:/home/placegraph/copies
       - kernels:/home/placegraph/kernels
     ports:
       - 127.0.0.1:50051:50051
@@ -45,4 +57,6 @@ secrets:
     environment: PLACEGRAPH_TOKEN
 
 volumes:
+  copies: {}
   kernels: {}
+  no-data: {}

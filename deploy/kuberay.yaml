@@ -1,5 +1,6 @@
-# Needs the KubeRay operator, the image of deploy/Dockerfile, a claim `placegraph-data` that holds graph.idx
-# and that every node can mount, and a secret `placegraph` with the keys `token` and `ray-token`.
+# Needs the KubeRay operator, the image of deploy/Dockerfile, a secret `placegraph` with the keys `token` and
+# `ray-token`, and a secret `placegraph-s3` with the AWS_ variables. Set PLACEGRAPH_INDEX below.
+# The gateways fetch the index from its bucket, and the search nodes from them, so no disk is shared.
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:
@@ -26,10 +27,11 @@ spec:
               initialDelaySeconds: 30
             livenessProbe: *raylet-runs
             volumeMounts: &mounts
-              - {name: data, mountPath: /data, readOnly: true}
+              - {name: copies, mountPath: /copies}
               - {name: ray-sockets, mountPath: /tmp/ray}
         volumes: &volumes
-          - {name: data, persistentVolumeClaim: {claimName: placegraph-data, readOnly: true}}
+          # A pod is evicted at this limit, so PLACEGRAPH_COPIES_MB stays below it. Allow for two copies.
+          - {name: copies, emptyDir: {sizeLimit: 25Gi}}
           - {name: ray-sockets, emptyDir: {}}
   workerGroupSpecs:
     - groupName: search
@@ -72,7 +74,12 @@ spec:
               lifecycle: {preStop: {exec: {command: [sleep, "30"]}}}
             - name: gateway
               image: placegraph:0.1.0
+              envFrom:
+                - secretRef: {name: placegraph-s3}
               env:
+                - {name: PLACEGRAPH_INDEX, value: "s3://BUCKET/graph.idx"}
+                - {name: PLACEGRAPH_COPIES_DIR, value: /copies}
+                - {name: PLACEGRAPH_COPIES_MB, value: "24576"}
                 - *auth-mode
                 - *auth-token
                 - {name: PLACEGRAPH_RAY, value: "placegraph-head-svc:6379"}
@@ -83,8 +90,8 @@ spec:
                 - {name: grpc, containerPort: 50051}
                 - {name: http, containerPort: 8080}
               resources: *small
-              # The first start on a processor of another kind compiles.
-              startupProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 5, failureThreshold: 120}
+              # The first start fetches the index, and on a processor of another kind it compiles.
+              startupProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 5, failureThreshold: 360}
               livenessProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 10, timeoutSeconds: 5}
               readinessProbe: {httpGet: {path: /readyz, port: http}, periodSeconds: 3, timeoutSeconds: 2}
               # New calls arrive for a moment after a pod is taken out of the service.

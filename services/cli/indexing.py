@@ -35,7 +35,9 @@ def _predicates(text: str) -> Any:
 
 def index(
     paths: Annotated[list[str], typer.Argument(help="Files, folders or archives; - for standard input.")],
-    out: Annotated[Path, flag("The index folder to make, or to replace.", metavar="INDEX")],
+    out: Annotated[
+        str, flag("The index folder to make or to replace, or s3://BUCKET/PATH.", metavar="INDEX")
+    ],
     shards: Annotated[int | None, flag("Split the index by region. Default 1.")] = None,
     links: Annotated[
         str | None, flag("Follow edges forwards (default), or both ways.", metavar="out|both")

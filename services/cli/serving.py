@@ -27,7 +27,7 @@ def serve(
         str,
         typer.Argument(
             metavar="[NAME=]INDEX",
-            help="The index folder. It is watched for new builds.",
+            help="The index folder, or s3://BUCKET/PATH. It is watched for new builds.",
             envvar="PLACEGRAPH_INDEX",
         ),
     ],
@@ -54,6 +54,10 @@ def serve(
     ] = None,
     ray_node_ip: Annotated[
         str | None, _setting("ray_node_ip", "This machine's address in that cluster.")
+    ] = None,
+    copies_dir: Annotated[
+        Path | None,
+        _setting("copies_dir", "Where each node keeps the indexes that it fetches. Default: in its cache."),
     ] = None,
     tile_url: Annotated[
         str | None, _setting("tile_url", "The page's street tiles, with {z}, {x} and {y}.")
@@ -82,6 +86,12 @@ def serve(
     ] = None,
     cache_mb: Annotated[
         int | None, _setting("cache_mb", "Each retriever's cache of expanded lists.", panel=_LIMITS)
+    ] = None,
+    copies_mb: Annotated[
+        int | None,
+        _setting(
+            "copies_mb", "Each node's fetched indexes. Default: what its disk has room for.", panel=_LIMITS
+        ),
     ] = None,
     failover_seconds: Annotated[
         float | None, _setting("failover_seconds", "How long to wait for a lost actor.", panel=_LIMITS)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from ..model.requests import DiversifyOptions
@@ -15,7 +14,7 @@ _SIGNS_OF_DATA = ("triples", "quads_for_pattern", "__arrow_c_stream__")
 
 
 def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: Any) -> IndexInfo:
-    """Index files into the folder `out`. The options are those of `placegraph index`.
+    """Index files into `out`, a folder or s3://BUCKET/PATH. The options are those of `placegraph index`.
 
     In place of a path, give an rdflib graph, a pyoxigraph store or a data frame.
     """
@@ -30,9 +29,9 @@ def build_index(paths: Target | Sequence[Target] | Any, out: Target, **options: 
     )
     files = [each for each in listed if isinstance(each, str | os.PathLike)]
     if len(files) == len(listed):
-        return run_build(files, Path(out), checked)
+        return run_build(files, out, checked)
     with as_files([each for each in listed if not isinstance(each, str | os.PathLike)]) as (written, iris):
-        return run_build([*files, *written], Path(out), checked, file_iris=iris)
+        return run_build([*files, *written], out, checked, file_iris=iris)
 
 
 @takes(DiversifyOptions)

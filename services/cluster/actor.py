@@ -21,9 +21,11 @@ from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
 from .frames import Door
 from .listener import Listener
+from .placement import own_host
 from .searching import Searching
 from .sessions import Session, Sessions
 from .shelf import Shelf
+from .supply import Offer
 from .topology import Ping, Pulse, Ticket, Topology
 from .turns import Turns
 
@@ -57,13 +59,12 @@ class Actor(ABC, Generic[_Opened, _State]):
         self._last_heard = time.monotonic()
         self._registry = CollectorRegistry()
         self._searching = Searching(topology, self._registry)
-        self._shelf = Shelf(topology.indexes, self._warm_and_prepare, self._searching.forget)
+        self._shelf = Shelf(topology, self._warm_and_prepare, self._searching.forget)
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
         Gauge("placegraph_process_id", "The process, on its node.", registry=self._registry).set(os.getpid())
-        host = next(node["NodeManagerAddress"] for node in ray.nodes() if node["NodeID"] == self._node_id)
-        self._listener = Listener(host, self._reply_to, self._registry)
+        self._listener = Listener(own_host(), self._reply_to, self._registry)
         port = Gauge("placegraph_actor_port", "Where it takes calls, on its node.", registry=self._registry)
         port.set(self._listener.door.port)
         threading.Thread(target=self._keep_tidy, daemon=True).start()
@@ -111,9 +112,9 @@ class Actor(ABC, Generic[_Opened, _State]):
         """The groups of actors that it needs and cannot call."""
         return []
 
-    def load(self, index_id: str) -> PlacegraphError | None:
+    def load(self, offer: Offer) -> PlacegraphError | None:
         try:
-            self._shelf.get(index_id)
+            self._shelf.load(offer)
         except PlacegraphError as error:
             return error
         return None

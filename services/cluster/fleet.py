@@ -2,8 +2,10 @@
 
 import logging
 import threading
+import time
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,16 +15,18 @@ from ray.exceptions import ActorDiedError, RayActorError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from ..index.index import Index
+from ..index.storage import Generation, stored_size
 from ..model.errors import Unavailable
 from ..model.settings import Settings
 from .actor import CONTROL
 from .diversifier import Diversifier
 from .health import Health
 from .metrics import failure_counter
-from .placement import best_node, crowded_replica, search_nodes
+from .placement import best_node, crowded_replica, own_host, search_nodes
 from .ray_watch import RayWatch
 from .replicas import ENDED, SILENT, ReplicaSet
 from .retriever import Retriever
+from .supply import Supply
 from .topology import DIVERSIFIERS, Pulse, Topology
 
 _log = logging.getLogger("placegraph")
@@ -34,6 +38,9 @@ _REPLY_SECONDS = 2.0
 _START_SECONDS = 60.0
 # A node that has never run placegraph compiles it first.
 _LOAD_SECONDS = 600.0
+# It may also have to fetch the index, over a link that is no slower than this.
+_BYTES_A_SECOND = 5 << 20
+_RELOAD_PAUSE_SECONDS = 5.0
 _LOAD_ATTEMPTS, _LOADS_AT_ONCE = 5, 8
 
 
@@ -46,6 +53,7 @@ class _Member:
     patience_seconds: float = _START_SECONDS
     reload: Any = None
     reloads: int = 0
+    no_reload_before: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,7 @@ class Fleet:
             "placegraph_actor_ready", "1 if the actor can do all its work.", ["actor"], registry=registry
         )
         self._checks = Counter("placegraph_actor_checks", "Rounds of heartbeats ended.", registry=registry)
+        self._supply = Supply(own_host(), self._generation_of, registry)
         self.health = Health()
         self._ray_watch = RayWatch(self.health)
         failures = failure_counter("placegraph_diversifier_errors", "diversifier", registry)
@@ -110,6 +119,11 @@ class Fleet:
     def _assignments(self) -> list[_Assignment]:
         # In this order, one that moves from the first to the second meanwhile is not missed.
         return [*self._loading.values(), *self._served.values()]
+
+    def _generation_of(self, index_id: str) -> Generation | None:
+        return next(
+            (each.index.generation for each in self._assignments() if each.index.id == index_id), None
+        )
 
     def metrics(self) -> dict[str, list[Metric]]:
         replies = self._ask(list(self._members), "metrics")
@@ -158,13 +172,13 @@ class Fleet:
         """The cause for each actor that failed. One that was lost on the way is asked again."""
         outcomes: dict[str, Any] = {}
         index, groups = assignment.index, assignment.groups
-        lost = _names(groups)
+        lost, seconds = _names(groups), _LOAD_SECONDS + stored_size(index.manifest) / _BYTES_A_SECOND
         for attempt in range(_LOAD_ATTEMPTS):
             for group in groups.values():
                 for name in group:
                     is_removed = isinstance(outcomes.get(name), ActorDiedError)
                     self._start(name, group, self._members.get(name) if is_removed else None)
-            replies = self._ask(lost, "load", index.id, seconds=_LOAD_SECONDS)
+            replies = self._ask(lost, "load", self._supply.offer(index.generation), seconds=seconds)
             outcomes |= {name: replies.get(name, SILENT) for name in lost}
             lost = [name for name in lost if isinstance(outcomes[name], RayActorError)]
             if not lost or self._closed.wait(attempt):
@@ -223,7 +237,8 @@ class Fleet:
         for group in groups.values():
             for name in set(group) & set(members):
                 self._mend(name, group, members[name], replies.get(name))
-                self._reload(members[name], lacking.get(name, []))
+                if name in lacking:
+                    self._reload(name, members[name], lacking[name])
         if ready >= set(_names(groups)) and not self._loading:
             self._spread(groups)
         for name in members.keys() - _names(groups):
@@ -253,12 +268,24 @@ class Fleet:
             member.patience_seconds = _START_SECONDS
             ray.kill(member.handle, no_restart=False)
 
-    def _reload(self, member: _Member, lacking: list[Index]) -> None:
+    def _reload(self, name: str, member: _Member, lacking: list[Index]) -> None:
         """It opens one at a time, and in turn, so that one that fails does not keep the others out."""
-        is_reloading = member.reload and not ray.wait([member.reload], timeout=0)[0]
-        if lacking and not is_reloading:
+        subject = f"opening an index on {name}"
+        if not lacking:
+            self.health.report(subject, "")
+        if member.reload:
+            if not ray.wait([member.reload], timeout=0)[0]:
+                return
+            ended, member.reload = member.reload, None
+            # An actor that was lost meanwhile has been reported as such.
+            with suppress(RayError):
+                if lacking and (error := ray.get(ended)):
+                    self.health.report(subject, str(error))
+                    member.no_reload_before = time.monotonic() + _RELOAD_PAUSE_SECONDS
+        if lacking and time.monotonic() >= member.no_reload_before:
             member.reloads += 1
-            member.reload = member.handle.load.remote(lacking[member.reloads % len(lacking)].id)
+            index = lacking[member.reloads % len(lacking)]
+            member.reload = member.handle.load.remote(self._supply.offer(index.generation))
 
     def _spread(self, groups: _Groups) -> None:
         """Moves one replica at most. The next heartbeat finds it removed, and starts it on the best node."""

@@ -10,6 +10,12 @@ def search_nodes() -> list[str]:
     return sorted(node["NodeID"] for node in ray.nodes() if node["Alive"] and "CPU" in node["Resources"])
 
 
+def own_host() -> str:
+    """The address by which other nodes know this one."""
+    node_id = ray.get_runtime_context().get_node_id()
+    return str(next(node["NodeManagerAddress"] for node in ray.nodes() if node["NodeID"] == node_id))
+
+
 def best_node(name: str, group: list[str], nodes_by_actor: dict[str, str], nodes: list[str]) -> str | None:
     """The one with the fewest others of the group, and then with the fewest actors."""
     others = {actor: node for actor, node in nodes_by_actor.items() if actor != name}

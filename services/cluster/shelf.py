@@ -2,15 +2,20 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from ..index.copies import Copies
 from ..index.index import Index
 from ..index.storage import paths_of_base
 from ..indexer.opening import open_index
+from ..model.addresses import is_on_object_storage
 from ..model.errors import InvalidIndex, Unavailable
 from .retired import Retired
+from .supply import Offer, original_of
+from .topology import Topology
 
 _Opened = TypeVar("_Opened")
 
@@ -23,9 +28,10 @@ class IndexGone(Unavailable):
 
 class Shelf(Generic[_Opened]):
     def __init__(
-        self, folders: Sequence[str], prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
+        self, topology: Topology, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
     ) -> None:
-        self._folders = list(map(Path, folders))
+        self._folders = [Path(address) for address in topology.indexes if not is_on_object_storage(address)]
+        self._copies = Copies(topology.copies_dir, topology.copies_mb, open_index)
         self._prepare = prepare
         self._retired = Retired(forget)
         self._opened: dict[str, tuple[Index, _Opened]] = {}
@@ -37,6 +43,7 @@ class Shelf(Generic[_Opened]):
         return frozenset(self._opened)
 
     def get(self, index_id: str) -> _Opened:
+        """Opens what this node has, but keeps no query waiting for a fetch."""
         self.touch(index_id)
         if not (entry := self._opened.get(index_id)):
             with self._lock:
@@ -44,6 +51,16 @@ class Shelf(Generic[_Opened]):
                     index = self._open(index_id)
                     entry = self._opened[index_id] = index, self._prepare(index)
         return entry[1]
+
+    def load(self, offer: Offer) -> None:
+        try:
+            self.get(offer.index_id)
+        except IndexGone:
+            with original_of(offer) as original:
+                fetched = self._copies.fetch(original)
+            # Until it is open here too, this keeps the copy from being removed.
+            with closing(fetched.generation):
+                self.get(offer.index_id)
 
     def touch(self, index_id: str) -> None:
         self._last_used[index_id] = time.monotonic()
@@ -58,13 +75,10 @@ class Shelf(Generic[_Opened]):
 
     def _open(self, index_id: str) -> Index:
         """A newer generation may have been published. The gateway holds its own, so that is still there."""
-        cause = "this node holds another index than the gateway's; publish it on every node"
         for path in [path for folder in self._folders for path in paths_of_base(folder, index_id)]:
-            try:
-                index = open_index(path)
-            except InvalidIndex as error:
-                cause = f"{error}. Every node needs the index at that path"
-            else:
-                if index.id == index_id:
+            with suppress(InvalidIndex):
+                if (index := open_index(path)).id == index_id:
                     return index
-        raise IndexGone(cause)
+        if copy := self._copies.kept(index_id):
+            return copy
+        raise IndexGone("its node has no sound copy of the index yet")

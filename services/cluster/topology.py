@@ -1,6 +1,7 @@
 """What the actors are called, and what they are told."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import xxhash
@@ -20,7 +21,10 @@ MOST_HEAVY_QUERIES = 8
 class Topology:
     """Gateways with equal topologies share their actors."""
 
+    # Their addresses.
     indexes: tuple[str, ...]
+    copies_dir: Path | None
+    copies_mb: int | None
     replicas: int
     cache_mb: int
     failover_seconds: float
@@ -30,6 +34,8 @@ class Topology:
     def of(cls, settings: Settings) -> "Topology":
         return cls(
             tuple(sorted(set(settings.indexes.values()))),
+            settings.copies_dir,
+            settings.copies_mb,
             settings.replicas,
             settings.cache_mb,
             settings.failover_seconds,

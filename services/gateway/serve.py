@@ -6,16 +6,15 @@ import os
 import signal
 import threading
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 from ..cluster.redis_store import client_for
 from ..cluster.runtime import ray_session
 from ..compiler.ahead import compile_all
-from ..indexer.opening import open_index
 from ..model.errors import Unavailable
 from ..model.settings import Settings
 from .listening import check_ports, read_tls
 from .logs import json_logs, log
+from .origins import origin_at
 
 _LEAVING_SECONDS = 15
 
@@ -25,7 +24,8 @@ def run(settings: Settings) -> None:
     if settings.redis:
         client_for(settings.redis)
     tls = read_tls(settings)
-    opened = {name: open_index(address) for name, address in settings.indexes.items()}
+    origins = {name: origin_at(address, settings) for name, address in settings.indexes.items()}
+    opened = {name: origin.open() for name, origin in origins.items()}
     # gRPC's fork handlers would hold up every process that Ray starts.
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     with ExitStack() as parts:
@@ -49,8 +49,8 @@ def run(settings: Settings) -> None:
         ProcessCollector(registry=registry)
         fleet = parts.enter_context(closing(Fleet(settings, registry)))
         watchers, metrics = dict[str, IndexWatcher](), IndexMetrics(registry)
-        for name, address in settings.indexes.items():
-            watchers[name] = IndexWatcher(name, Path(address), opened.pop(name), fleet.load, metrics)
+        for name, origin in origins.items():
+            watchers[name] = IndexWatcher(name, origin, opened.pop(name), fleet.load, metrics)
             parts.callback(watchers[name].close)
         service = parts.enter_context(closing(Service(settings, fleet, watchers, registry)))
         # A full collection would walk every imported module, in the middle of some query.

@@ -1,20 +1,20 @@
-"""Keeps the service on the newest sound index that has been published at its path."""
+"""Keeps the service on the newest sound index that has been published at its address."""
 
 import logging
 import threading
 from collections.abc import Callable
-from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
 from ..cluster.retired import Retired
 from ..index.index import Index
-from ..index.storage import read_manifest
-from ..indexer.opening import open_index
 from ..model.errors import InvalidIndex, PlacegraphError
 from .logs import log
+from .origins import Origin
 
 _POLL_SECONDS = 1.0
+# After a failure that may pass, such as a full disk or a store that is down.
+_RETRY_SECONDS = 5.0
 
 
 class IndexMetrics:
@@ -29,10 +29,15 @@ class IndexMetrics:
 
 class IndexWatcher:
     def __init__(
-        self, name: str, folder: Path, index: Index, load: Callable[[str, Index], None], metrics: IndexMetrics
+        self,
+        name: str,
+        origin: Origin,
+        index: Index,
+        load: Callable[[str, Index], None],
+        metrics: IndexMetrics,
     ) -> None:
         """`load` returns once the actors can serve an index."""
-        self._name, self._folder, self._load, self._metrics = name, folder, load, metrics
+        self._name, self._origin, self._load, self._metrics = name, origin, load, metrics
         self._refusals = metrics.loads.labels(name, "refused")
         self._refused: object = None
         self._retired = Retired()
@@ -54,44 +59,42 @@ class IndexWatcher:
 
     def _is_outdated(self) -> bool:
         """An upgrade, or a build of the same content, has the same id and still is a new version."""
-        published = read_manifest(self._folder)
+        published = self._origin.manifest()
         served = self.index.generation
         return (published.name, published.start) != (served.name, served.version)
 
     def _replace_index(self) -> None:
         earlier = self.index
-        self._load(self._name, index := open_index(self._folder))
+        self._load(self._name, index := self._origin.open())
         self._metrics.info.remove(self._name, earlier.id)
         self._adopt(index)
         self._retired.add(earlier)
 
     def _watch(self) -> None:
-        while not self._closed.wait(_POLL_SECONDS):
+        pause = _POLL_SECONDS
+        while not self._closed.wait(pause):
             self._retired.release()
-            # A damaged index is read once, and again only when its files change.
-            if self._refused is not None and self._refused == self._file_states():
-                continue
-            self._refused = states = None
             try:
-                if self._is_outdated():
-                    states = self._file_states()
-                    self._replace_index()
+                self._update()
+                pause = _POLL_SECONDS
             except PlacegraphError as error:
-                if isinstance(error, InvalidIndex):
-                    self._refused = states or self._file_states()
+                pause = _POLL_SECONDS if isinstance(error, InvalidIndex) else _RETRY_SECONDS
                 self._refusals.inc()
-                log(
-                    logging.ERROR,
-                    "index refused; the last one goes on serving",
-                    index=self._name,
-                    cause=str(error),
-                )
+                message = "index refused; the last one goes on serving"
+                log(logging.ERROR, message, index=self._name, cause=str(error))
             except Exception as error:
+                pause = _RETRY_SECONDS
                 log(logging.ERROR, "index not loaded", error=error, index=self._name)
 
-    def _file_states(self) -> list[tuple[str, int, int]]:
+    def _update(self) -> None:
+        # A damaged index is read once, and again only when its files change.
+        if self._refused is not None and self._refused == self._origin.state():
+            return
+        self._refused = state = None
         try:
-            statuses = {str(path): path.stat() for path in self._folder.rglob("*")}
-        except OSError:
-            return []
-        return sorted((path, status.st_ino, status.st_ctime_ns) for path, status in statuses.items())
+            if self._is_outdated():
+                state = self._origin.state()
+                self._replace_index()
+        except InvalidIndex:
+            self._refused = state or self._origin.state()
+            raise

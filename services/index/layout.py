@@ -56,7 +56,12 @@ def sound_pointer(folder: Path) -> Pointer | None:
 
 
 def _read_pointer(folder: Path, shown_as: Path) -> Pointer | None:
-    fields = unsealed((folder / MANIFEST_NAME).read_bytes(), shown_as)
+    return pointer_in((folder / MANIFEST_NAME).read_bytes(), shown_as)
+
+
+def pointer_in(content: bytes, shown_as: object) -> Pointer | None:
+    """Returns None for the manifest of a flat index."""
+    fields = unsealed(content, shown_as)
     if "generation" not in fields:
         return None
     if not _GENERATION_NAME.fullmatch(fields["generation"]):

@@ -40,11 +40,17 @@ class Settings:
     cors_origin: Sequence[str] = ()
     max_concurrent: int = 64
     cache_mb: int = DEFAULT_CACHE_MB
+    copies_dir: Path | None = None
+    copies_mb: int | None = None
     failover_seconds: float = 8.0
     drain_seconds: float = 15.0
     log_level: str = "info"
 
     def __post_init__(self) -> None:
+        if self.copies_dir:
+            object.__setattr__(self, "copies_dir", self.copies_dir.absolute())
+        if self.copies_mb is not None:
+            check_count("copies_mb", self.copies_mb, 0, 1 << 40)
         check_count("port", self.port, 0, 65_535)
         check_count("http_port", self.http_port, 0, 65_535)
         check_count("replicas", self.replicas, 1, 256)

@@ -83,3 +83,16 @@ def test_a_gateway_has_time_to_drain_before_its_node_or_its_process_is_killed():
     (unit := configparser.ConfigParser(interpolation=None)).read(DEPLOY / "placegraph.service")
     assert unit["Service"]["KillMode"] == "mixed"
     assert int(unit["Service"]["TimeoutStopSec"]) > Settings.drain_seconds
+
+
+def test_no_pod_needs_a_shared_disk_and_each_has_room_for_its_copies():
+    cluster, _ = yaml.safe_load_all((DEPLOY / "kuberay.yaml").read_text())
+    pods = [group["template"]["spec"] for group in cluster["spec"]["workerGroupSpecs"]]
+    settings = {each["name"]: each.get("value") for each in pods[-1]["containers"][-1]["env"]}
+    assert settings["PLACEGRAPH_INDEX"].startswith("s3://")
+    for pod in pods:
+        volumes = {volume["name"]: volume["emptyDir"] for volume in pod["volumes"]}
+        for container in pod["containers"]:
+            mounts = {mount["mountPath"]: volumes[mount["name"]] for mount in container["volumeMounts"]}
+            limit = mounts[settings["PLACEGRAPH_COPIES_DIR"]]["sizeLimit"]
+            assert int(settings["PLACEGRAPH_COPIES_MB"]) < 1_024 * int(limit.removesuffix("Gi"))
