@@ -5,7 +5,7 @@ It is plain data. A build decides it and stores it, and any row, then or later, 
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from enum import StrEnum, auto
 from pathlib import PurePosixPath
@@ -28,6 +28,11 @@ def table_name(file_name: str) -> str:
 def plain_key(cell: str) -> str:
     """`1` and `1.0` are one key, and `01` is another."""
     return re.sub(NEEDLESS_FRACTION, r"\1", cell) if "." in cell else cell
+
+
+def combined_heading(columns: Sequence[str]) -> str:
+    """That of the column which holds a key of several columns in one cell, so that it can be joined."""
+    return "+".join(columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,11 +114,12 @@ class PositionAction(StrEnum):
     SPLIT_ADDRESS = auto()
     READ_HEX = auto()
     PROJECT = auto()
+    COMBINE_KEY = auto()
 
 
 @dataclass(frozen=True)
 class PositionStep:
-    """One thing that is done to a row's cells so that they give a position in degrees."""
+    """One thing that is done to a row's cells so that they give a position in degrees, or a key."""
 
     action: PositionAction
     columns: tuple[str, ...]
@@ -128,7 +134,7 @@ class KeyOrigin(StrEnum):
     INFERRED = auto()
     # The source gives each row an IRI.
     DECLARED = auto()
-    # The user named it, so the rows' IRIs are made of it.
+    # The user named it, or a database declares it, so the rows' IRIs are made of it.
     NAMED = auto()
 
 

@@ -22,6 +22,13 @@ class Declared(NamedTuple):
     unit: Unit | None = None
 
 
+class DeclaredJoin(NamedTuple):
+    column: str
+    # The other table, by the name of its file, and its column.
+    file_name: str
+    key: str
+
+
 @dataclass
 class Layout:
     """The headings of one table in their order, and what was decided of them as it was read."""
@@ -42,6 +49,9 @@ class Layout:
     position_steps: list[PositionStep] = field(default_factory=list)
     # What the source says of its columns, by the names that the indexer is given.
     declared: dict[str, Declared] = field(default_factory=dict)
+    joins: list[DeclaredJoin] = field(default_factory=list)
+    # Whether its database declares any, so that no others are looked for.
+    declares_joins: bool = False
     last_number: int = 0
     holds_results: bool = False
 
@@ -95,6 +105,12 @@ class RowNaming:
             wanted_key=() if called is None else self.keys[called.lower()],
             key_named_by=called and called.lower(),
         )
+
+    def prefix_of_declared_keys(self, table_iri: str) -> str:
+        """It names the database, since two may have the same tables, but holds no local path or host."""
+        is_file = table_iri.startswith(self.root) and self.root
+        place = table_iri.removeprefix(self.root) if is_file else "/".join(table_iri.split("/")[-2:])
+        return f"{self._start()}{place.replace('#', '/')}/"
 
     def _start(self) -> str:
         start = (self.base or _DEFAULT_BASE).partition("#")[0]

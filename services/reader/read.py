@@ -34,7 +34,7 @@ from .text import read_text
 from .triples import TripleCollector
 
 READABLE = (
-    "RDF, a table (CSV, a spreadsheet, Parquet, JSON records or SPARQL results) or a map "
+    "RDF, a table (CSV, a spreadsheet, Parquet, JSON records or SPARQL results), a SQLite database or a map "
     "(GeoJSON, Shapefile, GeoPackage, KML, GPX, FlatGeobuf, Esri JSON or OpenStreetMap)"
 )
 
@@ -50,6 +50,10 @@ class Reader:
         self._is_lone_source = source.path == self._options.row_naming.lone_source
         self._collector.begin_source(number)
         self._collector.set_checkpoint("source")
+        if source.address:
+            document = Document(source.path, source.path, iter(()), named_by_user=True)
+            self._attempt(document, partial(_read_server, source.address))
+            return
         try:
             with closing(Gatherer(self._options)) as gatherer:
                 for document in gatherer.others(Unpacker(source, advance).documents()):
@@ -106,6 +110,12 @@ class Reader:
         self._report.skip("bad file", 1, [(where, str(error))])
 
 
+def _read_server(address: str, reading: Reading) -> str:
+    from .databases.postgres import read_postgres
+
+    return read_postgres(address, reading)
+
+
 def _read_shapefile(parts: dict[str, Part], reading: Reading) -> str:
     from .maps.shapefile import read_shapefile
 
@@ -114,6 +124,7 @@ def _read_shapefile(parts: dict[str, Part], reading: Reading) -> str:
 
 def _read_document(document: Document, reading: Reading) -> str | None:
     head, chunks = peek(document.chunks, HEAD_BYTES)
+    syntax_name: str | None
     if kind := binary_format(head):
         syntax_name = read_map(kind, replace(document, chunks=chunks), reading)
     elif head.startswith(MAGIC) and len(head) > len(MAGIC) and not head[len(MAGIC) :][:1].isalnum():

@@ -93,7 +93,8 @@ class Draft:
         """One that gave the indexer no cell, perhaps because the reader made a position of it."""
         name = layout.headings[heading]
         is_spent = any(
-            name in step.columns and step.action is not PositionAction.SPLIT_ADDRESS
+            name in step.columns
+            and step.action not in (PositionAction.SPLIT_ADDRESS, PositionAction.COMBINE_KEY)
             for step in layout.position_steps
         )
         role = ColumnRole.GEOMETRY if is_spent else ColumnRole.VALUE

@@ -10,7 +10,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -26,6 +26,12 @@ from .sidecars import SHAPES_NAME, split_name
 from .streams import Chunks, chunks_of, file_of, peek, read_whole
 
 STDIN = "-"
+_POSTGRES = re.compile(r"postgres(ql)?(\+\w+)?://")
+# Strict, so that no part of a password can be taken for a host, and be named in a message.
+_POSTGRES_PARTS = re.compile(
+    r"[\w+]+://(?:[^@/?]*@)?(?P<hosts>(?:[\w.%,-]|\[[\w:.%]+\]|:\d+(?![\w.%-]))*)"
+    r"(?:/(?P<database>[^@/?]*))?(?:\?[^@]*)?"
+)
 _DECOMPRESSORS: list[tuple[re.Pattern[bytes], Callable[[Any], Any]]] = [
     (re.compile(rb"\x1f\x8b"), gzip.open),
     (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"), bz2.open),
@@ -42,13 +48,15 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class Source:
-    """A file on disk, or standard input."""
+    """A file on disk, standard input, or a database's server."""
 
     path: str
     # A file found in a folder may be anything, so it is passed over if it is not data.
     named_by_user: bool
     # The paths of the files that belong to a Shapefile.
     sidecars: tuple[str, ...] = ()
+    # That of a database, whose `path` is the same without its user, password and settings.
+    address: str = field(default="", repr=False)
 
     @property
     def is_stream(self) -> bool:
@@ -81,13 +89,30 @@ class Document:
 def find_sources(paths: Sequence[str | os.PathLike[str]]) -> list[Source]:
     sources: dict[str, Source] = {}
     for path in (os.fspath(each) for each in paths):
+        if _POSTGRES.match(path):
+            sources[path] = _database_at(path)
+            continue
         if path != STDIN and not os.path.exists(path):
             remedy = "download it first" if "://" in path else "check the path"
-            raise InvalidInput(f"{path}: no such file or folder; {remedy}")
+            raise InvalidInput(f"{_without_secrets(path)}: no such file or folder; {remedy}")
         found = _files_in(path) if os.path.isdir(path) else [Source(path, named_by_user=True)]
         for source in found:
             sources.setdefault(os.path.realpath(source.path), source)
     return _with_sidecars(sources)
+
+
+def _database_at(address: str) -> Source:
+    if not (found := _POSTGRES_PARTS.fullmatch(address)):
+        raise InvalidInput(
+            "the database's address cannot be read; write it as postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+            "with %40 for @, %2F for / and %3F for ? in a password"
+        )
+    path = f"postgresql://{found['hosts']}/{quote(found['database'] or 'database', safe='%')}"
+    return Source(path, named_by_user=True, address=f"postgresql://{address.partition('://')[2]}")
+
+
+def _without_secrets(path: str) -> str:
+    return re.sub(r"(?<=:/)(/?).*@|\?.*", r"\1", path) if re.match(r"[\w+]+:/", path) else path
 
 
 def _with_sidecars(sources: dict[str, Source]) -> list[Source]:

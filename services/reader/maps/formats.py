@@ -44,8 +44,8 @@ def may_be_map_json(head: bytes) -> bool:
     return bool(_OVERPASS.search(head) or (_ESRI.search(head) and _ESRI_PARTS.search(head)))
 
 
-def read_map(kind: str, document: Document, reading: Reading) -> str | None:
-    """Returns the name of the syntax, or None for a database that is no GeoPackage."""
+def read_map(kind: str, document: Document, reading: Reading) -> str:
+    """Returns the name of the syntax."""
     if kind in ("pbf", "osm"):
         from .osm import read_osm_xml, read_pbf
 

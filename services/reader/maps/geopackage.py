@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from ..databases.sqlite import read_sqlite
 from ..files.sources import Document
 from ..files.spill import spill, temporary_folder
 from .layers import Layers, damaged, read_layers
@@ -17,18 +18,18 @@ _OWN_TABLE = re.compile(r"gpkg|rtree_", re.IGNORECASE)
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+("[^"]*"|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)
 
 
-def read_geopackage(document: Document, reading: Reading) -> str | None:
-    """None for another SQLite database."""
+def read_geopackage(document: Document, reading: Reading) -> str:
+    """Or any other SQLite database."""
     with temporary_folder(reading.options) as folder:
         path = spill(document, folder / "map.gpkg")
-        _check_length(path)
+        _check_length(path, syntax := _SYNTAX if document.suffix == ".gpkg" else "SQLite")
         try:
             with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
                 names = _layer_names(database, reading)
         except (sqlite3.Error, UnicodeError) as error:
-            raise damaged(_SYNTAX, error) from None
+            raise damaged(syntax, error) from None
         if names is None:
-            return None
+            return read_sqlite(path, document.iri, reading)
         journal = f"{os.path.realpath(path)}-wal"
         if os.path.isfile(journal) and os.path.getsize(journal):
             reading.warn("is open in another program, whose latest changes were not read. Close it there.")
@@ -36,7 +37,7 @@ def read_geopackage(document: Document, reading: Reading) -> str | None:
         return read_layers(path, Layers(_SYNTAX, "GPKG", names, options), reading)
 
 
-def _check_length(path: Path) -> None:
+def _check_length(path: Path, syntax: str) -> None:
     with path.open("rb") as file:
         header = file.read(100)
     page_bytes = int.from_bytes(header[16:18])
@@ -45,14 +46,16 @@ def _check_length(path: Path) -> None:
         or not page_bytes
         or path.stat().st_size % (65_536 if page_bytes == 1 else page_bytes)
     ):
-        raise damaged(_SYNTAX, "it ends in the middle of a page")
+        raise damaged(syntax, "it ends in the middle of a page")
 
 
 def _layer_names(database: sqlite3.Connection, reading: Reading) -> list[str] | None:
     database.execute("PRAGMA trusted_schema = OFF")
     query = "SELECT name, rootpage, sql FROM sqlite_master WHERE type IN ('table', 'view')"
-    stored = set()
-    for name, page, definition in database.execute(query).fetchall():
+    stored, listed_tables = set(), database.execute(query).fetchall()
+    if not any(str(name).lower().startswith("gpkg") for name, _, _ in listed_tables):
+        return None
+    for name, page, definition in listed_tables:
         if page:
             stored.add(str(name).lower())
         elif _OWN_TABLE.match(str(name)) and not _SPATIAL_INDEX.match(str(definition)):

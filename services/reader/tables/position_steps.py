@@ -1,10 +1,11 @@
-"""Applies what was decided of a table's position to one row."""
+"""Applies what was decided of a table's position, and of its keys of several columns, to one row."""
 
 from collections.abc import Callable
 from functools import partial
 
-from ...model.catalogue import PositionAction, PositionStep
+from ...model.catalogue import PositionAction, PositionStep, combined_heading
 from ..axes import in_order
+from ..layout import escaped_key
 from .hemispheres import add_minutes, negate, sign_by_column
 from .pairs import Order, rewrite_pair, split_address
 from .shapes import hex_to_text
@@ -30,6 +31,13 @@ def fix_for(step: PositionStep, watching: Order | None = None) -> Fix:
             return partial(hex_to_text, name, step.epsg_code, step.axis_order)
         case PositionAction.PROJECT:
             return partial(_project, step)
+        case PositionAction.COMBINE_KEY:
+            return partial(_combine_key, step.columns)
+
+
+def _combine_key(columns: tuple[str, ...], row: dict[str, str]) -> None:
+    if all(parts := [row.get(name, "") for name in columns]):
+        row[combined_heading(columns)] = escaped_key(parts).replace(",", "+")
 
 
 def _project(step: PositionStep, row: dict[str, str]) -> None:

@@ -113,7 +113,13 @@ class Judge:
 
     def _as_declared(self, declared: Declared) -> Decision:
         """Cells that belie a declaration win, since SQLite enforces none."""
-        if declared.type is ColumnType.NUMBER and self._mostly(*NUMBERS, Look.CODE):
+        if declared.type is ColumnType.KEY:
+            return Decision(ColumnType.KEY, missing=())
+        if (
+            declared.type is ColumnType.NUMBER
+            and self._mostly(*NUMBERS, Look.CODE)
+            and (declared.unit or not (self.is_code or self._says(words.EVENTS)))
+        ):
             return self._as_number(GivenType(declared.type, unit=declared.unit))
         if declared.type is ColumnType.FLAG and self._mostly(Look.ZERO_OR_ONE, *map(_look_of, self._words)):
             return self._as_flag(GivenType(declared.type))

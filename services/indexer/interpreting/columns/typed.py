@@ -7,7 +7,7 @@ from functools import partial
 from ....model.catalogue import CellRules, table_name
 from ....model.column_types import ColumnType, GivenType
 from ....model.words import local_name
-from ....reader.layout import Layout
+from ....reader.layout import Declared, Layout
 from ....reader.report import Report
 from ...sorting.corpus import Corpus
 from ..vocabulary import Vocabulary
@@ -70,7 +70,10 @@ class TypedColumns:
         return next((self._given[name] for name in self.names_of(column) if name in self._given), None)
 
     def _is_named_key(self, column: Column) -> bool:
-        return column.file in self.layouts and self.heading(column) in self.layouts[column.file].key
+        if not (layout := self.layouts.get(column.file)):
+            return False
+        heading = self.heading(column)
+        return heading in layout.key or layout.declared.get(heading) == Declared(ColumnType.KEY)
 
     def _list_flag(self, column: Column) -> GivenType | None:
         """A named key is never a list."""

@@ -1,0 +1,1 @@
+"""Databases, whose tables come with their types and keys."""
