@@ -28,7 +28,9 @@ def declared_keys(path: Path) -> tuple[set[Key], set[Key]]:
     declared, borne_out = set[Key](), set[Key]()
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
         for (table,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
-            listed = database.execute('SELECT id, "table", "from", "to" FROM pragma_foreign_key_list(?)', [table])
+            listed = database.execute(
+                'SELECT id, "table", "from", "to" FROM pragma_foreign_key_list(?)', [table]
+            )
             for _, group in groupby(listed.fetchall(), lambda row: row[0]):
                 parts = list(group)
                 for place, (_, other, column, key) in enumerate(parts, 1):
@@ -44,12 +46,21 @@ def _is_borne_out(database: sqlite3.Connection, pair: Key) -> bool:
     """The column has values, all of them are keys, and no key repeats."""
     try:
         values, keys = (
-            [str(each) for (each,) in database.execute(f"SELECT [{column}] FROM [{table}]") if each not in (None, "")]
+            [
+                str(each)
+                for (each,) in database.execute(f"SELECT [{column}] FROM [{table}]")
+                if each not in (None, "")
+            ]
             for table, column in pair
         )
     except sqlite3.Error:
         return False
     return pair[0] != pair[1] and bool(values) and len(set(keys)) == len(keys) and set(values) <= set(keys)
+
+
+def _repeats_the_key(column: End, key: End) -> bool:
+    """Spider leaves out many a plain key, such as from `events.channel_id` to `channels.channel_id`."""
+    return column[1].endswith(key[1]) and len(key[1]) > 5 and key[1][:4] in key[0]
 
 
 def inferred_keys(folder: Path) -> set[Key]:
@@ -58,7 +69,10 @@ def inferred_keys(folder: Path) -> set[Key]:
         with closing((index := Index(out)).generation):
             tables = index.tables.catalogue.tables
     return {
-        ((table.name.lower(), column.name.lower()), (tables[column.join.table].name.lower(), column.join.column.lower()))
+        (
+            (table.name.lower(), column.name.lower()),
+            (tables[column.join.table].name.lower(), column.join.column.lower()),
+        )
         for table in tables
         for column in table.columns
         if column.join
@@ -78,6 +92,7 @@ def main() -> None:
         (declared, wanted), found = declared_keys(path), inferred_keys(folder)
         counts.update(databases=1, wanted=len(wanted), found=len(wanted & found))
         counts.update(joins=len(found), undeclared=len(found - declared))
+        counts.update(unexplained=sum(not _repeats_the_key(*each) for each in found - declared))
         if arguments.list and not arguments.set_aside:
             for word, keys in (("missed", wanted - found), ("undeclared", found - declared)):
                 for column, key in sorted(keys):
@@ -85,7 +100,9 @@ def main() -> None:
     print(
         f"{counts['databases']} databases: {counts['found']} of {counts['wanted']} keys found "
         f"({counts['found'] / counts['wanted']:.1%}); {counts['undeclared']} of {counts['joins']} joins "
-        f"are not declared ({counts['undeclared'] / counts['joins']:.1%})"
+        f"are not declared ({counts['undeclared'] / counts['joins']:.1%}), and {counts['unexplained']} "
+        f"of those do not have the heading of a key that names its table "
+        f"({counts['unexplained'] / counts['joins']:.1%})"
     )
 
 

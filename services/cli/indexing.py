@@ -34,7 +34,9 @@ def _predicates(text: str) -> Any:
 
 
 def index(
-    paths: Annotated[list[str], typer.Argument(help="Files, folders or archives; - for standard input.")],
+    paths: Annotated[
+        list[str], typer.Argument(help="Files, folders, archives or postgresql://…; - for standard input.")
+    ],
     out: Annotated[
         str, flag("The index folder to make or to replace, or s3://BUCKET/PATH.", metavar="INDEX")
     ],

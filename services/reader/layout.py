@@ -50,6 +50,7 @@ class Layout:
     # What the source says of its columns, by the names that the indexer is given.
     declared: dict[str, Declared] = field(default_factory=dict)
     joins: list[DeclaredJoin] = field(default_factory=list)
+    is_in_database: bool = False
     # Whether its database declares any, so that no others are looked for.
     declares_joins: bool = False
     last_number: int = 0

@@ -201,3 +201,69 @@ def test_things_are_in_the_category_that_they_refer_to(graph_of):
         "categories": "category_id,category_name\n1,Beverages\n2,Produce\n",
     }
     assert fitting(graph_of(tables), "products in Produce") == ["Ikura", "Tofu"]
+
+
+STAFF = "id,name,{}\n1,Ann,\n2,Bo,1\n3,Cy,1\n4,Di,2\n"
+CARRIERS = "id,name\n1,Swift\n2,Slow\n3,Steady\n"
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"employees": STAFF.format("TrainedBy")}, "employees.TrainedBy links to employees.id"),
+        (
+            {"staff": STAFF.format("ReportsTo").replace("id", "StaffNo")},
+            "staff.ReportsTo links to staff.StaffNo",
+        ),
+        ({"rivers": STAFF.format("parent")}, "rivers.parent links to rivers.id"),
+        (
+            {"carriers": CARRIERS, "loads": STAFF.format("CarrierVia")},
+            "loads.CarrierVia links to carriers.id",
+        ),
+        ({"customers": CARRIERS, "loads": STAFF.format("cust_no")}, "loads.cust_no links to customers.id"),
+        ({"clubs": CARRIERS, "games": STAFF.format("club_id_2")}, "games.club_id_2 links to clubs.id"),
+        ({"users": CARRIERS, "posts": STAFF.format("created_by")}, "posts.created_by links to users.id"),
+        (
+            {"wards": "no,name\n7104,A\n7230,B\n7988,C\n", "beds": "name,lies\nX,7104\nY,7988\nZ,7104\n"},
+            "beds.lies links to wards.no",
+        ),
+        ({"posts": STAFF.format("created_by")}, None),
+        ({"carriers": CARRIERS, "loads": STAFF.format("carriers")}, None),
+        ({"carriers": CARRIERS, "loads": STAFF.format("stars")}, None),
+        ({"clinics": CLINICS, "gifts": "id,amount\n1,20\n2,150\n"}, None),
+        ({"coaches": "name,rank\nAnn,2\nBo,2\n", "results": "rank,points\n1,9\n2,7\n"}, None),
+    ],
+)
+def test_columns_under_other_names(graph_of, tables, expected):
+    assert joins(graph_of(tables)) == {expected} - {None}
+
+
+def test_no_table_has_the_rows_of_another(graph_of):
+    graph = graph_of(
+        {
+            "orders": "order_id,name\n1,Rope\n2,Tar\n",
+            "order_details": "order_id,item,size,price\n1,a,2,5\n1,b,3,5\n2,a,1,4\n",
+            "back_orders": "name,weeks\nOars,3\n",
+            "bakery": "name,ovens\nCrumb,2\nRye,4\nPlait,1\nCob,1\n",
+            "parts": "name,mass\n" + "".join(f"Bolt{n},{n}\n" for n in range(5)),
+        }
+    )
+    nouns = ("back orders", "orders", "order details", "bakeries", "parts")
+    assert [graph.ask(f"how many {noun} are there").summary.answer.number for noun in nouns] == [
+        1,
+        2,
+        3,
+        4,
+        5,
+    ]
+
+
+def test_hundreds_of_tables_are_joined(graph_of):
+    names = [f"{a}{b}{c}ot" for a in "bdfgk" for b in "aeiou" for c in "lmnprtvzbd"]
+    tables = {
+        f"{name}s": f"id,name,{names[n - 1]}_id\n1,{name} one,2\n2,{name} two,2\n"
+        for n, name in enumerate(names)
+    }
+    assert joins(graph_of(tables)) == {
+        f"{name}s.{names[n - 1]}_id links to {names[n - 1]}s.id" for n, name in enumerate(names)
+    }

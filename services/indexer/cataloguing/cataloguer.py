@@ -17,7 +17,7 @@ from ...reader.report import Report
 from ..interpreting.columns.typed import TypedColumns
 from ..interpreting.quantities import column_dimensions, unify_units
 from ..interpreting.tables.linking import Linkable, link_tables
-from ..interpreting.tables.planning import plan_joins
+from ..interpreting.tables.planning import is_planned_alone, plan_joins
 from ..interpreting.tables.table import class_nodes_between, class_segments
 from ..interpreting.vocabulary import Vocabulary
 from ..linking.facts import StoredFacts
@@ -60,7 +60,12 @@ class Cataloguer:
 
     def class_segments(self, segments: Sequence[Segment], file_names: list[str]) -> list[Segment]:
         check_key_columns(self._options.named_keys, self._report.layouts)
-        seeds = class_segments(self._work.scratch, segments, file_names)
+        seeds = class_segments(
+            self._work.scratch,
+            segments,
+            file_names,
+            may_join_itself=is_planned_alone(self._report.layouts.values(), self._options.joins),
+        )
         self._has_seeds = bool(seeds)
         return seeds
 

@@ -19,7 +19,8 @@ _TABLES = """
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'p', 'm', 'v', 'f') AND NOT c.relispartition
       AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
-      AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')
+      AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid
+                      AND deptype = 'e')
     ORDER BY n.nspname, c.relname"""
 # A domain stands for its base type.
 _COLUMNS = """
@@ -76,7 +77,8 @@ def _tables(connection: Any, reading: Reading) -> list[StoredTable]:
     types, selected = defaultdict[int, dict[str, str]](dict), defaultdict[int, list[Any]](list)
     names: dict[tuple[int, int], str] = {}
     for number, place, name, kind, schema in connection.execute(_COLUMNS, [list(listed)]):
-        names[number, place], types[number][name], value = name, kind, Identifier(name)
+        names[number, place], types[number][name] = name, kind
+        value: Any = Identifier(name)
         if kind in ("geometry", "geography"):
             # It comes as extended WKB, which names its coordinate system.
             value = SQL("{0}.ST_CurveToLine({1}::{0}.geometry)").format(Identifier(schema), value)

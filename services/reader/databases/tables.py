@@ -54,13 +54,14 @@ def write_database(tables: Sequence[StoredTable], iri: str, reading: Reading) ->
     referred = {table.name: list[tuple[str, ...]]() for table in tables}
     for key in (key for table in tables for key in table.foreign_keys if key.table in files):
         referred[key.table].append(key.keys)
+    has_joins = any(referred.values())
     # An import from CSV makes every column text, and that says nothing.
     has_types = any(
         _type_of(each) is not ColumnType.TEXT for table in tables for each in table.types.values()
     )
     for table in tables:
         layout = (target := whole.part(files[table.name])).out.layout
-        layout.declares_joins = any(referred.values())
+        layout.is_in_database, layout.declares_joins = True, has_joins
         layout.declared = {
             name: Declared(kind)
             for name, each in table.types.items()

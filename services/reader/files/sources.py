@@ -104,7 +104,8 @@ def find_sources(paths: Sequence[str | os.PathLike[str]]) -> list[Source]:
 def _database_at(address: str) -> Source:
     if not (found := _POSTGRES_PARTS.fullmatch(address)):
         raise InvalidInput(
-            "the database's address cannot be read; write it as postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+            "the database's address cannot be read; write it as "
+            "postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
             "with %40 for @, %2F for / and %3F for ? in a password"
         )
     path = f"postgresql://{found['hosts']}/{quote(found['database'] or 'database', safe='%')}"

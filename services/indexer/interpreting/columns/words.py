@@ -96,3 +96,15 @@ WEEKDAYS = _words(
     mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes sabado
     domingo"""
 )
+# Tables of people, the parts that people play, and those that one row plays for another of its table.
+PEOPLE = _words("person user employee staff member customer client student faculty teacher contact personnel")
+ROLES = _words(
+    """manager boss supervisor head owner author creator editor assignee reviewer instructor advisor adviser
+    tutor mentor buyer seller sender recipient husband wife male female father mother friend follower rep"""
+)
+RELATIVES = _words(
+    """parent manager mgr boss supervisor super superior reports mentor father mother spouse
+    predecessor successor previous prev next replaces replaced superseded follows prerequisite upstream
+    downstream referred"""
+)
+PREPOSITIONS = _words("in on at to from via by for of")

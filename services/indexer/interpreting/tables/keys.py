@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....native.arrays import distinct, gather_equal, run_starts
+from ....native.arrays import distinct, gather_equal, is_among, run_starts
 from ....native.interner import hash_spans
 from ....native.jit import Array
 from ...sorting.corpus import Corpus, PartStatements
@@ -18,7 +18,7 @@ from ...work.stored import Columns, load
 from ..columns.profiles import Column, column_keys
 
 # The values of a column with the lowest hashes are a sample that does not depend on the order of its rows.
-_SAMPLE_SIZE, _HELD_PER_KEY = 64, 60
+_SAMPLE_SIZE, _HELD_PER_KEY, _MOST_HOLDERS = 64, 60, 24
 
 # A comma parts only codes with figures, since a name may have one too.
 _LIST = r"^[^;|]+(?:[;|][^;|]+)+[;|]?$|^(?:[^\s,]*\d[^\s,]*, ?)+[^\s,]*\d[^\s,]*$"
@@ -64,21 +64,31 @@ def _collect(whole: Array, sampled: Array, statements: PartStatements) -> tuple[
     rows = np.flatnonzero(np.isin(columns := column_keys(literals), sampled))
     columns, hashes = columns[rows], key_hashes(texts := literals.texts.take(rows))
     lists, listed = listed_keys(texts)
-    values = np.delete(np.column_stack([columns, hashes]), lists, axis=0)
-    values = np.concatenate([values, np.column_stack([columns[lists], key_hashes(listed)])])
+    # A value's column, its hash, and its place among the texts and then the items of the lists.
+    values = np.delete(np.column_stack([columns, hashes, np.arange(len(rows))]), lists, axis=0)
+    items = np.column_stack([columns[lists], key_hashes(listed), len(rows) + np.arange(len(lists))])
+    sample = _sample(np.concatenate([values, items]))
+    sample[:, 2] = _whole_numbers(pa.concat_arrays([texts, listed]).take(sample[:, 2]))
     is_whole = np.isin(columns, whole)
     kept = {
         "columns": columns[is_whole],
         "hashes": hashes[is_whole],
         "rows": literals.subjects[rows[is_whole]],
     }
-    return statements.scratch.keep(kept), _sample(values), distinct(columns[lists])
+    return statements.scratch.keep(kept), sample, distinct(columns[lists])
 
 
-def _sample(pairs: Array) -> Array:
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    pairs = pairs[run_starts(*pairs.T)]
-    kept: Array = pairs[np.arange(len(pairs)) - pairs[:, 0].searchsorted(pairs[:, 0]) < _SAMPLE_SIZE]
+def _whole_numbers(texts: Texts) -> Array:
+    """-1 for any other text."""
+    figures = pc.struct_field(pc.extract_regex(texts, r"^0*(?P<figures>[0-9]{1,18})(?:\.0)?$"), "figures")
+    return to_numpy(figures.cast(pa.int64()).fill_null(-1))
+
+
+def _sample(values: Array) -> Array:
+    values = values[np.lexsort((values[:, 1], values[:, 0]))]
+    values = values[run_starts(values[:, 0].copy(), values[:, 1].copy())]
+    columns = values[:, 0].copy()
+    kept: Array = values[np.arange(len(values)) - columns.searchsorted(columns) < _SAMPLE_SIZE]
     return kept
 
 
@@ -96,6 +106,7 @@ class KeyFinder:
         count = sum(len(piece["rows"]) for piece in pieces)
         corpus.work.check_memory(_HELD_PER_KEY * count, f"{count:,} keys of tables")
         self._samples, loaded = _sample(np.concatenate(samples)), list(map(load, pieces))
+        self._sampled_columns = self._samples[:, 0].copy()
         of, hashes, rows = (
             np.concatenate([each[name] for each in loaded]) for name in ("columns", "hashes", "rows")
         )
@@ -112,16 +123,36 @@ class KeyFinder:
                 self.repeating[self._columns[key]] = float(1 - is_first.mean())
 
     def sample_of(self, column: Column) -> Array:
-        return self._samples[slice(*self._samples[:, 0].searchsorted([column.key, column.key + 1])), 1]
+        return self._samples[self._sampled_rows(column), 1]
 
-    def overlaps(self) -> dict[Column, dict[Column, Overlap]]:
-        """For each column, the keys that hold some of its values."""
-        order = np.argsort(self._samples[:, 1])
-        of, hashes = self._samples[order].T
-        found = defaultdict[Column, dict[Column, Overlap]](dict)
-        for target, keys in self.keys.items():
-            held = of[gather_equal(keys.hashes, hashes)[1]]
-            for key, count in zip(*np.unique(held, return_counts=True), strict=True):
-                if (column := self._columns[key]) != target:
-                    found[column][target] = Overlap(int(count), len(self.sample_of(column)))
+    def numbers_of(self, column: Column) -> Array:
+        """The whole numbers among its sample."""
+        numbers = self._samples[self._sampled_rows(column), 2]
+        return numbers[numbers >= 0]
+
+    def _sampled_rows(self, column: Column) -> slice:
+        return slice(*self._sampled_columns.searchsorted([column.key, column.key + 1]))
+
+    def overlap(self, column: Column, target: Column) -> Overlap:
+        sample = self.sample_of(column)
+        return Overlap(len(gather_equal(self.keys[target].hashes, sample.copy())[1]), len(sample))
+
+    def count_among(self, numbers: Array, target: Column) -> int:
+        hashes = key_hashes(pa.array(numbers).cast(pa.large_string()))
+        return len(gather_equal(self.keys[target].hashes, hashes)[1])
+
+    def holders(self) -> dict[Column, list[Column]]:
+        """For each column, the keys that hold some of its values. A value that many hold tells nothing."""
+        targets, wanted = list(self.keys), distinct(self._samples[:, 1].copy())
+        held = [keys.hashes[is_among(keys.hashes, wanted)] for keys in self.keys.values()]
+        owners = np.repeat(np.arange(len(held)), list(map(len, held)))
+        order = np.argsort(hashes := np.concatenate([wanted[:0], *held]), kind="stable")
+        hashes, owners = hashes[order], owners[order]
+        is_rare = hashes.searchsorted(hashes, "right") - hashes.searchsorted(hashes) <= _MOST_HOLDERS
+        places, rows = gather_equal(hashes[is_rare], self._samples[:, 1].copy())
+        found = defaultdict[Column, list[Column]](list)
+        for key, owner in np.unique(
+            np.column_stack([self._sampled_columns[rows], owners[is_rare][places]]), axis=0
+        ).tolist():
+            found[self._columns[key]].append(targets[owner])
         return found

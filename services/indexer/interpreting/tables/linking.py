@@ -105,6 +105,8 @@ class _Mover:
     ) -> None:
         self._cells, self._keys, self._numbers = statements.literals, keys, numbers
         self._old_numbers = {iri: number for number, iri in enumerate(statements.predicates)}
+        self._by_file = np.argsort(self._cells.files, kind="stable")
+        self._files = self._cells.files[self._by_file].astype(np.int64)
         nothing = np.empty(0, np.int32)
         self.links = [vars(LinkTable(nothing, nothing, nothing))]
         self.literals = [self._cells.select(nothing).columns()]
@@ -113,7 +115,7 @@ class _Mover:
 
     def move(self, linkable: Linkable) -> None:
         table, subjects = linkable.table, self._cells.subjects
-        rows = np.flatnonzero(self._cells.files == linkable.file)
+        rows = self._by_file[slice(*self._files.searchsorted([linkable.file, linkable.file + 1]))]
         predicates = self._cells.predicates[rows]
         for node in linkable.class_nodes:
             self._link(distinct(subjects[rows]), RDF_TYPE, node)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from urllib.parse import quote
 
 import numpy as np
@@ -22,13 +22,12 @@ from ..columns.typed import TypedColumns
 from ..labels import is_name_word
 
 _CLASS = "urn:placegraph:table:"
-# Beyond this, files are the parts of one table, and not tables that refer to each other.
-MOST_TABLES = 200
-_SHORTEST_STEM, _PLURAL_ENDINGS = 4, ("e", "n", "en", "i", "ar", "or", "y")
-_SAYS_NOTHING = re.compile(
-    "sheet|tabelle|feuil|hoja|foglio|blad|table|tbl|layer|data|dataset|export|part|source|file|list|doc|all|final"
-    "|feature|point|line|polygon|result|record|row|detail|note|value|entry|info|raw|v"
+MOST_TABLES = 5_000
+_NAMES_A_FILE = re.compile(
+    "sheet|tabelle|feuil|hoja|foglio|blad|table|tbl|layer|data|dataset|export|source|all|final|info|raw|v"
 )
+# These name the rows only where the name has nothing better.
+_VAGUE = re.compile("part|file|list|doc|feature|point|line|polygon|result|record|row|detail|note|value|entry")
 
 
 @dataclass
@@ -39,34 +38,50 @@ class Table:
     has_places: bool = False
     has_names: bool = False
 
-    @property
+    @cached_property
     def noun(self) -> list[str]:
         """Its words, with the last in the singular."""
         return noun_of(self.name)
 
-    def is_named_by(self, subject: list[str]) -> bool:
-        """Other languages have other plurals: `Kunden` are named by `Kunde`, and `clienti` by `cliente`."""
-        if not (subject and self.noun):
-            return False
-        word, noun = subject[-1], self.noun[-1]
-        stem = word.rstrip("aeo")
-        return word == noun or (
-            len(stem) >= _SHORTEST_STEM and noun.startswith(stem) and noun[len(stem) :] in _PLURAL_ENDINGS
-        )
+    @cached_property
+    def words(self) -> list[str]:
+        """Those of its whole name, with the last in the singular."""
+        return _full_noun(self.name)
+
+    @property
+    def spelling(self) -> str:
+        return "".join(self.words)
+
+    @property
+    def name_length(self) -> int:
+        return len(self.words)
 
     @property
     def is_plural(self) -> bool:
         return bool(self.noun) and self.noun != _words_of(self.name)
 
 
+def _full_noun(name: str) -> list[str]:
+    found = [word.rstrip("0123456789") for word in document_words(split_camel_case(name))]
+    found = [word for word in found if word and not _NAMES_A_FILE.fullmatch(singular(word))]
+    return [*found[:-1], *map(singular, found[-1:])]
+
+
 def _words_of(name: str) -> list[str]:
     found = [word.rstrip("0123456789") for word in document_words(split_camel_case(name))]
-    return [word for word in found if word and not _SAYS_NOTHING.fullmatch(singular(word))]
+    return [
+        word
+        for word in found
+        if word and not any(each.fullmatch(singular(word)) for each in (_NAMES_A_FILE, _VAGUE))
+    ]
 
 
 def noun_of(name: str) -> list[str]:
     """Of `london_schools_open`, the rows are schools."""
     found = _words_of(name)
+    # A table of `parts` holds some, and `part-0001` is one.
+    if not found and name.isalpha() and singular(name.lower()) != name.lower():
+        return _full_noun(name)
     head = max((place for place, word in enumerate(found) if singular(word) != word), default=len(found) - 1)
     return [*found[:head], singular(found[head])] if found else []
 
@@ -74,13 +89,23 @@ def noun_of(name: str) -> list[str]:
 def classes_of(name: str) -> list[str]:
     """A train station is also a station."""
     noun = noun_of(name)
-    return sorted({_CLASS + quote("_".join(noun[-size:])) for size in (1, 2) if noun})
+    return sorted(
+        {own_class(name), *(_CLASS + quote("_".join(noun[-size:])) for size in (1, 2))} if noun else ()
+    )
 
 
-def class_segments(scratch: Scratch, segments: Sequence[Segment], file_names: list[str]) -> list[Segment]:
+def own_class(name: str) -> str:
+    """That which its whole name gives, as `order_details` gives order details, and no orders."""
+    noun, full = noun_of(name), _full_noun(name)
+    return _CLASS + quote("_".join(full if full and _VAGUE.fullmatch(full[-1]) else noun[-3:]))
+
+
+def class_segments(
+    scratch: Scratch, segments: Sequence[Segment], file_names: list[str], *, may_join_itself: bool
+) -> list[Segment]:
     """So that each class that a table may give has a node. These statements are taken out again."""
     has_columns = any(iri.startswith(COLUMN) for segment in segments for iri in segment.predicates)
-    if not (has_columns and 1 < len(set(file_names)) <= 2 * MOST_TABLES):
+    if not (has_columns and (1 < len(set(file_names)) <= 2 * MOST_TABLES or may_join_itself)):
         return []
     collector = TripleCollector(partial(store_segment, scratch), np.inf, may_roll_back=False)
     out = LineReader(collector, Report(), "", _CLASS)

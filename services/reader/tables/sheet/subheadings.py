@@ -51,7 +51,9 @@ def joined_headings(upper: Row, lower: Row) -> list[str]:
 
 
 def unit_in(cell: str) -> Unit | None:
-    """Of `m`, `[m]`, `in m` or `Height above the sea (m)`."""
+    """Of `m`, `[m]`, `in m` or `Height above the sea (m)`. `12 m` and `1000` are values."""
+    if re.match(r"\W{0,3}\d", cell) and not re.fullmatch(r"\W?(000s?|1000s)\W?", cell):
+        return None
     return unit_called(cell.strip("()[] ").removeprefix("in ")) or split_unit(cell)[1] if cell else None
 
 
@@ -60,7 +62,11 @@ def describes_columns(headings: Sequence[str], row: Row, below: Rows) -> bool:
     below = [each for each in below if filled(each) > 1]
     cells = {n: cell for n, cell in enumerate(row[: len(headings)]) if cell}
     above_figures = [n for n in cells if are_figures(cells_in(below, n))]
-    if not below or not cells or any(is_figure(cells[n]) and not unit_in(cells[n]) for n in cells):
+    if (
+        not below
+        or not cells
+        or any(re.match(r"\W{0,3}\d", cell) and not unit_in(cell) for cell in cells.values())
+    ):
         return False
     texts = [cell for n, cell in cells.items() if n not in above_figures]
     is_fresh = not any(cell in cells_in(below, n) for n, cell in cells.items())
@@ -78,7 +84,7 @@ def describes_columns(headings: Sequence[str], row: Row, below: Rows) -> bool:
     echoes = sum(_echoes(headings[n], cell, cells_in(below, n)) for n, cell in cells.items())
     if not above_figures:
         return echoes == len(cells) or echoes > max(1, len(cells) / 2)
-    is_told = echoes > 0 or len(set(words)) > 1 or all(map(unit_in, words))
+    is_told = echoes > 0 or len(set(words)) > 1 or all(unit_called(each.strip("()[]")) for each in words)
     return len(words) == len(above_figures) and is_told
 
 
