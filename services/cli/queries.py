@@ -92,6 +92,7 @@ def find(
         list[str] | None, _expressions("For each group, such as 'sum(Total) AS sales'.", "--aggregate")
     ] = None,
     having: Annotated[str | None, flag("A condition on groups.", metavar="CONDITION")] = None,
+    sparql: Annotated[bool, flag("Also give the same query in SPARQL.", "--sparql")] = False,
     language: flags.Language = None,
     output: flags.PlaceOutput = PlaceFormat.TABLE,
     explain: flags.Explain = False,
@@ -263,6 +264,7 @@ def _find(*, output: str, **options: Any) -> None:
         show_json(answer.to_dict() if output == PlaceFormat.JSON else answer.to_geojson())
         return
     counts = [plain(total_line(rows, summary), "bold"), *facet_lines(summary)]
+    counts += [plain(line, "cyan") for line in summary.sparql.splitlines()]
     if output == PlaceFormat.CSV:
         write_rows_csv(rows, columns)
         for count in counts:

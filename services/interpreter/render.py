@@ -8,7 +8,9 @@ import numpy as np
 from ..index.index import Index
 from ..model.results import Example, Interpretation
 from ..native.jit import Array
-from ..vocabularies.roles import Role
+from ..sparql.text import Lines, select, text_among, text_matching
+from ..sparql.triples import Triples
+from ..sparql.words import word_pattern
 from .concise.nouns import plainness
 from .concise.readings import distinct_texts
 from .constructs import Seeds
@@ -17,7 +19,6 @@ from .reading import Reading
 from .rows import Rows
 from .scope import Scope
 from .search import EXAMPLES
-from .sparql import Query, word_pattern
 from .unfolding import Instance
 
 # The literals read to learn how the data spells a keyword.
@@ -35,31 +36,37 @@ class Renderer:
         self, rank: int, relevance: float, pattern: Pattern, instances: list[Instance], rows: Rows
     ) -> Interpretation:
         order = pattern.numbered_from(_subject_of(pattern))
-        query = Query(
-            [self._index.predicates.iri(each) for each in self._index.predicates.with_role(Role.CLASS_LINK)]
-        )
+        triples = Triples(self._index)
+        query, predicates = triples.query, self._index.predicates
         shown = self._with_shared_classes(pattern, rows)
-        names = {node: query.variable(self._class_iri(shown.classes[node])) for node in order}
+        names = {node: query.named(self._class_iri(shown.classes[node])) for node in order}
         value_names = {}
+        lines: Lines = []
         for position, node in enumerate(order):
             for link in pattern.links:
-                if node in (link.subject, link.object) and {link.subject, link.object} <= set(
-                    order[: position + 1]
-                ):
-                    query.add_triple(
-                        names[link.subject], self._index.predicates.text(link.predicate), names[link.object]
+                ends = {link.subject, link.object}
+                if node in ends and ends <= set(order[: position + 1]):
+                    lines += triples.triple(
+                        names[link.subject], [predicates.iri(link.predicate)], names[link.object]
                     )
             for number in pattern.classes_at(node):
-                if class_iri := self._class_iri(number):
-                    query.add_class(names[node], class_iri)
+                if number < len(self._class_vertices):
+                    lines += triples.of_class(names[node], int(self._class_vertices[number]))
                 else:
-                    query.add_untyped(names[node])
+                    lines.append(f"FILTER (!isLiteral({names[node]}) && {triples.untyped(names[node])})")
             for construct in pattern.variables_at(node):
                 if construct.kind is Kind.NAME:
-                    self._add_name(query, names[node], construct, instances)
-                else:
-                    value_names[construct.keyword] = self._add_value(query, names[node], construct, instances)
-        examples = [self._example(each, [names[node] for node in order], value_names) for each in instances]
+                    lines.append(self._name_filter(names[node], construct, instances))
+                    continue
+                variable = value_names[construct.keyword] = query.named(
+                    iri := predicates.iri(construct.predicate)
+                )
+                lines += triples.cells(names[node], [iri], variable)
+                if construct.kind is Kind.VALUE:
+                    lines.append(self._value_filter(variable, construct, instances))
+        selected = " ".join([*names.values(), *value_names.values()])
+        columns = {keyword: variable[1:] for keyword, variable in value_names.items()}
+        examples = [self._example(each, [name[1:] for name in names.values()], columns) for each in instances]
         return Interpretation(
             rank=rank,
             description=Reading(
@@ -69,7 +76,7 @@ class Renderer:
                 lambda each: self._index.predicates.label(each, "en"),
                 {keyword: self._index.literals.text(row) for keyword, row in instances[0].literals.items()},
             ).sentence(order[0]),
-            sparql=query.text(),
+            sparql=query.text(select(f"DISTINCT {selected}", lines)),
             relevance=relevance,
             examples=list({tuple(each.values.values()): each for each in examples}.values())[:EXAMPLES],
             rows=rows.count,
@@ -89,33 +96,24 @@ class Renderer:
                     classes[node] = int(shared[plainness(self._index, shared).argmax()])
         return Pattern(classes, pattern.links, pattern.constructs)
 
-    def _add_value(self, query: Query, owner: str, construct: Construct, instances: list[Instance]) -> str:
-        predicate = self._index.predicates.text(construct.predicate)
-        variable = query.variable(predicate)
-        query.add_triple(owner, predicate, variable)
-        if construct.kind is Kind.VALUE and construct.is_whole:
-            query.add_texts_filter(
-                variable, distinct_texts(self._index, self._seeds.of(construct)["literal"])
-            )
-        elif construct.kind is Kind.VALUE:
-            sample = {
-                *self._some_seeds(construct)["literal"].tolist(),
-                *(each.literals[construct.keyword] for each in instances),
-            }
-            query.add_word_filter(
-                variable,
-                word_pattern(self._keywords[construct.keyword], map(self._index.literals.text, sample)),
-            )
-        return variable
+    def _value_filter(self, variable: str, construct: Construct, instances: list[Instance]) -> str:
+        if construct.is_whole:
+            return text_among(variable, distinct_texts(self._index, self._seeds.of(construct)["literal"]))
+        sample = {
+            *self._some_seeds(construct)["literal"].tolist(),
+            *(each.literals[construct.keyword] for each in instances),
+        }
+        texts = map(self._index.literals.text, sample)
+        return text_matching(variable, word_pattern(self._keywords[construct.keyword], texts))
 
-    def _add_name(self, query: Query, variable: str, construct: Construct, instances: list[Instance]) -> None:
+    def _name_filter(self, variable: str, construct: Construct, instances: list[Instance]) -> str:
         sample = {
             *self._scope.vertices_at(self._some_seeds(construct)["vertex"]).tolist(),
             *(each.vertices[each.pattern.constructs[construct.keyword][1][0]] for each in instances),
         }
         # As it is written in the IRI, where escapes may hide the word.
         names = (re.split("[/#]", self._index.vertices.iri(vertex).rstrip("/"))[-1] for vertex in sample)
-        query.add_word_filter(variable, word_pattern(self._keywords[construct.keyword], names))
+        return text_matching(variable, word_pattern(self._keywords[construct.keyword], names))
 
     def _some_seeds(self, construct: Construct) -> Array:
         rows = self._seeds.of(construct)

@@ -272,6 +272,7 @@ class FindRequest:
     group_by: Sequence[str] = ()
     aggregates: Sequence[str] = ()
     having: str = ""
+    sparql: bool = False
     language: str = ""
     timeout_seconds: float = DEFAULT_TIMEOUT_SECONDS
     explain: bool = False

@@ -246,6 +246,7 @@ class Summary:
     hub_threshold: int = 0
     next: str = ""
     facets: dict[str, Facet] = field(default_factory=dict)
+    sparql: str = ""
 
 
 @dataclass(slots=True, kw_only=True)

@@ -1,7 +1,7 @@
 """A reading of a question: a tree that denotes a set, and what is wanted of that set.
 
 It is plain data, in an index's numbers. `retriever.sets` evaluates it, `question.wording` words it, and
-`question.sparql` writes its query. `typed` holds the user's words, which say nothing about the set.
+`sparql` writes its query. `typed` holds the user's words, which say nothing about the set.
 """
 
 import math

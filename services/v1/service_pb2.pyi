@@ -84,7 +84,7 @@ class AskResponse(_message.Message):
     def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class FindRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "language", "timeout_seconds", "explain", "index")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "sparql", "language", "timeout_seconds", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -102,6 +102,7 @@ class FindRequest(_message.Message):
     GROUP_BY_FIELD_NUMBER: _ClassVar[int]
     AGGREGATES_FIELD_NUMBER: _ClassVar[int]
     HAVING_FIELD_NUMBER: _ClassVar[int]
+    SPARQL_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
@@ -123,11 +124,12 @@ class FindRequest(_message.Message):
     group_by: _containers.RepeatedScalarFieldContainer[str]
     aggregates: _containers.RepeatedScalarFieldContainer[str]
     having: str
+    sparql: bool
     language: str
     timeout_seconds: float
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., sparql: _Optional[bool] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class FindResponse(_message.Message):
     __slots__ = ("rows", "summary")

@@ -141,7 +141,7 @@ def test_what_fits(graphs, name, text):
     assert (said(answer), reading.not_understood) == (THINGS[name][text], []), reading.description
     assert answer.summary.total == len(answer.results) and answer.summary.exact
     assert graphs[name, 3].ask(text, sparql=True).to_dict() == answer.to_dict()
-    if name == "staff" or reading.sparql.startswith("#"):
+    if name == "staff" or "\n# " in reading.sparql:
         return
     (store := pyoxigraph.Store()).load({"land": LAND, "studio": STUDIO}[name], pyoxigraph.RdfFormat.TURTLE)
     theirs = store.query(reading.sparql)

@@ -2,7 +2,6 @@
 
 import math
 import random
-import re
 
 import numpy as np
 import pyoxigraph
@@ -17,13 +16,13 @@ from placegraph.index.index import Index
 from placegraph.model import tree as t
 from placegraph.model.deadline import NO_DEADLINE
 from placegraph.model.geo import unit_vector
-from placegraph.question.sparql.query import sparql_of
 from placegraph.question.wording import Wording
 from placegraph.retriever.fields.cache import FieldCache
 from placegraph.retriever.sets import evaluation
 from placegraph.retriever.sets.answers import evaluate, new_evaluation
 from placegraph.retriever.sets.evidence import explain
 from placegraph.retriever.sets.spatial import nearest
+from placegraph.sparql.readings import sparql_of
 from tests.oracle.graph import NAMESPACE
 from tests.samples import PREFIXES
 
@@ -69,7 +68,10 @@ def random_turtle(rng, size):
         ":colour": colour,
         ":open": lambda: rng.choice(['"yes"', '"No"', '"daily"']),
     }
-    lines = [":Birch rdfs:subClassOf :Ash . :Cedar rdfs:subClassOf :Birch .", ":v0 :feeds 5 ."]
+    lines = [
+        ":Birch rdfs:subClassOf :Ash . :Cedar rdfs:subClassOf :Birch .",
+        ':v0 :feeds 5 ; :size 1000, "1,000" .',
+    ]
     for vertex in range(size):
         lines.append(f':v{vertex} rdfs:label "Item {vertex}" .')
         lines += [
@@ -78,9 +80,7 @@ def random_turtle(rng, size):
         # The first has something under every predicate.
         for predicate, draw in objects.items():
             drawn = [draw() for _ in range(rng.choice([0, 1, 1, 2]) or not vertex)]
-            # One number in two spellings is one value here, and two in SPARQL.
-            spelled = {re.sub(r'[",]|\.0\b', "", each): each for each in drawn}
-            lines += [f":v{vertex} {predicate} {each} ." for each in spelled.values()]
+            lines += [f":v{vertex} {predicate} {each} ." for each in drawn]
     lines += [
         f':v1 :category :{each} ; :colour "{colour}" ; :opened "1900" .'
         for each, colour in zip(CLASSES, COLOURS + COLOURS, strict=False)

@@ -17,11 +17,11 @@ from ...question.loose.reading import Loose
 from ...question.question import Question, read_question
 from ...question.readings import Exact, exact_readings
 from ...question.spans.times import EARLIEST, LATEST
-from ...question.sparql.query import sparql_of
 from ...question.wording import Wording
 from ...retriever.sets.answers import Outcome, evaluate, new_evaluation
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.spatial import origin_of
+from ...sparql.readings import sparql_of
 from ..context import Context
 from ..describe import Describer
 from ..find.dividing import find_divided

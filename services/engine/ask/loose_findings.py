@@ -15,7 +15,7 @@ from ...retriever.network import NO_VERTEX
 from ..describe import Describer
 from .holding import NONE
 from .loose_evidence import Evidence, Witness
-from .loose_sparql import QueryWriter
+from .loose_query import LooseQuery
 
 
 class Tree(NamedTuple):
@@ -82,7 +82,7 @@ class FindingWriter:
 
     def _sparql(self, finding: Finding, root: int, paths: list[list[int]]) -> str:
         leading, request = self._question.leading, self._request
-        writer = QueryWriter(self._index, self.describer, root, leading.text if leading else finding.kind)
+        writer = LooseQuery(self._index, self.describer, root, leading.text if leading else finding.kind)
         matched = [
             (number, path) for number, path in enumerate(paths[: len(self._parts)]) if path[0] != NO_VERTEX
         ]
@@ -91,9 +91,9 @@ class FindingWriter:
                 writer.add_match(
                     match, path[: match.hops + 1], self._facts[number][path[match.hops]].evidence
                 )
-        writer.add_conditions(self._conditions)
         if not (self._question.parts or self._conditions):
             writer.add_root_fact(Evidence())
+        writer.add_conditions(self._conditions)
         return writer.text(self._question, has_box=bool(request.box))
 
     def _add_facts(self, number: int, ends: list[tuple[Match, int]]) -> None:

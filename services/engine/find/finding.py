@@ -30,6 +30,7 @@ from .facets import facet_of
 from .fields import fields_of
 from .positions import read_position, write_position
 from .rows import rows_of
+from .sparql import sparql_of_plan
 
 # So many results are sent together, after which the deadline is checked.
 _GROUP = 1_000
@@ -126,6 +127,8 @@ class _Finder:
         # Shapes are the only constants that are bytes.
         if bytes in map(type, run.constants.given) and not _has_exact_shapes(context.index):
             summary.notes.append(_OUTLINES_ONLY)
+        if request.sparql:
+            summary.sparql = sparql_of_plan(context.index, plan, self._area, run.constants)
         for typed, meant in self._arguments.corrections.items():
             summary.did_you_mean[typed] = meant
             summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")

@@ -15,7 +15,7 @@ from ...native.text_sort import sort_texts
 
 # Fewer texts than this are sorted with their repeats, which is then quicker than finding those first.
 _FEW_TEXTS = 4_096
-_LIKE_PIECE = re.compile(r"\\(.)|(%+)|(_)|(.)", re.DOTALL)
+LIKE_PIECE = re.compile(r"\\(.)|(%+)|(_)|(.)", re.DOTALL)
 
 
 @kernel
@@ -90,7 +90,7 @@ class Lexicon(StringTable):
 
     def like(self, pattern: str) -> list[int] | Array:
         """The ranges of the texts that fit a pattern of LIKE, as their starts and ends in turn."""
-        pieces = _LIKE_PIECE.findall(pattern)
+        pieces = LIKE_PIECE.findall(pattern)
         plain = "".join(escaped + other for escaped, _, _, other in pieces)
         wild = [position for position, (_, many, one, _) in enumerate(pieces) if many or one]
         if not wild or (wild == [len(pieces) - 1] and pieces[-1][1]):

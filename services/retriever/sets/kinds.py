@@ -21,11 +21,11 @@ from .walking import one_step, union
 _KINDS_KEPT = 1_024
 _RDFS, _OWL = "http://www.w3.org/2000/01/rdf-schema#", "http://www.w3.org/2002/07/owl#"
 # Both ends of these predicates, and the members of these classes, are terms of a schema.
-_DEFINING = (
+DEFINING = (
     *(_RDFS + name for name in ("subClassOf", "subPropertyOf", "domain", "range")),
     *(_OWL + name for name in ("equivalentClass", "equivalentProperty", "inverseOf", "disjointWith")),
 )
-_KINDS_OF_TERMS = {
+KINDS_OF_TERMS = {
     "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property",
     *(_RDFS + name for name in ("Class", "Datatype")),
     *(_OWL + name for name in ("Class", "Ontology", "Restriction")),
@@ -135,7 +135,7 @@ def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
         *(typed_members(index, number) for number in _schema_classes(index)),
     ]
     for edges in (index.outgoing, index.incoming):
-        defining = [each for term in _DEFINING for each in index.predicates.find(term)]
+        defining = [each for term in DEFINING for each in index.predicates.find(term)]
         of_schema.append(edges.neighbours(edges.under(np.isin(np.arange(len(index.predicates)), defining))))
     is_term = np.zeros(run.vertex_count + 1, bool)
     for terms in of_schema:
@@ -148,7 +148,7 @@ def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
 
 def _schema_classes(index: Index) -> list[int]:
     iris = map(index.vertices.iri, index.classes.vertices.tolist())
-    return [number for number, iri in enumerate(iris) if iri in _KINDS_OF_TERMS]
+    return [number for number, iri in enumerate(iris) if iri in KINDS_OF_TERMS]
 
 
 OPERATIONS = {

@@ -31,7 +31,7 @@ from .spatial import origin_of
 from .walking import NO_PAIRS, Pairs, distinct_pairs, ends_of, literal_rows
 
 _AXES = {LATITUDE: f.Attribute.LATITUDE, LONGITUDE: f.Attribute.LONGITUDE}
-_SUMMINGS = {Want.COUNT: f.Summing.COUNT, Want.SUM: f.Summing.SUM, Want.AVERAGE: f.Summing.AVG}
+SUMMINGS = {Want.COUNT: f.Summing.COUNT, Want.SUM: f.Summing.SUM, Want.AVERAGE: f.Summing.AVG}
 
 
 class Measured(NamedTuple):
@@ -59,7 +59,10 @@ def formula_of(wanted: Property, read_as: f.ReadAs) -> f.Formula:
     return parts[0] if len(parts) == 1 else f.Merged(parts)
 
 
-def _numbers(wanted: Property) -> f.Formula:
+def formula_of_measure(wanted: Property | Tally) -> f.Formula:
+    if isinstance(wanted, Tally):
+        summed = formula_of_measure(wanted.of) if wanted.of else None
+        return f.Aggregate(SUMMINGS[wanted.want], f.Reached(_paths(wanted.routes)), summed, wanted.target)
     return formula_of(wanted, f.ReadAs.DAY if wanted.is_date else f.ReadAs.REAL)
 
 
@@ -68,8 +71,10 @@ def _grouped(run: Evaluation, grouped: Grouped, frame: Frame) -> Values:
     members, key = Frame(run.find(grouped.among)), f.Stored((grouped.predicate,), f.ReadAs.TEXT)
     theirs, own = comparable([values_of(run, key, members).each_once(), values_of(run, key, frame)])
     texts, groups = np.unique(theirs.items, return_inverse=True)
-    values = values_of(run, _numbers(grouped.of), members).of_rows(theirs.owners) if grouped.of else None
-    function = _SUMMINGS[grouped.want]
+    values = (
+        values_of(run, formula_of_measure(grouped.of), members).of_rows(theirs.owners) if grouped.of else None
+    )
+    function = SUMMINGS[grouped.want]
     totals = finish(
         function, gather(function, values.owned_by(groups) if values else Values(groups, groups), len(texts))
     )
@@ -82,14 +87,9 @@ def _values(run: Evaluation, wanted: Measure, frame: Frame) -> Values:
         case Distance(centre):
             origin = origin_of(run, centre)
             return NO_VALUES if origin is None else values_of(run, f.DistanceFrom(origin), frame)
-        case Tally(routes, target, want, summed):
-            formula = _numbers(summed) if summed else None
-            return values_of(
-                run, f.Aggregate(_SUMMINGS[want], f.Reached(_paths(routes)), formula, target), frame
-            )
         case Grouped():
             return _grouped(run, wanted, frame)
-    return values_of(run, _numbers(wanted), frame)
+    return values_of(run, formula_of_measure(wanted), frame)
 
 
 def measure(run: Evaluation, wanted: Measure, vertices: Array) -> Measured:
