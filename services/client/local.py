@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..diversifier.external import diversify
-from ..engine import browse
+from ..engine import browse, suggestions
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
 from ..indexer.opening import open_index
@@ -37,7 +37,7 @@ class LocalBackend:
         yield from diversify(candidates, options)
 
     def suggest(self, request: SuggestRequest) -> list[Suggestion]:
-        return browse.suggest(self.index, request)
+        return suggestions.suggest(self.index, request)
 
     def entity(self, request: EntityRequest) -> Entity:
         return browse.get_entity(self.index, request)

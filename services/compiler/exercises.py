@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.browse import suggest
 from ..engine.engine import answer
 from ..engine.shards import LocalCalls, open_shards
+from ..engine.suggestions import suggest
 from ..index.index import Index
 from ..index.readers.lists import set_bits
 from ..model.deadline import Deadline
@@ -98,6 +98,7 @@ def _ask(*requests: KeywordRequest | FindRequest, like: Index | None = None) -> 
 def _run_the_rest(like: Index | None = None) -> None:
     """Suggestions, and the kernels that the sample is too small to need."""
     suggest(index := _sample(like), SuggestRequest("se", places=True))
+    suggest(index, SuggestRequest("se", near=(0, 0)))
     space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
     set_bits(np.zeros(1, np.uint8), nothing)
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)

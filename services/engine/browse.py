@@ -1,35 +1,15 @@
-"""Suggestions while typing, and the facts of one entity."""
+"""The facts of one entity."""
 
-import numpy as np
 
 from ..index.index import Index
 from ..index.readers.edges import Edges
 from ..model.dates import format_interval
 from ..model.errors import NotFound
-from ..model.requests import EntityRequest, SuggestRequest
-from ..model.results import Entity, Fact, Suggestion
-from ..model.words import query_words, readable
-from ..question.matcher.gazetteer import places_starting
+from ..model.requests import EntityRequest
+from ..model.results import Entity, Fact
 from .describe import Describer
 
 _LONGEST_VALUE = 1_000
-
-
-def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
-    """Completions of the last word, commonest first; or places whose name starts so."""
-    prefix = request.prefix.replace("*", " ").strip()
-    if not (words := query_words(prefix + "*")):
-        return []
-    if request.places:
-        describer = Describer(index, request.language)
-        locations = map(describer.location, places_starting(index, prefix, request.k))
-        return [Suggestion(text=location.label, place=location) for location in locations]
-    terms = index.words.starting_with(words[-1].removesuffix("*"))
-    counts = index.postings.counts(terms)
-    least = np.partition(counts, -request.k)[-request.k] if len(counts) > request.k else 0
-    rows = np.flatnonzero(counts >= least)
-    best = rows[np.argsort(-counts[rows], kind="stable")[: request.k]].tolist()
-    return [Suggestion(text=readable(index.words.text(terms[row])), count=int(counts[row])) for row in best]
 
 
 def get_entity(index: Index, request: EntityRequest) -> Entity:

@@ -13,6 +13,7 @@ from ..model.results import Finding, Location, Match
 from ..model.tree import Step
 from ..model.words import excerpt, split_camel_case
 from ..retriever.network import NO_VERTEX
+from .regions import is_on_map, kind_on_map, street_of
 
 _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 # Of the words that a prefix stands for.
@@ -57,11 +58,18 @@ class Describer:
     def name(self, vertex: int) -> tuple[str, str]:
         """The IRI and the label."""
         if not (found := self._names.get(vertex)):
-            found = self._names[vertex] = (
-                self._index.vertices.iri(vertex),
-                self._index.labels.of(vertex, self._language),
-            )
+            iri = self._index.vertices.iri(vertex)
+            found = self._names[vertex] = iri, self.label_of(vertex, iri)
         return found
+
+    def label_of(self, vertex: int, iri: str) -> str:
+        """A thing of OpenStreetMap that has no name is told by its kind and its street, and not its number."""
+        index = self._index
+        label = index.labels.of(vertex, self._language)
+        if label.isdigit() and is_on_map(iri) and index.literals.label_row(vertex) == NO_LABEL:
+            parts = self.kind_of(vertex) or kind_on_map(index, vertex), street_of(index, vertex)
+            return ", ".join(filter(None, parts)) or label
+        return label
 
     def kind_of(self, vertex: int, preferred: Collection[int] = ()) -> str:
         """The name of the class that says best what the vertex is, or else the value that does."""
@@ -77,6 +85,12 @@ class Describer:
                 ):
                     return excerpt(index.literals.text(row), "", _LONGEST_KIND).replace("_", " ")
         return ""
+
+    def kind_or_table(self, vertex: int) -> str:
+        if kind := self.kind_of(vertex):
+            return kind
+        tables = self._index.tables
+        return "" if (number := tables.table_of(vertex)) is None else tables.catalogue.tables[number].name
 
     def kind_among(self, vertex: int, classes: Collection[int]) -> int:
         return next((each for each in self._classes(vertex) if each in classes), NO_VERTEX)

@@ -17,6 +17,7 @@ from ..diversifier.external import Diversification
 from ..engine import browse
 from ..engine.contents import contents_of
 from ..engine.examples import example_questions
+from ..engine.suggestions import suggest
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import DeadlineExceeded, InvalidRequest, NotFound, Overloaded, shown
@@ -59,9 +60,7 @@ UNARY_CALLS: dict[str, tuple[Any, Callable[[Index, Any], dict[str, Any]]]] = {
     "Suggest": (
         pb.SuggestRequest,
         lambda index, message: {
-            "suggestions": list(
-                map(to_plain, browse.suggest(index, request_from_message(message, SuggestRequest)))
-            )
+            "suggestions": list(map(to_plain, suggest(index, request_from_message(message, SuggestRequest))))
         },
     ),
     "GetEntity": (

@@ -324,8 +324,11 @@ class SuggestRequest:
     k: int = 10
     places: bool = False
     language: str = ""
+    near: tuple[float, float] | str | None = None
 
     def __post_init__(self) -> None:
+        if self.near is not None:
+            object.__setattr__(self, "near", _read_location(self.near))
         check_text("prefix", self.prefix, MAX_TEXT)
         check_text("language", self.language, MAX_TEXT)
         check_count("k", self.k, 1, 100)

@@ -254,6 +254,9 @@ class Suggestion:
     text: str
     count: int = 0
     place: Location | None = None
+    kind: str = ""
+    region: str = ""
+    distance_km: float | None = None
 
 
 @dataclass(slots=True, kw_only=True)

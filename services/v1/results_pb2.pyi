@@ -462,14 +462,20 @@ class Term(_message.Message):
     def __init__(self, name: _Optional[str] = ..., count: _Optional[int] = ..., detail: _Optional[str] = ..., examples: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Suggestion(_message.Message):
-    __slots__ = ("text", "count", "place")
+    __slots__ = ("text", "count", "place", "kind", "region", "distance_km")
     TEXT_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     PLACE_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    REGION_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_KM_FIELD_NUMBER: _ClassVar[int]
     text: str
     count: int
     place: Location
-    def __init__(self, text: _Optional[str] = ..., count: _Optional[int] = ..., place: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+    kind: str
+    region: str
+    distance_km: float
+    def __init__(self, text: _Optional[str] = ..., count: _Optional[int] = ..., place: _Optional[_Union[Location, _Mapping]] = ..., kind: _Optional[str] = ..., region: _Optional[str] = ..., distance_km: _Optional[float] = ...) -> None: ...
 
 class Fact(_message.Message):
     __slots__ = ("predicate", "value", "label", "language", "datatype", "predicate_label")

@@ -340,18 +340,22 @@ class DiversifyResponse(_message.Message):
     def __init__(self, selection: _Optional[_Union[_results_pb2.Selection, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class SuggestRequest(_message.Message):
-    __slots__ = ("prefix", "k", "places", "language", "index")
+    __slots__ = ("prefix", "k", "places", "language", "near", "near_name", "index")
     PREFIX_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
+    NEAR_FIELD_NUMBER: _ClassVar[int]
+    NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     prefix: str
     k: int
     places: bool
     language: str
+    near: Point
+    near_name: str
     index: str
-    def __init__(self, prefix: _Optional[str] = ..., k: _Optional[int] = ..., places: _Optional[bool] = ..., language: _Optional[str] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, prefix: _Optional[str] = ..., k: _Optional[int] = ..., places: _Optional[bool] = ..., language: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., index: _Optional[str] = ...) -> None: ...
 
 class SuggestResponse(_message.Message):
     __slots__ = ("suggestions",)

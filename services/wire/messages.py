@@ -18,7 +18,7 @@ _Model = TypeVar("_Model")
 
 SERVICE = pb.DESCRIPTOR.services_by_name["Placegraph"].full_name
 _BOX_SIDES = ("south", "west", "north", "east")
-_MAY_LACK_NEAR = (requests.AskRequest, requests.FindRequest)
+_MAY_LACK_NEAR = (requests.AskRequest, requests.FindRequest, requests.SuggestRequest)
 # The dicts that do not travel as maps, by their names.
 _DICT_READERS: dict[str, Callable[[Any], dict[str, Any]]] = {
     "fields": fields_from,

@@ -88,6 +88,8 @@ def test_connections(remote, local, method):
 def test_the_other_calls(remote, local):
     assert remote.interpret("city donau").to_dict() == local.interpret("city donau").to_dict()
     assert remote.suggest("vie", places=True) == local.suggest("vie", places=True)
+    for near in ("Linz", (48, 15)):
+        assert remote.suggest("veinn", near=near) == local.suggest("veinn", near=near) != []
     assert remote.entity("http://example.org/vienna") == local.entity("http://example.org/vienna")
     assert (remote.info().shards, remote.info().places) == (2, local.info().places)
     options = {"near": "Wien", "types": ["City"], "language": "de", "explain": True}

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...native.arrays import distinct
 from ...native.jit import Array, inline, kernel, wide
 from .. import arrays
 from ..deleted import Deleted, is_alive, without_deleted
@@ -132,6 +133,23 @@ class Names:
         best = np.full(count, _NOBODY)
         _rank_vertices(self._stored.prominence, vertices, best)
         return list(best[best != _NOBODY].tolist())
+
+    def keys_starting(self, prefix: str) -> range:
+        """The rows of the keys that start so, by a binary search."""
+        return self._keys.starting_with(prefix)
+
+    def key(self, row: int) -> str:
+        return self._keys.text(row)
+
+    def all_places_starting(self, prefix: str, role: KeyRole) -> Array:
+        """Every place with a key in this role that starts so, ascending."""
+        stored, keys = self._stored, self._keys.starting_with(prefix)
+        rows = slice(stored.offsets[keys.start], stored.offsets[keys.stop])
+        vertices = stored.vertices[rows]
+        places = distinct(
+            vertices[(stored.roles[rows] == role) & (vertices < self._place_count)].astype(np.int32)
+        )
+        return places if self._deleted is None else without_deleted(self._deleted, places)[0]
 
     def places_starting(self, prefix: str, role: KeyRole, count: int) -> list[int]:
         """So many places with a key in this role that starts so, the most prominent first."""

@@ -12,10 +12,11 @@ from ...model.errors import InvalidRequest
 from ...model.spellings import spell
 from ...model.words import query_words, split_camel_case
 from ...native.arrays import distinct, is_among
+from ...native.jit import Array
 from ..english import cues as en
 from ..tokens import Token, split_tokens
 from .forms import abbreviations_of
-from .typos import closest_word
+from .typos import closest_word, nearby_prefixes
 
 _MOST_SPELLINGS = 16
 # How far "Paris, Texas" looks for Texas, and among how many places of that name.
@@ -110,15 +111,19 @@ def _terms_of(index: Index, tokens: list[Token]) -> list[range]:
 
 def _named_partly(index: Index, tokens: list[Token], limit: int = _PLACES_QUALIFIED) -> Iterator[int]:
     """The most prominent places whose names hold all of these words."""
+    best = index.names.most_prominent(_holding_in_names(index, tokens), limit)
+    # The name of a class has the same grade as a part of the place's own.
+    return (place for place in best if _has_in_names(index, place, tokens))
+
+
+def _holding_in_names(index: Index, tokens: list[Token]) -> Array:
     terms = sorted(_terms_of(index, tokens), key=index.postings.count)
     if not terms or not all(terms):
-        return iter(())
+        return np.empty(0, np.int32)
     places = index.postings.places_naming(terms[0])
     for others in terms[1:]:
         places = places[is_among(places, index.postings.places_naming(others))]
-    best = index.names.most_prominent(places, limit)
-    # The name of a class has the same grade as a part of the place's own.
-    return (place for place in best if _has_in_names(index, place, tokens))
+    return places
 
 
 def _has_in_names(index: Index, place: int, tokens: list[Token]) -> bool:
@@ -161,3 +166,40 @@ def places_starting(index: Index, prefix: str, limit: int) -> Sequence[int]:
         partly = _named_partly(index, [*tokens[:-1], tokens[-1]._replace(is_prefix=True)], 2 * limit)
         found += islice((place for place in partly if place not in found), limit - len(found))
     return found[:limit]
+
+
+def all_places_starting(index: Index, prefix: str) -> list[Array]:
+    """Those with this whole name, those whose own name or another starts so, and those with such words.
+
+    The last may have the words only in the name of their class, which `has_in_names` tells.
+    """
+    if not (tokens := split_tokens(prefix)[0]):
+        return [np.empty(0, np.int32)] * 4
+    key = " ".join(token.word for token in tokens)
+    whole = np.array(index.names.called(key, KeyRole.NAME), np.int32)
+    return [
+        whole[whole < index.places.count],
+        *(index.names.all_places_starting(key, role) for role in (KeyRole.NAME, KeyRole.OTHER_NAME)),
+        _holding_in_names(index, [*tokens[:-1], tokens[-1]._replace(is_prefix=True)]),
+    ]
+
+
+def has_in_names(index: Index, place: int, text: str) -> bool:
+    return _has_in_names(index, place, split_tokens(text)[0])
+
+
+def retyped_names(index: Index, prefix: str, deadline: Deadline) -> list[str]:
+    """What the start of a name may have been meant as: with one edit in all, or with one in each word."""
+    if not (words := [token.word for token in split_tokens(prefix)[0]]):
+        return []
+    names, known = index.names, index.words
+    found = nearby_prefixes(names.keys_starting, names.key, " ".join(words))
+    before = [
+        word if known.terms(word) else closest_word(index, word, deadline) or word for word in words[:-1]
+    ]
+    is_known = before != words[:-1] and known.starting_with(words[-1])
+    last = [words[-1]] if is_known else nearby_prefixes(known.starting_with, known.text, words[-1])
+    if not last and (closest := closest_word(index, words[-1], deadline)):
+        last = [closest]
+    found += (" ".join([*before, word]) for word in last)
+    return list(dict.fromkeys(found))

@@ -1,5 +1,6 @@
 """Did you mean: the commonest word of the index within a small edit distance."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...native.jit import Array, inline, kernel, record_type
 
 _SHORTEST, _LONGEST = 3, 40
 _SLICE_WORDS = 20_000
+# More than an alphabet has, and far fewer than Chinese does.
+_LETTERS_TRIED = 100
 
 
 class _Scan(NamedTuple):
@@ -106,3 +109,27 @@ def closest_word(index: Index, keyword: str, deadline: Deadline, two_edits_from:
         if state[0]["best"] >= 0:
             return readable(index.words.text(state[0]["best"]))
     return None
+
+
+def nearby_prefixes(
+    starting_with: Callable[[str], range], text: Callable[[int], str], typed: str
+) -> list[str]:
+    """The beginnings of a sorted table's texts that are one edit from `typed`. None begins with another."""
+    if not _SHORTEST < len(typed) <= _LONGEST:
+        return []
+    edited = set()
+    for cut in range(len(typed)):
+        head, rest = typed[:cut], typed[cut + 1 :]
+        if not (rows := starting_with(head)):
+            break
+        edited |= {head + rest, head + rest[:1] + typed[cut] + rest[1:]}
+        # Only a letter that some text has here can have been dropped or mistyped.
+        row = rows.start + (text(rows.start) == head)
+        for _ in range(_LETTERS_TRIED):
+            if row >= rows.stop:
+                break
+            longer = text(row)[: cut + 1]
+            edited |= {longer + rest, longer + typed[cut:]}
+            row = starting_with(longer).stop
+    found = sorted(filter(starting_with, edited))
+    return [each for each in found if not any(each != other and each.startswith(other) for other in found)]
