@@ -4,10 +4,11 @@ from collections import defaultdict
 from typing import Any
 
 from ..client.columns import shown
-from ..client.explanation import reasons_of
+from ..client.explanation import reason_of, reasons_of
 from ..client.remarks import other_readings
 from ..model.errors import DeadlineExceeded, NotFound
 from ..model.results import (
+    Connection,
     Contents,
     Entity,
     Facet,
@@ -24,8 +25,11 @@ from ..model.results import (
 
 _MOST_VALUES, _LONGEST_VALUE = 10, 300
 _MOST_FACET_VALUES = 25
-# For the schema of a whole graph. That of one kind is never cut.
-_MOST_KINDS, _MOST_PROPERTIES = 20, 30
+# For the schema of a whole graph, if it has more properties than the last. That of one kind is never cut.
+_MOST_KINDS, _MOST_PROPERTIES, _SMALL_SCHEMA = 20, 30, 400
+_MAY_BE_SPELLING = (
+    "Nothing fits. Texts compare exactly, so check their spelling: ask for facets, with no filter."
+)
 
 
 def _filled(**fields: Any) -> dict[str, Any]:
@@ -113,14 +117,31 @@ def _facet(facet: Facet) -> dict[str, Any]:
     return {"values": values, **_filled(more=has_more or None, min=facet.min, max=facet.max)}
 
 
-def page_reply(rows: list[Row], summary: Summary) -> dict[str, Any]:
+def page_reply(rows: list[Row], summary: Summary, filter: str) -> dict[str, Any]:
+    notes = summary.notes + [_MAY_BE_SPELLING] * (not summary.total and "'" in filter)
     facets = {name: _facet(facet) for name, facet in summary.facets.items()}
     return {
         "total": summary.total,
-        **_filled(near=summary.near and summary.near.label, notes=summary.notes, facets=facets),
+        **_filled(near=summary.near and summary.near.label, notes=notes, facets=facets),
         "results": list(map(_row, rows)),
         **_filled(next=summary.next),
     }
+
+
+def connections_reply(connections: list[Connection], summary: Summary) -> dict[str, Any]:
+    trees = [
+        _filled(
+            root=each.label,
+            kind=each.kind,
+            iri=each.iri,
+            paths={match.keyword: reason_of(match) for match in each.matches},
+        )
+        for each in connections
+    ]
+    remarks = _filled(
+        unknown_keywords=summary.unknown_keywords, did_you_mean=summary.did_you_mean, notes=summary.notes
+    )
+    return {**remarks, "results": trees}
 
 
 def entity_reply(entity: Entity) -> dict[str, Any]:
@@ -171,9 +192,15 @@ def kind_reply(contents: Contents, name: str) -> dict[str, Any]:
 
 
 def contents_reply(info: IndexInfo, contents: Contents) -> dict[str, Any]:
-    terms = {name: list(map(_term, getattr(contents, name))) for name in ("kinds", "relations", "properties")}
-    schema = {kind.name: _kind(kind, _MOST_PROPERTIES) for kind in contents.schema[:_MOST_KINDS]}
-    others = [kind.name for kind in contents.schema[_MOST_KINDS:]]
+    lists = ["kinds", "relations", "properties"]
+    if info.columns:
+        # Of tables the schema says the same, by the names that find takes. Only a map has further kinds.
+        lists = ["kinds"] if info.places else []
+    terms = {name: list(map(_term, getattr(contents, name))) for name in lists}
+    is_small = sum(len(kind.properties) for kind in contents.schema) <= _SMALL_SCHEMA
+    kinds = contents.schema if is_small else contents.schema[:_MOST_KINDS]
+    schema = {kind.name: _kind(kind, None if is_small else _MOST_PROPERTIES) for kind in kinds}
+    others = [kind.name for kind in contents.schema[len(kinds) :]]
     return {
         "things": info.vertices,
         "places": info.places,

@@ -1,6 +1,5 @@
 """The facts of one entity."""
 
-
 from ..index.index import Index
 from ..index.readers.edges import Edges
 from ..model.dates import format_interval

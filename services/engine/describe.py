@@ -13,7 +13,7 @@ from ..model.results import Finding, Location, Match
 from ..model.tree import Step
 from ..model.words import excerpt, split_camel_case
 from ..retriever.network import NO_VERTEX
-from .regions import is_on_map, kind_on_map, street_of
+from .regions import OSM_ID, is_on_map, kind_on_map, street_of
 
 _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 # Of the words that a prefix stands for.
@@ -63,10 +63,11 @@ class Describer:
         return found
 
     def label_of(self, vertex: int, iri: str) -> str:
-        """A thing of OpenStreetMap that has no name is told by its kind and its street, and not its number."""
+        """A thing of OpenStreetMap that has no name is told by its kind and its street."""
         index = self._index
         label = index.labels.of(vertex, self._language)
-        if label.isdigit() and is_on_map(iri) and index.literals.label_row(vertex) == NO_LABEL:
+        is_number = label.isdigit() and index.literals.label_row(vertex) == NO_LABEL
+        if (is_number and is_on_map(index, vertex, iri)) or ("/" in label and OSM_ID.fullmatch(label)):
             parts = self.kind_of(vertex) or kind_on_map(index, vertex), street_of(index, vertex)
             return ", ".join(filter(None, parts)) or label
         return label

@@ -16,7 +16,7 @@ from ..model.requests import (
     SearchRequest,
 )
 from ..model.results import Connection, Finding, Interpretation, Place, Row, Summary
-from ..model.words import readable
+from ..model.words import quoted_phrases, readable
 from ..question.english.inflection import singulars
 from ..question.matcher.typos import closest_word
 from ..retriever.store import SharedStore
@@ -25,6 +25,12 @@ from .places import PlaceSearch
 from .shards import ShardCalls
 
 Result = Finding | Place | Connection | Interpretation | Row
+
+
+_PHRASE_IS_SPLIT = (
+    "“{}” was read as separate keywords, which may match different things: this query cannot keep a phrase "
+    "together. Give only its most telling word, or use ask."
+)
 
 
 def answer(
@@ -49,6 +55,7 @@ def answer(
     summary.unknown_keywords = [
         keyword for keyword, terms in zip(keywords, context.terms, strict=True) if not terms
     ]
+    summary.notes += [_PHRASE_IS_SPLIT.format(each) for each in quoted_phrases(request.query) if keywords]
     place_search, last = None, list[Result]()
     try:
         for keyword in summary.unknown_keywords:

@@ -36,7 +36,7 @@ _LIES_IN = re.compile(
 _HOLDS = re.compile(r"has (?:city|town|village|place)|(?:sf )?contains(?: place)?")
 _MOST_PARTS, _LONGEST_PART, _FACTS_READ = 3, 40, 500
 
-_OSM_IRI = re.compile(r"[/#:](?:node|way|relation)/\d+$")
+OSM_ID = re.compile(r"(?:^|[/#:])(?:node|way|relation)/\d+$")
 # These say what a thing is on a map, but too broadly to count as its kind.
 _OSM_KEYS = (
     "highway",
@@ -97,7 +97,9 @@ def _parts(index: Index, place: int, language: str) -> list[str]:
     found = sorted(each for each in found if each[2] != own_name or each[0] > _Part.TOWN)
     # Of the countries that it has been in, the best known today.
     countries = [text for part, _, text in found if part is _Part.COUNTRY][-1:]
-    return [text for part, _, text in found if part is not _Part.COUNTRY][: _MOST_PARTS - len(countries)] + countries
+    return [text for part, _, text in found if part is not _Part.COUNTRY][
+        : _MOST_PARTS - len(countries)
+    ] + countries
 
 
 def _linked_regions(index: Index, vertex: int) -> list[tuple[_Part, int]]:
@@ -125,9 +127,9 @@ def _areas_around(index: Index, places: list[int]) -> list[list[int]]:
     return found
 
 
-def is_on_map(iri: str) -> bool:
-    """Whether it names a thing of OpenStreetMap."""
-    return bool(_OSM_IRI.search(iri))
+def is_on_map(index: Index, vertex: int, iri: str) -> bool:
+    """Whether it is a thing of OpenStreetMap, by its IRI or its key."""
+    return bool(OSM_ID.search(iri) or OSM_ID.search(index.tables.key_of(vertex) or ""))
 
 
 def kind_on_map(index: Index, vertex: int) -> str:

@@ -83,7 +83,7 @@ def _places(index: Index, prefix: str, request: SuggestRequest) -> list[Suggesti
 
 
 def _kind(index: Index, describer: Describer, place: int) -> str:
-    if is_on_map(describer.name(place)[0]):
+    if is_on_map(index, place, describer.name(place)[0]):
         return describer.kind_of(place) or kind_on_map(index, place)
     return describer.kind_or_table(place)
 

@@ -1,11 +1,13 @@
 """How text becomes words. The indexer's compiled tokenizer is driven by these same per-character rules."""
 
+import re
 import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
 from urllib.parse import unquote
 
+_IN_QUOTES = re.compile(r'["“„«]([^"“”„«»]*)["”“»]')
 _PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
 
 # Marks that decorate a letter. All others (Indic and Thai vowels, kana voicing) spell the word.
@@ -108,6 +110,11 @@ def query_words(text: str) -> list[str]:
         if star_follows and _runs(piece) and role_of(piece[-1]) is not CharacterRole.SEPARATOR:
             words[-1] += "*"
     return list(dict.fromkeys(words))
+
+
+def quoted_phrases(text: str) -> list[str]:
+    """What stands in double quotes and has several keywords."""
+    return [each.strip() for each in _IN_QUOTES.findall(text) if len(query_words(each)) > 1]
 
 
 def local_name(iri: str) -> str:

@@ -3,11 +3,15 @@
 import asyncio
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 from mcp import Client, StdioServerParameters
+
+import placegraph
+from placegraph.assistant.server import tools_for
 
 
 @pytest.mark.parametrize("served", [False, True])
@@ -27,6 +31,7 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
             assert {each.name: each.annotations.read_only_hint for each in tools} == {
                 "ask": True,
                 "find": True,
+                "connect": True,
                 "entity": True,
                 "describe": True,
             }
@@ -79,10 +84,58 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
             assert [each["label"] for each in last["results"]] == ["Budapest"] and "next" not in last
             assert "liesOn" in await call("find", types=["City"], filter="leisOn = 'Danube'")
 
+            assert "no argument 'where'" in await call("find", types=["City"], where="liesOn = 'Mur'")
+            assert (await call("find", types="City", fields=None, k=0))["total"] == 7
+            assert "spelling" in (await call("find", types=["City"], filter="liesOn = 'mur'"))["notes"][0]
+            assert max(len(json.dumps(each.input_schema)) for each in tools) < 800
+
+            joined = await call("connect", keywords='"Melk Abbey" danube')
+            assert joined["results"][0]["paths"]["danube"] == "Melk —lies on→ Danube"
+            assert "“Melk Abbey” was read as separate keywords" in joined["notes"][0]
+            assert "notes" not in await call("connect", keywords='"abbey" danube')
+
             assert "no entity" in await call("entity", iri="urn:nothing")
             assert "k must be" in await call("ask", question="towns", k=0)
 
     asyncio.run(converse())
+
+
+def test_the_examples_that_teach_find_give_what_they_say(tmp_path):
+    tables = {
+        "Artist": "ArtistId,Name\n1,Ada\n2,Bo\n3,Cy",
+        "Album": "AlbumId,Title,ArtistId\n1,One,1\n2,Two,1\n3,Three,2",
+        "Genre": "GenreId,Name\n1,Jazz\n2,Rock",
+        "Track": "TrackId,Name,AlbumId,GenreId,Milliseconds,Bytes,UnitPrice\n"
+        "1,Blue,1,1,400000,10,0.5\n2,Red,2,1,200000,30,1.5\n3,Grey,3,2,500000,90,1.0",
+        "Customer": "CustomerId,Name,Country,Fax\n1,Di,Chile,\n2,Ed,Peru,n 5\n3,Flo,Chile,",
+        "Invoice": "InvoiceId,CustomerId,InvoiceDate,Total\n8,2,2023-01-05,30\n9,3,2024-01-05,25\n"
+        + "\n".join(f"{n},1,2023-02-0{n},2" for n in range(1, 6)),
+        "Place": "name,amenity,lat,lon\nMocca,cafe,48.2,16.4\nGreen,park,48.201,16.4\nLatte,cafe,48.21,16.4",
+    }
+    (source := tmp_path / "shop").mkdir()
+    for name, text in tables.items():
+        (source / f"{name}.csv").write_text(text)
+    placegraph.build_index(source, tmp_path / "shop.idx")
+    tools = tools_for(placegraph.open(tmp_path / "shop.idx"))
+    description = next(each.description for each in asyncio.run(tools.list_tools()) if each.name == "find")
+
+    def answer(arguments):
+        reply = json.loads(asyncio.run(tools.call_tool("find", eval(f"dict({arguments})"))).content[0].text)
+        return [list(row.get("fields", {}).values()) or row["label"] for row in reply["results"]] or reply[
+            "total"
+        ]
+
+    assert {name: answer(given) for name, given in re.findall(r"^(.+): +(types=.*)", description, re.M)} == {
+        "List": [["Blue", "Ada"]],
+        "Count": 2,
+        "Figures": [[pytest.approx(40 / 6), 2]],
+        "Groups": [["Chile", 35]],
+        "Distinct": [["Chile"], ["Peru"]],
+        "Per thing": [["Ada", 2, 2.0], ["Bo", 1, 1.0], ["Cy", 0, None]],
+        "Some, none": ["Ed"],
+        "Subquery": ["Red"],
+        "Nearby": ["Mocca"],
+    }
 
 
 def test_without_the_sdk_it_names_the_remedy(index):

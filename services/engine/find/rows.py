@@ -40,11 +40,14 @@ def rows_of(
         if not kind and (table := index.tables.table_of(vertex)) is not None:
             kind = index.tables.catalogue.tables[table].name
         lat, lon = (None, None) if (host := host_of(vertex)) is None else position_of(host)
+        iri, label = iri_of(vertex), label_of(vertex, language)
+        if lat is not None and (label.isdigit() or "/" in label):
+            label = describer.label_of(vertex, iri)
         row = Row(
             rank=rank,
-            iri=iri_of(vertex),
+            iri=iri,
             id=key_of(vertex) or "",
-            label=label_of(vertex, language),
+            label=label,
             kind=kind,
             lat=lat,
             lon=lon,
