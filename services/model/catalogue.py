@@ -53,6 +53,10 @@ class CellRules:
     bare_unit: str = ""
     # None leaves a date such as 01/02/2024 unread.
     day_leads: bool | None = None
+    # In a column of durations, the unit of the 2 in 2:15.
+    clock_unit: str = ""
+    # In a column of dates, what its whole numbers count: milliseconds, seconds or days.
+    ticks: str = ""
 
 
 class ColumnRole(StrEnum):

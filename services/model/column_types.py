@@ -4,7 +4,7 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from .errors import InvalidRequest
-from .units import Unit, unit_called
+from .units import CASED_SYMBOLS, Unit, unit_called
 
 
 class ColumnType(StrEnum):
@@ -28,7 +28,7 @@ _MARKS, _DAY_LEADS = {"decimal-point": ".", "decimal-comma": ","}, {"dmy": True,
 
 
 def read_given_type(column: str, text: object) -> GivenType:
-    name, *details = str(text).lower().split(":")
+    name, *details = (each if each in CASED_SYMBOLS else each.lower() for each in str(text).split(":"))
     if name == "list":
         name, details = "text", ["list", *details]
     given = GivenType(ColumnType(name)) if name in tuple(ColumnType) else None

@@ -49,8 +49,12 @@ _UNITS = (
     ("volume", 1, "m3, cubic metres, cubic meters, cubic metre"),
     ("volume", 1e9, "km3, cubic kilometres, cubic kilometers, cubic kilometre"),
     ("volume", 1e-3, "litres, liters, litre, liter | l"),
+    ("volume", 1e3, "megalitres, megaliters, megalitre"),
+    ("volume", 1e6, "gigalitres, gigaliters, gigalitre"),
     ("volume", 1e-6, "ml, millilitres, milliliters, millilitre, cubic centimetre"),
     ("mass", 1, "kg, kilograms, kilogram, kilos, kilo"),
+    ("mass", 1e-6, "milligrams, milligram | mg"),
+    ("mass", 1e9, "megatonnes, megatonne"),
     ("mass", 0.001, "g, grams, gram"),
     ("mass", 0.028349523125, "oz, ounces, ounce"),
     ("mass", 0.45359237, "lb, lbs | pound"),
@@ -66,6 +70,7 @@ _UNITS = (
     ("speed", 1.852, "knots | knot, kn"),
     ("speed", 3.6, "m/s, metres per second, metre per second"),
     ("power", 1, "watts | w, watt"),
+    ("power", 1e-3, "milliwatts, milliwatt"),
     ("power", 1e3, "kw, kilowatts, kilowatt"),
     ("power", 1e6, "mw, megawatts, megawatt"),
     ("share", 1, "percent, per cent, pct | %"),
@@ -103,11 +108,20 @@ _SPELLED = (
 )
 UNIT_WORDS = {word.strip(): unit for unit, text in _SPELLED for word in text.partition("|")[0].split(",")}
 UNIT_SPELLINGS = {word.strip(): unit for unit, text in _SPELLED for word in re.split("[,|]", text)}
+# In lower case each would be another unit, or none.
+CASED_SYMBOLS = {
+    "ML": "megalitres", "Ml": "megalitres", "GL": "gigalitres", "Mg": "tonnes", "Mt": "megatonnes",
+    "mW": "milliwatts",
+}  # fmt: skip
+# Outside brackets, `Mg` is as likely magnesium, and `Mt` a mountain.
+_CASED_ENDING = re.compile(rf"(?<=[(\[])({'|'.join(CASED_SYMBOLS)})(?=[)\]]$)|(?<=[\s_])(ML|GL|mW)$")
+# The bracket of `Hour(s)` makes a plural, and that of `time(s)` gives seconds.
+_PLURAL = re.compile(r"(?i)(?<=\w)(?<!time)(?<!duration)(?<!delay)(?<!period)(?<!interval)\(s\)")
 _BRACKETED = re.compile(r"[(\[]\s*+(?:in )?([^()\[\]]++)[)\]]\W*+\Z")
 
 
 def unit_called(text: str) -> Unit | None:
-    spelling = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    spelling = " ".join(unicodedata.normalize("NFKC", CASED_SYMBOLS.get(text.strip(), text)).lower().split())
     return UNIT_SPELLINGS.get(spelling) or UNIT_SPELLINGS.get(spelling.removesuffix("."))
 
 
@@ -119,6 +133,11 @@ def stored_unit(name: str) -> Unit:
 @lru_cache(maxsize=4_096)
 def split_unit(name: str) -> tuple[str, Unit | None]:
     """`Elevation (ft)`, `weight_kg` and `price in €` each give what is measured, and its unit."""
+    plain = name = _PLURAL.sub("s", name)
+    # A heading in capitals says nothing by its case.
+    name = _CASED_ENDING.sub(
+        lambda symbol: symbol[0].lower() if plain.isupper() else CASED_SYMBOLS[symbol[0]], name
+    )
     if (found := _BRACKETED.search(name)) and (unit := unit_called(found[1].rstrip().removesuffix("."))):
         return name[: found.start()].rstrip(), unit
     words = re.split(r"[\s_,]+", unicodedata.normalize("NFKC", split_camel_case(name)).lower().strip())
@@ -130,7 +149,7 @@ def split_unit(name: str) -> tuple[str, Unit | None]:
             if start[-1] != "per":
                 return " ".join(start).removesuffix(" in"), unit
             break
-    return name, None
+    return plain, None
 
 
 def convert(number: float, given: Unit | None, stored: Unit | None) -> float | None:
@@ -141,6 +160,9 @@ def convert(number: float, given: Unit | None, stored: Unit | None) -> float | N
         return number
     if given.name == "gbp" and stored.dimension == "mass":
         given = UNIT_WORDS["lb"]
+    # A question is read in lower case.
+    if (given.name, stored.name) in (("ml", "megalitres"), ("mw", "milliwatts")):
+        return number
     if given.dimension != stored.dimension:
         return None
     return float(f"{(number + given.offset) * given.size / stored.size - stored.offset:.12g}")

@@ -12,6 +12,7 @@ from babel.numbers import format_decimal
 
 import placegraph
 from placegraph import InvalidRequest
+from placegraph.model.units import split_unit
 from tests.reading.test_faults import FAULTS
 
 
@@ -348,4 +349,86 @@ def test_dates_as_portals_export_them(column, cell, time):
 
 def test_numbers_in_place_of_dates(column):
     assert column("year_built", ["0", "0", "1998", "0"])[1] == [None, None, "1998", None]
-    assert "not read as dates" in column("start date", ["35960", "40872"])[2].info().warnings[0]
+    assert "count days since 1900" in column("start date", ["35960", "40872"])[2].info().warnings[0]
+
+
+def walks(index_of, heading, cells, **options):
+    rows = "".join(
+        f'{name},"{cell}"\n' for name, cell in zip(("Ash", "Elm", "Oak", "Yew"), cells, strict=False)
+    )
+    return index_of(f"name,{heading}\n{rows}", "walks.csv", **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("ascent", ["45m", "2h 15m", "10h 5m", "2h"]),
+        ("ascent", ["1 hr 30 min", "2 hours and 1 minute", "1d 2h", "PT1H59M"]),
+        ("ascent", ["1h45", "2h05", "3h", "90 min"]),
+        ("duration", ["0:45:00", "2:00:01", "26:00:00", "1:59:59"]),
+        ("duration", ["0:45", "2:15", "10:05", "2:00"]),
+        ("duration (mm:ss)", ["2:15", "120:01", "300:00", "59:59"]),
+        ("duration", ["45m", "121m", "300m", "2m"]),
+    ],
+)
+def test_durations(index_of, heading, cells):
+    graph = walks(index_of, heading, cells)
+    assert fitting(graph, f"walks with {heading.split()[0]} over 2 hours") == ["Elm", "Oak"]
+
+
+def test_a_time_of_day_is_no_duration(index_of):
+    assert walks(index_of, "starts", ["9:30", "10:15", "14:00"]).info().columns[-1].type == "text"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("opened_date", [1084752000000, 1472774400123, -86400000, 0]),
+        ("opened", [1084752000, 1472774400, 946684800]),
+        ("date", [38124, 42615, 36526]),
+    ],
+)
+def test_dates_that_are_counts_of_time(index_of, heading, cells):
+    graph = walks(index_of, heading, cells)
+    assert fitting(graph, "walks before 2010") == ["Ash", "Oak"]
+    assert graph.entity(graph.ask("Ash").results[0].iri).dates == ["2004-05-17"]
+
+
+@pytest.mark.parametrize("heading", ["revenue", "serial", "visitors per year"])
+def test_a_large_amount_is_no_date(index_of, heading):
+    assert walks(index_of, heading, [1084752000, 1472774400]).info().dated == 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "condition"),
+    [
+        ("capacity (ML)", [420, 35], "capacity over 100000 cubic metres"),
+        ("capacity_ML", [420, 35], "capacity over 100 ML"),
+        ("capacity", ["420 ML", "420 mL"], "capacity over 100000 cubic metres"),
+        ("capacity (mL)", [1500, 330], "capacity over 1 litre"),
+        ("power (mW)", [1500, 330], "power over 1 watts"),
+        ("power (MW)", [2, 0.5], "power over 1000 kw"),
+        ("time(s)", [200, 30], "time over 2 minutes"),
+        ("Bed(s)", [5, 2], "more than 4 beds"),
+    ],
+)
+def test_the_case_of_a_unit(index_of, heading, cells, condition):
+    assert fitting(walks(index_of, heading, cells), f"walks with {condition}") == ["Ash"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_list"),
+    [
+        (["Wifi, Parking, Pool", "Wifi, Pool table", "Parking, Sauna", "Pool"], True),
+        (["tea,jam", "tea,pie", "jam"], True),
+        (["Leeds, England", "York, England", "Perth, Scotland", "England"], False),
+        (["Mill Row, Ashby, Wend", "Ashby, Wend", "Quay, Ashby, Wend", "Orsley, Wend"], False),
+        (["Smith, Ann", "Smith, James", "James, Ann"], False),
+    ],
+)
+def test_commas_part_a_list_whose_items_come_again(index_of, cells, is_list):
+    assert ("lists" in walks(index_of, "sort", cells).info().columns[-1].detail) == is_list
+
+
+def test_a_plural_in_brackets_is_no_unit():
+    assert split_unit("Hour(s)") == ("Hours", None)

@@ -8,10 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....model.numbers import CODE_PATTERN, PHONE_PATTERN
+from ....model.units import CASED_SYMBOLS
 from ....native.jit import Array
 from ...work.bulk import Texts, matches, to_numpy
 from . import words
 from .dates import read_day, split_dates
+from .durations import IN_PARTS, ON_A_CLOCK
 from .numbers import WITH_COMMA, WITH_POINT, split_quantities
 
 _LONGEST_TYPED_BYTES = 48
@@ -45,6 +47,9 @@ class Look(IntEnum):
     EITHER_FIRST = auto()
     EITHER_FIRST_DOTTED = auto()
     SHORT_YEAR = auto()
+    # As 2h 15m; and as 2:15, which may also be a time of day.
+    DURATION = auto()
+    CLOCK = auto()
     # From here on, each word of `FLAG_WORDS` has a look of its own.
     FLAG_WORD = auto()
 
@@ -96,8 +101,14 @@ def look_named(name: str) -> int:
 
 
 def tidied(texts: Texts) -> Texts:
-    """In lower case, with plain figures and spaces."""
-    return pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(texts, "NFKC")))
+    """In lower case, with plain figures and spaces. A symbol whose case matters is spelled out."""
+    texts = pc.utf8_trim_whitespace(pc.utf8_normalize(texts, "NFKC"))
+    if pc.any(
+        pc.is_in(pc.utf8_slice_codeunits(texts, -2), pa.array(list(CASED_SYMBOLS), texts.type))
+    ).as_py():
+        for symbol, word in CASED_SYMBOLS.items():
+            texts = pc.replace_substring_regex(texts, rf"(\d) ?{symbol}$", rf"\1 {word}")
+    return pc.utf8_lower(texts)
 
 
 def looks_of(texts: Texts, is_stored_number: Array) -> tuple[Array, Array]:
@@ -124,7 +135,8 @@ def _distinct_looks(texts: Texts) -> tuple[Array, Array]:
         to_numpy(days.indices)
     ]
     rows = rows[looks[rows] == Look.TEXT]
-    looks[rows[matches(texts.take(rows), HOURS)]] = Look.HOURS
+    for pattern, look in ((HOURS, Look.HOURS), (IN_PARTS, Look.DURATION), (ON_A_CLOCK, Look.CLOCK)):
+        looks[rows[matches(texts.take(rows), pattern)]] = look
     return looks, has_unit
 
 

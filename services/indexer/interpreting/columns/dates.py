@@ -96,3 +96,13 @@ def iso_dates(texts: Texts, day_leads: bool | None) -> Texts:
     has_time = to_numpy(pc.binary_length(time)) > 0
     zone = pa.array([*named, ""], texts.type).take(np.where(has_time, to_numpy(zones.indices), len(named)))
     return pc.binary_join_element_wise(day, time, zone, pa.scalar("", texts.type))
+
+
+def dates_of_ticks(texts: Texts, ticks: str) -> Texts:
+    """Of whole numbers, in UTC. A spreadsheet counts its days from the end of 1899."""
+    figures = pc.struct_field(pc.extract_regex(texts, r"^(?P<figures>-?[0-9]{1,13})(?:\.0+)?$"), "figures")
+    counts = to_numpy(figures.cast(pa.int64()).fill_null(0))
+    size, start = {"milliseconds": (1, 0), "seconds": (1_000, 0), "days": (86_400_000, -25_569)}[ticks]
+    moments = np.datetime_as_string(((counts + start) * size).astype("datetime64[ms]"), "s", "UTC")
+    written = pc.replace_substring(pa.array(moments, texts.type), "T00:00:00Z", "")
+    return pc.if_else(pc.and_(figures.is_valid(), pa.array(counts != 0)), written, texts)

@@ -1,5 +1,6 @@
 """Decides what one column is: from its cells first, then from its heading and the rest of its table."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,10 @@ _MOST = 0.6
 _FEWEST_UNNAMED_YEARS = 3
 _POINTS, _COMMAS = (Look.OPEN_POINT, Look.OPEN_POINT_ROUND), (Look.OPEN_COMMA, Look.OPEN_COMMA_ROUND)
 _YEARS, _EITHER_FIRST = (Look.YEAR, Look.RECENT_YEAR), (Look.EITHER_FIRST, Look.EITHER_FIRST_DOTTED)
+_SPANS = [
+    [word, "time"] for word in ("travel", "walk", "walking", "run", "running", "cooking", "prep", "lap")
+]
+_DAY_AND_HOUR = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d(\d\d)?")
 _MARK_NAMES = {".": "decimal-point", ",": "decimal-comma"}
 
 
@@ -50,6 +55,8 @@ class Decision:
     counts_things: bool = False
     unit: Unit | None = None
     day_leads: bool | None = None
+    clock_unit: str = ""
+    ticks: str = ""
     is_given: bool = False
 
     def rules(self, separator: str) -> CellRules:
@@ -63,6 +70,8 @@ class Decision:
             counts_things=self.counts_things,
             bare_unit=self.unit.name if self.unit else "",
             day_leads=self.day_leads,
+            clock_unit=self.clock_unit,
+            ticks=self.ticks,
         )
 
 
@@ -73,7 +82,8 @@ def _look_of(word: str) -> int:
 class Judge:
     def __init__(self, heading: str, profile: Profile, table: Habits) -> None:
         self._profile, self._table, self._own = profile, table, Habits.of([profile])
-        self._has_unit = bool(profile.with_unit or split_unit(heading)[1])
+        self._heading_unit = split_unit(heading)[1]
+        self._has_unit = bool(profile.with_unit or self._heading_unit)
         self._heading = document_words(split_camel_case(heading))
         self._words = {FLAG_WORDS[look - Look.FLAG_WORD] for look in profile.looks if look >= Look.FLAG_WORD}
         self._missing = (Look.MISSING, Look.MISSING_IF_TYPED, Look.NO_DATA_NUMBER)
@@ -123,7 +133,9 @@ class Judge:
             return self._as_number(GivenType(declared.type, unit=declared.unit))
         if declared.type is ColumnType.FLAG and self._mostly(Look.ZERO_OR_ONE, *map(_look_of, self._words)):
             return self._as_flag(GivenType(declared.type))
-        if declared.type is ColumnType.DATE and self._mostly(*DATES, *_YEARS, Look.COMPACT_DATE):
+        if declared.type is ColumnType.DATE and (
+            self._mostly(*DATES, *_YEARS, Look.COMPACT_DATE) or self._ticks()
+        ):
             return self._as_date(GivenType(declared.type))
         decision = self._by_cells()
         if declared.type is ColumnType.TEXT and decision.type is ColumnType.NUMBER and not self._has_unit:
@@ -138,6 +150,10 @@ class Judge:
         if self._is_flag():
             return self._as_flag(None)
         if self._mostly(*DATES) and not (self.is_code and looks[Look.SHORT_YEAR]):
+            return self._as_date(None)
+        if self._holds_durations(is_told=False):
+            return self._as_number(None)
+        if not self.is_code and self._names_a_moment() and self._ticks():
             return self._as_date(None)
         if not self.is_code and (self._holds_years() or self._only(Look.COMPACT_DATE)):
             return self._as_date(None)
@@ -212,6 +228,32 @@ class Judge:
             )
         return self._only(Look.RECENT_YEAR) and self._size >= _FEWEST_UNNAMED_YEARS
 
+    def _holds_durations(self, *, is_told: bool) -> bool:
+        """2:15 may be a time of day, and 45m a length, unless the heading or the user says otherwise."""
+        looks, is_named = self._profile.looks, self._says(words.DURATIONS) or self._heading[-2:] in _SPANS
+        if looks[Look.CLOCK]:
+            is_shown = is_told or is_named or self._says(words.LENGTHS) or looks[Look.DURATION] > 0
+        else:
+            is_shown = looks[Look.DURATION] > 0 or (is_named and self._profile.with_unit > 0)
+        return is_shown and self._mostly(Look.DURATION, Look.CLOCK, *NUMBERS)
+
+    def _names_a_moment(self) -> bool:
+        is_named = self._says(words.EVENTS | words.MOMENTS) or self._heading[-1:] in (["at"], ["on"])
+        return is_named and not self._says(words.AMOUNTS | words.RATES | words.DURATIONS)
+
+    def _ticks(self, *, is_told: bool = False) -> str:
+        """What its whole numbers count, if they are as long as those of the dates of our time."""
+        profile, wholes = self._profile, (Look.WHOLE, Look.CODE)
+        if self._profile.with_unit or not (profile.count(wholes) and self._only(*wholes, Look.ZERO_OR_ONE)):
+            return ""
+        example = profile.example(wholes)
+        if not re.fullmatch(r"-?[1-9]\d*", example) or _DAY_AND_HOUR.fullmatch(example):
+            return ""
+        if profile.most_figures == 5 and (is_told or (self._says(words.DATES) and example < "55")):
+            return "days"
+        figures = profile.most_figures - example.startswith("-")
+        return "seconds" if figures in (9, 10) else "milliseconds" if 11 <= figures <= 13 else ""
+
     def _as_date(self, given: GivenType | None) -> Decision:
         profile, decision = (
             self._profile,
@@ -238,7 +280,13 @@ class Judge:
             decision.doubts.append(
                 f"has dates such as {example}, which were not read; write their years in full"
             )
-        if not profile.count((*DATES, Look.COMPACT_DATE)):
+        decision.ticks = self._ticks(is_told=bool(given))
+        if decision.ticks:
+            meaning = f"{decision.ticks} since {1900 if decision.ticks == 'days' else 1970}"
+            decision.details.append(meaning)
+            if not given and (decision.ticks == "days" or not self._says(words.DATES | {"timestamp"})):
+                decision.doubts.append(f"was taken to count {meaning}; if it does not, give {{flag}}=number")
+        elif not profile.count((*DATES, Look.COMPACT_DATE)):
             decision.details.append("years")
             if not (given or self._says(words.EVENTS)):
                 decision.doubts.append("was taken to hold years; if it does not, give {flag}=number")
@@ -264,14 +312,30 @@ class Judge:
                 f"has numbers such as {profile.examples[Look.WHOLE]}, which were not read as dates; "
                 "if they count days or seconds, save them as dates"
             )
+        fitting = {*NUMBERS, *decision.missing, Look.CODE}
+        if self._holds_durations(is_told=bool(given)):
+            self._read_durations(decision)
+            fitting |= {Look.DURATION, Look.CLOCK}
         decision.decimal_mark = mark or "."
         decision.details += ["decimal comma"] * (mark == ",")
-        if others := sorted(set(profile.looks) - {*NUMBERS, *decision.missing, Look.CODE}):
+        if others := sorted(set(profile.looks) - fitting):
             decision.doubts.append(
                 f"has {profile.count(others):,} of {self._size:,} cells that are no numbers, "
                 f"such as {profile.example(others)!r}; comparisons pass over them"
             )
         return decision
+
+    def _read_durations(self, decision: Decision) -> None:
+        told = decision.unit or self._heading_unit
+        in_seconds = "ss" in self._heading and "hh" not in self._heading and "h" not in self._heading
+        decision.clock_unit = "minutes" if in_seconds or (told and told.name == "minutes") else "hours"
+        decision.details.append("durations")
+        example = self._profile.examples.get(Look.CLOCK, "")
+        if example.count(":") == 1 and not (told or "mm" in self._heading):
+            decision.doubts.append(
+                f"has times such as {example}, which were read as hours and minutes; "
+                "if they are minutes and seconds, give {flag}=number:minutes"
+            )
 
     def _likely_mark(self, counts: bool) -> tuple[str, bool]:
         """For a column whose every mark stands before three figures. Also whether that is beyond doubt."""

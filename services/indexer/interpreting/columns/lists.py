@@ -18,6 +18,7 @@ from ...sorting.statements import Statements
 from ...work.bulk import Texts, as_strings, matches, to_numpy
 from . import words
 from .cells import HOURS
+from .commas import columns_of_mixed_items
 from .profiles import Cells, Column, column_keys
 
 # Of the cells that have a separator, this share must look like lists.
@@ -46,7 +47,7 @@ _PATTERNS = {separator: _list_pattern(separator) for separator in (BRACKETS, ";"
 def find_separators(
     corpus: Corpus, cells: Cells, given_type: Callable[[Column], GivenType | None]
 ) -> dict[Column, str]:
-    """A comma also parts a town from its country, so it needs a heading such as `tags`, or a flag."""
+    """A comma also parts a town from its country, so it needs a heading, a flag or mixed items."""
     may_have_commas = np.array(
         [not words.LISTS.isdisjoint(name_words(iri)[-1:]) for iri in corpus.predicates], bool
     )
@@ -57,13 +58,17 @@ def find_separators(
         for key, separator, with_separator, lists in counts:
             having[key][separator] += with_separator
             fitting[key][separator] += lists
-    separators = {}
+    separators, mixed = {}, columns_of_mixed_items(corpus, cells, _PATTERNS[","])
+    for key in mixed:
+        having[key][","], fitting[key][","] = mixed[key]
     for key in sorted(having):
         column = Column.of(key)
         shown = [each for each in _PATTERNS if fitting[key][each] >= max(1, _MOST * having[key][each])]
         if given := given_type(column):
             shown = [*shown, *(each for each in (";", "|", ",") if having[key][each])] * given.is_list
-        elif words.LISTS.isdisjoint(name_words(corpus.predicates[column.predicate])[-1:]):
+        elif key not in mixed and words.LISTS.isdisjoint(
+            name_words(corpus.predicates[column.predicate])[-1:]
+        ):
             shown = [each for each in shown if each != ","]
         if shown:
             separators[column] = shown[0]

@@ -15,7 +15,7 @@ from ....native.jit import Array
 from ....vocabularies.roles import COLUMN, STORED_NUMBER, Role
 from ...sorting.corpus import Corpus
 from ...sorting.statements import LiteralTable, Statements
-from ...work.bulk import matches
+from ...work.bulk import matches, to_numpy
 from ..vocabulary import Vocabulary
 from . import words
 from .cells import Look, looks_of
@@ -52,6 +52,8 @@ class Profile:
     with_unit: int = 0
     # Those that the file stores as numbers. They say nothing of how its texts write them.
     stored: int = 0
+    # The length of its longest whole number.
+    most_figures: int = 0
 
     def count(self, looks: Iterable[int]) -> int:
         return sum(self.looks[each] for each in looks)
@@ -97,16 +99,18 @@ def profile_columns(corpus: Corpus, cells: Cells) -> dict[Column, Profile]:
     """Names and positions are only counted, but a coordinate shows the table's decimal mark."""
     profiles = defaultdict[Column, Profile](Profile)
     for groups in corpus.each(partial(_count_looks, cells), links=False):
-        for key, look, count, with_unit, stored, example in groups:
+        for key, look, count, with_unit, stored, length, example in groups:
             profile = profiles[Column.of(key)]
             profile.looks[look] += count
             profile.with_unit, profile.stored = profile.with_unit + with_unit, profile.stored + stored
+            if look in (Look.WHOLE, Look.CODE):
+                profile.most_figures = max(profile.most_figures, length)
             profile.examples[look] = min(example, profile.examples.get(look, example))
     tables = {column.file for column in profiles if cells.is_column[column.predicate]} | {ANY_FILE}
     return {column: profiles[column] for column in sorted(profiles) if column.file in tables}
 
 
-def _count_looks(cells: Cells, statements: Statements) -> list[tuple[int, int, int, int, int, str]]:
+def _count_looks(cells: Cells, statements: Statements) -> list[tuple[int, int, int, int, int, int, str]]:
     literals, judged = statements.literals, cells.judged(statements)
     others = np.flatnonzero((cells.is_name | cells.is_position)[literals.predicates] & cells.is_column.any())
     rows, texts = np.append(judged, others), literals.texts.take(judged)
@@ -122,12 +126,13 @@ def _count_looks(cells: Cells, statements: Statements) -> list[tuple[int, int, i
             "look": np.append(looks, marks),
             "unit": np.append(has_unit, np.zeros(len(others), bool)),
             "stored": is_stored,
+            "length": np.append(to_numpy(pc.binary_length(texts)), marks),
             "text": pa.concat_arrays(
                 [pc.utf8_slice_codeunits(texts, 0, 40), pa.repeat(pa.scalar("", texts.type), len(others))]
             ),
         }
     )
-    totals = [("key", "count"), ("unit", "sum"), ("stored", "sum"), ("text", "min")]
+    totals = [("key", "count"), ("unit", "sum"), ("stored", "sum"), ("length", "max"), ("text", "min")]
     groups = table.group_by(["key", "look"], use_threads=False).aggregate(totals)
     names = ["key", "look", *(f"{name}_{how}" for name, how in totals)]
     return list(zip(*(groups[name].to_pylist() for name in names), strict=True))

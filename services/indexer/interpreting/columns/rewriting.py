@@ -16,7 +16,8 @@ from ...sorting.statements import LiteralTable, Statements
 from ...work.bulk import Texts, flags, to_numpy
 from . import words
 from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_named, looks_of, tidied
-from .dates import iso_dates
+from .dates import dates_of_ticks, iso_dates
+from .durations import in_minutes
 from .numbers import NO_UNIT, UNITS, plain_numbers, split_quantities
 from .profiles import Cells, Column
 
@@ -68,12 +69,14 @@ class Rewriter:
             order: np.array([each.day_leads is order for each in rules], bool)
             for order in (True, False, None)
         }
+        self._respellings = [(each.clock_unit, each.ticks) for each in rules]
+        has_units |= any(each.clock_unit for each in rules)
         self._new_tags = {"", _BOOLEAN, _YEAR, _DATE, *(map(datatype_of, UNITS) if has_units else ())}
 
     def rewrite(self, statements: Statements, rows: Array, columns: Array) -> Rewritten:
         """Of these literals, which are of these columns."""
         literals = statements.literals
-        texts = literals.texts.take(rows)
+        texts = self._respelled(literals.texts.take(rows), columns)
         looks, _ = looks_of(texts, statements.has_tag(STORED_NUMBER)[literals.tags[rows]])
         statements.add_tags(self._new_tags)
         changes = [
@@ -90,6 +93,15 @@ class Rewriter:
         statements.drop_tags({STORED_NUMBER})
         statements.literals = literals.select(np.delete(np.arange(len(literals.tags)), missing)).distinct()
         return Rewritten(len(missing), misfits)
+
+    def _respelled(self, texts: Texts, columns: Array) -> Texts:
+        """Durations as plain quantities, and counts of time as dates."""
+        for clock_unit, ticks in set(self._respellings) - {("", "")}:
+            is_own = np.array([each == (clock_unit, ticks) for each in self._respellings])[columns]
+            own = tidied(texts.filter(is_own))
+            own = dates_of_ticks(own, ticks) if ticks else in_minutes(own, clock_unit)
+            texts = pc.replace_with_mask(texts, is_own, own)
+        return texts
 
     def _flags(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
         says_no, is_shut = self._says_no[columns, looks], np.isin(looks, _SHUT_LOOKS)

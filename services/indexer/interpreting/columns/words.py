@@ -88,8 +88,15 @@ EVENTS = _words(
     published since erbaut gegrundet grundung eroffnet eroffnung construction ouverture
     fundacion inauguration vintage"""
 )
-LISTS = _words("tags keywords categories genres labels amenities features topics skills languages")
+LISTS = _words(
+    "tags keywords categories genres labels amenities features topics skills languages facilities cuisines"
+)
 DATES = _words("date datum fecha opened founded")
+MOMENTS = _words(
+    "timestamp time ts epoch dt created updated modified edited installed inspected reported start end"
+)
+DURATIONS = _words("duration runtime playtime elapsed dauer duree duracion durata gehzeit fahrzeit")
+LENGTHS = _words("length takes pace")
 WEEKDAYS = _words(
     """monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun
     weekend weekdays holidays montag dienstag mittwoch donnerstag freitag samstag sonntag lundi
