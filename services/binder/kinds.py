@@ -14,6 +14,7 @@ from ..model.words import local_name, split_camel_case
 from ..question.matcher.classes import classes_named
 from ..question.matcher.values import holders_of, values_among
 from ..question.tokens import split_tokens
+from ..retriever.sets.kinds import classes_of
 from .bound import Mistake
 
 # As a kind, it stands for every thing, with the helpers and the schema's own terms.
@@ -55,14 +56,20 @@ def _choices(index: Index, name: str) -> tuple[Node, ...]:
     for spelled in (str, str.casefold):
         exact = [each for each in classes if spelled(name) in map(spelled, _class_names(index, each))]
         if exact:
-            return tuple(Kind((each,), name) for each in exact)
+            return _different_kinds(index, exact, name)
     tokens = split_tokens(split_camel_case(name))[0] if "/" not in name else []
     holders = holders_of(index, tokens) if tokens else None
     values = [value for value in values_among(index, holders, name) if value.node.is_kind] if holders else []
     as_typed = [value.node for value in values if not value.is_inflected]
     if as_typed or (values and not classes):
         return (as_typed[0] if as_typed else values[0].node,)
-    return tuple(Kind((each,), name) for each in classes)
+    return _different_kinds(index, classes, name)
+
+
+def _different_kinds(index: Index, classes: list[int], name: str) -> tuple[Node, ...]:
+    """Equivalent classes are one."""
+    kinds = [Kind((each,), name) for each in classes]
+    return tuple({classes_of(index, each).vertices.tobytes(): each for each in kinds}.values())
 
 
 def _class_names(index: Index, vertex: int) -> tuple[str, str]:

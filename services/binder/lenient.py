@@ -10,6 +10,7 @@ from ..model.tree import Between, Having, Node, Things, Valued, Worded
 from ..model.words import query_words
 from ..question.matcher.gazetteer import find_place
 from ..question.matcher.map_words import MapWords
+from ..question.withdrawn import not_deprecated
 from .bound import (
     NOBODY,
     READ_AS,
@@ -88,6 +89,13 @@ def bind_is_closed(binder: Binder, call: s.Call) -> Condition:
     check_arguments(call, 0, 0, "is_closed()")
     binder.need_things(call)
     return certain(binder.scope.index.once(MapWords).closed or NOBODY)
+
+
+def bind_is_deprecated(binder: Binder, call: s.Call) -> Condition:
+    """What a question leaves out as deprecated."""
+    check_arguments(call, 0, 0, "is_deprecated()")
+    binder.need_things(call)
+    return certain(current.closed if (current := not_deprecated(binder.scope.index)) else NOBODY)
 
 
 def given_place(binder: Binder, expression: s.Expression, purpose: str) -> Constant:

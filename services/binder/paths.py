@@ -13,9 +13,19 @@ from ..model.expressions.parser import parse
 from ..model.expressions.printing import quoted_name, to_text
 from ..model.expressions.syntax import Path, PathStep
 from ..model.tree import EVERYTHING, Node, Related, Step, all_of
+from ..retriever.inference.implications import code_of
 from .bound import Bound, Link, Mistake, Type, either, reaching
 from .kinds import kind_choices, remedy
-from .properties import GEOMETRY, Property, backward_hop, column_bound, join_steps, linked, only_joins
+from .properties import (
+    GEOMETRY,
+    Property,
+    backward_hop,
+    column_bound,
+    join_steps,
+    leads_to_several,
+    linked,
+    only_joins,
+)
 from .scopes import Scope
 
 _MOST_PATHS = 64
@@ -196,11 +206,17 @@ def table_links(scope: Scope, targets: tuple[int, ...]) -> dict[str, Bound]:
 
 def _graph_links(scope: Scope, target: Scope) -> Iterator[tuple[str, Bound]]:
     own, theirs, run = scope.survey, target.survey, scope.run()
+    firsts, listed = run.implications.first_equivalent if run.implications else {}, set[int]()
     for is_backward, leaving, arriving in (
         (False, own.outgoing, theirs.incoming),
         (True, own.incoming, theirs.outgoing),
     ):
         for predicate in np.flatnonzero((leaving.counts > 0) & (arriving.counts > 0)).tolist():
+            # A link and its inverse are one.
+            code = code_of(Step(predicate, is_backward))
+            if (first := firsts.get(code, code)) in listed:
+                continue
+            listed.add(first)
             paths = ((f.Hop((Step(predicate, is_backward),), target.things),),)
             holders: Node = all_of(scope.things, reaching(paths, EVERYTHING))
             if len(run.find(holders)):
@@ -213,4 +229,7 @@ def _graph_links(scope: Scope, target: Scope) -> Iterator[tuple[str, Bound]]:
                     if same
                     else to_text(Path((PathStep(iri, is_backward, is_iri=True),)))
                 )
-                yield name, linked(Link(paths, target, bool(leaving.is_repeated[predicate])))
+                yield (
+                    name,
+                    linked(Link(paths, target, leads_to_several(scope, own, Step(predicate, is_backward)))),
+                )

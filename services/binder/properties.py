@@ -13,8 +13,12 @@ from ..model import formulas as f
 from ..model.catalogue import Column, ColumnRole, Table, joined_columns
 from ..model.tree import EVERYTHING, Related, Step
 from ..model.words import local_name
+from ..native.arrays import run_starts, shared
 from ..retriever.formulas.evaluating import values_of
 from ..retriever.formulas.values import Frame
+from ..retriever.inference.implications import code_of, implications_of, implying_steps, literal_predicates
+from ..retriever.inference.wholes import wholes_of
+from ..retriever.sets.walking import literal_rows, one_step
 from .bound import READ_AS, Bound, Link, Type, either, reread
 from .surveys import SAMPLE_SIZE, Survey
 from .value_types import other_types, sampled_type, stored, type_of_column
@@ -127,7 +131,7 @@ def column_bound(scope: "Scope", columns: list[TableColumn]) -> Bound:
     return replace(
         bound,
         formula=formula,
-        is_list=any(column.is_list for _, column in columns),
+        is_list=any(column.is_list for _, column in columns) or _has_several_by_inference(scope, formula),
         link=_forward_link(scope, [column for _, column in columns if column.join]),
         also=other_types(own, sample_texts(scope, formula), is_figures=is_key),
     )
@@ -172,12 +176,19 @@ def only_joins(table: Table) -> bool:
 
 
 def graph_properties(scope: "Scope", survey: Survey) -> Iterator[Property]:
+    firsts = implications.first_equivalent if (implications := implications_of(scope.index)) else {}
     for is_backward, counts in (
         (False, survey.literals.counts + survey.outgoing.counts),
         (True, survey.incoming.counts),
     ):
+        listed = set[tuple[int, str]]()
         for predicate in np.flatnonzero(counts).tolist():
-            yield predicate_property(scope, survey, predicate, is_backward)
+            own = predicate_property(scope, survey, predicate, is_backward)
+            # Equivalent predicates of one name are one property.
+            code = code_of(Step(predicate, is_backward))
+            if (key := (firsts.get(code, code), own.name)) not in listed:
+                listed.add(key)
+                yield own
 
 
 def predicate_property(scope: "Scope", survey: Survey, predicate: int, is_backward: bool) -> Property:
@@ -198,20 +209,46 @@ def step_link(scope: "Scope", step: Step, is_list: bool) -> Link:
     )
 
 
+def leads_to_several(scope: "Scope", survey: Survey, step: Step) -> bool:
+    """Whether the step leads any of the things to more than one."""
+    if wholes_of(scope.index) or len(implying_steps(scope.index, step)) > 1:
+        return not run_starts(one_step(scope.run(), step, scope.members).owners).all()
+    return bool((survey.incoming if step.is_backward else survey.outgoing).is_repeated[step.predicate])
+
+
+def _has_several_by_inference(scope: "Scope", formula: f.Formula) -> bool:
+    """Whether a thing has one value by one part or predicate, and another by another."""
+    if not isinstance(formula, f.Stored):
+        return False
+    if len(literal_predicates(scope.index, *formula.predicates)) > len(formula.predicates):
+        things = scope.members
+    elif wholes := wholes_of(scope.index):
+        things = shared(wholes.joined, scope.members)
+    else:
+        return False
+    return not values_of(scope.run(), formula, Frame(things)).is_single
+
+
 def _predicate_bound(scope: "Scope", survey: Survey, step: Step) -> Bound:
     predicate = step.predicate
     edges = survey.incoming if step.is_backward else survey.outgoing
-    link = step_link(scope, step, bool(edges.is_repeated[predicate]))
+    link = step_link(scope, step, leads_to_several(scope, survey, step))
     if step.is_backward or not survey.literals.counts[predicate]:
         return linked(link)
-    own, also = sampled_type(scope.index, predicate, survey.sample(predicate))
+    predicates = literal_predicates(scope.index, predicate)
+    if len(predicates) == 1:
+        sample = survey.sample(predicate)
+    else:
+        sample = literal_rows(scope.run(), predicate, scope.members).items
+        sample = sample[:: len(sample) // SAMPLE_SIZE + 1]
+    if not len(sample):
+        return linked(link)
+    own, also = sampled_type(scope.index, predicate, sample)
     if edges.counts[predicate] > survey.literals.counts[predicate]:
         own, also = Type.TEXT, also | {own}
-    bound = replace(
-        stored(scope.index, own, (predicate,)),
-        is_list=bool(survey.literals.is_repeated[predicate]),
-        also=also,
-    )
+    bound = stored(scope.index, own, (predicate,))
+    is_list = bool(survey.literals.is_repeated[list(predicates)].any())
+    bound = replace(bound, is_list=is_list or _has_several_by_inference(scope, bound.formula), also=also)
     if not edges.counts[predicate]:
         return bound
     if own is not Type.TEXT:

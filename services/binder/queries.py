@@ -247,6 +247,7 @@ _OF_A_THING = {
     "mentions",
     "has",
     "is_closed",
+    "is_deprecated",
     "corridor",
     "any",
     *(f"s_{each}" for each in f.Overlap),

@@ -1,5 +1,6 @@
 """Which predicates some things have, how often, and whether any of the things has one twice."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..index.readers.literals import LiteralArrays, literal_predicate, literals_
 from ..native.arrays import read_only
 from ..native.jit import Array, inline, kernel, wide
 from ..native.table import mix
+from ..retriever.inference.implications import Implications, implications_of
+from ..retriever.inference.wholes import all_parts
 
 SAMPLE_SIZE = 128
 
@@ -71,5 +74,25 @@ def survey(index: Index, vertices: Array) -> Survey:
     uses = [Uses(np.zeros(size, np.int64), np.zeros(size, bool), np.full(size, -1)) for _ in range(3)]
     found = Survey(uses[0], uses[1], uses[2], np.zeros((size, SAMPLE_SIZE), np.int32))
     edges = index.outgoing.for_kernels, index.incoming.for_kernels
-    _survey(index.literals.for_kernels, *edges, read_only(vertices.astype(np.int32, copy=False)), found)
+    _survey(
+        index.literals.for_kernels,
+        *edges,
+        read_only(all_parts(index, vertices.astype(np.int32, copy=False))),
+        found,
+    )
+    if implications := implications_of(index):
+        _add_implied(implications, found)
     return found
+
+
+def _add_implied(implications: Implications, found: Survey) -> None:
+    """Only the counts. The rest tells of what is stated, part by part."""
+    nothing = np.zeros_like(found.literals.counts)
+    for sides in ((found.outgoing.counts, found.incoming.counts), (found.literals.counts, nothing)):
+        stated, most = np.column_stack(sides).reshape(-1).tolist(), int(np.sum(sides))
+        for code, total in implications.totals(stated.__getitem__, partial(_sum_up_to, most)).items():
+            sides[code & 1][code >> 1] = total
+
+
+def _sum_up_to(most: int, counts: list[int]) -> int:
+    return min(sum(counts), most)

@@ -14,6 +14,8 @@ from ..model.numbers import is_code, stored_number
 from ..native.jit import Array
 from ..retriever.formulas.calendar import Precision, read_moments
 from ..retriever.formulas.lexicon import copied, strings_of
+from ..retriever.inference.implications import literal_predicates
+from ..retriever.inference.numbers import numbers_of
 from .bound import READ_AS, Bound, Type
 
 _XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -74,11 +76,11 @@ def sampled_type(index: Index, predicate: int, sample: Array) -> tuple[Type, fro
 
 
 def _has_only_wholes(index: Index, predicate: int) -> bool:
-    numbers = index.columns.numbers(predicate)[0]
+    numbers = numbers_of(index, predicate)[0]
     is_in_range = not len(numbers) or max(-numbers[0], numbers[-1]) <= 2.0**63
     return is_in_range and bool((numbers == np.rint(numbers)).all())
 
 
 def _finest(index: Index, predicates: tuple[int, ...]) -> Precision:
-    rows = index.literals.under(np.array(predicates))
+    rows = index.literals.under(np.array(literal_predicates(index, *predicates)))
     return Precision(read_moments(copied(index.literals.texts, rows))[2].max(initial=Precision.YEAR))

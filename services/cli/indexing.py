@@ -87,6 +87,10 @@ def index(
     keep_rows: Annotated[
         bool, flag("Read totals, notes and headings below a header as rows.", "--keep-rows", panel=_READING)
     ] = False,
+    keep_apart: Annotated[
+        bool,
+        flag("Do not join owl:sameAs, redirects or the ways of a street.", "--keep-apart", panel=_READING),
+    ] = False,
     languages: Annotated[
         str | None, flag("Keep only texts in these, and untagged ones.", metavar="en,de", panel=_READING)
     ] = None,

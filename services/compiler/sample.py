@@ -25,5 +25,6 @@ def write_sample(path: Path) -> None:
     extras = (
         ':realm :name "R\\u00e9alm"@en ; :ruler [ :name "Queen" ] . :fair :venue :town1 ; :hasGate "yes" .'
         ' :park :name "Old Park" ; :wkt "POLYGON((0 0, 3 0, 3 3, 0 0))" .'
+        " :Town :subClassOf :Settlement ."
     )
     path.write_text("\n".join(["@prefix : <http://example.org/> .", *towns, *regions, extras]))

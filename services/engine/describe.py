@@ -12,13 +12,16 @@ from ..index.readers.literals import NO_LABEL, Literals
 from ..model.results import Finding, Location, Match
 from ..model.tree import Step
 from ..model.words import excerpt, split_camel_case
+from ..retriever.inference.wholes import whole_of
 from ..retriever.network import NO_VERTEX
+from .geometries import outline_of
 from .regions import OSM_ID, is_on_map, kind_on_map, street_of
 
 _LONGEST_LITERAL, _LONGEST_KIND = 300, 40
 # Of the words that a prefix stands for.
 _TERMS_TRIED = 16
 _KIND_NAMES_KEPT = 4_096
+_SAME_AS = "http://www.w3.org/2002/07/owl#sameAs"
 
 
 @dataclass(slots=True)
@@ -135,6 +138,7 @@ class Describer:
         self, vertex: int, score: float, distance_km: float | None, kinds: Collection[int]
     ) -> Finding:
         """As yet with no rank and no matches. It is said to be of one of `kinds` if it is."""
+        vertex = whole_of(self._index, vertex)
         (iri, label), kind = self.name(vertex), self.kind_of(vertex, kinds)
         finding = Finding(
             rank=0,
@@ -148,8 +152,9 @@ class Describer:
         )
         if (host := self._index.places.host_of(vertex)) is not None:
             finding.lat, finding.lon = self._index.places.position(host)
-            finding.shape = self._index.places.geojson(host)
-            finding.located_at = None if host == vertex else self.location(host)
+            finding.shape = outline_of(self._index, vertex, host)
+            is_own = whole_of(self._index, host) == vertex
+            finding.located_at = None if is_own else self.location(host)
         return finding
 
     def match(self, keyword: str, padded_path: list[int], steps: Sequence[Step] | None = None) -> Match:
@@ -212,7 +217,9 @@ class Describer:
         predicate = outgoing.predicate_to(start, end)
         is_crowded = False
         if is_backward := predicate == NO_PREDICATE:
-            predicate = outgoing.predicate_to(end, start)
+            if (predicate := outgoing.predicate_to(end, start)) == NO_PREDICATE:
+                # Only the links of loose words join the IRIs of one thing.
+                return _Link(_SAME_AS, "same as", is_backward=False)
             if self._minds_hubs and hubs.is_crowded(predicate, start):
                 predicate, is_crowded = hubs.way_back(start, end)
         link = self._links[start, end] = self._link(predicate, is_backward)

@@ -28,6 +28,7 @@ from .readers.names import Names
 from .readers.places import Places
 from .readers.postings import GradedPostings, Postings
 from .readers.predicates import Predicates
+from .readers.sameness import NO_SAME_PAIRS, Sameness, SamePairs
 from .readers.schema import SchemaSummary
 from .readers.subgraphs import Subgraph, widened
 from .readers.tables import Tables
@@ -65,6 +66,7 @@ class Index:
     names: Names
     schema: SchemaSummary
     tables: Tables
+    sameness: Sameness
     # What the searches of the papers move over: the whole graph, and its parts.
     graph: Subgraph
     shards: list[Subgraph]
@@ -177,6 +179,10 @@ class Index:
         self.postings = GradedPostings(whole.postings, tables.grades, catalog, deleted)
         self.names = Names(tables.names, self.places.count, deleted)
         self.tables = Tables(arrays, self.vertices, self.literals, self.predicates, self.places, deleted)
+        has_pairs = "ask.sameness.reasons" in arrays
+        self.sameness = Sameness(
+            assemble(SamePairs, "ask.sameness", arrays) if has_pairs else NO_SAME_PAIRS, deleted
+        )
         self._open_subgraphs(whole, deleted)
         self._open_weighted(tables, whole.tree, deleted)
 

@@ -4,13 +4,14 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..index.index import Index
+from ..index.readers.sameness import NO_SAME_PAIRS
 from ..index.writer import IndexWriter
 from ..model.results import IndexInfo
 from ..native.arrays import run_starts
@@ -29,6 +30,7 @@ from .interpreting.labels import (
 )
 from .interpreting.places.positions import find_positions
 from .interpreting.quantities import hand_quantities_to_owners
+from .interpreting.sameness import find_sameness, in_vertices
 from .interpreting.times.dates import find_dates
 from .interpreting.vocabulary import Vocabulary
 from .interpreting.wikibase import keep_direct_claims
@@ -73,6 +75,7 @@ class _Build:
         self._work, self._options, self._file_iris = work, options, file_iris
         self._report, self._triples = Report(strict=options.strict), 0
         self._about_labels: str | None = None
+        self._sameness = NO_SAME_PAIRS
         self._tables = Cataloguer(work, options, self._report)
         self._keeper = Keeper(work, options)
 
@@ -123,7 +126,8 @@ class _Build:
         del corpus, comparison
         self._keeper.keep(differences, nodes, placement)
         del differences, nodes
-        return assemble_facts(self._work, scattered, placement, vocabulary, tags)
+        facts = assemble_facts(self._work, scattered, placement, vocabulary, tags)
+        return replace(facts, sameness=self._sameness)
 
     def _read(self, sources: Sequence[Source]) -> Corpus:
         work, options, size = self._work, self._options, sum(source.size for source in sources)
@@ -184,6 +188,9 @@ class _Build:
         dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
         placement = place_vertices(corpus, positions, dates)
         self._keeper.place_shapes(positions, placement)
+        if not self._options.keep_apart:
+            pairs = find_sameness(corpus, vocabulary, positions, report)
+            self._sameness = in_vertices(pairs, placement.vertices.mapped())
         return vocabulary, placement
 
     def _report_fields(self) -> dict[str, Any]:

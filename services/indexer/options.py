@@ -73,13 +73,15 @@ class BuildOptions:
     delimiter: str | None = None
     # Whether every line below a header is a row, even one that looks like a total or a heading.
     keep_rows: bool = False
+    # Whether IRIs that are declared the same, and the ways of one street, stay things of their own.
+    keep_apart: bool = False
 
     def __post_init__(self) -> None:
         check_count("shards", self.shards, 1, MAX_SHARDS)
         check_choice("links", self.links, ("out", "both"))
         check_count("max_hops", self.max_hops, 0, MAX_HOPS)
         check_choice("axis_order", self.axis_order, AXIS_ORDERS)
-        for name in ("strict", "skip_bad_files", "lean", "keep_rows"):
+        for name in ("strict", "skip_bad_files", "lean", "keep_rows", "keep_apart"):
             if not isinstance(getattr(self, name), bool):
                 raise InvalidRequest(f"{name} must be true or false, not {getattr(self, name)!r}", name)
         for name in PREDICATE_LISTS:
@@ -129,7 +131,7 @@ class BuildOptions:
     @property
     def meanings(self) -> dict[str, Any]:
         """The given options that say what statements mean, and so hold for later ones too."""
-        defaults, names = BuildOptions(), (*PREDICATE_LISTS, "languages", "axis_order")
+        defaults, names = BuildOptions(), (*PREDICATE_LISTS, "languages", "axis_order", "keep_apart")
         return {name: value for name in names if (value := getattr(self, name)) != getattr(defaults, name)}
 
     @property

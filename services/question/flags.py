@@ -14,6 +14,7 @@ from ..model.spellings import spell
 from ..model.tree import Compared, Kind, Literal, Node, Property, any_of
 from ..model.units import Unit, convert, split_unit
 from ..model.words import local_name, split_camel_case
+from ..retriever.inference.numbers import number_counts
 from .matcher.classes import classes_named
 from .matcher.values import holders_of, values_among
 from .tokens import split_tokens
@@ -70,7 +71,7 @@ def _limit(condition: Condition, stored: Unit | None) -> float:
 
 def _numeric_predicates(index: Index, name: str) -> list[int]:
     """Those with this IRI, local name or label, and with any number."""
-    counts = index.columns.number_counts()
+    counts = number_counts(index)
     named = list(index.predicates.find(name.strip("<>")))
     spellings = {spell(split_camel_case(each)) for each in (name, name.partition(":")[2]) if each}
     for key in sorted(spellings) if not named else ():

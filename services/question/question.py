@@ -27,6 +27,7 @@ from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
 from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
 from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
 from .tokens import Token, as_typed, split_tokens, tokens_within
+from .withdrawn import asks_for_deprecated, not_deprecated
 
 
 @dataclass
@@ -62,10 +63,15 @@ class Question:
 
     @lazy
     def in_use(self) -> list[Node]:
-        """The condition that leaves out what is closed, unless that is asked for."""
+        """The conditions that leave out what is closed or deprecated, unless that is asked for."""
         closed = self.index.once(MapWords).closed
         is_asked = any(token.word in maps.ASKS_FOR_CLOSED for token in self.tokens)
-        return [InUse(closed)] if closed and not is_asked else []
+        found = [InUse(closed) if closed and not is_asked else None, self.not_deprecated]
+        return [each for each in found if each]
+
+    @lazy
+    def not_deprecated(self) -> InUse | None:
+        return None if asks_for_deprecated(self.tokens) else not_deprecated(self.index)
 
     @lazy
     def has_tags(self) -> bool:

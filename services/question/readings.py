@@ -37,6 +37,7 @@ from .phrases import Bound, Category, Form, Nominal, Quantity, Relation
 from .question import Question
 from .spans.places import Where
 from .tokens import as_typed
+from .withdrawn import in_inner_sets
 
 # Costlier readings of bare keywords, of a plain phrase and of a whole question are left to the loose ranking.
 _KEYWORDS_CEILING, _PHRASE_CEILING, _QUESTION_CEILING = 1.7, 3.6, 40.0
@@ -144,6 +145,8 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
     first = parse.tree.asked[0].literals[0] if parse.tree.asked else None
     if first and first.predicate >= 0 and not (first.route or conditions_of(node)):
         conditions.append(Having(first.predicate))
+    if question.not_deprecated:
+        node = in_inner_sets(node, question.not_deprecated)
     if not any(isinstance(each, Things) for each in conditions_of(node)):
         conditions += question.in_use
     if _may_hold_helpers(question, parse.tree):

@@ -48,6 +48,6 @@ def _as_written(triples: Triples, thing: str, literal: t.Literal, variable: str)
     owner = triples.query.variable("other") if literal.route else thing
     return [
         *(triples.routes(thing, [literal.route], owner) if literal.route else []),
-        *triples.triple(owner, triples.iris([literal.predicate]), variable),
+        *triples.triple(owner, triples.literal_iris(literal.predicate), variable),
         f"FILTER isLiteral({variable})",
     ]

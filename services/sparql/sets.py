@@ -6,11 +6,14 @@ from dataclasses import replace
 from ..model import formulas as f
 from ..model import tree as t
 from ..model.dates import format_key
+from ..model.deadline import NO_DEADLINE
 from ..model.words import document_words
 from ..retriever.formulas.calendar import read_moment
 from ..retriever.matches.sources import Holding, OfKind
+from ..retriever.sets.answers import new_evaluation
 from ..retriever.sets.kinds import DEFINING, KINDS_OF_TERMS
 from ..retriever.sets.measures import SUMMINGS, formula_of_measure
+from ..retriever.sets.related import target_of
 from ..retriever.sets.texts import rows_of
 from ..retriever.sets.words import Sought, things_called
 from .cells import SAYS_NO, constant, like, says
@@ -106,12 +109,13 @@ class Sets:
             case t.Having(predicate):
                 cell = self.query.variable("cell")
                 test = f"FILTER (isLiteral({cell}) && !{says(cell, SAYS_NO)})"
-                return binding([*triples.triple(thing, triples.iris([predicate]), cell), test], thing)
+                return binding([*triples.triple(thing, triples.literal_iris(predicate), cell), test], thing)
             case t.Valued(predicates):
                 cell = self.query.variable("text")
                 texts = sorted(set(map(index.literals.text, rows_of(index, node).tolist())))
                 return binding(
-                    [*triples.cells(thing, triples.iris(predicates), cell), text_among(cell, texts)], thing
+                    [*triples.cells(thing, triples.literal_iris(*predicates), cell), text_among(cell, texts)],
+                    thing,
                 )
             case t.Worded():
                 return self._worded(thing, node)
@@ -164,6 +168,7 @@ class Sets:
             )
         if isinstance(target, f.Called):
             target = self._called(rows, target)
+        target = target_of(new_evaluation(self._index, NO_DEADLINE), t.Related(tuple(routes), target))
         if isinstance(target, t.Things) and (term := self.triples.only_term(target.vertices)):
             return binding(self.triples.routes(rows.thing, routes, term), rows.thing)
         other = self.query.variable("other")

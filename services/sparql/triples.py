@@ -8,6 +8,9 @@ from ..index.grades import Use
 from ..index.index import Index
 from ..model import tree as t
 from ..model.catalogue import BRACKETS, Column, ColumnRole
+from ..retriever.inference.hierarchy import with_subclasses
+from ..retriever.inference.implications import implying_steps, literal_predicates
+from ..retriever.inference.wholes import wholes_of
 from ..retriever.sets.kinds import classes_of
 from ..vocabularies.roles import COLUMN, FOLDED_CELL, RDF_TYPE, Role, term_of
 from .cells import SAYS_NO, SAYS_YES
@@ -37,6 +40,8 @@ class Triples:
     def __init__(self, index: Index) -> None:
         self.index = index
         self.query = Query()
+        if wholes_of(index):
+            self.query.remark("It does not join the IRIs or the ways that are one thing.")
         self._tables = index.tables.catalogue.tables
         columns = [(number, each) for number, table in enumerate(self._tables) for each in table.columns]
         # A row that only adds to another is exported with its cells under their headings, and with no links.
@@ -55,6 +60,10 @@ class Triples:
             for each in predicates
             for iri in (self._axis(each) if each in _AXES else [self.index.predicates.iri(each)])
         ]
+
+    def literal_iris(self, *predicates: int) -> list[str]:
+        """With those of the predicates that imply these."""
+        return self.iris(literal_predicates(self.index, *predicates))
 
     def _axis(self, axis: int) -> list[str]:
         role, column_role, usual = _AXES[axis]
@@ -126,11 +135,15 @@ class Triples:
     def hop(self, start: str, steps: Sequence[t.Step], end: str) -> Lines:
         """By any one of the steps, from a thing to a thing."""
         alike: dict[tuple[bool, int | None], list[int]] = {}
+        branches: list[Lines] = []
+        steps = list(steps)
+        for step in [each for each in steps if len(implying_steps(self.index, each)) > 1]:
+            steps.remove(step)
+            branches.append(self._implied(start, step, end))
         for step in steps:
             alike.setdefault((step.is_backward, step.predicate if step.repeats else None), []).append(
                 step.predicate
             )
-        branches = []
         for (is_backward, repeated), predicates in alike.items():
             (subject, value), iris = (end, start) if is_backward else (start, end), self.iris(predicates)
             if repeated is None:
@@ -143,6 +156,15 @@ class Triples:
                 lines = [*lines, f"FILTER (!isLiteral({value}))"]
             branches.append(lines)
         return union(branches)
+
+    def _implied(self, start: str, step: t.Step, end: str) -> Lines:
+        """By the step, or by any that it follows from."""
+        steps = implying_steps(self.index, step)
+        if not all(map(is_writable, iris := self.iris(each.predicate for each in steps))):
+            raise Unsayable("a property of the schema whose IRI is not valid")
+        terms = ("^" * each.is_backward + self.query.term(iri) for each, iri in zip(steps, iris, strict=True))
+        tests = [f"FILTER (!isLiteral({each}))" for each in (start, end) if each.startswith("?")]
+        return [f"{start} ({'|'.join(terms)}){'+' * step.repeats} {end} .", *tests]
 
     def routes(self, start: str, routes: Sequence[t.Route], end: str) -> Lines:
         if all(len(route) == 1 for route in routes):
@@ -198,7 +220,8 @@ class Triples:
         typing.insert(0, RDF_TYPE)
         term = self.only_term(kind.classes)
         end = term or self.query.variable("kind")
-        if not all(map(is_writable, typing + above)):
+        is_plain = len(with_subclasses(index, np.array(kind.classes, np.int32))) == len(vertices)
+        if not (is_plain and all(map(is_writable, typing + above))):
             end = self.query.variable("kind")
             return [*self.things(end, vertices.tolist()), *self.triple(thing, typing, end)]
         path = self._path(typing) + (f"/{self._path(above)}*" if above else "")

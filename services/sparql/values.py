@@ -46,7 +46,7 @@ class Values:
                 own = ReadAs.TEXT if isinstance(given, str) else ReadAs.REAL
                 return Value(ALL, constant(self._query, given, like), like or own)
             case f.Stored(predicates, read_as):
-                return self._cells(rows, self._triples.iris(predicates), read_as)
+                return self._cells(rows, self._triples.literal_iris(*predicates), read_as)
             case f.Joined(table, name, read_as):
                 column = self._triples.index.tables.catalogue.tables[table].column(name)
                 cells = self._cells(rows, [column.predicate], read_as)

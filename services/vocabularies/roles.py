@@ -18,6 +18,7 @@ from urllib.parse import unquote
 from ..model.words import local_name
 
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+SYMMETRIC_PROPERTY = "http://www.w3.org/2002/07/owl#SymmetricProperty"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 # The namespace of a table's columns.
 COLUMN = "urn:placegraph:column:"
@@ -82,6 +83,19 @@ class Role(StrEnum):
     # A link that says nothing about its ends, and a term of the publisher's own machinery.
     MEANINGLESS = auto()
     SIDE_NOTE = auto()
+    # The data's own schema, which only `ask` and `find` heed.
+    SAME_AS = auto()
+    REDIRECT = auto()
+    EQUIVALENT_CLASS = auto()
+    EQUIVALENT_PROPERTY = auto()
+    INVERSE_PROPERTY = auto()
+    SUB_PROPERTY = auto()
+    BROADER = auto()
+    NARROWER = auto()
+    DEPRECATED = auto()
+    REPLACED_BY = auto()
+    # Lines that have it, share a name and touch are one street, river or railway.
+    WAY_KEY = auto()
 
 
 class Table(NamedTuple):
@@ -141,6 +155,11 @@ def term_of(iri: str) -> Term:
     name = re.sub(r"[_\- ]", "", local_name(iri)).lower()
     common = (_roles_in(table, name) for table in tables() if not table.namespaces)
     return Term(standard_roles(iri), {role: place for roles in common for role, place in roles.items()})
+
+
+def in_other_scheme(iri: str) -> str:
+    """With `http` for `https`. Vocabularies such as schema.org are written both ways."""
+    return iri.replace("https://", "http://", 1)
 
 
 def known_label(iri: str) -> str | None:

@@ -9,6 +9,7 @@ from ...model import formulas as f
 from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse
 from ...model.tree import Kind, Route, Step
+from ...retriever.inference.wholes import whole_of
 from ...retriever.sets.words import things_called
 from ..bound import Bound, Mistake, Type
 from ..kinds import class_name, kinds_named
@@ -71,9 +72,8 @@ class Names:
     def _thing(self, vertex: int) -> str:
         """Its label if no other has that, and else its IRI."""
         label = self._index.labels.of(vertex)
-        return (
-            label if set(things_called(self._index, label)) == {vertex} else self._index.vertices.iri(vertex)
-        )
+        called = {whole_of(self._index, each) for each in things_called(self._index, label)}
+        return label if called == {vertex} else self._index.vertices.iri(vertex)
 
 
 def _step(index: Index, scope: Scope | None, step: Step, is_link: bool) -> Named:

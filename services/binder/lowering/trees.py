@@ -11,6 +11,7 @@ from ...model.expressions.parser import parse
 from ...model.expressions.printing import to_text
 from ...model.formulas import Filtered
 from ...question.matcher.map_words import MapWords
+from ...question.withdrawn import not_deprecated
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.spatial import origin_of
 from ..bound import Type
@@ -130,6 +131,8 @@ class Lowering:
                 return joined("OR", (self.condition(scope, part) for part in parts))
             case t.InUse(closed) if closed == self._index.once(MapWords).closed:
                 return negated(Term(call("is_closed")))
+            case t.InUse() if node is not_deprecated(self._index):
+                return negated(Term(call("is_deprecated")))
             case t.Not(part) | t.InUse(part):
                 return negated(self.condition(scope, part))
             case t.Things(vertices):

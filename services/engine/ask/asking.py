@@ -28,6 +28,7 @@ from ..find.dividing import find_divided
 from ..find.extras import Extras
 from .exact import ExactSearch, stated_answer
 from .exact_findings import stated_conditions
+from .left_out import note_deprecated, notes_on_left_out
 from .loose import LooseSearch
 from .overview import overview_of
 from .radii import with_stated_radii
@@ -56,6 +57,7 @@ def findings(context: Context, request: AskRequest) -> Groups:
         for finding in group:
             finding.rank = rank = rank + 1
         extras.add_fields(group)
+        note_deprecated(context, question, group)
         yield group
 
 
@@ -131,6 +133,7 @@ class _Asking:
                 + self._question.in_use
                 * (not any(part.meaning.is_name for part in loose.parts[:1] if not loose.leading)),
             )
+        summary.notes += search.notes
         misses, summary.more_may_fit = list[Finding](), True
         for group in search.results():
             for finding in group if beyond else ():
@@ -205,7 +208,7 @@ class _Asking:
         if not exact.is_partial:
             summary.total, summary.answer = len(outcome.members), stated_answer(run, tree, outcome, wording)
             summary.overview = overview_of(run.afresh(), tree, outcome.members) if request.overview else None
-        summary.notes += _closed_left_out(run.afresh(), tree)
+        summary.notes += notes_on_left_out(run.afresh(), tree)
         if not (summary.total or summary.answer):
             summary.notes.insert(
                 0, NOTHING_FITS if run.is_exact else "The question takes too much work. Narrow it."
@@ -264,15 +267,6 @@ class _Asking:
             miss.fits, miss.missing = False, [wording.condition(lacked)]
             miss.sparql = sparql_of(run.index, wider) if request.sparql else ""
         return misses
-
-
-def _closed_left_out(run: Evaluation, tree: t.Tree) -> list[str]:
-    parts = t.conjuncts(tree.things)
-    closed = [each.closed if isinstance(each, t.InUse) else each for each in parts]
-    count = len(run.find(t.all_of(*closed))) if closed != list(parts) else 0
-    return [f"This leaves out {count:,} marked as closed or abandoned. Say “closed” to see them."] * bool(
-        count
-    )
 
 
 def _is_same(one: _Evaluated, other: _Evaluated) -> bool:

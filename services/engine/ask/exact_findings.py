@@ -175,8 +175,8 @@ class ExactWriter:
                 for vertex, number in zip(members[owners].tolist(), numbers.tolist(), strict=True)
             }
         owners, rows = rows_of_property(self._run, wanted, members)
-        units = {each.predicate: unit_name(index, each.predicate) for each in wanted.literals}
         predicates = index.literals.predicates(rows).tolist()
+        units = {each: unit_name(index, each) for each in set(predicates)}
         for vertex, row, predicate in zip(members[owners].tolist(), rows.tolist(), predicates, strict=True):
             number = stored_number(text := index.literals.text(row)[:_LONGEST_VALUE])
             tag = index.literals.tag(row)

@@ -17,8 +17,10 @@ from ...question.loose.parts import QuestionPart
 from ...question.loose.reading import Loose
 from ...question.matcher.meanings import Meaning
 from ...question.tokens import Token
+from ...question.withdrawn import not_deprecated
 from ...retriever.candidates import Bound, Candidates
 from ...retriever.filters import Box, Filter
+from ...retriever.inference.wholes import wholes_of
 from ...retriever.matches.graded import AnyOf, Time, Unwanted, match_sets
 from ...retriever.matches.sources import AnythingDated, OfKind
 from ...retriever.places.cursor import first_bounds
@@ -28,10 +30,13 @@ from ...retriever.sets.match_set import Members
 from ...retriever.sets.spatial import point_of
 from ..context import Context
 from ..merge import MergedStream
+from .left_out import DEPRECATED_LEFT_OUT
 from .loose_findings import FindingWriter, Tree
 from .scores import scale_at, score_of
 
 _FIRST_TREES, _DESCRIBED_AT_ONCE = 2, 32
+# Several parts of one thing may be found, so up to so many candidates are read for each that is wanted.
+_PARTS_PER_THING = 32
 _DATED = QuestionPart([Token("date", "date")], Meaning([AnythingDated()]))
 
 
@@ -43,6 +48,9 @@ class LooseSearch:
         self._parts = question.parts or ([_DATED] if question.when else [])
         self._writer = FindingWriter(context.index, question, self._parts, request, conditions)
         self._filters = tuple(Filter(Members(each)) for each in conditions)
+        self.notes = [DEPRECATED_LEFT_OUT] * any(each is not_deprecated(context.index) for each in conditions)
+        self._wholes = wholes_of(context.index)
+        self._room = _PARTS_PER_THING if self._wholes else 1
         if unwanted := tuple(source for part in question.excluded for source in part.meaning.sources):
             lacked = tuple(
                 kind for part in question.excluded if part.is_lacked for kind in part.meaning.kinds
@@ -52,7 +60,22 @@ class LooseSearch:
     def results(self) -> Iterator[list[Finding]]:
         """The best first, whether they fit or not."""
         near = self._question.where.near
-        return self._trees() if near is None else self._places(point_of(self._context.index, near))
+        if near is not None:
+            return self._places(point_of(self._context.index, near))
+        return self._each_thing_once(self._trees()) if self._wholes else self._trees()
+
+    def _each_thing_once(self, groups: Iterator[list[Finding]]) -> Iterator[list[Finding]]:
+        seen, k = set[str](), self._request.k
+        for group in groups:
+            kept = []
+            for finding in group:
+                if finding.iri not in seen and len(seen) < k:
+                    seen.add(finding.iri)
+                    kept.append(finding)
+            self._context.finished |= len(seen) == k
+            yield kept
+            if len(seen) == k:
+                return
 
     def _planned_parts(self) -> tuple[Part, ...]:
         """The question's own, and then one for its leading kind, which only the result itself can match."""
@@ -76,7 +99,9 @@ class LooseSearch:
         # Every shard has the whole graph's links. The same words go to the same one, for its cache.
         first = zlib.crc32(self._request.query.encode()) % shards
         for shard in ((first + step) % shards for step in range(shards)):
-            stream = MergedStream(context, plan, {shard: Bound(-math.inf)}, self._request.k, _FIRST_TREES)
+            stream = MergedStream(
+                context, plan, {shard: Bound(-math.inf)}, self._room * self._request.k, _FIRST_TREES
+            )
             while candidates := stream.next():
                 # A shard that takes over gives the same trees, from the first.
                 sent, context.summary.candidates = context.summary.candidates, stream.given
@@ -105,19 +130,25 @@ class LooseSearch:
             context,
             plan,
             first_bounds([region.tree for region in index.located_regions], plan),
-            wanted,
+            self._room * wanted,
             wanted,
         )
         if not (seen := stream.next()):
             return
         yield self._describe(seen, [0], scale_km)
-        while more := stream.next():
+        while len(seen := self._first_parts(seen)) < wanted and (more := stream.next()):
             seen = seen.followed_by(more)
+        seen = seen.select(slice(wanted))
         context.summary.candidates = len(seen)
         with context.stage("select"):
             rows = self._varied(seen, origin)
         context.finished = True
         yield self._describe(seen, rows[1:], scale_km)
+
+    def _first_parts(self, seen: Candidates) -> Candidates:
+        if not self._wholes:
+            return seen
+        return seen.select(np.sort(np.unique(self._wholes.of(seen.roots), return_index=True)[1]))
 
     def _varied(self, seen: Candidates, origin: Vector) -> list[int]:
         index, k, weight = self._context.index, self._request.k, self._request.diversity_weight

@@ -41,6 +41,7 @@ class Extras:
         plan, constants = self._fields
         run = exact_evaluation(context.index, context.deadline, constants)
         vertices = np.array([context.index.vertices.find(result.iri) for result in results], np.int32)
+        vertices = run.wholes.of(vertices) if run.wholes else vertices
         for result, own in zip(results, fields_of(run, plan.fields, Frame(vertices)), strict=True):
             result.fields = own
 

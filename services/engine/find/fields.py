@@ -2,7 +2,10 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -18,7 +21,10 @@ from ...retriever.formulas.calendar import iso_text
 from ...retriever.formulas.cells import number_in
 from ...retriever.formulas.evaluating import values_of
 from ...retriever.formulas.values import Frame, Values
+from ...retriever.inference.implications import literal_predicates
+from ...retriever.inference.wholes import all_parts, wholes_of
 from ...retriever.sets.evaluation import Evaluation
+from ..geometries import joined_geometry
 
 
 def shown(run: Evaluation, bound: Bound, values: Values) -> list[Any]:
@@ -46,7 +52,10 @@ def fields_of(run: Evaluation, fields: Sequence[Field], frame: Frame) -> list[di
             own_literals = own_literals or [
                 _by_predicate(run.index, vertex) for vertex in frame.vertices.tolist()
             ]
-            found = [_stored(run.index, bound.formula, own) for own in own_literals]
+            stored = replace(
+                bound.formula, predicates=literal_predicates(run.index, *bound.formula.predicates)
+            )
+            found = [_stored(run.index, stored, own) for own in own_literals]
         else:
             found = _evaluated(run, bound, frame)
         columns.append(found if bound.is_list else [values[0] if values else None for values in found])
@@ -55,12 +64,13 @@ def fields_of(run: Evaluation, fields: Sequence[Field], frame: Frame) -> list[di
 
 
 def _by_predicate(index: Index, vertex: int) -> dict[int, list[int]]:
-    rows = index.literals.of(vertex)
     found: dict[int, list[int]] = {}
-    for row, predicate in zip(
-        rows, index.literals.predicates(slice(rows.start, rows.stop)).tolist(), strict=True
-    ):
-        found.setdefault(predicate, []).append(row)
+    for part in all_parts(index, np.array([vertex])).tolist() if wholes_of(index) else (vertex,):
+        rows = index.literals.of(part)
+        for row, predicate in zip(
+            rows, index.literals.predicates(slice(rows.start, rows.stop)).tolist(), strict=True
+        ):
+            found.setdefault(predicate, []).append(row)
     return found
 
 
@@ -96,12 +106,16 @@ def _evaluated(run: Evaluation, bound: Bound, frame: Frame) -> list[list[Any]]:
 
 def _shapes(run: Evaluation, formula: f.Formula, frame: Frame) -> list[list[Any]]:
     things = values_of(run, _things(formula), frame)
-    hosts = run.index.places.hosts_of(things.items)
+    owners, pieces = (
+        run.wholes.pieces_of(things.items) if run.wholes else (np.arange(len(things.items)), things.items)
+    )
+    hosts = run.index.places.hosts_of(pieces)
+    by_thing = groupby(
+        zip(owners[hosts >= 0].tolist(), _geojson(run.index, hosts[hosts >= 0]), strict=True), itemgetter(0)
+    )
     found: list[list[Any]] = [[] for _ in range(frame.size)]
-    for owner, shape in zip(
-        things.owners[hosts >= 0].tolist(), _geojson(run.index, hosts[hosts >= 0]), strict=True
-    ):
-        found[owner].append(shape)
+    for thing, own in by_thing:
+        found[things.owners[thing]].append(joined_geometry([shape for _, shape in own]))
     return found
 
 

@@ -17,8 +17,7 @@ from ...vocabularies.roles import RDF_TYPE, Role, Term, tables_of, term_of
 from ..options import PREDICATE_LISTS, BuildOptions
 from ..sorting.corpus import Corpus
 from .columns.words import RATES
-
-_SUB_PROPERTY = "http://www.w3.org/2000/01/rdf-schema#subPropertyOf"
+from .properties import DeclaredProperties
 
 _START_WORDS = {"start", "starts", "started", "begin", "beginning", "from", "earliest", "since"}
 _END_WORDS = {"end", "ends", "ended", "until", "to", "through", "latest"}
@@ -34,24 +33,14 @@ _INHERITED = (
 )
 
 
-def _terms_of(corpus: Corpus) -> list[Term]:
-    is_declaration = np.array([iri == _SUB_PROPERTY for iri in corpus.predicates])
-    statements = corpus.extract("sub-properties", corpus.links_under(is_declaration)).statements
-    links, parents = statements.links, dict[str, list[str]]()
-    ends = (statements.nodes.take(column).to_pylist() for column in (links.subjects, links.objects))
-    for child, parent in zip(*ends, strict=True):
-        parents.setdefault(child, []).append(parent)
-    terms = []
-    for iri in statements.predicates:
-        term, family = term_of(iri), [iri]
-        for member in family:
-            family += [parent for parent in parents.get(member, ()) if parent not in family]
-        for ancestor in map(term_of, family[1:]):
-            is_name = term.has(Role.LABEL) or term.has(Role.ALTERNATIVE_NAME)
-            for role in filter(ancestor.has, _INHERITED):
-                if not (is_name and role in (Role.LABEL, Role.ALTERNATIVE_NAME)):
-                    term.by_name.setdefault(role, _UNLISTED)
-        terms.append(term)
+def _terms_of(iris: Sequence[str], declared: DeclaredProperties) -> list[Term]:
+    terms, parents = list(map(term_of, iris)), {iri: term_of(iri) for iri in declared.parents}
+    is_name = [term.has(Role.LABEL) or term.has(Role.ALTERNATIVE_NAME) for term in terms]
+    for role in _INHERITED:
+        heirs = declared.below(iri for iri, term in parents.items() if term.has(role))
+        for iri, term, has_own_rank in zip(iris, terms, is_name, strict=True):
+            if iri in heirs and not (has_own_rank and role in (Role.LABEL, Role.ALTERNATIVE_NAME)):
+                term.by_name.setdefault(role, _UNLISTED)
     return terms
 
 
@@ -66,7 +55,8 @@ class Vocabulary:
     def __init__(self, corpus: Corpus, options: BuildOptions, decided: Conventions | None = None) -> None:
         # Unless they were decided before, the search for positions and dates adds to them.
         self.conventions, self.is_decided = decided or Conventions(), decided is not None
-        self.iris, self._terms, self._options = corpus.predicates, _terms_of(corpus), options
+        self.iris, self._declared, self._options = corpus.predicates, DeclaredProperties(corpus), options
+        self._terms = _terms_of(self.iris, self._declared)
         self._words = [name_words(iri) for iri in self.iris]
         self.is_type = self.is_iri(RDF_TYPE)
         self.is_ignored = self._given("ignore")
@@ -95,6 +85,11 @@ class Vocabulary:
 
     def is_iri(self, *wanted: str) -> Array:
         return self._where(lambda iri: iri in wanted)
+
+    def with_implied(self, used: list[str]) -> list[str]:
+        """In order, with the properties that follow from them, so that a query can name those too."""
+        unwanted = {RDF_TYPE, *np.array(self.iris)[self.is_ignored | self.is_meaningless].tolist()}
+        return sorted({*used, *(self._declared.implied_by(used) - unwanted)})
 
     def recognised(self) -> Counter[str]:
         """For each vocabulary, how many of the predicates it gave a role or a label."""

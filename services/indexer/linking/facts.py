@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...index.arrays import Adjacency, Array, Catalog, Lists, Strings
 from ...index.index import NO_IRI_PREFIXES
+from ...index.readers.sameness import NO_SAME_PAIRS, SamePairs
 from ...index.storage import Generation, assemble
 from ..inverting.tokenizer import local_names
 from ..work.bulk import Texts, as_strings, as_texts, row_numbers
@@ -78,6 +79,7 @@ class StoredFacts:
     label_ranks: Array
     tags: list[str]
     shapes: Columns = None
+    sameness: SamePairs = NO_SAME_PAIRS
 
     @property
     def vertex_count(self) -> int:
@@ -159,6 +161,7 @@ def write_facts(facts: StoredFacts, output: Output) -> StoredFacts:
             "catalog.predicates": as_strings(facts.predicates),
             "catalog.label_ranks": facts.label_ranks,
             "catalog.tags": as_strings(facts.tags),
+            **({"ask.sameness": facts.sameness} if len(facts.sameness.reasons) else {}),
             **({"ask.shapes": facts.shapes} if facts.shapes else {}),
         }
     )

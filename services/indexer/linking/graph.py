@@ -1,5 +1,6 @@
 """Turns statements into vertices, edges, classes and literals, in the final vertex order."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -154,8 +155,11 @@ def assemble_facts(
     work: Work, scattered: Scattered, placement: Placement, vocabulary: Vocabulary, tags: list[str]
 ) -> StoredFacts:
     kept, class_vertices, count = scattered.predicates, scattered.class_vertices, int(placement.cuts[-1])
-    predicate_ids, label_ranks = inverse(kept, len(vocabulary.iris)), vocabulary.label_ranks[kept]
-    predicate_type, sent = code_type(len(kept)), scattered.sent
+    iris = vocabulary.with_implied(used := [vocabulary.iris[each] for each in kept])
+    predicate_ids, label_ranks = np.full(len(vocabulary.iris), -1, np.int32), np.zeros(len(iris), np.uint8)
+    predicate_ids[kept] = [bisect_left(iris, iri) for iri in used]
+    label_ranks[predicate_ids[kept]] = vocabulary.label_ranks[kept]
+    predicate_type, sent = code_type(len(iris)), scattered.sent
 
     def task(scratch: Scratch, item: tuple[int, range]) -> dict[str, Columns]:
         number, vertices = item
@@ -168,7 +172,7 @@ def assemble_facts(
             edges = received(side)
             ends, others, predicates = sorted_distinct(
                 [edges.pop("ends"), edges.pop("others"), predicate_ids[edges.pop("predicates")]],
-                (count, count, len(kept)),
+                (count, count, len(iris)),
             )
             return scratch.keep(
                 Adjacency(row_offsets(ends - first, size), others, predicates.astype(predicate_type))
@@ -207,7 +211,7 @@ def assemble_facts(
         positions=placement.coordinates,
         dates=placement.dates,
         class_vertices=class_vertices,
-        predicates=[vocabulary.iris[each] for each in kept],
+        predicates=iris,
         label_ranks=label_ranks,
         tags=tags,
         shapes=placement.shapes,

@@ -15,10 +15,12 @@ from ...index.grades import Use
 from ...model.column_types import ColumnType
 from ...model.words import name_words
 from ...native.arrays import distinct, run_starts
+from ...native.components import reachable
 from ...native.interner import hash_spans
 from ...native.jit import Array
-from ...vocabularies.roles import FOLDED_CELL, XSD, known_label
+from ...vocabularies.roles import FOLDED_CELL, XSD, Role, known_label, standard_roles
 from ..interpreting.columns.words import REGIONS
+from ..interpreting.sameness import guests_of
 from ..inverting.tokenizer import code_points_in
 from ..linking.facts import Facts, StoredFacts
 from ..work.bulk import as_strings, matches_from, sorted_distinct, to_numpy
@@ -84,8 +86,13 @@ class _Counts(NamedTuple):
 def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, ColumnType]) -> Survey:
     uses = predicate_uses(facts.predicates)
     is_claim = np.array([iri == _DIRECT_CLAIM for iri in facts.predicates], bool)
+    roles = list(map(standard_roles, facts.predicates))
+    leads_up, leads_down = (
+        np.array([role in own or Role.EQUIVALENT_CLASS in own for own in roles], bool)
+        for role in (Role.BROADER, Role.NARROWER)
+    )
 
-    def task(scratch: Scratch, vertices: range) -> tuple[Columns, Columns]:
+    def task(scratch: Scratch, vertices: range) -> tuple[Columns, Columns, Columns]:
         outgoing = read_rows(facts.outgoing, vertices.start, vertices.stop)
         kinds = _edges_of(outgoing, vertices, uses & (Use.GIVES_KIND | Use.GIVES_SUPERCLASS) > 0).objects
         claims, locating = (
@@ -102,10 +109,12 @@ def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, Colum
             np.column_stack([claims.objects, claims.subjects]),
             np.append(sizes, np.count_nonzero(np.diff(classes.offsets) == 0)),
         )
-        return scratch.keep(counts), scratch.keep(locating)
+        up, down = (_edges_of(outgoing, vertices, each) for each in (leads_up, leads_down))
+        upward = Edges(np.append(up.subjects, down.objects), np.append(up.objects, down.subjects))
+        return scratch.keep(counts), scratch.keep(locating), scratch.keep(upward)
 
     cuts = facts.slices(work, edge=10, literal=90, text_byte=4, vertex=120)
-    parts, locating = zip(*work.map(task, ranges_between(cuts)), strict=True)
+    parts, locating, upward = zip(*work.map(task, ranges_between(cuts)), strict=True)
     counts = reduce(_add, map(load, parts))
 
     every, long, labels, codes = counts.literals
@@ -132,10 +141,10 @@ def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, Colum
             for iri, vertex in zip(facts.predicates, predicate_vertices.tolist(), strict=True)
         ],
         code_points=counts.code_points,
-        kind_vertices=_kind_vertices(facts, counts.kinds),
+        kind_vertices=_with_wider_kinds(facts, _kind_vertices(facts, counts.kinds), list(map(load, upward))),
         class_sizes=counts.class_sizes,
         typed_vertices=facts.vertex_count - int(counts.class_sizes[-1]),
-        locating=list(locating),
+        locating=[*locating, *_lent_positions(work, facts)],
     )
 
 
@@ -197,3 +206,18 @@ def _kind_vertices(facts: StoredFacts, kinds: Array) -> Array:
     (vertices, members), offsets = kinds.T, facts.incoming.offsets.mapped()
     is_kind = _LINKS_FOR_EACH_MEMBER * members >= offsets[vertices + 1] - offsets[vertices]
     return distinct(np.append(facts.class_vertices, vertices[is_kind])).astype(np.int32)
+
+
+def _with_wider_kinds(facts: StoredFacts, kinds: Array, upward: list[Edges]) -> Array:
+    """A broader concept, or an equivalent class, is a kind even if nothing has it directly."""
+    same = facts.sameness
+    upward = [*upward, Edges(same.subjects, same.objects), Edges(same.objects, same.subjects)]
+    lower, upper = map(np.concatenate, zip(*upward, strict=True))
+    return reachable(facts.vertex_count, lower, upper, kinds) if len(lower) else kinds
+
+
+def _lent_positions(work: Work, facts: StoredFacts) -> list[Columns]:
+    """One IRI of a thing may have its name, and another its position."""
+    if not len(facts.sameness.reasons):
+        return []
+    return [work.scratch.keep(guests_of(facts.sameness, facts.labels.mapped(), len(facts.positions)))]

@@ -5,15 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...index.arrays import Adjacency, Links, Lists
+from ...index.readers.sameness import Reason
+from ...native.jit import Array
 from ..linking.facts import StoredFacts
 from ..work.bulk import row_numbers, row_offsets, sorted_distinct
 from ..work.output import Output
 from ..work.rows import chained, read_rows
 from ..work.shuffle import Buckets, Run, ranges_between
-from ..work.stored import Columns, Scratch
+from ..work.stored import Columns, Scratch, load
 from ..work.work import Work
-from .links import merge_sides, send_costs, with_costs
+from .links import merge_sides, send_costs, with_costs, with_links
 from .summary import ClassSets, class_sets, count_by_class, join_class_sets, merge_counts
+
+
+class _Pairs(NamedTuple):
+    starts: Array
+    ends: Array
 
 
 class _Piece(NamedTuple):
@@ -41,13 +48,16 @@ def write_edge_tables(work: Work, facts: StoredFacts, output: Output, *, both_wa
 
     from_subjects, from_objects, own_sets = zip(*work.map(send, ranges), strict=True)
     sets = join_class_sets(work.scratch, own_sets)
+    same = work.scratch.keep(_links_between_parts(facts))
 
     def receive(scratch: Scratch, number: int) -> _Piece:
         first = (vertices := ranges[number]).start
         outgoing, incoming = rows_of(facts.outgoing, vertices), rows_of(facts.incoming, vertices)
         weighted = scratch.keep(
             merge_sides(
-                with_costs(outgoing, predicate_count, first, number, from_objects),
+                with_links(
+                    with_costs(outgoing, predicate_count, first, number, from_objects), first, *load(same)
+                ),
                 with_costs(incoming, predicate_count, first, number, from_subjects),
                 first,
             )
@@ -78,6 +88,20 @@ def write_edge_tables(work: Work, facts: StoredFacts, output: Output, *, both_wa
         "graph.links"
     ]
     return Links(**written)
+
+
+def _links_between_parts(facts: StoredFacts) -> _Pairs:
+    """Loose words pass between the IRIs of one thing, unless one has no facts. They are sorted both ways."""
+    pairs = facts.sameness.select(facts.sameness.reasons != Reason.WAY)
+    for side in range(2):
+        ends, tables = (
+            pairs[side],
+            (facts.outgoing, facts.incoming, facts.literal_predicates, facts.classes_of),
+        )
+        sizes = [offsets[ends + 1] - offsets[ends] for offsets in (each.offsets.mapped() for each in tables)]
+        pairs = pairs.select(np.any(sizes, axis=0))
+    columns = [np.append(pairs.subjects, pairs.objects), np.append(pairs.objects, pairs.subjects)]
+    return _Pairs(*sorted_distinct(columns, (facts.vertex_count, facts.vertex_count)))
 
 
 def _undirected(outgoing: Adjacency, incoming: Adjacency, vertex_count: int) -> Lists:

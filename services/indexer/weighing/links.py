@@ -9,7 +9,7 @@ from ...index.grades import COSTLIEST_LINK, LINK_COST
 from ...native.blocks import highest_bit
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
-from ..work.bulk import check_fits
+from ..work.bulk import check_fits, row_numbers, row_offsets
 from ..work.shuffle import Buckets, gather, scatter
 from ..work.stored import Scratch
 
@@ -112,6 +112,20 @@ def with_costs(
     costs, received = _price(edges, predicate_count), gather(from_far_ends, number)
     _add_costs_back(received["vertices"] - first, received["costs"], edges.offsets.copy(), costs)
     return WeightedLinks(edges.offsets, edges.neighbours, costs)
+
+
+def with_links(links: WeightedLinks, first: int, starts: Array, ends: Array) -> WeightedLinks:
+    """With those of some further links that start in its range, at the least cost. `starts` ascend."""
+    size = len(links.offsets) - 1
+    rows = slice(*starts.searchsorted([first, first + size]))
+    if not len(added := ends[rows]):
+        return links
+    owners = np.append(row_numbers(links.offsets), starts[rows] - first)
+    neighbours = np.append(links.neighbours, added).astype(links.neighbours.dtype)
+    costs = np.append(links.costs, np.full(len(added), LINK_COST << 4 | LINK_COST, np.uint8))
+    order = np.lexsort((neighbours, owners))
+    offsets = row_offsets(owners[order], size).astype(links.offsets.dtype)
+    return WeightedLinks(offsets, neighbours[order], costs[order])
 
 
 def merge_sides(outgoing: WeightedLinks, incoming: WeightedLinks, first: int) -> WeightedLinks:

@@ -2,6 +2,7 @@
 
 import math
 
+from ...index.grades import Use
 from ...model.tree import (
     EVERYTHING,
     And,
@@ -171,9 +172,21 @@ def quantified(routes: tuple[Route, ...], other: Nominal, each_of_a_list: bool =
     return Not(Related(routes, target)) if bounds == (("=", 0),) else Compared(tally, bounds)
 
 
+def _says_own_kind(context: Context, sort: Sort, way: Way, other: Nominal) -> bool:
+    """A monument "of type castle" is a castle, and has no castle for its type."""
+    step, index = way.routes[0][0], context.schema.index
+    if len(way.routes[0]) > 1 or step.is_backward or other.quantifier or not isinstance(other.node, Kind):
+        return False
+    gives_kind = index.predicates.uses[step.predicate] & Use.GIVES_KIND.value
+    return bool(gives_kind) and not index.tables.catalogue.tables and sort.overlaps(other.sort)
+
+
 def _resolved(context: Context, sort: Sort, other: Nominal, ways: list[Way]) -> list[Resolved]:
     found = []
     for way in ways:
+        if _says_own_kind(context, sort, way, other):
+            found.append(Resolved(other.node, way.cost))
+            continue
         # A thing borders Chad and Niger, but lies in only one of them.
         is_to_many = way.direction != INSIDE and context.router.direction_of(way.routes[0][-1]) != INSIDE
         if (

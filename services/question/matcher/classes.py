@@ -11,7 +11,7 @@ from ...model.tree import Kind
 from ...model.words import local_name, name_words, query_words, split_camel_case
 from ...native.arrays import distinct
 from ...native.jit import Array
-from ...retriever.matches.sources import with_subclasses
+from ...retriever.inference.hierarchy import with_subclasses
 from ...retriever.sets.kinds import classes_of
 from ..tokens import split_tokens
 from .meanings import key_meaning

@@ -13,6 +13,7 @@ from ...model.spellings import spell
 from ...model.words import query_words, split_camel_case
 from ...native.arrays import distinct, is_among
 from ...native.jit import Array
+from ...retriever.inference.wholes import whole_of
 from ..english import cues as en
 from ..tokens import Token, split_tokens
 from .forms import abbreviations_of
@@ -25,13 +26,17 @@ _LONGEST_CODE = 40
 
 
 def find_place(index: Index, name: str, deadline: Deadline) -> int:
-    if (vertex := index.vertices.find(name.strip("<>"))) is not None and index.places.host_of(
-        vertex
-    ) is not None:
+    vertex = index.vertices.find(name.strip("<>"))
+    if vertex is not None and index.places.host_of(vertex := _placed_part(index, vertex)) is not None:
         return vertex
     if (place := place_called(index, name, is_loose=True)) is None:
         raise no_such_place(index, name, deadline, "near")[0]
     return place
+
+
+def _placed_part(index: Index, vertex: int) -> int:
+    """A redirect has no position of its own, but the thing that it stands for may."""
+    return whole_of(index, vertex) if index.places.host_of(vertex) is None else vertex
 
 
 def no_such_place(
@@ -94,6 +99,7 @@ def name_holders(index: Index, tokens: list[Token]) -> dict[int, KeyRole]:
 
 def _named_wholly(index: Index, tokens: list[Token]) -> list[int]:
     roles = name_holders(index, tokens)
+    roles = {_placed_part(index, each): role for each, role in roles.items()} | roles
     host_of, prominence = index.places.host_of, index.names.prominence
     places = [vertex for vertex in roles if host_of(vertex) is not None]
     return sorted(

@@ -11,8 +11,9 @@ from ...index.index import Index
 from ...index.readers.names import Entries
 from ...model.spellings import spell
 from ...model.words import name_words, query_words
+from ...retriever.inference.hierarchy import with_kinds_below
 from ...retriever.matches.phrases import Phrase
-from ...retriever.matches.sources import Holding, Named, OfKind, Related, Source, with_subclasses
+from ...retriever.matches.sources import Holding, Named, OfKind, Related, Source
 from ..english import inflection
 from ..tokens import Token
 from .forms import INFLECTION_COST, Form, abbreviations_of, compounds_of, forms_of
@@ -42,7 +43,7 @@ class Meaning:
         for run in entries:
             numbers = index.names.numbers(run)
             if run.role is KeyRole.CLASS:
-                self._add_kind(OfKind(with_subclasses(index, numbers), form.cost))
+                self._add_kind(OfKind(tuple(with_kinds_below(index, numbers).tolist()), form.cost))
                 self.classes.append((numbers.tolist(), form.cost))
             elif run.role is KeyRole.KIND:
                 self._add_kind(Named(form.word, run, form.cost))

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...index.grades import SAYS_NO, SAYS_YES, Use
 from ...index.index import Index
-from ...model.tree import Valued
+from ...model.tree import Step, Valued
 from ...model.words import query_words
 from ...native.arrays import shared
 from ...native.jit import Array
+from ...retriever.inference.implications import steps_implied_by
 from ...retriever.sets.texts import rows_valued
 from ..english import inflection
 from ..tokens import Token
@@ -83,4 +84,11 @@ def values_among(index: Index, holders: Holders, typed: str) -> Iterator[Value]:
         for predicate in np.argsort(-counts, kind="stable")[:_MOST_PREDICATES].tolist():
             if count := int(counts[predicate]):
                 examples = literals.owners(rows[predicates == predicate])
-                yield Value(Valued((predicate,), key, word, typed), examples, weight * count, is_inflected)
+                for each in _with_wider(index, predicate):
+                    yield Value(Valued((each,), key, word, typed), examples, weight * count, is_inflected)
+
+
+def _with_wider(index: Index, predicate: int) -> list[int]:
+    """Red hair is a red colour, if the schema says that hair is one."""
+    implied = sorted(step.predicate for step in steps_implied_by(index, [Step(predicate)]))
+    return list(dict.fromkeys([predicate, *implied]))[: 1 + _MOST_PREDICATES]

@@ -10,6 +10,8 @@ from ...index.grades import SAYS_NO, SAYS_YES
 from ...index.index import Index
 from ...model.tree import AXES, Literal, Property, Step
 from ...native.jit import Array
+from ...retriever.inference.implications import literal_predicates
+from ...retriever.inference.numbers import number_counts, numbers_of
 from ...retriever.sets.measures import count_dates
 from ..english import everyday, scales
 from ..english.scales import Scale
@@ -34,7 +36,7 @@ def _cheapest(choices: Iterable[Choice | None]) -> Choice | None:
 class Properties:
     def __init__(self, index: Index) -> None:
         self._index, self._schema = index, index.once(Schema)
-        self._lexicon, self._number_counts = self._schema.lexicon, index.columns.number_counts()
+        self._lexicon, self._number_counts = self._schema.lexicon, number_counts(index)
         self._dated = {
             each for iri in index.manifest.report["date_predicates"] for each in index.predicates.find(iri)
         }
@@ -48,7 +50,7 @@ class Properties:
 
     def is_amount(self, predicate: int) -> bool:
         """Whether its numbers start at 0, which then means none."""
-        return self.is_number(predicate) and self._index.columns.numbers(predicate)[0][0] == 0
+        return self.is_number(predicate) and numbers_of(self._index, predicate)[0][:1].tolist() == [0]
 
     def _is_date(self, predicate: int) -> bool:
         """Only if it is written as ISO 8601 has it, or as a year."""
@@ -69,7 +71,7 @@ class Properties:
         return bool(2 * np.count_nonzero(grades & (SAYS_YES | SAYS_NO)) > len(grades))
 
     def _sample(self, predicate: int) -> Array:
-        rows = self._index.literals.under(np.array([predicate]))
+        rows = self._index.literals.under(np.array(literal_predicates(self._index, predicate)))
         return rows[:: 1 + len(rows) // _LITERALS_TRIED].astype(np.int32)
 
     def _named(

@@ -8,6 +8,7 @@ import numpy as np
 from ...index.index import Index
 from ...native.arrays import offsets_of, read_only
 from ...native.jit import Array, kernel
+from ...retriever.inference.summary import inferred_summary
 
 # The columns of a side's rows.
 _START, _PREDICATE, _END, _COUNT = range(4)
@@ -76,7 +77,7 @@ class Relationships:
     """Classes are given by their numbers, as 64-bit arrays. The last number is for things with none."""
 
     def __init__(self, index: Index) -> None:
-        stored = index.schema.relationships()
+        stored = index.once(inferred_summary).relationships
         self._class_count = index.classes.count + 1
         self._code_count = 2 * len(index.predicates)
         by_subject, by_object = (

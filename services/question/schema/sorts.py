@@ -13,6 +13,9 @@ from ...model.lazy import lazy
 from ...model.tree import Kind, Node, Step
 from ...native.arrays import gather_rows
 from ...native.jit import Array
+from ...retriever.inference.implications import steps_implied_by
+from ...retriever.inference.summary import classes_of_things, inferred_summary
+from ...retriever.inference.wholes import all_parts, wholes_of
 from ...retriever.sets.answers import new_evaluation
 from ...retriever.sets.kinds import classes_of, typed_members
 from ..matcher.tables import is_table
@@ -57,11 +60,15 @@ class Sort:
         return self.schema.steps_from(self, self.schema.everything)
 
     @lazy
+    def _parts(self) -> Array:
+        return all_parts(self.schema.index, np.array(self.examples, np.int32))
+
+    @lazy
     def own_steps(self) -> frozenset[Step]:
         """Those that the examples take."""
         index, found = self.schema.index, set[Step]()
         for is_backward, edges in ((False, index.outgoing), (True, index.incoming)):
-            for vertex in self.examples:
+            for vertex in self._parts.tolist():
                 rows = edges.of(vertex)
                 predicates = edges.predicates(
                     slice(rows.start, rows.stop, 1 + len(rows) // _EDGES_OF_AN_EXAMPLE)
@@ -69,20 +76,21 @@ class Sort:
                 found.update(
                     Step(each, is_backward) for each in np.flatnonzero(np.bincount(predicates)).tolist()
                 )
-        return frozenset(found)
+        return steps_implied_by(index, found)
 
     @lazy
     def literals(self) -> dict[int, float]:
         """For each predicate of its literals, how many there are for each member."""
-        rows = self.schema.index.schema.properties
+        rows = self.schema.properties
         rows = rows[gather_rows(self.schema.property_offsets, self.numbers)[0]]
         return {predicate: count / self.size for predicate, count in _totals(rows[:, 1], rows[:, 2]).items()}
 
     @lazy
     def own_literals(self) -> frozenset[int]:
         literals = self.schema.index.literals
-        rows = literals.of_all(np.array(self.examples, np.int64))[0]
-        return frozenset(literals.predicates(rows).tolist())
+        rows = literals.of_all(self._parts)[0]
+        steps = steps_implied_by(self.schema.index, map(Step, set(literals.predicates(rows).tolist())))
+        return frozenset(step.predicate for step in steps)
 
     @lazy
     def is_helper(self) -> bool:
@@ -151,10 +159,9 @@ class Schema:
         self.index, self.lexicon, stored = index, Lexicon(index), index.schema
         self.untyped, self.class_sizes = index.classes.untyped, stored.class_sizes
         self.relationships = Relationships(index)
-        self.property_offsets = stored.properties[:, 0].searchsorted(np.arange(self.untyped + 2))
-        self.literal_counts = np.bincount(
-            stored.properties[:, 1], stored.properties[:, 2], len(index.predicates)
-        )
+        self.properties = index.once(inferred_summary).properties
+        self.property_offsets = self.properties[:, 0].searchsorted(np.arange(self.untyped + 2))
+        self.literal_counts = np.bincount(self.properties[:, 1], self.properties[:, 2], len(index.predicates))
         self.is_table = is_table(index)
         self.sort = lru_cache(_SORTS_KEPT)(self._sort)
         self.of_kind = lru_cache(_SORTS_KEPT)(self._of_kind)
@@ -171,6 +178,8 @@ class Schema:
         return {step_of(code): count for code, count in self.relationships.by_step(start.numbers, end.marks)}
 
     def classes_of(self, vertex: int) -> list[int]:
+        if wholes_of(self.index):
+            return list(classes_of_things(self.index, np.array([vertex], np.int32))[1].tolist())
         return self.index.classes.numbers_of(vertex) or [self.untyped]
 
     def best_class(self, vertex: int) -> int:
@@ -201,7 +210,7 @@ class Schema:
         return self.sort(first.classes | second.classes, examples)
 
     def _holders(self, predicate: int) -> list[int]:
-        rows = (table := self.index.schema.properties)[table[:, 1] == predicate]
+        rows = (table := self.properties)[table[:, 1] == predicate]
         return list(rows[np.argsort(-rows[:, 2], kind="stable"), 0].tolist())
 
     def classes_holding(self, predicate: int) -> list[Sort]:

@@ -11,6 +11,7 @@ from ...index.grades import KeyRole
 from ...model.tree import Things
 from ...native.arrays import distinct
 from ...native.jit import Array
+from ...retriever.inference.wholes import as_wholes
 from ...retriever.matches.sources import Named
 from ..english import everyday
 from ..matcher.meanings import Meaning, key_meaning
@@ -79,7 +80,7 @@ class NameTagger:
                 vertices = vertices[
                     np.argsort(-index.names.prominences(vertices), kind="stable")[:_NAMESAKES_COMPARED]
                 ]
-            costs |= dict.fromkeys(vertices.tolist(), cost)
+            costs |= dict.fromkeys(as_wholes(index, vertices).tolist(), cost)
         groups = defaultdict[tuple[int, float], list[int]](list)
         for vertex in sorted(costs, key=lambda each: (-prominence(each), each)):
             groups[schema.best_class(vertex), costs[vertex]].append(vertex)

@@ -9,15 +9,18 @@ import numpy as np
 from ...index.index import Index
 from ...model.formulas import Attribute
 from ...model.plans import Position, SortKey
+from ...native.bitmaps import no_bits, set_bits
 from ...native.jit import Array
 from ..formulas.comparing import locate
 from ..formulas.deriving import column_of, has_column
 from ..formulas.evaluating import values_of
 from ..formulas.summing import extremes
 from ..formulas.values import Frame, Values
+from ..inference.wholes import Wholes
 from ..sets.evaluation import NOTHING, Evaluation
 from ..sets.nearest import nearest_members
 from ..sets.selection import Selection
+from ..sets.spatial import distances_km, pieces_of_origin
 
 NEAREST_FIRST = (SortKey(Attribute.DISTANCE),)
 MOST_PROMINENT_FIRST = (SortKey(Attribute.PROMINENCE, is_descending=True),)
@@ -123,7 +126,9 @@ def first_things(
     if not count or not selection.size:
         return NOTHING
     if order == NEAREST_FIRST:
-        return _nearest_first(run, selection, count, after)
+        if not (run.wholes and len(run.wholes.spread)):
+            return _nearest_first(run, selection, count, after)
+        selection = _maybe_nearest(run, run.wholes, selection, count, after)
     if selection.is_bitmap and selection.size > _FEW:
         if order == MOST_PROMINENT_FIRST:
             return _most_prominent_first(run, selection, count, after)
@@ -156,6 +161,24 @@ def _nearest_first(run: Evaluation, selection: Selection, count: int, after: Pos
     vertices = selection.vertices()
     unplaced = vertices[index.places.hosts_of(vertices) < 0]
     return np.concatenate([placed, first_among(run, NEAREST_FIRST, unplaced, count - len(placed), after)])
+
+
+def _maybe_nearest(
+    run: Evaluation, wholes: Wholes, selection: Selection, count: int, after: Position | None
+) -> Selection:
+    """Members that are sure to include the first. The tree knows a street only by one of its ways."""
+    origin, vertices = run.constants.origin, selection.vertices()
+    assert origin is not None
+    if len(pieces_of_origin(run.index, origin)) > 1:
+        return Selection(len(vertices), vertices)
+    is_spread = wholes.are_spread(vertices)
+    spread, others = vertices[is_spread], vertices[~is_spread]
+    bits = set_bits(no_bits(run.vertex_count), others)
+    first = _nearest_first(run, Selection(len(others), bits), count, after)
+    if len(first) == count:
+        farthest = float(distances_km(run.index, first[-1:], origin)[0])
+        spread = spread[distances_km(run.index, spread, origin, farthest) <= farthest]
+    return Selection(len(first) + len(spread), np.sort(np.append(first, spread)))
 
 
 def _by_prominence(index: Index) -> Array:

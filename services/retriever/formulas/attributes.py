@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.formulas import Attribute, DistanceFrom, Given
 from ...native.jit import Array
+from ..inference.wholes import whole_of
 from ..sets.evaluation import Evaluation
 from ..sets.spatial import distances_km
 from .values import NO_VALUES, Values, finite, of_texts, one_each
@@ -45,7 +46,7 @@ def distances_from(run: Evaluation, formula: DistanceFrom, vertices: Array) -> V
     )
     distances = distances_km(run.index, vertices, origin)
     if isinstance(origin, int):
-        distances[vertices == origin] = np.inf
+        distances[vertices == whole_of(run.index, origin)] = np.inf
     return finite(np.arange(len(vertices)), distances)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from ...index.index import Index
 from ...model.formulas import Computed, Formula, Joined, ReadAs, Stored
 from ...native.arrays import run_starts
+from ..inference.implications import literal_predicates
+from ..inference.wholes import wholes_of
 from ..sets.evaluation import Evaluation
 from .arithmetic import FUNCTIONS, apply_function
 from .cells import EXACT_IN_FLOAT, read_cells, read_joined
@@ -25,7 +27,10 @@ def column_of(run: Evaluation, formula: Formula) -> Column:
 
 
 def _derive(index: Index, formula: Formula) -> Column:
-    return Column(_all_values(index, formula), index.vertices.count)
+    values = _all_values(index, formula)
+    if wholes := wholes_of(index):
+        values = values._replace(owners=wholes.of(values.owners)).each_once()
+    return Column(values, index.vertices.count)
 
 
 def _all_values(index: Index, formula: Formula) -> Values:
@@ -34,7 +39,7 @@ def _all_values(index: Index, formula: Formula) -> Values:
     if isinstance(formula, Joined):
         return read_joined(index, formula, None)
     assert isinstance(formula, Stored)
-    rows = index.literals.under(np.array(formula.predicates))
+    rows = index.literals.under(np.array(literal_predicates(index, *formula.predicates)))
     if formula.read_as in (ReadAs.WHOLE, ReadAs.REAL) and (
         values := _sorted_numbers(index, formula, len(rows))
     ):

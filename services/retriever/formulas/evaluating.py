@@ -1,14 +1,17 @@
 """The values of a formula for the rows of a frame, and the rows that are in a set."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ...index.index import Index
 from ...model import formulas as f
 from ...model.tree import And, Everything, Node, Not, Or
 from ...native.jit import Array
+from ..inference.wholes import whole_of
 from ..sets.evaluation import Evaluation
-from ..sets.walking import ends_by, literal_rows
+from ..sets.walking import ends_by, literal_rows_of
 from ..sets.words import word_costs
 from .aggregates import Evaluator, aggregate_values
 from .arithmetic import FUNCTIONS, apply_function, calculate
@@ -31,9 +34,7 @@ def values_of(run: Evaluation, formula: f.Formula, frame: Frame) -> Values:
         case f.Given(number):
             return repeated(run.constants.given[number], frame.size)
         case f.Stored(predicates, read_as):
-            found = [Values(*literal_rows(run, predicate, frame.vertices)) for predicate in predicates]
-            owners, rows, _ = _merged(found)
-            values = read_cells(run.index, read_as, owners, rows)
+            values = read_cells(run.index, read_as, *literal_rows_of(run, predicates, frame.vertices))
             # A thing has a value once, though two of its literals may spell it.
             return values if values.is_single else values.each_once()
         case f.Joined():
@@ -101,10 +102,20 @@ def holds(run: Evaluation, node: Node, frame: Frame) -> Array:
     return is_member
 
 
+def _iri_of_whole(index: Index, given: Any) -> Any:
+    """Any IRI of a thing finds it."""
+    if isinstance(given, tuple):
+        return tuple(_iri_of_whole(index, each) for each in given)
+    vertex = index.vertices.find(given) if isinstance(given, str) else None
+    return given if vertex is None else index.vertices.iri(whole_of(index, vertex))
+
+
 def _rows_that_meet(run: Evaluation, node: f.Meets, frame: Frame) -> Array:
     run.deadline.check()
     values = values_of(run, node.formula, frame)
     given = [run.constants.given[each.number] for each in node.operands if isinstance(each, f.Given)]
     if len(given) == len(node.operands):
+        if run.wholes and node.formula is f.Attribute.IRI and node.operator in ("=", "<>", "IN"):
+            given = [_iri_of_whole(run.index, given[0])]
         return rows_meeting(values, node.operator, given)
     return rows_comparing(node.operator, [values, *(values_of(run, each, frame) for each in node.operands)])

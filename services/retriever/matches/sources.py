@@ -10,7 +10,7 @@ from ...index.readers.edges import EdgeArrays, edges_of, predicate_at
 from ...index.readers.literals import LiteralArrays, literal_grade, literal_predicate, literals_of
 from ...index.readers.names import Entries
 from ...model.deadline import NO_DEADLINE, Deadline
-from ...native.arrays import distinct, read_only
+from ...native.arrays import read_only
 from ...native.jit import Array, kernel, wide
 from .base import Matches
 
@@ -83,15 +83,6 @@ def linked_to(index: Index, vertices: Array, use: Use) -> Array:
     edges = incoming.of_all(vertices)[0]
     subjects: Array = incoming.neighbours(edges[index.predicates.uses[incoming.predicates(edges)] & use > 0])
     return subjects
-
-
-def with_subclasses(index: Index, classes: Array) -> tuple[int, ...]:
-    while index.predicates.give_superclasses:
-        wider = distinct(np.append(classes, linked_to(index, classes, Use.GIVES_SUPERCLASS)))
-        if len(wider) == len(classes):
-            break
-        classes = wider
-    return tuple(classes.tolist())
 
 
 class OfKind(NamedTuple):

@@ -26,9 +26,11 @@ from ...model.tree import (
     nodes_in,
 )
 from ...native.jit import Array
+from ..inference.wholes import wholes_of
 from ..store import SharedStore
 from . import areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words
 from .evaluation import NOTHING, Evaluation, Operations
+from .joined_things import for_joined_things
 from .measures import count_different, measure
 
 _OPERATIONS: dict[type, Operations] = {
@@ -36,6 +38,7 @@ _OPERATIONS: dict[type, Operations] = {
     for module in (areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words)
     for kind, operations in module.OPERATIONS.items()
 }
+_FOR_JOINED_THINGS = for_joined_things(_OPERATIONS)
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
 
@@ -45,12 +48,16 @@ class Outcome(NamedTuple):
     number: float | None
 
 
+def _operations(index: Index) -> dict[type, Operations]:
+    return _FOR_JOINED_THINGS if wholes_of(index) else _OPERATIONS
+
+
 def new_evaluation(index: Index, deadline: Deadline, store: SharedStore | None = None) -> Evaluation:
-    return Evaluation(index, deadline, _OPERATIONS, store)
+    return Evaluation(index, deadline, _operations(index), store)
 
 
 def exact_evaluation(index: Index, deadline: Deadline, constants: Constants) -> Evaluation:
-    return Evaluation(index, deadline, _OPERATIONS, None, constants)
+    return Evaluation(index, deadline, _operations(index), None, constants)
 
 
 def evaluate(run: Evaluation, tree: Tree) -> Outcome:

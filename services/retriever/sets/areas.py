@@ -28,7 +28,7 @@ from ..filters import Box, may_overlap
 from .boxes import SLACK, greatest_chord, least_chord, new_stack
 from .evaluation import NOTHING, Evaluation, Operations
 from .geometry import apart, gap
-from .spatial import are_near, origin_of, place_and_vector
+from .spatial import are_near, origin_of, pieces_of_origin, place_and_vector
 
 _FIRST_ROOM = 2_048
 _SHAPES_AT_ONCE = 2_048
@@ -143,10 +143,21 @@ def _near_ranges(run: Evaluation, node: Near) -> Array | None:
         bounds = np.empty(0, np.int64)
         if (origin := origin_of(run, node.centre)) is not None:
             limits = chord_of(node.radius_km), float(node.radius_km)
-            bounds = _ranges_from(run.index, _within_radius, *place_and_vector(run.index, origin), *limits)
+            found = [
+                _ranges_from(run.index, _within_radius, *place_and_vector(run.index, each), *limits)
+                for each in pieces_of_origin(run.index, origin)
+            ]
+            bounds = found[0] if len(found) == 1 else _united(found)
         run.memo[node] = bounds
-    found: Array = bounds
-    return found
+    kept: Array = bounds
+    return kept
+
+
+def _united(several: list[Array]) -> Array:
+    """The ranges that hold what any of these hold."""
+    starts, ends = (np.sort(np.concatenate([each[side::2] for each in several])) for side in (0, 1))
+    is_first = starts > np.append(-1, ends[:-1])[: len(starts)]
+    return np.column_stack([starts[is_first], ends[np.roll(is_first, -1)]]).reshape(-1)
 
 
 def _estimate_near(run: Evaluation, node: Near) -> float:
@@ -157,7 +168,7 @@ def _estimate_near(run: Evaluation, node: Near) -> float:
 
 def _find_near(run: Evaluation, node: Near) -> Array:
     if (bounds := _near_ranges(run, node)) is None:
-        everything = run.index.vertices.all()
+        everything = run.everything()
         members: Array = everything[are_near(run, node, everything)]
         return members
     return _with_guests(run, _places_in(bounds))

@@ -9,6 +9,7 @@ import numpy as np
 from ...model.tree import Compared, Measure, Property, Rival, Top
 from ...native.arrays import distinct
 from ...native.jit import Array
+from ..inference.numbers import numbers_of
 from .evaluation import NOTHING, Evaluation, Operations
 from .measures import Measured, best_first, measure
 from .walking import union
@@ -54,7 +55,7 @@ def _sorted_lists(run: Evaluation, wanted: Measure) -> list[tuple[Array, Array]]
         or any(each.route or each.predicate < 0 for each in wanted.literals)
     ):
         return []
-    return [run.index.columns.numbers(each.predicate) for each in wanted.literals]
+    return [numbers_of(run.index, each.predicate) for each in wanted.literals]
 
 
 def _holders(run: Evaluation, node: Compared) -> list[Array]:
@@ -77,7 +78,7 @@ def _estimate(run: Evaluation, node: Compared) -> float:
 def _find(run: Evaluation, node: Compared) -> Array:
     if holders := _holders(run, node):
         return union(list(map(distinct, holders)))
-    everything = np.arange(run.vertex_count, dtype=np.int32)
+    everything = run.everything()
     members: Array = everything[_test(run, node, everything)]
     return members
 

@@ -20,6 +20,8 @@ from ...model.tree import Node
 from ...native.arrays import is_among
 from ...native.bitmaps import are_set
 from ...native.jit import Array
+from ..inference.implications import implications_of
+from ..inference.wholes import wholes_of
 from ..store import SharedStore
 from .keeping import Kept
 from .sharing import find_shared
@@ -66,6 +68,8 @@ class Evaluation:
         self.is_bounded = constants is None
         self._most_held = math.inf if self.is_bounded else _MOST_HELD
         self.kept = index.once(Kept)
+        # With these, sets hold only wholes, and a step or a predicate stands for all that imply it.
+        self.wholes, self.implications = wholes_of(index), implications_of(index)
         # What a node's operations have in common, and the value of each aggregate that is one for all things.
         self.memo: dict[Any, Any] = {}
         self.totals: dict[Any, Any] = {}
@@ -136,8 +140,13 @@ class Evaluation:
 
     def _derive(self, node: Node) -> Array:
         if find := self._operations[type(node)].find:
-            return find(self, node)
-        return self.keep(node, self.index.vertices.all())
+            return self.wholes.of_set(find(self, node)) if self.wholes else find(self, node)
+        return self.keep(node, self.everything())
+
+    def everything(self) -> Array:
+        """Every thing, ascending, in a new array."""
+        vertices = self.index.vertices.all()
+        return self.wholes.among(vertices) if self.wholes else vertices
 
     def test(self, node: Node, candidates: Array) -> Array:
         _, find, test, _ = self._operations[type(node)]

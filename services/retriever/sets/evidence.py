@@ -10,9 +10,9 @@ from ...native.jit import Array
 from .compared import within_bounds
 from .evaluation import Evaluation
 from .measures import Measured, best_first, measure
-from .related import reaches
+from .related import reaches, target_of
 from .texts import rows_of
-from .walking import first_of_each, literal_rows, one_step
+from .walking import Pairs, first_of_each, literal_rows, one_step
 
 _LONGEST_PATH = 16
 
@@ -39,7 +39,8 @@ def explain(run: Evaluation, node: t.Node, members: Array) -> dict[int, Evidence
             for part in reversed(parts):
                 found |= explain(run, part, run.keep(part, members))
             return found
-        case t.Related(routes, target):
+        case t.Related(routes):
+            target = target_of(run, node)
             for route in reversed(routes):
                 found |= _paths(
                     run,
@@ -50,8 +51,11 @@ def explain(run: Evaluation, node: t.Node, members: Array) -> dict[int, Evidence
             return found
         case t.Valued() | t.Worded():
             rows = rows_of(run.index, node)
-            rows = rows[rows.searchsorted(run.index.literals.bounds(members)[0]).clip(max=len(rows) - 1)]
-            assert (run.index.literals.owners(rows) == members).all()
+            owners, holders = (
+                run.wholes.parts_of(members) if run.wholes else (np.arange(len(members)), members)
+            )
+            rows = rows[rows.searchsorted(run.index.literals.bounds(holders)[0]).clip(max=len(rows) - 1)]
+            rows = first_of_each(Pairs(owners, rows).select(run.index.literals.owners(rows) == holders)).items
             return {
                 each: Evidence((each,), (), node, row)
                 for each, row in zip(vertices, rows.tolist(), strict=True)

@@ -104,7 +104,9 @@ def _places(run: Evaluation, hosts: Array) -> Array:
 
 def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
     index, tree, hosts = run.index, run.index.places.shape_tree, run.index.places.hosts_of(candidates)
-    own, others = _places(run, hosts), _places(run, index.places.hosts_of(run.find(node.target)))
+    targets = run.find(node.target)
+    targets = distinct(run.wholes.pieces_of(targets).vertices) if run.wholes else targets
+    own, others = _places(run, hosts), _places(run, index.places.hosts_of(targets))
     stance = NEAR if isinstance(node, NearAny) else AROUND if node.is_reversed else INSIDE
     limit = chord_of(node.radius_km) if isinstance(node, NearAny) else 0.0
     from_own = len(own) <= len(others)

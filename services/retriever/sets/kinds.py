@@ -14,7 +14,9 @@ from ...model.tree import Kind, Node, Proper, Step, Things, Untyped
 from ...native.arrays import distinct, is_among, lower_bound, read_only
 from ...native.bitmaps import are_set, no_bits, set_bits
 from ...native.jit import Array, kernel, wide
-from ..matches.sources import linked_to, with_subclasses
+from ..inference.hierarchy import with_kinds_below
+from ..inference.wholes import as_wholes
+from ..matches.sources import linked_to
 from .evaluation import Evaluation, Operations
 from .walking import one_step, union
 
@@ -35,7 +37,7 @@ KINDS_OF_TERMS = {
 
 
 class Classes(NamedTuple):
-    """A kind's classes with their subclasses."""
+    """A kind's classes, with all that are equivalent to them or lie below them."""
 
     vertices: Array
     # In the schema, which has those that `rdf:type` points to.
@@ -46,7 +48,7 @@ class Classes(NamedTuple):
 
 
 def _classes(index: Index, roots: tuple[int, ...]) -> Classes:
-    vertices = np.array(sorted(with_subclasses(index, np.array(roots, np.int32))), np.int32)
+    vertices = with_kinds_below(index, np.array(roots, np.int32))
     numbers = index.classes.vertices.searchsorted(vertices[is_among(vertices, index.classes.vertices)])
     size, links = int(index.schema.class_sizes[numbers].sum()), tuple[int, ...]()
     if index.predicates.give_kinds:
@@ -128,7 +130,7 @@ def _test_lasting(run: Evaluation, node: Node, candidates: Array) -> Array:
 
 def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
     index = run.index
-    things = run.keep(Proper(), index.vertices.all())
+    things = run.keep(Proper(), run.everything())
     of_schema = [
         index.classes.vertices,
         index.predicates.vertices,
@@ -139,7 +141,7 @@ def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
         of_schema.append(edges.neighbours(edges.under(np.isin(np.arange(len(index.predicates)), defining))))
     is_term = np.zeros(run.vertex_count + 1, bool)
     for terms in of_schema:
-        is_term[terms] = True
+        is_term[as_wholes(index, terms[terms >= 0])] = True
     # A place is a thing, though some data uses it as a class too.
     is_term[: index.places.count] = False
     ordinary: Array = things[~is_term[things]]

@@ -49,9 +49,7 @@ def _mark_parts(run: Evaluation, node: And | Or) -> Array | None:
 
 
 def _mark_everything(run: Evaluation, node: Everything) -> Array:
-    return run.kept.get(
-        node, lambda: set_bits(no_bits(run.vertex_count), run.index.vertices.all()), run.deadline
-    )
+    return run.kept.get(node, lambda: set_bits(no_bits(run.vertex_count), run.everything()), run.deadline)
 
 
 def _mark_others(run: Evaluation, node: Not) -> Array | None:

@@ -6,6 +6,7 @@ from ...index.index import Index
 from ...index.readers.subgraphs import Subgraph
 from ...model.deadline import Deadline
 from ...model.tree import Node
+from ..inference.wholes import all_parts
 from ..matches.base import Matches
 from .answers import new_evaluation
 
@@ -14,4 +15,5 @@ class Members(NamedTuple):
     node: Node
 
     def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
-        return Matches(graph.in_own_numbers(new_evaluation(index, deadline).find(self.node)))
+        things = new_evaluation(index, deadline).find(self.node)
+        return Matches(graph.in_own_numbers(all_parts(index, things)))

@@ -45,7 +45,7 @@ def _estimate(run: Evaluation, node: Meets | Known) -> float:
 def _find(run: Evaluation, node: Meets | Known) -> Array:
     if found := _ranges(run, node):
         return found[0].find(found[1])
-    everything = run.index.vertices.all()
+    everything = run.everything()
     members: Array = everything[_test(run, node, everything)]
     return members
 

@@ -7,8 +7,8 @@ from ...index.readers.tree import Tree, children_of, place_count, places_below, 
 from ...model.formulas import Placed, Stance
 from ...model.geo import chord_of
 from ...model.tree import EVERYTHING, Node
-from ...native.arrays import gather_equal, read_only
-from ...native.bitmaps import has_any, is_set, no_bits, set_bits
+from ...native.arrays import gather_equal, read_only, run_starts
+from ...native.bitmaps import are_set, has_any, is_set, no_bits, set_bits
 from ...native.heap import new_heap
 from ...native.jit import Array, kernel, wide
 from ...native.sphere import chord_to_km
@@ -17,7 +17,7 @@ from .evaluation import Evaluation
 from .geometry import apart, gap
 from .joins import AROUND, INSIDE, NEAR, stands
 from .nearest import nearest_to_each
-from .walking import NO_PAIRS, Pairs
+from .walking import NO_PAIRS, Pairs, distinct_pairs
 
 _STANCES = {Stance.NEAR: NEAR, Stance.INSIDE: INSIDE, Stance.AROUND: AROUND}
 _SOURCES_AT_ONCE = 256
@@ -68,10 +68,13 @@ def _hosted(run: Evaluation, among: Node) -> tuple[Array, Pairs]:
     """A bitmap of the hosts of some things, and those things in the order of their hosts."""
     if (key := (Placed, among)) not in run.memo:
         places = run.index.places
-        things = run.index.vertices.all() if among == EVERYTHING else run.find(among)
-        hosts = places.hosts_of(things)
+        things = pieces = run.everything() if among == EVERYTHING else run.find(among)
+        if run.wholes:
+            owners, pieces = run.wholes.pieces_of(things)
+            things = things[owners]
+        hosts = places.hosts_of(pieces)
         hosted = Pairs(hosts, things).select(np.flatnonzero(hosts >= 0))
-        if places.have_guests:
+        if places.have_guests or run.wholes:
             hosted = hosted.select(np.argsort(hosted.owners, kind="stable"))
         run.memo[key] = set_bits(no_bits(places.count), hosted.owners), hosted
     found: tuple[Array, Pairs] = run.memo[key]
@@ -80,6 +83,15 @@ def _hosted(run: Evaluation, among: Node) -> tuple[Array, Pairs]:
 
 def placed_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) -> Pairs:
     """For each of the vertices, the members of `among` to which it has the stance."""
+    if not run.wholes:
+        return _own_pairs(run, placed, vertices, among)
+    owners, pieces = run.wholes.pieces_of(vertices)
+    pairs = _own_pairs(run, placed, pieces, among)
+    pairs = distinct_pairs([Pairs(owners[pairs.owners], pairs.items)])
+    return pairs.select(pairs.items != vertices[pairs.owners])
+
+
+def _own_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) -> Pairs:
     places = run.index.places
     bits, hosted = _hosted(run, among)
     sources = read_only(places.hosts_of(vertices).astype(np.int32))
@@ -99,7 +111,7 @@ def placed_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) 
         room *= 1 if done else 8
         run.hold(held)
     owners, hosts = map(np.concatenate, zip(*pieces, strict=True))
-    if not places.have_guests:
+    if not (places.have_guests or run.wholes):
         return Pairs(owners, hosts)
     positions, rows = gather_equal(hosted.owners, hosts)
     return Pairs(owners[rows], hosted.items[positions])
@@ -107,12 +119,29 @@ def placed_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) 
 
 def nearest_others(run: Evaluation, vertices: Array, among: Node) -> Array:
     """In kilometres, from each to the nearest member that is another place. With none it is infinite."""
+    bits = _hosted(run, among)[0]
+    if not (wholes := run.wholes) or not (is_spread := wholes.are_spread(vertices)).any():
+        return _nearest_in(run, vertices, bits)
+    distances, bits = np.empty(len(vertices)), bits.copy()
+    distances[~is_spread] = _nearest_in(run, vertices[~is_spread], bits)
+    for row in np.flatnonzero(is_spread).tolist():
+        # No other way of a street is its nearest.
+        pieces = wholes.pieces_of(vertices[row : row + 1]).vertices
+        own = pieces[pieces < run.index.places.count]
+        own = own[are_set(bits, own)].astype(np.int64)
+        np.bitwise_xor.at(bits, own >> 6, 1 << (own & 63))
+        distances[row] = _nearest_in(run, pieces, bits).min()
+        set_bits(bits, own)
+    return distances
+
+
+def _nearest_in(run: Evaluation, vertices: Array, bits: Array) -> Array:
     places = run.index.places
     hosts = places.hosts_of(vertices).astype(np.int32)
     rows = np.flatnonzero(hosts >= 0)
     distances = np.full(len(vertices), np.inf)
     stack = new_stack()
-    fixed = (_hosted(run, among)[0], run.index.vertices.iri_ranks, new_heap(2), stack, np.empty(len(stack)))
+    fixed = (bits, run.index.vertices.iri_ranks, new_heap(2), stack, np.empty(len(stack)))
     for start in range(0, len(rows), _SOURCES_AT_ONCE):
         run.deadline.check()
         some = rows[start : start + _SOURCES_AT_ONCE]
@@ -137,6 +166,17 @@ def _measure_pairs(tree: Tree, shapes: Shapes, ones: Array, others: Array, dista
 
 def distances_between(run: Evaluation, ones: Array, others: Array) -> Array:
     """In kilometres, pair by pair. It is infinite where one has no position, or both are one thing."""
+    if not run.wholes or not len(ones):
+        return _own_distances(run, ones, others)
+    own = run.wholes.pieces_of(ones)
+    theirs = run.wholes.pieces_of(others[own.owners])
+    run.hold(len(theirs.owners))
+    distances = _own_distances(run, own.vertices[theirs.owners], theirs.vertices)
+    least = np.minimum.reduceat(distances, np.flatnonzero(run_starts(own.owners[theirs.owners])))
+    return np.where(ones == others, np.inf, least)
+
+
+def _own_distances(run: Evaluation, ones: Array, others: Array) -> Array:
     places = run.index.places
     distances = np.empty(len(ones))
     step = _SOURCES_AT_ONCE if places.have_shapes else _FIRST_ROOM

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from ...model.tree import Everything, Node, Related, Route, reversed_route
+from ...index.index import Index
+from ...model.formulas import Called
+from ...model.tree import Everything, Node, Related, Route, Step, Things, reversed_route
 from ...native.arrays import distinct
 from ...native.jit import Array
+from ..inference.hierarchy import has_concepts, orders_concepts, with_narrower_concepts
 from .evaluation import Evaluation, Operations
 from .walking import Pairs, edges_along, one_step, reached, union
 
 # So few targets are found at once, since their edges tell the size far better than a guess.
 _FEW_TARGETS = 64
 _USUAL_FAN_OUT = 4
+_SKOS = "http://www.w3.org/2004/02/skos/core#"
 
 
 def _estimate(run: Evaluation, node: Related) -> float:
@@ -23,8 +27,26 @@ def _estimate(run: Evaluation, node: Related) -> float:
     return min(total, run.vertex_count)
 
 
+def target_of(run: Evaluation, node: Related) -> Node:
+    """What links to a concept links to the broader ones too."""
+    index, target = run.index, node.target
+    if not isinstance(target, Things | Called) or not has_concepts(index):
+        return target
+    if any(route[-1].is_backward or _is_between_concepts(index, route[-1]) for route in node.routes):
+        return target
+    if (key := (Things, target)) not in run.memo:
+        below = with_narrower_concepts(index, run.find(target))
+        run.memo[key] = Things(tuple(below.tolist()), getattr(target, "typed", ""))
+    widened: Node = run.memo[key]
+    return widened
+
+
+def _is_between_concepts(index: Index, step: Step) -> bool:
+    return orders_concepts(index, step.predicate) or index.predicates.iri(step.predicate).startswith(_SKOS)
+
+
 def _find(run: Evaluation, node: Related) -> Array:
-    targets = run.find(node.target)
+    targets = run.find(target_of(run, node))
     return union([reached(run, reversed_route(route), targets) for route in node.routes])
 
 
@@ -57,7 +79,7 @@ def _spread_back(run: Evaluation, vertices: Array, edges: Pairs, is_good: Array)
 def _test(run: Evaluation, node: Related, candidates: Array) -> Array:
     is_member = np.zeros(len(candidates), bool)
     for route in node.routes:
-        is_member |= reaches(run, route, node.target, candidates)
+        is_member |= reaches(run, route, target_of(run, node), candidates)
     return is_member
 
 

@@ -1,5 +1,7 @@
 """Things by their distance from one place, or by a box. A distance is to the shape, if there is one."""
 
+from functools import reduce
+
 import numpy as np
 
 from ...index.index import Index
@@ -7,9 +9,10 @@ from ...index.readers.shapes import Shapes, reach
 from ...index.readers.tree import Tree, vector_at
 from ...model.geo import Vector, chord_of, unit_vector
 from ...model.tree import Centre, InBox, Near
-from ...native.arrays import read_only
+from ...native.arrays import read_only, run_starts
 from ...native.jit import Array, kernel, wide
 from ...native.sphere import chord_to_km
+from ..inference.wholes import wholes_of
 from .evaluation import Evaluation, Operations
 from .geometry import apart, gap
 
@@ -37,8 +40,26 @@ def _to_km(lengths: Array) -> None:
             lengths[row] = chord_to_km(lengths[row])
 
 
+def pieces_of_origin(index: Index, origin: Origin) -> list[Origin]:
+    """A street lies wherever one of its ways does."""
+    if isinstance(origin, tuple) or not (wholes := wholes_of(index)):
+        return [origin]
+    pieces = wholes.pieces_of(np.array([origin], np.int32)).vertices
+    return list(pieces[index.places.hosts_of(pieces) >= 0].tolist()) or [origin]
+
+
 def _chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
     """One that is longer than `exact_to` may be only a lower bound."""
+    if not (wholes := wholes_of(index)) or not len(vertices):
+        return _own_chords(index, vertices, origin, exact_to)
+    owners, pieces = wholes.pieces_of(vertices)
+    lengths = reduce(
+        np.minimum, (_own_chords(index, pieces, each, exact_to) for each in pieces_of_origin(index, origin))
+    )
+    return np.minimum.reduceat(lengths, np.flatnonzero(run_starts(owners)))
+
+
+def _own_chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
     hosts, lengths = read_only(index.places.hosts_of(vertices)), np.empty(len(vertices))
     place, vector = place_and_vector(index, origin)
     _measure_chords(index.places.tree, index.places.shapes, hosts, place, vector, exact_to, lengths)

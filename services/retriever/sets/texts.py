@@ -17,6 +17,7 @@ from ...model.tree import Having, Valued, Worded
 from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import WORD_BYTES, word_at
+from ..inference.implications import literal_predicates
 from .evaluation import Evaluation, Operations
 from .kinds import mark_lasting
 from .walking import literal_rows, union
@@ -84,10 +85,8 @@ def rows_of(index: Index, node: Valued | Worded) -> Array:
     if isinstance(node, Worded):
         return union([literals.holding(range(word, word + 1))[:] for word in node.words])
     rows = literals.holding(range(node.word, node.word + 1))[:]
-    predicates = literals.predicates(rows)
-    return rows_valued(
-        index, rows[np.any([predicates == each for each in node.predicates], axis=0)], node.key
-    )
+    predicates, wanted = literals.predicates(rows), literal_predicates(index, *node.predicates)
+    return rows_valued(index, rows[np.any([predicates == each for each in wanted], axis=0)], node.key)
 
 
 def _estimate(run: Evaluation, node: Valued | Worded) -> float:

@@ -12,6 +12,7 @@ from ...model.formulas import Path
 from ...model.tree import EVERYTHING, Route, Step
 from ...native.arrays import distinct, gather_equal, is_among, read_only, run_starts
 from ...native.jit import Array, kernel, wide
+from ..inference.implications import implying_steps, literal_predicates
 from .evaluation import NOTHING, Evaluation
 
 _READ_AT_ONCE, _FIRST_ROOM = 2_000_000, 1_024
@@ -28,6 +29,7 @@ class Pairs(NamedTuple):
 
 
 NO_PAIRS = Pairs(NOTHING, NOTHING)
+_Fill = Callable[[Array, int, Pairs], tuple[int, int]]
 
 
 @kernel
@@ -65,9 +67,7 @@ def _list_literals(
     return row, size
 
 
-def _in_slices(
-    run: Evaluation, fill: Callable[[Array, int, Pairs], tuple[int, int]], vertices: Array
-) -> Pairs:
+def _in_slices(run: Evaluation, fill: _Fill, vertices: Array) -> Pairs:
     vertices = read_only(np.ascontiguousarray(vertices, np.int32))
     pieces: list[Pairs] = []
     row = 0
@@ -90,11 +90,30 @@ def edges_along(run: Evaluation, step: Step) -> Edges:
 
 def one_step(run: Evaluation, step: Step, vertices: Array) -> Pairs:
     """Even if the step repeats."""
-    return _in_slices(run, partial(_list_edges, edges_along(run, step).for_kernels, step.predicate), vertices)
+    steps = implying_steps(run.index, step) if run.implications else (step,)
+    fills = [partial(_list_edges, edges_along(run, each).for_kernels, each.predicate) for each in steps]
+    pairs = _of_all_parts(run, fills, vertices)
+    if run.wholes and not np.array_equal(ends := run.wholes.of(pairs.items), pairs.items):
+        return distinct_pairs([Pairs(pairs.owners, ends)])
+    return pairs
 
 
 def literal_rows(run: Evaluation, predicate: int, vertices: Array) -> Pairs:
-    return _in_slices(run, partial(_list_literals, run.index.literals.for_kernels, predicate), vertices)
+    return literal_rows_of(run, (predicate,), vertices)
+
+
+def literal_rows_of(run: Evaluation, predicates: Sequence[int], vertices: Array) -> Pairs:
+    """With those of the predicates that imply these."""
+    predicates = literal_predicates(run.index, *predicates) if run.implications else predicates
+    fills = [partial(_list_literals, run.index.literals.for_kernels, each) for each in predicates]
+    return _of_all_parts(run, fills, vertices)
+
+
+def _of_all_parts(run: Evaluation, fills: Sequence[_Fill], vertices: Array) -> Pairs:
+    if not run.wholes or len((parts := run.wholes.parts_of(vertices)).owners) == len(vertices):
+        return _either([_in_slices(run, fill, vertices) for fill in fills])
+    pieces = (_in_slices(run, fill, parts.vertices) for fill in fills)
+    return distinct_pairs([NO_PAIRS, *(Pairs(parts.owners[owners], items) for owners, items in pieces)])
 
 
 def union(sets: list[Array]) -> Array:

@@ -12,6 +12,7 @@ from ...model.words import document_words
 from ...native.arrays import distinct, is_among, read_only
 from ...native.bitmaps import no_bits, set_bits
 from ...native.jit import Array, kernel, wide
+from ..inference.wholes import wholes_of
 from ..matches.sources import Holding, Source
 from .evaluation import NOTHING, Evaluation, Operations
 from .walking import union
@@ -71,6 +72,8 @@ def _derive(index: Index, sought: Sought) -> Holders:
             keys[size : size + len(hidden)] = hidden.astype(np.int64) << _COST_BITS | TEXT + source.cost
             size += len(hidden)
     keys = keys[:size]
+    if wholes := wholes_of(index):
+        keys = wholes.of(keys >> _COST_BITS).astype(np.int64) << _COST_BITS | keys & (1 << _COST_BITS) - 1
     keys.sort(kind="stable")
     holders = Holders(np.empty(size, np.int32), np.empty(size, np.uint8))
     size = _take_cheapest(keys, holders)
