@@ -6,7 +6,7 @@ import threading
 from collections import Counter
 from contextlib import contextmanager
 from urllib.error import HTTPError
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import grpc
 import psutil
@@ -14,6 +14,7 @@ import pytest
 from google.rpc import error_details_pb2, status_pb2
 
 from placegraph.gateway import site
+from placegraph.gateway.ogc.definition import RESOURCES
 from placegraph.model.errors import InvalidRequest
 from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
@@ -122,6 +123,38 @@ def test_the_routes_of_the_page(server, path):
         fields = {axis: rng.choice(numbers) for axis in "zxy"}
         fields["box"] = rng.choice([",".join(rng.choices(numbers, k=4)), draw_text(rng)[:1_000]])
         check_outcome(by_http(server, f"{path}?{urlencode(fields)}"), path, fields)
+
+
+@pytest.mark.parametrize("rounds", ROUNDS)
+def test_the_routes_of_ogc(server, rounds):
+    rng, statuses = random.Random(rounds), Counter()
+    values = [
+        "0",
+        "5",
+        "-1",
+        "9" * 400,
+        "9" * 5_000,
+        "10,40,20,50",
+        "nan,0,inf,1",
+        "1850-05-01/..",
+        "cql2-json",
+    ]
+    values += ["population > 5", "[" * 5_000, '{"op": "=", "args": [null]}', "9999-99-99T00:00:00Z"]
+    kinds = [each["id"] for each in json.load(server.get("/ogc/collections"))["collections"]]
+    with memory_capped(server):
+        for _ in range(rounds):
+            resource = rng.choice([*RESOURCES.values(), *[RESOURCES["getFeatures"]] * 9])
+            texts = [draw_text(rng)[:1_100] for _ in range(3)]
+            path = resource.path.format(
+                collectionId=quote(rng.choice([*kinds * 4, texts[0]]), ""), featureId=quote(texts[1], "")
+            )
+            names = rng.sample(resource.parameters, rng.randrange(3))
+            query = urlencode({name: rng.choice([*values, *texts]) for name in names})
+            try:
+                statuses[server.get(f"/ogc{path}?{query}").status] += 1
+            except HTTPError as refusal:
+                assert refusal.code in (400, 404) and len(refusal.read()) < 12 * _LONGEST_ERROR, (path, query)
+    assert statuses[200]
 
 
 def test_a_text_in_place_of_a_message(server):
