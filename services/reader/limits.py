@@ -14,3 +14,5 @@ RATIO_APPLIES_FROM_BYTES = 128 * MIB
 MAX_XML_ENTITY_BYTES = 64 << 10
 # Unpacking to the work folder stops when no more than this is left.
 LEAST_FREE_DISK_BYTES = 64 * MIB
+# Well above the 16,384 columns of a spreadsheet, so that a wide table never empties a cache row by row.
+MOST_HEADINGS_REMEMBERED = 1 << 16

@@ -31,6 +31,8 @@ def names(read):
         "name,area,n / A,N,12 / B,N,34 / N total,N,46 / C,S,21 / D,S,9 / S total,S,30 / Grand Total,,76",
         "area,name,n / N,A,12 / N,B,34 / N Total,,46 / S,C,21 / S,D,9 / S Total,,30",
         "area,name,n / N,A,12 / N,B,34 / N,,46 / S,C,21 / S,D,9 / S,,30 / ,,76",
+        "name,area,n / A,N,120 / B,N,34 / Yhteensä,,154 / C,S,210 / D,S,9 / Yhteensä,,219",
+        "name,n / A,1.2E+02 / B,3.4E+01 / C,2 / D,4 / Total,1.6E+02",
         "name,n / A,12 / B,34 / Total,46 / C,21 / D,9 / Total,30",
         "name,n / A,12 / B,34 / C,21 / D,9 / All sites,76",
         "name,n / A,12 / B,34 / C,21 / D,9 / ,76",
@@ -104,6 +106,7 @@ def test_a_total_below_a_long_table(csv):
     ("text", "column"),
     [
         ("name,n,open / North,, / A,1,yes / B,2,no / South,, / C,3,yes / D,5,no", "group"),
+        ("n,open,name / ,,North / 1,yes,A / 2,no,B / ,,South / 3,yes,C / 5,no,D", "group"),
         ("name,n / North: / A,1 / B,2 / South: / C,3 / D,5", "group"),
         ("region,name,n / North,, / ,A,1 / ,B,2 / South,, / ,C,3 / ,D,5", "region"),
         ("North, / name,n / A,1 / B,2 / , / South, / n,name / 3,C / 5,D", "group"),
@@ -149,6 +152,7 @@ def test_unlike_tables_on_one_sheet(tmp_path, text):
     [
         ("name,price, / ,adult,child", ["name", "price adult", "price child"]),
         (",price, / name,adult,child", ["name", "price adult", "price child"]),
+        ("site,,size / name,a,b", ["name", "site a", "size b"]),
         ("name,visits, / ,2019,2020", ["name", "visits 2019", "visits 2020"]),
         ("name,visits,visits / ,2019,2020", ["name", "visits 2019", "visits 2020"]),
         ("name,a,b / Name of the inn,How many beds,How many rooms", ["name", "a", "b"]),

@@ -137,7 +137,7 @@ class _Rows:
             if not self._waiting and (line := self._file.readline(MAX_LINE_BYTES + 1)):
                 if '"' not in line and "\0" not in line and len(line) <= MAX_LINE_BYTES:
                     self._next_line += 1
-                    yield self._split(line)
+                    yield line.rstrip("\n").split(self._delimiter)
                     continue
                 self._waiting.append(line)
             try:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from urllib.parse import quote
 
 from ...model.words import name_words
+from ..limits import MOST_HEADINGS_REMEMBERED
 
 Spellings = tuple[set[str], set[str]]
 
@@ -21,7 +22,7 @@ def words_of(heading: str) -> list[str]:
     return ["column"] if _UNNAMED.fullmatch(heading) else _words(heading[:200])
 
 
-@lru_cache(maxsize=4_096)
+@lru_cache(maxsize=MOST_HEADINGS_REMEMBERED)
 def _words(heading: str) -> list[str]:
     return name_words(quote(_WORD_BREAK.sub(" ", heading), safe="", errors="replace"))
 
@@ -84,8 +85,10 @@ def _best(values: Mapping[str, Sequence[str]], wanted: set[str], most_words: int
     """The shortest heading with such a word, and if there is a choice, one that stands above figures."""
     found = []
     for number, (name, texts) in enumerate(values.items()):
-        words = words_of(name)
-        length = len(words_of(_REMARK.sub("", name)))
+        # The questions of a survey need no closer look.
+        if (stem := _REMARK.sub("", name)).count(" ") > 3 * most_words:
+            continue
+        words, length = words_of(name), len(words_of(stem))
         if length <= most_words and wanted & {*words, "".join(words)} and not order_in(name):
             found.append((bool(texts) and not has_figures(texts), length, len(words), number, name))
     return min(found)[-1] if found else None

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from ...vocabularies.roles import AS_GEOJSON, AS_WKT, COLUMN, ROW_NUMBER, STORED_NUMBER
 from ..layout import Layout
+from ..limits import MOST_HEADINGS_REMEMBERED
 from ..lines import LineReader
 
 IRI = re.compile(r"(https?|urn):[^\s<>\"\\]+\Z")
@@ -27,7 +28,7 @@ class Term(str):
     written: str
 
 
-@lru_cache(maxsize=4_096)
+@lru_cache(maxsize=MOST_HEADINGS_REMEMBERED)
 def predicate_of(column: str) -> str:
     return COLUMN + quote(column, safe="", errors="replace")
 
@@ -81,6 +82,20 @@ def write_row(out: LineReader, number: int, cells: Sequence[tuple[str, str]], sh
     lines += [f"<{subject}> <{name}> {term_of(value)} .\n" for name, value in facts]
     out.write("".join(lines).encode(errors="replace"))
     return subject
+
+
+def write_numbered_row(
+    out: LineReader, number: int, row: Mapping[str, str], predicates: Mapping[str, str]
+) -> None:
+    """As `write_row`, in one pass, for the usual row: it has no key and no IRI, and its columns are known."""
+    out.layout.last_number = number
+    start = f"<{out.layout.numbered_prefix}{number}> <"
+    lines = [
+        f"{start}{predicates[name]}> {encode_basestring(text) if type(text) is str else term_of(text)} .\n"
+        for name, text in row.items()
+        if text
+    ]
+    out.write("".join(lines).encode(errors="replace"))
 
 
 def _keyed_iri(layout: Layout, key: Sequence[str], cells: Mapping[str, str]) -> str | None:

@@ -1,13 +1,13 @@
 """Writes the rows of one table, whatever kind of file they come from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..lines import LineReader
 from ..options import ReadOptions
 from ..report import Report
 from .columns import Columns
-from .rows import numbered_iri, write_row
+from .rows import IRI_COLUMNS, numbered_iri, predicate_of, write_numbered_row, write_row
 from .things import Things
 
 
@@ -50,12 +50,19 @@ class Table:
         layout = self._target.out.layout
         layout.add_headings(columns.names, columns.renamed)
         layout.position_steps = columns.steps
+        names = () if columns.steps or layout.wanted_key else columns.names
+        self._predicates = {name: predicate_of(columns.renamed.get(name, name)) for name in names}
+        self._iri_columns = [name for name in names if name.lower() in IRI_COLUMNS]
 
-    def write(self, row: dict[str, str], more: Iterable[tuple[str, str]] = ()) -> None:
+    def write(self, row: dict[str, str], more: Sequence[tuple[str, str]] = ()) -> None:
         """`more` has the cells of columns that hold several."""
-        out, cells = self._target.out, self.columns.cells(row)
-        cells += more
+        out = self._target.out
         self._number += 1
+        is_known = not (more or self._things) and row.keys() <= self._predicates.keys()
+        if is_known and not any(":" in row.get(name, "") for name in self._iri_columns):
+            write_numbered_row(out, self._number, row, self._predicates)
+            return
+        cells = [*self.columns.cells(row), *more]
         if self._things:
             out.write(
                 "".join(self._things.lines(numbered_iri(out, self._number), cells)).encode(errors="replace")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from functools import partial
+from functools import cache, partial
 
 from ....model.catalogue import CellRules, table_name
 from ....model.column_types import ColumnType, GivenType
@@ -31,6 +31,7 @@ class TypedColumns:
     ) -> None:
         """Lists are split here, since a column has the type of their items."""
         self._iris, self._file_names, self.layouts = corpus.predicates, corpus.file_names, layouts
+        self._headings = cache(local_name)
         self._given = {name.lower(): each for name, each in given.items()}
         self._unused, self._with_several = set(self._given), with_several
         self.cells = Cells(corpus, vocabulary, columns)
@@ -53,7 +54,7 @@ class TypedColumns:
         return self._iris[column.predicate]
 
     def heading(self, column: Column) -> str:
-        return local_name(self.iri(column))
+        return self._headings(self.iri(column))
 
     def holds_lists(self, column: Column) -> bool:
         given = self._given_type(column)

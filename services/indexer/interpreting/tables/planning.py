@@ -23,7 +23,7 @@ from .keys import key_hashes
 from .table import MOST_TABLES, Table, classes_of, holds_names, own_class, tables_in
 from .traits import heading_words, points_upward
 
-_MOST_PARTS = 200
+_MOST_PARTS, _LONGEST_KEY_HEADING = 200, 60
 
 
 @dataclass
@@ -53,7 +53,7 @@ def is_planned_alone(layouts: Collection[Layout], given: Sequence[str]) -> bool:
     if len(layouts) != 1:
         return False
     [layout] = layouts
-    headings = list(map(heading_words, layout.headings))
+    headings = [heading_words(each) for each in layout.headings if len(each) <= _LONGEST_KEY_HEADING]
     has_key = any(each[-1] in words.KEYS for each in headings)
     return bool(given) or layout.is_in_database or (has_key and any(map(points_upward, headings)))
 

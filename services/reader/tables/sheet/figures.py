@@ -3,8 +3,11 @@
 import re
 from collections.abc import Sequence
 
-_FIGURE = re.compile(r"[-−+(]?[^\w\s]? ?-?\d[\d.,' \u00a0\u202f]*\)?(?: ?(?:[^\W\d]{1,3}[23]?|[%€$£]))?")
+_FIGURE = re.compile(
+    r"[-−+(]?[^\w\s]? ?-?\d[\d.,' \u00a0\u202f]*(?:[eE][+-]\d+)?\)?(?: ?(?:[^\W\d]{1,3}[23]?|[%€$£]))?"
+)
 _NO_PART = re.compile(r"[^\d.,\n-]+[23]?$|[^\d.,\n-]+", re.MULTILINE)
+_EXPONENT = re.compile(r"\d+(?:\.\d+)?[eE][+-]\d\d")
 _PLAIN = re.compile(r"^-?\d+(?:\.\d+)?$", re.MULTILINE)
 # What people write in place of a figure.
 _NO_FIGURE = re.compile(
@@ -30,6 +33,7 @@ def sums_of(cells: Sequence[str]) -> tuple[float, float]:
     text = "\n".join(cells)
     if text.isascii() and text.replace("\n", "").isdigit():
         return (total := sum(map(float, text.split()))), total
+    text = _EXPONENT.sub(lambda found: f"{float(found[0]):f}", text) if "+" in text else text
     text = _NO_PART.sub("", text.replace("−", "-").replace("(", "-"))
     with_point, with_comma = text.replace(",", ""), text.replace(".", "").replace(",", ".")
     return sum(map(float, _PLAIN.findall(with_point))), sum(map(float, _PLAIN.findall(with_comma)))

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from .figures import is_figure
+from .figures import are_figures
 from .lookahead import Row, Rows, cells_in, filled
 
 
@@ -19,7 +19,7 @@ def heading_column(sample: Rows) -> int | None:
         return None
     column, places = lone_column(rows[0][0]), [n for n, (row, _) in enumerate(rows) if filled(row) == 1]
     members = [row for row, _ in rows if filled(row) > 1]
-    if any(lone_column(rows[n][0]) != column for n in places) or column > lone_column(members[0]):
+    if any(lone_column(rows[n][0]) != column for n in places) or are_figures(cells_in(members, column)):
         return None
     texts, names = [rows[n][0][column] for n in places], cells_in(members, column)
     # They may have a column to themselves.
@@ -42,6 +42,4 @@ def heading_column(sample: Rows) -> int | None:
     is_full = 10 * sum(map(filled, members)) >= 8 * len(members) * max(map(filled, members))
     is_regular = len(texts) > 1 and min(sizes) > 0 and sum(sizes) >= 2 * len(sizes) and is_full
     is_named_alike = any(set(text.split()[1:][-1:]) & {name.split()[-1] for name in names} for text in texts)
-    if all(map(is_figure, texts)) and all(map(is_figure, names)):
-        return None
     return column if is_marked or (is_regular and not is_named_alike) else None

@@ -32,7 +32,8 @@ def has_subheadings(upper: Row, lower: Row, below: Rows) -> bool:
         if one and not other and 2 * len(cells_in(below, n)) > len(below)
     ]
     is_wordy = all(not is_figure(cell) or re.fullmatch(r"(1[89]|20)\d\d", cell) for cell in lower)
-    above_figures = all(is_word(lower[n]) and are_figures(cells_in(below, n)) for n in spanned)
+    columns = [n for n, cell in enumerate(lower) if cell and are_figures(cells_in(below, n))]
+    above_figures = bool(columns) and all(is_word(lower[n]) for n in columns)
     return is_wordy and (0 in lacks or above_figures or (bool(lacks) and not (upper[0] and lower[0])))
 
 

@@ -21,6 +21,8 @@ _MEAN = r"average|mean|avg|durchschnitt|mittelwert|moyenne|promedio"
 _IS_SURE, _IS_MEAN = (re.compile(rf"(?i)\b(?:{words})\b").search for words in (_SURE, _MEAN))
 _IS_BARE = re.compile(rf"(?i)(?:{_TOTAL}|{_MEAN})\s*(?:\(.*\))?:?").fullmatch
 _HAS_WORD = re.compile(rf"(?i)\b(?:{_SURE}|{_TOTAL}|{_MEAN}|all|overall)\b").search
+# A quick test for every row, which each of those words passes.
+_HAS_STEM = re.compile("tot|sum|all|ges|mea|av[eg]|raz|celk|topl|durch|mitt|moy|prom|ито|все|计|計|합").search
 _ROWS_AT_ONCE, _MOST_LABELS = 4_096, 3
 
 
@@ -78,7 +80,7 @@ class Totals:
         # The rows since the last total or heading; and before them, those since each level of totals.
         self._waiting, self._run, self._levels = list[Row](), _Sums(self._figures), [_Sums(self._figures)]
         self._last: Row = ()
-        self._has_totals_above = False
+        self._has_totals_above, self._rows_seen = False, 0
         self._firsts: list[str] = []
 
     def end_run(self) -> None:
@@ -89,10 +91,12 @@ class Totals:
 
     def is_total(self, row: Row, rest: Lookahead) -> bool:
         """Any other row is added to the sums."""
-        text = "\n".join(row[: self._labels[-1] + 1])
         is_unnamed = self._label >= len(row) or not row[self._label]
-        if (is_unnamed or _HAS_WORD(text)) and self._is_borne_out(row, rest):
+        if (is_unnamed or self._is_worded(row)) and self._is_borne_out(row, rest):
             return True
+        if self._rows_seen < SAMPLE_ROWS and self._is_unworded_total(row):
+            return True
+        self._rows_seen += 1
         self._waiting.append(row)
         if len(self._waiting) >= _ROWS_AT_ONCE:
             self._add_up()
@@ -152,6 +156,14 @@ class Totals:
             self._doubt(row)
         return False
 
+    def _is_unworded_total(self, row: Row) -> bool:
+        """Under a name of its own, or in another language. Small numbers are sums by chance too often."""
+        if not self._is_sparse(row) or not (stated := self._stated(row)):
+            return False
+        self._add_up()
+        is_large = any(len(re.findall(r"\d", row[n])) > 2 for n in stated)
+        return is_large and not self._is_sparse(self._last) and self._sums_above(row, "", 2)
+
     def _has_own_text(self, row: Row, label: str) -> bool:
         """A total may name its group, but has no address of its own."""
         texts = (row[n] for n in self._texts if n < len(row) and row[n] != label)
@@ -173,7 +185,8 @@ class Totals:
         )
 
     def _is_worded(self, row: Row) -> bool:
-        return bool(_HAS_WORD("\n".join(row[: self._labels[-1] + 1])))
+        text = "\n".join(row[: self._labels[-1] + 1]).lower()
+        return bool(_HAS_STEM(text) and _HAS_WORD(text))
 
     def _is_at_foot(self, rest: Lookahead) -> bool:
         return all(filled(each) < 2 or self._is_worded(each) for each in islice(rest.ahead(), 1))
