@@ -104,6 +104,8 @@ class Arguments(NamedTuple):
     deadline: Deadline
     # Filled with each word that had a typo, and what it was taken for.
     corrections: dict[str, str]
+    # The request's time for opening hours. Without it, the clock gives that.
+    now: str = ""
 
 
 Compute = Callable[[Arguments], Any]

@@ -5,12 +5,15 @@ from dataclasses import replace
 from ..model import formulas as f
 from ..model.errors import InvalidRequest
 from ..model.expressions import syntax as s
+from ..model.hours import OpenTime
 from ..model.spellings import spell
 from ..model.tree import Between, Having, Node, Things, Valued, Worded
 from ..model.words import query_words
 from ..question.matcher.gazetteer import find_place
 from ..question.matcher.map_words import MapWords
+from ..question.spans.hours import read_time
 from ..question.withdrawn import not_deprecated
+from ..retriever.sets.hours import hours_predicates
 from .bound import (
     NOBODY,
     READ_AS,
@@ -96,6 +99,26 @@ def bind_is_deprecated(binder: Binder, call: s.Call) -> Condition:
     check_arguments(call, 0, 0, "is_deprecated()")
     binder.need_things(call)
     return certain(current.closed if (current := not_deprecated(binder.scope.index)) else NOBODY)
+
+
+def bind_is_open(binder: Binder, call: s.Call) -> Condition:
+    """It is unknown for a thing whose opening hours are missing or cannot be read."""
+    check_arguments(call, 0, 1, "is_open() or is_open('Sunday at 10')")
+    binder.need_things(call)
+    if not hours_predicates(binder.scope.index):
+        raise Mistake(call.at, "is_open needs a property called opening_hours, and this index has none")
+    when = call.arguments[0] if call.arguments else s.Value("")
+    is_date = getattr(binder.meaning(when), "type", None) is Type.DATE
+    words = binder.constant(when, Type.DATE if is_date else Type.TEXT, "is_open").compute
+
+    def time(arguments: Arguments) -> OpenTime:
+        if (found := read_time(words(arguments), arguments.now)) is None:
+            examples = "'2026-05-03T10:00', 'Sunday at 10', 'tomorrow evening' or 'late'"
+            raise Mistake(when.at, f"{words(arguments)!r:.60} is no time; write {examples}")
+        return found
+
+    slot = binder.slots.given(Constant(Type.TEXT, time))
+    return Condition(f.Open(slot), f.Open(slot, is_open=False))
 
 
 def given_place(binder: Binder, expression: s.Expression, purpose: str) -> Constant:

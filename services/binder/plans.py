@@ -33,13 +33,18 @@ class _Plans:
 
 
 def prepare(
-    index: Index, query: Query, words: str, parameters: Mapping[str, Any] | None, deadline: Deadline
+    index: Index,
+    query: Query,
+    words: str,
+    parameters: Mapping[str, Any] | None,
+    deadline: Deadline,
+    now: str = "",
 ) -> Prepared:
     parameters = parameters or {}
     filter_shape, of_filter = split_values(query.filter) if query.filter else ("", ())
     having_shape, of_having = split_values(query.having) if query.having else ("", ())
     arguments = Arguments(
-        {"filter": of_filter, "having": of_having, "query": (words,)}, parameters, deadline, {}
+        {"filter": of_filter, "having": of_having, "query": (words,)}, parameters, deadline, {}, now
     )
     shape = query._replace(filter=filter_shape, having=having_shape)
     try:
@@ -47,7 +52,7 @@ def prepare(
         return Prepared(plan, tuple([compute(arguments) for compute in plan.computations]), arguments)
     except (InvalidRequest, Mistake):
         # Positions in a shape are not those in the text, so the text itself is bound to report the mistake.
-        arguments = Arguments({"query": (words,)}, parameters, deadline, {})
+        arguments = Arguments({"query": (words,)}, parameters, deadline, {}, now)
     plan = bind_query(index, query, arguments)
     return Prepared(plan, tuple(compute(arguments) for compute in plan.computations), arguments)
 

@@ -248,6 +248,7 @@ _OF_A_THING = {
     "has",
     "is_closed",
     "is_deprecated",
+    "is_open",
     "corridor",
     "any",
     *(f"s_{each}" for each in f.Overlap),

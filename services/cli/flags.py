@@ -65,6 +65,10 @@ Fields = Annotated[
         "Also give this, such as phone or 'city.name AS town'. Repeatable.", "--field", metavar="EXPRESSION"
     ),
 ]
+Now = Annotated[
+    str | None,
+    flag("The present, for opening hours, as 2026-05-03T10:00. Default: the clock.", metavar="TIME"),
+]
 Parameters = Annotated[
     list[str] | None,
     flag("The value of $NAME: JSON, or else text. Repeatable.", "--parameter", metavar="NAME=VALUE"),

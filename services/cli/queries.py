@@ -44,6 +44,7 @@ def ask(
     filter: flags.Filter = None,
     fields: flags.Fields = None,
     parameters: flags.Parameters = None,
+    now: flags.Now = None,
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Rule out matches dated outside this.", metavar="FROM/TO")] = None,
     reading: Annotated[int | None, flag("Which reading to answer. Default 1, the best.", metavar="N")] = None,
@@ -77,6 +78,7 @@ def find(
     filter: flags.Filter = None,
     fields: flags.Fields = None,
     parameters: flags.Parameters = None,
+    now: flags.Now = None,
     near: Annotated[
         str | None, flag("Nearest first: to a point, or a place of the index.", metavar="LAT,LON|NAME")
     ] = None,
@@ -122,6 +124,7 @@ def search(
     filter: flags.Filter = None,
     fields: flags.Fields = None,
     parameters: flags.Parameters = None,
+    now: flags.Now = None,
     at: Annotated[str | None, flag("Prefer matches dated near this.", metavar="DATE")] = None,
     during: Annotated[str | None, flag("Match what is dated in this range.", metavar="FROM/TO")] = None,
     timed_keywords: Annotated[

@@ -117,6 +117,9 @@ def _outgoing(
 ) -> Iterator[_Message]:
     for message, summary in messages:
         turn.give_way()
+        if summary and summary.now and not getattr(question.request, "now", ""):
+            # It depends on the clock.
+            shared = None
         if summary and not question.request.explain:
             # As much as the gateway reads.
             summary = Summary(complete=summary.complete, exact=summary.exact, candidates=summary.candidates)

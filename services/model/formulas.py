@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .hours import OpenTime
+
 if TYPE_CHECKING:
     from .tree import Node, Step
 
@@ -272,6 +274,16 @@ class Overlapping:
 
 
 @dataclass(frozen=True, slots=True)
+class Open:
+    """What is open at some time by its opening hours, or closed, or with None has none that tell."""
+
+    time: OpenTime | Given
+    is_open: bool | None = True
+    # The user's words for the time.
+    words: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
 class InTable:
     number: int
 
@@ -308,4 +320,6 @@ class Constants(NamedTuple):
     language: str = ""
 
 
-FormulaNode = Meets | Known | Called | Matching | Overlapping | InTable | Ordinary | Numbered | Filtered
+FormulaNode = (
+    Meets | Known | Called | Matching | Overlapping | Open | InTable | Ordinary | Numbered | Filtered
+)

@@ -11,6 +11,7 @@ from .conditions import Condition, Degrees, read_box, read_condition
 from .dates import Interval, parse_date
 from .errors import InvalidRequest, shown
 from .geo import check_point
+from .hours import read_minute
 from .parameters import read_parameters
 from .points import read_point
 from .words import query_words
@@ -100,9 +101,11 @@ class AskRequest(KeywordRequest):
     filter: str = ""
     fields: Sequence[str] = ()
     parameters: Mapping[str, Any] | None = None
+    now: str = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        _check_now(self.now)
         _read_expressions(self, ("fields",), ("filter",))
         if self.near is not None:
             object.__setattr__(self, "near", _read_location(self.near))
@@ -164,9 +167,11 @@ class SearchRequest(KeywordRequest):
     filter: str = ""
     fields: Sequence[str] = ()
     parameters: Mapping[str, Any] | None = None
+    now: str = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        _check_now(self.now)
         _read_expressions(self, ("fields",), ("filter",))
         object.__setattr__(self, "near", _read_location(self.near))
         for field in ("types", "timed_keywords"):
@@ -273,6 +278,7 @@ class FindRequest:
     aggregates: Sequence[str] = ()
     having: str = ""
     sparql: bool = False
+    now: str = ""
     language: str = ""
     timeout_seconds: float = DEFAULT_TIMEOUT_SECONDS
     explain: bool = False
@@ -283,6 +289,7 @@ class FindRequest:
         check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
         object.__setattr__(self, "types", _read_strings("types", self.types))
         _read_expressions(self, ("fields", "sort", "facets", "group_by", "aggregates"), ("filter", "having"))
+        _check_now(self.now)
         self._check_place()
         self._check_page()
         if self.is_grouped and self.fields:
@@ -427,6 +434,13 @@ def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str
         return near
     check_point(lat, lon, "near")
     return lat, lon
+
+
+def _check_now(now: str) -> None:
+    check_text("now", now, MAX_TEXT)
+    if now and not (":" in now and read_minute(now)):
+        message = f"now: {now!r:.60} is no time; write 2026-05-03T10:00 for local time, or add Z or +02:00"
+        raise InvalidRequest(message, "now")
 
 
 def _read_time(at: str | None, during: str | None) -> Interval | None:

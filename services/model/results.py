@@ -246,6 +246,8 @@ class Summary:
     hub_threshold: int = 0
     next: str = ""
     facets: dict[str, Facet] = field(default_factory=dict)
+    # The time from which opening hours were judged: the request's, or the clock's.
+    now: str = ""
     sparql: str = ""
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-from ..model.tree import Kind, Near, Node, Tree, conditions_of
+from ..model.tree import Kind, Near, Node, Tree, all_of, conditions_of
 from .chart import Chart, Phrase
 from .english import inflection, operators, scales
 from .grammar.context import Context
@@ -13,6 +13,7 @@ from .matcher.map_words import MapWords
 from .matcher.words import Words
 from .phrases import Category, Form, Modifier, Nominal, Relation, Span
 from .spans.chatter import chatter_spans, forgive_usual_town, is_chatty
+from .spans.hours import HoursSpan
 from .spans.operators import DECISIVE_COST, DEMANDING, REPORTED_FROM, operator_spans
 from .spans.places import Location
 from .spans.quantities import quantity_spans
@@ -20,7 +21,7 @@ from .spans.tags import MapTagger, direction_spans, forgive_idle_verbs
 from .spans.terms import term_spans
 from .spans.things import ThingTagger
 from .spans.times import TimeSpan
-from .spans.weekdays import weekday_spans
+from .spans.weekdays import always, weekday_spans
 from .tokens import Token, tokens_within
 
 # A reading that costs this much more than the best is not offered.
@@ -86,6 +87,7 @@ class Parser:
         self._spans += self._places(tokens, given)
         for first, last in (tokens_within(tokens, *each) for each in overridden):
             self._skip_costs[first:last] = [0.0] * (last - first)
+        self._hours: list[Span] = []
         self.tokens, self.corrections = list(tokens), dict[int, Token]()
         self.is_command = is_chatty(tokens) or " ".join(each.word for each in tokens[:2]).startswith(
             tuple(f"{each} " for each in operators.COMMANDS)
@@ -120,6 +122,17 @@ class Parser:
         for cue in location.cues:
             said = (cue, (cue.start, cue.end) in location.links, extreme)
             yield Span(*tokens_within(tokens, cue.start, cue.end), Category.NEAR, said)
+
+    def add_hours(self, hours: list[HoursSpan]) -> None:
+        """Their words mean nothing else."""
+        for start, end, nodes in hours:
+            first, last = tokens_within(self.tokens, start, end)
+            modifier = always(all_of(*nodes))._replace(may_stand_alone=True)
+            self._hours += [
+                Span(first, last, each, modifier) for each in (Category.CONDITION, Category.PREMODIFIER)
+            ]
+            self._skip_costs[first:last] = [DECISIVE_COST] * (last - first)
+            self.is_demanding = True
 
     def _tag(self) -> list[Span]:
         schema = self._context.schema
@@ -156,10 +169,13 @@ class Parser:
     def readings(self, ceiling: float) -> list[Parse]:
         """The cheapest first, none of which costs more than `ceiling`."""
         tagged = self._tag()
-        if self._mend(self._spans + tagged):
+        if self._mend(self._spans + self._hours + tagged):
             tagged = self._tag()
         self._forgive_units()
         spans = [span for span in self._spans + tagged if span.start < span.end]
+        for own in self._hours:
+            spans = [span for span in spans if span.end <= own.start or span.start >= own.end]
+        spans += self._hours
         spans = forgive_usual_town(self._context.schema, self.tokens, spans, self._skip_costs)
         chart = Chart(GRAMMAR, self._context, spans, self._skip_costs, _identity)
         found, asked = dict[Tree, Parse](), self._kinds_asked_for(tagged)

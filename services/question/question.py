@@ -6,6 +6,7 @@ from itertools import pairwise
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
+from ..model.formulas import Open
 from ..model.lazy import lazy
 from ..model.requests import AskRequest
 from ..model.tree import InUse, Node
@@ -23,6 +24,7 @@ from .matcher.tables import names_every_row
 from .matcher.words import Words
 from .schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, stem_of
 from .schema.sorts import Schema
+from .spans.hours import HoursSpan, find_hours
 from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
 from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
 from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
@@ -47,6 +49,7 @@ class Question:
     # The words that were put as the data spells them. `request` has the new text.
     respelled: dict[str, str]
     notes: list[str] = field(default_factory=list)
+    hours: list[HoursSpan] = field(default_factory=list)
 
     @lazy
     def where(self) -> Where:
@@ -73,6 +76,10 @@ class Question:
     def not_deprecated(self) -> InUse | None:
         return None if asks_for_deprecated(self.tokens) else not_deprecated(self.index)
 
+    @property
+    def opening_times(self) -> list[Open]:
+        return [node for each in self.hours for node in each.nodes]
+
     @lazy
     def has_tags(self) -> bool:
         """Whether some of it is an everyday word for a tag of the data."""
@@ -95,7 +102,8 @@ class Question:
 
     @lazy
     def _words_left(self) -> list[Token]:
-        return words_left(self.loose_tokens, [*self.time_stretches, *self.location.stretches], self.location)
+        taken = [*self.time_stretches, *self.location.stretches, *(each[:2] for each in self.hours)]
+        return words_left(self.loose_tokens, taken, self.location)
 
     @lazy
     def _parts(self) -> Parts:
@@ -115,6 +123,7 @@ class Question:
         return (
             not self.is_bare
             or self.has_tags
+            or bool(self.hours)
             or bool(
                 self.location.extreme
                 or self.location.others
@@ -182,7 +191,9 @@ class Question:
             when = None
             self.notes.append("This index has no dates, so the time was left out.")
         loose = read_loosely(self.index, self.request, self._parts, self.where, when)
-        if self.tokens and not (loose.parts or loose.excluded or when or self.location.stretches):
+        if self.tokens and not (
+            loose.parts or loose.excluded or when or self.location.stretches or self.hours
+        ):
             self.notes.append("Every word was a stop word, so these are just the nearest places.")
         return loose
 
@@ -245,10 +256,14 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
         text, changes, taken = respell(words, text)
     if changes:
         request = replace(request, query=text)
-    (tokens, is_unclosed), undated = split_tokens(text), _blanked(text, taken + distances_in(text))
+    hours = find_hours(index, text, request.now)
+    timeless = _blanked(text, [each[:2] for each in hours])
+    (tokens, is_unclosed), undated = split_tokens(text), _blanked(timeless, taken + distances_in(timeless))
     times = find_times(undated) if has_dates or is_surely_a_time(undated) else []
     loose_tokens = quote_names(
-        words, tokens, [(each.start, each.end) for each in times] + nearness_cues(text)
+        words,
+        tokens,
+        [(each.start, each.end) for each in times] + [each[:2] for each in hours] + nearness_cues(text),
     )
     for first, last in (tokens_within(tokens, *each) for each in ([] if point else taken)):
         # A whole address is one phrase, so that its number is not found in some other cell.
@@ -257,13 +272,14 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
             loose_tokens = [*loose_tokens[:first], *quoted, *loose_tokens[last:]]
     in_names = [(token.start, token.end) for token in loose_tokens if token.piece < 0]
     times = [each for each in times if not any(each.start <= start < each.end for start, _ in in_names)]
-    unclaimed = _blanked(text, [(each.start, each.end) for each in times] + in_names)
+    unclaimed = _blanked(timeless, [(each.start, each.end) for each in times] + in_names)
     location = LocationFinder(
         index, unclaimed, point, deadline, is_overridden=request.near is not None
     ).find()
     question = Question(
         index, request, words, tokens, loose_tokens, times, location, flag_conditions(index, request), changes
     )
+    question.hours = hours
     if request.near is not None and location.where.near is not None:
         question.notes.append(
             f"The location that was passed replaces the one in “{question.typed(location.stretches[:1])}”."

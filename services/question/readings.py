@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.errors import InvalidRequest
+from ..model.formulas import Open
 from ..model.tree import (
     Compared,
     Having,
@@ -74,6 +75,7 @@ def exact_readings(question: Question) -> list[Exact]:
         question.time_stretches * bool(request.interval),
         None if request.near is None else question.where.as_node(only_orders=True),
     )
+    parser.add_hours(question.hours)
     is_question = parser.is_demanding or parser.is_command or question.opening is not None
     # Only the loose ranking can prefer what is dated near a time.
     if question.when and not question.when.is_range and not parser.is_demanding:
@@ -102,7 +104,7 @@ def _stands(parse: Parse, question: Question, is_question: bool) -> bool:
     is_listing = tree.want is Want.THINGS and not tree.asked and not isinstance(tree.things, Top)
     # A name alone is a keyword, but "who" with a condition is a question.
     has_condition = len(conditions) > 1 or any(
-        isinstance(each, Related | Compared | Not | Having | Spatial) for each in conditions
+        isinstance(each, Related | Compared | Not | Having | Spatial | Open) for each in conditions
     )
     if is_listing and not has_condition and forms in ([Form.NAME], [Form.WORD], [Form.VAGUE], [Form.UNKNOWN]):
         return False

@@ -7,7 +7,7 @@ from ..index.grades import KeyRole
 from ..index.index import Index
 from ..model import tree as t
 from ..model.dates import format_key
-from ..model.formulas import Filtered
+from ..model.formulas import Filtered, Open
 from ..model.numbers import in_figures
 from ..model.spellings import spell
 from ..model.words import split_camel_case
@@ -16,6 +16,7 @@ from .english.maps import COMPASS
 from .english.operators import PREPOSITIONS
 from .schema.predicates import LIGHT_STEMS, stem_of
 from .schema.routes import HOLDING, INSIDE, Router
+from .spans.hours import hours_in_words
 
 _BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">": "over"}
 _DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
@@ -195,6 +196,8 @@ class Wording:
                 return f"in the {way}ern half" if is_half else f"{way} of {self._centre(of)}"
             case t.Between(first, second):
                 return f"in the corridor between {self.things(first, False)} and {self.things(second, False)}"
+            case Open():
+                return hours_in_words(self._index, node)
             case Filtered(text=text):
                 return f"where {text}"
             case t.InBox():

@@ -119,7 +119,7 @@ class Sets:
                 )
             case t.Worded():
                 return self._worded(thing, node)
-        raise Unsayable(LOCATION)
+        raise Unsayable("the opening hours" if isinstance(node, f.Open) else LOCATION)
 
     def _called(self, rows: Rows, node: f.Called) -> t.Things:
         index, texts = self._index, rows.given[node.texts.number]

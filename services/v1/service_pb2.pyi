@@ -28,7 +28,7 @@ class Box(_message.Message):
     def __init__(self, south: _Optional[float] = ..., west: _Optional[float] = ..., north: _Optional[float] = ..., east: _Optional[float] = ...) -> None: ...
 
 class AskRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain", "index")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "where", "at", "during", "diversity_weight", "sparql", "reading", "overview", "filter", "fields", "parameters", "now", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -46,6 +46,7 @@ class AskRequest(_message.Message):
     FILTER_FIELD_NUMBER: _ClassVar[int]
     FIELDS_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    NOW_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -68,12 +69,13 @@ class AskRequest(_message.Message):
     filter: str
     fields: _containers.RepeatedScalarFieldContainer[str]
     parameters: _containers.RepeatedCompositeFieldContainer[_results_pb2.Field]
+    now: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., where: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., diversity_weight: _Optional[float] = ..., sparql: _Optional[bool] = ..., reading: _Optional[int] = ..., overview: _Optional[bool] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., now: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("finding", "summary")
@@ -84,7 +86,7 @@ class AskResponse(_message.Message):
     def __init__(self, finding: _Optional[_Union[_results_pb2.Finding, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class FindRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "sparql", "language", "timeout_seconds", "explain", "index")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "box", "types", "filter", "parameters", "fields", "sort", "after", "offset", "facets", "group_by", "aggregates", "having", "sparql", "now", "language", "timeout_seconds", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +105,7 @@ class FindRequest(_message.Message):
     AGGREGATES_FIELD_NUMBER: _ClassVar[int]
     HAVING_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
+    NOW_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
@@ -125,11 +128,12 @@ class FindRequest(_message.Message):
     aggregates: _containers.RepeatedScalarFieldContainer[str]
     having: str
     sparql: bool
+    now: str
     language: str
     timeout_seconds: float
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., sparql: _Optional[bool] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., types: _Optional[_Iterable[str]] = ..., filter: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., fields: _Optional[_Iterable[str]] = ..., sort: _Optional[_Iterable[str]] = ..., after: _Optional[str] = ..., offset: _Optional[int] = ..., facets: _Optional[_Iterable[str]] = ..., group_by: _Optional[_Iterable[str]] = ..., aggregates: _Optional[_Iterable[str]] = ..., having: _Optional[str] = ..., sparql: _Optional[bool] = ..., now: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class FindResponse(_message.Message):
     __slots__ = ("rows", "summary")
@@ -140,7 +144,7 @@ class FindResponse(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[_Union[_results_pb2.Row, _Mapping]]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class SearchPlacesRequest(_message.Message):
-    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "filter", "fields", "parameters", "language", "timeout_seconds", "allow_partial", "explain", "index")
+    __slots__ = ("query", "near", "near_name", "k", "within_km", "diversify", "ranking", "types", "at", "during", "timed_keywords", "max_hops", "max_candidates", "alternatives", "strategy", "looseness_cap", "distance_cap_km", "max_looseness", "looseness_weight", "diversity_weight", "content_weight", "date_window_days", "in_range_weight", "time_weight", "hubs", "differ_by", "filter", "fields", "parameters", "now", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     NEAR_FIELD_NUMBER: _ClassVar[int]
     NEAR_NAME_FIELD_NUMBER: _ClassVar[int]
@@ -170,6 +174,7 @@ class SearchPlacesRequest(_message.Message):
     FILTER_FIELD_NUMBER: _ClassVar[int]
     FIELDS_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    NOW_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
@@ -204,12 +209,13 @@ class SearchPlacesRequest(_message.Message):
     filter: str
     fields: _containers.RepeatedScalarFieldContainer[str]
     parameters: _containers.RepeatedCompositeFieldContainer[_results_pb2.Field]
+    now: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., near: _Optional[_Union[Point, _Mapping]] = ..., near_name: _Optional[str] = ..., k: _Optional[int] = ..., within_km: _Optional[float] = ..., diversify: _Optional[str] = ..., ranking: _Optional[str] = ..., types: _Optional[_Iterable[str]] = ..., at: _Optional[str] = ..., during: _Optional[str] = ..., timed_keywords: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., max_candidates: _Optional[int] = ..., alternatives: _Optional[int] = ..., strategy: _Optional[str] = ..., looseness_cap: _Optional[float] = ..., distance_cap_km: _Optional[float] = ..., max_looseness: _Optional[float] = ..., looseness_weight: _Optional[float] = ..., diversity_weight: _Optional[float] = ..., content_weight: _Optional[float] = ..., date_window_days: _Optional[int] = ..., in_range_weight: _Optional[float] = ..., time_weight: _Optional[float] = ..., hubs: _Optional[str] = ..., differ_by: _Optional[str] = ..., filter: _Optional[str] = ..., fields: _Optional[_Iterable[str]] = ..., parameters: _Optional[_Iterable[_Union[_results_pb2.Field, _Mapping]]] = ..., now: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class SearchPlacesResponse(_message.Message):
     __slots__ = ("place", "summary")

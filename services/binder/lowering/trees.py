@@ -9,7 +9,7 @@ from ...model.dates import format_key
 from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse
 from ...model.expressions.printing import to_text
-from ...model.formulas import Filtered
+from ...model.formulas import Filtered, Open
 from ...question.matcher.map_words import MapWords
 from ...question.withdrawn import not_deprecated
 from ...retriever.sets.evaluation import Evaluation
@@ -160,6 +160,9 @@ class Lowering:
                 return self._placed(call("nearby", min(radius_km, _AROUND_THE_WORLD_KM)), target)
             case t.Inside(target, is_reversed):
                 return self._placed(call("contained" if is_reversed else "containing"), target)
+            case Open(_, is_open, words):
+                test = call("is_open", *[words] * bool(words))
+                return Term(test if is_open else operation("NOT", test), test)
             case Filtered(text=text):
                 return Term(whole := parse(text, "filter"), whole)
         assert isinstance(node, t.Near | t.Toward | t.Between | t.InBox)

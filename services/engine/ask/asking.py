@@ -16,6 +16,7 @@ from ...model.results import NOTHING_FITS, Alternative, Finding, Location, Readi
 from ...question.loose.reading import Loose
 from ...question.question import Question, read_question
 from ...question.readings import Exact, exact_readings
+from ...question.spans.hours import hours_in_words
 from ...question.spans.times import EARLIEST, LATEST
 from ...question.wording import Wording
 from ...retriever.sets.answers import Outcome, evaluate, new_evaluation
@@ -25,7 +26,7 @@ from ...sparql.readings import sparql_of
 from ..context import Context
 from ..describe import Describer
 from ..find.dividing import find_divided
-from ..find.extras import Extras
+from ..find.extras import Extras, note_time
 from .exact import ExactSearch, stated_answer
 from .exact_findings import stated_conditions
 from .left_out import note_deprecated, notes_on_left_out
@@ -50,6 +51,7 @@ def findings(context: Context, request: AskRequest) -> Groups:
         extras = Extras(context, request)
         question = read_question(context.index, request, context.deadline)
         question.conditions += extras.conditions
+        note_time(context.summary, [each.time for each in question.opening_times])
         readings = exact_readings(question) if question.is_worth_parsing else []
         extras.bind_fields(_kinds_of(readings[min(request.reading, len(readings)) - 1]) if readings else ())
     asking, rank = _Asking(context, question), 0
@@ -130,6 +132,7 @@ class _Asking:
                 self._request,
                 loose,
                 self._question.conditions
+                + self._question.opening_times
                 + self._question.in_use
                 * (not any(part.meaning.is_name for part in loose.parts[:1] if not loose.leading)),
             )
@@ -160,7 +163,8 @@ class _Asking:
             unknown,
             list(dict.fromkeys(beyond + unknown)),
         )
-        reading.description = _loosely_worded(reading)
+        hours = (hours_in_words(self._context.index, each) for each in self._question.opening_times)
+        reading.description = ", ".join([_loosely_worded(reading), *hours])
 
     def _evaluated(self, readings: list[Exact], wording: Wording) -> list[_Evaluated]:
         """The best stands whatever it finds. Another is offered only if it finds something else."""
@@ -204,6 +208,7 @@ class _Asking:
         summary.exact, summary.more_may_fit = run.is_exact, not run.is_exact
         reading.sparql = sparql_of(context.index, tree) if request.sparql else ""
         reading.query = query_of(run.afresh(), tree, request.parameters)
+        reading.query |= {"now": summary.now} if summary.now else {}
         search = ExactSearch(context, request, run.afresh(), tree, self._describer, wording)
         if not exact.is_partial:
             summary.total, summary.answer = len(outcome.members), stated_answer(run, tree, outcome, wording)

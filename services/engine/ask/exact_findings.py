@@ -8,7 +8,7 @@ import numpy as np
 from ...index.index import Index
 from ...model import tree as t
 from ...model.dates import format_key
-from ...model.formulas import Filtered
+from ...model.formulas import Filtered, Open
 from ...model.numbers import in_figures, is_code, stored_number
 from ...model.results import Finding, Match, Value
 from ...model.spellings import spell
@@ -53,6 +53,8 @@ class ExactWriter:
         """The user's own words for it, if it has any."""
         if isinstance(condition, Filtered):
             return "filter"
+        if isinstance(condition, Open):
+            return f"{'open' if condition.is_open else 'closed'} {condition.words}".strip()
         if isinstance(condition, t.Top | t.Compared):
             return self._wording.measure(condition.measure)
         typed = [words for each in t.nodes_in(condition) if (words := getattr(each, "typed", ""))]

@@ -1,9 +1,11 @@
-"""Says what a question has left out as closed or as deprecated."""
+"""Says what a question has left out as closed, as deprecated, or for want of opening hours."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...model import tree as t
+from ...model.formulas import Open
 from ...model.results import Finding
 from ...question.question import Question
 from ...question.withdrawn import not_deprecated
@@ -24,7 +26,15 @@ def notes_on_left_out(run: Evaluation, tree: t.Tree) -> list[str]:
         inner = (each.parts for each in t.nodes_in(tree.things) if isinstance(each, t.And))
         if any(own[0] is current and len(run.find(t.And((current.closed, *own[1:])))) for own in inner):
             notes.append(DEPRECATED_LEFT_OUT)
-    return notes
+    return notes + _hours_not_known(run, parts)
+
+
+def _hours_not_known(run: Evaluation, parts: Sequence[t.Node]) -> list[str]:
+    """Of all things at all, most have none, which goes without saying."""
+    unknown = [replace(each, is_open=None) if isinstance(each, Open) else each for each in parts]
+    is_of_all = all(isinstance(each, Open | t.InUse | t.Proper | t.Near) for each in parts)
+    count = len(run.find(t.all_of(*unknown))) if unknown != list(parts) and not is_of_all else 0
+    return [f"This leaves out {count:,} whose opening hours are missing or cannot be read."] * bool(count)
 
 
 def note_deprecated(context: Context, question: Question, findings: Sequence[Finding]) -> None:

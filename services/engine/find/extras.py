@@ -7,8 +7,9 @@ import numpy as np
 from ...binder.plans import prepare
 from ...binder.queries import Plan, Query
 from ...model.formulas import Constants, Filtered, Ordinary
+from ...model.hours import OpenTime
 from ...model.requests import AskRequest, SearchRequest
-from ...model.results import Finding, Place
+from ...model.results import Finding, Place, Summary
 from ...model.tree import Node, any_of
 from ...question.flags import kind_named
 from ...question.matcher.gazetteer import find_place
@@ -16,6 +17,13 @@ from ...retriever.formulas.values import Frame
 from ...retriever.sets.answers import exact_evaluation
 from ..context import Context
 from .fields import fields_of
+
+
+def note_time(summary: Summary, constants: Sequence[object]) -> None:
+    """Says from what time opening hours were judged, if they were."""
+    for each in constants:
+        if isinstance(each, OpenTime) and not each.is_stated:
+            summary.now = each.now
 
 
 class Extras:
@@ -53,5 +61,6 @@ class Extras:
         near = request.near
         origin = find_place(index, near, context.deadline) if isinstance(near, str) else near
         query = query._replace(scope=kinds[0] if kinds else Ordinary(), has_centre=origin is not None)
-        plan, given, _ = prepare(index, query, "", request.parameters, context.deadline)
+        plan, given, _ = prepare(index, query, "", request.parameters, context.deadline, request.now)
+        note_time(context.summary, given)
         return plan, Constants(given, origin, request.language)

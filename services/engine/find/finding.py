@@ -26,6 +26,7 @@ from ...retriever.sets.spatial import Origin, distances_km
 from ..context import Context
 from ..describe import Describer
 from .dividing import run_task
+from .extras import note_time
 from .facets import facet_of
 from .fields import fields_of
 from .positions import read_position, write_position
@@ -54,7 +55,7 @@ def prepare_request(context: Context, request: FindRequest) -> Prepared:
         has_words=bool(request.query.strip()),
         has_centre=request.near is not None,
     )
-    return prepare(context.index, query, request.query, request.parameters, context.deadline)
+    return prepare(context.index, query, request.query, request.parameters, context.deadline, request.now)
 
 
 def _has_exact_shapes(index: Index) -> bool:
@@ -70,6 +71,7 @@ class _Finder:
         self._request = request
         with context.stage("plan"):
             self._plan, given, self._arguments = prepare_request(context, request)
+            note_time(context.summary, given)
             self._after: Position | None = None
             self._ranks_before = request.offset
             if request.after:

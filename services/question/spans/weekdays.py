@@ -23,9 +23,9 @@ def weekday_spans(schema: Schema, tokens: list[Token]) -> Iterator[Span]:
             continue
         for sense in (*schema.lexicon.senses(day), *schema.lexicon.senses(day[:3]))[:1]:
             node: Node = Having(sense.name.predicate)
-            modifier = _always(node if _IS_OPEN[token.word] else Not(node))
+            modifier = always(node if _IS_OPEN[token.word] else Not(node))
             yield Span(start, last + 1, Category.CONDITION, modifier)
 
 
-def _always(node: Node) -> Modifier:
+def always(node: Node) -> Modifier:
     return Modifier(lambda _: [Resolved(node, 0.0)], is_attribute=True)

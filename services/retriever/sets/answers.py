@@ -28,14 +28,27 @@ from ...model.tree import (
 from ...native.jit import Array
 from ..inference.wholes import wholes_of
 from ..store import SharedStore
-from . import areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words
+from . import areas, bearings, compared, hours, joins, kinds, logic, meeting, related, spatial, texts, words
 from .evaluation import NOTHING, Evaluation, Operations
 from .joined_things import for_joined_things
 from .measures import count_different, measure
 
 _OPERATIONS: dict[type, Operations] = {
     kind: operations
-    for module in (areas, bearings, compared, joins, kinds, logic, meeting, related, spatial, texts, words)
+    for module in (
+        areas,
+        bearings,
+        compared,
+        hours,
+        joins,
+        kinds,
+        logic,
+        meeting,
+        related,
+        spatial,
+        texts,
+        words,
+    )
     for kind, operations in module.OPERATIONS.items()
 }
 _FOR_JOINED_THINGS = for_joined_things(_OPERATIONS)

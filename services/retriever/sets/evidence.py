@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import tree as t
+from ...model.formulas import Open
 from ...native.arrays import distinct
 from ...native.jit import Array
 from .compared import within_bounds
 from .evaluation import Evaluation
+from .hours import hours_predicates
 from .measures import Measured, best_first, measure
 from .related import reaches, target_of
 from .texts import rows_of
@@ -66,6 +68,10 @@ def explain(run: Evaluation, node: t.Node, members: Array) -> dict[int, Evidence
                 vertices[each]: Evidence((vertices[each],), (), node, row)
                 for each, row in zip(owners.tolist(), rows.tolist(), strict=True)
             }
+        case Open():
+            for predicate in hours_predicates(run.index):
+                found |= explain(run, t.Having(predicate), members)
+            return found
         case t.Compared():
             return _numbers(node, vertices, within_bounds(run, node, members))
         case t.Top():
