@@ -32,6 +32,7 @@ from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
+from ..retriever.sets.nearest import nearest_members
 from .sample import sample_index, write_sample
 
 
@@ -110,6 +111,9 @@ def _run_the_rest(like: Index | None = None) -> None:
         0,
     )
     index.load_kernels()
+    # As an index of points has it.
+    (of_points := _sample(like)).places.have_shapes = False
+    nearest_members(of_points, Deadline(60), (0.0, 0.0), nothing, 1)
     around_hubs = index.hubs.avoided_in(index.graph)
     mark_first_steps(around_hubs, space.region, no_marks, nothing, 0)
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)

@@ -61,9 +61,9 @@ def _places(index: Index, prefix: str, request: SuggestRequest) -> list[Suggesti
     places = (
         places_starting(index, prefix, request.k)
         if origin is None
-        else _best(index, [prefix], origin, request.k)
+        else _best(index, deadline, [prefix], origin, request.k)
     )
-    places = list(places or _best(index, retyped_names(index, prefix, deadline), origin, request.k))
+    places = list(places or _best(index, deadline, retyped_names(index, prefix, deadline), origin, request.k))
     describer = Describer(index, request.language)
     suggestions = [
         Suggestion(
@@ -76,7 +76,9 @@ def _places(index: Index, prefix: str, request: SuggestRequest) -> list[Suggesti
     ]
     if origin is not None and places:
         for suggestion, distance in zip(
-            suggestions, distances_km(index, np.array(places, np.int32), origin).tolist(), strict=True
+            suggestions,
+            distances_km(index, deadline, np.array(places, np.int32), origin).tolist(),
+            strict=True,
         ):
             suggestion.distance_km = distance
     return suggestions
@@ -88,7 +90,9 @@ def _kind(index: Index, describer: Describer, place: int) -> str:
     return describer.kind_or_table(place)
 
 
-def _best(index: Index, prefixes: Sequence[str], origin: Origin | None, most: int) -> list[int]:
+def _best(
+    index: Index, deadline: Deadline, prefixes: Sequence[str], origin: Origin | None, most: int
+) -> list[int]:
     """A place that is a hundred times as prominent may be ten times as far."""
     if not prefixes:
         return []
@@ -97,7 +101,7 @@ def _best(index: Index, prefixes: Sequence[str], origin: Origin | None, most: in
     sizes = list(map(len, groups))
     scores = np.repeat(_WEIGHTS * len(prefixes), sizes) * np.sqrt(1.0 + index.names.prominences(places))
     if origin is not None and len(places):
-        scores /= _SAME_SPOT_KM + distances_km(index, places, origin)
+        scores /= _SAME_SPOT_KM + distances_km(index, deadline, places, origin)
     is_sure = np.repeat(_ARE_SURE * len(prefixes), sizes)
     # A place stands in each group at most once.
     rows = np.arange(len(places))

@@ -22,7 +22,7 @@ COUNT = 70
 def random_shape(rng, lat, lon, size):
     centre, kind = np.array([lon, lat]) + rng.uniform(-size, size, 2), rng.integers(5)
     angles, radius = (
-        np.linspace(0, 2 * np.pi, rng.integers(6, 40), endpoint=False),
+        np.linspace(0, 2 * np.pi, rng.integers(6, rng.choice([40, 40, 120])), endpoint=False),
         size * rng.uniform(0.05, 0.6),
     )
     rays = np.column_stack([np.cos(angles), np.sin(angles)]) * radius
@@ -79,9 +79,9 @@ def test_distances_between_shapes_and_from_points(field):
     for place in range(COUNT):
         point = index.places.position(place)
         for origin, flat in ((place, shapes[place]), (point, positions[place])):
-            found = distances_km(index, EVERY, origin)
+            found = distances_km(index, NO_DEADLINE, EVERY, origin)
             assert found == pytest.approx(shapely.distance(shapes, flat), abs=error)
-            assert nearest(index, EVERY, origin, 7)[1].tolist() == sorted(found)[:7]
+            assert nearest(index, NO_DEADLINE, EVERY, origin, 7)[1].tolist() == sorted(found)[:7]
 
 
 @pytest.mark.parametrize("targets", [5, 50])
@@ -102,7 +102,7 @@ def test_near_any_inside_and_around(field, targets):
         check(t.NearAny(target, km), gaps < km - error, gaps < km + error)
         assert (
             run.test(t.Near(t.Things((3,)), km), EVERY).tolist()
-            == (distances_km(index, EVERY, 3) <= km).tolist()
+            == (distances_km(index, NO_DEADLINE, EVERY, 3) <= km).tolist()
         )
     standing, areas = np.where(shapely.get_dimensions(shapes) == 1, shapes, positions), shapely.area(shapes)
 

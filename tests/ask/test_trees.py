@@ -358,7 +358,7 @@ def test_nearness_and_boxes_equal_a_scan(forest):
         assert run.find(t.Near(point, radius_km)).tolist() == [
             n for n, km in enumerate(distances) if km <= radius_km
         ]
-        places, kms = nearest(index, everything, point, 3)
+        places, kms = nearest(index, NO_DEADLINE, everything, point, 3)
         assert places.tolist() == np.argsort(distances)[:3].tolist() and kms == pytest.approx(
             sorted(distances)[:3]
         )

@@ -94,14 +94,22 @@ class ExactSearch:
             first = np.concatenate(
                 [first, _most_prominent(rest, index.names.prominences(rest), k - len(first))]
             )
-        distances = distances_km(index, first, origin).tolist() if origin is not None else [None] * len(first)
+        distances = (
+            distances_km(index, self._context.deadline, first, origin).tolist()
+            if origin is not None
+            else [None] * len(first)
+        )
         return _Ranked(first, [1.0] * len(first), [each if each != math.inf else None for each in distances])
 
     def _by_distance(self, members: Array, place: Origin) -> _Ranked:
         index, request = self._context.index, self._request
         origin = unit_vector(*point_of(index, place))
         members, distances = nearest(
-            index, members, place, request.k * (CANDIDATES_PER_RESULT if request.diversity_weight else 1)
+            index,
+            self._context.deadline,
+            members,
+            place,
+            request.k * (CANDIDATES_PER_RESULT if request.diversity_weight else 1),
         )
         self._context.summary.candidates = len(members)
         keys = np.log2(1 + np.minimum(distances, _FARTHEST_KM) / scale_at(index, origin))

@@ -74,6 +74,9 @@ class ExactWriter:
     ) -> list[Finding]:
         evidence, values, findings = self.evidence(members), self._values(np.sort(members)), []
         for vertex, score, distance_km in zip(members.tolist(), scores, distances_km, strict=True):
+            if self._index.places.have_shapes:
+                # A large one takes long to write.
+                self._run.deadline.check()
             findings.append(finding := self._describer.finding(vertex, score, distance_km, self._kinds))
             finding.values = values.get(vertex, [])
             finding.matches = [

@@ -51,4 +51,8 @@ def _areas(run: Evaluation, tree: t.Tree) -> list[str]:
             targets = run.find(node.target)
             named += targets.tolist() if len(targets) <= _MOST_AREAS else []
     hosts = dict.fromkeys(host for each in named if (host := run.index.places.host_of(each)) is not None)
-    return [shape for host in hosts if (shape := run.index.places.geojson(host))]
+    shapes = []
+    for host in hosts:
+        run.deadline.check()
+        shapes.append(run.index.places.geojson(host))
+    return list(filter(None, shapes))

@@ -23,6 +23,7 @@ from ...retriever.formulas.evaluating import values_of
 from ...retriever.formulas.values import Frame, Values
 from ...retriever.inference.implications import literal_predicates
 from ...retriever.inference.wholes import all_parts, wholes_of
+from ...retriever.sets.areas import slices_of_shapes
 from ...retriever.sets.evaluation import Evaluation
 from ..geometries import joined_geometry
 
@@ -110,9 +111,9 @@ def _shapes(run: Evaluation, formula: f.Formula, frame: Frame) -> list[list[Any]
         run.wholes.pieces_of(things.items) if run.wholes else (np.arange(len(things.items)), things.items)
     )
     hosts = run.index.places.hosts_of(pieces)
-    by_thing = groupby(
-        zip(owners[hosts >= 0].tolist(), _geojson(run.index, hosts[hosts >= 0]), strict=True), itemgetter(0)
-    )
+    places = hosts[hosts >= 0]
+    shapes = (shape for some in slices_of_shapes(run, places) for shape in _geojson(run.index, places[some]))
+    by_thing = groupby(zip(owners[hosts >= 0].tolist(), shapes, strict=True), itemgetter(0))
     found: list[list[Any]] = [[] for _ in range(frame.size)]
     for thing, own in by_thing:
         found[things.owners[thing]].append(joined_geometry([shape for _, shape in own]))

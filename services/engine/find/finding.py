@@ -166,7 +166,7 @@ class _Finder:
             return [None] * len(vertices)
         placed, distances = run.memo.get(f.Attribute.DISTANCE, (None, None))
         if placed is not vertices:
-            distances = distances_km(run.index, vertices, run.constants.origin)
+            distances = distances_km(run.index, run.deadline, vertices, run.constants.origin)
         return [distance if distance != math.inf else None for distance in distances.tolist()]
 
     def _position(self, frame: Frame, last: Row) -> Position:

@@ -50,6 +50,7 @@ class Places:
             self._unplaced = deleted | bitmap_of(guests, len(located.rows))
         # A statistic: how many places the build stored.
         self.count = len(positions)
+        self.corner_count = len(shapes.marks)
         self.have_guests = len(located.rows) > 0
         self.have_shapes = len(shapes.offsets) > 0
         # For kernels: the tree of all places, the same with boxes that cover their shapes, and the shapes.
@@ -112,6 +113,11 @@ class Places:
             offsets[places + 1] == offsets[places] if self.have_shapes else np.ones(len(places), bool)
         )
         return is_point
+
+    def corner_counts(self, places: Array) -> Array:
+        """How many corners the outline of each place has. The index must have shapes."""
+        counts: Array = self._shapes.offsets[places + 1] - self._shapes.offsets[places]
+        return counts
 
     def areas(self, places: Array) -> Array:
         """The area of each place, which is 0 unless it is a polygon. The index must have shapes."""

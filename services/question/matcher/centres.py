@@ -36,19 +36,21 @@ def centre_called(index: Index, name: str, deadline: Deadline) -> Centre | None:
     holders, typed = holders_of(index, tokens), as_typed(tokens)
     for value in values_among(index, holders, typed) if holders else ():
         is_where = index.once(Schema).lexicon.tells_where(value.node.predicates[0]) and not value.is_inflected
-        if is_where and (centre := _of_rows(index, new_evaluation(index, deadline).find(value.node), typed)):
+        if is_where and (
+            centre := _of_rows(index, deadline, new_evaluation(index, deadline).find(value.node), typed)
+        ):
             return centre
     return None
 
 
-def _of_rows(index: Index, rows: Array, value: str) -> Centre | None:
+def _of_rows(index: Index, deadline: Deadline, rows: Array, value: str) -> Centre | None:
     """Two towns may share a name. Then no row is near their middle, and the one nearest to it decides."""
     if not (point := middle_of(index, rows)):
         return None
-    (first,), (km,) = nearest(index, rows, point, 1)
+    (first,), (km,) = nearest(index, deadline, rows, point, 1)
     if km <= _ONE_TOWN_KM:
         return Centre(point, f"the middle of {value}")
-    point = middle_of(index, rows[distances_km(index, rows, int(first)) <= _ONE_TOWN_KM]) or point
+    point = middle_of(index, rows[distances_km(index, deadline, rows, int(first)) <= _ONE_TOWN_KM]) or point
     return Centre(point, f"the part of {value} around {index.labels.of(int(first))}")
 
 

@@ -147,12 +147,12 @@ def _nearest_first(run: Evaluation, selection: Selection, count: int, after: Pos
     assert origin is not None
     placed = NOTHING
     if after is None:
-        placed, distances = nearest_members(index, origin, selection.members, count)
+        placed, distances = nearest_members(index, run.deadline, origin, selection.members, count)
         run.memo[Attribute.DISTANCE] = placed, distances
     elif (last_km := after.values[0]) is not None:
         first_rank = index.vertices.first_rank_after(after.iri)
         placed, distances = nearest_members(
-            index, origin, selection.members, count, float(last_km), first_rank
+            index, run.deadline, origin, selection.members, count, float(last_km), first_rank
         )
         run.memo[Attribute.DISTANCE] = placed, distances
         after = None
@@ -176,8 +176,8 @@ def _maybe_nearest(
     bits = set_bits(no_bits(run.vertex_count), others)
     first = _nearest_first(run, Selection(len(others), bits), count, after)
     if len(first) == count:
-        farthest = float(distances_km(run.index, first[-1:], origin)[0])
-        spread = spread[distances_km(run.index, spread, origin, farthest) <= farthest]
+        farthest = float(distances_km(run.index, run.deadline, first[-1:], origin)[0])
+        spread = spread[distances_km(run.index, run.deadline, spread, origin, farthest) <= farthest]
     return Selection(len(first) + len(spread), np.sort(np.append(first, spread)))
 
 

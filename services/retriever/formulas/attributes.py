@@ -25,7 +25,9 @@ def attribute_values(run: Evaluation, attribute: Attribute, vertices: Array) -> 
         case Attribute.DISTANCE:
             if run.constants.origin is None:
                 return NO_VALUES
-            return finite(np.arange(len(vertices)), distances_km(index, vertices, run.constants.origin))
+            return finite(
+                np.arange(len(vertices)), distances_km(index, run.deadline, vertices, run.constants.origin)
+            )
         case Attribute.LATITUDE | Attribute.LONGITUDE:
             hosts = index.places.hosts_of(vertices)
             owners = np.flatnonzero(hosts >= 0)
@@ -44,7 +46,7 @@ def distances_from(run: Evaluation, formula: DistanceFrom, vertices: Array) -> V
     origin = (
         run.constants.given[formula.origin.number] if isinstance(formula.origin, Given) else formula.origin
     )
-    distances = distances_km(run.index, vertices, origin)
+    distances = distances_km(run.index, run.deadline, vertices, origin)
     if isinstance(origin, int):
         distances[vertices == whole_of(run.index, origin)] = np.inf
     return finite(np.arange(len(vertices)), distances)

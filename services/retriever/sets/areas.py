@@ -1,13 +1,15 @@
 """Things by where they lie: within a radius, or against a given shape. The spatial tree finds them."""
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ...index.index import Index
-from ...index.readers.shapes import Shapes, reach
+from ...index.readers.shapes import reach
 from ...index.readers.tree import (
     Tree,
     box_of,
@@ -20,19 +22,23 @@ from ...index.readers.tree import (
 from ...model.formulas import Overlap, Overlapping
 from ...model.geo import Vector, chord_of
 from ...model.tree import Near
-from ...native.arrays import ranges
+from ...native.arrays import ranges, run_starts
 from ...native.bitmaps import are_set, no_bits, set_bits, set_ranges
 from ...native.jit import Array, inline, kernel
+from ...native.meter import must_stop
 from ...native.sphere import chord_to_km
 from ..filters import Box, may_overlap
 from .boxes import SLACK, greatest_chord, least_chord, new_stack
 from .evaluation import NOTHING, Evaluation, Operations
-from .geometry import apart, gap
+from .geometry import Geometry, apart, gap, measuring
 from .spatial import are_near, origin_of, pieces_of_origin, place_and_vector
 
 _FIRST_ROOM = 2_048
-_SHAPES_AT_ONCE = 2_048
-_POINTS_AT_ONCE = 65_536
+_NODE_WORK = 8
+_CORNERS_AT_ONCE = 65_536
+# What a shape costs Shapely beside its corners.
+_CORNERS_PER_SHAPE = 32
+_BYTES_PER_CORNER = 16
 # The tree bounds simplified shapes with edges on great circles. The source's own shape, with edges that are
 # straight in degrees, strays from one by less than this share of its size, plus the square of its size.
 _STRAY = 0.05
@@ -51,8 +57,8 @@ def _add_range(bounds: Array, size: int, start: int, end: int) -> int:
 
 @kernel
 def _within_radius(
+    geometry: Geometry,
     tree: Tree,
-    shapes: Shapes,
     place: int,
     origin: Vector,
     limit: float,
@@ -62,10 +68,11 @@ def _within_radius(
 ) -> int:
     """Writes the ranges of the places that are at most `km` away, which is the chord `limit`."""
     size = 0
+    shapes = geometry.shapes
     own_reach = reach(shapes, place)
     stack[0] = root_of(tree)
     waiting = 1
-    while waiting:
+    while waiting and not must_stop(geometry.meter, _NODE_WORK):
         waiting -= 1
         node = stack[waiting]
         if least_chord(tree, node, origin) - own_reach > limit + SLACK:
@@ -83,7 +90,7 @@ def _within_radius(
             position, reaches = vector_at(tree, entry), reach(shapes, entry) + own_reach
             chord = max(0.0, apart(position, origin) - reaches)
             if reaches > 0 and chord <= limit + SLACK and entry != place:
-                chord = gap(shapes, entry, position, place, origin, -1.0)
+                chord = gap(geometry, entry, position, place, origin, max(limit - 2 * SLACK, 0.0), limit)
             if chord < limit - SLACK or (chord <= limit + SLACK and chord_to_km(chord) <= km):
                 size = _add_range(bounds, size, entry, entry + 1)
     return size
@@ -99,12 +106,14 @@ def _may_reach(box: Box, low: Vector, high: Vector, is_shape: bool) -> bool:
 
 
 @kernel
-def _near_box(tree: Tree, shapes: Shapes, box: Box, have_shapes: bool, stack: Array, bounds: Array) -> int:
+def _near_box(
+    geometry: Geometry, tree: Tree, box: Box, have_shapes: bool, stack: Array, bounds: Array
+) -> int:
     """Writes the ranges of the places that may reach into a box."""
     size = 0
     stack[0] = root_of(tree)
     waiting = 1
-    while waiting:
+    while waiting and not must_stop(geometry.meter, _NODE_WORK):
         waiting -= 1
         node = stack[waiting]
         if not _may_reach(box, *box_of(tree, node), have_shapes):
@@ -115,19 +124,20 @@ def _near_box(tree: Tree, shapes: Shapes, box: Box, have_shapes: bool, stack: Ar
                 stack[waiting] = first + end - 1 - entry
                 waiting += 1
                 continue
-            (x, y, z), own = vector_at(tree, entry), reach(shapes, entry)
+            (x, y, z), own = vector_at(tree, entry), reach(geometry.shapes, entry)
             if _may_reach(box, (x - own, y - own, z - own), (x + own, y + own, z + own), True):
                 size = _add_range(bounds, size, entry, entry + 1)
     return size
 
 
-def _ranges_from(index: Index, walk: Any, *arguments: Any) -> Array:
+def _ranges_from(run: Evaluation, walk: Any, *arguments: Any) -> Array:
+    index = run.index
     if not index.places.count:
         return np.empty(0, np.int64)
     room, size = 0, _FIRST_ROOM
     while size > room:
         bounds = np.empty(room := size, np.int64)
-        size = walk(index.places.shape_tree, index.places.shapes, *arguments, new_stack(), bounds)
+        size = measuring(index, run.deadline, walk, index.places.shape_tree, *arguments, new_stack(), bounds)
     return bounds[:size]
 
 
@@ -144,7 +154,7 @@ def _near_ranges(run: Evaluation, node: Near) -> Array | None:
         if (origin := origin_of(run, node.centre)) is not None:
             limits = chord_of(node.radius_km), float(node.radius_km)
             found = [
-                _ranges_from(run.index, _within_radius, *place_and_vector(run.index, each), *limits)
+                _ranges_from(run, _within_radius, *place_and_vector(run.index, each), *limits)
                 for each in pieces_of_origin(run.index, origin)
             ]
             bounds = found[0] if len(found) == 1 else _united(found)
@@ -211,7 +221,7 @@ def _may_overlap(run: Evaluation, node: Overlapping) -> Array:
         found = [NOTHING]
         for west, south, east, north in _geometry(run.constants.given[node.shape.number])[1]:
             box = Box.between(max(south, -90), west, min(north, 90), min(east, west + 360))
-            found.append(_places_in(_ranges_from(run.index, _near_box, box, run.index.places.have_shapes)))
+            found.append(_places_in(_ranges_from(run, _near_box, box, run.index.places.have_shapes)))
         run.memo[node] = found[-1] if len(found) <= 2 else np.union1d(*found[1:])
     places: Array = run.memo[node]
     return places
@@ -226,16 +236,27 @@ def _find_overlapping(run: Evaluation, node: Overlapping) -> Array:
     return _with_guests(run, places[_test_overlap(run, node, places)])
 
 
+def slices_of_shapes(run: Evaluation, places: Array, beside: int = 0) -> Iterator[slice]:
+    """For work that grows with each place's corners and so many `beside`. The deadline is checked between."""
+    starts: Sequence[int] = range(0, len(places), _CORNERS_AT_ONCE)
+    if run.index.places.have_shapes:
+        corners = np.cumsum(run.index.places.corner_counts(places) + _CORNERS_PER_SHAPE + beside)
+        starts = np.flatnonzero(run_starts(corners // _CORNERS_AT_ONCE)).tolist()
+    for start, end in pairwise([*starts, len(places)]):
+        run.deadline.check()
+        yield slice(start, end)
+
+
 def _test_overlap(run: Evaluation, node: Overlapping, candidates: Array) -> Array:
     hosts = run.index.places.hosts_of(candidates)
     rows = np.flatnonzero(run.among(hosts.clip(0), _may_overlap(run, node)) & (hosts >= 0))
     overlap = Overlap.INTERSECTS if node.overlap is Overlap.DISJOINT else node.overlap
     does_overlap = np.zeros(len(candidates), bool)
-    step = _SHAPES_AT_ONCE if run.index.places.have_shapes else _POINTS_AT_ONCE
-    for start in range(0, len(rows), step):
-        run.deadline.check()
-        some = rows[start : start + step]
-        does_overlap[some] = _overlap(run.index, overlap, run.constants.given[node.shape.number], hosts[some])
+    wkb = run.constants.given[node.shape.number]
+    # Only this test reads all of the given shape for each place.
+    beside = len(wkb) // _BYTES_PER_CORNER if overlap is Overlap.CONTAINS else 0
+    for some in slices_of_shapes(run, hosts[rows], beside):
+        does_overlap[rows[some]] = _overlap(run.index, overlap, wkb, hosts[rows[some]])
     return ~does_overlap & (hosts >= 0) if node.overlap is Overlap.DISJOINT else does_overlap
 
 

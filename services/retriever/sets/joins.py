@@ -5,7 +5,7 @@ Each place of the smaller side walks down the tree of all places, in which only 
 
 import numpy as np
 
-from ...index.readers.shapes import Shapes, reach
+from ...index.readers.shapes import area_of, reach
 from ...index.readers.tree import (
     NO_ENTRY,
     Tree,
@@ -19,9 +19,10 @@ from ...model.geo import chord_of
 from ...model.tree import Inside, NearAny
 from ...native.arrays import distinct, read_only
 from ...native.jit import Array, inline, kernel, wide
+from ...native.meter import must_stop
 from .boxes import least_chord, new_stack
 from .evaluation import Evaluation, Operations
-from .geometry import apart, gap, lies_in
+from .geometry import Geometry, apart, gap, is_line, measuring, stands_in
 
 # How a source must stand to the place that it finds.
 NEAR, INSIDE, AROUND = 0, 1, -1
@@ -51,22 +52,27 @@ def _retire(tree: Tree, place: int, alive: Array) -> None:
 
 
 @inline
-def stands(tree: Tree, shapes: Shapes, source: int, place: int, stance: int, limit: float) -> bool:
+def stands(geometry: Geometry, tree: Tree, source: int, place: int, stance: int, limit: float) -> bool:
+    """A line is inside if any of it is, and anything else if its position is. `limit` is 0 but for NEAR."""
+    shapes = geometry.shapes
     here, there = vector_at(tree, source), vector_at(tree, place)
     reaches = reach(shapes, source) + reach(shapes, place)
     if reaches + limit < apart(here, there):
         return False
-    if stance == NEAR:
-        return reaches == 0 or gap(shapes, source, here, place, there, limit) <= limit
+    if reaches == 0:
+        return stance == NEAR
     if stance == AROUND:
         source, here, place, there = place, there, source, here
-    return lies_in(shapes, source, here, place, there)
+    if stance != NEAR and not is_line(shapes, source):
+        return stands_in(geometry, source, here, place, there)
+    is_possible = stance == NEAR or area_of(shapes, place) > 0
+    return is_possible and gap(geometry, source, here, place, there, limit, limit) <= limit
 
 
 @kernel
 def _join(
+    geometry: Geometry,
     tree: Tree,
-    shapes: Shapes,
     sources: Array,
     stance: int,
     limit: float,
@@ -79,17 +85,19 @@ def _join(
     for each in sources:
         source = wide(each)
         here, size = vector_at(tree, source), 1
-        stack[0], farthest = root_of(tree), limit + reach(shapes, source) + 1e-12
+        stack[0], farthest = root_of(tree), limit + reach(geometry.shapes, source) + 1e-12
         while size:
             node, size = stack[size - 1], size - 1
             first, last = children_of(tree, node)
+            if must_stop(geometry.meter, (last - first) // 4 + 1):
+                return
             for entry in range(first, last):
                 if not alive[entry] or entry == source:
                     continue
                 if entry >= place_count(tree):
                     stack[size] = entry
                     size += least_chord(tree, entry, here) <= farthest
-                elif stands(tree, shapes, source, entry, stance, limit):
+                elif stands(geometry, tree, source, entry, stance, limit):
                     if marks_sources:
                         found[source], size = True, 0
                         break
@@ -118,9 +126,11 @@ def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
     for start in range(0, len(sources), _SOURCES_AT_ONCE):
         some = sources[start : start + _SOURCES_AT_ONCE]
         some = some[: run.allow(len(some))]
-        _join(
+        measuring(
+            index,
+            run.deadline,
+            _join,
             tree,
-            index.places.shapes,
             some,
             stance if from_own else -stance,
             limit,

@@ -10,21 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ...index.index import Index
-from ...index.readers.shapes import Shapes, reach
+from ...index.readers.shapes import reach
 from ...index.readers.tree import Tree, children_of, place_count, places_below, root_of, vector_at
+from ...model.deadline import Deadline
 from ...model.geo import EARTH_RADIUS_KM, Vector
 from ...native.arrays import read_only
 from ...native.bitmaps import are_set, has_any, is_set
 from ...native.heap import Entry, new_heap, pop, push
 from ...native.jit import Array, inline, kernel, wide
+from ...native.meter import must_stop
 from ...native.sphere import chord_to_km
 from .boxes import SLACK, greatest_chord, least_chord, new_stack
-from .geometry import apart, gap
+from .geometry import Geometry, apart, gap, measuring
 from .spatial import Origin, place_and_vector
 
 _NOBODY = read_only(np.empty(0, np.int32))
 _NO_BITS = np.empty(0, np.int64)
 NO_PLACE = -1
+_NODE_WORK = 8
 
 
 class Search(NamedTuple):
@@ -42,10 +45,27 @@ def _chord_of(km: float) -> float:
     return 2 * math.sin(km / EARTH_RADIUS_KM / 2)
 
 
+# In an index of points there is no geometry. That kernel is compiled apart, and has less to unpack.
+
+
+@inline
+def _reach(geometry: Geometry | None, place: int) -> float:
+    if geometry is None:
+        return 0.0
+    return reach(geometry.shapes, place)
+
+
+@inline
+def _must_stop(geometry: Geometry | None, work: int) -> bool:
+    if geometry is None:
+        return False
+    return must_stop(geometry.meter, work)
+
+
 @inline
 def _offer(
+    geometry: Geometry | None,
     tree: Tree,
-    shapes: Shapes,
     search: Search,
     vertex: int,
     host: int,
@@ -55,12 +75,14 @@ def _offer(
     worst: float,
 ) -> tuple[int, float]:
     """`best` is a heap with the farthest on top. Returns its size, and the longest chord that gets in."""
-    position, reaches = vector_at(tree, host), reach(shapes, host) + reach(shapes, search.place)
+    position, reaches = vector_at(tree, host), _reach(geometry, host) + _reach(geometry, search.place)
     chord = max(0.0, apart(position, search.origin) - reaches)
     if chord > worst or host == search.left_out:
         return size, worst
-    if reaches > 0 and host != search.place:
-        chord = gap(shapes, host, position, search.place, search.origin, -1.0)
+    if geometry is not None and reaches > 0 and host != search.place:
+        chord = gap(geometry, host, position, search.place, search.origin, 0.0, worst)
+        if chord > worst:
+            return size, worst
     km = chord_to_km(chord)
     if km < search.first_km or (km == search.first_km and ranks[vertex] < search.first_rank):
         return size, worst
@@ -72,15 +94,15 @@ def _offer(
 
 @inline
 def _walk(
-    tree: Tree, shapes: Shapes, search: Search, bits: Array, ranks: Array, best: Array, size: int,
+    geometry: Geometry | None, tree: Tree, search: Search, bits: Array, ranks: Array, best: Array, size: int,
     worst: float, stack: Array, bounds: Array,
 ) -> int:  # fmt: skip
     """Branch and bound, with the nearest child first (Roussopoulos, Kelley and Vincent, 1995)."""
-    own_reach = reach(shapes, search.place)
+    own_reach = _reach(geometry, search.place)
     passed = _chord_of(search.first_km) - own_reach - SLACK
     stack[0], bounds[0] = root_of(tree), 0.0
     waiting = 1
-    while waiting:
+    while waiting and not _must_stop(geometry, _NODE_WORK):
         waiting -= 1
         node = stack[waiting]
         if bounds[waiting] > worst or not has_any(bits, *places_below(tree, node)):
@@ -90,7 +112,7 @@ def _walk(
         for entry in range(first, end):
             if entry < place_count(tree):
                 if is_set(bits, entry):
-                    size, worst = _offer(tree, shapes, search, entry, entry, ranks, best, size, worst)
+                    size, worst = _offer(geometry, tree, search, entry, entry, ranks, best, size, worst)
                 continue
             bound = least_chord(tree, entry, search.origin) - own_reach - SLACK
             if bound > worst or (passed > 0 and greatest_chord(tree, entry, search.origin) < passed):
@@ -106,17 +128,21 @@ def _walk(
 
 @kernel
 def _nearest(
-    tree: Tree, shapes: Shapes, search: Search, bits: Array, listed: Array, hosts: Array, ranks: Array,
-    best: Array, stack: Array, vertices: Array, distances: Array,
+    geometry: Geometry | None, tree: Tree, search: Search, bits: Array, listed: Array, hosts: Array,
+    ranks: Array, best: Array, stack: Array, vertices: Array, distances: Array,
 ) -> int:  # fmt: skip
     size, worst = 0, math.inf
     for row in range(len(listed)):
+        if _must_stop(geometry, 1):
+            return 0
         if 0 <= hosts[row] < place_count(tree):
             size, worst = _offer(
-                tree, shapes, search, wide(listed[row]), wide(hosts[row]), ranks, best, size, worst
+                geometry, tree, search, wide(listed[row]), wide(hosts[row]), ranks, best, size, worst
             )
     if len(bits):
-        size = _walk(tree, shapes, search, bits, ranks, best, size, worst, stack, distances[len(vertices) :])
+        size = _walk(
+            geometry, tree, search, bits, ranks, best, size, worst, stack, distances[len(vertices) :]
+        )
     for row in range(size - 1, -1, -1):
         vertices[row], distances[row] = best[0].item, -best[0].key
         pop(best, row + 1)
@@ -124,7 +150,13 @@ def _nearest(
 
 
 def nearest_members(
-    index: Index, origin: Origin, members: Array, count: int, first_km: float = -1.0, first_rank: int = 0
+    index: Index,
+    deadline: Deadline,
+    origin: Origin,
+    members: Array,
+    count: int,
+    first_km: float = -1.0,
+    first_rank: int = 0,
 ) -> tuple[Array, Array]:
     """So many of those that have a position, and their distances. `members` is a bitmap, or lists them."""
     places = index.places
@@ -143,20 +175,23 @@ def nearest_members(
     stack = new_stack()
     vertices, distances = np.empty(count, np.int32), np.empty(count + len(stack))
     ranks, best = index.vertices.iri_ranks, new_heap(count + 1)
-    size = _nearest(
-        places.shape_tree, places.shapes, search, bits, listed, hosts, ranks, best, stack, vertices, distances
+    arguments = (places.shape_tree, search, bits, listed, hosts, ranks, best, stack, vertices, distances)
+    size = (
+        measuring(index, deadline, _nearest, *arguments) if places.have_shapes else _nearest(None, *arguments)
     )
     return vertices[:size], distances[:size]
 
 
 @kernel
 def nearest_to_each(
-    tree: Tree, shapes: Shapes, sources: Array, bits: Array, ranks: Array, best: Array, stack: Array,
-    bounds: Array, distances: Array,
+    geometry: Geometry | None, tree: Tree, sources: Array, bits: Array, ranks: Array, best: Array,
+    stack: Array, bounds: Array, distances: Array,
 ) -> None:  # fmt: skip
     """From each of the places to the nearest other one in the bitmap. `best` has room for two."""
     for row in range(len(sources)):
+        if _must_stop(geometry, 1):
+            return
         source = wide(sources[row])
         search = Search(source, vector_at(tree, source), -1.0, 0, source)
-        size = _walk(tree, shapes, search, bits, ranks, best, 0, math.inf, stack, bounds)
+        size = _walk(geometry, tree, search, bits, ranks, best, 0, math.inf, stack, bounds)
         distances[row] = -best[0].key if size else math.inf

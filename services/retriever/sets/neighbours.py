@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...index.readers.shapes import Shapes, reach
+from ...index.readers.shapes import reach
 from ...index.readers.tree import Tree, children_of, place_count, places_below, root_of, vector_at
 from ...model.formulas import Placed, Stance
 from ...model.geo import chord_of
@@ -11,10 +11,11 @@ from ...native.arrays import gather_equal, read_only, run_starts
 from ...native.bitmaps import are_set, has_any, is_set, no_bits, set_bits
 from ...native.heap import new_heap
 from ...native.jit import Array, kernel, wide
+from ...native.meter import must_stop
 from ...native.sphere import chord_to_km
 from .boxes import SLACK, least_chord, new_stack
 from .evaluation import Evaluation
-from .geometry import apart, gap
+from .geometry import FAR, Geometry, apart, gap, measuring
 from .joins import AROUND, INSIDE, NEAR, stands
 from .nearest import nearest_to_each
 from .walking import NO_PAIRS, Pairs, distinct_pairs
@@ -26,8 +27,8 @@ _FIRST_ROOM = 1 << 16
 
 @kernel
 def _list_pairs(
+    geometry: Geometry,
     tree: Tree,
-    shapes: Shapes,
     sources: Array,
     stance: int,
     limit: float,
@@ -41,12 +42,14 @@ def _list_pairs(
         source = wide(sources[row])
         if source < 0:
             continue
-        here, farthest = vector_at(tree, source), limit + reach(shapes, source) + SLACK
+        here, farthest = vector_at(tree, source), limit + reach(geometry.shapes, source) + SLACK
         stack[0] = root_of(tree)
         waiting, size_before = 1, size
         while waiting:
             waiting -= 1
             first, end = children_of(tree, stack[waiting])
+            if must_stop(geometry.meter, (end - first) // 4 + 1):
+                return row, size_before
             for entry in range(first, end):
                 if entry >= place_count(tree):
                     stack[waiting] = entry
@@ -55,7 +58,7 @@ def _list_pairs(
                 elif (
                     is_set(bits, entry)
                     and entry != source
-                    and stands(tree, shapes, source, entry, stance, limit)
+                    and stands(geometry, tree, source, entry, stance, limit)
                 ):
                     if size == len(out.owners):
                         return row, size_before
@@ -102,8 +105,17 @@ def _own_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) ->
         run.deadline.check()
         out = Pairs(*np.empty((2, room), np.int32))
         some = sources[start : start + _SOURCES_AT_ONCE]
-        done, size = _list_pairs(
-            places.shape_tree, places.shapes, some, stance, limit, bits, new_stack(), out
+        done, size = measuring(
+            run.index,
+            run.deadline,
+            _list_pairs,
+            places.shape_tree,
+            some,
+            stance,
+            limit,
+            bits,
+            new_stack(),
+            out,
         )
         pieces.append(Pairs(start + out.owners[:size], out.items[:size].copy()))
         start += done
@@ -146,21 +158,24 @@ def _nearest_in(run: Evaluation, vertices: Array, bits: Array) -> Array:
         run.deadline.check()
         some = rows[start : start + _SOURCES_AT_ONCE]
         found = np.empty(len(some))
-        nearest_to_each(places.shape_tree, places.shapes, hosts[some], *fixed, found)
+        measuring(run.index, run.deadline, nearest_to_each, places.shape_tree, hosts[some], *fixed, found)
         distances[some] = found
     return distances
 
 
 @kernel
-def _measure_pairs(tree: Tree, shapes: Shapes, ones: Array, others: Array, distances: Array) -> None:
+def _measure_pairs(geometry: Geometry, tree: Tree, ones: Array, others: Array, distances: Array) -> None:
+    shapes = geometry.shapes
     for row in range(len(ones)):
+        if must_stop(geometry.meter, 1):
+            return
         one, other = wide(ones[row]), wide(others[row])
         distances[row] = np.inf
         if one >= 0 and other >= 0:
             here, there = vector_at(tree, one), vector_at(tree, other)
             are_points = reach(shapes, one) + reach(shapes, other) == 0 or one == other
             distances[row] = chord_to_km(
-                apart(here, there) if are_points else gap(shapes, other, there, one, here, -1.0)
+                apart(here, there) if are_points else gap(geometry, other, there, one, here, 0.0, FAR)
             )
 
 
@@ -179,11 +194,10 @@ def distances_between(run: Evaluation, ones: Array, others: Array) -> Array:
 def _own_distances(run: Evaluation, ones: Array, others: Array) -> Array:
     places = run.index.places
     distances = np.empty(len(ones))
-    step = _SOURCES_AT_ONCE if places.have_shapes else _FIRST_ROOM
-    for start in range(0, len(ones), step):
+    for start in range(0, len(ones), _FIRST_ROOM):
         run.deadline.check()
-        rows = slice(start, start + step)
+        rows = slice(start, start + _FIRST_ROOM)
         own, theirs = (places.hosts_of(side[rows]).astype(np.int32) for side in (ones, others))
-        _measure_pairs(places.tree, places.shapes, own, theirs, distances[rows])
+        measuring(run.index, run.deadline, _measure_pairs, places.tree, own, theirs, distances[rows])
     distances[ones == others] = np.inf
     return distances

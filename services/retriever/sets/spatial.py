@@ -5,16 +5,18 @@ from functools import reduce
 import numpy as np
 
 from ...index.index import Index
-from ...index.readers.shapes import Shapes, reach
+from ...index.readers.shapes import reach
 from ...index.readers.tree import Tree, vector_at
+from ...model.deadline import Deadline
 from ...model.geo import Vector, chord_of, unit_vector
 from ...model.tree import Centre, InBox, Near
 from ...native.arrays import read_only, run_starts
 from ...native.jit import Array, kernel, wide
+from ...native.meter import must_stop
 from ...native.sphere import chord_to_km
 from ..inference.wholes import wholes_of
 from .evaluation import Evaluation, Operations
-from .geometry import apart, gap
+from .geometry import Geometry, apart, gap, measuring
 
 # A point, or the vertex of a thing that has a position.
 Origin = tuple[float, float] | int
@@ -22,15 +24,18 @@ Origin = tuple[float, float] | int
 
 @kernel
 def _measure_chords(
-    tree: Tree, shapes: Shapes, hosts: Array, place: int, origin: Vector, exact_to: float, out: Array
+    geometry: Geometry, tree: Tree, hosts: Array, place: int, origin: Vector, exact_to: float, out: Array
 ) -> None:
+    shapes = geometry.shapes
     for row in range(len(hosts)):
+        if must_stop(geometry.meter, 1):
+            return
         host, out[row] = wide(hosts[row]), np.inf
         if host >= 0:
             position, reaches = vector_at(tree, host), reach(shapes, host) + reach(shapes, place)
             out[row] = max(0.0, apart(position, origin) - reaches)
             if reaches > 0 and out[row] <= exact_to and host != place:
-                out[row] = gap(shapes, host, position, place, origin, -1.0)
+                out[row] = gap(geometry, host, position, place, origin, 0.0, exact_to)
 
 
 @kernel
@@ -48,39 +53,44 @@ def pieces_of_origin(index: Index, origin: Origin) -> list[Origin]:
     return list(pieces[index.places.hosts_of(pieces) >= 0].tolist()) or [origin]
 
 
-def _chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
-    """One that is longer than `exact_to` may be only a lower bound."""
+def _chords(index: Index, deadline: Deadline, vertices: Array, origin: Origin, exact_to: float) -> Array:
+    """One that is longer than `exact_to` may be only a lower bound, which is longer too."""
     if not (wholes := wholes_of(index)) or not len(vertices):
-        return _own_chords(index, vertices, origin, exact_to)
+        return _own_chords(index, deadline, vertices, origin, exact_to)
     owners, pieces = wholes.pieces_of(vertices)
     lengths = reduce(
-        np.minimum, (_own_chords(index, pieces, each, exact_to) for each in pieces_of_origin(index, origin))
+        np.minimum,
+        (_own_chords(index, deadline, pieces, each, exact_to) for each in pieces_of_origin(index, origin)),
     )
     return np.minimum.reduceat(lengths, np.flatnonzero(run_starts(owners)))
 
 
-def _own_chords(index: Index, vertices: Array, origin: Origin, exact_to: float) -> Array:
+def _own_chords(index: Index, deadline: Deadline, vertices: Array, origin: Origin, exact_to: float) -> Array:
     hosts, lengths = read_only(index.places.hosts_of(vertices)), np.empty(len(vertices))
     place, vector = place_and_vector(index, origin)
-    _measure_chords(index.places.tree, index.places.shapes, hosts, place, vector, exact_to, lengths)
+    measuring(index, deadline, _measure_chords, index.places.tree, hosts, place, vector, exact_to, lengths)
     return lengths
 
 
-def nearest(index: Index, vertices: Array, origin: Origin, count: int) -> tuple[Array, Array]:
+def nearest(
+    index: Index, deadline: Deadline, vertices: Array, origin: Origin, count: int
+) -> tuple[Array, Array]:
     """So many of the vertices, nearest first, and their distances. Those with no position come last."""
-    lengths = _chords(index, vertices, origin, -1.0)
+    lengths = _chords(index, deadline, vertices, origin, -1.0)
     if count < len(vertices):
         enough = np.partition(lengths, count - 1)[count - 1]
         if index.places.have_shapes:
-            enough = _chords(index, vertices[lengths <= enough], origin, np.inf).max()
+            enough = _chords(index, deadline, vertices[lengths <= enough], origin, np.inf).max()
         vertices = vertices[lengths <= enough]
-    order = np.argsort(lengths := _chords(index, vertices, origin, np.inf), kind="stable")[:count]
+    order = np.argsort(lengths := _chords(index, deadline, vertices, origin, np.inf), kind="stable")[:count]
     _to_km(distances := lengths[order])
     return vertices[order], distances
 
 
-def distances_km(index: Index, vertices: Array, origin: Origin, exact_to_km: float = np.inf) -> Array:
-    _to_km(lengths := _chords(index, vertices, origin, chord_of(exact_to_km) * (1 + 1e-9)))
+def distances_km(
+    index: Index, deadline: Deadline, vertices: Array, origin: Origin, exact_to_km: float = np.inf
+) -> Array:
+    _to_km(lengths := _chords(index, deadline, vertices, origin, chord_of(exact_to_km) * (1 + 1e-9)))
     return lengths
 
 
@@ -125,7 +135,7 @@ def are_near(run: Evaluation, node: Near, candidates: Array) -> Array:
     is_near: Array = run.index.places.hosts_of(candidates) >= 0
     if node.has_bounds:
         farthest_bound = node.radius_km if node.radius_km < np.inf else node.beyond_km
-        distances = distances_km(run.index, candidates, origin, farthest_bound)
+        distances = distances_km(run.index, run.deadline, candidates, origin, farthest_bound)
         is_near &= (distances <= node.radius_km) & ((distances > node.beyond_km) | (not node.beyond_km))
     return is_near
 
