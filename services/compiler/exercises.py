@@ -9,7 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..diversifier.distinct import DistinctSelector, Rules
+from ..engine.context import Context
+from ..engine.distinct_trees import by_untaken_matches
 from ..engine.engine import answer
+from ..engine.selection import Distinct
 from ..engine.shards import LocalCalls, open_shards
 from ..engine.suggestions import suggest
 from ..index.index import Index
@@ -32,6 +36,8 @@ from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
+from ..retriever.plans import TreeKeyword, TreePlan
+from ..retriever.rankings import TreeRelevance
 from ..retriever.sets.nearest import nearest_members
 from .sample import sample_index, write_sample
 
@@ -96,6 +102,15 @@ def _ask(*requests: KeywordRequest | FindRequest, like: Index | None = None) -> 
             pass
 
 
+def _sweep_for_trees(index: Index) -> None:
+    terms = list(map(index.words.terms, ("abbey", "mill")))
+    context = Context(index, LocalCalls([]), Deadline(60), False, terms)
+    plan = TreePlan(keywords=tuple(TreeKeyword(each, 1.0) for each in terms), max_hops=2, alternatives=1)
+    method = Distinct(DistinctSelector(1, 2, Rules(TreeRelevance(2), reduced=True, distinct=True)))
+    for _ in by_untaken_matches(context, plan, method, []):
+        pass
+
+
 def _run_the_rest(like: Index | None = None) -> None:
     """Suggestions, and the kernels that the sample is too small to need."""
     suggest(index := _sample(like), SuggestRequest("se", places=True))
@@ -110,6 +125,7 @@ def _run_the_rest(like: Index | None = None) -> None:
         read_only(no_marks),
         0,
     )
+    _sweep_for_trees(index)
     index.load_kernels()
     # As an index of points has it.
     (of_points := _sample(like)).places.have_shapes = False

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.deadline import Deadline
 from ..native.arrays import with_room
-from ..native.heap import Entry, new_heap, pop, push
+from ..native.heap import Entry, new_heap, pop, precedes, push, top
 from ..native.jit import Array, inline, kernel, record_type
 from ..native.ranking import Ranking, order_key
 
@@ -166,8 +166,33 @@ def _select(roots: Roots, rules: Rules, state: _State, rest: float) -> int:
     return _FINISHED
 
 
+@kernel
+def _select_before(roots: Roots, rules: Rules, state: _State, new_ties: Array, rest: Entry) -> int:
+    """As `_select`, for roots in any order. Those that are unread have the `new_ties`."""
+    counts, heap, pause_at = state.counts[0], state.root_heap, state.counts[0].trees_tried + _SLICE_TREES
+    for root in range(counts.roots_read, len(roots.keys)):
+        entry = Entry(roots.keys[root], roots.keys[root], new_ties[root - counts.roots_read], root)
+        counts.heap_size = push(heap, counts.heap_size, entry)
+    counts.roots_read = len(roots.keys)
+    while counts.chosen < len(state.chosen):
+        if counts.trees_tried > pause_at:
+            return _PAUSED
+        if not (counts.heap_size and precedes(top(heap), rest)):
+            return _FINISHED if rest.key == math.inf else _WAITING
+        key, own_key, tie, root = top(heap)
+        counts.heap_size = pop(heap, counts.heap_size)
+        current = _best_tree(roots, rules, state, root)
+        if current == key:
+            state.chosen[counts.chosen], state.chosen_keys[counts.chosen] = root, key
+            counts.chosen += 1
+        elif current < math.inf:
+            counts.heap_size = push(heap, counts.heap_size, Entry(current, own_key, tie, root))
+    return _FINISHED
+
+
 class DistinctSelector:
     def __init__(self, k: int, keywords: int, rules: Rules) -> None:
+        self.k = k
         self._rules = rules
         self._roots: Roots | None = None
         rows = (k, keywords)
@@ -205,5 +230,28 @@ class DistinctSelector:
             status = _select(self._roots, self._rules, state, math.inf if rest is None else float(rest))
         self.paused = self._roots is not None and status == _PAUSED
         self.finished = not self.paused and (status == _FINISHED or rest is None)
+        return self._chosen_since(before)
+
+    def start_again(self, answers: int) -> None:
+        """Keep so many answers, and forget all roots."""
+        self._state.counts[0] = _Counts(answers, roots_read=0, heap_size=0, trees_tried=0, gave_up=False)
+        self._roots = None
+        self.finished = self.paused = False
+
+    def select_before(self, ties: Array, rest: Entry, deadline: Deadline) -> list[tuple[int, float, Array]]:
+        """As `select`, for roots that come in any order. `ties` are those of the last offer.
+
+        Trees go by their key, their root's key and its tie, and none that is still to come precedes `rest`.
+        """
+        assert self._roots
+        before, status = int(self._state.counts[0]["chosen"]), _PAUSED
+        while status == _PAUSED:
+            deadline.check()
+            status = _select_before(self._roots, self._rules, self._state, ties, rest)
+        self.finished = status == _FINISHED
+        return self._chosen_since(before)
+
+    def _chosen_since(self, before: int) -> list[tuple[int, float, Array]]:
+        state = self._state
         rows = range(before, int(state.counts[0]["chosen"]))
         return [(int(state.chosen[row]), float(state.chosen_keys[row]), state.options[row]) for row in rows]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
-from ..model.requests import ConnectRequest, ScoredPath
+from ..model.requests import MAX_CANDIDATES, ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
 from ..model.tree import Step
 from ..native.arrays import distinct, run_starts
@@ -19,6 +19,7 @@ from ..retriever.plans import TreeKeyword, TreePlan
 from ..retriever.rankings import TreeRelevance
 from .context import Context
 from .describe import Describer
+from .distinct_trees import distinct_trees, roots_before_sweep
 from .hubs import avoids_hubs, note_crossed_hub
 from .merge import MergedStream
 from .repeats import MAX_PASSED_OVER, Repeats
@@ -76,10 +77,15 @@ def _best_trees(
     if request.method == "plain":
         return take_in_order(context, MergedStream(context, plan, bounds, count, min(count, 128)))
     rules = Rules(TreeRelevance(len(plan.keywords)), reduced=True, distinct=request.method == "distinct")
-    stream = MergedStream(context, plan, bounds, request.max_candidates + 1, min(count + 8, 128))
+    # A lower `max_candidates` asks for the answer among just so many of the most relevant roots.
+    may_sweep = rules.distinct and request.max_candidates == MAX_CANDIDATES and context.summary.exact
+    before_sweep = roots_before_sweep(context.index, plan) if may_sweep else None
+    limit = before_sweep or request.max_candidates
+    stream = MergedStream(context, plan, bounds, limit + 1, min(count + 8, 128))
     hubs = context.index.hubs if plan.avoids_hubs else None
     method = Distinct(DistinctSelector(count, len(plan.keywords), rules), hubs)
-    return select_from(context, stream, method, request.max_candidates)
+    choices = select_from(context, stream, method, limit)
+    return distinct_trees(context, plan, method, choices) if before_sweep else choices
 
 
 def _describe_tree(

@@ -69,7 +69,9 @@ class MergedStream:
     def _fetch(self, shard: int) -> None:
         context, offset = self._context, self._offsets[shard]
         # Batches grow, so that a long read takes few calls and a short one wastes little.
-        count = min(max(self._first_batch, 4 * offset), self._remaining)
+        # Alternatives take a search for each root, so there a call is the smaller waste.
+        growth = 1 if getattr(self._plan, "alternatives", 0) else 4
+        count = min(max(self._first_batch, growth * offset), self._remaining)
         del self._bounds[shard]
         follow_up, self._follow_up = self._follow_up, None
         try:

@@ -35,7 +35,7 @@ def write(heap: Array, row: int, entry: Entry) -> None:
 
 
 @inline
-def _precedes(first: Entry, second: Entry) -> bool:
+def precedes(first: Entry, second: Entry) -> bool:
     if first.key != second.key:
         return first.key < second.key
     if first.distance != second.distance:
@@ -47,7 +47,7 @@ def _precedes(first: Entry, second: Entry) -> bool:
 def push(heap: Array, size: int, entry: Entry) -> int:
     """Add an entry, for which there must be room. Returns the new size."""
     row = size
-    while row > 0 and not _precedes(heap[(row - 1) >> 1], entry):
+    while row > 0 and not precedes(heap[(row - 1) >> 1], entry):
         heap[row] = heap[(row - 1) >> 1]
         row = (row - 1) >> 1
     write(heap, row, entry)
@@ -60,9 +60,9 @@ def pop(heap: Array, size: int) -> int:
     last = size - 1
     row, child = 0, 1
     while child < last:
-        if child + 1 < last and _precedes(heap[child + 1], heap[child]):
+        if child + 1 < last and precedes(heap[child + 1], heap[child]):
             child += 1
-        if not _precedes(heap[child], heap[last]):
+        if not precedes(heap[child], heap[last]):
             break
         heap[row] = heap[child]
         row, child = child, 2 * child + 1

@@ -15,6 +15,14 @@ def _around_hubs(index: Index) -> Network:
     return index.hubs.avoided_in(index.graph)
 
 
+def whole_by_hops(index: Index, *, avoids_hubs: bool) -> Space:
+    """The whole graph, for one query. Nothing of it is cached."""
+    links = index.once(_around_hubs) if avoids_hubs else index.graph.links
+    return Space(
+        index.id, index, index.graph, links, index.graph.region, index.manifest.max_hops, FieldCache(0)
+    )
+
+
 class Shard:
     def __init__(
         self, index: Index, number: int, cache: FieldCache, store: SharedStore | None = None

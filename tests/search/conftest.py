@@ -15,10 +15,13 @@ _TIGHT_LIMITS = {
     "retriever.fields.field.COUNT_AT_ONCE": 4,
     "retriever.fields.field.BITMAP_FROM_MATCHES": 7,
     "retriever.fields.dated._BAND_RANKS": (2, 6),
+    "retriever.trees.gateways.FEWEST_LINKS": 1,
     "retriever.trees.targets.BEST_MATCHES": 2,
     "retriever.places.cursor._FIRST_HEAP_ROWS": 1,
     "retriever.places.cursor._FIRST_RESOLVED_ROWS": 1,
     "diversifier.selector._COMMON_FEATURES": 3,
+    "retriever.trees.untaken.BLOCK": 3,
+    "engine.distinct_trees.FEWEST_ROOTS": 3,
     "engine.places._FIRST_BATCH": 2,
     "engine.places._FIRST_BATCH_PER_RESULT": 1,
 }

@@ -2,6 +2,7 @@
 
 import pytest
 
+from placegraph.engine import distinct_trees
 from tests.oracle.graph import AVOIDING
 from tests.oracle.trees import answer_trees
 
@@ -23,3 +24,31 @@ def test_the_three_methods_equal_brute_force(world):
             ]
             assert [tree.score for tree in answer] == pytest.approx([score for score, _ in expected])
             assert answer.summary.exact
+
+
+@pytest.mark.parametrize("seed", [*range(430, 450), *range(AVOIDING + 70, AVOIDING + 78)])
+def test_the_bound_by_untaken_matches_changes_no_answer(world, monkeypatch):
+    """It takes over after a few roots, or when the shards reach a work limit."""
+    rng, sweeps, sweep = world.rng, [], distinct_trees.Sweep
+    monkeypatch.setattr(distinct_trees, "Sweep", lambda *given: sweeps.append(given) or sweep(*given))
+    monkeypatch.setattr("placegraph.retriever.trees.sweep.TIER_ENDS", (2, 5))
+    for _ in range(3):
+        monkeypatch.setattr("placegraph.retriever.trees.cursor.MAX_OPTION_EDGES", rng.choice([0, 10**9]))
+        monkeypatch.setattr(distinct_trees, "FEWEST_ROOTS", rng.choice([1, 8]))
+        monkeypatch.setattr("placegraph.retriever.trees.sweep.MOST_ALONE", rng.choice([3, 12, 48]))
+        monkeypatch.setattr(distinct_trees, "PASS_SPEED", rng.choice([1e-6, 0.1, 100]))
+        keywords = [*rng.sample(["abbey", "abbot", "bridge", "part", "near"], 2), "castle"][
+            : rng.randint(1, 3)
+        ]
+        options = {
+            "k": rng.choice([10, 60, 200]),
+            "max_hops": world.max_hops,
+            "alternatives": rng.choice([1, 2, 5]),
+        }
+        expected = answer_trees(world.walker, keywords, method="distinct", **options)
+        answer = world.engine.connect(" ".join(keywords), **options, **world.options)
+        assert [[tuple(match.path) for match in tree.matches] for tree in answer] == [
+            paths for _, paths in expected
+        ]
+        assert answer.summary.exact
+    assert sweeps or len(world.graph.vertices) < 100

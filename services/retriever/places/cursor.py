@@ -68,6 +68,7 @@ class PlaceCursor:
             costs=np.empty((_FIRST_RESOLVED_ROWS, parts)),
         )
         self._findings = new_findings(parts)
+        self._options: OptionFinder | None = None
         if space.region.root_count:
             self._walk.heap[0] = Entry(-math.inf, 0.0, UNRESOLVED, space.entry_count - 1)
             self._walk.progress[0] = walk.Progress(heap_size=1, resolved_rows=0)
@@ -88,8 +89,8 @@ class PlaceCursor:
             if space.network.least_cost > 1:
                 trace_paths(space.network, self.fields.views, scratch, roots, costs, paths)
             if plan.alternatives:
-                finder = self._option_finder(self.fields, work)
-                paths, costs, _ = finder.find(scratch, roots, deadline, work)
+                self._options = self._options or self._option_finder(self.fields, work)
+                paths, costs, _ = self._options.find(scratch, roots, deadline, work)
             else:
                 paths, costs = paths[:, :, None], costs[:, :, None]
         candidates = Candidates(found["key"], found["distance"], found["tie"], paths, costs)

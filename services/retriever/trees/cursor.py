@@ -31,24 +31,29 @@ FREE_STEP_EDGES = 4_096
 _NEVER = 1 << 60
 
 
+def option_finder(space: Space, plan: TreePlan, lists: list[RootList], work: Work) -> OptionFinder:
+    parts = [Part((Words(keyword.terms),), plan.max_hops) for keyword in plan.keywords]
+    costs = [
+        KeywordCosts(
+            -keyword.relevance, roots.special_vertices, roots.special_weights, hop_factors(plan.max_hops)
+        )
+        for keyword, roots in zip(plan.keywords, lists, strict=True)
+    ]
+    return OptionFinder(
+        space, FieldTable(space, parts, NO_DEADLINE, work), costs, plan.alternatives, is_rounded=True
+    )
+
+
 class TreeCursor:
     def __init__(self, space: Space, plan: TreePlan) -> None:
         self._space, self._plan, self._work = space, plan, Work()
         self._lists = [self._root_list(keyword) for keyword in plan.keywords]
-        parts = [Part((Words(keyword.terms),), plan.max_hops) for keyword in plan.keywords]
-        self._fields = FieldTable(space, parts, NO_DEADLINE, self._work)
-        costs = [
-            KeywordCosts(
-                -keyword.relevance, roots.special_vertices, roots.special_weights, hop_factors(plan.max_hops)
-            )
-            for keyword, roots in zip(plan.keywords, self._lists, strict=True)
-        ]
-        self._options = OptionFinder(space, self._fields, costs, plan.alternatives, is_rounded=True)
+        self._options = option_finder(space, plan, self._lists, self._work)
         self._views = np.zeros(len(self._lists), LIST_VIEW)
         self._views["address"] = [roots.cells_address for roots in self._lists]
         self._views["vertex_count"] = space.vertex_count
         self._step_costs = np.full(
-            (len(parts), max(len(roots.step_costs) for roots in self._lists)), math.inf
+            (len(self._lists), max(len(roots.step_costs) for roots in self._lists)), math.inf
         )
         for row, roots in enumerate(self._lists):
             self._step_costs[row, : len(roots.step_costs)] = roots.step_costs
@@ -88,7 +93,7 @@ class TreeCursor:
             status = threshold.advance(
                 self._space.network,
                 RootLists(self._views, self._step_costs),
-                self._fields.views,
+                self._options.fields.views,
                 self._options.targets,
                 scratch,
                 self._heap,

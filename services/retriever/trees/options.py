@@ -21,6 +21,16 @@ from ..forward.search import search
 from ..network import NO_VERTEX, SLICE_EDGES
 from ..pool import Scratch
 from ..space import Space
+from .gateways import (
+    MOST_GATEWAYS,
+    NO_GATEWAY,
+    Gateways,
+    end_of,
+    new_gateways,
+    only_way_on,
+    row_of,
+    tells_enough,
+)
 from .targets import KeywordCosts, Targets, least_cost, match_cost, targets_of
 
 
@@ -28,10 +38,20 @@ class _Keyword(NamedTuple):
     matches_met: int
     # A match farther than this would improve no option.
     hop_limit: int
-    seeks_other_step: bool
 
 
-_KEYWORD = record_type(_Keyword)
+class _Search(NamedTuple):
+    wants_other: bool
+    # The first step of all the matches that are still to come, if they can have only one.
+    only_step: int
+    # The gateway whose matches the search was put off for, or NO_VERTEX, with its hops and its row.
+    wanted: int
+    wanted_hops: int
+    wanted_row: int
+
+
+_KEYWORD, _SEARCH = record_type(_Keyword), record_type(_Search)
+_SEVERAL_STEPS = -1
 
 
 @inline
@@ -78,13 +98,21 @@ class _OptionsGoal(NamedTuple):
     # A field and a row of `keywords` for each keyword.
     views: Array
     keywords: Array
+    # One row.
+    state: Array
+    network: Network
+    gateways: Gateways
     targets: Targets
     # By keyword and option. The last option is the one by another first step.
     costs: Array
     positions: Array
 
     def take_in(self, scratch: Scratch, level: Level) -> bool:
-        is_open = False
+        is_open, state = False, self.state[0]
+        # A level is in the order of its first steps.
+        if level.cost and level.start < level.end:
+            first = _first_step(scratch, level.start)
+            state.only_step = first if first == _first_step(scratch, level.end - 1) else _SEVERAL_STEPS
         for number in range(len(self.views)):
             field, keyword, costs = self.views[number], self.keywords[number], self.costs[number]
             if not field.is_open:
@@ -95,10 +123,13 @@ class _OptionsGoal(NamedTuple):
                     cost = match_cost(self.targets, number, vertex, level.cost)
                     _offer(scratch, costs, self.positions[number], cost, position)
                     keyword.matches_met += 1
-            if level.cost == 1 and level.end == 2:
-                # With one child, the only other first step is none at all, and the root has been offered.
-                keyword.seeks_other_step &= _is_any_match(self.views, wide(scratch.queue[0]))
-            worst = max(costs[-2], costs[-1]) if keyword.seeks_other_step else costs[-2]
+            worst = costs[-2]
+            if (
+                state.wants_other
+                and worst < math.inf
+                and state.only_step != _first_step(scratch, self.positions[number, 0])
+            ):
+                worst = max(worst, costs[-1])
             seen = _best_matches_seen(self.targets, scratch, number)
             while (
                 keyword.hop_limit > level.cost
@@ -107,7 +138,7 @@ class _OptionsGoal(NamedTuple):
                 keyword.hop_limit -= 1
             field.is_open = keyword.hop_limit > level.cost and keyword.matches_met < field.match_count
             is_open |= field.is_open
-        return is_open and level.start < level.end
+        return is_open and level.start < level.end and not _ends_at_gateway(self, scratch, level)
 
     def afford(self, links: int) -> bool:
         return charge_open_fields(self.views, links)
@@ -117,6 +148,36 @@ class _OptionsGoal(NamedTuple):
         return without_repeats(
             network, scratch, Level(level.start, end, level.cost, level.next_cost, min(level.seen_end, end))
         )
+
+
+@inline
+def _ends_at_gateway(goal: _OptionsGoal, scratch: Scratch, level: Level) -> bool:
+    """If all that is left lies behind one hub, offer its matches, or else ask for them to be found."""
+    gateways, state = goal.gateways, goal.state[0]
+    position = only_way_on(goal.network, gateways, scratch, level)
+    if position == NO_GATEWAY:
+        return False
+    row = row_of(gateways, scratch.queue[position], level.cost)
+    if row == len(gateways.vertices) or level.end + gateways.paths[row].size > len(scratch.queue):
+        return False
+    if gateways.vertices[row] == NO_VERTEX:
+        state.wanted, state.wanted_hops, state.wanted_row = scratch.queue[position], level.cost, row
+        return True
+    if not tells_enough(gateways, row, scratch):
+        return False
+    size = level.end
+    for number in range(len(goal.views)):
+        for option in range(goal.costs.shape[1] - 1 if goal.views[number].is_open else 0):
+            cost, path = gateways.costs[row, number, option], gateways.paths[row, number, option]
+            if cost < math.inf and not has_bit(scratch.seen, path[end_of(path)]):
+                for step in range(1, end_of(path) + 1):
+                    scratch.queue[size], scratch.parents[size] = (
+                        path[step],
+                        position if step == 1 else size - 1,
+                    )
+                    size += 1
+                _offer(scratch, goal.costs[number], goal.positions[number], cost, size - 1)
+    return True
 
 
 @kernel
@@ -139,17 +200,8 @@ def _drop_dead_ends(views: Array, keywords: Array, scratch: Scratch, level: Leve
 
 
 @inline
-def _is_any_match(views: Array, vertex: int) -> bool:
-    found = False
-    for row in range(len(views)):
-        found |= is_match(views[row], vertex)
-    return found
-
-
-@inline
-def _write_options(
-    scratch: Scratch, goal: _OptionsGoal, wants_other: bool, costs: Array, paths: Array
-) -> None:
+def _write_options(scratch: Scratch, goal: _OptionsGoal, costs: Array, paths: Array) -> None:
+    wants_other = goal.state[0].wants_other
     for keyword in range(len(costs)):
         found, positions = goal.costs[keyword], goal.positions[keyword]
         for option in range(len(found) - 1):
@@ -167,28 +219,29 @@ def _write_options(
 
 @kernel
 def _find_options(
-    network: Network,
     goal: _OptionsGoal,
     scratch: Scratch,
-    wants_other: bool,
     roots: Array,
     done: int,
     costs: Array,
     paths: Array,
 ) -> tuple[int, int]:
-    """Go on from root `done`, for one slice or until a field is due. Returns the new `done`, and the work."""
-    links_read = 0
+    """Go on from root `done`, for one slice or until a field or a gateway is due.
+
+    Returns the new `done`, and the work.
+    """
+    links_read, state = 0, goal.state[0]
     while done < len(roots) and links_read < SLICE_EDGES:
         goal.costs.fill(math.inf)
         for number in range(len(goal.views)):
             keyword, goal.views[number].is_open = goal.keywords[number], True
             keyword.matches_met, keyword.hop_limit = 0, goal.targets.hop_factors.shape[1] - 1
-            keyword.seeks_other_step = wants_other
-        is_finished, links = search(network, scratch, roots[done], goal)
+        state.only_step, state.wanted = _SEVERAL_STEPS, NO_VERTEX
+        is_finished, links = search(goal.network, scratch, roots[done], goal)
         links_read += links + 1
-        if not is_finished:
+        if not is_finished or state.wanted != NO_VERTEX:
             break
-        _write_options(scratch, goal, wants_other, costs[done], paths[done])
+        _write_options(scratch, goal, costs[done], paths[done])
         done += 1
     return done, links_read
 
@@ -202,14 +255,20 @@ class OptionFinder:
         alternatives: int,
         *,
         is_rounded: bool = False,
+        is_behind_gateway: bool = False,
     ) -> None:
         """`fields` has one for each keyword. With 0 alternatives, a root's best path is its only option."""
-        self._network, self._fields, self._wants_other = space.network, fields, alternatives > 0
+        self._space, self.fields, self._keywords = space, fields, keywords
         self.targets = targets_of(keywords, is_rounded=is_rounded)
         shape = (len(keywords), max(alternatives, 1) + 1)
+        wants_other = alternatives > 0 and not is_behind_gateway
+        steps = self.targets.hop_factors.shape[1]
         self._goal = _OptionsGoal(
             fields.views,
             np.empty(len(keywords), _KEYWORD),
+            np.array([_Search(wants_other, _SEVERAL_STEPS, NO_VERTEX, 0, 0)], _SEARCH),
+            space.network,
+            new_gateways(0 if is_behind_gateway else MOST_GATEWAYS, shape, steps),
             self.targets,
             np.empty(shape),
             np.empty(shape, np.int64),
@@ -227,10 +286,27 @@ class OptionFinder:
         roots, done, links_read = np.ascontiguousarray(roots, np.int64), 0, 0
         while done < len(roots) and links_read <= most_links:
             deadline.check()
-            self._fields.grow_due(deadline, work)
-            done, links = _find_options(
-                self._network, self._goal, scratch, self._wants_other, roots, done, costs, paths
-            )
+            self.fields.grow_due(deadline, work)
+            done, links = _find_options(self._goal, scratch, roots, done, costs, paths)
             links_read += links
+            if self._goal.state[0]["wanted"] != NO_VERTEX:
+                self._add_gateway(scratch, deadline, work)
         work.edges_visited += links_read
         return paths[:done], costs[:done], links_read
+
+    def _add_gateway(self, scratch: Scratch, deadline: Deadline, work: Work) -> None:
+        gateways, state = self._goal.gateways, _Search._make(self._goal.state.item(0))
+        hops, row = state.wanted_hops, state.wanted_row
+        keywords = [each._replace(hop_factors=each.hop_factors[hops:]) for each in self._keywords]
+        finder = OptionFinder(
+            self._space,
+            self.fields,
+            keywords,
+            gateways.costs.shape[2] - 1,
+            is_rounded=self.targets.is_rounded,
+            is_behind_gateway=True,
+        )
+        [paths], [costs], _ = finder.find(scratch, np.array([state.wanted]), deadline, work)
+        gateways.vertices[row], gateways.hops[row], gateways.costs[row] = state.wanted, hops, costs
+        gateways.paths[row] = NO_VERTEX
+        gateways.paths[row, ..., : paths.shape[-1]] = paths
