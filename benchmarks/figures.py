@@ -28,6 +28,8 @@ class Run(NamedTuple):
     summary: Summary
     # How many results were asked for.
     k: int
+    # Until the first result was streamed, or the summary if there was none.
+    first_ms: float = 0.0
 
 
 def run(backend: LocalBackend, request: KeywordRequest, *, asked_before: int = 0) -> Run:
@@ -35,8 +37,10 @@ def run(backend: LocalBackend, request: KeywordRequest, *, asked_before: int = 0
     backend.cache.clear()
     for _ in range(asked_before):
         list(backend.stream(request))
-    ms, items = timed(lambda: list(backend.stream(request)))
-    return Run(ms, items[:-1], items[-1], request.k)
+    stream = backend.stream(request)
+    first_ms, first = timed(lambda: next(stream))
+    rest_ms, items = timed(lambda: [first, *stream])
+    return Run(first_ms + rest_ms, items[:-1], items[-1], request.k, first_ms)
 
 
 def times(milliseconds: Sequence[float]) -> dict[str, float]:

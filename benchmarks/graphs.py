@@ -1,6 +1,6 @@
 """The graphs that are measured. Each is written and indexed once, and kept in the work folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +17,9 @@ class Dataset(NamedTuple):
     # What writes it, or the files that already hold it.
     write: Callable[[Path], None] | Path
     suffix: str = ".nt"
+    # Further folders of the same graph, and how its links are followed.
+    beside: tuple[Path, ...] = ()
+    links: str = "out"
 
     def source(self) -> Path:
         if isinstance(self.write, Path):
@@ -31,7 +34,7 @@ class Dataset(NamedTuple):
 
     def index(self, shards: int = 1) -> Path:
         if not (path := self.index_path(shards)).exists():
-            placegraph.build_index(self.source(), path, shards=shards)
+            placegraph.build_index([self.source(), *self.beside], path, shards=shards, links=self.links)
         return path
 
 
@@ -53,3 +56,8 @@ def synthetic(work: Path, scale: float) -> Dataset:
 
 def third_party(work: Path, test_data: Path, name: str) -> Dataset:
     return Dataset(name.replace("-", " ").title(), work / name, test_data / "data" / name)
+
+
+def linked_both_ways(work: Path, test_data: Path, title: str, folders: Sequence[str]) -> Dataset:
+    first, *others = (test_data / "data" / name for name in folders)
+    return Dataset(title, work / f"{'-'.join(folders)}-both", first, beside=tuple(others), links="both")

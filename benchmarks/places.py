@@ -13,7 +13,7 @@ import numpy as np
 from placegraph.diversifier.selector import GreedySelector
 from placegraph.model.deadline import Deadline
 from placegraph.model.geo import unit_vector
-from placegraph.model.requests import ConnectRequest, SearchRequest
+from placegraph.model.requests import SearchRequest
 
 from .baselines import LibrarySearch, forward_only
 from .figures import Run, Table, ratios, run, timed, times
@@ -57,9 +57,6 @@ class PlaceBenchmark:
             ("Five words from the antipodes", workload.far(HARD_QUERIES, 5)),
         ):
             measure(name, [top_five(query) for query in queries])
-        trees = [
-            ConnectRequest(each.words, k=30, timeout_seconds=120) for each in workload.usual(HARD_QUERIES, 3)
-        ]
         measure(
             "Five words from around another place",
             [top_five(each) for each in workload.elsewhere(QUERIES, 5)],
@@ -68,7 +65,6 @@ class PlaceBenchmark:
             "The two rarest words around a place",
             [top_five(each) for each in workload.rarest(HARD_QUERIES, 2)],
         )
-        measure("Top 30 distinct trees, three keywords", trees)
 
     def _against_plain(self, dated: list[SearchRequest], _: list[Run]) -> dict[str, str]:
         pairs = [

@@ -68,7 +68,8 @@ class Reference:
     def index(self, dataset: Dataset, shards: int = 1) -> Path:
         """Built by that commit, which may not read today's format."""
         if not (path := self.index_path(dataset, shards)).exists():
-            command = ["-m", "placegraph", "index", dataset.source(), "--out", path, f"--shards={shards}"]
+            command = ["-m", "placegraph", "index", dataset.source(), *dataset.beside, "--out", path]
+            command += [f"--shards={shards}", f"--links={dataset.links}"]
             subprocess.run(
                 [sys.executable, *command], env=os.environ | self.environment, check=True, capture_output=True
             )

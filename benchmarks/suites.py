@@ -19,6 +19,7 @@ from .indexing import (
     measure_piped,
     measure_shards,
 )
+from .linked import LINKED_GRAPHS, measure_distinct_trees, measure_judged_patterns, measure_linked
 from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
@@ -74,6 +75,21 @@ class Suites:
     def linked(self) -> None:
         for dataset in self._third_party("mondial-world"):
             self._places("linked", dataset)
+
+    def real(self) -> None:
+        for dataset in self._third_party("mondial-coffman"):
+            data = Path(os.environ["PLACEGRAPH_TEST_DATA"])
+            measure_judged_patterns(data, dataset, self._table("patterns", "`interpret`"))
+            for name, graph in LINKED_GRAPHS.items():
+                linked = graphs.linked_both_ways(self._work, data, graph.title, graph.folders)
+                measure_linked(
+                    Timer(linked, self._reference), graph, self._table(f"real-{name}", graph.title)
+                )
+
+    def distinct(self) -> None:
+        table = self._table("distinct", "Top 30 distinct trees, three keywords")
+        for dataset in (self._tenth, self._large):
+            measure_distinct_trees(Timer(dataset, self._reference), table)
 
     def synthetic(self) -> None:
         self._places("synthetic", self._large)

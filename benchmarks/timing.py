@@ -4,6 +4,8 @@ import gc
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from placegraph.client.local import LocalBackend
 from placegraph.model.requests import KeywordRequest
 
@@ -48,7 +50,9 @@ class Timer:
                 earlier += reference.run(self.dataset, turn, asked_before)
         cells = more(runs)
         if reference:
-            cells[reference.column] = ratios([each.ms for each in runs], [ms for ms, _ in earlier])
+            ours_ms, theirs_ms = [each.ms for each in runs], [ms for ms, _ in earlier]
+            cells[reference.column] = ratios(ours_ms, theirs_ms)
+            cells[f"p95 {reference.column}"] = np.percentile(ours_ms, 95) / np.percentile(theirs_ms, 95)
             changed = sum(
                 [getattr(each, "iri", "") for each in ours.results] != iris
                 for ours, (_, iris) in zip(runs, earlier, strict=True)

@@ -14,7 +14,10 @@ from ..model.results import (
     Facet,
     Finding,
     IndexInfo,
+    Interpretation,
     KindSchema,
+    Match,
+    Place,
     PropertySchema,
     Row,
     Summary,
@@ -128,20 +131,55 @@ def page_reply(rows: list[Row], summary: Summary, filter: str) -> dict[str, Any]
     }
 
 
+def _keyword_reply(results: list[dict[str, Any]], summary: Summary) -> dict[str, Any]:
+    remarks = _filled(
+        near=summary.near and summary.near.label,
+        within_km=summary.radius_km or None,
+        unknown_keywords=summary.unknown_keywords,
+        did_you_mean=summary.did_you_mean,
+        keywords_out_of_range=summary.keywords_out_of_range,
+        hub_threshold=summary.hub_threshold or None,
+        may_miss_better=not (summary.exact and summary.complete) or None,
+        notes=summary.notes,
+    )
+    return {**remarks, "results": results}
+
+
+def _paths(matches: list[Match]) -> dict[str, str]:
+    """A path solution may have several for a keyword, of which the first is the best."""
+    paths: dict[str, str] = {}
+    for match in matches:
+        paths.setdefault(match.keyword, reason_of(match))
+    return paths
+
+
+def places_reply(places: list[Place], summary: Summary) -> dict[str, Any]:
+    results = [
+        _filled(label=each.label, iri=each.iri, km=round(each.distance_km, 2), paths=_paths(each.matches))
+        for each in places
+    ]
+    return _keyword_reply(results, summary)
+
+
 def connections_reply(connections: list[Connection], summary: Summary) -> dict[str, Any]:
     trees = [
-        _filled(
-            root=each.label,
-            kind=each.kind,
-            iri=each.iri,
-            paths={match.keyword: reason_of(match) for match in each.matches},
-        )
+        _filled(root=each.label, kind=each.kind, iri=each.iri, paths=_paths(each.matches))
         for each in connections
     ]
-    remarks = _filled(
-        unknown_keywords=summary.unknown_keywords, did_you_mean=summary.did_you_mean, notes=summary.notes
-    )
-    return {**remarks, "results": trees}
+    return _keyword_reply(trees, summary)
+
+
+def interpretations_reply(interpretations: list[Interpretation], summary: Summary) -> dict[str, Any]:
+    results = [
+        _filled(
+            read_as=each.description,
+            rows=each.rows,
+            examples=[example.labels for example in each.examples],
+            sparql=each.sparql,
+        )
+        for each in interpretations
+    ]
+    return _keyword_reply(results, summary)
 
 
 def entity_reply(entity: Entity) -> dict[str, Any]:

@@ -13,7 +13,16 @@ from mcp.types import ToolAnnotations
 from ..client.graph import Graph
 from ..model.errors import PlacegraphError
 from .arguments import StrictServer
-from .replies import answer_reply, connections_reply, contents_reply, entity_reply, kind_reply, page_reply
+from .replies import (
+    answer_reply,
+    connections_reply,
+    contents_reply,
+    entity_reply,
+    interpretations_reply,
+    kind_reply,
+    page_reply,
+    places_reply,
+)
 
 _MOST_RESULTS = 100
 _INSTRUCTIONS = (
@@ -94,18 +103,69 @@ def tools_for(graph: Graph) -> MCPServer:
         return _reply(found)
 
     @tool
-    def connect(keywords: str, k: int = 5) -> str:
+    def search(
+        keywords: str,
+        near: str,
+        *,
+        k: int = 10,
+        within_km: float | None = None,
+        at: str | None = None,
+        during: str | None = None,
+        diversify: str = "iadu",
+        hubs: str = "avoid",
+        differ_by: str = "trees",
+    ) -> str:
+        """Places near a name or "lat,lon" that the graph's links connect to every one of some keywords.
+
+        `at` prefers matches dated near a date, and `during` takes FROM/TO. `hubs` is as for connect.
+        `differ_by` "matches", or `diversify` "distinct", gives places with other reasons.
+        """
+
+        def found() -> dict[str, Any]:
+            answer = graph.search(
+                keywords,
+                near=near,
+                k=min(k, _MOST_RESULTS),
+                within_km=within_km,
+                at=at or None,
+                during=during or None,
+                diversify=diversify,
+                hubs=hubs,
+                differ_by=differ_by,
+            )
+            return places_reply(answer.results, answer.summary)
+
+        return _reply(found)
+
+    @tool
+    def connect(
+        keywords: str, k: int = 5, *, hubs: str = "avoid", method: str = "distinct", cover: str = "all"
+    ) -> str:
         """Shows how two or more keywords are related, as the best trees of links that join them.
 
         Each word is a keyword of its own, even in quotes, so name a thing by its most telling word.
-        Trees avoid links that very many things share, such as being human.
+        Trees avoid links that very many things share, such as being human, unless `hubs` is "cross".
+        `method` "monotonic" gives sets of paths instead, which may lack a word if `cover` is "some".
         """
 
         def connected() -> dict[str, Any]:
-            answer = graph.connect(keywords, k=min(k, _MOST_RESULTS), hubs="avoid")
+            answer = graph.connect(keywords, k=min(k, _MOST_RESULTS), hubs=hubs, method=method, cover=cover)
             return connections_reply(answer.results, answer.summary)
 
         return _reply(connected)
+
+    @tool
+    def interpret(keywords: str, k: int = 5, *, ranking: str = "concise") -> str:
+        """What some keywords could mean, as SPARQL queries with examples and their rows, counted to 1,000.
+
+        Short patterns with whole names come first, unless `ranking` is "popularity".
+        """
+
+        def interpreted() -> dict[str, Any]:
+            answer = graph.interpret(keywords, k=min(k, _MOST_RESULTS), ranking=ranking)
+            return interpretations_reply(answer.results, answer.summary)
+
+        return _reply(interpreted)
 
     @tool
     def entity(iri: str) -> str:

@@ -151,6 +151,8 @@ def _solutions(
     repeats = Repeats()
     every_keyword = (1 << len(request.keywords)) - 1
     wanted = every_keyword if request.cover == "all" else 0
+    # Otherwise the summary already says which keyword no literal holds.
+    are_all_held = np.bitwise_or.reduce(paths.literal_masks) == every_keyword
     rank = 0
     for count, solution in enumerate(builder.solutions(request.method, wanted)):
         context.summary.exact &= builder.exact
@@ -163,12 +165,12 @@ def _solutions(
         with context.stage("describe"):
             connection = _describe_solution(request, describer, paths, solution, rank + 1)
         if repeats.is_new(connection):
-            if held != every_keyword and all(context.terms):
+            if held != every_keyword and are_all_held:
                 context.note("Not every solution holds all the words. cover=all gives only those that do.")
             rank += 1
             context.finished = rank == request.k
             yield [connection]
-    if not rank and all(context.terms):
+    if not rank and are_all_held:
         context.note("No solution holds all the words. The tree methods may still connect them.")
 
 

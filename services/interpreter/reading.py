@@ -67,7 +67,9 @@ class Reading:
     def _link_clause(self, node: int, step: Step, *, is_last: bool) -> str:
         words, other = self._words(step.predicate), self._phrase(step.node, node)
         first, last = words.partition(" ")[0], words.rpartition(" ")[2]
-        if first in _VERBS and (last in _PREPOSITIONS or first == last):
+        # `liesOn` starts with a verb, but `seriesOf` and `accessTo` do not.
+        is_verb = first.endswith("s") and not first.endswith("ss") and last in _PREPOSITIONS - {"of"}
+        if is_verb or (first in _VERBS and (last in _PREPOSITIONS or first == last)):
             verb = words
         elif first in _BEING:
             # `isMember`: the subject has the role, unlike in `hasMember`.

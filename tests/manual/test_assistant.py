@@ -31,7 +31,9 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
             assert {each.name: each.annotations.read_only_hint for each in tools} == {
                 "ask": True,
                 "find": True,
+                "search": True,
                 "connect": True,
+                "interpret": True,
                 "entity": True,
                 "describe": True,
             }
@@ -56,6 +58,18 @@ def test_an_assistant_can_ask_look_and_learn_the_words(index, server, served):
 
             lost = await call("ask", question="towns with a zeppelin")
             assert (lost["fits"], lost["total"], lost["not_understood"]) == (False, 0, ["zeppelin"])
+
+            places = await call("search", keywords="abbey", near="Vienna", hubs="avoid", differ_by="matches")
+            assert (
+                places["results"][0]["label"] == "Melk"
+                and "Melk Abbey" in places["results"][0]["paths"]["abbey"]
+            )
+            joined = await call("connect", keywords="vienna danube", method="monotonic", cover="all")
+            assert set(joined["results"][0]["paths"]) == {"vienna", "danube"}
+            patterns = await call("interpret", keywords="town danube", ranking="concise")
+            assert patterns["results"][0]["rows"] == 4
+            assert patterns["results"][0]["read_as"] == "A town that lies on a river whose label is “Danube”"
+            assert "hubs must be" in await call("connect", keywords="abbey", hubs="skip")
 
             held = await call("describe")
             assert any(each.startswith("Town (") for each in held["kinds"])
