@@ -106,7 +106,9 @@ def _groups_of(run: Evaluation, grouping: Grouping, frame: Frame) -> Groups:
             values = values_of(run, aggregate.formula, frame)
         if aggregate.condition != EVERYTHING:
             values = values.select(holds(run, aggregate.condition, frame)[values.owners])
-        values = values if rows is None else values.of_rows(rows)
+        if rows is not None:
+            run.hold(int(np.bincount(values.owners, minlength=frame.size)[rows].sum()))
+            values = values.of_rows(rows)
         gathered.append(gather(aggregate.function, values.owned_by(groups), size))
     return Groups(size, keys, tuple(gathered))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...native.arrays import run_starts
 from ...native.jit import Array
 from .columns import CodeRanges
 from .lexicon import Lexicon
@@ -80,7 +81,25 @@ def rows_comparing(sign: str, operands: Sequence[Values]) -> Array:
     """The rows in which some value of the first operand stands so to some of each other's."""
     left, *others = comparable(operands)
     for own_sign, right in zip((">=", "<=") if sign == "BETWEEN" else (sign,), others, strict=True):
+        # Two long lists are never paired value by value.
+        if not right.is_single:
+            if own_sign == "=":
+                return _rows_sharing(left, right)
+            right = _least_and_greatest(right)
         own, theirs = paired(left.owners, right)
         left = Values(left.owners[own], left.items[own])
         left = left.select(COMPARISONS[own_sign](left.items, right.items[theirs]))
     return left.owners
+
+
+def _least_and_greatest(values: Values) -> Values:
+    ordered = values.in_order()
+    is_first = run_starts(ordered.owners)
+    return ordered.select(is_first | np.roll(is_first, -1))
+
+
+def _rows_sharing(left: Values, right: Values) -> Array:
+    codes = np.unique(np.concatenate([left.items, right.items]), return_inverse=True)[1]
+    keys = np.concatenate([left.owners, right.owners]).astype(np.int64) << 32 | codes
+    owners: Array = left.owners[np.isin(*np.split(keys, [len(left.owners)]))]
+    return owners

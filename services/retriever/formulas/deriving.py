@@ -15,10 +15,13 @@ from .cells import EXACT_IN_FLOAT, read_cells, read_joined
 from .columns import Column
 from .values import Values
 
+# Deriving is off the query's clock, so a query must not be able to name columns without end.
+_MOST_FUNCTIONS = 3
 
-def has_column(formula: Formula) -> bool:
+
+def has_column(formula: Formula, depth: int = _MOST_FUNCTIONS) -> bool:
     if isinstance(formula, Computed):
-        return formula.operator in FUNCTIONS and has_column(formula.operands[0])
+        return depth > 0 and formula.operator in FUNCTIONS and has_column(formula.operands[0], depth - 1)
     return isinstance(formula, Stored | Joined)
 
 

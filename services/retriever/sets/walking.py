@@ -8,7 +8,7 @@ import numpy as np
 
 from ...index.readers.edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
 from ...index.readers.literals import LiteralArrays, literal_predicate, literals_of
-from ...model.formulas import Path
+from ...model.formulas import Hop, Path
 from ...model.tree import EVERYTHING, Route, Step
 from ...native.arrays import distinct, gather_equal, is_among, read_only, run_starts
 from ...native.jit import Array, kernel, wide
@@ -175,14 +175,17 @@ def _either(pieces: list[Pairs]) -> Pairs:
 
 
 def _follow(run: Evaluation, path: Path, vertices: Array) -> Pairs:
-    hop, *rest = path
+    pairs = _one_hop(run, path[0], vertices)
+    for hop in path[1:]:
+        # Without repeats after each hop, since the ways to a thing multiply.
+        owners, ends = _one_hop(run, hop, pairs.items)
+        pairs = distinct_pairs([Pairs(pairs.owners[owners], ends)])
+    return pairs
+
+
+def _one_hop(run: Evaluation, hop: Hop, vertices: Array) -> Pairs:
     pairs = _either([ends_of(run, (step,), vertices) for step in hop.steps])
-    if hop.only != EVERYTHING:
-        pairs = pairs.select(run.test_each(hop.only, pairs.items))
-    if not rest:
-        return pairs
-    owners, ends = _follow(run, tuple(rest), pairs.items)
-    return distinct_pairs([Pairs(pairs.owners[owners], ends)])
+    return pairs if hop.only == EVERYTHING else pairs.select(run.test_each(hop.only, pairs.items))
 
 
 def first_of_each(pairs: Pairs) -> Pairs:
