@@ -17,9 +17,10 @@ from ...index.index import Index
 from ...model import formulas as f
 from ...model.results import FieldValue
 from ...native.jit import Array
-from ...retriever.formulas.calendar import iso_text
+from ...retriever.formulas.calendar import iso_text, read_moments
 from ...retriever.formulas.cells import number_in
 from ...retriever.formulas.evaluating import values_of
+from ...retriever.formulas.lexicon import strings_of
 from ...retriever.formulas.values import Frame, Values
 from ...retriever.inference.implications import literal_predicates
 from ...retriever.inference.wholes import all_parts, wholes_of
@@ -59,9 +60,20 @@ def fields_of(run: Evaluation, fields: Sequence[Field], frame: Frame) -> list[di
             found = [_stored(run.index, stored, own) for own in own_literals]
         else:
             found = _evaluated(run, bound, frame)
+        if bound.type is Type.DATE:
+            found = _only_dates(found)
         columns.append(found if bound.is_list else [values[0] if values else None for values in found])
     names = [name for name, _ in fields]
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _only_dates(found: list[list[str]]) -> list[list[str]]:
+    """Dates are read as they were written, and so with the cells that are none."""
+    precisions = read_moments(strings_of([text.strip() for texts in found for text in texts]))[2]
+    if precisions.all():
+        return found
+    fits = iter(precisions.tolist())
+    return [[text for text in texts if next(fits)] for texts in found]
 
 
 def _by_predicate(index: Index, vertex: int) -> dict[int, list[int]]:
