@@ -37,7 +37,10 @@ _REMEDIES = {
     (Type.NUMBER, Type.TEXT): "write a number without quotes",
     (Type.TEXT, Type.NUMBER): "put a text in single quotes",
     (Type.DATE, Type.NUMBER): "write year(…) for its year, or a date as '2024-05-01'",
-    (Type.FLAG, Type.TEXT): "write the flag alone, with NOT, or = TRUE",
+    (
+        Type.FLAG,
+        Type.TEXT,
+    ): "write the flag alone or with NOT, or has(flag, 'text') to test a cell's own word",
     (Type.FLAG, Type.NUMBER): "write the flag alone, with NOT, or = TRUE",
     (Type.SHAPE, Type.SHAPE): "write S_INTERSECTS(geom, …)",
 }
@@ -112,13 +115,13 @@ def _common_type(
 ) -> tuple[Bound, list[Bound | Constant]]:
     own = left.bound
     assert isinstance(own, Bound)
-    if sign == "LIKE" and not isinstance(rights[0].bound, Constant):
+    if sign == "LIKE" and not (isinstance(rights[0].bound, Constant) and rights[0].bound.type is Type.TEXT):
         raise Mistake(at, "the pattern of LIKE must be a text in quotes, or a parameter")
     if sign == "LIKE" and own.type is not Type.TEXT and own.read_as(Type.TEXT) is None:
         raise Mistake(
             at, f"LIKE needs a text, and {left.text} is a {own.type}; compare it by =, < or BETWEEN"
         )
-    for candidate in (own.type, *(each.bound.type for each in rights)):
+    for candidate in (Type.TEXT,) if sign == "LIKE" else (own.type, *(each.bound.type for each in rights)):
         if candidate in (Type.LINK, Type.SHAPE, Type.NULL) or (first := own.read_as(candidate)) is None:
             continue
         rest = [_as_type(each.bound, candidate) for each in rights]

@@ -8,6 +8,7 @@ from typing import Any
 from ..model import formulas as f
 from ..model.expressions import syntax as s
 from ..model.expressions.printing import to_text
+from ..model.expressions.tokens import MOST_LEVELS
 from ..model.tree import EVERYTHING
 from .bound import (
     NOBODY,
@@ -26,7 +27,7 @@ from .bound import (
 from .comparisons import Operand, compare, of_verdict
 from .constants import Slots, calculated, moment, shape_of_text, type_of
 from .kinds import remedy
-from .paths import resolve
+from .paths import UnknownName, resolve
 from .scopes import Scope
 
 Meaning = Bound | Constant | Condition
@@ -49,6 +50,8 @@ class Binder:
     # Inside a set: the binder of the enclosing thing, and what `value()` is if the members are literals.
     outer: "Binder | None" = None
     member: Bound | None = None
+    # How many links lead to these things from the query's own.
+    links_followed: int = 0
     # How often `outer(…)` was met.
     outer_uses: list[int] = field(default_factory=list)
     # It may know an expression already, such as a name that AS gave, or a group's key.
@@ -81,6 +84,12 @@ class Binder:
 
     def path(self, path: s.Path, *, wants_set: bool = False) -> Bound:
         self.need_things(path)
+        if self.links_followed + len(path.steps) > MOST_LEVELS:
+            raise Mistake(
+                path.at,
+                f"this is more than {MOST_LEVELS} steps from the thing itself; "
+                'repeat a link by +, as in "partOf+"',
+            )
         with self.slots.arguments.deadline.paused():
             return resolve(self.scope, self.subject, path, wants_set=wants_set)
 
@@ -193,7 +202,8 @@ class Binder:
         if operator == "IN":
             return self._is_in(operation)
         if operator in _COMPARING:
-            left, *rights = (Operand(each, self.value(each)) for each in operands)
+            left = Operand(operands[0], self.value(operands[0]))
+            rights = [_compared(self.value, each) for each in operands[1:]]
             return compare(self.slots, at, operator, left, rights)
         return self._arithmetic(operation)
 
@@ -208,7 +218,7 @@ class Binder:
         expression, choices = operation.operands
         left = Operand(expression, self.value(expression))
         items = [
-            Operand(each, self._listed(each))
+            _compared(self._listed, each)
             for each in s.parts_of(choices) or (choices,)
             if each != s.ListOf(())
         ]
@@ -261,6 +271,16 @@ class Binder:
             )
         formulas = tuple(self.as_formula(operation, value).formula for value in values)
         return Bound(Type.NUMBER, f.Computed(operator, formulas), left.is_list or right.is_list)
+
+
+def _compared(bind: Callable[[s.Expression], Bound | Constant], expression: s.Expression) -> Operand:
+    """On the right of a comparison, a name that is like no property is mostly meant as a text."""
+    try:
+        return Operand(expression, bind(expression))
+    except UnknownName as error:
+        if not isinstance(expression, s.Path) or len(expression.steps) > 1 or error.message.endswith("?"):
+            raise
+        raise Mistake(error.at, f"a text goes in single quotes; {error.message}") from None
 
 
 def _is_list(bound: Bound | Constant) -> bool:

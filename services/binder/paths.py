@@ -31,6 +31,10 @@ from .scopes import Scope
 _MOST_PATHS = 64
 
 
+class UnknownName(Mistake):
+    pass
+
+
 def resolve(scope: Scope, subject: str, path: Path, *, wants_set: bool = False) -> Bound:
     """`subject` says, for messages, what the things of the scope are."""
     way: Link | None = None
@@ -99,7 +103,7 @@ def _step(scope: Scope, subject: str, step: PathStep, wants_link: bool) -> Bound
         return _only(links[0] if wants_link and links else ranked[0], step)
     if step.name.lower() in ("geom", "geometry") and not step.is_backward:
         return GEOMETRY
-    raise Mistake(step.at, _unknown(scope, subject, step))
+    raise UnknownName(step.at, _unknown(scope, subject, step))
 
 
 def _only(found: list[Property], step: PathStep) -> Bound:

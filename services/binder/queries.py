@@ -18,6 +18,7 @@ from ..retriever.find.ordering import MOST_PROMINENT_FIRST, NEAREST_FIRST
 from .bound import Arguments, Bound, Compute, Condition, Constant, Mistake, Type, both
 from .constants import Slots
 from .expressions import Binder, Meaning
+from .facet_terms import tests_only
 from .functions import bind_call, given_words
 from .kinds import kinds_named
 from .paths import own_properties
@@ -47,6 +48,11 @@ class Query(NamedTuple):
 class Field(NamedTuple):
     name: str
     bound: Bound
+
+
+class _Term(NamedTuple):
+    expression: s.Expression
+    condition: Condition
 
 
 class FacetPlan(NamedTuple):
@@ -112,7 +118,7 @@ class _QueryBinder:
                 words = given_words(self._binder, 0, Constant(Type.TEXT, lambda each: each.taken["query"][0]))
             base.append(f.Matching(words))
         terms = self._filter_terms()
-        things = both(*base, *(term.yes for term in terms))
+        things = both(*base, *(term.condition.yes for term in terms))
         facets = tuple(self._facet(text, base, terms, things) for text in query.facets)
         _check_names("facets", [facet.name for facet in facets])
         is_grouped = bool(query.group_by or query.aggregates)
@@ -135,20 +141,25 @@ class _QueryBinder:
             pins=tuple(self._slots.pins),
         )
 
-    def _filter_terms(self) -> list[Condition]:
+    def _filter_terms(self) -> list[_Term]:
         if not (text := self._query.filter).strip():
             return []
         with self._binding("filter", text) as binder:
-            return list(map(binder.condition, terms_of(parse(text, "filter"))))
+            return [_Term(each, binder.condition(each)) for each in terms_of(parse(text, "filter"))]
 
-    def _facet(self, text: str, base: list[Node], terms: list[Condition], things: Node) -> FacetPlan:
+    def _facet(self, text: str, base: list[Node], terms: list[_Term], things: Node) -> FacetPlan:
         with self._binding("facets", text) as binder:
             named = parse_named(text, "facets")
             bound = _groupable(binder, named.expression)
         own = {bound.formula, *(bound.read_as(each).formula for each in bound.also if bound.read_as(each))}  # type: ignore[union-attr]
         # So that a ticked box leaves the others their counts.
-        kept = [term for term in terms if not (term.subjects and term.subjects <= own)]
-        values = tuple(constant for term in terms for subject, constant in term.named if subject in own)
+        kept = [
+            condition
+            for expression, condition in terms
+            if not (condition.subjects and condition.subjects <= own)
+            and not tests_only(self._slots, expression, named.expression)
+        ]
+        values = tuple(constant for _, term in terms for subject, constant in term.named if subject in own)
         among = things if len(kept) == len(terms) else both(*base, *(term.yes for term in kept))
         return FacetPlan(named.name, bound, among, values)
 
@@ -198,7 +209,10 @@ class _QueryBinder:
         if found := self._field_called(expression):
             return found
         of_things = replace(self._binder, field_name=field)
+        expression = self._through_link(expression)
         if isinstance(expression, s.Call) and expression.name in _AGGREGATES:
+            if _is_of_a_kind(expression):
+                return _same_for_all(of_things, expression)
             bound = bind_aggregate(of_things, expression, of_group=True)
             assert isinstance(bound.formula, f.Aggregate)
             if bound.formula not in self._aggregates:
@@ -218,6 +232,26 @@ class _QueryBinder:
                 f"{text:.40} differs within a group; add it to group_by, or write max({text:.40})",
             )
         return None
+
+    def _through_link(self, expression: s.Expression) -> s.Expression:
+        """A key holds only a link's cell or thing. To compare it by name, the group's things are tested."""
+        if not isinstance(expression, s.Operation) or expression.operator not in ("=", "<>", "IN"):
+            return expression
+        left, right = expression.operands
+        if not all(isinstance(each, s.Value | s.Parameter) for each in _items_of(right)):
+            return expression
+        for (key, bound), field in zip(self._keys, self._fields, strict=False):
+            if not bound.link or not (left == key or self._field_called(left) is field.bound):
+                continue
+            if not bound.is_list:
+                return s.Call("max", (replace(expression, operands=(key, right)),), expression.at)
+            if bound.type is Type.LINK:
+                text = f"{to_text(key):.40}"
+                raise Mistake(
+                    expression.at,
+                    f"{text} leads to several things; group by label({text}) or iri({text}), and test that",
+                )
+        return expression
 
     def _order(self, is_grouped: bool) -> list[tuple[SortKey, bool]]:
         order = []
@@ -253,6 +287,23 @@ _OF_A_THING = {
     "any",
     *(f"s_{each}" for each in f.Overlap),
 }
+
+
+def _items_of(expression: s.Expression) -> tuple[s.Expression, ...]:
+    return expression.items if isinstance(expression, s.ListOf) else (expression,)
+
+
+def _is_of_a_kind(aggregate: s.Call) -> bool:
+    return any(isinstance(first, s.Call) and first.name == "things" for first in aggregate.arguments[:1])
+
+
+def _same_for_all(binder: Binder, aggregate: s.Call) -> Bound:
+    bound = bind_aggregate(binder, aggregate)
+    if isinstance(bound.formula, f.Aggregate) and bound.formula.is_correlated:
+        raise Mistake(
+            aggregate.at, "outer(…) differs within a group; put this inside max(…) or another aggregate"
+        )
+    return bound
 
 
 def _sort_keys(bound: Bound, is_descending: bool) -> list[tuple[SortKey, bool]]:

@@ -45,9 +45,9 @@ def _set(binder: Binder, expression: s.Expression) -> _Set:
     text = to_text(expression)
     if bound := _members_of(binder, expression):
         if bound.link:
-            return _Set(
-                f.Reached(bound.link.paths), binder.inside(bound.link.target, f"what {text} leads to")
-            )
+            inner = binder.inside(bound.link.target, f"what {text} leads to")
+            inner.links_followed += max(map(len, bound.link.paths), default=0)
+            return _Set(f.Reached(bound.link.paths), inner)
         member = replace(bound, formula=f.Held(0), is_list=False, also=frozenset())
         return _Set(f.ValuesOf(bound.formula), binder.inside(binder.scope, text, member))
     if not isinstance(expression, s.Call) or expression.name not in SET_FUNCTIONS:
