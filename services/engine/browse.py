@@ -11,10 +11,14 @@ from .describe import Describer
 _LONGEST_VALUE = 1_000
 
 
+def vertex_called(index: Index, iri: str) -> int:
+    if (vertex := index.vertices.find(iri)) is None:
+        raise NotFound(f"the index has no entity {iri!r}; use an IRI exactly as a result gives it")
+    return vertex
+
+
 def get_entity(index: Index, request: EntityRequest) -> Entity:
-    vertex = index.vertices.find(request.iri)
-    if vertex is None:
-        raise NotFound(f"the index has no entity {request.iri!r}; use an IRI exactly as a result gives it")
+    vertex = vertex_called(index, request.iri)
     describer, limit = Describer(index, request.language), request.max_facts
     literals = index.literals
 

@@ -8,11 +8,13 @@ from functools import cache, partial
 import numpy as np
 
 from ..index.index import Index
+from ..index.readers.edges import Edges
 from ..index.readers.literals import NO_LABEL
 from ..model.deadline import NO_DEADLINE
 from ..model.formulas import Constants, Placed, Stance
 from ..model.tree import EVERYTHING
 from ..model.words import excerpt, local_name
+from ..native.jit import Array
 from ..retriever.sets.answers import exact_evaluation
 from ..retriever.sets.neighbours import placed_pairs
 
@@ -114,6 +116,24 @@ def _linked_regions(index: Index, vertex: int) -> list[tuple[_Part, int]]:
         if _HOLDS.fullmatch(label(predicate, "en").lower()):
             found.append((_Part.REGION, other))
     return found
+
+
+def places_in(index: Index, region: int) -> Array:
+    """The things that say they lie in it, and those that it says it holds, such as its capital."""
+    part_of, label = index.once(_parts_by_predicate), index.predicates.label
+
+    def reached(edges: Edges, fits: Callable[[int, str], object]) -> Array:
+        span = edges.of(region)
+        predicates = edges.predicates(slice(span.start, span.stop))
+        wanted = [each for each in np.unique(predicates).tolist() if fits(each, label(each, "en").lower())]
+        return np.asarray(
+            edges.neighbours(span.start + np.flatnonzero(np.isin(predicates, wanted))), np.int32
+        )
+
+    return np.union1d(
+        reached(index.incoming, lambda predicate, name: part_of(predicate) or _LIES_IN.fullmatch(name)),
+        reached(index.outgoing, lambda _, name: _HOLDS.fullmatch(name) or name in ("capital", "has capital")),
+    )
 
 
 def _areas_around(index: Index, places: list[int]) -> list[list[int]]:

@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from ..cluster.topology import Question
 from ..model.errors import InvalidRequest, PlacegraphError
-from ..model.requests import StreamedRequest
+from ..model.requests import FindRequest, StreamedRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.json_requests import (
@@ -31,6 +31,7 @@ from . import site
 from .browsers import HEALTH_PATHS, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
 from .decoding import decoded
+from .exploring.choices import Explored, choices_for, sample_request
 from .ogc.routes import routes as ogc_routes
 from .service import UNARY_CALLS, Service
 
@@ -69,6 +70,8 @@ class _Reply:
 class HttpPort:
     def __init__(self, service: Service) -> None:
         self._service = service
+        # For the code that the page offers to copy.
+        self.grpc_port = service.settings.port
         app = web.Application(client_max_size=_MAX_BODY_BYTES)
         handlers = {name: self._guarded(name, self._unary) for name in UNARY_CALLS}
         for kind, call in STREAMING_CALLS.items():
@@ -77,10 +80,13 @@ class HttpPort:
             app.add_routes([web.get(PATHS[name], handler, allow_head=False), web.post(PATHS[name], handler)])
         app.router.add_post(PATHS["Diversify"], self._guarded("Diversify", self._diversify))
         # A tile server's address may hold a key, so it needs the token too.
-        options = {"/page/options": ("PageOptions", lambda *_: site.options(service.settings))}
+        options = {
+            "/page/options": ("PageOptions", lambda *_: site.options(service.settings, self.grpc_port))
+        }
         for path, (name, work) in (site.CALLS | options).items():
             app.router.add_get(path, self._guarded(name, partial(self._for_page, work)))
         app.router.add_get("/page/examples", self._guarded("Examples", self._examples))
+        app.router.add_post("/page/choices", self._guarded("Choices", self._choices))
         app.add_routes(ogc_routes(service))
         app.router.add_get("/metrics", self._metrics)
         app.add_routes(web.get(path, self._health) for path in HEALTH_PATHS)
@@ -143,6 +149,17 @@ class HttpPort:
     async def _for_page(self, work: Callable[..., dict[str, Any]], reply: _Reply) -> None:
         reply.call.index_name = reply.request.query.get("index", "")
         await reply.send_document(await self._service.on_index(reply.call, work, reply.request.query))
+
+    async def _choices(self, reply: _Reply) -> None:
+        def convert(fields: dict[str, Any], message_class: Any) -> tuple[dict[str, Any], FindRequest]:
+            query = {name: value for name, value in fields.items() if name != "index"}
+            return query, request_from_fields(fields, message_class, FindRequest)
+
+        query, request = await _read(reply.call, reply.request, pb.FindRequest, convert)
+        lines = await self._service.whole_page(reply.call, sample_request(request))
+        await reply.send_document(
+            await self._service.on_index(reply.call, choices_for, Explored(query, request, lines))
+        )
 
     async def _examples(self, reply: _Reply) -> None:
         reply.call.index_name = reply.request.query.get("index", "")

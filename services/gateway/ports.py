@@ -25,6 +25,7 @@ async def serve_until_stopped(service: Service, tls: Tls | None) -> None:
     grpc_port, http_port, host = GrpcPort(service), HttpPort(service), bracketed(settings.host)
     try:
         port = await grpc_port.start(f"{host}:{settings.port}", (tls.key, tls.chain) if tls else None)
+        http_port.grpc_port = port
         web_port = await http_port.start(settings.host, settings.http_port, tls.context if tls else None)
         secure = "s" if tls else ""
         print(f"Serving at grpc{secure}://{host}:{port} and http{secure}://{host}:{web_port}", flush=True)

@@ -134,6 +134,16 @@ class Service:
             if call.summary is None or call.summary is _CUT_SHORT:
                 query.cancel()
 
+    async def whole_page(self, call: Call, request: FindRequest) -> list[bytes]:
+        """As JSON lines, for a route that makes something else of them."""
+        lines: list[bytes] = []
+
+        async def keep(more: list[bytes]) -> None:
+            lines.extend(more)
+
+        await self.stream(call, Question(request, as_json=True, is_whole=True), keep)
+        return lines
+
     async def diversify(
         self, call: Call, messages: AsyncIterator[CandidateBatch], send: Send, *, as_json: bool
     ) -> None:

@@ -12,6 +12,7 @@ from ..index.index import Index
 from ..model.errors import InvalidRequest
 from ..model.settings import Settings
 from .basemap import package_file, tile
+from .exploring import things
 
 _FOLDER = Path(__file__).parent / "page"
 _OPENAPI = Path(__file__).parent.parent / "v1" / "openapi.json"
@@ -33,8 +34,8 @@ def street_tiles(settings: Settings) -> dict[str, str]:
     }
 
 
-def options(settings: Settings) -> dict[str, Any]:
-    return {**street_tiles(settings), "indexes": list(settings.indexes)}
+def options(settings: Settings, grpc_port: int) -> dict[str, Any]:
+    return {**street_tiles(settings), "indexes": list(settings.indexes), "grpc_port": grpc_port}
 
 
 def routes(settings: Settings) -> list[web.RouteDef]:
@@ -83,6 +84,7 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
         "names": [
             [*index.places.position(place), index.labels.of(place)[:40]]
             for place in places[named[np.argsort(silence[named], kind="stable")]].tolist()
+            if not index.labels.of(place).isdigit()
         ],
     }
 
@@ -90,5 +92,8 @@ def backdrop(index: Index, query: Mapping[str, str]) -> dict[str, Any]:
 # By path: the name in metrics and logs, and the answer to a query string. These need the token.
 CALLS: dict[str, tuple[str, Callable[[Index, Mapping[str, str]], dict[str, Any]]]] = {
     "/page/backdrop": ("Backdrop", backdrop),
+    "/page/facts": ("Facts", things.facts),
+    "/page/places": ("Places", things.places),
+    "/page/centre": ("Centre", things.centre),
     "/page/basemap": ("Basemap", lambda _, query: tile(query)),
 }

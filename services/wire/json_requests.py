@@ -9,13 +9,24 @@ from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 
 from ..model.conditions import read_box
-from ..model.errors import InvalidRequest, shortened
+from ..model.errors import InvalidRequest, shortened, shown
 from ..v1 import service_pb2 as pb
 from .bounds import CANDIDATES_READ, SMALL_BYTES, CandidateBatch, check_json, check_list
 from .messages import request_from_message
 
 _BOOLEANS = {"": True, "true": True, "1": True, "false": False, "0": False}
 _NUMBERS = {FieldDescriptor.TYPE_INT32: int, FieldDescriptor.TYPE_DOUBLE: float}
+_WANTED = {
+    FieldDescriptor.TYPE_INT32: "a whole number within its limit",
+    FieldDescriptor.TYPE_INT64: "a whole number within its limit",
+    FieldDescriptor.TYPE_DOUBLE: "a finite number",
+    FieldDescriptor.TYPE_BOOL: "true or false",
+    FieldDescriptor.TYPE_STRING: "a text in valid Unicode",
+}
+_WANTED_MESSAGES = {
+    "Point": '{"lat": 48.2, "lon": 16.4} or a name',
+    "Box": "SOUTH,WEST,NORTH,EAST in degrees",
+}
 _MOST_DIGITS = 400
 _Request = TypeVar("_Request")
 
@@ -134,4 +145,22 @@ def _parsed(fields: dict[str, Any], message_class: Any) -> Any:
     try:
         return json_format.ParseDict(fields, message_class())
     except Exception as error:  # For some values of the wrong type it lets its own failures out.
+        _name_wrong_value(fields, message_class)
         raise InvalidRequest(" ".join(ascii(shortened(str(error), 300))[1:-1].split())) from None
+
+
+def _name_wrong_value(fields: dict[str, Any], message_class: Any) -> None:
+    """In words of ours, since the parser's are those of protobuf."""
+    for field in message_class.DESCRIPTOR.fields:
+        value = fields.get(field.name, fields.get(field.json_name))
+        wanted = _WANTED.get(field.type) or _WANTED_MESSAGES.get(
+            field.message_type and field.message_type.name
+        )
+        if value is None or not wanted:
+            continue
+        try:
+            json_format.ParseDict({field.name: value}, message_class())
+        except Exception:
+            name = field.name.removesuffix("_name")
+            wanted = f"a list, of which each is {wanted}" if field.is_repeated else wanted
+            raise InvalidRequest(f"{name} must be {wanted}, not {shown(value)}", name) from None

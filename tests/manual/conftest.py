@@ -31,7 +31,11 @@ def index(tmp_path_factory):
 def indexes(tmp_path_factory):
     """The server's other indexes, by name."""
     folder = tmp_path_factory.mktemp("samples")
-    sources = {"valley": samples.write_valley(folder), "chain": samples.write_chain(folder)}
+    sources = {
+        "valley": samples.write_valley(folder),
+        "chain": samples.write_chain(folder),
+        "atlas": samples.write_atlas(folder),
+    }
     if data := os.environ.get("PLACEGRAPH_TEST_DATA"):
         sources["earth"] = Path(data, "data/cql2/ne110m4cql2.gpkg")
     for name, source in sources.items():

@@ -5,6 +5,8 @@ import json
 import random
 from datetime import date, timedelta
 
+from tests.samples import PREFIXES
+
 HUTS = 300
 TOWNS = {"Alder": (47.2, 11.2), "Birch": (47.6, 12.4), "Cedar": (48.1, 13.1)}
 AREA = "Floor (sq. m)"
@@ -70,4 +72,38 @@ def write_chain(folder):
             writer = csv.DictWriter(file, rows[0])
             writer.writeheader()
             writer.writerows(rows)
+    return source
+
+
+CITIZENS = 12_366
+
+
+def write_atlas(folder):
+    """Countries with no position, namesakes, thirty stalls at one point, and a map's nameless café."""
+    towns = [
+        ("Springfield", "Norland", 50, 10, 9_000),
+        ("Springfield", "Sudland", 44, 12, 4_000),
+        ("Osthaven", "Norland", 51, 11, 7_000),
+        ("Westmere", "Sudland", 45, 13, 2_000),
+    ]
+    lines = [
+        PREFIXES,
+        ":Norland a :Country ; :capital :t0 . :Sudland a :Country ; :capital :t3 .",
+        *(
+            f':t{n} a :Town ; :name "{name}" ; :inCountry :{country} ; wgs:lat {lat} ; wgs:long {lon} ; '
+            f":population {people} ."
+            for n, (name, country, lat, lon, people) in enumerate(towns)
+        ),
+        *(f":person{n} :citizenOf :Norland ." for n in range(CITIZENS)),
+        *(
+            f":stall{n} a :Stall ; wgs:lat 48 ; wgs:long {11 if n < 30 else 11 + n / 100} ."
+            for n in range(55)
+        ),
+        ':river a :River ; :name "Sudland" .',
+        ":t0 :onRiver :river . :t1 :onRiver :river . :t2 :onRiver :river .",
+        '<https://www.openstreetmap.org/node/77> osm:amenity "cafe" ; osm:addr:street "Mill Lane" ; '
+        "wgs:lat 50 ; wgs:long 10.01 .",
+    ]
+    lines.insert(1, "@prefix osm: <https://www.openstreetmap.org/wiki/Key:> .")
+    (source := folder / "atlas.ttl").write_text("\n".join(lines))
     return source

@@ -63,7 +63,7 @@ def test_the_other_calls(server, local):
     ("path", "body", "status", "message"),
     [
         ("search?query=a&near=95,0", None, 400, "latitude 95"),
-        ("search?query=a&near=0,0&k=many", None, 400, "k field"),
+        ("search?query=a&near=0,0&k=many", None, 400, "k must be a whole number"),
         ("search?query=a&near=0,0&radius=3", None, 400, "no field 'radius'"),
         ("search", b"{", 400, "not JSON"),
         ("search", b"[]", 400, "one JSON object"),

@@ -83,7 +83,9 @@ def query_of(run: Evaluation, tree: t.Tree, parameters: Mapping[str, Any] | None
         things = t.all_of(*(each for each in t.conjuncts(things) if each != near))
     kinds, scope, condition = lowering.members(things)
     if origin is not None:
-        query["near"] = list(origin) if isinstance(origin, tuple) else f"<{run.index.vertices.iri(origin)}>"
+        query["near"] = (
+            ",".join(map(str, origin)) if isinstance(origin, tuple) else f"<{run.index.vertices.iri(origin)}>"
+        )
     order = tree.order or (t.Order(things.measure, things.is_most) if isinstance(things, t.Top) else None)
     named = {
         "types": list(kinds),

@@ -10,7 +10,6 @@ from urllib.parse import quote
 
 from aiohttp import web
 
-from ...cluster.topology import Question
 from ...index.index import Index
 from ...model.errors import InvalidRequest, NotFound, PlacegraphError, shown
 from ...model.requests import FindRequest
@@ -152,10 +151,4 @@ class _Exchange:
         return await self._service.on_index(self._call, lambda index, _: work(index), None)
 
     async def _find(self, request: FindRequest) -> list[bytes]:
-        lines: list[bytes] = []
-
-        async def keep(more: list[bytes]) -> None:
-            lines.extend(more)
-
-        await self._service.stream(self._call, Question(request, as_json=True, is_whole=True), keep)
-        return lines
+        return await self._service.whole_page(self._call, request)

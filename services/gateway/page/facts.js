@@ -1,42 +1,43 @@
 // The panel that says why a result was found, and what is known of an entity.
 
 import { get } from "./api.js";
-import { element } from "./dom.js";
+import { element, figures } from "./dom.js";
 
 const panel = document.getElementById("why");
 const VALUES_SHOWN = 8;
-let shown;
+// By IRI: why each listed result was found.
+export const explanations = new Map();
+let shown, opener, change;
 
-export const entityButton = (label, iri) =>
-  element("button", { class: "entity", title: iri, click: () => showFacts(label, iri) }, element("bdi", {}, label));
+// `changeState` is given the parts of the state that differ after an action.
+export const startPanel = (changeState) => (change = changeState);
 
-export function closePanel() {
-  panel.hidden = true;
-  for (const each of document.querySelectorAll("[aria-pressed]")) each.setAttribute("aria-pressed", false);
+export function toggleThing(iri, { currentTarget }) {
+  if (!panel.contains(currentTarget)) opener = currentTarget;
+  change({ thing: currentTarget.getAttribute("aria-pressed") === "true" ? "" : iri });
 }
 
-// `explanation` stands above the facts.
-export async function showFacts(label, iri, ...explanation) {
-  const facts = element("div", {}, element("small", {}, "Loading…")), kind = element("small");
-  const own = (shown = facts);
-  panel.hidden = false;
-  panel.replaceChildren(
-    element("button", { class: "close", "aria-label": "Close", click: closePanel }, "×"),
-    element("h2", {}, element("bdi", {}, label), " ", kind),
-    ...explanation,
-    facts,
-  );
-  panel.scrollTop = 0;
-  moveOffTheMarkers();
-  try {
-    const entity = await get("v1/entity", { iri, max_facts: 200 });
-    if (own !== shown) return;
-    kind.textContent = entity.kind;
-    facts.replaceChildren(factList(entity), source(entity));
-    moveOffTheMarkers();
-  } catch (error) {
-    facts.replaceChildren(element("small", {}, `Its facts could not be loaded: ${error.message}`));
+export const entityButton = (label, iri) => element("button", { class: "entity", title: iri, click: (event) => toggleThing(iri, event) }, element("bdi", {}, label));
+
+// With no IRI, it closes the panel.
+export async function showThing(iri) {
+  const hadFocus = panel.contains(document.activeElement), own = (shown = {});
+  for (const each of document.querySelectorAll("[aria-pressed]")) each.setAttribute("aria-pressed", each.dataset.iri === iri);
+  if (!iri) {
+    panel.hidden = true;
+    if (hadFocus) (opener?.isConnected ? opener : document.getElementById("results")).focus();
+    return;
   }
+  const entity = await get("page/facts", { iri }).catch((error) => ({ error }));
+  if (own !== shown) return;
+  const title = element("h2", { tabindex: -1 }, element("bdi", {}, entity.label ?? iri), " ", element("small", {}, entity.kind));
+  const facts = entity.error ? [element("small", {}, `Its facts could not be loaded: ${entity.error.message}`)] : [factList(entity), source(iri)];
+  const isFocused = panel.contains(document.activeElement);
+  panel.replaceChildren(element("button", { class: "close", "aria-label": "Close", click: () => change({ thing: "" }) }, "×"), title, explanations.get(iri)?.() ?? "", ...facts);
+  panel.hidden = false;
+  panel.scrollTop = 0;
+  if (isFocused) title.focus();
+  moveOffTheMarkers();
 }
 
 function moveOffTheMarkers() {
@@ -49,24 +50,29 @@ function moveOffTheMarkers() {
   panel.dataset.corner = ["south-east", "south-west", "north-east", "north-west"].sort((a, b) => covered(a) - covered(b))[0];
 }
 
-function factList({ literals, links_out, links_in, position }) {
-  const rows = new Map(position ? [["position", [`${position.lat.toFixed(4)}, ${position.lon.toFixed(4)}`]]] : []);
-  const add = (name, value) => rows.set(name, [...(rows.get(name) ?? []), value]);
-  for (const fact of links_out) add(fact.predicate_label, entityButton(fact.label, fact.value));
-  for (const fact of literals) add(fact.predicate_label, element("bdi", {}, fact.value));
-  for (const fact of links_in) add(`← ${fact.predicate_label}`, entityButton(fact.label, fact.value));
-  return element("dl", {}, [...rows].flatMap(([name, values]) => [element("dt", {}, name), valueList(values)]));
+function factList({ groups, position }) {
+  const where = position ? [{ name: "position", count: 1, values: [{ text: `${position.lat.toFixed(4)}, ${position.lon.toFixed(4)}` }] }] : [];
+  return element("dl", {}, [...where, ...groups].flatMap((group) => [element("dt", {}, group.name), valueList(group)]));
 }
 
-function valueList(values, count = VALUES_SHOWN) {
-  const more = values.length > count && element("button", { class: "more", click: () => list.replaceWith(valueList(values, Infinity)) }, `${values.length - count} more`);
-  const list = element("dd", {}, [...values.slice(0, count), more].filter(Boolean).flatMap((value, row) => [row > 0 && ", ", value]));
+function valueList(group, most = VALUES_SHOWN) {
+  const { values, count, query } = group, listed = values.slice(0, most), rest = `${figures(count - listed.length)} more`;
+  function unfold() {
+    // Too many for the panel become the page's list.
+    if (query && count > values.length) return change({ tab: "ask", query: "", find: JSON.stringify(query) }, { isNew: true });
+    const whole = valueList(group, Infinity);
+    list.replaceWith(whole);
+    whole.focus();
+  }
+  const more = count > listed.length && (listed.length < values.length ? element("button", { class: "more", click: unfold }, rest) : rest);
+  const items = listed.map(({ text, iri }) => (iri ? entityButton(text, iri) : element("bdi", {}, text)));
+  const list = element("dd", { tabindex: -1 }, [...items, more].filter(Boolean).flatMap((item, row) => [row > 0 && ", ", item]));
   return list;
 }
 
-function source({ iri, truncated }) {
+function source(iri) {
   const link = /^https?:\/\//i.test(iri) ? element("a", { href: iri, target: "_blank", rel: "noopener noreferrer" }, iri) : iri;
-  return element("small", { class: "evidence" }, truncated && "It has more facts than these. ", link);
+  return element("small", { class: "evidence" }, link);
 }
 
-addEventListener("keydown", ({ key }) => key === "Escape" && closePanel());
+addEventListener("keydown", ({ key }) => key === "Escape" && !panel.hidden && change({ thing: "" }));

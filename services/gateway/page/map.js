@@ -5,29 +5,34 @@ import { Backdrop, beside, Land } from "./basemap.js";
 import { Clusters } from "./clusters.js";
 import { element } from "./dom.js";
 
-const MARKER_PIXELS = 27, CLICK_MS = 250, GOLDEN_ANGLE = 2.4;
+const MARKER_PIXELS = 27, CLICK_MS = 250, GOLDEN_ANGLE = 2.4, CLOSE_ZOOM = 6;
 const ASKED = { interactive: false, color: "#c2410c", weight: 2 }, OUTLINE = { ...ASKED, weight: 1.5, dashArray: "4 4", fill: false, className: "asked" };
 const [area, streets] = ["area", "streets"].map((id) => document.getElementById(id));
 
 export class PlaceMap {
-  #map; #backdrop; #layer; #clusters; #markers = []; #shapes = []; #data; #isFraming = false; #isStarted = false;
+  #map; #backdrop; #layer; #clusters; #markers = []; #shapes = []; #data; #isFraming = false; #isStarted = false; #isAimed = false;
 
-  // `pickPoint` is given [lat, lon], and `pickArea` the box in view, its centre and its radius.
-  constructor(root, pickPoint, pickArea) {
+  // `pickPoint` is given [lat, lon]; `pickArea` the box in view, its centre and its radius; `pickSpot` the bounds
+  // of a cluster; and `move` a view that the user chose, as `look` takes it.
+  constructor(root, { pickPoint, pickArea, pickSpot, move }) {
     const map = (this.#map = L.map(root, { minZoom: 1, maxZoom: 18, zoomControl: false }).setView([20, 0], 2, { animate: false }));
     L.control.zoom({ position: "topright" }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
     map.attributionControl.setPrefix("Leaflet");
     this.#backdrop = new Backdrop(map);
     this.#layer = L.layerGroup().addTo(map);
-    this.#clusters = new Clusters(map);
+    this.#clusters = new Clusters(map, pickSpot);
     let click;
     const pick = (point) => pickPoint([point.lat, point.wrap().lng]);
     // A double click zooms, and must not search as well.
     map.on("click", ({ latlng }) => (clearTimeout(click), (click = setTimeout(() => pick(latlng), CLICK_MS))));
     map.on("dblclick", () => clearTimeout(click));
     map.on("keydown", ({ originalEvent: { key, target } }) => key === "Enter" && target === root && pick(map.getCenter()));
-    map.on("moveend", () => this.#moved());
+    map.on("moveend", () => {
+      const { lat, lng } = map.getCenter();
+      if (!this.#isFraming) move(`${lat.toFixed(5)},${lng.toFixed(5)},${map.getZoom()}`);
+      this.#moved();
+    });
     area.addEventListener("click", () => pickArea(this.#view()));
     new ResizeObserver(() => this.#quietly(() => map.invalidateSize({ animate: false }))).observe(root);
   }
@@ -50,13 +55,27 @@ export class PlaceMap {
       this.#map.getPane("backdrop").hidden = checked;
     });
     this.#data = mostOf(dots);
-    if (!this.#layer.getLayers().length) this.showData();
+    if (!this.#layer.getLayers().length && !this.#isAimed) this.showData();
     new Land().addTo(this.#map);
     this.#moved(true);
   }
 
   showData() {
     if (this.#data) this.#fit(this.#data, 0);
+  }
+
+  look(view) {
+    const [lat, lon, zoom] = view.split(",").map(Number);
+    if (!Number.isFinite(lat + lon + zoom)) return;
+    this.#isAimed = true;
+    this.#quietly(() => this.#map.setView([lat, lon], zoom, { animate: false }));
+    area.hidden = false;
+  }
+
+  // The centre, once the map is close enough for that to say what is wanted.
+  focus() {
+    const centre = this.#map.getCenter().wrap();
+    return this.#map.getZoom() >= CLOSE_ZOOM ? `${Math.max(-90, Math.min(90, centre.lat)).toFixed(4)},${centre.lng.toFixed(4)}` : "";
   }
 
   clear() {
@@ -79,8 +98,8 @@ export class PlaceMap {
     this.#shapes.push([geoJson, { interactive: false, color: style === "varied" ? "#0b6e75" : "#77858d", weight: 2, fillOpacity: 0.15, className: "shape" }]);
   }
 
-  // Shows the answer, and what was asked for. With a `box` the map stays where the user put it.
-  frame(origin, { radiusKm = 0, box = null, areas = [], clusters = [] } = {}) {
+  // Shows the answer, and what was asked for. With a `box` the map stays where the user put it, if that shows it.
+  frame(origin, { radiusKm = 0, box = null, areas = [], clusters = [], isNarrowed = false, isBound = false } = {}) {
     const first = origin ?? this.#markers[0]?.marker.getLatLng() ?? clusters[0];
     const longitude = box || !first ? this.#map.getCenter().lng : first.lon ?? first.lng;
     const points = this.#markers.map(({ marker }) => {
@@ -88,7 +107,7 @@ export class PlaceMap {
       return marker.setLatLng(beside(longitude, [lat, lng])).getLatLng();
     });
     const corners = (bounds) => [bounds.getNorthWest(), bounds.getSouthEast()];
-    const outlines = areas.map((area) => this.#draw(area, OUTLINE, longitude));
+    const outlines = [...new Set([...areas, origin?.shape])].filter(Boolean).map((area) => this.#draw(area, OUTLINE, longitude));
     const shapes = this.#shapes.map(([geoJson, style]) => this.#draw(geoJson, style, longitude));
     // With a place and no radius, all that fit may lie anywhere, and the nearest are what was asked for.
     if (!origin) points.push(...[...outlines, ...shapes].flatMap(corners));
@@ -98,11 +117,17 @@ export class PlaceMap {
       const centre = L.latLng(origin.lat, origin.lon);
       L.circleMarker(centre, { ...ASKED, radius: 6, fillColor: "#fff", fillOpacity: 1 }).addTo(this.#layer);
       // A radius is measured from the shape, if there is one, and then is no circle.
-      if (radiusKm && !areas.length) L.circle(centre, { ...OUTLINE, radius: 1000 * radiusKm }).addTo(this.#layer);
-      points.push(...corners(centre.toBounds(points.length ? 400 : 2000 * (radiusKm || 50))));
+      const style = { ...OUTLINE, className: "asked radius" };
+      if (origin.reach) this.#draw(origin.reach, style, longitude);
+      else if (radiusKm) L.circle(centre, { ...style, radius: 1000 * radiusKm }).addTo(this.#layer);
+      if (!isNarrowed) points.push(...corners(centre.toBounds(points.length ? 400 : 2000 * (radiusKm || 50))));
+      // A radius that was asked for is shown whole.
+      if (!isNarrowed && radiusKm && isBound) points.push(...corners(this.#layer.getLayers().at(-1).getBounds()));
     }
     this.#clusters.show(clusters);
-    if (box) this.#moved(true);
+    const asked = box && L.latLngBounds(beside(longitude, box), beside(longitude, box.slice(2)));
+    if (box && this.#map.getBounds().pad(0.05).contains(asked) && asked.pad(0.3).contains(this.#map.getBounds())) this.#moved(true);
+    else if (box) this.#fit(asked, 0);
     else if (points.length) this.#fit(L.latLngBounds(points), 44, origin || points.length > 1 ? 17 : 7);
   }
 

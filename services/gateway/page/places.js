@@ -1,6 +1,7 @@
 // The Places tab: the diversified answer beside the plain one.
 
 import { get, stream } from "./api.js";
+import { codeOffer } from "./code.js";
 import { element, localName } from "./dom.js";
 import { resultRow } from "./results.js";
 import { reason } from "./trees.js";
@@ -30,7 +31,8 @@ export async function showPlaces({ when, diversity_weight, diversify, ...fields 
     ask("varied", "Diversified", { diversify, diversity_weight }),
     ask("plain", "Most relevant", { diversify: "none", ranking: "weighted" }),
   ]);
-  map.frame(summary.near, { radiusKm: summary.radius_km });
+  if (columns.isConnected) results.append(codeOffer("search", { ...fields, diversify, diversity_weight }));
+  map.frame(summary.near, { radiusKm: summary.radius_km, isBound: Boolean(fields.within_km) });
   return summary;
 }
 

@@ -1,6 +1,6 @@
 // Draws the matches of one result as a tree, and the cards of the tabs with no map.
 
-import { element, localName, short } from "./dom.js";
+import { copyButton, element, localName, short } from "./dom.js";
 import { entityButton } from "./facts.js";
 
 // The fact that holds the word, unless that is the name of where the path ends, or its last link.
@@ -55,16 +55,6 @@ export function connectionCard(connection) {
 
 export function interpretationCard({ rank, description, sparql, relevance, examples, rows }) {
   const code = element("pre", { tabindex: 0 }, sparql);
-  async function copy({ target }) {
-    try {
-      await navigator.clipboard.writeText(sparql);
-      target.textContent = "Copied";
-    } catch {
-      // Browsers keep the clipboard from pages on plain HTTP.
-      getSelection().selectAllChildren(code);
-      target.textContent = "Selected: press Ctrl-C";
-    }
-  }
   const shown = examples.map(({ labels }) => element("li", {}, [...new Set(Object.values(labels))].join(" · ")));
   return element(
     "article",
@@ -73,6 +63,6 @@ export function interpretationCard({ rank, description, sparql, relevance, examp
     element("h2", {}, description),
     element("ul", { class: "examples" }, shown),
     code,
-    element("button", { click: copy }, "Copy SPARQL"),
+    copyButton("Copy SPARQL", code),
   );
 }

@@ -1,0 +1,1 @@
+"""What the web page needs in order to narrow an answer down. It alone uses these."""
