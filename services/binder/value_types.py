@@ -43,7 +43,9 @@ def type_of_column(column: Column) -> Type:
 def other_types(own: Type, texts: list[str], *, is_figures: bool) -> frozenset[Type]:
     """Figures that are stored as text count as numbers, and a key's figures are a text too."""
     found = {each for each, share in shares_of_types(texts).items() if share >= 0.5}
-    return frozenset(found | {Type.TEXT} if is_figures else found) - {own}
+    # A column of yes and no may have a third answer, such as "limited".
+    is_text = is_figures or (own is Type.FLAG and len(set(map(str.casefold, texts))) > 2)
+    return frozenset(found | {Type.TEXT} if is_text else found) - {own}
 
 
 def stored(index: Index, own: Type, predicates: tuple[int, ...]) -> Bound:
