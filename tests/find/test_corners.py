@@ -7,6 +7,12 @@ import pytest
 
 import placegraph
 from placegraph import InvalidRequest
+from placegraph.index.index import Index
+from placegraph.model.deadline import NO_DEADLINE
+from placegraph.model.formulas import Constants
+from placegraph.retriever.matches.sources import Holding, OfKind
+from placegraph.retriever.sets.answers import exact_evaluation
+from placegraph.retriever.sets.words import holders_of
 
 TABLES = {
     "cities": "id,name\n1,Seattle\n2,Bellevue\n",
@@ -130,3 +136,21 @@ def test_a_field_of_dates_holds_only_dates(index_of):
     with index_of(PREFIX + days + ':n10 :opened "soon" . :late :opened "2020-02-30" ; :like :n10 .') as graph:
         rows = graph.find(fields=["opened", '"like.opened" AS other'], sort=["iri()"], k=2)
         assert [list(row.fields.values()) for row in rows] == [[[], ["2020-01-10"]], [["2020-01-10"]] * 2]
+
+
+def test_a_third_answer_in_a_column_of_flags_can_be_asked_for(index_of):
+    rows = "".join(f"{number},{('no', 'yes')[number % 2]}\n" for number in range(40))
+    with index_of(f"id,wheelchair\n{rows}40,limited\n", "cafes.csv") as graph:
+        assert [row.id for row in graph.find(filter="wheelchair = 'limited'")] == ["40"]
+        assert graph.find(filter="wheelchair").summary.total == 20
+
+
+def test_a_word_and_a_kind_of_one_number_are_kept_apart(index_of, tmp_path, monkeypatch):
+    monkeypatch.setattr("placegraph.retriever.sets.words._WORTH_KEEPING", 0)
+    things = (f':n{number} a :Shop ; :text "w{number} x{number} y{number}" .' for number in range(9))
+    with index_of(PREFIX + "\n".join(things)):
+        index = Index(tmp_path / "test.idx")
+        run = exact_evaluation(index, NO_DEADLINE, Constants())
+        numbers = (index.vertices.find("http://example.org/Shop"),)
+        assert len(holders_of(run, (Holding(numbers, 0),)).vertices) < 9
+        assert len(holders_of(run, (OfKind(numbers, 0),)).vertices) == 9

@@ -81,14 +81,16 @@ def _derive(index: Index, sought: Sought) -> Holders:
 
 
 def holders_of(run: Evaluation, sought: Sought) -> Holders:
-    if sought in run.kept:
-        return run.kept.get(sought, lambda: _derive(run.index, sought), run.deadline)
+    # Tuples of two classes are equal if their numbers are, as those of a word and of a kind may be.
+    key = (sought, *map(type, sought))
+    if key in run.kept:
+        return run.kept.get(key, lambda: _derive(run.index, sought), run.deadline)
     run.deadline.check()
     holders = _derive(run.index, sought)
     return (
         holders
         if len(holders.vertices) < _WORTH_KEEPING
-        else run.kept.get(sought, lambda: holders, run.deadline)
+        else run.kept.get(key, lambda: holders, run.deadline)
     )
 
 
