@@ -30,6 +30,7 @@ from .expressions import Binder, Meaning
 from .kinds import remedy
 from .lenient import (
     bind_corridor,
+    bind_dated,
     bind_has,
     bind_is_closed,
     bind_is_deprecated,
@@ -245,6 +246,7 @@ _FUNCTIONS: dict[str, Callable[[Binder, s.Call], Meaning]] = {
     "distance": _distance,
     "either": bind_either,
     "is_a": _is_a,
+    "dated": bind_dated,
     "is_closed": bind_is_closed,
     "is_deprecated": bind_is_deprecated,
     "is_open": bind_is_open,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..model import formulas as f
+from ..model.dates import parse_date
 from ..model.errors import InvalidRequest
 from ..model.expressions import syntax as s
 from ..model.hours import OpenTime
@@ -119,6 +120,16 @@ def bind_is_open(binder: Binder, call: s.Call) -> Condition:
 
     slot = binder.slots.given(Constant(Type.TEXT, time))
     return Condition(f.Open(slot), f.Open(slot, is_open=False))
+
+
+def bind_dated(binder: Binder, call: s.Call) -> Condition:
+    check_arguments(call, 1, 1, "dated('1315') or dated('1300/1400')")
+    binder.need_things(call)
+    texts = _text(binder, call.arguments[0], "dated").split("/")
+    ends = [each for each in map(parse_date, texts) if each]
+    if not len(texts) == len(ends) <= 2 or ends[-1].last < ends[0].first:
+        raise Mistake(call.at, "dated takes a date, or an earlier and a later one, as '1300/1400-06-30'")
+    return certain(f.Dated(ends[0].first, ends[-1].last))
 
 
 def given_place(binder: Binder, expression: s.Expression, purpose: str) -> Constant:

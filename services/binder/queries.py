@@ -280,6 +280,7 @@ _OF_A_THING = {
     "matches",
     "mentions",
     "has",
+    "dated",
     "is_closed",
     "is_deprecated",
     "is_open",

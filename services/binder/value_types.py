@@ -16,6 +16,7 @@ from ..retriever.formulas.calendar import Precision, read_moments
 from ..retriever.formulas.lexicon import copied, strings_of
 from ..retriever.inference.implications import literal_predicates
 from ..retriever.inference.numbers import numbers_of
+from ..vocabularies.roles import UNKNOWN_VALUE
 from .bound import READ_AS, Bound, Type
 
 _XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -60,10 +61,11 @@ def stored(index: Index, own: Type, predicates: tuple[int, ...]) -> Bound:
 
 def sampled_type(index: Index, predicate: int, sample: Array) -> tuple[Type, frozenset[Type]]:
     """The type of a predicate of RDF, and the others as which it can be read."""
-    literals, rows = index.literals, sample.tolist()
+    literals = index.literals
+    rows = [row for row in sample.tolist() if literals.text(row) != UNKNOWN_VALUE] or sample.tolist()
     texts, tags = list(map(literals.text, rows)), list(map(literals.tag, rows))
     shares = shares_of_types(texts)
-    shares[Type.FLAG] = float(np.mean(literals.grades(sample) & (SAYS_YES | SAYS_NO) != 0))
+    shares[Type.FLAG] = float(np.mean(literals.grades(rows) & (SAYS_YES | SAYS_NO) != 0))
     shares[Type.DATE] = max(shares[Type.DATE], float(np.mean([tag in _DATE_TAGS for tag in tags])))
     has_datatypes = 2 * sum(tag not in ("", _XSD + "string") and tag[0] != "@" for tag in tags) > len(tags)
     possible = [each for each in (Type.FLAG, Type.DATE, Type.NUMBER) if shares[each] >= 0.5]

@@ -20,6 +20,7 @@ from ..reader.options import ReadOptions
 from ..reader.report import Report
 from .advice import hub_warning, link_direction_warning, no_labels_warning, no_places_warning
 from .cataloguing.cataloguer import Cataloguer
+from .interpreting.collections import hand_members_to_owners
 from .interpreting.labels import (
     add_known_labels,
     find_labelled,
@@ -28,6 +29,7 @@ from .interpreting.labels import (
     keep_languages,
     tag_by_key,
 )
+from .interpreting.named_values import hand_named_values_to_owners
 from .interpreting.places.positions import find_positions
 from .interpreting.quantities import hand_quantities_to_owners
 from .interpreting.sameness import find_sameness, in_vertices
@@ -165,7 +167,10 @@ class _Build:
         report, vocabulary = self._report, Vocabulary(corpus, self._options)
         self._keeper.remember(corpus, vocabulary)
         report.vocabularies = vocabulary.recognised()
-        keep_direct_claims(corpus, report)
+        keep_direct_claims(corpus, vocabulary, report)
+        hand_members_to_owners(corpus, vocabulary)
+        if hand_named_values_to_owners(corpus, vocabulary, report):
+            vocabulary = Vocabulary(corpus, self._options)
         hand_quantities_to_owners(corpus, vocabulary)
         vocabulary = self._tables.interpret(corpus, vocabulary)
         self._triples = corpus.triples

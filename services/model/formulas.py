@@ -284,6 +284,14 @@ class Open:
 
 
 @dataclass(frozen=True, slots=True)
+class Dated:
+    """What has a date or a span of time, under any predicate, that overlaps these days."""
+
+    first: int
+    last: int
+
+
+@dataclass(frozen=True, slots=True)
 class InTable:
     number: int
 
@@ -321,5 +329,5 @@ class Constants(NamedTuple):
 
 
 FormulaNode = (
-    Meets | Known | Called | Matching | Overlapping | Open | InTable | Ordinary | Numbered | Filtered
+    Meets | Known | Called | Matching | Overlapping | Open | Dated | InTable | Ordinary | Numbered | Filtered
 )

@@ -14,6 +14,7 @@ from .matcher.words import Words
 from .phrases import Category, Form, Modifier, Nominal, Relation, Span
 from .spans.chatter import chatter_spans, forgive_usual_town, is_chatty
 from .spans.hours import HoursSpan
+from .spans.lasting import lasting_spans
 from .spans.operators import DECISIVE_COST, DEMANDING, REPORTED_FROM, operator_spans
 from .spans.places import Location
 from .spans.quantities import quantity_spans
@@ -84,6 +85,7 @@ class Parser:
             for each in times
             if each.when.is_range or each.is_bare
         ]
+        self._spans += lasting_spans(tokens, [each for each in self._spans if each.category is Category.TIME])
         self._spans += self._places(tokens, given)
         for first, last in (tokens_within(tokens, *each) for each in overridden):
             self._skip_costs[first:last] = [0.0] * (last - first)

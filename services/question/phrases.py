@@ -35,6 +35,8 @@ class Category(IntEnum):
     SUPERLATIVE = auto()
     ADJECTIVE = auto()
     TIME = auto()
+    # A time after a word such as "existed".
+    LASTING = auto()
     # A `Tree`.
     ANSWER = auto()
     # Halves of a phrase, which hold the meaning of their second word.

@@ -25,6 +25,7 @@ from .matcher.words import Words
 from .schema.predicates import EVERYDAY_STEMS, LIGHT_STEMS, stem_of
 from .schema.sorts import Schema
 from .spans.hours import HoursSpan, find_hours
+from .spans.lasting import may_say_lasting
 from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
 from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
 from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
@@ -132,6 +133,7 @@ class Question:
             )
             or any(token.word in ("far", "distance") for token in self.tokens)
             or self._may_have_structure()
+            or bool(self.times and may_say_lasting(self.tokens))
             or any(sign in self.request.query for sign in "<=>")
         )
 

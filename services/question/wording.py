@@ -6,8 +6,8 @@ import re
 from ..index.grades import KeyRole
 from ..index.index import Index
 from ..model import tree as t
-from ..model.dates import format_key
-from ..model.formulas import Filtered, Open
+from ..model.dates import Interval, format_interval, format_key
+from ..model.formulas import Dated, Filtered, Open
 from ..model.numbers import in_figures
 from ..model.spellings import spell
 from ..model.words import split_camel_case
@@ -17,6 +17,7 @@ from .english.operators import PREPOSITIONS
 from .schema.predicates import LIGHT_STEMS, stem_of
 from .schema.routes import HOLDING, INSIDE, Router
 from .spans.hours import hours_in_words
+from .spans.times import EARLIEST, LATEST
 
 _BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">": "over"}
 _DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
@@ -200,6 +201,11 @@ class Wording:
                 return hours_in_words(self._index, node)
             case Filtered(text=text):
                 return f"where {text}"
+            case Dated(first, last):
+                start, _, end = format_interval(Interval(first, last)).partition("/")
+                if first == EARLIEST or last == LATEST:
+                    return f"dated up to {end}" if first == EARLIEST else f"dated from {start} on"
+                return f"dated between {start} and {end}" if end else f"dated in {start}"
             case t.InBox():
                 return "inside the box"
             case t.Proper() | t.Everything() | t.InUse():

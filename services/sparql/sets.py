@@ -119,7 +119,7 @@ class Sets:
                 )
             case t.Worded():
                 return self._worded(thing, node)
-        raise Unsayable("the opening hours" if isinstance(node, f.Open) else LOCATION)
+        raise Unsayable({f.Open: "the opening hours", f.Dated: "the time"}.get(type(node), LOCATION))
 
     def _called(self, rows: Rows, node: f.Called) -> t.Things:
         index, texts = self._index, rows.given[node.texts.number]

@@ -24,6 +24,10 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 COLUMN = "urn:placegraph:column:"
 # Of the cells of a table that only adds facts to the rows of another, which has them under `COLUMN`.
 FOLDED_CELL = "urn:placegraph:cell:"
+# Of the properties that the names of named values become.
+NAMED_VALUE = "urn:placegraph:property:"
+# Wikidata gives each value that exists, but is not known, an IRI that starts so. It is shown by these words.
+UNKNOWN_VALUES, UNKNOWN_VALUE = "http://www.wikidata.org/.well-known/genid/", "unknown value"
 # Gives a row's number in its file. It lasts until the named keys have been checked.
 ROW_NUMBER = "urn:placegraph:row-number"
 # Of the links between joined tables.
@@ -70,6 +74,10 @@ class Role(StrEnum):
     # The two halves of a quantity that is a node of its own.
     AMOUNT = auto()
     UNIT = auto()
+    # A node that has a name and a value, and the links that always lead to one.
+    VALUE = auto()
+    VALUE_NAME = auto()
+    NAMED_VALUE_LINK = auto()
     # Dates. A time link leads to a helper node that has them, and a bound link to one end of an interval.
     DATE = auto()
     START = auto()

@@ -3,6 +3,8 @@
 import pyoxigraph
 import pytest
 
+from tests.schema.answers import answer_to, check_answers
+
 FAMILY = """
 :mother rdfs:subPropertyOf :parent . :father rdfs:subPropertyOf :parent . :child owl:inverseOf :parent .
 :knows a owl:SymmetricProperty . :height owl:sameAs :stature . :hair rdfs:subPropertyOf :colour .
@@ -28,13 +30,6 @@ BOOKS = """
 :b a :Book ; rdfs:label "Oils" ; dct:subject :painting .
 :c a :Book ; rdfs:label "Torts" ; dct:subject :law .
 """
-
-
-def answer_to(graph, question, **options):
-    """The stated number, or else the labels that fit."""
-    answer = graph.ask(question, k=50, **options)
-    labels = sorted(each.label for each in answer if each.fits)
-    return answer.summary.answer.number if answer.summary.answer else labels
 
 
 @pytest.mark.parametrize(
@@ -96,13 +91,7 @@ def answer_to(graph, question, **options):
     ids=lambda value: value if isinstance(value, str) and " " not in value else "",
 )
 def test_questions(graph_of, source, answers):
-    graph = graph_of(source)
-    assert {question: answer_to(graph, question) for question in answers} == answers
-    for question in answers:
-        answer = graph.ask(question, k=50)
-        labels = sorted(each.label for each in answer if each.fits)
-        if query := answer.summary.reading.query:
-            assert sorted(row.label for row in graph.find(**query, k=50)) == labels, query
+    check_answers(graph_of(source), answers)
 
 
 @pytest.mark.parametrize(
@@ -147,3 +136,11 @@ def test_joining_is_reported_and_can_be_turned_off(graph_of):
     assert graph.ask("larkspur").results[0].shape.startswith('{"type":"MultiLineString"')
     assert answer_to(graph_of("suburb.osm", keep_apart=True), "how many residential roads are there") == 4
     assert answer_to(graph_of("same-as.ttl", keep_apart=True), "how many lakes are there") == 4
+
+
+def test_chains_may_be_longer_than_the_stack_is_deep(graph_of):
+    lines = [f":C{n + 1} rdfs:subClassOf :C{n} . :p{n + 1} rdfs:subPropertyOf :p{n} ." for n in range(1_500)]
+    ends = ':C0 rdfs:subClassOf :Hut . :p0 rdfs:subPropertyOf rdfs:label . :a a :C1500 ; :p1500 "Last Hut" .'
+    graph = graph_of("\n".join([*lines, ends]))
+    assert answer_to(graph, "huts") == ["Last Hut"]
+    assert [row.fields for row in graph.find(types=["Hut"], fields=["p700"])] == [{"p700": "Last Hut"}]

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...model import tree as t
-from ...model.dates import format_key
+from ...model.dates import Interval, format_interval, format_key
 from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse
 from ...model.expressions.printing import to_text
-from ...model.formulas import Filtered, Open
+from ...model.formulas import Dated, Filtered, Open
 from ...question.matcher.map_words import MapWords
 from ...question.withdrawn import not_deprecated
 from ...retriever.sets.evaluation import Evaluation
@@ -142,6 +142,8 @@ class Lowering:
                 return Term(among(call("iri"), iris) if iris else FALSE)
             case t.Kind():
                 return Term(call("is_a", *self._names.kinds(node)))
+            case Dated(first, last):
+                return Term(call("dated", format_interval(Interval(first, last))))
             case t.Untyped():
                 return negated(Term(call("is_a")))
             case t.Valued(predicates, key):

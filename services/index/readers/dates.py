@@ -67,6 +67,12 @@ class Dates:
         rows = range(bisect_left(vertices, vertex), bisect_left(vertices, vertex + 1))
         return [Interval(firsts[row], lasts[row]) for row in rows]
 
+    def overlapping(self, interval: Interval) -> Array:
+        """The vertices that have a date that overlaps the interval, ascending. It reads every date."""
+        vertices, firsts, lasts = self._stored
+        found = distinct(vertices[(firsts <= interval.last) & (lasts >= interval.first)])
+        return found if self._deleted is None else without_deleted(self._deleted, found)[0]
+
     def owners(self) -> Array:
         """The vertex of every date, ascending, so that one with several repeats."""
         vertices = self._stored.vertices

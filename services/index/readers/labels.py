@@ -4,6 +4,7 @@ import numpy as np
 
 from ...model.words import local_name
 from ...native.jit import Array
+from ...vocabularies.roles import UNKNOWN_VALUE, UNKNOWN_VALUES
 from ..arrays import ALTERNATIVE_NAME as ALTERNATIVE_NAME
 from .classes import Classes
 from .literals import NO_LABEL, Literals
@@ -63,6 +64,8 @@ class Labels:
 
     def _stand_in(self, vertex: int) -> str:
         iri = self._vertices.iri(vertex)
+        if iri.startswith(UNKNOWN_VALUES):
+            return UNKNOWN_VALUE
         if not iri.startswith("_:"):
             # A fragment such as `#this` or `#birth` says little without the name before it.
             document, _, fragment = iri.rpartition("#")

@@ -1,5 +1,6 @@
 """Reduces Wikidata's full RDF to its direct claims, with the precision of dates and the units of amounts."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -10,13 +11,14 @@ from ...native.arrays import distinct, is_among
 from ...native.jit import Array
 from ...reader.records.wikidata import time_text
 from ...reader.report import Report
-from ...vocabularies.roles import Role, standard_roles
+from ...vocabularies.roles import UNKNOWN_VALUE, UNKNOWN_VALUES, Role, standard_roles
 from ..sorting.corpus import Corpus, PartStatements
 from ..sorting.statements import LinkTable, LiteralTable, Statements
 from ..work.bulk import flags, matches, to_numpy
 from ..work.rows import concatenate
 from ..work.stored import Stored
 from .quantities import with_units
+from .vocabulary import Vocabulary
 
 _PROPERTY, _ONTOLOGY = "http://www.wikidata.org/prop/", "http://wikiba.se/ontology#"
 _VALUE_LINK = f"{_PROPERTY}statement/value/"
@@ -29,7 +31,7 @@ _WIKI_PAGE = r"^https://[\w.-]*wik\w+\.org/"
 _ABOUT, _PART_OF = "http://schema.org/about", "http://schema.org/isPartOf"
 
 
-def keep_direct_claims(corpus: Corpus, report: Report) -> None:
+def keep_direct_claims(corpus: Corpus, vocabulary: Vocabulary, report: Report) -> None:
     """The direct claims are the statements of the best rank, so nothing deprecated or outranked is left."""
     iris = corpus.predicates
     if not any(iri.startswith((_PROPERTY, _ONTOLOGY)) for iri in iris):
@@ -38,6 +40,7 @@ def keep_direct_claims(corpus: Corpus, report: Report) -> None:
         _apply_precision(corpus)
         _apply_units(corpus)
     is_helper = _find_helpers(corpus)
+    is_helper[_keep_unknown_values(corpus, vocabulary)] = False
     examples = ((iri, "left out") for iri in corpus.nodes.take(np.flatnonzero(is_helper)[:3]).to_pylist())
     report.set_aside("Wikidata statement, reference, value or sitelink", int(is_helper.sum()), examples)
     is_side_note = np.array([Role.SIDE_NOTE in standard_roles(iri) for iri in iris])
@@ -60,6 +63,41 @@ def keep_direct_claims(corpus: Corpus, report: Report) -> None:
     corpus.is_used = np.zeros(len(corpus.nodes), bool)
     for used in corpus.rewrite(drop_helpers, links=True):
         corpus.is_used[used.read()] = True
+
+
+def _keep_unknown_values(corpus: Corpus, vocabulary: Vocabulary) -> Array:
+    """Returns the nodes that stand for "some value". Where the other values are literals, it becomes one."""
+    is_claim = np.array([bool(re.fullmatch(rf"{_PROPERTY}direct/P\d+", iri)) for iri in corpus.predicates])
+    is_claim &= ~(vocabulary.is_geometry | vocabulary.has(Role.CLASS_LINK, Role.SUPERCLASS))
+    first, end = map(corpus.nodes.first_from, (UNKNOWN_VALUES, f"{UNKNOWN_VALUES}~"))
+
+    def is_unknown(statements: Statements) -> Array:
+        links = statements.links
+        is_node = (links.objects >= first) & (links.objects < end) | (
+            links.objects >= statements.nodes.first_blank
+        )
+        found: Array = is_claim[links.predicates] & is_node
+        return found
+
+    if first == end and corpus.nodes.first_blank == len(corpus.nodes):
+        return np.empty(0, np.int32)
+    with_literals = corpus.each(lambda each: distinct(each.literals.predicates), links=False)
+    takes_literals = flags(len(is_claim), *with_literals) & (vocabulary.label_ranks == 0)
+
+    def spell_out(statements: Statements) -> Array:
+        is_found, links = is_unknown(statements), statements.links
+        is_literal = is_found & takes_literals[links.predicates]
+        claims, statements.links = links.select(is_literal), links.select(~is_literal)
+        statements.add_tags({""})
+        zeros, texts = (
+            np.zeros_like(claims.subjects),
+            pa.array([UNKNOWN_VALUE] * len(claims.subjects), pa.large_string()),
+        )
+        statements.add_literals(LiteralTable(claims.subjects, claims.predicates, zeros, texts, zeros, zeros))
+        nodes: Array = links.objects[is_found & ~is_literal]
+        return nodes
+
+    return np.concatenate(corpus.rewrite(spell_out, links=True))
 
 
 def _find_helpers(corpus: Corpus) -> Array:

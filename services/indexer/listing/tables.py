@@ -56,7 +56,7 @@ def write_name_tables(work: Work, facts: StoredFacts, survey: Survey, output: Ou
 
     def task(scratch: Scratch, vertices: range) -> _Piece:
         own = facts.between(vertices)
-        numbers = _numbers(own)
+        numbers = _numbers(own, survey.is_boolean)
         keys = sortable(numbers.predicates, _in_order_of_value(numbers.values))
         return _Piece(
             names_of_vertices(scratch, own, survey, foldings),
@@ -95,10 +95,12 @@ def write_locations(facts: StoredFacts, survey: Survey, output: Output, shards: 
         output.add({f"ask.tree{shard}": pack_tree(vectors[cuts[shard] : cuts[shard + 1]], cuts[shard])})
 
 
-def _numbers(facts: Facts) -> _Numbers:
+def _numbers(facts: Facts, is_boolean: Array) -> _Numbers:
+    """`is_boolean` is by tag. A boolean may be spelled 1 or 0, and is no number."""
     texts = facts.literal_texts
     rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= LONGEST_NUMBER_BYTES)
     rows = rows[matches_from(texts.take(rows), NUMBER_PATTERN, _NUMBER_STARTS)]
+    rows = rows[~is_boolean[facts.literal_tags[rows]]]
     values = to_numpy(pc.replace_substring_regex(texts.take(rows), r"[\s,]|^\s*\+", "").cast(pa.float64()))
     return _Numbers(facts.literal_predicates.items[rows], values, facts.literal_owners[rows])
 

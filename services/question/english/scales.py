@@ -36,6 +36,8 @@ AGE = Scale(phrases_of("age"), BEGINNINGS)
 # What a bare number most likely measures, as in "products under 20".
 UNSAID = Scale(phrases_of("age, price, total, amount"))
 EARLINESS = Scale((), BEGINNINGS)
+STARTS = phrases_of("start, birth, founded, begin, opened, built, inception, first year")
+ENDS = phrases_of("end, death, dissolved, closed, abolished, abandoned, demolished, destroyed, last year")
 # Nouns that are as vague as their adjectives.
 NOUNS = {"size": SIZE, "sizes": SIZE, "age": AGE}
 _WEIGHT, _AREA, _DURATION = Scale(("weight",)), Scale(("area", "size")), Scale(("duration", "length"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 
-from ...model.dates import Interval, calendar_key
+from ...model.dates import Interval
 from ...model.tree import EVERYTHING, Compared, Node, Order, Property, Rival, Top, any_of
 from ...model.units import convert
 from ..chart import Made
@@ -14,9 +14,9 @@ from ..phrases import Bound, Degree, Form, Modifier, Nominal, Quantity, Relation
 from ..phrases import Category as C
 from ..schema.properties import Choice
 from ..schema.sorts import Sort
-from ..spans.times import EARLIEST, LATEST
 from .context import Context, rule
 from .costs import KIND_DOUBT
+from .lifetimes import lasting, within
 from .links import NONE, embedding_cost
 
 _OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
@@ -92,7 +92,24 @@ def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
     node: Node = Compared(choice.property, tuple(bounds))
     if bounds[0][0] == "!=":
         node = any_of(*(Compared(choice.property, ((sign, bounds[0][1]),)) for sign in "<>"))
+    if has_number and context.properties.has_years_among_dates(choice.property.literals[0].predicate):
+        node = _as_dates(node)
     return [Resolved(node, choice.cost, _owners(context, sort, choice.property))]
+
+
+def _as_dates(node: Node) -> Node:
+    """With each bound taken for a whole year."""
+    if not isinstance(node, Compared):
+        return any_of(*map(_as_dates, getattr(node, "parts", ())))
+    days = {">": 1231, "<=": 1231, ">=": 101, "<": 101}
+    bounds = tuple(
+        (each, 10_000.0 * int(year) + days[each])
+        for sign, year in node.bounds
+        if not isinstance(year, Rival)
+        for each in ((">=", "<=") if sign == "=" else (sign,))
+    )
+    assert isinstance(node.measure, Property)
+    return Compared(Property(node.measure.literals, is_date=True), bounds)
 
 
 def _owners(context: Context, sort: Sort, measure: Property) -> Sort | None:
@@ -271,11 +288,11 @@ def more_things_than(context: Context, more: tuple[Degree, Nominal], other: Nomi
 
 
 def during(context: Context, interval: Interval, term: Relation | None, sort: Sort) -> list[Resolved]:
+    if not term and (spans := lasting(context, interval, sort, is_said=False)):
+        return spans
     if not (choice := choose(context, sort, scales.EARLINESS, term)):
         return []
-    ends = ((">=", interval.first, EARLIEST), ("<=", interval.last, LATEST))
-    bounds = tuple((sign, float(calendar_key(day))) for sign, day, open_end in ends if day != open_end)
-    return [Resolved(Compared(choice.property, bounds), choice.cost, _owners(context, sort, choice.property))]
+    return [Resolved(within(choice.property, interval), choice.cost, _owners(context, sort, choice.property))]
 
 
 @rule(C.TIME)

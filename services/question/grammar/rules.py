@@ -1,6 +1,18 @@
 """The whole grammar. Each file adds its rules as it is imported."""
 
-from . import answers, clauses, conditions, groups, logic, measures, nouns, space, superlatives, values
+from . import (
+    answers,
+    clauses,
+    conditions,
+    groups,
+    lifetimes,
+    logic,
+    measures,
+    nouns,
+    space,
+    superlatives,
+    values,
+)
 from .context import GRAMMAR
 
 __all__ = [
@@ -9,6 +21,7 @@ __all__ = [
     "clauses",
     "conditions",
     "groups",
+    "lifetimes",
     "logic",
     "measures",
     "nouns",

@@ -13,6 +13,7 @@ from ...native.jit import Array
 from ...retriever.inference.implications import literal_predicates
 from ...retriever.inference.numbers import number_counts, numbers_of
 from ...retriever.sets.measures import count_dates
+from ...vocabularies.roles import UNKNOWN_VALUE
 from ..english import everyday, scales
 from ..english.scales import Scale
 from .predicates import Sense
@@ -41,6 +42,9 @@ class Properties:
             each for iri in index.manifest.report["date_predicates"] for each in index.predicates.find(iri)
         }
         self.is_date = lru_cache(None)(self._is_date)
+        self.has_years_among_dates = lru_cache(None)(self._has_years_among_dates)
+        self.reads_as_dates = lru_cache(None)(self._reads_as_dates)
+        self.has_spans = lru_cache(None)(self._has_spans)
         self.is_flag = lru_cache(None)(self._is_flag)
         self.named = lru_cache(_CHOICES_KEPT)(self._named)
         self.on_scale = lru_cache(_CHOICES_KEPT)(self._on_scale)
@@ -56,8 +60,24 @@ class Properties:
         """Only if it is written as ISO 8601 has it, or as a year."""
         if predicate < 0 or not (predicate in self._dated or self._is_named_as_a_time(predicate)):
             return False
+        return self.reads_as_dates(predicate)
+
+    def _reads_as_dates(self, predicate: int) -> bool:
         sample = self._sample(predicate)
         return 2 * count_dates(self._index, sample) > len(sample)
+
+    def _has_spans(self, predicate: int) -> bool:
+        """Such as 1100/1500."""
+        return any("/" in text for text in map(self._index.literals.text, self._sample(predicate).tolist()))
+
+    def _has_years_among_dates(self, predicate: int) -> bool:
+        """Whether only some of its dates are numbers, so that comparing those would lose the others."""
+        if not self.is_date(predicate):
+            return False
+        return count_dates(self._index, self._rows(predicate)) > int(self._number_counts[predicate])
+
+    def _rows(self, predicate: int) -> Array:
+        return self._index.literals.under(np.array(literal_predicates(self._index, predicate)))
 
     def _is_named_as_a_time(self, predicate: int) -> bool:
         """Visitors per year are a number."""
@@ -71,8 +91,9 @@ class Properties:
         return bool(2 * np.count_nonzero(grades & (SAYS_YES | SAYS_NO)) > len(grades))
 
     def _sample(self, predicate: int) -> Array:
-        rows = self._index.literals.under(np.array(literal_predicates(self._index, predicate)))
-        return rows[:: 1 + len(rows) // _LITERALS_TRIED].astype(np.int32)
+        rows = self._rows(predicate)
+        rows = rows[:: 1 + len(rows) // _LITERALS_TRIED].tolist()
+        return np.array([row for row in rows if self._index.literals.text(row) != UNKNOWN_VALUE], np.int32)
 
     def _named(
         self, sort: Sort, senses: tuple[Sense, ...], wants: str = "", is_most: bool | None = None

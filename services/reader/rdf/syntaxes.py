@@ -14,6 +14,7 @@ from ..files.streams import ChunkFile, Chunks, file_of, peek
 from ..limits import MAX_LINE_BYTES, MAX_NESTING, MAX_XML_ENTITY_BYTES, MIB
 from ..lines import LineReader
 from ..report import BadFile
+from .nesting import with_bounded_nesting
 from .turtle_names import Restorer, restored, with_stand_ins
 
 _FORMATS = {
@@ -23,7 +24,6 @@ _FORMATS = {
     Syntax.TRIG: RdfFormat.TRIG,
     Syntax.RDF_XML: RdfFormat.RDF_XML,
 }
-_TRIPLE_TERM_BRACKETS = re.compile(rb"<<\(|\)>>")
 _PARSER_POSITION = re.compile(r"^Parser error (at|between) line .*?: ")
 _XML_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
 # XML names cannot start with a digit, but Wikidata's node ids do.
@@ -37,14 +37,16 @@ def read_turtle_family(chunks: Chunks, suffix: str, out: LineReader, *, strict: 
     """Returns the name of the syntax."""
     named = TEXT_SUFFIXES.get(suffix)
     if strict and named:
-        _convert(_with_bounded_nesting(chunks), named, out, lenient=False)
+        _convert(with_bounded_nesting(chunks), named, out, lenient=False)
         return named.value
 
     remainder = out.read(chunks, partial(is_turtle, named, out.base))
     if remainder is None:
         return LINE_SYNTAXES
     rest, first_line = remainder
-    _convert(_with_bounded_nesting(rest), Syntax.TRIG, out, lenient=not strict, first_line=first_line)
+    _convert(
+        with_bounded_nesting(rest, first_line), Syntax.TRIG, out, lenient=not strict, first_line=first_line
+    )
     return "Turtle or TriG"
 
 
@@ -108,25 +110,13 @@ def _parses_as_turtle(text: bytes, base: str) -> bool:
     statements = 0
     try:
         for _ in pyoxigraph.parse(
-            b"".join(_with_bounded_nesting(iter([sample]))), RdfFormat.TRIG, base_iri=base
+            b"".join(with_bounded_nesting(iter([sample]))), RdfFormat.TRIG, base_iri=base
         ):
             statements += 1
     except SyntaxError as error:
         # A sample may stop in the middle of a statement.
         return len(text) > MIB and statements > 0 and (error.end_lineno or 0) >= sample.count(b"\n")
     return True
-
-
-def _with_bounded_nesting(chunks: Chunks) -> Chunks:
-    """Triple terms are the one structure that the parser follows by recursion."""
-    depth = 0
-    for chunk in chunks:
-        if depth or b"<<(" in chunk:
-            for bracket in _TRIPLE_TERM_BRACKETS.findall(chunk):
-                depth = depth + 1 if bracket == b"<<(" else max(0, depth - 1)
-                if depth > MAX_NESTING:
-                    raise BadFile(f"triple terms nest over {MAX_NESTING} deep; flatten them")
-        yield chunk
 
 
 def _without_declaration(chunks: Chunks) -> Chunks:

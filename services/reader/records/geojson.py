@@ -7,6 +7,10 @@ from ..lines import LineReader
 from ..report import Report
 from ..tables.nested import Record, flatten
 from ..tables.rows import write_row
+from . import linked_places
+
+# GeoServer writes the last.
+_MEMBERS = frozenset({"type", "id", "geometry", "properties", "bbox", "crs", "@context", "geometry_name"})
 
 
 def is_geojson(document: Any) -> bool:
@@ -27,6 +31,11 @@ def write_feature(feature: Any, number: int, crs: Any, out: LineReader, report: 
         report.skip("GeoJSON feature that is malformed", 1, [(name, f"feature {number}")])
         return
     record, shape = parts
+    is_linked = linked_places.is_linked_place(feature)
+    for member in sorted(feature.keys() - _MEMBERS - (linked_places.MEMBERS if is_linked else set())):
+        report.set_aside("member of a GeoJSON feature that is outside its properties", 1, [(name, member)])
+    for reason in linked_places.left_out_of(feature) if is_linked else ():
+        report.set_aside(reason, 1, [(name, f"feature {number}")])
     write_row(out, number, [*record.cells.items(), *record.more], shape)
 
 
@@ -37,4 +46,6 @@ def feature_parts(feature: Any, crs: Any = None) -> tuple[Record, str] | None:
         return None
     geometry = feature.get("geometry")
     shape = json.dumps(({"crs": crs} if crs else {}) | geometry) if isinstance(geometry, dict) else ""
+    if linked_places.is_linked_place(feature):
+        properties = linked_places.fields_of(feature, properties)
     return flatten({"id": feature.get("id"), **properties}), shape

@@ -5,7 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import xxhash
+
 from ...model.dates import Interval, day_number, format_interval
+from ...vocabularies.roles import UNKNOWN_VALUES
 from ..lines import LineReader
 
 _ENTITY, _DIRECT = "http://www.wikidata.org/entity/", "http://www.wikidata.org/prop/direct/"
@@ -91,9 +94,13 @@ def _facts(entity: dict[str, Any], languages: Sequence[str]) -> Iterator[tuple[s
         yield "http://wikiba.se/ontology#directClaim", f"<{_DIRECT}{entity['id']}>"
     for name, claims in (entity.get("claims") or {}).items():
         best = "preferred" if any(claim.get("rank") == "preferred" for claim in claims) else "normal"
-        for snak in (claim["mainsnak"] for claim in claims if claim.get("rank", "normal") == best):
-            if "datavalue" in snak and snak.get("datatype") not in _OPAQUE:
+        snaks = (claim["mainsnak"] for claim in claims if claim.get("rank", "normal") == best)
+        for number, snak in enumerate(each for each in snaks if each.get("datatype") not in _OPAQUE):
+            if "datavalue" in snak:
                 yield _DIRECT + name, _term(snak["datavalue"]["type"], snak["datavalue"]["value"])
+            elif snak.get("snaktype") == "somevalue" and _ID.fullmatch(name):
+                digest = xxhash.xxh3_128_hexdigest(f"{entity['id']} {name} {number}".encode())
+                yield _DIRECT + name, f"<{UNKNOWN_VALUES}{digest}>"
 
 
 def _term(kind: str, value: Any) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...model.dates import Interval
+from ...model.formulas import Dated
 from ...model.tree import Compared, Measure, Property, Rival, Top
 from ...native.arrays import distinct
 from ...native.jit import Array
@@ -122,6 +124,11 @@ def _first_rows(holders: Array, rows: Array) -> Array:
 
 
 OPERATIONS = {
+    Dated: Operations(
+        lambda run, _: run.index.dates.count,
+        lambda run, node: run.index.dates.overlapping(Interval(node.first, node.last)),
+        None,
+    ),
     Compared: Operations(_estimate, _find, _test),
     Top: Operations(lambda _, node: node.count, _find_top, None),
 }
