@@ -6,6 +6,7 @@ import numpy as np
 
 from ...index.arrays import Adjacency, WeightedLinks
 from ...index.grades import COSTLIEST_LINK, LINK_COST
+from ...native.arrays import read_only
 from ...native.blocks import highest_bit
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import prefetch
@@ -125,7 +126,7 @@ def with_links(links: WeightedLinks, first: int, starts: Array, ends: Array) -> 
     costs = np.append(links.costs, np.full(len(added), LINK_COST << 4 | LINK_COST, np.uint8))
     order = np.lexsort((neighbours, owners))
     offsets = row_offsets(owners[order], size).astype(links.offsets.dtype)
-    return WeightedLinks(offsets, neighbours[order], costs[order])
+    return WeightedLinks(offsets, read_only(neighbours[order]), costs[order])
 
 
 def merge_sides(outgoing: WeightedLinks, incoming: WeightedLinks, first: int) -> WeightedLinks:

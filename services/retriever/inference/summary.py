@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...index.index import Index
-from ...native.arrays import distinct, gather_equal, run_starts
+from ...native.arrays import distinct, gather_equal, read_only, run_starts
 from ...native.jit import Array
 from .implications import Implications, implications_of
 from .wholes import Wholes, wholes_of
@@ -29,7 +29,7 @@ def inferred_summary(index: Index) -> Summary:
     if implications := implications_of(index):
         links = _with_implied(implications, links, [2, 1, 0, 3])
         properties = _with_implied(implications, properties, None)
-    return Summary(links, properties)
+    return Summary(read_only(links), properties)
 
 
 def classes_of_things(index: Index, vertices: Array) -> tuple[Array, Array]:
