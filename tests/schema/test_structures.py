@@ -168,6 +168,7 @@ def test_some_value_in_the_json_of_wikidata(index_of):
 def test_what_a_gazetteer_has_beyond_a_row_is_counted(index_of):
     feature = {
         "type": "Feature",
+        "properties": {"title": ""},
         "names": [{"toponym": "Ara", "when": {"timespans": [{"start": {"in": "900"}}]}}],
         "when": {"timespans": [{"start": {"earliest": "-500"}, "end": {"in": "90"}}, {"start": {"in": 300}}]},
         "relations": [{"relationType": "gvp:broaderPartitive", "label": "Ionia"}],

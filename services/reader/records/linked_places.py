@@ -63,7 +63,7 @@ def fields_of(feature: dict[str, Any], properties: dict[str, Any]) -> dict[str, 
         name = re.split("[:/#]", str(relation.get("relationType") or "relation"))[-1]
         if isinstance(related := fields.setdefault(name, []), list):
             related += _texts(relation, "label", "relationTo")[:1]
-    return fields | {key: value for key, value in properties.items() if value is not None}
+    return fields | {key: value for key, value in properties.items() if value not in (None, "")}
 
 
 def left_out_of(feature: dict[str, Any]) -> Iterator[str]:
