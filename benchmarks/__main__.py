@@ -32,7 +32,7 @@ def main() -> None:
     if not 0.01 <= options.scale <= 2:
         parser.error("--scale must be from 0.01 to 2")
     options.work.mkdir(parents=True, exist_ok=True)
-    compile_all()
+    compile_all(writes=True)
     for name in options.suites or names:
         # An earlier suite's mappings would keep pages cached, and its memory would count in a child's peak.
         with ProcessPoolExecutor(1, get_context("spawn")) as process:

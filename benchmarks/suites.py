@@ -30,6 +30,7 @@ from .soak import measure_soak
 from .timing import Timer
 from .towns import towns
 from .whole_questions import QUESTION_SETS, measure_trees, measure_understanding
+from .writes import measure_graph_writes, measure_row_writes
 
 
 class Suites:
@@ -102,6 +103,12 @@ class Suites:
         for name, count in (("towns", None), ("rows", int(50_000_000 * min(self._scale, 0.1)))):
             dataset = towns(self._work, count)
             measure_finding(dataset, self._table(f"find-{name}", dataset.title), self._reference)
+
+    def writes(self) -> None:
+        rows = towns(self._work, 200_000)
+        measure_row_writes(rows, self._table("writes-rows", rows.title))
+        for name, dataset in (("demo", graphs.demo(self._work)), ("synthetic", self._tenth)):
+            measure_graph_writes(dataset, self._table(f"writes-{name}", dataset.title))
 
     def quality(self) -> None:
         if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:

@@ -115,7 +115,7 @@ def _operations(method: Any, summary: str, schemas: dict[str, Any]) -> dict[str,
     }
     body = {"content": {"application/json": {"schema": _reference(method.input_type)}}}
     operations = {"post": {"operationId": method.name, "requestBody": body}}
-    if not method.client_streaming:
+    if not method.client_streaming and method.name != "Write":
         request = schemas[method.input_type.rpartition(".")[2]]
         parameters = [_parameter(name, schema) for name, schema in request["properties"].items()]
         operations["get"] = {"operationId": f"{method.name}ByQuery", "parameters": parameters}
@@ -125,6 +125,8 @@ def _operations(method: Any, summary: str, schemas: dict[str, Any]) -> dict[str,
 def describe(files: FileDescriptorSet) -> dict[str, Any]:
     schemas = {name: schema for file in files.file for name, schema in _schemas(file).items()}
     _adapt_to_json(schemas)
+    for name in ("rows", "ids"):
+        schemas["WriteRequest"]["properties"][name] |= {"type": "array", "items": {}}
     [file] = [file for file in files.file if file.service]
     comments, service = _comments(file), (FileDescriptorProto.SERVICE_FIELD_NUMBER, 0)
     return {

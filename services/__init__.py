@@ -48,6 +48,7 @@ from .model.results import (
     Term,
     Value,
     Work,
+    Written,
 )
 
 __all__ = [
@@ -94,6 +95,7 @@ __all__ = [
     "Unavailable",
     "Value",
     "Work",
+    "Written",
     "build_index",
     "diversify",
     "open",

@@ -60,6 +60,9 @@ def index(
     lean: Annotated[
         bool, flag("Leave out what only `export` needs, for a smaller index.", "--lean", panel=_LARGE)
     ] = False,
+    replace: Annotated[
+        bool, flag("Build over an index that has taken writes, and drop them.", "--replace")
+    ] = False,
     strict: Annotated[
         bool, flag("Refuse faulty data instead of skipping it.", "--strict", panel=_READING)
     ] = False,

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..model.errors import USER_MISTAKES, PlacegraphError
-from . import assistant, exporting, indexing, queries, serving
+from . import assistant, exporting, indexing, queries, serving, writing
 from .terminal import warn
 
 app = typer.Typer(
@@ -20,7 +20,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(cls=queries.AskCommand)(queries.ask)
-for command in (indexing.index, indexing.info, exporting.export, indexing.upgrade):
+for command in (
+    indexing.index,
+    indexing.info,
+    writing.put,
+    writing.delete,
+    writing.compact,
+    exporting.export,
+    indexing.upgrade,
+):
     app.command()(command)
 for query in (queries.find, queries.search, queries.connect, queries.interpret):
     app.command()(query)

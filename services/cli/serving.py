@@ -66,6 +66,10 @@ def serve(
         str | None, _setting("tile_credit", "The credit that those tiles require.")
     ] = None,
     token: Annotated[str | None, _setting("token", "Require this bearer token.", panel=_SECURITY)] = None,
+    writable: Annotated[bool, _setting("writable", "Take writes.", "--writable", panel=_SECURITY)] = False,
+    write_token: Annotated[
+        str | None, _setting("write_token", "Require this bearer token for writes.", panel=_SECURITY)
+    ] = None,
     tls_cert: Annotated[
         Path | None, _setting("tls_cert", "A PEM certificate chain, for both ports.", panel=_SECURITY)
     ] = None,
@@ -117,7 +121,7 @@ def compile_kernels() -> None:
     from ..native.machine_cache import kernel_folder
 
     with progress_bar() as progress:
-        was_needed = compile_all(progress)
+        was_needed = compile_all(progress, writes=True)
     warn(f"{'Compiled' if was_needed else 'Already compiled'}, in {kernel_folder()}.")
 
 

@@ -5,7 +5,8 @@ from collections.abc import AsyncGenerator, Generator, Iterable
 from typing import Any, Protocol, TypeVar
 
 from ..model.requests import DiversifyOptions, EntityRequest, StreamedRequest, SuggestRequest
-from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Written
+from ..model.writes import WriteRequest
 
 Target = str | os.PathLike[str]
 # Results, and then one summary.
@@ -41,6 +42,8 @@ class Backend(Protocol):
 
     def export(self) -> Pieces: ...
 
+    def write(self, request: WriteRequest) -> Written: ...
+
     def close(self) -> None: ...
 
 
@@ -58,5 +61,7 @@ class AsyncBackend(Protocol):
     async def contents(self) -> Contents: ...
 
     def export(self) -> AsyncPieces: ...
+
+    async def write(self, request: WriteRequest) -> Written: ...
 
     async def close(self) -> None: ...

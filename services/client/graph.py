@@ -1,9 +1,9 @@
 """An open graph, blocking and for asyncio. Each method takes the fields of its request as arguments."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
 from ..model.requests import (
     DEFAULT_CACHE_MB,
@@ -28,10 +28,13 @@ from ..model.results import (
     Row,
     Selection,
     Suggestion,
+    Written,
 )
+from ..model.writes import WriteRequest
 from .answer import Answer, AsyncAnswer
 from .backend import AsyncBackend, Backend, Target, is_remote
 from .signatures import takes, takes_after_candidates
+from .writing import deleting, putting
 
 TOKEN_VARIABLE = "PLACEGRAPH_TOKEN"
 
@@ -97,6 +100,34 @@ class Graph:
 
         write_export(self._backend.export(), out)
 
+    def put(
+        self, rows: Any, *, into: str | None = None, merge: bool = False, if_version: int | None = None
+    ) -> Written:
+        """Records, features or a data frame. Each replaces the row with its key, or merges into it."""
+        return self._backend.write(putting(rows, into, merge, if_version))
+
+    def delete(
+        self, ids: Iterable[Any], *, into: str | None = None, if_version: int | None = None
+    ) -> Written:
+        """Rows by their keys, or with no `into` anything by its IRI. What is absent is passed over."""
+        return self._backend.write(deleting(ids, into, if_version))
+
+    def write(
+        self,
+        *,
+        insert: str = "",
+        remove: str = "",
+        prefixes: Mapping[str, str] | None = None,
+        if_version: int | None = None,
+    ) -> Written:
+        """Removes some triples, and then inserts some. Both are in Turtle."""
+        request = WriteRequest(insert=insert, remove=remove, prefixes=prefixes or {}, if_version=if_version)
+        return self._backend.write(request)
+
+    def compact(self) -> Written:
+        """Folds the writes into a new base, and waits for that. It also happens by itself."""
+        return self._backend.write(WriteRequest(compact=True))
+
     def close(self) -> None:
         self._backend.close()
 
@@ -156,6 +187,30 @@ class AsyncGraph:
 
         await write_export_async(self._backend.export(), out)
 
+    async def put(
+        self, rows: Any, *, into: str | None = None, merge: bool = False, if_version: int | None = None
+    ) -> Written:
+        return await self._backend.write(putting(rows, into, merge, if_version))
+
+    async def delete(
+        self, ids: Iterable[Any], *, into: str | None = None, if_version: int | None = None
+    ) -> Written:
+        return await self._backend.write(deleting(ids, into, if_version))
+
+    async def write(
+        self,
+        *,
+        insert: str = "",
+        remove: str = "",
+        prefixes: Mapping[str, str] | None = None,
+        if_version: int | None = None,
+    ) -> Written:
+        request = WriteRequest(insert=insert, remove=remove, prefixes=prefixes or {}, if_version=if_version)
+        return await self._backend.write(request)
+
+    async def compact(self) -> Written:
+        return await self._backend.write(WriteRequest(compact=True))
+
     async def close(self) -> None:
         await self._backend.close()
 
@@ -172,11 +227,12 @@ def open(
     token: str | None = None,
     ca_file: Target | None = None,
     cache_mb: int = DEFAULT_CACHE_MB,
+    writable: bool = False,
 ) -> Graph:
     """Open an index folder in this process, or a server at `grpc://HOST:PORT` (`grpcs://` for TLS).
 
     For a server, `token` defaults to $PLACEGRAPH_TOKEN, and `ca_file` names the certificates to trust.
-    For a folder, `cache_mb` bounds the cache of expanded posting lists.
+    For a folder, `cache_mb` bounds the cache of expanded posting lists, and `writable` allows writes.
     """
     if is_remote(target):
         from .remote import RemoteBackend
@@ -184,7 +240,7 @@ def open(
         return Graph(RemoteBackend(target, token or os.environ.get(TOKEN_VARIABLE), ca_file))
     from .local import LocalBackend
 
-    return Graph(LocalBackend(target, cache_mb))
+    return Graph(LocalBackend(target, cache_mb, writable=writable))
 
 
 def open_async(
@@ -193,6 +249,7 @@ def open_async(
     token: str | None = None,
     ca_file: Target | None = None,
     cache_mb: int = DEFAULT_CACHE_MB,
+    writable: bool = False,
 ) -> AsyncGraph:
     """As `open`, for asyncio. Call it inside the event loop. A folder is read at the first query."""
     if is_remote(target):
@@ -201,4 +258,4 @@ def open_async(
         return AsyncGraph(AsyncRemoteBackend(target, token or os.environ.get(TOKEN_VARIABLE), ca_file))
     from .threaded import ThreadedBackend
 
-    return AsyncGraph(ThreadedBackend(target, cache_mb))
+    return AsyncGraph(ThreadedBackend(target, cache_mb, writable))

@@ -1,7 +1,11 @@
 """Runs queries on a server. This imports neither Ray nor Numba."""
 
+import asyncio
+import os
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -10,7 +14,7 @@ from urllib.parse import unquote
 
 import grpc
 
-from ..model.errors import InvalidRequest
+from ..model.errors import InvalidRequest, Unavailable
 from ..model.requests import (
     DEFAULT_TIMEOUT_SECONDS,
     MAX_TIMEOUT_SECONDS,
@@ -20,7 +24,8 @@ from ..model.requests import (
     StreamedRequest,
     SuggestRequest,
 )
-from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Written
+from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..v1.service_pb2_grpc import PlacegraphStub
 from ..wire.messages import (
@@ -35,6 +40,7 @@ from ..wire.messages import (
 from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, unpack
 from ..wire.pages import decode_page
 from ..wire.status import from_grpc
+from ..wire.writes import write_to_message
 from .backend import AsyncItems, AsyncPieces, Items, Pieces, Target
 
 # So many of the largest legal candidates fit one message.
@@ -57,6 +63,15 @@ _OPTIONS = {
     "grpc.http2.ping_timeout_ms": 10_000,
     "grpc.http2.max_pings_without_data": 0,
 }
+
+
+# Between the attempts at one write, in seconds.
+_WRITE_PAUSES = (0.1, 1.0, 2.0)
+
+
+def _named(request: WriteRequest) -> WriteRequest:
+    """The server knows a batch again by its name, so it is safe to repeat when a reply was lost."""
+    return replace(request, request_id=request.request_id or os.urandom(12).hex())
 
 
 class _Connection:
@@ -134,6 +149,10 @@ class _Connection:
 
     def _start_export(self) -> Any:
         return self._stub.Export(self._addressed(pb.ExportRequest()), metadata=self._metadata)
+
+    def _start_write(self, request: WriteRequest) -> Any:
+        # A write may wait for a compaction, so it has no deadline but the channel's pings.
+        return self._stub.Write(self._addressed(write_to_message(request)), metadata=self._metadata)
 
     def _unary(self, name: str, message: Any) -> Any:
         return getattr(self._stub, name)(
@@ -218,6 +237,15 @@ class RemoteBackend(_Connection):
                 Entity, self._unary("GetEntity", request_to_message(request, pb.GetEntityRequest))
             )
 
+    def write(self, request: WriteRequest) -> Written:
+        request = _named(request)
+        for pause in _WRITE_PAUSES:
+            with suppress(Unavailable), self._typed_errors():
+                return result_from_message(Written, self._start_write(request))
+            time.sleep(pause)
+        with self._typed_errors():
+            return result_from_message(Written, self._start_write(request))
+
     def info(self) -> IndexInfo:
         with self._typed_errors():
             return result_from_message(IndexInfo, self._unary("GetIndexInfo", pb.GetIndexInfoRequest()))
@@ -266,6 +294,15 @@ class AsyncRemoteBackend(_Connection):
         with self._typed_errors():
             response = await self._unary("GetEntity", request_to_message(request, pb.GetEntityRequest))
             return result_from_message(Entity, response)
+
+    async def write(self, request: WriteRequest) -> Written:
+        request = _named(request)
+        for pause in _WRITE_PAUSES:
+            with suppress(Unavailable), self._typed_errors():
+                return result_from_message(Written, await self._start_write(request))
+            await asyncio.sleep(pause)
+        with self._typed_errors():
+            return result_from_message(Written, await self._start_write(request))
 
     async def info(self) -> IndexInfo:
         with self._typed_errors():

@@ -7,7 +7,8 @@ from functools import cached_property
 from ..diversifier.external import diversify
 from ..model.deadline import Deadline
 from ..model.requests import DiversifyOptions, EntityRequest, StreamedRequest, SuggestRequest
-from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion
+from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Written
+from ..model.writes import WriteRequest
 from .backend import AsyncItems, AsyncPieces, Items, Target
 from .local import LocalBackend
 
@@ -15,12 +16,13 @@ from .local import LocalBackend
 class ThreadedBackend:
     """Keeps the event loop free: opening and every query run in its thread pool."""
 
-    def __init__(self, folder: Target, cache_mb: int) -> None:
+    def __init__(self, folder: Target, cache_mb: int, writable: bool = False) -> None:
         self._arguments = folder, cache_mb
+        self._is_writable = writable
 
     @cached_property
     def _local(self) -> LocalBackend:
-        return LocalBackend(*self._arguments)
+        return LocalBackend(*self._arguments, writable=self._is_writable)
 
     async def stream(self, request: StreamedRequest, *, whole: bool = False) -> AsyncItems:
         local = await asyncio.to_thread(lambda: self._local)
@@ -55,8 +57,12 @@ class ThreadedBackend:
         async for piece in _in_threads(await asyncio.to_thread(lambda: self._local.export())):
             yield piece
 
+    async def write(self, request: WriteRequest) -> Written:
+        return await asyncio.to_thread(lambda: self._local.write(request))
+
     async def close(self) -> None:
-        vars(self).pop("_local", None)
+        if (local := vars(self).pop("_local", None)) and self._is_writable:
+            await asyncio.to_thread(local.close)
 
 
 async def _in_threads(items: Items) -> AsyncItems:

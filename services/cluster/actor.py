@@ -9,6 +9,7 @@ import threading
 import time
 import traceback
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 import ray
@@ -25,7 +26,7 @@ from .placement import own_host
 from .searching import Searching
 from .sessions import Session, Sessions
 from .shelf import Shelf
-from .supply import Offer
+from .supply import Offer, Stamp
 from .topology import Ping, Pulse, Ticket, Topology
 from .turns import Turns
 
@@ -57,9 +58,11 @@ class Actor(ABC, Generic[_Opened, _State]):
         self._sessions: Sessions[_State] = Sessions(Turns(max(1, usable_cores() // 2), most_heavy))
         self._gateways: dict[str, float] = {}
         self._last_heard = time.monotonic()
+        # By the id of a base, the version that a gateway has last said it is at.
+        self._wanted: dict[str, Stamp] = {}
         self._registry = CollectorRegistry()
         self._searching = Searching(topology, self._registry)
-        self._shelf = Shelf(topology, self._warm_and_prepare, self._searching.forget)
+        self._shelf = Shelf(topology, _warm_up, self._prepare, self._searching.forget)
         ProcessCollector(registry=self._registry)
         open_queries = Gauge("placegraph_open_queries", "Queries with state here.", registry=self._registry)
         open_queries.set_function(lambda: len(self._sessions))
@@ -68,10 +71,7 @@ class Actor(ABC, Generic[_Opened, _State]):
         port = Gauge("placegraph_actor_port", "Where it takes calls, on its node.", registry=self._registry)
         port.set(self._listener.door.port)
         threading.Thread(target=self._keep_tidy, daemon=True).start()
-
-    def _warm_and_prepare(self, index: Index) -> _Opened:
-        _warm_up(index)
-        return self._prepare(index)
+        threading.Thread(target=self._keep_up, daemon=True).start()
 
     @abstractmethod
     def _prepare(self, index: Index) -> _Opened: ...
@@ -97,7 +97,7 @@ class Actor(ABC, Generic[_Opened, _State]):
     def _answer(self, ticket: Ticket, task: Any) -> object:
         self._last_heard = time.monotonic()
         self._sessions.drop(ticket.finished)
-        opened = self._shelf.get(ticket.index_id)
+        opened = self._shelf.get(ticket.index_id, ticket.stamp)
         with self._sessions.use(ticket.query_id, ticket.seconds_left) as session:
             return self._work(opened, session, ticket, task)
 
@@ -124,12 +124,17 @@ class Actor(ABC, Generic[_Opened, _State]):
         return self._listener.door
 
     @ray.method(concurrency_group=CONTROL)
-    def heartbeat(self, gateway_id: str, index_ids: list[str]) -> Pulse:
+    def heartbeat(self, gateway_id: str, index_ids: list[str], stamps: dict[str, Stamp]) -> Pulse:
         self._gateways[gateway_id] = self._last_heard = time.monotonic()
         for index_id in index_ids:
             self._shelf.touch(index_id)
+        self._wanted |= stamps
         return Pulse(
-            self._shelf.open_ids, self._node_id, self._searching.redis_troubles(), self._out_of_reach()
+            self._shelf.open_ids,
+            self._shelf.versions,
+            self._node_id,
+            self._searching.redis_troubles(),
+            self._out_of_reach(),
         )
 
     @ray.method(concurrency_group=CONTROL)
@@ -141,6 +146,16 @@ class Actor(ABC, Generic[_Opened, _State]):
     @ray.method(concurrency_group=CONTROL)
     def metrics(self) -> list[Metric]:
         return list(self._registry.collect())
+
+    def _keep_up(self) -> None:
+        """So that a replica which gets no queries is never far behind."""
+        while True:
+            time.sleep(_TIDY_SECONDS)
+            for index_id in self._wanted.keys() & self._shelf.open_ids:
+                stamp = self._wanted.pop(index_id)
+                with suppress(PlacegraphError):
+                    if stamp.version.number > self._shelf.versions.get(index_id, 0):
+                        self._shelf.get(index_id, stamp)
 
     def _keep_tidy(self) -> None:
         silent_rounds = 0

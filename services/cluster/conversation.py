@@ -13,6 +13,7 @@ from .frames import LARGEST_REQUEST_BYTES, LENGTH
 from .lines import Lines
 from .replicas import ENDED, PATIENCE_SECONDS, RETRY_SECONDS, Replica, ReplicaSet, taken_from
 from .shelf import IndexGone
+from .supply import Stamp
 from .topology import Ticket
 
 _WAIT_SECONDS = 0.02
@@ -22,9 +23,12 @@ _LOST = object()
 class Conversation:
     """A task must give the same reply on any replica."""
 
-    def __init__(self, replicas: ReplicaSet, index_id: str, grace_seconds: float = 0) -> None:
+    def __init__(
+        self, replicas: ReplicaSet, index_id: str, grace_seconds: float = 0, stamp: Stamp | None = None
+    ) -> None:
         """The actor's own deadline falls `grace_seconds` before the caller's."""
         self._set, self._index_id, self._grace_seconds = replicas, index_id, grace_seconds
+        self._stamp = stamp
         self._partner: tuple[Replica, Lines] | None = None
         # New for each replica that it goes to, so that nothing meant for an earlier attempt can hit this one.
         self._query_id = ""
@@ -90,7 +94,9 @@ class Conversation:
     def _request(self, task: object, deadline: Deadline) -> bytes:
         assert self._partner
         seconds_left = max(0.0, deadline.remaining - self._grace_seconds)
-        ticket = Ticket(self._query_id, self._index_id, seconds_left, taken_from(self._partner[0].finished))
+        ticket = Ticket(
+            self._query_id, self._index_id, seconds_left, taken_from(self._partner[0].finished), self._stamp
+        )
         if len(request := pickle.dumps((ticket, task))) > LARGEST_REQUEST_BYTES - LENGTH.size:
             raise InvalidRequest("the query is too large to pass between servers; shorten it", "query")
         return request

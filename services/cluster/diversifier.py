@@ -152,7 +152,8 @@ class Diversifier(Actor[_Opened, _Run]):
 
     def _prepare(self, index: Index) -> _Opened:
         # It unpacks the schema, for which the first question should not have to wait.
-        Context.of(index)
+        if index.base is index:
+            Context.of(index)
         if len(index.shards) == 1:
             return _Opened(index, self._searching.open(index))
         for shard in range(len(self._retrievers), len(index.shards)):
@@ -168,22 +169,29 @@ class Diversifier(Actor[_Opened, _Run]):
         turn.may_be_shed = not question.sent
         with turn.taken(is_heavy=is_heavy(question.request)):
             if run is None or run.position != question.sent:
-                run = session.state = self._start(opened, question, turn)
+                run = session.state = self._start(opened, ticket, question, turn)
             step = _catch_up(run, question) or run.take(_MESSAGES_PER_STEP)
         if step.summary:
             self._candidates.observe(step.summary.candidates)
             self._sessions.drop([ticket.query_id])
         return step
 
-    def _start(self, opened: _Opened, question: Question, turn: Turn) -> _Run:
+    def _start(self, opened: _Opened, ticket: Ticket, question: Question, turn: Turn) -> _Run:
         index, store, conversations = opened.whole, self._searching.store, list[Conversation]()
         # An explanation is of this run's own work.
-        shared = SharedAnswer(store, index.id, question) if store and not question.request.explain else None
+        shared = (
+            SharedAnswer(store, f"{index.id}:{index.version.number}", question)
+            if store and not question.request.explain
+            else None
+        )
         if shared and turn.remaining and (found := shared.find()):
             messages, summary = found
             return _Run(iter([zip(messages, [*[None] * (len(messages) - 1), summary], strict=True)]))
         if not opened.lone_shard:
-            conversations = [Conversation(each, index.id) for each in self._retrievers[: len(index.shards)]]
+            conversations = [
+                Conversation(each, ticket.index_id, stamp=ticket.stamp)
+                for each in self._retrievers[: len(index.shards)]
+            ]
         calls = (
             _RemoteCalls(conversations) if conversations else MeteredCalls(opened.lone_shard, self._searching)
         )

@@ -4,9 +4,10 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import ray
@@ -14,6 +15,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Metric
 from ray.exceptions import ActorDiedError, RayActorError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from ..index.following import State
 from ..index.index import Index
 from ..index.storage import Generation, stored_size
 from ..model.errors import Unavailable
@@ -84,6 +86,15 @@ class Fleet:
         )
         self._checks = Counter("placegraph_actor_checks", "Rounds of heartbeats ended.", registry=registry)
         self._supply = Supply(own_host(), self._generation_of, registry)
+        self.stamp = self._supply.stamp
+        # By the index's name, what gives its latest version.
+        self.followed: dict[str, Callable[[], State]] = {}
+        self._lag = Gauge(
+            "placegraph_replica_lag",
+            "Versions that a replica is behind.",
+            ["index", "actor"],
+            registry=registry,
+        )
         self.health = Health()
         self._ray_watch = RayWatch(self.health)
         failures = failure_counter("placegraph_diversifier_errors", "diversifier", registry)
@@ -216,10 +227,19 @@ class Fleet:
 
     def _check(self, served: dict[str, _Assignment]) -> None:
         members, groups = self._members, _all_groups(served.values())
-        replies = self._ask(members, "heartbeat", self._id, [each.index.id for each in self._assignments()])
+        states = {name: latest() for name, latest in list(self.followed.items())}
+        stamps = {state.index.base.id: self.stamp(state) for state in states.values()}
+        replies = self._ask(
+            members, "heartbeat", self._id, [each.index.id for each in self._assignments()], stamps
+        )
         if served is not self._served:
             return
         pulses = {name: reply for name, reply in replies.items() if isinstance(reply, Pulse)}
+        for (index_name, state), (name, pulse) in product(states.items(), pulses.items()):
+            if (index := state.index).base.id in pulse.versions:
+                self._lag.labels(index_name, name).set(
+                    max(0, index.version.number - pulse.versions[index.base.id])
+                )
         lacking = {name: _lacked_by(name, pulse, served.values()) for name, pulse in pulses.items()}
         ready = {name for name, indexes in lacking.items() if not indexes}
         lost = self.diversifiers.lost_names

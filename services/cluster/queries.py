@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..index.index import Index
+from ..index.following import State
 from ..model.deadline import Deadline
 from .conversation import Conversation
-from .replicas import ReplicaSet
+from .fleet import Fleet
 from .sessions import IDLE_SECONDS
 from .topology import Question, Step
 
@@ -18,8 +18,12 @@ _GRACE_SECONDS = 3.0
 class RemoteQuery:
     """Nothing is computed ahead of `next_step`, so a slow client slows its query down."""
 
-    def __init__(self, diversifiers: ReplicaSet, index: Index, question: Question) -> None:
-        self._conversation = Conversation(diversifiers, index.id, _GRACE_SECONDS)
+    def __init__(self, fleet: Fleet, state: State, question: Question) -> None:
+        # This keeps the generation and its log, for any replica that has to take over.
+        self._index = state.index
+        self._conversation = Conversation(
+            fleet.diversifiers, state.index.base.id, _GRACE_SECONDS, fleet.stamp(state)
+        )
         self._question = question
         self._seconds = question.request.timeout_seconds + _GRACE_SECONDS
         self._deadline = Deadline(self._seconds)

@@ -14,8 +14,9 @@ from ..indexer.opening import open_index
 from ..model.addresses import is_on_object_storage
 from ..model.errors import InvalidIndex, Unavailable
 from .retired import Retired
-from .supply import Offer, original_of
+from .supply import Offer, Stamp, original_of
 from .topology import Topology
+from .versions import Versions
 
 _Opened = TypeVar("_Opened")
 
@@ -28,13 +29,17 @@ class IndexGone(Unavailable):
 
 class Shelf(Generic[_Opened]):
     def __init__(
-        self, topology: Topology, prepare: Callable[[Index], _Opened], forget: Callable[[str], None]
+        self,
+        topology: Topology,
+        warm_up: Callable[[Index], None],
+        prepare: Callable[[Index], _Opened],
+        forget: Callable[[str], None],
     ) -> None:
         self._folders = [Path(address) for address in topology.indexes if not is_on_object_storage(address)]
         self._copies = Copies(topology.copies_dir, topology.copies_mb, open_index)
-        self._prepare = prepare
+        self._warm_up, self._prepare, self._forget = warm_up, prepare, forget
         self._retired = Retired(forget)
-        self._opened: dict[str, tuple[Index, _Opened]] = {}
+        self._opened: dict[str, Versions[_Opened]] = {}
         self._last_used: dict[str, float] = {}
         self._lock = threading.Lock()
 
@@ -42,15 +47,22 @@ class Shelf(Generic[_Opened]):
     def open_ids(self) -> frozenset[str]:
         return frozenset(self._opened)
 
-    def get(self, index_id: str) -> _Opened:
+    @property
+    def versions(self) -> dict[str, int]:
+        return {index_id: versions.latest_number for index_id, versions in list(self._opened.items())}
+
+    def get(self, index_id: str, stamp: Stamp | None = None) -> _Opened:
         """Opens what this node has, but keeps no query waiting for a fetch."""
         self.touch(index_id)
         if not (entry := self._opened.get(index_id)):
             with self._lock:
                 if not (entry := self._opened.get(index_id)):
                     index = self._open(index_id)
-                    entry = self._opened[index_id] = index, self._prepare(index)
-        return entry[1]
+                    self._warm_up(index)
+                    entry = self._opened[index_id] = Versions(
+                        index, self._prepare(index), self._prepare, self._forget
+                    )
+        return entry.at(stamp)
 
     def load(self, offer: Offer) -> None:
         try:
@@ -70,7 +82,9 @@ class Shelf(Generic[_Opened]):
             if last_used < time.monotonic() - _KEPT_SECONDS:
                 del self._last_used[index_id]
                 if index_id in self._opened:
-                    self._retired.add(self._opened.pop(index_id)[0])
+                    self._retired.add(self._opened.pop(index_id).base)
+        for versions in list(self._opened.values()):
+            versions.drop_unused()
         self._retired.release()
 
     def _open(self, index_id: str) -> Index:

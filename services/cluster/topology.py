@@ -11,6 +11,7 @@ from ..model.results import Summary
 from ..model.settings import Settings
 from ..native.sources import digest_of_package
 from ..retriever.plans import FollowUp, Plan
+from .supply import Stamp
 
 DIVERSIFIERS = "the diversifier"
 # For each diversifier. More would only wait until their time is up, and hold memory meanwhile.
@@ -72,6 +73,8 @@ class Pulse(NamedTuple):
 
     # The ids of those that it has open.
     indexes: frozenset[str]
+    # By the same ids, the latest version that it has.
+    versions: dict[str, int]
     node_id: str
     # For each use of Redis, why it fails, if it does.
     redis_troubles: dict[str, str]
@@ -94,6 +97,8 @@ class Ticket(NamedTuple):
     seconds_left: float
     # Other queries, whose state on the actor can go.
     finished: list[str]
+    # The version of that base. None is the base itself.
+    stamp: Stamp | None = None
 
 
 class Fetch(NamedTuple):

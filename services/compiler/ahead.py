@@ -16,17 +16,26 @@ from ..model.errors import PlacegraphError
 from ..native.machine import usable_cores
 from ..native.machine_cache import CACHE_VARIABLE, cache_root, kernel_folder
 from ..native.sources import digest_of_package
-from .exercises import EXERCISES, STAGES
+from .exercises import STAGES, WRITING_STAGES
 
 # Each compiler takes a few hundred megabytes.
 _MOST_PROCESSES = 8
 _UNUSED_SECONDS = 30 * 24 * 3_600
 
 
-def compile_all(progress: Callable[[str, float], None] = lambda stage, done: None) -> bool:
+def compile_all(
+    progress: Callable[[str, float], None] = lambda stage, done: None, *, writes: bool = False
+) -> bool:
     """Returns whether there was anything to do. `progress` is told what is going on, and the share done."""
+    was_needed = _compile("finished", STAGES, progress)
+    return (writes and _compile("written", WRITING_STAGES, progress)) or was_needed
+
+
+def _compile(
+    mark: str, stages: list[dict[str, Callable[[], None]]], progress: Callable[[str, float], None]
+) -> bool:
     folder = kernel_folder()
-    finished = folder / f"finished-{digest_of_package()}"
+    finished = folder / f"{mark}-{digest_of_package()}"
     if finished.exists():
         with suppress(OSError):
             os.utime(folder)
@@ -37,9 +46,9 @@ def compile_all(progress: Callable[[str, float], None] = lambda stage, done: Non
         fcntl.flock(lock, fcntl.LOCK_EX)
         if finished.exists():
             return False
-        for outdated in folder.glob("finished-*"):
+        for outdated in folder.glob(f"{mark}-*"):
             outdated.unlink()
-        _run_stages(progress)
+        _run_stages(stages, progress)
         finished.touch()
     _remove_unused_kernels()
     return True
@@ -78,7 +87,7 @@ class _Worker:
             pass
 
 
-def _run_stages(progress: Callable[[str, float], None]) -> None:
+def _run_stages(stages: list[dict[str, Callable[[], None]]], progress: Callable[[str, float], None]) -> None:
     count, idle, done = min(usable_cores(), _MOST_PROCESSES), SimpleQueue[_Worker](), 0
 
     def run(exercise: str) -> None:
@@ -92,13 +101,13 @@ def _run_stages(progress: Callable[[str, float], None]) -> None:
         parts.callback((threads := ThreadPoolExecutor(count)).shutdown, wait=False, cancel_futures=True)
         for _ in range(count):
             idle.put(parts.enter_context(closing(_Worker())))
-        for stage in STAGES:
+        for stage in stages:
             running = {threads.submit(run, name): name for name in stage}
-            progress(f"Compiling {next(iter(stage))}", done / len(EXERCISES))
+            progress(f"Compiling {next(iter(stage))}", done / sum(map(len, stages)))
             for task in as_completed(list(running)):
                 task.result()
                 done += 1
-                progress(f"Compiling {next(iter(running.values()))}", done / len(EXERCISES))
+                progress(f"Compiling {next(iter(running.values()))}", done / sum(map(len, stages)))
                 del running[task]
 
 

@@ -1,8 +1,10 @@
 """Pieces of work that between them call every kernel, with every type of argument that it can be given."""
 
 import math
+import shutil
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from ..engine.engine import answer
 from ..engine.selection import Distinct
 from ..engine.shards import LocalCalls, open_shards
 from ..engine.suggestions import suggest
+from ..index.following import Follower
 from ..index.index import Index
 from ..index.readers.lists import set_bits
 from ..model.deadline import Deadline
@@ -39,7 +42,7 @@ from ..retriever.fields.weighted import Buckets, restore_buckets
 from ..retriever.plans import TreeKeyword, TreePlan
 from ..retriever.rankings import TreeRelevance
 from ..retriever.sets.nearest import nearest_members
-from .sample import sample_index, write_sample
+from .sample import SAMPLE_WRITES, sample_index, write_sample, written_sample_index
 
 
 def _read_sample() -> None:
@@ -86,7 +89,7 @@ def _index_sample() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_sample(source := Path(folder, "sample.ttl"))
         build([source], sample_index(), BuildOptions(shards=2))
-    for _ in export(Index(sample_index()).generation):
+    for _ in export(Index(sample_index())):
         pass
 
 
@@ -94,8 +97,28 @@ def _sample(like: Index | None) -> Index:
     return Index(sample_index()).with_types_of(like) if like else Index(sample_index())
 
 
-def _ask(*requests: KeywordRequest | FindRequest, like: Index | None = None) -> None:
-    index = _sample(like)
+def _write_to_sample() -> None:
+    """A copy of the sample takes writes of each kind, is compacted, and takes more."""
+    from ..indexer.changing.compaction import compact
+    from ..indexer.changing.writer import Writer
+
+    shutil.rmtree(folder := written_sample_index(), ignore_errors=True)
+    shutil.copytree(sample_index(), folder)
+    writer = Writer(Follower(folder, Index(folder)))
+    for number, request in enumerate(SAMPLE_WRITES * 2):
+        if number == len(SAMPLE_WRITES):
+            compact(folder)
+        writer.write(replace(request, insert=request.insert.replace("NUMBER", str(number))))
+
+
+def _written_sample() -> Index:
+    return Follower(written_sample_index(), Index(written_sample_index())).latest()
+
+
+def _ask(
+    *requests: KeywordRequest | FindRequest, like: Index | None = None, is_written: bool = False
+) -> None:
+    index = _written_sample() if is_written else _sample(like)
     shards = open_shards(index, FieldCache(0))
     for request in requests:
         for _ in answer(index, LocalCalls(shards), request, Deadline(60)):
@@ -111,11 +134,15 @@ def _sweep_for_trees(index: Index) -> None:
         pass
 
 
-def _run_the_rest(like: Index | None = None) -> None:
+def _run_the_rest(like: Index | None = None, *, is_written: bool = False) -> None:
     """Suggestions, and the kernels that the sample is too small to need."""
-    suggest(index := _sample(like), SuggestRequest("se", places=True))
+    index = _written_sample() if is_written else _sample(like)
+    suggest(index, SuggestRequest("se", places=True))
     suggest(index, SuggestRequest("se", near=(0, 0)))
-    space, nothing = open_shards(Index(sample_index()), FieldCache(0))[0].by_hops, np.empty(0, np.int32)
+    space, nothing = (
+        open_shards(index if is_written else Index(sample_index()), FieldCache(0))[0].by_hops,
+        np.empty(0, np.int32),
+    )
     set_bits(np.zeros(1, np.uint8), nothing)
     unmark(space.region, np.zeros(space.entry_count, np.uint8), 0, nothing)
     no_marks = np.empty(0, np.uint8)
@@ -126,7 +153,7 @@ def _run_the_rest(like: Index | None = None) -> None:
         0,
     )
     _sweep_for_trees(index)
-    index.load_kernels()
+    index.base.load_kernels()
     # As an index of points has it.
     (of_points := _sample(like)).places.have_shapes = False
     nearest_members(of_points, Deadline(60), (0.0, 0.0), nothing, 1)
@@ -193,7 +220,13 @@ STAGES: list[dict[str, Callable[[], None]]] = [
     {"the indexer": _index_sample},
     {name: partial(_ask, *requests) for name, requests in _QUERIES.items()} | {"the rest": _run_the_rest},
 ]
-EXERCISES = {name: exercise for stage in STAGES for name, exercise in stage.items()}
+# An index with a delta runs other machine code, which those that only read need not wait for.
+WRITING_STAGES: list[dict[str, Callable[[], None]]] = [
+    {"the writer": _write_to_sample},
+    {f"{name} after writes": partial(_ask, *requests, is_written=True) for name, requests in _QUERIES.items()}
+    | {"the rest after writes": partial(_run_the_rest, is_written=True)},
+]
+EXERCISES = {name: exercise for stage in (*STAGES, *WRITING_STAGES) for name, exercise in stage.items()}
 
 
 def load_query_kernels(like: Index) -> None:

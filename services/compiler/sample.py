@@ -2,13 +2,32 @@
 
 from pathlib import Path
 
+from ..model.writes import WriteRequest
 from ..native.machine_cache import kernel_folder
 
+NAMESPACE = "http://example.org/"
 _TOWNS = 300
 
 
 def sample_index() -> Path:
     return kernel_folder() / "sample.idx"
+
+
+def written_sample_index() -> Path:
+    return kernel_folder() / "changed-sample.idx"
+
+
+SAMPLE_WRITES = [
+    WriteRequest(
+        insert=""":town5 :note "mill NUMBER" ; :near :newNUMBER . :newNUMBER a :Town ;
+        :name "Größe NUMBER"@de ;
+        :opened "1903-04-05" ; :in :region1 ; :wkt "POLYGON((1 1, 3 1, 3 3, 1 1))" .""",
+        prefixes={"": NAMESPACE},
+    ),
+    WriteRequest(rows='[{"id": 1, "name": "Inn", "open": true, "lat": 1.5, "lon": 2.5}]', into="inns"),
+    WriteRequest(ids=f'["{NAMESPACE}town200"]'),
+    WriteRequest(ids="[1]", into="inns"),
+]
 
 
 def write_sample(path: Path) -> None:
@@ -27,4 +46,4 @@ def write_sample(path: Path) -> None:
         ' :park :name "Old Park" ; :wkt "POLYGON((0 0, 3 0, 3 3, 0 0))" .'
         " :Town :subClassOf :Settlement ."
     )
-    path.write_text("\n".join(["@prefix : <http://example.org/> .", *towns, *regions, extras]))
+    path.write_text("\n".join([f"@prefix : <{NAMESPACE}> .", *towns, *regions, extras]))

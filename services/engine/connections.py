@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
+from ..index.readers.lists import Terms
 from ..model.requests import MAX_CANDIDATES, ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
 from ..model.tree import Step
@@ -106,7 +107,7 @@ def _describe_tree(
     )
 
 
-def _keyword_relevance(context: Context, terms: range) -> float:
+def _keyword_relevance(context: Context, terms: Terms) -> float:
     """The relevance of one occurrence, from the statistics of the whole graph (Park, equation 1)."""
     holders = context.index.postings.holders(terms)
     count = len(holders if len(terms) == 1 else distinct(holders[:]))

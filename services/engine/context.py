@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, field
 
 from ..index.index import Index
+from ..index.readers.lists import Terms
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest
 from ..model.results import Summary, Work
@@ -18,7 +19,7 @@ class Context:
     deadline: Deadline
     allow_partial: bool
     # The words that each keyword stands for.
-    terms: list[range]
+    terms: list[Terms]
     store: SharedStore | None = None
     summary: Summary = field(default_factory=Summary)
     work: Work = field(default_factory=Work)

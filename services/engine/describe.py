@@ -8,6 +8,7 @@ from ..index.grades import SAYS_NO, SAYS_YES, Use
 from ..index.index import Index
 from ..index.readers.edges import NO_PREDICATE
 from ..index.readers.labels import Labels
+from ..index.readers.lists import Terms
 from ..index.readers.literals import NO_LABEL, Literals
 from ..model.results import Finding, Location, Match
 from ..model.tree import Step
@@ -54,7 +55,7 @@ class Describer:
         self._names: dict[int, tuple[str, str]] = {}
         self._links: dict[tuple[int, int], _Link] = {}
         self._kinds_by_vertex: dict[int, str] = {}
-        self._reasons: dict[tuple[int, range], int | None] = {}
+        self._reasons: dict[tuple[int, Terms], int | None] = {}
         # The labels of the first hub at which a described path turned round, and of the predicate.
         self.crossed_hub: tuple[str, str] | None = None
 
@@ -188,7 +189,7 @@ class Describer:
             backward=backward,
         )
 
-    def tree(self, keywords: list[str], terms: list[range], padded_paths: list[list[int]]) -> list[Match]:
+    def tree(self, keywords: list[str], terms: list[Terms], padded_paths: list[list[int]]) -> list[Match]:
         matches = list(map(self.match, keywords, padded_paths))
         for match, words, path in zip(matches, terms, padded_paths, strict=True):
             self._add_evidence(match, path[match.hops], words)
@@ -202,7 +203,7 @@ class Describer:
     def add_literal(self, match: Match, row: int) -> None:
         match.literal, match.literal_predicate = self.literal(row, match.keyword)
 
-    def _add_evidence(self, match: Match, vertex: int, terms: range) -> None:
+    def _add_evidence(self, match: Match, vertex: int, terms: Terms) -> None:
         """Where a literal holds the keyword and the label does not, that literal is the reason."""
         if (vertex, terms) not in self._reasons:
             literals = self._index.literals

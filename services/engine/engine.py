@@ -26,6 +26,8 @@ from .shards import ShardCalls
 
 Result = Finding | Place | Connection | Interpretation | Row
 
+_BEHIND = "Interpretations are of version {}, and leave out later writes until `placegraph compact` is run."
+
 
 _PHRASE_IS_SPLIT = (
     "“{}” was read as separate keywords, which may match different things: this query cannot keep a phrase "
@@ -43,15 +45,20 @@ def answer(
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
     if isinstance(request, FindRequest):
         context = Context(index, shards, deadline, False, [], store)
+        context.summary.version = index.version.number
         context.summary.work = context.work
         yield from _finding()(context, request)
         return
+    version, is_behind = index.version.number, isinstance(request, InterpretRequest) and index.has_changes
+    index = index.base if is_behind else index
     keywords = [] if isinstance(request, AskRequest) else request.keywords
     context = Context(
         index, shards, deadline, request.allow_partial, list(map(index.words.terms, keywords)), store
     )
     summary = context.summary
-    summary.work = context.work
+    summary.work, summary.version = context.work, version
+    if is_behind:
+        context.note(_BEHIND.format(index.version.number))
     summary.unknown_keywords = [
         keyword for keyword, terms in zip(keywords, context.terms, strict=True) if not terms
     ]

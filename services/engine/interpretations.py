@@ -1,6 +1,7 @@
 """Interpretations, from request to results."""
 
 from collections.abc import Hashable, Iterator
+from typing import cast
 
 from ..diversifier.balance import select_balanced
 from ..interpreter.compounds import joining_predicate_names
@@ -28,7 +29,7 @@ def interpretations(context: Context, request: InterpretRequest) -> Iterator[lis
             f"No pattern of up to {request.max_links} links was found to join these words. Raise max_links."
         )
         return
-    counter = RowCounter(index, context.terms, search.seeds, search.scope, context.deadline)
+    counter = RowCounter(index, _stored(context), search.seeds, search.scope, context.deadline)
     renderer = Renderer(index, search.seeds, search.scope, request.keywords, request.language)
     results: dict[str, Interpretation] = {}
     shown: set[Hashable] = set()
@@ -66,11 +67,11 @@ def _popular(
     context: Context, request: InterpretRequest
 ) -> tuple[PatternSearch, list[tuple[float, Pattern]]]:
     index = context.index
-    search = PatternSearch(index, context.terms, context.deadline)
+    search = PatternSearch(index, _stored(context), context.deadline)
     patterns = joining_predicate_names(
         index, request.keywords, search.patterns(request.max_links, request.max_candidates)
     )
-    relevance = Relevance(index, context.terms, search.seeds)
+    relevance = Relevance(index, _stored(context), search.seeds)
     ranked = sorted(((relevance.of(pattern), pattern) for pattern in patterns), key=lambda scored: -scored[0])
     if not search.exact or (ranked and len(ranked[0][1].links) > len(patterns[0].links)):
         context.note("ranking=concise puts short patterns with whole names first, and needs less work.")
@@ -81,9 +82,14 @@ def _concise(
     context: Context, request: InterpretRequest
 ) -> tuple[ConciseSearch, list[tuple[float, Pattern]]]:
     search = ConciseSearch(
-        context.index, request.keywords, context.terms, request.max_links, context.deadline
+        context.index, request.keywords, _stored(context), request.max_links, context.deadline
     )
     count = _CONCISE_PER_RESULT * request.k
     ranked = search.best(min(count, request.max_candidates + 1))
     search.exact &= len(ranked) <= request.max_candidates
     return search, ranked[: request.max_candidates]
+
+
+def _stored(context: Context) -> list[range]:
+    """Interpretations are of a base, whose words with one prefix are always a range."""
+    return cast(list[range], context.terms)

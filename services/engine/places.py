@@ -10,6 +10,7 @@ import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
 from ..diversifier.selector import GreedySelector, feature_sets
+from ..index.readers.lists import Terms
 from ..model.dates import format_interval
 from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
@@ -174,7 +175,7 @@ class PlaceSearch:
         self._extras.bind_fields(())
         return [Filter(match_set.Members(each)) for each in self._extras.conditions]
 
-    def _part(self, terms: range, timing: Timing) -> Part:
+    def _part(self, terms: Terms, timing: Timing) -> Part:
         interval = self._request.interval
         if interval is None or timing is Timing.ANY:
             return Part((Words(terms),), self._max_hops)

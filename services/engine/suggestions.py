@@ -1,6 +1,7 @@
 """Completes what has been typed: a word, or the name of a place."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -42,16 +43,18 @@ def suggest(index: Index, request: SuggestRequest) -> list[Suggestion]:
 def _words(index: Index, typed: str, most: int) -> list[Suggestion]:
     """The commonest first."""
     words = index.words
-    prefixes = (
-        [typed] if words.starting_with(typed) else nearby_prefixes(words.starting_with, words.text, typed)
-    )
+    prefixes = [typed] if words.starting_with(typed) else nearby_prefixes(words.sorted_texts(), typed)
     if not (runs := list(map(words.starting_with, prefixes))):
         return []
-    terms = np.concatenate([np.arange(run.start, run.stop) for run in runs])
+    terms = np.concatenate(
+        [np.arange(run.start, run.stop) if isinstance(run, range) else run for run in runs]
+    )
     counts = np.concatenate(list(map(index.postings.counts, runs)))
     least = np.partition(counts, -most)[-most] if len(counts) > most else 0
-    rows = np.flatnonzero(counts >= least)
-    best = rows[np.argsort(-counts[rows], kind="stable")[:most]].tolist()
+    # All that held one of the commonest may have been deleted.
+    rows = np.flatnonzero(counts >= (0 if index.has_changes else least))
+    ranked = rows[np.argsort(-counts[rows], kind="stable")]
+    best = islice((row for row in ranked if words.is_held(int(terms[row]))), most)
     return [Suggestion(text=readable(words.text(int(terms[row]))), count=int(counts[row])) for row in best]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from aiohttp import web
 
+from ..model.errors import Unauthenticated
 from ..model.settings import Settings, is_loopback
 from .calls import REQUEST_ID_HEADER
 
@@ -50,6 +51,19 @@ def guard_against_pages(app: web.Application, settings: Settings) -> None:
     app.middlewares.append(check)
     if origins:
         app.on_response_prepare.append(add_cors_headers)
+
+
+def check_may_write(request: web.Request, settings: Settings) -> None:
+    """A browser names the page behind every POST. Only this server's own may write, whichever may read."""
+    if (origin := request.headers.get("Origin")) is None:
+        return
+    host = request.headers.get("Host", "").lower()
+    # With no token to ask for, a page that has pointed its own name at this machine must be kept out too.
+    is_trusted = bool(settings.write_token) or is_loopback(_without_port(host))
+    if origin.lower().partition("://")[2] != host or not is_trusted:
+        raise Unauthenticated(
+            "a web page of another origin cannot write; send the batch from a server of yours"
+        )
 
 
 def _without_port(host: str) -> str:

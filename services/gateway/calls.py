@@ -113,11 +113,16 @@ class Doorkeeper:
             self._stalled, call.is_stalled = self._stalled - call.is_stalled, False
 
     def check_token(self, authorization: str) -> None:
-        scheme, _, given = authorization.partition(" ")
-        if (token := self._settings.token) and not (
-            scheme.lower() == "bearer" and hmac.compare_digest(given.encode(errors="replace"), token.encode())
+        """Whoever may write may read."""
+        token, write_token = self._settings.token, self._settings.write_token
+        if token and not (
+            _bears(authorization, token) or (write_token and _bears(authorization, write_token))
         ):
             raise Unauthenticated("this server needs its bearer token; pass --token, or set PLACEGRAPH_TOKEN")
+
+    def check_write_token(self, authorization: str) -> None:
+        if (token := self._settings.write_token) and not _bears(authorization, token):
+            raise Unauthenticated("a write needs this server's write token; pass that as the token")
 
     @contextmanager
     def admitted(self, call: Call) -> Iterator[None]:
@@ -176,3 +181,8 @@ class Doorkeeper:
             ms=round(1_000 * seconds, 1),
             **outcome,
         )
+
+
+def _bears(authorization: str, token: str) -> bool:
+    scheme, _, given = authorization.partition(" ")
+    return scheme.lower() == "bearer" and hmac.compare_digest(given.encode(errors="replace"), token.encode())

@@ -12,11 +12,13 @@ from grpc_reflection.v1alpha import reflection
 from ..cluster.topology import Question
 from ..model.errors import PlacegraphError
 from ..model.requests import MAX_TIMEOUT_SECONDS, StreamedRequest
+from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import decode_batch, decode_request
 from ..wire.messages import SERVICE, STREAMING_CALLS, request_from_message
 from ..wire.packing import LARGEST_MESSAGE_BYTES, PACKED_HEADER, WHOLE_SERVICE, may_come_whole, pack
 from ..wire.status import to_grpc
+from ..wire.writes import write_from_message
 from .calls import REQUEST_ID_HEADER, Call
 from .decoding import decoded
 from .service import UNARY_CALLS, Service
@@ -73,6 +75,7 @@ class GrpcPort:
         handlers = {
             "Diversify": grpc.stream_stream_rpc_method_handler(self._guarded("Diversify", self._diversify)),
             "Export": grpc.unary_stream_rpc_method_handler(self._guarded("Export", self._export)),
+            "Write": grpc.unary_unary_rpc_method_handler(self._guarded("Write", self._apply)),
         }
         for kind, call in STREAMING_CALLS.items():
             handlers[call.name] = grpc.unary_stream_rpc_method_handler(
@@ -132,6 +135,13 @@ class GrpcPort:
     async def _export(self, call: Call, content: bytes, context: Any) -> None:
         await _message_in(call, content, pb.ExportRequest)
         await self._service.export(call, partial(_write, context))
+
+    async def _apply(self, call: Call, content: bytes, _: Any) -> bytes:
+        async def read() -> WriteRequest:
+            message = await _message_in(call, content, pb.WriteRequest)
+            return await decoded(partial(write_from_message, message), len(content))
+
+        return pb.Written(**await self._service.write(call, read)).SerializeToString()
 
     async def _unary(self, call: Call, content: bytes, _: Any) -> bytes:
         method = pb.DESCRIPTOR.services_by_name["Placegraph"].methods_by_name[call.method]

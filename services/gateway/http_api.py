@@ -15,7 +15,7 @@ from ..cluster.topology import Question
 from ..model.errors import InvalidRequest, PlacegraphError
 from ..model.requests import FindRequest, StreamedRequest
 from ..v1 import service_pb2 as pb
-from ..wire.bounds import CandidateBatch
+from ..wire.bounds import LARGEST_REQUEST_BYTES, CandidateBatch
 from ..wire.json_requests import (
     batch_from_fields,
     fields_from_body,
@@ -27,8 +27,9 @@ from ..wire.messages import STREAMING_CALLS
 from ..wire.packing import LARGEST_MESSAGE_BYTES
 from ..wire.routes import PATHS
 from ..wire.status import status_of
+from ..wire.writes import write_from_fields
 from . import site
-from .browsers import HEALTH_PATHS, guard_against_pages
+from .browsers import HEALTH_PATHS, check_may_write, guard_against_pages
 from .calls import REQUEST_ID_HEADER, Call
 from .decoding import decoded
 from .exploring.choices import Explored, choices_for, sample_request
@@ -79,6 +80,7 @@ class HttpPort:
         for name, handler in handlers.items():
             app.add_routes([web.get(PATHS[name], handler, allow_head=False), web.post(PATHS[name], handler)])
         app.router.add_post(PATHS["Diversify"], self._guarded("Diversify", self._diversify))
+        app.router.add_post(PATHS["Write"], self._guarded("Write", self._write))
         # A tile server's address may hold a key, so it needs the token too.
         options = {
             "/page/options": ("PageOptions", lambda *_: site.options(service.settings, self.grpc_port))
@@ -137,6 +139,12 @@ class HttpPort:
             yield await _read(reply.call, request, pb.DiversifyRequest, batch_from_fields)
 
         await self._service.diversify(reply.call, messages(), reply.send, as_json=True)
+
+    async def _write(self, reply: _Reply) -> None:
+        check_may_write(reply.request, self._service.settings)
+        request = reply.request.clone(client_max_size=LARGEST_REQUEST_BYTES)
+        read = partial(_read, reply.call, request, pb.WriteRequest, write_from_fields)
+        await reply.send_document(await self._service.write(reply.call, read))
 
     async def _unary(self, reply: _Reply) -> None:
         message_class, work = UNARY_CALLS[reply.call.method]

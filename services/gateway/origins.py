@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Protocol
 
 from ..index.copies import Copies
+from ..index.following import Follower
 from ..index.index import Index
 from ..index.manifest import Manifest, parse_manifest
 from ..index.storage import read_manifest
@@ -15,6 +16,9 @@ from ..model.settings import Settings
 class Origin(Protocol):
     def open(self) -> Index:
         """Opens what is published now."""
+
+    def follower(self, base: Index) -> Follower | None:
+        """Returns None where there can be no writes."""
 
     def manifest(self) -> Manifest:
         """Returns that of what is published now."""
@@ -36,6 +40,9 @@ class _InFolder:
     def open(self) -> Index:
         return open_index(self._folder)
 
+    def follower(self, base: Index) -> Follower | None:
+        return Follower(self._folder, base)
+
     def manifest(self) -> Manifest:
         return read_manifest(self._folder)
 
@@ -55,6 +62,9 @@ class _InBucket:
 
     def open(self) -> Index:
         return self._copies.fetch(self._bucket.current())
+
+    def follower(self, base: Index) -> Follower | None:
+        return None
 
     def manifest(self) -> Manifest:
         return parse_manifest(self._bucket.current().manifest_content, self._address)

@@ -18,6 +18,7 @@ from ..engine import browse
 from ..engine.contents import contents_of
 from ..engine.examples import example_questions
 from ..engine.suggestions import suggest
+from ..index.following import State
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import DeadlineExceeded, InvalidRequest, NotFound, Overloaded, shown
@@ -30,13 +31,15 @@ from ..model.requests import (
     FindRequest,
     SuggestRequest,
 )
-from ..model.results import Candidate, Selection, Summary
+from ..model.results import Candidate, Selection, Summary, Written
 from ..model.settings import Settings
+from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.messages import DIVERSIFY, STREAMING_CALLS, encode_item, request_from_message
 from .calls import Call, Doorkeeper
 from .watcher import IndexWatcher
+from .writing import Writers
 
 _Reply = TypeVar("_Reply")
 Send = Callable[[list[bytes]], Awaitable[None]]
@@ -93,8 +96,12 @@ class Service:
         # All exports share one thread, so that they leave the other cores to queries.
         self._export_thread = ThreadPoolExecutor(1)
         self._exports = 0
+        self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
+        self._writers = Writers(settings, registry)
 
     def close(self) -> None:
+        self._writers.close()
+        self._following.shutdown(wait=False)
         self._export_thread.shutdown()
         self._lookups.shutdown()
         self._selections.shutdown()
@@ -104,16 +111,27 @@ class Service:
         """Why this gateway should get no calls now, if it should not."""
         return self.health.fatal or ("draining" if self.door.is_draining else self.health.not_ready)
 
-    def _index_of(self, call: Call) -> Index:
-        if not call.index_name:
-            return next(iter(self._watchers.values())).index
-        if call.index_name not in self._watchers:
+    def _name_in(self, call: Call) -> str:
+        if call.index_name and call.index_name not in self._watchers:
             names = ", ".join(self._watchers)
             raise NotFound(f"this server has no index called {shown(call.index_name)}; it has {names}")
-        return self._watchers[call.index_name].index
+        return call.index_name or next(iter(self._watchers))
+
+    async def _state_of(self, call: Call) -> State:
+        """It has every write that was acknowledged before the call, whichever gateway took that."""
+        watcher = self._watchers[self._name_in(call)]
+        return watcher.at_once() or await _run_in(self._following, watcher.latest)
+
+    async def write(self, call: Call, read: Callable[[], Awaitable[WriteRequest]]) -> dict[str, Any]:
+        """The request is read only if it may be written."""
+        self._writers.check_open()
+        self.door.check_write_token(call.authorization)
+        request = await read()
+        written = await self._writers.write(self._name_in(call), request)
+        return to_plain(written or Written(version=(await self._state_of(call)).index.version.number))
 
     async def stream(self, call: Call, question: Question, send: Send) -> None:
-        query = RemoteQuery(self._fleet.diversifiers, self._index_of(call), question)
+        query = RemoteQuery(self._fleet, await self._state_of(call), question)
         # A diversifier would refuse it too, but only at the cost of a call.
         if is_heavy(question.request):
             if sum(not each.is_stalled for each in self._heavy_calls) >= self._most_heavy:
@@ -175,11 +193,12 @@ class Service:
 
     async def export(self, call: Call, send: Send) -> None:
         """The next message is made only once the client has room for the last."""
+        index = (await self._state_of(call)).index
         if self._exports >= _MOST_EXPORTS:
             raise Overloaded(
                 f"the server is at its limit of {_MOST_EXPORTS} exports at once; try again later"
             )
-        messages = _export_messages(self._index_of(call))
+        messages = _export_messages(index)
         self._exports += 1
         try:
             while message := await _run_in(self._export_thread, next, messages, b""):
@@ -192,21 +211,21 @@ class Service:
 
     async def examples(self, call: Call) -> list[str]:
         """Questions about this index that were asked of it, and answered in full."""
-        index = self._index_of(call)
-        if self._examples.get(call.index_name, ("",))[0] != index.id:
+        index = (state := await self._state_of(call)).index
+        if self._examples.get(call.index_name, ("",))[0] != index.base.id:
             kept = []
             for alternatives in await _run_in(self._lookups, example_questions, index):
                 for question in alternatives:
-                    if await self._has_answer(index, question):
+                    if await self._has_answer(state, question):
                         kept.append(question)
                         break
-            self._examples[call.index_name] = index.id, list(dict.fromkeys(kept))
+            self._examples[call.index_name] = index.base.id, list(dict.fromkeys(kept))
         return self._examples[call.index_name][1]
 
-    async def _has_answer(self, index: Index, question: str) -> bool:
+    async def _has_answer(self, state: State, question: str) -> bool:
         # Only then does the gateway get all of the summary.
         request = AskRequest(question, k=1, explain=True, timeout_seconds=_EXAMPLE_SECONDS)
-        query = RemoteQuery(self._fleet.diversifiers, index, Question(request, as_json=False, is_whole=True))
+        query = RemoteQuery(self._fleet, state, Question(request, as_json=False, is_whole=True))
         try:
             while not (summary := (await query.next_step()).summary):
                 pass
@@ -223,7 +242,7 @@ class Service:
         )
 
     async def on_index(self, call: Call, work: Callable[[Index, Any], _Reply], argument: Any) -> _Reply:
-        return await _run_in(self._lookups, work, self._index_of(call), argument)
+        return await _run_in(self._lookups, work, (await self._state_of(call)).index, argument)
 
     async def metrics(self) -> bytes:
         def gather() -> bytes:
@@ -270,7 +289,7 @@ def _export_messages(index: Index) -> Iterator[bytes]:
     # Only a gateway that exports need load Arrow.
     from ..indexer.exporting.export import export
 
-    for piece in export(index.generation):
+    for piece in export(index):
         if isinstance(piece, str):
             yield pb.ExportResponse(warning=piece).SerializeToString()
             continue

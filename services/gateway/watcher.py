@@ -7,6 +7,7 @@ from collections.abc import Callable
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
 from ..cluster.retired import Retired
+from ..index.following import Follower, State, start_of
 from ..index.index import Index
 from ..model.errors import InvalidIndex, PlacegraphError
 from .logs import log
@@ -25,6 +26,14 @@ class IndexMetrics:
         self.info = Gauge(
             "placegraph_index_info", "An index being served.", ["index", "index_id"], registry=registry
         )
+        self.version, self.delta_things, self.delta_bytes = (
+            Gauge(f"placegraph_{name}", text, ["index"], registry=registry)
+            for name, text in (
+                ("index_version", "The version being served."),
+                ("delta_things", "Things written since the last compaction."),
+                ("delta_bytes", "Their memory, in each process."),
+            )
+        )
 
 
 class IndexWatcher:
@@ -42,8 +51,14 @@ class IndexWatcher:
         self._refused: object = None
         self._retired = Retired()
         self._closed = threading.Event()
-        load(name, index)
-        self._adopt(index)
+        self._changing = threading.RLock()
+        self._follower = _follower_of(origin, index)
+        self.state = self._follower.state if self._follower else start_of(index)
+        load(name, self.index)
+        self._note_loaded()
+        metrics.version.labels(name).set_function(lambda: self.state.index.version.number)
+        metrics.delta_things.labels(name).set_function(lambda: self.state.things_in_delta)
+        metrics.delta_bytes.labels(name).set_function(lambda: self.state.bytes_of_delta)
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
 
@@ -51,8 +66,48 @@ class IndexWatcher:
         self._closed.set()
         self._thread.join(_POLL_SECONDS)
 
-    def _adopt(self, index: Index) -> None:
-        self.index = index
+    @property
+    def index(self) -> Index:
+        """The base that the actors have."""
+        return self.state.index.base
+
+    def at_once(self) -> State | None:
+        """The latest version, unless a file must be read for it."""
+        follower, state = self._follower, self.state
+        return state if not follower or (follower.is_current and follower.state is state) else None
+
+    def latest(self) -> State:
+        """It has every write that was acknowledged before this call, by any process."""
+        if not (follower := self._follower):
+            return self.state
+        follower.latest()
+        # Until a write follows a compaction, the old base serves as well, and the new one is loaded
+        # meanwhile.
+        if (
+            follower.state.index.base is self.index
+            or follower.state.index.version.number != self.state.index.version.number
+        ):
+            self._follow(follower)
+        return self.state
+
+    def _follow(self, follower: Follower) -> None:
+        with self._changing:
+            if follower is not self._follower:
+                self.latest()
+            elif (state := follower.state).index.base is self.index:
+                self.state = state
+            else:
+                self._load(self._name, state.index.base)
+                self._switch(state, follower)
+
+    def _switch(self, state: State, follower: Follower | None) -> None:
+        earlier, self.state, self._follower = self.index, state, follower
+        self._metrics.info.remove(self._name, earlier.id)
+        self._note_loaded()
+        self._retired.add(earlier)
+
+    def _note_loaded(self) -> None:
+        index = self.index
         self._metrics.info.labels(self._name, index.id).set(1)
         self._metrics.loads.labels(self._name, "loaded").inc()
         log(logging.INFO, "index loaded", index=self._name, index_id=index.id, shards=len(index.shards))
@@ -64,11 +119,18 @@ class IndexWatcher:
         return (published.name, published.start) != (served.name, served.version)
 
     def _replace_index(self) -> None:
-        earlier = self.index
-        self._load(self._name, index := self._origin.open())
-        self._metrics.info.remove(self._name, earlier.id)
-        self._adopt(index)
-        self._retired.add(earlier)
+        if (follower := self._follower) and follower.latest().base is not self.index:
+            self._load(self._name, follower.state.index.base)
+            self._follow(follower)
+            return
+        index = self._origin.open()
+        follower = _follower_of(self._origin, index)
+        state = follower.state if follower else start_of(index)
+        # Queries go on meanwhile, so the lock is taken only once the actors have it.
+        self._load(self._name, state.index.base)
+        with self._changing:
+            if self._is_outdated():
+                self._switch(state, follower)
 
     def _watch(self) -> None:
         pause = _POLL_SECONDS
@@ -92,9 +154,17 @@ class IndexWatcher:
             return
         self._refused = state = None
         try:
+            self.latest()
             if self._is_outdated():
                 state = self._origin.state()
                 self._replace_index()
         except InvalidIndex:
             self._refused = state or self._origin.state()
             raise
+
+
+def _follower_of(origin: Origin, base: Index) -> Follower | None:
+    """It has read the log, so damage there refuses the index."""
+    if follower := origin.follower(base):
+        follower.latest()
+    return follower

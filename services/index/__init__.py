@@ -4,7 +4,8 @@ Start with `index.py`. An `Index` has a reader for each subject, and each of tho
 The other files fall into four groups:
 
 - What a build and a query must agree on: `grades`, `stems`.
-- Changes that are read as if they were stored: `overlay`, and beneath it `deleted` and `runs`.
+- Writes: the `log`, `following` it, and `delta/`, which reads them as if they were stored, by `deleted` and
+  `runs`.
 - The stored format, which only this folder and the indexer may know: `arrays`, `narrow`, `packed`, `strings`,
   `folding`, `outlines`. `source` and `exact_shapes` hold what is opened only when it is wanted.
 - The folder on disk: `layout`, `manifest`, `storage`, `verified`, `writer`, `publishing`, `holds`, `files`,

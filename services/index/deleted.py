@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..native.arrays import has_bit
-from ..native.jit import Array, inline
+from ..native.arrays import has_bit, read_only
+from ..native.jit import Array, inline, kernel
 
 Deleted = Array | None
 
@@ -14,8 +14,23 @@ def bitmap_of(vertices: Array, vertex_count: int) -> Array:
     return bitmap
 
 
+def with_bits(bitmap: Array | None, vertices: Array, vertex_count: int) -> Array:
+    """A copy that has room for so many vertices, and has the bits of these set too."""
+    wider = bitmap_of(vertices, vertex_count)
+    if bitmap is not None:
+        wider[: len(bitmap)] |= bitmap
+    return wider
+
+
+@kernel
+def _test_bits(bitmap: Array, vertices: Array, is_set: Array) -> None:
+    for row in range(len(vertices)):
+        is_set[row] = has_bit(bitmap, vertices[row])
+
+
 def has_bits(bitmap: Array, vertices: Array) -> Array:
-    is_set: Array = bitmap[vertices >> 3] >> (vertices & 7) & 1 != 0
+    is_set = np.empty(len(vertices), bool)
+    _test_bits(read_only(bitmap), read_only(np.ascontiguousarray(vertices, np.int32)), is_set)
     return is_set
 
 

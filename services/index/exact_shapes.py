@@ -33,8 +33,12 @@ def exact_shapes(index: Index, vertices: Array) -> Array | None:
     rows = rows[places.hosts_of(vertices[rows]) == vertices[rows]]
     is_point = places.are_points(vertices[rows])
     points, others = rows[is_point], rows[~is_point]
+    if index.has_changes:
+        is_new = vertices[others] >= index.base.vertices.count
+        shapes[others[is_new]] = shapely.from_wkb(places.written_shapes(vertices[others[is_new]]))
+        others = others[~is_new]
     if len(others):
-        if not (kept := index.once(_open)):
+        if not (kept := index.base.once(_open)):
             return None
         shapes[others] = kept.of(vertices[others])
     shapes[points] = shapely.points(places.positions(vertices[points])[:, ::-1])

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .files import sync
-from .layout import EARLIER_NAME, is_array, is_generation, number_of, sound_pointer
+from .layout import EARLIER_NAME, is_array, is_generation, log_path, number_of, sound_pointer
 
 
 class Hold:
@@ -84,5 +84,6 @@ def _remove_arrays(home: Path) -> None:
         if is_array(name):
             (home / name).unlink(missing_ok=True)
     if is_generation(home):
+        log_path(home).unlink(missing_ok=True)
         (home / ".DS_Store").unlink(missing_ok=True)
         home.rmdir()

@@ -12,9 +12,8 @@ import numpy as np
 from ..model.results import ColumnInfo, IndexInfo, SkipExample
 from ..native.arrays import read_only
 from .arrays import NARROW, AskTables, Catalog, Graph, Shapes, SpatialTree
-from .deleted import Deleted
+from .manifest import Version
 from .narrow import Narrow, as_narrow
-from .overlay import Overlay, Patcher
 from .packed import Packed, packed_copy
 from .readers.classes import Classes
 from .readers.columns import Columns
@@ -30,7 +29,7 @@ from .readers.postings import GradedPostings, Postings
 from .readers.predicates import Predicates
 from .readers.sameness import NO_SAME_PAIRS, Sameness, SamePairs
 from .readers.schema import SchemaSummary
-from .readers.subgraphs import Subgraph, widened
+from .readers.subgraphs import Subgraph
 from .readers.tables import Tables
 from .readers.tree import Region, Tree
 from .readers.vertices import Vertices
@@ -45,6 +44,10 @@ NO_IRI_PREFIXES = {
     "catalog.iri_prefixes.offsets": np.zeros(1, np.int64),
     "catalog.iri_prefixes.data": np.empty(0, np.uint8),
 }
+
+
+def versioned_id(base: "Index", version: Version) -> str:
+    return f"{base.id}+{version.number}.{version.hash}"
 
 
 class Index:
@@ -85,13 +88,26 @@ class Index:
             # Formats 1 and 2 have plain edges.
             if name.endswith(NARROW) and isinstance(array, np.ndarray):
                 arrays[name] = as_narrow(array)
-        self._open(arrays, None)
+        self._open(arrays)
 
     @property
     def id(self) -> str:
         """The name of this version's content, under which caches keep what they derive from it."""
-        base = self.manifest.index_id
-        return base if self._patcher is None else f"{base}+{self._patcher.digest}"
+        return self.manifest.index_id
+
+    @property
+    def version(self) -> Version:
+        return self.manifest.start
+
+    @property
+    def base(self) -> "Index":
+        """The stored graph, without the writes that have been made since it was built or compacted."""
+        return self
+
+    @property
+    def has_changes(self) -> bool:
+        """Whether any fact differs from the base's."""
+        return False
 
     def once(self, derive: Callable[["Index"], _Derived]) -> _Derived:
         """What `derive` makes of this version, which is kept for as long as this object is.
@@ -100,16 +116,14 @@ class Index:
         derived, so what is kept never needs to be invalidated. `derive` is the key, and so must be a
         function or a class that lasts. Threads that ask at the same time may each call it.
         """
-        if derive not in self._derived:
-            self._derived[derive] = derive(self)
-        derived: _Derived = self._derived[derive]
+        if derive not in (kept := self._derived):
+            kept[derive] = derive(self)
+        derived: _Derived = kept[derive]
         return derived
 
-    def with_overlay(self, overlay: Overlay) -> "Index":
-        """Another version: the stored graph with these changes, in place of any that this one has."""
-        changed = copy(self)
-        changed._open(self._arrays, Patcher(overlay, self.vertices.count, len(self.predicates)))
-        return changed
+    def forget(self) -> None:
+        """Drops what `once` has kept. Much of that refers back to this object, and would keep it alive."""
+        self._derived: dict[Callable[[Index], Any], Any] = {}
 
     def with_types_of(self, other: "Index") -> "Index":
         """A copy whose numbers are as wide as the other's, so that it runs the same machine code."""
@@ -123,7 +137,7 @@ class Index:
             return read_only(array.astype(model.dtype, copy=False))
 
         twin = copy(self)
-        twin._open({name: converted(name, array) for name, array in self._arrays.items()}, self._patcher)
+        twin._open({name: converted(name, array) for name, array in self._arrays.items()})
         return twin
 
     def load_kernels(self) -> None:
@@ -146,6 +160,7 @@ class Index:
         return IndexInfo(
             format_version=manifest.format_version,
             index_id=self.id,
+            version=self.version.number,
             triples=manifest.triples,
             vertices=self.vertices.count,
             edges=self.outgoing.count,
@@ -161,72 +176,56 @@ class Index:
             **report,
         )
 
-    def _open(self, arrays: dict[str, Numbers], patcher: Patcher | None) -> None:
+    def _open(self, arrays: dict[str, Numbers]) -> None:
         self._arrays = arrays
-        self._patcher = patcher
-        self._derived: dict[Callable[[Index], Any], Any] = {}
+        self.forget()
         # Format 1 lacks these tables, and so has no readers. `indexer.opening` converts it.
         if "ask.uses" not in arrays:
             return
         catalog = assemble(Catalog, "catalog", NO_IRI_PREFIXES | arrays)
         tables = assemble(AskTables, "ask", arrays)
         whole = assemble(Graph, "graph", arrays)
-        deleted = patcher.deleted if patcher else None
-        self._open_facts(catalog, tables, deleted)
+        self._open_facts(catalog, tables)
         shapes = assemble(Shapes, "ask.shapes", arrays) if "ask.shapes.marks" in arrays else None
-        self.places = Places(catalog.positions, whole.tree, tables.located, shapes, deleted)
+        self.places = Places(catalog.positions, whole.tree, tables.located, shapes)
         self.words = Words(catalog.words, whole.postings, tables)
-        self.postings = GradedPostings(whole.postings, tables.grades, catalog, deleted)
-        self.names = Names(tables.names, self.places.count, deleted)
-        self.tables = Tables(arrays, self.vertices, self.literals, self.predicates, self.places, deleted)
+        self.postings = GradedPostings(whole.postings, tables.grades, catalog)
+        self.names = Names(tables.names, self.places.count)
+        self.tables = Tables(arrays, self.vertices, self.literals, self.predicates, self.places)
         has_pairs = "ask.sameness.reasons" in arrays
-        self.sameness = Sameness(
-            assemble(SamePairs, "ask.sameness", arrays) if has_pairs else NO_SAME_PAIRS, deleted
-        )
-        self._open_subgraphs(whole, deleted)
-        self._open_weighted(tables, whole.tree, deleted)
+        self.sameness = Sameness(assemble(SamePairs, "ask.sameness", arrays) if has_pairs else NO_SAME_PAIRS)
+        self._open_subgraphs(whole)
+        self._open_weighted(tables, whole.tree)
 
-    def _open_facts(self, catalog: Catalog, tables: AskTables, deleted: Deleted) -> None:
+    def _open_facts(self, catalog: Catalog, tables: AskTables) -> None:
         schema = catalog.schema
-        outgoing = incoming = literals = classes = None
-        if patcher := self._patcher:
-            outgoing, incoming = patcher.edges(catalog.outgoing, catalog.incoming)
-            literals = patcher.emptied(catalog.literals.offsets)
-            classes = patcher.emptied(schema.classes_of.offsets)
-        self.vertices = Vertices(catalog, deleted)
-        self.outgoing = Edges(catalog.outgoing, outgoing)
-        self.incoming = Edges(catalog.incoming, incoming)
-        self.literals = Literals(catalog, tables.grades.of_literals, literals)
-        self.classes = Classes(schema.classes_of, schema.class_vertices, tables.class_ranks, classes)
+        self.vertices = Vertices(catalog)
+        self.outgoing = Edges(catalog.outgoing)
+        self.incoming = Edges(catalog.incoming)
+        self.literals = Literals(catalog, tables.grades.of_literals)
+        self.classes = Classes(schema.classes_of, schema.class_vertices, tables.class_ranks)
         self.labels = Labels(self.vertices, self.literals, self.classes, catalog.label_ranks)
         self.predicates = Predicates(catalog, tables, self.manifest.units, self.labels)
         self.hubs = Hubs(self.outgoing, self.incoming, self.vertices.count, len(self.predicates))
-        self.columns = Columns(tables.numbers, deleted)
-        self.dates = Dates(catalog.dates, deleted)
+        self.columns = Columns(tables.numbers)
+        self.dates = Dates(catalog.dates)
         self.schema = SchemaSummary(schema)
 
-    def _open_subgraphs(self, whole: Graph, deleted: Deleted) -> None:
-        patcher = self._patcher
-        patches = patcher.hops(whole.links, go_both_ways=self.manifest.links == "both") if patcher else ()
-        self.graph = Subgraph(whole, hop_network(whole.links, *patches), self.postings, deleted)
+    def _open_subgraphs(self, whole: Graph) -> None:
+        self.graph = Subgraph(whole, hop_network(whole.links), self.postings)
 
         def shard(number: int) -> Subgraph:
             stored = assemble(Graph, f"shard{number}", self._arrays)
-            if patcher:
-                # One new link can lead out of a shard's copy.
-                return Subgraph(widened(stored, whole), self.graph.links, self.postings, deleted)
-            postings = Postings(stored.postings, len(self.words), None)
-            return Subgraph(stored, hop_network(stored.links), postings, None)
+            return Subgraph(stored, hop_network(stored.links), Postings(stored.postings, len(self.words)))
 
         count = self.manifest.shards
         self.shards = list(map(shard, range(count))) if count > 1 else [self.graph]
 
-    def _open_weighted(self, tables: AskTables, tree: SpatialTree, deleted: Deleted) -> None:
-        patch = self._patcher.weighted(tables.links) if self._patcher else None
-        self.weighted_links = weighted_network(tables.links, patch)
+    def _open_weighted(self, tables: AskTables, tree: SpatialTree) -> None:
+        self.weighted_links = weighted_network(tables.links)
         self.located_regions = [
             self.places.region_with_guests(assemble(SpatialTree, f"ask.tree{number}", self._arrays))
             for number in range(self.manifest.shards)
         ]
         no_tree = SpatialTree(tree.first_place, *(array[:0] for array in tree[1:]))
-        self.everywhere = Region(Tree(*no_tree, deleted), self.vertices.count)
+        self.everywhere = Region(Tree(*no_tree), self.vertices.count)

@@ -2,8 +2,9 @@
 
     manifest.json                   the pointer, which names the current generation
     generations/NUMBER-RANDOM/      a generation: its manifest.json and its arrays
-    log/                            the place for writes
-    catalog.lock                    locked by whoever publishes
+    log/NUMBER-RANDOM.log           the writes to that generation, if it has taken any
+    catalog.lock                    locked by whoever writes or publishes
+    compaction.lock                 locked by whoever compacts
 
 Formats 1 to 4 are flat: their manifest and arrays lie at the top, as they do in a generation's own folder.
 """
@@ -11,6 +12,7 @@ Formats 1 to 4 are flat: their manifest and arrays lie at the top, as they do in
 import os
 import re
 import uuid
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -21,6 +23,7 @@ GENERATIONS = "generations"
 LOG = "log"
 # The reader of every release knows an index among its sources by a manifest beside a name that starts so.
 LOCK_NAME = "catalog.lock"
+COMPACTION_LOCK_NAME = "compaction.lock"
 # The manifest of a flat index that the pointer has replaced, for as long as its arrays stay.
 EARLIER_NAME = "earlier.json"
 
@@ -94,6 +97,31 @@ def older_manifest_paths(folder: Path) -> list[Path]:
     return [*(folder / GENERATIONS / name / MANIFEST_NAME for name in names), folder / EARLIER_NAME]
 
 
+def log_path(home: Path) -> Path:
+    """Returns where the log of the generation in this folder is, or would be."""
+    return home.parent.parent / LOG / f"{home.name}.log"
+
+
+def has_taken_writes(folder: Path) -> bool:
+    """A compaction starts its generation's log at once, so this lasts.
+
+    With no sound pointer, any log counts.
+    """
+    pointer = sound_pointer(folder)
+    logs = (folder / LOG).glob(f"{pointer.generation if pointer else '*'}.log")
+    with suppress(FileNotFoundError):
+        return any(path.stat().st_size for path in logs)
+    return False
+
+
+def check_unwritten(out: Path) -> None:
+    if has_taken_writes(out):
+        raise InvalidInput(
+            f"{out} has taken writes, which a build from the sources would drop; "
+            "choose another --out, or give --replace to drop them"
+        )
+
+
 def is_array(name: str) -> bool:
     return name.startswith(_ARRAY_PREFIXES) and name.endswith(".bin")
 
@@ -136,10 +164,17 @@ def _is_index(out: Path, entries: list[Path]) -> bool:
 def _foreign_in(entry: Path) -> list[Path]:
     """Returns what is no part of an index, at or below one entry of the top folder."""
     if not entry.is_dir():
-        is_own = is_array(entry.name) or entry.name in (MANIFEST_NAME, EARLIER_NAME, LOCK_NAME)
+        is_own = is_array(entry.name) or entry.name in (
+            MANIFEST_NAME,
+            EARLIER_NAME,
+            LOCK_NAME,
+            COMPACTION_LOCK_NAME,
+        )
         return [] if is_own else [entry]
     if entry.name == LOG:
-        return _entries(entry)
+        return [
+            path for path in _entries(entry) if not _GENERATION_NAME.fullmatch(path.name.removesuffix(".log"))
+        ]
     if entry.name != GENERATIONS:
         return [entry]
     foreign = []

@@ -5,10 +5,11 @@ pointer is replaced, which is the one step that must be atomic.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from ..model.errors import InvalidIndex, InvalidInput
@@ -21,16 +22,34 @@ from .layout import (
     LOG,
     Pointer,
     check_replaceable,
+    check_unwritten,
     new_generation_name,
     number_of,
     older_manifest_paths,
     sound_pointer,
 )
+from .log import last_number
 from .manifest import MANIFEST_NAME, Manifest, parse_manifest
 from .storage import read_manifest
 
 
-def publish(staging: Path, manifest: Manifest, out: Path, made_from: str | None) -> None:
+class Handover(NamedTuple):
+    """How a compaction's generation takes over the writes."""
+
+    # The version that it holds.
+    start_number: int
+    # Starts the log of the generation in the given folder. No write can be made meanwhile.
+    start_log: Callable[[Path], None]
+
+
+def publish(
+    staging: Path,
+    manifest: Manifest,
+    out: Path,
+    made_from: str | None,
+    handover: Handover | None = None,
+    may_drop_writes: bool = False,
+) -> None:
     """Moves the manifest's arrays out of `staging`. With `made_from`, only that base may be replaced."""
     files = sorted({entry.file for entry in manifest.arrays.values()})
     for file in files:
@@ -38,8 +57,16 @@ def publish(staging: Path, manifest: Manifest, out: Path, made_from: str | None)
     check_replaceable(out)
     with _sole_publisher(out):
         if made_from and read_manifest(out).index_id != made_from:
-            raise InvalidInput(f"another index was built at {out} meanwhile, and stays; run upgrade again")
+            raise InvalidInput(f"another index was built at {out} meanwhile, and stays; run this again")
+        if not (handover or may_drop_writes):
+            check_unwritten(out)
         name, number = _next_in_line(out)
+        if handover:
+            number, start_number = max(number, handover.start_number), handover.start_number
+        else:
+            number = start_number = max(
+                [number, *(last_number(log) + 1 for log in (out / LOG).glob("*.log"))]
+            )
         pointer = Pointer(name, new_generation_name(number))
         home = out / GENERATIONS / pointer.generation
         try:
@@ -47,7 +74,10 @@ def publish(staging: Path, manifest: Manifest, out: Path, made_from: str | None)
             (out / LOG).mkdir(exist_ok=True)
             for file in files:
                 (staging / file).rename(home / file)
-            _put(replace(manifest, given_name=name, start_number=number).to_json(), staging, home)
+            _put(replace(manifest, given_name=name, start_number=start_number).to_json(), staging, home)
+            if handover:
+                handover.start_log(home)
+                sync(out / LOG)
             _keep_flat_manifest(out)
             for folder in (home, home.parent, out):
                 sync(folder)

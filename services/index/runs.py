@@ -1,4 +1,4 @@
-"""Rows that are stored vertex by vertex, such as edges and literals, and the patch that can replace them.
+"""Rows that are stored vertex by vertex, such as edges and literals, and the patch that replaces edges.
 
 The rows of one vertex are its run. A patch gives some vertices new runs, whose rows are numbered on from the
 stored ones. So a run is always one range, in its usual order, and what walks it need not know of patches.
@@ -7,16 +7,17 @@ The accessors take a patch or None. Numba settles `patch is None` from the argum
 is compiled for an index with no patch holds no trace of one.
 """
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..native.arrays import gather_rows, has_bit, lower_bound, offsets_of, ranges
+from ..native.arrays import gather_rows, has_bit, lower_bound, ranges, read_only
 from ..native.jit import Array, inline, kernel, wide
 from ..native.memory import prefetch
-from .deleted import bitmap_of, has_bits
+from .deleted import has_bits
 from .narrow import Narrow, narrow_at
 
 _LOOKAHEAD = 32
@@ -33,19 +34,6 @@ class Patch(NamedTuple):
     # By column, and by row less `first_row`.
     columns: Array
     first_row: int
-
-
-def new_patch(stored_offsets: Array, vertices: Array, owners: Array, columns: Sequence[Array]) -> Patch:
-    """Gives each of `vertices` the rows that it owns, which may be none. Both it and `owners` ascend."""
-    first_row = int(stored_offsets[-1])
-    counts = np.bincount(vertices.searchsorted(owners), minlength=len(vertices))
-    return Patch(
-        is_patched=bitmap_of(vertices, len(stored_offsets) - 1),
-        vertices=vertices,
-        offsets=first_row + offsets_of(counts, np.int64),
-        columns=np.array(columns, np.int32).reshape(len(columns), len(owners)),
-        first_row=first_row,
-    )
 
 
 @inline
@@ -84,12 +72,18 @@ def count_rows(offsets: Array, patch: Patch | None, vertices: Array) -> int:
 def bounds_of(offsets: Array, patch: Patch | None, vertices: Array) -> tuple[Array, Array]:
     """As `run_of`, for Python and for many vertices."""
     starts, ends = offsets[vertices], offsets[vertices + 1]
-    if patch is not None:
-        is_patched = has_bits(patch.is_patched, vertices)
+    if patch is not None and (is_patched := has_bits(patch.is_patched, vertices)).any():
         slots = patch.vertices.searchsorted(vertices[is_patched])
         starts[is_patched] = patch.offsets[slots]
         ends[is_patched] = patch.offsets[slots + 1]
     return starts, ends
+
+
+def bounds_of_one(offsets: Array, patch: Patch, vertex: int) -> range:
+    if patch.is_patched.item(vertex >> 3) >> (vertex & 7) & 1:
+        slot = bisect_left(patch.vertices.data, vertex)
+        return range(patch.offsets.item(slot), patch.offsets.item(slot + 1))
+    return range(offsets.item(vertex), offsets.item(vertex + 1))
 
 
 def cells_of(stored: Narrow, patch: Patch | None, column: int) -> Callable[[Any], Any]:
@@ -99,20 +93,23 @@ def cells_of(stored: Narrow, patch: Patch | None, column: int) -> Callable[[Any]
 
 def _patched_cells(stored: Narrow, patch: Patch, column: int, rows: Any) -> Any:
     if isinstance(rows, slice):
-        rows = np.arange(rows.start, rows.stop, rows.step)
+        if rows.start < patch.first_row:
+            return stored[rows]
+        return patch.columns[column, rows.start - patch.first_row : rows.stop - patch.first_row : rows.step]
     if not isinstance(rows, np.ndarray):
         return stored[rows] if rows < patch.first_row else patch.columns.item(column, rows - patch.first_row)
-    is_stored = rows < patch.first_row
+    if (is_stored := rows < patch.first_row).all():
+        return stored[rows]
     cells = np.empty(len(rows), np.int32)
     cells[is_stored] = stored[rows[is_stored]]
     cells[~is_stored] = patch.columns[column, rows[~is_stored] - patch.first_row]
-    return cells
+    return read_only(cells)
 
 
 class Runs:
     """What the readers of edges, literals and classes share: which rows belong to which vertex."""
 
-    def __init__(self, offsets: Array, patch: Patch | None) -> None:
+    def __init__(self, offsets: Array, patch: Patch | None = None) -> None:
         self._offsets = offsets
         self._patch = patch
         # A memoryview is indexed several times faster than an array.
@@ -122,8 +119,7 @@ class Runs:
         """The rows of one vertex. This takes constant time."""
         if self._patch is None:
             return range(self._bounds[vertex], self._bounds[vertex + 1])
-        starts, ends = bounds_of(self._offsets, self._patch, np.array([vertex]))
-        return range(starts[0], ends[0])
+        return bounds_of_one(self._offsets, self._patch, vertex)
 
     def bounds(self, vertices: Array) -> tuple[Array, Array]:
         """The first row of each vertex, and the one past its last."""

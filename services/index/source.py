@@ -20,7 +20,10 @@ from .storage import Generation
 TERMS = "source.terms"
 # An empty array, which tells a lean index from one whose format could not keep the source.
 LEAN = "source.lean"
-# Frames of `Triples`, in the order of their subjects' names.
+# A byte for each predicate: what the survey found of its values, which a write cannot see.
+TRAITS = "source.traits"
+HAS_FEW_VALUES, HOLDS_CODES = 1, 2
+# Frames of `Triples`. A subject's statements follow one another.
 MISSING_LINKS = "source.missing_links"
 MISSING_LITERALS = "source.missing_literals"
 # Frames of one mark for each outgoing edge, for each class of a vertex, and for each literal.

@@ -22,7 +22,7 @@ from .layout import check_replaceable
 from .manifest import Manifest, StoredArray, digest
 from .narrow import squeeze, width_for
 from .packed import pack
-from .publishing import clear_unused, publish
+from .publishing import Handover, clear_unused, publish
 
 
 def write_array(
@@ -54,6 +54,9 @@ class IndexWriter:
         self.manifest: Manifest | None = None
         # An upgrade gives the base that it was made from, so that it cannot undo a build that overtook it.
         self.made_from: str | None = None
+        self.may_drop_writes = False
+        # A compaction gives this.
+        self.handover: Handover | None = None
         self._arrays: dict[str, StoredArray] = {}
 
     def record(self, name: str, stored: StoredArray) -> None:
@@ -91,7 +94,7 @@ def staged_index(out: Path) -> Iterator[IndexWriter]:
             writer = IndexWriter(staging)
             yield writer
             assert writer.manifest, "the writer was not finished"
-            publish(staging, writer.manifest, out, writer.made_from)
+            publish(staging, writer.manifest, out, writer.made_from, writer.handover, writer.may_drop_writes)
     except OSError as error:
         remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the folder"
         raise InvalidInput(

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..index import source
 from ..index.index import Index
+from ..index.layout import check_unwritten
 from ..index.readers.sameness import NO_SAME_PAIRS
 from ..index.writer import IndexWriter
 from ..model.results import IndexInfo
@@ -64,7 +66,10 @@ def build(
     sources, progress = find_sources(paths), progress or (lambda stage, done: None)
     work_dir = Path(options.work_dir) if options.work_dir else None
     size = None if any(each.is_stream for each in sources) else sum(each.size for each in sources)
+    if not options.replace:
+        check_unwritten(out)
     with building(out, options.memory_bytes, work_dir, progress, executor, size) as (work, writer):
+        writer.may_drop_writes = options.replace
         _Build(work, options, file_iris or {}).run(sources, writer)
     progress("Done", 1.0)
     index = Index(out)
@@ -95,6 +100,8 @@ class _Build:
 
         work.begin("Surveying")
         survey = survey_facts(work, facts, self._tables.given_types())
+        if not options.lean:
+            output.add({source.TRAITS: survey.traits})
         for predicate in np.flatnonzero(survey.labels_given).tolist():
             report.label_predicates[facts.predicates[predicate]] = int(survey.labels_given[predicate])
         about_links = link_direction_warning(facts) if options.links == "out" else hub_warning(facts)
@@ -132,7 +139,7 @@ class _Build:
         return replace(facts, sameness=self._sameness)
 
     def _read(self, sources: Sequence[Source]) -> Corpus:
-        work, options, size = self._work, self._options, sum(source.size for source in sources)
+        work, options, size = self._work, self._options, sum(each.size for each in sources)
         contexts = {url: Path(file).absolute() for url, file in options.contexts.items()}
         work.executor.check_shared([Path(each.path) for each in sources if not each.is_stream])
         work.check_disk(None, int(_LEAST_WORK_PER_BYTE * size))

@@ -70,6 +70,8 @@ class BuildOptions:
     keys: Mapping[str, str | Sequence[str]] | Sequence[str] = ()
     # Whether to leave out the files that only `export` needs.
     lean: bool = False
+    # Whether to build over an index that has taken writes, which are then dropped.
+    replace: bool = False
     delimiter: str | None = None
     # Whether every line below a header is a row, even one that looks like a total or a heading.
     keep_rows: bool = False

@@ -249,6 +249,7 @@ class Summary:
     # The time from which opening hours were judged: the request's, or the clock's.
     now: str = ""
     sparql: str = ""
+    version: int = 0
 
 
 @dataclass(slots=True, kw_only=True)
@@ -371,6 +372,17 @@ class IndexInfo:
     warnings: list[str]
     vocabularies: dict[str, int] = field(default_factory=dict)
     columns: list[ColumnInfo] = field(default_factory=list)
+    version: int = 0
+
+
+@dataclass(slots=True, kw_only=True)
+class Written:
+    """What a write did. Every query that starts after it sees this version, or a later one."""
+
+    version: int
+    # How many things were added, changed or deleted. One that was put as it already was does not count.
+    changed: int = 0
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -33,6 +33,8 @@ class Settings:
     tile_url: str | None = None
     tile_credit: str = ""
     token: str | None = field(default=None, repr=False)
+    writable: bool = False
+    write_token: str | None = field(default=None, repr=False)
     tls_cert: Path | None = None
     tls_key: Path | None = None
     insecure: bool = False
@@ -68,6 +70,33 @@ class Settings:
         ):
             raise InvalidRequest("--tile-url must be an http(s) URL that holds {z}, {x} and {y}", "tile_url")
         self._check_security()
+        self._check_writing()
+
+    def _check_writing(self) -> None:
+        if (token := self.write_token) is not None:
+            if not (token.isascii() and token.isprintable() and token.strip() == token != ""):
+                raise InvalidRequest(
+                    "--write-token must be printable ASCII and not empty; check for a stray line end",
+                    "write_token",
+                )
+            if token == self.token:
+                raise InvalidRequest(
+                    "--write-token is the same as --token, so every reader could write; choose another",
+                    "write_token",
+                )
+        if not self.writable:
+            return
+        if not token and (self.token or not is_loopback(self.host)):
+            cause = (
+                "the readers' token cannot write"
+                if self.token
+                else f"anyone who can reach {self.host} could write"
+            )
+            raise InvalidRequest(f"{cause}; set --write-token", "write_token")
+        if remote := [address for address in self.indexes.values() if "://" in address]:
+            raise InvalidRequest(
+                f"{remote[0]} takes no writes, which need a folder; leave out --writable", "writable"
+            )
 
     def _check_security(self) -> None:
         if bool(self.tls_cert) != bool(self.tls_key):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..index.readers.edges import EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
+from ..index.readers.lists import Terms
 from ..index.readers.literals import Literals
 from ..model.deadline import Deadline
 from ..native.arrays import distinct, is_among, with_room
@@ -180,7 +181,7 @@ def find_paths(
     incoming: Edges,
     literals: Literals,
     predicate_count: int,
-    keywords: Sequence[range],
+    keywords: Sequence[Terms],
     max_hops: int,
     max_paths: int,
     deadline: Deadline,

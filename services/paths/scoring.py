@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..index.readers.lists import Terms
 from ..index.readers.literals import Literals
 from ..model.errors import InvalidRequest
 from ..native.jit import Array, kernel, wide
@@ -18,7 +19,7 @@ from .finder import PAD, Paths, Rows
 _LENGTH_SLOPE = 0.2
 
 
-def score_paths(paths: Paths, literals: Literals, vertex_count: int, keywords: Sequence[range]) -> Array:
+def score_paths(paths: Paths, literals: Literals, vertex_count: int, keywords: Sequence[Terms]) -> Array:
     """The literal's pivoted IDF weight, over 1 + hops, times the squared share of keywords on the way."""
     literal_count = literals.count
     holders = map(literals.count_holding, keywords)

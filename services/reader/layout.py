@@ -12,7 +12,7 @@ from ..model.units import Unit
 
 # In place of a table's name: each table that has the columns.
 ANY_TABLE = ""
-_DEFAULT_BASE = "urn:placegraph:row:"
+DEFAULT_BASE = "urn:placegraph:row:"
 
 
 class Declared(NamedTuple):
@@ -114,5 +114,5 @@ class RowNaming:
         return f"{self._start()}{place.replace('#', '/')}/"
 
     def _start(self) -> str:
-        start = (self.base or _DEFAULT_BASE).partition("#")[0]
+        start = (self.base or DEFAULT_BASE).partition("#")[0]
         return start if start.endswith(("/", ":")) else f"{start}/"

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ..index.readers.lists import Terms
 from ..model.geo import Vector, round_radius_up
 from ..native.ranking import Ranking
 from .candidates import Batch
@@ -47,7 +48,7 @@ class PlacePlan:
 
 
 class TreeKeyword(NamedTuple):
-    terms: range
+    terms: Terms
     # The relevance of a match with one occurrence.
     relevance: float
 

@@ -54,7 +54,11 @@ class Shard:
         graph = index.shards[number]
         name = f"{index.id}:{number}{suffix}"
         # Shards that share the whole graph expand the same lists.
-        links_name = f"{index.id}:{'whole' if graph.is_whole else number}{suffix}"
+        # Links that are derived are of one version. The others are the base's, and each step names their
+        # changes.
+        links_name = (
+            f"{index.id if suffix else index.base.id}:{'whole' if graph.is_whole else number}{suffix}"
+        )
         return Space(
             name, index, graph, links, graph.region, index.manifest.max_hops, cache, store, links_name
         )

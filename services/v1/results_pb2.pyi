@@ -335,7 +335,7 @@ class Work(_message.Message):
     def __init__(self, places_resolved: _Optional[int] = ..., tree_nodes_visited: _Optional[int] = ..., edges_visited: _Optional[int] = ..., levels_expanded: _Optional[int] = ..., cache_hits: _Optional[int] = ..., shard_calls: _Optional[int] = ..., stage_ms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Summary(_message.Message):
-    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives", "overview", "hub_threshold", "next", "facets", "sparql", "now")
+    __slots__ = ("complete", "exact", "radius_km", "candidates", "objective", "unknown_keywords", "did_you_mean", "keywords_out_of_range", "missing_shards", "near", "notes", "work", "reading", "total", "more_may_fit", "answer", "alternatives", "overview", "hub_threshold", "next", "facets", "sparql", "now", "version")
     class DidYouMeanEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -366,6 +366,7 @@ class Summary(_message.Message):
     FACETS_FIELD_NUMBER: _ClassVar[int]
     SPARQL_FIELD_NUMBER: _ClassVar[int]
     NOW_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
     complete: bool
     exact: bool
     radius_km: float
@@ -389,7 +390,8 @@ class Summary(_message.Message):
     facets: _containers.RepeatedCompositeFieldContainer[Facet]
     sparql: str
     now: str
-    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., overview: _Optional[_Union[Overview, _Mapping]] = ..., hub_threshold: _Optional[int] = ..., next: _Optional[str] = ..., facets: _Optional[_Iterable[_Union[Facet, _Mapping]]] = ..., sparql: _Optional[str] = ..., now: _Optional[str] = ...) -> None: ...
+    version: int
+    def __init__(self, complete: _Optional[bool] = ..., exact: _Optional[bool] = ..., radius_km: _Optional[float] = ..., candidates: _Optional[int] = ..., objective: _Optional[float] = ..., unknown_keywords: _Optional[_Iterable[str]] = ..., did_you_mean: _Optional[_Mapping[str, str]] = ..., keywords_out_of_range: _Optional[_Iterable[str]] = ..., missing_shards: _Optional[_Iterable[int]] = ..., near: _Optional[_Union[Location, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., total: _Optional[int] = ..., more_may_fit: _Optional[bool] = ..., answer: _Optional[_Union[Value, _Mapping]] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., overview: _Optional[_Union[Overview, _Mapping]] = ..., hub_threshold: _Optional[int] = ..., next: _Optional[str] = ..., facets: _Optional[_Iterable[_Union[Facet, _Mapping]]] = ..., sparql: _Optional[str] = ..., now: _Optional[str] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Overview(_message.Message):
     __slots__ = ("clusters", "areas")
@@ -530,7 +532,7 @@ class SkipExample(_message.Message):
     def __init__(self, reason: _Optional[str] = ..., where: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class IndexInfo(_message.Message):
-    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings", "vocabularies", "columns")
+    __slots__ = ("format_version", "index_id", "triples", "vertices", "edges", "places", "dated", "words", "shards", "copy_factor", "links", "max_hops", "size_bytes", "files", "position_predicates", "label_predicates", "date_predicates", "skipped", "skip_examples", "warnings", "vocabularies", "columns", "version")
     class FilesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -595,6 +597,7 @@ class IndexInfo(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     VOCABULARIES_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     index_id: str
     triples: int
@@ -617,7 +620,8 @@ class IndexInfo(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     vocabularies: _containers.ScalarMap[str, int]
     columns: _containers.RepeatedCompositeFieldContainer[ColumnInfo]
-    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., vocabularies: _Optional[_Mapping[str, int]] = ..., columns: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ...) -> None: ...
+    version: int
+    def __init__(self, format_version: _Optional[int] = ..., index_id: _Optional[str] = ..., triples: _Optional[int] = ..., vertices: _Optional[int] = ..., edges: _Optional[int] = ..., places: _Optional[int] = ..., dated: _Optional[int] = ..., words: _Optional[int] = ..., shards: _Optional[int] = ..., copy_factor: _Optional[float] = ..., links: _Optional[str] = ..., max_hops: _Optional[int] = ..., size_bytes: _Optional[int] = ..., files: _Optional[_Mapping[str, int]] = ..., position_predicates: _Optional[_Mapping[str, int]] = ..., label_predicates: _Optional[_Mapping[str, int]] = ..., date_predicates: _Optional[_Mapping[str, int]] = ..., skipped: _Optional[_Mapping[str, int]] = ..., skip_examples: _Optional[_Iterable[_Union[SkipExample, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., vocabularies: _Optional[_Mapping[str, int]] = ..., columns: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ..., version: _Optional[int] = ...) -> None: ...
 
 class ColumnInfo(_message.Message):
     __slots__ = ("table", "name", "type", "detail", "cells")

@@ -406,3 +406,48 @@ class ExportResponse(_message.Message):
     data: bytes
     warning: str
     def __init__(self, data: _Optional[bytes] = ..., warning: _Optional[str] = ...) -> None: ...
+
+class WriteRequest(_message.Message):
+    __slots__ = ("rows", "merge", "ids", "into", "insert", "remove", "prefixes", "if_version", "request_id", "compact", "are_read", "index")
+    class PrefixesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    MERGE_FIELD_NUMBER: _ClassVar[int]
+    IDS_FIELD_NUMBER: _ClassVar[int]
+    INTO_FIELD_NUMBER: _ClassVar[int]
+    INSERT_FIELD_NUMBER: _ClassVar[int]
+    REMOVE_FIELD_NUMBER: _ClassVar[int]
+    PREFIXES_FIELD_NUMBER: _ClassVar[int]
+    IF_VERSION_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    COMPACT_FIELD_NUMBER: _ClassVar[int]
+    ARE_READ_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    rows: str
+    merge: bool
+    ids: str
+    into: str
+    insert: str
+    remove: str
+    prefixes: _containers.ScalarMap[str, str]
+    if_version: int
+    request_id: str
+    compact: bool
+    are_read: bool
+    index: str
+    def __init__(self, rows: _Optional[str] = ..., merge: _Optional[bool] = ..., ids: _Optional[str] = ..., into: _Optional[str] = ..., insert: _Optional[str] = ..., remove: _Optional[str] = ..., prefixes: _Optional[_Mapping[str, str]] = ..., if_version: _Optional[int] = ..., request_id: _Optional[str] = ..., compact: _Optional[bool] = ..., are_read: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+
+class Written(_message.Message):
+    __slots__ = ("version", "changed", "notes")
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    version: int
+    changed: int
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, version: _Optional[int] = ..., changed: _Optional[int] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -100,6 +100,11 @@ class PlacegraphStub:
                 request_serializer=placegraph_dot_v1_dot_service__pb2.ExportRequest.SerializeToString,
                 response_deserializer=placegraph_dot_v1_dot_service__pb2.ExportResponse.FromString,
                 _registered_method=True)
+        self.Write = channel.unary_unary(
+                '/placegraph.v1.Placegraph/Write',
+                request_serializer=placegraph_dot_v1_dot_service__pb2.WriteRequest.SerializeToString,
+                response_deserializer=placegraph_dot_v1_dot_service__pb2.Written.FromString,
+                _registered_method=True)
 
 
 class PlacegraphServicer:
@@ -192,6 +197,13 @@ class PlacegraphServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Write(self, request, context):
+        """Applies one batch, all or nothing. The reply comes once it is on disk, and every later query sees it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlacegraphServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -249,6 +261,11 @@ def add_PlacegraphServicer_to_server(servicer, server):
                     servicer.Export,
                     request_deserializer=placegraph_dot_v1_dot_service__pb2.ExportRequest.FromString,
                     response_serializer=placegraph_dot_v1_dot_service__pb2.ExportResponse.SerializeToString,
+            ),
+            'Write': grpc.unary_unary_rpc_method_handler(
+                    servicer.Write,
+                    request_deserializer=placegraph_dot_v1_dot_service__pb2.WriteRequest.FromString,
+                    response_serializer=placegraph_dot_v1_dot_service__pb2.Written.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -558,6 +575,33 @@ class Placegraph:
             '/placegraph.v1.Placegraph/Export',
             placegraph_dot_v1_dot_service__pb2.ExportRequest.SerializeToString,
             placegraph_dot_v1_dot_service__pb2.ExportResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Write(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/placegraph.v1.Placegraph/Write',
+            placegraph_dot_v1_dot_service__pb2.WriteRequest.SerializeToString,
+            placegraph_dot_v1_dot_service__pb2.Written.FromString,
             options,
             channel_credentials,
             insecure,

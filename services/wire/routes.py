@@ -11,4 +11,5 @@ PATHS = {
     "GetEntity": "/v1/entity",
     "GetIndexInfo": "/v1/info",
     "GetContents": "/v1/contents",
+    "Write": "/v1/write",
 }

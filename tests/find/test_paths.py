@@ -9,7 +9,6 @@ import placegraph
 from placegraph.engine.engine import answer
 from placegraph.engine.shards import LocalCalls, open_shards
 from placegraph.index.index import Index
-from placegraph.index.overlay import Overlay
 from placegraph.model.deadline import Deadline
 from placegraph.model.requests import FindRequest
 from placegraph.retriever.fields.cache import FieldCache
@@ -48,20 +47,14 @@ def random_path(rng):
     return named, "/".join(f"({back}:{link}{more})" for back, link, more in steps)
 
 
-def changed(stored, rng, things, triples):
-    """An index with some things deleted and some links added, and its triples."""
-
-    def number(name):
-        return stored.vertices.find(BASE + name[1:])
-
+def changed(folder, rng, things, triples):
+    """An index with some links added and some things deleted, and its triples."""
     gone = set(rng.sample(things, len(things) // 8))
     added = {(rng.choice(things), f":{rng.choice(LINKS)}", rng.choice(things)) for _ in range(15)}
-    edges = [
-        (number(start), stored.predicates.find(BASE + link[1:]).start, number(end))
-        for start, link, end in added
-    ]
-    index = stored.with_overlay(Overlay(list(map(number, gone)), edges))
-    return index, {triple for triple in triples | added if not gone & set(triple)}
+    graph = placegraph.open(folder, writable=True)
+    graph.write(insert=turtle(added))
+    graph.delete([BASE + name[1:] for name in gone])
+    return graph._backend.index, {triple for triple in triples | added if not gone & set(triple)}
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
@@ -74,7 +67,7 @@ def test_paths_equal_sparql(seed, tmp_path, request):
     if seed % 2:
         request.getfixturevalue("tight_limits")
     if seed >= 2:
-        index, triples = changed(index, rng, things, triples)
+        index, triples = changed(tmp_path / "idx", rng, things, triples)
     (store := pyoxigraph.Store()).load(turtle(triples), pyoxigraph.RdfFormat.TURTLE)
     calls = LocalCalls(open_shards(index, FieldCache(0)))
 

@@ -11,8 +11,6 @@ import placegraph
 from placegraph.engine.engine import answer
 from placegraph.engine.shards import LocalCalls, open_shards
 from placegraph.index.grades import NEVER
-from placegraph.index.index import Index
-from placegraph.index.overlay import Overlay
 from placegraph.index.readers import classes, dates, edges, links, literals, postings, tree
 from placegraph.index.readers.places import NO_HOST
 from placegraph.model.dates import Interval
@@ -24,45 +22,34 @@ from placegraph.retriever.fields.cache import FieldCache
 from tests.oracle.graph import NAMESPACE, WORDS, RandomGraph, Walker, words_in
 from tests.oracle.places import PlaceOracle
 
-# Every fourth has no overlay.
+# Every fourth has taken no writes.
 SEEDS = range(8)
-
-
-def change(graph):
-    """Deletes and adds in the oracle's own sets. Returns what it deleted, and the edges that it tried."""
-    rng = graph.rng
-    deleted = set(rng.sample(graph.vertices, len(graph.vertices) // 5))
-    predicates = sorted({predicate for _, predicate, _ in graph.edges})
-    added = [
-        (rng.choice(graph.vertices), rng.choice(predicates), rng.choice(graph.vertices)) for _ in range(30)
-    ]
-    added += rng.sample(sorted(graph.edges), 3)
-    graph.edges = {edge for edge in graph.edges.union(added) if deleted.isdisjoint(edge)}
-    graph.literals = [literal for literal in graph.literals if literal[0] not in deleted]
-    for table in (graph.documents, graph.positions, graph.classes, graph.dates):
-        for vertex in deleted:
-            table.pop(vertex, None)
-    return deleted, added
 
 
 @pytest.fixture
 def world(seed, tmp_path):
+    """The index is built with some lines missing and some too many, and writes then make it the graph's."""
     graph = RandomGraph(seed, size=60)
     direction = "both" if seed % 2 else "out"
-    (source := tmp_path / "graph.nt").write_text(graph.rdf())
+    lines = built = set(graph.lines)
+    if seed % 4:
+        others = graph.rng.sample(RandomGraph(seed + 100, size=70).lines, 30)
+        built = lines.difference(graph.rng.sample(graph.lines, 30)).union(others)
+    (source := tmp_path / "graph.nt").write_text("".join(f"{line} .\n" for line in sorted(built)))
     placegraph.build_index(source, tmp_path / "idx", links=direction, max_hops=3, shards=1 + seed % 3)
-    index = stored = Index(tmp_path / "idx")
-    number = {iri: stored.vertices.find(iri) for iri in graph.documents}
+    live = placegraph.open(tmp_path / "idx", writable=True)
+    live.write(remove="".join(f"{line} ." for line in built - lines))
+    live.write(insert="".join(f"{line} ." for line in lines - built))
+    index = live._backend.index
+    stored = index.base
+    number = {iri: index.vertices.find(iri) for iri in graph.documents}
 
     def predicate(name):
-        return stored.predicates.find(NAMESPACE + name).start
+        return index.predicates.find(NAMESPACE + name).start
 
     def in_numbers(triples):
         return [(number[subject], predicate(name), number[target]) for subject, name, target in triples]
 
-    if seed % 4:
-        deleted, added = change(graph)
-        index = stored.with_overlay(Overlay([number[iri] for iri in deleted], in_numbers(added)))
     return SimpleNamespace(
         graph=graph,
         index=index,
@@ -212,7 +199,7 @@ def test_what_holds_each_word_and_class(world):
         vertices, grades = (listed[:].tolist() for listed in index.postings.graded(terms.start))
         graded = dict(zip(holders, grades, strict=True))
         assert vertices == holders
-        for vertex in world.everything.tolist():
+        for vertex in index.vertices.all().tolist():
             assert _grade(index.postings.for_kernels, terms.start, vertex) == graded.get(vertex, NEVER)
         assert set(index.graph.timeline.holders(terms, period).tolist()) == in_period.intersection(holders)
         rows = index.literals.holding(terms)[:]
@@ -237,27 +224,26 @@ def test_places(world):
     places = world.index.places
     expected = {world.number[iri]: position for iri, position in world.graph.positions.items()}
     assert {place: places.position(place) for place in places.all().tolist()} == expected
-    assert [place for place in range(places.count) if _is_living(places.tree, place)] == sorted(expected)
-    hosts = [vertex if vertex in expected else NO_HOST for vertex in world.everything.tolist()]
-    assert places.hosts_of(world.everything).tolist() == hosts
-    assert list(map(places.host_of, world.everything)) == [None if host < 0 else host for host in hosts]
+    entries = [entry for entry in range(places.tree.place_count) if _is_living(places.tree, entry)]
+    assert entries == sorted(places.entries_of(places.all()).tolist())
+    living = world.index.vertices.all()
+    hosts = [vertex if vertex in expected else NO_HOST for vertex in living.tolist()]
+    assert places.hosts_of(living).tolist() == hosts
+    assert list(map(places.host_of, living)) == [None if host < 0 else host for host in hosts]
     north_east = [place for place, (lat, lon) in expected.items() if lat >= 0 and 0 <= lon <= 170]
     assert places.in_box(0, 0, 90, 170).tolist() == sorted(north_east)
 
 
 @pytest.mark.parametrize("seed", [1])
-def test_an_overlay_is_another_version_and_leaves_the_stored_one_alone(world):
+def test_a_write_makes_another_version_and_leaves_the_stored_one_alone(world):
     index, stored = world.index, world.stored
-    assert index.id != stored.id and len(index.vertices.all()) < len(stored.vertices.all())
+    assert index.id != stored.id and stored.vertices.all().tolist() == list(range(stored.vertices.count))
     assert index.once(id) == id(index) and stored.once(id) == id(stored)
-    for overlay in (Overlay(deleted=[stored.vertices.count]), Overlay(added=[(0, -1, 1)])):
-        with pytest.raises(ValueError, match="only the vertices and predicates of its index"):
-            stored.with_overlay(overlay)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3, 6])
-def test_a_place_search_needs_no_kernel_of_its_own_for_an_overlay(world):
+def test_a_place_search_needs_no_kernel_of_its_own_after_writes(world):
     graph, index = world.graph, world.index
     shards = open_shards(index, FieldCache(1 << 20))
     walker = Walker(graph, world.number, world.direction)

@@ -4,22 +4,17 @@ import numpy as np
 
 from ...native.jit import Array
 from ..arrays import Numbers
-from ..deleted import Deleted, without_deleted
 
 
 class Columns:
-    def __init__(self, stored: Numbers, deleted: Deleted) -> None:
+    def __init__(self, stored: Numbers) -> None:
         self._stored = stored
-        self._deleted = deleted
 
     def numbers(self, predicate: int) -> tuple[Array, Array]:
         """All the numbers of a predicate, ascending, and the vertex of each. None is read yet."""
         offsets, values, vertices = self._stored
         rows = slice(offsets[predicate], offsets[predicate + 1])
-        if self._deleted is None:
-            return values[rows], vertices[rows]
-        vertices, values = without_deleted(self._deleted, vertices[rows], values[rows])
-        return values, vertices
+        return values[rows], vertices[rows]
 
     def number_counts(self) -> Array:
         """A statistic: how many numbers each predicate has."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.dates import Interval
-from ...native.arrays import distinct, lower_bound
+from ...native.arrays import distinct, gather_equal, lower_bound
 from ...native.jit import Array, inline, wide
 from .. import arrays
-from ..deleted import Deleted, has_bits, is_alive, without_deleted
 from ..packed import part_of
+from .lists import Terms
 
 # Up to so many are unpacked faster at once than window by window.
 _FEW_DATES = 4_096
@@ -24,7 +24,6 @@ class DateArrays(NamedTuple):
     raw_vertices: Array
     raw_firsts: Array
     raw_lasts: Array
-    raw_deleted: Deleted
 
 
 @inline
@@ -40,7 +39,7 @@ def dates_of(dates: DateArrays, vertex: int, hint: int) -> tuple[int, int]:
     start = end = lower_bound(vertices, hint, min(hint + step, len(vertices)), vertex)
     while end < len(vertices) and vertices[end] == vertex:
         end += 1
-    return start if is_alive(dates.raw_deleted, vertex) else end, end
+    return start, end
 
 
 @inline
@@ -52,17 +51,14 @@ def days_at(dates: DateArrays, row: int) -> tuple[int, int]:
 class Dates:
     """The dates of the whole graph, by vertex."""
 
-    def __init__(self, stored: arrays.Dates, deleted: Deleted) -> None:
+    def __init__(self, stored: arrays.Dates) -> None:
         self._stored = stored
-        self._deleted = deleted
-        self.for_kernels = DateArrays(*stored, deleted)
+        self.for_kernels = DateArrays(*stored)
         # A statistic: how many dates the build stored.
         self.count = len(stored.vertices)
 
     def of(self, vertex: int) -> list[Interval]:
         """The dates of one vertex, by a binary search."""
-        if self._deleted is not None and has_bits(self._deleted, np.array(vertex)):
-            return []
         vertices, firsts, lasts = (array.data for array in self._stored)
         rows = range(bisect_left(vertices, vertex), bisect_left(vertices, vertex + 1))
         return [Interval(firsts[row], lasts[row]) for row in rows]
@@ -70,33 +66,35 @@ class Dates:
     def overlapping(self, interval: Interval) -> Array:
         """The vertices that have a date that overlaps the interval, ascending. It reads every date."""
         vertices, firsts, lasts = self._stored
-        found = distinct(vertices[(firsts <= interval.last) & (lasts >= interval.first)])
-        return found if self._deleted is None else without_deleted(self._deleted, found)[0]
+        return distinct(vertices[(firsts <= interval.last) & (lasts >= interval.first)])
+
+    def of_all(self, vertices: Array) -> tuple[Array, Array, Array]:
+        """For each date of each vertex in turn: the position of the vertex, the first day and the last."""
+        rows, positions = gather_equal(self._stored.vertices, vertices.astype(self._stored.vertices.dtype))
+        return positions, self._stored.firsts[rows], self._stored.lasts[rows]
 
     def owners(self) -> Array:
         """The vertex of every date, ascending, so that one with several repeats."""
-        vertices = self._stored.vertices
-        return vertices if self._deleted is None else without_deleted(self._deleted, vertices)[0]
+        return self._stored.vertices
 
 
 class Timeline:
     """The dates of a graph or a shard, by word and time. A call reads only the dates near its interval."""
 
-    def __init__(self, stored: arrays.Timeline, deleted: Deleted) -> None:
+    def __init__(self, stored: arrays.Timeline) -> None:
         self._stored = stored
-        self._deleted = deleted
 
-    def holders(self, terms: range, interval: Interval) -> Array:
+    def holders(self, terms: Terms, interval: Interval) -> Array:
         """The holders of any of the words, once for each of their dates that overlaps the interval."""
         vertices: Array = self._stored.vertices[self._rows(terms, interval, self._windows(interval))]
         return vertices
 
-    def dated_holders(self, terms: range, interval: Interval) -> tuple[Array, Array, Array]:
+    def dated_holders(self, terms: Terms, interval: Interval) -> tuple[Array, Array, Array]:
         """The same as `holders`, and beside them the first and the last day of each date."""
         rows = self._rows(terms, interval, self._windows(interval))
         return self._stored.vertices[rows], self._stored.firsts[rows], self._stored.lasts[rows]
 
-    def have_holders(self, keywords: Sequence[range], interval: Interval) -> list[bool]:
+    def have_holders(self, keywords: Sequence[Terms], interval: Interval) -> list[bool]:
         """For each keyword, whether `holders` finds any."""
         windows = self._windows(interval)
         return [len(self._rows(terms, interval, windows)) > 0 for terms in keywords]
@@ -115,7 +113,7 @@ class Timeline:
                 bounds += (start + low, start + high)
         return np.array(bounds, np.int32)
 
-    def _rows(self, terms: range, interval: Interval, windows: Array) -> Array:
+    def _rows(self, terms: Terms, interval: Interval, windows: Array) -> Array:
         stored = self._stored
         rows = part_of(stored.word_dates, stored.word_offsets[terms.start], stored.word_offsets[terms.stop])
         if not len(rows):
@@ -127,6 +125,4 @@ class Timeline:
         cuts = rows.searchsorted(windows).tolist()
         near = np.concatenate([rows[low:high] for low, high in zip(cuts[::2], cuts[1::2], strict=True)])
         overlapping: Array = near[stored.lasts[near] >= interval.first]
-        if self._deleted is None:
-            return overlapping
-        return without_deleted(self._deleted, stored.vertices[overlapping], overlapping)[1]
+        return overlapping

@@ -4,15 +4,17 @@ There is a reader for each direction. An edge is known by its row in that reader
 a range of rows, in the order of the neighbour at their other end and then of their predicate.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...native.arrays import offsets_of, read_only
+from ...native.arrays import gather_rows, offsets_of, read_only
 from ...native.jit import Array, inline, kernel
 from ..arrays import Adjacency
+from ..deleted import has_bits
 from ..narrow import Narrow, as_narrow, narrow_at, value_beside
 from ..runs import Patch, Runs, cells_of, narrow_cell, run_of
 
@@ -58,7 +60,7 @@ def _mark_stored(predicates: Narrow, is_wanted: Array, has_wanted_predicate: Arr
 
 
 class Edges(Runs):
-    def __init__(self, stored: Adjacency, patch: Patch | None = None) -> None:
+    def __init__(self, stored: Adjacency, patch: Patch | None = None, count: int | None = None) -> None:
         offsets, neighbours, predicates = stored
         super().__init__(offsets, patch)
         self._stored = stored
@@ -66,8 +68,8 @@ class Edges(Runs):
             value_beside, neighbours.content, neighbours.width, predicates.content, predicates.width
         )
         self.for_kernels = EdgeArrays(offsets, neighbours, predicates, patch)
-        # A statistic: how many edges the build stored.
-        self.count = len(neighbours)
+        # A statistic: how many edges there are.
+        self.count = len(neighbours) if count is None else count
         # Each takes a row, a slice within one vertex's rows, or an array of rows.
         self.neighbours: Callable[[Any], Any] = cells_of(neighbours, patch, _NEIGHBOURS)
         self.predicates: Callable[[Any], Any] = cells_of(predicates, patch, _PREDICATES)
@@ -96,28 +98,36 @@ class Edges(Runs):
         """The first predicate that joins a vertex to a neighbour, or NO_PREDICATE, by a binary search."""
         if self._patch is None:
             return self._stored_predicate_to(neighbour, self._bounds[vertex], self._bounds[vertex + 1])
-        edges = self.of(vertex)
-        low, high = edges.start, edges.stop
-        while low < high:
-            middle = (low + high) >> 1
-            low, high = (middle + 1, high) if self.neighbours(middle) < neighbour else (low, middle)
-        is_found = low < edges.stop and self.neighbours(low) == neighbour
-        return int(self.predicates(low)) if is_found else NO_PREDICATE
+        edges, first = self.of(vertex), self._patch.first_row
+        if edges.start < first:
+            return self._stored_predicate_to(neighbour, edges.start, edges.stop)
+        neighbours = self._patch.columns[_NEIGHBOURS].data
+        row = bisect_left(neighbours, neighbour, edges.start - first, edges.stop - first)
+        is_found = row < edges.stop - first and neighbours[row] == neighbour
+        return int(self._patch.columns.item(_PREDICATES, row)) if is_found else NO_PREDICATE
 
     def under(self, is_wanted: Array) -> Array:
         """Every edge whose predicate `is_wanted` marks, in the order of the vertices. It reads them all."""
-        if isinstance(rows := self.every_row(), slice):
-            _mark_stored(self._stored.predicates, is_wanted, is_found := np.empty(self.count, bool))
-            return np.flatnonzero(is_found)
-        found: Array = rows[is_wanted[self.predicates(rows)]]
+        is_found = np.empty(len(self._stored.predicates), bool)
+        _mark_stored(self._stored.predicates, is_wanted, is_found)
+        rows = np.flatnonzero(is_found)
+        if (patch := self._patch) is None:
+            return rows
+        rows = rows[~has_bits(patch.is_patched, self.owners(rows))]
+        rows = np.append(rows, patch.first_row + np.flatnonzero(is_wanted[patch.columns[_PREDICATES]]))
+        found: Array = rows[np.argsort(self.owners(rows), kind="stable")]
         return found
 
     def count_by_predicate(self, predicate_count: int) -> Array:
-        """A statistic: how many stored edges each predicate has. It reads them all."""
+        """How many edges each predicate has. It reads them all."""
         counts = np.zeros(predicate_count, np.int64)
-        for start in range(0, self.count, _COUNTED_AT_ONCE):
+        for start in range(0, len(self._stored.predicates), _COUNTED_AT_ONCE):
             predicates = self._stored.predicates[start : start + _COUNTED_AT_ONCE]
             counts += np.bincount(predicates, minlength=predicate_count)
+        if (patch := self._patch) is not None:
+            replaced = self._stored.predicates[gather_rows(self._offsets, patch.vertices)[0]]
+            counts -= np.bincount(replaced, minlength=predicate_count)
+            counts += np.bincount(patch.columns[_PREDICATES], minlength=predicate_count)
         return counts
 
     def like(self, counts: Array, neighbours: Array, predicates: Array) -> "Edges":

@@ -19,7 +19,7 @@ from ...native.memory import prefetch
 from ..arrays import Links, WeightedLinks
 from ..grades import LINK_COST
 from ..narrow import Narrow, as_narrow, prefetch_narrow
-from ..runs import Patch, bounds_of, cells_of, count_rows, narrow_cell, plain_cell, run_of
+from ..runs import Patch, bounds_of, bounds_of_one, cells_of, count_rows, narrow_cell, plain_cell, run_of
 
 _ENDS, _COSTS = range(2)
 _NO_COSTS = read_only(np.empty(0, np.uint8))
@@ -60,7 +60,7 @@ class Network(NamedTuple):
     def degree(self, vertex: int) -> int:
         """How many links leave one vertex."""
         if self.raw_forward_patch is not None:
-            return int(self.degrees(np.array([vertex]))[0])
+            return len(bounds_of_one(self.raw_forward_offsets, self.raw_forward_patch, vertex))
         offsets = self.raw_forward_offsets.data
         return offsets[vertex + 1] - offsets[vertex]
 

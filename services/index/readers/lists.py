@@ -4,14 +4,73 @@ A `Listed` has a length, which costs nothing. `listed[:]` unpacks it into an arr
 takes some of it. One that ascends also has `searchsorted`, whose cost depends on how many are sought.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
 
-from ...native.arrays import read_only
+from ...native.arrays import lower_bound, read_only
 from ...native.jit import Array, inline, kernel, wide
 from ...native.memory import address_of, bytes_at
 from ..packed import MaybePacked, Packed, first_not_below, number_at
 
 Listed = MaybePacked
+
+
+@dataclass(frozen=True)
+class SpreadTerms(Sequence[int]):
+    """The words with some prefix, of which writes have added some. Those are numbered after all others."""
+
+    stored: range
+    added: tuple[int, ...]
+
+    @property
+    def start(self) -> int:
+        return self.stored.start if self.stored else self.added[0]
+
+    @property
+    def stop(self) -> int:
+        return max(self.added) + 1
+
+    def __len__(self) -> int:
+        return len(self.stored) + len(self.added)
+
+    def __iter__(self) -> Iterator[int]:
+        return chain(self.stored, self.added)
+
+    def __getitem__(self, rows: Any) -> Any:
+        if isinstance(rows, slice):
+            start, stop, _ = rows.indices(len(self))
+            added = self.added[max(0, start - len(self.stored)) : max(0, stop - len(self.stored))]
+            return SpreadTerms(self.stored[start:stop], added) if added else self.stored[start:stop]
+        return self.stored[rows] if rows < len(self.stored) else self.added[rows - len(self.stored)]
+
+
+# The numbers of one word, or of all with some prefix.
+Terms = range | SpreadTerms
+# Of sorted texts: what gives the rows that start with a prefix, and what gives a row's text.
+SortedTable = tuple[Callable[[str], range], Callable[[int], str]]
+
+
+class Added(NamedTuple):
+    """What writes have added to the lists by word, for a kernel."""
+
+    # Ascending. Each is a word, and in its low 32 bits a vertex or a literal that holds it.
+    raw_keys: Array
+    raw_grades: Array
+    # The first vertex or literal that is not the base's.
+    raw_first: int
+
+
+@inline
+def find_added(added: Added, word: int, number: int) -> int:
+    """The first position that is not below this word and this holder."""
+    return lower_bound(added.raw_keys, 0, len(added.raw_keys), wide(word) << 32 | wide(number))
+
+
+@inline
+def added_number_at(added: Added, position: int) -> int:
+    return wide(added.raw_keys[position]) & 0xFFFFFFFF
 
 
 @kernel

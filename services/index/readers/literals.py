@@ -5,6 +5,7 @@ tag. Each has a byte of `grades`, which tells how well its words match and wheth
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +13,10 @@ import numpy as np
 from ...native.arrays import distinct
 from ...native.jit import Array, inline, wide
 from ..arrays import Catalog
-from ..deleted import has_bits
 from ..packed import Packed, first_not_below, number_at, numbers_within, part_of
-from ..runs import Patch, Runs, run_of
+from ..runs import Runs, run_of
 from ..strings import StringTable
-from .lists import Listed
+from .lists import Added, Listed, Terms, added_number_at, find_added
 from .texts import Texts
 
 NO_LABEL = -1
@@ -28,13 +28,12 @@ class LiteralArrays(NamedTuple):
     raw_offsets: Array
     raw_predicates: Array
     raw_grades: Array
-    raw_patch: Patch | None
 
 
 @inline
 def literals_of(literals: LiteralArrays, vertex: int) -> tuple[int, int]:
     """The first literal of a vertex, and the one past its last."""
-    return run_of(literals.raw_offsets, literals.raw_patch, vertex)
+    return run_of(literals.raw_offsets, None, vertex)
 
 
 @inline
@@ -55,19 +54,35 @@ class WordLiterals(NamedTuple):
     raw_offsets: Array
     raw_rows: Array
     raw_labels: Array
+    raw_added: Added | None = None
+
+
+@inline
+def _holders_from(offsets: Array, rows: Array, added: Added | None, word: int, row: int) -> tuple[int, int]:
+    if added is not None and (row >= added.raw_first or word + 1 >= len(offsets)):
+        first = wide(offsets[-1])
+        return first + find_added(added, word, row), first + find_added(added, word + 1, 0)
+    end = wide(offsets[word + 1])
+    return first_not_below(rows, row, wide(offsets[word]), end), end
 
 
 @inline
 def holders_from(by_word: WordLiterals, word: int, row: int) -> tuple[int, int]:
-    """The range of positions of the literals that hold a word, from this row on, by a binary search."""
-    end = wide(by_word.raw_offsets[word + 1])
-    return first_not_below(by_word.raw_rows, row, wide(by_word.raw_offsets[word]), end), end
+    """A range of positions that starts with the literals of this row's vertex that hold a word."""
+    return _holders_from(by_word.raw_offsets, by_word.raw_rows, by_word.raw_added, word, row)
+
+
+@inline
+def _holder_at(offsets: Array, rows: Array, added: Added | None, position: int) -> int:
+    if added is not None and position >= offsets[-1]:
+        return added_number_at(added, position - wide(offsets[-1]))
+    return number_at(rows, position)
 
 
 @inline
 def holder_at(by_word: WordLiterals, position: int) -> int:
     """The literal at a position of `holders_from`. They ascend."""
-    return number_at(by_word.raw_rows, position)
+    return _holder_at(by_word.raw_offsets, by_word.raw_rows, by_word.raw_added, position)
 
 
 @inline
@@ -77,14 +92,14 @@ def label_of(by_word: WordLiterals, vertex: int) -> int:
 
 
 class Literals(Runs):
-    def __init__(self, catalog: Catalog, grades: Array, patch: Patch | None) -> None:
+    def __init__(self, catalog: Catalog, grades: Array) -> None:
         stored = catalog.literals
-        super().__init__(stored.offsets, patch)
+        super().__init__(stored.offsets)
         self._stored = stored
         self._tags = StringTable(catalog.tags)
         self._word_bounds = stored.by_word.offsets.data
         assert isinstance(stored.by_word.items, Packed)
-        self.for_kernels = LiteralArrays(stored.offsets, stored.predicates, grades, patch)
+        self.for_kernels = LiteralArrays(stored.offsets, stored.predicates, grades)
         self.by_word = WordLiterals(stored.by_word.offsets, stored.by_word.items.content, stored.labels)
         self.texts = Texts(*stored.texts)
         # Statistics: how many literals the build stored, and the bytes of all their texts.
@@ -104,6 +119,15 @@ class Literals(Runs):
         """It is "" for a plain string, "@" and a language, or the IRI of a datatype."""
         return self._tags.text(self._stored.tags[row])
 
+    def tag_numbers(self, rows: Array) -> Array:
+        """The place of each one's tag in `tag_names`."""
+        numbers: Array = self._stored.tags[rows]
+        return numbers
+
+    @cached_property
+    def tag_names(self) -> list[str]:
+        return list(map(self._tags.text, range(len(self._tags))))
+
     def lengths(self, rows: Array) -> Array:
         """The bytes of each one's text, which is not read."""
         offsets = self._stored.texts.offsets
@@ -115,16 +139,16 @@ class Literals(Runs):
         is_labelled: Array = self._stored.labels[vertices] != NO_LABEL
         return is_labelled
 
-    def holding(self, terms: range) -> Listed:
+    def holding(self, terms: Terms) -> Listed:
         """The literals that hold any of the words, ascending. For one word, nothing is unpacked yet."""
         found = part_of(
             self._stored.by_word.items, self._word_bounds[terms.start], self._word_bounds[terms.stop]
         )
         if len(terms) > 1:
             found = distinct(found[:])
-        return found if self._patch is None else self._current(found[:], self._patch)
+        return found
 
-    def count_holding(self, terms: range) -> int:
+    def count_holding(self, terms: Terms) -> int:
         """A statistic: the literals that hold each of the words, summed. It takes constant time."""
         return self._word_bounds[terms.stop] - self._word_bounds[terms.start]
 
@@ -142,9 +166,4 @@ class Literals(Runs):
         is_found = (
             own == int(predicates[0]) if len(predicates) == 1 else np.isin(own, predicates, kind="table")
         )
-        rows = np.flatnonzero(is_found).astype(np.int32)
-        return rows if self._patch is None else self._current(rows, self._patch)
-
-    def _current(self, rows: Array, patch: Patch) -> Array:
-        kept: Array = rows[~has_bits(patch.is_patched, self.owners(rows))]
-        return kept
+        return np.flatnonzero(is_found).astype(np.int32)

@@ -12,9 +12,10 @@ import numpy as np
 from ...native.arrays import distinct
 from ...native.jit import Array, inline, kernel, wide
 from .. import arrays
-from ..deleted import Deleted, is_alive, without_deleted
+from ..deleted import Deleted, is_alive
 from ..grades import KeyRole
 from ..strings import StringTable
+from .lists import SortedTable
 
 _ROLES = list(KeyRole)
 _NOBODY = -1
@@ -26,11 +27,15 @@ class Entries(NamedTuple):
     role: KeyRole
     raw_start: int
     raw_end: int
+    # The number of its key among those that writes have used, or -1.
+    raw_added_key: int = -1
+    # How many more it has than the build stored.
+    raw_surplus: int = 0
 
     @property
     def size(self) -> int:
-        """A statistic: how many the build stored."""
-        return self.raw_end - self.raw_start
+        """How many there are."""
+        return self.raw_end - self.raw_start + self.raw_surplus
 
 
 @inline
@@ -69,13 +74,13 @@ def _rank_places(
 
 
 class Names:
-    def __init__(self, stored: arrays.Names, place_count: int, deleted: Deleted) -> None:
+    def __init__(self, stored: arrays.Names, place_count: int) -> None:
         self._stored = stored
         self._keys = StringTable(stored.keys)
         self._roles = stored.roles.data
         self._numbers = stored.vertices.data
         self._place_count = place_count
-        self._deleted = deleted
+        self._deleted: Deleted = None
         # A statistic: a vertex's population, if it has one, plus the number of its facts.
         self.prominence: Callable[[int], float] = stored.prominence.data.__getitem__
         # The same for an array of vertices.
@@ -97,10 +102,7 @@ class Names:
 
     def numbers(self, entries: Entries) -> Array:
         """The vertices that stand there, or under `KeyRole.PREDICATE` the predicates, ascending."""
-        numbers = self._stored.vertices[entries.raw_start : entries.raw_end]
-        if self._deleted is None or entries.role is KeyRole.PREDICATE:
-            return numbers
-        return without_deleted(self._deleted, numbers)[0]
+        return self._stored.vertices[entries.raw_start : entries.raw_end]
 
     def called(self, key: str, role: KeyRole) -> list[int]:
         """The `numbers` of a key in one role."""
@@ -134,22 +136,18 @@ class Names:
         _rank_vertices(self._stored.prominence, vertices, best)
         return list(best[best != _NOBODY].tolist())
 
-    def keys_starting(self, prefix: str) -> range:
-        """The rows of the keys that start so, by a binary search."""
-        return self._keys.starting_with(prefix)
-
-    def key(self, row: int) -> str:
-        return self._keys.text(row)
+    def sorted_keys(self) -> list[SortedTable]:
+        """All keys, in parts that are each sorted."""
+        return [(self._keys.starting_with, self._keys.text)]
 
     def all_places_starting(self, prefix: str, role: KeyRole) -> Array:
         """Every place with a key in this role that starts so, ascending."""
         stored, keys = self._stored, self._keys.starting_with(prefix)
         rows = slice(stored.offsets[keys.start], stored.offsets[keys.stop])
         vertices = stored.vertices[rows]
-        places = distinct(
+        return distinct(
             vertices[(stored.roles[rows] == role) & (vertices < self._place_count)].astype(np.int32)
         )
-        return places if self._deleted is None else without_deleted(self._deleted, places)[0]
 
     def places_starting(self, prefix: str, role: KeyRole, count: int) -> list[int]:
         """So many places with a key in this role that starts so, the most prominent first."""

@@ -2,6 +2,7 @@
 
 Another vertex may share the position of a place that locates it, as a concert does that of its hall. That
 place is its host, and a place is its own host. Positions and shapes are asked for by host.
+A kernel knows a place by its entry in the tree, which is its vertex unless a write has added it.
 """
 
 from collections.abc import Callable
@@ -11,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...native.arrays import gather_rows, read_only
+from ...native.bitmaps import are_set
 from ...native.jit import Array
 from .. import arrays
-from ..deleted import Deleted, bitmap_of, has_bits, without_deleted
 from ..outlines import as_geojson, corners_of
 from .shapes import Shapes
 from .tree import Region, Tree
@@ -37,24 +38,19 @@ class Places:
         tree: arrays.SpatialTree,
         located: arrays.Located,
         shapes: arrays.Shapes | None,
-        deleted: Deleted,
     ) -> None:
         self._positions = positions
         self._degrees = positions.reshape(-1).data
         self._located = located
         self._shapes = shapes = shapes or _NO_SHAPES
-        # The vertices that have lost their position, by their own deletion or by their host's.
-        self._unplaced = deleted
-        if deleted is not None and len(located.rows):
-            guests = located.vertices[has_bits(deleted, located.hosts)]
-            self._unplaced = deleted | bitmap_of(guests, len(located.rows))
-        # A statistic: how many places the build stored.
         self.count = len(positions)
         self.corner_count = len(shapes.marks)
         self.have_guests = len(located.rows) > 0
+        # Whether any vertex has a position that is not the entry of its own number.
+        self.are_renumbered = self.have_guests
         self.have_shapes = len(shapes.offsets) > 0
         # For kernels: the tree of all places, the same with boxes that cover their shapes, and the shapes.
-        self.tree = Tree(*tree, deleted)
+        self.tree = Tree(*tree)
         self.shape_tree = self.tree._replace(raw_boxes=shapes.boxes) if len(shapes.boxes) else self.tree
         self.shapes = Shapes(shapes.offsets, shapes.points, shapes.marks, shapes.reaches, shapes.areas)
         # Each takes an array of places, and gives a row for each: (latitude, longitude), or a unit vector.
@@ -65,20 +61,17 @@ class Places:
 
     def all(self) -> Array:
         """Every place, ascending. Near places mostly have near numbers, so a stride is an even sample."""
-        places = np.arange(self.count, dtype=np.int32)
-        return places if self._unplaced is None else without_deleted(self._unplaced, places)[0]
+        return np.arange(self.count, dtype=np.int32)
 
     def in_box(self, south: float, west: float, north: float, east: float) -> Array:
         """The places in a box, ascending. `east` may pass 180°. It reads every position."""
         latitudes, longitudes = self._positions.T
         places = np.flatnonzero((latitudes >= south) & (latitudes <= north))
-        places = places[(longitudes[places] - west) % 360 <= east - west]
-        return places if self._unplaced is None else without_deleted(self._unplaced, places)[0]
+        inside: Array = places[(longitudes[places] - west) % 360 <= east - west]
+        return inside
 
     def host_of(self, vertex: int) -> int | None:
         """The place whose position a vertex has. This takes constant time."""
-        if self._unplaced is not None and has_bits(self._unplaced, np.array(vertex)):
-            return None
         if vertex < self.count:
             return vertex
         row = self._located.rows[vertex] if self.have_guests else -1
@@ -91,16 +84,29 @@ class Places:
             hosts = np.where(rows >= 0, self._located.hosts[rows], np.int32(NO_HOST))
         else:
             hosts = np.where(vertices < self.count, vertices, np.int32(NO_HOST))
-        if self._unplaced is not None:
-            hosts[has_bits(self._unplaced, vertices)] = NO_HOST
         return hosts
 
     @cached_property
     def guests(self) -> tuple[Array, Array]:
         """The vertices that have another's position, ascending, and the host of each."""
         vertices = np.sort(self._located.vertices[self._located.vertices >= self.count])
-        hosts = self.hosts_of(vertices)
-        return vertices[hosts != NO_HOST], hosts[hosts != NO_HOST]
+        return vertices, self.hosts_of(vertices)
+
+    def entries_of(self, vertices: Array) -> Array:
+        """The entry of `tree` and of `shapes` that gives each vertex its position, or NO_HOST."""
+        return self.hosts_of(vertices)
+
+    def entry_of(self, place: int) -> int:
+        return place
+
+    def place_ranges(self, bounds: Array) -> Array:
+        """The living places of some ascending ranges of entries, as the start and the end of each range."""
+        return bounds
+
+    def split_members(self, bits: Array) -> tuple[Array, Array]:
+        """Of a bitmap by vertex: a bitmap of those that are their own entries, and the others, listed."""
+        guests = self.guests[0]
+        return bits, guests[are_set(bits, guests)] if len(guests) else guests
 
     def position(self, place: int) -> tuple[float, float]:
         """The latitude and the longitude of one place."""
@@ -128,8 +134,22 @@ class Places:
         """Rows of (longitude, latitude) for all corners of these places. The index must have shapes."""
         return corners_of(self._shapes, gather_rows(self._shapes.offsets, places)[0])
 
+    def outline(self, place: int) -> tuple[Array, Array, float] | None:
+        """The corners of a line or polygon as they are stored, their marks, and its area."""
+        if not self.have_shapes:
+            return None
+        entry, shapes = self.entry_of(place), self._shapes
+        rows = slice(*shapes.offsets[entry : entry + 2])
+        return (
+            (shapes.points[rows], shapes.marks[rows], float(shapes.areas[entry]))
+            if rows.start < rows.stop
+            else None
+        )
+
+    def written_shapes(self, places: Array) -> list[str]:
+        """The WKB, in hexadecimal, of places that writes have added. `exact_shapes.py` gives any place's."""
+        return []
+
     def region_with_guests(self, tree: arrays.SpatialTree) -> Region:
         """The region of a stored tree whose entries are places and the things that they host."""
-        return Region(
-            Tree(*tree, self._unplaced), len(tree.vectors), self._located.vertices, self._located.rows
-        )
+        return Region(Tree(*tree), len(tree.vectors), self._located.vertices, self._located.rows)

@@ -1,7 +1,7 @@
 """Postings: the vertices that hold a word, and the members of a class.
 
 A vertex holds the words of its literals, of its IRI, of its classes and of the predicates that lead to it.
-Words are numbered in the order of their bytes, so a word, or all with some prefix, is a range of `terms`.
+Stored words are numbered in the order of their bytes, so a word, or all with some prefix, is a range.
 """
 
 from bisect import bisect_left
@@ -13,26 +13,23 @@ import numpy as np
 from ...native.arrays import distinct, gather_rows, run_starts
 from ...native.jit import Array, inline, kernel, wide
 from .. import arrays
-from ..deleted import Deleted, is_alive, without_deleted
 from ..grades import NAME_PART, NEVER
 from ..packed import Packed, first_not_below, number_after, number_at, part_of
-from .lists import Listed
+from .lists import Added, Listed, Terms, find_added
 
 
 class Postings:
     """The postings of the whole graph, or of one shard in its own numbers."""
 
-    def __init__(self, stored: arrays.Postings, word_count: int, deleted: Deleted) -> None:
+    def __init__(self, stored: arrays.Postings, word_count: int) -> None:
         self._stored = stored
         self._bounds = stored.offsets.data
         # The lists of the classes follow those of the words.
         self._first_class = word_count
-        self._deleted = deleted
 
-    def holders(self, terms: range) -> Listed:
+    def holders(self, terms: Terms) -> Listed:
         """The vertices that hold each word in turn, ascending for each. Nothing is unpacked yet."""
-        found = part_of(self._stored.vertices, self._bounds[terms.start], self._bounds[terms.stop])
-        return found if self._deleted is None else without_deleted(self._deleted, found[:])[0]
+        return part_of(self._stored.vertices, self._bounds[terms.start], self._bounds[terms.stop])
 
     def members(self, number: int) -> Listed:
         """The vertices that `rdf:type` gives this class, ascending. Nothing is unpacked yet."""
@@ -43,21 +40,21 @@ class Postings:
         terms = self._stored.bitmap_terms.data
         row = bisect_left(terms, word)
         is_stored = row < len(terms) and terms[row] == word
-        return self._stored.bitmaps[row] if is_stored and self._deleted is None else None
+        return self._stored.bitmaps[row] if is_stored else None
 
     def member_bitmap(self, number: int) -> Array | None:
         """A bit for each member of the class, if one is at hand. It is for large classes."""
         return self.holder_bitmap(self._first_class + number)
 
-    def count(self, terms: range) -> int:
+    def count(self, terms: Terms) -> int:
         """A statistic: the holders of each of the words, summed. It takes constant time."""
         return self._bounds[terms.stop] - self._bounds[terms.start]
 
-    def counts(self, terms: range) -> Array:
+    def counts(self, terms: Terms) -> Array:
         """A statistic: how many vertices hold each of the words. No list is read."""
         return np.diff(self._stored.offsets[terms.start : terms.stop + 1])
 
-    def frequencies(self, terms: range) -> tuple[Array, Array]:
+    def frequencies(self, terms: Terms) -> tuple[Array, Array]:
         """The distinct vertices that hold any of the words, ascending, and how often each does."""
         stored = self._stored
         start, end = self._bounds[terms.start], self._bounds[terms.stop]
@@ -65,8 +62,6 @@ class Postings:
         frequencies = stored.frequencies[start:end].astype(np.int32)
         first, last = (bisect_left(stored.overflow_positions.data, bound) for bound in (start, end))
         frequencies[stored.overflow_positions[first:last] - start] = stored.overflow_frequencies[first:last]
-        if self._deleted is not None:
-            vertices, frequencies = without_deleted(self._deleted, vertices, frequencies)
         if len(terms) <= 1 or not len(vertices):
             return vertices, frequencies
         order = np.argsort(vertices, kind="stable")
@@ -80,24 +75,30 @@ class PostingArrays(NamedTuple):
     raw_offsets: Array
     raw_vertices: Array
     raw_grades: Array
-    raw_deleted: Deleted
+    raw_added: Added | None = None
+
+
+@inline
+def _grade_of(postings: PostingArrays, added: Added | None, word: int, vertex: int) -> int:
+    if added is not None and (vertex >= added.raw_first or word + 1 >= len(postings.raw_offsets)):
+        row = find_added(added, word, vertex)
+        return wide(added.raw_grades[row]) if row < find_added(added, word, vertex + 1) else NEVER
+    end = wide(postings.raw_offsets[word + 1])
+    row = first_not_below(postings.raw_vertices, vertex, wide(postings.raw_offsets[word]), end)
+    is_held = row < end and number_at(postings.raw_vertices, row) == vertex
+    return number_at(postings.raw_grades, row) if is_held else NEVER
 
 
 @inline
 def grade_of(postings: PostingArrays, word: int, vertex: int) -> int:
-    """The grade at which a vertex holds a word, or NEVER, by a binary search."""
-    end = wide(postings.raw_offsets[word + 1])
-    row = first_not_below(postings.raw_vertices, vertex, wide(postings.raw_offsets[word]), end)
-    is_held = row < end and number_at(postings.raw_vertices, row) == vertex
-    return (
-        number_at(postings.raw_grades, row) if is_held and is_alive(postings.raw_deleted, vertex) else NEVER
-    )
+    """The grade at which a living vertex holds a word, or NEVER, by a binary search."""
+    return _grade_of(postings, postings.raw_added, word, vertex)
 
 
 @kernel
 def _list_places_naming(postings: PostingArrays, start: int, stop: int, place_count: int, out: Array) -> int:
     """Places are the first vertices, so each word's list is read no further than they go."""
-    offsets, vertices, grades, deleted = postings
+    offsets, vertices, grades, _ = postings
     size = 0
     for term in range(start, stop):
         first = wide(offsets[term])
@@ -109,29 +110,23 @@ def _list_places_naming(postings: PostingArrays, start: int, stop: int, place_co
                 break
             grade = number_at(grades, first) if is_first else number_after(grades, position - 1, grade)
             out[size] = vertex
-            size += (grade == NAME_PART) & is_alive(deleted, vertex)
+            size += grade == NAME_PART
     return size
 
 
 class GradedPostings(Postings):
     """The postings of the whole graph, which also know how well each vertex holds each word."""
 
-    def __init__(
-        self, stored: arrays.Postings, grades: arrays.Grades, catalog: arrays.Catalog, deleted: Deleted
-    ) -> None:
-        super().__init__(stored, len(catalog.words.offsets) - 1, deleted)
+    def __init__(self, stored: arrays.Postings, grades: arrays.Grades, catalog: arrays.Catalog) -> None:
+        super().__init__(stored, len(catalog.words.offsets) - 1)
         self._grades = grades
         self._place_count = len(catalog.positions)
         assert isinstance(stored.vertices, Packed) and isinstance(grades.of_postings, Packed)
-        self.for_kernels = PostingArrays(
-            stored.offsets, stored.vertices.content, grades.of_postings.content, deleted
-        )
+        self.for_kernels = PostingArrays(stored.offsets, stored.vertices.content, grades.of_postings.content)
 
     def graded(self, word: int) -> tuple[Listed, Listed]:
         """The holders of one word, ascending, and the grade of each. Nothing is unpacked yet."""
         start, end = self._bounds[word], self._bounds[word + 1]
-        if self._deleted is not None:
-            return self._at(slice(start, end))
         return part_of(self._stored.vertices, start, end), part_of(self._grades.of_postings, start, end)
 
     def all_graded(self, words: Sequence[int]) -> tuple[Array, Array]:
@@ -153,7 +148,7 @@ class GradedPostings(Postings):
         """The few holders of a frequent word that have less than its usual grade, and their grades."""
         return self._at(self._exceptional(word))
 
-    def places_naming(self, terms: range) -> Array:
+    def places_naming(self, terms: Terms) -> Array:
         """The places that hold any of the words as part of a name, ascending. Only places are read."""
         out = np.empty(self.count(terms), np.int32)
         places = out[: _list_places_naming(self.for_kernels, terms.start, terms.stop, self._place_count, out)]
@@ -171,7 +166,4 @@ class GradedPostings(Postings):
         return positions[offsets[row] : offsets[row + 1]]
 
     def _at(self, positions: Array | slice) -> tuple[Array, Array]:
-        vertices, grades = self._stored.vertices[positions], self._grades.of_postings[positions]
-        if self._deleted is not None:
-            vertices, grades = without_deleted(self._deleted, vertices, grades)
-        return vertices, grades
+        return self._stored.vertices[positions], self._grades.of_postings[positions]

@@ -1,5 +1,6 @@
-"""The predicates, numbered in the order of their IRIs, and what each is called and is for."""
+"""The predicates, and what each is called and is for."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -35,6 +36,9 @@ class Predicates(StringTable):
         uses = Use(int(np.bitwise_or.reduce(ask.uses)))
         self.give_superclasses = Use.GIVES_SUPERCLASS in uses
         self.give_kinds = Use.GIVES_KIND in uses
+
+    def starting_with(self, prefix: str) -> Sequence[int]:  # type: ignore[override]
+        return super().starting_with(prefix)
 
     def unit(self, predicate: int) -> Unit | None:
         """The unit of its numbers, as its values stated it, or as its name does."""

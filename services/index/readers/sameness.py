@@ -4,12 +4,13 @@ The index keeps each vertex with its own facts. `retriever.inference.wholes` joi
 """
 
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...native.arrays import distinct, gather_equal
 from ...native.jit import Array
-from ..deleted import Deleted, has_bits
 
 
 class Reason(IntEnum):
@@ -37,13 +38,23 @@ NO_SAME_PAIRS = SamePairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty
 
 
 class Sameness:
-    def __init__(self, stored: SamePairs, deleted: Deleted) -> None:
+    def __init__(self, stored: SamePairs) -> None:
         self._stored = stored
-        self._deleted = deleted
+        self.exists = len(stored.reasons) > 0
 
     def pairs(self) -> SamePairs:
         """All of them, in no order. An index that was first built in a format before 5 has none."""
-        pairs, deleted = self._stored, self._deleted
-        if deleted is None:
-            return pairs
-        return pairs.select(~(has_bits(deleted, pairs.subjects) | has_bits(deleted, pairs.objects)))
+        return self._stored
+
+    def pairs_at(self, vertices: Array) -> SamePairs:
+        """Those that have one of these at either end. The first call sorts the objects."""
+        if not self.exists:
+            return self._stored
+        order, objects = self._by_object
+        rows = gather_equal(self._stored.subjects, vertices)[0], order[gather_equal(objects, vertices)[0]]
+        return self._stored.select(distinct(np.concatenate(rows)))
+
+    @cached_property
+    def _by_object(self) -> tuple[Array, Array]:
+        order = np.argsort(self._stored.objects)
+        return order, self._stored.objects[order]

@@ -1,14 +1,17 @@
 """The schema summary: how often each class has each property, and each link to another class.
 
-All of it is statistics, as the build counted them. Classes are given by number, `Classes.untyped` included.
+Classes are given by number, `Classes.untyped` included.
 """
 
 from bisect import bisect_left
+
+import numpy as np
 
 from ...native.arrays import distinct
 from ...native.jit import Array
 from .. import arrays
 from ..packed import MaybePacked, Packed
+from .lists import SpreadTerms, Terms
 
 
 class SchemaSummary:
@@ -28,17 +31,17 @@ class SchemaSummary:
 
     def property_count(self, owner_class: int, predicate: int) -> int:
         """The count in a row of `properties`, or 0 if there is none, by a binary search."""
-        return _count_in(self.properties, (owner_class, predicate))
+        return count_in(self.properties, (owner_class, predicate))
 
     def relationship_count(self, subject_class: int, predicate: int, object_class: int) -> int:
         """The count in a row of `relationships`, or 0 if there is none, by a binary search."""
-        return _count_in(self._stored.relationships, (subject_class, predicate, object_class))
+        return count_in(self._stored.relationships, (subject_class, predicate, object_class))
 
-    def classes_named(self, terms: range) -> Array:
+    def classes_named(self, terms: Terms) -> Array:
         """The classes that have one of the words in their name, ascending."""
         return _named_by(self._stored.class_words, terms)
 
-    def predicates_named(self, terms: range) -> Array:
+    def predicates_named(self, terms: Terms) -> Array:
         """The predicates that have one of the words in their name, ascending."""
         return _named_by(self._stored.predicate_words, terms)
 
@@ -47,7 +50,7 @@ class SchemaSummary:
         return self._stored.predicate_words.reshape(-1, 2)
 
 
-def _count_in(table: MaybePacked, key: tuple[int, ...]) -> int:
+def count_in(table: MaybePacked, key: tuple[int, ...]) -> int:
     numbers = table if isinstance(table, Packed) else table.reshape(-1)
     width = len(key) + 1
     starts = range(0, len(numbers), width)
@@ -56,7 +59,11 @@ def _count_in(table: MaybePacked, key: tuple[int, ...]) -> int:
     return int(count) if tuple(found) == key else 0
 
 
-def _named_by(pairs: Array, terms: range) -> Array:
+def _named_by(pairs: Array, terms: Terms) -> Array:
+    if isinstance(terms, SpreadTerms):
+        return distinct(
+            np.append(_named_by(pairs, terms.stored), pairs[np.isin(pairs[:, 0], terms.added), 1])
+        )
     words = pairs[:, 0].data
     owners = pairs[bisect_left(words, terms.start) : bisect_left(words, terms.stop), 1]
     return distinct(owners) if len(owners) > 1 else owners

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...native.arrays import is_among, read_only
+from ...native.arrays import is_among
 from ...native.jit import Array, inline
 from ..arrays import Graph
-from ..deleted import Deleted
 from .dates import Timeline
 from .links import Network
 from .postings import Postings
@@ -31,14 +30,14 @@ def owns(ownership: Ownership, vertex: int) -> bool:
 
 
 class Subgraph:
-    def __init__(self, stored: Graph, links: Network, postings: Postings, deleted: Deleted) -> None:
+    def __init__(self, stored: Graph, links: Network, postings: Postings) -> None:
         self._whole_numbers = stored.global_ids
         # Each costs 1.
         self.links = links
         self.postings = postings
-        self.timeline = Timeline(stored.timeline, deleted)
+        self.timeline = Timeline(stored.timeline)
         # Its own places.
-        self.region = Region(Tree(*stored.tree, deleted), len(stored.tree.vectors))
+        self.region = Region(Tree(*stored.tree), len(stored.tree.vectors))
         self.ownership = Ownership(stored.owned)
         self.is_renumbered = len(stored.global_ids) > 0
         # Whether it has every vertex, under the whole graph's numbers.
@@ -54,16 +53,3 @@ class Subgraph:
             return vertices
         own: Array = self._whole_numbers.searchsorted(vertices[is_among(vertices, self._whole_numbers)])
         return own.astype(np.int32)
-
-
-def widened(shard: Graph, whole: Graph) -> Graph:
-    """A shard with its own places and roots, but all the whole graph's links, under those numbers."""
-    if not len(shard.global_ids) and len(shard.links.forward_offsets) > 1:
-        return shard
-    owned = np.zeros(len(whole.links.forward_offsets) - 1, shard.owned.dtype)
-    owned[shard.global_ids] = shard.owned
-    tree = shard.tree
-    if len(tree.vectors):
-        first_place = shard.global_ids[tree.first_place].astype(tree.first_place.dtype)
-        tree = tree._replace(first_place=read_only(first_place))
-    return whole._replace(tree=tree, owned=read_only(owned))

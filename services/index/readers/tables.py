@@ -12,10 +12,9 @@ from urllib.parse import unquote
 import numpy as np
 
 from ...model.catalogue import Catalogue, Column, ColumnRole, KeyOrigin, joined_columns, plain_key
-from ...native.arrays import offsets_of, ranges
+from ...native.arrays import is_among
 from ...native.jit import Array
 from ..arrays import JoinedCells, Strings, TableRows
-from ..deleted import Deleted, without_deleted
 from ..storage import assemble
 from ..strings import StringTable
 from .literals import Literals
@@ -34,6 +33,12 @@ class ColumnCells(NamedTuple):
     texts: StringTable
 
 
+# Of a column that a write has added.
+_NO_CELLS = ColumnCells(
+    np.empty(0, np.int32), StringTable(Strings(np.zeros(1, np.int64), np.empty(0, np.uint8)))
+)
+
+
 class Tables:
     def __init__(
         self,
@@ -42,14 +47,12 @@ class Tables:
         literals: Literals,
         predicates: Predicates,
         places: Places,
-        deleted: Deleted,
     ) -> None:
         self._arrays = arrays
         self._vertices = vertices
         self._literals = literals
         self._predicates = predicates
         self._places = places
-        self._deleted = deleted
         self._rows = assemble(TableRows, "tables.rows", arrays) if "tables.rows.of_vertex" in arrays else None
 
     @cached_property
@@ -69,19 +72,22 @@ class Tables:
         """Its vertices, ascending."""
         assert self._rows is not None
         offsets, vertices = self._rows.members
-        own = vertices[offsets[table] : offsets[table + 1]]
-        return own if self._deleted is None else without_deleted(self._deleted, own)[0]
+        return vertices[offsets[table] : offsets[table + 1]]
+
+    def are_rows(self, table: int, vertices: Array) -> Array:
+        """Whether each living vertex is a row of the table, by binary searches."""
+        return is_among(vertices.astype(np.int32), self.rows(table))
 
     def table_of(self, vertex: int) -> int | None:
         """The first table that has it as a row. Only a thing that has an IRI of its own can be in several."""
-        if self._rows is None or not self._vertices.is_alive(vertex):
+        if self._rows is None:
             return None
         table = int(self._rows.of_vertex[vertex])
         return table if table < len(self.catalogue.tables) else None
 
     def joined_cells(self, table: int, column: str) -> ColumnCells:
         """All of a column that has a join, whether or not a row has their key."""
-        return self._joined[table, column]
+        return self._joined.get((table, column), _NO_CELLS)
 
     def row(self, vertex: int) -> dict[str, list[str]]:
         """The values of each cell that has any, by its column's name, in the order of the columns."""
@@ -116,21 +122,23 @@ class Tables:
             for key in keys
         ]
 
+    def joined_items(self, table: int, column: Column, vertex: int) -> list[str]:
+        """One row's part of `joined_cells`."""
+        vertices, texts = self.joined_cells(table, column.name)
+        return list(
+            map(texts.text, range(bisect_left(vertices.data, vertex), bisect_right(vertices.data, vertex)))
+        )
+
     def _values(self, table: int, column: Column, vertex: int) -> list[str]:
         if column.join:
-            vertices, texts = self.joined_cells(table, column.name)
-            return list(
-                map(
-                    texts.text, range(bisect_left(vertices.data, vertex), bisect_right(vertices.data, vertex))
-                )
-            )
+            return self.joined_items(table, column, vertex)
         own, values = self._literals.of(vertex), []
         for predicate in self._predicates.find(column.predicate):
             rows = own.start + np.flatnonzero(
                 self._literals.predicates(slice(own.start, own.stop)) == predicate
             )
             values = list(map(self._literals.text, rows.tolist()))
-        if not values and column.role in _AXES and vertex < self._places.count:
+        if not values and column.role in _AXES and self._places.host_of(vertex) == vertex:
             degrees = self._places.position(vertex)[_AXES.index(column.role)]
             return [np.format_float_positional(degrees, trim="-")]
         if not values and column.role is ColumnRole.IRI:
@@ -140,18 +148,14 @@ class Tables:
 
     @cached_property
     def _joined(self) -> dict[tuple[int, str], ColumnCells]:
+        if "tables.joined.offsets" not in self._arrays:
+            return {}
         offsets, vertices, texts = assemble(JoinedCells, "tables.joined", self._arrays)
         tables = enumerate(self.catalogue.tables)
         names = [(number, column.name) for number, table in tables for column in joined_columns(table)]
         return {
-            name: self._living(vertices[start:end], Strings(texts.offsets[start : end + 1], texts.data))
+            name: ColumnCells(
+                vertices[start:end], StringTable(Strings(texts.offsets[start : end + 1], texts.data))
+            )
             for name, start, end in zip(names, offsets[:-1].tolist(), offsets[1:].tolist(), strict=True)
         }
-
-    def _living(self, vertices: Array, texts: Strings) -> ColumnCells:
-        if self._deleted is not None:
-            vertices, starts, lengths = without_deleted(
-                self._deleted, vertices, texts.offsets[:-1], np.diff(texts.offsets)
-            )
-            texts = Strings(offsets_of(lengths), texts.data[ranges(starts, lengths)])
-        return ColumnCells(vertices, StringTable(texts))

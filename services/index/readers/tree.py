@@ -1,8 +1,8 @@
 """The spatial tree: nested boxes over places, as points on the unit sphere.
 
-Its entries are numbered: first its places, then its nodes, with the root last. In the whole graph's tree, a
-place's entry is its vertex. A deleted place keeps its entry and its boxes, which so stay bounds; a kernel
-that yields places must ask `is_living`.
+Its entries are numbered: first its places, then its nodes, with the root last. `Places.entries_of` gives a
+place's entry in the whole graph's tree. A deleted place keeps its entry and its boxes, which so stay bounds;
+a kernel that yields places must ask `is_living`.
 """
 
 from typing import NamedTuple

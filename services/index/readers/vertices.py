@@ -1,30 +1,29 @@
-"""Which vertices there are. Each has a number below `count`, which it keeps even when others are deleted."""
+"""Which vertices there are. Each has a number below `count`. A changed thing gets a new one."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from ...native.jit import Array
 from ..arrays import Catalog
-from ..deleted import Deleted, has_bits, without_deleted
 from ..strings import IriTable
 
 
 class Vertices:
-    def __init__(self, catalog: Catalog, deleted: Deleted) -> None:
+    def __init__(self, catalog: Catalog) -> None:
         iris = IriTable(catalog)
         self._by_iri = catalog.iri_order
         self._place_count = len(catalog.positions)
-        self._deleted = deleted
         # The length of an array by vertex. The deleted are counted.
         self.count = len(iris)
         # Gives a vertex's IRI, which for a blank node starts with `_:`.
-        self.iri = iris.text
+        self.iri: Callable[[int], str] = iris.text
 
     def is_alive(self, vertex: int) -> bool:
         """Whether the vertex has not been deleted."""
-        return self._deleted is None or not has_bits(self._deleted, np.array(vertex))
+        return True
 
     def all(self) -> Array:
         """Every living vertex, ascending, in a new array."""
@@ -32,7 +31,7 @@ class Vertices:
 
     def living(self, vertices: Array) -> Array:
         """Those of the vertices that have not been deleted."""
-        return vertices if self._deleted is None else without_deleted(self._deleted, vertices)[0]
+        return vertices
 
     def find(self, iri: str) -> int | None:
         """The living vertex that has this IRI, by a binary search."""
@@ -41,7 +40,7 @@ class Vertices:
         if row == len(self._by_iri):
             return None
         vertex = int(self._by_iri[row])
-        return vertex if self.iri(vertex) == iri and self.is_alive(vertex) else None
+        return vertex if self.iri(vertex) == iri else None
 
     @cached_property
     def iri_ranks(self) -> Array:

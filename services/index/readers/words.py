@@ -1,6 +1,7 @@
 """The dictionary: every word of the data, numbered in the order of its bytes."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ...native.jit import Array, inline, kernel, wide
 from ..arrays import AskTables, Postings, Strings
 from ..strings import StringTable
+from .lists import SortedTable, Terms
 from .texts import Alphabet, Texts, span_of
 
 
@@ -68,9 +70,24 @@ class Words(StringTable):
         # Those of the data that have a stemmer.
         self.languages = list(map(languages.text, range(len(languages))))
 
-    def terms(self, keyword: str) -> range:
+    def terms(self, keyword: str) -> Terms:
         """The words that a keyword stands for: none, one, or for `muse*` all that start so."""
         return self.starting_with(keyword[:-1]) if keyword.endswith("*") else self.find(keyword)
+
+    def starting_with(self, prefix: str) -> Terms:  # type: ignore[override]
+        return super().starting_with(prefix)
+
+    def is_held(self, word: int) -> bool:
+        """A word keeps its number when all that held it are deleted. Only `starting_with` then gives it."""
+        return True
+
+    def dictionaries(self) -> list[tuple[Dictionary, Sequence[int]]]:
+        """All words for kernels, in parts that are each sorted, and the numbers of each part's words."""
+        return [(self.for_kernels, range(len(self)))]
+
+    def sorted_texts(self) -> list[SortedTable]:
+        """The same for Python."""
+        return [(super().starting_with, self.text)]
 
     def with_stem(self, stem: int, most: int) -> list[int]:
         """So many of the words that have a stem, as `stems.stem_hashes` gives it, by a binary search."""

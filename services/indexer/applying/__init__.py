@@ -1,1 +1,1 @@
-"""Gives later rows of a table their facts, by the decisions that its index has stored."""
+"""Gives later rows and statements their facts, by the decisions that their index has stored."""

@@ -6,11 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...model.catalogue import Column, ColumnRole, Table
+from ...model.catalogue import Column, Table
 from ...model.units import Unit, split_unit, stored_unit
-from ...model.words import local_name
 from ...reader.report import Report
-from ...vocabularies.roles import COLUMN
 from ...vocabularies.units import unit_of_datatype
 from ..interpreting.columns import profiles
 from ..interpreting.columns.lists import split_lists
@@ -23,17 +21,20 @@ _NO_UNIT = Unit("", "")
 
 
 class Misfit(NamedTuple):
-    # The place of its row among those that were given, from 0.
-    row: int
+    node: int
     column: str
     text: str
 
 
 def apply_rules(table: Table, statements: Statements, report: Report) -> list[Misfit]:
+    """The statements are of one file."""
     numbers = {iri: number for number, iri in enumerate(statements.predicates)}
     columns = {numbers[column.predicate]: column for column in table.columns}
+    file = int(statements.literals.files[0])
     lists = {
-        profiles.Column(0, each): own.rules.separator for each, own in columns.items() if own.rules.separator
+        profiles.Column(file, each): own.rules.separator
+        for each, own in columns.items()
+        if own.rules.separator
     }
     if lists:
         split_lists(lists, statements)
@@ -75,14 +76,3 @@ def _convert_units(columns: dict[int, Column], statements: Statements) -> Litera
 
 def _unit_of(column: Column) -> Unit:
     return stored_unit(column.unit) if column.unit else split_unit(column.heading)[1] or _NO_UNIT
-
-
-def undecided_columns(table: Table, statements: Statements) -> list[str]:
-    used = (statements.predicates[each] for each in np.unique(statements.literals.predicates))
-    decided = {
-        iri
-        for column in table.columns
-        if column.cells or column.role is not ColumnRole.VALUE
-        for iri in (column.predicate, column.folded_as)
-    }
-    return [local_name(iri) for iri in used if iri.startswith(COLUMN) and iri not in decided]

@@ -1,161 +1,300 @@
-"""The facts that rows give a table of an index. Nothing is decided here, and nothing is written.
+"""The facts that a build with an index's decisions would give a few subjects.
 
-Each step is the build's own function, called with what the catalogue says in place of a fresh decision.
+Each step is the build's own function, called with what the index has stored in place of a fresh decision.
 """
 
-import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from urllib.parse import unquote
 
 import numpy as np
-import pyarrow as pa
 import shapely
 
 from ...index.index import Index
-from ...model.catalogue import Catalogue
-from ...model.errors import InvalidRequest
+from ...index.readers.sameness import NO_SAME_PAIRS, Reason, SamePairs
+from ...model.catalogue import Catalogue, Table, joined_columns
+from ...model.units import stored_unit
 from ...native.jit import Array
 from ...reader.report import Report
-from ..interpreting.labels import find_labelled, keep_languages, tag_by_key
+from ...reader.tables.rows import predicate_of
+from ...vocabularies.roles import NAMED_VALUE, ROW_SHAPES
+from ...vocabularies.units import unit_of_datatype
+from ..interpreting.collections import hand_members_to_owners
+from ..interpreting.columns.profiles import is_text_tag
+from ..interpreting.labels import (
+    add_known_labels,
+    find_labelled,
+    hand_names_to_owners,
+    keep_languages,
+    tag_by_key,
+)
+from ..interpreting.named_values import hand_named_values_to_owners
 from ..interpreting.places.positions import Positions, find_positions
+from ..interpreting.quantities import hand_quantities_to_owners, unify_units
+from ..interpreting.sameness import stated_pairs
+from ..interpreting.tables.keys import Keys
+from ..interpreting.tables.linking import Linkable, link_tables
 from ..interpreting.times.dates import find_dates
 from ..interpreting.vocabulary import Vocabulary
+from ..interpreting.wikibase import keep_direct_claims
+from ..keeping.left_out import LeftOut
+from ..linking.graph import held_links
 from ..options import BuildOptions
 from ..sorting.corpus import Corpus
 from ..sorting.statements import Statements
-from ..work.work import Threads, Work
-from .cells import Misfit, apply_rules, undecided_columns
-from .references import link_rows
-from .rows import read_rows
+from ..work.bulk import as_texts
+from ..work.stored import Columns, load
+from .cells import apply_rules
+from .statements import Link, Literal, as_statements, literals_in, named
+from .things import SmallWork, Source, Spot, Thing
+
+# The file of a cell is its table's number and 1. Any other statement has this.
+NO_TABLE = 0
+# By a table and its column: the row that has each hash of a key.
+Targets = Mapping[tuple[int, str], Mapping[int, str]]
 
 
-@dataclass(frozen=True)
-class RowFacts:
-    """Its tables are Arrow's, in which a thing is its IRI.
+@dataclass
+class FaultReport(Report):
+    """It also keeps apart what a strict build would refuse."""
 
-    A subject is one of the rows, or else an owner to which a folded row adds links, literals or dates.
-    """
+    faults: list[str] = field(default_factory=list)
 
-    # Beside the rows. A row with no cell gives no thing, and has None.
-    iris: list[str | None]
-    # `subject`, `predicate` and `object`. The table's classes are among them, under `rdf:type`.
-    links: pa.Table
-    # `subject`, `predicate`, `text` and `tag`.
-    literals: pa.Table
-    # `subject`, `column` and `text`: each item of a joined column, whether or not a row has that key.
-    joined: pa.Table
-    # `subject`, `latitude`, `longitude`, and `shape` in WKB, which is null for a point.
-    places: pa.Table
-    # `subject`, and the `first` and `last` day of an interval.
-    dates: pa.Table
-    # The cells that are not of their column's type or unit. As in a build, they are kept as they are written.
-    misfits: list[Misfit]
-    # The columns that had no value in the build, and so have no type. Their cells are kept as text.
-    undecided: list[str]
-    # What a build would say of these rows, such as that a position is out of range.
-    report: Report
+    def skip(self, reason: str, count: int, examples: Iterable[tuple[str, str]]) -> None:
+        self.faults += [reason] * bool(count)
+        super().skip(reason, count, examples)
 
 
-def facts_of_rows(
-    index: Index, table: str | int, rows: Sequence[Mapping[str, Any]], numbers: Sequence[int] | None = None
-) -> RowFacts:
-    """What a build with the same decisions would make of these rows.
+class Interpreter:
+    """It serves one batch, and gathers what that decides and what there is to say of it."""
 
-    `table` is a name, or a place in the catalogue. A row is a record by the source's headings, or a GeoJSON
-    feature. One that gets no IRI from its cells is named by its entry of `numbers`, which by default go on
-    from the table's last. A key in a joined cell is sought among these rows, and then in the index.
-    """
-    catalogue, number = index.tables.catalogue, _table_number(index, table)
-    own, options, report = catalogue.tables[number], BuildOptions(**catalogue.options), Report()
-    numbers = range(own.last_number + 1, own.last_number + 1 + len(rows)) if numbers is None else numbers
-    with tempfile.TemporaryDirectory(prefix="placegraph-rows-") as folder:
-        memory = options.memory_bytes
-        work = Work(Threads(memory), Path(folder), memory, lambda stage, done: None, input_size=1)
-        work.begin("Finding places and dates")
-        iris, cells = read_rows(work.scratch, own, rows, numbers, report)
-        misfits = apply_rules(own, cells, report)
-        corpus, joined = link_rows(work, index, number, cells, report)
-        statements, places, dates = _interpret(corpus, catalogue, options, report)
-        links, literals, undecided = (
-            _links(statements),
-            _literals(statements),
-            undecided_columns(own, statements),
-        )
-    return RowFacts(iris, links, literals, joined, places, dates, misfits, undecided, report)
+    def __init__(self, catalogue: Catalogue, index: Index) -> None:
+        self._catalogue, self._index, self._units = catalogue, index, index.manifest.units
+        self._options = BuildOptions(**catalogue.options)
+        self._work = SmallWork()
+        self._file_names = ["a write", *(table.name for table in catalogue.tables)]
+        self.report = FaultReport()
+        # Each is a subject, a column and the cell that is not of its type. It is kept as it is written.
+        self.misfits: list[tuple[str, str, str]] = []
+        # By a predicate's IRI.
+        self.new_units: dict[str, str] = {}
+        # Gives some predicates with those that follow from them by the declarations that it was given.
+        self.with_implied: Callable[[list[str]], list[str]] = list
+        self.label_ranks: dict[str, int] = {}
+        # The predicates and tags that the build's options leave out. A link's tag is None.
+        self.left_out: set[tuple[str, str | None]] = set()
 
-
-def _table_number(index: Index, table: str | int) -> int:
-    tables = index.tables.catalogue.tables
-    found = index.tables.named(table) if isinstance(table, str) else [table] * (0 <= table < len(tables))
-    if not found:
-        known = ", ".join(sorted({each.name for each in tables})[:20])
-        remedy = f"name one of {known}" if known else "the index has no catalogue of tables"
-        raise InvalidRequest(f"there is no table {table!r}; {remedy}")
-    if len(found) > 1:
-        raise InvalidRequest(f"{len(found)} tables are called {table!r}; rename their files, and build again")
-    if tables[found[0]].holds_results:
-        raise InvalidRequest(
-            f"{table!r} holds the results of a query, and takes no rows; give triples instead"
-        )
-    return found[0]
-
-
-def _interpret(
-    corpus: Corpus, catalogue: Catalogue, options: BuildOptions, report: Report
-) -> tuple[Statements, pa.Table, pa.Table]:
-    """The statements that an index takes, the places and the dates."""
-    vocabulary = Vocabulary(corpus, options, catalogue.conventions)
-    vocabulary.heed_types(catalogue.given_types())
-    tag_by_key(corpus, vocabulary)
-    if options.languages:
-        report.set_aside("text in another language", keep_languages(corpus, options.languages), [])
-    shapes, has_label = [np.empty(0, object)], find_labelled(corpus, vocabulary)
-    positions = find_positions(corpus, vocabulary, has_label, options.axis_order, report, shapes.append)
-    dates = find_dates(corpus, vocabulary, positions.coordinate_rows, report)
-    [statements] = corpus.each(lambda whole: whole)
-    is_kept = ~vocabulary.is_ignored[statements.literals.predicates]
-    is_kept[positions.coordinate_rows] = False
-    statements.literals = statements.literals.select(np.flatnonzero(is_kept))
-    statements.links = statements.links.select(~vocabulary.is_ignored[statements.links.predicates])
-    dated = pa.table(
-        {"subject": corpus.nodes.take(dates.vertices), "first": dates.firsts, "last": dates.lasts}
-    )
-    distinct_dates = dated.group_by(dated.column_names, use_threads=False).aggregate([])
-    return statements, _places(statements, positions, np.concatenate(shapes)), distinct_dates
-
-
-def _named(names: list[str], numbers: Array) -> Any:
-    return pa.array(names, pa.large_string()).take(numbers)
-
-
-def _links(statements: Statements) -> pa.Table:
-    links, iris = statements.links, statements.nodes.take
-    predicates = _named(statements.predicates, links.predicates)
-    return pa.table({"subject": iris(links.subjects), "predicate": predicates, "object": iris(links.objects)})
-
-
-def _literals(statements: Statements) -> pa.Table:
-    literals = statements.literals
-    return pa.table(
-        {
-            "subject": statements.nodes.take(literals.subjects),
-            "predicate": _named(statements.predicates, literals.predicates),
-            "text": literals.texts,
-            "tag": _named(statements.tags, literals.tags),
+    def typed(self, sources: Mapping[str, Source]) -> dict[str, list[Literal]]:
+        """Each one's literals, with its cells in the plain form of their columns."""
+        by_file = defaultdict[int, list[Literal]](list)
+        own_predicates = {
+            number: {
+                predicate_of(each.heading): each.predicate for each in self._catalogue.tables[number].columns
+            }
+            for number in {number for source in sources.values() for number in source.tables}
         }
-    )
+        shapes = dict(zip(ROW_SHAPES, ROW_SHAPES, strict=True))
+        for iri, (statements, tables) in sources.items():
+            rest = [each for each in statements if each[2] is not None]
+            for number in tables:
+                own = own_predicates[number]
+                cells = [
+                    each
+                    for each in statements
+                    if each[2] is not None and (each[0] in own or each[0] in shapes)
+                ]
+                by_file[number + 1] += [
+                    (iri, own.get(name, name), text, tag or "", number + 1) for name, text, tag in cells
+                ]
+                rest = (
+                    [each for each in rest if each not in cells]
+                    if len(cells) < len(rest) or tables[1:]
+                    else []
+                )
+            by_file[NO_TABLE] += [(iri, name, text, tag or "", NO_TABLE) for name, text, tag in rest]
+        typed: dict[str, list[Literal]] = {iri: [] for iri in sources}
+        for file, literals in by_file.items():
+            for literal in self._with_rules(file, literals):
+                typed[literal[0]].append(literal)
+        return typed
 
+    def _with_rules(self, file: int, literals: list[Literal]) -> list[Literal]:
+        others = []
+        if file == NO_TABLE:
+            table = Table(name="", rows=0, columns=self._catalogue.properties)
+            ruled = {column.predicate for column in table.columns}
+            others = [each for each in literals if not (each[1] in ruled and is_text_tag(each[3]))]
+            literals = [each for each in literals if each[1] in ruled and is_text_tag(each[3])]
+        else:
+            table = self._catalogue.tables[file - 1]
+        if not literals:
+            return others
+        predicates = [column.predicate for column in table.columns]
+        names, statements = as_statements(self._work.scratch, [], literals, self._file_names, (), predicates)
+        misfits = apply_rules(table, statements, self.report)
+        if file != NO_TABLE:
+            self.misfits += [(names[node], column, text) for node, column, text in misfits]
+        return [*others, *literals_in(statements, names, statements.literals)]
 
-def _places(statements: Statements, positions: Positions, shapes: Array) -> pa.Table:
-    # The row -1 stands for no shape.
-    own = np.append(shapes, np.full(1, None))[positions.outline_rows]
-    return pa.table(
-        {
-            "subject": statements.nodes.take(positions.nodes),
-            "latitude": positions.coordinates[:, 0],
-            "longitude": positions.coordinates[:, 1],
-            "shape": pa.array(shapely.to_wkb(own, output_dimension=2), pa.large_binary()),
+    def vocabulary_of(self, links: Collection[Link], predicates: Iterable[str]) -> Vocabulary:
+        """The links are those that declare sub-properties."""
+        _, statements = as_statements(self._work.scratch, links, [], self._file_names, (), predicates)
+        return Vocabulary(Corpus.of(self._work, statements), self._options)
+
+    def things(
+        self,
+        links: Collection[Link],
+        literals: Collection[Literal],
+        targets: Targets,
+        wanted: Collection[str],
+    ) -> dict[str, Thing | None]:
+        """The literals are from `typed`. None stands for a node of which a build makes no vertex."""
+        files = sorted({each[4] for each in literals} - {NO_TABLE})
+        tables = [self._catalogue.tables[file - 1] for file in files]
+        nodes = [*wanted, *(iri for table in tables for iri in table.classes)]
+        nodes += [iri for rows in targets.values() for iri in rows.values()]
+        names, statements = as_statements(self._work.scratch, links, literals, self._file_names, nodes)
+        corpus, options, report = Corpus.of(self._work, statements), self._options, self.report
+        vocabulary = Vocabulary(corpus, options, self._catalogue.conventions)
+        self._note_left_out(vocabulary, statements)
+        keep_direct_claims(corpus, vocabulary, report, self._has_literals)
+        hand_members_to_owners(corpus, vocabulary)
+        if hand_named_values_to_owners(corpus, vocabulary, report, self._value_names()):
+            vocabulary = Vocabulary(corpus, options, self._catalogue.conventions)
+        hand_quantities_to_owners(corpus, vocabulary)
+        self._unify_units(corpus)
+        joined = self._link(corpus, names, files, targets)
+        if vocabulary.iris != corpus.predicates:
+            vocabulary = Vocabulary(corpus, options, self._catalogue.conventions)
+        vocabulary.heed_types(self._catalogue.given_types())
+        tag_by_key(corpus, vocabulary)
+        if options.languages:
+            keep_languages(corpus, options.languages)
+        hand_names_to_owners(corpus, vocabulary)
+        add_known_labels(corpus, vocabulary)
+        self.label_ranks |= zip(vocabulary.iris, vocabulary.label_ranks.tolist(), strict=True)
+        self.with_implied = vocabulary.with_implied
+        things = self._facts(corpus, vocabulary, names)
+        for node, *cell in joined:
+            things[node].joined.append(tuple(cell))  # type: ignore[arg-type]
+        is_used = np.ones(len(names), bool) if corpus.is_used is None else corpus.is_used
+        found = zip(names, things, is_used.tolist(), strict=True)
+        return {
+            name: thing if is_own or thing.classes else None
+            for name, thing, is_own in found
+            if name in wanted
         }
-    )
+
+    def _has_literals(self, iri: str) -> bool:
+        found = self._index.predicates.find(iri)
+        return found is not None and len(self._index.literals.under(np.array([found]))) > 0
+
+    def _value_names(self) -> set[str]:
+        predicates = self._index.predicates
+        iris = map(predicates.iri, predicates.starting_with(NAMED_VALUE))
+        return {unquote(iri.removeprefix(NAMED_VALUE)) for iri in iris}
+
+    def _note_left_out(self, vocabulary: Vocabulary, statements: Statements) -> None:
+        if self._options.ignore or self._options.languages:
+            left_out, literals = (
+                LeftOut(vocabulary, statements.tags, self._options.languages),
+                statements.literals,
+            )
+            rows = left_out.literals(literals.predicates, literals.tags)
+            predicates = named(statements.predicates, literals.predicates[rows])
+            self.left_out.update(zip(predicates, named(statements.tags, literals.tags[rows]), strict=True))
+            self.left_out.update(
+                (iri, None) for iri in named(vocabulary.iris, np.flatnonzero(vocabulary.is_ignored))
+            )
+
+    def _unify_units(self, corpus: Corpus) -> None:
+        """A predicate that has no unit yet gets one from these numbers."""
+        if not any(map(unit_of_datatype, corpus.tags)):
+            return
+        known = enumerate(map(self._units.get, corpus.predicates))
+        decided = {number: stored_unit(name) for number, name in known if name}
+        self.new_units |= {
+            iri: unit
+            for iri, unit in unify_units(corpus, self.report, decided).items()
+            if iri not in self._units
+        }
+
+    def _link(
+        self, corpus: Corpus, names: list[str], files: list[int], targets: Targets
+    ) -> list[tuple[int, int, int, str]]:
+        """Returns each item of a joined cell, after its node, its table and its column's place."""
+        nodes = dict(zip(names, range(len(names)), strict=True))
+        linkables, slots, keys = [], list[tuple[int, int]](), dict[tuple[int, str], Columns]()
+        for file in files:
+            table = self._catalogue.tables[file - 1]
+            predicates = {column.name: column.predicate for column in table.columns}
+            linkables.append(
+                Linkable(table, file, predicates, [nodes[iri] for iri in table.classes], len(slots))
+            )
+            for column in joined_columns(table):
+                assert column.join
+                slots.append((file - 1, table.columns.index(column)))
+                rows = targets.get(end := (column.join.table, column.join.column), {})
+                hashes = sorted(rows)
+                own = Keys(
+                    np.array(hashes, np.int64), np.array([nodes[rows[each]] for each in hashes], np.int32)
+                )
+                keys[end] = self._work.scratch.keep(own)
+        return [
+            (node, *slots[slot], text)
+            for cells in map(load, link_tables(corpus, linkables, keys, self.report))
+            for node, slot, text in zip(
+                cells["subjects"].tolist(),
+                cells["slots"].tolist(),
+                as_texts(*cells["texts"]).to_pylist(),
+                strict=True,
+            )
+        ]
+
+    def _same(self, corpus: Corpus, vocabulary: Vocabulary) -> SamePairs:
+        return NO_SAME_PAIRS if self._options.keep_apart else stated_pairs(corpus, vocabulary)
+
+    def _facts(self, corpus: Corpus, vocabulary: Vocabulary, names: list[str]) -> list[Thing]:
+        """By node."""
+        shapes, has_label = [np.empty(0, object)], find_labelled(corpus, vocabulary)
+        positions = find_positions(
+            corpus, vocabulary, has_label, self._options.axis_order, self.report, shapes.append
+        )
+        dates = find_dates(corpus, vocabulary, positions.coordinate_rows, self.report)
+        [statements] = corpus.each(lambda whole: whole)
+        things = [Thing() for _ in names]
+        is_held = ~vocabulary.is_ignored[statements.literals.predicates]
+        is_held[positions.coordinate_rows] = False
+        literals = statements.literals.select(np.flatnonzero(is_held))
+        predicates, tags = (
+            named(statements.predicates, literals.predicates),
+            named(statements.tags, literals.tags),
+        )
+        held = zip(predicates, literals.texts.to_pylist(), tags, strict=True)
+        for node, literal in zip(literals.subjects.tolist(), held, strict=True):
+            things[node].literals.add(literal)
+        is_edge, gives_class = held_links(statements, vocabulary, positions.is_geometry_node)
+        edges, typing = statements.links.select(is_edge), statements.links.select(gives_class)
+        ends = zip(named(statements.predicates, edges.predicates), named(names, edges.objects), strict=True)
+        for node, link in zip(edges.subjects.tolist(), ends, strict=True):
+            things[node].links.add(link)
+        for node, iri in zip(typing.subjects.tolist(), named(names, typing.objects), strict=True):
+            things[node].classes.add(iri)
+        for node, first, last in zip(*(column.tolist() for column in dates), strict=True):
+            things[node].dates.add((first, last))
+        for node, other, reason in zip(
+            *(each.tolist() for each in self._same(corpus, vocabulary)), strict=True
+        ):
+            things[node].same.add((names[other], reason if reason == Reason.REDIRECT else Reason.SAME_AS))
+        _place(things, positions, np.concatenate(shapes))
+        return things
+
+
+def _place(things: list[Thing], positions: Positions, shapes: Array) -> None:
+    columns = positions.nodes.tolist(), positions.coordinates.tolist(), positions.outline_rows.tolist()
+    for node, position, row in zip(*columns, strict=True):
+        spot = things[node].spot = Spot(*position)
+        if row >= 0:
+            spot.shape = shapely.to_wkb(shapes[row], hex=True, output_dimension=2, byte_order=1)
+            spot.outline = positions.outlines.take(np.array([row]))

@@ -4,12 +4,14 @@ from collections.abc import Generator, Iterator
 
 from ...index import lacks, source
 from ...index.arrays import Strings
-from ...index.storage import Generation
+from ...index.delta.changed import delta_of
+from ...index.index import Index
 from ...model.errors import InvalidRequest
 from .columns import as_list
 from .held import HeldFacts
 from .lines import LineWriter
 from .places import place_lines
+from .written import Written, unreplaced
 
 _SERIES = (
     source.TERMS,
@@ -25,26 +27,33 @@ _IS_LEAN = (
 )
 
 
-def export(generation: Generation) -> Generator[bytes | str, None, None]:
+def export(index: Index) -> Generator[bytes | str, None, None]:
     """Any warnings as text, and then N-Triples in pieces of whole lines, none of which is empty."""
+    generation = index.generation
     if source.LEAN in generation.manifest.arrays:
         raise InvalidRequest(_IS_LEAN)
     # All are opened and checked before the first line, so a later rebuild cannot disturb the export.
     frames = {name: series for name in _SERIES if (series := source.open_frames(generation, name))}
     if source.TERMS in frames:
-        yield from _source_lines(generation, frames)
+        yield from _source_lines(index, frames)
     else:
         yield lacks.WARNINGS[lacks.SOURCE]
         yield from HeldFacts(generation.arrays, {}, []).lines()
         yield from place_lines(generation.arrays)
 
 
-def _source_lines(generation: Generation, frames: dict[str, Strings]) -> Iterator[bytes]:
-    _, terms = source.unpack_frame(frames[source.TERMS], 0)
+def _source_lines(index: Index, frames: dict[str, Strings]) -> Iterator[bytes]:
+    arrays, (_, terms) = index.generation.arrays, source.unpack_frame(frames[source.TERMS], 0)
     predicates, tags = map(as_list, terms)
-    yield from HeldFacts(generation.arrays, frames, tags).lines()
-    writer = LineWriter(generation.arrays, predicates, tags)
+    yield from HeldFacts(arrays, frames, tags, delta_of(index).deleted if index.has_changes else None).lines()
+    writer = LineWriter(arrays, predicates, tags)
     for name, lines in ((source.MISSING_LITERALS, writer.literals), (source.MISSING_LINKS, writer.links)):
         if series := frames.get(name):
             for number in range(len(series.offsets) - 1):
-                yield from lines(source.unpack_triples(series, number))
+                triples = source.unpack_triples(series, number)
+                yield from lines(unreplaced(index, triples) if index.has_changes else triples)
+    written = Written([], [])
+    for links, literals in written.triples(index, lambda iri: -1) if index.has_changes else ():
+        writer = LineWriter(arrays, list(written.predicates), list(written.tags))
+        yield from writer.literals(literals)
+        yield from writer.links(links)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...index import source
 from ...index.arrays import Strings
+from ...index.deleted import Deleted, without_deleted
 from ...index.source import Triples
 from ...native.jit import Array
 from ...vocabularies.roles import RDF_TYPE
@@ -17,8 +18,14 @@ from .lines import LineWriter
 
 class HeldFacts:
     def __init__(
-        self, arrays: Mapping[str, Any], frames: Mapping[str, Strings], source_tags: Sequence[str]
+        self,
+        arrays: Mapping[str, Any],
+        frames: Mapping[str, Strings],
+        source_tags: Sequence[str],
+        replaced: Deleted = None,
     ) -> None:
+        """The facts of the `replaced` vertices are left out."""
+        self._replaced = replaced
         self._arrays = arrays
         self._frames = frames
         predicates = as_list(strings_in(arrays, "catalog.predicates"))
@@ -72,4 +79,8 @@ class HeldFacts:
                 rows = first + some
                 # With rows of another type, NumPy would convert all the offsets.
                 vertices = offsets.searchsorted(rows.astype(offsets.dtype), side="right") - 1
-                yield rows, vertices, marks[some]
+                own_rows = vertices, rows, marks[some]
+                vertices, rows, own_marks = (
+                    own_rows if self._replaced is None else without_deleted(self._replaced, *own_rows)
+                )
+                yield rows, vertices, own_marks

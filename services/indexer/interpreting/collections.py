@@ -19,9 +19,13 @@ _DEFINING = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/ns/shacl#")
 _HELD_PER_MEMBER = 100
 
 
+def holds_members(predicate: str) -> bool:
+    return bool(_STRUCTURE.fullmatch(predicate))
+
+
 def hand_members_to_owners(corpus: Corpus, vocabulary: Vocabulary) -> None:
     """The links to the members replace the one to the list. Lists in lists are flattened."""
-    is_structure = np.array([bool(_STRUCTURE.fullmatch(iri)) for iri in corpus.predicates])
+    is_structure = np.array(list(map(holds_members, corpus.predicates)), bool)
     if not is_structure.any():
         return
     inner = corpus.extract(

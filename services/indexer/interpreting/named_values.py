@@ -1,6 +1,7 @@
 """Gives a thing each of its named values, such as schema.org's `PropertyValue`, as a property of its own."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from urllib.parse import quote
 
@@ -21,12 +22,17 @@ _MOST_NAMES, _LONGEST_NAME = 1_000, 80
 _FLAGS = {"True": "true", "False": "false"}
 
 
-def hand_named_values_to_owners(corpus: Corpus, vocabulary: Vocabulary, report: Report) -> bool:
-    """Returns whether there were any. The node stays, but `ask` matches its words only on its owner."""
+def hand_named_values_to_owners(
+    corpus: Corpus, vocabulary: Vocabulary, report: Report, known: Collection[str] = ()
+) -> bool:
+    """Returns whether there were any. The node stays, but `ask` matches its words only on its owner.
+
+    `known` has the names that are properties already, in the index to which the corpus is added.
+    """
     is_used = ~vocabulary.is_ignored & [not iri.startswith(COLUMN) for iri in corpus.predicates]
     is_value, is_naming = (vocabulary.has(role) & is_used for role in (Role.VALUE, Role.NAMED_VALUE_LINK))
     is_name = (vocabulary.has(Role.VALUE_NAME) | (vocabulary.label_ranks > 0)) & is_used
-    if not (is_value.any() and is_name.any()):
+    if not ((is_value.any() or known) and is_name.any()):
         return False
     valued = corpus.extract(
         "named values", corpus.links_under(is_value), lambda each: is_value[each.literals.predicates]
@@ -50,7 +56,8 @@ def hand_named_values_to_owners(corpus: Corpus, vocabulary: Vocabulary, report: 
             (is_name | is_value | is_unit)[each.literals.predicates] & is_among(each.literals.subjects, nodes)
         ),
     ).statements
-    nodes, names = _names(described, is_name, distinct(links.objects[is_naming[links.predicates]]), report)
+    sure = distinct(links.objects[is_naming[links.predicates]])
+    nodes, names = _names(described, is_name, sure, known, report)
     if not len(nodes):
         return False
     values, tags = _values(replace(described, tags=list(corpus.tags)), valued, is_value, is_unit, nodes)
@@ -87,7 +94,9 @@ def hand_named_values_to_owners(corpus: Corpus, vocabulary: Vocabulary, report: 
     return True
 
 
-def _names(described: Statements, is_name: Array, sure: Array, report: Report) -> tuple[Array, list[str]]:
+def _names(
+    described: Statements, is_name: Array, sure: Array, known: Collection[str], report: Report
+) -> tuple[Array, list[str]]:
     """The nodes that are named values, and the name of each. Unless one is `sure`, its name must recur."""
     literals = described.literals
     rows = np.flatnonzero(is_name[literals.predicates])
@@ -99,12 +108,12 @@ def _names(described: Statements, is_name: Array, sure: Array, report: Report) -
         [" ".join(each.split()) for each in encoded.dictionary.to_pylist()],
         encoded.indices.to_numpy(),
     )
-    spelled, counts = dict[str, str](), Counter[str]()
+    spelled, counts = {name.casefold(): name for name in known}, Counter[str]()
     for text, count in sorted(zip(texts, np.bincount(codes).tolist(), strict=True)):
         counts[spelled.setdefault(text.casefold(), text)] += count
     usual = {name for name, _ in counts.most_common(_MOST_NAMES) if 0 < len(name) <= _LONGEST_NAME}
     names = np.array([spelled[text.casefold()] for text in texts], object)
-    is_wanted = np.array([counts[name] > 1 for name in names], bool)[codes] | is_among(
+    is_wanted = np.array([counts[name] > 1 or name in known for name in names], bool)[codes] | is_among(
         literals.subjects[rows], sure
     )
     is_usual = np.array([name in usual for name in names], bool)[codes]

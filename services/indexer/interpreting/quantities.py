@@ -1,6 +1,7 @@
 """Gives each predicate one unit, and converts the numbers that came in others."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -80,7 +81,7 @@ def with_units(statements: Statements, is_amount: Array, is_unit: Array) -> tupl
     return amounts, tags
 
 
-def unify_units(corpus: Corpus, report: Report) -> dict[str, str]:
+def unify_units(corpus: Corpus, report: Report, decided: Mapping[int, Unit] | None = None) -> dict[str, str]:
     """Returns the unit of each predicate whose values state one, by its IRI."""
     units = [unit_of_datatype(tag) for tag in corpus.tags]
     if not any(units):
@@ -95,6 +96,7 @@ def unify_units(corpus: Corpus, report: Report) -> dict[str, str]:
     chosen = {
         each: _choose(names[each], stated[each], int(totals[each]) - stated[each].total()) for each in names
     }
+    chosen |= {each: _Choice(unit) for each, unit in (decided or {}).items() if each in chosen}
     doubts = [f"{names[each]!r} {choice.doubt}." for each, choice in chosen.items() if choice.doubt]
     report.warnings += doubts[:_MOST_WARNINGS]
     targets = {predicate: choice.unit for predicate, choice in chosen.items()}

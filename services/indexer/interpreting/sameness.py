@@ -31,7 +31,7 @@ class Guests(NamedTuple):
 
 
 def find_sameness(corpus: Corpus, vocabulary: Vocabulary, positions: Positions, report: Report) -> SamePairs:
-    stated = _stated_pairs(corpus, vocabulary)
+    stated = stated_pairs(corpus, vocabulary)
     ways = touching_ways(corpus, vocabulary, positions)
     ways_pairs = SamePairs(*ways, np.full(len(ways[0]), Reason.WAY, np.uint8))
     for pairs, subject in (
@@ -48,7 +48,7 @@ def find_sameness(corpus: Corpus, vocabulary: Vocabulary, positions: Positions, 
     return joined
 
 
-def _stated_pairs(corpus: Corpus, vocabulary: Vocabulary) -> SamePairs:
+def stated_pairs(corpus: Corpus, vocabulary: Vocabulary) -> SamePairs:
     is_redirect, iris = vocabulary.has(Role.REDIRECT), vocabulary.iris
     if not (is_wanted := (is_redirect | vocabulary.has(Role.SAME_AS)) & ~vocabulary.is_ignored).any():
         return NO_SAME_PAIRS

@@ -1,6 +1,7 @@
 """Reduces Wikidata's full RDF to its direct claims, with the precision of dates and the units of amounts."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -31,7 +32,14 @@ _WIKI_PAGE = r"^https://[\w.-]*wik\w+\.org/"
 _ABOUT, _PART_OF = "http://schema.org/about", "http://schema.org/isPartOf"
 
 
-def keep_direct_claims(corpus: Corpus, vocabulary: Vocabulary, report: Report) -> None:
+def leads_to_statement(predicate: str) -> bool:
+    """Or to a statement's value. Those give a direct claim its precision and its unit."""
+    return predicate.startswith((f"{_PROPERTY}P", _VALUE_LINK))
+
+
+def keep_direct_claims(
+    corpus: Corpus, vocabulary: Vocabulary, report: Report, has_literals: Callable[[str], bool] | None = None
+) -> None:
     """The direct claims are the statements of the best rank, so nothing deprecated or outranked is left."""
     iris = corpus.predicates
     if not any(iri.startswith((_PROPERTY, _ONTOLOGY)) for iri in iris):
@@ -40,7 +48,7 @@ def keep_direct_claims(corpus: Corpus, vocabulary: Vocabulary, report: Report) -
         _apply_precision(corpus)
         _apply_units(corpus)
     is_helper = _find_helpers(corpus)
-    is_helper[_keep_unknown_values(corpus, vocabulary)] = False
+    is_helper[_keep_unknown_values(corpus, vocabulary, has_literals)] = False
     examples = ((iri, "left out") for iri in corpus.nodes.take(np.flatnonzero(is_helper)[:3]).to_pylist())
     report.set_aside("Wikidata statement, reference, value or sitelink", int(is_helper.sum()), examples)
     is_side_note = np.array([Role.SIDE_NOTE in standard_roles(iri) for iri in iris])
@@ -65,8 +73,13 @@ def keep_direct_claims(corpus: Corpus, vocabulary: Vocabulary, report: Report) -
         corpus.is_used[used.read()] = True
 
 
-def _keep_unknown_values(corpus: Corpus, vocabulary: Vocabulary) -> Array:
-    """Returns the nodes that stand for "some value". Where the other values are literals, it becomes one."""
+def _keep_unknown_values(
+    corpus: Corpus, vocabulary: Vocabulary, has_literals: Callable[[str], bool] | None
+) -> Array:
+    """Returns the nodes that stand for "some value". Where the other values are literals, it becomes one.
+
+    `has_literals` says that of a predicate in the index to which the corpus is added.
+    """
     is_claim = np.array([bool(re.fullmatch(rf"{_PROPERTY}direct/P\d+", iri)) for iri in corpus.predicates])
     is_claim &= ~(vocabulary.is_geometry | vocabulary.has(Role.CLASS_LINK, Role.SUPERCLASS))
     first, end = map(corpus.nodes.first_from, (UNKNOWN_VALUES, f"{UNKNOWN_VALUES}~"))
@@ -82,6 +95,10 @@ def _keep_unknown_values(corpus: Corpus, vocabulary: Vocabulary) -> Array:
     if first == end and corpus.nodes.first_blank == len(corpus.nodes):
         return np.empty(0, np.int32)
     with_literals = corpus.each(lambda each: distinct(each.literals.predicates), links=False)
+    if has_literals:
+        unknown = np.concatenate(corpus.each(lambda each: each.links.predicates[is_unknown(each)]))
+        held = [each for each in distinct(unknown).tolist() if has_literals(corpus.predicates[each])]
+        with_literals = [*with_literals, np.array(held, np.int32)]
     takes_literals = flags(len(is_claim), *with_literals) & (vocabulary.label_ranks == 0)
 
     def spell_out(statements: Statements) -> Array:

@@ -61,10 +61,8 @@ def accented_stems(facts: Facts, tags: list[str], words: Strings, term_count: in
     return Lists(row_offsets(terms[order], term_count), np.concatenate(hashes)[order])
 
 
-def form_runs(
-    scratch: Scratch, words: Strings, languages: list[str], used_in: Array, accented: Lists
-) -> tuple[Run, Run]:
-    """The words in the order of the hashes of their stems, and in that of their bytes read backwards."""
+def stems_of(words: Strings, languages: list[str], used_in: Array, accented: Lists) -> tuple[Array, Array]:
+    """The hash of each stem that a word has, and beside it the word."""
     texts = as_texts(*words)
     can_inflect = matches(texts, _CAN_INFLECT)
     hashes, owners = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
@@ -81,6 +79,14 @@ def form_runs(
         order = np.lexsort((stemmed, stems))
         order = order[run_starts(stems[order], stemmed[order])]
         stems, stemmed = stems[order], stemmed[order]
+    return stems, stemmed
+
+
+def form_runs(
+    scratch: Scratch, words: Strings, languages: list[str], used_in: Array, accented: Lists
+) -> tuple[Run, Run]:
+    """The words in the order of the hashes of their stems, and in that of their bytes read backwards."""
+    (stems, stemmed), texts = stems_of(words, languages, used_in, accented), as_texts(*words)
     backwards = as_strings(pc.binary_reverse(texts.cast(pa.large_binary())))
     return (
         sorted_run(scratch, sortable(stems), {"stems": stems, "words": stemmed}),

@@ -27,6 +27,11 @@ _ROW_LINKS = (TABLE_LINK, "urn:placegraph:at:")
 _ROW_CLASSES_BETWEEN = ("urn:placegraph:table:", "urn:placegraph:table;")
 
 
+def is_given_to_rows(predicate: str, other: str) -> bool:
+    low, high = _ROW_CLASSES_BETWEEN
+    return predicate.startswith(_ROW_LINKS) or (predicate == RDF_TYPE and low <= other < high)
+
+
 class AsRead:
     """A corpus before it is interpreted. It shares the tables that no stage replaces."""
 

@@ -71,8 +71,10 @@ def mark_frames(work: Work, sent: Sequence[Buckets], cuts: Array, offsets: Colum
         kept: Stored = scratch.keep(marks)
         return kept
 
-    marks = Chain(work.map(spread, list(enumerate(ranges_between(cuts)))))
+    return frames_of_marks(work, Chain(work.map(spread, list(enumerate(ranges_between(cuts))))))
 
+
+def frames_of_marks(work: Work, marks: Chain) -> Columns:
     def frame(number: int) -> bytes:
         start = number * MARKS_PER_FRAME
         return pack_frame([marks.read(start, min(start + MARKS_PER_FRAME, len(marks)))])

@@ -16,6 +16,7 @@ from ..interpreting.vocabulary import Vocabulary
 from ..reading.segments import NODE_LOAD
 from ..sharding.spatial import curve_positions
 from ..sorting.corpus import Corpus, PartStatements
+from ..sorting.statements import Statements
 from ..work.bulk import as_strings, check_fits, flags, inverse, order_by, row_offsets, sorted_distinct
 from ..work.rows import chained, numbered_on, take
 from ..work.shuffle import Buckets, Sample, even_cuts, gather, ranges_between, scatter
@@ -95,6 +96,18 @@ def place_vertices(corpus: Corpus, positions: Positions, dates: Dates) -> Placem
     )
 
 
+def held_links(
+    statements: Statements, vocabulary: Vocabulary, is_geometry_node: Array
+) -> tuple[Array, Array]:
+    """Which of the links make an edge, and which give a class."""
+    links, is_ignored = statements.links, vocabulary.is_ignored
+    gives_class = (vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~is_ignored
+    makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | is_ignored)
+    # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
+    is_typing = gives_class[links.predicates] & (links.objects < statements.nodes.first_blank)
+    return makes_edge[links.predicates] & ~is_geometry_node[links.objects], is_typing
+
+
 def scatter_by_vertex(
     corpus: Corpus,
     vocabulary: Vocabulary,
@@ -103,14 +116,9 @@ def scatter_by_vertex(
 ) -> tuple[Scattered, list[_Finding]]:
     """Also returns what `inspect` makes of each part."""
     is_ignored, cuts, literal_starts = vocabulary.is_ignored, placement.cuts, corpus.literal_starts()
-    gives_class = (vocabulary.is_type | vocabulary.has(Role.CLASS_LINK)) & ~is_ignored
-    makes_edge = ~(vocabulary.is_type | vocabulary.is_meaningless | is_ignored)
 
     def held_of(statements: PartStatements) -> Held:
-        links = statements.links
-        is_edge = makes_edge[links.predicates] & ~placement.is_geometry_node.mapped()[links.objects]
-        # A class without an IRI, such as an OWL restriction, has no words and cannot be named in a query.
-        is_typing = gives_class[links.predicates] & (links.objects < statements.nodes.first_blank)
+        is_edge, is_typing = held_links(statements, vocabulary, placement.is_geometry_node.mapped())
         ends = literal_starts[statements.part.number : statements.part.number + 2]
         coordinates = placement.coordinate_rows.mapped()
         is_literal = ~is_ignored[statements.literals.predicates]
@@ -142,7 +150,7 @@ def scatter_by_vertex(
         texts, owners = as_strings(table.texts), vertices[table.subjects]
         literals = send("owners", owners=owners, predicates=table.predicates, tags=table.tags, texts=texts)
         members = send("members", members=vertices[typing.subjects], classes=classes)
-        is_used = flags(len(makes_edge), links.predicates, table.predicates)
+        is_used = flags(len(is_ignored), links.predicates, table.predicates)
         sent = _Sent(iris, outgoing, incoming, members, literals)
         return sent, np.flatnonzero(is_used), distinct(classes), finding
 
@@ -197,7 +205,7 @@ def assemble_facts(
                 "literal_predicates": Lists(row_offsets(owners, size), predicates.astype(predicate_type)),
                 "literal_tags": literals["tags"].astype(code_type(len(tags))),
                 "literal_texts": literals["texts"],
-                "labels": _default_labels(owners, ranks, literals["tags"], tags, size),
+                "labels": default_labels(owners, ranks, literals["tags"], tags, size),
             }
         )
 
@@ -218,7 +226,7 @@ def assemble_facts(
     )
 
 
-def _default_labels(owners: Array, ranks: Array, literal_tags: Array, tags: list[str], count: int) -> Array:
+def default_labels(owners: Array, ranks: Array, literal_tags: Array, tags: list[str], count: int) -> Array:
     """Per vertex, the row of its label: a proper name before an alternative one, English first."""
     rows = np.flatnonzero(ranks)
     languages = np.array([_language_order(tag) for tag in tags], np.int8)[literal_tags[rows]]

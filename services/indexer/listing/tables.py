@@ -28,7 +28,7 @@ from .spelling import foldings_for
 
 _NUMBER_STARTS = b" \t\n\f\r+-.0123456789"
 # An event at a venue at an address.
-_LOCATING_STEPS = 2
+LOCATING_STEPS = 2
 _MOST_WORDS_OF_A_KIND = 3
 
 
@@ -56,7 +56,7 @@ def write_name_tables(work: Work, facts: StoredFacts, survey: Survey, output: Ou
 
     def task(scratch: Scratch, vertices: range) -> _Piece:
         own = facts.between(vertices)
-        numbers = _numbers(own, survey.is_boolean)
+        numbers = numbers_in(own, survey.is_boolean)
         keys = sortable(numbers.predicates, _in_order_of_value(numbers.values))
         return _Piece(
             names_of_vertices(scratch, own, survey, foldings),
@@ -95,7 +95,7 @@ def write_locations(facts: StoredFacts, survey: Survey, output: Output, shards: 
         output.add({f"ask.tree{shard}": pack_tree(vectors[cuts[shard] : cuts[shard + 1]], cuts[shard])})
 
 
-def _numbers(facts: Facts, is_boolean: Array) -> _Numbers:
+def numbers_in(facts: Facts, is_boolean: Array) -> _Numbers:
     """`is_boolean` is by tag. A boolean may be spelled 1 or 0, and is no number."""
     texts = facts.literal_texts
     rows = np.flatnonzero(np.diff(as_strings(texts).offsets) <= LONGEST_NUMBER_BYTES)
@@ -138,7 +138,7 @@ def _located(facts: StoredFacts, survey: Survey) -> Located:
     """A thing with no position of its own takes that of the first place that locates it."""
     hosts, place_count = np.full(facts.vertex_count, -1, np.int32), len(facts.positions)
     hosts[:place_count] = np.arange(place_count)
-    for _ in range(_LOCATING_STEPS):
+    for _ in range(LOCATING_STEPS):
         has_host = hosts >= 0
         for subjects, objects in map(load, survey.locating):
             edges = np.flatnonzero(~has_host[subjects] & has_host[objects])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...index.arrays import TREE_FANOUT, SpatialTree
+from ...index.arrays import SpatialTree
+from ...index.boxes import boxes_over
 from ...native.jit import Array, kernel
 
 _CURVE_BITS = 24  # cells of about two metres
@@ -34,20 +35,8 @@ def unit_vectors(coordinates: Array) -> Array:
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def pack_boxes(lows: Array, highs: Array) -> tuple[Array, Array]:
-    """The boxes of the nodes over these, and the offsets of their children."""
-    boxes, child_starts, level_start = [np.empty((0, 6))], list[Array](), 0
-    while len(lows) > 1 or (len(lows) == 1 and not child_starts):
-        starts = np.arange(0, len(lows), TREE_FANOUT)
-        child_starts.append(starts + level_start)
-        level_start += len(lows)
-        lows, highs = np.minimum.reduceat(lows, starts), np.maximum.reduceat(highs, starts)
-        boxes.append(np.hstack([lows, highs]))
-    return np.concatenate(boxes), np.concatenate([*child_starts, [level_start]]).astype(np.int32)
-
-
 def pack_tree(vectors: Array, first_place: int) -> SpatialTree:
-    boxes, child_offsets = pack_boxes(vectors, vectors)
+    boxes, child_offsets = boxes_over(vectors, vectors)
     nodes = np.arange(len(child_offsets) - 1, dtype=np.int32)
     parents = np.append(np.repeat(nodes, np.diff(child_offsets)), np.int32(-1))
     return SpatialTree(np.array([first_place], np.int32), vectors, boxes, child_offsets, parents)

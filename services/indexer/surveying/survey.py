@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from ...index.arrays import Adjacency
 from ...index.grades import Use
+from ...index.source import HAS_FEW_VALUES, HOLDS_CODES
 from ...model.column_types import ColumnType
 from ...model.words import name_words
 from ...native.arrays import distinct, run_starts
@@ -30,11 +31,11 @@ from ..work.stored import Columns, Scratch, load
 from ..work.work import Work
 from .uses import predicate_uses
 
-_DIRECT_CLAIM = "http://wikiba.se/ontology#directClaim"
+DIRECT_CLAIM = "http://wikiba.se/ontology#directClaim"
 # A predicate has few values when each is used twice on average, and there are no more than this.
 _MOST_CATEGORIES = 2_000
 LONGEST_CATEGORY_BYTES = 60
-_LINKS_FOR_EACH_MEMBER = 20
+LINKS_FOR_EACH_MEMBER = 20
 _CODE = "^(?:[A-MO-Z][A-Z]|N[B-NP-Z])$"
 
 
@@ -67,6 +68,10 @@ class Survey:
     # Stored: the edges by which a thing says where it is.
     locating: list[Columns]
 
+    @property
+    def traits(self) -> Array:
+        return np.asarray(HAS_FEW_VALUES * self.has_few_values + HOLDS_CODES * self.holds_codes, np.uint8)
+
 
 class _Counts(NamedTuple):
     code_points: Array
@@ -85,7 +90,7 @@ class _Counts(NamedTuple):
 
 def survey_facts(work: Work, facts: StoredFacts, given_types: Mapping[str, ColumnType]) -> Survey:
     uses = predicate_uses(facts.predicates)
-    is_claim = np.array([iri == _DIRECT_CLAIM for iri in facts.predicates], bool)
+    is_claim = np.array([iri == DIRECT_CLAIM for iri in facts.predicates], bool)
     roles = list(map(standard_roles, facts.predicates))
     leads_up, leads_down = (
         np.array([role in own or Role.EQUIVALENT_CLASS in own for own in roles], bool)
@@ -204,7 +209,7 @@ def _predicate_vertices(facts: StoredFacts, counts: _Counts) -> Array:
 def _kind_vertices(facts: StoredFacts, kinds: Array) -> Array:
     """What a few things have for their `type`, and many link to in other ways, is a slip and no kind."""
     (vertices, members), offsets = kinds.T, facts.incoming.offsets.mapped()
-    is_kind = _LINKS_FOR_EACH_MEMBER * members >= offsets[vertices + 1] - offsets[vertices]
+    is_kind = LINKS_FOR_EACH_MEMBER * members >= offsets[vertices + 1] - offsets[vertices]
     return distinct(np.append(facts.class_vertices, vertices[is_kind])).astype(np.int32)
 
 

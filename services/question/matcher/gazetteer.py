@@ -7,6 +7,7 @@ import numpy as np
 
 from ...index.grades import NAME_PART, KeyRole
 from ...index.index import Index
+from ...index.readers.lists import Terms
 from ...model.deadline import Deadline
 from ...model.errors import InvalidRequest
 from ...model.spellings import spell
@@ -107,7 +108,7 @@ def _named_wholly(index: Index, tokens: list[Token]) -> list[int]:
     )
 
 
-def _terms_of(index: Index, tokens: list[Token]) -> list[range]:
+def _terms_of(index: Index, tokens: list[Token]) -> list[Terms]:
     return [
         index.words.terms(word)
         for token in tokens
@@ -149,7 +150,7 @@ def _is_qualified_by(index: Index, place: int, tokens: list[Token]) -> bool:
     rows = literals.of_all(around)[0]
     codes = rows[literals.lengths(rows) <= _LONGEST_CODE].astype(np.int32)
 
-    def is_found(terms: range) -> bool:
+    def is_found(terms: Terms) -> bool:
         holders, grades = index.postings.graded(terms.start)
         near = holders.searchsorted(around[is_among(around, holders)])
         in_code = is_among(codes, literals.holding(terms[:1]))
@@ -184,7 +185,7 @@ def all_places_starting(index: Index, prefix: str) -> list[Array]:
     key = " ".join(token.word for token in tokens)
     whole = np.array(index.names.called(key, KeyRole.NAME), np.int32)
     return [
-        whole[whole < index.places.count],
+        whole[index.places.hosts_of(whole) == whole],
         *(index.names.all_places_starting(key, role) for role in (KeyRole.NAME, KeyRole.OTHER_NAME)),
         _holding_in_names(index, [*tokens[:-1], tokens[-1]._replace(is_prefix=True)]),
     ]
@@ -199,12 +200,12 @@ def retyped_names(index: Index, prefix: str, deadline: Deadline) -> list[str]:
     if not (words := [token.word for token in split_tokens(prefix)[0]]):
         return []
     names, known = index.names, index.words
-    found = nearby_prefixes(names.keys_starting, names.key, " ".join(words))
+    found = nearby_prefixes(names.sorted_keys(), " ".join(words))
     before = [
         word if known.terms(word) else closest_word(index, word, deadline) or word for word in words[:-1]
     ]
     is_known = before != words[:-1] and known.starting_with(words[-1])
-    last = [words[-1]] if is_known else nearby_prefixes(known.starting_with, known.text, words[-1])
+    last = [words[-1]] if is_known else nearby_prefixes(known.sorted_texts(), words[-1])
     if not last and (closest := closest_word(index, words[-1], deadline)):
         last = [closest]
     found += (" ".join([*before, word]) for word in last)

@@ -78,8 +78,8 @@ def word_meaning(index: Index, token: Token, *, splits_known_words: bool = True)
     if token.is_prefix:
         prefixed = index.words.starting_with(token.word)
         sizes = index.postings.counts(prefixed)
-        commonest = prefixed.start + np.argsort(-sizes, kind="stable")[:_MOST_WORDS_OF_A_PREFIX]
-        return Meaning([Holding(tuple(commonest.tolist()), 0)] if prefixed else [])
+        commonest = np.argsort(-sizes, kind="stable")[:_MOST_WORDS_OF_A_PREFIX].tolist()
+        return Meaning([Holding(tuple(prefixed[row] for row in commonest), 0)] if prefixed else [])
     for form in forms_of(index, token):
         meaning.add_key(index, form, index.names.look_up(form.word)[0])
         words[form.cost] += index.words.find(form.word)

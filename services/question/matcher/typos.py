@@ -1,11 +1,12 @@
 """Did you mean: the commonest word of the index within a small edit distance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...index.index import Index
+from ...index.readers.lists import SortedTable
 from ...index.readers.texts import Texts, span_of, text_count
 from ...index.readers.words import Dictionary, holder_count
 from ...model.deadline import Deadline
@@ -72,7 +73,7 @@ def _skip_prefix(words: Texts, word: int, length: int) -> int:
 
 
 @kernel
-def _scan_slice(dictionary: Dictionary, wanted: bytes, table: Array, state: Array) -> None:
+def _scan_slice(dictionary: Dictionary, wanted: bytes, passed: Array, table: Array, state: Array) -> None:
     """Edits insert, drop, change or swap bytes. Sorted words share prefixes, and so rows of the table."""
     scan, words = state[0], dictionary.texts
     previous, valid_rows = scan.next_word, 0
@@ -89,6 +90,8 @@ def _scan_slice(dictionary: Dictionary, wanted: bytes, table: Array, state: Arra
         previous, valid_rows = number, row
         scan.next_word = _skip_prefix(words, number, row) if is_hopeless else number + 1
         edits, count = table[row, len(wanted)], holder_count(dictionary, number)
+        for other in passed:
+            is_hopeless |= other == number
         if not is_hopeless and (
             edits < scan.best_edits or (edits == scan.best_edits and count > scan.best_count)
         ):
@@ -102,19 +105,37 @@ def closest_word(index: Index, keyword: str, deadline: Deadline, two_edits_from:
     # One edit is far quicker to rule out than two, and is the usual case.
     for most_edits in (1,) if len(keyword) < two_edits_from else (1, 2):
         table = np.add.outer(np.arange(len(wanted) + most_edits + 2), np.arange(len(wanted) + 1))
-        state = np.array([_Scan(next_word=0, best=-1, best_edits=most_edits, best_count=0)], _SCAN)
-        while state[0]["next_word"] < len(index.words):
-            deadline.check()
-            _scan_slice(index.words.for_kernels, wanted, table, state)
-        if state[0]["best"] >= 0:
-            return readable(index.words.text(state[0]["best"]))
+        parts = index.words.dictionaries()
+        if found := [best for part in parts if (best := _closest_in(index, part, wanted, table, deadline))]:
+            return readable(min(found)[-1])
     return None
 
 
-def nearby_prefixes(
-    starting_with: Callable[[str], range], text: Callable[[int], str], typed: str
-) -> list[str]:
-    """The beginnings of a sorted table's texts that are one edit from `typed`. None begins with another."""
+def _closest_in(
+    index: Index, part: tuple[Dictionary, Sequence[int]], wanted: bytes, table: Array, deadline: Deadline
+) -> tuple[int, int, str] | None:
+    """Its edits, its negated count and its text. A word that nothing holds any longer is passed over."""
+    (dictionary, numbers), passed = part, list[int]()
+    while True:
+        state = np.array([_Scan(0, best=-1, best_edits=len(table) - len(wanted) - 2, best_count=0)], _SCAN)
+        while state[0]["next_word"] < len(numbers):
+            deadline.check()
+            _scan_slice(dictionary, wanted, np.array(passed, np.int64), table, state)
+        _, best, edits, count = state[0].tolist()
+        if best < 0:
+            return None
+        if index.words.is_held(numbers[best]):
+            return edits, -count, index.words.text(numbers[best])
+        passed.append(best)
+
+
+def nearby_prefixes(tables: Sequence[SortedTable], typed: str) -> list[str]:
+    """The beginnings of the tables' texts that are one edit from `typed`. None begins with another."""
+    found = sorted({each for table in tables for each in _nearby_in(*table, typed)})
+    return [each for each in found if not any(each != other and each.startswith(other) for other in found)]
+
+
+def _nearby_in(starting_with: Callable[[str], range], text: Callable[[int], str], typed: str) -> list[str]:
     if not _SHORTEST < len(typed) <= _LONGEST:
         return []
     edited = set()
@@ -131,5 +152,4 @@ def nearby_prefixes(
             longer = text(row)[: cut + 1]
             edited |= {longer + rest, longer + typed[cut:]}
             row = starting_with(longer).stop
-    found = sorted(filter(starting_with, edited))
-    return [each for each in found if not any(each != other and each.startswith(other) for other in found)]
+    return list(filter(starting_with, edited))

@@ -6,7 +6,9 @@ Its first α levels are the α-radius word neighbourhoods of Wu et al. (section 
 from collections.abc import Callable
 
 import numpy as np
+import xxhash
 
+from ...index.readers.lasting import changes_into
 from ...index.readers.links import (
     Network,
     first_steps_into,
@@ -103,6 +105,9 @@ def mark_first_steps(network: Network, region: Region, tree_marks: Array, level:
 
 class HopField(CostField):
     LOAD_SHARE = 1 / 16
+    _match_count = 0
+    # The cost of the last frontier that was named, and that name.
+    _named = -1, ""
 
     def trusted_cost(self, frontier: Frontier) -> int:
         """Deeper marks may be a level that another thread is still writing, and ties need all of it."""
@@ -110,6 +115,19 @@ class HopField(CostField):
 
     def _mark_matches(self, marks: Array) -> None:
         self._add_level(self.matches.vertices[:], 0)
+        self._match_count = self._size
+
+    def _step_name(self, frontier: Frontier) -> str:
+        """A level follows from the matches and from the links into the levels before it, and so does its
+        name.
+
+        A write that touches none of those leaves what is stored as good as it was.
+        """
+        if self._named[0] != frontier.cost:
+            matches = xxhash.xxh3_128_hexdigest(self._marked[: self._match_count].data)
+            changes = changes_into(self._ground.network, self._marked[: frontier.end])
+            self._named = frontier.cost, f"{super()._step_name(frontier)}:{matches}{changes}"
+        return self._named[1]
 
     def _count(self) -> None:
         frontier = self.frontier

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...index.index import Index
 from ...index.readers.dates import Timeline
+from ...index.readers.lists import Terms
 from ...index.readers.subgraphs import Subgraph
 from ...model.dates import Interval
 from ...model.deadline import Deadline
@@ -18,7 +19,7 @@ from .base import Matches
 class Words:
     """The vertices that hold any of a run of terms: one word, or all with some prefix."""
 
-    terms: range
+    terms: Terms
 
     def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
         bitmap = graph.postings.holder_bitmap(self.terms.start) if len(self.terms) == 1 else None
@@ -29,7 +30,7 @@ class Words:
 class WordsDuring:
     """Those of them that have a date in the interval (Wu et al., section 2.2.2)."""
 
-    terms: range
+    terms: Terms
     interval: Interval
 
     def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
@@ -53,7 +54,7 @@ class NearDate(NamedTuple):
     the gap in days, and at most `window_days`.
     """
 
-    terms: range
+    terms: Terms
     interval: Interval
     window_days: int
 

@@ -138,7 +138,7 @@ def _ranges_from(run: Evaluation, walk: Any, *arguments: Any) -> Array:
     while size > room:
         bounds = np.empty(room := size, np.int64)
         size = measuring(index, run.deadline, walk, index.places.shape_tree, *arguments, new_stack(), bounds)
-    return bounds[:size]
+    return index.places.place_ranges(bounds[:size])
 
 
 def _places_in(bounds: Array) -> Array:
@@ -196,11 +196,10 @@ def _mark_near(run: Evaluation, node: Near) -> Array | None:
 
 
 def _with_guests(run: Evaluation, places: Array) -> Array:
-    places = run.index.vertices.living(places)
     if not run.index.places.have_guests:
         return places
     guests, hosts = run.index.places.guests
-    return np.concatenate([places, guests[run.among(hosts, places)]])
+    return np.sort(np.concatenate([places, guests[run.among(hosts, places)]]), kind="stable")
 
 
 @lru_cache(64)

@@ -52,8 +52,12 @@ def _zone_at(lat: float, lon: float) -> tzinfo:
 
 
 def _sampled_zones(index: Index) -> frozenset[tzinfo]:
-    places = np.arange(0, index.places.count, index.places.count // _PLACES_SAMPLED + 1)
+    places = index.places.all()[:: index.places.count // _PLACES_SAMPLED + 1]
     return frozenset(_zone_at(*position) for position in index.places.positions(places).tolist())
+
+
+def _middle_place(index: Index) -> int:
+    return int(index.places.all()[index.places.count // 2])
 
 
 def only_zone(index: Index) -> tzinfo | None:
@@ -99,7 +103,7 @@ def _states(run: Evaluation, time: OpenTime, things: Array, codes: Array, texts:
             only_zone(run.index)
         hosts = places.hosts_of(things)
         # What has no position is taken to be in the midst of what has.
-        positions = places.positions(np.where(hosts < 0, places.count // 2, hosts))
+        positions = places.positions(np.where(hosts < 0, run.index.once(_middle_place), hosts))
         zones, zone_numbers = _zones(run, positions)
     keys = zone_numbers << 48 | codes.astype(np.int64) << 17
     if positions is not None:

@@ -107,14 +107,14 @@ def _join(
 
 def _places(run: Evaluation, hosts: Array) -> Array:
     hosts = hosts[hosts >= 0]
-    return read_only((distinct(hosts) if run.index.places.have_guests else hosts).astype(np.int32))
+    return read_only((distinct(hosts) if run.index.places.are_renumbered else hosts).astype(np.int32))
 
 
 def _test(run: Evaluation, node: NearAny | Inside, candidates: Array) -> Array:
-    index, tree, hosts = run.index, run.index.places.shape_tree, run.index.places.hosts_of(candidates)
+    index, tree, hosts = run.index, run.index.places.shape_tree, run.index.places.entries_of(candidates)
     targets = run.find(node.target)
     targets = distinct(run.wholes.pieces_of(targets).vertices) if run.wholes else targets
-    own, others = _places(run, hosts), _places(run, index.places.hosts_of(targets))
+    own, others = _places(run, hosts), _places(run, index.places.entries_of(targets))
     stance = NEAR if isinstance(node, NearAny) else AROUND if node.is_reversed else INSIDE
     limit = chord_of(node.radius_km) if isinstance(node, NearAny) else 0.0
     from_own = len(own) <= len(others)

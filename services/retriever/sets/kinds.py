@@ -49,7 +49,7 @@ class Classes(NamedTuple):
 
 def _classes(index: Index, roots: tuple[int, ...]) -> Classes:
     vertices = with_kinds_below(index, np.array(roots, np.int32))
-    numbers = index.classes.vertices.searchsorted(vertices[is_among(vertices, index.classes.vertices)])
+    numbers = np.array(index.classes.among(vertices.tolist()), np.int64)
     size, links = int(index.schema.class_sizes[numbers].sum()), tuple[int, ...]()
     if index.predicates.give_kinds:
         links = index.once(_kind_links)
@@ -143,7 +143,7 @@ def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
     for terms in of_schema:
         is_term[as_wholes(index, terms[terms >= 0])] = True
     # A place is a thing, though some data uses it as a class too.
-    is_term[: index.places.count] = False
+    is_term[index.places.all()] = False
     ordinary: Array = things[~is_term[things]]
     return ordinary
 

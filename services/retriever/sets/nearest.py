@@ -15,7 +15,7 @@ from ...index.readers.tree import Tree, children_of, place_count, places_below, 
 from ...model.deadline import Deadline
 from ...model.geo import EARTH_RADIUS_KM, Vector
 from ...native.arrays import read_only
-from ...native.bitmaps import are_set, has_any, is_set
+from ...native.bitmaps import has_any, is_set
 from ...native.heap import Entry, new_heap, pop, push
 from ...native.jit import Array, inline, kernel, wide
 from ...native.meter import must_stop
@@ -162,15 +162,10 @@ def nearest_members(
     places = index.places
     if not places.count:
         return _NOBODY, np.empty(0)
-    bits, listed, hosts = _NO_BITS, _NOBODY, _NOBODY
-    if members.dtype != np.int64:
-        listed = read_only(members)
-        hosts = read_only(places.hosts_of(members)) if places.have_guests else listed
-    else:
-        bits = members
-        if places.have_guests:
-            is_member = are_set(bits, places.guests[0])
-            listed, hosts = (read_only(column[is_member]) for column in places.guests)
+    bits, listed = places.split_members(members) if members.dtype == np.int64 else (_NO_BITS, members)
+    listed = hosts = read_only(listed)
+    if places.are_renumbered:
+        hosts = read_only(places.entries_of(listed))
     search = Search(*place_and_vector(index, origin), first_km, first_rank, NO_PLACE)
     stack = new_stack()
     vertices, distances = np.empty(count, np.int32), np.empty(count + len(stack))

@@ -75,11 +75,11 @@ def _hosted(run: Evaluation, among: Node) -> tuple[Array, Pairs]:
         if run.wholes:
             owners, pieces = run.wholes.pieces_of(things)
             things = things[owners]
-        hosts = places.hosts_of(pieces)
+        hosts = places.entries_of(pieces)
         hosted = Pairs(hosts, things).select(np.flatnonzero(hosts >= 0))
-        if places.have_guests or run.wholes:
+        if places.are_renumbered or run.wholes:
             hosted = hosted.select(np.argsort(hosted.owners, kind="stable"))
-        run.memo[key] = set_bits(no_bits(places.count), hosted.owners), hosted
+        run.memo[key] = set_bits(no_bits(places.tree.place_count), hosted.owners), hosted
     found: tuple[Array, Pairs] = run.memo[key]
     return found
 
@@ -97,7 +97,7 @@ def placed_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) 
 def _own_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) -> Pairs:
     places = run.index.places
     bits, hosted = _hosted(run, among)
-    sources = read_only(places.hosts_of(vertices).astype(np.int32))
+    sources = read_only(places.entries_of(vertices).astype(np.int32))
     stance, limit = _STANCES[placed.stance], chord_of(placed.radius_km)
     pieces = [NO_PAIRS]
     start, held, room = 0, 0, _FIRST_ROOM
@@ -123,7 +123,7 @@ def _own_pairs(run: Evaluation, placed: Placed, vertices: Array, among: Node) ->
         room *= 1 if done else 8
         run.hold(held)
     owners, hosts = map(np.concatenate, zip(*pieces, strict=True))
-    if not (places.have_guests or run.wholes):
+    if not (places.are_renumbered or run.wholes):
         return Pairs(owners, hosts)
     positions, rows = gather_equal(hosted.owners, hosts)
     return Pairs(owners[rows], hosted.items[positions])
@@ -139,7 +139,7 @@ def nearest_others(run: Evaluation, vertices: Array, among: Node) -> Array:
     for row in np.flatnonzero(is_spread).tolist():
         # No other way of a street is its nearest.
         pieces = wholes.pieces_of(vertices[row : row + 1]).vertices
-        own = pieces[pieces < run.index.places.count]
+        own = run.index.places.entries_of(pieces[run.index.places.hosts_of(pieces) == pieces])
         own = own[are_set(bits, own)].astype(np.int64)
         np.bitwise_xor.at(bits, own >> 6, 1 << (own & 63))
         distances[row] = _nearest_in(run, pieces, bits).min()
@@ -149,7 +149,7 @@ def nearest_others(run: Evaluation, vertices: Array, among: Node) -> Array:
 
 def _nearest_in(run: Evaluation, vertices: Array, bits: Array) -> Array:
     places = run.index.places
-    hosts = places.hosts_of(vertices).astype(np.int32)
+    hosts = places.entries_of(vertices).astype(np.int32)
     rows = np.flatnonzero(hosts >= 0)
     distances = np.full(len(vertices), np.inf)
     stack = new_stack()
@@ -197,7 +197,7 @@ def _own_distances(run: Evaluation, ones: Array, others: Array) -> Array:
     for start in range(0, len(ones), _FIRST_ROOM):
         run.deadline.check()
         rows = slice(start, start + _FIRST_ROOM)
-        own, theirs = (places.hosts_of(side[rows]).astype(np.int32) for side in (ones, others))
+        own, theirs = (places.entries_of(side[rows]).astype(np.int32) for side in (ones, others))
         measuring(run.index, run.deadline, _measure_pairs, places.tree, own, theirs, distances[rows])
     distances[ones == others] = np.inf
     return distances

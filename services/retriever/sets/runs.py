@@ -118,5 +118,5 @@ def derive_balls(index: Index) -> Array:
     """For `Index.once`. The index must have shapes."""
     places = index.places
     balls = np.zeros((places.corner_count // _ROWS_PER_BALL + 1, _HAS_START + 1))
-    _enclose_all(places.shapes, places.count, balls)
+    _enclose_all(places.shapes, places.tree.place_count, balls)
     return balls

@@ -66,7 +66,7 @@ def _chords(index: Index, deadline: Deadline, vertices: Array, origin: Origin, e
 
 
 def _own_chords(index: Index, deadline: Deadline, vertices: Array, origin: Origin, exact_to: float) -> Array:
-    hosts, lengths = read_only(index.places.hosts_of(vertices)), np.empty(len(vertices))
+    hosts, lengths = read_only(index.places.entries_of(vertices)), np.empty(len(vertices))
     place, vector = place_and_vector(index, origin)
     measuring(index, deadline, _measure_chords, index.places.tree, hosts, place, vector, exact_to, lengths)
     return lengths
@@ -112,9 +112,9 @@ def point_of(index: Index, origin: Origin) -> tuple[float, float]:
 
 
 def place_and_vector(index: Index, origin: Origin) -> tuple[int, Vector]:
-    """For a kernel: the place whose shape the origin has, or -1, and its position."""
+    """For a kernel: the entry whose shape the origin has, or -1, and its position."""
     host = None if isinstance(origin, tuple) else index.places.host_of(origin)
-    return -1 if host is None else host, unit_vector(*point_of(index, origin))
+    return -1 if host is None else index.places.entry_of(host), unit_vector(*point_of(index, origin))
 
 
 def middle_of(index: Index, vertices: Array) -> tuple[float, float] | None:

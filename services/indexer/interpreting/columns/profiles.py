@@ -62,6 +62,10 @@ class Profile:
         return next(self.examples[each] for each in looks if each in self.examples)
 
 
+def is_text_tag(tag: str) -> bool:
+    return not tag or tag.startswith(_UNIT_IN_TEXT)
+
+
 class Cells:
     """Picks out the literals that are cells, or that RDF gives as text under the name of a measure."""
 
@@ -80,7 +84,7 @@ class Cells:
 
     def judged(self, statements: Statements) -> Array:
         literals = statements.literals
-        is_text = np.array([not tag or tag.startswith(_UNIT_IN_TEXT) for tag in statements.tags], bool)
+        is_text = np.array(list(map(is_text_tag, statements.tags)), bool)
         is_cell = is_text | statements.has_tag(STORED_NUMBER)
         return np.flatnonzero(
             self.is_judged[literals.predicates] & is_cell[literals.tags]

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from ....index.arrays import SHAPE_SCALE, STARTS_HOLE, STARTS_LINE, STARTS_POLYGON, Shapes
+from ....index.boxes import boxes_over
 from ....native.arrays import gather_rows, is_among, run_starts
 from ....native.jit import Array
-from ...sharding.spatial import pack_boxes, unit_vectors
+from ...sharding.spatial import unit_vectors
 from ...work.bulk import row_offsets
 
 # Simplifying, and then following great circles, each move a shape by at most the larger of these:
@@ -149,7 +150,7 @@ def lay_out(outlines: Outlines, rows: Array, positions: Array) -> Shapes | None:
         reaches[own] = _covering(np.maximum.reduceat(lengths, firsts))
     lows, highs = vectors - reaches[:, None], vectors + reaches[:, None]
     return Shapes(
-        np.append(0, np.cumsum(sizes)), kept.points, kept.marks, reaches, areas, pack_boxes(lows, highs)[0]
+        np.append(0, np.cumsum(sizes)), kept.points, kept.marks, reaches, areas, boxes_over(lows, highs)[0]
     )
 
 

@@ -1,0 +1,105 @@
+"""Small sorted tables that never change. Adding rows makes another, at the speed of copying memory."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...native.arrays import ranges, read_only
+from ...native.jit import Array
+
+_LOW_BITS = 0xFFFFFFFF
+# Up to so many are put in place one by one.
+_FEW_TEXTS = 256
+
+
+def paired(high: Array | int, low: Array) -> Array:
+    keys: Array = np.asarray(high, np.int64) << 32 | low
+    return keys
+
+
+def low_halves(keys: Array) -> Array:
+    return (keys & _LOW_BITS).astype(np.int32)
+
+
+class SortedRows(NamedTuple):
+    """Keys of 64 bits, and columns beside them. Rows with equal keys stay in the order of their arrival."""
+
+    keys: Array
+    columns: tuple[Array, ...] = ()
+
+    def plus(self, keys: Array, *columns: Array) -> "SortedRows":
+        if not len(keys):
+            return self
+        order = np.argsort(keys, kind="stable")
+        places = self.keys.searchsorted(keys[order], side="right")
+        merged = [
+            read_only(_inserted(old, places, new[order]))
+            for old, new in zip((self.keys, *self.columns), (keys, *columns), strict=True)
+        ]
+        return SortedRows(merged[0], tuple(merged[1:]))
+
+    def under(self, high: int, stop: int | None = None) -> slice:
+        """The rows whose keys have this high half, or any from it up to `stop`."""
+        keys = self.keys.data
+        start = bisect_left(keys, high << 32)
+        return slice(start, bisect_left(keys, (high + 1 if stop is None else stop) << 32, start))
+
+    def under_each(self, highs: Array) -> tuple[Array, Array]:
+        """The rows of each high half in turn, and how many each has."""
+        starts = self.keys.searchsorted(highs.astype(np.int64) << 32)
+        counts = self.keys.searchsorted(highs.astype(np.int64) + 1 << 32) - starts
+        return ranges(starts, counts), counts
+
+
+def no_rows(*types: type) -> SortedRows:
+    return SortedRows(read_only(np.empty(0, np.int64)), tuple(read_only(np.empty(0, each)) for each in types))
+
+
+def _inserted(old: Array, places: Array, new: Array) -> Array:
+    if len(places) * _FEW_TEXTS > len(old):
+        return np.insert(old, places, new)
+    # NumPy's own way goes through a mask, and takes ten times as long.
+    merged, start = np.empty(len(old) + len(new), old.dtype), 0
+    for shift, end in enumerate([*places.tolist(), len(old)]):
+        merged[start + shift : end + shift] = old[start:end]
+        start = end
+    merged[places + np.arange(len(places))] = new
+    return merged
+
+
+class SortedTexts(NamedTuple):
+    """Distinct texts in order, and a number for each."""
+
+    texts: list[str] = []  # noqa: RUF012
+    numbers: list[int] = []  # noqa: RUF012
+
+    def plus(self, texts: Sequence[str], first_number: int) -> "SortedTexts":
+        """They are numbered on from `first_number`. One that is there already takes its new number."""
+        if not len(texts):
+            return self
+        added = sorted(dict(zip(texts, range(first_number, first_number + len(texts)), strict=True)).items())
+        merged, start = SortedTexts([], []), 0
+        for text, number in added:
+            end = bisect_left(self.texts, text, start)
+            merged.texts.extend(self.texts[start:end])
+            merged.numbers.extend(self.numbers[start:end])
+            merged.texts.append(text)
+            merged.numbers.append(number)
+            start = end + (end < len(self.texts) and self.texts[end] == text)
+        merged.texts.extend(self.texts[start:])
+        merged.numbers.extend(self.numbers[start:])
+        return merged
+
+    @property
+    def table(self) -> tuple[Callable[[str], range], Callable[[int], str]]:
+        return lambda prefix: range(len(self.texts))[self.starting_with(prefix)], self.texts.__getitem__
+
+    def get(self, text: str) -> int | None:
+        row = bisect_left(self.texts, text)
+        return self.numbers[row] if row < len(self.texts) and self.texts[row] == text else None
+
+    def starting_with(self, prefix: str) -> slice:
+        start = bisect_left(self.texts, prefix)
+        return slice(start, bisect_left(self.texts, prefix + "\U0010ffff", start))
