@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 import tantivy
 
 import placegraph
@@ -41,6 +42,20 @@ class Call(NamedTuple):
 Side = Callable[[Call], Any]
 
 
+def draw_calls(towns: pa.Table, rng: np.random.Generator, share: float, count: int) -> list[Call]:
+    """Each is asked near some town, with a limit that about this share passes, and a word of some name."""
+    rows = towns.take(rng.integers(len(towns), size=count))
+    lats = np.clip(rows["lat"].to_numpy() + rng.uniform(-1, 1, count), -89, 89).round(6)
+    lons = np.clip(rows["lon"].to_numpy() + rng.uniform(-1, 1, count), -179, 179).round(6)
+    populations = np.sort(towns["population"].to_numpy())
+    limits = populations[(len(towns) * (1 - share * rng.uniform(0.8, 1.2, count))).astype(int)]
+    names = towns["name"].take(rng.integers(len(towns), size=4 * count)).to_pylist()
+    words = [
+        word.lower() for name in names for word in name.split()[:1] if re.fullmatch("[A-Za-z]{4,}", word)
+    ]
+    return list(map(Call, lats.tolist(), lons.tolist(), limits.tolist(), words))
+
+
 def in_turns(sides: dict[str, Side], calls: Sequence[Call]) -> dict[str, list[tuple[float, Any]]]:
     """The time and the answer of each call. The first few only warm up."""
     runs: dict[str, list[tuple[float, Any]]] = {name: [] for name in sides}
@@ -62,27 +77,7 @@ class FindBenchmark:
         self._rng = np.random.default_rng(1)
 
     def _calls(self, share: float) -> list[Call]:
-        towns, rng = self._towns, self._rng
-        count = _CALLS + _TURN
-        rows = towns.take(rng.integers(len(towns), size=count)).to_pylist()
-        limits = np.quantile(towns["population"].to_numpy(), 1 - share * rng.uniform(0.8, 1.2, count)).astype(
-            int
-        )
-        words = [
-            word
-            for name in towns["name"].take(rng.integers(len(towns), size=9 * count)).to_pylist()
-            for word in name.split()[:1]
-        ]
-        words = [word.lower() for word in words if re.fullmatch("[A-Za-z]{4,}", word)]
-        return [
-            Call(
-                min(row["lat"] + rng.uniform(-1, 1), 90),
-                float(np.clip(row["lon"] + rng.uniform(-1, 1), -180, 180)),
-                int(least),
-                word,
-            )
-            for row, least, word in zip(rows, limits, words, strict=False)
-        ]
+        return draw_calls(self._towns, self._rng, share, _CALLS + _TURN)
 
     def _common_words(self) -> list[Call]:
         """Each of the commonest words of the names once."""

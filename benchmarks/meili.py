@@ -1,4 +1,4 @@
-"""Meilisearch on loopback, as a peer for writes. It is used if `meilisearch` is on the path."""
+"""Meilisearch on loopback, as a peer. It is used if `meilisearch` is on the path."""
 
 import json
 import shutil
@@ -18,8 +18,14 @@ _START_SECONDS = 60
 class Meilisearch:
     def __init__(self, port: int) -> None:
         self._connection = HTTPConnection("127.0.0.1", port)
+        self._last_used = time.monotonic()
+        self.address = f"http://127.0.0.1:{port}"
 
     def call(self, method: str, path: str, body: Any = None) -> Any:
+        # The server drops a connection that has been idle for some seconds.
+        if time.monotonic() - self._last_used > 1:
+            self._connection.close()
+        self._last_used = time.monotonic()
         content = None if body is None else json.dumps(body)
         self._connection.request(method, path, content, {"Content-Type": "application/json"})
         return json.load(self._connection.getresponse())

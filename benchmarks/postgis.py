@@ -28,6 +28,10 @@ DROP TABLE loaded;
 CREATE INDEX ON towns USING gist (place);
 CREATE INDEX ON towns (population) INCLUDE (country);
 """
+_WORDS = """
+ALTER TABLE towns ADD words tsvector GENERATED ALWAYS AS (to_tsvector('simple', name)) STORED;
+CREATE INDEX ON towns USING gin (words);
+"""
 _SELECT = "SELECT id, name, lat, lon, place <-> ST_Point(%(lon)s, %(lat)s, 4326)::geography AS metres"
 # The planner does not always choose the better of these, so each is timed.
 NEAREST_TEN = {
@@ -47,7 +51,7 @@ def programs() -> Path | None:
 
 
 @contextmanager
-def postgis(towns_csv: Path) -> Iterator[psycopg.Connection]:
+def postgis(towns_csv: Path, *, with_words: bool = False) -> Iterator[psycopg.Connection]:
     folder = programs()
     assert folder
     # The server refuses to run as root.
@@ -66,6 +70,9 @@ def postgis(towns_csv: Path) -> Iterator[psycopg.Connection]:
         try:
             with psycopg.connect(host=scratch, user="postgres", autocommit=True) as connection:
                 _load(connection, towns_csv)
+                if with_words:
+                    connection.execute(_WORDS)
+                connection.execute("VACUUM ANALYZE towns")
                 yield connection
         finally:
             run("pg_ctl", "stop", "--mode=immediate")
@@ -81,7 +88,6 @@ def _load(connection: psycopg.Connection, towns_csv: Path) -> None:
     ):
         shutil.copyfileobj(file, copy)
     connection.execute(_SET_UP)
-    connection.execute("VACUUM ANALYZE towns")
 
 
 def version_of(connection: psycopg.Connection) -> str:

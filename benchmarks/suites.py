@@ -20,6 +20,7 @@ from .indexing import (
     measure_shards,
 )
 from .linked import LINKED_GRAPHS, measure_distinct_trees, measure_judged_patterns, measure_linked
+from .peers import measure_peers
 from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
@@ -151,6 +152,9 @@ class Suites:
 
     def service(self) -> None:
         measure_service(self._world, self._table("service", "Top 10"), self._reference)
+
+    def peers(self) -> None:
+        measure_peers(towns(self._work), self._table("peers", "Median ms on one connection; rate on eight"))
 
     def fairness(self) -> None:
         measure_fairness(self._world, self._table("fairness", "Shards"))

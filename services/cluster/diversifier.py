@@ -1,5 +1,6 @@
 """The actor that runs a query: it reads the shards, selects, and encodes the results."""
 
+import pickle
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, islice
@@ -23,9 +24,11 @@ from ..retriever.plans import FollowUp, Plan
 from ..retriever.shard import Shard
 from ..wire.messages import STREAMING_CALLS, encode_item
 from ..wire.pages import encode_page
+from . import quick
 from .actor import Actor
 from .conversation import Conversation
 from .metrics import failure_counter
+from .quick import BATCH_MARK
 from .replicas import ReplicaSet
 from .searching import MeteredCalls
 from .sessions import Session
@@ -160,6 +163,18 @@ class Diversifier(Actor[_Opened, _Run]):
             names = self._topology.retrievers(shard)
             self._retrievers.append(ReplicaSet(f"shard {shard}", names, self._topology, self._failures))
         return _Opened(index, [])
+
+    def _reply_to(self, request: bytes) -> bytes:
+        if not request.startswith(BATCH_MARK):
+            return super()._reply_to(request)
+        try:
+            batch = quick.Batch.decoded(request)
+            pages = batch.bodies and quick.quick_pages(
+                self._shelf.get(batch.index_id, batch.stamp).whole, batch.bodies
+            )
+        except Exception:  # The usual way will meet it again, and report it.
+            return pickle.dumps(None)
+        return pickle.dumps(pages)
 
     def _out_of_reach(self) -> list[str]:
         return [each.title for each in self._retrievers if each.is_lost]

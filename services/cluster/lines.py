@@ -8,11 +8,13 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from .frames import LARGEST_REPLY_BYTES, LENGTH, SECRET_BYTES, Door, family_of, framed, tune
 
 _READ_BYTES = 256 << 10
+# A larger buffer would be mapped anew for each call.
+_SMALL_READ_BYTES = 64 << 10
 # How often a thread that waits for a reply looks up.
 _TICK_SECONDS = 0.05
 _IDLE_SECONDS = 30.0
@@ -56,6 +58,18 @@ class Line:
             pass
         return reply
 
+    def send_at_once(self, request: bytes) -> None:
+        """For a caller that watches the socket itself, after a first `exchange_on_loop`."""
+        if self.socket.send(frame := framed(request)) < len(frame):
+            raise BlockingIOError
+
+    def receive_at_once(self) -> bytes | None:
+        """The reply, if what has arrived makes it whole."""
+        try:
+            return self._take(self.socket.recv(_SMALL_READ_BYTES))
+        except BlockingIOError:
+            return None
+
     def _connect(self, check: Callable[[], None]) -> None:
         self.socket.setblocking(False)
         with suppress(BlockingIOError):
@@ -96,6 +110,7 @@ class Lines:
     def __init__(self, door: Door) -> None:
         self.door, self.is_cut = door, False
         self._idle, self._busy = list[Line](), set[Line]()
+        self._kept: set[Line] = set()
         self._lock = threading.Lock()
 
     @property
@@ -121,6 +136,20 @@ class Lines:
                 else:
                     line.socket.close()
 
+    def keep_line(self, resources: ExitStack) -> Line:
+        """One that the caller has to itself until `resources` closes. It is cut with the others."""
+        with self._lock:
+            if self.is_cut:
+                raise ConnectionResetError
+            self._kept.add(line := Line(self.door))
+        resources.callback(self._drop_kept, line)
+        return line
+
+    def _drop_kept(self, line: Line) -> None:
+        with self._lock:
+            self._kept.remove(line)
+            line.socket.close()
+
     def close_unused(self) -> None:
         with self._lock:
             while len(self._idle) > 1 and time.monotonic() - self._idle[0].last_used > _IDLE_SECONDS:
@@ -132,6 +161,6 @@ class Lines:
             self.is_cut = True
             while self._idle:
                 self._idle.pop().socket.close()
-            for line in self._busy:
+            for line in self._busy | self._kept:
                 with suppress(OSError):
                     line.socket.shutdown(socket.SHUT_RDWR)

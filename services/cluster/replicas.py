@@ -95,6 +95,14 @@ class ReplicaSet:
         able = [pair for pair in live if pair[0].name not in self.last_resorts]
         return min(able or live, key=lambda pair: pair[1].calls + random.random(), default=None)
 
+    def holding(self, index_id: str) -> list[Lines]:
+        """Those of the live replicas that have this index open."""
+        return [
+            lines
+            for each in self._replicas
+            if each.is_live and index_id in each.indexes and (lines := each.lines)
+        ]
+
     def pass_over(self, replica: Replica, cause: str) -> None:
         """Until its next ping. The calls that it has go on."""
         replica.is_live, self.last_cause = False, cause

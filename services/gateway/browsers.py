@@ -17,10 +17,24 @@ _PREFLIGHT_HEADERS = {
 }
 
 
-def guard_against_pages(app: web.Application, settings: Settings) -> None:
+def host_test(settings: Settings) -> Callable[[str], bool]:
     """Any page can point its own name at 127.0.0.1. So with no token, the name in a request must be ours."""
     names = {name.lower().strip("[]") for name in settings.allow_host}
     accepts_any_name = "*" in names or (not names and bool(settings.token or settings.insecure))
+
+    def is_ours(host: str) -> bool:
+        name = _name_in(host)
+        return accepts_any_name or name in names or is_loopback(name) or name.endswith(".localhost")
+
+    return is_ours
+
+
+def _name_in(host: str) -> str:
+    return _without_port(host).lower().rstrip(".")
+
+
+def guard_against_pages(app: web.Application, settings: Settings) -> None:
+    is_our_host = host_test(settings)
     origins = {origin.lower().rstrip("/") for origin in settings.cors_origin}
 
     def is_allowed(request: web.Request) -> bool:
@@ -30,9 +44,9 @@ def guard_against_pages(app: web.Application, settings: Settings) -> None:
     async def check(
         request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
     ) -> web.StreamResponse:
-        name = _without_port(request.headers.get("Host", "localhost")).lower().rstrip(".")
-        is_ours = name in names or is_loopback(name) or name.endswith(".localhost")
-        if not (accepts_any_name or is_ours or request.path in HEALTH_PATHS):
+        host = request.headers.get("Host", "localhost")
+        if not (is_our_host(host) or request.path in HEALTH_PATHS):
+            name = _name_in(host)
             message = (
                 f"this server does not answer to {name[:100]!r}; start it with --allow-host for that name"
             )

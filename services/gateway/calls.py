@@ -3,11 +3,12 @@
 import asyncio
 import hmac
 import logging
-import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from random import getrandbits
 from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
@@ -33,7 +34,7 @@ _ROUNDING, _TRANSIT_SECONDS = 0.99, 0.05
 class Call:
     def __init__(self, method: str, authorization: str, request_id: str) -> None:
         self.method, self.authorization = method, authorization
-        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else os.urandom(8).hex()
+        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else f"{getrandbits(64):016x}"
         self.started = time.perf_counter()
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
@@ -78,10 +79,13 @@ class Doorkeeper:
         self.open_calls = self._stalled = 0
         self.is_draining = False
 
-        def seconds(name: str, text: str) -> Histogram:
-            return Histogram(name, text, ["method"], buckets=SECONDS_BUCKETS, registry=registry)
+        # Looking up a metric's labels takes longer than counting.
+        def seconds(name: str, text: str) -> Callable[[str], Histogram]:
+            return cache(Histogram(name, text, ["method"], buckets=SECONDS_BUCKETS, registry=registry).labels)
 
-        self._requests = Counter("placegraph_requests", "Calls ended.", ["method", "code"], registry=registry)
+        self._requests = cache(
+            Counter("placegraph_requests", "Calls ended.", ["method", "code"], registry=registry).labels
+        )
         self._seconds = seconds("placegraph_request_seconds", "Time to the end of a call.")
         self._first_result = seconds("placegraph_first_result_seconds", "Time to a call's first result.")
         self._inexact = Counter(
@@ -150,6 +154,22 @@ class Doorkeeper:
             self.open_calls -= 1
             self._record(call, code)
 
+    def try_to_admit(self, call: Call) -> bool:
+        """For a caller that has no `with` block. If it returns true, `let_go` must follow."""
+        self.open_calls += 1
+        try:
+            self._check(call)
+        except PlacegraphError:
+            self.open_calls -= 1
+            return False
+        return True
+
+    def let_go(self, call: Call, code: str | None) -> None:
+        """With no code, the call is not over, and will be admitted again."""
+        self.open_calls -= 1
+        if code:
+            self._record(call, code)
+
     def _check(self, call: Call) -> None:
         self.check_token(call.authorization)
         if self.is_draining:
@@ -160,14 +180,16 @@ class Doorkeeper:
     def _record(self, call: Call, code: str) -> None:
         seconds = time.perf_counter() - call.started
         outcome: dict[str, Any] = {}
-        self._requests.labels(call.method, code).inc()
+        self._requests(call.method, code).inc()
         if code == "OK":
-            self._seconds.labels(call.method).observe(seconds)
+            self._seconds(call.method).observe(seconds)
         if call.first_result_seconds:
-            self._first_result.labels(call.method).observe(call.first_result_seconds)
+            self._first_result(call.method).observe(call.first_result_seconds)
         if summary := call.summary:
-            self._inexact.inc(not summary.exact)
-            self._partial.inc(not summary.complete)
+            if not summary.exact:
+                self._inexact.inc()
+            if not summary.complete:
+                self._partial.inc()
             outcome = {"complete": summary.complete, "exact": summary.exact, "candidates": summary.candidates}
         if call.index_name:
             outcome["index"] = call.index_name[:_LONGEST_LOGGED_NAME]

@@ -26,7 +26,7 @@ from ..wire.json_requests import (
 from ..wire.messages import STREAMING_CALLS
 from ..wire.packing import LARGEST_MESSAGE_BYTES
 from ..wire.routes import PATHS
-from ..wire.status import status_of
+from ..wire.status import as_document, status_of
 from ..wire.writes import write_from_fields
 from . import site
 from .browsers import HEALTH_PATHS, check_may_write, guard_against_pages
@@ -34,10 +34,12 @@ from .calls import REQUEST_ID_HEADER, Call
 from .decoding import decoded
 from .exploring.choices import Explored, choices_for, sample_request
 from .ogc.routes import routes as ogc_routes
+from .quick_http import QuickPort
 from .service import UNARY_CALLS, Service
 
 _MAX_BODY_BYTES = 4 << 20
 _BODY_SECONDS = 30
+_BACKLOG = 128
 # A character takes up to twelve bytes in a URL, and several fields may have a thousand.
 _LONGEST_URL_BYTES = 128 << 10
 
@@ -64,8 +66,7 @@ class _Reply:
         status = status_of(error)
         if status.http == web.HTTPUnauthorized.status_code:
             self.response.headers["WWW-Authenticate"] = "Bearer"
-        described = {"code": status.code.name, "message": str(error), "field": getattr(error, "field", "")}
-        await self.send_document({"error": described}, status.http)
+        await self.send_document(as_document(error), status.http)
 
 
 class HttpPort:
@@ -73,6 +74,8 @@ class HttpPort:
         self._service = service
         # For the code that the page offers to copy.
         self.grpc_port = service.settings.port
+        self._listener: asyncio.Server | None = None
+        self._quick: QuickPort | None = None
         app = web.Application(client_max_size=_MAX_BODY_BYTES)
         handlers = {name: self._guarded(name, self._unary) for name in UNARY_CALLS}
         for kind, call in STREAMING_CALLS.items():
@@ -105,10 +108,18 @@ class HttpPort:
 
     async def start(self, host: str, port: int, tls: ssl.SSLContext | None) -> int:
         await self._runner.setup()
-        await web.TCPSite(self._runner, host, port, ssl_context=tls).start()
-        return int(self._runner.addresses[0][1])
+        assert self._runner.server
+        self._quick = QuickPort(self._service, self._runner.server)
+        self._listener = await asyncio.get_running_loop().create_server(
+            self._quick.connection, host, port, ssl=tls, backlog=_BACKLOG
+        )
+        return int(self._listener.sockets[0].getsockname()[1])
 
     async def stop(self) -> None:
+        if self._listener and self._quick:
+            self._listener.close()
+            self._quick.close()
+        self._service.quick_lines.close()
         await self._runner.cleanup()
 
     def _guarded(

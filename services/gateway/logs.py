@@ -4,33 +4,45 @@ import json
 import logging
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 # If nobody reads standard error, further lines are dropped, and queries go on.
 _LINES_WAITING = 10_000
+# Writing lets the event loop have the interpreter's lock again.
+_LINES_AT_ONCE = 16
 _BATCH_SECONDS, _LAST_LINES_SECONDS = 0.05, 5.0
 
 _log = logging.getLogger("placegraph")
 
 
+class _Entry(NamedTuple):
+    created: float
+    level: int
+    message: str
+    fields: dict[str, object]
+
+
 def log(level: int, message: str, *, error: BaseException | None = None, **fields: object) -> None:
-    _log.log(level, message, exc_info=error, extra={"fields": fields})
+    handlers = logging.root.handlers
+    if error or len(handlers) != 1 or not isinstance(handlers[0], _BatchingHandler):
+        _log.log(level, message, exc_info=error, extra={"fields": fields})
+    elif _log.isEnabledFor(level):
+        # Making a record would be a tenth of a quick call's work.
+        handlers[0].add(_Entry(time.time(), level, message, fields))
 
 
-class _JsonFormatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        entry = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "message": record.getMessage(),
-            **getattr(record, "fields", {}),
-        }
-        if record.exc_info:
-            entry["traceback"] = self.formatException(record.exc_info)
-        return json.dumps(entry)
+def _line(entry: _Entry) -> str:
+    moment = datetime.fromtimestamp(entry.created, UTC).isoformat(timespec="milliseconds")
+    level = logging.getLevelName(entry.level).lower()
+    return (
+        json.dumps({"time": moment, "level": level, "message": entry.message, **entry.fields}, default=str)
+        + "\n"
+    )
 
 
 class _BatchingHandler(logging.Handler):
@@ -38,16 +50,23 @@ class _BatchingHandler(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._waiting: deque[logging.LogRecord] = deque()
-        self._output = logging.StreamHandler(sys.stderr)
-        self._output.setFormatter(_JsonFormatter())
+        self._waiting: deque[_Entry] = deque()
         self._has_ended = threading.Event()
         self._writer = threading.Thread(target=self._keep_writing, daemon=True)
         self._writer.start()
 
     def emit(self, record: logging.LogRecord) -> None:
+        try:
+            fields = dict(getattr(record, "fields", {}))
+            if record.exc_info:
+                fields["traceback"] = logging.Formatter().formatException(record.exc_info)
+            self.add(_Entry(record.created, record.levelno, record.getMessage(), fields))
+        except Exception:  # As any handler does.
+            self.handleError(record)
+
+    def add(self, entry: _Entry) -> None:
         if len(self._waiting) < _LINES_WAITING:
-            self._waiting.append(record)
+            self._waiting.append(entry)
 
     def finish(self) -> None:
         self._has_ended.set()
@@ -57,8 +76,10 @@ class _BatchingHandler(logging.Handler):
         has_ended = False
         while not has_ended:
             has_ended = self._has_ended.wait(_BATCH_SECONDS)
-            while self._waiting:
-                self._output.emit(self._waiting.popleft())
+            while count := min(len(self._waiting), _LINES_AT_ONCE):
+                with suppress(OSError, ValueError):
+                    sys.stderr.write("".join([_line(self._waiting.popleft()) for _ in range(count)]))
+                    sys.stderr.flush()
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from ..cluster.fleet import Fleet
 from ..cluster.metrics import Merged
 from ..cluster.queries import RemoteQuery
+from ..cluster.quick_lines import QuickLines
+from ..cluster.supply import Stamp
 from ..cluster.topology import MOST_HEAVY_QUERIES, Question, Step, is_heavy
 from ..cluster.turns import too_many_heavy_queries
 from ..diversifier.external import Diversification
@@ -96,6 +98,7 @@ class Service:
         # All exports share one thread, so that they leave the other cores to queries.
         self._export_thread = ThreadPoolExecutor(1)
         self._exports = 0
+        self.quick_lines = QuickLines(fleet.diversifiers, self._version_at_once)
         self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
         self._writers = Writers(settings, registry)
 
@@ -121,6 +124,14 @@ class Service:
         """It has every write that was acknowledged before the call, whichever gateway took that."""
         watcher = self._watchers[self._name_in(call)]
         return watcher.at_once() or await _run_in(self._following, watcher.latest)
+
+    def _version_at_once(self, index_name: str) -> tuple[str, Stamp | None] | None:
+        watcher = self._watchers.get(index_name or next(iter(self._watchers)))
+        state = watcher.at_once() if watcher else None
+        if state is None:
+            return None
+        index = state.index
+        return index.base.id, None if index is index.base else self._fleet.stamp(state)
 
     async def write(self, call: Call, read: Callable[[], Awaitable[WriteRequest]]) -> dict[str, Any]:
         """The request is read only if it may be written."""

@@ -1,7 +1,8 @@
 """Encodes and decodes a page of `find`, many rows at a time, since that is most of a quick call's work."""
 
-import json
 from collections.abc import Iterator, Sequence
+
+import orjson
 
 from ..model.plain import to_plain
 from ..model.results import Row, Summary
@@ -12,7 +13,6 @@ from .values import add_fields, fields_from
 _ROWS_PER_MESSAGE = 256
 # Well within the 4 MiB that a gRPC client accepts by default. Only a single row can exceed it.
 _BYTES_PER_MESSAGE = 1 << 20
-_to_json = json.JSONEncoder(check_circular=False).encode
 
 
 def encode_page(
@@ -58,16 +58,12 @@ def _message(rows: Sequence[Row]) -> bytes:
 
 
 def _json_lines(rows: Sequence[Row]) -> bytes:
-    if not rows:
-        return b""
-    # One call of the encoder serves all. No text can hold what lies between rows: its quotes are escaped.
-    listed = _to_json([{"row": to_plain(row)} for row in rows])
-    return listed[1:-1].replace('}, {"row": ', '}\n{"row": ').encode() + b"\n"
+    return b"".join([b'{"row":%b}\n' % orjson.dumps(to_plain(row)) for row in rows])
 
 
 def _encoded_summary(summary: Summary, as_json: bool) -> bytes:
     if as_json:
-        return _to_json({"summary": to_plain(summary)}).encode() + b"\n"
+        return b'{"summary":%b}\n' % orjson.dumps(to_plain(summary), option=orjson.OPT_SERIALIZE_NUMPY)
     response = pb.FindResponse()
     fill_message(response.summary, summary)
     return response.SerializeToString()

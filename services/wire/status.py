@@ -27,6 +27,17 @@ _STATUSES: dict[type[errors.PlacegraphError], Status] = {
 }
 
 
+def as_document(error: errors.PlacegraphError) -> dict[str, dict[str, str]]:
+    """As HTTP sends it."""
+    return {
+        "error": {
+            "code": status_of(error).code.name,
+            "message": str(error),
+            "field": getattr(error, "field", ""),
+        }
+    }
+
+
 def status_of(error: BaseException) -> Status:
     return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), _INTERNAL)
 

@@ -41,7 +41,12 @@ def _query_mark(request: FindRequest) -> str:
 
 
 def _index_mark(index: Index, plan: Plan) -> str:
-    return xxhash.xxh32_hexdigest(index.manifest.index_id.encode()) if plan.rests_on_statistics else ""
+    return index.base.once(_mark_of_statistics) if plan.rests_on_statistics else ""
+
+
+def _mark_of_statistics(index: Index) -> str:
+    """It is the same on any number of shards."""
+    return xxhash.xxh32_hexdigest(index.names.prominences(index.vertices.all()).tobytes())
 
 
 def _check(content: bytes) -> bytes:
