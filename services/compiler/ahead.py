@@ -28,7 +28,7 @@ def compile_all(
 ) -> bool:
     """Returns whether there was anything to do. `progress` is told what is going on, and the share done."""
     was_needed = _compile("finished", STAGES, progress)
-    return (writes and _compile("written", WRITING_STAGES, progress)) or was_needed
+    return (writes and _compile("writable", WRITING_STAGES, progress)) or was_needed
 
 
 def _compile(
