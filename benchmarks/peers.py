@@ -80,7 +80,9 @@ KINDS = {
         lambda call: _near(call) | {"query": call.word},
         # The space ends the word, which is then no prefix.
         lambda call: _sorted_by_distance(call) | {"q": f"{call.word} "},
-        _NEAREST.format("words @@ plainto_tsquery('simple', :word)"),
+        # Left to itself, the planner walks the whole tree for a rare word.
+        "WITH towns AS MATERIALIZED (SELECT * FROM towns WHERE words @@ plainto_tsquery('simple', :word)) "
+        + _NEAREST.format("true"),
     ),
     "Counts by country, of `population > x`": Kind(
         lambda call: {
@@ -131,7 +133,7 @@ def _pgbench(connection: Any, sql: str, calls: list[Call], connections: int) -> 
             (script := Path(folder, f"{number}.sql")).write_text("\n".join([*settings, statement]))
             scripts += ["-f", script]
         options = ["-n", "-M", "prepared", f"-c{connections}", f"-T{_SECONDS}", "-l", "-U", "postgres"]
-        command = [postgis.programs() / "pgbench", *options, "-h", connection.info.host, *scripts]
+        command = [postgis.programs() / "pgbench", *options, "-h", connection.info.host, *scripts, "postgres"]
         report = subprocess.check_output(command, text=True, cwd=folder)
         microseconds = np.loadtxt(next(Path(folder).glob("pgbench_log.*")), usecols=2)
     return np.median(microseconds) / 1e3, float(re.search(r"tps = ([\d.]+)", report)[1])
