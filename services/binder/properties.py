@@ -80,7 +80,7 @@ def table_properties(scope: "Scope") -> Iterator[Property]:
         for column in joined_columns(table):
             if column.join and column.join.table in scope.tables:
                 link = Link(((backward_hop(scope.index, number, column),),), scope.of_table(number), True)
-                names = (local_name(column.join.link),)
+                names = (local_name(column.join.link), table.name)
                 bind = cache(partial(linked, link))
                 yield Property(
                     column.name, names, "", column.cells, True, bind, (table.name,), is_backward=True

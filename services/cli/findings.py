@@ -7,12 +7,12 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from ..client.columns import field_cells, field_names, own_heading
+from ..client.columns import are_groups, cell_text, field_cells, field_names, own_heading, value_names
 from ..client.remarks import headline
 from ..model.csv_rows import Cell, write_table
-from ..model.results import Finding, Match, Summary, with_unit
+from ..model.results import Finding, Match, Summary
 from .namesakes import tell_apart
-from .results import add_field_columns, field_texts, path_of, short_label
+from .results import add_field_columns, path_of, short_label
 from .terminal import plain
 
 _CSV_COLUMNS = ("rank", "iri", "label", "kind", "lat", "lon", "distance_km", "score")
@@ -63,19 +63,22 @@ def draw_findings(findings: list[Finding]) -> Group:
             *(plain(each, "cyan") for each in query.split("\n")),
         )
     ]
-    return Group(_table(tell_apart(findings, shows_kind=True)), *lines)
+    table = _groups(findings) if are_groups(findings) else _table(tell_apart(findings, shows_kind=True))
+    return Group(table, *lines)
 
 
-def _properties(findings: list[Finding]) -> list[str]:
-    return list(dict.fromkeys(value.property for finding in findings for value in finding.values))
-
-
-def _cell(finding: Finding, name: str) -> str:
-    return "; ".join(with_unit(value) for value in finding.values if value.property == name)
+def _groups(findings: list[Finding]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("#", justify="right", no_wrap=True)
+    fields = add_field_columns(table, findings)
+    for finding in findings:
+        table.add_row(str(finding.rank), *(plain(cell_text(finding, name), "green") for name in fields))
+    return table
 
 
 def _table(findings: list[Finding]) -> Table:
-    has_distances, properties = any(each.distance_km is not None for each in findings), _properties(findings)
+    has_distances = any(finding.distance_km is not None for finding in findings)
+    properties = value_names(findings)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("#", justify="right", no_wrap=True)
     table.add_column("Result", overflow="fold")
@@ -94,8 +97,7 @@ def _table(findings: list[Finding]) -> Table:
         table.add_row(
             str(finding.rank),
             *names,
-            *(plain(_cell(finding, each), "green") for each in properties),
-            *field_texts(finding, fields),
+            *(plain(cell_text(finding, name), "green") for name in (*properties, *fields)),
             *distance,
             f"{finding.score:.2f}",
             Text("\n").join(_reasons(finding)),
@@ -109,10 +111,15 @@ def _typed_cell(finding: Finding, name: str) -> Cell:
 
 
 def write_findings_csv(findings: list[Finding]) -> None:
+    if are_groups(findings):
+        names = field_names(findings)
+        cells = ([finding.rank, *field_cells(finding, names)] for finding in findings)
+        write_table([own_heading("rank", names), *names], cells, sys.stdout)
+        return
     columns = list(_CSV_COLUMNS)
     if any(finding.sparql for finding in findings):
         columns.append("sparql")
-    properties, fields = _properties(findings), field_names(findings)
+    properties, fields = value_names(findings), field_names(findings)
     rows = (
         [
             *(getattr(finding, column) for column in columns),

@@ -13,6 +13,7 @@ from ..client.answer import Answer
 from ..client.backend import is_remote
 from ..client.graph import Graph, open
 from ..client.remarks import reading_lines, total_line
+from ..model.errors import DeadlineExceeded
 from ..model.requests import FindRequest
 from . import flags
 from .findings import answer_line, draw_findings, write_findings_csv
@@ -299,6 +300,8 @@ def _ask(
         read = reading_lines(answer.summary, len(results), options.get("reading", 1), "-k", "--reading ")
         for line in (*read, *summary_lines(answer.summary, len(results))):
             warn(line)
+    if question is Graph.ask and not answer.summary.complete and not answer.summary.missing_shards:
+        raise DeadlineExceeded("the question ran out of time; narrow it, or raise --timeout")
 
 
 class AskCommand(TyperCommand):

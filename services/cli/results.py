@@ -219,7 +219,7 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
     if summary.missing_shards:
         missing = ", ".join(map(str, summary.missing_shards))
         yield f"The answer is partial: shard {missing} could not be reached."
-    if not summary.exact:
+    if summary.complete and not summary.exact:
         yield "A work limit was reached, so a better answer may exist."
     yield from work_lines(summary)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from ..model.requests import FindRequest
-from ..model.results import FieldValue, Row
+from ..model.results import FieldValue, Finding, Row, with_unit
 
 _ROW_COLUMNS = ("rank", "iri", "id", "label", "kind", "lat", "lon", "distance_km")
 
@@ -15,8 +15,21 @@ def field_names(results: Iterable[Any]) -> list[str]:
     return list(dict.fromkeys(name for result in results for name in getattr(result, "fields", ())))
 
 
+def value_names(results: Sequence[Any]) -> list[str]:
+    """The properties among the results' values that are not also their fields."""
+    named = (value.property for result in results for value in getattr(result, "values", ()))
+    fields = set(field_names(results))
+    return [name for name in dict.fromkeys(named) if name not in fields]
+
+
+def cell_text(result: Any, name: str) -> str:
+    """For a person to read. A value knows its unit, so it goes before a field of its name."""
+    values = [with_unit(value) for value in getattr(result, "values", ()) if value.property == name]
+    return "; ".join(values) if values else shown(getattr(result, "fields", {}).get(name))
+
+
 def are_groups(results: Sequence[Any]) -> bool:
-    return bool(results) and isinstance(results[0], Row) and not results[0].iri
+    return bool(results) and isinstance(results[0], Row | Finding) and not results[0].iri
 
 
 def page_columns(rows: Sequence[Row], request: FindRequest) -> tuple[Sequence[str], list[str]]:

@@ -8,7 +8,7 @@ from typing import Any
 from ..model.plain import to_plain
 from ..model.requests import FindRequest, StreamedRequest
 from ..model.results import FieldValue, Value
-from .columns import field_names, own_heading, page_columns
+from .columns import are_groups, field_names, own_heading, page_columns
 
 _DAY = re.compile(r"(?!0000)\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
@@ -27,11 +27,16 @@ def as_frame(kind: type, results: Sequence[Any], request: StreamedRequest | None
         raise ImportError("to_frame needs pandas; run `pip install pandas`") from None
     if isinstance(request, FindRequest):
         own, names = page_columns(results, request)
+    elif are_groups(results):
+        own, names = ["rank"], field_names(results)
     else:
         own, names = [each.name for each in fields(kind) if each.name != "fields"], field_names(results)
     frame = pandas.DataFrame(list(map(to_plain, results)), columns=list(own))
     listed: list[list[Value]] = [getattr(each, "values", []) for each in results]
     for name, unit in dict.fromkeys((value.property, value.unit) for values in listed for value in values):
+        if name in names:
+            frame.attrs.setdefault("units", {})[name] = unit
+            continue
         cells = [[each for each in values if (each.property, each.unit) == (name, unit)] for values in listed]
         heading = f"{name} ({unit or 'value'})" if name in frame else name
         frame[heading] = _typed(pandas, cells)

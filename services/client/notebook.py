@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from ..model.results import NOTHING_FITS, Match, Row, Summary, with_unit
-from .columns import field_names, shown
+from ..model.results import NOTHING_FITS, Match, Row, Summary
+from .columns import are_groups, cell_text, field_names, value_names
 from .explanation import reason_of
 from .remarks import facet_line, headline, reading_lines, total_line
 
@@ -48,15 +48,11 @@ def _remarks(summary: Summary, listed: int, reading: int) -> list[str]:
     }
     remarks += [f"“{typed}” may be “{meant}”." for typed, meant in guesses.items()]
     notes = [note for note in summary.notes if note != NOTHING_FITS]
-    return remarks + notes + ["A work limit was reached."] * (not summary.exact)
-
-
-def _values(result: Any, name: str) -> str:
-    return escape("; ".join(with_unit(each) for each in result.values if each.property == name))
+    return remarks + notes + (["A work limit was reached."] if summary.complete and not summary.exact else [])
 
 
 def _own_columns(results: Sequence[Any]) -> list[str]:
-    if isinstance(results[0], Row):
+    if isinstance(results[0], Row) or are_groups(results):
         wanted = ("rank", "label", "kind", "distance_km")
         return [name for name in wanted if any(getattr(row, name) not in (None, "") for row in results)]
     return [name for name in _COLUMNS if getattr(results[0], name, None) is not None]
@@ -64,13 +60,12 @@ def _own_columns(results: Sequence[Any]) -> list[str]:
 
 def _table(results: Sequence[Any]) -> str:
     columns, fields = _own_columns(results), field_names(results)
-    asked = list(dict.fromkeys(value.property for each in results for value in getattr(each, "values", ())))
+    asked = value_names(results)
     explanations = list(map(_explanation, results))
     rows = [
         [
             *(_cell(getattr(result, name)) for name in columns),
-            *(_values(result, name) for name in asked),
-            *(escape(shown(result.fields.get(name))) for name in fields),
+            *(escape(cell_text(result, name)) for name in (*asked, *fields)),
             *[why] * any(explanations),
         ]
         for result, why in zip(results, explanations, strict=True)

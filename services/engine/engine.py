@@ -15,7 +15,7 @@ from ..model.requests import (
     KeywordRequest,
     SearchRequest,
 )
-from ..model.results import Connection, Finding, Interpretation, Place, Row, Summary
+from ..model.results import NOTHING_FITS, Connection, Finding, Interpretation, Place, Row, Summary
 from ..model.words import quoted_phrases, readable
 from ..question.english.inflection import singulars
 from ..question.matcher.typos import closest_word
@@ -80,6 +80,9 @@ def answer(
     except DeadlineExceeded:
         summary.complete = False
         summary.notes.append("The query ran out of time. The results so far are right, but some are missing.")
+        if isinstance(request, AskRequest):
+            summary.exact, summary.more_may_fit, summary.answer = False, True, None
+            summary.notes = [note for note in summary.notes if note != NOTHING_FITS]
     if place_search:
         place_search.conclude()
     yield [*last, summary]

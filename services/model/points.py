@@ -44,7 +44,7 @@ _WKT = rf"(?:srid=(?P<srid>\d+);\s*)?point\s*z?\s*\(\s*(?P<x>{_DECIMAL})\s+(?P<y
 _CODE_DIGITS = "23456789CFGHJMPQRVWX"
 _CODED = lazy_pattern(
     rf"(?<!\w)(?:(?P<wkt>{_WKT})|(?P<broken>point\s*\(\s*{_DECIMAL}\s*,\s*{_DECIMAL}\s*\))"
-    rf"|(?P<geo>geo:[+-]?\d\S*)|(?P<url>(?:https?://|www\.)\S+)"
+    rf"|(?P<geo>geo:[+-]?\d[^\s(]*(?:\([^()]*\))?)|(?P<url>(?:https?://|www\.)\S+)"
     rf"|(?P<code>(?:[{_CODE_DIGITS}]{{2}}){{2,4}}\+[{_CODE_DIGITS}]{{2,7}})(?!\w))",
     re.I | re.A,
 )
@@ -54,9 +54,13 @@ _IN_ADDRESS = [
     lazy_pattern(pattern, re.I | re.A)
     for pattern in (
         rf"yandex\..*[?&](?:pt|ll)={_LON},{_LAT}",
+        rf"(?:arcgis|esri)\..*[?&]marker={_LON}[,;]{_LAT}",
+        rf"(?:arcgis|esri)\..*[?&]center={_LON}[,;]{_LAT}",
         rf"!3d{_LAT}!4d{_LON}",
-        rf"[?&]m?lat={_LAT}&(?:m?lon|lng)={_LON}",
-        rf"[?&](?:q|query|ll|sll|center|cp|daddr|destination|coordinate)=(?:loc:)?{_LAT}[,~][+ ]?{_LON}",
+        rf"^(?=.*[?&]mlat={_LAT})(?=.*[?&]mlon={_LON})",
+        rf"[?&](?:q|query|daddr|destination|coordinate)=(?:loc:|[^&@]*@)?{_LAT}[,~][+ ]?{_LON}",
+        rf"^(?=.*[?&#]lat(?:itude)?={_LAT})(?=.*[?&#](?:lon|lng|longitude)={_LON})",
+        rf"[?&](?:ll|sll|center|cp)={_LAT}[,~][+ ]?{_LON}",
         rf"/(?:place|search)/{_LAT},[+ ]?{_LON}",
         rf"(?:@|^geo:){_LAT},{_LON}",
         rf"#(?:map=)?[\d.]+/{_LAT}/{_LON}",
@@ -183,7 +187,9 @@ def _read_coded(found: re.Match[str], field: str, *, is_expected: bool) -> Point
         raise _refusal(typed, "does not say which number is the latitude", field)
     if found["code"]:
         return _plus_code(typed, field) if is_expected or typed.index("+") == 8 else None
-    if found["geo"] and re.search(r";crs=(?!wgs84)|^geo:0,0\?q=[^\d+-]", typed, re.I):
+    # At 0,0 the point is in the query, if there is one.
+    lacks_point = rf"^geo:0,0\?(?!(?:.*&)?q=(?:[^&@]*@)?{_DECIMAL},[+ ]?{_DECIMAL})"
+    if found["geo"] and re.search(rf";crs=(?!wgs84)|{lacks_point}", unquote(typed), re.I):
         raise _refusal(typed, "has no point of WGS 84", field)
     if numbers := next(filter(None, (each.search(unquote(typed)) for each in _IN_ADDRESS)), None):
         return float(numbers["lat"]), float(numbers["lon"])

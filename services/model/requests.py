@@ -1,6 +1,7 @@
 """The queries, validated on construction. Field names are those of the protos, which document each."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -68,6 +69,9 @@ class KeywordRequest:
 
     def __post_init__(self) -> None:
         check_text("query", self.query, MAX_TEXT)
+        if not self.query.isascii() and (length := len(unicodedata.normalize("NFKC", self.query))) > MAX_TEXT:
+            message = f"query has {length:,} characters when written out; the limit is {MAX_TEXT:,}"
+            raise InvalidRequest(message, "query")
         self._check_words()
         check_text("language", self.language, MAX_TEXT)
         check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)

@@ -147,7 +147,10 @@ VERDICTS = (Want.WHETHER, Want.WHETHER_NONE)
 
 @dataclass(frozen=True, slots=True)
 class Tally:
-    """Of the members of `target` that a thing reaches: their count, or the sum or average of a property."""
+    """Of the members of `target` that a thing reaches: their count, or the sum or average of a property.
+
+    With no routes, they are those that lie in its polygon.
+    """
 
     routes: tuple[Route, ...]
     target: "Node"
@@ -170,6 +173,8 @@ class Distance:
     """In kilometres. The centre itself has none."""
 
     centre: "Centre"
+    # It is to the nearest of the centre's things, rather than to the most prominent.
+    is_to_nearest: bool = False
 
 
 Measure = Property | Tally | Grouped | Distance
@@ -244,6 +249,8 @@ class Toward:
     of: "Centre"
     # `of` is instead what lies in a region, and the side is that of the region's middle.
     is_half: bool = False
+    # Any one of the things will do, rather than the most prominent.
+    is_of_any: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -297,11 +304,29 @@ Centre = tuple[float, float] | Node
 # SPARQL has no words for these.
 Spatial = Near | NearAny | Inside | Toward | Between | InBox
 EVERYTHING = Everything()
+# Shapes that are no farther apart than this touch.
+TOUCHING_KM = 0.001
 
 
 class Order(NamedTuple):
     measure: Measure
     is_descending: bool
+    # It is that of the alphabet.
+    is_of_texts: bool = False
+
+
+class Figure(NamedTuple):
+    """A count of some things, or a function of one of their properties. `function` is named as in `find`."""
+
+    function: str
+    of: Property | None = None
+
+
+class Members(NamedTuple):
+    """The members of `target` that a thing reaches, or with no routes those that lie in its polygon."""
+
+    routes: tuple[Route, ...]
+    target: Node
 
 
 @dataclass(frozen=True, slots=True)
@@ -313,6 +338,18 @@ class Tree:
     order: Order | None = None
     # For yes or no, as in "are there more than 5". With none, there must be any.
     count_bounds: tuple[tuple[str, float], ...] = ()
+    # The things that agree in these are one group, and the results are the groups.
+    keys: tuple[Property, ...] = ()
+    # These are of each group, or of each thing's `members`, or else of all the things.
+    figures: tuple[Figure, ...] = ()
+    members: Members | None = None
+    # Only the group with the most things is wanted if this is ">", and that with the fewest if it is "<".
+    commonest: str = ""
+
+    @property
+    def is_table(self) -> bool:
+        """Whether `find` gives its results, rather than just its set."""
+        return bool(self.keys or self.figures or (self.order and self.order.is_of_texts))
 
 
 def conjuncts(node: Node) -> tuple[Node, ...]:
@@ -363,7 +400,7 @@ def nodes_in(item: Node | Measure) -> Iterator[Node | Measure]:
         case Compared(measure, bounds):
             rivals = [each for _, each in bounds if isinstance(each, Rival)]
             below = (measure, *(part for each in rivals for part in (each.things, each.measure)))
-        case NearAny(part) | Inside(part):
+        case NearAny(part) | Inside(part) | Distance(part, True) if not isinstance(part, tuple):
             below = (part,)
         case Between(first, second):
             below = (first, second)

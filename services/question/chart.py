@@ -80,14 +80,19 @@ class Chart:
         identity: Callable[[Any], Hashable],
     ) -> None:
         """Of two phrases over the same words whose meanings have one `identity`, the costlier is dropped."""
-        self._grammar, self._context, self._identity = grammar, context, identity
+        self._grammar = grammar
+        self._context = context
+        self._identity = identity
         least = list(skip_costs)
         for span in spans:
             for token in range(span.start, span.end):
                 least[token] = min(least[token], span.cost / (span.end - span.start))
-        self._skipped, self._least = [0.0, *accumulate(skip_costs)], [0.0, *accumulate(least)]
+        self._skipped = [0.0, *accumulate(skip_costs)]
+        self._least = [0.0, *accumulate(least)]
         self._agenda: list[tuple[float, int, Phrase | _Pair | _Whole]] = []
-        self._order, self._seen, self._kept = count(), set[Hashable](), Counter[tuple[int, int, Category]]()
+        self._order = count()
+        self._seen = set[Hashable]()
+        self._kept = Counter[tuple[int, int, Category]]()
         self._phrases: defaultdict[Category, list[Phrase]] = defaultdict(list)
         self.steps = 0
         for span in spans:
@@ -130,7 +135,8 @@ class Chart:
 
     def _extend(self, phrase: Phrase) -> None:
         start, end, category, meaning, cost, spans, strain = phrase
-        grammar, skipped = self._grammar, self._skipped
+        grammar = self._grammar
+        skipped = self._skipped
         if category is Category.ANSWER:
             cost += skipped[start] + skipped[-1] - skipped[end]
             heapq.heappush(self._agenda, (cost, next(self._order), _Whole(phrase._replace(cost=cost))))

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 from ..model.tree import Kind, Near, Node, Tree, all_of, conditions_of
+from . import costs
+from .audit import is_the_predicate
 from .chart import Chart, Phrase
 from .english import inflection, operators, scales
 from .grammar.context import Context
@@ -15,7 +17,8 @@ from .phrases import Category, Form, Modifier, Nominal, Relation, Span
 from .spans.chatter import chatter_spans, forgive_usual_town, is_chatty
 from .spans.hours import HoursSpan
 from .spans.lasting import lasting_spans
-from .spans.operators import DECISIVE_COST, DEMANDING, REPORTED_FROM, operator_spans
+from .spans.operators import DEMANDING, operator_spans
+from .spans.orders import order_spans
 from .spans.places import Location
 from .spans.quantities import quantity_spans
 from .spans.tags import MapTagger, direction_spans, forgive_idle_verbs
@@ -25,9 +28,7 @@ from .spans.times import TimeSpan
 from .spans.weekdays import always, weekday_spans
 from .tokens import Token, tokens_within
 
-# A reading that costs this much more than the best is not offered.
-_MARGIN, _MOST_READINGS = 0.75, 4
-_TYPO_COST, _GUESSED_PLACE_COST = 0.5, 1.5
+_MOST_READINGS = 4
 
 
 class Parse(NamedTuple):
@@ -72,13 +73,16 @@ class Parser:
         given: Near | None,
     ) -> None:
         """`given` is the location of the flags."""
-        self._words, self._context, self._location = words, Context.of(words.index), location
+        self._words = words
+        self._context = Context.of(words.index)
+        self._location = location
         self._spans, self._skip_costs = operator_spans(tokens)
-        self._spans += chatter_spans(tokens, self._skip_costs, DECISIVE_COST)
+        self._spans += chatter_spans(tokens, self._skip_costs, costs.DECISIVE)
         if words.index.places.count:
             self._spans += direction_spans(tokens)
         if words.index.once(MapWords).is_map:
             forgive_idle_verbs(tokens, self._skip_costs)
+        self._spans += order_spans(tokens, self._skip_costs)
         self._spans += quantity_spans(text, tokens)
         self._spans += [
             Span(*tokens_within(tokens, each.start, each.end), Category.TIME, each.when.interval)
@@ -90,7 +94,8 @@ class Parser:
         for first, last in (tokens_within(tokens, *each) for each in overridden):
             self._skip_costs[first:last] = [0.0] * (last - first)
         self._hours: list[Span] = []
-        self.tokens, self.corrections = list(tokens), dict[int, Token]()
+        self.tokens = list(tokens)
+        self.corrections = dict[int, Token]()
         self.is_command = is_chatty(tokens) or " ".join(each.word for each in tokens[:2]).startswith(
             tuple(f"{each} " for each in operators.COMMANDS)
         )
@@ -99,28 +104,30 @@ class Parser:
         )
 
     def _places(self, tokens: list[Token], given: Near | None) -> Iterator[Span]:
-        location, extreme = self._location, self._location.extreme
+        location = self._location
+        extreme = self._location.extreme
         if extreme:
             first, last = tokens_within(tokens, extreme.start, extreme.end)
-            self._skip_costs[first:last] = [DECISIVE_COST * bool(given)] * (last - first)
+            self._skip_costs[first:last] = [(costs.DECISIVE if given else 0.0)] * (last - first)
             if given:
                 yield Span(first, last, Category.PREMODIFIER, nearness(given, extreme))
                 yield Span(first, last, Category.CONDITION, nearness(given, extreme))
         for number, (start, end) in enumerate(location.stretches):
             first, last = tokens_within(tokens, start, end)
             if other := location.others.get((start, end)) if location.where.near is not None else None:
-                self._skip_costs[first] = DECISIVE_COST
+                self._skip_costs[first] = costs.DECISIVE
                 yield Span(first, last, Category.CONDITION, nearness(other.as_node(), None))
                 continue
             if location.where.near is None or number:
                 # The flags give the location, or an earlier phrase has.
                 self._skip_costs[first:last] = [0.0] * (last - first)
                 continue
-            near, cost = nearness(location.where.as_node(), extreme), _GUESSED_PLACE_COST * location.is_guess
-            self._skip_costs[first] = DECISIVE_COST
+            near = nearness(location.where.as_node(), extreme)
+            cost = costs.FORCED if location.is_guess else 0.0
+            self._skip_costs[first] = costs.DECISIVE
             yield Span(first, last, Category.CONDITION, near, cost)
             yield Span(first, last, Category.POINT, location.where.as_node())
-            yield Span(first, last, Category.PREMODIFIER, near, _GUESSED_PLACE_COST)
+            yield Span(first, last, Category.PREMODIFIER, near, costs.FORCED)
         for cue in location.cues:
             said = (cue, (cue.start, cue.end) in location.links, extreme)
             yield Span(*tokens_within(tokens, cue.start, cue.end), Category.NEAR, said)
@@ -133,7 +140,7 @@ class Parser:
             self._hours += [
                 Span(first, last, each, modifier) for each in (Category.CONDITION, Category.PREMODIFIER)
             ]
-            self._skip_costs[first:last] = [DECISIVE_COST] * (last - first)
+            self._skip_costs[first:last] = [costs.DECISIVE] * (last - first)
             self.is_demanding = True
 
     def _tag(self) -> list[Span]:
@@ -145,7 +152,11 @@ class Parser:
             [
                 span._replace(
                     cost=span.cost
-                    + _TYPO_COST * any(span.start <= each < span.end for each in self.corrections)
+                    + (
+                        costs.SECOND_SENSE
+                        if any(span.start <= each < span.end for each in self.corrections)
+                        else 0.0
+                    )
                 )
                 for span in spans
             ]
@@ -156,7 +167,7 @@ class Parser:
     def _mend(self, spans: list[Span]) -> bool:
         known = {each for span in spans if not _is_unknown(span) for each in range(span.start, span.end)}
         for position, token in enumerate(self.tokens):
-            is_unknown = position not in known and self._skip_costs[position] >= REPORTED_FROM
+            is_unknown = position not in known and self._skip_costs[position] >= costs.REPORTED
             guess = (
                 self._words.correction(token)
                 if is_unknown and not self._words.meaning(token).sources
@@ -165,11 +176,12 @@ class Parser:
             # A plural is a common noun, and no name with a typo.
             is_plural = token.typed.islower() and inflection.singulars(token.word)
             if guess and (self._words.meaning(guess).kinds or not is_plural):
-                self.tokens[position], self.corrections[position] = guess, token
+                self.tokens[position] = guess
+                self.corrections[position] = token
         return bool(self.corrections)
 
     def readings(self, ceiling: float) -> list[Parse]:
-        """The cheapest first, none of which costs more than `ceiling`."""
+        """The cheapest first, none of which skip_costs more than `ceiling`."""
         tagged = self._tag()
         if self._mend(self._spans + self._hours + tagged):
             tagged = self._tag()
@@ -180,7 +192,8 @@ class Parser:
         spans += self._hours
         spans = forgive_usual_town(self._context.schema, self.tokens, spans, self._skip_costs)
         chart = Chart(GRAMMAR, self._context, spans, self._skip_costs, _identity)
-        found, asked = dict[Tree, Parse](), self._kinds_asked_for(tagged)
+        found = dict[Tree, Parse]()
+        asked = self._kinds_asked_for(tagged)
 
         def is_apt(phrase: Phrase) -> bool:
             conditions = (
@@ -188,9 +201,13 @@ class Parser:
                 for each in conditions_of(phrase.meaning.things)
                 for kind in getattr(each, "parts", (each,))
             )
-            return not asked or bool(phrase.meaning.asked) or any(each in asked for each in conditions)
+            return (
+                not asked
+                or bool(phrase.meaning.asked or phrase.meaning.figures)
+                or any(each in asked for each in conditions)
+            )
 
-        for phrase in chart.answers(self._words.deadline, _MARGIN, ceiling, is_apt):
+        for phrase in chart.answers(self._words.deadline, costs.MARGIN, ceiling, is_apt):
             found.setdefault(phrase.meaning, self._parse(phrase))
             if len(found) == _MOST_READINGS:
                 break
@@ -200,15 +217,15 @@ class Parser:
         """A closing "in miles" is reported, rather than forced into a reading."""
         words = [token.word for token in self.tokens]
         for start in (each for each, word in enumerate(words) if word == "in"):
-            if (rest := " ".join(words[start + 1 :])) in scales.UNITS or rest in operators.ORDERS_NOT_KEPT:
-                self._skip_costs[start:] = [0.0] * (len(words) - start - 1) + [REPORTED_FROM]
+            if " ".join(words[start + 1 :]) in scales.UNITS:
+                self._skip_costs[start:] = [0.0] * (len(words) - start - 1) + [costs.REPORTED]
 
     def _parse(self, phrase: Phrase) -> Parse:
         used = {
             each for span in phrase.spans if not _is_unknown(span) for each in range(span.start, span.end)
         }
         lost = [
-            each for each, cost in enumerate(self._skip_costs) if each not in used and cost >= REPORTED_FROM
+            each for each, cost in enumerate(self._skip_costs) if each not in used and cost >= costs.REPORTED
         ]
         first_noun = min(
             (span.start for span in phrase.spans if isinstance(span.meaning, Nominal | Relation)), default=0
@@ -224,7 +241,9 @@ class Parser:
         is_head = position < first_noun and (
             token.word in operators.OPENINGS or bool(inflection.singulars(token.word))
         )
-        return is_head or self._skip_costs[position] >= DECISIVE_COST
+        return (
+            is_head or is_the_predicate(self.tokens, position) or self._skip_costs[position] >= costs.DECISIVE
+        )
 
     def _kinds_asked_for(self, spans: list[Span]) -> list[Node]:
         """After an opening "which" and a kind, and before a verb, only things of that kind will do."""
@@ -235,7 +254,7 @@ class Parser:
             for span in spans
             if span.start == start
             and span.end < len(words)
-            and words[span.end] in operators.HAS[:3] + operators.ASKS_WHETHER[4:7]
+            and words[span.end] in operators.TO_HAVE + operators.TO_DO
             and isinstance(getattr(span.meaning, "node", None), Kind)
         ]
 

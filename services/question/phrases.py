@@ -54,6 +54,12 @@ class Category(IntEnum):
     TERMS = auto()
     HOW = auto()
     SAME_TERM = auto()
+    ASKED_PLACE = auto()
+    FUNCTIONS = auto()
+    JOINED_FUNCTIONS = auto()
+    FIGURES = auto()
+    GROUP_KEY = auto()
+    DIFFERENT_VALUES = auto()
     # Words of the grammar.
     AGGREGATE = auto()
     ALONG_WITH = auto()
@@ -65,7 +71,12 @@ class Category(IntEnum):
     POINT = auto()
     USED = auto()
     BETWEEN = auto()
+    BY_NAME = auto()
     CAN = auto()
+    COMMONEST = auto()
+    DISTINCT = auto()
+    FOR_EACH = auto()
+    FROM_ONE_END = auto()
     COMPASS = auto()
     FAR_THING = auto()
     HOW_FAR = auto()
@@ -159,6 +170,13 @@ class Degree(NamedTuple):
     want: Want = Want.COUNT
 
 
+class Sorting(NamedTuple):
+    """The words that ask for an order, and which way the question says that it goes, if it does."""
+
+    cue: str
+    is_descending: bool | None
+
+
 class Bound(NamedTuple):
     limits: tuple[tuple[str, "Quantity | Nominal"], ...]
     scale: Scale | None = None
@@ -190,6 +208,10 @@ class Nominal(NamedTuple):
     quantifier: Degree | Bound | None = None
     asked: tuple[Property, ...] = ()
     order: Order | None = None
+    # That order was asked for, rather than implied by a superlative.
+    is_sorted: bool = False
+    # The words are only a part of its name.
+    is_part_of_name: bool = False
     # All that have the name, of which the node may hold only the prominent ones.
     namesakes: Node | None = None
     # It is the value of nearly all that have one under its predicate.

@@ -11,6 +11,7 @@ from ..model.lazy import lazy
 from ..model.requests import AskRequest
 from ..model.tree import InUse, Node
 from ..retriever.matches.sources import Named
+from .audit import Demand, unmet_demands
 from .english import cues as en
 from .english import inflection, maps, operators
 from .flags import flag_conditions
@@ -28,7 +29,7 @@ from .spans.hours import HoursSpan, find_hours
 from .spans.lasting import may_say_lasting
 from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
 from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
-from .spans.times import TimeSpan, When, find_times, is_surely_a_time, one_time
+from .spans.times import TimeSpan, When, exclude_each_other, find_times, is_surely_a_time, one_time
 from .tokens import Token, as_typed, split_tokens, tokens_within
 from .withdrawn import asks_for_deprecated, not_deprecated
 
@@ -55,7 +56,8 @@ class Question:
     @lazy
     def where(self) -> Where:
         """A flag overrides what the text says."""
-        request, where = self.request, self.location.where
+        request = self.request
+        where = self.location.where
         if isinstance(name := request.near, str):
             is_place = place_called(self.index, name, is_loose=False) is not None
             centre = None if is_place else centre_called(self.index, name, self.words.deadline)
@@ -84,7 +86,8 @@ class Question:
     @lazy
     def has_tags(self) -> bool:
         """Whether some of it is an everyday word for a tag of the data."""
-        words, left = self.index.once(MapWords), self._words_left
+        words = self.index.once(MapWords)
+        left = self._words_left
         runs = (left[start:end] for start, end, _ in runs_of(left))
         return words.has_words and any((found := words.meaning(run)) and found.is_used for run in runs)
 
@@ -178,13 +181,23 @@ class Question:
         )
         return self.has_relation or (has_head and all(each.is_whole for each in meanings))
 
+    def check_times(self, *, may_be_either: bool) -> None:
+        if not self.request.interval and exclude_each_other(self.times):
+            joint = self.request.query[self.times[0].end : self.times[1].start].lower().split()
+            if not (may_be_either and "or" in joint):
+                raise InvalidRequest(
+                    "query: no day lies within both times; write `between 1900 and 1950`", "query"
+                )
+
     def loose(self) -> Loose:
+        self.check_times(may_be_either=False)
         if self.location.error:
             raise self.location.error
         if self.where.beyond_km:
             message = "query: a least distance needs a kind of thing, as in “towns more than 5 km from Linz”"
             raise InvalidRequest(message, "query")
-        when, has_dates = self.when, self.index.dates.count > 0
+        when = self.when
+        has_dates = self.index.dates.count > 0
         if when and not has_dates:
             if not self._parts.parts:
                 raise InvalidRequest(
@@ -199,9 +212,9 @@ class Question:
             self.notes.append("Every word was a stop word, so these are just the nearest places.")
         return loose
 
-    def _kind_not_known(self, loose: Loose) -> list[Token]:
-        """Where things have classes, "beaches in Togo" asks for a kind, and Long Beach is no beach."""
-        if not loose.parts or loose.leading or not self.index.classes.count:
+    def kind_not_known(self, loose: Loose) -> list[Token]:
+        """The noun that is no kind of the data. "Beaches in Togo" wants a kind, and not Long Beach."""
+        if not loose.parts or loose.leading:
             return []
         first, *others = loose.parts
         is_placed = bool(others[0].preposition) if others else loose.where.near is not None
@@ -215,6 +228,24 @@ class Question:
             )
         )
         return first.tokens if is_placed and is_noun and len(first.tokens) == 1 and not is_known else []
+
+    def _unmet_by(self, loose: Loose) -> list[tuple[int, int]]:
+        """Loose words can only leave things out, and "is not" says more than that."""
+        left = {token.start for token in self._words_left}
+        in_phrases = {token.start for part in loose.parts if len(part.tokens) > 1 for token in part.tokens}
+        own = {
+            position
+            for position, token in enumerate(self.loose_tokens)
+            if token.is_literal
+            or token.start not in left
+            or token.start in in_phrases
+            or (position and token.typed[0].isupper())
+            or (self.words.meaning(token).is_whole and token.word not in GRAMMAR_WORDS)
+        }
+        words = [token.word for token in self.tokens]
+        is_predicate = any(word in en.BEING and after == en.NOT for word, after in pairwise(words))
+        met = {Demand.THINGS, Demand.NEGATION} if loose.excluded and not is_predicate else {Demand.THINGS}
+        return unmet_demands(self.tokens, own, met) if len(self.tokens) > 1 else []
 
     def beyond_loose_words(self, loose: Loose) -> list[str]:
         """The words that ask for more than a loose reading can give."""
@@ -232,7 +263,7 @@ class Question:
             and (token.typed.islower() or token is self.tokens[0])
             and len(self.tokens) > 1
         ]
-        found += self._kind_not_known(loose)
+        found += self.kind_not_known(loose) if self.index.classes.count else []
         # The parser found no such relation or property of that thing.
         pairs = pairwise(loose.parts)
         found += [
@@ -240,12 +271,19 @@ class Question:
             for one, other in pairs
             if other.preposition and _is_relation(self.index, one, other.preposition)
         ]
+        found = [token for token in self.tokens if any(token.start == own.start for own in found)]
+        unmet = [
+            as_typed(self.tokens[start:end])
+            for start, end in self._unmet_by(loose)
+            if self.tokens[start] not in found
+        ]
         places = [self.typed([each]) for each in self.location.others if self.request.near is None]
-        return [token.typed for token in sorted(found, key=lambda token: token.start)] + places
+        return [token.typed for token in sorted(found, key=lambda token: token.start)] + unmet + places
 
 
 def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Question:
-    text, has_dates = request.query, index.dates.count > 0
+    text = request.query
+    has_dates = index.dates.count > 0
     if request.interval and not has_dates:
         flag = "at" if request.at is not None else "during"
         raise InvalidRequest(
@@ -253,7 +291,8 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
         )
     words = Words(index, deadline)
     if point := point_in(text):
-        changes, taken = dict[str, str](), [(point.start, point.end)]
+        changes = dict[str, str]()
+        taken = [(point.start, point.end)]
     else:
         text, changes, taken = respell(words, text)
     if changes:

@@ -8,6 +8,8 @@ from ..model.errors import InvalidRequest
 from ..model.formulas import Open
 from ..model.tree import (
     Compared,
+    Distance,
+    Grouped,
     Having,
     InBox,
     Kind,
@@ -15,12 +17,15 @@ from ..model.tree import (
     NearAny,
     Node,
     Not,
+    Or,
     Proper,
     Property,
     Related,
     Spatial,
+    Tally,
     Things,
     Top,
+    Toward,
     Tree,
     Valued,
     Want,
@@ -29,21 +34,19 @@ from ..model.tree import (
     nodes_in,
     rewritten,
 )
-from .english import scales
+from . import costs
+from .audit import Demand, unmet_demands
+from .english import inflection, operators, scales
 from .grammar.context import Context
 from .grammar.measures import during
 from .loose.reading import with_default_centre
+from .matcher.words import is_common_noun
 from .parser import Parse, Parser
-from .phrases import Bound, Category, Form, Nominal, Quantity, Relation
+from .phrases import Bound, Category, Form, Modifier, Nominal, Quantity, Relation
 from .question import Question
 from .spans.places import Where
-from .tokens import as_typed
+from .tokens import Token, as_typed
 from .withdrawn import in_inner_sets
-
-# Costlier readings of bare keywords, of a plain phrase and of a whole question are left to the loose ranking.
-_KEYWORDS_CEILING, _PHRASE_CEILING, _QUESTION_CEILING = 1.7, 3.6, 40.0
-# Every word has a place in a reading of this cost, but by force. The most forced are reported.
-_DOUBTFUL_FROM = 2.9
 
 
 class Exact(NamedTuple):
@@ -56,11 +59,15 @@ class Exact(NamedTuple):
     # It lacks a word that changes what is asked, so nothing can be said to fit.
     is_partial: bool
     notes: list[str]
+    # Beside other properties, as in "the name and area of".
+    asks_for_name: bool = False
 
 
 def exact_readings(question: Question) -> list[Exact]:
     """The best first. There are none if the text is better taken as loose words."""
-    request, location, tokens = question.request, question.location, question.tokens
+    request = question.request
+    location = question.location
+    tokens = question.tokens
     if request.near is not None:
         location = replace(
             location, where=Where(), cues=[cue for cue in location.cues if cue[:2] in location.links]
@@ -81,17 +88,19 @@ def exact_readings(question: Question) -> list[Exact]:
     if question.when and not question.when.is_range and not parser.is_demanding:
         return []
     ceiling = (
-        _QUESTION_CEILING
+        costs.QUESTION_CEILING
         if is_question
-        else _KEYWORDS_CEILING
+        else costs.KEYWORDS_CEILING
         if question.is_bare and not (question.has_relation or question.has_tags)
-        else _PHRASE_CEILING
+        else costs.PHRASE_CEILING
     )
     parses = parser.readings(ceiling)
     if not parses or not _stands(parses[0], question, is_question):
         return []
     found = (_completed(question, parser, parse) for parse in parses if _stands(parse, question, is_question))
-    return [each for each in found if each]
+    readings = [reading for reading in found if reading]
+    # Of readings that are about as cheap, one that meets what every operator asks for goes first.
+    return sorted(readings, key=lambda reading: reading.is_partial and not parses[0].is_partial)
 
 
 def _nominals(parse: Parse) -> Iterator[Nominal]:
@@ -99,9 +108,12 @@ def _nominals(parse: Parse) -> Iterator[Nominal]:
 
 
 def _stands(parse: Parse, question: Question, is_question: bool) -> bool:
-    forms, tree = [each.form for each in _nominals(parse)], parse.tree
+    forms = [each.form for each in _nominals(parse)]
+    tree = parse.tree
     conditions = [each for each in conditions_of(tree.things) if not isinstance(each, Near)]
-    is_listing = tree.want is Want.THINGS and not tree.asked and not isinstance(tree.things, Top)
+    is_listing = (
+        tree.want is Want.THINGS and not (tree.asked or tree.is_table) and not isinstance(tree.things, Top)
+    )
     # A name alone is a keyword, but "who" with a condition is a question.
     has_condition = len(conditions) > 1 or any(
         isinstance(each, Related | Compared | Not | Having | Spatial | Open) for each in conditions
@@ -131,8 +143,11 @@ def _cue_tokens(question: Question) -> list[int]:
 
 
 def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None:
-    request, context, node = question.request, Context.of(question.index), parse.tree.things
-    conditions, notes = list(question.conditions), list[str]()
+    request = question.request
+    context = Context.of(question.index)
+    node = parse.tree.things
+    conditions = list(question.conditions)
+    notes = list[str]()
     if request.interval:
         sort = next((each.sort for each in _nominals(parse)), context.schema.everything)
         if not (dated := during(context, request.interval, None, sort)):
@@ -159,18 +174,29 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
         raise InvalidRequest(
             "query: a distance needs two places; write “from” and the other, or pass near", "query"
         )
-    tokens, used = parse.tokens, {each for span in parse.spans for each in range(span.start, span.end)}
+    tokens = parse.tokens
+    used = {each for span in parse.spans for each in range(span.start, span.end)}
     content = [span for span in parse.spans if isinstance(span.meaning, Nominal | Relation)]
     said = {each for span in content for each in range(span.start, span.end)}
     lost = [tokens[each].typed for each in parse.not_understood]
-    # Where things have classes, a word that some text happens to hold is a poor stand-in for a kind.
-    if question.index.classes.count:
-        lost += [
-            as_typed(tokens[each.start : each.end])
-            for each in content[:1]
-            if getattr(each.meaning, "form", None) is Form.WORD
-        ]
-    if not lost and parse.cost >= _DOUBTFUL_FROM:
+    # A word that some text happens to hold is a poor stand-in for a kind, and none to count by.
+    head = content[0] if content and getattr(content[0].meaning, "form", None) is Form.WORD else None
+    lacks_kind = bool(
+        head and (question.index.classes.count or inflection.singulars(tokens[head.start].word))
+    )
+    if head and lacks_kind:
+        lost.append(as_typed(tokens[head.start : head.end]))
+    lost += [
+        as_typed(tokens[span.start : span.end])
+        for span in content
+        if getattr(span.meaning, "is_part_of_name", False) and _is_common_noun(tokens[span.start : span.end])
+    ]
+    kinds = {span.start - 1 for span in content if getattr(span.meaning, "form", None) is Form.KIND}
+    # Things always differ, so "different" before a kind asks for nothing.
+    idle = {position for position in kinds if position >= 0 and tokens[position].word in operators.DISTINCT}
+    unmet = unmet_demands(tokens, _own_words(parse) | idle, _demands_met_by(parse.tree))
+    lost += [as_typed(tokens[start:end]) for start, end in unmet if start not in parse.not_understood]
+    if not lost and parse.cost >= costs.STRAINED:
         lost.append(as_typed(tokens[slice(*parse.strain[1:])]))
     for unit in _units_not_stated(context, parse):
         notes.append(f"The data does not say what unit it is in, so it was taken to be in {unit}.")
@@ -188,13 +214,63 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
         ],
         not_understood=lost,
         corrections=corrections | dict([question.where.correction] if question.where.correction else []),
-        is_partial=parse.is_partial,
+        is_partial=parse.is_partial or bool(unmet) or (lacks_kind and parse.tree.want is not Want.THINGS),
         notes=notes,
+        asks_for_name=any(
+            token.word in ("name", "names") and position not in used
+            for position, token in enumerate(tokens)
+            if position
+        ),
     )
 
 
+def _is_common_noun(run: list[Token]) -> bool:
+    return len(run) == 1 and run[0].typed.islower() and not run[0].is_quoted and is_common_noun(run[0].word)
+
+
+def _own_words(parse: Parse) -> set[int]:
+    """The tokens that were taken as words of the data, or as a place, a time or a number."""
+    return {
+        position
+        for span in parse.spans
+        if isinstance(span.meaning, Relation | Modifier | Near)
+        or span.category in (Category.TIME, Category.NEAR, Category.OR)
+        or (isinstance(span.meaning, Nominal) and span.meaning.form in (Form.NAME, Form.KIND, Form.VALUE))
+        for position in range(span.start, span.end)
+    }
+
+
+def _demands_met_by(tree: Tree) -> set[Demand]:
+    nodes = [*nodes_in(tree.things), *(nodes_in(tree.members.target) if tree.members else ())]
+    wants = {tree.want, *(node.want for node in nodes if isinstance(node, Tally | Grouped))}
+    functions = {figure.function for figure in tree.figures}
+    kinds = set(map(type, nodes))
+    is_of_one = bool(tree.asked) and any(isinstance(node, Things) for node in conditions_of(tree.things))
+    holds = {
+        Demand.GROUPING: tree.keys or tree.members or tree.want is Want.WHETHER_NONE,
+        Demand.FIELDS: tree.asked and tree.want is Want.THINGS,
+        Demand.SORT: tree.order
+        or tree.commonest
+        or any(isinstance(node, Top) and node.count > 1 for node in nodes),
+        Demand.DISTINCT: tree.keys or "count_distinct" in functions or tree.want is Want.COUNT,
+        Demand.THINGS: not tree.asked,
+        Demand.NEGATION: Not in kinds or tree.count_bounds,
+        Demand.CHOICE: Or in kinds,
+        Demand.COMPARISON: Compared in kinds or tree.count_bounds,
+        Demand.EXTREME: Top in kinds or not functions.isdisjoint(("min", "max")),
+        Demand.COUNT: Want.COUNT in wants or not functions.isdisjoint(("count", "count_distinct")),
+        Demand.SUM: Want.SUM in wants or "sum" in functions or is_of_one,
+        Demand.AVERAGE: Want.AVERAGE in wants or "avg" in functions or is_of_one,
+        Demand.DIRECTION: Toward in kinds,
+        Demand.NEARNESS: not kinds.isdisjoint((Near, NearAny, Distance))
+        or isinstance(tree.order and tree.order.measure, Distance),
+    }
+    return {demand for demand, is_met in holds.items() if is_met}
+
+
 def _spatial_flags(question: Question, node: Node) -> list[Node]:
-    request, found = question.request, list[Node]()
+    request = question.request
+    found = list[Node]()
     own = next((each for each in conditions_of(node) if isinstance(each, Near)), None)
     if (
         request.near is not None

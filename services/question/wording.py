@@ -23,6 +23,13 @@ _BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">":
 _DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
 _AGGREGATES = {t.Want.SUM: "total", t.Want.AVERAGE: "average"}
 _BEING = {"is": ("is", "are"), "was": ("was", "were"), "has": ("has", "have")}
+_FUNCTIONS = {
+    "sum": "total",
+    "avg": "average",
+    "min": "lowest",
+    "max": "highest",
+    "count_distinct": "number of different values of",
+}
 _NAMES_LISTED = 3
 
 
@@ -30,19 +37,42 @@ def with_article(noun: str) -> str:
     return f"{'an' if noun[:1].lower() in 'aeiou' else 'a'} {noun}"
 
 
+def listed(items: list[str], last: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
 def _km(distance: float) -> str:
     return f"{in_figures(round(distance, 3))} km"
 
 
+def _is_verb(word: str) -> bool:
+    """Of a predicate's name. A verb is in the past, or has an s."""
+    return word.endswith("ed") or (word.endswith("s") and word not in _BEING) or stem_of(word) in LIGHT_STEMS
+
+
+def _without_article(words: str) -> str:
+    return re.sub(r"^(?:an?|the) ", "", words)
+
+
+def _without_having(node: t.Node, tree: t.Tree) -> t.Node:
+    """That the things have what is asked for goes without saying."""
+    wanted = [*tree.asked, *tree.keys, *(figure.of for figure in tree.figures if figure.of)]
+    implied = [t.Having(own.literals[0].predicate) for own in wanted]
+    return t.rewritten(node, lambda part: t.EVERYTHING if part in implied else part)
+
+
 class Wording:
     def __init__(self, index: Index, language: str = "") -> None:
-        self._index, self._language, self._router = index, language, index.once(Router)
+        self._index = index
+        self._language = language
+        self._router = index.once(Router)
 
     def tree(self, tree: t.Tree) -> str:
-        # That they have what is asked for goes without saying.
-        implied = [t.Having(each.literals[0].predicate) for each in tree.asked]
-        node = t.rewritten(tree.things, lambda each: t.EVERYTHING if each in implied else each)
-        things, asked = self.things(node), " and ".join(map(self.measure, tree.asked))
+        node = _without_having(tree.things, tree)
+        things = self.things(node)
+        asked = " and ".join(map(self.measure, tree.asked))
+        if tree.keys or tree.figures:
+            return self._table(tree, node)
         if tree.count_bounds:
             limits = " and ".join(self._limit(*bound, is_date=False) for bound in tree.count_bounds)
             return f"whether there are {limits} {things}"
@@ -59,12 +89,38 @@ class Wording:
                 if asked
                 else f"the number of {things}"
             )
-        if tree.order:
-            things += f", by {self.measure(tree.order.measure)} from the {self._end(*tree.order)}"
+        if order := tree.order:
+            letters = "Z to A" if order.is_descending else "A to Z"
+            end = letters if order.is_of_texts else f"the {self._end(order.measure, order.is_descending)}"
+            things += f", by {self.measure(order.measure)} from {end}"
         return (
             " ".join(filter(None, ["the", _AGGREGATES.get(tree.want), asked, "of", things]))
             if asked
             else things
+        )
+
+    def figure(self, figure: t.Figure) -> str:
+        return f"{_FUNCTIONS[figure.function]} {self.measure(figure.of)}" if figure.of else "count"
+
+    def _table(self, tree: t.Tree, node: t.Node) -> str:
+        keys = " and ".join(map(self.measure, tree.keys))
+        things = self.things(_without_having(tree.members.target if tree.members else node, tree))
+        if tree.commonest:
+            return f"the {'most' if tree.commonest == '>' else 'least'} common {keys} of {things}"
+        if not tree.figures:
+            return f"the different values of {keys} among {things}"
+        figures = listed([self.figure(own) if own.of else "number" for own in tree.figures])
+        if tree.members:
+            held = self._held(tree.members.routes)
+            owner = _without_article(self.things(node, is_plural=False))
+            return f"for each {owner}, the {figures} of {things} {held}"
+        return f"the {figures} of {things}, for each {keys}" if keys else f"the {figures} of {things}"
+
+    def _held(self, routes: tuple[t.Route, ...]) -> str:
+        return (
+            self._related(tuple(map(t.reversed_route, routes)), "it", is_plural=True)
+            if routes
+            else "inside it"
         )
 
     def _whether(self, node: t.Node) -> str:
@@ -74,6 +130,8 @@ class Wording:
         return f"whether there are any {self.things(node)}"
 
     def predicate(self, predicate: int) -> str:
+        if predicate == t.NAME:
+            return "name"
         return t.AXES.get(predicate) or self._index.predicates.label(predicate, self._language)
 
     def things(self, node: t.Node, is_plural: bool = True) -> str:
@@ -93,20 +151,57 @@ class Wording:
                 .removeprefix("the ")
             )
             among = "thing" + among.removeprefix("something") if among.startswith("something") else among
-            count = f"{node.count} " * (node.count > 1)
-            return f"the {count}{among}{',' * (len(t.conjuncts(node.among)) > 1)} {self.superlative(node)}"
+            stated = [part for part in t.conjuncts(node.among) if not isinstance(part, t.InUse | t.Proper)]
+            comma = "," if len(stated) > 1 else ""
+            count = f"{node.count} " if node.count > 1 else ""
+            return f"the {count}{among}{comma} {self.superlative(node)}"
         parts = [each for each in t.conjuncts(node) if each != t.EVERYTHING] or [t.EVERYTHING]
         nouns = [each for each in parts if isinstance(each, t.Things | t.Top)][:1] or [
             each for each in parts if self._is_noun(each)
         ][:1]
+        if not nouns and (role := self._role(parts[0], is_plural)):
+            further = self.things(t.all_of(*parts[1:]), is_plural).partition(" ")[2] if parts[1:] else ""
+            return f"{role} {further}".rstrip()
         if len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0]):
             nouns = parts[:1]
         head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else "something"
-        others = [each for each in parts if each not in nouns]
+        touched = [
+            part.target for part in parts if isinstance(part, t.NearAny) and part.radius_km == t.TOUCHING_KM
+        ]
+        implied = [
+            t.Not(t.Inside(target, is_reversed)) for target in touched for is_reversed in (False, True)
+        ]
+        others = [part for part in parts if part not in nouns and part not in implied]
         clauses = (self.condition(each, is_plural) for each in others if not isinstance(each, t.Near))
         words = " ".join(filter(None, [head, " and ".join(filter(None, clauses))]))
-        places = [self.condition(each) for each in others if isinstance(each, t.Near)]
+        ways = [part.of for part in others if isinstance(part, t.Toward)]
+        places = [
+            self.condition(part)
+            for part in others
+            if isinstance(part, t.Near) and (part.has_bounds or part.centre not in ways)
+        ]
         return (" " if words == head else ", ").join([words, *places])
+
+    def _role(self, node: t.Node, is_plural: bool) -> str:
+        """The noun for what others link to: "a capital", or "the capital of Peru". Otherwise nothing."""
+        if not (isinstance(node, t.Related) and len(node.routes) == 1 == len(node.routes[0])):
+            return ""
+        step = node.routes[0][0]
+        if not step.is_backward or self._router.direction_of(step) or not (noun := self._as_noun(step)):
+            return ""
+        said = inflection.plural(noun) if is_plural else noun
+        if node.target == t.EVERYTHING:
+            return said if is_plural else with_article(noun)
+        return f"the {said} of {self.things(node.target, is_plural=False)}"
+
+    def _as_noun(self, step: t.Step) -> str:
+        """The predicate's name, if that is a noun such as `capital` or `hasCapital`."""
+        words = self.predicate(step.predicate).split() or ["link"]
+        if words[0] == "has" and words[1:] and not words[1].endswith(("ed", "won")):
+            return "" if words[-1] in PREPOSITIONS else " ".join(words[1:])
+        return (
+            "" if _is_verb(words[0]) or words[0] in _BEING or words[-1] in PREPOSITIONS else " ".join(words)
+        )
 
     def _is_noun(self, node: t.Node) -> bool:
         if isinstance(node, t.Or):
@@ -144,7 +239,8 @@ class Wording:
     def _names(self, node: t.Things) -> str:
         if not node.vertices:
             return f"“{node.typed}”"
-        index, first = self._index, node.vertices[0]
+        index = self._index
+        first = node.vertices[0]
         labels = list(
             dict.fromkeys(index.labels.of(each, self._language) for each in node.vertices[:_NAMES_LISTED])
         )
@@ -163,6 +259,8 @@ class Wording:
     def condition(self, node: t.Node, is_plural: bool = False) -> str:
         are = "are" if is_plural else "is"
         match node:
+            case t.Related(_, t.Everything()) if role := self._role(node, is_plural):
+                return f"that {are} {role}"
             case t.Related(routes, target):
                 return self._related(routes, self.things(target, is_plural=False), is_plural)
             case t.Not(part):
@@ -181,12 +279,16 @@ class Wording:
                 return self._compared(measure, bounds, is_plural)
             case t.Near(centre, radius_km, _, beyond_km, label):
                 place = self._centre(centre, label)
+                if radius_km == t.TOUCHING_KM:
+                    return f"that {'hold' if is_plural else 'holds'} the point {place}"
                 if beyond_km:
                     most = "" if math.isinf(radius_km) else f" and at most {_km(radius_km)}"
                     return f"more than {_km(beyond_km)}{most} from {place}"
                 return f"near {place}" if math.isinf(radius_km) else f"within {_km(radius_km)} of {place}"
             case t.NearAny(t.Everything(), _):
                 return ""
+            case t.NearAny(target, t.TOUCHING_KM):
+                return f"that {'border' if is_plural else 'borders'} {self.things(target, is_plural=False)}"
             case t.NearAny(target, radius_km):
                 how = "near" if math.isinf(radius_km) else f"within {_km(radius_km)} of"
                 return f"{how} {self.things(target, is_plural=False)}"
@@ -234,13 +336,13 @@ class Wording:
     def _related(self, routes: tuple[t.Route, ...], target: str, is_plural: bool) -> str:
         """Routes that differ only in direction, or by a further containment, are worded once."""
         shortest = min(map(len, routes))
-        listed = {
+        worded = {
             tuple(step.predicate for step in route): route
             for route in reversed(routes)
             if len(route) == shortest
         }
         phrases = []
-        for route in reversed(listed.values()):
+        for route in reversed(worded.values()):
             phrase = target + " or a place in it" * any(len(each) > shortest for each in routes)
             for number, step in reversed(list(enumerate(route))):
                 phrase = "something " * (number > 0) + self._step(step, phrase, is_plural and not number)
@@ -248,29 +350,19 @@ class Wording:
         return " or ".join(dict.fromkeys(phrases))
 
     def _step(self, step: t.Step, other: str, is_plural: bool) -> str:
-        words, direction = self.predicate(step.predicate).split() or ["link"], self._router.direction_of(step)
+        words = self.predicate(step.predicate).split() or ["link"]
+        direction = self._router.direction_of(step)
         if direction == INSIDE:
             return f"{words[-1] if words[-1] in ('at', 'on') else 'in'} {other}"
         if direction == HOLDING:
             return f"that {'hold' if is_plural else 'holds'} {other}"
-        first, rest = words[0], words[1:]
-        is_verb = (
-            first.endswith("ed")
-            or (first.endswith("s") and first not in _BEING)
-            or stem_of(first) in LIGHT_STEMS
-        )
-        if first == "has" and rest and not rest[0].endswith(("ed", "won")):
-            words, first, rest, is_verb = rest, rest[0], rest[1:], False
-        if not (is_verb or first in _BEING or words[-1] in PREPOSITIONS):
-            noun = " ".join(words)
-            return (
-                f"that {'are' if is_plural else 'is'} the {noun} of {other}"
-                if step.is_backward
-                else f"whose {noun} is {other}"
-            )
-        verb = " ".join(
-            [*self._agreeing(first, is_verb and words[-1] != "by", is_plural and not step.is_backward), *rest]
-        )
+        if noun := self._as_noun(step):
+            if step.is_backward:
+                return f"that {'are' if is_plural else 'is'} the {noun} of {other}"
+            return f"with {with_article(noun)}" if other == "something" else f"whose {noun} is {other}"
+        is_active = _is_verb(words[0]) and words[-1] != "by" and words[0] != "has"
+        first = self._agreeing(words[0], is_active, is_plural and not step.is_backward)
+        verb = " ".join([*first, *words[1:]])
         return f"that {other} {verb}" if step.is_backward else f"that {verb} {other}"
 
     def _agreeing(self, word: str, is_verb: bool, is_plural: bool) -> list[str]:
@@ -289,18 +381,18 @@ class Wording:
     def measure(self, measure: t.Measure) -> str:
         if isinstance(measure, t.Property):
             named = (
-                each.route[-1].predicate if each.predicate == t.NAME else each.predicate
+                each.route[-1].predicate if each.predicate == t.NAME and each.route else each.predicate
                 for each in measure.literals
             )
-            first, name = measure.literals[0], " or ".join(dict.fromkeys(map(self.predicate, named)))
+            first = measure.literals[0]
+            name = " or ".join(dict.fromkeys(map(self.predicate, named)))
             is_of_helper = first.predicate != t.NAME and first.route and not first.route[0].is_backward
             return f"{name} of {self.predicate(first.route[0].predicate)}" if is_of_helper else name
         if isinstance(measure, t.Distance):
             return f"distance from {self._centre(measure.centre)}"
         if isinstance(measure, t.Tally):
-            routes = tuple(map(t.reversed_route, measure.routes))
             what = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number"
-            return f"{what} of {self.things(measure.target)} {self._related(routes, 'it', is_plural=True)}"
+            return f"{what} of {self.things(measure.target)} {self._held(measure.routes)}"
         of = f"{_AGGREGATES[measure.want]} {self.measure(measure.of)}" if measure.of else "number of rows"
         return f"{of} for its {self.predicate(measure.predicate)}"
 
@@ -316,10 +408,12 @@ class Wording:
     def _compared(
         self, measure: t.Measure, bounds: tuple[tuple[str, float | t.Rival], ...], is_plural: bool
     ) -> str:
-        is_date, name = isinstance(measure, t.Property) and measure.is_date, self.measure(measure)
+        is_date = isinstance(measure, t.Property) and measure.is_date
+        name = self.measure(measure)
         limits = " and ".join(self._limit(*bound, is_date) for bound in bounds)
         if year := re.fullmatch(r"after (\d+) and before (\d+)", limits):
-            first, last = int(year[1]) + 1, int(year[2]) - 1
+            first = int(year[1]) + 1
+            last = int(year[2]) - 1
             limits = f"in {first}" if first == last else f"from {first} to {last}"
         if verb := is_date and re.fullmatch(r"(?:was )?(\w+ed|born)(?: on| in)?(?: date)?", name):
             return f"{verb[1]} {limits}"

@@ -176,7 +176,9 @@ class Lowering:
         with self._run.deadline.paused():
             return self._names.path(scope, (), predicate).path
 
-    def _reached(self, scope: Scope | None, routes: tuple[t.Route, ...]) -> tuple[s.Expression, Scope | None]:
+    def reached_by(
+        self, scope: Scope | None, routes: tuple[t.Route, ...]
+    ) -> tuple[s.Expression, Scope | None]:
         with self._run.deadline.paused():
             paths = [self._names.path(scope, route) for route in routes]
         return either([each.path for each in paths]), paths[0].target if len(paths) == 1 else None
@@ -196,13 +198,30 @@ class Lowering:
         of_kind = Term(call("is_a", *kinds) if kinds else TRUE)
         return Term(of_set("any", places, joined("AND", [of_kind, condition])))
 
+    def held(
+        self, scope: Scope | None, routes: tuple[t.Route, ...], target: t.Node
+    ) -> tuple[s.Expression, Scope | None, Term]:
+        """The set that the routes reach, or with none that a shape holds, its scope, and the target in it."""
+        if routes:
+            members, reached = self.reached_by(scope, routes)
+            return members, reached, self.condition(reached, target)
+        kinds, reached, condition = self.members(target)
+        return (
+            call("contained"),
+            reached,
+            joined("AND", [Term(call("is_a", *kinds) if kinds else TRUE), condition]),
+        )
+
     def measured(self, scope: Scope | None, measure: t.Measure) -> Measured:
         match measure:
+            case t.Distance(centre, True) if not isinstance(centre, tuple):
+                others = self.members(centre)
+                return Measured([of_set("distance", others.things, others.condition)])
             case t.Distance(centre):
                 return Measured([distance_from(self._run, origin_of(self._run, centre))])
             case t.Tally(routes, target, want, wanted):
-                members, reached = self._reached(scope, routes)
-                return self._total(want, members, self.condition(reached, target), reached, wanted)
+                members, reached, condition = self.held(scope, routes, target)
+                return self._total(want, members, condition, reached, wanted)
             case t.Grouped(predicate, things, want, wanted):
                 return self._grouped(scope, predicate, self.members(things), want, wanted)
         literals = [self._values(scope, literal, measure.is_date) for literal in measure.literals]
@@ -211,7 +230,7 @@ class Lowering:
 
     def _values(self, scope: Scope | None, literal: t.Literal, is_date: bool) -> Measured:
         if literal.predicate < 0:
-            links = [self._reached(scope, (literal.route,))[0]] if literal.route else []
+            links = [self.reached_by(scope, (literal.route,))[0]] if literal.route else []
             return Measured([call(_AXES[literal.predicate], *links)], bool(links))
         with self._run.deadline.paused():
             path, bound = self._names.path(scope, literal.route, literal.predicate)

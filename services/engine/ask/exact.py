@@ -33,14 +33,14 @@ def stated_answer(run: Evaluation, tree: t.Tree, outcome: Outcome, wording: Word
         return None
     if tree.want in t.VERDICTS:
         return Value(property="", text="yes" if outcome.number else "no")
-    number, name, unit = float(outcome.number), tree.want.name.lower(), ""
+    number = float(outcome.number)
+    name = tree.want.name.lower()
+    unit = ""
     if tree.want is t.Want.DISTANCE:
         return Value(property=name, text=f"{in_figures(number)} km", number=number, unit="km")
     if tree.want is not t.Want.COUNT:
-        name, unit = (
-            f"{name} of {wording.measure(tree.asked[0])}",
-            unit_name(run.index, tree.asked[0].literals[0].predicate),
-        )
+        name = f"{name} of {wording.measure(tree.asked[0])}"
+        unit = unit_name(run.index, tree.asked[0].literals[0].predicate)
     return Value(property=name, text=in_figures(number), number=number, unit=unit)
 
 
@@ -60,7 +60,10 @@ class ExactSearch:
         describer: Describer,
         wording: Wording,
     ) -> None:
-        self._context, self._request, self._run, self._tree = context, request, run, tree
+        self._context = context
+        self._request = request
+        self._run = run
+        self._tree = tree
         self.writer = ExactWriter(run, tree, describer, wording)
 
     def results(self, members: Array) -> Iterator[list[Finding]]:
@@ -76,7 +79,10 @@ class ExactSearch:
 
     def _ranked(self, members: Array) -> _Ranked:
         """By what was asked, or else by distance, or else by prominence."""
-        index, near, tree, k = self._context.index, t.nearness_of(self._tree), self._tree, self._request.k
+        index = self._context.index
+        near = t.nearness_of(self._tree)
+        tree = self._tree
+        k = self._request.k
         origin = origin_of(self._run, near.centre) if near else None
         order = tree.order or (
             t.Order(tree.things.measure, tree.things.is_most) if isinstance(tree.things, t.Top) else None
@@ -102,7 +108,8 @@ class ExactSearch:
         return _Ranked(first, [1.0] * len(first), [each if each != math.inf else None for each in distances])
 
     def _by_distance(self, members: Array, place: Origin) -> _Ranked:
-        index, request = self._context.index, self._request
+        index = self._context.index
+        request = self._request
         origin = unit_vector(*point_of(index, place))
         members, distances = nearest(
             index,
@@ -115,7 +122,8 @@ class ExactSearch:
         keys = np.log2(1 + np.minimum(distances, _FARTHEST_KM) / scale_at(index, origin))
         rows = list(range(min(request.k, len(members))))
         if len(members) > request.k and np.isfinite(distances).all():
-            vectors, totals = index.places.vectors(index.places.hosts_of(members)), np.zeros(len(members))
+            vectors = index.places.vectors(index.places.hosts_of(members))
+            totals = np.zeros(len(members))
             rows = choose_varied(
                 keys,
                 totals,
@@ -149,6 +157,7 @@ _FARTHEST_KM = 20_016.0
 def _most_prominent(vertices: Array, prominence: Array, count: int) -> Array:
     if count < len(vertices):
         rows = np.flatnonzero(prominence >= np.partition(prominence, -count)[-count])
-        vertices, prominence = vertices[rows], prominence[rows]
+        vertices = vertices[rows]
+        prominence = prominence[rows]
     best: Array = vertices[np.argsort(-prominence, kind="stable")[:count]]
     return best

@@ -23,7 +23,8 @@ from ...retriever.sets.texts import rows_valued
 from ...retriever.sets.walking import ends_of
 from ..describe import Describer
 
-_LONGEST_FACT, _LONGEST_VALUE = 80, 1_000
+_LONGEST_FACT = 80
+_LONGEST_VALUE = 1_000
 
 
 def stated_conditions(node: t.Node) -> list[t.Node]:
@@ -35,13 +36,11 @@ def stated_conditions(node: t.Node) -> list[t.Node]:
 
 class ExactWriter:
     def __init__(self, run: Evaluation, tree: t.Tree, describer: Describer, wording: Wording) -> None:
-        self._run, self._index, self._tree, self._describer, self._wording = (
-            run,
-            run.index,
-            tree,
-            describer,
-            wording,
-        )
+        self._run = run
+        self._index = run.index
+        self._tree = tree
+        self._describer = describer
+        self._wording = wording
         implied = [t.Having(each.literals[0].predicate) for each in tree.asked]
         self._conditions = [each for each in stated_conditions(tree.things) if each not in implied]
         kinds = [each for each in self._conditions if isinstance(each, t.Kind)]
@@ -72,7 +71,9 @@ class ExactWriter:
     def findings(
         self, members: Array, scores: list[float], distances_km: list[float | None]
     ) -> list[Finding]:
-        evidence, values, findings = self.evidence(members), self._values(np.sort(members)), []
+        evidence = self.evidence(members)
+        values = self._values(np.sort(members))
+        findings = []
         for vertex, score, distance_km in zip(members.tolist(), scores, distances_km, strict=True):
             if self._index.places.have_shapes:
                 # A large one takes long to write.
@@ -104,7 +105,9 @@ class ExactWriter:
         return match
 
     def _fact(self, evidence: Evidence) -> tuple[str, int | None]:
-        node, vertex, row = evidence.condition, evidence.path[-1], evidence.literal
+        node = evidence.condition
+        vertex = evidence.path[-1]
+        row = evidence.literal
         if isinstance(node, t.Things) and (row := self._name_typed(node, vertex)) is None:
             return f"name: {self._describer.name(vertex)[1]}", None
         if row is not None:
@@ -155,7 +158,8 @@ class ExactWriter:
         return self._wording.predicate(self._index.literals.predicate(row))
 
     def _values(self, members: Array) -> dict[int, list[Value]]:
-        tree, found = self._tree, defaultdict[int, list[Value]](list)
+        tree = self._tree
+        found = defaultdict[int, list[Value]](list)
         measures = [each.measure for each in self._conditions if isinstance(each, t.Top | t.Compared)]
         for wanted in tree.asked or dict.fromkeys(measures + ([tree.order.measure] if tree.order else [])):
             for vertex, values in self._property_values(wanted, members).items():
@@ -163,7 +167,8 @@ class ExactWriter:
         return found
 
     def _property_values(self, wanted: t.Measure, members: Array) -> dict[int, list[Value]]:
-        found, index = defaultdict[int, list[Value]](list), self._index
+        found = defaultdict[int, list[Value]](list)
+        index = self._index
         if isinstance(wanted, t.Property) and wanted.literals[0].predicate == t.NAME:
             owners, ends = ends_of(self._run, wanted.literals[0].route, members)
             for vertex, end in zip(members[owners].tolist(), ends.tolist(), strict=True):

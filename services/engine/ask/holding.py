@@ -103,12 +103,20 @@ def _literal_holding(stored: _Stored, word: int, grade: int, vertex: int) -> int
 @kernel
 def _find_held(stored: _Stored, words: Array, vertices: Array, out: Array) -> None:
     for position in range(len(vertices)):
-        vertex, cost, source, word, grade = vertices[position], NEVER, NONE, NONE, NEVER
+        vertex = vertices[position]
+        cost = NEVER
+        source = NONE
+        word = NONE
+        grade = NEVER
         for row in range(len(words)):
             own = grade_of(stored.postings, words[row, 2], vertex)
             if (words[row, 0] + own, words[row, 1], words[row, 2]) < (cost, source, word):
-                cost, source, word, grade = words[row, 0] + own, words[row, 1], words[row, 2], own
-        literal, edge = _literal_holding(stored, word, grade, vertex) if word != NONE else NONE, NONE
+                cost = words[row, 0] + own
+                source = words[row, 1]
+                word = words[row, 2]
+                grade = own
+        literal = _literal_holding(stored, word, grade, vertex) if word != NONE else NONE
+        edge = NONE
         is_in_text = wide(literal != NONE)
         if word != NONE and literal == NONE and grade != NAME_PART:
             first = lower_bound(stored.naming_words, 0, len(stored.naming_words), word)

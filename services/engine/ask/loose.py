@@ -44,7 +44,9 @@ class LooseSearch:
     def __init__(
         self, context: Context, request: AskRequest, question: Loose, conditions: list[Node]
     ) -> None:
-        self._context, self._request, self._question = context, request, question
+        self._context = context
+        self._request = request
+        self._question = question
         self._parts = question.parts or ([_DATED] if question.when else [])
         self._writer = FindingWriter(context.index, question, self._parts, request, conditions)
         self._filters = tuple(Filter(Members(each)) for each in conditions)
@@ -79,7 +81,8 @@ class LooseSearch:
 
     def _planned_parts(self) -> tuple[Part, ...]:
         """The question's own, and then one for its leading kind, which only the result itself can match."""
-        index, question = self._context.index, self._question
+        index = self._context.index
+        question = self._question
         time = Time(*question.when.interval, question.when.is_range) if question.when else None
         parts = []
         for part in self._parts:
@@ -94,7 +97,8 @@ class LooseSearch:
         return tuple(parts)
 
     def _trees(self) -> Iterator[list[Finding]]:
-        context, shards = self._context, len(self._context.index.shards)
+        context = self._context
+        shards = len(self._context.index.shards)
         plan = RootPlan(parts=self._planned_parts(), word_parts=len(self._parts), filters=self._filters)
         # Every shard has the whole graph's links. The same words go to the same one, for its cache.
         first = zlib.crc32(self._request.query.encode()) % shards
@@ -104,15 +108,19 @@ class LooseSearch:
             )
             while candidates := stream.next():
                 # A shard that takes over gives the same trees, from the first.
-                sent, context.summary.candidates = context.summary.candidates, stream.given
+                sent = context.summary.candidates
+                context.summary.candidates = stream.given
                 rows = range(max(sent - stream.given + len(candidates), 0), len(candidates))
-                context.summary.candidates, context.finished = max(sent, stream.given), stream.rest is None
+                context.summary.candidates = max(sent, stream.given)
+                context.finished = stream.rest is None
                 yield self._describe(candidates, rows, None)
             if shard not in context.summary.missing_shards:
                 return
 
     def _places(self, near: tuple[float, float]) -> Iterator[list[Finding]]:
-        context, request, index = self._context, self._request, self._context.index
+        context = self._context
+        request = self._request
+        index = self._context.index
         origin = unit_vector(*near)
         with context.stage("plan"):
             scale_km = scale_at(index, origin)
@@ -151,21 +159,29 @@ class LooseSearch:
         return seen.select(np.sort(np.unique(self._wholes.of(seen.roots), return_index=True)[1]))
 
     def _varied(self, seen: Candidates, origin: Vector) -> list[int]:
-        index, k, weight = self._context.index, self._request.k, self._request.diversity_weight
+        index = self._context.index
+        k = self._request.k
+        weight = self._request.diversity_weight
         if len(seen) <= k:
             return list(range(len(seen)))
-        roots, parts, totals = seen.roots, len(self._parts), np.empty(len(seen))
+        roots = seen.roots
+        parts = len(self._parts)
+        totals = np.empty(len(seen))
         _sum_costs(np.ascontiguousarray(seen.costs), parts, totals)
         trees = np.concatenate([roots[:, None], seen.paths[:, :parts].reshape(len(seen), -1)], axis=1)
         vectors = index.places.vectors(index.places.hosts_of(roots))
         return choose_varied(seen.keys, totals, vectors, trees, origin, k, weight, self._context.deadline)
 
     def _describe(self, candidates: Candidates, rows: Sequence[int], scale_km: float | None) -> list[Finding]:
-        findings, leading = list[Finding](), self._question.leading
+        findings = list[Finding]()
+        leading = self._question.leading
         with self._context.stage("describe"):
-            keys, distances_km = candidates.keys.tolist(), candidates.distances_km.tolist()
-            roots, best_key = candidates.roots.tolist(), math.log2(scale_km) if scale_km else 0.0
-            paths, costs = candidates.paths[:, :, 0], candidates.costs[:, :, 0].tolist()
+            keys = candidates.keys.tolist()
+            distances_km = candidates.distances_km.tolist()
+            roots = candidates.roots.tolist()
+            best_key = math.log2(scale_km) if scale_km else 0.0
+            paths = candidates.paths[:, :, 0]
+            costs = candidates.costs[:, :, 0].tolist()
             for start in range(0, len(rows), _DESCRIBED_AT_ONCE):
                 self._context.deadline.give_way()
                 trees = [

@@ -44,12 +44,15 @@ class Evidence(NamedTuple):
 
 class Witness:
     def __init__(self, index: Index, describer: Describer, language: str) -> None:
-        self._index, self._describer, self._language = index, describer, language
+        self._index = index
+        self._describer = describer
+        self._language = language
         self._literals = index.literals
 
     def evidence(self, sources: Sequence[Source], vertices: list[int]) -> list[Evidence]:
         """For each vertex, the fact that makes it the cheapest match of any of the sources."""
-        words, others = list[tuple[int, int, int]](), []
+        words = list[tuple[int, int, int]]()
+        others = []
         for number, source in enumerate(sources):
             if isinstance(source, Holding):
                 words += [(source.cost, number, word) for word in source.words]
@@ -57,12 +60,14 @@ class Witness:
                 others.append((number, source))
         found = []
         for vertex, held in zip(vertices, held_by(self._index, words, vertices), strict=True):
-            best, rank = None, (held.cost, held.source)
+            best = None
+            rank = (held.cost, held.source)
             for number, source in others:
                 if (source.cost, number) < rank and (
                     own := (source.cost + self._grade(source, vertex), number)
                 ) < rank:
-                    best, rank = source, own
+                    best = source
+                    rank = own
             found.append(self._holding(held, vertex) if best is None else self._other(best, rank[0], vertex))
         return found
 
@@ -79,7 +84,8 @@ class Witness:
         return Evidence(literal=row, word=source.text)
 
     def in_words(self, evidence: Evidence, vertex: int) -> str:
-        index, name = self._index, self._describer.name
+        index = self._index
+        name = self._describer.name
         if evidence.literal != NONE:
             predicate = index.predicates.label(self._literals.predicate(evidence.literal), self._language)
             value = excerpt(index.literals.text(evidence.literal), evidence.word, _LONGEST_VALUE)
@@ -120,7 +126,10 @@ class Witness:
         return list(rows_holding(self._index, np.array(rows, np.int32), phrase.text).tolist()) if rows else []
 
     def _under_key(self, source: Named, vertex: int) -> Evidence:
-        index, key, role, is_name = self._index, source.key, source.entries.role, source.is_name
+        index = self._index
+        key = source.key
+        role = source.entries.role
+        is_name = source.is_name
         is_whole = role not in (KeyRole.WORD_OF_NAME, KeyRole.WORD_OF_TEXT)
         for row in self._likely_rows(vertex, key):
             is_label = index.predicates.label_ranks[self._literals.predicate(row)] > 0

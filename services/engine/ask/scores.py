@@ -4,7 +4,8 @@ from ...index.index import Index
 from ...model.geo import Vector
 from ...retriever.places.nearest import nth_distance_km
 
-_SCALE_PLACES, _LEAST_SCALE_KM = 10, 0.05
+_SCALE_PLACES = 10
+_LEAST_SCALE_KM = 0.05
 # The score is one half for a key this far above the best possible.
 _HALF_SCORE = 8.0
 

@@ -54,6 +54,10 @@ OTHER_SOUNDS = {
 }
 
 
+# The endings -ий and -ый are often written with one letter for two.
+SILENT_ENDINGS = ("", "и")
+
+
 def spellings_of(typed: str) -> list[str]:
     """As it was typed first: 9th, 9 and ninth; St, street and saint."""
     word = typed.lower()

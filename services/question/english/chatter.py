@@ -21,7 +21,7 @@ IDLE = (
     rf"(?<!^)\b(?:{_ME} (?:can|could)(?: find)?|(?:can|could) be(?: found)?)\b",
     r"(?<!^)\b(?:is it possible(?: to)?|possible|would)\b",
     r"\b(?:names? and )?locations? of\b",
-    r"\b(?:somewhere|anywhere|at the moment|right now|ongoing)\b",
+    r"\b(?:somewhere|anywhere|at the moment|right now)\b",
     rf"^where(?= .*\b{_COULD} {_ME}\b| {_COULD} {_ME}\b| is it possible)",
     r"\b(?:at|in|from)(?= how many\b)",
     r"\bis called$|\bare called$",
@@ -38,7 +38,5 @@ ASKS_IF_ANY = (
 ASKS_HOW_MANY = r"\b(?:and|if so) how many(?: (?:are|is) there| of them)?(?=$| and\b)"
 ASKS_IF_ONE_CAN = rf"^(?:can|could|may)(?: {_ME})?\b(?! you\b)"
 # Words that only say that a name is that of a town.
-BEFORE_A_TOWN = (
-    r"(?:in|of|does|within|around|throughout)(?: the)?(?: (?:city|town)(?: district| area)?(?: of)?)?"
-)
+BEFORE_A_TOWN = r"(?:in|of|does|within|around|throughout)(?: the)?(?: (?:city|town)(?: of)?)?"
 SEVERAL = r"(?<=there )(?:several|multiple)\b"

@@ -7,17 +7,17 @@ from .operators import phrases_of
 RELATIONS = tuple(
     map(
         phrases_of,
-        """border, neighbor, neighbour, adjoin, adjacent, next to, surround, touch, abut, share border, merge
+        """border, neighbor, neighbour, adjoin, adjacent, next to, surround, touch, abut, share border
         traverse, cross, flow through, run through, pass through, go through, pass
         flow into, empty into, drain into, mouth, tributary of, discharge into
         source, originate, rise, spring, origin
         population, people, inhabitant, citizen, resident, pop, populace
-        density, population density, population per square km, people per square km, people per square mile
+        density, population density
         elevation, altitude, height, elev, ele
         area, surface, surface area, size, extent
         duration, runtime, running time, last
         weight, mass, weigh
-        percent, percentage, share, proportion, percentage of people, percent of people, percent of population
+        percent, percentage, share, proportion
         birth, born, birthplace, birthday, dob
         death, die, dead, deathplace, pass away
         bury, burial, grave
@@ -54,7 +54,7 @@ RELATIONS = tuple(
         owner, own, belong to
         member, belong, membership, part, affiliate, join
         participate, take part, participant, fight, involve, compete
-        headquarters, headq, hq, base, headquarter, seat, head office
+        headquarters, hq, base, headquarter, seat, head office
         language, speak, official language
         currency, pay in, money, use
         capital, capital city, seat
@@ -72,12 +72,12 @@ RELATIONS = tuple(
         website, url, homepage, web site
         postcode, zip, zip code, postal code
         time zone, timezone
-        connect, fly, flight, link, connection
-        deal, trade""".splitlines(),
+        connect, fly, flight, link, connection""".splitlines(),
     )
 )
 # What holds one way holds the other way too.
-MUTUAL = words_of("border neighbor neighbour adjacent adjoin spouse marry sibling twin merge")
+MUTUAL = words_of("border neighbor neighbour adjacent adjoin spouse marry sibling twin")
+BORDERING = words_of("border neighbor neighbour adjoin adjacent touch abut")
 # Nouns for whoever does something, though they do not end in -er or -or.
 DOERS = words_of("cast parent boss head chief participant")
 # These do what a predicate of another name says: the cast acted in a film.
@@ -87,7 +87,7 @@ SUPERIORS = words_of("manager supervisor employer boss")
 NOT_DOERS = words_of("border neighbor number water river order color gender member tower center quarter")
 # These say no more than a preposition would: that one thing is in, at or with another.
 LIGHT_VERBS = words_of(
-    """locate situate lie sit stand exist find belong live stay reside flow run pass go cross traverse wash
+    """locate situate lie sit stand exist find belong live stay reside flow run pass go cross traverse
     cover encompass come base work use speak practice practise border adjoin adjacent next surround touch
     neighbor neighbour part associate relate link connect make"""
 )
@@ -118,46 +118,15 @@ WHEREABOUTS = phrases_of("address, location, city, town, office, place, state, c
 IDENTIFYING = words_of("name names label title full first last official")
 OUTLETS = words_of("branch site facility location outlet venue premise")
 
-IRREGULAR_VERBS = {
-    form: verb
-    for verb, *forms in map(
-        str.split,
-        [
-            "write wrote written",
-            " speak spoke spoken",
-            " run ran",
-            " win won",
-            " lead led",
-            " build built",
-            " make made",
-            " teach taught",
-            "\n        sell sold",
-            " buy bought",
-            " shoot shot",
-            " go went gone goes",
-            " take took taken",
-            " fight fought",
-            " pay paid",
-            " hold held",
-            "\n        begin began begun",
-            " lie lay lying lies",
-            " die died dying dies",
-            " come came",
-            " fly flew flown flies",
-            " sing sang sung",
-            "\n        draw drew drawn",
-            " rise rose risen",
-            " stand stood",
-            " sit sat",
-            " strike struck",
-            " grow grew grown",
-            " give gave given",
-            "\n        child children",
-            " born born",
-        ],
-    )
-    for form in forms
-}
+# Each is a verb, and then its forms.
+_IRREGULAR_FORMS = phrases_of(
+    """write wrote written, speak spoke spoken, run ran, win won, lead led, build built, make made, teach
+    taught, sell sold, buy bought, shoot shot, go went gone goes, take took taken, fight fought, pay paid,
+    hold held, begin began begun, lie lay lying lies, die died dying dies, come came, fly flew flown flies,
+    sing sang sung, draw drew drawn, rise rose risen, stand stood, sit sat, strike struck, grow grew grown,
+    give gave given, get got gotten, do done, child children, born born"""
+)
+IRREGULAR_VERBS = {form: verb for verb, *forms in map(str.split, _IRREGULAR_FORMS) for form in forms}
 
 PAST_TENSES = words_of("won wrote spoke ran went took fought paid began came flew sang drew taught bought")
 
@@ -167,7 +136,6 @@ KINDS = tuple(
         """city, town
         country, nation, sovereign state
         mountain, mount, peak, summit, mt
-        point, spot
         sea, ocean
         film, movie
         person, human, human being

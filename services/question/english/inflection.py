@@ -74,7 +74,8 @@ def plurals(word: str) -> list[str]:
     if len(word) < _SHORTEST_SINGULAR or word in _IRREGULAR:
         return [_IRREGULAR[word]] if word in _IRREGULAR else []
     found = [word.removesuffix(one) + many for one, many in _ENDINGS if word.endswith(one)]
-    return [each for each in found if not each.endswith("ss")] + [word + "es"] * word.endswith(_TAKES_ES)
+    found = [plural for plural in found if not plural.endswith("ss")]
+    return [*found, word + "es"] if word.endswith(_TAKES_ES) else found
 
 
 def plural(noun: str) -> str:

@@ -31,7 +31,7 @@ PLACE_NOUNS = words_of(
 IDLE_VERBS = phrases_of(
     """eat, eating, drink, buy, get, play, played, playing, go, visit, look at, see, choose from, choose, stay
     in, stay at, stay, use, access, accessed, accessible, reach, enter, allowed, served,
-    food, dishes, reserved for"""
+    food, reserved for"""
 )
 OFFERING = phrases_of("serve, serves, serving, sell, sells, selling, accept, accepts, take, takes")
 ADDRESS, ADDRESS_KEYS = phrases_of("address, addresses"), ("addr:street", "addr:housenumber")

@@ -17,9 +17,9 @@ FILLERS = words_of(
 FILLER_PHRASES = phrases_of(
     """name of, names of, name and, names and, in the world, of the world, in the whole world, on earth,
     worldwide, in the data, in the database, in the dataset, in the list, in the table, in the catalogue, in
-    the catalog, the company, in the company, at the company, there is, there are, there was, there were, of
-    all time, in all, of all, at all, we have, you have, we sell, you sell, we carry, listed, recorded, the
-    results, in descending order, descending, as well, list of"""
+    the catalog, there is, there are, there was, there were, of
+    all time, in all, of all, at all, we have, you have, listed, recorded, the
+    results, as well, list of"""
 )
 # These say nothing, unless the data has a property of that name.
 WEAK_PHRASES = phrases_of(
@@ -31,14 +31,17 @@ COMMANDS = phrases_of(
     """please, what can you tell me about, can you, could you, would you, tell me about, tell me, tell us,
     give me, give us, give, show me, show us, show, display, find me, find, list, get me, get, return,
     search for, search, look for, looking for, i am looking for, im looking for, i want to know, i would
-    like to know, i want, i need, do you know, information about, details of, name, state the, identify,
+    like to know, i want, i need, do you know, information about, details of, name, identify,
     provide, select, retrieve"""
 )
 
 WHICH = phrases_of("which, what, whats")
 RELATIVES = phrases_of("that, which, who, whom, where, for which")
-BE = phrases_of("is, are, was, were, be, been, being, became, become, has been, have been, as")
-HAS = phrases_of("has, have, had, contains, contain, includes, include, offers, offer, features, holds, hold")
+TO_BE = phrases_of("is, are, was, were")
+TO_DO = phrases_of("does, do, did")
+TO_HAVE = phrases_of("has, have, had")
+BE = TO_BE + phrases_of("be, been, being, became, become, has been, have been, as")
+HAS = TO_HAVE + phrases_of("contains, contain, includes, include, offers, offer, features, holds, hold")
 WITH = phrases_of("with, having, whose, containing, including, featuring, offering")
 WITHOUT = phrases_of("without, out of, lacking, with no, lack, lacks")
 EXCEPT = phrases_of("except, except for, excluding, other than, apart from, besides, but not, not counting")
@@ -63,13 +66,12 @@ VAGUE_PREPOSITIONS = INSIDE | words_of("at on of for from across along upon amon
 PREPOSITIONS = VAGUE_PREPOSITIONS | words_of("to by with into onto through over under about as against after")
 OUTSIDE = phrases_of("outside, outside of")
 # A question that starts so wants a yes or a no.
-ASKS_WHETHER = phrases_of("is, are, was, were, does, do, did, has, have, is it true that")
+ASKS_WHETHER = TO_BE + TO_DO + phrases_of("has, have, is it true that")
 ASKS_IF_ANY = phrases_of(
     "is there, are there, was there, were there, do we have, do you have, does any, do any"
 )
 HOW_MANY = phrases_of(
-    """how many, count the number of, number of, count of, count, total number of, amount of, quantity of,
-    headcount of, headcount"""
+    """how many, count the number of, number of, count of, count, total number of, amount of, quantity of"""
 )
 HOW_MUCH = phrases_of("how much")
 SUM = phrases_of(
@@ -86,12 +88,36 @@ THINGS = phrases_of(
     "what, which, whats, things, thing, something, anything, everything, place, places, locations, "
     "items, entries"
 )
+# With no word for which way, the first of these go upwards, and the others downwards.
 SORTED_BY = phrases_of(
-    "by, in, sorted by, ordered by, ranked by, in order of, in terms of, according to, sort by, order by"
+    "sorted by, ordered by, arranged by, sort by, order by, order of, in order of, sorted on"
 )
-SORTED_DOWN_BY = phrases_of("in descending order by, in descending order of, in decreasing order of")
-SORTED_UP_BY = phrases_of("in ascending order by, in ascending order of, in increasing order of")
-ORDERS_NOT_KEPT = phrases_of("alphabetical order, alphabetic order")
+RANKED_BY = phrases_of("by, in, ranked by, in terms of, according to")
+AROUND_A_DIRECTION = words_of("in sorted ordered listed")
+SORTED = phrases_of(
+    """sorted, ordered, ranked, arranged, sort, ordering, sorting, order by, in order, in the order, order
+    them, order the results, rank by"""
+)
+ASCENDING = phrases_of("ascending, increasing, asc, ascendingly, upwards, chronological, chronologically")
+DESCENDING = phrases_of("descending, decreasing, desc, descendingly, downwards, reverse, reversed")
+ALPHABETICAL = phrases_of(
+    """alphabetical, alphabetically, alphabetic, lexicographic, lexicographical, lexicographically, from a
+    to z, a to z"""
+)
+GROUPED_BY = phrases_of("each, per, for every, in every, of every, grouped by, group by, broken down by")
+FOR_EACH = GROUPED_BY + phrases_of("by, for each, in each, of each, on each, at each, does each, do each")
+COMMON = phrases_of("common, commonly, frequent, frequently, often, usual")
+DISTINCT = phrases_of("different, distinct, unique, distinctive")
+MEDIAN = phrases_of("median")
+BOTTOM = phrases_of("bottom")
+STARTS_WITH = phrases_of(
+    "starts with, start with, starting with, started with, begins with, begin with, beginning with"
+)
+ENDS_WITH = phrases_of("ends with, end with, ending with, ended with, ends in, ending in")
+CONTAINS = phrases_of("contains, contain, containing, includes, include, including, like")
+EMPTY = phrases_of("empty, missing, null, blank, unknown, not known, not given")
+FORBIDDEN = phrases_of("forbidden, prohibited, banned, disallowed")
+ALLOWED = phrases_of("allowed, permitted")
 SAME = phrases_of("same")
 TOP = phrases_of("top")
 
@@ -115,21 +141,12 @@ TRAILING_BOUNDS = {
 EARLIER, LATER = phrases_of("before"), phrases_of("after")
 MORE, LESS = phrases_of("more, greater"), phrases_of("less, fewer, lesser")
 
-NUMBERS = {
-    **{
-        word: number
-        for number, word in enumerate(
-            ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"], 1
-        )
-    },
-    "eleven": 11,
-    "twelve": 12,
-    "fifteen": 15,
-    "twenty": 20,
-    "thirty": 30,
-    "forty": 40,
-    "fifty": 50,
-}
+_UNITS = "one two three four five six seven eight nine"
+_TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+UNITS = dict(zip(_UNITS.split(), range(1, 10), strict=True))
+TENS = dict(zip(_TENS.split(), range(20, 100, 10), strict=True))
+NUMBERS = UNITS | dict(zip(_TEENS.split(), range(10, 20), strict=True)) | TENS
 MULTIPLIERS = {
     "hundred": 1e2,
     "thousand": 1e3,
@@ -160,5 +177,18 @@ ALL_WORDS = FILLERS.union(
     *map(
         str.split, FILLER_PHRASES + COMMANDS + HAS + WITH + EXCEPT + SUM + AVERAGE + MOST + LEAST + SORTED_BY
     ),
-    *map(str.split, SORTED_DOWN_BY + SORTED_UP_BY + HOW_MANY + PEOPLE + THINGS + BOUNDS[">"] + MORE),
+    *map(
+        str.split,
+        RANKED_BY
+        + ASCENDING
+        + DESCENDING
+        + DISTINCT
+        + EMPTY
+        + FORBIDDEN
+        + HOW_MANY
+        + PEOPLE
+        + THINGS
+        + BOUNDS[">"]
+        + MORE,
+    ),
 )

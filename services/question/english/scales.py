@@ -1,5 +1,6 @@
 """Adjectives and units, each with the properties that it may measure, the likeliest first."""
 
+import re
 from typing import NamedTuple
 
 from ...model.units import PLAIN_NUMBER, UNIT_WORDS, Unit
@@ -86,6 +87,22 @@ ADJECTIVES = [
     for entry in entries.split()
 ]
 SUPERLATIVES = {each.superlative: each.is_much for each in ADJECTIVES if each.superlative}
+_ENDS = {
+    word: adjective for adjective in ADJECTIVES for word in (adjective.plain, adjective.superlative) if word
+}
+_ENDS |= {
+    word: Adjective(SIZE, word in ("most", "greatest"), "", "", word)
+    for word in ("most", "greatest", "least", "fewest")
+}
+_FROM_ONE_END = re.compile(r"(?:from )?(?:the )?(?:most )?(\w+) to (?:the )?(?:most |least )?(\w+)")
+
+
+def first_end(phrase: str) -> Adjective | None:
+    """The adjective that an order starts with, in "from the oldest to the youngest" or "high to low"."""
+    ends = _FROM_ONE_END.fullmatch(phrase) if " to " in phrase else None
+    return _ENDS.get(ends[1]) if ends and ends[2] in _ENDS else None
+
+
 # Only adjectives of these scales also say "much" of any named property, as in "the highest salary".
 OF_ANY_PROPERTY = (SIZE, HEIGHT, LENGTH, TALLNESS)
 

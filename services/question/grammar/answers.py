@@ -18,6 +18,7 @@ from ...model.tree import (
     conditions_of,
     narrowed,
 )
+from .. import costs
 from ..chart import Made
 from ..english import operators as op
 from ..phrases import Bound, Form, Modifier, Nominal, Quantity
@@ -25,7 +26,6 @@ from ..phrases import Category as C
 from ..schema.routes import ANYHOW
 from .conditions import is_plain
 from .context import Context, rule
-from .costs import HELPER_COST
 from .links import embedding_cost, unnamed_link
 
 
@@ -33,7 +33,11 @@ def as_things(context: Context, nominal: Nominal) -> Iterator[tuple[Node, float]
     """Nothing, if the words say too little to be a question."""
     if nominal.modifiers or nominal.asked or nominal.form not in (Form.VAGUE, Form.WORD):
         is_loose = nominal.form in (Form.WORD, Form.VALUE)
-        yield nominal.node, HELPER_COST * (nominal.sort.is_helper and not nominal.asked) + 0.3 * is_loose
+        yield (
+            nominal.node,
+            (costs.ABSURD if nominal.sort.is_helper and not nominal.asked else 0.0)
+            + (costs.UNUSUAL if is_loose else 0.0),
+        )
 
 
 @rule((C.SET, C.VALUES))
@@ -57,8 +61,8 @@ def count(context: Context, word: str, nominal: Nominal) -> Iterable[Made]:
             C.ANSWER,
             Tree(node, Want.COUNT),
             cost
-            + 1.0 * (word in op.HOW_MUCH or nominal.form is Form.NAME)
-            + 0.3 * (nominal.form is Form.VAGUE),
+            + (costs.UNLIKELY if word in op.HOW_MUCH or nominal.form is Form.NAME else 0.0)
+            + (costs.UNUSUAL if nominal.form is Form.VAGUE else 0.0),
         )
 
 
@@ -66,7 +70,7 @@ def count(context: Context, word: str, nominal: Nominal) -> Iterable[Made]:
 def amount(context: Context, _: str, values: Nominal) -> Iterable[Made]:
     """ "How many people live in Peru" is a number of Peru's, and "how many departments" a count of texts."""
     if not context.properties.is_number(values.asked[0].literals[0].predicate):
-        yield C.ANSWER, Tree(values.node, Want.COUNT, values.asked), 0.3
+        yield C.ANSWER, Tree(values.node, Want.COUNT, values.asked), costs.UNUSUAL
     elif values.is_ownerless:
         return
     elif values.is_plural and not values.is_each:
@@ -85,7 +89,11 @@ def aggregate(context: Context, want: Want, values: Nominal) -> Iterable[Made]:
         measure = replace(values.asked[0], is_date=False)
         # Said of one thing, it is only that thing's value.
         is_one = values.form is Form.NAME and not values.listed
-        yield (C.VALUES, values, 0.3) if is_one else (C.ANSWER, Tree(values.node, want, (measure,)), 0.0)
+        yield (
+            (C.VALUES, values, costs.UNUSUAL)
+            if is_one
+            else (C.ANSWER, Tree(values.node, want, (measure,)), 0.0)
+        )
 
 
 @rule(C.VALUES, C.AGGREGATE)
@@ -99,7 +107,9 @@ def whether_any(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
         yield (
             C.ANSWER,
             Tree(node, Want.WHETHER),
-            cost + 0.5 * bool(nominal.asked) + 1.0 * (nominal.form is Form.NAME),
+            cost
+            + (costs.SECOND_SENSE if nominal.asked else 0.0)
+            + (costs.UNLIKELY if nominal.form is Form.NAME else 0.0),
         )
 
 
@@ -126,7 +136,7 @@ def after_its_place(context: Context, place: Modifier, tree: Tree) -> Iterable[M
     kinds = [each for each in conditions_of(tree.things) if isinstance(each, Kind)]
     sort = context.schema.of_kind(kinds[0]) if kinds else context.schema.everything
     for each in place.resolve(sort) if place.is_place and not place.is_finite else ():
-        yield C.ANSWER, replace(tree, things=narrowed(tree.things, each.node)), each.cost + 0.6
+        yield C.ANSWER, replace(tree, things=narrowed(tree.things, each.node)), each.cost + costs.DOUBTFUL
 
 
 @rule(C.CAN, C.SET)
@@ -149,7 +159,11 @@ def may_be_used(context: Context, thing: Nominal, modifier: Modifier) -> Iterabl
 def subject(context: Context, word: str, nominal: Nominal) -> Iterable[Made]:
     if not nominal.is_clause and nominal.form not in (Form.WORD, Form.VALUE):
         is_each = word not in op.ASKS_WHETHER or bool(nominal.listed)
-        yield C.SUBJECT, nominal._replace(is_each=is_each), 0.4 * (nominal.form is not Form.NAME)
+        yield (
+            C.SUBJECT,
+            nominal._replace(is_each=is_each),
+            (costs.SECOND_SENSE if nominal.form is not Form.NAME else 0.0),
+        )
 
 
 def _whether(nominal: Nominal, node: Node, cost: float) -> Made:
@@ -172,10 +186,14 @@ def whether_it_is(context: Context, nominal: Nominal, other: Nominal) -> Iterabl
     is_described = other.form in (Form.KIND, Form.VALUE, Form.UNKNOWN) or other.modifiers or nominal.modifiers
     # Whether Texas is a river can be asked, but a long phrase of the wrong kind is a misreading.
     if is_described and (is_alike or not (other.modifiers or nominal.modifiers)):
-        yield _whether(nominal, other.node, 0.1 + 1.0 * (not is_alike) + embedding_cost(other))
+        yield _whether(
+            nominal,
+            other.node,
+            costs.SLIGHT + (costs.UNLIKELY if not is_alike else 0.0) + embedding_cost(other),
+        )
     elif other.form is Form.NAME and not other.modifiers:
         # "Is the coin silver", "is Lang Austrian".
         yield from (
-            _whether(nominal, link.node, link.cost + 0.3)
+            _whether(nominal, link.node, link.cost + costs.UNUSUAL)
             for link in unnamed_link(context, other, ANYHOW, nominal.sort)
         )

@@ -15,6 +15,7 @@ from ...model.tree import (
     all_of,
     any_of,
 )
+from .. import costs
 from ..chart import Made
 from ..english import operators as op
 from ..phrases import Category as C
@@ -23,7 +24,6 @@ from ..schema.predicates import is_doer
 from ..schema.routes import ANYHOW, INSIDE
 from ..schema.sorts import Sort
 from .context import Context, rule
-from .costs import GAP_COST, KIND_DOUBT, WRONG_WAY_COST
 from .links import (
     NONE,
     _direction,
@@ -53,7 +53,12 @@ def has_literal(context: Context, relation: Relation, sort: Sort) -> list[Resolv
 @rule(C.TERM)
 def verb(context: Context, term: Relation) -> Iterable[Made]:
     if not term.kind and (term.senses or term.is_light):
-        yield C.VERB, term, 1.0 * is_doer(term.typed) + KIND_DOUBT * term.is_kind_too
+        yield (
+            C.VERB,
+            term,
+            (costs.UNLIKELY if is_doer(term.typed) else 0.0)
+            + (costs.SECOND_SENSE if term.is_kind_too else 0.0),
+        )
 
 
 @rule(C.TERM, C.PREPOSITION)
@@ -63,15 +68,15 @@ def verb_with_preposition(context: Context, term: Relation, preposition: str) ->
         yield (
             C.VERB,
             replace(term, senses=senses, preposition=preposition),
-            KIND_DOUBT * (term.is_kind_too + term.is_superlative),
+            costs.SECOND_SENSE * (term.is_kind_too + term.is_superlative),
         )
 
 
 @rule(C.HAS, C.VERB)
 def verb_after_has(context: Context, word: str, verb: Relation) -> Iterable[Made]:
     """ "Has won", "has a border with"."""
-    if word in op.HAS[:3] and (verb.is_participle or verb.preposition not in ("", "of", "in")):
-        yield C.VERB, verb, 0.05
+    if word in op.TO_HAVE and (verb.is_participle or verb.preposition not in ("", "of", "in")):
+        yield C.VERB, verb, costs.TIE_BREAK
 
 
 @rule(C.BOTH, C.SET)
@@ -83,7 +88,7 @@ def both(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
 @rule(C.NOT, C.VERB)
 def negated_verb(context: Context, _: str, verb: Relation) -> Iterable[Made]:
     if not verb.is_negated:
-        yield C.VERB, replace(verb, is_negated=True), 0.05
+        yield C.VERB, replace(verb, is_negated=True), costs.TIE_BREAK
 
 
 @rule(C.VERB, OBJECTS)
@@ -97,7 +102,7 @@ def verb_phrase(context: Context, verb: Relation, other: Nominal) -> Iterable[Ma
 
 @rule(OBJECTS, C.VERB)
 def verb_with_a_gap(context: Context, subject: Nominal, verb: Relation) -> Iterable[Made]:
-    cost = GAP_COST + embedding_cost(subject)
+    cost = costs.OTHER_FORM + embedding_cost(subject)
     yield (
         C.GAPPED,
         Modifier(
@@ -126,7 +131,9 @@ def _prepositional_link(context: Context, preposition: str, other: Nominal, sort
         return {"on", "at"}.isdisjoint(words)
 
     return [
-        each._replace(cost=each.cost + 0.1 * (preposition in ("on", "along") and says_in(each.node)))
+        each._replace(
+            cost=each.cost + (costs.SLIGHT if preposition in ("on", "along") and says_in(each.node) else 0.0)
+        )
         for each in unnamed_link(context, other, _direction(preposition), sort)
     ]
 
@@ -137,7 +144,11 @@ def prepositional_phrase(context: Context, preposition: str, other: Nominal) -> 
         modifier = Modifier(
             partial(_prepositional_link, context, preposition, other), is_place=preposition != "by"
         )
-        yield C.CONDITION, modifier, embedding_cost(other) + 0.4 * (preposition not in op.VAGUE_PREPOSITIONS)
+        yield (
+            C.CONDITION,
+            modifier,
+            embedding_cost(other) + (costs.SECOND_SENSE if preposition not in op.VAGUE_PREPOSITIONS else 0.0),
+        )
 
 
 @rule(C.OUTSIDE, C.SET)
@@ -157,7 +168,7 @@ def link_with_a_gap(context: Context, subject: Nominal, word: str) -> Iterable[M
         yield (
             C.GAPPED,
             Modifier(partial(unnamed_link, context, subject, wanted), subject=subject),
-            2 * GAP_COST + embedding_cost(subject),
+            costs.UNUSUAL + embedding_cost(subject),
         )
 
 
@@ -184,7 +195,7 @@ def without_things(context: Context, _: str, other: Nominal) -> Iterable[Made]:
 @rule(C.HAS, C.TERM)
 def has_property(context: Context, word: str, term: Relation) -> Iterable[Made]:
     """ "With wifi"."""
-    yield C.CONDITION, Modifier(partial(has_literal, context, term), word not in op.WITH), 0.2
+    yield C.CONDITION, Modifier(partial(has_literal, context, term), word not in op.WITH), costs.OTHER_FORM
 
 
 @rule(C.PREPOSITION, C.TERM)
@@ -193,7 +204,11 @@ def in_property(context: Context, preposition: str, term: Relation) -> Iterable[
     if preposition == "in" and (
         senses := tuple(each for each in term.senses if context.properties.is_amount(each.name.predicate))
     ):
-        yield C.CONDITION, Modifier(partial(has_literal, context, replace(term, senses=senses))), 0.6
+        yield (
+            C.CONDITION,
+            Modifier(partial(has_literal, context, replace(term, senses=senses))),
+            costs.DOUBTFUL,
+        )
 
 
 @rule(C.VERB)
@@ -211,7 +226,7 @@ def verb_with_no_object(context: Context, verb: Relation) -> Iterable[Made]:
         return list(map(negated, found)) if verb.is_negated else found
 
     if verb.is_participle and not verb.preposition and not verb.typed.endswith("ing"):
-        yield C.CONDITION, Modifier(resolve), 1.1
+        yield C.CONDITION, Modifier(resolve), costs.UNLIKELY
 
 
 @rule((C.WITHOUT, C.NO), C.TERM)
@@ -219,7 +234,7 @@ def lacks_property(context: Context, _: str, term: Relation) -> Iterable[Made]:
     yield (
         C.CONDITION,
         Modifier(lambda sort: list(map(negated, has_literal(context, term, sort))), is_attribute=True),
-        0.2,
+        costs.OTHER_FORM,
     )
 
 
@@ -228,15 +243,15 @@ def flag(context: Context, term: Relation) -> Iterable[Made]:
     """A column of yes and no is an adjective: "remote employees", "products in stock"."""
     if senses := tuple(each for each in term.senses if context.properties.is_flag(each.name.predicate)):
         modifier = Modifier(partial(has_literal, context, replace(term, senses=senses)), is_attribute=True)
-        yield C.PREMODIFIER, modifier, 0.1
-        yield C.CONDITION, modifier, 0.2
+        yield C.PREMODIFIER, modifier, costs.SLIGHT
+        yield C.CONDITION, modifier, costs.OTHER_FORM
 
 
 @rule(C.SET)
 def attribute(context: Context, nominal: Nominal) -> Iterable[Made]:
     """ "Capital is Dover", once those words have been read as one set."""
     if nominal.relation and nominal.form is Form.NAME:
-        yield C.CONDITION, Modifier(partial(having, context, nominal), is_attribute=True), 0.4
+        yield C.CONDITION, Modifier(partial(having, context, nominal), is_attribute=True), costs.SECOND_SENSE
 
 
 @rule(C.SAME, (C.TERM, C.SET))
@@ -252,7 +267,7 @@ def _sharing(context: Context, shared: Relation | Nominal, other: Nominal, sort:
             sort,
             noun_steps(shared),
             Nominal(EVERYTHING, context.schema.everything, Form.KIND),
-            WRONG_WAY_COST,
+            costs.UNLIKELY,
         )
     else:
         ways = list(filter(None, [context.router.unnamed(sort, shared.sort, INSIDE)]))

@@ -6,6 +6,7 @@ from functools import partial
 
 from ...model.tree import (
     EVERYTHING,
+    Distance,
     Order,
     Related,
     Things,
@@ -16,6 +17,7 @@ from ...model.tree import (
     narrowed,
     reversed_route,
 )
+from .. import costs
 from ..chart import Made
 from ..english import operators as op
 from ..phrases import Category as C
@@ -23,7 +25,6 @@ from ..phrases import Form, Modifier, Nominal, Resolved
 from ..schema.routes import INSIDE
 from ..schema.sorts import Sort
 from .context import Context, rule
-from .costs import AFTER_CLAUSE_COST, DISTANCE_COST, MISMATCH_COST
 from .links import embedding_cost, or_untyped, unnamed_link
 
 
@@ -40,14 +41,15 @@ def is_unique(name: Nominal) -> bool:
 
 
 def meeting(head: Nominal, condition: Resolved) -> Nominal:
-    node, order = head.node, condition.order or head.order
+    node = head.node
+    order = condition.order or head.order
     if condition.implies_kind and not isinstance(node, Top):
         node = all_of(*map(or_untyped, conjuncts(node)))
     if condition.is_scoped and isinstance(link := condition.node, Related):
         # The African country with the highest mountain does not have Everest.
         theirs = Related(tuple(map(reversed_route, link.routes)), node)
         condition = condition._replace(node=Related(link.routes, narrowed(link.target, theirs)))
-    if condition.order and isinstance(node, Top):
+    if condition.order and isinstance(node, Top) and not condition.order.is_of_texts:
         # "The largest state by population" says what large is.
         node = replace(node, measure=condition.order.measure)
         order = head.order and head.order._replace(measure=node.measure)
@@ -57,7 +59,10 @@ def meeting(head: Nominal, condition: Resolved) -> Nominal:
         is_superlative = isinstance(part, Top) and part.among == EVERYTHING
         # "The closest cafes" are all of them, nearest first.
         if isinstance(part, Top) and not (part.count or head.how_many) and head.is_plural:
-            order = Order(part.measure, True) if part.is_most else order
+            is_nearest_first = isinstance(part.measure, Distance) and not (
+                part.is_most or part.measure.is_to_nearest
+            )
+            order = order if is_nearest_first else Order(part.measure, part.is_most)
             continue
         node = (
             replace(part, among=node, count=head.how_many or part.count or 1)
@@ -71,6 +76,7 @@ def meeting(head: Nominal, condition: Resolved) -> Nominal:
         modifiers=head.modifiers + 1,
         listed=(),
         order=order,
+        is_sorted=head.is_sorted or (bool(condition.order) and not isinstance(node, Top)),
         namesakes=None,
         kinds=() if isinstance(node, Top) else tuple(meeting(each, condition) for each in head.kinds),
     )
@@ -78,18 +84,27 @@ def meeting(head: Nominal, condition: Resolved) -> Nominal:
 
 @rule((C.SET, C.VALUES), (C.CONDITION, C.GAPPED))
 def with_condition(context: Context, head: Nominal, modifier: Modifier) -> Iterable[Made]:
-    cost = DISTANCE_COST * head.modifiers + AFTER_CLAUSE_COST * head.is_clause * (1 + modifier.is_finite)
+    cost = costs.TIE_BREAK * head.modifiers
+    if head.is_clause:
+        cost += costs.DOUBTFUL if modifier.is_finite else costs.UNUSUAL
     if head.form is Form.NAME:
         if not (modifier.is_place and head.namesakes):
             return
-        head, cost = head._replace(node=head.namesakes), cost + (0.9 if is_unique(head) else 0.4)
+        head, cost = (
+            head._replace(node=head.namesakes),
+            cost + (costs.UNLIKELY if is_unique(head) else costs.SECOND_SENSE),
+        )
     for made, own in _each_meeting(head, modifier) or [
         (meeting(head, each), each.cost)
         for each in modifier.resolve(head.sort)
         if isinstance(head.node, Top) or not each.needs_superlative
     ]:
         made = made._replace(is_clause=head.is_clause or modifier.is_finite)
-        yield (C.VALUES if head.asked else C.SET), made, cost + own + 0.15 * bool(head.asked)
+        yield (
+            (C.VALUES if head.asked else C.SET),
+            made,
+            cost + own + (costs.OTHER_FORM if head.asked else 0.0),
+        )
 
 
 def _each_meeting(head: Nominal, modifier: Modifier) -> list[tuple[Nominal, float]]:
@@ -125,7 +140,7 @@ def with_no_noun(context: Context, modifier: Modifier) -> Iterable[Made]:
                 meeting(Nominal(EVERYTHING, context.schema.everything, Form.VAGUE), condition)._replace(
                     is_clause=True
                 ),
-                condition.cost + 0.8,
+                condition.cost + costs.DOUBTFUL,
             )
 
 
@@ -133,6 +148,19 @@ def with_no_noun(context: Context, modifier: Modifier) -> Iterable[Made]:
 def asked_set(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
     if is_bare_kind(nominal):
         yield C.ASKED_SET, nominal, 0.0
+
+
+@rule(C.PREPOSITION, C.ASKED_SET)
+def asked_place(context: Context, preposition: str, nominal: Nominal) -> Iterable[Made]:
+    if preposition in op.INSIDE:
+        yield C.ASKED_PLACE, nominal, 0.0
+
+
+@rule(C.ASKED_PLACE, C.SET)
+def place_of_a_name(context: Context, place: Nominal, thing: Nominal) -> Iterable[Made]:
+    """The rule reads "in which district is the Lantern Museum"."""
+    if is_name(thing):
+        yield from with_condition(context, place, Modifier(partial(unnamed_link, context, thing, -INSIDE)))
 
 
 @rule(C.GAPPED, C.ASKED_SET)
@@ -148,10 +176,12 @@ def relative_clause(context: Context, _: str, modifier: Modifier) -> Iterable[Ma
 
 
 @rule(C.PREPOSITION, C.CONDITION)
-def fronted_preposition(context: Context, _: str, modifier: Modifier) -> Iterable[Made]:
+def fronted_preposition(context: Context, preposition: str, modifier: Modifier) -> Iterable[Made]:
     """ "Through which the Rhine flows"."""
     if modifier.is_relative:
-        yield C.CONDITION, modifier._replace(is_relative=False), 0.1
+        yield C.CONDITION, modifier._replace(is_relative=False), costs.SLIGHT
+    elif preposition == "of" and modifier.is_attribute:
+        yield C.CONDITION, modifier._replace(is_attribute=False), costs.SLIGHT
 
 
 @rule((C.BE, C.HAS), C.CONDITION)
@@ -172,7 +202,7 @@ def also_being(other: Nominal, sort: Sort) -> list[Resolved]:
         return []
     if sort.overlaps(other.sort):
         return [Resolved(other.node, 0.0, other.sort)]
-    return [Resolved(other.node, 0.2)] if other.sort.shares_members_with(sort) else []
+    return [Resolved(other.node, costs.OTHER_FORM)] if other.sort.shares_members_with(sort) else []
 
 
 @rule(C.BE, C.SET)
@@ -182,20 +212,22 @@ def being(context: Context, _: str, other: Nominal) -> Iterable[Made]:
         lambda sort: [] if sort.is_everything and not context.schema.is_table else also_being(other, sort),
         is_finite=True,
     )
-    yield C.CONDITION, modifier, 0.2 + embedding_cost(other)
+    yield C.CONDITION, modifier, costs.OTHER_FORM + embedding_cost(other)
     if other.form is Form.NAME or (other.modifiers and not other.is_plural):
         # "In which state is Rochester" has lost its preposition to the front.
         yield (
             C.GAPPED,
             Modifier(partial(unnamed_link, context, other, -INSIDE), subject=other),
-            0.5 + embedding_cost(other),
+            costs.SECOND_SENSE + embedding_cost(other),
         )
 
 
 @rule(C.NAMED, C.SET)
 def named(context: Context, _: str, name: Nominal) -> Iterable[Made]:
     def resolve(sort: Sort) -> list[Resolved]:
-        return [Resolved(name.namesakes or name.node, MISMATCH_COST * (not sort.overlaps(name.sort)))]
+        return [
+            Resolved(name.namesakes or name.node, (costs.UNLIKELY if not sort.overlaps(name.sort) else 0.0))
+        ]
 
     if name.form in (Form.NAME, Form.WORD, Form.UNKNOWN) and not name.modifiers:
         yield C.CONDITION, Modifier(resolve), 0.0
@@ -205,4 +237,6 @@ def named(context: Context, _: str, name: Nominal) -> Iterable[Made]:
 def after_its_place(context: Context, place: Modifier, head: Nominal) -> Iterable[Made]:
     """ "How many places in the north can I rent a bike at", where the kind is told last."""
     if place.is_place and not place.is_finite and is_bare_kind(head) and head.sort.is_untyped:
-        yield from ((C.SET, made, cost + 0.8) for _, made, cost in with_condition(context, head, place))
+        yield from (
+            (C.SET, made, cost + costs.DOUBTFUL) for _, made, cost in with_condition(context, head, place)
+        )

@@ -39,7 +39,8 @@ def extreme_aggregate_of(context: Context, degree: Degree, term: Relation) -> It
 @rule(C.GROUPING)
 def best_total(context: Context, rows: Nominal) -> Iterable[Made]:
     """ "The continent with the largest total population" sums that of what is in it."""
-    degree, schema = rows.quantifier, context.schema
+    degree = rows.quantifier
+    schema = context.schema
 
     def resolve(sort: Sort) -> list[Resolved]:
         assert isinstance(degree, Degree) and degree.term
@@ -47,10 +48,8 @@ def best_total(context: Context, rows: Nominal) -> Iterable[Made]:
         for members in (
             each for sense in degree.term.senses[:1] for each in schema.classes_holding(sense.name.predicate)
         ):
-            of, way = (
-                context.properties.named(members, degree.term.senses, "number"),
-                context.router.unnamed(sort, members, HOLDING),
-            )
+            of = context.properties.named(members, degree.term.senses, "number")
+            way = context.router.unnamed(sort, members, HOLDING)
             if of and way and not members.overlaps(sort):
                 kind = (
                     EVERYTHING
@@ -80,12 +79,11 @@ def extreme_count(context: Context, nominal: Nominal) -> Iterable[Made]:
 @rule(C.TERM, C.GROUPING)
 def best_group(context: Context, term: Relation, rows: Nominal) -> Iterable[Made]:
     """ "Which department has the most employees", where a department is only a text that rows share."""
-    degree, properties = rows.quantifier, context.properties
+    degree = rows.quantifier
+    properties = context.properties
     assert isinstance(degree, Degree)
-    by, of = (
-        properties.named(rows.sort, term.senses),
-        degree.term and properties.named(rows.sort, degree.term.senses, "number"),
-    )
+    by = properties.named(rows.sort, term.senses)
+    of = degree.term and properties.named(rows.sort, degree.term.senses, "number")
     if by and not term.kind and not by.property.literals[0].route and (of or not degree.term):
         measure = Grouped(
             by.property.literals[0].predicate, rows.node, degree.want, of.property if of else None

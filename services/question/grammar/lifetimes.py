@@ -10,6 +10,7 @@ from ...model.formulas import Dated
 from ...model.tree import Compared, Having, Node, Not, Property, all_of, any_of
 from ...native.arrays import is_among
 from ...retriever.sets.kinds import typed_members
+from .. import costs
 from ..chart import Made
 from ..english import scales
 from ..phrases import Category as C
@@ -19,7 +20,7 @@ from ..schema.sorts import Sort
 from ..spans.times import EARLIEST, LATEST
 from .context import Context, rule
 
-_SAMPLE_SIZE, _ANY_DATE_COST = 24, 0.5
+_SAMPLE_SIZE = 24
 
 
 def within(measure: Property, interval: Interval) -> Node:
@@ -37,7 +38,7 @@ def _dates_called(context: Context, sort: Sort, words: Iterable[str]) -> Choice 
         predicate = choice.property.literals[0].predicate if choice else -1
         if choice and predicate >= 0 and properties.reads_as_dates(predicate):
             found.append((choice.cost, rank, Property(choice.property.literals, is_date=True)))
-    return Choice(min(min(found)[0], _ANY_DATE_COST), min(found)[2]) if found else None
+    return Choice(min(min(found)[0], costs.SECOND_SENSE), min(found)[2]) if found else None
 
 
 def _start_and_end(context: Context, sort: Sort) -> tuple[Choice | None, Choice | None]:
@@ -89,7 +90,7 @@ def lasting(context: Context, interval: Interval, sort: Sort, *, is_said: bool) 
         ]
     has_day = not is_said and _has_one_day(context, sort)
     return (
-        [] if has_day or not _has_own_dates(context, sort) else [Resolved(Dated(*interval), _ANY_DATE_COST)]
+        [] if has_day or not _has_own_dates(context, sort) else [Resolved(Dated(*interval), costs.SECOND_SENSE)]
     )
 
 

@@ -5,11 +5,13 @@ import math
 from ...index.grades import Use
 from ...model.tree import (
     EVERYTHING,
+    TOUCHING_KM,
     And,
     Compared,
     Inside,
     Kind,
     Near,
+    NearAny,
     Node,
     Not,
     Related,
@@ -24,6 +26,7 @@ from ...model.tree import (
     any_of,
     conjuncts,
 )
+from .. import costs
 from ..english import everyday
 from ..english import operators as op
 from ..phrases import Bound, Degree, Form, Nominal, Quantity, Relation, Resolved
@@ -31,39 +34,32 @@ from ..schema.predicates import Sense, is_doer, stem_of
 from ..schema.routes import ANYHOW, HOLDING, INSIDE, Way
 from ..schema.sorts import Sort
 from .context import Context
-from .costs import (
-    CLAUSE_COST,
-    DOUBTFUL_WAY_COST,
-    FOREIGN_COST,
-    KIND_DOUBT,
-    LIGHT_VERB_COST,
-    OTHER_COLUMN_COST,
-    RARITY_COST,
-    VAGUE_LINK_COST,
-    WRONG_WAY_COST,
-)
 
-_SERVING, _SUPERIORS = ("for", "to", "at", "under"), frozenset(map(stem_of, everyday.SUPERIORS))
+_SERVING = ("for", "to", "at", "under")
+_SUPERIORS = frozenset(map(stem_of, everyday.SUPERIORS))
+_BORDERING = frozenset(map(stem_of, everyday.BORDERING))
 _WAYS_KEPT = 2
 
 
 def embedding_cost(nominal: Nominal) -> float:
-    """Of using a set as the object of something."""
+    """The cost of using a set as the object of a verb or a preposition."""
     is_bare = nominal.form is Form.VAGUE and not nominal.modifiers
     # "Near Linz" orders the results, and says little of what they are linked to.
     is_near = nominal.modifiers and any(
         isinstance(each, Near) and math.isinf(each.radius_km) for each in conjuncts(nominal.node)
     )
-    return CLAUSE_COST * (nominal.is_clause or is_near) + VAGUE_LINK_COST * (is_bare or nominal.is_adjective)
+    return (costs.UNLIKELY if nominal.is_clause or is_near else 0.0) + (
+        costs.FORCED if is_bare or nominal.is_adjective else 0.0
+    )
 
 
 def _foreign_cost(other: Nominal, way: Way) -> float:
     """A named thing that takes no part in such links is less likely the one that was meant."""
     if other.form is not Form.NAME:
         # A bare value is seldom meant as the things that have it.
-        return WRONG_WAY_COST * (other.form is Form.VALUE and not other.modifiers)
+        return costs.UNLIKELY if other.form is Form.VALUE and not other.modifiers else 0.0
     steps = (Step(route[-1].predicate, not route[-1].is_backward) for route in way.routes)
-    return FOREIGN_COST * other.sort.own_steps.isdisjoint(steps)
+    return costs.DOUBTFUL if other.sort.own_steps.isdisjoint(steps) else 0.0
 
 
 def _is_backward(relation: Relation, sense: Sense) -> bool:
@@ -89,14 +85,12 @@ def named_ways(
     def priced(way: Way, cost: float) -> Way:
         return way._replace(cost=way.cost + cost + _foreign_cost(other, way))
 
-    router, tried = (
-        context.router,
-        [
-            (each, cost + more)
-            for step, cost in steps
-            for each, more in ((step, 0.0), (step.reversed(), wrong_way_cost))
-        ],
-    )
+    router = context.router
+    tried = [
+        (each, cost + more)
+        for step, cost in steps
+        for each, more in ((step, 0.0), (step.reversed(), wrong_way_cost))
+    ]
     direct = {
         step: priced(way, cost)
         for step, cost in reversed(tried)
@@ -105,11 +99,11 @@ def named_ways(
     # Of predicates that the words fit alike, the commoner is likelier.
     most = max((way.links for way in direct.values()), default=1)
     ways = [
-        way._replace(cost=way.cost + RARITY_COST * math.log10(most / way.links))
+        way._replace(cost=way.cost + costs.TIE_BREAK * math.log10(most / way.links))
         for way in reversed(direct.values())
     ]
     # What the relation says directly is seldom passed over for a roundabout reading of the same words.
-    limit = min((way.cost for way in ways), default=math.inf) - FOREIGN_COST
+    limit = min((way.cost for way in ways), default=math.inf) - costs.DOUBTFUL
     further = (
         priced(way, cost)
         for step, cost in tried
@@ -137,7 +131,8 @@ def _merged(context: Context, ways: list[Way]) -> list[Way]:
 def noun_steps(relation: Relation) -> list[tuple[Step, float]]:
     """From the owner to what the noun stands for."""
     word = relation.typed.rpartition(" ")[2]
-    doer, is_actor = stem_of(word) if is_doer(word) else None, word.removesuffix("s") in everyday.ACTORS
+    doer = stem_of(word) if is_doer(word) else None
+    is_actor = word.removesuffix("s") in everyday.ACTORS
     return [
         (
             Step(
@@ -151,25 +146,29 @@ def noun_steps(relation: Relation) -> list[tuple[Step, float]]:
 
 
 def quantified(routes: tuple[Route, ...], other: Nominal, each_of_a_list: bool = False) -> Node | None:
-    quantifier, target = other.quantifier, other.node
+    quantifier = other.quantifier
+    target = other.node
     if other.excepted and not quantifier:
         return And((Related(routes, target), Not(Related(routes, other.excepted.node))))
     if other.listed and (each_of_a_list or other.is_both) and not quantifier:
         return And(tuple(Related(routes, each.node) for each in other.listed))
     if quantifier is None:
         return Related(routes, target)
-    tally = Tally(routes, target)
+    counted = _counted(Tally(routes, target), quantifier)
+    bounds = counted.bounds if isinstance(counted, Compared) else ()
+    if bounds in (((">=", 1),), ((">", 0),)):
+        return Related(routes, target)
+    return Not(Related(routes, target)) if bounds == (("=", 0),) else counted
+
+
+def _counted(tally: Tally, quantifier: Degree | Bound) -> Top | Compared | None:
     if isinstance(quantifier, Degree):
         return Top(EVERYTHING, tally, quantifier.sign == ">", quantifier.how_many or 1)
     bounds = tuple(
         (sign, limit.number if isinstance(limit, Quantity) else Rival(limit.node, tally))
         for sign, limit in quantifier.limits
     )
-    if bounds[0][0] == "!=":
-        return None
-    if bounds in (((">=", 1),), ((">", 0),)):
-        return Related(routes, target)
-    return Not(Related(routes, target)) if bounds == (("=", 0),) else Compared(tally, bounds)
+    return None if bounds[0][0] == "!=" else Compared(tally, bounds)
 
 
 def _says_own_kind(context: Context, sort: Sort, way: Way, other: Nominal) -> bool:
@@ -217,8 +216,8 @@ def _own_value(sort: Sort, other: Nominal, relation: Relation | None) -> list[Re
         return []
     cost = 0.0
     if relation:
-        costs = [sense.cost for sense in relation.senses if sense.name.predicate in values[0].predicates]
-        cost = min([*costs, LIGHT_VERB_COST if relation.is_light else OTHER_COLUMN_COST])
+        prices = [sense.cost for sense in relation.senses if sense.name.predicate in values[0].predicates]
+        cost = min([*prices, costs.SECOND_SENSE if relation.is_light else costs.FORCED])
     if other.quantifier:
         return [Resolved(Not(other.node), cost)] if other.quantifier.limits == NONE.limits else []
     # A thing has the skills Python and Rust, but lies in only one of Leeds and York.
@@ -230,19 +229,31 @@ def _own_value(sort: Sort, other: Nominal, relation: Relation | None) -> list[Re
 
 def _by_shape(other: Nominal, wanted: int, sort: Sort) -> list[Resolved]:
     area, within = (other.sort, sort) if wanted == INSIDE else (sort, other.sort)
-    is_asked = wanted in (INSIDE, -INSIDE) and other.quantifier in (None, NONE)
-    if not (is_asked and area.has_areas and within.has_positions):
+    if wanted not in (INSIDE, HOLDING) or not (area.has_areas and within.has_positions):
         return []
-    node = Inside(other.node, is_reversed=wanted != INSIDE)
-    return [Resolved(Not(node) if other.quantifier else node, 0.15)]
+    if other.quantifier in (None, NONE):
+        inside = Inside(other.node, is_reversed=wanted != INSIDE)
+        return [Resolved(Not(inside) if other.quantifier else inside, costs.OTHER_FORM)]
+    counted = (
+        _counted(Tally((), other.node), other.quantifier) if wanted == HOLDING and other.quantifier else None
+    )
+    return [Resolved(counted, costs.OTHER_FORM)] if counted else []
+
+
+def _touching(sort: Sort, other: Nominal) -> list[Resolved]:
+    """Two polygons border each other if they touch, and neither lies in the other."""
+    if not (sort.has_areas and other.sort.has_areas) or other.quantifier:
+        return []
+    apart = (Not(Inside(other.node, is_reversed)) for is_reversed in (False, True))
+    return [Resolved(all_of(NearAny(other.node, TOUCHING_KM), *apart), costs.OTHER_FORM)]
 
 
 def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> list[Resolved]:
     if other.form is Form.UNKNOWN:
-        return [Resolved(other.node, 0.3)]
+        return [Resolved(other.node, costs.UNUSUAL)]
     if other.form is Form.WORD:
         return (
-            [Resolved(Not(other.node) if other.quantifier == NONE else other.node, 0.3)]
+            [Resolved(Not(other.node) if other.quantifier == NONE else other.node, costs.UNUSUAL)]
             if wanted != INSIDE
             else []
         )
@@ -252,23 +263,36 @@ def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> l
     if not (is_cell or way) and (by_shape := _by_shape(other, wanted, sort)):
         return by_shape
     if _is_literal(other) and (own := _own_value(sort, other, None)):
+        # Of two nouns that a value may be said of, it is likelier that whose things have its column.
+        is_foreign = (
+            bool(sort.examples)
+            and isinstance(other.node, Valued)
+            and sort.own_literals.isdisjoint(other.node.predicates)
+        )
+        own = [resolved._replace(cost=costs.OTHER_FORM if is_foreign else 0.0) for resolved in own]
         # The town of nearly every row that states one is that of the other rows too.
         return (
-            [Resolved(EVERYTHING, 0.2)]
+            [Resolved(EVERYTHING, costs.OTHER_FORM)]
             if other.is_usual and wanted == INSIDE
             else [
-                each._replace(cost=0.2 + KIND_DOUBT * (other.form is Form.KIND and wanted == HOLDING))
+                each._replace(
+                    cost=each.cost
+                    + costs.OTHER_FORM
+                    + (costs.SECOND_SENSE if other.form is Form.KIND and wanted == HOLDING else 0.0)
+                )
                 for each in own
             ]
         )
     if not (way := way or context.router.unnamed(sort, other.sort, wanted)):
         return []
-    vagueness = sort.is_everything * VAGUE_LINK_COST * (0.5 if way.direction == INSIDE else 1)
+    vagueness = 0.0
+    if sort.is_everything:
+        vagueness = costs.DOUBTFUL if way.direction == INSIDE else costs.FORCED
     return _resolved(
         context,
         sort,
         other,
-        [way._replace(cost=way.cost + vagueness + FOREIGN_COST * (other.form is Form.VALUE))],
+        [way._replace(cost=way.cost + vagueness + (costs.DOUBTFUL if other.form is Form.VALUE else 0.0))],
     )
 
 
@@ -280,7 +304,7 @@ def verb_link(
     context: Context, relation: Relation, other: Nominal, is_subject: bool, sort: Sort
 ) -> list[Resolved]:
     if other.form is Form.UNKNOWN:
-        return [Resolved(other.node, 0.3)]
+        return [Resolved(other.node, costs.UNUSUAL)]
     if other.is_adjective:
         return []
     found = _own_value(sort, other, relation) if is_subject and _is_literal(other) else []
@@ -291,7 +315,7 @@ def verb_link(
     is_doubtful = (
         relation.is_participle and relation.preposition != "by" and not relation.typed.endswith("ing")
     )
-    ways = named_ways(context, sort, steps, other, DOUBTFUL_WAY_COST if is_doubtful else WRONG_WAY_COST)
+    ways = named_ways(context, sort, steps, other, costs.SECOND_SENSE if is_doubtful else costs.UNLIKELY)
     if (
         relation.is_light
         and (usual := context.router.unnamed(sort, other.sort, ANYHOW, 1))
@@ -300,21 +324,25 @@ def verb_link(
         # A river flows through a country by lying in it, and not by way of its lakes.
         ways = [way for way in ways if way.is_direct]
     for way in ways if other.form is not Form.WORD else ():
-        first, last = way.routes[0][0], way.routes[0][-1].reversed()
+        first = way.routes[0][0]
+        last = way.routes[0][-1].reversed()
         is_implied = isinstance(other.node, Kind) and context.schema.is_mostly_unstated(other.sort, last)
         target = other._replace(node=or_untyped(other.node)) if is_implied else other
         implies_kind = not sort.examples and context.schema.is_mostly_unstated(sort, first)
         found += [
             each._replace(implies_kind=implies_kind) for each in _resolved(context, sort, target, [way])
         ]
-    if relation.is_light and not any(
-        way.is_direct and way.cost - _foreign_cost(other, way) < WRONG_WAY_COST for way in ways
+    if not ways and stem_of(relation.typed) in _BORDERING and (touching := _touching(sort, other)):
+        found += touching
+    elif relation.is_light and not any(
+        way.is_direct and way.cost - _foreign_cost(other, way) < costs.UNLIKELY for way in ways
     ):
         wanted = _direction(relation.preposition) * (1 if is_subject else -1)
+        lightness = costs.DOUBTFUL if relation.senses else costs.SECOND_SENSE
         usual_kind = context.schema.of_noun(everyday.USUAL_OBJECTS.get(stem_of(relation.typed), ""))
         is_unsuited = bool(usual_kind and not (usual_kind.overlaps(other.sort) or usual_kind.overlaps(sort)))
         found += [
-            each._replace(cost=each.cost + LIGHT_VERB_COST * ((1.5 if relation.senses else 1) + is_unsuited))
+            each._replace(cost=each.cost + lightness + (costs.SECOND_SENSE if is_unsuited else 0.0))
             for each in unnamed_link(context, other, wanted, sort)
         ]
     return [negated(each) for each in found] if relation.is_negated else found
@@ -348,7 +376,7 @@ def _having(context: Context, other: Nominal, sort: Sort) -> list[Resolved]:
     ]
     target = other._replace(node=all_of(*rest), sort=context.schema.everything if not rest else other.sort)
     steps = [(step, 0.0) for step, _ in noun_steps(relation)]
-    return _resolved(context, sort, target, named_ways(context, sort, steps, target, WRONG_WAY_COST))
+    return _resolved(context, sort, target, named_ways(context, sort, steps, target, costs.UNLIKELY))
 
 
 NONE = Bound((("=", Quantity(0)),))

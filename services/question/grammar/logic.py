@@ -10,6 +10,7 @@ from ...model.tree import (
     all_of,
     any_of,
 )
+from .. import costs
 from ..chart import Made
 from ..english import operators as op
 from ..phrases import Category as C
@@ -17,7 +18,6 @@ from ..phrases import Form, Modifier, Nominal, Resolved
 from ..schema.sorts import Sort
 from .conditions import also_being, is_plain
 from .context import Context, rule
-from .costs import MISMATCH_COST
 from .links import embedding_cost, negated
 
 
@@ -50,7 +50,7 @@ def exception(context: Context, word: str, other: Nominal) -> Iterable[Made]:
     yield (
         (C.PREMODIFIER if word == "non" else C.CONDITION),
         Modifier(resolve),
-        embedding_cost(other) + 0.3 * (word in op.NOT),
+        embedding_cost(other) + (costs.UNUSUAL if word in op.NOT else 0.0),
     )
 
 
@@ -90,12 +90,18 @@ def joined_sets(context: Context, first: Nominal, joined: tuple[bool, Nominal]) 
     if first.is_clause or first.form is Form.VAGUE:
         return
     cost = (
-        0.1 + 0.3 * abs(first.modifiers - second.modifiers) + MISMATCH_COST * (first.form is not second.form)
+        costs.SLIGHT
+        + costs.UNUSUAL * abs(first.modifiers - second.modifiers)
+        + (costs.UNLIKELY if first.form is not second.form else 0.0)
     )
     if first.form is Form.NAME and not first.sort.overlaps(second.sort):
-        cost += 0.6
+        cost += costs.DOUBTFUL
     if isinstance(first.node, Valued) and isinstance(second.node, Valued):
-        cost += 0.6 * (first.node.predicates != second.node.predicates and not first.node.is_kind)
+        cost += (
+            costs.DOUBTFUL
+            if first.node.predicates != second.node.predicates and not first.node.is_kind
+            else 0.0
+        )
     listed = () if is_either else (*(first.listed or (first,)), *(second.listed or (second,)))
     sort = context.schema.either(first.sort, second.sort)
     kinds = (

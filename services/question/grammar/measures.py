@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from functools import partial
 
 from ...model.dates import Interval
-from ...model.tree import EVERYTHING, Compared, Node, Order, Property, Rival, Top, any_of
+from ...model.tree import EVERYTHING, Compared, Node, Property, Rival, Top, any_of
 from ...model.units import convert
+from .. import costs
 from ..chart import Made
-from ..english import operators as op
 from ..english import scales
 from ..english.scales import Scale
 from ..phrases import Bound, Degree, Form, Modifier, Nominal, Quantity, Relation, Resolved
@@ -15,7 +15,6 @@ from ..phrases import Category as C
 from ..schema.properties import Choice
 from ..schema.sorts import Sort
 from .context import Context, rule
-from .costs import KIND_DOUBT
 from .lifetimes import lasting, within
 from .links import NONE, embedding_cost
 
@@ -141,7 +140,9 @@ def degree_of_adjective(context: Context, degree: Degree, adjective: Degree) -> 
 def degree_of_term(context: Context, degree: Degree, term: Relation) -> Iterable[Made]:
     """ "Highest population", "more people"."""
     if not (degree.term or term.kind) and term.senses:
-        cost = 0.2 * (degree.scale not in (None, *scales.OF_ANY_PROPERTY)) + 2 * KIND_DOUBT * term.is_kind_too
+        cost = (costs.OTHER_FORM if degree.scale not in (None, *scales.OF_ANY_PROPERTY) else 0.0) + (
+            costs.DOUBTFUL if term.is_kind_too else 0.0
+        )
         yield (C.SUPERLATIVE if degree.is_superlative else C.COMPARATIVE), degree._replace(term=term), cost
 
 
@@ -178,7 +179,7 @@ def superlative_condition(context: Context, degree: Degree) -> Iterable[Made]:
         yield (
             C.CONDITION,
             Modifier(partial(top_of, context, degree), is_attribute=True, may_stand_alone=bool(degree.term)),
-            0.1 if degree.term else 0.5,
+            costs.SLIGHT if degree.term else costs.SECOND_SENSE,
         )
 
 
@@ -189,7 +190,7 @@ def verb_at_its_most(context: Context, term: Relation, degree: Degree) -> Iterab
         yield (
             C.CONDITION,
             Modifier(partial(top_of, context, degree._replace(term=term)), is_attribute=True),
-            0.25,
+            costs.UNUSUAL,
         )
 
 
@@ -207,7 +208,7 @@ def trailing_bound(context: Context, quantity: Quantity, sign: str) -> Iterable[
 
 @rule(C.QUANTITY)
 def exact_bound(context: Context, quantity: Quantity) -> Iterable[Made]:
-    yield C.BOUND, Bound((("=", quantity),)), 0.4
+    yield C.BOUND, Bound((("=", quantity),)), costs.SECOND_SENSE
 
 
 @rule(C.BOUND, C.BOUND)
@@ -232,7 +233,7 @@ def bound_by_rival(context: Context, degree: Degree, other: Nominal) -> Iterable
 def bound_with_no_than(context: Context, degree: Degree, other: Nominal) -> Iterable[Made]:
     """ "Before Mozart", "above that of Peru"."""
     if other.form is Form.NAME and not degree.term and degree.scale in (None, scales.EARLINESS):
-        yield C.BOUND, Bound(((degree.sign, other),), degree.scale), 0.3
+        yield C.BOUND, Bound(((degree.sign, other),), degree.scale), costs.UNUSUAL
 
 
 @rule(C.BOUND, C.ADJECTIVE)
@@ -243,7 +244,7 @@ def bound_on_scale(context: Context, bound: Bound, adjective: Degree) -> Iterabl
 
 @rule(C.BOUND)
 def comparison(context: Context, bound: Bound) -> Iterable[Made]:
-    return _comparison(context, bound, 0.1)
+    return _comparison(context, bound, costs.SLIGHT)
 
 
 @rule(C.TERM, C.BOUND)
@@ -298,8 +299,8 @@ def during(context: Context, interval: Interval, term: Relation | None, sort: So
 @rule(C.TIME)
 def time(context: Context, interval: Interval) -> Iterable[Made]:
     modifier = Modifier(partial(during, context, interval, None))
-    yield C.CONDITION, modifier, 0.3
-    yield C.PREMODIFIER, modifier, 0.3
+    yield C.CONDITION, modifier, costs.UNUSUAL
+    yield C.PREMODIFIER, modifier, costs.UNUSUAL
 
 
 @rule(C.TERM, C.TIME)
@@ -311,24 +312,11 @@ def term_in_time(context: Context, term: Relation, interval: Interval) -> Iterab
     )
 
 
-def _ordering(context: Context, term: Relation, cue: str, sort: Sort) -> list[Resolved]:
-    if not (choice := choose(context, sort, None, term)):
-        return []
-    order = Order(choice.property, cue not in op.SORTED_UP_BY)
-    return [Resolved(EVERYTHING, choice.cost, order=order, needs_superlative=cue == "in")]
-
-
-@rule(C.SORTED_BY, C.TERM)
-def ordering(context: Context, cue: str, term: Relation) -> Iterable[Made]:
-    """ "By population", and after a superlative also "in population"."""
-    yield C.CONDITION, Modifier(partial(_ordering, context, term, cue)), 0.1 * (cue in op.PREPOSITIONS)
-
-
 @rule(C.TERM, C.COMPARATIVE)
 def verb_more(context: Context, term: Relation, degree: Degree) -> Iterable[Made]:
     """ "Earns more"."""
     if not (degree.term or term.kind) and term.senses and degree.scale in (None, scales.EARLINESS):
-        yield C.COMPARATIVE, degree._replace(term=term), 0.1
+        yield C.COMPARATIVE, degree._replace(term=term), costs.SLIGHT
 
 
 @rule(C.QUANTITY, C.TERM)
@@ -340,4 +328,4 @@ def so_many_of_a_property(context: Context, quantity: Quantity, term: Relation) 
         return [Resolved(Compared(choice.property, (("=", quantity.number),)), choice.cost)] if choice else []
 
     if not (quantity.unit or term.kind):
-        yield C.PREMODIFIER, Modifier(resolve), 0.2
+        yield C.PREMODIFIER, Modifier(resolve), costs.OTHER_FORM

@@ -13,23 +13,19 @@ from ...model.tree import (
     all_of,
     reversed_route,
 )
+from .. import costs
 from ..chart import Made
 from ..english import operators as op
 from ..phrases import Category as C
-from ..phrases import Form, Modifier, Nominal, Relation
+from ..phrases import Form, Modifier, Nominal, Relation, Resolved
 from ..schema.routes import ANYHOW, INSIDE
+from ..schema.sorts import Sort
 from .conditions import also_being, is_bare_kind, is_name, meeting
 from .context import Context, rule
-from .costs import (
-    BARE_RELATION_COST,
-    COMPOUND_COST,
-    HELPER_COST,
-    KIND_DOUBT,
-    ONE_OF_MANY_COST,
-    WRONG_WAY_COST,
-)
 from .links import embedding_cost, named_ways, noun_steps, quantified, unnamed_link
 from .logic import joined_sets
+
+_OWNER_COSTS = {"of": 0.0, "to": costs.SECOND_SENSE}
 
 
 @rule(C.BE, C.TERM)
@@ -59,15 +55,15 @@ def neighbours(context: Context, first: Nominal, second: Nominal) -> Iterable[Ma
     if first.is_clause or second.is_clause:
         return
     if is_name(first) and is_bare_kind(second):
-        yield from _apposition(context, first, second, 0.05)
+        yield from _apposition(context, first, second, costs.TIE_BREAK)
     if is_bare_kind(first) and is_name(second):
-        yield from _apposition(context, second, first, 0.05)
+        yield from _apposition(context, second, first, costs.TIE_BREAK)
     # "The capital Albany".
     yield from filled(first, second)
     if is_name(first) and first.namesakes and is_name(second):
         # "Springfield, Missouri".
         for place in unnamed_link(context, second, INSIDE, first.sort):
-            yield C.SET, meeting(first._replace(node=first.namesakes), place), place.cost + 0.3
+            yield C.SET, meeting(first._replace(node=first.namesakes), place), place.cost + costs.UNUSUAL
     if first.form is second.form and second.listed and first.sort.overlaps(second.sort) and not first.listed:
         yield from joined_sets(context, first, (False, second))
     if (
@@ -96,19 +92,23 @@ def _apposition(context: Context, name: Nominal, kind: Nominal, cost: float) -> 
     yield (
         C.SET,
         name._replace(node=node, namesakes=namesakes),
-        cost + 0.9 * kind.is_plural + 0.5 * name.sort.is_untyped,
+        cost
+        + (costs.UNLIKELY if kind.is_plural else 0.0)
+        + (costs.SECOND_SENSE if name.sort.is_untyped else 0.0),
     )
 
 
 def _compound(context: Context, first: Nominal, head: Nominal) -> Iterable[Made]:
     """ "Texas cities", "italian restaurants", "volcanic islands"."""
     cost = (
-        COMPOUND_COST * (1 + (first.form is Form.NAME and not first.is_adjective) / 2)
-        + 0.2 * head.modifiers
-        + 0.5 * (head.form is not Form.KIND)
+        (costs.SECOND_SENSE if first.form is Form.NAME and not first.is_adjective else costs.UNUSUAL)
+        + costs.OTHER_FORM * head.modifiers
+        + (costs.SECOND_SENSE if head.form is not Form.KIND else 0.0)
     )
     if first.form is Form.KIND and not first.modifiers and not first.is_plural:
-        conditions = [each._replace(cost=each.cost + 0.5) for each in also_being(first, head.sort)]
+        conditions = [
+            each._replace(cost=each.cost + costs.SECOND_SENSE) for each in also_being(first, head.sort)
+        ]
     elif first.form in (Form.NAME, Form.VALUE, Form.WORD):
         conditions = unnamed_link(context, first, ANYHOW, head.sort)
     else:
@@ -126,33 +126,33 @@ def each_of(context: Context, _: str, nominal: Nominal) -> Iterable[Made]:
 @rule(C.PREPOSITION, (C.SET, C.EACH_SET))
 def owner(context: Context, preposition: str, nominal: Nominal) -> Iterable[Made]:
     if preposition in op.VAGUE_PREPOSITIONS or preposition == "to":
-        yield C.OWNER, nominal, embedding_cost(nominal) + 0.15 * (preposition != "of")
+        yield C.OWNER, nominal, embedding_cost(nominal) + _OWNER_COSTS.get(preposition, costs.OTHER_FORM)
 
 
 @rule(C.VERB, C.SET)
 def owner_after_verb(context: Context, verb: Relation, nominal: Nominal) -> Iterable[Made]:
     """How many people "live in Texas"."""
     if verb.is_light and verb.preposition in op.VAGUE_PREPOSITIONS and not verb.is_negated:
-        yield C.OWNER, nominal, embedding_cost(nominal) + 0.2
+        yield C.OWNER, nominal, embedding_cost(nominal) + costs.OTHER_FORM
 
 
 @rule(C.SET, C.VERB)
 def owner_before_light_verb(context: Context, nominal: Nominal, verb: Relation) -> Iterable[Made]:
     """How much area "do they cover"."""
     if verb.is_light and not (verb.is_negated or verb.preposition or verb.senses):
-        yield C.OWNER, nominal, embedding_cost(nominal) + 0.3
+        yield C.OWNER, nominal, embedding_cost(nominal) + costs.UNUSUAL
 
 
 @rule(C.SET, C.HAS)
 def owner_before_verb(context: Context, nominal: Nominal, word: str) -> Iterable[Made]:
     if word in op.HAS:
-        yield C.OWNER, nominal, embedding_cost(nominal) + 0.1
+        yield C.OWNER, nominal, embedding_cost(nominal) + costs.SLIGHT
 
 
 @rule(C.SET, C.OWNER)
 def kind_of_name(context: Context, kind: Nominal, name: Nominal) -> Iterable[Made]:
     if is_bare_kind(kind) and is_name(name) and not name.modifiers and not kind.is_plural:
-        yield from _apposition(context, name, kind, 0.2)
+        yield from _apposition(context, name, kind, costs.OTHER_FORM)
 
 
 @rule(C.TERM, C.SET)
@@ -161,8 +161,19 @@ def term_with_kind(context: Context, term: Relation, nominal: Nominal) -> Iterab
     if term.kind or not term.senses or nominal.modifiers:
         return
     if nominal.form is Form.KIND and not nominal.relation:
-        yield C.TERM, replace(term, kind=nominal, is_plural=nominal.is_plural), 0.1
+        if any(
+            context.schema.lexicon.is_about_kinds(sense.name.predicate)
+            for sense in term.senses
+            if sense.name.predicate >= 0
+        ):
+            # "Of type castle".
+            yield C.CONDITION, Modifier(partial(_of_type, nominal), is_attribute=True), 0.0
+        yield C.TERM, replace(term, kind=nominal, is_plural=nominal.is_plural), costs.SLIGHT
     yield from value_with_term(context, nominal, term)
+
+
+def _of_type(kind: Nominal, sort: Sort) -> list[Resolved]:
+    return [Resolved(kind.node, 0.0)] if isinstance(kind.node, Kind) else []
 
 
 @rule(C.SET, C.TERM)
@@ -174,17 +185,22 @@ def value_with_term(context: Context, nominal: Nominal, term: Relation) -> Itera
     if values and not nominal.modifiers and not term.kind:
         for sense in [each for each in term.senses if each.name.predicate in values[0].predicates][:1]:
             yield C.SET, nominal._replace(form=Form.VALUE, is_usual=False), sense.cost
-            yield C.CONDITION, Modifier(partial(also_being, nominal), is_attribute=True), sense.cost + 0.1
+            yield (
+                C.CONDITION,
+                Modifier(partial(also_being, nominal), is_attribute=True),
+                sense.cost + costs.SLIGHT,
+            )
 
 
 @rule(C.TERM, C.OWNER)
 def related_to(context: Context, term: Relation, owner: Nominal) -> Iterable[Made]:
     """ "The capital of Peru"."""
-    schema, wanted = context.schema, term.kind.sort if term.kind else context.schema.everything
+    schema = context.schema
+    wanted = term.kind.sort if term.kind else context.schema.everything
     if owner.form in (Form.WORD, Form.VALUE) and not owner.modifiers:
         return
     steps = [(step.reversed(), cost) for step, cost in noun_steps(term)]
-    for way in named_ways(context, wanted, steps, owner, WRONG_WAY_COST):
+    for way in named_ways(context, wanted, steps, owner, costs.UNLIKELY):
         first = reversed_route(way.routes[0])[-1]._replace(repeats=False)
         sort = (
             wanted
@@ -198,9 +214,9 @@ def related_to(context: Context, term: Relation, owner: Nominal) -> Iterable[Mad
         is_one_of_many = term.is_superlative and not owner.is_each and (owner.is_plural or not way.is_direct)
         cost = (
             way.cost
-            + HELPER_COST * sort.is_helper
-            + ONE_OF_MANY_COST * is_one_of_many
-            + 0.5 * term.is_participle * (not term.kind)
+            + (costs.ABSURD if sort.is_helper else 0.0)
+            + (costs.FORCED if is_one_of_many else 0.0)
+            + (costs.SECOND_SENSE if term.is_participle else 0.0) * (not term.kind)
         )
         yield C.SET, Nominal(node, sort, Form.KIND, term.is_plural, modifiers=1, is_each=owner.is_each), cost
 
@@ -209,7 +225,7 @@ def related_to(context: Context, term: Relation, owner: Nominal) -> Iterable[Mad
 def possessive(context: Context, owner: Nominal, term: Relation) -> Iterable[Made]:
     if not (owner.is_clause or term.is_participle or owner.form is Form.VAGUE):
         for category, made, cost in related_to(context, term, owner):
-            yield category, made, cost + 0.35 + 0.4 * bool(owner.modifiers)
+            yield category, made, cost + costs.UNUSUAL + (costs.SECOND_SENSE if owner.modifiers else 0.0)
 
 
 @rule(C.TERM)
@@ -226,7 +242,8 @@ def all_that_are_related(context: Context, term: Relation) -> Iterable[Made]:
     for sense in known[:3]:
         relation = replace(term, senses=(sense,))
         step = noun_steps(relation)[0][0]
-        sort, node = schema.ends(schema.everything, step), Related(((step.reversed(),),), EVERYTHING)
+        sort = schema.ends(schema.everything, step)
+        node = Related(((step.reversed(),),), EVERYTHING)
         if not term.kind or term.kind.sort.overlaps(sort):
             made = all_of(term.kind.node, node) if term.kind else node
             nominal = Nominal(
@@ -236,8 +253,8 @@ def all_that_are_related(context: Context, term: Relation) -> Iterable[Made]:
                 C.SET,
                 nominal,
                 sense.cost
-                + BARE_RELATION_COST
-                + KIND_DOUBT * term.is_kind_too
-                + ONE_OF_MANY_COST * term.is_superlative
-                + HELPER_COST * sort.is_helper,
+                + costs.UNUSUAL
+                + (costs.SECOND_SENSE if term.is_kind_too else 0.0)
+                + (costs.FORCED if term.is_superlative else 0.0)
+                + (costs.ABSURD if sort.is_helper else 0.0),
             )

@@ -9,8 +9,10 @@ from . import (
     logic,
     measures,
     nouns,
+    orders,
     space,
     superlatives,
+    tables,
     values,
 )
 from .context import GRAMMAR
@@ -25,7 +27,9 @@ __all__ = [
     "logic",
     "measures",
     "nouns",
+    "orders",
     "space",
     "superlatives",
+    "tables",
     "values",
 ]

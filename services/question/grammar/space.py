@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...model.tree import (
     EVERYTHING,
+    TOUCHING_KM,
     Between,
     Distance,
     Near,
@@ -19,7 +20,9 @@ from ...model.tree import (
     Want,
     all_of,
 )
+from .. import costs
 from ..chart import Made
+from ..english import operators as op
 from ..phrases import Category as C
 from ..phrases import Form, Modifier, Nominal, Resolved
 from ..schema.routes import ANYHOW, INSIDE
@@ -57,12 +60,17 @@ def _is_several_names(nominal: Nominal) -> bool:
 def near_things(context: Context, said: tuple[Cue, bool, Extreme | None], other: Nominal) -> Iterable[Made]:
     """ "Near the capital of Peru", "near a park". A plain name comes ready made, from the gazetteer."""
     (_, _, (within_km, beyond_km)), is_any, extreme = said
-    radius_km, cost = within_km or math.inf, embedding_cost(other) + 0.2
+    radius_km = within_km or math.inf
+    cost = embedding_cost(other) + costs.OTHER_FORM
     is_many = (other.form is Form.KIND and (is_any or other.is_plural)) or _is_several_names(other)
     if not is_any and other.modifiers and _is_one_place(other):
         yield C.CONDITION, nearness(Near(other.node, radius_km, beyond_km=beyond_km), extreme), cost
-    elif extreme or not is_many:
+    elif not is_many:
         return
+    elif extreme:
+        if other.sort.has_positions and not (within_km or beyond_km):
+            nearest = Distance(other.node, is_to_nearest=True)
+            yield C.CONDITION, placed(Top(EVERYTHING, nearest, extreme.is_far, extreme.how_many)), cost
     elif other.sort.has_positions:
         targets = [each.node for each in other.listed or (other,)]
         near = [NearAny(each, radius_km) for each in targets if within_km or not beyond_km]
@@ -87,6 +95,31 @@ def toward(context: Context, way: tuple[int, int, bool], other: Nominal) -> Iter
     elif not is_half and _is_one_place(other):
         node = all_of(Toward(north, east, other.node), Near(other.node, math.inf, only_orders=True))
         yield C.CONDITION, placed(node), embedding_cost(other)
+    elif not is_half and other.form is Form.KIND and other.sort.has_positions and not (north and east):
+        yield C.CONDITION, placed(Toward(north, east, other.node, is_of_any=True)), embedding_cost(other)
+
+
+def _around_a_point(near: Near) -> Modifier:
+    node = Near(near.centre, TOUCHING_KM)
+    return Modifier(lambda sort: [Resolved(node, 0.0)] if sort.has_areas else [], is_finite=True)
+
+
+@rule(C.HAS, C.POINT)
+def holds_a_point(context: Context, _: str, near: Near) -> Iterable[Made]:
+    if isinstance(near.centre, tuple) and not near.has_bounds:
+        yield C.CONDITION, _around_a_point(near), 0.0
+
+
+@rule(C.POINT, C.PREPOSITION)
+def point_is_in(context: Context, near: Near, preposition: str) -> Iterable[Made]:
+    if preposition in op.INSIDE:
+        yield from holds_a_point(context, preposition, near)
+
+
+@rule(C.BE, C.POINT)
+def point_after_its_verb(context: Context, _: str, near: Near) -> Iterable[Made]:
+    """ "In which district is 50.05,4.09" has lost its preposition to the front."""
+    return holds_a_point(context, "", near)
 
 
 @rule(C.COMPASS, C.POINT)
@@ -117,7 +150,7 @@ def how_far(context: Context, _: str, thing: Nominal) -> Iterable[Made]:
         yield _distance(thing.listed[0].node, thing.listed[1].node, 0.0)
     elif _is_one_place(thing):
         yield C.FAR_THING, thing, 0.0
-        yield _distance(thing.node, None, 0.5)
+        yield _distance(thing.node, None, costs.SECOND_SENSE)
 
 
 @rule(C.HOW_FAR, C.BETWEEN)

@@ -9,6 +9,7 @@ from ...model.tree import (
     Top,
     Tree,
 )
+from .. import costs
 from ..chart import Made
 from ..phrases import Category as C
 from ..phrases import Degree, Form, Nominal, Quantity, Resolved
@@ -27,9 +28,11 @@ def superlative(context: Context, degree: Degree, head: Nominal) -> Iterable[Mad
     ):
         return
     # In "the largest state by population", the order says what large is.
-    by_order = head.order and [
-        Resolved(Top(EVERYTHING, head.order.measure, degree.sign == ">", degree.how_many or 1), 0.0)
-    ]
+    by_order = (
+        head.order
+        and not head.order.is_of_texts
+        and [Resolved(Top(EVERYTHING, head.order.measure, degree.sign == ">", degree.how_many or 1), 0.0)]
+    )
     for top in by_order or top_of(context, degree, head.sort):
         assert isinstance(top.node, Top)
         # "The largest cities" are all of them, from the largest down.
@@ -41,7 +44,7 @@ def superlative(context: Context, degree: Degree, head: Nominal) -> Iterable[Mad
         made = meeting(head, top)._replace(
             order=order, is_plural=bool(order or degree.how_many), modifiers=max(head.modifiers, 1)
         )
-        yield C.SET, made, top.cost + 0.3 * bool(degree.term)
+        yield C.SET, made, top.cost + (costs.UNUSUAL if degree.term else 0.0)
 
 
 @rule(C.SUPERLATIVE, C.OWNER)
@@ -68,4 +71,4 @@ def so_many(context: Context, quantity: Quantity, head: Nominal) -> Iterable[Mad
         and not (quantity.unit or head.how_many)
         and quantity.number in range(2, 1_000)
     ):
-        yield C.SET, head._replace(how_many=int(quantity.number)), 0.9
+        yield C.SET, head._replace(how_many=int(quantity.number)), costs.UNLIKELY

@@ -14,6 +14,7 @@ from ...model.tree import (
     Top,
     reversed_route,
 )
+from .. import costs
 from ..chart import Made
 from ..english import everyday, scales
 from ..english.scales import Scale
@@ -24,7 +25,6 @@ from ..schema.routes import INSIDE
 from ..schema.sorts import Sort
 from .conditions import with_condition
 from .context import Context, rule
-from .costs import NO_OWNER_COST, VERB_VALUE_COST
 from .links import embedding_cost, noun_steps
 
 
@@ -32,8 +32,8 @@ def values_of(owner: Nominal, choice: Choice | None, cost: float) -> Iterable[Ma
     if choice and (owner.modifiers or owner.form not in (Form.VAGUE, Form.WORD)):
         yield (
             C.VALUES,
-            owner._replace(asked=(choice.property,), order=None),
-            cost + choice.cost + 0.4 * (owner.form is Form.VALUE),
+            owner._replace(asked=(choice.property,), order=owner.order if owner.is_sorted else None),
+            cost + choice.cost + (costs.SECOND_SENSE if owner.form is Form.VALUE else 0.0),
         )
 
 
@@ -42,14 +42,14 @@ def property_of(context: Context, term: Relation, owner: Nominal) -> Iterable[Ma
     if not term.kind:
         yield from values_of(owner, context.properties.named(owner.sort, term.senses), 0.0)
         if scale := scales.NOUNS.get(term.typed):
-            yield from values_of(owner, context.properties.on_scale(owner.sort, scale), 0.2)
+            yield from values_of(owner, context.properties.on_scale(owner.sort, scale), costs.OTHER_FORM)
 
 
 @rule(C.SET, (C.TERM, C.VERB))
 def property_after_owner(context: Context, owner: Nominal, term: Relation) -> Iterable[Made]:
     """ "Peru's population", "does Ann earn"."""
     if not (term.kind or owner.is_clause or term.is_negated):
-        cost = VERB_VALUE_COST + 0.4 * (owner.form is not Form.NAME)
+        cost = costs.UNUSUAL + (costs.SECOND_SENSE if owner.form is not Form.NAME else 0.0)
         yield from values_of(owner, context.properties.named(owner.sort, term.senses), cost)
 
 
@@ -58,7 +58,7 @@ def doer_in_a_cell(context: Context, verb: Relation, owner: Nominal) -> Iterable
     """ "Who manages Ann", where the manager is a text."""
     senses = tuple(each for each in verb.senses if each.name.object_acts)
     if owner.form in (Form.NAME, Form.KIND) and not verb.preposition:
-        yield from values_of(owner, context.properties.named(owner.sort, senses), VERB_VALUE_COST)
+        yield from values_of(owner, context.properties.named(owner.sort, senses), costs.UNUSUAL)
 
 
 @rule(C.AND, C.TERM)
@@ -79,10 +79,10 @@ def two_terms(context: Context, first: Relation, second: Relation) -> Iterable[M
 
 @rule(C.TERM, C.TERMS)
 def more_terms(context: Context, first: Relation, others: tuple[Relation, ...]) -> Iterable[Made]:
-    yield C.TERMS, (first, *others), 0.1
+    yield C.TERMS, (first, *others), costs.SLIGHT
 
 
-def _linked_name(context: Context, sort: Sort, term: Relation) -> Choice | None:
+def linked_name(context: Context, sort: Sort, term: Relation) -> Choice | None:
     """In "the area and capital of Peru", the capital is a value too."""
     choices: list[tuple[float, Route]] = [
         (cost, (step,))
@@ -118,7 +118,7 @@ def properties_of(context: Context, terms: tuple[Relation, ...], owner: Nominal)
         for term in terms
         if (
             choice := context.properties.named(owner.sort, term.senses)
-            or _linked_name(context, owner.sort, term)
+            or linked_name(context, owner.sort, term)
         )
     ]
     if len(choices) == len(terms):
@@ -146,7 +146,7 @@ def when(context: Context, _: str, owner: Nominal) -> Iterable[Made]:
     if owner.asked:
         yield C.VALUES, owner, 0.0
     else:
-        yield from values_of(owner, context.properties.on_scale(owner.sort, scales.EARLINESS), 0.3)
+        yield from values_of(owner, context.properties.on_scale(owner.sort, scales.EARLINESS), costs.UNUSUAL)
 
 
 @rule(C.WHERE, C.SET)
@@ -154,7 +154,8 @@ def where(context: Context, _: str, thing: Nominal) -> Iterable[Made]:
     """The smallest thing that holds it, or else the cell of its row that says where."""
     if (thing.is_plural and thing.form is not Form.NAME) or thing.is_clause or thing.form is Form.VAGUE:
         return
-    schema, router = context.schema, context.router
+    schema = context.schema
+    router = context.router
     steps = [each for each in thing.sort.steps if router.direction_of(each) == INSIDE]
     if steps := [each for each in steps if not thing.sort.examples or each in thing.sort.own_steps]:
         step = max(steps, key=lambda each: schema.ends(thing.sort, each).size)
@@ -164,7 +165,7 @@ def where(context: Context, _: str, thing: Nominal) -> Iterable[Made]:
         choices = (
             context.properties.named(thing.sort, schema.lexicon.senses(word)) for word in everyday.WHEREABOUTS
         )
-        yield from values_of(thing, next(filter(None, choices), None), 0.1)
+        yield from values_of(thing, next(filter(None, choices), None), costs.SLIGHT)
 
 
 @rule(C.WHERE, C.GAPPED)
@@ -189,14 +190,15 @@ def property_of_anything(context: Context, term: Relation) -> Iterable[Made]:
                 yield (
                     C.VALUES,
                     owners,
-                    sense.cost + NO_OWNER_COST * (1 if sort.is_helper or sort.is_untyped else 2),
+                    sense.cost + costs.UNLIKELY * (1 if sort.is_helper or sort.is_untyped else 2),
                 )
 
 
 @rule(C.SUPERLATIVE, C.VALUES)
 def extreme_value(context: Context, degree: Degree, values: Nominal) -> Iterable[Made]:
     """ "The highest salary in Sales"."""
-    measure, is_most = values.asked[0], (degree.sign == ">") != bool(degree.scale and degree.scale.dates)
+    measure = values.asked[0]
+    is_most = (degree.sign == ">") != bool(degree.scale and degree.scale.dates)
     is_measure = measure.is_date or context.properties.is_number(measure.literals[0].predicate)
     if (
         is_measure
@@ -204,7 +206,11 @@ def extreme_value(context: Context, degree: Degree, values: Nominal) -> Iterable
         and values.form is not Form.NAME
         and not isinstance(values.node, Top)
     ):
-        yield C.VALUES, values._replace(node=Top(values.node, measure, is_most, degree.how_many or 1)), 0.2
+        yield (
+            C.VALUES,
+            values._replace(node=Top(values.node, measure, is_most, degree.how_many or 1)),
+            costs.OTHER_FORM,
+        )
 
 
 @rule(C.TERM, C.GAPPED)

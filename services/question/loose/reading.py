@@ -47,7 +47,7 @@ def quote_names(words: Words, tokens: list[Token], stretches: list[tuple[int, in
         (position, position + 2)
         for position, token in enumerate(tokens[:-1])
         if (token.word in en.EXCLUDING or is_decisive(token))
-        and not ((after := words.meaning(tokens[position + 1])).kinds or after.predicates)
+        and ((position == 0 and token.word == "no") or not _is_a_term(words, tokens[position + 1]))
     ]
     for first, last in [(0, len(tokens)), *runs] if runs else ():
         run = tokens[first:last]
@@ -62,6 +62,11 @@ def quote_names(words: Words, tokens: list[Token], stretches: list[tuple[int, in
                 *tokens[last:],
             ]
     return tokens
+
+
+def _is_a_term(words: Words, token: Token) -> bool:
+    meaning = words.meaning(token)
+    return bool(meaning.kinds or meaning.predicates)
 
 
 def _is_in_a_name(words: Words, run: list[Token], *, is_whole: bool) -> bool:

@@ -15,6 +15,7 @@ from ...model.words import query_words, split_camel_case
 from ...native.arrays import distinct, is_among
 from ...native.jit import Array
 from ...retriever.inference.wholes import whole_of
+from ...retriever.sets.texts import rows_valued
 from ..english import cues as en
 from ..tokens import Token, split_tokens
 from .forms import abbreviations_of
@@ -157,6 +158,9 @@ def _is_qualified_by(index: Index, place: int, tokens: list[Token]) -> bool:
         return bool((grades[near] <= NAME_PART).any() or in_code.any())
 
     words = [token for token in tokens if token.word not in en.INSIDE] or tokens
+    if len(words) == 1 and words[0].word in en.STOP_WORDS:
+        # The ON of "Cambridge, ON" is a code, so it must be all of a name or a value.
+        return bool(len(rows_valued(index, codes, words[0].word)))
     return all(terms and is_found(terms) for terms in _terms_of(index, words))
 
 

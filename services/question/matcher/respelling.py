@@ -138,8 +138,9 @@ def _in_another_alphabet(index: Index, word: str) -> str | None:
     letters, waiting, steps = index.once(_letters_by_sound), [("", word)], 0
     while waiting and steps < _MOST_STEPS:
         start, rest = waiting.pop()
-        if not rest and index.words.find(start):
-            return start
+        for ending in addresses.SILENT_ENDINGS if not rest else ():
+            if index.words.find(start + ending):
+                return start + ending
         for size in range(not start, min(len(rest), 4) + 1):
             for letter in letters.get(rest[:size], ()):
                 if size or start[0] <= letter < chr(ord(start[0]) + 0x80) or letter in addresses.OTHER_SOUNDS:

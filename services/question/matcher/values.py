@@ -1,7 +1,7 @@
 """Finds the literals that hold some words, and the predicates under which those words are a whole value."""
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,9 @@ from ..tokens import Token
 
 # Of more literals than this, a sample tells what the words can mean.
 _MOST_ROWS, _MOST_PREDICATES = 4_096, 3
+
+
+_RUNS_KEPT = 2_048
 
 
 class Spelled(NamedTuple):
@@ -49,7 +52,23 @@ class Value(NamedTuple):
 
 
 def holders_of(index: Index, run: list[Token]) -> Holders | None:
-    """None if no literal holds them all."""
+    """None if no literal holds them all. It is kept while the index is open."""
+    return index.once(_remembered)(tuple(Token(own.typed, own.word, is_quoted=own.is_quoted) for own in run))
+
+
+def _remembered(index: Index) -> Callable[[tuple[Token, ...]], Holders | None]:
+    return lru_cache(_RUNS_KEPT)(partial(_holders, index))
+
+
+def _holders(index: Index, run: tuple[Token, ...]) -> Holders | None:
+    found = _spelled_so(index, run)
+    if any(token.typed.lower() != token.word and not token.typed.isalnum() for token in run):
+        # "Children's" is also written without its apostrophe.
+        found += _spelled_so(index, tuple(token._replace(typed=token.word) for token in run))
+    return Holders(found) if found else None
+
+
+def _spelled_so(index: Index, run: tuple[Token, ...]) -> list[Spelled]:
     first, last = run[:-1], run[-1]
     endings = [] if last.is_quoted else inflection.singulars(last.word) or inflection.plurals(last.word)
     before, found = [word for token in first for word in query_words(token.typed)], []
@@ -64,7 +83,7 @@ def holders_of(index: Index, run: list[Token]) -> Holders | None:
             if len(rows := reduce(shared, (each for each, _ in lists[1:]), rows)):
                 key = " ".join([*(token.word for token in first), ending or last.word])
                 found.append(Spelled(key, lists[0][1], rows, weight, ending is not None))
-    return Holders(found) if found else None
+    return found
 
 
 def values_among(index: Index, holders: Holders, typed: str) -> Iterator[Value]:

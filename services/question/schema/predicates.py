@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +14,20 @@ from ...index.stems import english_stem
 from ...model.spellings import spell
 from ...model.tree import AXES
 from ...model.words import name_as_words
+from .. import costs
 from ..english import everyday, scales
 from ..english.operators import FILLERS, PREPOSITIONS
 from ..english.ordinary import ORDINARY
 
 # Only so many of the commonest predicates are known by parts of their names, and in other words.
 _MOST_PREDICATES = 3_000
-_SYNONYM_COST, _PART_COST, _UNSAID_WORD_COST, _OTHER_FORM_COST, _ALIAS_COST = 0.45, 0.35, 0.3, 0.15, 0.1
-_MOST_UNSAID_WORDS, _MOST_SENSES, _SHORTEST_STEM, _PHRASES_KEPT = 2, 16, 3, 4_096
+_MOST_UNSAID_WORDS = 2
+_MOST_SENSES = 16
+_SHORTEST_STEM = 3
+_PHRASES_KEPT = 4_096
 _GENERIC_WORDS = everyday.TIME_WORDS | everyday.PLACE_WORDS
+# It stands for the words after "per", which add as little as a generic one.
+_A_RATE = "time"
 _PREPOSITIONS = PREPOSITIONS - {"as", "after", "about"}
 
 
@@ -88,7 +94,8 @@ class Sense(NamedTuple):
 
 class Lexicon:
     def __init__(self, index: Index) -> None:
-        self._index, self._by_stem = index, defaultdict[str, list[Name]](list)
+        self._index = index
+        self._by_stem = defaultdict[str, list[Name]](list)
         self._words = set[str]()
         self.senses = lru_cache(_PHRASES_KEPT)(self._senses)
         self.words_of = lru_cache(None)(self._words_of)
@@ -101,7 +108,8 @@ class Lexicon:
                 self._by_stem[stem].append(name)
 
     def _keys(self) -> list[tuple[int, str]]:
-        index, commonest = self._index, None
+        index = self._index
+        commonest = None
         if len(index.predicates) > _MOST_PREDICATES:
             tables = (index.schema.relationships(), index.schema.properties)
             counts = sum(np.bincount(each[:, 1], each[:, -1], len(index.predicates)) for each in tables)
@@ -134,9 +142,9 @@ class Lexicon:
     def _senses(self, text: str) -> tuple[Sense, ...]:
         """The names that these words may stand for, cheapest first."""
         typed = phrase_of(text.split())
-        found = self._matching(typed, 0.0) or self._matching(self._abbreviated(typed), _SYNONYM_COST)
+        found = self._matching(typed, 0.0) or self._matching(self._abbreviated(typed), costs.SECOND_SENSE)
         predicates = self._index.names.called(text, KeyRole.PREDICATE)
-        if predicates and not any(each.cost <= _ALIAS_COST for each in found):
+        if predicates and not any(each.cost <= costs.SLIGHT for each in found):
             found += [Sense(_name(predicate, text, False), 0.0) for predicate in predicates]
         found += self._by_synonyms(typed)
         core = [word for word in typed.words if word not in _GENERIC_WORDS]
@@ -147,7 +155,7 @@ class Lexicon:
                 if everyday.PLACE_WORDS.isdisjoint(typed.words)
                 else everyday.TIME_WORDS
             )
-            senses = self._matching(phrase_of(core), _PART_COST) + self._by_synonyms(phrase_of(core))
+            senses = self._matching(phrase_of(core), costs.UNUSUAL) + self._by_synonyms(phrase_of(core))
             found += [
                 each
                 for each in senses
@@ -159,7 +167,7 @@ class Lexicon:
         return tuple(best.values())[:_MOST_SENSES]
 
     def _by_synonyms(self, typed: Phrase) -> list[Sense]:
-        senses = (each for other in _synonyms(typed) for each in self._matching(other, _SYNONYM_COST))
+        senses = (each for other in _synonyms(typed) for each in self._matching(other, costs.SECOND_SENSE))
         return [each._replace(is_synonym=True) for each in senses]
 
     def _abbreviated(self, typed: Phrase) -> Phrase:
@@ -180,24 +188,30 @@ class Lexicon:
         is_one_word = len(typed.words) == 2 and stem_of(joined := "".join(typed.words)) in self._by_stem
         found = self._matching(phrase_of([joined]), cost) if is_one_word else []
         for name in min((self._by_stem.get(stem, []) for stem in sorted(typed.stems)), key=len, default=[]):
-            unsaid = [word for word in name.phrase.words if stem_of(word) not in typed.stems]
+            # A price per night is a price.
+            named = takewhile(lambda word: word != "per", name.phrase.words)
+            unsaid = [word for word in named if stem_of(word) not in typed.stems]
+            if "per" in name.phrase.words and "per" not in typed.words:
+                unsaid.append(_A_RATE)
             if typed.stems <= name.phrase.stems and len(unsaid) <= _MOST_UNSAID_WORDS:
                 specific = sum(word not in _GENERIC_WORDS for word in unsaid)
                 own = (
                     cost
-                    + _UNSAID_WORD_COST * specific
-                    + _PART_COST * (specific > 0)
-                    + 0.1 * (len(unsaid) - specific)
+                    + costs.UNUSUAL * specific
+                    + (costs.UNUSUAL if specific > 0 else 0.0)
+                    + costs.SLIGHT * (len(unsaid) - specific)
                 )
                 # The last word says what a thing is: population growth is no population.
-                own += _PART_COST * (
-                    name.phrase.words[-1] in unsaid and name.phrase.words[-1] not in _GENERIC_WORDS
+                own += (
+                    costs.UNUSUAL
+                    if name.phrase.words[-1] in unsaid and name.phrase.words[-1] not in _GENERIC_WORDS
+                    else 0.0
                 )
-                own += _OTHER_FORM_COST * (not cost and not _is_said(typed.words, name.phrase.words))
+                own += costs.OTHER_FORM if not cost and not _is_said(typed.words, name.phrase.words) else 0.0
                 own += (
                     preposition_cost(typed.preposition, name.phrase.preposition) if typed.preposition else 0
                 )
-                found.append(Sense(name, own + _ALIAS_COST * name.is_alias))
+                found.append(Sense(name, own + (costs.SLIGHT if name.is_alias else 0.0)))
         return found
 
     def _containment(self, predicate: int) -> int:
@@ -249,8 +263,12 @@ def _is_said(typed: tuple[str, ...], own: tuple[str, ...]) -> bool:
 def preposition_cost(typed: str, own: str) -> float:
     """What flows into a lake does not flow through it."""
     if typed == own or not (typed and own):
-        return 0.0 if typed == own else 0.1
-    return 1.5 if {typed, own} <= {"into", "through", "from", "to", "under", "over", "against"} else 0.25
+        return 0.0 if typed == own else costs.SLIGHT
+    return (
+        costs.FORCED
+        if {typed, own} <= {"into", "through", "from", "to", "under", "over", "against"}
+        else costs.UNUSUAL
+    )
 
 
 def _synonyms(typed: Phrase) -> list[Phrase]:

@@ -14,13 +14,14 @@ from ...retriever.inference.implications import literal_predicates
 from ...retriever.inference.numbers import number_counts, numbers_of
 from ...retriever.sets.measures import count_dates
 from ...vocabularies.roles import UNKNOWN_VALUE
+from .. import costs
 from ..english import everyday, scales
 from ..english.scales import Scale
 from .predicates import Sense
 from .sorts import Schema, Sort
 
-_RANK_COST, _RARITY_COST, _FOREIGN_COST, _BORROWED_COST, _DATE_COST = 0.2, 0.3, 0.8, 0.3, 0.3
-_CHOICES_KEPT, _LITERALS_TRIED = 8_192, 16
+_CHOICES_KEPT = 8_192
+_LITERALS_TRIED = 16
 
 
 class Choice(NamedTuple):
@@ -36,8 +37,10 @@ def _cheapest(choices: Iterable[Choice | None]) -> Choice | None:
 
 class Properties:
     def __init__(self, index: Index) -> None:
-        self._index, self._schema = index, index.once(Schema)
-        self._lexicon, self._number_counts = self._schema.lexicon, number_counts(index)
+        self._index = index
+        self._schema = index.once(Schema)
+        self._lexicon = self._schema.lexicon
+        self._number_counts = number_counts(index)
         self._dated = {
             each for iri in index.manifest.report["date_predicates"] for each in index.predicates.find(iri)
         }
@@ -121,12 +124,12 @@ class Properties:
         is_date = wants != "number" and self.is_date(predicate)
         if wants and not (is_date or (wants != "date" and self.is_number(predicate))):
             return None
-        cost = sense.cost + _RARITY_COST * (1 - min(sort.literals[predicate], 1))
+        cost = sense.cost + costs.UNUSUAL * (1 - min(sort.literals[predicate], 1))
         is_foreign = sort.examples and predicate not in sort.own_literals
-        cost += _FOREIGN_COST if is_foreign and (sort.is_untyped or len(sort.examples) == 1) else 0
+        cost += costs.DOUBTFUL if is_foreign and (sort.is_untyped or len(sort.examples) == 1) else 0
         if (said := self._end_named(predicate)) is not None and is_most is not None:
             # "The highest elevation" is `highestElevation` in full.
-            cost += -min(sense.cost, 0.6) if said == is_most else 1
+            cost += -min(sense.cost, costs.DOUBTFUL) if said == is_most else 1
         return Choice(cost, Property((Literal(predicate),), is_date))
 
     def _of_helper(self, sort: Sort, sense: Sense, wants: str) -> Choice | None:
@@ -144,7 +147,7 @@ class Properties:
         if not usable:
             return self._of_helper(sort, sense, "date") if wants in ("", "measure") else None
         literal = Literal(max(usable, key=helper.literals.__getitem__), (step,))
-        return Choice(sense.cost + _BORROWED_COST, Property((literal,), is_date))
+        return Choice(sense.cost + costs.UNUSUAL, Property((literal,), is_date))
 
     def _end_named(self, predicate: int) -> bool | None:
         return scales.SUPERLATIVES.get(next(iter(self._lexicon.words_of(predicate)), ""))
@@ -164,18 +167,18 @@ class Properties:
             and self.is_number(sense.name.predicate)
             and sense.name.predicate in self._schema.ends(sort, step).literals
         ]
-        return Choice(_BORROWED_COST, Property(tuple(dict.fromkeys(literals)))) if literals else None
+        return Choice(costs.UNUSUAL, Property(tuple(dict.fromkeys(literals)))) if literals else None
 
     def _on_scale(self, sort: Sort, scale: Scale, is_most: bool | None = None) -> Choice | None:
         choices = []
         for wants, words in (("number", scale.properties), ("date", scale.dates)):
             for rank, word in enumerate(words):
                 if choice := self.named(sort, self._lexicon.senses(word), wants, is_most):
-                    cost = choice.cost + _RANK_COST * rank + _DATE_COST * (wants == "date")
+                    cost = choice.cost + costs.OTHER_FORM * rank + (costs.UNUSUAL if wants == "date" else 0.0)
                     choices.append(Choice(cost, choice.property, is_inverse=wants == "date"))
         best = _cheapest(choices) or (self._any_date(sort) if scale.dates else None)
         # That a kind's size is its population is no doubt about the reading.
-        return best and best._replace(cost=min(best.cost, 0.3 + best.cost / 5))
+        return best and best._replace(cost=min(best.cost, costs.UNUSUAL + best.cost / 5))
 
     def _any_date(self, sort: Sort) -> Choice | None:
         dated = [
@@ -183,5 +186,7 @@ class Properties:
         ]
         best = max(dated, key=sort.literals.__getitem__, default=None)
         return (
-            None if best is None else Choice(1.0, Property((Literal(best),), is_date=True), is_inverse=True)
+            None
+            if best is None
+            else Choice(costs.UNLIKELY, Property((Literal(best),), is_date=True), is_inverse=True)
         )

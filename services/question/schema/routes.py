@@ -13,19 +13,26 @@ from ...model.tree import Route, Step, reversed_route
 from ...native.arrays import run_starts
 from ...native.jit import Array
 from ...vocabularies.roles import TABLE_LINK
+from .. import costs
 from .sorts import Schema, Sort, step_of
 
 # What the words say of an unnamed link: the thing is in the other, or holds it, or either.
-INSIDE, HOLDING, ANYHOW = 1, -1, 0
+INSIDE = 1
+HOLDING = -1
+ANYHOW = 0
 
-_COSTS_BY_STEPS = (0.0, 0.3, 0.9, 1.8)
-# For a route that is no containment where the words ask for one, and for one that is the opposite.
-_UNLIKE_COST, _OPPOSITE_COST = 0.7, 1.3
-_CONTAINMENT_WEIGHT, _HELPER_WEIGHT = 4.0, 3.0
+_COSTS_BY_STEPS = (0.0, costs.UNUSUAL, costs.UNLIKELY, costs.FORCED)
+_CONTAINMENT_WEIGHT = 4.0
+_HELPER_WEIGHT = 3.0
+# For a step that the named things do not take themselves. What they lie in may still be taken from them.
+_FOREIGN_WEIGHT = 0.001
+_FOREIGN_CONTAINMENT_WEIGHT = 0.05
 # Another predicate joins the commonest if it has this share of its links.
 _RIVAL_SHARE = 0.6
-_MIDDLES_TRIED, _STEPS_COMPARED, _ROWS_COMPARED, _ROUTES_KEPT = 5, 8, 20_000, 8_192
-_BRIDGE_COST, _DOWNWARD_COST = 0.6, 0.5
+_MIDDLES_TRIED = 5
+_STEPS_COMPARED = 8
+_ROWS_COMPARED = 20_000
+_ROUTES_KEPT = 8_192
 # What is said of a country's towns is meant too, if it is said of towns so many times as often.
 _FINER_DOMINANCE = 6
 
@@ -91,10 +98,11 @@ class Router:
     def _fit_cost(self, direction: int, wanted: int) -> float:
         if wanted == ANYHOW or direction == wanted:
             return 0.0
-        return _OPPOSITE_COST if direction else _UNLIKE_COST if wanted == INSIDE else 0.1
+        return costs.UNLIKELY if direction else costs.DOUBTFUL if wanted == INSIDE else costs.SLIGHT
 
     def _direct(self, start: Sort, end: Sort, wanted: int) -> Way | None:
-        counts, lexicon = self.schema.between(start, end), self._lexicon
+        counts = self.schema.between(start, end)
+        lexicon = self._lexicon
         commonest = heapq.nlargest(_STEPS_COMPARED, counts, key=counts.__getitem__)
         # A rare step may still be the one, if it is a containment or the things themselves take it.
         likely = {*commonest, *start.own_steps, *(step.reversed() for step in end.own_steps)}
@@ -116,7 +124,9 @@ class Router:
                 for each, own in ((start, step), (end, step.reversed()))
                 if each.is_untyped or len(steps) > 1
             )
-            return steps[step] * weight * ((0.05 if wanted == INSIDE else 0.001) if is_foreign else 1)
+            if is_foreign:
+                weight *= _FOREIGN_CONTAINMENT_WEIGHT if wanted == INSIDE else _FOREIGN_WEIGHT
+            return steps[step] * weight
 
         merits = {step: merit(step) for step in steps}
         best = max(merits, key=merits.__getitem__)
@@ -138,7 +148,8 @@ class Router:
         codes, classes, counts = self.schema.relationships.commonest(sort.numbers, _ROWS_COMPARED)
         class_count = self.schema.untyped + 1
         keys, groups = np.unique(classes.astype(np.int64) << 32 | codes ^ (not is_start), return_inverse=True)
-        classes, codes = keys >> 32, keys & 0xFFFFFFFF
+        classes = keys >> 32
+        codes = keys & 0xFFFFFFFF
         fan_out = np.bincount(groups, counts) / (
             sort.size if is_start else np.maximum(self.schema.class_sizes[classes], 1)
         )
@@ -148,7 +159,8 @@ class Router:
         order = np.lexsort((-weights, classes))
         order = order[run_starts(classes[order])]
         options = _Options(np.zeros(class_count, np.int64), np.zeros(class_count))
-        options.codes[classes[order]], options.weights[classes[order]] = codes[order], weights[order]
+        options.codes[classes[order]] = codes[order]
+        options.weights[classes[order]] = weights[order]
         return options
 
     def _weight_of(self, code: int, wanted: int) -> float:
@@ -166,7 +178,8 @@ class Router:
 
     def _joined(self, start: Sort, end: Sort, wanted: int) -> Iterator[tuple[float, Route, int]]:
         """The weight, the two steps and the class between them, for the best few such classes."""
-        first, second = self._options(start, wanted, True), self._options(end, wanted, False)
+        first = self._options(start, wanted, True)
+        second = self._options(end, wanted, False)
         weights = first.weights * second.weights
         for middle in np.argsort(-weights, kind="stable")[:_MIDDLES_TRIED].tolist():
             route = step_of(int(first.codes[middle])), step_of(int(second.codes[middle]))
@@ -193,7 +206,11 @@ class Router:
             directions.pop() if len(directions) == 1 else ANYHOW if directions or any(helpers) else wanted
         )
         steps = len(route) - sum(helpers)
-        cost = _COSTS_BY_STEPS[steps] + 0.1 * sum(helpers) + self._fit_cost(direction, wanted) * (steps > 1)
+        cost = (
+            _COSTS_BY_STEPS[steps]
+            + costs.SLIGHT * sum(helpers)
+            + self._fit_cost(direction, wanted) * (steps > 1)
+        )
         return Way((tuple(map(self.repeated, route)),), cost, direction, is_direct=steps == 1)
 
     def _two_steps(self, start: Sort, end: Sort, wanted: int) -> Way | None:
@@ -201,7 +218,8 @@ class Router:
         return best and self._way(best[1], (best[2],), wanted)
 
     def _three_steps(self, start: Sort, end: Sort, wanted: int) -> Way | None:
-        first, found = self._options(start, wanted, True), []
+        first = self._options(start, wanted, True)
+        found = []
         for middle in np.argsort(-first.weights, kind="stable")[:_MIDDLES_TRIED].tolist():
             step = step_of(int(first.codes[middle]))
             for weight, rest, second in (
@@ -225,7 +243,8 @@ class Router:
 
     def _bridged(self, start: Sort, step: Step, end: Sort) -> Way | None:
         """By way of a helper, or of what holds an end: a town speaks as its country does."""
-        schema, ways = self.schema, []
+        schema = self.schema
+        ways = []
         if step in start.steps and (bridge := self._bridge(schema.ends(start, step), end, step)):
             ways.append(bridge._replace(routes=tuple((step, *route) for route in bridge.routes)))
         if (back := step.reversed()) in end.steps and (
@@ -244,7 +263,9 @@ class Router:
                 and way.routes[0][0] != arrival.reversed()
             ):
                 cost = way.cost + (
-                    0 if middle.is_helper else _BRIDGE_COST + _DOWNWARD_COST * (wanted == HOLDING)
+                    0
+                    if middle.is_helper
+                    else costs.DOUBTFUL + (costs.SECOND_SENSE if wanted == HOLDING else 0.0)
                 )
                 ways.append(Way(way.routes, cost, is_direct=middle.is_helper and way.is_direct))
         return min(ways, key=lambda way: way.cost, default=None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...model.lazy import lazy_pattern
 from ...model.tree import Valued
+from .. import costs
 from ..english import chatter
 from ..phrases import Bound, Category, Quantity, Span
 from ..schema.sorts import Schema
@@ -18,7 +19,6 @@ _ASKING = [
 ]
 _BEFORE_A_TOWN = lazy_pattern(rf"\b{chatter.BEFORE_A_TOWN}$")
 _SEVERAL = lazy_pattern(chatter.SEVERAL)
-_USUAL_TOWN_COST = 0.1
 
 
 def _text(tokens: list[Token]) -> str:
@@ -61,7 +61,7 @@ def forgive_usual_town(
             before = next(_found(_BEFORE_A_TOWN, _text(tokens[:start])), None)
             if before or [each.word for each in tokens[end : end + 1]] == ["has"]:
                 first = before[0] if before else start
-                skip_costs[first:end] = [0.0] * (end - first - 1) + [_USUAL_TOWN_COST]
+                skip_costs[first:end] = [0.0] * (end - first - 1) + [costs.SLIGHT]
                 # "In the north of" still needs its town.
                 idle.update(range(first, start if tokens[first].word == "of" else end))
     return [span for span in spans if not idle.issuperset(range(span.start, span.end))]

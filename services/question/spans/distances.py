@@ -10,14 +10,7 @@ from ..english import cues as en
 from ..english.operators import MULTIPLIERS, NUMBERS
 from .quantities import either
 
-_WORDS = {
-    **NUMBERS,
-    **dict(zip(["thirteen", "fourteen"], (13, 14), strict=True)),
-    **dict(zip(["sixteen", "seventeen", "eighteen", "nineteen"], range(16, 20), strict=True)),
-    **dict(zip(["sixty", "seventy", "eighty", "ninety"], range(60, 100, 10), strict=True)),
-    "a": 1,
-    "an": 1,
-}
+_WORDS = {**NUMBERS, "a": 1, "an": 1}
 _FRACTIONS = {"half": 0.5, "quarter": 0.25, "third": 1 / 3, "three quarters": 0.75}
 _FIGURES = (
     r"-?(?:\d{1,3}(?:[ \u00a0\u202f']\d{3})+(?![\d/])|(?:\d+\s+)?\d+/\d+|\d*\s?[½¼¾⅓]|[.,]?\d+(?:[.,]\d+)*)"

@@ -9,14 +9,16 @@ from ...index.grades import KeyRole
 from ...model.tree import Kind, Related, Route, Step, Things
 from ...native.jit import Array
 from ...retriever.sets.kinds import classes_of
+from .. import costs
 from ..english import everyday, inflection, operators
 from ..matcher.meanings import Meaning
 from ..phrases import Form, Nominal
 from ..schema.sorts import Schema, Sort
 from ..tokens import Token
-from .costs import FORM_COST, SYNONYM_COST, Found
+from .named import Found
 
-_THINGS_COMPARED, _EDGES_SAMPLED, _ROLE_COST = 40, 2_000, 0.25
+_THINGS_COMPARED = 40
+_EDGES_SAMPLED = 2_000
 
 _OTHER_KINDS = defaultdict[str, list[str]](list)
 for _line in everyday.KINDS:
@@ -26,16 +28,15 @@ for _line in everyday.KINDS:
 
 class KindTagger:
     def __init__(self, schema: Schema) -> None:
-        self._schema, self._index = schema, schema.index
+        self._schema = schema
+        self._index = schema.index
 
     def kinds(
         self, meaning: Meaning, key: str, typed: str, is_plural: bool, is_indefinite: bool
     ) -> Iterator[Found]:
         least = min((cost for _, cost in meaning.classes), default=0)
-        classes, cost = (
-            {each for own, cost in meaning.classes if cost == least for each in own},
-            FORM_COST * least,
-        )
+        classes = {each for own, cost in meaning.classes if cost == least for each in own}
+        cost = costs.DOUBTFUL * least
         # "Ordered" is no order.
         if least > 1 and inflection.is_participle(key):
             return
@@ -43,15 +44,17 @@ class KindTagger:
             singulars = (key, *inflection.singulars(key))
             others = [other for each in singulars for other in _OTHER_KINDS.get(each, ())]
             if numbered := {each for singular in singulars for each in self._numbered_classes(singular)}:
-                classes, cost = numbered, 0.0
+                classes = numbered
+                cost = 0.0
             elif similar := {
                 each
                 for other in others
                 for each in self._index.names.called(other, KeyRole.CLASS) or self._numbered_classes(other)
             }:
-                classes, cost = similar, SYNONYM_COST
+                classes = similar
+                cost = costs.SECOND_SENSE
         # "People" is as good as "who", which loses none that the data has failed to call a person.
-        cost += FORM_COST * (key in operators.PEOPLE)
+        cost += costs.DOUBTFUL if key in operators.PEOPLE else 0.0
         sort = self._schema.of_kind(kind := Kind(tuple(sorted(classes)), typed)) if classes else None
         size = classes_of(self._index, kind).size if classes else 0
         if size and sort:
@@ -66,7 +69,7 @@ class KindTagger:
             or {each for each in self._index.names.called(key, KeyRole.NAME) if is_indefinite}
         )
         if things and (role := self._role(sorted(things), size, typed, is_plural)):
-            yield role, cost + _ROLE_COST
+            yield role, cost + costs.UNUSUAL
 
     def _numbered_classes(self, key: str) -> list[int]:
         """A class may be named after one sense of a word, by its number: `County108546183`."""
@@ -83,13 +86,15 @@ class KindTagger:
 
     def _role(self, things: list[int], members: int, typed: str, is_plural: bool) -> Nominal | None:
         """Those with the role link to it themselves if it is a common noun, or else by way of a helper."""
-        schema, things = self._schema, things[:_THINGS_COMPARED]
+        schema = self._schema
+        things = things[:_THINGS_COMPARED]
         if not (usual := self._usual_link(np.array(things, np.int64), members)):
             return None
         route: Route = (usual[0],)
         sort = schema.of_things(usual[1])
         if sort.is_helper and (further := self._usual_link(usual[1][:_THINGS_COMPARED], 0)):
-            route, sort = (further[0], *route), schema.of_things(further[1])
+            route = (further[0], *route)
+            sort = schema.of_things(further[1])
         elif not (things := [each for each in things if self._index.labels.of(each)[:1].islower()]):
             return None
         return Nominal(
@@ -117,4 +122,4 @@ class KindTagger:
             else []
         )
         sort = self._schema.of_kind(Kind(tuple(said))) if said else None
-        return SYNONYM_COST * bool(sort and sort.classes and not sort.overlaps(name.sort))
+        return costs.SECOND_SENSE if sort and sort.classes and not sort.overlaps(name.sort) else 0.0

@@ -13,23 +13,29 @@ from ...native.arrays import distinct
 from ...native.jit import Array
 from ...retriever.inference.wholes import as_wholes
 from ...retriever.matches.sources import Named
+from .. import costs
 from ..english import everyday
 from ..matcher.meanings import Meaning, key_meaning
 from ..matcher.values import Holders
 from ..phrases import Form, Nominal
 from ..schema.sorts import Schema
 from ..tokens import Token
-from .costs import ALIAS_COST, FORM_COST, Found
 
-_NAMESAKES_COMPARED, _GROUPS_KEPT = 40, 4
+_NAMESAKES_COMPARED = 40
+_GROUPS_KEPT = 4
 # A bare name also stands for the namesakes of its kind that are this prominent beside the first.
-_PEER_SHARE, _UNTYPED_PEER_SHARE = 0.1, 0.9
-_OBSCURITY_COST, _PARTIAL_COST = 0.3, 1.6
+_PEER_SHARE = 0.1
+_UNTYPED_PEER_SHARE = 0.9
+
+
+# A meaning, and its cost.
+Found = tuple[Nominal, float]
 
 
 class NameTagger:
     def __init__(self, schema: Schema) -> None:
-        self._schema, self._index = schema, schema.index
+        self._schema = schema
+        self._index = schema.index
 
     def names(self, meaning: Meaning, run: list[Token], key: str, typed: str) -> Iterator[Found]:
         if run[-1].is_possessive:
@@ -37,7 +43,7 @@ class NameTagger:
                 self._index, [*run[:-1], run[-1]._replace(word=run[-1].word[:-1], typed=run[-1].typed[:-2])]
             )
         named = [
-            (each, FORM_COST * each.cost)
+            (each, costs.DOUBTFUL * each.cost)
             for each in meaning.sources
             if isinstance(each, Named) and each.is_name
         ]
@@ -50,13 +56,13 @@ class NameTagger:
 
     def _called(self, keys: Iterable[str]) -> list[tuple[Named, float]]:
         runs = ((key, run) for key in keys for run in self._index.names.look_up(key)[0])
-        return [(Named(key, run, 0), 0.1) for key, run in runs if run.role <= KeyRole.OTHER_NAME]
+        return [(Named(key, run, 0), costs.SLIGHT) for key, run in runs if run.role <= KeyRole.OTHER_NAME]
 
     def _holders(self, named: list[tuple[Named, float]]) -> list[tuple[Array, float]]:
         return [
             (
                 self._index.names.numbers(each.entries),
-                cost + ALIAS_COST * (each.entries.role is KeyRole.OTHER_NAME),
+                cost + (costs.UNUSUAL if each.entries.role is KeyRole.OTHER_NAME else 0.0),
             )
             for each, cost in named
         ]
@@ -65,31 +71,33 @@ class NameTagger:
         index = self._index
         rows = holders.rows[index.labels.are_names(holders.rows)]
         return self._grouped(
-            [(distinct(index.literals.owners(rows)), _PARTIAL_COST + doubt)], typed, is_partial=True
+            [(distinct(index.literals.owners(rows)), costs.FORCED + doubt)], typed, is_partial=True
         )
 
     def _grouped(
         self, named: list[tuple[Array, float]], typed: str, is_partial: bool = False
     ) -> Iterator[Found]:
         """Namesakes of one kind are one meaning. A meaning costs more as it is less well known."""
-        index, schema = self._index, self._schema
-        prominence, links = index.names.prominence, index.weighted_links
-        costs: dict[int, float] = {}
+        index = self._index
+        schema = self._schema
+        prominence = index.names.prominence
+        links = index.weighted_links
+        prices: dict[int, float] = {}
         for vertices, cost in sorted(named, key=lambda each: -each[1]):
             if len(vertices) > _NAMESAKES_COMPARED:
                 vertices = vertices[
                     np.argsort(-index.names.prominences(vertices), kind="stable")[:_NAMESAKES_COMPARED]
                 ]
-            costs |= dict.fromkeys(as_wholes(index, vertices).tolist(), cost)
+            prices |= dict.fromkeys(as_wholes(index, vertices).tolist(), cost)
         groups = defaultdict[tuple[int, float], list[int]](list)
-        for vertex in sorted(costs, key=lambda each: (-prominence(each), each)):
-            groups[schema.best_class(vertex), costs[vertex]].append(vertex)
+        for vertex in sorted(prices, key=lambda each: (-prominence(each), each)):
+            groups[schema.best_class(vertex), prices[vertex]].append(vertex)
         fame = {
             key: 1 + links.degree(first) + math.sqrt(prominence(first)) / 50
             for key, (first, *_) in groups.items()
         }
         total = {
-            key: key[1] + _OBSCURITY_COST * math.log10(max(fame.values()) / own) for key, own in fame.items()
+            key: key[1] + costs.UNUSUAL * math.log10(max(fame.values()) / own) for key, own in fame.items()
         }
         is_cut = any(len(vertices) > _NAMESAKES_COMPARED for vertices, _ in named)
         for key in sorted(total, key=total.__getitem__)[:_GROUPS_KEPT]:
@@ -101,5 +109,15 @@ class NameTagger:
             everyone = (
                 distinct(np.concatenate([each for each, _ in named])).tolist() if is_cut else sorted(members)
             )
-            node, namesakes = Things(tuple(sorted(peers)), typed), Things(tuple(everyone), typed)
-            yield Nominal(node, schema.of_things(node.vertices), Form.NAME, namesakes=namesakes), total[key]
+            node = Things(tuple(sorted(peers)), typed)
+            namesakes = Things(tuple(everyone), typed)
+            yield (
+                Nominal(
+                    node,
+                    schema.of_things(node.vertices),
+                    Form.NAME,
+                    namesakes=namesakes,
+                    is_part_of_name=is_partial,
+                ),
+                total[key],
+            )

@@ -1,10 +1,11 @@
-"""The words of the grammar, and what it costs to pass over each word of a question."""
+"""The words of the grammar, and what it skip_costs to pass over each word of a question."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...model.tree import Want
+from .. import costs
 from ..english import operators as op
 from ..english import scales
 from ..english.everyday import USUAL_OBJECTS
@@ -12,17 +13,18 @@ from ..phrases import Category, Degree, Span
 from ..schema.predicates import LIGHT_STEMS, stem_of
 from ..tokens import Token
 
-# A word whose skipping costs this much is reported as not understood.
-REPORTED_FROM, _CONTENT_COST, DECISIVE_COST = 2.0, 5.0, 7.0
-_LIGHT_VERB_COST, _WEAK_PHRASE_COST, _LONGEST_PHRASE = 0.9, 0.7, 6
+_LONGEST_PHRASE = 6
 _IDLE_STEMS = LIGHT_STEMS.difference(USUAL_OBJECTS)
 _SKIP_COSTS = {
     **dict.fromkeys(
-        (*op.PREPOSITIONS, "and", "but", "with", "us", "total", "overall", "whose", "named", "called"), 0.9
+        (*op.PREPOSITIONS, "and", "but", "with", "us", "total", "overall", "whose", "named", "called"),
+        costs.UNLIKELY,
     ),
-    **dict.fromkeys((*op.HAS, "having"), 0.7),
-    **dict.fromkeys(("both", "of", "that", "which", "who", "whom", "what", "where", "when"), 0.45),
-    **dict.fromkeys(("is", "are", "was", "were", "be", "been", "being", "became", "become"), 0.1),
+    **dict.fromkeys((*op.HAS, "having"), costs.DOUBTFUL),
+    **dict.fromkeys(
+        ("both", "of", "that", "which", "who", "whom", "what", "where", "when"), costs.SECOND_SENSE
+    ),
+    **dict.fromkeys(("is", "are", "was", "were", "be", "been", "being", "became", "become"), costs.SLIGHT),
     **dict.fromkeys(op.FILLERS, 0.0),
 }
 
@@ -51,7 +53,8 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
         Category.PREPOSITION: tuple(op.PREPOSITIONS),
         Category.RELATIVE: op.RELATIVES,
         Category.SAME: op.SAME,
-        Category.SORTED_BY: op.SORTED_BY + op.SORTED_DOWN_BY + op.SORTED_UP_BY,
+        Category.FOR_EACH: op.FOR_EACH,
+        Category.DISTINCT: op.DISTINCT,
         Category.THAN: ("than",),
         Category.WHEN: op.WHEN,
         Category.WHERE: op.WHERE,
@@ -62,6 +65,9 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
     add(op.SUM, Category.AGGREGATE, Want.SUM)
     add(op.AVERAGE, Category.AGGREGATE, Want.AVERAGE)
     add(op.TOP, Category.SUPERLATIVE, Degree(">", scales.SIZE, is_superlative=True))
+    add(op.BOTTOM, Category.SUPERLATIVE, Degree("<", scales.SIZE, is_superlative=True))
+    add(["commonest", *(f"most {word}" for word in op.COMMON)], Category.COMMONEST, ">")
+    add(["rarest", *(f"least {word}" for word in op.COMMON)], Category.COMMONEST, "<")
     for sign, most, more in ((">", op.MOST, op.MORE), ("<", op.LEAST, op.LESS)):
         add(most, Category.SUPERLATIVE, Degree(sign, is_superlative=True))
         add(more, Category.COMPARATIVE, Degree(sign))
@@ -85,10 +91,10 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
 
 _OPERATORS = _table()
 _OPENERS = {**dict.fromkeys(op.ASKS_WHETHER, Category.WHETHER), **dict.fromkeys(op.ASKS_IF_ANY, Category.ANY)}
-_FILLER_COSTS = {**dict.fromkeys(op.FILLER_PHRASES, 0.0), **dict.fromkeys(op.WEAK_PHRASES, _WEAK_PHRASE_COST)}
+_FILLER_COSTS = {**dict.fromkeys(op.FILLER_PHRASES, 0.0), **dict.fromkeys(op.WEAK_PHRASES, costs.DOUBTFUL)}
 _COMMANDS = frozenset(op.COMMANDS)
 GRAMMAR_WORDS = frozenset(
-    {*_SKIP_COSTS, *op.DECISIVE, "there"}
+    {*_SKIP_COSTS, *op.DECISIVE, *op.ALPHABETICAL, "there"}
     | {
         phrase
         for phrase, meanings in _OPERATORS.items()
@@ -109,6 +115,9 @@ DEMANDING = frozenset(
         Category.WHEN,
         Category.BOUND,
         Category.SAME,
+        Category.COMMONEST,
+        Category.BY_NAME,
+        Category.FROM_ONE_END,
         Category.OR,
     }
 )
@@ -126,7 +135,9 @@ def runs_of(tokens: list[Token]) -> Iterator[tuple[int, int, str]]:
 
 def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
     """Also gives the cost of skipping each token."""
-    costs, spans, opening = list(map(_skip_cost, tokens)), [], 0
+    skip_costs = list(map(_skip_cost, tokens))
+    spans = []
+    opening = 0
     for start, end, phrase in runs_of(tokens):
         before = tokens[start - 1].word if start else ""
         # The "least" of "at least" is no superlative.
@@ -140,39 +151,40 @@ def operator_spans(tokens: list[Token]) -> tuple[list[Span], list[float]]:
             and start + 1 < len(tokens)
             and before not in ("in", "at")
         ):
-            costs[start] = DECISIVE_COST
-        if phrase in op.POSSESSIVES and before in ("than", "not", *op.BE[:4]):
-            costs[start] = DECISIVE_COST
+            skip_costs[start] = costs.DECISIVE
+        if phrase in op.POSSESSIVES and before in ("than", "not", *op.TO_BE):
+            skip_costs[start] = costs.DECISIVE
         if (
             start == 1
             and phrase in (*op.EVERY, *op.EACH, "everyone", "everybody")
             and before in op.ASKS_WHETHER
         ):
             spans.append(Span(0, end - (phrase not in op.EVERY + op.EACH), Category.WHETHER_ALL, phrase))
-            costs[start], spans = (
-                DECISIVE_COST,
-                [each for each in spans if each.category is not Category.WHETHER],
-            )
+            skip_costs[start] = costs.DECISIVE
+            spans = [each for each in spans if each.category is not Category.WHETHER]
         is_new_sentence = tokens[start].typed.istitle() and [each.word for each in tokens[end : end + 1]] == [
             "the"
         ]
         is_command = (start <= opening or is_new_sentence) and phrase in _COMMANDS
         if is_command or phrase in _FILLER_COSTS:
+            if phrase in op.WEAK_PHRASES and before == "and":
+                # In "the names and locations of", it is asked for.
+                continue
             share = _FILLER_COSTS.get(phrase, 0.0) / (end - start)
-            costs[start:end] = [min(cost, share) for cost in costs[start:end]]
+            skip_costs[start:end] = [min(cost, share) for cost in skip_costs[start:end]]
             opening = max(opening, end) if start <= opening else opening
         if start and end == start + 2 and tokens[start].word in op.BE and tokens[start + 1].word == "there":
-            costs[start + 1] = 0.0
+            skip_costs[start + 1] = 0.0
         if start == 0 and phrase in _OPENERS:
             spans.append(Span(start, end, _OPENERS[phrase], phrase))
         if start <= opening and phrase in op.WHICH:
-            costs[start] = 0.0
+            skip_costs[start] = 0.0
         if start == 1 and phrase in op.WHICH and tokens[0].word in op.PREPOSITIONS:
-            costs[:2] = [0.1, 0.0]
+            skip_costs[:2] = [costs.SLIGHT, 0.0]
     # To drop these would answer another question than the one asked.
     if tokens and tokens[0].word in (*op.ASKS_WHETHER, *op.WHEN, "whose") and not opening:
-        costs[0] = REPORTED_FROM
-    return spans, costs
+        skip_costs[0] = costs.REPORTED
+    return spans, skip_costs
 
 
 _DECISIVE = frozenset(op.DECISIVE).union(
@@ -184,12 +196,12 @@ _DECISIVE = frozenset(op.DECISIVE).union(
 
 def _skip_cost(token: Token) -> float:
     if token.is_literal or token.word[0].isdigit() or token.word in op.MULTIPLIERS or is_decisive(token):
-        return DECISIVE_COST
+        return costs.DECISIVE
     if token.word in _SKIP_COSTS and not (
         len(token.typed) > 1 and token.typed.isupper() and token.word in op.FILLERS
     ):
         return _SKIP_COSTS[token.word]
-    return _LIGHT_VERB_COST if token.typed.islower() and stem_of(token.word) in _IDLE_STEMS else _CONTENT_COST
+    return costs.UNLIKELY if token.typed.islower() and stem_of(token.word) in _IDLE_STEMS else costs.UNREAD
 
 
 def is_decisive(token: Token) -> bool:

@@ -102,7 +102,8 @@ class Location:
 
     def found(self, where: Where, cue: Cue, end: int) -> None:
         if self.where.near is not None:
-            self.others[self.stretches[0]], self.where = self.where, Where()
+            self.others[self.stretches[0]] = self.where
+            self.where = Where()
         self.where = self.where._replace(near=where.near, correction=where.correction, label=where.label)
         self.reaches(cue.reach)
         self.stretches.insert(0, (cue.start, end))
@@ -155,11 +156,17 @@ class LocationFinder:
         self, index: Index, text: str, point: FoundPoint | None, deadline: Deadline, *, is_overridden: bool
     ) -> None:
         """If a flag overrides the place, it need not exist."""
-        self._index, self._text, self._point, self._deadline = index, text, point, deadline
-        self._is_overridden, self._location = is_overridden, Location()
+        self._index = index
+        self._text = text
+        self._point = point
+        self._deadline = deadline
+        self._is_overridden = is_overridden
+        self._location = Location()
 
     def find(self) -> Location:
-        location, unquoted, position = self._location, outside_quotes(self._text), 0
+        location = self._location
+        unquoted = outside_quotes(self._text)
+        position = 0
         for found in _cues(unquoted):
             if found.start() >= position:
                 position = self._read_cue(found)
@@ -173,7 +180,8 @@ class LocationFinder:
 
     def _read_extreme(self, found: re.Match[str], unquoted: str) -> None:
         """In "the closest shop to buy bread from Ann's", only one of the prepositions goes before a place."""
-        location, count = self._location, (found["count"] or "0").lower()
+        location = self._location
+        count = (found["count"] or "0").lower()
         if _RANKED.search(unquoted, 0, found.start()):
             raise InvalidRequest("query: a rank by distance cannot be asked; write “the 3 closest”", "query")
         location.extreme = Extreme(*found.span(), NUMBERS.get(count) or int(count), bool(found["far"]))
@@ -204,7 +212,9 @@ class LocationFinder:
         return end
 
     def _read_place(self, cue: Cue) -> int:
-        location, point, after = self._location, self._point, self._text[cue.end :]
+        location = self._location
+        point = self._point
+        after = self._text[cue.end :]
         if point and point.start >= cue.end and not self._text[cue.end : point.start].strip():
             location.found(Where(point.point), cue, point.end)
             return point.end
@@ -239,19 +249,24 @@ class LocationFinder:
 
     def _read_name(self, cue: Cue, text: str) -> int:
         """The name is the longest run of words that is one. A loose match must take up its whole clause."""
-        index, location, words = self._index, self._location, text.split()
-        ends, clause = [cue.end + each.end() for each in re.finditer(r"\S+", text)], _clause_length(words)
+        index = self._index
+        location = self._location
+        words = text.split()
+        ends = [cue.end + each.end() for each in re.finditer(r"\S+", text)]
+        clause = _clause_length(words)
         for count in range(min(len(words), _MOST_WORDS_OF_A_NAME), 0, -1):
             if count < clause and words[count - 1].lower() in en.STOP_WORDS:
                 continue
             name = " ".join(words[:count])
             if (place := place_called(index, name, is_loose=False)) is not None:
-                where, location.is_guess = Where(place), count < clause
+                where = Where(place)
+                location.is_guess = count < clause
             elif count > clause or not (where := self._otherwise(name, is_clause=count == clause)):  # type: ignore[assignment]
                 continue
             location.found(where, cue, ends[count - 1])
             return ends[count - 1]
-        name, end = " ".join(words[:clause]).rstrip("?.!,"), ends[clause - 1]
+        name = " ".join(words[:clause]).rstrip("?.!,")
+        end = ends[clause - 1]
         if self._is_overridden:
             location.reaches(cue.reach)
             location.stretches.append((cue.start, end))
@@ -266,7 +281,8 @@ class LocationFinder:
 
     def _otherwise(self, name: str, *, is_clause: bool) -> Where | None:
         """For words that are no place's whole name. Part of a name is the last resort."""
-        index, location = self._index, self._location
+        index = self._index
+        location = self._location
         if centre := centre_called(index, name, self._deadline):
             location.is_guess = not is_clause
             return Where(centre.point, label=centre.label)

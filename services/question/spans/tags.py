@@ -2,29 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 
 from ...model.deadline import Deadline
-from ...model.tree import Having, InUse, Literal, Node, Not, Property, Things, Valued, rewritten
+from ...model.tree import Having, InUse, Literal, Node, Not, Property, Things, Valued, nodes_in, rewritten
 from ...retriever.sets.answers import new_evaluation
+from .. import costs
 from ..english import inflection, maps
 from ..english.operators import PREPOSITIONS
 from ..matcher.map_words import MapWords, Tagged, Trust
 from ..matcher.words import is_english
 from ..phrases import Category, Form, Modifier, Nominal, Relation, Resolved, Span
-from ..schema.sorts import Schema
+from ..schema.sorts import Schema, Sort
 from ..tokens import Token, as_typed
 from .operators import runs_of
 
-_COSTS = {Trust.OWN: 0.0, Trust.NAME: 0.02, Trust.TERM: 0.8}
-# A word for a tag that the data does not use finds nothing, unless the data has a use of its own for it.
-_UNUSED_COST, _RIVAL_COST, _IDLE_COST, _ATTRIBUTE_COST = 1.0, 0.3, 0.2, 0.15
+_COSTS = {Trust.OWN: 0.0, Trust.NAME: costs.TIE_BREAK, Trust.TERM: costs.DOUBTFUL}
 _TYPES_OF = ("type of", "types of", "kind of", "kinds of", "sort of", "sorts of")
 
 
 class MapTagger:
     def __init__(self, schema: Schema, tokens: list[Token], deadline: Deadline) -> None:
-        self._schema, self._words, self._tokens = schema, schema.index.once(MapWords), tokens
+        self._schema = schema
+        self._words = schema.index.once(MapWords)
+        self._tokens = tokens
         self._run = new_evaluation(schema.index, deadline)
         self._with_closed = any(token.word in maps.ASKS_FOR_CLOSED for token in tokens)
 
@@ -42,7 +44,7 @@ class MapTagger:
             if token.word in maps.PLACE_NOUNS
         }
         return [
-            span._replace(cost=span.cost + _RIVAL_COST * (span[:3] in sure))
+            span._replace(cost=span.cost + (costs.UNUSUAL if span[:3] in sure else 0.0))
             for span in others
             if not (self._words.is_map and span[:2] in vague and span.category is Category.TERM)
         ] + [span for span in own if span[:2] not in vague]
@@ -57,7 +59,7 @@ class MapTagger:
                     start, end, Tagged(Not(InUse(closed)), Trust.OWN, is_kind=False, is_used=True)
                 )
             if self._words.is_map and phrase in maps.OFFERING:
-                yield Span(start, end, Category.HAS, "has", 0.1)
+                yield Span(start, end, Category.HAS, "has", costs.SLIGHT)
             if phrase in maps.ADDRESS and all(parts := list(map(self._words.predicates, maps.ADDRESS_KEYS))):
                 terms = tuple(self._term(start, end, each) for each in parts)
                 yield Span(start, end, Category.TERMS, terms)
@@ -66,7 +68,8 @@ class MapTagger:
                     yield from self._property(start, end, self._words.predicates(key))
 
     def _nominal(self, node: Node, run: list[Token], form: Form) -> Nominal:
-        members, typed = self._run.find(node), as_typed(run)
+        members = self._run.find(node)
+        typed = as_typed(run)
         sort = self._schema.of_things(members) if len(members) else self._schema.everything
         node = rewritten(
             node, lambda each: replace(each, typed=typed) if isinstance(each, Valued | Things) else each
@@ -82,12 +85,16 @@ class MapTagger:
             found.node, self._tokens[start:end], Form.KIND if found.is_kind else Form.VALUE
         )
         yield Span(
-            start, end, Category.SET, nominal, _COSTS[found.trust] + _UNUSED_COST * (not found.is_used)
+            start,
+            end,
+            Category.SET,
+            nominal,
+            _COSTS[found.trust] + (costs.UNLIKELY if not found.is_used else 0.0),
         )
         if not found.is_kind and (found.is_used or end > start + 1):
-            modifier = Modifier(lambda _: [Resolved(nominal.node, 0.0)], is_attribute=True)
+            modifier = Modifier(partial(_tagged, nominal.node), is_attribute=True)
             yield Span(start, end, Category.PREMODIFIER, modifier, _COSTS[found.trust])
-            yield Span(start, end, Category.CONDITION, modifier, _COSTS[found.trust] + _ATTRIBUTE_COST)
+            yield Span(start, end, Category.CONDITION, modifier, _COSTS[found.trust] + costs.OTHER_FORM)
         if " ".join(each.word for each in self._tokens[max(0, start - 2) : start]) in _TYPES_OF:
             yield from self._types_of(start - 2, end, nominal)
 
@@ -113,10 +120,19 @@ class MapTagger:
             yield Span(start, end, Category.TERM, self._term(start, end, predicates))
 
 
+def _tagged(node: Node, sort: Sort) -> list[Resolved]:
+    """Of two nouns that a tag may be said of, it is likelier that whose things have its key."""
+    keys = {key for part in nodes_in(node) if isinstance(part, Valued) for key in part.predicates}
+    is_foreign = bool(keys and sort.examples) and keys.isdisjoint(sort.own_literals)
+    return [Resolved(node, costs.OTHER_FORM if is_foreign else 0.0)]
+
+
 def forgive_idle_verbs(tokens: list[Token], skip_costs: list[float]) -> None:
     for start, end, phrase in runs_of(tokens):
         if phrase in maps.IDLE_VERBS or phrase in maps.PLACE_NOUNS:
-            skip_costs[start:end] = [min(cost, _IDLE_COST / (end - start)) for cost in skip_costs[start:end]]
+            skip_costs[start:end] = [
+                min(cost, costs.OTHER_FORM / (end - start)) for cost in skip_costs[start:end]
+            ]
 
 
 def direction_spans(tokens: list[Token]) -> Iterator[Span]:
@@ -134,4 +150,4 @@ def direction_spans(tokens: list[Token]) -> Iterator[Span]:
                 "the",
             ]
             if not is_part_of_half:
-                yield Span(start, end, Category.COMPASS, (*maps.COMPASS[way], is_half), 0.2)
+                yield Span(start, end, Category.COMPASS, (*maps.COMPASS[way], is_half), costs.OTHER_FORM)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...index.grades import KeyRole
 from ...model.tree import Kind
+from .. import costs
 from ..english import everyday, inflection, scales
 from ..english.operators import PREPOSITIONS
 from ..phrases import Category, Form, Nominal, Relation, Span
@@ -14,7 +15,6 @@ from .operators import GRAMMAR_WORDS
 
 _LONGEST_TERM = 4
 _DEGREES = {form for each in scales.ADJECTIVES for form in (each.comparative, each.superlative)} | {"other"}
-_DOUBT_COST = 0.4
 
 
 def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Iterator[Span]:
@@ -24,7 +24,8 @@ def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Itera
         if first.word in GRAMMAR_WORDS and first.word not in _DEGREES and not lexicon.knows(first.word):
             continue
         for end in range(start + 1 + first.word.isdigit(), min(start + _LONGEST_TERM, len(tokens)) + 1):
-            last, words = tokens[end - 1], [token.word for token in tokens[start:end]]
+            last = tokens[end - 1]
+            words = [token.word for token in tokens[start:end]]
             if last.is_excluded or last.is_prefix or (end > start + 1 and last.follows_comma):
                 break
             if last.word in PREPOSITIONS or (last.word in GRAMMAR_WORDS and not lexicon.knows(last.word)):
@@ -58,7 +59,7 @@ def term_spans(schema: Schema, tokens: list[Token], things: list[Span]) -> Itera
                     or first.word == "total"
                     or ((start, end) in kinds and relation.is_plural)
                 )
-                yield Span(start, end, Category.TERM, relation, _DOUBT_COST * is_doubtful)
+                yield Span(start, end, Category.TERM, relation, (costs.SECOND_SENSE if is_doubtful else 0.0))
 
 
 def _kind_of_event(schema: Schema, word: str, may_be_plain: bool) -> Nominal | None:

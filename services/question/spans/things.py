@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from ...model.tree import Everything, Things, Worded
 from ...retriever.matches.sources import Holding
+from .. import costs
 from ..english import everyday, inflection, operators
 from ..english.ordinary import ORDINARY
 from ..matcher.meanings import Meaning, key_meaning, longest_known_run
@@ -14,21 +15,24 @@ from ..phrases import Category, Form, Nominal, Span
 from ..schema.predicates import EVERYDAY_STEMS, stem_of
 from ..schema.sorts import Schema
 from ..tokens import Token, as_typed
-from .costs import ALIAS_COST, FORM_COST, SYNONYM_COST, Found
 from .kinds import KindTagger
-from .named import NameTagger
+from .named import Found, NameTagger
 from .operators import GRAMMAR_WORDS
 
-_LONGEST_RUN, _LONGEST_KIND, _SHORTEST_CODE = 12, 3, 4
-_GRAMMAR_WORD_COST, _COMMON_WORD_COST, _WORD_COST, _UNKNOWN_COST = 3.0, 1.5, 1.9, 4.0
-_VALUE_COST, _VAGUE_COST = 0.15, 0.25
+_LONGEST_RUN = 12
+_LONGEST_KIND = 3
+_SHORTEST_CODE = 4
 _NEARLY_ALL = 0.95
 
 
 class ThingTagger:
     def __init__(self, schema: Schema, words: Words, tokens: list[Token]) -> None:
-        self._schema, self._index, self._words, self._tokens = schema, schema.index, words, tokens
-        self._kinds, self._names = KindTagger(schema), NameTagger(schema)
+        self._schema = schema
+        self._index = schema.index
+        self._words = words
+        self._tokens = tokens
+        self._kinds = KindTagger(schema)
+        self._names = NameTagger(schema)
         self._has_capitals = any(
             not token.typed.islower() for token in tokens[1:] if token.typed[0].isalpha()
         )
@@ -36,7 +40,8 @@ class ThingTagger:
     def spans(self) -> Iterator[Span]:
         tokens = self._tokens
         for start in range(len(tokens)):
-            known, holders = longest_known_run(self._index, tokens[start : start + _LONGEST_RUN]), None
+            known = longest_known_run(self._index, tokens[start : start + _LONGEST_RUN])
+            holders = None
             may_be_held = True
             for end in range(start + 1, min(start + _LONGEST_RUN, len(tokens)) + 1):
                 run = tokens[start:end]
@@ -73,12 +78,11 @@ class ThingTagger:
         )
 
     def _meanings(self, start: int, end: int, may_be_key: bool, holders: Holders | None) -> list[Found]:
-        run, index = self._tokens[start:end], self._index
-        key, typed, is_grammar = (
-            " ".join(each.word for each in run),
-            as_typed(run),
-            self._is_grammar(start, end),
-        )
+        run = self._tokens[start:end]
+        index = self._index
+        key = " ".join(each.word for each in run)
+        typed = as_typed(run)
+        is_grammar = self._is_grammar(start, end)
         is_plural = bool(inflection.singulars(run[-1].word))
         if len(run) == 1 and not is_grammar:
             meaning = self._words.meaning(run[0])
@@ -106,8 +110,8 @@ class ThingTagger:
         )
         if holders and not (is_grammar or is_figure):
             # In a graph, a name that is also some literal is more likely the name.
-            doubt = _COMMON_WORD_COST * is_edged + ALIAS_COST * (
-                meaning.is_name and not self._schema.is_table
+            doubt = (costs.FORCED if is_edged else 0.0) + (
+                costs.UNUSUAL if meaning.is_name and not self._schema.is_table else 0.0
             )
             found += self._values(holders, run, typed, is_plural, doubt)
         if len(run) == 1 and not is_grammar and names_every_row(index, run[0], meaning):
@@ -115,15 +119,15 @@ class ThingTagger:
         is_common = bool(found and found[0][0].form is Form.KIND) or (
             len(run) == 1 and self._is_common(run[0])
         )
-        doubt = _COMMON_WORD_COST * (is_common and not self._is_capitalised(start))
-        doubt += (
-            _GRAMMAR_WORD_COST * (is_grammar and key not in everyday.OTHER_NAMES) + SYNONYM_COST * is_edged
+        doubt = costs.FORCED if is_common and not self._is_capitalised(start) else 0.0
+        doubt += (costs.ABSURD if is_grammar and key not in everyday.OTHER_NAMES else 0.0) + (
+            costs.SECOND_SENSE if is_edged else 0.0
         )
         found += [
             (each, cost + doubt + self._kinds.misnaming_cost(each, run))
             for each, cost in self._names.names(meaning, run, key, typed)
         ]
-        if holders and not is_edged and not any(cost < FORM_COST for _, cost in found):
+        if holders and not is_edged and not any(cost < costs.DOUBTFUL for _, cost in found):
             found += self._names.partial_names(holders, typed, doubt)
         if len(run) == 1 and not (is_grammar or is_figure or run[0].is_possessive):
             # An unknown word before another may be an adjective, which a reading can do without.
@@ -145,14 +149,14 @@ class ThingTagger:
                         Form.VAGUE,
                         is_plural or key in GRAMMAR_WORDS,
                     ),
-                    _VAGUE_COST,
+                    costs.UNUSUAL,
                 )
             )
         return found
 
     def _is_common(self, token: Token) -> bool:
         """Whether a thing of this name is likely an accident, as a village called Border is."""
-        is_term = any(sense.cost < SYNONYM_COST for sense in self._schema.lexicon.senses(token.word))
+        is_term = any(sense.cost < costs.SECOND_SENSE for sense in self._schema.lexicon.senses(token.word))
         is_ordinary = not ORDINARY.isdisjoint([token.word, *inflection.singulars(token.word)])
         return is_term or (is_ordinary and self._has_capitals) or token.word.isdigit()
 
@@ -173,8 +177,8 @@ class ThingTagger:
             yield (
                 nominal,
                 doubt
-                + (form is Form.VALUE) * (_VALUE_COST + 0.3 / value.holder_count)
-                + FORM_COST * run[0].word.isdigit(),
+                + (form is Form.VALUE) * (costs.OTHER_FORM + costs.UNUSUAL / value.holder_count)
+                + (costs.DOUBTFUL if run[0].word.isdigit() else 0.0),
             )
 
     def _as_word(self, meaning: Meaning, typed: str, is_plural: bool, *, is_unknown: bool) -> Iterable[Found]:
@@ -184,10 +188,13 @@ class ThingTagger:
             word for each in holdings for word in each.words if count_holding(range(word, word + 1))
         ):
             return [
-                (Nominal(Worded(words, typed), self._schema.everything, Form.WORD, is_plural), _WORD_COST)
+                (Nominal(Worded(words, typed), self._schema.everything, Form.WORD, is_plural), costs.FORCED)
             ]
         if is_unknown and not meaning.sources and stem_of(typed.lower()) not in EVERYDAY_STEMS:
             return [
-                (Nominal(Things((), typed), self._schema.everything, Form.UNKNOWN, is_plural), _UNKNOWN_COST)
+                (
+                    Nominal(Things((), typed), self._schema.everything, Form.UNKNOWN, is_plural),
+                    costs.UNKNOWN_THING,
+                )
             ]
         return ()

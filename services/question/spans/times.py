@@ -10,7 +10,8 @@ from ..english import cues as en
 from ..tokens import outside_quotes
 
 # The ends of a range that is open.
-EARLIEST, LATEST = day_number(-(10**10), 1, 1), day_number(10**10, 12, 31)
+EARLIEST = day_number(-(10**10), 1, 1)
+LATEST = day_number(10**10, 12, 31)
 
 _ORDINAL = rf"(?:\d\d?(?:st|nd|rd|th)|{'|'.join(en.ORDINALS)})"
 _ERA = rf"(?:\s*(?:{en.BEFORE_ERA}|{en.IN_ERA}))"
@@ -58,10 +59,16 @@ def one_time(times: list[TimeSpan]) -> tuple[When | None, list[TimeSpan]]:
     """The first, and what it is made of. It may have two ends, as in "after 1900 before 1950"."""
     if len(times) < 2 or not all(_is_open(each.when.interval) for each in times[:2]):
         return times[0].when if times else None, times[:1]
+    if exclude_each_other(times):
+        return None, []
     one, other = (each.when.interval for each in times[:2])
-    if (first := max(one.first, other.first)) > (last := min(one.last, other.last)):
-        raise InvalidRequest("query: no day lies within both times; write `between 1900 and 1950`", "query")
-    return When(Interval(first, last), is_range=True), times[:2]
+    return When(Interval(max(one.first, other.first), min(one.last, other.last)), is_range=True), times[:2]
+
+
+def exclude_each_other(times: list[TimeSpan]) -> bool:
+    """Whether they are two open ends with no day in both, as in "before 1900" and "after 1950"."""
+    ends = [time.when.interval for time in times[:2] if _is_open(time.when.interval)]
+    return len(ends) == 2 and max(end.first for end in ends) > min(end.last for end in ends)
 
 
 def _is_open(interval: Interval) -> bool:
@@ -76,7 +83,8 @@ def _when(found: re.Match[str]) -> When:
             start += " century"
         if _is_before_era(end) and not _is_before_era(start):
             start += " BC"
-        first, last = _interval_of(start), _interval_of(end)
+        first = _interval_of(start)
+        last = _interval_of(end)
         return When(Interval(min(first.first, last.first), max(first.last, last.last)), is_range=True)
     time = _interval_of(found["time"] or found["bare"])
     open_ended = {

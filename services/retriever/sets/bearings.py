@@ -34,8 +34,21 @@ def _middle_of_extent(run: Evaluation, region: Node) -> tuple[float, float] | No
     return (lats.min() + lats.max()) / 2, lons[gaps.argmax()] - (360 - gaps.max()) / 2
 
 
+def _farthest_back(run: Evaluation, node: Toward, things: Node) -> tuple[float, float] | None:
+    """To be north of any of them is to be north of the southernmost."""
+    hosts = run.index.places.hosts_of(run.find(things))
+    if not len(positions := run.index.places.positions(hosts[hosts >= 0])):
+        return None
+    middle = _middle_of_extent(run, things) or (0.0, 0.0)
+    ahead = node.north * positions[:, 0] + node.east * _east_of(positions[:, 1], middle[1])
+    lat, lon = positions[ahead.argmin()].tolist()
+    return lat, lon
+
+
 def point_toward(run: Evaluation, node: Toward) -> tuple[float, float] | None:
     """From where the direction is taken."""
+    if node.is_of_any and not isinstance(node.of, tuple):
+        return _farthest_back(run, node, node.of)
     if node.is_half and not isinstance(node.of, tuple):
         return _middle_of_extent(run, node.of)
     return None if (origin := origin_of(run, node.of)) is None else point_of(run.index, origin)

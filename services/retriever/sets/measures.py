@@ -62,7 +62,8 @@ def formula_of(wanted: Property, read_as: f.ReadAs) -> f.Formula:
 def formula_of_measure(wanted: Property | Tally) -> f.Formula:
     if isinstance(wanted, Tally):
         summed = formula_of_measure(wanted.of) if wanted.of else None
-        return f.Aggregate(SUMMINGS[wanted.want], f.Reached(_paths(wanted.routes)), summed, wanted.target)
+        members = f.Reached(_paths(wanted.routes)) if wanted.routes else f.Placed(f.Stance.AROUND)
+        return f.Aggregate(SUMMINGS[wanted.want], members, summed, wanted.target)
     return formula_of(wanted, f.ReadAs.DAY if wanted.is_date else f.ReadAs.REAL)
 
 
@@ -84,6 +85,8 @@ def _grouped(run: Evaluation, grouped: Grouped, frame: Frame) -> Values:
 
 def _values(run: Evaluation, wanted: Measure, frame: Frame) -> Values:
     match wanted:
+        case Distance(centre, True) if not isinstance(centre, tuple):
+            return values_of(run, f.Aggregate(f.Summing.DISTANCE, f.Among(centre), None, EVERYTHING), frame)
         case Distance(centre):
             origin = origin_of(run, centre)
             return NO_VALUES if origin is None else values_of(run, f.DistanceFrom(origin), frame)

@@ -83,6 +83,7 @@ class Rewriter:
             *self._flags(texts, looks, columns),
             *self._dates(texts, looks, columns),
             *self._numbers(texts, looks, columns),
+            *self._free(texts, looks, columns),
         ]
         for changed, _, tag in changes:
             literals.tags[rows[changed]] = statements.tags.index(tag)
@@ -134,6 +135,11 @@ class Rewriter:
             dates = iso_dates(tidied(texts.take(rows)), day_leads)
             changes.append((rows[to_numpy(dates.is_valid())], dates.drop_null(), _DATE))
         return changes
+
+    def _free(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
+        rows = np.flatnonzero(self._has_type[ColumnType.NUMBER][columns] & (looks == Look.TEXT))
+        rows = rows[to_numpy(pc.is_in(tidied(texts.take(rows)), pa.array(sorted(words.FREE), texts.type)))]
+        return [(rows, pa.repeat(pa.scalar("0", texts.type), len(rows)), "")]
 
     def _numbers(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
         rows = np.flatnonzero(self._has_type[ColumnType.NUMBER][columns] & np.isin(looks, NUMBERS))

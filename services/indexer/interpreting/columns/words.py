@@ -42,6 +42,8 @@ MISSING_IF_TYPED = _words(
     """na nan nat nil none ? ?? . .. ... : k.a. n.d. n/d nd s/d unknown unbekannt inconnu
     desconocido tbd tba"""
 )
+# Among numbers, each of these is a price of 0.
+FREE = _words("free gratis gratuit gratuito kostenlos kostenfrei") | {"free of charge", "no charge"}
 NO_DATA_NUMBERS = _words("-9999 -99999 -999999 -32768")
 
 # Words of headings, without their accents.

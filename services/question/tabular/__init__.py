@@ -1,0 +1,1 @@
+"""Reads a question about tables by their catalogue, straight into a `find` query."""

@@ -1,0 +1,89 @@
+"""Finds the words that a reading has only by force. They are reported, though the reading uses them."""
+
+from collections.abc import Iterator
+
+from .. import costs
+from .layout import Column, Table
+from .parts import Measure, Parts
+from .pieces import Piece, Role
+from .statement import Cell, Comparison, Statement, comparisons_in, conjuncts
+
+_NOUNS = (Role.TABLE, Role.COLUMN, Role.NAMES)
+
+
+def doubtful_pieces(
+    offered: list[Piece], chosen: list[Piece], parts: Parts, statement: Statement
+) -> Iterator[Piece]:
+    """`offered` are all the meanings that the words had, and `chosen` those of this reading."""
+    for piece in chosen:
+        if (
+            (piece.role in _NOUNS and piece.cost >= costs.DOUBTFUL)
+            or (piece.role is not Role.UNKNOWN and _passes_over_a_table(offered, chosen, piece))
+            or (piece.role is Role.VALUE and _is_stray(chosen, piece))
+        ):
+            yield piece
+    yield from _half_named_subjects(chosen, parts)
+    for item in parts.shown:
+        if isinstance(item, Measure) and item.function in ("sum", "avg") and isinstance(item.of, Column):
+            # A row with several values would count several times.
+            yield from (piece for piece in chosen if piece.meaning is item.of and item.of.stored.is_list)
+    yield from _repeated(chosen, parts)
+    yield from _idle_tests(chosen, statement)
+
+
+def _passes_over_a_table(offered: list[Piece], chosen: list[Piece], piece: Piece) -> bool:
+    """Its words are the very name of a table, which the reading does without."""
+    rivals = [own for own in offered if own[:2] == piece[:2] and own.role is Role.TABLE and not own.via]
+    named = {own.meaning for own in rivals if own.cost <= min(costs.OTHER_FORM, piece.cost)}
+    if piece.role is Role.TABLE:
+        return any(own.cost + costs.UNUSUAL <= piece.cost for own in rivals)
+    if piece.role not in (Role.COLUMN, Role.VALUE) or (piece.column and piece.column.target):
+        return False
+    return bool(named) and not any(own.table in named for own in chosen)
+
+
+def _is_stray(chosen: list[Piece], piece: Piece) -> bool:
+    """A word in small letters only happens to be a cell of a table that nothing else speaks of."""
+    is_spoken_of = any(own.table is piece.table and own.role in _NOUNS for own in chosen)
+    has_nouns = any(own.role in _NOUNS for own in chosen)
+    return piece.cost >= costs.UNLIKELY or (piece.cost > 0 and has_nouns and not is_spoken_of)
+
+
+def _half_named_subjects(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
+    """ "Stores" are no store chains, where it is they that are listed or counted."""
+    subjects = {item.of if isinstance(item, Measure) else item for item in parts.shown}
+    for piece in chosen:
+        if piece.role is Role.TABLE and piece.meaning in subjects:
+            table: Table = piece.meaning
+            is_nameless = table in parts.shown and not (table.naming or table.key) and bool(table.links)
+            if piece.cost >= 2 * costs.UNUSUAL or (is_nameless and not parts.shows_every_column):
+                yield piece
+
+
+def _repeated(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
+    """Two things were asked for in one list, in other words, and both were taken for the same column."""
+    for column in {item for item in parts.shown if parts.shown.count(item) > 1}:
+        own = [piece for piece in chosen if piece.meaning is column]
+        if len(own) > 1 and own[1].start - own[0].end <= 2:
+            yield own[0]
+
+
+def _idle_tests(chosen: list[Piece], statement: Statement) -> Iterator[Piece]:
+    """No one asks for the town of what is in Leeds, or for what is both in Leeds and not."""
+    required = conjuncts(statement.where)
+    for test in required:
+        if not (isinstance(test, Comparison) and isinstance(test.value, Cell) and test.sign in ("IN", "=")):
+            continue
+        column = test.value.column
+        is_all_shown = test.value in statement.shown and not statement.is_of_rows
+        is_all_shown &= all(_is_tested(value, statement) for value in statement.shown)
+        others = [own for part in required if part != test for own in comparisons_in(part)]
+        if is_all_shown or (not column.stored.is_list and any(own.value == test.value for own in others)):
+            yield from [piece for piece in chosen if piece.column is column][-1:]
+
+
+def _is_tested(value: object, statement: Statement) -> bool:
+    required = conjuncts(statement.where)
+    return any(
+        isinstance(own, Comparison) and own.value == value and own.sign in ("IN", "=") for own in required
+    )

@@ -1,0 +1,104 @@
+"""What a run of words can be in a question about tables."""
+
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from ..english.scales import Scale
+from ..phrases import Quantity
+from .layout import Column, Table
+
+
+class Role(Enum):
+    # The data's own words. Their meanings are a `Table`, a `Column`, a `Table` and `Cells`.
+    TABLE = auto()
+    COLUMN = auto()
+    NAMES = auto()
+    VALUE = auto()
+    # Constants: a `Number`, ISO text, an `Interval`, text as it was typed, and a flag.
+    NUMBER = auto()
+    DATE = auto()
+    PERIOD = auto()
+    TEXT = auto()
+    TRUTH = auto()
+    # Operators. The meaning of the first is a function's name, and of the next four a `Degree`.
+    AGGREGATE = auto()
+    SUPERLATIVE = auto()
+    COMMONEST = auto()
+    COMPARATIVE = auto()
+    DIRECTION = auto()
+    OR_MORE = auto()
+    OR_EQUAL = auto()
+    RANGE = auto()
+    COUNT = auto()
+    TIMES = auto()
+    DISTINCT = auto()
+    EACH = auto()
+    SORTED = auto()
+    ALPHABETICAL = auto()
+    PATTERN = auto()
+    EMPTY = auto()
+    NOT = auto()
+    AND = auto()
+    OR = auto()
+    BOTH = auto()
+    # These ask for a column without naming it. The meaning of the first two is a `Scale`.
+    HOW = auto()
+    ADJECTIVE = auto()
+    EVERY_COLUMN = auto()
+    WHO = auto()
+    # These only give a sentence its shape.
+    COMMAND = auto()
+    ALSO = auto()
+    OPENS_CONDITION = auto()
+    PREPOSITION = auto()
+    BY = auto()
+    BE = auto()
+    HAS = auto()
+    NAMED = auto()
+    VERB = auto()
+    FILLER = auto()
+    UNKNOWN = auto()
+
+
+class Degree(NamedTuple):
+    # One of < <= = >= >. That of a superlative is > for the most, and that of a direction > for downwards.
+    sign: str
+    scale: Scale | None = None
+
+
+class Number(NamedTuple):
+    quantity: Quantity
+    # The sign that was typed before it, such as >=.
+    symbol: str = ""
+
+    @classmethod
+    def of(cls, number: int) -> "Number":
+        return cls(Quantity(number))
+
+
+class Piece(NamedTuple):
+    """One meaning of the tokens from `start` up to `end`."""
+
+    start: int
+    end: int
+    role: Role
+    meaning: Any = None
+    cost: float = 0.0
+    # Of a column: the words also say which table it is of.
+    says_table: bool = False
+    # Of a table: the column of another that the words name, and that refers to it.
+    via: Column | None = None
+
+    @property
+    def table(self) -> Table | None:
+        if self.role in (Role.TABLE, Role.NAMES):
+            table: Table = self.meaning
+            return table
+        return column.table if (column := self.column) else None
+
+    @property
+    def column(self) -> Column | None:
+        if self.role is Role.VALUE:
+            column: Column = self.meaning.column
+            return column
+        return self.meaning if self.role is Role.COLUMN else None
