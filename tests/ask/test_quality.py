@@ -57,6 +57,6 @@ def test_other_peoples_questions(test_data, tmp_path, name, data, least_right, m
         answer.summary.reading.query
         for answer in queried
         if {each.iri for each in answer}
-        != {row.iri for row in graph.find(k=10_000, **answer.summary.reading.query)}
+        != {row.iri for row in graph.find(**{"k": 10_000} | answer.summary.reading.query)}
     ]
     assert not differing and (name == "nothing" or len(queried) > len(cases) / 2)

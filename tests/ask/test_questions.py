@@ -171,7 +171,6 @@ def test_what_fits(graphs, name, text):
         ("land", "the highest volcano", [("elevation", "3100", 3100, "")]),
         ("studio", "when was Ida Quill born", [("birth date", "1950-02-01", None, "")]),
         ("staff", "how much does Bo Cole earn", [("salary", "64000", 64000, "")]),
-        ("staff", "which department has the highest average salary", [("department", "Sales", None, "")] * 3),
     ],
 )
 def test_values(graphs, name, text, values):

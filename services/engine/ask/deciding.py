@@ -42,7 +42,7 @@ def prefers_tables(
         return False
     best = answers[0]
     is_database = len(context.index.tables.catalogue.tables) > 1
-    if best.queried.notes or _has_part_of_a_cell(best):
+    if best.has_repeated_rows or _has_part_of_a_cell(best):
         return True
     if not readings:
         return _is_more_than_keywords(question, best, is_database)
@@ -65,7 +65,7 @@ def _is_more_than_keywords(question: Question, answer: TableAnswer, is_database:
     if not any(piece.role in (Role.TABLE, Role.COLUMN, Role.NAMES) for piece in answer.reading.pieces):
         return False
     if answer.is_clean:
-        return not question.is_bare or not _is_plain(answer.reading.statement) or question.has_relation
+        return not question.is_bare or not _is_plain(answer.reading.statement)
     return is_database and not question.is_bare
 
 

@@ -33,6 +33,8 @@ class TableAnswer:
 
     def __init__(self, context: Context, question: Question, reading: TableReading) -> None:
         self.reading = reading
+        # One thing has several rows, which the reading would take for several things.
+        self.has_repeated_rows = False
         self.queried = _queried(context, question, reading)
         request = question.request
         self.page: Page = page_of(context, self.queried, max(request.k, _COMPARED), request.language)
@@ -106,6 +108,7 @@ def _queried(context: Context, question: Question, reading: TableReading) -> Que
         statement.is_counted,
         statement.is_of_rows,
         evidence=[named_text(value, name) for name, value in compared.items()],
+        notes=["This leaves out what is marked as closed or withdrawn."] if question.in_use else [],
         facts=list(_facts(question, reading)),
         units={name: unit for name, value in shown.items() if (unit := _unit_of(value))},
     )
@@ -143,10 +146,10 @@ def _facts(question: Question, reading: TableReading) -> Iterator[tuple[str, str
 def with_flags(context: Context, question: Question, reading: TableReading) -> dict[str, Any]:
     request: AskRequest = question.request
     query = dict(reading.query)
-    if question.conditions:
+    if conditions := question.conditions + question.in_use:
         scope = scope_of(context.index, InTable(reading.statement.root.number))
         lowering = Lowering(new_evaluation(context.index, context.deadline))
-        flags = to_text(lowering.condition(scope, all_of(*question.conditions)).expression)
+        flags = to_text(lowering.condition(scope, all_of(*conditions)).expression)
         query["filter"] = f"({query['filter']}) AND ({flags})" if "filter" in query else flags
     if request.parameters:
         query["parameters"] = {
@@ -181,7 +184,7 @@ def _check_repeated_rows(context: Context, question: Question, answer: TableAnsw
             piece for piece in answer.reading.pieces if piece.role in (Role.TABLE, Role.COLUMN)
         ]
         answer.queried.not_understood += [_typed(question, piece.start, piece.end) for piece in nouns[-1:]]
-        answer.queried.is_partial = True
+        answer.queried.is_partial = answer.has_repeated_rows = True
         answer.queried.notes.append(
             f"Each {table.naming[0].name} has a row for each {dates[0].name}. "
             f"Say which, or ask “by {dates[0].name}”."

@@ -88,7 +88,9 @@ def plural(noun: str) -> str:
         word = word[:-1] + "ies"
     elif word.endswith(("ss", "x", "ch", "sh", "no")):
         word += "es"
-    elif not word.endswith(("s", "food", "people")):
+    elif not word.endswith(
+        ("s", "food", "people", "staff", "personnel", "aircraft", "equipment", "furniture")
+    ):
         word += "s"
     return start + space + word + of + rest
 

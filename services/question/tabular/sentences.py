@@ -315,18 +315,23 @@ class SentenceReader:
         elif piece.column and piece.column.is_ordered and cursor.words_of(piece).isdigit():
             # Figures that stand alone only happen to be in this column.
             self._parts.forced.append(piece)
-        is_of_many = any(
-            own.role is Role.TABLE and cursor.is_plural(own) for own in cursor.pieces[: cursor.position]
-        )
-        if piece.column and piece.column.identifies and is_of_many and not cursor.sees(Role.NAMED, ahead=-2):
-            # Several things are likelier to share a brand than a name.
-            self._parts.cost += costs.OTHER_FORM
+        if piece.column and piece.column.identifies:
+            self._parts.cost += costs.OTHER_FORM if self._is_said_of_many() else -costs.SLIGHT
         for noun in (cursor.peek(), cursor.peek(-2 - cursor.sees(Role.NAMED, ahead=-2))):
             if noun and noun.role is Role.TABLE and noun.table is piece.table:
                 self._parts.cost -= costs.SLIGHT
         # A value before a noun leaves that noun what is asked for.
         self._may_show &= cursor.is_adjacent() and cursor.sees(
             Role.TABLE, Role.COLUMN, Role.VALUE, Role.NAMES
+        )
+
+    def _is_said_of_many(self) -> bool:
+        """Several things are likelier to share a brand than a name. The value has just been read."""
+        cursor = self._cursor
+        if cursor.sees(Role.NAMED, ahead=-2) or "than" in cursor.words_before(-1):
+            return False
+        return any(
+            own.role is Role.TABLE and cursor.is_plural(own) for own in cursor.pieces[: cursor.position]
         )
 
     def _pattern(self, piece: Piece) -> None:
@@ -397,7 +402,7 @@ class SentenceReader:
         ):
             term = None
         measures = [aggregated(_function_of(piece, term), term) for piece in pieces]
-        is_of_a_thing = cursor.sees(Role.TABLE) and cursor.is_adjacent()
+        is_of_a_thing = cursor.sees(Role.TABLE, Role.VALUE) and cursor.is_adjacent()
         is_sound = isinstance(term, Column) and (
             term.is_ordered
             or all(own.meaning.scale is None for own in pieces if own.role is Role.SUPERLATIVE)
@@ -448,7 +453,7 @@ class SentenceReader:
             if cursor.sees(Role.COLUMN, Role.TABLE) and cursor.is_adjacent() and not may_show:
                 # "Shops of the commonest brand" picks a brand, and then wants the shops.
                 self._parts.unused.append(superlative.piece)
-        elif may_show and isinstance(superlative.term, Column) and not cursor.sees(Role.TABLE):
+        elif may_show and isinstance(superlative.term, Column) and not cursor.sees(Role.TABLE, Role.VALUE):
             self._show(superlative.term)
         elif superlative.term and not cursor.sees(Role.TABLE):
             self._is_asking = self._may_show = False

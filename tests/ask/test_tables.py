@@ -1,0 +1,296 @@
+"""Questions whose answers are tables, and the audit of their words."""
+
+import csv
+import random
+import re
+import sqlite3
+from contextlib import suppress
+
+import pytest
+
+import placegraph
+from placegraph.question.audit import unmet_demands
+from placegraph.question.english import operators
+from placegraph.question.tabular.cues import CUES
+from placegraph.question.tokens import split_tokens
+
+_TOWNS = ["Arnby", "Belsea", "Corley", "Dunmore"]
+_BRANDS = ["Alto", "Brio", "Calma"]
+_NAMES = [
+    "Ash",
+    "Birch",
+    "Cedar",
+    "Damson",
+    "Elm",
+    "Fir",
+    "Gorse",
+    "Hazel",
+    "Ivy",
+    "Juniper",
+    "Kale",
+    "Larch",
+]
+_PLAIN = {word: word for word in ("shop", "sale", "town", "brand", "rent", "floor", "amount", "phone")}
+# No list of English has these.
+_RENAMED = dict(
+    zip(_PLAIN, ("blorp", "zindle", "quarf", "mivet", "drant", "skoob", "plimt", "vurg"), strict=True)
+)
+
+
+def _tables():
+    rng = random.Random(7)
+    rents = rng.sample(range(100, 900), len(_NAMES))
+    shops = [
+        (number, name, rng.choice(_TOWNS), rng.choice(_BRANDS), rent, rng.randint(20, 90), phone)
+        for number, (name, rent) in enumerate(zip(_NAMES, rents, strict=True), 1)
+        for phone in [rng.choice([None, f"555-01{number:02}"])]
+    ]
+    sales = [(100 + number, rng.randint(1, 9), rng.randint(5, 400)) for number in range(40)]
+    return shops, sales
+
+
+def _open_tables(folder, words):
+    shops, sales = _tables()
+    (source := folder / "tables").mkdir()
+    headings = {
+        "{shop}s": ("{shop}_id,name,{town},{brand},{rent},{floor}s,{phone}", shops),
+        "{sale}s": ("{sale}_id,{shop}_id,{amount}", sales),
+    }
+    for name, (heading, rows) in headings.items():
+        with (source / f"{name.format(**words)}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows([heading.format(**words).split(","), *rows])
+    placegraph.build_index(source, folder / "idx")
+    return placegraph.open(folder / "idx")
+
+
+def _open_graph(folder, words):
+    """The same shops, with their towns as things."""
+    lines = ["@prefix : <http://example.org/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> ."]
+    lines += [f':{town} a :{words["town"].title()} ; rdfs:label "{town}" .' for town in _TOWNS]
+    lines += [
+        f':s{number} a :{words["shop"].title()} ; rdfs:label "{name}" ; :locatedIn :{town} ; '
+        f':{words["brand"]} "{brand}" ; :{words["rent"]} {rent} ; :{words["floor"]}s {floors} .'
+        for number, name, town, brand, rent, floors, _ in _tables()[0]
+    ]
+    (folder / "shops.ttl").write_text("\n".join(lines))
+    placegraph.build_index(folder / "shops.ttl", folder / "idx")
+    return placegraph.open(folder / "idx")
+
+
+@pytest.fixture(scope="module")
+def shops(tmp_path_factory):
+    openers = {"tables": _open_tables, "graph": _open_graph}
+    return {
+        (form, words is _RENAMED): opener(tmp_path_factory.mktemp(form), words)
+        for form, opener in openers.items()
+        for words in (_PLAIN, _RENAMED)
+    }
+
+
+@pytest.fixture(scope="module")
+def database():
+    connection = sqlite3.connect(":memory:")
+    connection.execute("CREATE TABLE shops (id, name, town, brand, rent, floors, phone)")
+    connection.execute("CREATE TABLE sales (id, shop, amount)")
+    connection.executemany("INSERT INTO shops VALUES (?, ?, ?, ?, ?, ?, ?)", _tables()[0])
+    connection.executemany("INSERT INTO sales VALUES (?, ?, ?)", _tables()[1])
+    yield connection
+    connection.close()
+
+
+_JOINED = "shops JOIN sales ON shop = shops.id"
+_EITHER_FORM = {
+    "average {rent} by {brand}": "SELECT brand, avg(rent) FROM shops GROUP BY 1",
+    "how many {shop}s are there in each {town}": "SELECT town, count(*) FROM shops GROUP BY 1",
+    "number of {shop}s per {brand}": "SELECT brand, count(*) FROM shops GROUP BY 1",
+    "the smallest, average and largest {rent} of {shop}s": "SELECT min(rent), avg(rent), max(rent) FROM shops",
+    "the different {brand}s": "SELECT DISTINCT brand FROM shops",
+    "how many different {brand}s": "SELECT count(DISTINCT brand) FROM shops",
+    "the most common {brand}": "SELECT brand, count(*) FROM shops GROUP BY 1 HAVING count(*) ="
+    " (SELECT max(n) FROM (SELECT count(*) n FROM shops GROUP BY brand))",
+    "the name and {rent} of {shop}s ordered by {rent}": "SELECT name, rent FROM shops ORDER BY rent",
+    "the {rent} of {shop}s sorted by {rent} descending": "SELECT rent FROM shops ORDER BY rent DESC",
+    "the {rent} of {shop}s in alphabetical order of name": "SELECT rent FROM shops ORDER BY name",
+    "the total {rent} of {shop}s in Arnby": "SELECT sum(rent) FROM shops WHERE town = 'Arnby'",
+    "how many {shop}s have a {rent} over four hundred": "SELECT count(*) FROM shops WHERE rent > 400",
+}
+_TABLES_ONLY = {
+    "the names of the bottom 3 {shop}s by {rent}": "SELECT name FROM shops ORDER BY rent LIMIT 3",
+    "{town}s with more than 2 {shop}s": "SELECT town, count(*) FROM shops GROUP BY 1 HAVING count(*) > 2",
+    "how many {town}s have more than 2 {shop}s": "SELECT count(*) FROM"
+    " (SELECT 1 FROM shops GROUP BY town HAVING count(*) > 2)",
+    "which {brand} has the highest average {rent}": "SELECT brand, avg(rent) FROM shops GROUP BY 1"
+    " ORDER BY 2 DESC LIMIT 1",
+    "total {amount} for each {town}": f"SELECT town, sum(amount) FROM {_JOINED} GROUP BY 1",
+    "names of {shop}s with no {sale}s": "SELECT name FROM shops WHERE id NOT IN (SELECT shop FROM sales)",
+    "names of {shop}s with fewer than 4 {sale}s": "SELECT name FROM shops"
+    " WHERE (SELECT count(*) FROM sales WHERE shop = shops.id) < 4",
+    "names of {shop}s whose {phone} is missing": "SELECT name FROM shops WHERE phone IS NULL",
+    "names of {shop}s whose name starts with B": "SELECT name FROM shops WHERE name LIKE 'B%'",
+    "names of {shop}s with a {rent} above the average": "SELECT name FROM shops"
+    " WHERE rent > (SELECT avg(rent) FROM shops)",
+    "names of {shop}s with under 30 or over 70 {floor}s": "SELECT name FROM shops WHERE floors < 30 OR floors > 70",
+    "names of {shop}s that are not in Arnby or Belsea": "SELECT name FROM shops"
+    " WHERE town NOT IN ('Arnby', 'Belsea')",
+    "which {brand}s are in both Arnby and Belsea": "SELECT brand FROM shops WHERE town = 'Arnby'"
+    " INTERSECT SELECT brand FROM shops WHERE town = 'Belsea'",
+    "the {amount} of {sale}s of {shop}s in Arnby": f"SELECT amount FROM {_JOINED} WHERE town = 'Arnby'",
+}
+_CASES = [
+    *((form, text) for form in ("tables", "graph") for text in _EITHER_FORM),
+    *(("tables", text) for text in _TABLES_ONLY),
+]
+
+
+def _rounded(rows):
+    return [tuple(round(cell, 6) if isinstance(cell, float) else cell for cell in row) for row in rows]
+
+
+def _table(answer):
+    if stated := answer.summary.answer:
+        return _rounded([(stated.number,)])
+    return _rounded(result.fields.values() for result in answer if result.fits)
+
+
+@pytest.mark.parametrize(("form", "text"), _CASES)
+def test_the_table_is_that_of_sql_and_of_its_own_query(shops, database, form, text):
+    graph, sql = shops[form, False], (_EITHER_FORM | _TABLES_ONLY)[text]
+    answer = graph.ask(text.format(**_PLAIN), k=100)
+    reading = answer.summary.reading
+    arranged = list if "ORDER BY" in sql else sorted
+    wanted = _rounded(database.execute(sql))
+    assert wanted and (arranged(_table(answer)), reading.not_understood) == (arranged(wanted), []), reading
+    if not answer.summary.answer:
+        found = graph.find(**{"k": 100} | reading.query)
+        assert arranged(_rounded(row.fields.values() for row in found)) == arranged(wanted)
+        assert answer.summary.total == len(wanted)
+
+
+@pytest.mark.parametrize(("form", "text"), _CASES)
+def test_renaming_kinds_and_properties_changes_no_answer(shops, form, text):
+    plain = shops[form, False].ask(text.format(**_PLAIN), k=100)
+    renamed = shops[form, True].ask(text.format(**_RENAMED), k=100)
+    assert (_table(renamed), renamed.summary.reading.not_understood) == (_table(plain), [])
+
+
+_BASES = [
+    *("shops", "shops in Arnby", "how many shops", "the rent of shops", "average rent of shops"),
+    *("shops with a rent over 300", "the shop with the highest rent", "Alto", "Ash Arnby"),
+]
+_PHRASES = [
+    *("ordered by floors", "sorted by floors descending", "alphabetically", "for each brand", "per brand"),
+    *("with more than 50 floors", "that are not Brio", "whose name starts with B", "whose brand is missing"),
+    *("with the most floors", "except Brio", "with the median floors", "or Belsea", "north of Belsea"),
+]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_operator_changes_the_query_or_is_reported(shops, seed):
+    rng = random.Random(seed)
+    for _ in range(100):
+        graph = shops[rng.choice(["tables", "graph"]), False]
+        base, phrase = rng.choice(_BASES), rng.choice(_PHRASES)
+        with suppress(placegraph.InvalidRequest):
+            before, after = (graph.ask(text).summary.reading for text in (base, f"{base} {phrase}"))
+            is_changed = after.query != before.query if after.query else after.excluded != before.excluded
+            assert is_changed or after.not_understood, (base, phrase, after.description)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_mix_of_operators_breaks_a_reader(shops, seed):
+    rng = random.Random(seed)
+    own = [
+        *_PLAIN,
+        *(f"{word}s" for word in _PLAIN),
+        *_TOWNS,
+        *_BRANDS,
+        "name",
+        "Ash",
+        "3",
+        "2010",
+        "'x'",
+        ",",
+        "?",
+    ]
+    cues = sorted({*CUES, *operators.ALL_WORDS, "before 2000", "after 2010", "near", "north of"})
+    for _ in range(150):
+        form, text = rng.choice(_CASES)
+        words = text.format(**_PLAIN).split() if seed % 2 else []
+        for _ in range(rng.randint(1, 3 if words else 10)):
+            words.insert(rng.randint(0, len(words)), rng.choice(rng.choice([own, cues])))
+        with suppress(placegraph.InvalidRequest):
+            options = rng.choice([{}, {}, {"sparql": True}, {"reading": 2}, {"overview": True}])
+            summary = shops[form, False].ask(" ".join(words), timeout_seconds=60, **options).summary
+            assert summary.complete and summary.reading.description, words
+
+
+@pytest.mark.parametrize("form", ["tables", "graph"])
+def test_a_question_that_runs_out_of_time_states_nothing(shops, form, monkeypatch):
+    """The clock moves a second at each look, so each limit ends the question at another step."""
+    graph, ticks = shops[form, False], iter(range(10**9))
+    assert graph.ask("how many shops are in Arnby").summary.answer
+    monkeypatch.setattr("placegraph.model.deadline.Deadline._now", lambda _: next(ticks))
+    summaries = [
+        graph.ask("how many shops are in Arnby", timeout_seconds=n).summary for n in range(1, 400, 3)
+    ]
+    cut = [summary for summary in summaries if not summary.complete]
+    assert any(summary.reading for summary in cut)
+    assert all(not summary.answer and not summary.exact and summary.more_may_fit for summary in cut)
+
+
+def test_a_text_is_measured_once_it_is_written_out(shops):
+    with pytest.raises(placegraph.InvalidRequest, match="when written out"):
+        shops["tables", False].ask("towns near " + "ﷺ" * 400)
+
+
+@pytest.mark.parametrize(
+    ("text", "unmet"),
+    [("towns ordered by area", ["ordered"]), ("no more than 3", ["no more than"]), ("at least one shop", [])],
+)
+def test_the_audit_needs_no_reader(text, unmet):
+    tokens = split_tokens(text)[0]
+    said = [" ".join(token.word for token in tokens[slice(*run)]) for run in unmet_demands(tokens, (), set())]
+    assert said == unmet
+
+
+_INNS = """name,brand,town,price_per_night,cleaning_fee,grade,opened,dogs,low,lat,lon
+Alder Court,Petrova,Upper Harbury,120,5,A+,1994,allowed,-7,52.1,0.1
+Petrova,Petrova,Lower Harbury,Free,30,A,2004,not allowed,2,52.2,0.2
+Harbury Arms,Sable,Oakden,1500,9,A++,2015,allowed,-3,52.3,0.3
+Her Cottage,Sable,Oakden,45,20,A,2001,not allowed,1,52.4,0.4
+"""
+
+
+def test_words_with_two_meanings_and_numbers_as_people_type_them(index_of):
+    graph = index_of(_INNS, "inns.csv")
+    for text, wanted in {
+        "the cheapest inn": "Petrova",
+        "free inns": "Petrova",
+        "inns that are not Petrova": "Harbury Arms, Her Cottage",
+        "inns in Harbury": "Alder Court, Petrova",
+        "inns with grade A": "Her Cottage, Petrova",
+        "inns with grade A+": "Alder Court",
+        "inns where dogs are forbidden": "Her Cottage, Petrova",
+        "inns opened before 2000 or after 2010": "Alder Court, Harbury Arms",
+        "inns with a low below −5": "Alder Court",
+        "inns with a low below minus five": "Alder Court",
+        "inns with a price over 1 000": "Harbury Arms",
+        "inns with a price over 1,2 thousand": "Harbury Arms",
+        "inns with a price of forty-five": "Her Cottage",
+        "inns with an heir": "",
+    }.items():
+        assert ", ".join(sorted(result.label for result in graph.ask(text) if result.fits)) == wanted, text
+
+
+def test_the_rows_of_several_years_are_not_added_up(index_of):
+    rows = [f"{name},{year},{year // 10}" for name in ("Kelby", "Morrow") for year in (2000, 2010, 2020)]
+    graph = index_of("\n".join(["name,year,population", *rows]), "towns.csv")
+    summary = graph.ask("total population").summary
+    assert not summary.answer and summary.reading.not_understood and "each year" in " ".join(summary.notes)
+    assert graph.ask("total population in 2020").summary.answer.number == 404
+
+
+def test_groups_are_shown_as_a_table(shops):
+    answer = shops["tables", False].ask("average rent by brand")
+    assert re.findall(r"<th [^>]*>(.*?)</th>", answer._repr_html_()) == ["#", "brand", "average rent"]
+    assert list(answer.to_frame().columns) == ["rank", "brand", "average rent"]
