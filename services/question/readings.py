@@ -261,6 +261,7 @@ def _demands_met_by(tree: Tree) -> set[Demand]:
         Demand.COUNT: Want.COUNT in wants or not functions.isdisjoint(("count", "count_distinct")),
         Demand.SUM: Want.SUM in wants or "sum" in functions or is_of_one,
         Demand.AVERAGE: Want.AVERAGE in wants or "avg" in functions or is_of_one,
+        Demand.MEDIAN: "median" in functions,
         Demand.DIRECTION: Toward in kinds,
         Demand.NEARNESS: not kinds.isdisjoint((Near, NearAny, Distance))
         or isinstance(tree.order and tree.order.measure, Distance),

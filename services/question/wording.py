@@ -23,9 +23,10 @@ _BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">":
 _DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
 _AGGREGATES = {t.Want.SUM: "total", t.Want.AVERAGE: "average"}
 _BEING = {"is": ("is", "are"), "was": ("was", "were"), "has": ("has", "have")}
-_FUNCTIONS = {
+FUNCTIONS = {
     "sum": "total",
     "avg": "average",
+    "median": "median",
     "min": "lowest",
     "max": "highest",
     "count_distinct": "number of different values of",
@@ -100,7 +101,7 @@ class Wording:
         )
 
     def figure(self, figure: t.Figure) -> str:
-        return f"{_FUNCTIONS[figure.function]} {self.measure(figure.of)}" if figure.of else "count"
+        return f"{FUNCTIONS[figure.function]} {self.measure(figure.of)}" if figure.of else "count"
 
     def _table(self, tree: t.Tree, node: t.Node) -> str:
         keys = " and ".join(map(self.measure, tree.keys))

@@ -1,6 +1,7 @@
 """Questions whose answers are tables, and the audit of their words."""
 
 import csv
+import json
 import random
 import re
 import sqlite3
@@ -9,6 +10,7 @@ from contextlib import suppress
 import pytest
 
 import placegraph
+from placegraph.model.points import read_point
 from placegraph.question.audit import unmet_demands
 from placegraph.question.english import operators
 from placegraph.question.tabular.cues import CUES
@@ -103,7 +105,10 @@ _EITHER_FORM = {
     "average {rent} by {brand}": "SELECT brand, avg(rent) FROM shops GROUP BY 1",
     "how many {shop}s are there in each {town}": "SELECT town, count(*) FROM shops GROUP BY 1",
     "number of {shop}s per {brand}": "SELECT brand, count(*) FROM shops GROUP BY 1",
-    "the smallest, average and largest {rent} of {shop}s": "SELECT min(rent), avg(rent), max(rent) FROM shops",
+    "the smallest, average and largest {rent} of {shop}s": "SELECT min(rent), avg(rent), max(rent)"
+    " FROM shops",
+    "the median {rent} of {shop}s": "SELECT avg(rent) FROM"
+    " (SELECT rent FROM shops ORDER BY 1 LIMIT 2 OFFSET 5)",
     "the different {brand}s": "SELECT DISTINCT brand FROM shops",
     "how many different {brand}s": "SELECT count(DISTINCT brand) FROM shops",
     "the most common {brand}": "SELECT brand, count(*) FROM shops GROUP BY 1 HAVING count(*) ="
@@ -129,7 +134,8 @@ _TABLES_ONLY = {
     "names of {shop}s whose name starts with B": "SELECT name FROM shops WHERE name LIKE 'B%'",
     "names of {shop}s with a {rent} above the average": "SELECT name FROM shops"
     " WHERE rent > (SELECT avg(rent) FROM shops)",
-    "names of {shop}s with under 30 or over 70 {floor}s": "SELECT name FROM shops WHERE floors < 30 OR floors > 70",
+    "names of {shop}s with under 30 or over 70 {floor}s": "SELECT name FROM shops"
+    " WHERE floors < 30 OR floors > 70",
     "names of {shop}s that are not in Arnby or Belsea": "SELECT name FROM shops"
     " WHERE town NOT IN ('Arnby', 'Belsea')",
     "which {brand}s are in both Arnby and Belsea": "SELECT brand FROM shops WHERE town = 'Arnby'"
@@ -294,3 +300,62 @@ def test_groups_are_shown_as_a_table(shops):
     answer = shops["tables", False].ask("average rent by brand")
     assert re.findall(r"<th [^>]*>(.*?)</th>", answer._repr_html_()) == ["#", "brand", "average rent"]
     assert list(answer.to_frame().columns) == ["rank", "brand", "average rent"]
+
+
+def _square(west, south, size):
+    corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+    return {"type": "Polygon", "coordinates": [[[west + x * size, south + y * size] for x, y in corners]]}
+
+
+def test_what_shapes_say_of_kinds(index_of):
+    parks = {"Elm": _square(4, 50, 0.01), "Oak": _square(4.01, 50, 0.01), "Yew": _square(4, 50.05, 0.01)}
+    points = {
+        ("bench", "One"): (4.002, 50.002),
+        ("bench", "Two"): (4.004, 50.004),
+        ("bench", "Larkspur"): (4.015, 50.005),
+        ("cafe", "Bellamy"): (4.005, 50.0105),
+        ("cafe", "Benson"): (4.005, 49.9),
+    }
+    shapes = {("park", name): shape for name, shape in parks.items()}
+    shapes |= {key: {"type": "Point", "coordinates": point} for key, point in points.items()}
+    features = [
+        {"type": "Feature", "properties": {"type": kind, "name": name}, "geometry": shape}
+        for (kind, name), shape in shapes.items()
+    ]
+    graph = index_of(json.dumps({"type": "FeatureCollection", "features": features}), "town.geojson")
+    for text, wanted in {
+        "which park has the most benches": ["Elm"],
+        "the cafe closest to a park": ["Bellamy"],
+        "cafes north of a park": ["Bellamy"],
+        "parks that border Elm": ["Oak"],
+        "which park contains 50.055,4.005": ["Yew"],
+        "in which park is Larkspur": ["Oak"],
+    }.items():
+        answer = graph.ask(text)
+        assert ([own.label for own in answer if own.fits], answer.summary.reading.not_understood) == (
+            wanted,
+            [],
+        ), text
+    assert _table(graph.ask("how many benches are in each park")) == [("Elm", 2), ("Oak", 1), ("Yew", 0)]
+
+
+def test_a_bare_near_counts_within_a_stated_radius(index_of):
+    rows = [f"Mill {number},mill,{50 + number / 10},4" for number in range(1, 300)]
+    graph = index_of("\n".join(["name,type,lat,lon", "Arnby,town,50,4", *rows]), "places.csv")
+    answer = graph.ask("mills near Arnby", k=10_000, diversity_weight=0)
+    assert 10 <= answer.summary.total == len(answer.results) < len(rows)
+    assert answer.results[-1].distance_km <= answer.summary.radius_km
+    assert "within" in answer.summary.reading.description
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "geo:0,0?q=47.3,11.4(Meeting point)",
+        "geo:0,0?z=14&q=Gate@47.3,11.4",
+        "https://www.arcgis.com/apps/mapviewer/index.html?center=11.4,47.3&level=14",
+        "https://www.openstreetmap.org/?lat=47.6&lon=11.9&mlon=11.4&mlat=47.3#map=9/47.6/11.9",
+    ],
+)
+def test_a_link_gives_its_marker(link):
+    assert read_point(link, "near") == (47.3, 11.4)

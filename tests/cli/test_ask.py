@@ -114,3 +114,19 @@ def test_a_query_imports_only_what_it_needs(run):
 def test_a_value_of_the_wrong_type_is_refused(run, flag):
     status, out, err = run("ask", "danube.idx", "abbey", *flag.split("="))
     assert (status, out) == (2, "") and f"Invalid value for '{flag.partition('=')[0]}'" in err
+
+
+def test_groups_are_a_table_of_their_own_columns(run, tmp_path):
+    (tmp_path / "inns.csv").write_text("name,town,price\nAsh,Arnby,10\nElm,Arnby,20\nFir,Belsea,40\n")
+    assert run("index", str(tmp_path / "inns.csv"), "--out", index := str(tmp_path / "inns.idx"))[0] == 0
+    assert run("ask", index, "average price by town", "--format", "csv").out.splitlines() == [
+        "rank,town,average price",
+        "1,Arnby,15",
+        "2,Belsea,40",
+    ]
+    assert run("ask", index, "average price by town").out.split()[:4] == ["#", "town", "average", "price"]
+
+
+def test_a_question_that_runs_out_of_time_fails(run):
+    status, out, err = run("ask", "danube.idx", "how many cities are on the Danube", "--timeout", "1e-9")
+    assert status != 0 and not out.strip() and "ran out of time" in err

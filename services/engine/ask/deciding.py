@@ -10,6 +10,7 @@ from ...model import tree as t
 from ...question.english import operators
 from ...question.question import Question
 from ...question.readings import Exact
+from ...question.tabular.layout import Holds
 from ...question.tabular.pieces import Role
 from ...question.tabular.statement import Cell, Statement
 from ...retriever.sets.answers import evaluate, new_evaluation
@@ -65,7 +66,14 @@ def _is_more_than_keywords(question: Question, answer: TableAnswer, is_database:
     if not any(piece.role in (Role.TABLE, Role.COLUMN, Role.NAMES) for piece in answer.reading.pieces):
         return False
     if answer.is_clean:
-        return not question.is_bare or not _is_plain(answer.reading.statement)
+        # No text says "free" where a price is 0.
+        has_amount = any(
+            piece.role is Role.VALUE
+            and piece.meaning.column.holds is Holds.AMOUNTS
+            and not question.tokens[piece.start].word.isdigit()
+            for piece in answer.reading.pieces
+        )
+        return not question.is_bare or has_amount or not _is_plain(answer.reading.statement)
     return is_database and not question.is_bare
 
 

@@ -60,7 +60,8 @@ def count_of_things(context: Context, _: str, things: Nominal) -> Iterable[Made]
 
 @rule(C.FIGURES)
 def several_figures(context: Context, said: Figures) -> Iterable[Made]:
-    if len(said.figures) > 1:
+    """One count, sum, average or extreme alone has a rule that also lists its things."""
+    if len(said.figures) > 1 or said.figures[0].function == "median":
         yield C.ANSWER, Tree(said.of.node, figures=said.figures), 0.0
 
 

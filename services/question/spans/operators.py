@@ -64,6 +64,7 @@ def _table() -> dict[str, list[tuple[Category, Any]]]:
         add(phrases, category)
     add(op.SUM, Category.AGGREGATE, Want.SUM)
     add(op.AVERAGE, Category.AGGREGATE, Want.AVERAGE)
+    add(op.MEDIAN, Category.FUNCTIONS, ("median",))
     add(op.TOP, Category.SUPERLATIVE, Degree(">", scales.SIZE, is_superlative=True))
     add(op.BOTTOM, Category.SUPERLATIVE, Degree("<", scales.SIZE, is_superlative=True))
     add(["commonest", *(f"most {word}" for word in op.COMMON)], Category.COMMONEST, ">")
@@ -116,6 +117,7 @@ DEMANDING = frozenset(
         Category.BOUND,
         Category.SAME,
         Category.COMMONEST,
+        Category.FUNCTIONS,
         Category.BY_NAME,
         Category.FROM_ONE_END,
         Category.OR,

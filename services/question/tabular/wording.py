@@ -4,13 +4,12 @@ import re
 
 from ...model.numbers import in_figures
 from ..english import inflection
-from ..wording import listed, with_article
+from ..wording import FUNCTIONS, listed, with_article
 from .headings import plain_words
 from .layout import Holds, Route, Table
 from .parts import Year
 from .statement import AllOf, AnyOf, Cell, Comparison, Condition, Denial, Figure, Linked, Statement, Value
 
-_FUNCTIONS = {"sum": "total", "avg": "average", "median": "median", "min": "lowest", "max": "highest"}
 _OF_DATES = {"min": "earliest", "max": "latest"}
 _SIGNS = {"<": "under", "<=": "at most", "=": "", ">=": "at least", ">": "over", "<>": "other than"}
 _DATE_SIGNS = _SIGNS | {"<": "before", "<=": "no later than", ">=": "no earlier than", ">": "after"}
@@ -59,7 +58,7 @@ def _figure(figure: Figure) -> str:
         return f"number of {rows}"
     if figure.function == "count_distinct":
         return f"number of different {inflection.plural(_value(figure.value))}"
-    what = f"{(_OF_DATES if _is_date(figure) else _FUNCTIONS)[figure.function]} {_value(figure.value)}"
+    what = f"{(_OF_DATES if _is_date(figure) else FUNCTIONS)[figure.function]} {_value(figure.value)}"
     if figure.rows is None:
         return what
     return f"{what} of {'all ' if isinstance(figure.rows, Table) and not figure.where else ''}{rows}"
@@ -129,7 +128,7 @@ def _operand(operand: bool | float | str | Value) -> str:
 
 
 def _end(value: Value, is_descending: bool) -> str:
-    return (_OF_DATES if _is_date(value) else _FUNCTIONS)["max" if is_descending else "min"]
+    return (_OF_DATES if _is_date(value) else FUNCTIONS)["max" if is_descending else "min"]
 
 
 def _order(value: Value, is_descending: bool) -> str:
