@@ -1,3 +1,4 @@
+import gc
 import io
 import signal
 import sys
@@ -37,3 +38,11 @@ def run(monkeypatch, tmp_path):
     handler = signal.getsignal(signal.SIGTERM)
     yield run
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture(autouse=True)
+def _garbage_is_collected_again():
+    """A command turns that off, and the indexes of later tests would then keep their files open."""
+    threshold = gc.get_threshold()
+    yield
+    gc.set_threshold(*threshold)

@@ -8,6 +8,7 @@ from .parts import Measure, Parts
 from .pieces import Piece, Role
 from .statement import Cell, Comparison, Statement, comparisons_in, conjuncts
 
+_LONGEST_GAP_IN_A_LIST = 4
 _NOUNS = (Role.TABLE, Role.COLUMN, Role.NAMES)
 
 
@@ -15,9 +16,12 @@ def doubtful_pieces(
     offered: list[Piece], chosen: list[Piece], parts: Parts, statement: Statement
 ) -> Iterator[Piece]:
     """`offered` are all the meanings that the words had, and `chosen` those of this reading."""
+    # Across several tables, some heading is nearly always a synonym of the word.
+    is_joined = len({piece.table for piece in chosen if piece.table}) > 1
+    least = costs.SECOND_SENSE if is_joined else costs.DOUBTFUL
     for piece in chosen:
         if (
-            (piece.role in _NOUNS and piece.cost >= costs.DOUBTFUL)
+            (piece.role in _NOUNS and piece.cost >= (costs.DOUBTFUL if piece.role is Role.TABLE else least))
             or (piece.role is not Role.UNKNOWN and _passes_over_a_table(offered, chosen, piece))
             or (piece.role is Role.VALUE and _is_stray(chosen, piece))
         ):
@@ -64,7 +68,7 @@ def _repeated(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
     """Two things were asked for in one list, in other words, and both were taken for the same column."""
     for column in {item for item in parts.shown if parts.shown.count(item) > 1}:
         own = [piece for piece in chosen if piece.meaning is column]
-        if len(own) > 1 and own[1].start - own[0].end <= 2:
+        if len(own) > 1 and own[1].start - own[0].end <= _LONGEST_GAP_IN_A_LIST:
             yield own[0]
 
 

@@ -172,5 +172,6 @@ def _table_cost(words: tuple[str, ...], table: Table) -> float | None:
         # "Students enrolled" are students, and no enrolments.
         cost += costs.DOUBTFUL
     specific = [word for word in unsaid if word not in en.GENERIC and not word.isdigit()]
+    cost += costs.OTHER_FORM if len(specific) < len(unsaid) else 0.0
     is_head_unsaid = bool(specific) and specific[-1] == table.words[-1]
     return cost + costs.UNUSUAL * len(specific) + (costs.UNUSUAL if is_head_unsaid else 0.0)

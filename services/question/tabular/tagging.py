@@ -57,8 +57,8 @@ class Tagger:
             found += self._nouns_from(start)
             found += self._values_from(start)
             found += self._fallbacks(start)
-        if self._question.index.places.have_shapes:
-            # A layer called `districts` may also hold what is in them, which its column of kinds tells apart.
+        if self._question.index.places.have_shapes or self._has_files_of_no_kind():
+            # A file called `districts` may also hold what is in them, which its column of kinds tells apart.
             values = {piece[:2] for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
             found = [piece for piece in found if piece.role is not Role.TABLE or piece[:2] not in values]
         operators = {piece.start for piece in found if piece.role in _OPERATORS}
@@ -67,6 +67,11 @@ class Tagger:
             for piece in found
             if piece.start < piece.end and self._respects_quotes(piece) and not self._usurps(piece, operators)
         ]
+
+    def _has_files_of_no_kind(self) -> bool:
+        """The build gives one of several files no class if its rows say what they are."""
+        tables = self._question.index.tables.catalogue.tables
+        return len(tables) > 1 and not any(table.classes for table in tables)
 
     def _usurps(self, piece: Piece, operators: set[int]) -> bool:
         """An operator is taken for a noun only if it is that noun's own word. "Ordered" may be an order's."""
@@ -231,7 +236,7 @@ class Tagger:
             if column in column.table.naming and not column.own_words:
                 # The same words name its table, whose rows it stands for.
                 cost += costs.UNUSUAL
-            if column.only_refers and column is column.table.key:
+            if column.only_refers and column is column.table.key and not self._nouns.tables(content):
                 yield Piece(start, end, Role.COLUMN, column, cost + costs.OTHER_FORM, says_table)
             elif not column.only_refers:
                 yield Piece(start, end, Role.COLUMN, column, cost, says_table)
@@ -309,7 +314,7 @@ class Tagger:
     def _fallbacks(self, start: int) -> Iterator[Piece]:
         word = self._words[start]
         if not self._is_marked(start, start + 1):
-            if _is_linking_verb(word):
+            if _is_linking_verb(word) and self._words[start - 1] not in _BEFORE_A_NOUN:
                 yield Piece(start, start + 1, Role.VERB, word, costs.UNUSUAL)
             if word in en.WEAK_WORDS:
                 yield Piece(start, start + 1, Role.FILLER, word, costs.DOUBTFUL)
@@ -334,6 +339,7 @@ class Tagger:
 
 _QUOTABLE = (Role.VALUE, Role.TEXT, Role.NUMBER, Role.DATE, Role.COLUMN, Role.TRUTH)
 _OPERATORS = (Role.COUNT, Role.SORTED, Role.AGGREGATE, Role.COMPARATIVE, Role.SUPERLATIVE, Role.DIRECTION)
+_BEFORE_A_NOUN = ("the", "a", "an", "of", "many")
 _ORDERING = (Role.DIRECTION, Role.ALPHABETICAL)
 
 
