@@ -301,7 +301,7 @@ def _ask(
         for line in (*read, *summary_lines(answer.summary, len(results))):
             warn(line)
     if question is Graph.ask and not answer.summary.complete and not answer.summary.missing_shards:
-        raise DeadlineExceeded("the question ran out of time; narrow it, or raise --timeout")
+        raise DeadlineExceeded("the question ran out of time; narrow it, or raise --timeout-seconds")
 
 
 class AskCommand(TyperCommand):

@@ -128,5 +128,7 @@ def test_groups_are_a_table_of_their_own_columns(run, tmp_path):
 
 
 def test_a_question_that_runs_out_of_time_fails(run):
-    status, out, err = run("ask", "danube.idx", "how many cities are on the Danube", "--timeout", "1e-9")
+    status, out, err = run(
+        "ask", "danube.idx", "how many cities are on the Danube", "--timeout-seconds", "1e-9"
+    )
     assert status != 0 and not out.strip() and "ran out of time" in err

@@ -67,6 +67,6 @@ def _for_a_list(run: Evaluation, things: t.Node, near: t.Near) -> t.Near:
     members = run.find(things)
     if len(members) <= _NEAREST_LISTED or (origin := origin_of(run, near.centre)) is None:
         return near
-    page_km = float(nearest(run.index, members, origin, _NEAREST_LISTED)[1][-1])
+    page_km = float(nearest(run.index, run.deadline, members, origin, _NEAREST_LISTED)[1][-1])
     radius_km = max(page_km, _reach_km(run, origin, _PLACES_NEAR_ONE), WALKING_KM)
     return replace(near, radius_km=round_radius_up(radius_km)) if math.isfinite(radius_km) else near

@@ -76,11 +76,15 @@ def _may_be_about_tables(question: Question) -> bool:
     index, location, tokens = question.index, question.location, question.tokens
     if not index.tables.catalogue.tables or question.request.interval or not 0 < len(tokens) <= _MOST_WORDS:
         return False
+    tables = index.tables.catalogue.tables
+    if len(tables) > 1 and not any(table.classes for table in tables):
+        # Their rows say what they are, whichever file they are in.
+        return False
     has_place = index.places.count and (location.stretches or location.cues or location.extreme)
     is_of_keywords = any(token.is_prefix or token.is_excluded for token in tokens)
-    return not (has_place or is_of_keywords or question.hours or question.has_tags or index.once(MapWords).is_map) and bool(
-        index.once(Layout).tables
-    )
+    return not (
+        has_place or is_of_keywords or question.hours or question.has_tags or index.once(MapWords).is_map
+    ) and bool(index.once(Layout).tables)
 
 
 def _reading(question: Question, cursor: Cursor, choice: Choice, offered: list[Piece]) -> TableReading:

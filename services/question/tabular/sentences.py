@@ -202,7 +202,9 @@ class SentenceReader:
             ):
                 self._parts.shown.append(column)
             self._is_asking = self._may_show = False
-        elif self._may_show and not (column.holds is Holds.FLAGS and cursor.sees(Role.TABLE)):
+        elif self._may_show and not (
+            column.holds is Holds.FLAGS and (cursor.sees(Role.TABLE) or len(cursor.pieces) == 1)
+        ):
             self._pay_for_owner(piece)
             self._show(self._with_shared_function(column))
         else:

@@ -57,7 +57,7 @@ class Tagger:
             found += self._nouns_from(start)
             found += self._values_from(start)
             found += self._fallbacks(start)
-        if self._question.index.places.have_shapes or self._has_files_of_no_kind():
+        if self._question.index.places.have_shapes:
             # A file called `districts` may also hold what is in them, which its column of kinds tells apart.
             values = {piece[:2] for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
             found = [piece for piece in found if piece.role is not Role.TABLE or piece[:2] not in values]
@@ -67,11 +67,6 @@ class Tagger:
             for piece in found
             if piece.start < piece.end and self._respects_quotes(piece) and not self._usurps(piece, operators)
         ]
-
-    def _has_files_of_no_kind(self) -> bool:
-        """The build gives one of several files no class if its rows say what they are."""
-        tables = self._question.index.tables.catalogue.tables
-        return len(tables) > 1 and not any(table.classes for table in tables)
 
     def _usurps(self, piece: Piece, operators: set[int]) -> bool:
         """An operator is taken for a noun only if it is that noun's own word. "Ordered" may be an order's."""
@@ -314,7 +309,7 @@ class Tagger:
     def _fallbacks(self, start: int) -> Iterator[Piece]:
         word = self._words[start]
         if not self._is_marked(start, start + 1):
-            if _is_linking_verb(word) and self._words[start - 1] not in _BEFORE_A_NOUN:
+            if _is_linking_verb(word) and not self._is_noun(start):
                 yield Piece(start, start + 1, Role.VERB, word, costs.UNUSUAL)
             if word in en.WEAK_WORDS:
                 yield Piece(start, start + 1, Role.FILLER, word, costs.DOUBTFUL)
@@ -322,6 +317,14 @@ class Tagger:
         if word == "free":
             yield from self._free(start)
         yield Piece(start, start + 1, Role.UNKNOWN, word, costs.UNREAD)
+
+    def _is_noun(self, position: int) -> bool:
+        """ "Stores" is no verb after an article, at the start, or where a table is called so."""
+        word = self._words[position]
+        if position and self._words[position - 1] in _BEFORE_A_NOUN:
+            return True
+        names_table = any(cost == 0 for cost, _ in self._nouns.tables((word,)))
+        return not inflection.is_participle(word) and (position == 0 or names_table)
 
     def _free(self, start: int) -> Iterator[Piece]:
         """A price that says "free" is stored as 0."""
