@@ -90,7 +90,9 @@ def lasting(context: Context, interval: Interval, sort: Sort, *, is_said: bool) 
         ]
     has_day = not is_said and _has_one_day(context, sort)
     return (
-        [] if has_day or not _has_own_dates(context, sort) else [Resolved(Dated(*interval), costs.SECOND_SENSE)]
+        []
+        if has_day or not _has_own_dates(context, sort)
+        else [Resolved(Dated(*interval), costs.SECOND_SENSE)]
     )
 
 

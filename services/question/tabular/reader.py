@@ -7,6 +7,7 @@ from ..audit import Demand, demands_met_by, is_the_predicate, unmet_demands
 from ..english import inflection, operators
 from ..matcher.map_words import MapWords
 from ..question import Question
+from ..spans.lasting import may_say_lasting
 from ..spans.operators import is_decisive
 from ..tokens import Token
 from .assembling import Assembler
@@ -79,6 +80,8 @@ def _may_be_about_tables(question: Question) -> bool:
     tables = index.tables.catalogue.tables
     if len(tables) > 1 and not any(table.classes for table in tables):
         # Their rows say what they are, whichever file they are in.
+        return False
+    if question.times and may_say_lasting(tokens):
         return False
     has_place = index.places.count and (location.stretches or location.cues or location.extreme)
     is_of_keywords = any(token.is_prefix or token.is_excluded for token in tokens)
