@@ -75,7 +75,7 @@ class _Hosts:
         others = sorted(
             other for predicate, other in self._numbered.thing(iri).links if predicate in self._locating
         )
-        if host := self._first_place(others) or self._first_place(self._other_parts(iri)):
+        if host := self._first_place(self._other_parts(iri)) or self._first_place(others):
             return host
         hosts = (self.of(other, steps - 1) for other in others if steps > 1)
         return next(filter(None, hosts), None)
