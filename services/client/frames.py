@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..model.plain import to_plain
-from ..model.requests import FindRequest, StreamedRequest
+from ..model.requests import AskRequest, FindRequest, StreamedRequest
 from ..model.results import FieldValue, Value
 from .columns import are_groups, field_names, own_heading, page_columns
 
@@ -33,20 +33,30 @@ def as_frame(kind: type, results: Sequence[Any], request: StreamedRequest | None
         own, names = [each.name for each in fields(kind) if each.name != "fields"], field_names(results)
     frame = pandas.DataFrame(list(map(to_plain, results)), columns=list(own))
     listed: list[list[Value]] = [getattr(each, "values", []) for each in results]
-    for name, unit in dict.fromkeys((value.property, value.unit) for values in listed for value in values):
-        if name in names:
-            frame.attrs.setdefault("units", {})[name] = unit
+    # Fields that a question gave are laid out as its values are. Those that were asked for keep their names.
+    are_of_question = isinstance(request, AskRequest) and not request.fields and not are_groups(results)
+    valued = dict.fromkeys((value.property, value.unit) for values in listed for value in values)
+    asked = {name: _typed_field(pandas, [each.fields.get(name) for each in results]) for name in names}
+    columns: dict[str, Any] = {}
+    units = {}
+    for name, unit in valued:
+        if name in asked and not are_of_question:
+            units[name] = unit
             continue
         cells = [[each for each in values if (each.property, each.unit) == (name, unit)] for values in listed]
-        heading = f"{name} ({unit or 'value'})" if name in frame else name
-        frame[heading] = _typed(pandas, cells)
-        frame.attrs.setdefault("units", {})[heading] = unit
-    if not names:
-        return frame
-    asked = {name: _typed_field(pandas, [each.fields.get(name) for each in results]) for name in names}
-    frame.columns = [own_heading(name, names) for name in frame.columns]
-    joined = frame.join(pandas.DataFrame(asked))
-    joined.attrs = frame.attrs
+        heading = f"{name} ({unit or 'value'})" if name in frame or name in columns else name
+        columns[heading], units[heading] = _typed(pandas, cells), unit
+    if are_of_question:
+        for name in [name for name in asked if all(name != own for own, _ in valued)]:
+            columns[f"{name} (value)" if name in frame else name] = asked[name]
+        order = {name: position for position, name in enumerate(names)}
+        columns = dict(sorted(columns.items(), key=lambda item: order.get(item[0], len(order))))
+    else:
+        frame.columns = [own_heading(name, names) for name in frame.columns]
+        columns |= asked
+    joined = frame.join(pandas.DataFrame(columns)) if columns else frame
+    if units:
+        joined.attrs["units"] = units
     return joined
 
 

@@ -461,7 +461,7 @@ def _read_interval(field: str, text: str) -> Interval:
     first, last = parse_date(start), parse_date(end if slash else start)
     if first is None or last is None:
         wrong = start if first is None else end
-        examples = "1881, 1881-10, 1881-10-25 or -0044"
+        examples = "1881, 1881-10, 1881-10-25 or -0044, or a range as 1600/1700"
         message = f"{field}: {shown(wrong)} is not a date that exists; write {examples}"
         raise InvalidRequest(message, field)
     if last.last < first.first:

@@ -110,6 +110,8 @@ def test_running_out_of_time_is_reported(graph):
 @pytest.mark.parametrize("limit", ["MAX_EDGES", "MAX_QUEUED_ROOTS", "MAX_OPTION_EDGES"])
 def test_a_work_limit_is_reported(graph, monkeypatch, limit):
     monkeypatch.setattr(cursor, limit, -1)
+    # Otherwise a sweep would take over from the shards, and make the answer exact.
+    monkeypatch.setattr("placegraph.engine.distinct_trees._MOST_SWEEP_BYTES", 0)
     assert not graph.connect("danube museum").summary.exact
 
 

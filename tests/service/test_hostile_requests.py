@@ -96,7 +96,8 @@ def test_every_rpc(channel, method, rounds):
         codes[
             check_outcome(by_grpc(channel, method.name, *contents, service=service), method.name, contents)
         ] += 1
-    assert codes["OK"], "nothing got past the checks"
+    # This server takes no writes.
+    assert bool(codes["OK"]) == (method.name != "Write"), codes
 
 
 @pytest.mark.parametrize("rounds", ROUNDS)
@@ -113,7 +114,7 @@ def test_every_route(server, name, rounds):
                 query = urlencode(as_query(fields), errors="surrogatepass")
                 outcome = by_http(server, f"{PATHS[name]}?{query}")
             codes[check_outcome(outcome, name, fields)] += 1
-    assert codes["OK"], "nothing got past the checks"
+    assert bool(codes["OK"]) == (name != "Write"), codes
 
 
 @pytest.mark.parametrize("path", site.CALLS)
