@@ -26,6 +26,8 @@ class Writers:
         self._changed = Counter(
             "placegraph_things_changed", "Things that writes changed.", ["index"], registry=registry
         )
+        for name in settings.indexes:
+            self._changed.labels(name)
         process_ids = Gauge(
             "placegraph_writer_process_id", "The writer's process.", ["index"], registry=registry
         )

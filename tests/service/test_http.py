@@ -97,6 +97,8 @@ def test_every_metric_that_is_named_anywhere_exists(server, remote):
     assert remote.search("inn", near=(0, 0)).results
     files = [*(ROOT / "deploy").iterdir(), *(ROOT / "docs").glob("*.md")]
     named = set(re.findall(r"\bplacegraph_[a-z_]+", "".join(path.read_text() for path in files)))
+    # It comes with the first round of heartbeats.
+    eventually(lambda: any(sample.name == "placegraph_replica_lag" for sample in server.samples()))
     samples = {sample.name for sample in server.samples()}
     assert len(named) > 12 and named <= samples | {name.removesuffix("_bucket") for name in samples}
 
