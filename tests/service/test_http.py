@@ -12,6 +12,7 @@ import jsonschema
 import pytest
 from openapi_spec_validator import validate
 
+from tests.service.harness import eventually
 from tests.tools import ROOT
 
 
