@@ -100,7 +100,10 @@ def test_a_new_index_is_picked_up_under_load_and_a_damaged_one_is_not(
     server, remote, published, local, tmp_path
 ):
     def ask(graph=remote):
-        return json.dumps(graph.search("abbey", **ACROSS_SHARDS).to_dict())
+        answer = graph.search("abbey", **ACROSS_SHARDS).to_dict()
+        # Each build in a folder raises it.
+        del answer["summary"]["version"]
+        return json.dumps(answer)
 
     (source := tmp_path / "new.ttl").write_text(large_graph(2, places=3_000))
     placegraph.build_index(source, damaged := tmp_path / "damaged.idx")
