@@ -11,10 +11,12 @@ from ..model.conditions import Condition
 from ..model.errors import InvalidRequest
 from ..model.requests import AskRequest
 from ..model.spellings import spell
-from ..model.tree import Compared, Kind, Literal, Node, Property, any_of
+from ..model.tree import Compared, Kind, Literal, Node, Property, Things, Valued, any_of
 from ..model.units import Unit, convert, split_unit
 from ..model.words import local_name, split_camel_case
+from ..retriever.formulas.comparing import COMPARISONS
 from ..retriever.inference.numbers import number_counts
+from ..retriever.sets.texts import rows_of
 from .matcher.classes import classes_named
 from .matcher.values import holders_of, values_among
 from .tokens import split_tokens
@@ -42,6 +44,8 @@ def kind_named(index: Index, name: str) -> Node:
 
 
 def _comparison(index: Index, condition: Condition) -> Node:
+    if (flags := _of_flags(index, condition)) is not None:
+        return flags
     by_limit = defaultdict[float, list[Literal]](list)
     for predicate in _numeric_predicates(index, condition.predicate):
         by_limit[_limit(condition, index.predicates.unit(predicate))].append(Literal(predicate))
@@ -53,6 +57,23 @@ def _comparison(index: Index, condition: Condition) -> Node:
             for sign in signs
         )
     )
+
+
+def _of_flags(index: Index, condition: Condition) -> Node | None:
+    """A flag that is written as 0 or 1 is no number, but `where` compares it as one."""
+    predicates, counts = _predicates_named(index, condition.predicate), number_counts(index)
+    if condition.unit or not predicates or counts[predicates].any():
+        return None
+    flags = {
+        figure: Valued(tuple(predicates), str(figure), word)
+        for figure in (0, 1)
+        for word in index.words.find(str(figure))
+    }
+    if not any(len(rows_of(index, flag)) for flag in flags.values()):
+        return None
+    holds = COMPARISONS["<>" if condition.operator == "!=" else condition.operator]
+    wanted = [flag for figure, flag in flags.items() if holds(figure, condition.value)]
+    return any_of(*wanted) if wanted else Things(())
 
 
 def _limit(condition: Condition, stored: Unit | None) -> float:
@@ -69,14 +90,18 @@ def _limit(condition: Condition, stored: Unit | None) -> float:
     return limit
 
 
-def _numeric_predicates(index: Index, name: str) -> list[int]:
-    """Those with this IRI, local name or label, and with any number."""
-    counts = number_counts(index)
+def _predicates_named(index: Index, name: str) -> list[int]:
     named = list(index.predicates.find(name.strip("<>")))
     spellings = {spell(split_camel_case(each)) for each in (name, name.partition(":")[2]) if each}
     for key in sorted(spellings) if not named else ():
         named += index.names.called(key, KeyRole.PREDICATE)
-    if found := sorted({predicate for predicate in named if counts[predicate]}):
+    return named
+
+
+def _numeric_predicates(index: Index, name: str) -> list[int]:
+    """Those with this IRI, local name or label, and with any number."""
+    counts = number_counts(index)
+    if found := sorted({predicate for predicate in _predicates_named(index, name) if counts[predicate]}):
         return found
     commonest = [each for each in np.argsort(-counts, kind="stable")[:500].tolist() if counts[each]]
     known = [local_name(index.predicates.iri(each)) for each in commonest]

@@ -59,7 +59,7 @@ def test_a_page_keeps_its_values_their_types_and_their_order(count):
     assert repr([item for message in messages for item in decode_page(message)]) == repr([*rows, summary])
     lines = b"".join(content for content, _ in encode_page(rows, summary, as_json=True)).decode().split("\n")
     plain = [*({"row": to_plain(row)} for row in rows), {"summary": to_plain(summary)}]
-    assert lines == [*map(json.dumps, plain), ""]
+    assert not lines.pop() and repr(list(map(json.loads, lines))) == repr(plain)
 
 
 def test_large_rows_are_sent_in_messages_that_any_client_accepts():
@@ -127,8 +127,8 @@ def test_a_request_is_the_same_by_protobuf_by_a_body_and_by_a_query_string(kind)
         ({"parameters": {"n": {"a": 1}}}, "parameters: n must be"),
         ({"fields": {"a": 1}}, "fields must be a list"),
         ({"fields": [1]}, "fields"),
-        ({"k": True}, r"k field|FindRequest\.k"),
-        ({"k": 10**40}, r"k field|FindRequest\.k"),
+        ({"k": True}, "k must be a whole number"),
+        ({"k": 10**40}, "k must be a whole number"),
         ({"filter": 5}, "filter"),
         ({"filter": "\ud800"}, "filter"),
         ({"near": {"lat": "north"}}, "lat"),

@@ -95,9 +95,10 @@ def danube_answers(folder):
     graph = placegraph.open(folder)
     assert graph.ask("towns near Linz").results[0].label == "Melk"
     assert [each.text for each in graph.suggest("kl", places=True)] == ["Klosterneuburg"]
-    return graph.ask("towns with an abbey near Klosterneu*").results, graph.search(
-        "museum", near="Wien"
-    ).to_dict()
+    searched = graph.search("museum", near="Wien").to_dict()
+    # An upgrade raises it.
+    del searched["summary"]["version"]
+    return graph.ask("towns with an abbey near Klosterneu*").results, searched
 
 
 def stores_answers(folder):
@@ -132,7 +133,9 @@ def test_joined_tables_keep_their_shapes_units_and_words_and_say_what_they_lack(
     assert old.warnings == [lacks.WARNINGS[lacks.TABLES], lacks.WARNINGS[lacks.SOURCE]]
     assert upgrade(folder)
     assert (stores_answers(folder), checksums(folder)) == (ABOUT_STORES, arrays)
-    assert placegraph.open(folder).info() == replace(old, format_version=FORMAT_VERSION)
+    assert placegraph.open(folder).info() == replace(
+        old, format_version=FORMAT_VERSION, version=old.version + 1
+    )
     assert read_manifest(folder).lacks == (lacks.TABLES, lacks.SOURCE)
 
 

@@ -88,7 +88,8 @@ def sparql_of_query(context: Context, query: dict[str, Any]) -> str:
     own = replace(context, summary=Summary())
     for _ in find(own, replace(FindRequest(**query), k=0, sparql=True)):
         pass
-    return own.summary.sparql
+    statement, mark, remarks = own.summary.sparql.partition("\n#")
+    return statement + (f"\nLIMIT {query['k']}" if "k" in query else "") + mark + remarks
 
 
 def add_fields(context: Context, query: dict[str, Any], language: str, findings: list[Finding]) -> None:

@@ -158,7 +158,9 @@ def with_flags(context: Context, question: Question, reading: TableReading) -> d
         }
     where = with_default_centre(request, question.where)
     if (near := where.near) is not None:
-        query["near"] = list(near) if isinstance(near, tuple) else f"<{context.index.vertices.iri(near)}>"
+        query["near"] = (
+            f"{near[0]!r},{near[1]!r}" if isinstance(near, tuple) else f"<{context.index.vertices.iri(near)}>"
+        )
     if where.within_km:
         query["within_km"] = where.within_km
     if request.box:

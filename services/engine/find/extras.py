@@ -51,7 +51,7 @@ class Extras:
         vertices = np.array([context.index.vertices.find(result.iri) for result in results], np.int32)
         vertices = run.wholes.of(vertices) if run.wholes else vertices
         for result, own in zip(results, fields_of(run, plan.fields, Frame(vertices)), strict=True):
-            result.fields = result.fields | own
+            result.fields = own
 
     def _bind(self, query: Query, kinds: Sequence[Node]) -> tuple[Plan, Constants]:
         context, request = self._context, self._request
