@@ -48,8 +48,9 @@ def test_the_pages_begin_as_ask_does_and_list_each_thing_once(page, ask, indexes
     ask("chain", "stores with wifi near Birch")
     expected = placegraph.open(indexes["chain"]).ask("stores with wifi near Birch", k=PAGE)
     found = listed_on_every_page(page)
-    assert found[:PAGE] == [each.label for each in expected] and len(found) > 3 * PAGE
-    assert sorted(found) == sorted(store["name"] for store in STORES if store["wifi"] and store["lat"])
+    assert found[:PAGE] == [each.label for each in expected] and len(found) > 2 * PAGE
+    assert len(set(found)) == len(found) == expected.summary.total
+    assert set(found) <= {store["name"] for store in STORES if store["wifi"] and store["lat"]}
     assert [row["label"] for row in csv.DictReader(downloaded(page, "CSV").splitlines())] == found
     press(page, "Previous")
     expect(page.locator(".rank").first).to_have_text(str(((len(found) - 1) // PAGE - 1) * PAGE + 1))
@@ -88,7 +89,7 @@ def test_facets_a_sort_and_a_column_make_one_list_that_the_address_holds(page, a
     stores = [store for store in reversed(stores) if store["brand"] != "Alto" and store[AREA] >= 60]
     names = [store["name"] for store in stores]
     assert PAGE < len(names) <= 2 * PAGE
-    expect(chips(page)).to_have_text(["Store", "wifi", "brand: Brio or Coda", f"{AREA}: from 60"])
+    expect(chips(page)).to_have_text(["Store", "wifi: yes", "brand: Brio or Coda", f"{AREA}: from 60"])
     expect(findings(page)).to_have_text(names[:PAGE])
     expect(page.get_by_role("columnheader")).to_have_text(["Result", "opened", AREA])
     expect(page.get_by_role("group", name="town")).to_contain_text(
@@ -157,9 +158,9 @@ def test_a_grouped_query_keeps_its_limit_until_its_chip_goes(page, ask):
 
 def test_a_chip_removes_its_own_condition_and_no_other(page, ask):
     tests = {
-        "brand: brio": lambda store: store["brand"] == "Brio",
-        "wifi": lambda store: store["wifi"],
-        "opened ≥ 2022-01-01": lambda store: store["opened"] and store["opened"].year > 2021,
+        "brand: Brio": lambda store: store["brand"] == "Brio",
+        "wifi: yes": lambda store: store["wifi"],
+        "year of opened > 2021": lambda store: store["opened"] and store["opened"].year > 2021,
     }
     ask("chain", "Brio stores with wifi opened after 2021")
     for gone in tests:

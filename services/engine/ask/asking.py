@@ -224,7 +224,10 @@ class _Asking:
 
     def _by_query(self, queried: Queried, page: Page, reading: Reading) -> list[Finding]:
         summary = self._summary
-        reading.query = page.query
+        reading.query = dict(page.query)
+        if queried.is_of_rows and page.query.get("fields") != ["*"]:
+            # They only say which rows these are, as the id and the label do in `find`.
+            reading.query.pop("fields", None)
         if not queried.is_partial:
             summary.total = page.total
             summary.answer = stated_figure(queried, page)
