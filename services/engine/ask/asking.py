@@ -66,7 +66,9 @@ def findings(context: Context, request: AskRequest) -> Groups:
     answers = table_answers(context, question, asking.describe_table_reading)
     with context.stage("plan"):
         readings = (
-            exact_readings(question) if question.is_worth_parsing and not settles(context, answers) else []
+            exact_readings(question)
+            if question.is_worth_parsing and not settles(context, question, answers)
+            else []
         )
     rank = 0
     if prefers_tables(context, question, answers, readings):

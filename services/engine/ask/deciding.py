@@ -19,10 +19,19 @@ from .queried import stated_figure
 from .tabular import TableAnswer
 
 
-def settles(context: Context, answers: list[TableAnswer]) -> bool:
+def settles(context: Context, question: Question, answers: list[TableAnswer]) -> bool:
     """Whether the grammar could add nothing. Only it knows what shapes say."""
-    is_sure = bool(answers) and answers[0].is_clean and not context.index.places.have_shapes
-    return is_sure and not _is_plain(answers[0].reading.statement)
+    if not answers or context.index.places.have_shapes:
+        return False
+    best = answers[0]
+    if best.is_clean:
+        return not _is_plain(best.reading.statement)
+    may_be_the_grammars = best.queried.is_partial and best.reading.pieces[0].role not in (
+        Role.COMMAND,
+        Role.COUNT,
+    )
+    is_database = len(context.index.tables.catalogue.tables) > 1
+    return is_database and not may_be_the_grammars and _is_more_than_keywords(question, best, is_database)
 
 
 def _is_plain(statement: Statement) -> bool:

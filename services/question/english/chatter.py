@@ -38,5 +38,7 @@ ASKS_IF_ANY = (
 ASKS_HOW_MANY = r"\b(?:and|if so) how many(?: (?:are|is) there| of them)?(?=$| and\b)"
 ASKS_IF_ONE_CAN = rf"^(?:can|could|may)(?: {_ME})?\b(?! you\b)"
 # Words that only say that a name is that of a town.
-BEFORE_A_TOWN = r"(?:in|of|does|within|around|throughout)(?: the)?(?: (?:city|town)(?: of)?)?"
+BEFORE_A_TOWN = (
+    r"(?:in|of|does|within|around|throughout)(?: the)?(?: (?:city|town)(?: district| area)?(?: of)?)?"
+)
 SEVERAL = r"(?<=there )(?:several|multiple)\b"
