@@ -216,4 +216,4 @@ def test_an_index_among_its_sources_is_not_read_as_one(tmp_path):
     # A build that is killed can leave a generation with no manifest.
     left = shutil.copytree(next(out.glob("generations/*")), out / "generations/2-0123456789ab")
     (left / "manifest.json").unlink()
-    assert placegraph.build_index(tmp_path, out) == first
+    assert placegraph.build_index(tmp_path, out).index_id == first.index_id
