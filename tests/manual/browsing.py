@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.tools import program
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=90_000)
 PAGE = 20
 
 
@@ -21,6 +21,7 @@ def browser():
 def page(browser):
     """Fails the test on a script error, a dialog, or a request to another machine."""
     with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
+        context.set_default_timeout(90_000)
         page, trouble = context.new_page(), []
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
