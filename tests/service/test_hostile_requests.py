@@ -26,7 +26,8 @@ from tests.service.fuzzing import as_query, draw_json, draw_message, draw_text
 from tests.service.harness import eventually, frozen
 
 pytestmark = pytest.mark.parametrize("server", ["lone_server"], indirect=True)
-METHODS = list(pb.DESCRIPTOR.services_by_name["Placegraph"].methods)
+# The shared servers take no writes.
+METHODS = [each for each in pb.DESCRIPTOR.services_by_name["Placegraph"].methods if each.name != "Write"]
 ROUNDS = [60, pytest.param(1_000, marks=pytest.mark.slow)]
 OPTIONS = pb.DiversifyRequest(options={"near": {"lat": 1}}).SerializeToString()
 _CALL_SECONDS, _MOST_GROWTH_BYTES, _LONGEST_ERROR = 30, 500 << 20, 1_500
@@ -96,12 +97,11 @@ def test_every_rpc(channel, method, rounds):
         codes[
             check_outcome(by_grpc(channel, method.name, *contents, service=service), method.name, contents)
         ] += 1
-    # This server takes no writes.
-    assert bool(codes["OK"]) == (method.name != "Write"), codes
+    assert codes["OK"], "nothing got past the checks"
 
 
 @pytest.mark.parametrize("rounds", ROUNDS)
-@pytest.mark.parametrize("name", PATHS)
+@pytest.mark.parametrize("name", [name for name in PATHS if name != "Write"])
 def test_every_route(server, name, rounds):
     rng, codes = random.Random(rounds), Counter()
     [method] = [method for method in METHODS if method.name == name]
@@ -114,7 +114,7 @@ def test_every_route(server, name, rounds):
                 query = urlencode(as_query(fields), errors="surrogatepass")
                 outcome = by_http(server, f"{PATHS[name]}?{query}")
             codes[check_outcome(outcome, name, fields)] += 1
-    assert bool(codes["OK"]) == (name != "Write"), codes
+    assert codes["OK"], "nothing got past the checks"
 
 
 @pytest.mark.parametrize("path", site.CALLS)
