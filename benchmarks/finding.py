@@ -25,6 +25,7 @@ from .towns import read_towns
 
 _CALLS = 200
 _TURN = 10
+_WARM_UP = 10_000
 # A side that is slow is not asked on after so long.
 _MOST_MS = 6_000
 _TANTIVY_CANDIDATES = 1_000
@@ -119,6 +120,9 @@ class FindBenchmark:
             return
         with postgis.postgis(self._dataset.source()) as connection, on_one_core():
             name = postgis.version_of(connection)
+            # This connection has touched all of its table in loading it. So ours maps its pages first.
+            for call in draw_calls(self._towns, self._rng, 0.1, _WARM_UP):
+                self._nearest(call)
             for title, share in _SHARES.items():
                 sides: dict[str, Side] = {"find": self._nearest}
                 for way, sql in postgis.NEAREST_TEN.items():

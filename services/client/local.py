@@ -56,8 +56,11 @@ class LocalBackend:
         deadline = deadline or Deadline(request.timeout_seconds)
         index = self.index
         for group in answer(index, LocalCalls(self._shards_of(index)), request, deadline, self._store):
-            if isinstance(group[-1], Summary) and not request.explain:
-                group[-1].work = None
+            if isinstance(group[-1], Summary):
+                if not request.explain:
+                    group[-1].work = None
+                yield from group
+                continue
             # What the caller does between results is not the query's time.
             with deadline.paused():
                 yield from group

@@ -29,6 +29,9 @@ class ReadAs(Enum):
     # The day as it is written, whatever its zone, in days since 1970 began.
     DAY = auto()
 
+    # Enum's own is written in Python, and a quick query hashes its formulas several times.
+    __hash__ = object.__hash__
+
 
 @dataclass(frozen=True, slots=True)
 class Given:
@@ -66,6 +69,8 @@ class Attribute(Enum):
     # In kilometres from the query's centre.
     DISTANCE = auto()
     PROMINENCE = auto()
+
+    __hash__ = object.__hash__
 
 
 @dataclass(frozen=True, slots=True)

@@ -77,6 +77,17 @@ def test_the_nearest_come_first_and_those_with_no_position_last(world):
         ]
 
 
+def test_the_nearest_that_pass_one_comparison(world):
+    for least in range(-6, 42, 3):
+        lat, lon = world.rng.uniform(47, 48), world.rng.uniform(10, 11)
+        expected = world.shops.rows(
+            f"SELECT id FROM stores WHERE size > {least} "
+            f"ORDER BY km({lat!r}, {lon!r}, lat, lon) NULLS LAST, {BY_IRI}"
+        )
+        answer = world.graph.find(types=["stores"], filter=f"size > {least}", near=(lat, lon), k=4)
+        assert ([(int(row.id),) for row in answer], answer.summary.total) == (expected[:4], len(expected))
+
+
 def test_pages_in_the_default_order_give_each_thing_once(world):
     for query in ({}, {"types": ["stores"], "filter": "size > 3"}, {"query": "name"}):
         whole = world.graph.find(k=10_000, **query).results

@@ -7,6 +7,7 @@ import marshal
 import math
 from typing import Any
 
+import orjson
 import xxhash
 
 from ...binder.queries import Plan
@@ -17,7 +18,6 @@ from ...model.requests import FindRequest
 
 _AGAIN = "start again from the first page"
 _CHECK_BYTES = 6
-_to_json = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
 
 
 def _query_mark(request: FindRequest) -> str:
@@ -54,9 +54,9 @@ def _check(content: bytes) -> bytes:
 
 
 def write_position(index: Index, request: FindRequest, plan: Plan, position: Position, rank: int) -> str:
-    content = _to_json(
+    content = orjson.dumps(
         [_query_mark(request), _index_mark(index, plan), rank, position.iri, *position.values]
-    ).encode()
+    )
     return base64.urlsafe_b64encode(_check(content) + content).rstrip(b"=").decode()
 
 

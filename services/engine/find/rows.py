@@ -29,19 +29,23 @@ def rows_of(
     host_of, position_of = index.places.host_of, index.places.position
     classes_of, kind_name = index.classes.numbers_of, index.once(_kind_names)
     has_only_classes = not index.predicates.give_kinds
-    describer = Describer(index, language)
+    table_of, tables = index.tables.table_of, index.tables.catalogue.tables
+    # Most pages need none.
+    describer: Describer | None = None
     rows = []
     for rank, (vertex, distance_km, fields) in enumerate(things, first_rank):
         classes = classes_of(vertex)
         if has_only_classes and len(classes) < 2:
             kind = kind_name(classes[0], language) if classes else ""
         else:
+            describer = describer or Describer(index, language)
             kind = describer.kind_of(vertex)
-        if not kind and (table := index.tables.table_of(vertex)) is not None:
-            kind = index.tables.catalogue.tables[table].name
+        if not kind and (table := table_of(vertex)) is not None:
+            kind = tables[table].name
         lat, lon = (None, None) if (host := host_of(vertex)) is None else position_of(host)
         iri, label = iri_of(vertex), label_of(vertex, language)
         if lat is not None and (label.isdigit() or "/" in label):
+            describer = describer or Describer(index, language)
             label = describer.label_of(vertex, iri)
         row = Row(
             rank=rank,

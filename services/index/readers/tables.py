@@ -82,7 +82,7 @@ class Tables:
         """The first table that has it as a row. Only a thing that has an IRI of its own can be in several."""
         if self._rows is None:
             return None
-        table = int(self._rows.of_vertex[vertex])
+        table: int = self._rows.of_vertex.item(vertex)
         return table if table < len(self.catalogue.tables) else None
 
     def joined_cells(self, table: int, column: str) -> ColumnCells:

@@ -22,7 +22,7 @@ from .values import Dictionary, Values
 CodeRanges = Sequence[int] | Array
 
 # More would halve the bits that a range flips one by one, and double the memory.
-_MOST_STEPS = 32
+_MOST_STEPS = 64
 # Combining two bitmaps costs as much as flipping a bit for each of so many of their words.
 _WORDS_PER_FLIP = 2
 
@@ -160,6 +160,8 @@ class Column:
         assert values.dictionary is not None
         self.dictionary: Dictionary = values.dictionary
         self._vertex_count = vertex_count
+        # By table, once it is known: whether all its holders are rows of that one.
+        self.is_within: dict[int, bool] = {}
         vertices, codes = values.owners.astype(np.int32), values.items.astype(np.int32)
         self._cells = _cells_of(vertices, codes)
         # Where the holders of each code begin.

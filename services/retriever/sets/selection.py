@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.formulas import InTable, Meets
 from ...model.tree import EVERYTHING, Node, conjuncts
 from ...native.bitmaps import all_set, are_set, count_bits, next_set
 from ...native.jit import Array
@@ -49,6 +50,8 @@ class Selection(NamedTuple):
 
 def select(run: Evaluation, node: Node) -> Selection:
     unsorted = conjuncts(node) or (EVERYTHING,)
+    if len(unsorted) == 2 and (selection := _by_column_alone(run, *unsorted)):
+        return selection
     sizes = sorted([(run.estimate(part), number) for number, part in enumerate(unsorted)])
     parts = [unsorted[number] for _, number in sizes]
     if sizes[0][0] * _RARE < run.vertex_count:
@@ -67,6 +70,26 @@ def select(run: Evaluation, node: Node) -> Selection:
     if run.estimate(unmarked[0]) < marked.size:
         return _listed(run, marked.keep(run.find(unmarked[0])), unmarked[1:])
     return _listed(run, marked.vertices(), unmarked)
+
+
+def _by_column_alone(run: Evaluation, table: Node, test: Node) -> Selection | None:
+    """Where only the table's rows have the column, the table need not be tested, nor the members counted."""
+    if type(table) is not InTable or type(test) is not Meets or run.wholes:
+        return None
+    size = int(run.estimate(test))
+    # The estimate has left the column and its codes, if a column answers the test.
+    if not (found := run.memo.get(test)) or (column := found[0]).is_list:
+        return None
+    if (has_all := column.is_within.get(table.number)) is None:
+        bits = run.mark(table)
+        has_all = column.is_within[table.number] = bits is not None and bool(
+            are_set(bits, column.holders).all()
+        )
+    if not has_all:
+        return None
+    return Selection(
+        size, column.find(found[1]) if size * _RARE < run.vertex_count else column.mark(found[1])
+    )
 
 
 def _listed(run: Evaluation, vertices: Array, parts: list[Node]) -> Selection:
