@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from numbers import Integral, Real
+from typing import Any
 
 from .checks import check_text
 from .errors import InvalidRequest
@@ -51,3 +52,8 @@ def _read_single(name: str, value: object) -> _Single:
         return value.isoformat()
     kinds = "a text, a number of at most 64 bits, a flag, a date, or a list of those"
     raise InvalidRequest(f"parameters: {name} must be {kinds}, not {value!r:.60}", "parameters")
+
+
+def plain_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """As a reading's query holds them, with lists for tuples."""
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in parameters.items()}

@@ -10,6 +10,7 @@ from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse
 from ...model.expressions.printing import to_text
 from ...model.formulas import Dated, Filtered, Open
+from ...model.parameters import plain_parameters
 from ...question.matcher.map_words import MapWords
 from ...question.withdrawn import not_deprecated
 from ...retriever.sets.evaluation import Evaluation
@@ -90,10 +91,7 @@ def query_of(run: Evaluation, tree: t.Tree, parameters: Mapping[str, Any] | None
     named = {
         "types": list(kinds),
         "filter": "" if condition.expression == TRUE else to_text(condition.expression),
-        "parameters": {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in (parameters or {}).items()
-        },
+        "parameters": plain_parameters(parameters or {}),
         "fields": [to_text(part) for wanted in tree.asked for part in lowering.shown(scope, wanted)],
         "sort": [lowering.sort_key(scope, order)] if order else [],
     }

@@ -8,6 +8,7 @@ from ...binder.scopes import scope_of
 from ...model.errors import InvalidRequest
 from ...model.expressions.printing import quoted_name, to_text
 from ...model.formulas import InTable
+from ...model.parameters import plain_parameters
 from ...model.requests import MAX_READINGS, AskRequest
 from ...model.tree import all_of
 from ...question import costs
@@ -152,10 +153,7 @@ def with_flags(context: Context, question: Question, reading: TableReading) -> d
         flags = to_text(lowering.condition(scope, all_of(*conditions)).expression)
         query["filter"] = f"({query['filter']}) AND ({flags})" if "filter" in query else flags
     if request.parameters:
-        query["parameters"] = {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in request.parameters.items()
-        }
+        query["parameters"] = plain_parameters(request.parameters)
     where = with_default_centre(request, question.where)
     if (near := where.near) is not None:
         query["near"] = (
