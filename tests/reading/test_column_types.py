@@ -6,12 +6,15 @@ import json
 import random
 from datetime import date, timedelta
 
+import numpy as np
+import pyarrow as pa
 import pytest
 from babel.dates import format_date
 from babel.numbers import format_decimal
 
 import placegraph
 from placegraph import InvalidRequest
+from placegraph.indexer.interpreting.columns.cells import looks_of
 from placegraph.model.units import split_unit
 from tests.reading.test_faults import FAULTS
 
@@ -432,3 +435,14 @@ def test_commas_part_a_list_whose_items_come_again(index_of, cells, is_list):
 
 def test_a_plural_in_brackets_is_no_unit():
     assert split_unit("Hour(s)") == ("Hours", None)
+
+
+def test_bare_figures_look_as_they_do_with_a_space_after_them():
+    """The space sends them the long way, through every pattern."""
+    draw = random.Random(1)
+    cells = ["".join(draw.choices("0112999", k=draw.randint(1, 18))) for _ in range(3_000)] + ["19980614"]
+    bare, spaced = (
+        looks_of(pa.array([cell + end for cell in cells], pa.large_string()), np.zeros(len(cells), bool))
+        for end in ("", " ")
+    )
+    assert np.array_equal(bare, spaced)

@@ -80,6 +80,9 @@ def mend_utf8(chunks: Chunks, on_guess: Callable[[str], None]) -> Chunks:
     """Passes UTF-8 through, and reads any other byte as Windows-1252, which covers Latin-1."""
     held = b""
     for chunk in chunks:
+        if not held and chunk.isascii():
+            yield chunk
+            continue
         data = held + chunk
         checked = _checked_length(data)
         text, used = codecs.utf_8_decode(data[checked:], "surrogateescape", False)

@@ -133,13 +133,9 @@ class _Rows:
     def __iter__(self) -> Iterator[list[str]]:
         csv.field_size_limit(MAX_LINE_BYTES)
         while True:
+            if not self._waiting:
+                yield from self._rows_of_one_line()
             self._taken, self._is_at_end, self.line = [], False, self._next_line
-            if not self._waiting and (line := self._file.readline(MAX_LINE_BYTES + 1)):
-                if '"' not in line and "\0" not in line and len(line) <= MAX_LINE_BYTES:
-                    self._next_line += 1
-                    yield line.rstrip("\n").split(self._delimiter)
-                    continue
-                self._waiting.append(line)
             try:
                 row = next(csv.reader(self._lines(), delimiter=self._delimiter, skipinitialspace=True), None)
             except csv.Error as error:
@@ -152,6 +148,30 @@ class _Rows:
                 row = self._without_quoting()
             self._next_line += len(self._taken)
             yield row
+
+    def _rows_of_one_line(self) -> Iterator[list[str]]:
+        """The usual rows, up to the first line that needs a closer look, which is left waiting."""
+        delimiter, width, given = self._delimiter, self._width, list[str]()
+        # A quote that stays open asks for a second line, and there is none to pop.
+        quoted = csv.reader(iter(given.pop, ""), delimiter=delimiter, skipinitialspace=True)
+        while line := self._file.readline(MAX_LINE_BYTES + 1):
+            if "\0" in line or len(line) > MAX_LINE_BYTES:
+                break
+            if '"' in line:
+                given.append(line)
+                try:
+                    row = next(quoted)
+                except (IndexError, csv.Error):
+                    break
+                if len(row) < width:
+                    break
+            else:
+                row = line.rstrip("\n").split(delimiter)
+            self.line = self._next_line
+            self._next_line += 1
+            yield row
+        if line:
+            self._waiting.append(line)
 
     def _split(self, line: str) -> list[str]:
         return line.rstrip("\n").split(self._delimiter)

@@ -14,7 +14,7 @@ from ...work.bulk import Texts, matches, to_numpy
 from . import words
 from .dates import read_day, split_dates
 from .durations import IN_PARTS, ON_A_CLOCK
-from .numbers import WITH_COMMA, WITH_POINT, split_quantities
+from .numbers import WITH_COMMA, WITH_POINT, are_bare_wholes, split_quantities
 
 _LONGEST_TYPED_BYTES = 48
 
@@ -64,6 +64,8 @@ _BY_WORD = (
     | {word: Look.FLAG_WORD + number for number, word in enumerate(FLAG_WORDS)}
 )
 _NO_FRACTION = r"(?:[.,]00?)?$"
+# So many figures are no year, no date and no code.
+_LENGTHS_OF_WHOLES = (5, 6, 7, *range(9, 16))
 # The last that fits wins.
 _BY_FIGURES = (
     (WITH_COMMA, Look.DECIMAL_COMMA),
@@ -114,7 +116,10 @@ def tidied(texts: Texts) -> Texts:
 def looks_of(texts: Texts, is_stored_number: Array) -> tuple[Array, Array]:
     """The look of each, and whether it has a unit."""
     looks, has_unit = np.zeros(len(texts), np.int16), np.zeros(len(texts), bool)
-    short = np.flatnonzero(to_numpy(pc.binary_length(texts)) <= _LONGEST_TYPED_BYTES)
+    lengths = to_numpy(pc.binary_length(texts))
+    is_whole = are_bare_wholes(texts) & np.isin(lengths, _LENGTHS_OF_WHOLES)
+    looks[is_whole] = Look.WHOLE
+    short = np.flatnonzero((lengths <= _LONGEST_TYPED_BYTES) & ~is_whole)
     encoded = texts.take(short).dictionary_encode()
     for column, distinct in zip((looks, has_unit), _distinct_looks(tidied(encoded.dictionary)), strict=True):
         column[short] = distinct[to_numpy(encoded.indices)]

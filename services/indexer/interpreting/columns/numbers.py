@@ -49,6 +49,11 @@ def _looked_up(texts: Texts, table: dict[str, float] | dict[str, int], absent: i
     return found
 
 
+def are_bare_wholes(texts: Texts) -> Array:
+    """Figures alone, with no zero before them. They are the commonest numbers, and need no taking apart."""
+    return to_numpy(pc.and_not(pc.ascii_is_decimal(texts), pc.starts_with(texts, "0")))
+
+
 def _with_sign_first(texts: Texts) -> Texts:
     if not (is_odd := to_numpy(pc.or_(pc.match_substring(texts, "("), pc.ends_with(texts, "-")))).any():
         return texts

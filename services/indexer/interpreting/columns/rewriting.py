@@ -18,7 +18,7 @@ from . import words
 from .cells import DATES, FLAG_WORDS, NUMBERS, Look, look_named, looks_of, tidied
 from .dates import dates_of_ticks, iso_dates
 from .durations import in_minutes
-from .numbers import NO_UNIT, UNITS, plain_numbers, split_quantities
+from .numbers import NO_UNIT, UNITS, are_bare_wholes, plain_numbers, split_quantities
 from .profiles import Cells, Column
 
 MISSING_MARK = "cell that only marks a missing value"
@@ -143,20 +143,24 @@ class Rewriter:
 
     def _numbers(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
         rows = np.flatnonzero(self._has_type[ColumnType.NUMBER][columns] & np.isin(looks, NUMBERS))
+        is_bare = are_bare_wholes(texts)[rows]
+        bare, rows = rows[is_bare], rows[~is_bare]
+        changes = _by_unit(bare, texts.take(bare), self._units[columns[bare]])
         looks, columns = looks[rows], columns[rows]
         found = split_quantities(tidied(texts.take(rows)), self._counts_things[columns])
         has_comma = (looks == Look.DECIMAL_COMMA) | np.isin(looks, _OPEN_LOOKS) & self._has_decimal_comma[
             columns
         ]
-        numbers, units = (
-            plain_numbers(found, has_comma),
-            np.where(found.units == NO_UNIT, self._units[columns], found.units),
+        units = np.where(found.units == NO_UNIT, self._units[columns], found.units)
+        return changes + _by_unit(rows, plain_numbers(found, has_comma), units)
+
+
+def _by_unit(rows: Array, numbers: Texts, units: Array) -> list[tuple[Array, Texts, str]]:
+    return [
+        (
+            rows[units == unit],
+            numbers.filter(units == unit),
+            "" if unit == NO_UNIT else datatype_of(UNITS[unit]),
         )
-        return [
-            (
-                rows[units == unit],
-                numbers.filter(units == unit),
-                "" if unit == NO_UNIT else datatype_of(UNITS[unit]),
-            )
-            for unit in np.unique(units).tolist()
-        ]
+        for unit in np.unique(units).tolist()
+    ]

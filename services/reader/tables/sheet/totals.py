@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import islice, takewhile, zip_longest
+from itertools import islice, takewhile
 from math import isclose
 
 from ....model.points import read_degrees
@@ -36,11 +36,11 @@ class _Sums:
 
     def add(self, rows: Rows) -> None:
         self.rows += len(rows)
-        for column, cells in enumerate(zip_longest(*rows, fillvalue="")):
-            if column in self._sums:
-                (point, comma), more = self._sums[column], sums_of(cells)
+        for column, (point, comma) in self._sums.items():
+            if cells := cells_in(rows, column):
+                more = sums_of(cells)
                 self._sums[column] = point + more[0], comma + more[1]
-                self._counts[column] += filled(cells)
+                self._counts[column] += len(cells)
 
     def merge(self, other: "_Sums") -> None:
         self.rows += other.rows
