@@ -288,6 +288,31 @@ def test_words_with_two_meanings_and_numbers_as_people_type_them(index_of):
         assert ", ".join(sorted(result.label for result in graph.ask(text) if result.fits)) == wanted, text
 
 
+def test_a_link_from_a_row_to_another_of_its_table(tmp_path):
+    (source := tmp_path / "firm").mkdir()
+    rows = ["1,Ada Vane,,1", "2,Bo Quill,1,1", "3,Cy Orme,1,2", "4,Di Teal,2,1", "5,Ed Corr,2,2"]
+    (source / "clerks.csv").write_text("\n".join(["id,name,ReportsTo,office_id", *rows]))
+    (source / "offices.csv").write_text("id,name\n1,Quay\n2,Hill\n")
+    placegraph.build_index(source, tmp_path / "idx")
+    graph = placegraph.open(tmp_path / "idx")
+    for text, wanted in {
+        "clerks who report to Bo Quill": "Di Teal, Ed Corr",
+        "who reports to Bo Quill": "Di Teal, Ed Corr",
+        "how many clerks report to Bo Quill": "Di Teal, Ed Corr",
+        "names of clerks in Hill who report to Bo Quill": "Ed Corr",
+        "clerks who do not report to Bo Quill": "Ada Vane, Bo Quill, Cy Orme",
+        "who does Bo Quill report to": "Ada Vane",
+    }.items():
+        answer = graph.ask(text)
+        labels = ", ".join(sorted(result.label for result in answer if result.fits))
+        assert (labels, answer.summary.reading.not_understood) == (wanted, []), text
+
+
+def test_a_value_is_not_taken_for_an_ending_of_its_heading(index_of):
+    graph = index_of("name,hair_colour\nAnn,Red\nBob,Brown\n", "export.csv")
+    assert [result.label for result in graph.ask("people whose hair is red")] == ["Ann"]
+
+
 def test_the_rows_of_several_years_are_not_added_up(index_of):
     rows = [f"{name},{year},{year // 10}" for name in ("Kelby", "Morrow") for year in (2000, 2010, 2020)]
     graph = index_of("\n".join(["name,year,population", *rows]), "towns.csv")

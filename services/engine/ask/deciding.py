@@ -26,6 +26,8 @@ def settles(context: Context, question: Question, answers: list[TableAnswer]) ->
     best = answers[0]
     if best.is_clean:
         return not _is_plain(best.reading.statement)
+    if _own_links(best):
+        return False
     may_be_the_grammars = best.queried.is_partial and best.reading.pieces[0].role not in (
         Role.COMMAND,
         Role.COUNT,
@@ -63,6 +65,8 @@ def prefers_tables(
         return False
     if best.is_clean:
         return bool(other.not_understood) or not _agree(context, best, other.tree)
+    if not other.not_understood and not _own_links(best).isdisjoint(_links_followed(context, other.tree)):
+        return False
     if other.is_partial and not best.queried.is_partial:
         return True
     # The grammar takes the joins of a database for vague links, and finds a reading for nearly anything.
@@ -84,6 +88,19 @@ def _is_more_than_keywords(question: Question, answer: TableAnswer, is_database:
         )
         return not question.is_bare or has_amount or not _is_plain(answer.reading.statement)
     return is_database and not question.is_bare
+
+
+def _own_links(answer: TableAnswer) -> set[str]:
+    """The predicates from a row to another of the same table. The grammar follows those both ways."""
+    joins = (own.column.stored.join for own in answer.reading.pieces if own.column and own.column.own_link)
+    return {join.link for join in joins if join}
+
+
+def _links_followed(context: Context, tree: t.Tree) -> set[str]:
+    routes = (
+        route for node in t.nodes_in(tree.things) if isinstance(node, t.Related) for route in node.routes
+    )
+    return {context.index.predicates.iri(step.predicate) for route in routes for step in route}
 
 
 def _is_by_shape(node: object) -> bool:

@@ -15,7 +15,7 @@ from ...model.spellings import spell
 from ...model.tree import AXES
 from ...model.words import name_as_words
 from .. import costs
-from ..english import everyday, scales
+from ..english import everyday, inflection, scales
 from ..english.operators import FILLERS, PREPOSITIONS
 from ..english.ordinary import ORDINARY
 
@@ -184,8 +184,14 @@ class Lexicon:
 
         return phrase_of([*map(known, typed.words), *filter(None, [typed.preposition])])
 
+    def _has_word(self, word: str) -> bool:
+        forms = {word, *inflection.singulars(word), *inflection.plurals(word)}
+        return any(not forms.isdisjoint(name.phrase.words) for name in self._by_stem.get(stem_of(word), ()))
+
     def _matching(self, typed: Phrase, cost: float) -> list[Sense]:
-        is_one_word = len(typed.words) == 2 and stem_of(joined := "".join(typed.words)) in self._by_stem
+        joined = "".join(typed.words)
+        # A stem would not do: "hair" and "red" together look like a form of "hair".
+        is_one_word = len(typed.words) == 2 and self._has_word(joined)
         found = self._matching(phrase_of([joined]), cost) if is_one_word else []
         for name in min((self._by_stem.get(stem, []) for stem in sorted(typed.stems)), key=len, default=[]):
             # A price per night is a price.

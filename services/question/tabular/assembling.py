@@ -15,7 +15,7 @@ from .conditions import (
 )
 from .joining import Joins
 from .layout import Column, Layout, Route, Table, is_to_one
-from .parts import Connective, Logic, Measure, Mention, Parts, Rival, Term, Test, Unreadable
+from .parts import Connective, Logic, Measure, Mention, Parts, Referred, Rival, Term, Test, Unreadable
 from .pieces import Piece, Role
 from .statement import AnyOf, Cell, Comparison, Condition, Denial, Figure, Statement, Value, all_of
 
@@ -424,7 +424,7 @@ class Assembler:
 
     def _having(self, root: Table, clause: Clause) -> Condition:
         if isinstance(clause, Test) and isinstance(clause.term, Measure):
-            operands = tuple(own for own in clause.operands if not isinstance(own, Column | Rival))
+            operands = tuple(own for own in clause.operands if not isinstance(own, Column | Rival | Referred))
             comparison = Comparison(self._of_group(root, clause.term), clause.sign, operands)
             return Denial(comparison) if clause.is_denied else comparison
         if isinstance(clause, Either):

@@ -9,10 +9,11 @@ from ..english import scales
 from ..english.scales import Scale
 from ..spans.times import EARLIEST, LATEST
 from .cursor import Cursor, is_inverse
+from .headings import plain_words
 from .layout import Column, Holds
-from .parts import Connective, Logic, Measure, Operand, Rival, Term, Test, Year
+from .parts import Connective, Logic, Measure, Operand, Referred, Rival, Term, Test, Year
 from .pieces import Degree, Number, Piece, Role
-from .terms import add_value, escaped, read_counted, read_term
+from .terms import add_value, escaped, read_counted, read_term, value_test
 
 _OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
 _YEARS = range(1000, 2200)
@@ -148,7 +149,7 @@ def read_test_after(cursor: Cursor, term: Term) -> bool:
     cursor.position = start
     glue: list[Piece] = []
     while not cursor.follows_comma():
-        if _test_after(cursor, term):
+        if _referred_row(cursor, term, glue) or _test_after(cursor, term):
             if any(piece.role is Role.NOT for piece in glue):
                 _deny(cursor, said)
             return True
@@ -157,6 +158,30 @@ def read_test_after(cursor: Cursor, term: Term) -> bool:
         glue.append(piece)
     cursor.position = start
     return False
+
+
+def _referred_row(cursor: Cursor, term: Term, glue: list[Piece]) -> bool:
+    """ "Reports to Ann", "whose manager is Ann". In "the manager of Ann", she is not the one referred to."""
+    if not (isinstance(term, Column) and term.own_link):
+        return False
+    said = [cursor.words_of(piece) for piece in glue]
+    ending = plain_words(term.name)[-1:]
+    if "of" in said or (ending[0] in ("to", "by") and ending[0] not in said):
+        return False
+    ahead = int(cursor.sees(Role.TABLE) and cursor.pieces[cursor.position].meaning is term.table)
+    values = list[Piece]()
+    while (piece := cursor.peek(ahead + len(values))) and piece.role is Role.VALUE:
+        if piece.table is not term.table or piece.column is term or piece.meaning.is_part:
+            break
+        if values and not cursor.is_adjacent(ahead + len(values)):
+            break
+        values.append(piece)
+    if values:
+        cursor.position += ahead + len(values)
+        cursor.parts.stated.append(
+            Test(term, "=", (Referred(tuple(map(value_test, values))),), values[0].start)
+        )
+    return bool(values)
 
 
 def _deny(cursor: Cursor, said: int) -> None:

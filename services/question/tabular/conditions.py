@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .joining import Joins
 from .layout import Column, Route, Table, is_to_one
-from .parts import Connective, Logic, Measure, Mention, Parts, Rival, Stated, Test, Unreadable
+from .parts import Connective, Logic, Measure, Mention, Parts, Referred, Rival, Stated, Test, Unreadable
 from .pieces import Piece
 from .statement import AnyOf, Cell, Comparison, Condition, Denial, Figure, Linked, Value, all_of
 
@@ -250,6 +250,11 @@ class Placer:
         return all(isinstance(leaf, Mention) for leaf in leaves(clause.clauses))
 
     def comparison(self, test: Test, route: Route) -> Condition:
+        if test.operands and isinstance(other := test.operands[0], Referred):
+            assert isinstance(test.term, Column) and test.term.own_link
+            where = all_of([self.comparison(own, ()) for own in other.tests])
+            linked = Linked((*route, test.term.own_link), where)
+            return Denial(linked) if test.is_denied else linked
         value = (
             Cell(route, test.term) if isinstance(test.term, Column) else beyond(route, self._measured(test))
         )
@@ -260,6 +265,7 @@ class Placer:
             if isinstance(operand, Rival)
             else operand
             for operand in test.operands
+            if not isinstance(operand, Referred)
         )
         comparison = Comparison(value, test.sign, operands)
         return Denial(comparison) if test.is_denied else comparison

@@ -31,6 +31,7 @@ def doubtful_pieces(
         if isinstance(item, Measure) and item.function in ("sum", "avg") and isinstance(item.of, Column):
             # A row with several values would count several times.
             yield from (piece for piece in chosen if piece.meaning is item.of and item.of.stored.is_list)
+    yield from _rows_shown_as_keys(chosen, parts)
     yield from _repeated(chosen, parts)
     yield from _idle_tests(chosen, statement)
 
@@ -62,6 +63,14 @@ def _half_named_subjects(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
             is_nameless = table in parts.shown and not (table.naming or table.key) and bool(table.links)
             if piece.cost >= 2 * costs.UNUSUAL or (is_nameless and not parts.shows_every_column):
                 yield piece
+
+
+def _rows_shown_as_keys(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
+    """ "The manager of Ann" is someone, where the cell holds only a key. "The manager id" costs nothing."""
+    for piece in chosen:
+        is_shown = piece.role is Role.COLUMN and piece.meaning.own_link and piece.meaning in parts.shown
+        if is_shown and (piece.cost > 0 or piece.meaning.words[-1] not in ("id", "code", "number")):
+            yield piece
 
 
 def _repeated(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:

@@ -80,6 +80,12 @@ class Column:
         return tuple(word for word in self.words if not is_word_of(word, self.table.words))
 
     @property
+    def own_link(self) -> "Link | None":
+        """The link to another row of the same table, such as an employee's manager."""
+        is_own = self.target and self.target.table is self.table
+        return Link(self, self.table, self.table, False, PathStep(self.name)) if is_own else None
+
+    @property
     def only_refers(self) -> bool:
         """Whether its heading says no more than which table it refers to."""
         if not (target := self.target) or target.table is self.table:

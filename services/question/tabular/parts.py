@@ -38,7 +38,13 @@ class Rival(NamedTuple):
     conditions: list["Stated"]
 
 
-Operand = bool | float | str | Column | Rival
+class Referred(NamedTuple):
+    """The other row of the same table that a cell refers to, by the tests that it meets."""
+
+    tests: tuple["Test", ...]
+
+
+Operand = bool | float | str | Column | Rival | Referred
 
 
 class Test(NamedTuple):

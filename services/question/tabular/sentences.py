@@ -197,7 +197,7 @@ class SentenceReader:
             # "Show the prices over 100".
             if (
                 is_first
-                and not is_named_by_value
+                and not (is_named_by_value or column.own_link)
                 and not any(own.role is Role.TABLE for own in cursor.pieces)
             ):
                 self._parts.shown.append(column)
@@ -574,7 +574,8 @@ class SentenceReader:
         for term, piece in self._after_by:
             self._finish_by(term, piece)
         self._ordering.finish()
-        if self._who and not parts.shown and len(self._cursor.nouns.layout.tables) > 1:
+        is_of_own_table = any(piece.column and piece.column.own_link for piece in self._cursor.pieces)
+        if self._who and not (parts.shown or is_of_own_table) and len(self._cursor.nouns.layout.tables) > 1:
             parts.forced.append(self._who)
         if superlative := self._superlative:
             if self._how_many and not superlative.how_many:

@@ -62,6 +62,9 @@ def read_counted(cursor: Cursor) -> Term | None:
         cursor.position -= is_distinct
         return None
     column: Column = piece.meaning
+    if column.own_link and piece.says_table:
+        # In "how many employees report to", the noun is what is counted.
+        cursor.parts.forced.append(piece)
     if column.holds is Holds.AMOUNTS and not is_distinct:
         if not _names_one_thing(cursor, piece):
             return column

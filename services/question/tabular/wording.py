@@ -4,9 +4,10 @@ import re
 
 from ...model.numbers import in_figures
 from ..english import inflection
+from ..english.operators import PREPOSITIONS
 from ..wording import FUNCTIONS, listed, with_article
 from .headings import plain_words
-from .layout import Holds, Route, Table
+from .layout import Column, Holds, Route, Table
 from .parts import Year
 from .statement import AllOf, AnyOf, Cell, Comparison, Condition, Denial, Figure, Linked, Statement, Value
 
@@ -72,6 +73,9 @@ def condition_in_words(condition: Condition, is_denied: bool = False) -> str:
     match condition:
         case Denial(part):
             return condition_in_words(part, not is_denied)
+        case Linked((link,), where) if link.start is link.end and _is_a_verb(link.column):
+            other = _with(with_article(_noun(link.end)), where)
+            return f"{'not ' * is_denied}linked by “{' '.join(plain_words(link.column.name))}” to {other}"
         case Linked(route, where):
             noun = _owner(route)
             return _with(f"with no {noun}" if is_denied else f"with {with_article(noun)}", where)
@@ -79,6 +83,10 @@ def condition_in_words(condition: Condition, is_denied: bool = False) -> str:
             words = (" and " if isinstance(condition, AllOf) else " or ").join(map(_bracketed, parts))
             return f"other than those {words}" if is_denied else words
     return f"whose {_value(condition.value)} {_predicate(condition, is_denied)}"
+
+
+def _is_a_verb(column: Column) -> bool:
+    return plain_words(column.name)[-1] in PREPOSITIONS
 
 
 def _bracketed(condition: Condition) -> str:
