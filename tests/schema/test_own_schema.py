@@ -106,6 +106,11 @@ def test_the_sparql_spells_out_what_follows(graph_of, tmp_path, source, question
     assert iris and {row[0].value for row in store.query(answer.summary.reading.sparql)} == iris
 
 
+def test_a_scheme_may_mix_broader_and_narrower(graph_of):
+    graph = graph_of(BOOKS.replace("dct:subject", ":treats"))
+    assert sorted(each.label for each in graph.ask("books that treat art") if each.fits) == ["Oils", "Walls"]
+
+
 def test_loose_words_meet_in_one_thing(graph_of):
     first = graph_of(LAKES).ask("trout wend").results[0]
     assert (first.label, first.fits, first.lat, first.located_at) == ("Blue Lake", True, 47, None)

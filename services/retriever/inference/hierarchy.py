@@ -140,6 +140,11 @@ def orders_concepts(index: Index, predicate: int) -> bool:
     return descent is not None and bool(descent.forward[predicate] or descent.backward[predicate])
 
 
+def leads_to_broader(index: Index, step: Step) -> bool:
+    descent = index.once(_to_concepts)
+    return descent is not None and bool(descent[not step.is_backward][step.predicate])
+
+
 def with_narrower_concepts(index: Index, concepts: Array) -> Array:
     """They ascend."""
     return _below(index, index.once(_to_concepts), concepts, {})

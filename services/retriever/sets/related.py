@@ -7,7 +7,7 @@ from ...model.formulas import Called
 from ...model.tree import Everything, Node, Related, Route, Step, Things, reversed_route
 from ...native.arrays import distinct
 from ...native.jit import Array
-from ..inference.hierarchy import has_concepts, orders_concepts, with_narrower_concepts
+from ..inference.hierarchy import has_concepts, leads_to_broader, orders_concepts, with_narrower_concepts
 from .evaluation import Evaluation, Operations
 from .walking import Pairs, edges_along, one_step, reached, union
 
@@ -32,7 +32,13 @@ def target_of(run: Evaluation, node: Related) -> Node:
     index, target = run.index, node.target
     if not isinstance(target, Things | Called) or not has_concepts(index):
         return target
-    if any(route[-1].is_backward or _is_between_concepts(index, route[-1]) for route in node.routes):
+    # A route that goes on upwards from another follows one predicate only, and a scheme may mix several.
+    last = [
+        route[-1]
+        for route in node.routes
+        if not (route[:-1] in node.routes and leads_to_broader(index, route[-1]))
+    ]
+    if any(step.is_backward or _is_between_concepts(index, step) for step in last):
         return target
     if (key := (Things, target)) not in run.memo:
         below = with_narrower_concepts(index, run.find(target))
