@@ -14,7 +14,7 @@ from .lazy import lazy_pattern
 Point = tuple[float, float]
 
 # One character for one, so that positions in the text stay as they are.
-_PLAIN_MARKS = str.maketrans("−–‒º˚′’‘´″”“，\u00a0", "---°°''''\"\"\", ")
+_PLAIN_MARKS = str.maketrans("−–‒º˚′’‘´″”“，\u00a0０１２３４５６７８９．－", "---°°''''\"\"\", 0123456789.-")
 _DECIMAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)"
 _SIDE = r"(?<![a-z])(?:north|south|east|west|[nsew])(?![a-z]|\s+of\b|'[a-z])"
 _AXIS = r"(?<![a-z])(?:latitude|longitude|lat|long|lon|lng)(?![a-z])\s*+[:=]?"

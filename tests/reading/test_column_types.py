@@ -446,3 +446,8 @@ def test_bare_figures_look_as_they_do_with_a_space_after_them():
         for end in ("", " ")
     )
     assert np.array_equal(bare, spaced)
+
+
+def test_coordinates_in_full_width_figures(index_of):
+    graph = index_of("name,lat,lon\nA,３５．５,－１３９．２５\nB,35.1,139.2\nC,35.2,139.3\n", "huts.csv")
+    assert [(each.lat, each.lon) for each in graph.find(filter="name = 'A'")] == [(35.5, -139.25)]

@@ -33,6 +33,7 @@ def names(read):
         "area,name,n / N,A,12 / N,B,34 / N,,46 / S,C,21 / S,D,9 / S,,30 / ,,76",
         "name,area,n / A,N,120 / B,N,34 / Yhteensä,,154 / C,S,210 / D,S,9 / Yhteensä,,219",
         "name,n / A,1.2E+02 / B,3.4E+01 / C,2 / D,4 / Total,1.6E+02",
+        "name,area,share / A,10.4,25% / B,10.4,25% / C,10.4,25% / D,10.2,24% / Total,41.2,100%",
         "name,n / A,12 / B,34 / Total,46 / C,21 / D,9 / Total,30",
         "name,n / A,12 / B,34 / C,21 / D,9 / All sites,76",
         "name,n / A,12 / B,34 / C,21 / D,9 / ,76",
@@ -62,6 +63,11 @@ def test_totals_are_no_rows(csv, text):
         ("name,n / A,1 / B,2 / C,3 / D,6", True),
         ("name,beds / Ash Inn, / Elm Inn,4 / Oak Inn,5 / Fir Inn, / Yew Inn,2 / Box Inn,3", False),
         ("name,beds,floors / A,n/a,unknown / B,4,1 / C,5,2", False),
+        ("name,n / A,3000 / B,1500 / C,1000 / D,500", False),
+        ("name,n,m / A,6,3 / B,3,1 / C,2,1 / D,1,1", False),
+        ("name,n / A,4620 / B,1200 / C,3400 / D,20 / E,7", False),
+        ("name,n / A,1234 / B,1234 / C,5678 / D,5678 / E,91 / F,91", False),
+        ("name,lat,lon,n / A,1,2,4621 / B,3,4,1200 / C,5,6,3400 / D,7,8,21", False),
         ("id,name / 1000,A / 1010,B / 1020,C", False),
         ("name,size / A,12 km / B,9 km / C,300 m", False),
         ("name,size / A,about 12 km / B,9 km / C,300 m", False),
@@ -95,6 +101,18 @@ def test_random_groups_with_subtotals_give_back_their_rows(csv):
             expected += [{"name": a, "beds": str(b), "rooms": str(c), "group": group} for a, b, c in rows]
             totals = [one + other for one, other in zip(totals, sums, strict=True)]
         assert csv(" / ".join([*lines, "Total,{},{}".format(*totals)])).rows == expected, seed
+
+
+@pytest.mark.parametrize("foot", ["", " / Grand Total,1050,18", " / Total,1050,18"])
+def test_the_groups_of_a_pivot_table_are_no_rows(csv, foot):
+    read = csv(f"name,sales,n / East,300,7 / A,100,3 / B,200,4 / West,750,11 / C,400,5 / D,350,6{foot}")
+    assert [row["name"] + row["group"] for row in read.rows] == ["AEast", "BEast", "CWest", "DWest"]
+    assert len(read.warnings) == 1
+
+
+def test_a_total_above_its_rows_under_any_name(csv):
+    read = csv("name;people / Wend county;4.621,5 / A;1.200 / B;3.400,5 / C;21")
+    assert names(read) == "ABC" and '"Wend county" was taken for a total' in read.warnings[0]
 
 
 def test_a_total_below_a_long_table(csv):
@@ -152,6 +170,8 @@ def test_unlike_tables_on_one_sheet(tmp_path, text):
     [
         ("name,price, / ,adult,child", ["name", "price adult", "price child"]),
         (",price, / name,adult,child", ["name", "price adult", "price child"]),
+        (",rain, / name,May,June / ,mm,mm", ["name", "rain May", "rain June"]),
+        ("name,rain, / ,May,June / ,mm,mm", ["name", "rain May", "rain June"]),
         ("site,,size / name,a,b", ["name", "site a", "size b"]),
         ("name,visits, / ,2019,2020", ["name", "visits 2019", "visits 2020"]),
         ("name,visits,visits / ,2019,2020", ["name", "visits 2019", "visits 2020"]),

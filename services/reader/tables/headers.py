@@ -75,7 +75,7 @@ def _header_at(rows: Rows, number: int, options: ReadOptions) -> Header:
         cells = joined_headings(above.pop(), cells)
     if not options.keep_rows:
         while start - number < _MOST_HEADER_ROWS and start + 1 < len(rows):
-            if not has_subheadings(rows[start - 1], rows[start], rows[start + 1 :]):
+            if not _spans(rows[start - 1], rows[start], rows[start + 1 :]):
                 break
             cells, start = joined_headings(cells, rows[start]), start + 1
     last = rows[start - 1]
@@ -103,7 +103,12 @@ def _is_upper_row(row: Row, lower: Row, below: Rows) -> bool:
     if filled(row) == 1:
         column = next(n for n, cell in enumerate(row) if cell)
         return any(lower[:column]) and filled(lower[column:]) > 1 and len(row[column].split()) <= 3
-    return not any(cell.endswith(":") for cell in row) and has_subheadings(row, lower, below)
+    return not any(cell.endswith(":") for cell in row) and _spans(row, lower, below)
+
+
+def _spans(upper: Row, lower: Row, below: Rows) -> bool:
+    """A row of units may stand between the lower headings and their figures."""
+    return has_subheadings(upper, lower, below[len(_describing_rows(lower, below)) :])
 
 
 def _describing_rows(headings: Row, rows: Rows) -> Rows:

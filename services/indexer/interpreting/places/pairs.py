@@ -38,7 +38,7 @@ def coordinate_pairs(statements: Statements, vocabulary: Vocabulary, report: Rep
     for wanted, limit in ((vocabulary.is_latitude, 90), (vocabulary.is_longitude, 180)):
         rows = np.flatnonzero(wanted[literals.predicates])
         # Without a digit it is text that happens to sit under `lat` or `long`.
-        rows = rows[matches(literals.texts.take(rows), r"(?i)\d|^\s*(nan|[+-]?inf|)\s*$")]
+        rows = rows[matches(literals.texts.take(rows), r"(?i)[\d０-９]|^\s*(nan|[+-]?inf|)\s*$")]
         is_coordinate[rows] = True
         values = _degrees(literals.texts.take(rows))
         if limit == 180:

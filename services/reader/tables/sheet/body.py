@@ -41,9 +41,12 @@ class Body:
     def __init__(self, rows: Lookahead, header: Header, target: Target) -> None:
         self._rows, self._header, self._target, self._names = rows, header, target, header.columns.names
         self._headings, self._doubts = sorted(filter(None, header.cells)), 0
-        sample = [row for row in rows.peek(SAMPLE_ROWS) if not (any(row) and self._is_header(row))]
+        first = rows.peek(SAMPLE_ROWS)
+        is_short = not any(islice(rows.ahead(), len(first), len(first) + 1))
+        sample = [row for row in first if not (any(row) and self._is_header(row))]
         self._positions = list(map(self._names.index, header.columns.renamed))
         self._totals = Totals(sample, len(self._names), self._positions, self._doubt)
+        self._heads = {id(row): row for row in self._totals.heads_in(sample)} if is_short else {}
         self._heading_column = column = heading_column(sample) if len(self._names) > 1 else None
         self._group_name = group_name(self._names)
         if column is not None and not cells_in((row for row in sample if filled(row) > 1), column):
@@ -73,6 +76,9 @@ class Body:
             elif count == 1 and lone_column(row) == self._heading_column:
                 totals.end_run()
                 group = self._group(row, group)
+            elif self._heads and id(row) in self._heads:
+                totals.end_run()
+                group = self._head(row, group)
             elif not is_list and totals.is_total(row, rows):
                 leave_out(self._target, row)
                 last = ()
@@ -113,6 +119,15 @@ class Body:
                 f'"{self._group_name}". {OVERRIDE}'
             )
         return group
+
+    def _head(self, row: Row, last: str) -> str:
+        """Returns the group of the rows that it sums up. A total of all is none."""
+        leave_out(self._target, row)
+        name = self._totals.name_of(row)
+        if len(self._heads) > 1:
+            return self._group([name], last)
+        self._target.warn(f'"{name}" was taken for a total, since it sums up the rows below it. {OVERRIDE}')
+        return last
 
     def _take_notes(self, row: Row, is_apart: bool) -> bool:
         """Whether nothing but notes is left. `is_apart` says that an empty line sets this row off."""

@@ -9,6 +9,7 @@ from ....model.points import read_degrees
 from ..columns import SAMPLE_ROWS
 from .figures import are_figures, is_figure, sums_of
 from .lookahead import Lookahead, Row, Rows, cells_in, filled
+from .outline import summing_rows
 
 _SURE = (
     r"(?:grand|sub|sous|running)[ -]?totals?|zwischensumme|gesamt(?:summe|ergebnis)|total général|小计|小計"
@@ -48,16 +49,21 @@ class _Sums:
             self._sums[column] = self._sums[column][0] + point, self._sums[column][1] + comma
             self._counts[column] += other._counts[column]
 
-    def agreeing(self, row: Row, *, as_mean: bool = False) -> set[int]:
-        """The columns in which the row has the sum, as closely as it writes it."""
+    def agreeing(self, row: Row, *, as_mean: bool = False, of_rounded: bool = False) -> set[int]:
+        """The columns in which the row has the sum, as closely as it writes it.
+
+        With `of_rounded`, each of the parts may be off by half a digit, and the sum by a hundredth.
+        """
         found = set()
         for column, sums in self._sums.items():
             if column < len(row) and is_figure(cell := row[column]) and self._counts[column]:
                 by = self._counts[column] if as_mean else 1
                 decimals = re.search(r"[.,](\d\d?)\D*$", cell)
                 rounding = 10.0 ** -len(decimals[1]) if decimals else 0.5 * as_mean
+                drift = of_rounded * (rounding or 1) * (self._counts[column] + 1) / 2
                 for stated, total in zip(sums_of([cell]), sums, strict=True):
-                    if stated and isclose(stated, total / by, rel_tol=2e-4, abs_tol=rounding):
+                    allowed = max(rounding, min(drift, abs(stated) / 100))
+                    if stated and isclose(stated, total / by, rel_tol=2e-4, abs_tol=allowed):
                         found.add(column)
         return found
 
@@ -82,6 +88,15 @@ class Totals:
         self._last: Row = ()
         self._has_totals_above, self._rows_seen = False, 0
         self._firsts: list[str] = []
+
+    def heads_in(self, table: Rows) -> Rows:
+        """The totals that stand above their rows, with no word to say so. A place is none."""
+        rows = [row for row in table if filled(row) > 1 and not self._is_worded(row)]
+        heads = summing_rows(rows, self._figures)
+        return [] if any(self._is_placed(row) or not self.name_of(row) for row in heads) else heads
+
+    def name_of(self, row: Row) -> str:
+        return next((row[n] for n in self._texts if n < len(row) and row[n]), "")
 
     def end_run(self) -> None:
         self._add_up()
@@ -193,7 +208,8 @@ class Totals:
 
     def _fits(self, sums: _Sums, row: Row, label: str) -> bool:
         """A row of totals may give the mean of a price, or leave a rate to be worked out."""
-        summed, means, stated = sums.agreeing(row), sums.agreeing(row, as_mean=True), self._stated(row)
+        summed = sums.agreeing(row, of_rounded=bool(_IS_BARE(label)))
+        means, stated = sums.agreeing(row, as_mean=True), self._stated(row)
         if not label:
             return bool(summed) and summed == stated
         return bool(means if _IS_MEAN(label) else summed) and 2 * len(summed | means) >= len(stated)
