@@ -1,5 +1,6 @@
 """The schema summary, with the links and properties that classes have only by inference."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -53,11 +54,12 @@ def _summed(rows: Array) -> Array:
     return summed
 
 
-def _by_class(index: Index, rows: Array, column: int) -> Array:
+def _by_class(index: Index, wholes: Wholes, rows: Array, column: int) -> Array:
     """With the vertex in one column replaced by each class of its thing."""
-    things = distinct(rows[:, column])
+    # Each part would otherwise gather the classes of all the others.
+    things = distinct(own := wholes.of(rows[:, column]))
     owners, classes = classes_of_things(index, things)
-    positions, sources = gather_equal(things[owners], rows[:, column])
+    positions, sources = gather_equal(things[owners], own)
     rows = rows[sources]
     rows[:, column] = classes[positions]
     return _summed(rows)
@@ -82,9 +84,10 @@ def _with_facts_of_parts(index: Index, wholes: Wholes, links: Array, properties:
         rows, owners = map(sampled, edges.of_all(parts))
         triples.append(facts(*(parts[owners], edges.predicates(rows), edges.neighbours(rows))[::turn]))
     rows, owners = map(sampled, index.literals.of_all(parts))
+    by_class = partial(_by_class, index, wholes)
     return Summary(
-        _with_missing(links, _by_class(index, _by_class(index, np.concatenate(triples), 0), 2)),
-        _with_missing(properties, _by_class(index, facts(parts[owners], index.literals.predicates(rows)), 0)),
+        _with_missing(links, by_class(by_class(np.concatenate(triples), 0), 2)),
+        _with_missing(properties, by_class(facts(parts[owners], index.literals.predicates(rows)), 0)),
     )
 
 
