@@ -98,8 +98,9 @@ def test_a_span_holds_the_dates_of_during(graph_of):
     assert answer_to(graph_of("mints.ttl"), "mints", during="1330-06") == ["Aurel Mint", "Borsa Mint"]
 
 
-def test_a_table_has_spans_of_years(index_of):
-    graph = index_of("name,founded,dissolved\nAlpha,1900,1950\nBeta,1940,\nGamma,1960,1990\n", "clubs.csv")
+@pytest.mark.parametrize("end", ["dissolved", "dissolutionDate", "year of closure"])
+def test_a_table_has_spans_of_years(index_of, end):
+    graph = index_of(f"name,founded,{end}\nAlpha,1900,1950\nBeta,1940,\nGamma,1960,1990\n", "clubs.csv")
     check_answers(graph, {"clubs that existed in 1970": ["Beta", "Gamma"], "clubs founded in 1940": ["Beta"]})
 
 

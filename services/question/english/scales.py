@@ -38,7 +38,10 @@ AGE = Scale(phrases_of("age"), BEGINNINGS)
 UNSAID = Scale(phrases_of("age, price, total, amount"))
 EARLINESS = Scale((), BEGINNINGS)
 STARTS = phrases_of("start, birth, founded, begin, opened, built, inception, first year")
-ENDS = phrases_of("end, death, dissolved, closed, abolished, abandoned, demolished, destroyed, last year")
+ENDS = phrases_of(
+    "end, death, dissolved, closed, abolished, abandoned, demolished, destroyed, last year, "
+    "dissolution, closure, abolition, demolition, destruction, extinction, disbanded, ceased"
+)
 # Nouns that are as vague as their adjectives.
 NOUNS = {"size": SIZE, "sizes": SIZE, "age": AGE}
 _WEIGHT, _AREA, _DURATION = Scale(("weight",)), Scale(("area", "size")), Scale(("duration", "length"))
