@@ -103,16 +103,34 @@ def test_random_groups_with_subtotals_give_back_their_rows(csv):
         assert csv(" / ".join([*lines, "Total,{},{}".format(*totals)])).rows == expected, seed
 
 
-@pytest.mark.parametrize("foot", ["", " / Grand Total,1050,18", " / Total,1050,18"])
-def test_the_groups_of_a_pivot_table_are_no_rows(csv, foot):
-    read = csv(f"name,sales,n / East,300,7 / A,100,3 / B,200,4 / West,750,11 / C,400,5 / D,350,6{foot}")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "East,300,7 / A,100,3 / B,200,4 / West,750,11 / C,400,5 / D,350,6",
+        "East,300,7 / A,100,3 / B,200,4 / West,750,11 / C,400,5 / D,350,6 / Total,1050,18",
+        "Wend,1050,18 / East,300,7 / A,100,3 / B,200,4 / West,750,11 / C,400,5 / D,350,6",
+        "A,100,3 / B,200,4 / East,300,7 / C,400,5 / D,350,6 / West,750,11",
+        "A,100,3 / B,200,4 / East,300,7 / C,400,5 / D,350,6 / West,750,11 / Wend,1050,18",
+    ],
+)
+def test_totals_under_the_names_of_their_groups_are_no_rows(csv, text):
+    read = csv(f"name,sales,n / {text}")
     assert [row["name"] + row["group"] for row in read.rows] == ["AEast", "BEast", "CWest", "DWest"]
     assert len(read.warnings) == 1
 
 
 def test_a_total_above_its_rows_under_any_name(csv):
     read = csv("name;people / Wend county;4.621,5 / A;1.200 / B;3.400,5 / C;21")
-    assert names(read) == "ABC" and '"Wend county" was taken for a total' in read.warnings[0]
+    assert names(read) == "ABC" and 'totals, such as "Wend county"' in read.warnings[0]
+
+
+def test_random_figures_are_hardly_ever_sums(csv):
+    for seed in range(200):
+        rng = random.Random(seed)
+        most, step = rng.choice([5, 20, 500]), rng.choice([1, 50])
+        rows = [(rng.randint(1, most) * step, rng.randint(1, most)) for _ in range(rng.randint(4, 9))]
+        lines = (f"Inn{n},{beds},{rooms}" for n, (beds, rooms) in enumerate(sorted(rows, reverse=True)))
+        assert len(csv(" / ".join(["name,beds,rooms", *lines])).rows) == len(rows), seed
 
 
 def test_a_total_below_a_long_table(csv):

@@ -46,7 +46,7 @@ class Body:
         sample = [row for row in first if not (any(row) and self._is_header(row))]
         self._positions = list(map(self._names.index, header.columns.renamed))
         self._totals = Totals(sample, len(self._names), self._positions, self._doubt)
-        self._heads = {id(row): row for row in self._totals.heads_in(sample)} if is_short else {}
+        self._groups = self._totals.named_groups(sample) if is_short else []
         self._heading_column = column = heading_column(sample) if len(self._names) > 1 else None
         self._group_name = group_name(self._names)
         if column is not None and not cells_in((row for row in sample if filled(row) > 1), column):
@@ -60,6 +60,7 @@ class Body:
             return
         names, rows, totals, group = self._names, self._rows, self._totals, ""
         heading_words, is_list = {"", *self._headings}, len(names) == 1
+        summing, group_of = {id(each.total) for each in self._groups}, self._names_of_groups()
         held: dict[str, str] | None = None
         last: Row = ()
         follows_gap = is_spaced = False
@@ -76,9 +77,10 @@ class Body:
             elif count == 1 and lone_column(row) == self._heading_column:
                 totals.end_run()
                 group = self._group(row, group)
-            elif self._heads and id(row) in self._heads:
+            elif id(row) in summing:
                 totals.end_run()
-                group = self._head(row, group)
+                leave_out(self._target, row)
+                last = ()
             elif not is_list and totals.is_total(row, rows):
                 leave_out(self._target, row)
                 last = ()
@@ -86,8 +88,8 @@ class Body:
                 if held:
                     yield held
                 held, last = dict(zip(names, row, strict=False)), row
-                if group:
-                    held[self._group_name] = group
+                if own := group or (group_of and group_of.get(id(row))):
+                    held[self._group_name] = own
         if held and last and totals.is_last_total(last):
             leave_out(self._target, last)
         elif held:
@@ -120,14 +122,13 @@ class Body:
             )
         return group
 
-    def _head(self, row: Row, last: str) -> str:
-        """Returns the group of the rows that it sums up. A total of all is none."""
-        leave_out(self._target, row)
-        name = self._totals.name_of(row)
-        if len(self._heads) > 1:
-            return self._group([name], last)
-        self._target.warn(f'"{name}" was taken for a total, since it sums up the rows below it. {OVERRIDE}')
-        return last
+    def _names_of_groups(self) -> dict[int, str]:
+        """By the `id` of each row that a named total sums up. The total of all rows names no group."""
+        if self._groups:
+            names = ", ".join(f'"{self._totals.name_of(each.total)}"' for each in self._groups[:5])
+            self._target.warn(f"rows that sum up others were left out as totals, such as {names}. {OVERRIDE}")
+        groups = self._groups if len(self._groups) > 1 else []
+        return {id(row): self._totals.name_of(each.total) for each in groups for row in each.members}
 
     def _take_notes(self, row: Row, is_apart: bool) -> bool:
         """Whether nothing but notes is left. `is_apart` says that an empty line sets this row off."""

@@ -9,7 +9,7 @@ from ....model.points import read_degrees
 from ..columns import SAMPLE_ROWS
 from .figures import are_figures, is_figure, sums_of
 from .lookahead import Lookahead, Row, Rows, cells_in, filled
-from .outline import summing_rows
+from .outline import Group, summed_groups
 
 _SURE = (
     r"(?:grand|sub|sous|running)[ -]?totals?|zwischensumme|gesamt(?:summe|ergebnis)|total général|小计|小計"
@@ -89,11 +89,12 @@ class Totals:
         self._has_totals_above, self._rows_seen = False, 0
         self._firsts: list[str] = []
 
-    def heads_in(self, table: Rows) -> Rows:
-        """The totals that stand above their rows, with no word to say so. A place is none."""
+    def named_groups(self, table: Rows) -> list[Group]:
+        """Those whose totals have no word to say so. A place is no total."""
         rows = [row for row in table if filled(row) > 1 and not self._is_worded(row)]
-        heads = summing_rows(rows, self._figures)
-        return [] if any(self._is_placed(row) or not self.name_of(row) for row in heads) else heads
+        groups = summed_groups(rows, self._figures)
+        names = {self.name_of(each.total) for each in groups if not self._is_placed(each.total)}
+        return groups if len(names - {""}) == len(groups) else []
 
     def name_of(self, row: Row) -> str:
         return next((row[n] for n in self._texts if n < len(row) and row[n]), "")
