@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from ...native.jit import Array
 _LOW_BITS = 0xFFFFFFFF
 # Up to so many are put in place one by one.
 _FEW_TEXTS = 256
+# Each write copies the texts that are not in order yet, which are at most one in so many.
+_UNSORTED_SHARE = 8
 
 
 def paired(high: Array | int, low: Array) -> Array:
@@ -69,37 +72,62 @@ def _inserted(old: Array, places: Array, new: Array) -> Array:
     return merged
 
 
-class SortedTexts(NamedTuple):
-    """Distinct texts in order, and a number for each."""
+class SortedTexts:
+    """Distinct texts in order, and a number for each. The latest are sorted in when the order is wanted."""
 
-    texts: list[str] = []  # noqa: RUF012
-    numbers: list[int] = []  # noqa: RUF012
+    def __init__(
+        self, in_order: tuple[list[str], list[int]] | None = None, latest: dict[str, int] | None = None
+    ) -> None:
+        # One attribute, since another thread may sort them in meanwhile.
+        self._parts = in_order or ([], []), latest or {}
 
     def plus(self, texts: Sequence[str], first_number: int) -> "SortedTexts":
         """They are numbered on from `first_number`. One that is there already takes its new number."""
         if not len(texts):
             return self
-        added = sorted(dict(zip(texts, range(first_number, first_number + len(texts)), strict=True)).items())
-        merged, start = SortedTexts([], []), 0
-        for text, number in added:
-            end = bisect_left(self.texts, text, start)
-            merged.texts.extend(self.texts[start:end])
-            merged.numbers.extend(self.numbers[start:end])
-            merged.texts.append(text)
-            merged.numbers.append(number)
-            start = end + (end < len(self.texts) and self.texts[end] == text)
-        merged.texts.extend(self.texts[start:])
-        merged.numbers.extend(self.numbers[start:])
-        return merged
+        in_order, latest = self._parts
+        if len(latest) > max(_FEW_TEXTS, len(in_order[0]) // _UNSORTED_SHARE):
+            in_order, latest = self._in_order(), {}
+        return SortedTexts(in_order, latest | dict(zip(texts, count(first_number))))
+
+    @property
+    def texts(self) -> list[str]:
+        return self._in_order()[0]
+
+    @property
+    def numbers(self) -> list[int]:
+        return self._in_order()[1]
 
     @property
     def table(self) -> tuple[Callable[[str], range], Callable[[int], str]]:
         return lambda prefix: range(len(self.texts))[self.starting_with(prefix)], self.texts.__getitem__
 
     def get(self, text: str) -> int | None:
-        row = bisect_left(self.texts, text)
-        return self.numbers[row] if row < len(self.texts) and self.texts[row] == text else None
+        (texts, numbers), latest = self._parts
+        if (number := latest.get(text)) is not None:
+            return number
+        row = bisect_left(texts, text)
+        return numbers[row] if row < len(texts) and texts[row] == text else None
 
     def starting_with(self, prefix: str) -> slice:
         start = bisect_left(self.texts, prefix)
         return slice(start, bisect_left(self.texts, prefix + "\U0010ffff", start))
+
+    def _in_order(self) -> tuple[list[str], list[int]]:
+        in_order, latest = self._parts
+        if latest:
+            in_order = _sorted_in(*in_order, latest)
+            self._parts = in_order, {}
+        return in_order
+
+
+def _sorted_in(texts: list[str], numbers: list[int], added: dict[str, int]) -> tuple[list[str], list[int]]:
+    if len(added) > _FEW_TEXTS:
+        by_text = dict(zip(texts, numbers, strict=True)) | added
+        return (texts := sorted(by_text)), list(map(by_text.__getitem__, texts))
+    texts, numbers = texts.copy(), numbers.copy()
+    for text, number in added.items():
+        row = bisect_left(texts, text)
+        same = slice(row, row + (row < len(texts) and texts[row] == text))
+        texts[same], numbers[same] = [text], [number]
+    return texts, numbers

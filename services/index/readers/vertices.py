@@ -2,13 +2,16 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...native.jit import Array
 from ..arrays import Catalog
 from ..strings import IriTable
+
+_BLOCK = 32
+_STEPS_KEPT = 16_384
 
 
 class Vertices:
@@ -20,6 +23,9 @@ class Vertices:
         self.count = len(iris)
         # Gives a vertex's IRI, which for a blank node starts with `_:`.
         self.iri: Callable[[int], str] = iris.text
+        by_iri = self._by_iri
+        # Every search takes the same first steps.
+        self._iri_at = lru_cache(_STEPS_KEPT)(lambda rank: iris.text(int(by_iri[rank])))
 
     def is_alive(self, vertex: int) -> bool:
         """Whether the vertex has not been deleted."""
@@ -35,12 +41,9 @@ class Vertices:
 
     def find(self, iri: str) -> int | None:
         """The living vertex that has this IRI, by a binary search."""
-        # Code points sort as their bytes in UTF-8 do.
-        row = bisect_left(self._by_iri, iri, key=self.iri)
-        if row == len(self._by_iri):
-            return None
-        vertex = int(self._by_iri[row])
-        return vertex if self.iri(vertex) == iri else None
+        rank, block = self._search(iri)
+        vertex = block[(rank - 1) % _BLOCK] if rank else None
+        return vertex if vertex is not None and self.iri(vertex) == iri else None
 
     @cached_property
     def iri_ranks(self) -> Array:
@@ -51,7 +54,16 @@ class Vertices:
 
     def first_rank_after(self, iri: str) -> int:
         """The least of `iri_ranks` whose IRI comes after this one, which need not be a vertex's."""
-        return bisect_right(self._by_iri, iri, key=self.iri)
+        return self._search(iri)[0]
+
+    def _search(self, iri: str) -> tuple[int, list[int]]:
+        """How many IRIs do not come after it, and the block of vertices that has the last of those."""
+        # Code points sort as their bytes in UTF-8 do.
+        start = bisect_right(range(0, self.count, _BLOCK), iri, key=self._iri_at) * _BLOCK - _BLOCK
+        if start < 0:
+            return 0, []
+        block = self._by_iri[start : start + _BLOCK].tolist()
+        return start + bisect_right(block, iri, key=self.iri), block
 
     def are_blank(self, vertices: Array) -> Array:
         """Whether each is a blank node that is no place. No IRI of theirs is read."""

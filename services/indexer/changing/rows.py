@@ -57,9 +57,9 @@ class Put:
         self._rows: dict[str, list[tuple[GivenRow, ReadRow]]] = {}
         rows = read_rows(table, given, self._renamed, are_read=are_read)
         iris = self._iris(given, rows, merge=merge)
-        sources.before(iris)
+        before = sources.before(iris)
         for iri, own, row in zip(iris, given, rows, strict=True):
-            self._apply(iri, own, row, merge=merge)
+            self._apply(iri, before[iri], own, row, merge=merge)
             self._rows.setdefault(iri, []).append((own, row))
         self.decided = replace(self.decided, catalogue=self._with_spellings(given, rows))
         for number in self.decided.reclassed:
@@ -153,8 +153,9 @@ class Put:
             iris.append(iri or numbered[name])
         return iris
 
-    def _apply(self, iri: str, given: GivenRow, row: ReadRow, *, merge: bool) -> None:
-        before = self._sources.after([iri])[iri]
+    def _apply(self, iri: str, before: Source, given: GivenRow, row: ReadRow, *, merge: bool) -> None:
+        """An earlier row of the batch may have replaced what was there before."""
+        before = self._sources.changed.get(iri) or before
         if merge and self._number not in before.tables:
             raise InvalidRequest(
                 f"row {given.place} is not in {self._table.name}, so it cannot be merged; put it whole",
@@ -167,6 +168,8 @@ class Put:
                 for each in own_statements(before.statements)
                 if each[0] not in replaced and each[1] != iri
             }
+        elif before.tables == (self._number,):
+            kept = set(own_statements(each for each in before.statements if each[0] not in self._predicates))
         else:
             kept = set(without_cells(self.decided.catalogue, self._number, before).statements)
         statements = row.statements.union(kept)

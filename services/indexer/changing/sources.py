@@ -1,25 +1,36 @@
 """What the sources say of each subject: in one version of an index, and once a batch has been applied."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
+import orjson
 import pyarrow as pa
 
 from ...index import source as stored
 from ...index.delta.changed import delta_of
 from ...index.index import Index
+from ...model.errors import InvalidRequest
 from ...vocabularies.roles import RDF_TYPE
 from ..applying.things import Source, Statement, Thing
 from .held import iris_of, predicate_iris, tables_of, things_in
 from .lookups import text_hashes, written_under
 from .stored_source import StoredSource
 
+MOST_TOUCHED = 250_000
+
+
+def check_touched(count: int) -> None:
+    if count > MOST_TOUCHED:
+        raise InvalidRequest(
+            f"the batch changes the facts of over {MOST_TOUCHED:,} things, with those that refer to it; "
+            "split it, change those first, or build the index again"
+        )
+
 
 def as_json(statements: Iterable[Statement]) -> str:
-    return json.dumps(sorted(statements, key=_order), ensure_ascii=False, separators=(",", ":"))
+    return orjson.dumps(sorted(statements, key=_order)).decode()
 
 
 def _order(statement: Statement) -> tuple[str, str, bool, str]:
@@ -27,7 +38,7 @@ def _order(statement: Statement) -> tuple[str, str, bool, str]:
 
 
 def from_json(text: str) -> frozenset[Statement]:
-    return frozenset(map(tuple, json.loads(text)))
+    return frozenset(map(tuple, orjson.loads(text)))
 
 
 class Sources:

@@ -12,9 +12,8 @@ from ...index.delta.changed import delta_of
 from ...index.grades import Use
 from ..applying.things import Statement, Thing
 from ..listing.tables import LOCATING_STEPS
-from .effects import check_touched
 from .sameness import Parts
-from .sources import Sources
+from .sources import Sources, check_touched
 
 
 def with_touched(

@@ -14,8 +14,8 @@ from ...model.errors import InvalidRequest, shown
 from ...vocabularies.roles import STORED_NUMBER, XSD
 from ..applying.things import Source, Statement
 from ..keeping.comparison import is_given_to_rows
-from .effects import check_touched, own_statements
-from .sources import Sources
+from .effects import own_statements
+from .sources import Sources, check_touched
 
 _WHOLE_NUMBERS = [f"{sign}{size}" for sign in ("", "unsigned") for size in ("long", "int", "short", "byte")]
 _INTEGERS = [f"{sign}integer" for sign in ("", "positive", "negative", "nonpositive", "nonnegative")]

@@ -41,9 +41,8 @@ class Written:
         """
         delta = delta_of(index)
         for start in range(0, len(delta.source_iris.texts), _SUBJECTS_AT_ONCE):
-            some = zip(
-                *(column[start : start + _SUBJECTS_AT_ONCE] for column in delta.source_iris), strict=True
-            )
+            rows = slice(start, start + _SUBJECTS_AT_ONCE)
+            some = zip(delta.source_iris.texts[rows], delta.source_iris.numbers[rows], strict=True)
             statements = [
                 (iri, *each) for iri, number in some for each in json.loads(delta.texts("sources")[number])
             ]

@@ -11,6 +11,7 @@ from ...native.arrays import run_starts
 from ...native.jit import Array
 from ..linking.facts import Facts
 from ..work.bulk import as_strings, as_texts, flags, matches, row_numbers, row_offsets, to_numpy
+from ..work.patterns import narrowed
 from ..work.shuffle import Run, sortable, sorted_run
 from ..work.stored import Scratch
 from .postings import Documents
@@ -50,7 +51,7 @@ def accented_stems(facts: Facts, tags: list[str], words: Strings, term_count: in
     for language in sorted(set(languages.tolist()) - {ENGLISH, "ru"}):
         texts = facts.literal_texts.filter((languages == language)[facts.literal_tags])
         texts = pc.utf8_lower(pc.utf8_normalize(texts.filter(pc.invert(pc.string_is_ascii(texts))), "NFC"))
-        found = pc.split_pattern_regex(texts, r"[^\pL\pM]+").flatten().unique()
+        found = pc.split_pattern_regex(texts, narrowed(r"[^\pL\pM]+", texts)).flatten().unique()
         written = found.filter(pc.invert(pc.string_is_ascii(found))).to_pylist()
         folded = pa.array(["".join(document_words(word)) for word in written], pa.large_string())
         numbers = to_numpy(pc.index_in(folded, dictionary).fill_null(-1))

@@ -28,6 +28,7 @@ from ..work.bulk import (
     sorted_distinct,
     to_numpy,
 )
+from ..work.patterns import narrowed
 from ..work.rows import chained, take
 from ..work.shuffle import Merged, Run, Span, spans_of, store_run
 from ..work.stored import Columns, Scratch
@@ -60,20 +61,25 @@ def _by_key(keys: Array, key_count: int, roles: Array, vertices: Array) -> _Name
 class _Entries:
     def __init__(self, foldings: dict[Spelling, Folding]) -> None:
         self._foldings, self._interner = foldings, Interner()
-        self._columns: list[tuple[Array, Array, Array]] = []
+        self._columns = [(np.empty(0, np.int32), np.empty(0, np.uint8), np.empty(0, np.int32))]
 
     def add_whole(self, texts: Texts, vertices: Array, role: KeyRole, *, of_iris: bool = False) -> None:
-        for spelling, folding in self._foldings.items():
+        for spelling, folding in self._foldings.items() if len(texts) else ():
             chosen, owners = texts, vertices
             if spelling is not Spelling.PLAIN:
-                rows = rows_to_respell(folding, as_strings(texts))
+                if not len(rows := rows_to_respell(folding, as_strings(texts))):
+                    continue
                 chosen, owners = texts.take(rows), vertices[rows]
             self._add(spell_all(folding, as_strings(chosen), splits_capitals=of_iris), owners, role)
 
     def add_names(self, texts: Texts, vertices: Array, role: KeyRole, *, of_iris: bool = False) -> None:
         self.add_whole(texts, vertices, role, of_iris=of_iris)
-        rows = np.flatnonzero(matches(texts, r",[ _]|[ _]\("))
-        heads = pc.struct_field(pc.extract_regex(texts.take(rows), _QUALIFIED), "head").fill_null("")
+        if not len(rows := np.flatnonzero(matches(texts, r",[ _]|[ _]\("))):
+            return
+        qualified = texts.take(rows)
+        heads = pc.struct_field(
+            pc.extract_regex(qualified, narrowed(_QUALIFIED, qualified)), "head"
+        ).fill_null("")
         self.add_whole(heads.cast(pa.large_string()), vertices[rows], KeyRole.OTHER_NAME, of_iris=of_iris)
 
     def add_alternatives(self, texts: Texts, vertices: Array, role: KeyRole) -> None:
@@ -83,8 +89,9 @@ class _Entries:
             self.add_whole(word.cast(pa.large_string()), vertices[rows], role)
 
     def add_respelled_words(self, texts: Texts, vertices: Array, is_name: Array, *, of_iris: bool) -> None:
-        for folding in self._foldings.values():
-            rows = rows_to_respell(folding, as_strings(texts))
+        for folding in self._foldings.values() if len(texts) else ():
+            if not len(rows := rows_to_respell(folding, as_strings(texts))):
+                continue
             spelled = spell_all(
                 folding, as_strings(texts.take(rows)), splits_capitals=of_iris, only_respelled=True
             )
@@ -113,7 +120,7 @@ class _Entries:
         offsets, data = as_strings(keys)
         lengths, data = np.diff(offsets), np.array(data)
         kept = np.flatnonzero((lengths > 0) & (lengths <= _LONGEST_KEY_BYTES))
-        for start in range(0, len(kept) or 1, _KEYS_AT_ONCE):
+        for start in range(0, len(kept), _KEYS_AT_ONCE):
             rows = kept[start : start + _KEYS_AT_ONCE]
             spans = (data, offsets[rows], offsets[rows + 1])
             numbers = self._interner.add(*spans)

@@ -12,6 +12,7 @@ from ...index.arrays import Lists, Strings
 from ...model.errors import InvalidInput
 from ...native.arrays import offsets_of, read_only, run_starts
 from ...native.jit import Array, kernel
+from .patterns import narrowed
 
 # Arrow's string array. Its compute functions are generated at import, so they have no static types.
 Texts = Any
@@ -51,8 +52,9 @@ def to_numpy(column: Any) -> Array:
 
 
 def matches(texts: Texts, pattern: str) -> Array:
-    # Compiling a pattern with classes of letters takes milliseconds.
-    return to_numpy(pc.match_substring_regex(texts, pattern)) if len(texts) else np.zeros(0, bool)
+    if not len(texts):
+        return np.zeros(0, bool)
+    return to_numpy(pc.match_substring_regex(texts, narrowed(pattern, texts)))
 
 
 def matches_from(texts: Texts, pattern: str, first_bytes: bytes) -> Array:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ....model.dates import MONTHS, parse_date
 from ...work.bulk import Texts, to_numpy
+from ...work.patterns import narrowed
 from ..times.written_dates import respell_one
 
 _IN_FIGURES = r"\d{1,4} ?[./年년-] ?\d\d? ?[./月월-] ?\d{1,4}[.日일]?"
@@ -63,7 +64,11 @@ def read_day(text: str) -> Readings:
 
 def split_dates(texts: Texts) -> tuple[Texts, Texts, Texts]:
     """The day, the time and the zone of texts in lower case. The day is empty where there is none."""
-    day, time, zone = (each.fill_null("") for each in pc.extract_regex(texts, _DATE).flatten())
+    if not len(texts):
+        return texts, texts, texts
+    day, time, zone = (
+        each.fill_null("") for each in pc.extract_regex(texts, narrowed(_DATE, texts)).flatten()
+    )
     return day, time, zone
 
 

@@ -119,7 +119,8 @@ class Rewriter:
         ]
 
     def _dates(self, texts: Texts, looks: Array, columns: Array) -> list[tuple[Array, Texts, str]]:
-        is_date = self._has_type[ColumnType.DATE][columns]
+        if not (is_date := self._has_type[ColumnType.DATE][columns]).any():
+            return []
         years = np.flatnonzero(is_date & np.isin(looks, (Look.YEAR, Look.RECENT_YEAR)))
         compact = np.flatnonzero(is_date & (looks == Look.COMPACT_DATE))
         changes = [
@@ -131,7 +132,8 @@ class Rewriter:
             ),
         ]
         for day_leads, has_order in self._orders.items():
-            rows = np.flatnonzero(is_date & has_order[columns] & np.isin(looks, DATES))
+            if not len(rows := np.flatnonzero(is_date & has_order[columns] & np.isin(looks, DATES))):
+                continue
             dates = iso_dates(tidied(texts.take(rows)), day_leads)
             changes.append((rows[to_numpy(dates.is_valid())], dates.drop_null(), _DATE))
         return changes
