@@ -72,7 +72,7 @@ class Scope:
 
     @cached_property
     def survey(self) -> Survey:
-        return survey(self.index, self.members)
+        return survey(self.index, self.members, self.things)
 
     @cached_property
     def graph_survey(self) -> Survey:
@@ -83,7 +83,7 @@ class Scope:
         for number in self.tables:
             is_row[self.index.tables.rows(number)] = True
         members = self.members
-        return survey(self.index, members[~is_row[members]])
+        return survey(self.index, members[~is_row[members]], (self.things, "no rows"))
 
     @cached_property
     def properties(self) -> list[Property]:

@@ -15,7 +15,6 @@ from ..native.jit import Array
 from ..retriever.formulas.calendar import Precision, read_moments
 from ..retriever.formulas.lexicon import copied, strings_of
 from ..retriever.inference.implications import literal_predicates
-from ..retriever.inference.numbers import numbers_of
 from ..vocabularies.roles import UNKNOWN_VALUE
 from .bound import READ_AS, Bound, Type
 
@@ -80,9 +79,7 @@ def sampled_type(index: Index, predicate: int, sample: Array) -> tuple[Type, fro
 
 
 def _has_only_wholes(index: Index, predicate: int) -> bool:
-    numbers = numbers_of(index, predicate)[0]
-    is_in_range = not len(numbers) or max(-numbers[0], numbers[-1]) <= 2.0**63
-    return is_in_range and bool((numbers == np.rint(numbers)).all())
+    return all(map(index.columns.has_only_wholes, literal_predicates(index, predicate)))
 
 
 def _finest(index: Index, predicates: tuple[int, ...]) -> Precision:

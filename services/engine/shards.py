@@ -38,7 +38,7 @@ class ShardCalls(Protocol):
 
 
 def open_shards(index: Index, cache: FieldCache, store: SharedStore | None = None) -> list[Shard]:
-    return [Shard(index, number, cache, store) for number in range(len(index.shards))]
+    return [Shard(index, number, cache, store) for number in range(index.manifest.shards)]
 
 
 class LocalCalls:
@@ -69,4 +69,4 @@ class LocalCalls:
     def divide(self, parts: Sequence[Task | Listing], deadline: Deadline) -> list["Share | None"]:
         from ..retriever.find.shares import do_part
 
-        return [do_part(self._shards[0].by_hops.index, part, deadline) for part in parts]
+        return [do_part(self._shards[0].index, part, deadline) for part in parts]

@@ -28,7 +28,12 @@ class Shard:
         self, index: Index, number: int, cache: FieldCache, store: SharedStore | None = None
     ) -> None:
         self._arguments = index, number, cache, store
-        self.by_hops = self._unweighted("", index.shards[number].links)
+        self.index = index
+
+    @cached_property
+    def by_hops(self) -> Space:
+        """After a write its tree is put together anew, which a query with no place need not wait for."""
+        return self._unweighted("", self.index.shards[self._arguments[1]].links)
 
     @cached_property
     def around_hubs(self) -> Space:

@@ -70,6 +70,8 @@ class Delta:
         self.stems = self.lookups = no_rows(np.int32)
         # The latest number that each text has had. `endings` has the words, written backwards.
         self.iris = self.words = self.endings = self.name_keys = self.source_iris = SortedTexts()
+        # One for the base and one for each segment since, by which a version knows those that it came from.
+        self.tokens = Extended(np.array([None]))
         self.edge_count = base.outgoing.count
         self.triples = base.manifest.triples
         self.size_bytes = 0
@@ -108,6 +110,7 @@ class Delta:
 
     def plus(self, segment: Segment) -> "Delta":
         later, tables = copy(self), segment.tables
+        later.tokens = self.tokens.plus(np.array([object()]))
         later.vertex_count += len(tables["vertices"])
         later.deleted = read_only(with_bits(self.deleted, tables["deleted"]["vertex"], later.vertex_count))
         later.size_bytes += sum(each.nbytes for each in tables.values())

@@ -10,6 +10,7 @@ import numpy as np
 from ...model.dates import Interval
 from ...native.arrays import distinct, is_among, ranges, read_only, run_starts
 from ...native.jit import Array
+from ...native.splicing import inserted
 from .. import arrays
 from ..arrays import Catalog, Lists, Schema, Strings
 from ..deleted import has_bits, without_deleted
@@ -17,7 +18,7 @@ from ..grades import Use
 from ..index import Index
 from ..packed import MaybePacked
 from ..readers.classes import Classes
-from ..readers.columns import Columns
+from ..readers.columns import Columns, are_whole
 from ..readers.dates import Dates
 from ..readers.edges import Edges
 from ..readers.labels import Labels
@@ -26,7 +27,7 @@ from ..readers.literals import Literals
 from ..readers.predicates import Predicates
 from ..readers.sameness import Sameness, SamePairs
 from ..readers.schema import SchemaSummary, count_in
-from ..readers.vertices import Vertices
+from ..readers.vertices import Stage, Turnover, Vertices
 from ..storage import assemble
 from .delta import Delta
 from .lists import added_rows, stored_terms
@@ -49,6 +50,19 @@ class ChangedVertices(Vertices):
 
     def living(self, vertices: Array) -> Array:
         return without_deleted(self._delta.deleted, vertices)[0]
+
+    @property
+    def stage(self) -> Stage:
+        tokens = self._delta.tokens.array
+        return Stage(len(tokens) - 1, tokens[-1], self.count, len(self._delta.table("deleted")))
+
+    def since(self, stage: Stage) -> Turnover | None:
+        tokens = self._delta.tokens.array
+        if stage.batches >= len(tokens) or tokens[stage.batches] is not stage.token:
+            return None
+        gone = self._delta.table("deleted")["vertex"][stage.deleted_count :]
+        new = np.arange(stage.vertex_count, self.count, dtype=np.int32)
+        return Turnover(np.sort(gone[gone < stage.vertex_count]), self.living(new))
 
     def find(self, iri: str) -> int | None:
         vertex = self._delta.iris.get(iri)
@@ -245,10 +259,19 @@ class ChangedColumns(Columns):
             added = added[np.argsort(added["value"], kind="stable")]
             places = values.searchsorted(added["value"], side="right")
             self._merged[predicate] = (
-                read_only(np.insert(values, places, added["value"])),
-                read_only(np.insert(vertices, places, added["vertex"])),
+                read_only(inserted(values, places, added["value"])),
+                read_only(inserted(vertices, places, added["vertex"])),
             )
         return self._merged[predicate]
+
+    def has_only_wholes(self, predicate: int) -> bool:
+        delta = self._delta
+        if not are_whole(self._added["value"][self._added["predicate"] == predicate]).all():
+            return False
+        if predicate >= len(delta.base.predicates):
+            return True
+        others = self._base.holders_of_fractions(predicate)
+        return bool(has_bits(delta.deleted, others[: len(delta.table("deleted")) + 1]).all())
 
     def number_counts(self) -> Array:
         """The base's deleted numbers are still counted, unless they may be all that there are."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...native.arrays import ranges, read_only
 from ...native.jit import Array
+from ...native.splicing import inserted
 
 _LOW_BITS = 0xFFFFFFFF
 # Up to so many are put in place one by one.
@@ -38,7 +39,7 @@ class SortedRows(NamedTuple):
         order = np.argsort(keys, kind="stable")
         places = self.keys.searchsorted(keys[order], side="right")
         merged = [
-            read_only(_inserted(old, places, new[order]))
+            read_only(inserted(old, places, new[order]))
             for old, new in zip((self.keys, *self.columns), (keys, *columns), strict=True)
         ]
         return SortedRows(merged[0], tuple(merged[1:]))
@@ -58,18 +59,6 @@ class SortedRows(NamedTuple):
 
 def no_rows(*types: type) -> SortedRows:
     return SortedRows(read_only(np.empty(0, np.int64)), tuple(read_only(np.empty(0, each)) for each in types))
-
-
-def _inserted(old: Array, places: Array, new: Array) -> Array:
-    if len(places) * _FEW_TEXTS > len(old):
-        return np.insert(old, places, new)
-    # NumPy's own way goes through a mask, and takes ten times as long.
-    merged, start = np.empty(len(old) + len(new), old.dtype), 0
-    for shift, end in enumerate([*places.tolist(), len(old)]):
-        merged[start + shift : end + shift] = old[start:end]
-        start = end
-    merged[places + np.arange(len(places))] = new
-    return merged
 
 
 class SortedTexts:

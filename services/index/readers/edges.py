@@ -74,6 +74,11 @@ class Edges(Runs):
         self.neighbours: Callable[[Any], Any] = cells_of(neighbours, patch, _NEIGHBOURS)
         self.predicates: Callable[[Any], Any] = cells_of(predicates, patch, _PREDICATES)
 
+    @property
+    def patched(self) -> Array:
+        """The vertices whose edges writes have changed."""
+        return np.empty(0, np.int32) if self._patch is None else self._patch.vertices
+
     def pairs(self, vertex: int, most: int | None = None) -> list[tuple[int, int]]:
         """The predicate and the neighbour of a vertex's edges, or of its first so many."""
         edges = self.of(vertex)[:most]

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,24 @@ from ..strings import IriTable
 
 _BLOCK = 32
 _STEPS_KEPT = 16_384
+
+
+class Stage(NamedTuple):
+    """Names a version among those of its base, without keeping it in memory."""
+
+    batches: int
+    # That of the last of those. Two writers may each have made a version from one.
+    token: object
+    vertex_count: int
+    deleted_count: int
+
+
+class Turnover(NamedTuple):
+    """From one version to a later one. Both lists ascend."""
+
+    # The earlier version's vertices that have been deleted, and the living ones that it lacks.
+    gone: Array
+    new: Array
 
 
 class Vertices:
@@ -38,6 +57,14 @@ class Vertices:
     def living(self, vertices: Array) -> Array:
         """Those of the vertices that have not been deleted."""
         return vertices
+
+    @property
+    def stage(self) -> Stage:
+        return Stage(0, None, self.count, 0)
+
+    def since(self, stage: Stage) -> Turnover | None:
+        """None unless this version was made from that one."""
+        return None if stage.batches else Turnover(*np.empty((2, 0), np.int32))
 
     def find(self, iri: str) -> int | None:
         """The living vertex that has this IRI, by a binary search."""

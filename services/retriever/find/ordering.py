@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...index.index import Index
+from ...index.readers.vertices import Turnover
 from ...model.formulas import Attribute
 from ...model.plans import Position, SortKey
-from ...native.bitmaps import no_bits, set_bits
+from ...native.bitmaps import are_set, no_bits, set_bits
 from ...native.jit import Array
+from ...native.splicing import inserted, removed
 from ..formulas.comparing import locate
 from ..formulas.deriving import column_of, has_column
 from ..formulas.evaluating import values_of
 from ..formulas.summing import extremes
 from ..formulas.values import Frame, Values
 from ..inference.wholes import Wholes
+from ..sets.carrying import carried
 from ..sets.evaluation import NOTHING, Evaluation
 from ..sets.nearest import nearest_members
 from ..sets.selection import Selection
@@ -182,9 +185,26 @@ def _maybe_nearest(
 
 
 def _by_prominence(index: Index) -> Array:
-    vertices = np.argsort(index.vertices.iri_ranks).astype(np.int32)
-    ordered: Array = vertices[np.argsort(-index.names.prominences(vertices), kind="stable")]
-    return ordered
+    ranks, prominences = index.vertices.iri_ranks, index.names.prominences
+
+    def in_order(vertices: Array) -> Array:
+        vertices = vertices[np.argsort(ranks[vertices])]
+        ordered: Array = vertices[np.argsort(-prominences(vertices), kind="stable")]
+        return ordered
+
+    def update(earlier: Array, turnover: Turnover) -> Array:
+        is_gone = are_set(set_bits(no_bits(index.vertices.count), turnover.gone), earlier)
+        kept, new = removed(earlier, np.flatnonzero(is_gone)), in_order(turnover.new)
+        # One binary search for all of them at once.
+        places, step = np.zeros(len(new), np.int64), 1 << len(kept).bit_length()
+        while step := step >> 1:
+            others = kept.take(places + step - 1, mode="clip")
+            lead = prominences(others) - prominences(new)
+            comes_first = (lead > 0) | (lead == 0) & (ranks[others] < ranks[new])
+            places += step * (comes_first & (places + step <= len(kept)))
+        return inserted(kept, places, new)
+
+    return carried(index, Attribute.PROMINENCE, lambda: in_order(index.vertices.all()), update)
 
 
 def _most_prominent_first(run: Evaluation, selection: Selection, count: int, after: Position | None) -> Array:

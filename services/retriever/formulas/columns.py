@@ -16,7 +16,7 @@ from ...native.arrays import distinct, lower_bound, offsets_of, ranges, read_onl
 from ...native.bitmaps import no_bits, set_bits, word_count
 from ...native.jit import Array, inline, kernel, wide
 from .summing import add_to
-from .values import Dictionary, Values
+from .values import NO_VALUES, Dictionary, Values
 
 # The start and the end of each of some ranges of codes, in turn. They ascend.
 CodeRanges = Sequence[int] | Array
@@ -169,6 +169,20 @@ class Column:
         self._start_view = self.starts.data
         self.holders = np.empty(len(codes), np.int32)
         _deal(vertices, codes, self.starts.copy(), self.holders)
+
+    @classmethod
+    def of_parts(
+        cls, dictionary: Dictionary, cells: Cells, starts: Array, holders: Array, vertex_count: int
+    ) -> "Column":
+        """One that holds no list."""
+        column = cls(NO_VALUES._replace(dictionary=starts[:0]), vertex_count)
+        column.dictionary, column._cells, column.holders = dictionary, cells, holders
+        column.starts, column._start_view = starts, starts.data
+        return column
+
+    @property
+    def cells(self) -> Cells:
+        return self._cells
 
     @property
     def nbytes(self) -> int:

@@ -5,18 +5,18 @@ from functools import partial
 import numpy as np
 
 from ...index.index import Index
-from ...model.deadline import NO_DEADLINE
+from ...index.readers.vertices import Turnover
 from ...model.formulas import Computed, Formula, Joined, ReadAs, Stored
 from ...native.arrays import run_starts
 from ...native.jit import Array
 from ..inference.implications import literal_predicates
 from ..inference.wholes import wholes_of
+from ..sets.carrying import carried
 from ..sets.evaluation import Evaluation
-from ..sets.keeping import Kept
 from .arithmetic import FUNCTIONS, apply_function
 from .cells import EXACT_IN_FLOAT, read_cells, read_joined
 from .columns import Column
-from .patching import patched_values
+from .patching import patched
 from .values import Values
 
 # Deriving is off the query's clock, so a query must not be able to name columns without end.
@@ -34,38 +34,22 @@ def column_of(run: Evaluation, formula: Formula) -> Column:
 
 
 def _derive(index: Index, formula: Formula) -> Column:
-    values = _later_values(index, formula) if index.has_changes else None
-    values = _all_values(index, formula) if values is None else values
-    if wholes := wholes_of(index):
-        values = values._replace(owners=wholes.of(values.owners)).each_once()
-    return Column(values, index.vertices.count)
+    def anew() -> Column:
+        values = _all_values(index, formula)
+        if wholes := wholes_of(index):
+            values = values._replace(owners=wholes.of(values.owners)).each_once()
+        return Column(values, index.vertices.count)
+
+    def update(earlier: Column, turnover: Turnover) -> Column:
+        return patched(earlier, turnover.gone, _values_of(index, formula, turnover.new), index.vertices.count)
+
+    return carried(index, formula, anew, update, partial(_predicates_read, formula))
 
 
-def _later_values(index: Index, formula: Formula) -> Values | None:
-    """From the base's column, which all versions share. None if that does not read the same literals."""
-    base, source = index.base, formula
-    while isinstance(source, Computed):
-        source = source.operands[0]
-    if base.sameness.exists or not _is_read_alike(index, source):
-        return None
-    stored = base.once(Kept).get(formula, partial(_derive, base, formula), NO_DEADLINE)
-    living = index.once(_living)
-    first_added = living.searchsorted(np.int32(base.vertices.count))
-    return patched_values(stored, living[:first_added], _values_of(index, formula, living[first_added:]))
-
-
-def _living(index: Index) -> Array:
-    return index.vertices.all()
-
-
-def _is_read_alike(index: Index, source: Formula) -> bool:
-    if isinstance(source, Joined):
-        return True
-    assert isinstance(source, Stored)
-    if max(source.predicates, default=0) >= len(index.base.predicates):
-        return False
-    now, before = (literal_predicates(each, *source.predicates) for each in (index, index.base))
-    return now == before
+def _predicates_read(formula: Formula, index: Index) -> object:
+    if isinstance(formula, Computed):
+        return _predicates_read(formula.operands[0], index)
+    return literal_predicates(index, *formula.predicates) if isinstance(formula, Stored) else None
 
 
 def _values_of(index: Index, formula: Formula, added: Array) -> Values:

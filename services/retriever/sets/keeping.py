@@ -33,20 +33,26 @@ class Kept:
     def __contains__(self, key: object) -> bool:
         return key in self._entries
 
+    def find(self, key: object) -> Any:
+        with self._lock:
+            if (found := self._entries.get(key)) is not None:
+                self._entries.move_to_end(key)
+            return found
+
     def get(self, key: object, derive: Callable[[], _Derived], deadline: Deadline) -> _Derived:
         """Deriving serves later queries too, so it is done to its end and off the query's clock."""
+        found: _Derived | None = self.find(key)
+        if found is None:
+            deadline.check()
+            with deadline.paused():
+                self.put(key, found := derive())
+        return found
+
+    def put(self, key: object, value: _Sized) -> None:
         with self._lock:
-            found: _Derived | None = self._entries.get(key)
-            if found is not None:
-                self._entries.move_to_end(key)
-                return found
-        deadline.check()
-        with deadline.paused():
-            found = derive()
-        with self._lock:
-            if key not in self._entries:
-                self._entries[key] = found
-                self._room -= found.nbytes + _BYTES_PER_ENTRY
+            if (earlier := self._entries.pop(key, None)) is not None:
+                self._room += earlier.nbytes + _BYTES_PER_ENTRY
+            self._entries[key] = value
+            self._room -= value.nbytes + _BYTES_PER_ENTRY
             while self._room < 0 and len(self._entries) > 1:
                 self._room += self._entries.popitem(last=False)[1].nbytes + _BYTES_PER_ENTRY
-        return found

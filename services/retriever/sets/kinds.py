@@ -9,6 +9,7 @@ import numpy as np
 from ...index.grades import Use
 from ...index.index import Index
 from ...index.readers.classes import ClassArrays, class_at, class_rows
+from ...index.readers.vertices import Turnover
 from ...model.formulas import InTable, Ordinary
 from ...model.tree import Kind, Node, Proper, Step, Things, Untyped
 from ...native.arrays import distinct, is_among, lower_bound, read_only
@@ -17,6 +18,7 @@ from ...native.jit import Array, kernel, wide
 from ..inference.hierarchy import with_kinds_below
 from ..inference.wholes import as_wholes
 from ..matches.sources import linked_to
+from .carrying import carried
 from .evaluation import Evaluation, Operations
 from .walking import one_step, union
 
@@ -115,13 +117,44 @@ def _test_untyped(run: Evaluation, _: Untyped, candidates: Array) -> Array:
 
 def mark_lasting(run: Evaluation, node: Node) -> Array:
     """For a set that is the same in every query."""
-    return run.kept.get(
-        node, lambda: set_bits(no_bits(run.vertex_count), _find_lasting(run, node)), run.deadline
+    return run.kept.get(node, lambda: _derive_lasting(run.timeless(), node), run.deadline)
+
+
+def _derive_lasting(run: Evaluation, node: Node) -> Array:
+    def update(earlier: Array, turnover: Turnover) -> Array:
+        bits = no_bits(run.vertex_count)
+        bits[: len(earlier)] = earlier
+        bits &= ~set_bits(no_bits(run.vertex_count), turnover.gone)
+        return set_bits(bits, _lasting_among(run, node, turnover.new))
+
+    return carried(
+        run.index,
+        node,
+        lambda: set_bits(no_bits(run.vertex_count), run.find(node)),
+        update,
+        partial(_premises, node),
     )
 
 
-def _find_lasting(run: Evaluation, node: Node) -> Array:
-    return run.timeless().find(node)
+def _premises(node: Node, index: Index) -> object:
+    """What decides, beside its own facts, whether a vertex is a member."""
+    if isinstance(node, Kind):
+        classes = classes_of(index, node)
+        return classes.numbers.tobytes(), classes.links, classes.links and classes.vertices.tobytes()
+    if isinstance(node, Ordinary):
+        # A vertex that gains its first or loses its last edge of a predicate is written anew.
+        return index.classes.vertices.tobytes(), distinct(index.predicates.vertices).tobytes()
+    return None
+
+
+def _lasting_among(run: Evaluation, node: Node, vertices: Array) -> Array:
+    if isinstance(node, Kind):
+        members: Array = vertices[_test_kind(run, node, vertices)]
+    elif isinstance(node, InTable):
+        members = vertices[run.index.tables.are_rows(node.number, vertices)]
+    else:
+        members = _ordinary_among(run, vertices)
+    return members
 
 
 def _test_lasting(run: Evaluation, node: Node, candidates: Array) -> Array:
@@ -129,23 +162,38 @@ def _test_lasting(run: Evaluation, node: Node, candidates: Array) -> Array:
 
 
 def _find_ordinary(run: Evaluation, _: Ordinary) -> Array:
-    index = run.index
-    things = run.keep(Proper(), run.everything())
-    of_schema = [
-        index.classes.vertices,
-        index.predicates.vertices,
-        *(typed_members(index, number) for number in _schema_classes(index)),
-    ]
+    index, is_defining = run.index, _defining_predicates(run.index)
+    terms = [typed_members(index, number) for number in _schema_classes(index)]
+    if is_defining.any():
+        terms += [edges.neighbours(edges.under(is_defining)) for edges in (index.outgoing, index.incoming)]
+    return _without_terms(run, run.everything(), terms, index.places.all())
+
+
+def _ordinary_among(run: Evaluation, vertices: Array) -> Array:
+    """It reads only their own facts. No vertex may be part of another."""
+    index, is_defining = run.index, _defining_predicates(run.index)
+    rows, owners = index.classes.of_all(vertices)
+    terms = [vertices[owners[np.isin(index.classes.numbers(rows), _schema_classes(index))]]]
     for edges in (index.outgoing, index.incoming):
-        defining = [each for term in DEFINING for each in index.predicates.find(term)]
-        of_schema.append(edges.neighbours(edges.under(np.isin(np.arange(len(index.predicates)), defining))))
+        rows, owners = edges.of_all(vertices)
+        terms.append(vertices[owners[is_defining[edges.predicates(rows)]]])
+    return _without_terms(run, vertices, terms, vertices[index.places.hosts_of(vertices) == vertices])
+
+
+def _without_terms(run: Evaluation, vertices: Array, terms: list[Array], places: Array) -> Array:
+    index, things = run.index, run.keep(Proper(), vertices)
     is_term = np.zeros(run.vertex_count + 1, bool)
-    for terms in of_schema:
-        is_term[as_wholes(index, terms[terms >= 0])] = True
+    for own in (index.classes.vertices, index.predicates.vertices, *terms):
+        is_term[as_wholes(index, own[own >= 0])] = True
     # A place is a thing, though some data uses it as a class too.
-    is_term[index.places.all()] = False
+    is_term[places] = False
     ordinary: Array = things[~is_term[things]]
     return ordinary
+
+
+def _defining_predicates(index: Index) -> Array:
+    defining = [each for term in DEFINING for each in index.predicates.find(term)]
+    return np.isin(np.arange(len(index.predicates)), defining)
 
 
 def _schema_classes(index: Index) -> list[int]:
