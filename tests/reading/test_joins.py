@@ -267,3 +267,10 @@ def test_hundreds_of_tables_are_joined(graph_of):
     assert joins(graph_of(tables)) == {
         f"{name}s.{names[n - 1]}_id links to {names[n - 1]}s.id" for n, name in enumerate(names)
     }
+
+
+@pytest.mark.parametrize(("ids", "is_joined"), [("2 5 8", True), ("3 4 5", False)])
+def test_ids_with_gaps_may_be_some_of_the_people(graph_of, ids, is_joined):
+    people = "person_id,name\n" + "".join(f"{n},Ann {'ABCDEFGHI'[n]}\n" for n in range(1, 9))
+    rowers = "rower_id,points\n" + "".join(f"{n},{n}7.5\n" for n in ids.split())
+    assert bool(joins(graph_of({"people": people, "rowers": rowers}))) == is_joined

@@ -214,10 +214,11 @@ class Signs:
             yield from ((key, Sign.NAMES_A_ROLE) for key in people if key.table is not own.table)
 
     def _are_some_of(self, own: Traits, key: Traits) -> bool:
-        """Rows with no names, whose ids are not counted up from 1, may be some of the people."""
+        """Rows with no names, whose ids are not counted up one by one, may be some of the people."""
         if len(self._people) > _MOST_RIVALS or own.table.has_names or key.table.noun[-1] != "person":
             return False
-        has_gaps = self._finder.numbers_of(own.column).max(initial=0) > own.table.rows
+        numbers = self._finder.numbers_of(own.column)
+        has_gaps = len(numbers) and numbers.max() - numbers.min() >= own.table.rows
         return own.is_id and own.table.rows < key.table.rows and key.table.has_names and bool(has_gaps)
 
     def _by_value(self, own: Traits) -> Iterator[tuple[Traits, Sign]]:
