@@ -139,17 +139,26 @@ def tools_for(graph: Graph) -> MCPServer:
 
     @tool
     def connect(
-        keywords: str, k: int = 5, *, hubs: str = "avoid", method: str = "distinct", cover: str = "all"
+        keywords: str,
+        k: int = 5,
+        *,
+        hubs: str = "avoid",
+        method: str = "distinct",
+        cover: str = "all",
+        ranking: str = "concise",
     ) -> str:
         """Shows how two or more keywords are related, as the best trees of links that join them.
 
         Each word is a keyword of its own, even in quotes, so name a thing by its most telling word.
         Trees avoid links that very many things share, such as being human, unless `hubs` is "cross".
+        Whole names and few links come first, unless `ranking` is "frequency".
         `method` "monotonic" gives sets of paths instead, which may lack a word if `cover` is "some".
         """
 
         def connected() -> dict[str, Any]:
-            answer = graph.connect(keywords, k=min(k, _MOST_RESULTS), hubs=hubs, method=method, cover=cover)
+            answer = graph.connect(
+                keywords, k=min(k, _MOST_RESULTS), hubs=hubs, method=method, cover=cover, ranking=ranking
+            )
             return connections_reply(answer.results, answer.summary)
 
         return _reply(connected)

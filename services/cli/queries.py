@@ -193,6 +193,9 @@ def connect(
     cover: Annotated[
         str | None, flag("The words that a path solution must hold. Default some.", metavar="some|all")
     ] = None,
+    ranking: Annotated[
+        str | None, flag("With concise, whole names and few links come first.", metavar="frequency|concise")
+    ] = None,
     language: flags.Language = None,
     output: flags.Output = Format.TABLE,
     explain: flags.Explain = False,

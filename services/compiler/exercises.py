@@ -39,9 +39,10 @@ from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
-from ..retriever.plans import TreeKeyword, TreePlan
+from ..retriever.plans import TreePlan
 from ..retriever.rankings import TreeRelevance
 from ..retriever.sets.nearest import nearest_members
+from ..retriever.trees.keywords import ByFrequency
 from .sample import SAMPLE_WRITES, sample_index, write_sample, written_sample_index
 
 
@@ -128,7 +129,7 @@ def _ask(
 def _sweep_for_trees(index: Index) -> None:
     terms = list(map(index.words.terms, ("abbey", "mill")))
     context = Context(index, LocalCalls([]), Deadline(60), False, terms)
-    plan = TreePlan(keywords=tuple(TreeKeyword(each, 1.0) for each in terms), max_hops=2, alternatives=1)
+    plan = TreePlan(keywords=tuple(ByFrequency(each, 1.0) for each in terms), max_hops=2, alternatives=1)
     method = Distinct(DistinctSelector(1, 2, Rules(TreeRelevance(2), reduced=True, distinct=True)))
     for _ in by_untaken_matches(context, plan, method, []):
         pass

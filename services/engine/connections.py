@@ -6,17 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
-from ..index.readers.lists import Terms
 from ..model.requests import MAX_CANDIDATES, ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
 from ..model.tree import Step
-from ..native.arrays import distinct, run_starts
+from ..native.arrays import run_starts
 from ..paths import finder
 from ..paths.finder import PAD, Paths, find_paths
 from ..paths.scoring import Custom, Mean, Scorer, Specific, score_paths
 from ..paths.solutions import Solution, SolutionBuilder
 from ..retriever.candidates import Bound
-from ..retriever.plans import TreeKeyword, TreePlan
+from ..retriever.plans import TreePlan
 from ..retriever.rankings import TreeRelevance
 from .context import Context
 from .describe import Describer
@@ -25,6 +24,7 @@ from .hubs import avoids_hubs, note_crossed_hub
 from .merge import MergedStream
 from .repeats import MAX_PASSED_OVER, Repeats
 from .selection import Choice, Distinct, select_from, take_in_order
+from .tree_keywords import note_passed_name, tree_keywords
 
 # A path's relevance, 1 - log10(1 + hops), is no longer positive beyond this.
 MAX_TREE_HOPS = 8
@@ -35,12 +35,12 @@ MAX_PATHS_SHOWN = 50
 def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:
     """A tree that reads like an earlier one is passed over, and a longer list is then made for the rest."""
     plan = TreePlan(
-        keywords=tuple(TreeKeyword(terms, _keyword_relevance(context, terms)) for terms in context.terms),
+        keywords=tree_keywords(context, request),
         max_hops=min(context.max_hops(request.max_hops), MAX_TREE_HOPS),
         alternatives=0 if request.method == "plain" else request.alternatives,
         avoids_hubs=avoids_hubs(context, request.hubs),
     )
-    describer = Describer(context.index, request.language, minds_hubs=True)
+    describer = Describer(context.index, request.language)
     repeats = Repeats()
     length = request.k
     seen = rank = 0
@@ -57,6 +57,8 @@ def answer_trees(context: Context, request: ConnectRequest) -> Iterator[list[Con
                     if repeats.is_new(tree):
                         trees.append(tree)
                         rank += 1
+                        if rank == 1:
+                            note_passed_name(context, request, choice)
                     if rank == request.k:
                         break
             note_crossed_hub(context, describer)
@@ -105,15 +107,6 @@ def _describe_tree(
         score=-choice.key,
         matches=matches,
     )
-
-
-def _keyword_relevance(context: Context, terms: Terms) -> float:
-    """The relevance of one occurrence, from the statistics of the whole graph (Park, equation 1)."""
-    holders = context.index.postings.holders(terms)
-    count = len(holders if len(terms) == 1 else distinct(holders[:]))
-    return (
-        1 + math.log(context.index.vertices.count / (count + 1))
-    ) ** 2 / context.index.manifest.top_relevance
 
 
 def path_solutions(context: Context, request: ConnectRequest) -> Iterator[list[Connection]]:

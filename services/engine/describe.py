@@ -30,7 +30,7 @@ class _Link:
     iri: str
     label: str
     is_backward: bool
-    # It goes backwards along an edge that very many things share.
+    # It leaves a hub backwards.
     is_crowded: bool = False
 
 
@@ -46,18 +46,16 @@ def _kind_name(labels: Labels, literals: Literals, class_vertex: int, language: 
 
 
 class Describer:
-    def __init__(self, index: Index, language: str, *, minds_hubs: bool = False) -> None:
-        """With `minds_hubs`, a link that goes backwards is shown by an uncrowded edge if it has one."""
+    def __init__(self, index: Index, language: str) -> None:
         self._index, self._language = index, language
-        self._minds_hubs = minds_hubs
         self._kind_name = index.once(_kind_names)
         self._classes_of: dict[int, list[int]] = {}
         self._names: dict[int, tuple[str, str]] = {}
         self._links: dict[tuple[int, int], _Link] = {}
         self._kinds_by_vertex: dict[int, str] = {}
         self._reasons: dict[tuple[int, Terms], int | None] = {}
-        # The labels of the first hub at which a described path turned round, and of the predicate.
-        self.crossed_hub: tuple[str, str] | None = None
+        # The label of the first hub at which a described path turned round.
+        self.crossed_hub: str | None = None
 
     def name(self, vertex: int) -> tuple[str, str]:
         """The IRI and the label."""
@@ -172,7 +170,7 @@ class Describer:
                 if steps is None:
                     link = self._links.get((previous, vertex)) or self._link_between(previous, vertex)
                     if link.is_crowded and hops and not self.crossed_hub:
-                        self.crossed_hub = labels[-2], link.label
+                        self.crossed_hub = labels[-2]
                 else:
                     link = self._link(steps[hops].predicate, steps[hops].is_backward)
                 predicate_iris.append(link.iri)
@@ -214,17 +212,14 @@ class Describer:
             self.add_literal(match, row)
 
     def _link_between(self, start: int, end: int) -> _Link:
-        outgoing, hubs = self._index.outgoing, self._index.hubs
+        outgoing = self._index.outgoing
         predicate = outgoing.predicate_to(start, end)
-        is_crowded = False
-        if is_backward := predicate == NO_PREDICATE:
-            if (predicate := outgoing.predicate_to(end, start)) == NO_PREDICATE:
-                # Only the links of loose words join the IRIs of one thing.
-                return _Link(_SAME_AS, "same as", is_backward=False)
-            if self._minds_hubs and hubs.is_crowded(predicate, start):
-                predicate, is_crowded = hubs.way_back(start, end)
+        is_backward = predicate == NO_PREDICATE
+        if is_backward and (predicate := outgoing.predicate_to(end, start)) == NO_PREDICATE:
+            # Only the links of loose words join the IRIs of one thing.
+            return _Link(_SAME_AS, "same as", is_backward=False)
         link = self._links[start, end] = self._link(predicate, is_backward)
-        link.is_crowded = is_crowded
+        link.is_crowded = is_backward and self._index.hubs.is_hub(start)
         return link
 
     def _link(self, predicate: int, is_backward: bool) -> _Link:

@@ -14,8 +14,7 @@ def avoids_hubs(context: Context, hubs: str) -> bool:
 
 def note_crossed_hub(context: Context, describer: Describer) -> None:
     if describer.crossed_hub:
-        hub, predicate = describer.crossed_hub
         context.note(
-            f"A path turns round at “{hub}”, which very many things share by “{predicate}”. "
+            f"A path turns round at “{describer.crossed_hub}”, which very many things point to. "
             "hubs=avoid leaves such paths out."
         )

@@ -31,6 +31,7 @@ from .describe import Describer
 from .hubs import avoids_hubs, note_crossed_hub
 from .looseness import Timing, date_window_days, looseness_for
 from .merge import MergedStream
+from .other_matches import with_other_matches
 from .selection import Choice, Distinct, Greedy, matches_of, select_from, take_in_order
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ _FEWEST_REPEATS = 3
 class PlaceSearch:
     def __init__(self, context: Context, request: SearchRequest) -> None:
         self._context, self._request = context, request
-        self._describer = Describer(context.index, request.language, minds_hubs=True)
+        self._describer = Describer(context.index, request.language)
         self._extras: Extras | None = None
         with context.stage("plan"):
             self._max_hops, self._timings = context.max_hops(request.max_hops), self._find_timings()
@@ -68,7 +69,7 @@ class PlaceSearch:
             if not radius_km:
                 return
             self._plan, context.summary.radius_km = plan.within(radius_km), radius_km
-        for choices in self._choices(self._stream(limit, first_batch)):
+        for choices in self._choices(self._stream(self._plan, limit, first_batch)):
             with context.stage("describe"):
                 places = [self._describe(choice) for choice in choices]
                 if self._extras:
@@ -96,7 +97,7 @@ class PlaceSearch:
             labels = dict.fromkeys(f"“{each.labels[-1]}”" for each in places[ends.index(commonest)].matches)
             remedy = "diversify=distinct never repeats them."
             if request.differ_by == "trees":
-                remedy = f"differ_by=matches prefers places with other matches, and {remedy}"
+                remedy = f"differ_by=matches prefers other matches, and {remedy}"
             self._context.note(
                 f"{count} of the {len(places)} places are explained by {' and '.join(labels)}. {remedy}"
             )
@@ -214,14 +215,16 @@ class PlaceSearch:
         )
         return limit, min(limit, first_batch)
 
-    def _stream(self, limit: int, first_batch: int, follow_up: FollowUp | None = None) -> MergedStream:
-        bounds = first_bounds([graph.region.tree for graph in self._context.index.shards], self._plan)
-        return MergedStream(self._context, self._plan, bounds, limit, first_batch, follow_up)
+    def _stream(
+        self, plan: PlacePlan, limit: int, first_batch: int, follow_up: FollowUp | None = None
+    ) -> MergedStream:
+        bounds = first_bounds([graph.region.tree for graph in self._context.index.shards], plan)
+        return MergedStream(self._context, plan, bounds, limit, first_batch, follow_up)
 
     def _automatic_radius(self, follow_up: FollowUp) -> float:
         """0 when no place qualifies at any distance."""
         count = _RADIUS_PLACES_PER_RESULT * self._request.k
-        stream = self._stream(count, count, follow_up)
+        stream = self._stream(self._plan, count, count, follow_up)
         distances = [float(candidates.distances_km.max()) for candidates in iter(stream.next, None)]
         return round_radius_up(max(distances)) if distances else 0.0
 
@@ -237,7 +240,12 @@ class PlaceSearch:
             method = Greedy(
                 self._greedy_selector(request.diversify), context.index.places.vectors, self._content
             )
-        return select_from(context, stream, method, request.max_candidates)
+        choices = select_from(context, stream, method, request.max_candidates)
+        if request.diversify == "distinct" or request.differ_by == "trees":
+            return choices
+        return with_other_matches(
+            context, request, plan, lambda other, count: self._stream(other, count, count), choices
+        )
 
     def _greedy_selector(self, method: str) -> GreedySelector:
         request = self._request

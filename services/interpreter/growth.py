@@ -21,6 +21,8 @@ from .pattern import ANY_CLASS, NONE
 from .prices import LINK, NO_BUDGET, TURN_AT_HUB, Budget, least_prices, least_to_finish, link_price
 
 SEEDED, JOINED, GROWN_FORWARD, GROWN_BACKWARD = range(4)
+# A root may be passed through, or have no keyword and only links that lead to it, of which some are crowded.
+_PASSED, _POINTED_TO, _AT_HUB = range(3)
 NONE_REFUSED = 1 << 30
 _SLICE_STEPS = 1 << 18
 _HASH_MASK = (1 << 62) - 1
@@ -47,6 +49,8 @@ class Piece(NamedTuple):
     cost: int
     rows: int
     fame: int
+    # Under a budget: how its links meet at its root, which says whether one more would turn round at a hub.
+    meeting: int
 
 
 class Counts(NamedTuple):
@@ -118,19 +122,13 @@ def _combine(first: int, second: int) -> int:
     return mix(mix(first) + second + 1) & _HASH_MASK
 
 
-@inline
-def _ends_at_hub(shop: Workshop, origin: int, predicate: int) -> bool:
-    """Whether a piece that was made so would turn round at a hub, if it went on backwards by a like link."""
-    return bool(shop.budget.anchor and origin == GROWN_FORWARD and shop.budget.is_crowded[predicate])
-
-
 @kernel
 def _add(shop: Workshop, new: Piece) -> int:
     """Returns the new piece's row, or ABSENT if it is a repeat, is outdone, or finds no room."""
     root, counts = _combine(new.vertex, new.root_class), shop.counts[0]
     fewest_key, piece_key = _combine(root, new.signature), _combine(root + 1, new.shape)
     # It may yet be charged for a turn, so it is compared only with others that may.
-    fewest_key ^= _ends_at_hub(shop, new.origin, new.second_source)
+    fewest_key ^= new.meeting
     fewest = shop.table[find_slot(shop.table, fewest_key)]
     counts.steps += 1
     if fewest.key_plus_one:
@@ -151,7 +149,7 @@ def _add(shop: Workshop, new: Piece) -> int:
     row.vertex, row.root_class, row.keywords, row.links = new.vertex, new.root_class, new.keywords, new.links
     row.signature, row.shape, row.origin = new.signature, new.shape, new.origin
     row.first_source, row.second_source, row.taken = new.first_source, new.second_source, new.taken
-    row.cost, row.rows, row.fame = new.cost, new.rows, new.fame
+    row.cost, row.rows, row.fame, row.meeting = new.cost, new.rows, new.fame, new.meeting
     if new.keywords != 0 and new.keywords != shop.all_keywords:
         row.next_at_root = lookup(shop.table, root)
         store(shop.table, root, number)
@@ -182,6 +180,7 @@ def _seeded(
         cost=wide(cost),
         rows=wide(rows),
         fame=wide(fame),
+        meeting=wide(_PASSED),
     )
 
 
@@ -224,11 +223,10 @@ def _grow_to(shop: Workshop, number: int, vertex: int, kind: int, predicate: int
     subject_class, object_class = (
         (piece.root_class, kind) if origin == GROWN_FORWARD else (kind, piece.root_class)
     )
-    turns = (
-        origin == GROWN_BACKWARD
-        and _ends_at_hub(shop, piece.origin, piece.second_source)
-        and shop.budget.is_crowded[predicate]
-    )
+    meeting = _PASSED
+    if shop.budget.anchor:
+        meeting = _AT_HUB if shop.budget.is_crowded[predicate] else _POINTED_TO
+    turns = origin == GROWN_BACKWARD and piece.meeting != _PASSED and max(piece.meeting, meeting) == _AT_HUB
     taken = available
     while True:
         # Every subset of the keywords in the predicate's name; a leaf without a keyword must take one.
@@ -262,6 +260,7 @@ def _grow_to(shop: Workshop, number: int, vertex: int, kind: int, predicate: int
                 cost=cost,
                 rows=piece.rows,
                 fame=piece.fame,
+                meeting=wide(meeting if origin == GROWN_FORWARD else _PASSED),
             )
             _add(shop, grown)
         if taken == 0:
@@ -329,6 +328,9 @@ def _joined(shop: Workshop, first: int, second: int) -> Piece:
         cost=branch.cost + rest.cost,
         rows=min(branch.rows * rest.rows, MAX_ROWS),
         fame=branch.fame + rest.fame,
+        meeting=wide(
+            _PASSED if _PASSED in (branch.meeting, rest.meeting) else max(branch.meeting, rest.meeting)
+        ),
     )
 
 

@@ -73,6 +73,9 @@ class Pattern:
         """In the order of their keywords. Relationships are at no one node."""
         return [construct for _, (construct, nodes) in sorted(self.constructs.items()) if nodes == (node,)]
 
+    def nodes_without_keyword(self) -> list[int]:
+        return [node for node in range(len(self.classes)) if not self.constructs_at(node)]
+
     def classes_at(self, node: int) -> list[int]:
         """All that an entity must have to stand there."""
         classes = [self.classes[node], *(each.owner_class for each in self.constructs_at(node))]

@@ -66,6 +66,11 @@ class Reading:
 
     def _link_clause(self, node: int, step: Step, *, is_last: bool) -> str:
         words, other = self._words(step.predicate), self._phrase(step.node, node)
+        # The clauses that follow could be taken for more of the other node's.
+        is_named = any(
+            each.words and each.kind is not Kind.CLASS for each in self._pattern.constructs_at(step.node)
+        )
+        is_long = len(self._pattern.steps_from(step.node)) > 1 or (is_named and not is_last)
         first, last = words.partition(" ")[0], words.rpartition(" ")[2]
         # `liesOn` starts with a verb, but `seriesOf` and `accessTo` do not.
         is_verb = first.endswith("s") and not first.endswith("ss") and last in _PREPOSITIONS - {"of"}
@@ -79,10 +84,10 @@ class Reading:
         else:
             # The predicate names a role: `capital`, `hasCapital`, `inMountains`.
             role = words.partition(" ")[2] if first in _VERBS | _PREPOSITIONS else words
-            if not is_last and len(self._pattern.steps_from(step.node)) > 1:
+            if not is_last and is_long:
                 other = f"({other})"
             return f"whose {role} is {other}" if step.is_forward else f"that is the {role} of {other}"
-        if len(self._pattern.steps_from(step.node)) > 1 and not (is_last and step.is_forward):
+        if is_long and not (is_last and step.is_forward):
             other = f"({other})"
         return f"that {verb} {other}" if step.is_forward else f"that {other} {verb}"
 

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..index.index import Index
+from ..model.requests import MAX_KEYWORDS
 from ..model.results import Example, Interpretation
 from ..native.jit import Array
 from ..sparql.text import Lines, select, text_among, text_matching
@@ -150,12 +152,31 @@ class Renderer:
 
 def _subject_of(pattern: Pattern) -> int:
     """What the user most likely asks for: a class they named, else the end of a relationship they named."""
+    if ANY_CLASS in pattern.classes or any(each.words for each, _ in pattern.constructs.values()):
+        return _unnamed_subject(pattern)
     preference = {Kind.CLASS: 0, Kind.RELATIONSHIP: 1, Kind.PROPERTY: 2, Kind.VALUE: 3, Kind.NAME: 3}
-    construct, nodes = min(
+    _, nodes = min(
         pattern.constructs.values(), key=lambda found: (preference[found[0].kind], found[0].keyword)
     )
-    if construct.kind in (Kind.VALUE, Kind.NAME) and ANY_CLASS in pattern.classes:
-        # The keywords only name things, so what is asked for is what joins them.
-        free = [node for node, own in enumerate(pattern.classes) if own == ANY_CLASS]
-        return min(free, key=pattern.shape_from)
     return nodes[-1]
+
+
+def _unnamed_subject(pattern: Pattern) -> int:
+    """For a concise pattern. A thing that the keywords name is given, so it is not what is asked for."""
+
+    def precedence(node: int) -> tuple[Any, ...]:
+        own = [(each, nodes) for each, nodes in pattern.constructs.values() if node in nodes]
+        kinds = {each.kind for each, _ in own}
+        are_whole = [each.is_whole for each, _ in own if each.kind in (Kind.VALUE, Kind.NAME)]
+        # The class of a thing that is only pointed to, as `writer` is by an occupation, describes the others.
+        is_trait = Kind.RELATIONSHIP not in kinds and not any(link.subject == node for link in pattern.links)
+        return (
+            any(are_whole),
+            bool(are_whole),
+            Kind.CLASS not in kinds or is_trait,
+            Kind.RELATIONSHIP not in kinds,
+            min(((each.keyword, node != nodes[-1]) for each, nodes in own), default=(MAX_KEYWORDS, False)),
+            pattern.shape_from(node),
+        )
+
+    return min(range(len(pattern.classes)), key=precedence)

@@ -39,6 +39,7 @@ TREE_METHODS = ("distinct", "reduced", "plain")
 PATH_METHODS = ("linear", "monotonic", "linear-monotonic")
 PATH_SCORINGS = ("specific", "mean")
 COVERS = ("some", "all")
+TREE_RANKINGS = ("frequency", "concise")
 PATTERN_RANKINGS = ("popularity", "concise")
 HUB_RULES = ("cross", "avoid")
 DIFFERENCES = ("trees", "matches")
@@ -234,11 +235,13 @@ class ConnectRequest(KeywordRequest):
     scoring: str | Callable[[Sequence[ScoredPath]], float] = "specific"
     hubs: str = "cross"
     cover: str = "some"
+    ranking: str = "frequency"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("method", self.method, TREE_METHODS + PATH_METHODS)
         check_choice("cover", self.cover, COVERS)
+        check_choice("ranking", self.ranking, TREE_RANKINGS)
         check_choice("hubs", self.hubs, HUB_RULES)
         _check_selection(self.k, self.max_candidates, diversified=self.method not in ("plain", "reduced"))
         _check_trees(self.max_hops, self.alternatives)

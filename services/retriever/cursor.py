@@ -13,7 +13,7 @@ Cursor = PlaceCursor | TreeCursor | RootCursor
 def open_cursor(shard: Shard, plan: Plan, previous: Cursor | None = None) -> Cursor:
     """`previous` is an earlier search of the same query, whose cost fields are taken over."""
     if isinstance(plan, PlacePlan):
-        fields = previous.fields if isinstance(previous, PlaceCursor) else None
+        fields = previous.fields_for(plan) if isinstance(previous, PlaceCursor) else None
         return PlaceCursor(shard.by_costs if plan.weighs_links else _by_hops(shard, plan), plan, fields)
     if isinstance(plan, RootPlan):
         return RootCursor(shard.everywhere, plan)

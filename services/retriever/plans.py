@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ..index.readers.lists import Terms
 from ..model.geo import Vector, round_radius_up
 from ..native.ranking import Ranking
 from .candidates import Batch
@@ -13,6 +12,7 @@ from .matches.base import MatchSet
 from .matches.keywords import NearDate
 from .places.strategies import ADAPTIVE, Strategy
 from .rankings import Weighted
+from .trees.keywords import TreeKeyword
 
 
 class Part(NamedTuple):
@@ -45,12 +45,6 @@ class PlacePlan:
         """For the weighted ranking, whose radius also scales its distances."""
         assert isinstance(self.ranking, Weighted)
         return replace(self, radius_km=radius_km, ranking=self.ranking._replace(radius_km=radius_km))
-
-
-class TreeKeyword(NamedTuple):
-    terms: Terms
-    # The relevance of a match with one occurrence.
-    relevance: float
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -226,7 +226,7 @@ class SearchPlacesResponse(_message.Message):
     def __init__(self, place: _Optional[_Union[_results_pb2.Place, _Mapping]] = ..., summary: _Optional[_Union[_results_pb2.Summary, _Mapping]] = ...) -> None: ...
 
 class ConnectRequest(_message.Message):
-    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "cover", "hubs", "language", "timeout_seconds", "allow_partial", "explain", "index")
+    __slots__ = ("query", "k", "method", "max_hops", "alternatives", "max_candidates", "scoring", "cover", "ranking", "hubs", "language", "timeout_seconds", "allow_partial", "explain", "index")
     QUERY_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -235,6 +235,7 @@ class ConnectRequest(_message.Message):
     MAX_CANDIDATES_FIELD_NUMBER: _ClassVar[int]
     SCORING_FIELD_NUMBER: _ClassVar[int]
     COVER_FIELD_NUMBER: _ClassVar[int]
+    RANKING_FIELD_NUMBER: _ClassVar[int]
     HUBS_FIELD_NUMBER: _ClassVar[int]
     LANGUAGE_FIELD_NUMBER: _ClassVar[int]
     TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -249,13 +250,14 @@ class ConnectRequest(_message.Message):
     max_candidates: int
     scoring: str
     cover: str
+    ranking: str
     hubs: str
     language: str
     timeout_seconds: float
     allow_partial: bool
     explain: bool
     index: str
-    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., cover: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
+    def __init__(self, query: _Optional[str] = ..., k: _Optional[int] = ..., method: _Optional[str] = ..., max_hops: _Optional[int] = ..., alternatives: _Optional[int] = ..., max_candidates: _Optional[int] = ..., scoring: _Optional[str] = ..., cover: _Optional[str] = ..., ranking: _Optional[str] = ..., hubs: _Optional[str] = ..., language: _Optional[str] = ..., timeout_seconds: _Optional[float] = ..., allow_partial: _Optional[bool] = ..., explain: _Optional[bool] = ..., index: _Optional[str] = ...) -> None: ...
 
 class ConnectResponse(_message.Message):
     __slots__ = ("connection", "summary")

@@ -186,7 +186,7 @@ def test_connect_and_interpret(page, server, index):
     ("tab", "better"),
     [
         ("search", BETTER),
-        ("connect", {"hubs": "avoid", "cover": "all"}),
+        ("connect", {"hubs": "avoid", "cover": "all", "ranking": "concise"}),
         ("interpret", {"ranking": "concise"}),
     ],
 )

@@ -104,16 +104,16 @@ class Walker:
     """Shortest paths by breadth-first search. `order` is the vertex order, which the build fixes."""
 
     def __init__(self, graph, order, links, hub_threshold=math.inf):
-        """Only a root goes backwards along an edge that more than `hub_threshold` subjects share."""
+        """Only a root goes backwards from a thing that more than `hub_threshold` edges lead to."""
         self.graph, self.order = graph, order
         self._first, self._next = defaultdict(set), defaultdict(set)
-        sharing = Counter(edge[1:] for edge in graph.edges)
-        for subject, predicate, target in graph.edges:
+        sharing = Counter(edge[2] for edge in graph.edges)
+        for subject, _, target in graph.edges:
             self._first[subject].add(target)
             self._next[subject].add(target)
             if links == "both":
                 self._first[target].add(subject)
-                if sharing[predicate, target] <= hub_threshold:
+                if sharing[target] <= hub_threshold:
                     self._next[target].add(subject)
 
     def paths_from(self, root, max_hops):

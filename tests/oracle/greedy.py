@@ -46,4 +46,14 @@ def abp(values, count, k):
     return chosen
 
 
+def with_other_matches(chosen, other_trees, objective_of):
+    chosen = list(chosen)
+    for row, own in enumerate(chosen):
+        match_sets = [{path[-1] for path in each.paths} for each in chosen]
+        if match_sets[row] in match_sets[:row]:
+            answers = [[*chosen[:row], tree, *chosen[row + 1 :]] for tree in (own, *other_trees(own))]
+            chosen[row] = _earliest_best(answers, objective_of)[row]
+    return chosen
+
+
 METHODS = {"iadu": iadu, "abp": abp}

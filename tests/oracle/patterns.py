@@ -58,18 +58,22 @@ def _readings(graph, keywords):
 
     sizes = Counter(kind for kinds in graph.classes.values() for kind in kinds)
     groups = defaultdict(list)
+    labels = [set(text.split()) for _, predicate, text in graph.literals if predicate == "label"]
+    more = {word: 2 * any(word in label and label <= keywords for label in labels) for word in keywords}
     for vertex, kinds in graph.classes.items():
         for kind in kinds:
             add_term(vertex, kind, 4)
         if vertex in keywords and vertex in graph.rdf():
-            groups["iri", frozenset([vertex]), 3].append((vertex, True))
+            groups["iri", frozenset([vertex]), 3 + more[vertex]].append((vertex, True))
     for vertex, predicate, text in graph.literals:
         add_term(vertex, predicate, 2)
         words, is_name = frozenset(text.split()), predicate == "label"
         if words <= keywords:
             groups[predicate, words, (1 if is_name else 4) * len(words)].append((vertex, True))
         for word in words & keywords:
-            groups[predicate, frozenset([word]), 3 if is_name else 5].append((vertex, len(words) > 1))
+            groups[predicate, frozenset([word]), (3 if is_name else 5) + more[word]].append(
+                (vertex, len(words) > 1)
+            )
     for (predicate, words, price), owners in groups.items():
         kinds_of = {vertex: graph.classes[vertex] or [""] for vertex, _ in owners}
         counts = Counter(kind for vertex, _ in owners for kind in kinds_of[vertex])
@@ -130,9 +134,9 @@ def concise_costs(graph, keywords, max_links, hub_threshold):
         for cover in _covers(options, keywords):
             rows[links, frozenset(each[:2] for each in cover)] += math.prod(each[2] for each in cover)
 
-    sharing, balances = Counter(edge[1:] for edge in graph.edges), Counter()
-    for (predicate, _), count in sharing.items():
-        balances[predicate] += count if count > hub_threshold else -count
+    sharing, balances = Counter(edge[2] for edge in graph.edges), Counter()
+    for _, predicate, target in graph.edges:
+        balances[predicate] += 1 if sharing[target] > hub_threshold else -1
     by_reading = defaultdict(dict)
     for (links, placed), count in rows.items():
         spots, turns = [spot for spot, _ in placed], 0
@@ -140,7 +144,11 @@ def concise_costs(graph, keywords, max_links, hub_threshold):
         for node in (each for each in range(len(links) + 1) if (each,) not in spots):
             own = [link for link in links if node in link]
             is_lean &= len(own) > 1 or own[0] in spots
-            turns += len(own) == 2 and all(link[2] == node and balances[link[1]] > 0 for link in own)
+            turns += (
+                len(own) > 1
+                and all(link[2] == node for link in own)
+                and any(balances[link[1]] > 0 for link in own)
+            )
         if is_lean:
             readings = frozenset(reading for _, reading in placed)
             cost = 3 * len(links) + 6 * turns + sum(each.price for each in readings)

@@ -105,6 +105,14 @@ class PlaceOracle:
             for found in ranked
         ]
 
+    def other_trees(self, found, radius_km):
+        """Those that differ from a place's best tree in the path of one keyword."""
+        for keyword, choices in enumerate(self._choices[found.iri]):
+            for cost, path in options_from(choices, self.options.get("alternatives", 5))[1:]:
+                costs, paths = list(found.costs), list(found.paths)
+                costs[keyword], paths[keyword] = cost, path
+                yield found._replace(score=self.score(costs, found.distance_km, radius_km), paths=paths)
+
     def score(self, costs, distance, radius_km):
         cost_of = dict(zip(self.keywords, costs, strict=True))
         plain = [cost for keyword, cost in cost_of.items() if keyword not in self.timed]

@@ -1,9 +1,15 @@
 """Answer trees and the duplicate-free selection, by listing every tree."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
+
+from placegraph.index.grades import NAME_PART, RELATION, TEXT
+from tests.oracle.graph import NAMESPACE
+
+_SIXTEENTHS = {NAME_PART: 14, RELATION: 13, TEXT: 12}
 
 
 class Root(NamedTuple):
@@ -39,7 +45,7 @@ def select(roots, k, *, reduced, distinct, child_on=None):
     return chosen[:k]
 
 
-def answer_trees(walker, keywords, *, k, method, max_hops, alternatives):
+def _weights_by_frequency(walker, keywords):
     documents = walker.graph.documents
 
     def relevance(frequency, holders):
@@ -47,15 +53,37 @@ def answer_trees(walker, keywords, *, k, method, max_hops, alternatives):
 
     every_word = {word for document in documents.values() for word in document}
     highest = max(relevance(max(found.values()), len(found)) for found in map(walker.frequencies, every_word))
-    frequencies, roots = [walker.frequencies(keyword) for keyword in keywords], []
-    for vertex in sorted(documents, key=walker.order.get):
+    return [
+        {vertex: relevance(times, len(found)) / highest for vertex, times in found.items()}
+        for found in map(walker.frequencies, keywords)
+    ]
+
+
+def weights_by_name(walker, index, keywords):
+    """Which vertices match is the twin's to say. How well is the grade that the build stored for `ask`."""
+    weights = []
+    for keyword in keywords:
+        sixteenths = Counter()
+        for word in index.words.terms(keyword):
+            for number, grade in zip(
+                *(each[:].tolist() for each in index.postings.graded(word)), strict=True
+            ):
+                sixteenths[number] = max(sixteenths[number], _SIXTEENTHS.get(grade, 11))
+        if (named := NAMESPACE + keyword.replace("town", "Town")) in walker.order:
+            sixteenths[walker.order[named]] = 16
+        weights.append({each: sixteenths[walker.order[each]] / 16 for each in walker.frequencies(keyword)})
+    return weights
+
+
+def answer_trees(walker, keywords, *, k, method, max_hops, alternatives, concise_weights=None):
+    def fading(path):
+        return 1 - 3 / 32 * (len(path) - 1) if concise_weights else 1 - math.log10(len(path))
+
+    weights, roots = concise_weights or _weights_by_frequency(walker, keywords), []
+    for vertex in sorted(walker.graph.documents, key=walker.order.get):
         paths, options = walker.paths_from(vertex, max_hops), []
-        for found in frequencies:
-            choices = [
-                (-relevance(found[path[-1]], len(found)) / highest * (1 - math.log10(len(path))), path)
-                for path in paths
-                if path[-1] in found
-            ]
+        for found in weights:
+            choices = [(-found[path[-1]] * fading(path), path) for path in paths if path[-1] in found]
             choices.sort(key=lambda choice: round(choice[0], 10))
             options.append(choices[:1] if method == "plain" else options_from(choices, alternatives))
         if all(options):

@@ -42,7 +42,7 @@ def world(seed, tmp_path, monkeypatch):
     links, max_hops = rng.choice(["out", "out", "both"]), rng.choice([1, 3, 5, 5])
     options, threshold = {}, math.inf
     if seed >= AVOIDING:
-        links, options, threshold = "both", {"hubs": "avoid"}, rng.choice([0, 1, 1, 2, 4])
+        links, options, threshold = "both", {"hubs": "avoid"}, rng.choice([0, 1, 2, 3, 5])
         monkeypatch.setattr("placegraph.index.readers.hubs.hub_threshold", lambda _: threshold)
     placegraph.build_index(
         source, tmp_path / "idx", links=links, max_hops=max_hops, shards=rng.choice([1, 1, 2, 5])
@@ -53,5 +53,11 @@ def world(seed, tmp_path, monkeypatch):
     )
     with placegraph.open(tmp_path / "idx", cache_mb=rng.choice([0, 64])) as engine:
         yield SimpleNamespace(
-            graph=graph, rng=rng, walker=walker, engine=engine, max_hops=max_hops, options=options
+            graph=graph,
+            rng=rng,
+            index=index,
+            walker=walker,
+            engine=engine,
+            max_hops=max_hops,
+            options=options,
         )

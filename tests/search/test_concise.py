@@ -78,6 +78,32 @@ def test_a_whole_name_and_one_link_come_first(index_of, word, name):
     assert_examples_are_rows(store_of(CAPITALS), first)
 
 
+SCHOLARS = (
+    PREFIXES
+    + """:ann a :Person ; :studiedAt :yale ; :job :poet . :poet a :Writer . :bob :bornIn :york .
+    :yale a :School ; rdfs:label "Yale" ; :in :york . :york rdfs:label "York" .
+    :cy a :Person ; rdfs:label "Cy Yale" ."""
+)
+
+
+@pytest.mark.parametrize(
+    ("words", "start"),
+    [
+        ("person yale", "A person that is studied at a school whose label is “Yale”"),
+        ("studied at yale writer", "A person"),
+    ],
+)
+def test_what_is_named_whole_is_given_and_not_asked_for(index_of, words, start):
+    answer = index_of(SCHOLARS).interpret(words, ranking="concise")
+    assert answer.results[0].description.startswith(start) and not answer.summary.notes
+    assert_examples_are_rows(store_of(SCHOLARS), answer.results[0])
+
+
+def test_a_note_says_when_the_best_pattern_is_roundabout(index_of):
+    [note] = index_of(SCHOLARS).interpret("born yale", ranking="concise").summary.notes
+    assert "may answer another question" in note
+
+
 def test_rows_are_counted_up_to_a_cap(index_of):
     graph = index_of(PREFIXES + "".join(f":t{number} a :Town ; :on :Danube ." for number in range(1_500)))
     for ranking in ("popularity", "concise"):
@@ -87,7 +113,7 @@ def test_rows_are_counted_up_to_a_cap(index_of):
 def test_past_a_limit_the_answer_says_so_and_the_default_names_the_remedy(index_of, monkeypatch):
     graph = index_of(CAPITALS)
     assert graph.interpret("capital austria", ranking="concise").summary.exact
-    assert not graph.interpret("capital austria", ranking="concise", max_candidates=1).summary.exact
+    assert not graph.interpret("country treaty", ranking="concise", max_candidates=1).summary.exact
     assert "ranking=concise" in graph.interpret("capital austria", max_candidates=1).summary.notes[0]
     monkeypatch.setattr("placegraph.interpreter.concise.search.MAX_STEPS", 10)
     answer = graph.interpret("capital austria", ranking="concise")

@@ -30,8 +30,7 @@ def test_two_people_are_not_connected_by_both_being_human(index_of):
     crossing = graph.search("painter", near=(0, 0), diversify="none")
     assert found(crossing) == ["Alton", "Brill", "Corby"] and crossing.summary.hub_threshold == 0
     assert list(summary_lines(crossing.summary, 3)) == [
-        "A path turns round at “human”, which very many things share by “is”. "
-        "--hubs avoid leaves such paths out."
+        "A path turns round at “human”, which very many things point to. --hubs avoid leaves such paths out."
     ]
     avoiding = graph.search("painter", near=(0, 0), diversify="none", hubs="avoid")
     assert found(avoiding) == ["Brill"]
@@ -46,10 +45,9 @@ def test_a_root_may_take_a_crowded_link_as_its_first_step(index_of):
     assert (found(answer), answer.summary.notes) == (["Alton"], [])
 
 
-def test_a_way_back_is_shown_by_the_edge_that_allows_it(index_of):
+def test_a_hub_is_not_left_by_a_rare_predicate_either(index_of):
     graph = index_of(VILLAGES + ":Ann :studies :human .", links="both")
-    answer = graph.search("painter", near=(0, 2), diversify="none", hubs="avoid", k=1)
-    assert answer.results[0].matches[0].predicate_labels == ["place of death", "is", "studies"]
+    assert found(graph.search("painter", near=(0, 2), diversify="none", hubs="avoid")) == ["Brill"]
 
 
 def test_where_links_only_go_forwards_there_is_nothing_to_avoid(index_of):
@@ -67,10 +65,61 @@ def test_places_can_differ_by_their_matches_alone(index_of):
     assert found(by_trees) == ["t0", "t1", "t2"]
     assert by_trees.summary.notes == [
         "3 of the 3 places are explained by “Ann”. "
-        "differ_by=matches prefers places with other matches, and diversify=distinct never repeats them."
+        "differ_by=matches prefers other matches, and diversify=distinct never repeats them."
     ]
     by_matches = graph.search("painter", differ_by="matches", **options)
     assert (found(by_matches), by_matches.summary.notes) == (["t0", "far", "t1"], [])
+
+
+@pytest.mark.parametrize("shards", [1, 2])
+@pytest.mark.parametrize("method", ["iadu", "abp"])
+def test_places_that_all_have_one_best_match_are_explained_by_others(index_of, method, shards):
+    towns = "".join(f":t{n} wgs:lat 0 ; wgs:long 1.{n} ; :has :Ann, :own{n} ." for n in range(3))
+    painters = "".join(f':{name} :job "painter" .' for name in ("Ann", "own0", "own1", "own2"))
+    graph = index_of(PREFIXES + towns + painters + f':Ann :born "1880-03-01"{DATE} .', shards=shards)
+
+    def explained(differ_by):
+        answer = graph.search("painter", near=(0, 0), at="1880", diversify=method, differ_by=differ_by)
+        assert answer.summary.complete and answer.summary.exact
+        return {place.label: place.matches[0].labels[-1] for place in answer}
+
+    assert explained("trees") == {"t0": "Ann", "t1": "Ann", "t2": "Ann"}
+    assert explained("matches") == {"t0": "Ann", "t1": "own1", "t2": "own2"}
+
+
+FAMILY = (
+    PREFIXES
+    + """:nero rdfs:label "Nero" ; :mother :agrippina . :agrippina rdfs:label "Agrippina the Younger" .
+    :drusus rdfs:label "Nero Drusus"@en, "Nero Drusus"@de, "Nero Drusus"@fr, "Nero Drusus"@it .
+    :drusus :mother :agrippina . :agrippina :kin :x .
+    :a rdfs:label "Agrippina the Younger Prize" . :x rdfs:label "Rome" ; :gives :a ."""
+)
+
+
+@pytest.mark.parametrize("shards", [1, 2])
+def test_concise_trees_put_whole_names_first(index_of, shards):
+    graph = index_of(FAMILY, links="both", shards=shards)
+
+    def ends(answer):
+        return [match.labels[-1] for match in answer.results[0].matches]
+
+    by_frequency = graph.connect("nero agrippina")
+    assert ends(by_frequency)[0] == "Nero Drusus" and "ranking=concise" in by_frequency.summary.notes[0]
+    concise = graph.connect("nero agrippina", ranking="concise")
+    assert (ends(concise), concise.summary.notes) == (["Nero", "Agrippina the Younger"], [])
+    assert concise.results[0].score == 1 + 14 / 16 * 29 / 32
+    several_words = graph.connect("agrippina the younger rome", ranking="concise")
+    assert ends(several_words) == ["Agrippina the Younger"] * 3 + ["Rome"]
+    assert several_words.results[0].score == 3 + 29 / 32
+
+
+def test_a_thing_with_no_label_is_told_by_the_readable_part_of_its_iri(index_of):
+    member, scheme = f"<http://coins.org/id/nero#membership_{'3ef09bc7' * 4}>", "<http://coins.org/id/>"
+    graph = index_of(
+        PREFIXES + f':a wgs:lat 0 ; wgs:long 0 ; :to {member} . {member} :to {scheme} . {scheme} :x "y" .'
+    )
+    [match] = graph.search("y", near=(0, 0)).results[0].matches
+    assert match.labels == ["a", "nero (membership)", "coins.org/id"]
 
 
 @pytest.mark.parametrize(

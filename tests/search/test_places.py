@@ -2,6 +2,7 @@
 
 import random
 from datetime import date, timedelta
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -74,6 +75,25 @@ def test_both_rankings_equal_brute_force(world):
             assert answer.summary.radius_km == radius
 
 
+def pair_values(oracle, options, places):
+    start = -1 if options["differ_by"] == "matches" else 0
+    candidates = [
+        Candidate(
+            each.iri,
+            each.score,
+            *oracle.graph.positions[each.iri],
+            list({vertex for path in each.paths for vertex in path[start:]}),
+        )
+        for each in places
+    ]
+    weights = {name: options[name] for name in ("diversity_weight", "content_weight") if name in options}
+    return greedy.pair_values(candidates, options["near"], **weights)
+
+
+def objective_of(oracle, options, places):
+    return greedy.objective(pair_values(oracle, options, places), range(len(places)))
+
+
 @pytest.mark.parametrize("seed", [*range(100, 124), *range(AVOIDING + 40, AVOIDING + 44)])
 def test_iadu_and_abp_equal_the_plain_greedy(world):
     for time in TIMES * 2:
@@ -81,26 +101,20 @@ def test_iadu_and_abp_equal_the_plain_greedy(world):
         limit = world.rng.choice([3, 12, 2_000])
         ranked = oracle.ranked(radius) if (radius := oracle.radius_km()) else []
         options["differ_by"] = "matches" if options["k"] in (2, 8) else "trees"
-        start = -1 if options["differ_by"] == "matches" else 0
-        candidates = [
-            Candidate(
-                each.iri,
-                each.score,
-                *world.graph.positions[each.iri],
-                list({vertex for path in each.paths for vertex in path[start:]}),
-            )
-            for each in ranked
-        ]
-        weights = {name: options[name] for name in ("diversity_weight", "content_weight") if name in options}
-        values = greedy.pair_values(candidates, options["near"], **weights)
+        values = pair_values(oracle, options, ranked)
         for method, plain in greedy.METHODS.items():
             chosen = plain(values, min(len(ranked), limit), options["k"])
+            expected = [ranked[each] for each in chosen]
+            if options["differ_by"] == "matches":
+                others = partial(oracle.other_trees, radius_km=radius)
+                expected = greedy.with_other_matches(expected, others, partial(objective_of, oracle, options))
             for strategy in STRATEGIES:
                 answer = world.engine.search(
                     query, diversify=method, max_candidates=limit, strategy=strategy, **options
                 )
-                assert_same(answer.results, [ranked[each] for each in chosen])
-            assert answer.summary.objective == pytest.approx(greedy.objective(values, chosen))
+                assert_same(answer.results, expected)
+            assert answer.summary.objective == pytest.approx(objective_of(oracle, options, expected))
+            assert answer.summary.objective >= greedy.objective(values, chosen) - 1e-9
             if answer.summary.exact:
                 assert chosen == plain(values, len(ranked), options["k"])
             else:

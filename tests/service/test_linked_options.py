@@ -15,6 +15,7 @@ QUERIES = [
     ("search", "grove inn", {"near": "0,0", "hubs": "avoid"}),
     ("search", "grove inn", {"near": "0,0", "differ_by": "matches"}),
     ("connect", "grove inn", {"hubs": "avoid"}),
+    ("connect", "grove inn", {"ranking": "concise"}),
     ("connect", "grove inn", {"method": "linear-monotonic", "k": 50, "cover": "all"}),
     ("interpret", "town grove", {"ranking": "concise"}),
 ]

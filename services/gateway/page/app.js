@@ -47,7 +47,7 @@ const TABS = {
   },
   connect: {
     fields: ["query", "k", "method", "paper"],
-    better: { hubs: "avoid", cover: "all" },
+    better: { hubs: "avoid", cover: "all", ranking: "concise" },
     hint: "Type two or more words to see how they are connected.",
     show: cards("connect", connectionCard),
   },

@@ -1,33 +1,25 @@
-"""Hubs: things that very many others point to by one predicate, as all people do to `human`.
+"""Hubs: things that very many edges lead to, as to `human`.
 
 Such an edge is *crowded*. Followed backwards, it joins things that have nothing else in common.
 """
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from ...native.arrays import offsets_of
-from ...native.jit import Array, inline, kernel, wide
+from ...native.jit import Array, kernel, wide
 from .edges import NO_PREDICATE, EdgeArrays, Edges, edges_of, neighbour_at, predicate_at
 from .links import Network, links_from, network_with_first_steps, target_of, vertex_count
 from .subgraphs import Subgraph
 
 # In a small graph, the cube root would make a hub of anything.
 LEAST_THRESHOLD = 10
-_COUNTS_KEPT = 16_384
 
 
 def hub_threshold(edge_count: int) -> int:
-    """An edge is crowded when more than so many have its predicate and its object."""
+    """A thing is a hub when more than so many edges lead to it."""
     return max(LEAST_THRESHOLD, round(edge_count ** (1 / 3)))
-
-
-@inline
-def _count_predicates(incoming: EdgeArrays, vertex: int, counts: Array, step: int) -> None:
-    start, end = edges_of(incoming, vertex)
-    for edge in range(start, end):
-        counts[predicate_at(incoming, edge)] += step
 
 
 @kernel
@@ -37,36 +29,25 @@ def _keep_uncrowded(
     incoming: EdgeArrays,
     outgoing: EdgeArrays,
     threshold: int,
-    counts: Array,
     offsets: Array,
     kept: Array,
 ) -> None:
-    """List the links of each vertex but those that only crowded edges give. `counts` is zeroed space."""
+    """List the links of each vertex, but of a hub only those that go forwards."""
     size = 0
     for vertex in range(vertex_count(network)):
         own = wide(whole_numbers[vertex])
-        edge_in, in_end = edges_of(incoming, own)
-        edge_out, out_end = edges_of(outgoing, own)
-        may_be_hub = in_end - edge_in > threshold
-        if may_be_hub:
-            _count_predicates(incoming, own, counts, 1)
+        first_in, end_in = edges_of(incoming, own)
+        edge, end_out = edges_of(outgoing, own)
         start, end = links_from(network, vertex)
         for link in range(start, end):
-            is_kept = not may_be_hub
-            if may_be_hub:
+            if end_in - first_in > threshold:
                 other = whole_numbers[target_of(network, link)]
-                while edge_out < out_end and neighbour_at(outgoing, edge_out) <= other:
-                    is_kept |= neighbour_at(outgoing, edge_out) == other
-                    edge_out += 1
-                while edge_in < in_end and neighbour_at(incoming, edge_in) <= other:
-                    is_rare = counts[predicate_at(incoming, edge_in)] <= threshold
-                    is_kept |= is_rare and neighbour_at(incoming, edge_in) == other
-                    edge_in += 1
-            if is_kept:
-                kept[size] = target_of(network, link)
-                size += 1
-        if may_be_hub:
-            _count_predicates(incoming, own, counts, -1)
+                while edge < end_out and neighbour_at(outgoing, edge) < other:
+                    edge += 1
+                if edge == end_out or neighbour_at(outgoing, edge) != other:
+                    continue
+            kept[size] = target_of(network, link)
+            size += 1
         offsets[vertex + 1] = size
 
 
@@ -106,17 +87,12 @@ def _reverse(network: Network, offsets: Array, kept: Array, cursors: Array, sour
 
 
 @kernel
-def _weigh_predicates(
-    incoming: EdgeArrays, count: int, threshold: int, counts: Array, balances: Array
-) -> None:
+def _weigh_predicates(incoming: EdgeArrays, count: int, threshold: int, balances: Array) -> None:
     """Add 1 to a predicate's balance for each crowded edge, and take 1 for each other."""
     for vertex in range(count):
-        _count_predicates(incoming, vertex, counts, 1)
         start, end = edges_of(incoming, vertex)
         for edge in range(start, end):
-            predicate = predicate_at(incoming, edge)
-            balances[predicate] += 1 if counts[predicate] > threshold else -1
-        _count_predicates(incoming, vertex, counts, -1)
+            balances[predicate_at(incoming, edge)] += 1 if end - start > threshold else -1
 
 
 class Hubs:
@@ -125,34 +101,19 @@ class Hubs:
         self._outgoing = outgoing
         self._incoming = incoming
         self._predicate_count = predicate_count
-        self._counts = lru_cache(_COUNTS_KEPT)(_count_edges)
         self.threshold = hub_threshold(outgoing.count)
 
     @cached_property
     def crowded_predicates(self) -> Array:
         """By predicate: whether most of its edges are crowded. The first call reads all edges."""
-        counts, balances = np.zeros((2, self._predicate_count), np.int64)
-        _weigh_predicates(self._incoming.for_kernels, self._vertex_count, self.threshold, counts, balances)
+        balances = np.zeros(self._predicate_count, np.int64)
+        _weigh_predicates(self._incoming.for_kernels, self._vertex_count, self.threshold, balances)
         is_crowded: Array = balances > 0
         return is_crowded
 
-    def is_crowded(self, predicate: int, target: int) -> bool:
-        """The first call for a pair reads the predicates of all edges into the target."""
-        if len(self._incoming.of(target)) <= self.threshold:
-            return False
-        return self._counts(self._incoming, predicate, target) > self.threshold
-
-    def way_back(self, target: int, subject: int) -> tuple[int, bool]:
-        """The first uncrowded predicate from a subject to a target, or else the first; and which it is."""
-        edges = self._outgoing.of(subject)
-        rows = edges.start + np.flatnonzero(
-            self._outgoing.neighbours(slice(edges.start, edges.stop)) == target
-        )
-        predicates = self._outgoing.predicates(rows).tolist()
-        for predicate in predicates:
-            if not self.is_crowded(predicate, target):
-                return predicate, False
-        return predicates[0], True
+    def is_hub(self, vertex: int) -> bool:
+        """It takes constant time."""
+        return len(self._incoming.of(vertex)) > self.threshold
 
     def with_crowded_as_one(self, roots: Array, first_steps: Array) -> Array:
         """A copy of each root's first steps, in which the root stands for any that only a root may take."""
@@ -160,7 +121,7 @@ class Hubs:
         for row in np.flatnonzero(self._incoming.counts(roots) > self.threshold).tolist():
             root, steps = int(roots[row]), merged[row]
             for step in set(steps[steps >= 0].tolist()):
-                if self._outgoing.predicate_to(root, step) == NO_PREDICATE and self.way_back(root, step)[1]:
+                if self._outgoing.predicate_to(root, step) == NO_PREDICATE:
                     steps[steps == step] = root
         return merged
 
@@ -181,7 +142,6 @@ class Hubs:
             self._incoming.for_kernels,
             self._outgoing.for_kernels,
             self.threshold,
-            np.zeros(self._predicate_count, np.int64),
             offsets,
             targets,
         )
@@ -192,8 +152,3 @@ class Hubs:
         back_offsets = offsets_of(counts, np.int64)
         _reverse(network, offsets, targets, back_offsets.copy(), sources)
         return network_with_first_steps(network, offsets, targets[: offsets[-1] + 1], back_offsets, sources)
-
-
-def _count_edges(incoming: Edges, predicate: int, target: int) -> int:
-    edges = incoming.of(target)
-    return int(np.count_nonzero(incoming.predicates(slice(edges.start, edges.stop)) == predicate))

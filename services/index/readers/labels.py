@@ -1,5 +1,7 @@
 """What to call a vertex: its label in the wanted language, its default label, or else a stand-in."""
 
+import re
+
 import numpy as np
 
 from ...model.words import local_name
@@ -14,6 +16,10 @@ _LONGEST_STAND_IN = 40
 _PLACEHOLDERS = {spell(word) for word in ("untitled", "unnamed") for spell in (str.lower, str.title)}
 _LITERALS_COMPARED = 20
 _LONGEST_DETAIL = 100
+# A fragment such as `#this`, or a word and a hash, says little without the name before it.
+_VAGUE_FRAGMENT = re.compile(r"(.+)#(?:(this|it|me|id|birth|death)|([A-Za-z]+)[_-][0-9a-f]{16,})")
+# The folder that holds a site's names, such as `http://example.org/id/`.
+_TOP_FOLDER = re.compile(r"https?://([^/#]+/(?:id|ns|def|entity|resource))/")
 
 
 class Labels:
@@ -67,10 +73,10 @@ class Labels:
         if iri.startswith(UNKNOWN_VALUES):
             return UNKNOWN_VALUE
         if not iri.startswith("_:"):
-            # A fragment such as `#this` or `#birth` says little without the name before it.
-            document, _, fragment = iri.rpartition("#")
-            if fragment in ("this", "it", "me", "id", "birth", "death") and document:
-                return f"{local_name(document)} ({fragment})".replace("_", " ")
+            if "#" in iri and (parts := _VAGUE_FRAGMENT.fullmatch(iri)):
+                return f"{local_name(parts[1])} ({parts[2] or parts[3]})".replace("_", " ")
+            if iri.endswith("/") and (parts := _TOP_FOLDER.fullmatch(iri)):
+                return parts[1]
             return local_name(iri).replace("_", " ").replace("+", " ") or iri
         kinds = [self.of(self._classes.vertex(number)) for number in self._classes.numbers_of(vertex)[:1]]
         values = [self._literals.text(row)[:_LONGEST_STAND_IN] for row in self._literals.of(vertex)[:2]]

@@ -69,6 +69,9 @@ class _Finder:
         self._whole_names = np.zeros(len(index.predicates), np.int64)
         self._values = [index.literals.holding(each)[:] for each in terms]
         self._whole_rows, self._whole_words = self._whole_values()
+        ranks = index.predicates.label_ranks[index.literals.predicates(self._whole_rows)]
+        labels = self._whole_words[(ranks > 0) & (ranks < ALTERNATIVE_NAME)]
+        self._in_whole_labels = int(np.bitwise_or.reduce(labels))
 
     def add_keyword(self, keyword: int) -> None:
         index, terms = self._index, self._terms[keyword]
@@ -96,7 +99,8 @@ class _Finder:
         named = named_only_by_iri(index, terms, np.concatenate(explained))
         positions, numbers, found = self._by_class(named, np.zeros(len(named), np.int64))
         constructs = [Construct(keyword, Kind.NAME, each, words=1 << keyword) for _, each in found]
-        self._add(constructs, [prices.PART_OF_NAME] * len(found), named[positions], numbers, NONE)
+        price = prices.PART_OF_NAME + self._surcharge_for_part(keyword)
+        self._add(constructs, [price] * len(found), named[positions], numbers, NONE)
 
     def finish(self) -> Readings:
         index, seeds = self._index, self._seeds
@@ -105,6 +109,9 @@ class _Finder:
         degrees = index.outgoing.counts(vertices) + index.incoming.counts(vertices)
         np.maximum.at(fames, seeds.rows["construct"], degrees.astype(np.int64))
         return Readings(seeds, np.array(self._prices, np.int64), fames, self._whole_names)
+
+    def _surcharge_for_part(self, keyword: int) -> int:
+        return prices.BESIDE_WHOLE_NAME * (self._in_whole_labels >> keyword & 1)
 
     def _words_of(self, words: Sequence[str]) -> int:
         """A bit for each, or 0 unless all are keywords."""
@@ -154,7 +161,8 @@ class _Finder:
         for group, own_class in found:
             predicate, own_words = divmod(group, 1 << _WORD_BITS)
             constructs.append(Construct(keyword, Kind.VALUE, own_class, predicate, NONE, own_words, is_whole))
-            word_prices.append(_value_price(index.predicates.label_ranks[predicate], is_whole=is_whole))
+            price = _value_price(index.predicates.label_ranks[predicate], is_whole=is_whole)
+            word_prices.append(price if is_whole else price + self._surcharge_for_part(keyword))
         self._add(constructs, word_prices, owners[positions], numbers, rows[positions])
 
     def _by_class(

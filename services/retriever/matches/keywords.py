@@ -47,6 +47,16 @@ class Members:
         return Matches(np.concatenate([graph.postings.members(number)[:] for number in self.classes]))
 
 
+@dataclass(frozen=True)
+class Vertices:
+    """Just these, which ascend in the numbers of the whole graph."""
+
+    vertices: tuple[int, ...]
+
+    def find(self, index: Index, graph: Subgraph, deadline: Deadline) -> Matches:
+        return Matches(graph.in_own_numbers(np.array(self.vertices, np.int32)))
+
+
 class NearDate(NamedTuple):
     """Weighs a keyword's matches by their gap to a date (Wu et al., section 2.2.1).
 

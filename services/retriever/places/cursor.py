@@ -30,7 +30,7 @@ _FIRST_HEAP_ROWS, _FIRST_RESOLVED_ROWS = 2_048, 128
 
 
 @kernel
-def _key_of(ranking: Ranking, costs: Array, distance_km: float) -> float:
+def key_of(ranking: Ranking, costs: Array, distance_km: float) -> float:
     return order_key(ranking, costs, distance_km)
 
 
@@ -41,7 +41,7 @@ def first_bounds(trees: Sequence[Tree], plan: PlacePlan) -> dict[int, Bound]:
     least_costs = np.array([1.0 if part.near_date else 0.0 for part in plan.parts])
     nearest = {shard: nearest_km(tree, plan.origin) for shard, tree in enumerate(trees) if tree.place_count}
     return {
-        shard: Bound(_key_of(plan.ranking, least_costs, km), km)
+        shard: Bound(key_of(plan.ranking, least_costs, km), km)
         for shard, km in nearest.items()
         if km <= plan.radius_km
     }
@@ -72,6 +72,10 @@ class PlaceCursor:
         if space.region.root_count:
             self._walk.heap[0] = Entry(-math.inf, 0.0, UNRESOLVED, space.entry_count - 1)
             self._walk.progress[0] = walk.Progress(heap_size=1, resolved_rows=0)
+
+    def fields_for(self, plan: PlacePlan) -> FieldTable | None:
+        """Its own, if they serve another plan of the same query. They include the filters."""
+        return self.fields if plan.filters == self._plan.filters else None
 
     def fetch(self, count: int, deadline: Deadline) -> Batch:
         """The next `count` places, or as many as remain. After an error the cursor is of no further use."""

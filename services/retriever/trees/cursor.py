@@ -12,12 +12,13 @@ from ...native.jit import Array
 from ..candidates import Batch, Bound, Candidates
 from ..fields.table import FieldTable
 from ..matches.keywords import Words
-from ..plans import Part, TreeKeyword, TreePlan
+from ..plans import Part, TreePlan
 from ..pool import Scratch
 from ..space import Space
 from . import threshold
+from .keywords import TreeKeyword
 from .options import OptionFinder
-from .root_lists import RootList, hop_factors
+from .root_lists import RootList
 from .targets import KeywordCosts
 from .threshold import LIST_VIEW, PROGRESS, RootLists
 
@@ -35,7 +36,10 @@ def option_finder(space: Space, plan: TreePlan, lists: list[RootList], work: Wor
     parts = [Part((Words(keyword.terms),), plan.max_hops) for keyword in plan.keywords]
     costs = [
         KeywordCosts(
-            -keyword.relevance, roots.special_vertices, roots.special_weights, hop_factors(plan.max_hops)
+            roots.usual_weight,
+            roots.special_vertices,
+            roots.special_weights,
+            keyword.hop_factors(plan.max_hops),
         )
         for keyword, roots in zip(plan.keywords, lists, strict=True)
     ]
@@ -171,7 +175,7 @@ class TreeCursor:
         view["budget"] = _NEVER if view["steps_built"] == len(listed.step_costs) - 1 else listed.price
 
     def _cache_key(self, keyword: TreeKeyword) -> tuple[object, ...]:
-        return self._space.name, keyword.terms, self._plan.max_hops
+        return self._space.name, keyword, self._plan.max_hops
 
     def _root_list(self, keyword: TreeKeyword) -> RootList:
         listed, was_cached = self._space.cache.get(

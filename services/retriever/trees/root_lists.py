@@ -1,7 +1,7 @@
 """A keyword's list of all roots by their best path to it, built only as far as it is read.
 
-A match's relevance depends on its term frequency and fades with hops. So the list grows in steps,
-each one backward level from the matches of one frequency, taken in order of relevance.
+A match's relevance depends on its strength and fades with hops. So the list grows in steps,
+each one backward level from the matches of one strength, taken in order of relevance.
 It stands in for the keyword-node lists that Park stores in full (section 4).
 """
 
@@ -19,8 +19,8 @@ from ...native.arrays import distinct, read_only, with_room
 from ...native.jit import Array, inline, kernel, record_type, wide
 from ...native.memory import address_of
 from ..network import SLICE_EDGES
-from ..plans import TreeKeyword
 from ..space import Space
+from .keywords import TreeKeyword
 from .targets import COST_STEP
 
 # A vertex's cell has a bit for each level that reached it, below one more than the first step that did.
@@ -30,7 +30,7 @@ _ONLY_AS_ROOT = 1 << 9
 
 
 class _Step(NamedTuple):
-    # The matches of one frequency; group 0 has the highest.
+    # The matches of one strength; group 0 has the highest.
     group: int
     level: int
 
@@ -43,15 +43,9 @@ class _Sizes(NamedTuple):
 _STEP, _SIZES = record_type(_Step), record_type(_Sizes)
 
 
-def hop_factors(max_hops: int) -> Array:
-    """How relevance fades with a path's length (Park, equation 2)."""
-    factors: Array = 1 - np.log10(np.arange(max_hops + 1) + 1)
-    return factors
-
-
 @inline
 def _is_dominated(cell: int, steps: Array, step: int) -> bool:
-    """Whether matches of no lower frequency have reached the vertex in no more hops."""
+    """Whether matches of no lower strength have reached the vertex in no more hops."""
     if cell == 0:
         return False
     first, level = (cell >> STEP_SHIFT) - 1, steps[step].level
@@ -111,16 +105,15 @@ def _visit_sources(
 class RootList:
     def __init__(self, space: Space, keyword: TreeKeyword, max_hops: int) -> None:
         self._network, self._pool = space.network, space.cells
-        self._vertices, self._frequencies = space.graph.postings.frequencies(keyword.terms)
-        repeated = np.flatnonzero(self._frequencies > 1)
-        self.special_vertices = self._vertices[repeated]
-        self._special_frequencies = self._frequencies[repeated]
-        self.special_weights = -keyword.relevance * np.sqrt(self._special_frequencies)
-        self._groups = np.append(distinct(self._special_frequencies)[::-1], 1)
-        costs = (
-            np.floor(np.outer(-keyword.relevance * np.sqrt(self._groups), hop_factors(max_hops)) / COST_STEP)
-            * COST_STEP
-        )
+        self._vertices, self._strengths = keyword.matches(space.index, space.graph)
+        stronger = np.flatnonzero(self._strengths > 1)
+        self.special_vertices = self._vertices[stronger]
+        self._special_strengths = self._strengths[stronger]
+        self.special_weights = -keyword.weights(self._special_strengths)
+        self._groups = np.append(distinct(self._special_strengths)[::-1], 1)
+        weights = -keyword.weights(self._groups)
+        self.usual_weight = float(weights[-1])
+        costs = np.floor(np.outer(weights, keyword.hop_factors(max_hops)) / COST_STEP) * COST_STEP
         order = np.argsort(costs, axis=None, kind="stable")
         self._steps = np.empty(len(order), _STEP)
         self._steps["group"], self._steps["level"] = np.unravel_index(order, costs.shape)
@@ -156,8 +149,8 @@ class RootList:
             self._cells,
             self.order,
             self._vertices,
-            self._frequencies,
-            self._special_frequencies,
+            self._strengths,
+            self._special_strengths,
             self.special_weights,
             *list(self._frontiers.values()),
         )
@@ -211,10 +204,10 @@ class RootList:
         return self._network.count_into(self._frontiers[group])
 
     def _matches_of(self, group: int) -> Array:
-        """Most matches hold the word once, so the other groups are looked for among the few that do not."""
+        """Most matches have strength 1, so the other groups are looked for among the few that do not."""
         matches: Array = self._vertices
-        if (frequency := self._groups.item(group)) > 1:
-            matches = self.special_vertices[self._special_frequencies == frequency]
+        if (strength := self._groups.item(group)) > 1:
+            matches = self.special_vertices[self._special_strengths == strength]
         elif len(self.special_vertices):
-            matches = matches[self._frequencies == 1]
+            matches = matches[self._strengths == 1]
         return matches

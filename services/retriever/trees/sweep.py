@@ -16,7 +16,6 @@ from ...native.jit import Array, kernel
 from ..network import NO_VERTEX, SLICE_EDGES
 from ..plans import TreePlan
 from ..space import Space
-from .root_lists import hop_factors
 from .targets import COST_STEP
 
 WORD_BITS = 64
@@ -73,7 +72,7 @@ class Sweep:
     def __init__(self, space: Space, plan: TreePlan, taken: Collection[int]) -> None:
         """`taken` are the matches of the answers so far."""
         self._network = space.network
-        self._factors = hop_factors(plan.max_hops)
+        self._factors = plan.keywords[0].hop_factors(plan.max_hops)
         keywords = len(plan.keywords)
         self.bits = Bits(
             np.full(WORD_BITS, NO_VERTEX),
@@ -85,8 +84,8 @@ class Sweep:
         self.depth = 0
         matches = []
         for keyword in plan.keywords:
-            vertices, frequencies = space.graph.postings.frequencies(keyword.terms)
-            matches.append((vertices, keyword.relevance * np.sqrt(frequencies)))
+            vertices, strengths = keyword.matches(space.index, space.graph)
+            matches.append((vertices, keyword.weights(strengths)))
         self._give_bits(matches, taken)
         # The same at `depth`, for a vertex that is not the root.
         self._inner = self.reached[0]
