@@ -19,11 +19,11 @@ from .selection import Choice, Distinct, matches_of
 
 # The shards are read for this many roots, or for one in so many links if that is more.
 FEWEST_ROOTS = 128
-_LINKS_FOR_EACH_ROOT = 16_000
+_LINKS_FOR_EACH_ROOT = 32_000
 # The sweep starts this deep. It goes a hop further whenever searching has cost about as much as a pass.
 FIRST_DEPTH = 2
 # A pass over the graph is taken for a search of so many times fewer links, which are read at random.
-PASS_SPEED = 32
+PASS_SPEED = 64
 # What starting a search costs, in links.
 _LINKS_TO_START = 1_000
 _MOST_SWEEP_BYTES = 1 << 30

@@ -18,7 +18,7 @@ from ...native.jit import Array, inline
 from ...native.memory import prefetch
 from ..arrays import Links, WeightedLinks
 from ..grades import LINK_COST
-from ..narrow import Narrow, as_narrow, prefetch_narrow
+from ..narrow import Narrow, as_narrow, narrow_at, prefetch_narrow
 from ..runs import Patch, bounds_of, bounds_of_one, cells_of, count_rows, narrow_cell, plain_cell, run_of
 
 _ENDS, _COSTS = range(2)
@@ -193,6 +193,13 @@ def prefetch_sources(network: Network, vertex: int) -> None:
 def prefetch_targets(network: Network, vertex: int) -> None:
     """A hint that the links from the vertex will soon be read."""
     prefetch_narrow(network.raw_forward, network.raw_forward_offsets[vertex])
+
+
+@inline
+def prefetch_at_target(network: Network, link: int, by_vertex: Array) -> None:
+    """A hint that an array will soon be read where a link leads. The number need not be a link's."""
+    if link < network.raw_forward.size:
+        prefetch(by_vertex, narrow_at(network.raw_forward, link))
 
 
 @inline

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...index.readers.links import Network, links_at_step, target_of, vertex_count
+from ...index.readers.links import Network, links_at_step, prefetch_at_target, target_of, vertex_count
 from ...model.deadline import Deadline
 from ...native.arrays import is_among
 from ...native.jit import Array, kernel
@@ -22,6 +22,8 @@ WORD_BITS = 64
 MOST_ALONE = 48
 # The tiers of a keyword end at these ranks among its lighter matches, and the last takes the rest.
 TIER_ENDS = (32, 256, 2_048)
+# In links. A pass otherwise waits for memory half of the time.
+_LOOKAHEAD = 96
 
 
 class Bits(NamedTuple):
@@ -40,6 +42,7 @@ def _pull(network: Network, step: int, nearer: Array, reached: Array, cursor: in
         bits = nearer[cursor]
         start, end = links_at_step(network, cursor, step)
         for link in range(start, end):
+            prefetch_at_target(network, link + _LOOKAHEAD, nearer)
             bits |= nearer[target_of(network, link)]
         reached[cursor] = bits
         cursor, links = cursor + 1, links + 1 + end - start

@@ -18,6 +18,7 @@ from ...native.arrays import offsets_of, with_room
 from ...native.blocks import highest_bit
 from ...native.heap import Entry, new_heap, pop, push, top
 from ...native.jit import Array, inline, kernel, record_type, wide
+from ...native.memory import prefetch
 from ...native.table import ABSENT, lookup, mix, new_table, store
 from ..network import NO_VERTEX
 from .sweep import Bits, Sweep
@@ -200,6 +201,10 @@ def _take(bench: _Bench, fanout: int, heap: Array, size: int, out: Array) -> tup
             continue
         if is_due:
             items = _items_in(bench.blocks.storeys, waiting.item, fanout)
+            if items.start < len(bench.blocks.roots):
+                for item in items:
+                    for hops in range(bench.depth + 1):
+                        prefetch(bench.reached[hops], bench.blocks.roots[item])
         for item in items:
             entry = _entry_of(bench, item)
             bounds += 1
