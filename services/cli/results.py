@@ -214,7 +214,7 @@ def summary_lines(summary: Summary, count: int) -> Iterator[str]:
         remedy = "fewer, or a wider radius" if within else "fewer, or looser conditions"
         yield f"Nothing{within} is connected to all of these words. Try {remedy}."
     if summary.hub_threshold:
-        yield f"Paths do not turn round along a link that over {summary.hub_threshold:,} things share."
+        yield f"Paths do not turn round at a thing that over {summary.hub_threshold:,} links lead to."
     yield from (_with_flags(note) for note in summary.notes if note != NOTHING_FITS)
     if summary.missing_shards:
         missing = ", ".join(map(str, summary.missing_shards))

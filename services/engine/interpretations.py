@@ -87,7 +87,7 @@ def _concise(
     count = _CONCISE_PER_RESULT * request.k
     ranked = search.best(min(count, request.max_candidates + 1))
     search.exact &= len(ranked) <= request.max_candidates
-    if ranked and len(ranked[0][1].nodes_without_keyword()) > 1:
+    if ranked and ranked[0][1].is_roundabout():
         context.note(
             "The best pattern passes through several things that no word names, so it may answer another "
             "question. The data may have no direct answer."

@@ -73,8 +73,11 @@ class Pattern:
         """In the order of their keywords. Relationships are at no one node."""
         return [construct for _, (construct, nodes) in sorted(self.constructs.items()) if nodes == (node,)]
 
-    def nodes_without_keyword(self) -> list[int]:
-        return [node for node in range(len(self.classes)) if not self.constructs_at(node)]
+    def is_roundabout(self) -> bool:
+        """Whether several nodes have no keyword, and one of them none on a link either."""
+        unnamed = [node for node in range(len(self.classes)) if not self.constructs_at(node)]
+        touched = {node for _, nodes in self.constructs.values() for node in nodes}
+        return len(unnamed) > 1 and not touched.issuperset(unnamed)
 
     def classes_at(self, node: int) -> list[int]:
         """All that an entity must have to stand there."""

@@ -17,7 +17,7 @@ PART_OF_NAME = 3
 PART_OF_CLASS = 4
 WHOLE_VALUE = 4
 PART_OF_TEXT = 5
-# More for a part of a value or an IRI, if the word is in a whole label: that and a link to it then cost less.
+# More for any part but a predicate's, if the word is in a whole label: that and a link to it then cost less.
 BESIDE_WHOLE_NAME = 2
 LINK = 3
 # For a node that is only pointed to, and by a crowded link, as `human` joins any two people.

@@ -54,7 +54,7 @@ def _readings(graph, keywords):
         if words <= keywords:
             fits[vertex][Reading((name,), words, 0)] += 1
         for word in words & keywords if len(words) > 1 else ():
-            fits[vertex][Reading((name,), frozenset([word]), part_price)] += 1
+            fits[vertex][Reading((name,), frozenset([word]), part_price(word))] += 1
 
     sizes = Counter(kind for kinds in graph.classes.values() for kind in kinds)
     groups = defaultdict(list)
@@ -62,11 +62,11 @@ def _readings(graph, keywords):
     more = {word: 2 * any(word in label and label <= keywords for label in labels) for word in keywords}
     for vertex, kinds in graph.classes.items():
         for kind in kinds:
-            add_term(vertex, kind, 4)
+            add_term(vertex, kind, lambda word: 4 + more[word])
         if vertex in keywords and vertex in graph.rdf():
             groups["iri", frozenset([vertex]), 3 + more[vertex]].append((vertex, True))
     for vertex, predicate, text in graph.literals:
-        add_term(vertex, predicate, 2)
+        add_term(vertex, predicate, lambda _: 2)
         words, is_name = frozenset(text.split()), predicate == "label"
         if words <= keywords:
             groups[predicate, words, (1 if is_name else 4) * len(words)].append((vertex, True))

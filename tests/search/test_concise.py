@@ -100,7 +100,7 @@ def test_what_is_named_whole_is_given_and_not_asked_for(index_of, words, start):
 
 
 def test_a_note_says_when_the_best_pattern_is_roundabout(index_of):
-    [note] = index_of(SCHOLARS).interpret("born yale", ranking="concise").summary.notes
+    [note] = index_of(SCHOLARS).interpret("born person", ranking="concise").summary.notes
     assert "may answer another question" in note
 
 

@@ -82,7 +82,8 @@ class _Finder:
             vertex = index.classes.vertex(number)
             whole = self._whole_term(index.labels.of(vertex), index.vertices.iri(vertex))
             for construct, price in _term_readings(Construct(keyword, Kind.CLASS, number), whole):
-                self._add([construct], [price], members, 0, NONE)
+                surcharge = 0 if construct.is_whole else self._surcharge_for_part(keyword)
+                self._add([construct], [price + surcharge], members, 0, NONE)
         predicates = index.schema.predicates_named(terms)
         self._seeds.predicate_masks[predicates] |= 1 << keyword
         rows = literals_under(index, predicates)
