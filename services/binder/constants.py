@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..index.index import Index
+from ..index.readers.holders import Held
 from ..model.formulas import Given
 from ..model.units import Unit, convert
+from ..question.matcher.forms import few_holders
 from ..question.matcher.meanings import word_meaning
 from ..question.matcher.words import Words
 from ..question.tokens import Token, split_tokens
 from ..retriever.formulas.arithmetic import calculate
 from ..retriever.formulas.calendar import Precision, read_moment
+from ..retriever.inference.wholes import wholes_of
 from ..retriever.matches.sources import Holding, Related
 from ..retriever.sets.words import Sought
 from .bound import Arguments, Compute, Constant, Mistake, Type
@@ -145,6 +148,17 @@ def sought_words(index: Index, at: int, text: str, arguments: Arguments) -> tupl
     return tuple(found)
 
 
+def held_words(index: Index) -> Callable[[str], Held | None]:
+    """For `Index.once`. It takes one word of letters and digits, and gives its holders if they are few."""
+
+    @lru_cache(_WORDS_KEPT)
+    def held(typed: str) -> Held | None:
+        tokens = [Token(typed, typed.lower())] if typed.isascii() else split_tokens(typed)[0]
+        return few_holders(index, tokens[0]) if len(tokens) == 1 else None
+
+    return held
+
+
 def _remembered(index: Index) -> Callable[[str, str, bool, bool], Sought]:
     return lru_cache(_WORDS_KEPT)(partial(_sought, index))
 
@@ -153,5 +167,8 @@ def _sought(index: Index, typed: str, word: str, is_quoted: bool, is_prefix: boo
     if is_prefix:
         words = index.words.starting_with(word)
         return (Holding(tuple(words), 0),) if words else ()
-    sources = word_meaning(index, Token(typed, word, is_quoted=is_quoted), splits_known_words=False).sources
+    token = Token(typed, word, 0, is_quoted)
+    if not wholes_of(index) and (held := few_holders(index, token)):
+        return held
+    sources = word_meaning(index, token, splits_known_words=False).sources
     return tuple(source for source in sources if not isinstance(source, Related))

@@ -46,7 +46,7 @@ def prepare(
     arguments = Arguments(
         {"filter": of_filter, "having": of_having, "query": (words,)}, parameters, deadline, {}, now
     )
-    shape = query._replace(filter=filter_shape, having=having_shape)
+    shape = query._replace(filter=filter_shape, having=having_shape) if of_filter or of_having else query
     try:
         plan = _plan_for(index, shape, arguments)
         return Prepared(plan, tuple([compute(arguments) for compute in plan.computations]), arguments)
@@ -58,13 +58,13 @@ def prepare(
 
 
 def _plan_for(index: Index, shape: Query, arguments: Arguments) -> Plan:
-    taken, parameters, *_ = arguments
-    types = tuple(map(signature, (*taken["filter"], *taken["having"], *parameters.values())))
-    key = (shape, tuple(parameters), types)
+    taken, parameters = arguments.taken, arguments.parameters
+    types = map(type, taken["filter"] + taken["having"])
+    key = (shape, *types, *parameters, *map(signature, parameters.values()))
     plans = index.once(_Plans)
     known = plans.by_shape.get(key, ())
     for plan in known:
-        if all(compute(arguments) == value for compute, value in plan.pins):
+        if not plan.pins or all(compute(arguments) == value for compute, value in plan.pins):
             return plan
     plan = bind_query(index, shape, arguments)
     if len(shape.filter) + len(shape.having) + sum(map(len, shape.fields)) <= _LONGEST_KEPT:

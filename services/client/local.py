@@ -54,7 +54,7 @@ class LocalBackend:
         self, request: StreamedRequest, deadline: Deadline | None = None, *, whole: bool = False
     ) -> Items:
         deadline = deadline or Deadline(request.timeout_seconds)
-        index = self.index
+        index = self._follower.latest()
         for group in answer(index, LocalCalls(self._shards_of(index)), request, deadline, self._store):
             if isinstance(group[-1], Summary):
                 if not request.explain:

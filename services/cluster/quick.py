@@ -8,17 +8,16 @@ the cancellation, the fairness and the failover. So nothing here needs any of th
 import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
-from ..engine.engine import answer
+from ..engine.find.finding import find_page
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import PlacegraphError
 from ..model.requests import FindRequest
 from ..v1 import service_pb2 as pb
-from ..wire.json_requests import fields_from_body, request_from_fields
-from ..wire.pages import encode_page
+from ..wire.json_requests import fields_from_body, plain_find_request, request_from_fields
+from ..wire.pages import page_as_json
 from .supply import Stamp
 from .topology import is_heavy
 
@@ -71,16 +70,13 @@ def quick_pages(index: Index, bodies: Sequence[bytes]) -> Pages:
 
 def _page(index: Index, body: bytes) -> bytes | None:
     try:
-        fields = fields_from_body(body)
-        if "index" in fields:
-            return None
-        request = request_from_fields(fields, pb.FindRequest, FindRequest)
+        if not (request := plain_find_request(body)):
+            if "index" in (fields := fields_from_body(body)):
+                return None
+            request = request_from_fields(fields, pb.FindRequest, FindRequest)
         if is_heavy(request) or request.explain:
             return None
         deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
-        items: list[Any] = list(chain.from_iterable(answer(index, _NO_SHARDS, request, deadline)))
+        return page_as_json(*find_page(index, _NO_SHARDS, request, deadline))
     except (PlacegraphError, _NotQuick):
         return None
-    summary = items.pop()
-    summary.work = None
-    return b"".join([lines for lines, _ in encode_page(items, summary, as_json=True)])

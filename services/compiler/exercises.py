@@ -39,7 +39,10 @@ from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
-from ..retriever.plans import TreePlan
+from ..retriever.find.tallies import Sums
+from ..retriever.formulas.columns import Column
+from ..retriever.formulas.values import Values
+from ..retriever.plans import TreeKeyword, TreePlan
 from ..retriever.rankings import TreeRelevance
 from ..retriever.sets.nearest import nearest_members
 from ..retriever.trees.keywords import ByFrequency
@@ -158,6 +161,9 @@ def _run_the_rest(like: Index | None = None, *, is_written: bool = False) -> Non
     # As an index of points has it.
     (of_points := _sample(like)).places.have_shapes = False
     nearest_members(of_points, Deadline(60), (0.0, 0.0), nothing, 1)
+    for numbers in (np.zeros(1, np.int64), np.zeros(1)):
+        column = Column(Values(np.zeros(1, np.int32), np.zeros(1, np.int32), numbers), 1)
+        Sums(column, 1, 1).add(nothing, nothing)
     around_hubs = index.hubs.avoided_in(index.graph)
     mark_first_steps(around_hubs, space.region, no_marks, nothing, 0)
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
@@ -190,6 +196,7 @@ _QUERIES: dict[str, list[KeywordRequest | FindRequest]] = {
         FindRequest(filter="size + 1 > 3 AND size <> 7", fields=["*"], k=1),
         FindRequest(types=["Town"], group_by=["CASEI(note)"], aggregates=["sum(size)"]),
         FindRequest(aggregates=["sum(2 * size)"]),
+        FindRequest("burg7", types=["Town"], k=1),
     ],
     "exact places": [
         FindRequest(filter="any(nearby(200), size > 3)", fields=["distance(nearby(200))"]),

@@ -44,10 +44,8 @@ def answer(
 ) -> Iterator[Sequence[Result | Summary]]:
     """Results in groups, each as soon as it is final. The last group ends with the summary, work included."""
     if isinstance(request, FindRequest):
-        context = Context(index, shards, deadline, False, [], store)
-        context.summary.version = index.version.number
-        context.summary.work = context.work
-        yield from _finding()(context, request)
+        rows, summary = _page_finder()(index, shards, request, deadline)
+        yield [*rows, summary]
         return
     version, is_behind = index.version.number, isinstance(request, InterpretRequest) and index.has_changes
     index = index.base if is_behind else index
@@ -110,10 +108,10 @@ def _results(
 
 
 @cache
-def _finding() -> Callable[[Context, FindRequest], Iterator[Sequence[Row | Summary]]]:
-    from .find.finding import find
+def _page_finder() -> Callable[[Index, ShardCalls, FindRequest, Deadline], tuple[list[Row], Summary]]:
+    from .find.finding import find_page
 
-    return find
+    return find_page
 
 
 @cache

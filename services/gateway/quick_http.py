@@ -169,7 +169,11 @@ class QuickHttp(asyncio.Protocol):
             self._hand_over()
             return
         self._call, self._body = call, slice(start, start + head.body_bytes)
-        self._port.service.quick_lines.submit(Waiting(head.index_name, buffer[self._body], self._deliver))
+        service, body = self._port.service, buffer[self._body]
+        if page := service.page_at_once(head.index_name, body):
+            self._deliver(page)
+        else:
+            service.quick_lines.submit(Waiting(head.index_name, body, self._deliver))
 
     def _deliver(self, page: bytes | None) -> None:
         call = self._call

@@ -39,6 +39,7 @@ from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.messages import DIVERSIFY, STREAMING_CALLS, encode_item, request_from_message
+from .at_once import AtOnce
 from .calls import Call, Doorkeeper
 from .watcher import IndexWatcher
 from .writing import Writers
@@ -99,6 +100,7 @@ class Service:
         self._export_thread = ThreadPoolExecutor(1)
         self._exports = 0
         self.quick_lines = QuickLines(fleet.diversifiers, self._version_at_once)
+        self._at_once = AtOnce(self._lookups)
         self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
         self._writers = Writers(settings, registry)
 
@@ -125,10 +127,18 @@ class Service:
         watcher = self._watchers[self._name_in(call)]
         return watcher.at_once() or await _run_in(self._following, watcher.latest)
 
-    def _version_at_once(self, index_name: str) -> tuple[str, Stamp | None] | None:
+    def page_at_once(self, index_name: str, body: bytes) -> bytes | None:
+        """The answer to a `find` in JSON, if it is so quick that the gateway gives it itself."""
+        if b'"query"' not in body or (state := self._state_at_once(index_name)) is None:
+            return None
+        return self._at_once.page(state.index, body)
+
+    def _state_at_once(self, index_name: str) -> State | None:
         watcher = self._watchers.get(index_name or next(iter(self._watchers)))
-        state = watcher.at_once() if watcher else None
-        if state is None:
+        return watcher.at_once() if watcher else None
+
+    def _version_at_once(self, index_name: str) -> tuple[str, Stamp | None] | None:
+        if (state := self._state_at_once(index_name)) is None:
             return None
         index = state.index
         return index.base.id, None if index is index.base else self._fleet.stamp(state)

@@ -19,6 +19,8 @@ from .readers.classes import Classes
 from .readers.columns import Columns
 from .readers.dates import Dates
 from .readers.edges import Edges
+from .readers.headings import Headings
+from .readers.holders import WordHolders
 from .readers.hubs import Hubs
 from .readers.labels import Labels
 from .readers.links import Network, hop_network, weighted_network
@@ -67,9 +69,12 @@ class Index:
     words: Words
     postings: GradedPostings
     names: Names
+    word_holders: WordHolders
     schema: SchemaSummary
     tables: Tables
     sameness: Sameness
+    # Only a base has it. A write gives what it changes a new vertex, so it serves all later versions.
+    headings: Headings
     # What the searches of the papers move over: the whole graph, and its parts.
     graph: Subgraph
     shards: list[Subgraph]
@@ -192,6 +197,10 @@ class Index:
         self.postings = GradedPostings(whole.postings, tables.grades, catalog)
         self.names = Names(tables.names, self.places.count)
         self.tables = Tables(arrays, self.vertices, self.literals, self.predicates, self.places)
+        self.word_holders = WordHolders(self.words.for_kernels.texts, self.postings.for_kernels, tables)
+        self.headings = Headings(
+            catalog, self.literals.for_kernels, self.tables, has_guests=self.places.have_guests
+        )
         has_pairs = "ask.sameness.reasons" in arrays
         self.sameness = Sameness(assemble(SamePairs, "ask.sameness", arrays) if has_pairs else NO_SAME_PAIRS)
         self._open_subgraphs(whole)

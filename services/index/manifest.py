@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import xxhash
@@ -63,7 +64,7 @@ class Manifest:
         """An index of an older format is named after its content, so every process finds the same name."""
         return self.given_name or digest(["name", self.index_id])
 
-    @property
+    @cached_property
     def start(self) -> Version:
         """This is the version of the base, before any write."""
         return Version(self.start_number, self.index_id)

@@ -6,7 +6,7 @@ from functools import cache
 from operator import attrgetter
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
-from .results import Row
+from .results import FacetValue, Row
 
 _ABSENT_IF_NONE = ("lat", "lon", "distance_km", "reading", "number", "answer", "overview")
 
@@ -17,6 +17,7 @@ class Layout(NamedTuple):
     names: tuple[str, ...]
     values_of: Callable[[Any], tuple[Any, ...]]
     optional: list[str]
+    absent_if_none: list[str]
     plain_lists: list[str]
     dicts: list[str]
     # With the class of the result, or of the results, inside.
@@ -28,12 +29,14 @@ class Layout(NamedTuple):
 @cache
 def layout_of(result_class: type) -> Layout:
     hints = get_type_hints(result_class)
-    layout = Layout(tuple(hints), attrgetter(*hints), [], [], [], [], [], [])
+    layout = Layout(tuple(hints), attrgetter(*hints), [], [], [], [], [], [], [])
     for name, hint in hints.items():
         origin, arguments = get_origin(hint), get_args(hint)
         inner = arguments[0] if arguments else hint
         if type(None) in arguments:
             layout.optional.append(name)
+            if name in _ABSENT_IF_NONE:
+                layout.absent_if_none.append(name)
         if isinstance(inner, type) and is_dataclass(inner):
             (layout.result_lists if origin is list else layout.results).append((name, inner))
         elif origin is dict and is_dataclass(arguments[1]):
@@ -47,16 +50,19 @@ def to_plain(result: Any) -> dict[str, Any]:
     """As `dataclasses.asdict`, but many times quicker: lists of plain values are shared, not copied."""
     if result.__class__ is Row:
         return _plain_row(result)
+    if result.__class__ is FacetValue:
+        return {"value": result.value, "label": result.label, "count": result.count}
     layout = layout_of(result.__class__)
-    plain = dict(zip(layout.names, layout.values_of(result), strict=True))
+    plain = dict(zip(layout.names, layout.values_of(result)))  # noqa: B905 (the check doubles its time)
     for name, _ in layout.result_lists:
-        plain[name] = list(map(to_plain, plain[name]))
+        plain[name] = list(map(to_plain, plain[name])) if plain[name] else []
     for name in layout.result_dicts:
-        plain[name] = {key: to_plain(inner) for key, inner in plain[name].items()}
+        plain[name] = {key: to_plain(inner) for key, inner in plain[name].items()} if plain[name] else {}
     for name, _ in layout.results:
-        plain[name] = plain[name] and to_plain(plain[name])
-    for name in layout.optional:
-        if plain[name] is None and name in _ABSENT_IF_NONE:
+        if plain[name]:
+            plain[name] = to_plain(plain[name])
+    for name in layout.absent_if_none:
+        if plain[name] is None:
             del plain[name]
     return plain
 

@@ -265,7 +265,8 @@ class InterpretRequest(KeywordRequest):
         check_count("max_links", self.max_links, 0, 8)
 
 
-@dataclass(frozen=True)
+# It is not frozen, since that would make it ten times as slow to construct.
+@dataclass(slots=True)
 class FindRequest:
     query: str = ""
     _: KW_ONLY
@@ -291,15 +292,20 @@ class FindRequest:
     explain: bool = False
 
     def __post_init__(self) -> None:
-        check_text("query", self.query, MAX_TEXT)
-        check_text("language", self.language, MAX_TEXT)
-        check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
-        object.__setattr__(self, "types", _read_strings("types", self.types))
+        # What was left out is not checked, which is most of a quick call's request.
+        if self.query != "":
+            check_text("query", self.query, MAX_TEXT)
+        if self.language != "":
+            check_text("language", self.language, MAX_TEXT)
+        if self.timeout_seconds is not DEFAULT_TIMEOUT_SECONDS:
+            check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
+        self.types = _read_strings("types", self.types)
         _read_expressions(self, ("fields", "sort", "facets", "group_by", "aggregates"), ("filter", "having"))
-        _check_now(self.now)
+        if self.now != "":
+            _check_now(self.now)
         self._check_place()
         self._check_page()
-        if self.is_grouped and self.fields:
+        if self.fields and self.is_grouped:
             message = "fields cannot go with groups; move each one to group_by, or to aggregates as min(…)"
             raise InvalidRequest(message, "fields")
         if self.having and not self.is_grouped:
@@ -311,9 +317,9 @@ class FindRequest:
 
     def _check_place(self) -> None:
         if self.near is not None:
-            object.__setattr__(self, "near", _read_location(self.near))
+            self.near = _read_location(self.near)
         if self.box is not None:
-            object.__setattr__(self, "box", read_box(self.box))
+            self.box = read_box(self.box)
         if self.within_km is not None:
             check_positive("within_km", self.within_km)
             if self.near is None:
@@ -322,7 +328,8 @@ class FindRequest:
     def _check_page(self) -> None:
         check_count("k", self.k, 0, MAX_K)
         check_count("offset", self.offset, 0, MAX_K, " (to go further, pass summary.next as after)")
-        check_text("after", self.after, 16 * MAX_EXPRESSION_TEXT)
+        if self.after != "":
+            check_text("after", self.after, 16 * MAX_EXPRESSION_TEXT)
         if self.after and self.offset:
             raise InvalidRequest("after and offset were both given; choose one of them", "offset")
 

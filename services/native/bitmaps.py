@@ -94,12 +94,27 @@ def are_set(bits: Array, positions: Array) -> Array:
 
 
 @kernel
+def _keep_set(bits: Array, positions: Array, out: Array) -> int:
+    size = 0
+    for position in positions:
+        out[size] = position
+        size += is_set(bits, wide(position))
+    return size
+
+
+def among_set(bits: Array, positions: Array) -> Array:
+    """Those of the positions, which must be read-only and of 32 bits, whose bits are set."""
+    out = np.empty(len(positions), np.int32)
+    return out[: _keep_set(bits, positions, out)]
+
+
+@kernel
 def _list(bits: Array, word: int, out: Array) -> tuple[int, int]:
     size = 0
     while word < len(bits) and size + ones_in(bits[word]) <= len(out):
         left = bits[word]
         while left:
-            out[size] = 64 * word + lowest_one(left)
+            out[np.uint64(size)] = 64 * word + lowest_one(left)
             left &= left - 1
             size += 1
         word += 1

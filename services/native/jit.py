@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
@@ -44,6 +45,20 @@ def kernel(function: _Function) -> _Function:
 def inline(function: _Function) -> _Function:
     """Compile a helper into the kernels that call it. Python cannot call it."""
     return cast(_Function, numba.njit(**_INLINED)(function))
+
+
+class Prepared:
+    """A kernel with its first arguments given, and the types of the others settled by an example of each.
+
+    Numba looks at the type of every argument in every call, which for tuples of arrays takes longer than a
+    small kernel runs. `call` skips that, so each array must be contiguous, and shaped as its example is.
+    """
+
+    __slots__ = ("call",)
+
+    def __init__(self, function: Any, given: tuple[Any, ...], like: tuple[Any, ...]) -> None:
+        compiled = function.compile(tuple(map(function.typeof_pyval, (*given, *like))))
+        self.call: Callable[..., Any] = partial(compiled, *given)
 
 
 def polymorphic(function: _Function) -> _Function:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..index.readers.holders import Held
 from ..model import formulas as f
 from ..model import tree as t
 from ..model.dates import format_key
@@ -151,13 +152,14 @@ class Sets:
         return binding([triple, f"FILTER isLiteral({cell})", text_matching(cell, "|".join(patterns))], thing)
 
     def _holding(self, rows: Rows, sought: Sought) -> Pattern:
-        words = tuple(word for source in sought if isinstance(source, Holding) for word in source.words)
+        sources = (Holding(tuple(sought.words), 0),) if isinstance(sought, Held) else sought
+        words = tuple(word for source in sources if isinstance(source, Holding) for word in source.words)
         if len(words) > _MOST_WORDS:
             raise Unsayable("a prefix that too many words have")
         self.query.remark(
             "It finds a word in a thing's texts or as its kind, and not in an IRI or in two parts."
         )
-        nodes: list[t.Node] = [t.Kind(source.classes) for source in sought if isinstance(source, OfKind)]
+        nodes: list[t.Node] = [t.Kind(source.classes) for source in sources if isinstance(source, OfKind)]
         return rows.any_of([self.of(rows, node) for node in nodes + [t.Worded(words)] * bool(words)])
 
     def _related(self, rows: Rows, routes: Sequence[t.Route], target: t.Node) -> Pattern:

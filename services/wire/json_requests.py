@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
+import orjson
 from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 
 from ..model.conditions import read_box
 from ..model.errors import InvalidRequest, shortened, shown
+from ..model.requests import FindRequest
 from ..v1 import service_pb2 as pb
 from .bounds import CANDIDATES_READ, SMALL_BYTES, CandidateBatch, check_json, check_list
 from .messages import request_from_message
@@ -28,6 +30,14 @@ _WANTED_MESSAGES = {
     "Box": "SOUTH,WEST,NORTH,EAST in degrees",
 }
 _MOST_DIGITS = 400
+_NUMBER = (int, float)
+_PLAIN_FIELDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("query", "filter", "after", "having", "language"), (str,)),
+    **dict.fromkeys(("types", "fields", "sort", "facets", "group_by", "aggregates"), (list,)),
+    **dict.fromkeys(("k", "offset"), (int,)),
+    **dict.fromkeys(("within_km", "timeout_seconds"), _NUMBER),
+    **dict.fromkeys(("near", "parameters"), (dict,)),
+}
 _Request = TypeVar("_Request")
 
 
@@ -81,6 +91,26 @@ def request_from_fields(
         # The parser is many times slower, but takes other spellings, and names what is wrong.
         message = _parsed(fields, message_class)
     return request_from_message(message, request_class, **parameters)
+
+
+def plain_find_request(body: bytes) -> FindRequest | None:
+    """A small body that is right, and has only the usual fields in their usual form. Any other gives None.
+
+    It is many times as quick as going by way of the proto, which takes the rest and names any mistake.
+    """
+    try:
+        # orjson would take a parameter of over 64 bits for a real number.
+        fields = json.loads(body) if b'"parameters"' in body else orjson.loads(body)
+        for name, value in fields.items():
+            if type(value) not in _PLAIN_FIELDS[name]:
+                return None
+        if near := fields.get("near"):
+            lat, lon = fields["near"] = near["lat"], near["lon"]
+            if len(near) > 2 or type(lat) not in _NUMBER or type(lon) not in _NUMBER:
+                return None
+        return None if near == {} else FindRequest(**fields)
+    except (ValueError, KeyError, AttributeError, RecursionError, InvalidRequest):
+        return None
 
 
 def _json_object(text: str | bytes, title: str, field: str) -> dict[str, Any]:

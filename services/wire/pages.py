@@ -38,6 +38,11 @@ def encode_page(
             return
 
 
+def page_as_json(rows: Sequence[Row], summary: Summary) -> bytes:
+    """All the lines of `encode_page` at once."""
+    return _json_lines(rows) + _encoded_summary(summary, True)
+
+
 def _message(rows: Sequence[Row]) -> bytes:
     response = pb.FindResponse()
     add = response.rows.add
@@ -58,7 +63,12 @@ def _message(rows: Sequence[Row]) -> bytes:
 
 
 def _json_lines(rows: Sequence[Row]) -> bytes:
-    return b"".join([b'{"row":%b}\n' % orjson.dumps(to_plain(row)) for row in rows])
+    return b"".join([b'{"row":%b}\n' % orjson.dumps(row if _is_full(row) else to_plain(row)) for row in rows])
+
+
+def _is_full(row: Row) -> bool:
+    """Then none of its values is left out, and it is written as it stands."""
+    return row.distance_km is not None and row.lat is not None
 
 
 def _encoded_summary(summary: Summary, as_json: bool) -> bytes:

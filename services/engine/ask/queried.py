@@ -11,13 +11,13 @@ from ...model.expressions.parser import parse_named
 from ...model.formulas import Constants
 from ...model.numbers import in_figures
 from ...model.requests import MAX_K, FindRequest
-from ...model.results import FieldValue, Finding, Match, Row, Summary, Value
+from ...model.results import FieldValue, Finding, Match, Row, Value
 from ...retriever.formulas.values import Frame
 from ...retriever.sets.answers import exact_evaluation
 from ..context import Context
 from ..describe import Describer
 from ..find.fields import fields_of
-from ..find.finding import find
+from ..find.finding import find_page
 
 # No field that is shown can have this name.
 _SORTED_BY = " sorted by"
@@ -58,10 +58,9 @@ class Page(NamedTuple):
 
 def run_query(context: Context, query: dict[str, Any], language: str = "") -> tuple[list[Row], int]:
     """The page, and how many fit."""
-    own = replace(context, summary=Summary())
-    groups = find(own, FindRequest(**query, language=language))
-    rows = [row for group in groups for row in group if isinstance(row, Row)]
-    return rows, own.summary.total
+    request = FindRequest(**query, language=language)
+    rows, summary = find_page(context.index, context.shards, request, context.deadline)
+    return rows, summary.total
 
 
 def page_of(context: Context, reading: Queried, k: int, language: str) -> Page:
@@ -85,10 +84,9 @@ def page_of(context: Context, reading: Queried, k: int, language: str) -> Page:
 
 
 def sparql_of_query(context: Context, query: dict[str, Any]) -> str:
-    own = replace(context, summary=Summary())
-    for _ in find(own, replace(FindRequest(**query), k=0, sparql=True)):
-        pass
-    statement, mark, remarks = own.summary.sparql.partition("\n#")
+    request = replace(FindRequest(**query), k=0, sparql=True)
+    _, summary = find_page(context.index, context.shards, request, context.deadline)
+    statement, mark, remarks = summary.sparql.partition("\n#")
     return statement + (f"\nLIMIT {query['k']}" if "k" in query else "") + mark + remarks
 
 

@@ -1,7 +1,6 @@
 """Answers `find`: binds the request, has its task done, and describes the page."""
 
 import math
-from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...binder.queries import Query
 from ...index.index import Index
 from ...model import formulas as f
 from ...model.conditions import read_box
+from ...model.deadline import Deadline
 from ...model.plans import Counting, Position, Task
 from ...model.requests import FindRequest
 from ...model.results import Location, Row, Summary
@@ -25,6 +25,7 @@ from ...retriever.sets.answers import exact_evaluation
 from ...retriever.sets.spatial import Origin, distances_km
 from ..context import Context
 from ..describe import Describer
+from ..shards import ShardCalls
 from .dividing import run_task
 from .extras import note_time
 from .facets import facet_of
@@ -32,17 +33,26 @@ from .fields import fields_of
 from .positions import read_position, write_position
 from .rows import rows_of
 from .sparql import sparql_of_plan
+from .word_pages import is_word_page, word_pages
 
-# So many results are sent together, after which the deadline is checked.
-_GROUP = 1_000
 _OUTLINES_ONLY = "This index has only simplified shapes. For exact ones, build it again without --lean."
 
 
-def find(context: Context, request: FindRequest) -> Iterator[Sequence[Row | Summary]]:
-    return _Finder(context, request).results()
+def find_page(
+    index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline
+) -> tuple[list[Row], Summary]:
+    """The summary has the work only if the request asks for that."""
+    if is_word_page(request) and (page := word_pages(index, tuple(request.types), deadline).page(request)):
+        return page
+    context = Context(index, shards, deadline, False, [])
+    summary = context.summary
+    summary.version = index.version.number
+    if request.explain:
+        summary.work = context.work
+    return _Finder(context, request).rows(), summary
 
 
-def prepare_request(context: Context, request: FindRequest) -> Prepared:
+def _prepare(context: Context, request: FindRequest) -> Prepared:
     query = Query(
         tuple(request.types),
         request.filter,
@@ -70,7 +80,7 @@ class _Finder:
         self._context = context
         self._request = request
         with context.stage("plan"):
-            self._plan, given, self._arguments = prepare_request(context, request)
+            self._plan, given, self._arguments = _prepare(context, request)
             note_time(context.summary, given)
             self._after: Position | None = None
             self._ranks_before = request.offset
@@ -105,7 +115,8 @@ class _Finder:
             given = (*given, shape_of_box(0, west, south, east, north))
         return area, given
 
-    def results(self) -> Iterator[Sequence[Row | Summary]]:
+    def rows(self) -> list[Row]:
+        """It fills the summary too."""
         context, request, plan, run = self._context, self._request, self._plan, self._run
         summary = context.summary
         # One more than the page tells whether another follows.
@@ -134,9 +145,7 @@ class _Finder:
         for typed, meant in self._arguments.corrections.items():
             summary.did_you_mean[typed] = meant
             summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")
-        for start in range(_GROUP, len(rows), _GROUP):
-            yield rows[start - _GROUP : start]
-        yield [*rows[max(len(rows) - 1, 0) // _GROUP * _GROUP :], summary]
+        return rows
 
     def _page_of_groups(self, groups: Groups, count: int) -> Frame:
         plan, run = self._plan, self._run
@@ -154,11 +163,15 @@ class _Finder:
         if stop <= start:
             return []
         page = frame.select(np.arange(start, stop)) if plan.grouping else Frame(frame.vertices[start:stop])
-        fields = fields_of(self._run, plan.fields, page)
         if plan.grouping:
-            return [Row(rank=rank, fields=own) for rank, own in enumerate(fields, first_rank)]
-        things = zip(page.vertices.tolist(), self._distances(frame.vertices)[start:stop], fields, strict=True)
-        return rows_of(self._context.index, self._request.language, first_rank, things)
+            rows = [Row(rank=rank) for rank in range(first_rank, first_rank + page.size)]
+        else:
+            distances = self._distances(frame.vertices)[start:stop]
+            rows = rows_of(self._context.index, self._request.language, first_rank, page.vertices, distances)
+        if plan.fields:
+            for row, fields in zip(rows, fields_of(self._run, plan.fields, page), strict=True):
+                row.fields = fields
+        return rows
 
     def _distances(self, vertices: Array) -> list[float | None]:
         run = self._run

@@ -1,62 +1,85 @@
 """Describes a page of things. It is much of a quick query's time, so it does little for each row."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
 
 from ...index.index import Index
-from ...model.results import FieldValue, Row
+from ...index.readers.headings import UNUSUAL
+from ...model.results import Row
+from ...native.jit import Array
 from ..describe import Describer
 
-_KINDS_KEPT = 4_096
+_SORTS_KEPT = 4_096
 
 
-def _kind_names(index: Index) -> Callable[[int, str], str]:
-    return lru_cache(_KINDS_KEPT)(partial(_kind_name, index))
+class _Sort(NamedTuple):
+    """What the things of one table and class share."""
+
+    kind: str
+    # Gives the key of a row that has it in no literal, from its vertex and its IRI.
+    key_of: Callable[[int, str], str | None] | None
 
 
-def _kind_name(index: Index, class_number: int, language: str) -> str:
-    return Describer(index, language).kind_name(index.classes.vertex(class_number))
+def _sorts(index: Index) -> Callable[[float], _Sort | None]:
+    return lru_cache(_SORTS_KEPT)(partial(_sort, index))
+
+
+def _sort(index: Index, sort: float) -> _Sort | None:
+    """None if each thing must be described by itself."""
+    if sort == UNUSUAL or index.predicates.give_kinds:
+        return None
+    table, number = index.base.headings.table_and_class(int(sort))
+    kind = "" if number is None else Describer(index, "").kind_name(index.classes.vertex(number))
+    if table is None:
+        return _Sort(kind, None)
+    has_literal = index.base.tables.key_predicates[table] is not None
+    key_of = None if has_literal else partial(index.tables.key_in, table)
+    return _Sort(kind or index.tables.catalogue.tables[table].name, key_of)
 
 
 def rows_of(
     index: Index,
     language: str,
     first_rank: int,
-    things: Iterable[tuple[int, float | None, dict[str, FieldValue]]],
+    vertices: Array,
+    distances_km: Sequence[float | None],
 ) -> list[Row]:
-    """Each thing is a vertex, with its distance and its fields."""
-    iri_of, key_of, label_of = index.vertices.iri, index.tables.key_of, index.labels.of
-    host_of, position_of = index.places.host_of, index.places.position
-    classes_of, kind_name = index.classes.numbers_of, index.once(_kind_names)
-    has_only_classes = not index.predicates.give_kinds
-    table_of, tables = index.tables.table_of, index.tables.catalogue.tables
+    """They have no fields yet."""
+    texts, numbers = index.base.headings.of(np.ascontiguousarray(vertices, np.int32))
+    sort_of = index.once(_sorts)
     # Most pages need none.
     describer: Describer | None = None
     rows = []
-    for rank, (vertex, distance_km, fields) in enumerate(things, first_rank):
-        classes = classes_of(vertex)
-        if has_only_classes and len(classes) < 2:
-            kind = kind_name(classes[0], language) if classes else ""
-        else:
+    for row, (code, lat, lon) in enumerate(numbers):
+        if language or not (sort := sort_of(code)):
             describer = describer or Describer(index, language)
-            kind = describer.kind_of(vertex)
-        if not kind and (table := table_of(vertex)) is not None:
-            kind = tables[table].name
-        lat, lon = (None, None) if (host := host_of(vertex)) is None else position_of(host)
-        iri, label = iri_of(vertex), label_of(vertex, language)
-        if lat is not None and (label.isdigit() or "/" in label):
-            describer = describer or Describer(index, language)
-            label = describer.label_of(vertex, iri)
-        row = Row(
-            rank=rank,
-            iri=iri,
-            id=key_of(vertex) or "",
-            label=label,
-            kind=kind,
-            lat=lat,
-            lon=lon,
-            distance_km=distance_km,
-            fields=fields,
+            rows.append(described_row(index, describer, int(vertices[row]), first_rank + row))
+            rows[-1].distance_km = distances_km[row]
+            continue
+        iri, key, label = texts[3 * row : 3 * row + 3]
+        kind, key_of = sort
+        is_placed = lat == lat
+        rows.append(
+            Row(
+                rank=first_rank + row,
+                iri=iri,
+                id=(key_of(int(vertices[row]), iri) or "") if key_of else key,
+                label=label,
+                kind=kind,
+                lat=lat if is_placed else None,
+                lon=lon if is_placed else None,
+                distance_km=distances_km[row],
+            )
         )
-        rows.append(row)
     return rows
+
+
+def described_row(index: Index, describer: Describer, vertex: int, rank: int) -> Row:
+    """For any thing, at several times the cost."""
+    lat, lon = (None, None) if (host := index.places.host_of(vertex)) is None else index.places.position(host)
+    iri, label = describer.name(vertex)
+    key, kind = index.tables.key_of(vertex) or "", describer.kind_or_table(vertex)
+    return Row(rank=rank, iri=iri, id=key, label=label, kind=kind, lat=lat, lon=lon)

@@ -30,6 +30,7 @@ from .facts import (
     ChangedSchema,
     ChangedVertices,
 )
+from .holders import ChangedWordHolders
 from .lists import ChangedNames, ChangedPostings, ChangedTimeline, ChangedWords
 from .places import ChangedPlaces
 from .segment import Segment
@@ -116,6 +117,7 @@ class ChangedIndex(Index):
     postings = _reader(lambda self: ChangedPostings(self.delta))
     words = _reader(lambda self: ChangedWords(self.delta, self.postings))
     names = _reader(lambda self: ChangedNames(self.delta))
+    word_holders = _reader(lambda self: ChangedWordHolders(self.delta))
     sameness = _reader(lambda self: ChangedSameness(self.delta))
     schema = _reader(lambda self: ChangedSchema(self.delta, self))
     tables = _reader(lambda self: ChangedTables(self.delta, self))

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from ...model.catalogue import Catalogue, Column, ColumnRole, KeyOrigin, joined_columns, plain_key
-from ...native.arrays import is_among
+from ...native.arrays import is_among, read_only
 from ...native.jit import Array
 from ..arrays import JoinedCells, Strings, TableRows
 from ..storage import assemble
@@ -22,6 +22,7 @@ from .places import Places
 from .predicates import Predicates
 from .vertices import Vertices
 
+_NO_TABLES = read_only(np.empty(0, np.uint16))
 _AXES = (ColumnRole.LATITUDE, ColumnRole.LONGITUDE)
 
 
@@ -54,6 +55,8 @@ class Tables:
         self._predicates = predicates
         self._places = places
         self._rows = assemble(TableRows, "tables.rows", arrays) if "tables.rows.of_vertex" in arrays else None
+        # For a kernel: the table of each stored vertex. It is empty if there are no tables.
+        self.by_vertex = _NO_TABLES if self._rows is None else self._rows.of_vertex
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -102,11 +105,15 @@ class Tables:
         """A key of several columns is written as in an IRI: each part escaped, with commas between."""
         if (number := self.table_of(vertex)) is None:
             return None
+        return self.key_in(number, vertex, self._vertices.iri(vertex))
+
+    def key_in(self, number: int, vertex: int, iri: str) -> str | None:
+        """The same, for a caller that knows the row's table and IRI."""
         table = self.catalogue.tables[number]
         if table.key_origin is KeyOrigin.NAMED:
-            escaped = self._vertices.iri(vertex).removeprefix(table.row_prefix)
+            escaped = iri.removeprefix(table.row_prefix)
             return escaped if len(table.key) > 1 else unquote(escaped)
-        literals, predicate = self._literals, self._key_predicates[number]
+        literals, predicate = self._literals, self.key_predicates[number]
         for row in literals.of(vertex):
             if literals.predicate(row) == predicate:
                 return plain_key(literals.text(row))
@@ -114,9 +121,12 @@ class Tables:
         return plain_key(values[0]) if values else None
 
     @cached_property
-    def _key_predicates(self) -> list[int | None]:
+    def key_predicates(self) -> list[int | None]:
         """By table, where its key is a literal of the row."""
-        keys = (table.column(table.key[0]) if table.key else None for table in self.catalogue.tables)
+        keys = (
+            table.column(table.key[0]) if table.key and table.key_origin is not KeyOrigin.NAMED else None
+            for table in self.catalogue.tables
+        )
         return [
             next(iter(self._predicates.find(key.predicate)), None) if key and not key.join else None
             for key in keys

@@ -27,7 +27,7 @@ def holder_count(dictionary: Dictionary, word: int) -> int:
 
 
 @inline
-def _compare_ending(words: Texts, word: int, ending: bytes) -> int:
+def compare_ending(words: Texts, word: int, ending: bytes) -> int:
     """Negative if the word comes before those that end so, when read backwards; 0 if it ends so."""
     data, start, end = span_of(words, word)
     for step in range(1, len(ending) + 1):
@@ -38,17 +38,24 @@ def _compare_ending(words: Texts, word: int, ending: bytes) -> int:
     return 0
 
 
-@kernel
-def _words_ending(words: Texts, by_ending: Array, ending: bytes, least_bytes: int, out: Array) -> int:
+@inline
+def first_ending_so(words: Texts, by_ending: Array, ending: bytes) -> int:
+    """The first position in `by_ending` of a word that may end so."""
     low, high = 0, len(by_ending)
     while low < high:
         middle = (low + high) >> 1
-        if _compare_ending(words, by_ending[middle], ending) < 0:
+        if compare_ending(words, by_ending[middle], ending) < 0:
             low = middle + 1
         else:
             high = middle
+    return low
+
+
+@kernel
+def _words_ending(words: Texts, by_ending: Array, ending: bytes, least_bytes: int, out: Array) -> int:
+    low = first_ending_so(words, by_ending, ending)
     size = 0
-    while low < len(by_ending) and size < len(out) and _compare_ending(words, by_ending[low], ending) == 0:
+    while low < len(by_ending) and size < len(out) and compare_ending(words, by_ending[low], ending) == 0:
         _, start, end = span_of(words, by_ending[low])
         out[size] = by_ending[low]
         size += end - start >= least_bytes

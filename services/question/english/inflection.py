@@ -11,6 +11,7 @@ _ENDINGS = (
     ("eau", "eaux"),
 )
 _TAKES_ES = ("s", "x", "z", "ch", "sh", "o")
+_NOT_ONLY_S = (*_TAKES_ES, *(one for one, _ in _ENDINGS if one))
 _IRREGULAR = {"person": "people", "child": "children", "foot": "feet", "goose": "geese", "mouse": "mice"}
 _SHORTEST_SINGULAR = 3
 
@@ -73,6 +74,8 @@ def singular(word: str) -> str:
 def plurals(word: str) -> list[str]:
     if len(word) < _SHORTEST_SINGULAR or word in _IRREGULAR:
         return [_IRREGULAR[word]] if word in _IRREGULAR else []
+    if not word.endswith(_NOT_ONLY_S):
+        return [word + "s"]
     found = [word.removesuffix(one) + many for one, many in _ENDINGS if word.endswith(one)]
     found = [plural for plural in found if not plural.endswith("ss")]
     return [*found, word + "es"] if word.endswith(_TAKES_ES) else found

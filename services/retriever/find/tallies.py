@@ -23,18 +23,42 @@ SMALL_TABLE = 4_096
 Tallied = tuple[int, tuple[Values, ...], tuple[Gathered, ...]]
 
 
+def _magnitude(ascending: Array) -> int:
+    return max(-int(ascending[0]), int(ascending[-1]))
+
+
 def _summed_column(run: Evaluation, aggregate: Aggregate) -> Column | None:
     formula = aggregate.formula
     if aggregate.function not in (Summing.SUM, Summing.AVG) or formula is None or not has_column(formula):
         return None
     column = column_of(run, formula)
     numbers = column.dictionary
-    is_exact = (
-        isinstance(numbers, np.ndarray)
-        and len(numbers)
-        and max(-int(numbers[0]), int(numbers[-1])) < EXACT_IN_FLOAT
-    )
+    is_exact = isinstance(numbers, np.ndarray) and len(numbers) and _magnitude(numbers) < EXACT_IN_FLOAT
     return column if is_exact and not column.is_list else None
+
+
+class Sums:
+    """Of one column, by group."""
+
+    def __init__(self, column: Column, groups: int, rows: int) -> None:
+        numbers = column.dictionary
+        assert isinstance(numbers, np.ndarray)
+        self._column = column
+        is_exact = numbers.dtype == np.int64 and rows * _magnitude(numbers) < EXACT_IN_FLOAT
+        self._whole = np.zeros((groups, 2), np.int64) if is_exact else None
+        self._sums, self._counts = np.zeros((groups, 2)), np.zeros(groups, np.int64)
+
+    def add(self, groups: Array, vertices: Array) -> None:
+        if self._whole is None:
+            self._column.add_into(self._sums, self._counts, groups, vertices)
+        else:
+            self._column.add_whole_into(self._whole, groups, vertices)
+
+    def of(self, used: Array) -> Gathered:
+        sums, counts = self._sums[used], self._counts[used]
+        if self._whole is not None:
+            sums[:, 0], counts = self._whole[used].T
+        return Gathered(counts, Values(np.arange(2 * len(used)) >> 1, sums.ravel()), self._column.is_whole)
 
 
 def tally(run: Evaluation, grouping: Grouping, selection: Selection) -> Tallied | None:
@@ -55,32 +79,25 @@ def tally(run: Evaluation, grouping: Grouping, selection: Selection) -> Tallied 
     if len(columns) < len(summed):
         return None
     counts = np.zeros(size, np.int64)
-    totals = {each: (np.zeros((size, 2)), np.zeros(size, np.int64)) for each in columns}
+    totals = {each: Sums(column, size, selection.size) for each, column in columns.items()}
     for piece in selection.pieces(run):
         groups = np.zeros(len(piece), np.int32)
         for key in keys:
             key.subdivide(groups, piece)
         _count_groups(groups, counts)
-        for each, column in columns.items():
-            column.add_into(*totals[each], groups, piece)
+        for total in totals.values():
+            total.add(groups, piece)
     used = np.flatnonzero(counts) if keys else np.zeros(1, np.int64)
     codes = np.unravel_index(used, widths) if keys else ()
     rows = np.arange(len(used))
     found_keys = [
         Values(rows, own - 1, key.dictionary).select(own > 0) for own, key in zip(codes, keys, strict=True)
     ]
-    gathered = []
-    for each in aggregates:
-        if each not in columns:
-            gathered.append(Gathered(counts[used]))
-            continue
-        sums, own_counts = totals[each]
-        kept = Values(np.arange(2 * len(used)) >> 1, sums[used].ravel())
-        gathered.append(Gathered(own_counts[used], kept, columns[each].is_whole))
+    gathered = [totals[each].of(used) if each in totals else Gathered(counts[used]) for each in aggregates]
     return len(used), tuple(found_keys), tuple(gathered)
 
 
 @kernel
 def _count_groups(groups: Array, counts: Array) -> None:
     for group in groups:
-        counts[group] += 1
+        counts[np.uint32(group)] += 1

@@ -40,7 +40,8 @@ class Cells(NamedTuple):
 @inline
 def cell_of(cells: Cells, vertex: int) -> int:
     row = vertex - cells.first_vertex
-    return wide(cells.cells[row]) if 0 <= row < len(cells.cells) else 0
+    # With no sign, one comparison tests both bounds, and Numba adds none for counting from the end.
+    return wide(cells.cells[np.uint64(row)]) if np.uint64(row) < np.uint64(len(cells.cells)) else 0
 
 
 @inline
@@ -88,7 +89,7 @@ def _count(cells: Cells, vertices: Array, counts: Array) -> None:
     for vertex in vertices:
         cell = cell_of(cells, wide(vertex))
         if cell >= 0:
-            counts[cell] += 1
+            counts[np.uint64(cell)] += 1
             continue
         for position in range(1 - cell, 1 - cell + cells.lists[-cell]):
             counts[cells.lists[position] + 1] += 1
@@ -106,6 +107,16 @@ def _add(cells: Cells, numbers: Array, vertices: Array, groups: Array, sums: Arr
         cell = cell_of(cells, wide(vertices[row]))
         if cell:
             add_to(sums, counts, wide(groups[row]), numbers[cell - 1])
+
+
+@kernel
+def _add_whole(cells: Cells, numbers: Array, vertices: Array, groups: Array, totals: Array) -> None:
+    for row in range(len(vertices)):
+        cell = cell_of(cells, wide(vertices[row]))
+        if cell:
+            total = totals[np.uint32(groups[row])]
+            total[0] += numbers[np.uint64(cell - 1)]
+            total[1] += 1
 
 
 @kernel
@@ -160,8 +171,8 @@ class Column:
         assert values.dictionary is not None
         self.dictionary: Dictionary = values.dictionary
         self._vertex_count = vertex_count
-        # By table, once it is known: whether all its holders are rows of that one.
-        self.is_within: dict[int, bool] = {}
+        # By kind, once it is known: whether all its holders are of that one.
+        self.is_within: dict[object, bool] = {}
         vertices, codes = values.owners.astype(np.int32), values.items.astype(np.int32)
         self._cells = _cells_of(vertices, codes)
         # Where the holders of each code begin.
@@ -212,6 +223,11 @@ class Column:
         """Adds each vertex's number to its group's sum. The column must hold no list."""
         _add(self._cells, self._reals, read_only(vertices), groups, sums, counts)
 
+    def add_whole_into(self, totals: Array, groups: Array, vertices: Array) -> None:
+        """The same for whole numbers, in half the time. Each group has a sum and a count, of 64 bits."""
+        assert isinstance(self.dictionary, np.ndarray)
+        _add_whole(self._cells, read_only(self.dictionary), read_only(vertices), groups, totals)
+
     @cached_property
     def _reals(self) -> Array:
         return np.array(self.dictionary, np.float64)
@@ -235,7 +251,11 @@ class Column:
         else:
             starts = self.starts[wanted]
             holders = self.holders[ranges(starts[::2], starts[1::2] - starts[::2])]
-        return distinct(holders) if self.is_list else np.sort(holders)
+        if self.is_list:
+            return distinct(holders)
+        holders = holders.copy()
+        holders.sort()
+        return holders
 
     def test(self, wanted: CodeRanges, vertices: Array) -> Array:
         out = np.empty(len(vertices), bool)

@@ -52,6 +52,8 @@ class Operations(NamedTuple):
     test: Callable[["Evaluation", Any, Array], Array] | None
     # A bitmap of the members, which no caller may change, or None where that would not be quick.
     mark: Callable[["Evaluation", Any], Array | None] | None = None
+    # The `Selection` of those that are of a kind too, where there is a short way to it.
+    select_among: Callable[["Evaluation", Any, Node], Any] | None = None
 
 
 class Evaluation:
@@ -74,7 +76,8 @@ class Evaluation:
         self.memo: dict[Any, Any] = {}
         self.totals: dict[Any, Any] = {}
         self.index, self.deadline, self.vertex_count = index, deadline, index.vertices.count
-        self._operations, self.found = operations, dict[Node, Array]()
+        self._operations = operations
+        self.found: dict[Node, Array] = {}
         self._estimates: dict[Node, float] = {}
         self._store, self.work = store, 0
         # Once it is false, a set may lack members.
@@ -129,6 +132,10 @@ class Evaluation:
         mark = self._operations[type(node)].mark
         return mark(self, node) if mark else None
 
+    def select_among(self, node: Node, kind: Node) -> Any:
+        select = self._operations[type(node)].select_among
+        return select(self, node, kind) if select else None
+
     def find(self, node: Node) -> Array:
         if (found := self.found.get(node)) is None:
             found = self.shared(node, partial(self._derive, node)) if self._store else self._derive(node)
@@ -149,7 +156,7 @@ class Evaluation:
         return self.wholes.among(vertices) if self.wholes else vertices
 
     def test(self, node: Node, candidates: Array) -> Array:
-        _, find, test, _ = self._operations[type(node)]
+        _, find, test, *_ = self._operations[type(node)]
         if not len(candidates):
             return np.zeros(0, bool)
         if test and node not in self.found and (not find or self._is_large(node, len(candidates))):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.formulas import Filtered, Given, Known, Meets, Numbered
 from ...model.tree import Node
-from ...native.bitmaps import no_bits, set_ranges
+from ...native.bitmaps import are_set, no_bits, set_ranges
 from ...native.jit import Array
 from ..formulas.columns import CodeRanges, Column
 from ..formulas.comparing import codes_meeting
@@ -15,26 +15,43 @@ from ..formulas.deriving import column_of, has_column
 from ..formulas.evaluating import holds
 from ..formulas.values import Frame
 from .evaluation import Evaluation, Operations
-from .selection import ROWS_AT_ONCE, select
+from .selection import RARE, ROWS_AT_ONCE, Selection, select
 
 
 def _ranges(run: Evaluation, node: Meets | Known) -> tuple[Column, CodeRanges] | None:
     """The column and the codes that make a member, if it is as simple as that."""
     found: tuple[Column, CodeRanges] | None = run.memo.get(node)
-    if found is not None or not has_column(node.formula):
-        return found
-    operands = node.operands if isinstance(node, Meets) else ()
-    constants = [run.constants.given[each.number] for each in operands if isinstance(each, Given)]
+    if found is None and (found := _look_up_ranges(run, node)):
+        run.memo[node] = found
+    return found
+
+
+def _look_up_ranges(run: Evaluation, node: Meets | Known) -> tuple[Column, CodeRanges] | None:
+    if not has_column(node.formula):
+        return None
+    operands, given = node.operands if isinstance(node, Meets) else (), run.constants.given
+    constants = [given[each.number] for each in operands if isinstance(each, Given)]
     if len(constants) < len(operands):
         return None
     run.deadline.check()
     column = column_of(run, node.formula)
     if isinstance(node, Known):
-        found = column, (0, len(column.dictionary))
-    else:
-        found = column, codes_meeting(column.dictionary, node.operator, constants)
-    run.memo[node] = found
-    return found
+        return column, (0, len(column.dictionary))
+    return column, codes_meeting(column.dictionary, node.operator, constants)
+
+
+def _select_among(run: Evaluation, node: Meets | Known, kind: Node) -> Selection | None:
+    """Where only things of the kind have the column, the kind need not be tested, nor the members counted."""
+    if not (found := _look_up_ranges(run, node)) or found[0].is_list:
+        return None
+    column, codes = found
+    if (has_all := column.is_within.get(kind)) is None:
+        bits = run.mark(kind)
+        has_all = column.is_within[kind] = bits is not None and bool(are_set(bits, column.holders).all())
+    if not has_all:
+        return None
+    size = column.size(codes)
+    return Selection(size, column.find(codes) if size * RARE < run.vertex_count else column.mark(codes))
 
 
 def _estimate(run: Evaluation, node: Meets | Known) -> float:
@@ -81,7 +98,7 @@ def _selected(run: Evaluation, node: Node) -> Array:
     return select(run, node).vertices()
 
 
-_BY_FORMULA = Operations(_estimate, _find, _test, _mark)
+_BY_FORMULA = Operations(_estimate, _find, _test, _mark, _select_among)
 OPERATIONS = {
     Meets: _BY_FORMULA,
     Known: _BY_FORMULA,

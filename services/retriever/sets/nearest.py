@@ -17,7 +17,7 @@ from ...model.geo import EARTH_RADIUS_KM, Vector
 from ...native.arrays import read_only
 from ...native.bitmaps import has_any, is_set
 from ...native.heap import Entry, new_heap, pop, push
-from ...native.jit import Array, inline, kernel, wide
+from ...native.jit import Array, Prepared, inline, kernel, wide
 from ...native.meter import must_stop
 from ...native.sphere import chord_to_km
 from .boxes import SLACK, greatest_chord, least_chord, new_stack
@@ -93,6 +93,12 @@ def _offer(
 
 
 @inline
+def _is_passed(geometry: Geometry | None, tree: Tree, search: Search, place: int, passed: float) -> bool:
+    """Whether a point was on an earlier page, which its chord tells sooner than its distance."""
+    return geometry is None and passed > 0 and apart(vector_at(tree, place), search.origin) < passed
+
+
+@inline
 def _walk(
     geometry: Geometry | None, tree: Tree, search: Search, bits: Array, ranks: Array, best: Array, size: int,
     worst: float, stack: Array, bounds: Array,
@@ -111,7 +117,7 @@ def _walk(
         base = waiting
         for entry in range(first, end):
             if entry < place_count(tree):
-                if is_set(bits, entry):
+                if is_set(bits, entry) and not _is_passed(geometry, tree, search, entry, passed):
                     size, worst = _offer(geometry, tree, search, entry, entry, ranks, best, size, worst)
                 continue
             bound = least_chord(tree, entry, search.origin) - own_reach - SLACK
@@ -128,8 +134,8 @@ def _walk(
 
 @kernel
 def _nearest(
-    geometry: Geometry | None, tree: Tree, search: Search, bits: Array, listed: Array, hosts: Array,
-    ranks: Array, best: Array, stack: Array, vertices: Array, distances: Array,
+    geometry: Geometry | None, tree: Tree, ranks: Array, search: Search, bits: Array, listed: Array,
+    hosts: Array, best: Array, stack: Array, vertices: Array, distances: Array,
 ) -> int:  # fmt: skip
     size, worst = 0, math.inf
     for row in range(len(listed)):
@@ -149,6 +155,12 @@ def _nearest(
     return size
 
 
+def _among_points(index: Index) -> Prepared:
+    rooms = (new_heap(0), new_stack(), np.empty(0, np.int32), np.empty(0))
+    like = (Search(NO_PLACE, (0.0, 0.0, 0.0)), _NO_BITS, _NOBODY, _NOBODY, *rooms)
+    return Prepared(_nearest, (None, index.places.shape_tree, index.vertices.iri_ranks), like)
+
+
 def nearest_members(
     index: Index,
     deadline: Deadline,
@@ -162,18 +174,24 @@ def nearest_members(
     places = index.places
     if not places.count:
         return _NOBODY, np.empty(0)
-    bits, listed = places.split_members(members) if members.dtype == np.int64 else (_NO_BITS, members)
-    listed = hosts = read_only(listed)
-    if places.are_renumbered:
-        hosts = read_only(places.entries_of(listed))
+    bits, listed = places.split_members(members) if members.itemsize == 8 else (_NO_BITS, members)
+    listed = np.ascontiguousarray(listed, np.int32)
+    hosts = np.ascontiguousarray(places.entries_of(listed), np.int32) if places.are_renumbered else listed
     search = Search(*place_and_vector(index, origin), first_km, first_rank, NO_PLACE)
-    stack = new_stack()
+    stack, best = new_stack(), new_heap(count + 1)
     vertices, distances = np.empty(count, np.int32), np.empty(count + len(stack))
-    ranks, best = index.vertices.iri_ranks, new_heap(count + 1)
-    arguments = (places.shape_tree, search, bits, listed, hosts, ranks, best, stack, vertices, distances)
-    size = (
-        measuring(index, deadline, _nearest, *arguments) if places.have_shapes else _nearest(None, *arguments)
-    )
+    if places.have_shapes:
+        given = (
+            places.shape_tree,
+            index.vertices.iri_ranks,
+            search,
+            bits,
+            read_only(listed),
+            read_only(hosts),
+        )
+        size = measuring(index, deadline, _nearest, *given, best, stack, vertices, distances)
+    else:
+        size = index.once(_among_points).call(search, bits, listed, hosts, best, stack, vertices, distances)
     return vertices[:size], distances[:size]
 
 

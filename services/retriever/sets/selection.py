@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.formulas import InTable, Meets
-from ...model.tree import EVERYTHING, Node, conjuncts
-from ...native.bitmaps import all_set, are_set, count_bits, next_set
+from ...model.formulas import InTable, Ordinary
+from ...model.tree import EVERYTHING, Kind, Node, conjuncts
+from ...native.arrays import read_only
+from ...native.bitmaps import all_set, among_set, count_bits, next_set
 from ...native.jit import Array
 from .evaluation import NOTHING, Evaluation
 
 # The arrays of so many rows stay in the processor's cache, and the deadline is checked between such pieces.
 ROWS_AT_ONCE = 1 << 16
 # Below one member in so many vertices, listing and testing each is quicker than combining bitmaps.
-_RARE = 1_024
+RARE = 1_024
+# The sets that are the same in every query, and whose bitmaps are kept.
+_LASTING = frozenset({InTable, Kind, Ordinary})
 
 
 class Selection(NamedTuple):
@@ -44,17 +47,18 @@ class Selection(NamedTuple):
 
     def keep(self, vertices: Array) -> Array:
         """Those that are members. It must be a bitmap."""
-        kept: Array = vertices[are_set(self.members, vertices)]
-        return kept
+        return among_set(self.members, read_only(np.ascontiguousarray(vertices, np.int32)))
 
 
 def select(run: Evaluation, node: Node) -> Selection:
     unsorted = conjuncts(node) or (EVERYTHING,)
-    if len(unsorted) == 2 and (selection := _by_column_alone(run, *unsorted)):
-        return selection
+    if len(unsorted) == 2 and type(unsorted[0]) in _LASTING and not run.wholes:
+        selection: Selection | None = run.select_among(unsorted[1], unsorted[0])
+        if selection:
+            return selection
     sizes = sorted([(run.estimate(part), number) for number, part in enumerate(unsorted)])
     parts = [unsorted[number] for _, number in sizes]
-    if sizes[0][0] * _RARE < run.vertex_count:
+    if sizes[0][0] * RARE < run.vertex_count:
         return _listed(run, run.find(parts[0]), parts[1:])
     bits, unmarked = None, []
     for part in parts:
@@ -70,26 +74,6 @@ def select(run: Evaluation, node: Node) -> Selection:
     if run.estimate(unmarked[0]) < marked.size:
         return _listed(run, marked.keep(run.find(unmarked[0])), unmarked[1:])
     return _listed(run, marked.vertices(), unmarked)
-
-
-def _by_column_alone(run: Evaluation, table: Node, test: Node) -> Selection | None:
-    """Where only the table's rows have the column, the table need not be tested, nor the members counted."""
-    if type(table) is not InTable or type(test) is not Meets or run.wholes:
-        return None
-    size = int(run.estimate(test))
-    # The estimate has left the column and its codes, if a column answers the test.
-    if not (found := run.memo.get(test)) or (column := found[0]).is_list:
-        return None
-    if (has_all := column.is_within.get(table.number)) is None:
-        bits = run.mark(table)
-        has_all = column.is_within[table.number] = bits is not None and bool(
-            are_set(bits, column.holders).all()
-        )
-    if not has_all:
-        return None
-    return Selection(
-        size, column.find(found[1]) if size * _RARE < run.vertex_count else column.mark(found[1])
-    )
 
 
 def _listed(run: Evaluation, vertices: Array, parts: list[Node]) -> Selection:

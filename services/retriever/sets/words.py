@@ -6,19 +6,22 @@ import numpy as np
 
 from ...index.grades import NAME_PART, RELATION, TEXT, WHOLE, KeyRole
 from ...index.index import Index
+from ...index.readers.holders import Held
 from ...model.formulas import Called, Given, Matching
 from ...model.spellings import spell
+from ...model.tree import Node
 from ...model.words import document_words
 from ...native.arrays import distinct, is_among, read_only
-from ...native.bitmaps import no_bits, set_bits
+from ...native.bitmaps import among_set, no_bits, set_bits
 from ...native.jit import Array, kernel, wide
 from ..inference.wholes import wholes_of
 from ..matches.sources import Holding, Source
 from .evaluation import NOTHING, Evaluation, Operations
+from .selection import Selection
 from .walking import union
 
-# All the ways in which a thing can hold one typed word.
-Sought = tuple[Source, ...]
+# All the ways in which a thing can hold one typed word, or the few things that do.
+Sought = tuple[Source, ...] | Held
 
 _COST_BITS = 8
 _WORTH_KEEPING = 256
@@ -57,7 +60,7 @@ def _take_cheapest(keys: Array, holders: Holders) -> int:
     return size
 
 
-def _derive(index: Index, sought: Sought) -> Holders:
+def _derive(index: Index, sought: tuple[Source, ...]) -> Holders:
     pieces = [source.graded(index) for source in sought]
     keys, size = np.empty(sum([len(vertices) for vertices, _ in pieces]), np.int64), 0
     for source, (vertices, grades) in zip(sought, pieces, strict=True):
@@ -81,6 +84,8 @@ def _derive(index: Index, sought: Sought) -> Holders:
 
 
 def holders_of(run: Evaluation, sought: Sought) -> Holders:
+    if isinstance(sought, Held):
+        return Holders(sought.vertices, sought.costs)
     # Tuples of two classes are equal if their numbers are, as those of a word and of a kind may be.
     key = (sought, *map(type, sought))
     if key in run.kept:
@@ -118,6 +123,15 @@ def _find_matching(run: Evaluation, node: Matching) -> Array:
     return vertices
 
 
+def _select_among(run: Evaluation, node: Matching, kind: Node) -> Selection | None:
+    """One rare word needs no plan: its holders are tested."""
+    sought = run.constants.given[node.words.number]
+    if len(sought) > 1 or not isinstance(sought[0], Held) or (bits := run.mark(kind)) is None:
+        return None
+    members = among_set(bits, sought[0].vertices)
+    return Selection(len(members), members)
+
+
 def _find_called(run: Evaluation, node: Called) -> Array:
     found = [NOTHING]
     for text in run.constants.given[node.texts.number]:
@@ -150,6 +164,7 @@ OPERATIONS = {
         _find_matching,
         None,
         lambda run, node: set_bits(no_bits(run.vertex_count), run.find(node)),
+        _select_among,
     ),
     Called: Operations(lambda run, node: len(run.find(node)), _find_called, None),
 }

@@ -1,0 +1,36 @@
+"""The few holders of a word, for a base with a delta: those of the base, where no write bears on them."""
+
+from bisect import bisect_left
+
+from ..deleted import has_bits
+from ..readers.holders import Forms, Held, WordHolders
+from .delta import Delta
+
+
+class ChangedWordHolders(WordHolders):
+    def __init__(self, delta: Delta) -> None:
+        self._delta = delta
+
+    def of(self, forms: Forms) -> Held | None:
+        held = self._delta.base.word_holders.of(forms)
+        return None if held is None or self._has_new_form(forms) or self._has_changed(held) else held
+
+    def _has_new_form(self, forms: Forms) -> bool:
+        delta = self._delta
+        for text, _, _ in forms.spelled:
+            if delta.words.get(text) is not None or delta.name_keys.get(text) is not None:
+                return True
+        stems = delta.stems.keys.data
+        for stem in (forms.english_stem, *forms.other_stems.tolist()):
+            if (row := bisect_left(stems, stem)) < len(stems) and stems[row] == stem:
+                return True
+        compounds = delta.endings.starting_with(forms.spelled[0][0][::-1])
+        return bool(compounds.start < compounds.stop)
+
+    def _has_changed(self, held: Held) -> bool:
+        delta = self._delta
+        for word in held.words:
+            rows = delta.postings.under(word)
+            if rows.start < rows.stop or delta.name_keys.get(delta.base.words.text(word)) is not None:
+                return True
+        return bool(has_bits(delta.deleted, held.vertices).any())
