@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..index.index import Index
-from ..index.readers.holders import Held
 from ..model.formulas import Given
 from ..model.units import Unit, convert
 from ..question.matcher.forms import few_holders
@@ -146,17 +145,6 @@ def sought_words(index: Index, at: int, text: str, arguments: Arguments) -> tupl
             sought = _sought(index, corrected.typed, corrected.word, False, False)
         found.append(sought)
     return tuple(found)
-
-
-def held_words(index: Index) -> Callable[[str], Held | None]:
-    """For `Index.once`. It takes one word of letters and digits, and gives its holders if they are few."""
-
-    @lru_cache(_WORDS_KEPT)
-    def held(typed: str) -> Held | None:
-        tokens = [Token(typed, typed.lower())] if typed.isascii() else split_tokens(typed)[0]
-        return few_holders(index, tokens[0]) if len(tokens) == 1 else None
-
-    return held
 
 
 def _remembered(index: Index) -> Callable[[str, str, bool, bool], Sought]:

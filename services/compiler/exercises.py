@@ -33,13 +33,16 @@ from ..model.requests import (
     SuggestRequest,
 )
 from ..native.arrays import read_only
+from ..native.bitmaps import no_bits
 from ..paths.touching import Pool, mark_vertices
+from ..question.matcher.forms import COSTS
 from ..question.schema.relationships import Relationships
 from ..retriever.fields.cache import FieldCache
 from ..retriever.fields.hops import mark_first_steps
 from ..retriever.fields.marks import unmark
 from ..retriever.fields.weighted import Buckets, restore_buckets
 from ..retriever.find.tallies import Sums
+from ..retriever.find.word_search import WordSearch
 from ..retriever.formulas.columns import Column
 from ..retriever.formulas.values import Values
 from ..retriever.plans import TreeKeyword, TreePlan
@@ -161,6 +164,7 @@ def _run_the_rest(like: Index | None = None, *, is_written: bool = False) -> Non
     # As an index of points has it.
     (of_points := _sample(like)).places.have_shapes = False
     nearest_members(of_points, Deadline(60), (0.0, 0.0), nothing, 1)
+    WordSearch(of_points, no_bits(0), COSTS)
     for numbers in (np.zeros(1, np.int64), np.zeros(1)):
         column = Column(Values(np.zeros(1, np.int32), np.zeros(1, np.int32), numbers), 1)
         Sums(column, 1, 1).add(nothing, nothing)

@@ -3,19 +3,19 @@
 import asyncio
 import time
 from concurrent.futures import Executor
-from contextlib import suppress
 
-from ..engine.find.word_pages import is_word_page, prepared_word_pages, word_pages
+import orjson
+
+from ..engine.find.word_pages import WordPages, is_word_page
 from ..index.index import Index
-from ..model.deadline import NO_DEADLINE
 from ..model.errors import PlacegraphError
-from ..model.requests import FindRequest
 from ..wire.json_requests import plain_find_request
-from ..wire.pages import page_as_json
+from ..wire.pages import plain_page_as_json
 
 # A gateway that is seldom asked need not load the kernels, and one that takes writes prepares only so often.
 _CALLS_BEFORE_PREPARING = 20
 _SECONDS_BETWEEN_PREPARING = 0.5
+_KEPT = 32
 
 
 class AtOnce:
@@ -29,15 +29,25 @@ class AtOnce:
 
     def page(self, index: Index, body: bytes) -> bytes | None:
         """The lines of the answer to a request in JSON, or None if it must go to a diversifier."""
-        if not (request := plain_find_request(body)) or not is_word_page(request):
+        try:
+            fields = orjson.loads(body)
+            word, near = fields.pop("query"), fields.pop("near")
+            lat, lon = near["lat"], near["lon"]
+            is_sound = word.isalnum() and len(near) == 2 and -90 <= lat <= 90 and -180 <= lon <= 180
+            rest = orjson.dumps(fields)
+        except (ValueError, TypeError, KeyError, AttributeError):
             return None
-        if not (pages := prepared_word_pages(index, tuple(request.types))):
-            self._miss(index, request)
+        if not is_sound or type(lat) is bool or type(lon) is bool:
             return None
-        page = pages.page(request)
-        return page_as_json(*page) if page else None
+        prepared = index.once(_prepared)
+        if not (pages := prepared.get(rest)):
+            if rest not in prepared:
+                self._miss(index, rest, body)
+            return None
+        page = pages.page(word, lat := float(lat), lon := float(lon))
+        return plain_page_as_json(*page, lat, lon, index.version.number) if page else None
 
-    def _miss(self, index: Index, request: FindRequest) -> None:
+    def _miss(self, index: Index, rest: bytes, body: bytes) -> None:
         self._missed += 1
         if (
             self._missed >= _CALLS_BEFORE_PREPARING
@@ -45,12 +55,26 @@ class AtOnce:
             and time.monotonic() - self._last_prepared > _SECONDS_BETWEEN_PREPARING
         ):
             self._missed, self._last_prepared = 0, time.monotonic()
-            self._preparing = asyncio.get_running_loop().run_in_executor(
-                self._threads, _prepare, index, request
-            )
+            loop = asyncio.get_running_loop()
+            self._preparing = loop.run_in_executor(self._threads, _prepare, index, rest, body)
 
 
-def _prepare(index: Index, request: FindRequest) -> None:
-    # A diversifier meets the same mistake, and reports it.
-    with suppress(PlacegraphError):
-        word_pages(index, tuple(request.types), NO_DEADLINE)
+def _prepared(index: Index) -> dict[bytes, WordPages | None]:
+    """By a request's JSON less its word and its point. None is for a request of another sort."""
+    return {}
+
+
+def _prepare(index: Index, rest: bytes, body: bytes) -> None:
+    if len(prepared := index.once(_prepared)) >= _KEPT:
+        prepared.clear()
+    prepared[rest] = _word_pages(index, body)
+
+
+def _word_pages(index: Index, body: bytes) -> WordPages | None:
+    if not (request := plain_find_request(body)) or not is_word_page(request):
+        return None
+    try:
+        return WordPages(index, request)
+    except PlacegraphError:
+        # A diversifier meets the same mistake, and reports it.
+        return None

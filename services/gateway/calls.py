@@ -5,24 +5,24 @@ import hmac
 import logging
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from random import getrandbits
 from typing import Any
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+from prometheus_client import CollectorRegistry, Counter, Gauge
 
-from ..cluster.metrics import SECONDS_BUCKETS
 from ..model.errors import DeadlineExceeded, Overloaded, PlacegraphError, Unauthenticated, Unavailable
 from ..model.results import Summary
 from ..model.settings import Settings
 from ..wire.status import status_of
-from .logs import log
+from .logs import is_logged, log
+from .timings import Timings
 
 REQUEST_ID_HEADER = "x-request-id"
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
 _LONGEST_LOGGED_NAME = 100
+WHOLE_AND_EXACT = Summary()
 _STALL_SECONDS = 1.0
 _STALLED_PER_PLACE = 4
 # Of a call's deadline, the greater of these is left for the summary to arrive, but never over half.
@@ -31,10 +31,14 @@ _MARGIN_SHARE, _MARGIN_SECONDS = 0.1, 0.3
 _ROUNDING, _TRANSIT_SECONDS = 0.99, 0.05
 
 
+def call_id(given: str) -> str:
+    return given if given and _REQUEST_ID.fullmatch(given) else f"{getrandbits(64):016x}"
+
+
 class Call:
     def __init__(self, method: str, authorization: str, request_id: str) -> None:
         self.method, self.authorization = method, authorization
-        self.id = request_id if _REQUEST_ID.fullmatch(request_id) else f"{getrandbits(64):016x}"
+        self.id = call_id(request_id)
         self.started = time.perf_counter()
         self.first_result_seconds: float | None = None
         self.summary: Summary | None = None
@@ -78,16 +82,9 @@ class Doorkeeper:
         self._settings = settings
         self.open_calls = self._stalled = 0
         self.is_draining = False
-
-        # Looking up a metric's labels takes longer than counting.
-        def seconds(name: str, text: str) -> Callable[[str], Histogram]:
-            return cache(Histogram(name, text, ["method"], buckets=SECONDS_BUCKETS, registry=registry).labels)
-
-        self._requests = cache(
-            Counter("placegraph_requests", "Calls ended.", ["method", "code"], registry=registry).labels
-        )
-        self._seconds = seconds("placegraph_request_seconds", "Time to the end of a call.")
-        self._first_result = seconds("placegraph_first_result_seconds", "Time to a call's first result.")
+        self._logs_calls = is_logged(logging.INFO)
+        registry.register(timings := Timings())
+        self._timings = timings
         self._inexact = Counter(
             "placegraph_inexact_answers", "Answers cut by a work limit.", registry=registry
         )
@@ -154,6 +151,19 @@ class Doorkeeper:
             self.open_calls -= 1
             self._record(call, code)
 
+    @property
+    def has_room(self) -> bool:
+        return not self.is_draining and self.open_calls - self._stalled < self._settings.max_concurrent
+
+    def note_answered_at_once(self, method: str, request_id: str, index_name: str, seconds: float) -> None:
+        """For a call that ended well in the turn of the loop in which it came, and so held no place."""
+        timings = self._timings
+        timings.calls[method, "OK"] += 1
+        timings.to_end[method].add(seconds)
+        timings.to_first_result[method].add(seconds)
+        if self._logs_calls:
+            _log_call(request_id, method, "OK", seconds, index_name, WHOLE_AND_EXACT)
+
     def try_to_admit(self, call: Call) -> bool:
         """For a caller that has no `with` block. If it returns true, `let_go` must follow."""
         self.open_calls += 1
@@ -179,30 +189,30 @@ class Doorkeeper:
 
     def _record(self, call: Call, code: str) -> None:
         seconds = time.perf_counter() - call.started
-        outcome: dict[str, Any] = {}
-        self._requests(call.method, code).inc()
+        self._timings.calls[call.method, code] += 1
         if code == "OK":
-            self._seconds(call.method).observe(seconds)
+            self._timings.to_end[call.method].add(seconds)
         if call.first_result_seconds:
-            self._first_result(call.method).observe(call.first_result_seconds)
+            self._timings.to_first_result[call.method].add(call.first_result_seconds)
         if summary := call.summary:
             if not summary.exact:
                 self._inexact.inc()
             if not summary.complete:
                 self._partial.inc()
-            outcome = {"complete": summary.complete, "exact": summary.exact, "candidates": summary.candidates}
-        if call.index_name:
-            outcome["index"] = call.index_name[:_LONGEST_LOGGED_NAME]
-        level = logging.WARNING if code in ("UNAVAILABLE", "INTERNAL") else logging.INFO
-        log(
-            level,
-            "call",
-            request_id=call.id,
-            method=call.method,
-            code=code,
-            ms=round(1_000 * seconds, 1),
-            **outcome,
-        )
+        _log_call(call.id, call.method, code, seconds, call.index_name, summary)
+
+
+def _log_call(
+    request_id: str, method: str, code: str, seconds: float, index_name: str, summary: Summary | None
+) -> None:
+    outcome: dict[str, Any] = {}
+    if summary:
+        outcome = {"complete": summary.complete, "exact": summary.exact, "candidates": summary.candidates}
+    if index_name:
+        outcome["index"] = index_name[:_LONGEST_LOGGED_NAME]
+    level = logging.WARNING if code in ("UNAVAILABLE", "INTERNAL") else logging.INFO
+    ms = round(1_000 * seconds, 1)
+    log(level, "call", request_id=request_id, method=method, code=code, ms=ms, **outcome)
 
 
 def _bears(authorization: str, token: str) -> bool:

@@ -27,6 +27,10 @@ class _Entry(NamedTuple):
     fields: dict[str, object]
 
 
+def is_logged(level: int) -> bool:
+    return _log.isEnabledFor(level)
+
+
 def log(level: int, message: str, *, error: BaseException | None = None, **fields: object) -> None:
     handlers = logging.root.handlers
     if error or len(handlers) != 1 or not isinstance(handlers[0], _BatchingHandler):

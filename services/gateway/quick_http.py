@@ -19,14 +19,13 @@ from ..cluster.quick_lines import Waiting
 from ..cluster.topology import Question, is_heavy
 from ..model.errors import PlacegraphError
 from ..model.requests import FindRequest
-from ..model.results import Summary
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import SMALL_BYTES
 from ..wire.json_requests import fields_from_body, request_from_fields
 from ..wire.routes import PATHS
 from ..wire.status import as_document, status_of
 from .browsers import host_test
-from .calls import REQUEST_ID_HEADER, Call
+from .calls import REQUEST_ID_HEADER, WHOLE_AND_EXACT, Call, call_id
 from .service import Service
 
 _START = f"POST {PATHS['Find']}".encode()
@@ -37,7 +36,7 @@ _END_OF_HEAD = b"\r\n\r\n"
 _LONGEST_HEAD = 4_096
 _HEADS_KEPT = 1_024
 _NOT_PLAIN = frozenset({"transfer-encoding", "content-encoding", "expect", "upgrade", "origin"})
-_WHOLE_AND_EXACT = Summary()
+_OK = int(HTTPStatus.OK)
 
 
 class Head(NamedTuple):
@@ -82,10 +81,12 @@ class QuickPort:
         )
         if not is_plain:
             return None
+        try:
+            self.service.door.check_token(authorization := headers.get("authorization", ""))
+        except PlacegraphError:
+            return None
         index_name = (found[1] or b"").decode()
-        return Head(
-            int(length), index_name, headers.get("authorization", ""), headers.get(REQUEST_ID_HEADER, "")
-        )
+        return Head(int(length), index_name, authorization, headers.get(REQUEST_ID_HEADER, ""))
 
     def _headers(self, status: int, second: int) -> bytes:
         lines = [
@@ -97,9 +98,9 @@ class QuickPort:
         ]
         return "\r\n".join([*lines, f"{REQUEST_ID_HEADER}: "]).encode()
 
-    def response(self, status: int, call: Call, body: bytes) -> bytes:
+    def response(self, status: int, request_id: str, body: bytes) -> bytes:
         headers = self._fixed_headers(status, int(time.time()))
-        return b"%b%b\r\nContent-Length: %d\r\n\r\n%b" % (headers, call.id.encode(), len(body), body)
+        return b"%b%b\r\nContent-Length: %d\r\n\r\n%b" % (headers, request_id.encode(), len(body), body)
 
 
 class QuickHttp(asyncio.Protocol):
@@ -139,8 +140,23 @@ class QuickHttp(asyncio.Protocol):
         self._begin()
 
     def data_received(self, data: bytes) -> None:
-        self._buffer += data
-        self._begin()
+        if self._buffer or self._is_client_slow or not self._answer_at_once(data):
+            self._buffer += data
+            self._begin()
+
+    def _answer_at_once(self, data: bytes) -> bool:
+        """If it is one whole request, and of the sort that the gateway answers itself."""
+        started, port = time.perf_counter(), self._port
+        text, _, body = data.partition(_END_OF_HEAD)
+        head = port.read_head(text) if body and len(text) < _LONGEST_HEAD else None
+        if not head or head.body_bytes != len(body) or not self._door.has_room:
+            return False
+        if not (page := port.service.page_at_once(head.index_name, body)):
+            return False
+        request_id = call_id(head.request_id)
+        self._transport.write(port.response(_OK, request_id, page))
+        self._door.note_answered_at_once("Find", request_id, head.index_name, time.perf_counter() - started)
+        return True
 
     def _begin(self) -> None:
         """Starts on the next request, if it is whole and the last one has been taken."""
@@ -169,11 +185,7 @@ class QuickHttp(asyncio.Protocol):
             self._hand_over()
             return
         self._call, self._body = call, slice(start, start + head.body_bytes)
-        service, body = self._port.service, buffer[self._body]
-        if page := service.page_at_once(head.index_name, body):
-            self._deliver(page)
-        else:
-            service.quick_lines.submit(Waiting(head.index_name, body, self._deliver))
+        self._port.service.quick_lines.submit(Waiting(head.index_name, buffer[self._body], self._deliver))
 
     def _deliver(self, page: bytes | None) -> None:
         call = self._call
@@ -184,8 +196,8 @@ class QuickHttp(asyncio.Protocol):
             self._door.let_go(call, None)
             self._task = asyncio.get_running_loop().create_task(self._answer_as_usual(call))
         else:
-            self._transport.write(self._port.response(HTTPStatus.OK, call, page))
-            call.summary = _WHOLE_AND_EXACT
+            self._transport.write(self._port.response(_OK, call.id, page))
+            call.summary = WHOLE_AND_EXACT
             call.note_result()
             self._door.let_go(call, "OK")
             self._end()
@@ -202,7 +214,7 @@ class QuickHttp(asyncio.Protocol):
         if isinstance(request, FindRequest) and is_heavy(request):
             self._hand_over()
             return
-        status, lines = int(HTTPStatus.OK), list[bytes]()
+        status, lines = _OK, list[bytes]()
 
         async def collect(messages: list[bytes]) -> None:
             lines.extend(messages)
@@ -214,7 +226,7 @@ class QuickHttp(asyncio.Protocol):
                 await self._port.service.stream(call, Question(request, as_json=True), collect)
         except PlacegraphError as error:
             status, lines = status_of(error).http, [dumps(as_document(error)).encode() + b"\n"]
-        self._transport.write(self._port.response(status, call, b"".join(lines)))
+        self._transport.write(self._port.response(status, call.id, b"".join(lines)))
         self._end()
 
     def _end(self) -> None:

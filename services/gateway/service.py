@@ -101,6 +101,7 @@ class Service:
         self._exports = 0
         self.quick_lines = QuickLines(fleet.diversifiers, self._version_at_once)
         self._at_once = AtOnce(self._lookups)
+        self._first_name = next(iter(watchers))
         self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
         self._writers = Writers(settings, registry)
 
@@ -120,7 +121,7 @@ class Service:
         if call.index_name and call.index_name not in self._watchers:
             names = ", ".join(self._watchers)
             raise NotFound(f"this server has no index called {shown(call.index_name)}; it has {names}")
-        return call.index_name or next(iter(self._watchers))
+        return call.index_name or self._first_name
 
     async def _state_of(self, call: Call) -> State:
         """It has every write that was acknowledged before the call, whichever gateway took that."""
@@ -129,16 +130,14 @@ class Service:
 
     def page_at_once(self, index_name: str, body: bytes) -> bytes | None:
         """The answer to a `find` in JSON, if it is so quick that the gateway gives it itself."""
-        if b'"query"' not in body or (state := self._state_at_once(index_name)) is None:
+        if b'"query"' not in body or not (watcher := self._watchers.get(index_name or self._first_name)):
             return None
-        return self._at_once.page(state.index, body)
-
-    def _state_at_once(self, index_name: str) -> State | None:
-        watcher = self._watchers.get(index_name or next(iter(self._watchers)))
-        return watcher.at_once() if watcher else None
+        return self._at_once.page(state.index, body) if (state := watcher.at_once()) else None
 
     def _version_at_once(self, index_name: str) -> tuple[str, Stamp | None] | None:
-        if (state := self._state_at_once(index_name)) is None:
+        watcher = self._watchers.get(index_name or self._first_name)
+        state = watcher.at_once() if watcher else None
+        if state is None:
             return None
         index = state.index
         return index.base.id, None if index is index.base else self._fleet.stamp(state)

@@ -41,7 +41,16 @@ def stem_hashes(language: str, words: Sequence[str]) -> list[int]:
     with _lock:
         stems = stemmer.stemWords(words)
     stems = [stem if stem.isascii() or language == "ru" else "".join(document_words(stem)) for stem in stems]
-    return [xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1 for stem in stems]
+    return [_hash(language, stem) for stem in stems]
+
+
+def _hash(language: str, stem: str) -> int:
+    return xxhash.xxh3_64_intdigest(f"{language} {stem}".encode()) >> 1
+
+
+def english_stem_hash(word: str) -> int:
+    """As `stem_hashes`, for one word in ASCII."""
+    return _hash(ENGLISH, english_stem(word))
 
 
 def english_stem(word: str) -> str:

@@ -94,7 +94,7 @@ def are_set(bits: Array, positions: Array) -> Array:
 
 
 @kernel
-def _keep_set(bits: Array, positions: Array, out: Array) -> int:
+def keep_set(bits: Array, positions: Array, out: Array) -> int:
     size = 0
     for position in positions:
         out[size] = position
@@ -105,7 +105,7 @@ def _keep_set(bits: Array, positions: Array, out: Array) -> int:
 def among_set(bits: Array, positions: Array) -> Array:
     """Those of the positions, which must be read-only and of 32 bits, whose bits are set."""
     out = np.empty(len(positions), np.int32)
-    return out[: _keep_set(bits, positions, out)]
+    return out[: keep_set(bits, positions, out)]
 
 
 @kernel

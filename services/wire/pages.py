@@ -1,11 +1,12 @@
 """Encodes and decodes a page of `find`, many rows at a time, since that is most of a quick call's work."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import orjson
 
 from ..model.plain import to_plain
-from ..model.results import Row, Summary
+from ..model.results import Location, Row, Summary
 from ..v1 import service_pb2 as pb
 from .messages import fill_message, result_from_message
 from .values import add_fields, fields_from
@@ -43,6 +44,15 @@ def page_as_json(rows: Sequence[Row], summary: Summary) -> bytes:
     return _json_lines(rows) + _encoded_summary(summary, True)
 
 
+def plain_page_as_json(
+    rows: list[dict[str, Any]], total: int, after: str, lat: float, lon: float, version: int
+) -> bytes:
+    """The same for plain rows, and a summary that has no more than these."""
+    lines = [b'{"row":%b}\n' % orjson.dumps(row) for row in rows]
+    lines.append(_SUMMARY_LINE % (orjson.dumps(lat), orjson.dumps(lon), total, after.encode(), version))
+    return b"".join(lines)
+
+
 def _message(rows: Sequence[Row]) -> bytes:
     response = pb.FindResponse()
     add = response.rows.add
@@ -77,6 +87,13 @@ def _encoded_summary(summary: Summary, as_json: bool) -> bytes:
     response = pb.FindResponse()
     fill_message(response.summary, summary)
     return response.SerializeToString()
+
+
+_SUMMARY_LINE = (
+    _encoded_summary(Summary(near=Location(lat=1.5, lon=1.5), total=77, next="%b", version=77), True)
+    .replace(b"1.5", b"%b")
+    .replace(b"77", b"%d")
+)
 
 
 def decode_page(content: bytes) -> list[Row | Summary]:

@@ -12,7 +12,7 @@ import placegraph
 from placegraph import InvalidRequest
 from placegraph.engine.describe import Describer
 from placegraph.engine.find.rows import described_row, rows_of
-from placegraph.engine.find.word_pages import WordPages, word_pages
+from placegraph.engine.find.word_pages import word_page
 from placegraph.gateway.at_once import AtOnce
 from placegraph.model.deadline import NO_DEADLINE
 from placegraph.model.requests import FindRequest
@@ -124,8 +124,8 @@ def test_a_page_of_rows_is_each_row_described_alone(versions):
         vertices = index.vertices.all()
         describer = Describer(index, "")
         expected = [described_row(index, describer, int(each), rank) for rank, each in enumerate(vertices, 1)]
-        assert rows_of(index, "", 1, vertices, [None] * len(vertices)) == expected
-        sorts = np.array(index.base.headings.of(vertices).numbers)[:, 0]
+        assert rows_of(index, "", 1, vertices, np.inf) == expected
+        sorts = np.array(index.base.headings.of(vertices, 0)[1])[:, 0]
         assert 0.3 < (sorts >= 0).mean() < 0.9
 
 
@@ -141,7 +141,7 @@ def test_a_word_page_is_that_of_the_whole_evaluator(versions):
         # Asking for the work takes the long way.
         expected = graph.find(**query, explain=True)
         expected.summary.work = None
-        if page := word_pages(versions[1][-1], query["types"], NO_DEADLINE).page(FindRequest(**query)):
+        if page := word_page(versions[1][-1], FindRequest(**query), NO_DEADLINE):
             assert page == (expected.results, expected.summary), query
             taken += 1
         assert graph.find(**query).to_dict() == expected.to_dict()
@@ -185,8 +185,7 @@ def test_a_plain_request_is_read_as_the_proto_reads_it():
 def test_a_gateway_answers_a_word_itself_once_a_thread_has_prepared_that(versions):
     graph, (first, _, index) = versions
     queries = ({"query": f"ober{stem}", "types": ["Town", "Hut"], "k": 2} for stem in STEMS)
-    pages = WordPages(index, ("Town", "Hut"))
-    query = next(each for each in queries if pages.page(FindRequest(**each, near=(41, 2))))
+    query = next(each for each in queries if word_page(index, FindRequest(**each, near=(41, 2)), NO_DEADLINE))
     body = json.dumps(query | {"near": {"lat": 41, "lon": 2}}).encode()
 
     async def first_page(at_once):

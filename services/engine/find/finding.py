@@ -33,7 +33,7 @@ from .fields import fields_of
 from .positions import read_position, write_position
 from .rows import rows_of
 from .sparql import sparql_of_plan
-from .word_pages import is_word_page, word_pages
+from .word_pages import is_word_page, word_page
 
 _OUTLINES_ONLY = "This index has only simplified shapes. For exact ones, build it again without --lean."
 
@@ -42,7 +42,7 @@ def find_page(
     index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline
 ) -> tuple[list[Row], Summary]:
     """The summary has the work only if the request asks for that."""
-    if is_word_page(request) and (page := word_pages(index, tuple(request.types), deadline).page(request)):
+    if is_word_page(request) and (page := word_page(index, request, deadline)):
         return page
     context = Context(index, shards, deadline, False, [])
     summary = context.summary
@@ -166,21 +166,22 @@ class _Finder:
         if plan.grouping:
             rows = [Row(rank=rank) for rank in range(first_rank, first_rank + page.size)]
         else:
-            distances = self._distances(frame.vertices)[start:stop]
+            distances = self._distances(frame.vertices, start, stop)
             rows = rows_of(self._context.index, self._request.language, first_rank, page.vertices, distances)
         if plan.fields:
             for row, fields in zip(rows, fields_of(self._run, plan.fields, page), strict=True):
                 row.fields = fields
         return rows
 
-    def _distances(self, vertices: Array) -> list[float | None]:
+    def _distances(self, vertices: Array, start: int, stop: int) -> Array | float:
         run = self._run
         if run.constants.origin is None:
-            return [None] * len(vertices)
+            return math.inf
         placed, distances = run.memo.get(f.Attribute.DISTANCE, (None, None))
         if placed is not vertices:
-            distances = distances_km(run.index, run.deadline, vertices, run.constants.origin)
-        return [distance if distance != math.inf else None for distance in distances.tolist()]
+            return distances_km(run.index, run.deadline, vertices[start:stop], run.constants.origin)
+        found: Array = distances[start:stop]
+        return found
 
     def _position(self, frame: Frame, last: Row) -> Position:
         """The frame ends with one more than the page."""

@@ -1,13 +1,13 @@
 """Describes a page of things. It is much of a quick query's time, so it does little for each row."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ...index.index import Index
-from ...index.readers.headings import UNUSUAL
+from ...index.readers.headings import UNUSUAL, Page
+from ...model.plain import to_plain
 from ...model.results import Row
 from ...native.jit import Array
 from ..describe import Describer
@@ -40,41 +40,48 @@ def _sort(index: Index, sort: float) -> _Sort | None:
     return _Sort(kind or index.tables.catalogue.tables[table].name, key_of)
 
 
-def rows_of(
-    index: Index,
-    language: str,
-    first_rank: int,
-    vertices: Array,
-    distances_km: Sequence[float | None],
-) -> list[Row]:
-    """They have no fields yet."""
-    texts, numbers = index.base.headings.of(np.ascontiguousarray(vertices, np.int32))
+def plain_rows(index: Index, language: str, first_rank: int, page: Page) -> list[dict[str, Any]]:
+    """As `to_plain` gives rows, with no fields yet. An infinite distance is none."""
+    texts, numbers = page
     sort_of = index.once(_sorts)
     # Most pages need none.
     describer: Describer | None = None
-    rows = []
-    for row, (code, lat, lon) in enumerate(numbers):
+    rows: list[dict[str, Any]] = []
+    start = 0
+    for rank, (code, lat, lon, distance_km, vertex) in enumerate(numbers, first_rank):
         if language or not (sort := sort_of(code)):
             describer = describer or Describer(index, language)
-            rows.append(described_row(index, describer, int(vertices[row]), first_rank + row))
-            rows[-1].distance_km = distances_km[row]
+            row = described_row(index, describer, int(vertex), rank)
+            row.distance_km = None if distance_km == math.inf else distance_km
+            rows.append(to_plain(row))
+            start += 3
             continue
-        iri, key, label = texts[3 * row : 3 * row + 3]
         kind, key_of = sort
-        is_placed = lat == lat
-        rows.append(
-            Row(
-                rank=first_rank + row,
-                iri=iri,
-                id=(key_of(int(vertices[row]), iri) or "") if key_of else key,
-                label=label,
-                kind=kind,
-                lat=lat if is_placed else None,
-                lon=lon if is_placed else None,
-                distance_km=distances_km[row],
-            )
-        )
+        plain = {
+            "rank": rank,
+            "iri": texts[start],
+            "id": (key_of(int(vertex), texts[start]) or "") if key_of else texts[start + 1],
+            "label": texts[start + 2],
+            "kind": kind,
+            "lat": lat,
+            "lon": lon,
+            "distance_km": distance_km,
+            "fields": {},
+        }
+        if distance_km == math.inf:
+            del plain["distance_km"]
+            if math.isnan(lat):
+                del plain["lat"], plain["lon"]
+        rows.append(plain)
+        start += 3
     return rows
+
+
+def rows_of(
+    index: Index, language: str, first_rank: int, vertices: Array, distances_km: Array | float
+) -> list[Row]:
+    page = index.base.headings.of(vertices, distances_km)
+    return [Row(**plain) for plain in plain_rows(index, language, first_rank, page)]
 
 
 def described_row(index: Index, describer: Describer, vertex: int, rank: int) -> Row:

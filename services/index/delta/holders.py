@@ -2,29 +2,30 @@
 
 from bisect import bisect_left
 
+from ...native.jit import Array
 from ..deleted import has_bits
-from ..readers.holders import Forms, Held, WordHolders
+from ..readers.holders import Forms, Held, WordHolders, held_in
 from .delta import Delta
 
 
 class ChangedWordHolders(WordHolders):
     def __init__(self, delta: Delta) -> None:
-        self._delta = delta
+        self._delta, stored = delta, delta.base.word_holders
+        self.for_kernels, self._find = stored.for_kernels, stored._find
 
-    def of(self, forms: Forms) -> Held | None:
-        held = self._delta.base.word_holders.of(forms)
-        return None if held is None or self._has_new_form(forms) or self._has_changed(held) else held
+    def is_current(self, forms: Forms, room: Array) -> bool:
+        return not (self._has_new_form(forms) or self._has_changed(held_in(room)))
 
     def _has_new_form(self, forms: Forms) -> bool:
         delta = self._delta
-        for text, _, _ in forms.spelled:
+        for text in forms.texts:
             if delta.words.get(text) is not None or delta.name_keys.get(text) is not None:
                 return True
         stems = delta.stems.keys.data
         for stem in (forms.english_stem, *forms.other_stems.tolist()):
             if (row := bisect_left(stems, stem)) < len(stems) and stems[row] == stem:
                 return True
-        compounds = delta.endings.starting_with(forms.spelled[0][0][::-1])
+        compounds = delta.endings.starting_with(forms.word.decode()[::-1])
         return bool(compounds.start < compounds.stop)
 
     def _has_changed(self, held: Held) -> bool:

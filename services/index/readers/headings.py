@@ -22,18 +22,16 @@ UNUSUAL = -1
 _SEPARATOR = 0
 _FULL_STOP, _SLASH, _U, _N = b"./un"
 _SEPARATORS_PER_THING = 3
-_BYTES_PER_THING = 256
+BYTES_PER_THING = 256
 _NO_KEY_LITERAL = -1
 
 
-class Page(NamedTuple):
-    # For each thing in turn: its IRI, its key if that is a literal, and its label.
-    texts: list[str]
-    # For each: its sort or UNUSUAL, and its latitude and longitude, which are NaN if it has no position.
-    numbers: list[list[float]]
+# For each thing in turn: its IRI, its key if that is a literal, and its label. And then for each: its sort or
+# UNUSUAL, its latitude and longitude, which are NaN if it has no position, its distance, and its vertex.
+Page = tuple[list[str], list[list[float]]]
 
 
-class _Stored(NamedTuple):
+class StoredHeadings(NamedTuple):
     iris: Texts
     iri_prefixes: Texts
     literals: LiteralArrays
@@ -86,8 +84,8 @@ def _key_row(literals: LiteralArrays, vertex: int, predicate: int) -> int:
 
 
 @inline
-def _write_texts(stored: _Stored, vertex: int, table: int, out: Array, size: int) -> int:
-    label, limit = wide(stored.labels[vertex]), size + _BYTES_PER_THING - _SEPARATORS_PER_THING
+def _write_texts(stored: StoredHeadings, vertex: int, table: int, out: Array, size: int) -> int:
+    label, limit = wide(stored.labels[vertex]), size + BYTES_PER_THING - _SEPARATORS_PER_THING
     if label == NO_LABEL or _may_be_placeholder(stored.texts, label):
         return -1
     if text_count(stored.iri_prefixes):
@@ -105,7 +103,7 @@ def _write_texts(stored: _Stored, vertex: int, table: int, out: Array, size: int
 
 
 @kernel
-def _write_page(stored: _Stored, vertices: Array, out: Array, numbers: Array) -> int:
+def write_page(stored: StoredHeadings, vertices: Array, out: Array, numbers: Array) -> int:
     size = wide(0)
     for row in range(len(vertices)):
         vertex, end, sort = wide(vertices[row]), -1, UNUSUAL
@@ -118,7 +116,7 @@ def _write_page(stored: _Stored, vertices: Array, out: Array, numbers: Array) ->
             end = _write_texts(stored, vertex, table, out, size) if last - first < 2 else -1
         if end < 0:
             end, sort = _separate(out, _separate(out, _separate(out, size))), UNUSUAL
-        size, numbers[row, 0] = end, sort
+        size, numbers[row, 0], numbers[row, 4] = end, sort, vertex
         for axis in range(2):
             numbers[row, 1 + axis] = stored.positions[vertex, axis] if is_place else np.nan
     return size
@@ -133,23 +131,26 @@ class Headings:
         self._class_count = len(catalog.schema.class_vertices)
 
     @cached_property
-    def _write(self) -> Prepared:
+    def for_kernels(self) -> StoredHeadings:
         catalog, literals = self._catalog, self._catalog.literals
         keys = [_NO_KEY_LITERAL if each is None else each for each in (*self._tables.key_predicates, None)]
-        stored = _Stored(
+        return StoredHeadings(
             *(Texts(*catalog.iris), Texts(*catalog.iri_prefixes), self._literals, Texts(*literals.texts)),
             *(literals.labels, ClassArrays(*catalog.schema.classes_of), self._class_count),
             *(self._tables.by_vertex, np.array(keys), catalog.positions),
             self._has_guests,
         )
-        like = (read_only(np.empty(0, np.int32)), np.empty(0, np.uint8), np.empty((0, 3)))
-        return Prepared(_write_page, (stored,), like)
 
-    def of(self, vertices: Array) -> Page:
-        """The vertices are contiguous numbers of 32 bits."""
-        out, numbers = np.empty(len(vertices) * _BYTES_PER_THING, np.uint8), np.empty((len(vertices), 3))
-        size = self._write.call(vertices, out, numbers)
-        return Page(str(out.data[:size], "utf-8").split("\0"), numbers.tolist())
+    @cached_property
+    def _write(self) -> Prepared:
+        like = (read_only(np.empty(0, np.int32)), np.empty(0, np.uint8), np.empty((0, 3)))
+        return Prepared(write_page, (self.for_kernels,), like)
+
+    def of(self, vertices: Array, distances: Array | float) -> Page:
+        out, numbers = np.empty(len(vertices) * BYTES_PER_THING, np.uint8), np.empty((len(vertices), 5))
+        numbers[:, 3] = distances
+        size = self._write.call(np.ascontiguousarray(vertices, np.int32), out, numbers)
+        return str(out.data[:size], "utf-8").split("\0"), numbers.tolist()
 
     def table_and_class(self, sort: int) -> tuple[int | None, int | None]:
         table, number = divmod(sort, self._class_count + 1)

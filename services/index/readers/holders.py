@@ -4,7 +4,6 @@ Most words that people type have a handful of holders, and asking each table in 
 reading them does. A word that is common, or means more than its holders, is declined.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,6 +21,10 @@ from .words import compare_ending, first_ending_so
 
 MOST_HOLDERS = 256
 _MOST_WORDS = 64
+# A room has the costs, the vertices, the words, and how many there are of the last two.
+_VERTICES_AT = MOST_HOLDERS
+_WORDS_AT = _VERTICES_AT + 4 * MOST_HOLDERS
+_SIZES_AT = _WORDS_AT + 4 * _MOST_WORDS
 _DECLINED = -1
 _END_OF_FORM, _ZERO = b"\x000"
 _OTHER_NAME, _CATEGORY, _WORD_OF_NAME = map(int, (KeyRole.OTHER_NAME, KeyRole.CATEGORY, KeyRole.WORD_OF_NAME))
@@ -43,14 +46,25 @@ class Costs(NamedTuple):
 class Forms(NamedTuple):
     """The forms of one typed word."""
 
-    # The word itself comes first. Each has its cost, and whether it is the other number of the word.
-    spelled: Sequence[tuple[str, int, bool]]
+    word: bytes
+    # As `spelled_form` writes each, with the word itself first.
+    spelled: bytes
     # Hashes, as `stems.stem_hashes` gives them.
     english_stem: int
     other_stems: Array
     # How many bytes must precede the word in a compound, or 0 if compounds are not wanted.
     bytes_before: int
-    costs: Costs
+
+    @property
+    def texts(self) -> list[str]:
+        return [form[2:] for form in self.spelled.decode().split("\0")[:-1]]
+
+
+NO_FORMS = Forms(b"", b"", NO_STEM, NO_STEMS, 0)
+
+
+def spelled_form(text: str, cost: int, is_other_number: bool) -> str:
+    return f"{cost}{is_other_number:d}{text}\0"
 
 
 class Held(NamedTuple):
@@ -75,7 +89,7 @@ class Held(NamedTuple):
         return memoryview(self.raw_words).cast("i").tolist()
 
 
-class _Tables(NamedTuple):
+class HolderTables(NamedTuple):
     words: Texts
     postings: PostingArrays
     stems: Array
@@ -132,7 +146,7 @@ def _add_word(postings: PostingArrays, found: _Found, word: int, cost: int) -> b
 
 
 @inline
-def _add_named(tables: _Tables, found: _Found, key: int, cost: int, name_cost: int) -> bool:
+def _add_named(tables: HolderTables, found: _Found, key: int, cost: int, name_cost: int) -> bool:
     if key < 0:
         return True
     start = number_at(tables.key_offsets, key)
@@ -159,7 +173,7 @@ def _has_word(found: _Found, word: int) -> bool:
 
 
 @inline
-def _add_kin(tables: _Tables, found: _Found, stem: int, needed: int, cost: int, name_cost: int) -> bool:
+def _add_kin(tables: HolderTables, found: _Found, stem: int, needed: int, cost: int, name_cost: int) -> bool:
     """The words with a stem, unless the `needed` word is none of them."""
     first = end = lower_bound(tables.stems, 0, len(tables.stems), stem)
     is_wanted = needed < 0
@@ -180,7 +194,7 @@ def _add_kin(tables: _Tables, found: _Found, stem: int, needed: int, cost: int, 
 
 
 @inline
-def _add_spelled(tables: _Tables, found: _Found, spelled: bytes, costs: Costs) -> int:
+def _add_spelled(tables: HolderTables, found: _Found, spelled: bytes, costs: Costs) -> int:
     """Returns the first one's number in the dictionary plus one, 0 if it has none, or `_DECLINED`."""
     start, own = 0, 0
     while start < len(spelled):
@@ -205,7 +219,7 @@ def _add_spelled(tables: _Tables, found: _Found, spelled: bytes, costs: Costs) -
 
 
 @inline
-def _add_compounds(tables: _Tables, found: _Found, word: bytes, bytes_before: int, cost: int) -> bool:
+def _add_compounds(tables: HolderTables, found: _Found, word: bytes, bytes_before: int, cost: int) -> bool:
     for row in range(first_ending_so(tables.words, tables.by_ending, word), len(tables.by_ending)):
         compound = wide(tables.by_ending[row])
         if compare_ending(tables.words, compound, word) != 0:
@@ -216,35 +230,46 @@ def _add_compounds(tables: _Tables, found: _Found, word: bytes, bytes_before: in
     return True
 
 
+@inline
+def holders_in(room: Array) -> tuple[Array, Array]:
+    """Where `find_holders` writes the vertices and their costs."""
+    return room[_VERTICES_AT:_WORDS_AT].view(np.int32), room[:_VERTICES_AT]
+
+
 @kernel
-def _find_holders(
-    tables: _Tables, word: bytes, spelled: bytes, english_stem: int, other_stems: Array, bytes_before: int,
-    costs: Costs, room: Array,
-) -> tuple[int, int]:  # fmt: skip
-    """Returns how many holders and words it has written to `room`. No holders means that it declines."""
-    numbers = room[MOST_HOLDERS:].view(np.int32)
-    sizes, words = numbers[-2:], numbers[MOST_HOLDERS:-2]
+def find_holders(tables: HolderTables, costs: Costs, forms: Forms, room: Array) -> int:
+    """Returns how many it has written to the room, or 0 if it declines."""
+    words, sizes = room[_WORDS_AT:_SIZES_AT].view(np.int32), room[_SIZES_AT:].view(np.int32)
     sizes[0] = sizes[1] = 0
-    found = _Found(sizes, numbers[:MOST_HOLDERS], room[:MOST_HOLDERS], words)
-    own = _add_spelled(tables, found, spelled, costs)
+    vertices, own_costs = holders_in(room)
+    found = _Found(sizes, vertices, own_costs, words)
+    own = _add_spelled(tables, found, forms.spelled, costs)
     is_whole = own != _DECLINED
     # The cheaper stems come first, since a word is taken only once.
-    for number in range(len(other_stems) + (english_stem != NO_STEM)):
-        if number < len(other_stems):
+    for number in range(len(forms.other_stems) + (forms.english_stem != NO_STEM)):
+        if number < len(forms.other_stems):
             # A word that the data uses, but not in this language, is not inflected by its rules.
-            stem, needed, cost = wide(other_stems[number]), own - 1, costs.other_stem
+            stem, needed, cost = wide(forms.other_stems[number]), own - 1, costs.other_stem
         else:
-            stem, needed, cost = english_stem, -1, costs.english_stem
+            stem, needed, cost = forms.english_stem, -1, costs.english_stem
         is_whole = is_whole and _add_kin(tables, found, stem, needed, cost, cost + costs.inflected_name)
-    if bytes_before:
-        is_whole = is_whole and _add_compounds(tables, found, word, bytes_before, costs.compound)
-    return wide(sizes[0]) if is_whole else 0, wide(sizes[1])
+    if forms.bytes_before:
+        is_whole = is_whole and _add_compounds(tables, found, forms.word, forms.bytes_before, costs.compound)
+    return wide(sizes[0]) if is_whole else 0
 
 
-# The room has the costs, the vertices, the words and the two sizes, in turn.
-_VERTICES_AT = MOST_HOLDERS
-_WORDS_AT = _VERTICES_AT + 4 * MOST_HOLDERS
-_ROOM_BYTES = _WORDS_AT + 4 * (_MOST_WORDS + 2)
+def new_room() -> Array:
+    return np.empty(_SIZES_AT + 8, np.uint8)
+
+
+def held_in(room: Array) -> Held:
+    content = room.tobytes()
+    size, word_count = memoryview(content)[_SIZES_AT:].cast("i")
+    return Held(
+        content[_VERTICES_AT : _VERTICES_AT + 4 * size],
+        content[:size],
+        content[_WORDS_AT : _WORDS_AT + 4 * word_count],
+    )
 
 
 class WordHolders:
@@ -252,26 +277,24 @@ class WordHolders:
         self._words, self._postings, self._stored = words, postings, tables
 
     @cached_property
-    def _find(self) -> Prepared:
+    def for_kernels(self) -> HolderTables:
+        """They are the base's. `is_current` says whether what was found in them still holds."""
         forms, names = self._stored.forms, self._stored.names
         offsets = names.offsets if isinstance(names.offsets, Packed) else packed_copy(names.offsets)
-        tables = _Tables(
+        return HolderTables(
             *(self._words, self._postings, forms.stems, forms.words, forms.by_ending),
             *(Texts(*names.keys), offsets.content, names.roles, names.vertices),
         )
-        like = (b"", b"", NO_STEM, NO_STEMS, 0, Costs(0, 0, 0, 0), np.empty(0, np.uint8))
-        return Prepared(_find_holders, (tables,), like)
 
-    def of(self, forms: Forms) -> Held | None:
+    @cached_property
+    def _find(self) -> Prepared:
+        return Prepared(find_holders, (self.for_kernels,), (Costs(0, 0, 0, 0), NO_FORMS, new_room()))
+
+    def of(self, forms: Forms, costs: Costs) -> Held | None:
         """Those that hold it themselves, each at its lowest cost. None if it declines, or there are none."""
-        spelled = "".join([f"{cost}{is_other:d}{text}\0" for text, cost, is_other in forms.spelled])
-        room = np.empty(_ROOM_BYTES, np.uint8)
-        size, word_count = self._find.call(forms.spelled[0][0].encode(), spelled.encode(), *forms[1:], room)
-        if not size:
-            return None
-        content = room.tobytes()
-        return Held(
-            content[_VERTICES_AT : _VERTICES_AT + 4 * size],
-            content[:size],
-            content[_WORDS_AT : _WORDS_AT + 4 * word_count],
-        )
+        size = self._find.call(costs, forms, room := new_room())
+        return held_in(room) if size and self.is_current(forms, room) else None
+
+    def is_current(self, forms: Forms, room: Array) -> bool:
+        """Whether no write bears on what `find_holders` has found."""
+        return True

@@ -11,7 +11,6 @@ _ENDINGS = (
     ("eau", "eaux"),
 )
 _TAKES_ES = ("s", "x", "z", "ch", "sh", "o")
-_NOT_ONLY_S = (*_TAKES_ES, *(one for one, _ in _ENDINGS if one))
 _IRREGULAR = {"person": "people", "child": "children", "foot": "feet", "goose": "geese", "mouse": "mice"}
 _SHORTEST_SINGULAR = 3
 
@@ -28,6 +27,9 @@ _SPELLINGS = (
 _EITHER_WAY = (*_SPELLINGS, *(pair[::-1] for pair in _SPELLINGS))
 _SPELLED_ENDINGS = tuple(one for one, _ in _EITHER_WAY)
 _PLURAL_ENDINGS = (*(many for _, many in _ENDINGS), *_IRREGULAR.values())
+_NOT_ONLY_S = tuple(
+    {*_TAKES_ES, *(one for one, _ in _ENDINGS if one), *_IRREGULAR, *_PLURAL_ENDINGS, *_SPELLED_ENDINGS}
+)
 _SHORTEST_STEM = 3
 _IRREGULAR_PARTICIPLES = {
     "born",
@@ -41,6 +43,11 @@ _IRREGULAR_PARTICIPLES = {
     "led",
     "struck",
 }
+
+
+def takes_only_s(word: str) -> bool:
+    """Whether it surely has no other spelling, and no other number than the plural with an s."""
+    return len(word) >= _SHORTEST_SINGULAR and not word.endswith(_NOT_ONLY_S)
 
 
 def other_spellings(word: str) -> list[str]:
@@ -74,8 +81,6 @@ def singular(word: str) -> str:
 def plurals(word: str) -> list[str]:
     if len(word) < _SHORTEST_SINGULAR or word in _IRREGULAR:
         return [_IRREGULAR[word]] if word in _IRREGULAR else []
-    if not word.endswith(_NOT_ONLY_S):
-        return [word + "s"]
     found = [word.removesuffix(one) + many for one, many in _ENDINGS if word.endswith(one)]
     found = [plural for plural in found if not plural.endswith("ss")]
     return [*found, word + "es"] if word.endswith(_TAKES_ES) else found

@@ -6,20 +6,22 @@ from unicodedata import normalize
 import numpy as np
 
 from ...index.index import Index
-from ...index.readers.holders import NO_STEM, NO_STEMS, Costs, Forms, Held
-from ...index.stems import ENGLISH, stem_hashes
+from ...index.readers.holders import NO_STEM, NO_STEMS, Costs, Forms, Held, spelled_form
+from ...index.stems import ENGLISH, english_stem_hash, stem_hashes
+from ...native.arrays import read_only
 from ..english import cues as en
 from ..english import inflection
-from ..tokens import Token
+from ..tokens import Token, split_tokens
 
 # What a form adds to the cost of a match. An English stem also joins words of other meanings: park, parking.
 INFLECTION_COST, DERIVATION_COST, COMPOUND_COST, TYPO_COST = 1, 2, 2, 1
-_COSTS = Costs(DERIVATION_COST, INFLECTION_COST, COMPOUND_COST, INFLECTION_COST)
+COSTS = Costs(DERIVATION_COST, INFLECTION_COST, COMPOUND_COST, INFLECTION_COST)
 _COMPOUNDING = {"da", "de", "et", "fi", "hu", "nl", "no", "sv"}
 # The fewest letters of a compound's last word and of what precedes it: in those languages, and in others.
 _SHORTEST_COMPOUND, _SHORTEST_ELSEWHERE = (4, 3), (5, 4)
 _MOST_WORDS = 200
 _ABBREVIATED = frozenset(word for group in en.ABBREVIATIONS for word in group)
+_WORD_AND_PLURAL = spelled_form("*", 0, False) + spelled_form("*s", 0, True)
 _HANGUL = range(0x1100, 0x1200)
 
 
@@ -76,27 +78,59 @@ def forms_of(index: Index, token: Token) -> list[Form]:
     return list(cheapest.values())
 
 
+class FormsOfWords:
+    """Gives a word's forms as the kernel of `index.word_holders` takes them, which is for ASCII alone."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        languages = index.words.languages
+        self._has_english = ENGLISH in languages
+        self._others = [language for language in languages if language != ENGLISH]
+        self._shortest, self._before = _shortest_compound(index)
+
+    def of(self, token: Token) -> Forms | None:
+        if not token.word.isascii():
+            return None
+        english = _stems(token, ENGLISH) if self._has_english else []
+        others = [stem for language in self._others for stem in _stems(token, language)]
+        return Forms(
+            token.word.encode(),
+            "".join([spelled_form(*form) for form in _spelled_forms(token)]).encode(),
+            english[0] if english else NO_STEM,
+            read_only(np.array(others)) if others else NO_STEMS,
+            _before_compound(self._index, token),
+        )
+
+    def of_typed(self, typed: str) -> Forms | None:
+        """For a word of letters and digits. The commonest sort needs no token."""
+        if not typed.isascii():
+            tokens = split_tokens(typed)[0]
+            return self.of(tokens[0]) if len(tokens) == 1 else None
+        word = typed.lower()
+        if self._others or not self._has_english or not word.isalpha() or word in _ABBREVIATED:
+            return self.of(Token(typed, word))
+        if inflection.takes_only_s(word):
+            spelled = _WORD_AND_PLURAL.replace("*", word)
+        else:
+            spelled = "".join([spelled_form(*form) for form in _spelled_forms(Token(typed, word))])
+        before = self._before if len(word) >= self._shortest else 0
+        return Forms(word.encode(), spelled.encode(), english_stem_hash(word), NO_STEMS, before)
+
+
 def few_holders(index: Index, token: Token) -> Held | None:
     """Who holds its forms and compounds, if those are few and it means no more. Most words are such."""
-    if not token.word.isascii():
-        return None
-    english, others = NO_STEM, []
-    for language in index.words.languages:
-        if language != ENGLISH:
-            others += _stems(token, language)
-        elif stems := _stems(token, language):
-            english = stems[0]
-    other_stems = np.array(others) if others else NO_STEMS
-    return index.word_holders.of(
-        Forms(_spelled_forms(token), english, other_stems, _before_compound(index, token), _COSTS)
-    )
+    forms = index.once(FormsOfWords).of(token)
+    return index.word_holders.of(forms, COSTS) if forms else None
+
+
+def _shortest_compound(index: Index) -> tuple[int, int]:
+    return _SHORTEST_ELSEWHERE if _COMPOUNDING.isdisjoint(index.words.languages) else _SHORTEST_COMPOUND
 
 
 def _before_compound(index: Index, token: Token) -> int:
     """How many letters a compound has before this word. It is 0 if the word makes none."""
     word = token.word
-    is_usual = ord(word[0]) in _HANGUL or not _COMPOUNDING.isdisjoint(index.words.languages)
-    last, first = _SHORTEST_COMPOUND if is_usual else _SHORTEST_ELSEWHERE
+    last, first = _SHORTEST_COMPOUND if ord(word[0]) in _HANGUL else _shortest_compound(index)
     return 0 if token.is_quoted or len(word) < last or not word.isalpha() else first
 
 

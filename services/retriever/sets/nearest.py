@@ -133,7 +133,7 @@ def _walk(
 
 
 @kernel
-def _nearest(
+def nearest(
     geometry: Geometry | None, tree: Tree, ranks: Array, search: Search, bits: Array, listed: Array,
     hosts: Array, best: Array, stack: Array, vertices: Array, distances: Array,
 ) -> int:  # fmt: skip
@@ -158,7 +158,7 @@ def _nearest(
 def _among_points(index: Index) -> Prepared:
     rooms = (new_heap(0), new_stack(), np.empty(0, np.int32), np.empty(0))
     like = (Search(NO_PLACE, (0.0, 0.0, 0.0)), _NO_BITS, _NOBODY, _NOBODY, *rooms)
-    return Prepared(_nearest, (None, index.places.shape_tree, index.vertices.iri_ranks), like)
+    return Prepared(nearest, (None, index.places.shape_tree, index.vertices.iri_ranks), like)
 
 
 def nearest_members(
@@ -189,7 +189,7 @@ def nearest_members(
             read_only(listed),
             read_only(hosts),
         )
-        size = measuring(index, deadline, _nearest, *given, best, stack, vertices, distances)
+        size = measuring(index, deadline, nearest, *given, best, stack, vertices, distances)
     else:
         size = index.once(_among_points).call(search, bits, listed, hosts, best, stack, vertices, distances)
     return vertices[:size], distances[:size]
