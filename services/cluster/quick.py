@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn
 
-from ..engine.find.finding import find_page
+from ..engine.find.finding import plain_page
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import PlacegraphError
@@ -77,6 +77,6 @@ def _page(index: Index, body: bytes) -> bytes | None:
         if is_heavy(request) or request.explain:
             return None
         deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
-        return page_as_json(*find_page(index, _NO_SHARDS, request, deadline))
+        return page_as_json(*plain_page(index, _NO_SHARDS, request, deadline))
     except (PlacegraphError, _NotQuick):
         return None

@@ -10,7 +10,7 @@ from ..engine.find.word_pages import WordPages, is_word_page
 from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..wire.json_requests import plain_find_request
-from ..wire.pages import plain_page_as_json
+from ..wire.pages import word_page_as_json
 
 # A gateway that is seldom asked need not load the kernels, and one that takes writes prepares only so often.
 _CALLS_BEFORE_PREPARING = 20
@@ -45,7 +45,7 @@ class AtOnce:
                 self._miss(index, rest, body)
             return None
         page = pages.page(word, lat := float(lat), lon := float(lon))
-        return plain_page_as_json(*page, lat, lon, index.version.number) if page else None
+        return word_page_as_json(*page, lat, lon, index.version.number) if page else None
 
     def _miss(self, index: Index, rest: bytes, body: bytes) -> None:
         self._missed += 1

@@ -87,6 +87,7 @@ class Follower:
         self._pointer_path = str(self.folder / MANIFEST_NAME)
         self._log_path = ""
         self._seen: object = None
+        self._has_seen_log = False
         self._lock = threading.Lock()
         self._is_writing = False
 
@@ -120,7 +121,9 @@ class Follower:
         self._seen = None
 
     def _marks(self) -> object:
-        return _mark_of(self._pointer_path), _mark_of(self._log_path)
+        # Most indexes have no log, and the error that `stat` would raise costs more than the call.
+        has_log = self._has_seen_log or os.access(self._log_path, os.F_OK)
+        return _mark_of(self._pointer_path), _mark_of(self._log_path) if has_log else None
 
     def _catch_up(self, *, follows_rebuilds: bool) -> None:
         # The marks are taken first, so that what changes while the files are read is noticed next time.
@@ -132,7 +135,7 @@ class Follower:
         if home != state.index.generation.folder and (log_mark or follows_rebuilds):
             state = start_of(Index(self.folder))
         self._move_to(caught_up(state))
-        self._seen = pointer_mark, log_mark
+        self._seen, self._has_seen_log = (pointer_mark, log_mark), log_mark is not None
 
     def _move_to(self, state: State) -> None:
         before, self.state = self.state.index, state

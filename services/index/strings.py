@@ -44,24 +44,6 @@ def _locate(offsets: Array, data: Array, wanted: bytes) -> tuple[int, bool, bool
     return row, is_found, goes_on and data[offsets[row + is_found] + len(wanted)] == _SPACE
 
 
-@kernel
-def find_text(offsets: Array, data: Array, wanted: Array | bytes, start: int, end: int) -> int:
-    """In a sorted table, the row that equals some of the bytes of `wanted`, or -1."""
-    low, high = 0, len(offsets) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        own, own_end, other = wide(offsets[middle]), wide(offsets[middle + 1]), start
-        while own < own_end and other < end and data[own] == wanted[other]:
-            own, other = own + 1, other + 1
-        if own == own_end and other == end:
-            return middle
-        if other < end and (own == own_end or data[own] < wanted[other]):
-            low = middle + 1
-        else:
-            high = middle
-    return -1
-
-
 class StringTable:
     def __init__(self, strings: Strings) -> None:
         self.strings = strings

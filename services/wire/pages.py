@@ -1,6 +1,6 @@
 """Encodes and decodes a page of `find`, many rows at a time, since that is most of a quick call's work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import orjson
@@ -39,18 +39,17 @@ def encode_page(
             return
 
 
-def page_as_json(rows: Sequence[Row], summary: Summary) -> bytes:
-    """All the lines of `encode_page` at once."""
-    return _json_lines(rows) + _encoded_summary(summary, True)
+def page_as_json(rows: list[dict[str, Any]], summary: Summary) -> bytes:
+    """All the lines of `encode_page` at once, from rows that are plain already."""
+    return _plain_lines(rows) + _encoded_summary(summary, True)
 
 
-def plain_page_as_json(
+def word_page_as_json(
     rows: list[dict[str, Any]], total: int, after: str, lat: float, lon: float, version: int
 ) -> bytes:
-    """The same for plain rows, and a summary that has no more than these."""
-    lines = [b'{"row":%b}\n' % orjson.dumps(row) for row in rows]
-    lines.append(_SUMMARY_LINE % (orjson.dumps(lat), orjson.dumps(lon), total, after.encode(), version))
-    return b"".join(lines)
+    """The same for a summary that has no more than these."""
+    summary = _SUMMARY_LINE % (orjson.dumps(lat), orjson.dumps(lon), total, after.encode(), version)
+    return _plain_lines(rows) + summary
 
 
 def _message(rows: Sequence[Row]) -> bytes:
@@ -73,12 +72,12 @@ def _message(rows: Sequence[Row]) -> bytes:
 
 
 def _json_lines(rows: Sequence[Row]) -> bytes:
-    return b"".join([b'{"row":%b}\n' % orjson.dumps(row if _is_full(row) else to_plain(row)) for row in rows])
+    return _plain_lines(map(to_plain, rows))
 
 
-def _is_full(row: Row) -> bool:
-    """Then none of its values is left out, and it is written as it stands."""
-    return row.distance_km is not None and row.lat is not None
+def _plain_lines(rows: Iterable[dict[str, Any]]) -> bytes:
+    lines = b'}\n{"row":'.join(map(orjson.dumps, rows))
+    return b'{"row":%b}\n' % lines if lines else b""
 
 
 def _encoded_summary(summary: Summary, as_json: bool) -> bytes:

@@ -11,10 +11,11 @@ import pytest
 import placegraph
 from placegraph import InvalidRequest
 from placegraph.engine.describe import Describer
-from placegraph.engine.find.rows import described_row, rows_of
+from placegraph.engine.find.rows import described_row, plain_rows
 from placegraph.engine.find.word_pages import word_page
 from placegraph.gateway.at_once import AtOnce
 from placegraph.model.deadline import NO_DEADLINE
+from placegraph.model.plain import to_plain
 from placegraph.model.requests import FindRequest
 from placegraph.question.matcher.forms import few_holders
 from placegraph.question.matcher.meanings import word_meaning
@@ -79,6 +80,11 @@ def row(rng, number):
     )
 
 
+@pytest.fixture(autouse=True)
+def few_signposts(monkeypatch):
+    monkeypatch.setattr("placegraph.index.readers.signposts._MOST", 20)
+
+
 @pytest.fixture(scope="module", params=range(3))
 def versions(request, tmp_path_factory):
     """A graph with a table, and its index before and after each of two writes."""
@@ -124,7 +130,9 @@ def test_a_page_of_rows_is_each_row_described_alone(versions):
         vertices = index.vertices.all()
         describer = Describer(index, "")
         expected = [described_row(index, describer, int(each), rank) for rank, each in enumerate(vertices, 1)]
-        assert rows_of(index, "", 1, vertices, np.inf) == expected
+        assert plain_rows(index, "", 1, index.base.headings.of(vertices, np.inf)) == list(
+            map(to_plain, expected)
+        )
         sorts = np.array(index.base.headings.of(vertices, 0)[1])[:, 0]
         assert 0.3 < (sorts >= 0).mean() < 0.9
 
@@ -142,7 +150,7 @@ def test_a_word_page_is_that_of_the_whole_evaluator(versions):
         expected = graph.find(**query, explain=True)
         expected.summary.work = None
         if page := word_page(versions[1][-1], FindRequest(**query), NO_DEADLINE):
-            assert page == (expected.results, expected.summary), query
+            assert page == (expected.to_dict()["results"], expected.summary), query
             taken += 1
         assert graph.find(**query).to_dict() == expected.to_dict()
     assert taken > 30

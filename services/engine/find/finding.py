@@ -1,6 +1,7 @@
 """Answers `find`: binds the request, has its task done, and describes the page."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from .extras import note_time
 from .facets import facet_of
 from .fields import fields_of
 from .positions import read_position, write_position
-from .rows import rows_of
+from .rows import PlainPage, plain_rows
 from .sparql import sparql_of_plan
 from .word_pages import is_word_page, word_page
 
@@ -41,6 +42,11 @@ _OUTLINES_ONLY = "This index has only simplified shapes. For exact ones, build i
 def find_page(
     index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline
 ) -> tuple[list[Row], Summary]:
+    rows, summary = plain_page(index, shards, request, deadline)
+    return [Row(**row) for row in rows], summary
+
+
+def plain_page(index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline) -> PlainPage:
     """The summary has the work only if the request asks for that."""
     if is_word_page(request) and (page := word_page(index, request, deadline)):
         return page
@@ -115,7 +121,7 @@ class _Finder:
             given = (*given, shape_of_box(0, west, south, east, north))
         return area, given
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[dict[str, Any]]:
         """It fills the summary too."""
         context, request, plan, run = self._context, self._request, self._plan, self._run
         summary = context.summary
@@ -136,7 +142,7 @@ class _Finder:
             rows = self._rows(frame, request.offset, frame.size - has_more)
             if has_more:
                 last = self._position(frame, rows[-1])
-                summary.next = write_position(context.index, request, plan, last, rows[-1].rank)
+                summary.next = write_position(context.index, request, plan, last, rows[-1]["rank"])
         # Shapes are the only constants that are bytes.
         if bytes in map(type, run.constants.given) and not _has_exact_shapes(context.index):
             summary.notes.append(_OUTLINES_ONLY)
@@ -158,19 +164,22 @@ class _Finder:
             first_rows(run, plan.order, frame, count, self._after, None) if count else frame.vertices[:0]
         )
 
-    def _rows(self, frame: Frame, start: int, stop: int) -> list[Row]:
+    def _rows(self, frame: Frame, start: int, stop: int) -> list[dict[str, Any]]:
         plan, first_rank = self._plan, self._ranks_before + 1
         if stop <= start:
             return []
         page = frame.select(np.arange(start, stop)) if plan.grouping else Frame(frame.vertices[start:stop])
+        rows: list[dict[str, Any]]
         if plan.grouping:
-            rows = [Row(rank=rank) for rank in range(first_rank, first_rank + page.size)]
+            rows = [{"rank": rank, "fields": {}} for rank in range(first_rank, first_rank + page.size)]
         else:
             distances = self._distances(frame.vertices, start, stop)
-            rows = rows_of(self._context.index, self._request.language, first_rank, page.vertices, distances)
+            index = self._context.index
+            headings = index.base.headings.of(page.vertices, distances)
+            rows = plain_rows(index, self._request.language, first_rank, headings)
         if plan.fields:
             for row, fields in zip(rows, fields_of(self._run, plan.fields, page), strict=True):
-                row.fields = fields
+                row["fields"] = fields
         return rows
 
     def _distances(self, vertices: Array, start: int, stop: int) -> Array | float:
@@ -183,10 +192,10 @@ class _Finder:
         found: Array = distances[start:stop]
         return found
 
-    def _position(self, frame: Frame, last: Row) -> Position:
+    def _position(self, frame: Frame, last: dict[str, Any]) -> Position:
         """The frame ends with one more than the page."""
         if self._plan.order == NEAREST_FIRST:
-            return Position((last.distance_km,), last.iri)
+            return Position((last.get("distance_km"),), last["iri"])
         own = frame.select(np.array([frame.size - 2]))
         values = (sort_values(self._run, key, own).plain() for key in self._plan.order)
-        return Position(tuple(each[0] if each else None for each in values), last.iri)
+        return Position(tuple(each[0] if each else None for each in values), last.get("iri", ""))

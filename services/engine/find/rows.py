@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from ...index.index import Index
 from ...index.readers.headings import UNUSUAL, Page
 from ...model.plain import to_plain
-from ...model.results import Row
-from ...native.jit import Array
+from ...model.results import Row, Summary
 from ..describe import Describer
 
 _SORTS_KEPT = 4_096
+
+# The rows are as `to_plain` gives them, since most go straight into JSON.
+PlainPage = tuple[list[dict[str, Any]], Summary]
 
 
 class _Sort(NamedTuple):
@@ -75,13 +77,6 @@ def plain_rows(index: Index, language: str, first_rank: int, page: Page) -> list
         rows.append(plain)
         start += 3
     return rows
-
-
-def rows_of(
-    index: Index, language: str, first_rank: int, vertices: Array, distances_km: Array | float
-) -> list[Row]:
-    page = index.base.headings.of(vertices, distances_km)
-    return [Row(**plain) for plain in plain_rows(index, language, first_rank, page)]
 
 
 def described_row(index: Index, describer: Describer, vertex: int, rank: int) -> Row:

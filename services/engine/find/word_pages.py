@@ -4,7 +4,6 @@ Its work is bounded, by the few holders that a word may have here, so a gateway 
 It declines the rest, which `finding` answers.
 """
 
-from dataclasses import replace
 from typing import Any
 
 from ...binder.plans import prepare
@@ -15,14 +14,14 @@ from ...model.formulas import Constants
 from ...model.geo import unit_vector
 from ...model.plans import Position
 from ...model.requests import FindRequest
-from ...model.results import Location, Row, Summary
+from ...model.results import Location, Summary
 from ...native.bitmaps import no_bits, set_bits
 from ...question.matcher.forms import COSTS, FormsOfWords
 from ...retriever.find.word_search import LARGEST_PAGE, WordSearch
 from ...retriever.sets.answers import exact_evaluation
 from ...retriever.sets.selection import select
 from .positions import write_position
-from .rows import plain_rows
+from .rows import PlainPage, plain_rows
 
 _LONGEST_WORD = 40
 _KEPT = 32
@@ -79,7 +78,7 @@ class WordPages:
         rows = plain_rows(self._index, "", 1, headings)
         if total == len(rows):
             return rows, total, ""
-        request, last = replace(self._like, query=word, near=(lat, lon)), rows[-1]
+        request, last = FindRequest(word, types=self._like.types, near=(lat, lon)), rows[-1]
         position = Position((last["distance_km"],), last["iri"])
         return rows, total, write_position(self._index, request, self._plan, position, len(rows))
 
@@ -88,7 +87,7 @@ def _kept(index: Index) -> dict[object, WordPages]:
     return {}
 
 
-def word_page(index: Index, request: FindRequest, deadline: Deadline) -> tuple[list[Row], Summary] | None:
+def word_page(index: Index, request: FindRequest, deadline: Deadline) -> PlainPage | None:
     """The request must pass `is_word_page`."""
     kept, key = index.once(_kept), (request.types, request.k)
     if not (pages := kept.get(key)):
@@ -103,4 +102,4 @@ def word_page(index: Index, request: FindRequest, deadline: Deadline) -> tuple[l
         return None
     rows, total, after = page
     summary = Summary(near=Location(lat=lat, lon=lon), total=total, next=after, version=index.version.number)
-    return [Row(**row) for row in rows], summary
+    return rows, summary

@@ -14,8 +14,8 @@ from ...native.jit import Array, Prepared, inline, kernel, wide
 from .. import arrays
 from ..grades import NAME_PART, RELATION, TEXT, WHOLE, KeyRole
 from ..packed import Packed, number_after, number_at, packed_copy
-from ..strings import find_text
 from .postings import PostingArrays
+from .signposts import Signposts, find_text, head_of, rows_between, signposts_of
 from .texts import Texts, span_of
 from .words import compare_ending, first_ending_so
 
@@ -64,7 +64,7 @@ NO_FORMS = Forms(b"", b"", NO_STEM, NO_STEMS, 0)
 
 
 def spelled_form(text: str, cost: int, is_other_number: bool) -> str:
-    return f"{cost}{is_other_number:d}{text}\0"
+    return f"{cost}{'1' if is_other_number else '0'}{text}\0"
 
 
 class Held(NamedTuple):
@@ -99,6 +99,9 @@ class HolderTables(NamedTuple):
     key_offsets: Array
     roles: Array
     named: Array
+    to_words: Signposts
+    to_keys: Signposts
+    to_endings: Signposts
 
 
 class _Found(NamedTuple):
@@ -173,9 +176,23 @@ def _has_word(found: _Found, word: int) -> bool:
 
 
 @inline
+def _first_hash(hashes: Array, wanted: int) -> int:
+    """As `bisect_left`. Hashes are spread evenly, so each look tells how far off the wanted one is."""
+    per_hash, guess = len(hashes) / 2.0**63, 0
+    for look in range(3 if len(hashes) else 0):
+        guess += int((wanted - (hashes[guess] if look else 0)) * per_hash)
+        guess = min(max(guess, 0), len(hashes) - 1)
+    low = high = guess
+    step = 4
+    while (low > 0 and hashes[low - 1] >= wanted) or (high < len(hashes) and hashes[high] < wanted):
+        low, high, step = max(low - step, 0), min(high + step, len(hashes)), 4 * step
+    return lower_bound(hashes, low, high, wanted)
+
+
+@inline
 def _add_kin(tables: HolderTables, found: _Found, stem: int, needed: int, cost: int, name_cost: int) -> bool:
     """The words with a stem, unless the `needed` word is none of them."""
-    first = end = lower_bound(tables.stems, 0, len(tables.stems), stem)
+    first = end = _first_hash(tables.stems, stem)
     is_wanted = needed < 0
     while end < len(tables.stems) and tables.stems[end] == stem:
         is_wanted |= tables.stem_words[end] == needed
@@ -184,7 +201,7 @@ def _add_kin(tables: HolderTables, found: _Found, stem: int, needed: int, cost: 
         word = wide(tables.stem_words[row])
         if not _has_word(found, word):
             data, start, stop = span_of(tables.words, word)
-            key = find_text(tables.keys.raw_offsets, tables.keys.raw_data, data, start, stop)
+            key = find_text(tables.keys, tables.to_keys, data, start, stop)
             if not (
                 _add_word(tables.postings, found, word, cost)
                 and _add_named(tables, found, key, cost, name_cost)
@@ -202,7 +219,7 @@ def _add_spelled(tables: HolderTables, found: _Found, spelled: bytes, costs: Cos
         end = start + 2
         while spelled[end] != _END_OF_FORM:
             end += 1
-        word = find_text(tables.words.raw_offsets, tables.words.raw_data, spelled, start + 2, end)
+        word = find_text(tables.words, tables.to_words, spelled, start + 2, end)
         if word >= 0 and not _add_word(tables.postings, found, word, cost):
             return _DECLINED
         if start == 0 and word >= 0:
@@ -210,7 +227,7 @@ def _add_spelled(tables: HolderTables, found: _Found, spelled: bytes, costs: Cos
             if not found.sizes[0]:
                 return _DECLINED
             own = word + 1
-        key = find_text(tables.keys.raw_offsets, tables.keys.raw_data, spelled, start + 2, end)
+        key = find_text(tables.keys, tables.to_keys, spelled, start + 2, end)
         name_cost = cost + costs.inflected_name if is_other_number or cost else cost
         if not _add_named(tables, found, key, cost, name_cost):
             return _DECLINED
@@ -220,7 +237,8 @@ def _add_spelled(tables: HolderTables, found: _Found, spelled: bytes, costs: Cos
 
 @inline
 def _add_compounds(tables: HolderTables, found: _Found, word: bytes, bytes_before: int, cost: int) -> bool:
-    for row in range(first_ending_so(tables.words, tables.by_ending, word), len(tables.by_ending)):
+    low, high = rows_between(tables.to_endings, head_of(word, 0, len(word), True), len(tables.by_ending))
+    for row in range(first_ending_so(tables.words, tables.by_ending, word, low, high), len(tables.by_ending)):
         compound = wide(tables.by_ending[row])
         if compare_ending(tables.words, compound, word) != 0:
             break
@@ -281,9 +299,13 @@ class WordHolders:
         """They are the base's. `is_current` says whether what was found in them still holds."""
         forms, names = self._stored.forms, self._stored.names
         offsets = names.offsets if isinstance(names.offsets, Packed) else packed_copy(names.offsets)
+        keys = Texts(*names.keys)
         return HolderTables(
             *(self._words, self._postings, forms.stems, forms.words, forms.by_ending),
-            *(Texts(*names.keys), offsets.content, names.roles, names.vertices),
+            *(keys, offsets.content, names.roles, names.vertices),
+            to_words=signposts_of(self._words, forms.by_ending[:0]),
+            to_keys=signposts_of(keys, forms.by_ending[:0]),
+            to_endings=signposts_of(self._words, forms.by_ending),
         )
 
     @cached_property

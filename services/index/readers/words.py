@@ -39,9 +39,8 @@ def compare_ending(words: Texts, word: int, ending: bytes) -> int:
 
 
 @inline
-def first_ending_so(words: Texts, by_ending: Array, ending: bytes) -> int:
-    """The first position in `by_ending` of a word that may end so."""
-    low, high = 0, len(by_ending)
+def first_ending_so(words: Texts, by_ending: Array, ending: bytes, low: int, high: int) -> int:
+    """The first position in a range of `by_ending` of a word that may end so."""
     while low < high:
         middle = (low + high) >> 1
         if compare_ending(words, by_ending[middle], ending) < 0:
@@ -53,7 +52,7 @@ def first_ending_so(words: Texts, by_ending: Array, ending: bytes) -> int:
 
 @kernel
 def _words_ending(words: Texts, by_ending: Array, ending: bytes, least_bytes: int, out: Array) -> int:
-    low = first_ending_so(words, by_ending, ending)
+    low = first_ending_so(words, by_ending, ending, wide(0), len(by_ending))
     size = 0
     while low < len(by_ending) and size < len(out) and compare_ending(words, by_ending[low], ending) == 0:
         _, start, end = span_of(words, by_ending[low])
