@@ -45,7 +45,7 @@ from ..retriever.find.tallies import Sums
 from ..retriever.find.word_search import WordSearch
 from ..retriever.formulas.columns import Column
 from ..retriever.formulas.values import Values
-from ..retriever.plans import TreeKeyword, TreePlan
+from ..retriever.plans import TreePlan
 from ..retriever.rankings import TreeRelevance
 from ..retriever.sets.nearest import nearest_members
 from ..retriever.trees.keywords import ByFrequency

@@ -140,20 +140,20 @@ class QuickHttp(asyncio.Protocol):
         self._begin()
 
     def data_received(self, data: bytes) -> None:
-        if self._buffer or self._is_client_slow or not self._answer_at_once(data):
-            self._buffer += data
+        self._buffer += data
+        if self._call or self._is_client_slow or not self._answer_at_once():
             self._begin()
 
-    def _answer_at_once(self, data: bytes) -> bool:
-        """If it is one whole request, and of the sort that the gateway answers itself."""
+    def _answer_at_once(self) -> bool:
+        """If the buffer holds one whole request, and of the sort that the gateway answers itself."""
         started, port = time.perf_counter(), self._port
-        text, _, body = data.partition(_END_OF_HEAD)
+        text, _, body = self._buffer.partition(_END_OF_HEAD)
         head = port.read_head(text) if body and len(text) < _LONGEST_HEAD else None
         if not head or head.body_bytes != len(body) or not self._door.has_room:
             return False
         if not (page := port.service.page_at_once(head.index_name, body)):
             return False
-        request_id = call_id(head.request_id)
+        request_id, self._buffer = call_id(head.request_id), b""
         self._transport.write(port.response(_OK, request_id, page))
         self._door.note_answered_at_once("Find", request_id, head.index_name, time.perf_counter() - started)
         return True

@@ -3,6 +3,7 @@
 import json
 import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection, HTTPResponse
@@ -40,7 +41,8 @@ def warm(server, connection):
 
     def is_quick():
         before = went_the_usual_way(server)
-        post(connection, nearest(0))
+        # A repeated query might come from Redis, and then nothing would be derived.
+        post(connection, nearest(0) | {"near": f"0,{time.time() % 90}"})
         return went_the_usual_way(server) == before
 
     eventually(is_quick)
