@@ -7,7 +7,7 @@ is one of the data's own, a query that does not meet the demand answers another 
 import re
 from collections.abc import Collection, Mapping
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from .english import cues, maps, scales
 from .english import operators as op
@@ -118,24 +118,38 @@ def demands_met_by(query: Mapping[str, Any]) -> set[Demand]:
     return met | ({Demand.SORT} if query.get("sort") else set())
 
 
-def unmet_demands(tokens: list[Token], own_words: Collection[int], met: set[Demand]) -> list[tuple[int, int]]:
-    """The runs of tokens that ask for what the query lacks. `own_words` are those taken as the data's."""
+class Demanding(NamedTuple):
+    """A run of tokens, and the demands of which one must be met."""
+
+    start: int
+    end: int
+    demands: frozenset[Demand]
+
+
+def demands_in(tokens: list[Token]) -> list[Demanding]:
     if _FIRST_WORDS.isdisjoint(token.word for token in tokens):
         return []
-    unmet = []
+    found = []
     covered = 0
+    known = [run for run in runs_of(tokens) if run[2] in _DEMANDS or run[2] in _IDLE]
     # The longest phrase at each token goes first, so that the "no" of "no more than" is no negation.
-    for start, end, phrase in sorted(runs_of(tokens), key=lambda run: (run[0], -run[1])):
-        if start < covered or not (phrase in _DEMANDS or phrase in _IDLE):
-            continue
-        covered = end
-        if (
-            phrase in _DEMANDS
-            and met.isdisjoint(_DEMANDS[phrase])
-            and not _is_the_datas(tokens, own_words, start, end)
-        ):
-            unmet.append((start, end))
-    return unmet
+    for start, end, phrase in sorted(known, key=lambda run: (run[0], -run[1])):
+        if start >= covered:
+            covered = end
+            found += [Demanding(start, end, _DEMANDS[phrase])] if phrase in _DEMANDS else []
+    return found
+
+
+def unmet_demands(
+    tokens: list[Token], own_words: Collection[int], met: set[Demand], made: list[Demanding] | None = None
+) -> list[tuple[int, int]]:
+    """The runs of tokens that ask for what the query lacks. `own_words` are those taken as the data's,
+    and `made` is the result of `demands_in`, if that is at hand."""
+    return [
+        (start, end)
+        for start, end, demands in (demands_in(tokens) if made is None else made)
+        if met.isdisjoint(demands) and not _is_the_datas(tokens, own_words, start, end)
+    ]
 
 
 def is_the_predicate(tokens: list[Token], position: int) -> bool:

@@ -11,13 +11,13 @@ from ...model.formulas import InTable
 from ...model.parameters import plain_parameters
 from ...model.requests import MAX_READINGS, AskRequest
 from ...model.tree import all_of
-from ...question import costs
 from ...question.loose.reading import with_default_centre
 from ...question.question import Question
 from ...question.tabular.layout import Column, Holds, Table
 from ...question.tabular.lowering import headings_of, named_text
 from ...question.tabular.pieces import Piece, Role
 from ...question.tabular.reader import TableReading, table_readings
+from ...question.tabular.rivals import disputed_pieces
 from ...question.tabular.statement import Cell, Figure, Statement, Value, comparisons_in, conjuncts
 from ...question.tabular.wording import condition_in_words
 from ...question.tokens import as_typed
@@ -74,8 +74,8 @@ def table_answers(
             continue
         if any(answer.agrees_with(other) for other in answers):
             continue
-        if answers and reading.cost - answers[0].reading.cost < costs.TIE:
-            _report_difference(question, answers[0], reading)
+        if answers:
+            _report_difference(question, answers[0], answer)
         if not answers or (answer.page.total and len(answers) < MAX_READINGS):
             answers.append(answer)
     for answer in answers:
@@ -83,9 +83,9 @@ def table_answers(
     return answers
 
 
-def _report_difference(question: Question, best: TableAnswer, rival: TableReading) -> None:
-    own = [piece for piece in best.reading.pieces if piece not in rival.pieces and piece.table]
-    words = [_typed(question, piece.start, piece.end) for piece in own[:1]]
+def _report_difference(question: Question, best: TableAnswer, rival: TableAnswer) -> None:
+    disputed = disputed_pieces(best.reading, rival.reading, finds_any=rival.page.total > 0)
+    words = [_typed(question, *piece.run) for piece in disputed[:1]]
     best.queried.not_understood += [word for word in words if word not in best.queried.not_understood]
 
 

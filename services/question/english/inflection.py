@@ -1,5 +1,8 @@
 """Plurals, participles, and British and American spellings."""
 
+from functools import lru_cache
+
+_WORDS_KEPT = 65_536
 # A singular's ending, and its plural's.
 _ENDINGS = (
     ("", "s"),
@@ -21,6 +24,8 @@ _SPELLINGS = (
     ("tres", "ters"),
     ("our", "or"),
     ("ours", "ors"),
+    ("lment", "llment"),
+    ("lments", "llments"),
     ("isation", "ization"),
     ("isations", "izations"),
 )
@@ -68,6 +73,7 @@ def singulars(word: str) -> list[str]:
     return [each for each in found if len(each) >= _SHORTEST_SINGULAR and not word.endswith("ss")]
 
 
+@lru_cache(_WORDS_KEPT)
 def singular(word: str) -> str:
     """The likeliest, or the word itself."""
     if word.endswith(("us", "is", "news", "series", "species")):

@@ -100,6 +100,8 @@ GENERIC = words_of(
 # One of these may follow the name of a column of amounts, or that of a table, and add nothing.
 MEASURE_NOUNS = words_of("size score percentage rate figure")
 ROW_NOUNS = words_of("member record entry row")
+# A heading of only these, such as `state_province`, offers them as choices.
+KINDS_OF_AREA = words_of("state province county region territory district city town village")
 # In a heading these are passed over.
 HEADING_GLUE = words_of("of the in per is has by on a an and or for at to from ref tbl yn")
 # A heading such as `firstname` is cut where both halves are known.

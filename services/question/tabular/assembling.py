@@ -16,12 +16,12 @@ from .conditions import (
 from .joining import Joins
 from .layout import Column, Layout, Route, Table, is_to_one
 from .parts import Connective, Logic, Measure, Mention, Parts, Referred, Rival, Term, Test, Unreadable
-from .pieces import Piece, Role
+from .pieces import Degree, Piece, Role
 from .statement import AnyOf, Cell, Comparison, Condition, Denial, Figure, Statement, Value, all_of
 
 
 class Assembler:
-    def __init__(self, layout: Layout, pieces: list[Piece], parts: Parts) -> None:
+    def __init__(self, layout: Layout, pieces: list[Piece], parts: Parts, detour: Table | None) -> None:
         self._parts = parts
         self._pieces = pieces
         give_rivals_their_conditions(parts)
@@ -30,7 +30,8 @@ class Assembler:
         self._mentions = [part for part in parts.stated if isinstance(part, Mention)]
         if not (tables := self._tables_used() or (layout.tables if len(layout.tables) == 1 else [])):
             raise Unreadable
-        self._joins = Joins(layout, tables, {own.table for own in self._mentions}, parts.links)
+        self._joins = Joins(layout, tables, {own.table for own in self._mentions}, parts.links, detour)
+        self.detours = self._joins.detours
         for table in self._joins.doubtful:
             parts.forced += [piece for piece in pieces if piece.table is table][:1]
         self._placer = Placer(self._joins, parts, self._owner_of_test, self._measured)
@@ -243,7 +244,7 @@ class Assembler:
             parts.forced += [piece for piece in self._pieces if piece.table in sorted_by][:1]
         if root is None:
             raise Unreadable
-        if (extreme := parts.extreme) and root not in homes and extreme.piece.meaning.scale is None:
+        if (extreme := parts.extreme) and root not in homes and _is_vague(extreme.piece):
             # "The customer who bought the most" may be of one purchase, or of all together.
             parts.forced.append(extreme.piece)
         statement = Statement(root, shows_every_column=parts.shows_every_column)
@@ -459,6 +460,10 @@ class Assembler:
         if statement.shown == [Figure("count", None, statement.root)]:
             return Statement(statement.root, statement.where, is_of_rows=True, is_counted=True)
         return statement
+
+
+def _is_vague(superlative: Piece) -> bool:
+    return not isinstance(superlative.meaning, Degree) or superlative.meaning.scale is None
 
 
 def _unreadable() -> NoReturn:

@@ -1,6 +1,7 @@
 """Chooses one meaning for each run of words, by a beam search that favours few and closely linked tables."""
 
 import heapq
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ _BEAM = 48
 _MEANINGS_KEPT = 10
 # So many of the last pieces are looked at for the column that a value belongs to.
 _LOOK_BACK = 4
-_WIDEST_SPREAD = costs.UNREAD + costs.UNLIKELY
 
 
 class Choice(NamedTuple):
@@ -36,28 +36,32 @@ class Chooser:
         self._joined: dict[tuple[frozenset[Table], Table], tuple[float, frozenset[Table]]] = {}
         by_run = defaultdict[tuple[int, int, Role], list[Piece]](list)
         for piece in pieces:
-            by_run[piece[:3]].append(piece)
+            by_run[piece.start, piece.end, piece.role].append(piece)
         self._starting = defaultdict[int, list[Piece]](list)
         for (start, _, _), own in by_run.items():
-            self._starting[start] += sorted(own, key=self._promise)[:_MEANINGS_KEPT]
+            self._starting[start] += sorted(own, key=self._promise)[:_MEANINGS_KEPT] if own[1:] else own
 
-    def choices(self, deadline: Deadline) -> list[Choice]:
-        """Each covers all the words. The cheapest come first."""
+    def choices(self, deadline: Deadline, spread: float) -> list[Choice]:
+        """Each covers all the words, and was nowhere dearer than the best by more than `spread`.
+        The cheapest come first."""
         ending = defaultdict[int, list[Choice]](list)
         ending[0].append(Choice(0.0, (), frozenset()))
+        least = [math.inf] * (self._length + 1)
         for start in range(self._length):
             deadline.check()
-            for choice in self._best(ending.pop(start, [])):
+            for choice in self._best(ending.pop(start, []), spread):
                 for piece in self._starting[start]:
-                    ending[piece.end].append(self._extended(choice, piece))
-        return self._best(ending[self._length])
+                    if choice.cost + piece.cost <= least[piece.end] + spread:
+                        ending[piece.end].append(longer := self._extended(choice, piece))
+                        least[piece.end] = min(least[piece.end], longer.cost)
+        return self._best(ending[self._length], spread)
 
-    def _best(self, choices: list[Choice]) -> list[Choice]:
+    def _best(self, choices: list[Choice], spread: float) -> list[Choice]:
         """A table that the question names elsewhere will be paid for anyway, so it is counted now."""
         if len(choices) > _BEAM:
             choices = heapq.nsmallest(_BEAM, choices, key=self._outlook)
         choices.sort(key=_cost_of)
-        return [choice for choice in choices if choice.cost <= choices[0].cost + _WIDEST_SPREAD]
+        return [choice for choice in choices if choice.cost <= choices[0].cost + spread]
 
     def _outlook(self, choice: Choice) -> float:
         return choice.cost + costs.UNUSUAL * len(self._named - choice.tables)

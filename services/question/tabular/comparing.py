@@ -1,5 +1,6 @@
 """Reads the phrases that test a cell or a measure: "over 5", "is Leeds", "starts with B", "is empty"."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...model.dates import Interval, format_interval
@@ -57,7 +58,7 @@ def read_bound(cursor: Cursor) -> Bound | None:
     if period := cursor.take(Role.PERIOD):
         return Bound(Degree("=", scales.EARLINESS), (period,), first)
     if cursor.sees(Role.TIMES) and first.meaning < 0:
-        return Bound(Degree(">"), (cursor.next()._replace(role=Role.NUMBER, meaning=Number.of(1)),), first)
+        return Bound(Degree(">"), (replace(cursor.next(), role=Role.NUMBER, meaning=Number.of(1)),), first)
     return None
 
 
@@ -85,7 +86,7 @@ def _so_many_times(cursor: Cursor) -> Piece | None:
     """ "Twice" is "2 times", so it is left to be read again as what is counted."""
     piece = cursor.peek()
     if piece and piece.role is Role.TIMES and piece.meaning > 0:
-        return piece._replace(role=Role.NUMBER, meaning=Number.of(piece.meaning))
+        return replace(piece, role=Role.NUMBER, meaning=Number.of(piece.meaning))
     return None
 
 
@@ -211,6 +212,7 @@ def _test_after(cursor: Cursor, term: Term) -> bool:
             cursor.next()
         # In "which town has over 3 shops", the number is of the noun after it.
         is_of_next = cursor.sees(Role.TABLE, Role.COLUMN, Role.TIMES, Role.DISTINCT) and cursor.is_adjacent()
+        is_of_next |= cursor.sees(Role.TIMES)
         is_code = (
             bound.degree.sign == "="
             and cursor.sees(Role.TABLE)

@@ -19,6 +19,7 @@ class Cursor:
         self.nouns = nouns
         self.tokens = tokens
         self._openings = openings
+        self._commas = {number for number, token in enumerate(tokens) if token.follows_comma}
         self.pieces = [piece for piece in pieces if piece.role not in _PASSED_OVER]
         self.position = 0
         self._entered = 0
@@ -29,8 +30,8 @@ class Cursor:
         return self.pieces[position] if 0 <= position < len(self.pieces) else None
 
     def sees(self, *roles: Role, ahead: int = 0) -> bool:
-        piece = self.peek(ahead)
-        return piece is not None and piece.role in roles
+        position = self.position + ahead
+        return 0 <= position < len(self.pieces) and self.pieces[position].role in roles
 
     def next(self) -> Piece:
         self.position += 1
@@ -41,12 +42,19 @@ class Cursor:
         return self.next() if self.sees(*roles) and not self.starts_sentence() else None
 
     def skip(self, *roles: Role) -> list[Piece]:
-        return list(iter(lambda: self.take(*roles), None))
+        taken = []
+        while piece := self.take(*roles):
+            taken.append(piece)
+        return taken
 
     def _gap(self, ahead: int) -> range:
         """The tokens from the one after the previous piece up to the first of this one."""
-        before, piece = self.peek(ahead - 1), self.peek(ahead)
-        return range(before.end, piece.start + 1) if before and piece else range(0)
+        position, pieces = self.position + ahead, self.pieces
+        return (
+            range(pieces[position - 1].end, pieces[position].start + 1)
+            if 0 < position < len(pieces)
+            else range(0)
+        )
 
     def starts_sentence(self, ahead: int = 0) -> bool:
         return self.position + ahead != self._entered and not self._openings.isdisjoint(self._gap(ahead))
@@ -56,7 +64,7 @@ class Cursor:
         self._entered = self.position
 
     def follows_comma(self, ahead: int = 0) -> bool:
-        return any(self.tokens[number].follows_comma for number in self._gap(ahead))
+        return not self._commas.isdisjoint(self._gap(ahead))
 
     def words_before(self, ahead: int = 0) -> list[str]:
         """Those that were passed over since the previous piece."""

@@ -30,8 +30,9 @@ def _synonyms() -> dict[str, set[str]]:
 _SYNONYMS = _synonyms()
 
 
-def plain_words(name: str) -> list[str]:
-    return spell(_SEAM.sub(" ", name.replace("%", " percent ").replace("#", " number "))).split()
+@lru_cache(_WORDS_KEPT)
+def plain_words(name: str) -> tuple[str, ...]:
+    return tuple(spell(_SEAM.sub(" ", name.replace("%", " percent ").replace("#", " number "))).split())
 
 
 def splitting_words(table_names: Iterable[str]) -> frozenset[str]:

@@ -9,14 +9,19 @@ from .parts import Unreadable
 
 
 class Joins:
-    def __init__(self, layout: Layout, tables: list[Table], named: set[Table], links: list[Column]) -> None:
-        """`tables` are in the order of their words. `links` are the columns whose links were named."""
+    def __init__(
+        self, layout: Layout, tables: list[Table], named: set[Table], links: list[Column], detour: Table | None
+    ) -> None:
+        """`tables` are in the order of their words. `links` are the columns whose links were named.
+        `detour` is a table that is to be reached by the second likeliest route."""
+        self._detour = detour
+        # For each table that has a second route: by how much that is dearer.
+        self.detours: dict[Table, float] = {}
         self._named = named | set(tables)
         self._links = links
         self._arriving: dict[Table, Route] = {tables[0]: ()}
         # Those to which two routes were equally likely, or only a roundabout one led.
         self.doubtful: list[Table] = []
-        self.cost = 0.0
         for table in tables[1:]:
             if table not in self._arriving:
                 self._add(layout, table)
@@ -37,8 +42,13 @@ class Joins:
             raise Unreadable
         routes.sort(key=lambda priced: priced[0])
         cost, route = routes[0]
-        is_tied = any(other == cost and own[0].start is route[0].start for other, own in routes[1:2])
-        if is_tied or self._is_roundabout(route):
+        is_tied = False
+        for more, other in routes[1:2]:
+            is_tied = more == cost and other[0].start is route[0].start
+            is_special = self._unsaid_parts(other) > self._unsaid_parts(route)
+            self.detours[table] = more - cost + costs.SECOND_SENSE * is_special
+            route = other if table is self._detour else route
+        if is_tied or self._is_roundabout(route) or self._is_by_a_stranger(route):
             self.doubtful.append(table)
         for link in route:
             self._arriving[link.end] = (*self._arriving[link.start], link)
@@ -49,9 +59,12 @@ class Joins:
     def _cost_of(self, route: Route) -> float:
         cost = sum(costs.SLIGHT if link.end in self._named else costs.DOUBTFUL for link in route[:-1])
         cost -= sum(costs.UNLIKELY for link in route if link.column in self._links)
-        # A heading such as `approved_by` is for a part that a row plays, which would have been named.
-        cost += sum(costs.TIE_BREAK for link in route if not link.column.only_refers)
+        cost += costs.TIE_BREAK * self._unsaid_parts(route)
         return cost + (costs.UNLIKELY if self._is_roundabout(route) else 0.0)
+
+    def _unsaid_parts(self, route: Route) -> int:
+        """A heading such as `approved_by` is for a part that a row plays, which would have been named."""
+        return sum(not (link.column.only_refers or link.column in self._links) for link in route)
 
     def _is_roundabout(self, route: Route) -> bool:
         """Two rows that only refer to the same third are hardly linked."""
@@ -60,6 +73,16 @@ class Joins:
             and not is_to_one((second,))
             and first.column is not first.start.key
             and first.end not in self._named
+            for first, second in pairwise(route)
+        )
+
+    def _is_by_a_stranger(self, route: Route) -> bool:
+        """Staff reach clubs by the students that they advise, but nothing spoke of students or of advice."""
+        return any(
+            first.is_backward
+            and first.end not in self._named
+            and not is_to_one((second,))
+            and self._unsaid_parts((first,))
             for first, second in pairwise(route)
         )
 

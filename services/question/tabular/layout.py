@@ -189,7 +189,7 @@ def _table(number: int, stored: catalogue.Table, known: frozenset[str]) -> Table
 def _table_words(name: str, known: frozenset[str]) -> tuple[str, ...]:
     """`has_amenity` holds links to amenities, and no amenities."""
     words = heading_words(name, known)
-    return (*words, "link") if plain_words(name)[:1] == ["has"] else words
+    return (*words, "link") if plain_words(name)[:1] == ("has",) else words
 
 
 def _holds(column: catalogue.Column, words: tuple[str, ...]) -> Holds:

@@ -42,8 +42,18 @@ class Nouns:
     def _columns(self, words: tuple[str, ...]) -> list[Named]:
         """The cheapest first."""
         holding = dict.fromkeys(column for word in (*words, "".join(words)) for column in self._holding(word))
-        found = (_as_column(words, column) for column in holding)
-        return sorted((named for named in found if named and named.cost <= _MOST_COST), key=_cost_of)
+        found = filter(None, (_as_column(words, column) for column in holding))
+        priced = (named._replace(cost=named.cost + self._other_owner_cost(words, named)) for named in found)
+        return sorted((named for named in priced if named.cost <= _MOST_COST), key=_cost_of)
+
+    def _other_owner_cost(self, words: tuple[str, ...], named: Named) -> float:
+        """Where there are problems, "the problem's id" is hardly that of a problem log."""
+        table = named.column.table
+        said = [inflection.singular(word) for word in words]
+        if table.words[-1] in said or _is_written_together(words, named.column.words):
+            return 0.0
+        others = (own for word in said if word in table.words for cost, own in self.tables((word,)) if not cost)
+        return costs.SECOND_SENSE if any(own is not table for own in others) else 0.0
 
     def _tables(self, words: tuple[str, ...]) -> list[tuple[float, Table]]:
         found = ((_table_cost(words, table), table) for table in self.layout.tables)
@@ -144,7 +154,9 @@ def _unsaid_cost(unsaid: list[str], column: Column) -> float:
     for word in unsaid:
         if word not in column.own_words:
             continue
-        if word in en.GENERIC or word in scales.UNITS or word in rate:
+        if en.KINDS_OF_AREA.issuperset(column.words):
+            cost += costs.SLIGHT
+        elif word in en.GENERIC or word in scales.UNITS or word in rate:
             cost += costs.OTHER_FORM
         else:
             # The last word says what a thing is: population growth is no population.

@@ -1,6 +1,7 @@
 """What a run of words can be in a question about tables."""
 
-from enum import Enum, auto
+from dataclasses import dataclass, field
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from ..english.scales import Scale
@@ -8,7 +9,7 @@ from ..phrases import Quantity
 from .layout import Column, Table
 
 
-class Role(Enum):
+class Role(IntEnum):
     # The data's own words. Their meanings are a `Table`, a `Column`, a `Table` and `Cells`.
     TABLE = auto()
     COLUMN = auto()
@@ -76,7 +77,8 @@ class Number(NamedTuple):
         return cls(Quantity(number))
 
 
-class Piece(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Piece:
     """One meaning of the tokens from `start` up to `end`."""
 
     start: int
@@ -88,17 +90,14 @@ class Piece(NamedTuple):
     says_table: bool = False
     # Of a table: the column of another that the words name, and that refers to it.
     via: Column | None = None
+    column: Column | None = field(init=False)
+    table: Table | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        role, meaning = self.role, self.meaning
+        self.column = meaning if role is Role.COLUMN else meaning.column if role is Role.VALUE else None
+        self.table = meaning if role in (Role.TABLE, Role.NAMES) else self.column and self.column.table
 
     @property
-    def table(self) -> Table | None:
-        if self.role in (Role.TABLE, Role.NAMES):
-            table: Table = self.meaning
-            return table
-        return column.table if (column := self.column) else None
-
-    @property
-    def column(self) -> Column | None:
-        if self.role is Role.VALUE:
-            column: Column = self.meaning.column
-            return column
-        return self.meaning if self.role is Role.COLUMN else None
+    def run(self) -> tuple[int, int]:
+        return self.start, self.end

@@ -1,5 +1,6 @@
 """Reads the phrases that put rows in order, or pick the first few of an order."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from .. import costs
@@ -52,7 +53,7 @@ def read_superlative(cursor: Cursor) -> Superlative:
             cursor.next()
         if cursor.sees(Role.VERB) and cursor.is_adjacent():
             # "The most used".
-            return Superlative(degree, count, cursor.next()._replace(role=Role.COMMONEST), Measure("count"))
+            return Superlative(degree, count, replace(cursor.next(), role=Role.COMMONEST), Measure("count"))
         term = read_term(cursor) if cursor.sees(Role.COUNT, Role.AGGREGATE) else read_counted(cursor)
         return Superlative(degree, count, piece, term or Measure("count"))
     following = cursor.peek()
@@ -129,6 +130,9 @@ class Ordering:
             while cursor.sees(Role.PREPOSITION) and cursor.sees(*ORDER_CUES, ahead=1):
                 cursor.next()
             self.cues += cursor.skip(*ORDER_CUES)
+            if "then" in cursor.words_before():
+                cursor.take(Role.BY)
+                continue
             if not (cursor.sees(Role.AND) and cursor.sees(Role.BY, Role.COLUMN, ahead=1)):
                 return
             cursor.next()

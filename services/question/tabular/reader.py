@@ -1,9 +1,12 @@
 """From a question to its cheapest readings as statements about tables."""
 
-from typing import Any, NamedTuple
+import math
+from dataclasses import dataclass
+from typing import Any
 
+from ...model.lazy import lazy
 from .. import costs
-from ..audit import Demand, demands_met_by, is_the_predicate, unmet_demands
+from ..audit import Demand, demands_in, demands_met_by, is_the_predicate, unmet_demands
 from ..english import inflection, operators
 from ..matcher.map_words import MapWords
 from ..question import Question
@@ -14,10 +17,10 @@ from .assembling import Assembler
 from .choosing import Choice, Chooser
 from .cursor import Cursor
 from .doubts import doubtful_pieces
-from .layout import Layout
+from .layout import Layout, Table
 from .lowering import query_of
 from .nouns import Nouns
-from .parts import Unreadable
+from .parts import Parts, Unreadable
 from .pieces import Piece, Role
 from .sentences import SentenceReader
 from .statement import Statement
@@ -28,14 +31,16 @@ _MOST_READINGS = 4
 _MOST_WORDS = 80
 # No phrase lowers the cost of its pieces by more.
 _MOST_SAVED = costs.UNUSUAL
+# By how much a choice of meanings may be dearer than the cheapest, in the first search and in the second.
+_SPREADS = (costs.FORCED, costs.UNREAD + costs.UNLIKELY)
 _ONLY_NARROWING = (Role.COLUMN, Role.NAMES, Role.VERB, Role.DISTINCT, Role.ADJECTIVE)
 _OWN_WORDS = (Role.TABLE, Role.COLUMN, Role.NAMES, Role.VALUE, Role.TEXT)
 
 
-class TableReading(NamedTuple):
+@dataclass
+class TableReading:
     statement: Statement
     query: dict[str, Any]
-    description: str
     cost: float
     pieces: tuple[Piece, ...]
     # The runs of tokens that it does without, and those that it has only by a guess.
@@ -43,33 +48,19 @@ class TableReading(NamedTuple):
     forced: list[tuple[int, int]]
     # It lacks a word that changes what is asked, so nothing can be said to fit.
     is_partial: bool
+    # The tables that another route leads to, by how much dearer that is.
+    detours: dict[Table, float]
+    # The one that this reading reaches by that other route.
+    detour: Table | None
+
+    @lazy
+    def description(self) -> str:
+        return in_words(self.statement)
 
 
 def table_readings(question: Question) -> list[TableReading]:
     """The best first."""
-    if not _may_be_about_tables(question):
-        return []
-    nouns = question.index.once(Nouns)
-    tagger = Tagger(question)
-    pieces = tagger.pieces()
-    found: dict[str, TableReading] = {}
-    ceiling = float("inf")
-    for choice in Chooser(nouns.layout, pieces, len(question.tokens)).choices(question.words.deadline):
-        if choice.cost - _MOST_SAVED > ceiling:
-            break
-        question.words.deadline.check()
-        try:
-            reading = _reading(
-                question, Cursor(nouns, question.tokens, tagger.openings, choice.pieces), choice, pieces
-            )
-        except Unreadable:
-            continue
-        key = repr(reading.query)
-        if key not in found or reading.cost < found[key].cost:
-            found[key] = reading
-        ceiling = min(ceiling, reading.cost + costs.MARGIN)
-    readings = sorted(found.values(), key=lambda reading: reading.cost)
-    return [reading for reading in readings if reading.cost <= ceiling][:_MOST_READINGS]
+    return _Reader(question).readings() if _may_be_about_tables(question) else []
 
 
 def _may_be_about_tables(question: Question) -> bool:
@@ -85,31 +76,109 @@ def _may_be_about_tables(question: Question) -> bool:
         return False
     has_place = index.places.count and (location.stretches or location.cues or location.extreme)
     is_of_keywords = any(token.is_prefix or token.is_excluded for token in tokens)
-    return not (
-        has_place or is_of_keywords or question.hours or question.has_tags or index.once(MapWords).is_map
-    ) and bool(index.once(Layout).tables)
+    # A database may have a column called `railway` or `shop`, and be no map.
+    may_be_a_map = index.places.count or len(tables) == 1
+    has_tags = may_be_a_map and (question.has_tags or index.once(MapWords).is_map)
+    return not (has_place or is_of_keywords or question.hours or has_tags) and bool(index.once(Layout).tables)
 
 
-def _reading(question: Question, cursor: Cursor, choice: Choice, offered: list[Piece]) -> TableReading:
-    parts = SentenceReader(cursor).read()
-    statement = Assembler(cursor.nouns.layout, cursor.pieces, parts).statement()
-    query = query_of(statement)
-    own = {at for piece in choice.pieces if piece.role in _OWN_WORDS for at in range(piece.start, piece.end)}
-    met = demands_met_by(query) | ({Demand.COUNT} if statement.is_counted or parts.amounts else set())
-    unmet = unmet_demands(question.tokens, own, met)
-    known = [piece for piece in parts.unused if piece.role is not Role.UNKNOWN]
-    cost = choice.cost + parts.cost + costs.UNREAD * len(known) + costs.DOUBTFUL * len(set(parts.forced))
-    doubtful = set(doubtful_pieces(offered, cursor.pieces, parts, statement))
-    cost += costs.UNUSUAL * len(doubtful)
-    parts.forced += doubtful
-    unused = sorted({piece[:2] for piece in parts.unused})
-    unmet = [run for run in unmet if not any(start <= run[0] < end for start, end in unused)]
-    is_partial = bool(unmet) or any(_is_decisive(question.tokens, cursor, piece) for piece in parts.unused)
-    forced = sorted({piece[:2] for piece in parts.forced})
-    cost += costs.REPORTED * len(unmet)
-    return TableReading(
-        statement, query, in_words(statement), cost, choice.pieces, sorted(unused + unmet), forced, is_partial
-    )
+class _Reader:
+    def __init__(self, question: Question) -> None:
+        self._tokens = question.tokens
+        self._deadline = question.words.deadline
+        self._nouns = question.index.once(Nouns)
+        tagger = Tagger(question)
+        self._openings = tagger.openings
+        self._offered = tagger.pieces()
+        self._demands = demands_in(question.tokens)
+        self._choice_costs: dict[tuple[Piece, ...], float] = {}
+        self._found: dict[str, TableReading] = {}
+        # No reading that costs more is offered.
+        self._ceiling = math.inf
+
+    def readings(self) -> list[TableReading]:
+        """Most questions need only the meanings that are nearly the cheapest, so those are tried first."""
+        chooser = Chooser(self._nouns.layout, self._offered, len(self._tokens))
+        for spread in _SPREADS:
+            choices = chooser.choices(self._deadline, spread)
+            for choice in choices:
+                if choice.cost - _MOST_SAVED > self._ceiling:
+                    break
+                if choice.pieces not in self._choice_costs:
+                    self._choice_costs[choice.pieces] = choice.cost
+                    self._try(choice)
+            if choices and self._ceiling <= choices[0].cost + spread:
+                break
+        if best := min(self._found.values(), key=_reading_cost, default=None):
+            self._try_detours(best)
+        readings = sorted(self._found.values(), key=_reading_cost)
+        return [reading for reading in readings if reading.cost <= self._ceiling][:_MOST_READINGS]
+
+    def _try_detours(self, best: TableReading) -> None:
+        for table, more in best.detours.items():
+            if more < costs.MARGIN:
+                cost = self._choice_costs[best.pieces] + more + costs.TIE_BREAK / 2
+                self._try(Choice(cost, best.pieces, frozenset()), table)
+
+    def _try(self, choice: Choice, detour: Table | None = None) -> None:
+        self._deadline.check()
+        try:
+            reading = self._reading(choice, detour)
+        except Unreadable:
+            return
+        if reading:
+            key = repr(reading.query)
+            if key not in self._found or reading.cost < self._found[key].cost:
+                self._found[key] = reading
+            self._ceiling = min(self._ceiling, reading.cost + costs.MARGIN)
+
+    def _reading(self, choice: Choice, detour: Table | None) -> TableReading | None:
+        """None as soon as it is seen to cost too much."""
+        cursor = Cursor(self._nouns, self._tokens, self._openings, choice.pieces)
+        parts = SentenceReader(cursor).read()
+        if choice.cost + _cost_of(parts) > self._ceiling:
+            return None
+        assembler = Assembler(self._nouns.layout, cursor.pieces, parts, detour)
+        statement = assembler.statement()
+        cost = choice.cost + _cost_of(parts)
+        if cost > self._ceiling:
+            return None
+        doubtful = set(doubtful_pieces(self._offered, cursor, statement))
+        cost += costs.UNUSUAL * len(doubtful)
+        if cost > self._ceiling:
+            return None
+        query = query_of(statement)
+        unused = sorted({piece.run for piece in parts.unused})
+        unmet = self._unmet(choice, query, statement.is_counted or bool(parts.amounts))
+        unmet = [run for run in unmet if not any(start <= run[0] < end for start, end in unused)]
+        return TableReading(
+            statement,
+            query,
+            cost + costs.REPORTED * len(unmet),
+            choice.pieces,
+            sorted(unused + unmet),
+            sorted({piece.run for piece in (*parts.forced, *doubtful)}),
+            bool(unmet) or any(_is_decisive(self._tokens, cursor, piece) for piece in parts.unused),
+            assembler.detours,
+            detour,
+        )
+
+    def _unmet(self, choice: Choice, query: dict[str, Any], is_counted: bool) -> list[tuple[int, int]]:
+        if not self._demands:
+            return []
+        own = {at for piece in choice.pieces if piece.role in _OWN_WORDS for at in range(*piece.run)}
+        met = demands_met_by(query) | ({Demand.COUNT} if is_counted else set())
+        return unmet_demands(self._tokens, own, met, self._demands)
+
+
+def _reading_cost(reading: TableReading) -> float:
+    return reading.cost
+
+
+def _cost_of(parts: Parts) -> float:
+    """The unknown words have been paid for when they were chosen."""
+    passed_over = sum(piece.role is not Role.UNKNOWN for piece in parts.unused)
+    return parts.cost + costs.UNREAD * passed_over + costs.DOUBTFUL * len(set(parts.forced))
 
 
 def _is_decisive(tokens: list[Token], cursor: Cursor, piece: Piece) -> bool:

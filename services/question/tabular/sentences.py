@@ -132,12 +132,9 @@ class SentenceReader:
             # In "music artists", the first is only an adjective.
             self._parts.forced.append(piece)
             return
-        if (
-            table.key
-            and cursor.sees(Role.NUMBER)
-            and cursor.is_adjacent()
-            and read_test_after(cursor, table.key)
-        ):
+        says_key = cursor.words_of(piece).endswith((" id", " ids"))
+        is_numbered = cursor.sees(Role.NUMBER) and cursor.is_adjacent()
+        if table.key and (says_key or is_numbered) and read_test_after(cursor, table.key):
             self._may_show = False
         elif (
             cursor.sees(Role.COLUMN, Role.NAMES)

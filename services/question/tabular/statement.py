@@ -1,9 +1,10 @@
 """A whole reading of a question about tables. Every column has its route from the one root table."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .layout import Column, Route, Table
+from .layout import Column, Link, Route, Table
 
 
 class Cell(NamedTuple):
@@ -76,6 +77,25 @@ def comparisons_in(condition: Condition | None) -> list[Comparison]:
     return [condition] if isinstance(condition, Comparison) else []
 
 
+def links_in(part: Condition | Value | None) -> Iterator[Link]:
+    """All that are followed, at any depth."""
+    match part:
+        case Cell(route, _):
+            yield from route
+        case Figure(_, rows, _, value, where):
+            yield from (*(rows if isinstance(rows, tuple) else ()), *links_in(value), *links_in(where))
+        case Linked(route, where):
+            yield from (*route, *links_in(where))
+        case Comparison(value, _, operands):
+            for side in (value, *operands):
+                yield from links_in(side) if isinstance(side, Cell | Figure) else ()
+        case AllOf(parts) | AnyOf(parts):
+            for own in parts:
+                yield from links_in(own)
+        case Denial(denied):
+            yield from links_in(denied)
+
+
 @dataclass
 class Statement:
     root: Table
@@ -93,3 +113,8 @@ class Statement:
     is_of_rows: bool = False
     # The answer is the number of its results.
     is_counted: bool = False
+
+    @property
+    def links(self) -> set[Link]:
+        parts = (self.where, self.having, *self.shown, *(value for value, _ in self.order))
+        return {link for part in parts for link in links_in(part)}

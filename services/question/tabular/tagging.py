@@ -59,8 +59,8 @@ class Tagger:
             found += self._fallbacks(start)
         if self._question.index.places.have_shapes:
             # A file called `districts` may also hold what is in them, which its column of kinds tells apart.
-            values = {piece[:2] for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
-            found = [piece for piece in found if piece.role is not Role.TABLE or piece[:2] not in values]
+            values = {piece.run for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
+            found = [piece for piece in found if piece.role is not Role.TABLE or piece.run not in values]
         operators = {piece.start for piece in found if piece.role in _OPERATORS}
         return [
             piece
@@ -83,7 +83,7 @@ class Tagger:
         """What is quoted is one piece, and no word of the grammar."""
         for start, end in self._quoted:
             if piece.start < end and start < piece.end:
-                return piece[:2] == (start, end) and piece.role in _QUOTABLE
+                return piece.run == (start, end) and piece.role in _QUOTABLE
         return True
 
     def _is_marked(self, start: int, end: int) -> bool:
