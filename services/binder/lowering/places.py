@@ -2,6 +2,7 @@
 
 import math
 
+from ...index.index import Index
 from ...model import tree as t
 from ...model.expressions import syntax as s
 from ...retriever.sets.bearings import point_toward
@@ -72,3 +73,8 @@ def _toward(run: Evaluation, node: t.Toward) -> Term:
         far_side = _degrees(behind, LONGITUDE, opposite - 360 * node.east if crosses else opposite)
         terms.append(joined("OR" if crosses else "AND", [_degrees(ahead, LONGITUDE, lon), far_side]))
     return joined("AND", terms)
+
+
+def near_text(index: Index, origin: tuple[float, float] | int) -> str:
+    """A point or a vertex, as the `near` of `find` takes it."""
+    return ",".join(map(str, origin)) if isinstance(origin, tuple) else f"<{index.vertices.iri(origin)}>"

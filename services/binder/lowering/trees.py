@@ -19,7 +19,7 @@ from ..bound import Type
 from ..kinds import WITH_HELPERS
 from ..scopes import Scope
 from .names import Names, is_plainly
-from .places import distance_from, place_condition
+from .places import distance_from, near_text, place_condition
 from .terms import (
     FALSE,
     TRUE,
@@ -84,9 +84,7 @@ def query_of(run: Evaluation, tree: t.Tree, parameters: Mapping[str, Any] | None
         things = t.all_of(*(each for each in t.conjuncts(things) if each != near))
     kinds, scope, condition = lowering.members(things)
     if origin is not None:
-        query["near"] = (
-            ",".join(map(str, origin)) if isinstance(origin, tuple) else f"<{run.index.vertices.iri(origin)}>"
-        )
+        query["near"] = near_text(run.index, origin)
     order = tree.order or (t.Order(things.measure, things.is_most) if isinstance(things, t.Top) else None)
     named = {
         "types": list(kinds),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ...binder.lowering.places import near_text
 from ...binder.lowering.trees import Lowering
 from ...binder.scopes import scope_of
 from ...model.errors import InvalidRequest
@@ -156,9 +157,7 @@ def with_flags(context: Context, question: Question, reading: TableReading) -> d
         query["parameters"] = plain_parameters(request.parameters)
     where = with_default_centre(request, question.where)
     if (near := where.near) is not None:
-        query["near"] = (
-            f"{near[0]!r},{near[1]!r}" if isinstance(near, tuple) else f"<{context.index.vertices.iri(near)}>"
-        )
+        query["near"] = near_text(context.index, near)
     if where.within_km:
         query["within_km"] = where.within_km
     if request.box:

@@ -16,6 +16,7 @@ FILLER_PHRASES = phrases_of(
     all, at all, of all time, at least one, at least once, one or more, at least 1, at least a, each of them,
     one of, and more, out"""
 )
+DETERMINERS = words_of("the their its his her")
 # These say nothing, unless a column is called so.
 WEAK_WORDS = words_of(
     "information info record records data value values entries rows available existing other"

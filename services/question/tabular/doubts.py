@@ -130,7 +130,12 @@ def _contradictions(chosen: list[Piece], statement: Statement) -> Iterator[Piece
 def _groups_of_one(chosen: list[Piece], statement: Statement) -> Iterator[Piece]:
     """Grouped by its own key, a table has nothing to count or to compare."""
     key = statement.root.key
-    if key and statement.is_grouped and (statement.having or statement.limit) and Cell((), key) in statement.shown:
+    if (
+        key
+        and statement.is_grouped
+        and (statement.having or statement.limit)
+        and Cell((), key) in statement.shown
+    ):
         yield from [piece for piece in chosen if piece.role in _NOUNS][-1:]
 
 

@@ -10,7 +10,12 @@ from .parts import Unreadable
 
 class Joins:
     def __init__(
-        self, layout: Layout, tables: list[Table], named: set[Table], links: list[Column], detour: Table | None
+        self,
+        layout: Layout,
+        tables: list[Table],
+        named: set[Table],
+        links: list[Column],
+        detour: Table | None,
     ) -> None:
         """`tables` are in the order of their words. `links` are the columns whose links were named.
         `detour` is a table that is to be reached by the second likeliest route."""
@@ -45,8 +50,9 @@ class Joins:
         is_tied = False
         for more, other in routes[1:2]:
             is_tied = more == cost and other[0].start is route[0].start
-            is_special = self._unsaid_parts(other) > self._unsaid_parts(route)
-            self.detours[table] = more - cost + costs.SECOND_SENSE * is_special
+            is_plainest = len(route) == 1 and (len(other) > 1 or self._unsaid_parts(other))
+            if not is_plainest or self._unsaid_parts(route):
+                self.detours[table] = more - cost
             route = other if table is self._detour else route
         if is_tied or self._is_roundabout(route) or self._is_by_a_stranger(route):
             self.doubtful.append(table)

@@ -52,7 +52,9 @@ class Nouns:
         said = [inflection.singular(word) for word in words]
         if table.words[-1] in said or _is_written_together(words, named.column.words):
             return 0.0
-        others = (own for word in said if word in table.words for cost, own in self.tables((word,)) if not cost)
+        others = (
+            own for word in said if word in table.words for cost, own in self.tables((word,)) if not cost
+        )
         return costs.SECOND_SENSE if any(own is not table for own in others) else 0.0
 
     def _tables(self, words: tuple[str, ...]) -> list[tuple[float, Table]]:

@@ -13,11 +13,13 @@ from ..question import Question
 from ..spans.lasting import may_say_lasting
 from ..spans.operators import is_decisive
 from ..tokens import Token
-from .assembling import Assembler
+from .assembly import Assembly
 from .choosing import Choice, Chooser
 from .cursor import Cursor
 from .doubts import doubtful_pieces
+from .grouping import Grouper
 from .layout import Layout, Table
+from .listing import rows_statement
 from .lowering import query_of
 from .nouns import Nouns
 from .parts import Parts, Unreadable
@@ -138,8 +140,8 @@ class _Reader:
         parts = SentenceReader(cursor).read()
         if choice.cost + _cost_of(parts) > self._ceiling:
             return None
-        assembler = Assembler(self._nouns.layout, cursor.pieces, parts, detour)
-        statement = assembler.statement()
+        assembly = Assembly(self._nouns.layout, cursor.pieces, parts, detour)
+        statement = _statement_of(assembly)
         cost = choice.cost + _cost_of(parts)
         if cost > self._ceiling:
             return None
@@ -159,7 +161,7 @@ class _Reader:
             sorted(unused + unmet),
             sorted({piece.run for piece in (*parts.forced, *doubtful)}),
             bool(unmet) or any(_is_decisive(self._tokens, cursor, piece) for piece in parts.unused),
-            assembler.detours,
+            assembly.joins.detours,
             detour,
         )
 
@@ -169,6 +171,14 @@ class _Reader:
         own = {at for piece in choice.pieces if piece.role in _OWN_WORDS for at in range(*piece.run)}
         met = demands_met_by(query) | ({Demand.COUNT} if is_counted else set())
         return unmet_demands(self._tokens, own, met, self._demands)
+
+
+def _statement_of(assembly: Assembly) -> Statement:
+    grouper = Grouper(assembly)
+    statement = grouper.statement() if grouper.is_needed() else rows_statement(assembly)
+    if extreme := assembly.parts.extreme:
+        statement.limit = extreme.how_many
+    return statement
 
 
 def _reading_cost(reading: TableReading) -> float:
