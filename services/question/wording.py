@@ -32,6 +32,8 @@ FUNCTIONS = {
     "count_distinct": "number of different values of",
 }
 _NAMES_LISTED = 3
+_ANY_THING = "a thing"
+_KINDS_LISTED = 2
 
 
 def with_article(noun: str) -> str:
@@ -151,7 +153,6 @@ class Wording:
                 .removeprefix("an ")
                 .removeprefix("the ")
             )
-            among = "thing" + among.removeprefix("something") if among.startswith("something") else among
             stated = [part for part in t.conjuncts(node.among) if not isinstance(part, t.InUse | t.Proper)]
             comma = "," if len(stated) > 1 else ""
             count = f"{node.count} " if node.count > 1 else ""
@@ -165,14 +166,16 @@ class Wording:
             return f"{role} {further}".rstrip()
         if len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0]):
             nouns = parts[:1]
-        head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else "something"
+        head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else _ANY_THING
         touched = [
             part.target for part in parts if isinstance(part, t.NearAny) and part.radius_km == t.TOUCHING_KM
         ]
         implied = [
             t.Not(t.Inside(target, is_reversed)) for target in touched for is_reversed in (False, True)
         ]
-        others = [part for part in parts if part not in nouns and part not in implied]
+        # What has a value has the property.
+        had = [t.Having(part.predicates[0]) for part in parts if isinstance(part, t.Valued)]
+        others = [part for part in parts if part not in (*nouns, *implied, *had)]
         clauses = (self.condition(each, is_plural) for each in others if not isinstance(each, t.Near))
         words = " ".join(filter(None, [head, " and ".join(filter(None, clauses))]))
         ways = [part.of for part in others if isinstance(part, t.Toward)]
@@ -229,7 +232,7 @@ class Wording:
                 if is_other_word or inflection.singulars(noun) or noun.endswith("ing"):
                     return f"“{noun}” {'places' if is_plural else 'place'}"
             case _:
-                return "things" if is_plural else "something"
+                return "things" if is_plural else _ANY_THING
         return inflection.plural(noun) if is_plural else with_article(noun)
 
     def _kind(self, vertex: int) -> str:
@@ -346,9 +349,25 @@ class Wording:
         for route in reversed(worded.values()):
             phrase = target + " or a place in it" * any(len(each) > shortest for each in routes)
             for number, step in reversed(list(enumerate(route))):
-                phrase = "something " * (number > 0) + self._step(step, phrase, is_plural and not number)
+                if phrase.startswith(_ANY_THING) and (phrase != _ANY_THING or not self._is_had(step)):
+                    phrase = self._reached(step, route[number + 1 :]) + phrase.removeprefix(_ANY_THING)
+                phrase = f"{_ANY_THING} " * (number > 0) + self._step(step, phrase, is_plural and not number)
             phrases.append(phrase)
         return " or ".join(dict.fromkeys(phrases))
+
+    def _is_had(self, step: t.Step) -> bool:
+        return not (step.is_backward or self._router.direction_of(step)) and bool(self._as_noun(step))
+
+    def _reached(self, step: t.Step, further: t.Route) -> str:
+        """What the step leads to, by the schema: "a country", "a state or province"."""
+        schema = self._router.schema
+        steps = (step, *(own.reversed() for own in further[:1]))
+        classes = frozenset.intersection(*(schema.ends(schema.everything, own).classes for own in steps))
+        is_named = schema.untyped not in classes and not any(map(schema.is_helper, classes))
+        if not (is_named and 0 < len(classes) <= _KINDS_LISTED):
+            return "a place" if self._router.direction_of(step) == INSIDE else _ANY_THING
+        kinds = (self._kind(self._index.classes.vertex(number)) for number in sorted(classes))
+        return with_article(" or ".join(dict.fromkeys(kinds)))
 
     def _step(self, step: t.Step, other: str, is_plural: bool) -> str:
         words = self.predicate(step.predicate).split() or ["link"]
@@ -360,7 +379,7 @@ class Wording:
         if noun := self._as_noun(step):
             if step.is_backward:
                 return f"that {'are' if is_plural else 'is'} the {noun} of {other}"
-            return f"with {with_article(noun)}" if other == "something" else f"whose {noun} is {other}"
+            return f"with {with_article(noun)}" if other == _ANY_THING else f"whose {noun} is {other}"
         is_active = _is_verb(words[0]) and words[-1] != "by" and words[0] != "has"
         first = self._agreeing(words[0], is_active, is_plural and not step.is_backward)
         verb = " ".join([*first, *words[1:]])

@@ -37,8 +37,8 @@ def test_reciprocal_rank_with_no_location(test_data, coffman):
         ("geoquery", "geoquery", 0.9, 0.05),
         ("mondial", "mondial-world", 0.8, 0.05),
         ("wikidata", "wikidata-linked", 0.92, 0.05),
-        # Its wanted answers count each way of a bridge, and take a list such as "thai;sushi" for one value.
-        ("helsinki", "helsinki", 0.8, 0.09),
+        # Its wanted answers count closed places, and take a list such as "thai;sushi" for one value.
+        ("helsinki", "helsinki", 0.85, 0.08),
         ("nothing", "mondial-world", 0.95, 0.05),
     ],
 )

@@ -5,6 +5,7 @@ import json
 import random
 import re
 import sqlite3
+import sys
 from contextlib import suppress
 
 import pytest
@@ -117,6 +118,7 @@ _EITHER_FORM = {
     "the {rent} of {shop}s sorted by {rent} descending": "SELECT rent FROM shops ORDER BY rent DESC",
     "the {rent} of {shop}s in alphabetical order of name": "SELECT rent FROM shops ORDER BY name",
     "the total {rent} of {shop}s in Arnby": "SELECT sum(rent) FROM shops WHERE town = 'Arnby'",
+    "how many {shop}s have a {brand} different from Alto": "SELECT count(*) FROM shops WHERE brand <> 'Alto'",
     "how many {shop}s have a {rent} over four hundred": "SELECT count(*) FROM shops WHERE rent > 400",
 }
 _TABLES_ONLY = {
@@ -202,32 +204,61 @@ def test_an_operator_changes_the_query_or_is_reported(shops, seed):
             assert is_changed or after.not_understood, (base, phrase, after.description)
 
 
+_OWN_WORDS = [
+    *(*_PLAIN, *(f"{word}s" for word in _PLAIN), *_TOWNS, *_BRANDS),
+    *("name", "Ash", "3", "2010", "'x'", ",", "?"),
+]
+_CUES = sorted({*CUES, *operators.ALL_WORDS, "before 2000", "after 2010", "near", "north of"})
+
+
+def _mixed(rng, words, how_many):
+    for _ in range(how_many):
+        words.insert(rng.randint(0, len(words)), rng.choice(rng.choice([_OWN_WORDS, _CUES])))
+    return " ".join(words)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_no_mix_of_operators_breaks_a_reader(shops, seed):
     rng = random.Random(seed)
-    own = [
-        *_PLAIN,
-        *(f"{word}s" for word in _PLAIN),
-        *_TOWNS,
-        *_BRANDS,
-        "name",
-        "Ash",
-        "3",
-        "2010",
-        "'x'",
-        ",",
-        "?",
-    ]
-    cues = sorted({*CUES, *operators.ALL_WORDS, "before 2000", "after 2010", "near", "north of"})
     for _ in range(150):
         form, text = rng.choice(_CASES)
         words = text.format(**_PLAIN).split() if seed % 2 else []
-        for _ in range(rng.randint(1, 3 if words else 10)):
-            words.insert(rng.randint(0, len(words)), rng.choice(rng.choice([own, cues])))
+        text = _mixed(rng, words, rng.randint(1, 3 if words else 10))
         with suppress(placegraph.InvalidRequest):
             options = rng.choice([{}, {}, {"sparql": True}, {"reading": 2}, {"overview": True}])
-            summary = shops[form, False].ask(" ".join(words), timeout_seconds=60, **options).summary
-            assert summary.complete and summary.reading.description, words
+            summary = shops[form, False].ask(text, timeout_seconds=60, **options).summary
+            assert summary.complete and summary.reading.description, text
+
+
+# A call takes about half a microsecond, so a question may run over by some hundredths of a second.
+_CALLS_A_SECOND = 10_000
+_MOST_CALLS_OVER = 60_000
+
+
+@pytest.mark.parametrize("form", ["tables", "graph"])
+def test_any_mix_of_operators_keeps_to_its_deadline(shops, form, monkeypatch):
+    """The clock counts the calls of functions, so work that never looks at it shows as running over."""
+    rng, graph, calls, over = random.Random(1), shops[form, False], 0, []
+
+    def count(_frame, event, _argument):
+        nonlocal calls
+        calls += event in ("call", "c_call")
+
+    monkeypatch.setattr("placegraph.model.deadline.Deadline._now", lambda _: calls / _CALLS_A_SECOND)
+    for _ in range(20):
+        text, limit = _mixed(rng, [], rng.choice([8, 20, 50])), rng.choice([0.1, 0.3, 1, 3])
+        with suppress(placegraph.InvalidRequest):
+            # What is imported or derived at its first use is no work of this question's.
+            graph.ask(text, k=1).summary  # noqa: B018
+            calls = 0
+            sys.setprofile(count)
+            try:
+                is_cut = not graph.ask(text, timeout_seconds=limit).summary.complete
+            finally:
+                sys.setprofile(None)
+            over += [calls - limit * _CALLS_A_SECOND] * is_cut
+            assert calls <= limit * _CALLS_A_SECOND + _MOST_CALLS_OVER, text
+    assert len(over) >= 5
 
 
 @pytest.mark.parametrize("form", ["tables", "graph"])

@@ -8,9 +8,11 @@ import numpy as np
 
 from ...binder.lowering.tables import named_fields, table_query_of
 from ...binder.lowering.trees import query_of
+from ...index.index import Index
 from ...model import tree as t
 from ...model.requests import MAX_READINGS
 from ...model.results import NOTHING_FITS, Alternative, Finding
+from ...question.matcher.map_words import MapWords
 from ...question.question import Question
 from ...question.readings import Exact
 from ...question.wording import Wording
@@ -112,6 +114,9 @@ class ByTrees:
             summary.notes.append(
                 f"The {name} of {several:,} of these has several values. To choose among them, use find."
             )
+        if exact.parts and _counts_pieces(context.index, tree, outcome):
+            reading.not_understood = list(dict.fromkeys([*reading.not_understood, exact.parts[0]]))
+            summary.notes.append("A map cuts a road or a bridge into pieces, and each piece counts here.")
         search = ExactSearch(context, request, run.afresh(), tree, self._reporter.describer, wording)
         if not exact.is_partial:
             summary.total = len(outcome.members)
@@ -164,6 +169,18 @@ def _with_several_values(run: Evaluation, tree: t.Tree, outcome: Outcome) -> int
     if tree.want not in (t.Want.SUM, t.Want.AVERAGE) or tree.asked[0].literals[0].route:
         return 0
     return int(np.count_nonzero(np.bincount(measure(run, tree.asked[0], outcome.members).owners) > 1))
+
+
+def _counts_pieces(index: Index, tree: t.Tree, outcome: Outcome) -> bool:
+    """Whether it counts the lines of a map by a bare tag, such as `bridge`."""
+    if tree.want is not t.Want.COUNT or not (index.places.have_shapes and index.once(MapWords).is_map):
+        return False
+    if tree.asked or not any(isinstance(node, t.Having) for node in t.conditions_of(tree.things)):
+        return False
+    places = index.places.hosts_of(outcome.members)
+    places = places[places >= 0]
+    lines = ~index.places.are_points(places) & (index.places.areas(places) == 0)
+    return bool(2 * np.count_nonzero(lines) > len(places))
 
 
 def _is_same(one: _Evaluated, other: _Evaluated) -> bool:

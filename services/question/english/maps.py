@@ -30,7 +30,7 @@ PLACE_NOUNS = words_of(
 # What one does at a place says no more than its kind or its tags do.
 IDLE_VERBS = phrases_of(
     """eat, eating, drink, buy, get, play, played, playing, go, visit, look at, see, choose from, choose, stay
-    in, stay at, stay, use, access, accessed, accessible, reach, enter, allowed, served,
+    in, stay at, stay, use, access, accessed, accessible, reach, enter, served,
     food, reserved for"""
 )
 OFFERING = phrases_of("serve, serves, serving, sell, sells, selling, accept, accepts, take, takes")

@@ -44,7 +44,13 @@ BE = TO_BE + phrases_of("be, been, being, became, become, has been, have been, a
 HAS = TO_HAVE + phrases_of("contains, contain, includes, include, offers, offer, features, holds, hold")
 WITH = phrases_of("with, having, whose, containing, including, featuring, offering")
 WITHOUT = phrases_of("without, out of, lacking, with no, lack, lacks")
-EXCEPT = phrases_of("except, except for, excluding, other than, apart from, besides, but not, not counting")
+UNLIKE = phrases_of(
+    """different from, different to, differs from, differ from, distinct from, unlike, unequal to, not equal
+    to"""
+)
+EXCEPT = UNLIKE + phrases_of(
+    "except, except for, excluding, other than, apart from, besides, but not, not counting"
+)
 NOT = phrases_of("not, never, dont, doesnt, didnt, isnt, arent, wasnt, werent, non, neither")
 NO = phrases_of("no, zero, neither")
 AND = phrases_of("and, as well as, and also, but, plus")

@@ -127,6 +127,8 @@ class ThingTagger:
             (each, cost + doubt + self._kinds.misnaming_cost(each, run))
             for each, cost in self._names.names(meaning, run, key, typed)
         ]
+        if holders and is_plural and len(run) > 1 and not (is_edged or found):
+            found += self._singular_names(run, typed)
         if holders and not is_edged and not any(cost < costs.DOUBTFUL for _, cost in found):
             found += self._names.partial_names(holders, typed, doubt)
         if len(run) == 1 and not (is_grammar or is_figure or run[0].is_possessive):
@@ -153,6 +155,13 @@ class ThingTagger:
                 )
             )
         return found
+
+    def _singular_names(self, run: list[Token], typed: str) -> list[Found]:
+        """ "Swiss francs" is all of the name Swiss Franc."""
+        named = [*run[:-1], run[-1]._replace(word=inflection.singular(run[-1].word))]
+        key = " ".join(token.word for token in named)
+        found = self._names.names(key_meaning(self._index, named), named, key, typed)
+        return [(nominal, cost + costs.DOUBTFUL) for nominal, cost in found]
 
     def _is_common(self, token: Token) -> bool:
         """Whether a thing of this name is likely an accident, as a village called Border is."""
