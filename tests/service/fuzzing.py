@@ -2,9 +2,14 @@
 
 import json
 import math
+from urllib.error import HTTPError
 
+import grpc
 from google.protobuf import message_factory
 
+from placegraph.wire.messages import SERVICE
+
+_CALL_SECONDS, LONGEST_ERROR = 30, 1_500
 _PUMPED = [" ", "1", "a ", "(", '"', "1,", "1.", "é", "😀", "-", "*", "near ", "not ", "1°", "\\", "%", "\0"]
 _STARTS = ["", "", "a>", "lat", "5", "inn near ", "POINT(1 1", "http://", "inn within 1", "1850/"]
 _ORDINARY = {
@@ -23,6 +28,18 @@ _ORDINARY = {
     "fields": ["population", "*"],
     "sort": ["-population"],
     "facets": ["note"],
+    "rows": [
+        '[{"id": 7, "name": "Inn"}]',
+        '[{"id": 8, "round": 1e400}]',
+        '[{"id": [1]}, null]',
+        '[{"": {}}]',
+    ],
+    "ids": ["[9]", '["urn:a"]', "[[], {}]", "[null]"],
+    "into": ["stores", "inns"],
+    "insert": ['<urn:a> <urn:b> "c"@en .', ":a :b [ :c (1 2) ] .", "<urn:a> a <urn:a> ."],
+    "remove": ['<urn:a> <urn:b> "c"@en .', "[] <urn:b> 1 ."],
+    "key": ["", "rdf"],
+    "value": ["http://example.org/"],
 }
 _DOUBLES = [0.0, -0.0, 0.5, 1.0, 15.0, 48.0, 90.0, -180.0, 5e-324, 1e-300, 1e308, -1.0, math.inf, math.nan]
 _WHOLE_NUMBERS = [0, 1, 2, 5, 14, 200, -1, 2**31 - 1, -(2**31)]
@@ -37,7 +54,10 @@ def draw_fields(rng, descriptor):
         share = 0.9 if field.name in _USUALLY_SET else min(0.5, 2 / len(descriptor.fields))
         if rng.random() < share and field.containing_oneof not in groups:
             groups |= {field.containing_oneof} - {None}
-            if field.is_repeated:
+            if field.message_type and field.message_type.GetOptions().map_entry:
+                entries = ([_value(rng, part) for part in field.message_type.fields] for _ in range(2))
+                fields[field.name] = dict(entries)
+            elif field.is_repeated:
                 fields[field.name] = [_value(rng, field) for _ in range(rng.choice([1, 1, 2, 17]))]
             else:
                 fields[field.name] = _value(rng, field)
@@ -58,7 +78,8 @@ def _value(rng, field):
         ordinary = _ORDINARY.get(field.name)
         return rng.choice(ordinary) if ordinary and rng.random() < 0.7 else draw_text(rng)
     if field.type == field.TYPE_BOOL:
-        return rng.random() < 0.5
+        # A compaction takes seconds.
+        return rng.random() < (0.1 if field.name == "compact" else 0.5)
     if field.type == field.TYPE_DOUBLE:
         return rng.random() if rng.random() < 0.5 else rng.choice(_DOUBLES)
     return rng.choice(_WHOLE_NUMBERS)
@@ -95,3 +116,34 @@ def as_query(fields):
 
     listed = {name: value if isinstance(value, list) else [value] for name, value in fields.items()}
     return [(name, text(value)[:1_100]) for name, values in listed.items() for value in values[:4]]
+
+
+def by_grpc(channel, name, *contents, service=SERVICE, metadata=()):
+    """The status and its message. On the wire, every kind of call is a stream both ways."""
+    try:
+        list(
+            channel.stream_stream(f"/{service}/{name}")(
+                iter(contents), timeout=_CALL_SECONDS, metadata=metadata
+            )
+        )
+    except grpc.RpcError as failure:
+        assert len(failure.details()) <= LONGEST_ERROR
+        assert "grpc-status-details-bin" in dict(failure.trailing_metadata()), failure.details()
+        return failure.code().name, failure.details()
+    return "OK", ""
+
+
+def by_http(server, path, body=None, **headers):
+    try:
+        content = server.get(path, body, **headers).read()
+    except HTTPError as refusal:
+        content = refusal.read()
+    error = json.loads(content.splitlines()[-1]).get("error", {"code": "OK", "message": ""})
+    assert len(error["message"]) <= LONGEST_ERROR
+    return error["code"], error["message"]
+
+
+def check_outcome(outcome, name, request):
+    is_late = (name, outcome[0]) == ("Find", "DEADLINE_EXCEEDED")
+    assert is_late or outcome[0] in ("OK", "INVALID_ARGUMENT", "NOT_FOUND"), (outcome, repr(request)[:3_000])
+    return outcome[0]

@@ -22,15 +22,24 @@ from placegraph.wire.bounds import SMALL_BYTES, decode_request
 from placegraph.wire.messages import SERVICE
 from placegraph.wire.packing import WHOLE_SERVICE
 from placegraph.wire.routes import PATHS
-from tests.service.fuzzing import as_query, draw_json, draw_message, draw_text
+from tests.service.fuzzing import (
+    LONGEST_ERROR,
+    as_query,
+    by_grpc,
+    by_http,
+    check_outcome,
+    draw_json,
+    draw_message,
+    draw_text,
+)
 from tests.service.harness import eventually, frozen
 
 pytestmark = pytest.mark.parametrize("server", ["lone_server"], indirect=True)
-# The shared servers take no writes.
+# `test_writes.py` does the same to a server that takes writes.
 METHODS = [each for each in pb.DESCRIPTOR.services_by_name["Placegraph"].methods if each.name != "Write"]
 ROUNDS = [60, pytest.param(1_000, marks=pytest.mark.slow)]
 OPTIONS = pb.DiversifyRequest(options={"near": {"lat": 1}}).SerializeToString()
-_CALL_SECONDS, _MOST_GROWTH_BYTES, _LONGEST_ERROR = 30, 500 << 20, 1_500
+_MOST_GROWTH_BYTES = 500 << 20
 
 
 @pytest.fixture
@@ -55,33 +64,6 @@ def memory_capped(server):
         done.set()
         watcher.join()
     assert max(sizes) - sizes[0] < _MOST_GROWTH_BYTES
-
-
-def by_grpc(channel, name, *contents, service=SERVICE):
-    """The status and its message. On the wire, every kind of call is a stream both ways."""
-    try:
-        list(channel.stream_stream(f"/{service}/{name}")(iter(contents), timeout=_CALL_SECONDS))
-    except grpc.RpcError as failure:
-        assert len(failure.details()) <= _LONGEST_ERROR
-        assert "grpc-status-details-bin" in dict(failure.trailing_metadata()), failure.details()
-        return failure.code().name, failure.details()
-    return "OK", ""
-
-
-def by_http(server, path, body=None):
-    try:
-        content = server.get(path, body).read()
-    except HTTPError as refusal:
-        content = refusal.read()
-    error = json.loads(content.splitlines()[-1]).get("error", {"code": "OK", "message": ""})
-    assert len(error["message"]) <= _LONGEST_ERROR
-    return error["code"], error["message"]
-
-
-def check_outcome(outcome, name, request):
-    is_late = (name, outcome[0]) == ("Find", "DEADLINE_EXCEEDED")
-    assert is_late or outcome[0] in ("OK", "INVALID_ARGUMENT", "NOT_FOUND"), (outcome, repr(request)[:3_000])
-    return outcome[0]
 
 
 @pytest.mark.parametrize("rounds", ROUNDS)
@@ -154,7 +136,7 @@ def test_the_routes_of_ogc(server, rounds):
             try:
                 statuses[server.get(f"/ogc{path}?{query}").status] += 1
             except HTTPError as refusal:
-                assert refusal.code in (400, 404) and len(refusal.read()) < 12 * _LONGEST_ERROR, (path, query)
+                assert refusal.code in (400, 404) and len(refusal.read()) < 12 * LONGEST_ERROR, (path, query)
     assert statuses[200]
 
 

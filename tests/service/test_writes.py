@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+import random
 import signal
 import threading
 import time
 import urllib.error
+from collections import Counter
 
 import grpc
 import pytest
@@ -14,6 +16,7 @@ import placegraph
 from placegraph.model.settings import Settings
 from placegraph.v1 import service_pb2 as pb
 from placegraph.v1.service_pb2_grpc import PlacegraphStub
+from tests.service.fuzzing import by_grpc, by_http, check_outcome, draw_json, draw_message
 from tests.service.harness import RedisServer, Server, eventually, send
 
 READ, WRITE = "reader", "writer"
@@ -130,6 +133,24 @@ def test_a_batch_whose_reply_was_lost_is_not_applied_again(writable):
     eventually(repeated)
     with placegraph.open(writable.grpc, token=READ) as reader:
         assert reader.find(filter="id = 5", fields=["round"]).results[0].fields == {"round": 2}
+
+
+@pytest.mark.parametrize("rounds", [60, pytest.param(1_000, marks=pytest.mark.slow)])
+def test_no_request_makes_the_writer_fail_and_a_refused_one_changes_nothing(writable, folder, rounds):
+    rng, codes, token = random.Random(rounds), Counter(), f"Bearer {WRITE}"
+    with grpc.insecure_channel(writable.grpc.partition("//")[2]) as channel, placegraph.open(folder) as local:
+        for turn in range(2 * rounds):
+            before = local._backend.index.version
+            if turn % 2:
+                request = draw_message(rng, pb.WriteRequest.DESCRIPTOR)
+                outcome = by_grpc(channel, "Write", request, metadata=[("authorization", token)])
+            else:
+                request = json.dumps(draw_json(rng, pb.WriteRequest.DESCRIPTOR)).encode()
+                outcome = by_http(writable, "/v1/write", request, Authorization=token)
+            code = check_outcome(outcome, "Write", request)
+            codes[code, local._backend.index.version != before] += 1
+    assert {code for code, has_changed in codes if has_changed} == {"OK"}, codes
+    assert codes["INVALID_ARGUMENT", False], codes
 
 
 class History:

@@ -1,6 +1,7 @@
 """The rules of `put`, `delete` and `write`, one by one."""
 
 import asyncio
+import contextlib
 import datetime
 import io
 import json
@@ -251,6 +252,52 @@ def test_writing_is_off_unless_it_is_asked_for(folder):
         with pytest.raises(placegraph.InvalidRequest, match="writable=True"):
             attempt()
     assert not list(folder.glob("log/*")) and asyncio.run(put(writable=True)).changed == 1
+
+
+def test_the_assistants_tools_cannot_write_even_to_a_graph_that_takes_writes(graph, folder, monkeypatch):
+    from placegraph.assistant.server import tools_for
+
+    attempts, server = [], tools_for(graph)
+    monkeypatch.setattr(graph._backend, "write", attempts.append)
+    orders = (
+        "mill",
+        "delete store 101",
+        "INSERT DATA { <urn:a> <urn:b> 1 }",
+        '[{"id": 101, "name": "Gone"}]',
+    )
+
+    async def call_all():
+        answered = set()
+        for tool in await server.list_tools():
+            texts = tool.input_schema.get("required", [])
+            for order in (*orders, graph.find("mill").results[0].iri):
+                with contextlib.suppress(Exception):
+                    await server.call_tool(tool.name, dict.fromkeys(texts, order))
+                    answered.add(tool.name)
+        return answered, {tool.name for tool in await server.list_tools()}
+
+    answered, offered = asyncio.run(call_all())
+    assert answered == offered == {"ask", "find", "search", "connect", "interpret", "entity", "describe"}
+    assert not attempts and not list(folder.glob("log/*"))
+
+
+def test_ids_and_iris_stay_through_writes_and_compactions(tmp_path):
+    (source := tmp_path / "inns.csv").write_text("id,name\n7,Crown\n8,Swan\n9,Bell\n")
+    # Its rows are numbered, since no key is named.
+    placegraph.build_index(source, folder := tmp_path / "inns.idx")
+
+    def rows(graph):
+        return {row.id: row.iri for row in graph.find(types=["inns"])}
+
+    with placegraph.open(folder, writable=True) as graph:
+        built = rows(graph)
+        graph.put([{"id": 8, "name": "Goose"}, {"id": 1, "name": "Anchor"}])
+        added = rows(graph)["1"]
+        graph.delete([7, 1], into="inns")
+        compact(folder)
+        graph.put([{"id": 2, "name": "Plough"}])
+        later = rows(graph)
+    assert later.pop("2") not in (added, *built.values()) and later == {key: built[key] for key in "89"}
 
 
 def test_an_index_that_lacks_its_source_says_why_it_takes_no_writes(built_stores, tmp_path):
