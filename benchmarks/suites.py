@@ -31,7 +31,7 @@ from .soak import measure_soak
 from .timing import Timer
 from .towns import towns
 from .whole_questions import QUESTION_SETS, measure_trees, measure_understanding
-from .writes import measure_graph_writes, measure_row_writes
+from .writes import measure_graph_writes, measure_many_puts, measure_peer_writes, measure_row_writes
 
 
 class Suites:
@@ -106,10 +106,19 @@ class Suites:
             measure_finding(dataset, self._table(f"find-{name}", dataset.title), self._reference)
 
     def writes(self) -> None:
-        rows = towns(self._work, 200_000)
-        measure_row_writes(rows, self._table("writes-rows", rows.title))
-        for name, dataset in (("demo", graphs.demo(self._work)), ("synthetic", self._tenth)):
-            measure_graph_writes(dataset, self._table(f"writes-{name}", dataset.title))
+        measure_row_writes(rows := towns(self._work, 200_000), self._table("writes-rows", rows.title))
+
+    def peer_writes(self) -> None:
+        measure_peer_writes(rows := towns(self._work, 200_000), self._table("writes-rows", rows.title))
+
+    def many_writes(self) -> None:
+        measure_many_puts(rows := towns(self._work, 200_000), self._table("writes-rows", rows.title))
+
+    def demo_writes(self) -> None:
+        measure_graph_writes(demo := graphs.demo(self._work), self._table("writes-demo", demo.title))
+
+    def graph_writes(self) -> None:
+        measure_graph_writes(self._tenth, self._table("writes-synthetic", self._tenth.title))
 
     def quality(self) -> None:
         if found := [*self._third_party("mondial-europe"), *self._third_party("nomisma")]:
