@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 
-import numpy as np
-
 from ..index.index import Index
 from ..model.deadline import NO_DEADLINE
 from ..model.formulas import Constants, InTable, Ordinary
 from ..model.tree import Node, Or
 from ..native.arrays import is_among
+from ..native.bitmaps import all_set, no_bits, set_bits
 from ..native.jit import Array
 from ..retriever.sets.answers import exact_evaluation
 from ..retriever.sets.evaluation import Evaluation
+from ..retriever.sets.kinds import mark_lasting
 from ..retriever.sets.selection import select
 from .properties import Property, graph_properties, predicate_property, table_properties
 from .surveys import Survey, survey
@@ -79,11 +79,17 @@ class Scope:
         """Of the things that are no rows. The catalogue tells of those that are."""
         if not self.tables:
             return self.survey
-        is_row = np.zeros(self.index.vertices.count, bool)
+        run = self.run()
+        members = select(run, self.things)
+        bits = members.members if members.is_bitmap else set_bits(no_bits(run.vertex_count), members.members)
         for number in self.tables:
-            is_row[self.index.tables.rows(number)] = True
-        members = self.members
-        return survey(self.index, members[~is_row[members]], (self.things, "no rows"))
+            # A table's bitmap has the wholes of its rows, which need not be rows themselves.
+            bits = bits & ~(
+                set_bits(no_bits(run.vertex_count), self.index.tables.rows(number))
+                if run.wholes
+                else mark_lasting(run, InTable(number))
+            )
+        return survey(self.index, all_set(bits), (self.things, "no rows"))
 
     @cached_property
     def properties(self) -> list[Property]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .index import Index
-from .layout import GENERATIONS, is_generation, log_path, sound_pointer
+from .layout import GENERATIONS, LOG, is_generation, log_path, sound_pointer
 from .log import Position, Record, Rewritten, read_records
 from .manifest import MANIFEST_NAME
 
@@ -86,6 +86,8 @@ class Follower:
         self.state = start_of(base)
         self._pointer_path = str(self.folder / MANIFEST_NAME)
         self._log_path = ""
+        # The first write makes this folder, and nothing removes it.
+        self._logs_path, self._has_no_logs = bytes(self.folder / LOG), False
         self._seen: object = None
         self._has_seen_log = False
         self._lock = threading.Lock()
@@ -93,7 +95,9 @@ class Follower:
 
     @property
     def is_current(self) -> bool:
-        """Whether `state` has every write that has been acknowledged. This takes two calls of `stat`."""
+        """Whether `state` has every write that has been acknowledged. It asks the system once or twice."""
+        if self._has_no_logs:
+            return not os.access(self._logs_path, os.F_OK) or self._is_writing
         return self._is_writing or self._marks() == self._seen
 
     def latest(self) -> Index:
@@ -127,7 +131,7 @@ class Follower:
 
     def _catch_up(self, *, follows_rebuilds: bool) -> None:
         # The marks are taken first, so that what changes while the files are read is noticed next time.
-        pointer_mark = _mark_of(self._pointer_path)
+        has_no_logs, pointer_mark = not os.access(self._logs_path, os.F_OK), _mark_of(self._pointer_path)
         state, pointer = self.state, sound_pointer(self.folder)
         home = self.folder / GENERATIONS / pointer.generation if pointer else state.index.generation.folder
         self._log_path = str(log_path(home)) if is_generation(home) else ""
@@ -136,6 +140,7 @@ class Follower:
             state = start_of(Index(self.folder))
         self._move_to(caught_up(state))
         self._seen, self._has_seen_log = (pointer_mark, log_mark), log_mark is not None
+        self._has_no_logs = has_no_logs
 
     def _move_to(self, state: State) -> None:
         before, self.state = self.state.index, state

@@ -71,7 +71,6 @@ def publish(
         home = out / GENERATIONS / pointer.generation
         try:
             home.mkdir(parents=True)
-            (out / LOG).mkdir(exist_ok=True)
             for file in files:
                 (staging / file).rename(home / file)
             _put(replace(manifest, given_name=name, start_number=start_number).to_json(), staging, home)
@@ -161,4 +160,3 @@ def _withdraw(home: Path, out: Path) -> None:
             (out / EARLIER_NAME).unlink()
     with suppress(OSError):
         home.parent.rmdir()
-        (out / LOG).rmdir()

@@ -197,6 +197,7 @@ def test_a_flat_index_with_no_manifest_is_built_over(out):
 @pytest.mark.parametrize("folder", [".", "log", "generations", "generations/*"])
 def test_a_foreign_file_is_never_removed(out, folder):
     tiny.publish(out, 1)
+    (out / "log").mkdir()
     notes = (out if folder == "." else next(out.glob(folder))) / "notes.txt"
     notes.write_text("mine")
     with pytest.raises(InvalidInput, match=f"holds {notes.relative_to(out)}, which is no part"):

@@ -52,5 +52,5 @@ def generations_in(out):
 def assert_tidy(out):
     """It holds one generation and nothing else, and nothing lies beside it."""
     assert os.listdir(out.parent) == [out.name]
-    assert sorted(os.listdir(out)) == ["catalog.lock", "generations", "log", "manifest.json"]
+    assert sorted(os.listdir(out)) == ["catalog.lock", "generations", "manifest.json"]
     assert len(generations_in(out)) == 1

@@ -150,7 +150,7 @@ def test_a_new_build_of_the_joined_tables_answers_as_their_upgrade_does_and_lack
 
 def test_an_upgrade_leaves_no_file_of_the_old_format(tmp_path):
     assert upgrade(folder := unpacked(1, tmp_path))
-    assert sorted(os.listdir(folder)) == ["catalog.lock", "generations", "log", "manifest.json"]
+    assert sorted(os.listdir(folder)) == ["catalog.lock", "generations", "manifest.json"]
 
 
 def test_an_older_release_finds_the_format_where_it_looks_for_it(tmp_path):

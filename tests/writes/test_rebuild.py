@@ -32,6 +32,7 @@ def live(world, folder, monkeypatch, *, shards, rounds):
     # So that these few things are read through columns too.
     monkeypatch.setattr("placegraph.retriever.formulas.evaluating._FEW_THINGS", 0)
     monkeypatch.setattr("placegraph.binder.surveys.CARRIED_FROM", 0)
+    monkeypatch.setattr("placegraph.indexer.changing.indexing._MANY_THINGS", 3)
     graph, answered = placegraph.open(index := build("live.idx"), writable=True), 0
     onlooker = placegraph.open(index)
     world.grow()

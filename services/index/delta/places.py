@@ -75,7 +75,14 @@ class ChangedPlaces(Places):
         return vertices, self.hosts_of(vertices)
 
     def entries_of(self, vertices: Array) -> Array:
+        if len(vertices) and vertices.min() >= self._first:
+            entries: Array = self._entries_of_new.take(vertices - self._first)
+            return entries
         return self._entries(self.hosts_of(vertices))
+
+    @cached_property
+    def _entries_of_new(self) -> Array:
+        return self._entries(self._hosts)
 
     def entry_of(self, place: int) -> int:
         return place if place < self._first else int(self._added_entries[place - self._first])
@@ -94,11 +101,14 @@ class ChangedPlaces(Places):
         return kept
 
     def split_members(self, bits: Array) -> tuple[Array, Array]:
-        others = np.append(self.guests[0], self._added_places)
         own, words, rest = bits.copy(), *divmod(self._stored_count, 64)
         own[words + 1 :] = 0
         own[words : words + 1] &= (1 << rest) - 1
-        return own, others[are_set(bits, others)]
+        return own, self._renumbered.compress(are_set(bits, self._renumbered))
+
+    @cached_property
+    def _renumbered(self) -> Array:
+        return read_only(np.append(self.guests[0], self._added_places).astype(np.int32))
 
     def position(self, place: int) -> tuple[float, float]:
         if place < self._first:

@@ -88,31 +88,23 @@ class Interpreter:
     def typed(self, sources: Mapping[str, Source]) -> dict[str, list[Literal]]:
         """Each one's literals, with its cells in the plain form of their columns."""
         by_file = defaultdict[int, list[Literal]](list)
+        shapes = dict(zip(ROW_SHAPES, ROW_SHAPES, strict=True))
         own_predicates = {
-            number: {
-                predicate_of(each.heading): each.predicate for each in self._catalogue.tables[number].columns
-            }
+            number: shapes
+            | {predicate_of(each.heading): each.predicate for each in self._catalogue.tables[number].columns}
             for number in {number for source in sources.values() for number in source.tables}
         }
-        shapes = dict(zip(ROW_SHAPES, ROW_SHAPES, strict=True))
         for iri, (statements, tables) in sources.items():
-            rest = [each for each in statements if each[2] is not None]
+            rest = stated = [each for each in statements if each[2] is not None]
             for number in tables:
                 own = own_predicates[number]
                 cells = [
-                    each
-                    for each in statements
-                    if each[2] is not None and (each[0] in own or each[0] in shapes)
+                    (iri, own[name], text, tag or "", number + 1) for name, text, tag in stated if name in own
                 ]
-                by_file[number + 1] += [
-                    (iri, own.get(name, name), text, tag or "", number + 1) for name, text, tag in cells
-                ]
-                rest = (
-                    [each for each in rest if each not in cells]
-                    if len(cells) < len(rest) or tables[1:]
-                    else []
-                )
-            by_file[NO_TABLE] += [(iri, name, text, tag or "", NO_TABLE) for name, text, tag in rest]
+                by_file[number + 1] += cells
+                rest = [each for each in rest if each[0] not in own] if len(cells) < len(stated) else []
+            if rest:
+                by_file[NO_TABLE] += [(iri, name, text, tag or "", NO_TABLE) for name, text, tag in rest]
         typed: dict[str, list[Literal]] = {iri: [] for iri in sources}
         for file, literals in by_file.items():
             for literal in self._with_rules(file, literals):

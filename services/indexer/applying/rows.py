@@ -7,11 +7,15 @@ from ...model.catalogue import KeyOrigin, Table
 from ...model.errors import InvalidRequest
 from ...reader.records.geojson import feature_parts
 from ...reader.report import BadFile
+from ...reader.tables.cells import cell_of
 from ...reader.tables.columns import Columns
 from ...reader.tables.nested import Record, flatten
 from ...reader.tables.rows import IRI, IRI_COLUMNS, Number, predicate_of
 from ...vocabularies.roles import AS_GEOJSON, STORED_NUMBER
 from .things import Statement
+
+# A record with only such values, and with none of these names, is flat already.
+_PLAIN_TYPES, _SPECIAL_NAMES = frozenset((str, int, float, bool)), frozenset(("", "geometry"))
 
 
 class GivenRow(NamedTuple):
@@ -35,6 +39,10 @@ class ReadRow(NamedTuple):
 def given_row(row: Any, place: int) -> GivenRow:
     if not isinstance(row, Mapping):
         raise InvalidRequest(f'row {place} is no record; give its cells by heading, as {{"name": "Harbour"}}')
+    if _PLAIN_TYPES.issuperset(map(type, row.values())) and _SPECIAL_NAMES.isdisjoint(row):
+        cells = dict(zip(row, map(cell_of, row.values()), strict=True))
+        if all(cells.values()):
+            return GivenRow(place, Record(cells, []), "", [])
     is_feature = row.get("type") == "Feature" and "geometry" in row
     try:
         parts = feature_parts(dict(row)) if is_feature else (flatten(row), "")
@@ -72,7 +80,7 @@ def read_rows(
         statements: list[Statement] = [
             (predicate_of(name), str(text), STORED_NUMBER if isinstance(text, Number) else "")
             for name, text in cells
-            if (name, text) not in naming
+            if not naming or (name, text) not in naming
         ]
         if shape:
             statements.append((AS_GEOJSON, shape, ""))

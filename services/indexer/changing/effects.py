@@ -57,7 +57,8 @@ class Effects:
         }
         self._type(context)
         literals = [literal for iri in context for literal in self._typed[iri]]
-        links |= helpers.claims_on({other for *_, other in links}.union(affected))
+        if self._sources.has_unheld_links:
+            links |= helpers.claims_on({other for *_, other in links}.union(affected))
         links |= declarations(self._sources, {each[1] for each in links} | {each[1] for each in literals})
         things = self.interpreter.things(links, literals, self._targets(context), affected)
         declared = [iri for link in links if declares(link[1]) for iri in link[::2]]

@@ -1,6 +1,7 @@
 """Makes the segment that gives an index some things in place of those that it has under their IRIs."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from .sources import Sources, as_json
 from .wording import Wording
 
 _MOST_PEOPLE = 1e12
+_MANY_THINGS = 256
 
 
 def segment_of(
@@ -97,7 +99,7 @@ def _facts(numbered: Numbered, grades: Array, hosts: Array) -> dict[str, Array]:
             label=np.where(facts.labels < 0, facts.labels, facts.labels + index.literals.count),
             host=hosts,
             table=[thing.tables[0] if thing.tables else NO_TABLE for thing in things],
-            base_rank=list(map(index.base.vertices.first_rank_after, numbered.things)),
+            base_rank=_base_ranks(numbered),
             prominence=prominence,
             is_blank=[iri.startswith("_:") and not thing.spot for iri, thing in numbered.things.items()],
         ),
@@ -130,6 +132,18 @@ def _facts(numbered: Numbered, grades: Array, hosts: Array) -> dict[str, Array]:
         "rows": _rows("rows", [(vertex, number) for vertex, thing in beside for number in thing.tables]),
         "joined": _rows("joined", [(vertex, *cell[:2]) for vertex, thing in beside for cell in thing.joined]),
     }
+
+
+def _base_ranks(numbered: Numbered) -> Array:
+    """How many of the base's IRIs do not come after each one's own."""
+    stored, replaced = numbered.index.base.vertices, numbered.replaced
+    # The table of ranks takes a pass over the base, which a few searches are not worth.
+    is_stored = (replaced >= 0) & (replaced < stored.count) & (len(replaced) >= _MANY_THINGS)
+    ranks = np.empty(len(replaced), np.int32)
+    ranks[~is_stored] = list(map(stored.first_rank_after, compress(numbered.things, (~is_stored).tolist())))
+    if is_stored.any():
+        ranks[is_stored] = stored.iri_ranks[replaced[is_stored]] + 1
+    return ranks
 
 
 def _rows(name: str, rows: list[tuple[int, ...]]) -> Array:

@@ -6,6 +6,7 @@ may write to an index: they take turns, and one that is killed leaves nothing fo
 
 import errno
 import fcntl
+import gc
 import os
 import socket
 import threading
@@ -69,6 +70,7 @@ class Writer:
             self._compactor.run()
         with (
             self._turn,
+            _collecting_no_garbage(),
             _failing_clearly(self.folder),
             _locked(self.folder),
             self._follower.writing() as state,
@@ -131,6 +133,18 @@ class Writer:
             written.notes.append(
                 f"New labels of classes and predicates are not searched until a compaction, and {error}"
             )
+
+
+@contextmanager
+def _collecting_no_garbage() -> Iterator[None]:
+    """A batch makes many tuples and drops them at its end. Each would bring a pass over the heap nearer."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
