@@ -140,6 +140,9 @@ def measure_row_writes(dataset: Dataset, table: Table) -> None:
             "a build, for so many",
             live.build_ms * _BATCH_ROWS / len(rows.all),
         )
+        with placegraph.open(live.untouched, writable=True) as copy:
+            late, early = _in_turns(put, rows.putting(copy))
+        _add(table, "A put after those 11,000 rows", late, "the tenth", early)
         _compact(live, graph, table, queries["search"], put)
 
 
