@@ -290,11 +290,13 @@ def _share(live: _Live, graph: placegraph.Graph, table: Table, queries: list[Que
                     query(replica)
             return (hits() or 0) - before
 
-        # Only what took long is stored, so a later pass could add to it by chance.
-        for _ in range(2):
-            hits_of(is_writing=False)
+        # A server stores only what took long. Here the first pass stores all, and the others nothing.
+        store.wants = lambda seconds, size: True  # type: ignore[method-assign]
+        for query in queries:
+            with placegraph.Graph(LocalBackend(live.folder, 0, store)) as replica:
+                query(replica)
             store.flush()
-        store.wants = lambda *_: False  # type: ignore[method-assign]
+        store.wants = lambda seconds, size: False  # type: ignore[method-assign]
         quiet, busy = hits_of(is_writing=False), hits_of(is_writing=True)
     cells = {"Beside": "no writes", "Ratio": f"{busy:.0f} of {quiet:.0f}"}
     table.add("Hits in Redis, under ten writes a second", cells)
