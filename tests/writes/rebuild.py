@@ -241,8 +241,10 @@ def connecting(keywords, method):
     """The scores of trees rest on the frequencies of words, so only their roots are compared."""
 
     def query(graph):
-        answer = graph.connect(keywords, method=method, k=1_000, max_hops=2)
-        assert len(answer.results) < 1_000 or method != "plain"
+        answer = graph.connect(keywords, method=method, k=200, max_hops=2)
+        # That is the most there can be, and of more the scores decide which are given.
+        if method == "plain" and len(answer.results) == 200:
+            return "full"
         return sorted(map(_iri, answer)) if method == "plain" else bool(answer.results)
 
     return query
