@@ -1,6 +1,7 @@
 """What a model is told: all that it needs to judge an answer, and no empty field."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from ..client.columns import shown
@@ -203,7 +204,7 @@ def entity_reply(entity: Entity) -> dict[str, Any]:
 
 
 def _term(term: Term) -> str:
-    examples = f"; such as {', '.join(term.examples)}" if term.examples else ""
+    examples = f"; such as {_listed(term.examples)}" if term.examples else ""
     return f"{term.name} ({term.count:,}){': ' * bool(term.detail)}{term.detail}{examples}"
 
 
@@ -214,7 +215,7 @@ def _property(schema: PropertySchema) -> str:
         line += f" in {schema.unit}"
     if schema.targets:
         line += f" to {', '.join(schema.targets)}"
-    return f"{line}; such as {', '.join(map(_cut, schema.examples))}" if schema.examples else line
+    return f"{line}; such as {_listed(map(_cut, schema.examples))}" if schema.examples else line
 
 
 def _kind(kind: KindSchema, most: int | None) -> dict[str, Any]:
@@ -245,3 +246,7 @@ def contents_reply(info: IndexInfo, contents: Contents) -> dict[str, Any]:
         **terms,
         **_filled(schema=schema, more_kinds=others),
     }
+
+
+def _listed(examples: Iterable[str]) -> str:
+    return ", ".join(f"'{each}'" if "," in each else each for each in examples)

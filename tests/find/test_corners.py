@@ -3,15 +3,17 @@
 import operator
 import random
 
+import numpy as np
 import pytest
 
 import placegraph
 from placegraph import InvalidRequest
 from placegraph.index.index import Index
-from placegraph.model.deadline import NO_DEADLINE
+from placegraph.model.deadline import NO_DEADLINE, Deadline
 from placegraph.model.formulas import Constants
 from placegraph.retriever.matches.sources import Holding, OfKind
 from placegraph.retriever.sets.answers import exact_evaluation
+from placegraph.retriever.sets.keeping import Kept
 from placegraph.retriever.sets.words import holders_of
 
 TABLES = {
@@ -154,3 +156,18 @@ def test_a_word_and_a_kind_of_one_number_are_kept_apart(index_of, tmp_path, monk
         numbers = (index.vertices.find("http://example.org/Shop"),)
         assert len(holders_of(run, (Holding(numbers, 0),)).vertices) < 9
         assert len(holders_of(run, (OfKind(numbers, 0),)).vertices) == 9
+
+
+def test_a_query_derives_only_so_much_off_its_clock(world, monkeypatch):
+    monkeypatch.setattr("placegraph.retriever.sets.keeping._MOST_SECONDS_OFF_CLOCK", 1e-9)
+    kept, pauses = Kept(world.graph._backend.index), []
+
+    class Counting(Deadline):
+        def paused(self):
+            pauses.append(self)
+            return super().paused()
+
+    first, second = Counting(60), Counting(60)
+    for key, deadline in enumerate((first, first, first, second)):
+        kept.get(key, lambda: np.zeros(1), deadline)
+    assert pauses == [first, second]

@@ -1,9 +1,12 @@
 """Keeps what is derived from an index and is too large to keep without limit, such as columns and bitmaps."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, Protocol, TypeVar
+from weakref import WeakKeyDictionary
 
 from ...index.index import Index
 from ...model.deadline import Deadline
@@ -12,6 +15,9 @@ _LEAST_BYTES = 256 << 20
 # Some ten columns that every vertex has.
 _BYTES_PER_VERTEX = 256
 _BYTES_PER_ENTRY = 1_024
+# After so long, deriving counts against a query's deadline. What it has derived stays, for its next try.
+_MOST_SECONDS_OFF_CLOCK = 10.0
+_SECONDS_OFF_CLOCK = WeakKeyDictionary[Deadline, float]()
 
 
 class _Sized(Protocol):
@@ -44,8 +50,10 @@ class Kept:
         found: _Derived | None = self.find(key)
         if found is None:
             deadline.check()
-            with deadline.paused():
+            started, spent = time.monotonic(), _SECONDS_OFF_CLOCK.get(deadline, 0.0)
+            with deadline.paused() if spent < _MOST_SECONDS_OFF_CLOCK else nullcontext():
                 self.put(key, found := derive())
+            _SECONDS_OFF_CLOCK[deadline] = spent + time.monotonic() - started
         return found
 
     def put(self, key: object, value: _Sized) -> None:
