@@ -102,7 +102,7 @@ class Arguments(NamedTuple):
     taken: Mapping[str, tuple[Any, ...]]
     parameters: Mapping[str, Any]
     deadline: Deadline
-    # Filled with each word that had a typo, and what it was taken for.
+    # Filled with each word that had a typo, and what it was taken for. That is empty if nothing holds it.
     corrections: dict[str, str]
     # The request's time for opening hours. Without it, the clock gives that.
     now: str = ""

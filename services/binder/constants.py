@@ -140,9 +140,10 @@ def sought_words(index: Index, at: int, text: str, arguments: Arguments) -> tupl
     found = []
     for token in tokens:
         sought = index.once(_remembered)(token.typed, token.word, token.is_quoted, token.is_prefix)
-        if not sought and (corrected := Words(index, arguments.deadline).correction(token)):
-            arguments.corrections[token.typed] = corrected.typed
-            sought = _sought(index, corrected.typed, corrected.word, False, False)
+        if not sought:
+            corrected = Words(index, arguments.deadline).correction(token._replace(is_prefix=False))
+            arguments.corrections[token.typed] = corrected.typed if corrected else ""
+            sought = _sought(index, corrected.typed, corrected.word, False, False) if corrected else ()
         found.append(sought)
     return tuple(found)
 
@@ -152,11 +153,11 @@ def _remembered(index: Index) -> Callable[[str, str, bool, bool], Sought]:
 
 
 def _sought(index: Index, typed: str, word: str, is_quoted: bool, is_prefix: bool) -> Sought:
-    if is_prefix:
-        words = index.words.starting_with(word)
-        return (Holding(tuple(words), 0),) if words else ()
     token = Token(typed, word, 0, is_quoted)
-    if not wholes_of(index) and (held := few_holders(index, token)):
+    if not (is_prefix or wholes_of(index)) and (held := few_holders(index, token)):
         return held
     sources = word_meaning(index, token, splits_known_words=False).sources
+    # A search box adds the star to whatever is typed, which may be a whole word already.
+    if is_prefix and (words := index.words.starting_with(word)):
+        sources = [Holding(tuple(words), 0), *sources]
     return tuple(source for source in sources if not isinstance(source, Related))

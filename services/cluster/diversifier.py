@@ -169,12 +169,19 @@ class Diversifier(Actor[_Opened, _Run]):
             return super()._reply_to(request)
         try:
             batch = quick.Batch.decoded(request)
-            pages = batch.bodies and quick.quick_pages(
-                self._shelf.get(batch.index_id, batch.stamp).whole, batch.bodies
-            )
+            pages = batch.bodies and self._quick_pages(self._shelf.get(batch.index_id, batch.stamp), batch)
         except Exception:  # The usual way will meet it again, and report it.
             return pickle.dumps(None)
         return pickle.dumps(pages)
+
+    def _quick_pages(self, opened: _Opened, batch: quick.Batch) -> list[quick.Page]:
+        pages = []
+        for asked in batch.bodies:
+            calls = MeteredCalls(opened.lone_shard, self._searching) if opened.lone_shard else None
+            pages.append(page := quick.quick_page(opened.whole, calls, asked))
+            if isinstance(page, Step) and page.summary:
+                self._candidates.observe(page.summary.candidates)
+        return pages
 
     def _out_of_reach(self) -> list[str]:
         return [each.title for each in self._retrievers if each.is_lost]

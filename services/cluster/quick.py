@@ -1,4 +1,4 @@
-"""The short way for `find`: requests go to a diversifier as they came, and their pages come back as bytes.
+"""The short way: requests go to a diversifier in batches, and their answers come back whole.
 
 A diversifier answers a batch in one thread, with no session and no turn. It declines whatever is wrong, takes
 over a few milliseconds, or must derive something first. That then goes the usual way, which has the errors,
@@ -6,33 +6,40 @@ the cancellation, the fairness and the failover. So nothing here needs any of th
 """
 
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
+from ..engine.engine import answer
 from ..engine.find.finding import plain_page
+from ..engine.shards import ShardCalls
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import PlacegraphError
 from ..model.requests import FindRequest
+from ..model.results import Summary
 from ..v1 import service_pb2 as pb
 from ..wire.json_requests import fields_from_body, plain_find_request, request_from_fields
-from ..wire.pages import page_as_json
+from ..wire.messages import STREAMING_CALLS, encode_item
+from ..wire.pages import encode_page, page_as_json
 from .supply import Stamp
-from .topology import is_heavy
+from .topology import Question, Step, is_heavy
 
 # A query that has taken this long is declined, since the rest of its batch waits for it.
-_QUICK_SECONDS = 0.005
+_QUICK_SECONDS, _QUESTION_SECONDS = 0.005, 0.01
 # It marks a batch among an actor's requests. No pickle begins with it.
 BATCH_MARK = b"Q"
 
-Pages = list[bytes | None]
+# A `find` in JSON, as it came, gets the lines of its answer. A question gets its only step.
+Asked = bytes | Question
+Page = bytes | Step | None
 
 
 class Batch(NamedTuple):
     index_id: str
     stamp: Stamp | None
-    bodies: list[bytes]
+    bodies: list[Asked]
 
     def encoded(self) -> bytes:
         return BATCH_MARK + pickle.dumps(tuple(self), pickle.HIGHEST_PROTOCOL)
@@ -63,20 +70,34 @@ class _NoShards:
 _NO_SHARDS = _NoShards()
 
 
-def quick_pages(index: Index, bodies: Sequence[bytes]) -> Pages:
-    """For each request in JSON, the lines of its answer, or None if it is declined."""
-    return [_page(index, body) for body in bodies]
+def quick_page(index: Index, shards: ShardCalls | None, asked: Asked) -> Page:
+    """None if it is declined. `shards` is for an index whose one shard is in this process."""
+    try:
+        return _page(index, asked) if isinstance(asked, bytes) else _step(index, shards or _NO_SHARDS, asked)
+    except (PlacegraphError, _NotQuick):
+        return None
 
 
 def _page(index: Index, body: bytes) -> bytes | None:
-    try:
-        if not (request := plain_find_request(body)):
-            if "index" in (fields := fields_from_body(body)):
-                return None
-            request = request_from_fields(fields, pb.FindRequest, FindRequest)
-        if is_heavy(request) or request.explain:
+    if not (request := plain_find_request(body)):
+        if "index" in (fields := fields_from_body(body)):
             return None
-        deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
-        return page_as_json(*plain_page(index, _NO_SHARDS, request, deadline))
-    except (PlacegraphError, _NotQuick):
+        request = request_from_fields(fields, pb.FindRequest, FindRequest)
+    if is_heavy(request) or request.explain:
         return None
+    deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
+    return page_as_json(*plain_page(index, _NO_SHARDS, request, deadline))
+
+
+def _step(index: Index, shards: ShardCalls, question: Question) -> Step | None:
+    request, as_json = question.request, question.as_json
+    deadline = _Brief(min(_QUESTION_SECONDS, request.timeout_seconds))
+    items: list[Any] = list(chain.from_iterable(answer(index, shards, request, deadline)))
+    if not (summary := items[-1]).complete:
+        return None
+    summary.work = None
+    if isinstance(request, FindRequest):
+        messages = [message for message, _ in encode_page(items[:-1], summary, as_json=as_json)]
+    else:
+        messages = [encode_item(STREAMING_CALLS[type(request)], item, as_json=as_json) for item in items]
+    return Step(messages, 0, Summary(exact=summary.exact, candidates=summary.candidates))

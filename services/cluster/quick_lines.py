@@ -1,4 +1,4 @@
-"""A gateway's end of the short way for `find`. It is used on the event loop alone, and by callbacks.
+"""A gateway's end of the short way. It is used on the event loop alone, and by callbacks.
 
 Each diversifier has one line, with one batch under way. What arrives meanwhile is the next batch, so the
 cost of a call between processes falls as the load rises.
@@ -9,10 +9,10 @@ import pickle
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .lines import Line, Lines
-from .quick import Batch, Pages
+from .quick import Asked, Batch, Page
 from .replicas import ReplicaSet
 from .supply import Stamp
 
@@ -26,9 +26,9 @@ Locate = Callable[[str], tuple[str, Stamp | None] | None]
 
 class Waiting(NamedTuple):
     index_name: str
-    body: bytes
+    body: Asked
     # It is called once: with the page, or with None if the request must go the usual way.
-    deliver: Callable[[bytes | None], None]
+    deliver: Callable[[Any], None]
 
 
 class _QuickLine:
@@ -79,7 +79,7 @@ class _QuickLine:
             pages = pickle.loads(reply)
             self._finish(pages if isinstance(pages, list) else None)
 
-    def _finish(self, pages: Pages | None) -> None:
+    def _finish(self, pages: list[Page] | None) -> None:
         batch, self.batch = self.batch, []
         if self._timer:
             self._timer.cancel()

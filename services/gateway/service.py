@@ -40,6 +40,7 @@ from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.messages import DIVERSIFY, STREAMING_CALLS, encode_item, request_from_message
 from .at_once import AtOnce
+from .busy_way import BusyWay
 from .calls import Call, Doorkeeper
 from .watcher import IndexWatcher
 from .writing import Writers
@@ -49,6 +50,8 @@ Send = Callable[[list[bytes]], Awaitable[None]]
 
 # A caller of Diversify that sends nothing for this long gives up its place.
 _IDLE_SECONDS = 60.0
+# From so many calls in progress on, quick ones are answered in batches.
+_BUSY = 4
 _EXAMPLE_SECONDS = 3.0
 _LOOKUP_THREADS = _SELECTION_THREADS = 4
 # Each holds some megabytes, and the index that it began with, for as long as its client takes.
@@ -100,6 +103,7 @@ class Service:
         self._export_thread = ThreadPoolExecutor(1)
         self._exports = 0
         self.quick_lines = QuickLines(fleet.diversifiers, self._version_at_once)
+        self._busy_way = BusyWay(self.quick_lines, registry)
         self._at_once = AtOnce(self._lookups)
         self._first_name = next(iter(watchers))
         self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
@@ -151,7 +155,17 @@ class Service:
         return to_plain(written or Written(version=(await self._state_of(call)).index.version.number))
 
     async def stream(self, call: Call, question: Question, send: Send) -> None:
-        query = RemoteQuery(self._fleet, await self._state_of(call), question)
+        state = await self._state_of(call)
+        if self.door.in_progress >= _BUSY and (
+            step := await self._busy_way.step(call, state.index, question)
+        ):
+            call.summary = step.summary
+            call.note_result()
+            with self.door.client_reading(call):
+                async with asyncio.timeout(MAX_TIMEOUT_SECONDS):
+                    await send(step.messages)
+            return
+        query = RemoteQuery(self._fleet, state, question)
         # A diversifier would refuse it too, but only at the cost of a call.
         if is_heavy(question.request):
             if sum(not each.is_stalled for each in self._heavy_calls) >= self._most_heavy:

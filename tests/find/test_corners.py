@@ -171,3 +171,41 @@ def test_a_query_derives_only_so_much_off_its_clock(world, monkeypatch):
     for key, deadline in enumerate((first, first, first, second)):
         kept.get(key, lambda: np.zeros(1), deadline)
     assert pauses == [first, second]
+
+
+@pytest.fixture
+def finder(tmp_path):
+    tags = ["24h;patio", "24h;parking", "parking;patio", "parking"]
+    names = ["Joe's Diner", "Main St Deli", "Harbour View", "Cambridge Corner"]
+    rows = [
+        f"{number + 1},{name},No,{tag}\n" for number, (name, tag) in enumerate(zip(names, tags, strict=True))
+    ]
+    (tmp_path / "stores.csv").write_text("id,Name,WiFi,Tags\n" + "".join(rows))
+    placegraph.build_index(tmp_path / "stores.csv", tmp_path / "idx")
+    with placegraph.open(tmp_path / "idx", writable=True) as graph:
+        yield graph
+
+
+def test_a_search_box_may_add_a_star_to_anything(finder):
+    for typed, key in (("joe's", "1"), ("main street", "2"), ("harb", "3"), ("cambrige", "4")):
+        assert [row.id for row in finder.find(f"{typed}*")] == [key]
+    summary = finder.find("diner qqq").summary
+    assert (summary.total, summary.unknown_keywords) == (0, ["qqq"])
+    assert "Nothing holds “qqq”" in summary.notes[0]
+
+
+def test_a_tag_that_looks_like_hours_is_an_item_of_its_list(finder):
+    assert finder.find(filter="tags = 'parking'").summary.total == 3
+
+
+def test_a_put_takes_a_heading_in_any_case_and_names_a_new_one(finder):
+    assert finder.put([{"ID": 2, "wifi": True}], into="stores", merge=True).notes == []
+    assert [row.fields for row in finder.find(filter="wifi", fields=["WiFi"])] == [{"WiFi": True}]
+    finder.put([{"id": 2, "wifi": None}], into="stores", merge=True)
+    assert finder.find(filter="WiFi IS NULL").summary.total == 1
+    [note] = finder.put([{"id": 2, "Nmae": "Deli"}], into="stores", merge=True).notes
+    assert "new column, 'Nmae'" in note and "Did you mean 'Name'?" in note
+    with pytest.raises(InvalidRequest, match="'WiFi' twice"):
+        finder.put([{"id": 2, "wifi": True, "WIFI": False}], into="stores", merge=True)
+    with pytest.raises(InvalidRequest, match="has no key '9'"):
+        finder.put([{"id": 9, "wifi": True}], into="stores", merge=True)

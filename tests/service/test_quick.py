@@ -10,6 +10,7 @@ from http.client import HTTPConnection, HTTPResponse
 
 import pytest
 
+import placegraph
 from tests.service.harness import eventually, frozen, on_both, send
 from tests.service.test_find import QUERIES
 
@@ -119,3 +120,23 @@ def test_a_hung_and_then_a_killed_diversifier_lose_no_call(lone_server, local):
             post(connection, nearest(2) | {"timeout_seconds": 100})[1] == local.find(**nearest(2)).to_dict()
         )
         warm(lone_server, connection)
+
+
+def test_a_busy_gateway_answers_searches_in_batches_and_the_same(lone_server, local):
+    def client(first):
+        with placegraph.open(lone_server.grpc) as remote:
+            for number in range(first, first + 30):
+                near = (number % 9, number / 31)
+                answer = remote.search("abbey mill", near=near, k=3)
+                results = list(answer) if number % 2 else answer.results
+                assert (results, answer.summary) == expected[number]
+
+    def has_batched():
+        with ThreadPoolExecutor(8) as clients:
+            list(clients.map(client, range(0, 240, 30)))
+        return lone_server.metric("placegraph_batched_calls_total")
+
+    answers = [local.search("abbey mill", near=(number % 9, number / 31), k=3) for number in range(240)]
+    expected = [(answer.results, answer.summary) for answer in answers]
+    assert any(results for results, _ in expected)
+    eventually(has_batched)

@@ -149,8 +149,12 @@ class _Finder:
         if request.sparql:
             summary.sparql = sparql_of_plan(context.index, plan, self._area, run.constants)
         for typed, meant in self._arguments.corrections.items():
-            summary.did_you_mean[typed] = meant
-            summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")
+            if meant:
+                summary.did_you_mean[typed] = meant
+                summary.notes.append(f"Nothing holds “{typed}”, so it was read as “{meant}”.")
+            else:
+                summary.unknown_keywords.append(typed)
+                summary.notes.append(f"Nothing holds “{typed}”. A star after a word finds all that start so.")
         return rows
 
     def _page_of_groups(self, groups: Groups, count: int) -> Frame:

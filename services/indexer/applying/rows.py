@@ -1,6 +1,7 @@
 """Reads records as the reader of their table's file read its rows."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ...model.catalogue import KeyOrigin, Table
@@ -54,6 +55,30 @@ def given_row(row: Any, place: int) -> GivenRow:
     emptied = _emptied(fields, "") if not fields.keys() <= record.cells.keys() else []
     filled = {*record.cells, *(name for name, _ in record.more)}
     return GivenRow(place, *parts, [name for name in emptied if name not in filled])
+
+
+def in_known_case(rows: list[GivenRow], table: Table) -> list[GivenRow]:
+    """A name that differs from one column's only in case means that column, as it does in a query."""
+    names = {name for column in table.columns for name in (column.name, column.heading)}
+    names.update(name for step in table.position_steps for name in step.columns)
+    given = set[str]().union(*(chain(row.record.cells, row.emptied) for row in rows))
+    meant = {}
+    for name in given - names:
+        alike = [column.name for column in table.columns if column.name.casefold() == name.casefold()]
+        if len(alike) == 1:
+            meant[name] = alike[0]
+    return [_renamed(row, meant) for row in rows] if meant else rows
+
+
+def _renamed(row: GivenRow, meant: dict[str, str]) -> GivenRow:
+    cells = {meant.get(name, name): text for name, text in row.record.cells.items()}
+    if len(cells) < len(row.record.cells):
+        name = next(each for each in row.record.cells if each in meant)
+        raise InvalidRequest(
+            f"row {row.place} gives {meant[name]!r} twice, in two cases; give it once", "rows"
+        )
+    more = [(meant.get(name, name), text) for name, text in row.record.more]
+    return row._replace(record=Record(cells, more), emptied=[meant.get(name, name) for name in row.emptied])
 
 
 def _emptied(fields: Mapping[str, Any], path: str) -> list[str]:

@@ -81,7 +81,7 @@ def carry_out(index: Index, request: WriteRequest) -> tuple[Segment | None, Writ
     written = Written(
         version=index.version.number + 1,
         changed=len(changed),
-        notes=_notes(interpreter.report),
+        notes=[*(put.notes if put else ()), *_notes(interpreter.report)],
     )
     notes: dict[str, Any] = {
         "requests": [(request.request_id, written.version, written.changed)] if request.request_id else [],

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from ...index.delta.changed import delta_of
@@ -22,7 +23,7 @@ from ...reader.tables.cells import cell_of
 from ...reader.tables.rows import IRI, predicate_of
 from ...vocabularies.roles import ROW_SHAPES
 from ..applying.facts import Interpreter
-from ..applying.rows import GivenRow, ReadRow, given_row, read_rows
+from ..applying.rows import GivenRow, ReadRow, given_row, in_known_case, read_rows
 from ..applying.things import Source, Statement, Thing
 from .deciding import Decided, decide_columns, decide_table, table_called
 from .effects import own_statements
@@ -42,11 +43,15 @@ class Put:
         self._sources, index = sources, sources.index
         given = [given_row(record, place) for place, record in enumerate(records, 1)]
         number = table_called(index, into, may_be_new=not merge)
+        earlier = None if number is None else index.tables.catalogue.tables[number]
+        if earlier:
+            given = in_known_case(given, earlier)
         self.decided: Decided = (
             decide_table(index, into, records) if number is None else decide_columns(index, number, given)
         )
         self._number = len(index.tables.catalogue.tables) if number is None else number
         self._table = table = self.decided.catalogue.tables[self._number]
+        self.notes = _new_columns(earlier, table) if earlier else []
         self.last_number = max(table.last_number, delta_of(index).last_numbers.get(self._number, 0))
         self._renamed = {column.name: column.heading for column in table.columns} | self.decided.renamed
         self._predicates = {*ROW_SHAPES, *(predicate_of(column.heading) for column in table.columns)}
@@ -157,8 +162,10 @@ class Put:
         """An earlier row of the batch may have replaced what was there before."""
         before = self._sources.changed.get(iri) or before
         if merge and self._number not in before.tables:
+            key = ", ".join(shown(given.record.cells.get(name, "")) for name in self._table.key) or shown(iri)
             raise InvalidRequest(
-                f"row {given.place} is not in {self._table.name}, so it cannot be merged; put it whole",
+                f"row {given.place} is not in {self._table.name}, which has no key {key}, so it cannot be "
+                "merged; mend the key, or put the row whole",
                 "rows",
             )
         if merge:
@@ -220,6 +227,16 @@ class Put:
         tables = list(self.decided.catalogue.tables)
         tables[self._number] = replace(self._table, columns=tuple(map(spelled, self._table.columns)))
         return replace(self.decided.catalogue, tables=tuple(tables))
+
+
+def _new_columns(earlier: Table, table: Table) -> list[str]:
+    """A misspelled heading would otherwise become a column in silence."""
+    known, notes = [column.name for column in earlier.columns], []
+    for column in table.columns[len(known) :]:
+        close = get_close_matches(column.name, known, 1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        notes.append(f"{table.name} has a new column, {column.name!r}, of type {column.type}.{hint}")
+    return notes
 
 
 def without_cells(catalogue: Catalogue, table: int, source: Source) -> Source:

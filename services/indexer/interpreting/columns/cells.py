@@ -90,7 +90,8 @@ _BY_TEXT = (
     # Without decimals or groups, these are as likely an open span of years, or a footnote's mark.
     (r"^\d{4}-$|^\((?:\d|\d{4})\)$", Look.TEXT),
 )
-HOURS = r"\d(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)? ?(?:[-–]|to|bis) ?\d|^24 ?(?:h|/7)"
+SPAN_OF_HOURS = r"\d(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)? ?(?:[-–]|to|bis) ?\d"
+HOURS = rf"{SPAN_OF_HOURS}|^24 ?(?:h|/7)"
 
 
 def look_name(look: int) -> str:

@@ -11,7 +11,7 @@ from ....native.interner import hash_spans
 from ...sorting.corpus import Corpus
 from ...sorting.statements import Statements
 from ...work.bulk import as_strings, flags, matches
-from .cells import HOURS
+from .cells import SPAN_OF_HOURS
 from .profiles import Cells, column_keys
 
 # The cells with the lowest hashes are a sample that does not depend on how the work is cut.
@@ -27,7 +27,7 @@ def columns_of_mixed_items(corpus: Corpus, cells: Cells, pattern: str) -> dict[i
     for key, sample in samples.items():
         texts = pa.array([sample[number] for number in sorted(sample)[:_SAMPLE_SIZE]], pa.large_string())
         lists = texts.filter(
-            matches(texts, pattern) & ~matches(texts, rf"(?i)://|\d:\d\d|{HOURS}")
+            matches(texts, pattern) & ~matches(texts, rf"(?i)://|\d:\d\d|{SPAN_OF_HOURS}")
         ).to_pylist()
         if _are_mixed([[item.strip() for item in text.rstrip(",").split(",")] for text in lists]):
             found[key] = len(texts), len(lists)

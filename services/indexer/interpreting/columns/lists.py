@@ -17,7 +17,7 @@ from ...sorting.corpus import Corpus
 from ...sorting.statements import Statements
 from ...work.bulk import Texts, as_strings, matches, to_numpy
 from . import words
-from .cells import HOURS
+from .cells import SPAN_OF_HOURS
 from .commas import columns_of_mixed_items
 from .profiles import Cells, Column, column_keys
 
@@ -26,8 +26,8 @@ _MOST = 0.9
 _MOST_WORDS_OF_AN_ITEM = 4
 _BRACKETED_ITEM = r"""(?:"[^"\\]*"|'[^'\\]*'|-?\d+(?:\.\d+)?)"""
 _IN_BRACKETS = rf"^\[\s*(?:{_BRACKETED_ITEM}(?:\s*,\s*{_BRACKETED_ITEM})*)?\s*\]$"
-# An address of the web, an entity of HTML, or a rule that ends in times of day.
-_NO_LIST = rf"(?i)://|&#?\w+;|\d:\d\d|{HOURS}"
+# An address of the web, an entity of HTML, or a rule of opening hours. `24h` alone may be one tag of several.
+_NO_LIST = rf"(?i)://|&#?\w+;|\d:\d\d|{SPAN_OF_HOURS}|^24 ?(?:h|/7).*\b(?:off|closed)\b"
 # No text holds it, so it can stand between items.
 _BREAK = "\x1f"
 
