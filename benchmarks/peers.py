@@ -22,28 +22,14 @@ from . import postgis
 from .figures import Table
 from .finding import Call, draw_calls
 from .graphs import Dataset
+from .load import SECONDS, wrk
 from .meili import Meilisearch, meilisearch
 from .towns import read_towns
 
-_SECONDS = 2
 _ROUNDS = 3
 # More than any of them answers in that time.
-_REQUESTS = 30_000
+_REQUESTS = 50_000
 _COMPARED = 40
-_WRK = """
-local requests, sent = {}, 0
-init = function(arguments)
-  for body in io.lines(arguments[1]) do
-    requests[#requests + 1] = wrk.format("POST", nil, {["Content-Type"] = "application/json"}, body)
-  end
-end
-request = function() sent = sent + 1; return requests[(sent - 1) % #requests + 1] end
-done = function(summary, latency)
-  local errors = summary.errors.status + summary.errors.read + summary.errors.timeout
-  local rate = summary.requests / summary.duration * 1e6
-  print(latency:percentile(50) / 1e3, rate, summary.requests, errors)
-end
-"""
 _POINT = "ST_Point(:lon, :lat, 4326)::geography"
 _NEAREST = (
     "SELECT id, name, lat, lon, place <-> "
@@ -98,17 +84,6 @@ KINDS = {
 }
 
 
-def _wrk(url: str, bodies: list[dict[str, Any]], connections: int) -> tuple[float, float]:
-    """The median in milliseconds, and the rate."""
-    with tempfile.TemporaryDirectory() as folder:
-        (script := Path(folder, "load.lua")).write_text(_WRK)
-        (lines := Path(folder, "bodies")).write_text("\n".join(map(json.dumps, bodies)))
-        command = ["wrk", "-t1", f"-c{connections}", f"-d{_SECONDS}s", "-s", script, url, "--", lines]
-        median, rate, sent, errors = map(float, subprocess.check_output(command, text=True).split()[-4:])
-    assert not errors and sent <= len(bodies), (url, sent, errors)
-    return median, rate
-
-
 def _pgbench(connection: Any, sql: str, calls: list[Call], connections: int) -> tuple[float, float]:
     """pgbench draws numbers only, so a word is looked up by its number, in the same statement."""
     words = sorted({call.word for call in calls})
@@ -132,7 +107,7 @@ def _pgbench(connection: Any, sql: str, calls: list[Call], connections: int) -> 
             statement = sql.replace(":word", "(SELECT word FROM words WHERE number = :number)")
             (script := Path(folder, f"{number}.sql")).write_text("\n".join([*settings, statement]))
             scripts += ["-f", script]
-        options = ["-n", "-M", "prepared", f"-c{connections}", f"-T{_SECONDS}", "-l", "-U", "postgres"]
+        options = ["-n", "-M", "prepared", f"-c{connections}", f"-T{SECONDS}", "-l", "-U", "postgres"]
         command = [postgis.programs() / "pgbench", *options, "-h", connection.info.host, *scripts, "postgres"]
         report = subprocess.check_output(command, text=True, cwd=folder)
         microseconds = np.loadtxt(next(Path(folder).glob("pgbench_log.*")), usecols=2)
@@ -194,10 +169,10 @@ def measure_peers(dataset: Dataset, table: Table) -> None:
         for title, kind in KINDS.items():
             same = _agreement(server, meili, connection, kind, draw_calls(towns, rng, 0.1, _COMPARED))
             loads: dict[str, Callable[[list[Call], int], tuple[float, float]]] = {
-                "placegraph": lambda calls, count, kind=kind: _wrk(
+                "placegraph": lambda calls, count, kind=kind: wrk(
                     f"{server.http}/v1/find", list(map(kind.ours, calls)), count
                 ),
-                versions[0]: lambda calls, count, kind=kind: _wrk(
+                versions[0]: lambda calls, count, kind=kind: wrk(
                     f"{meili.address}/indexes/towns/search", list(map(kind.meilisearch, calls)), count
                 ),
                 versions[1]: lambda calls, count, kind=kind: _pgbench(connection, kind.sql, calls, count),

@@ -1,9 +1,10 @@
 """The service under load, with its client on the same machine. Every load is a fixed number of queries."""
 
 import asyncio
+import shutil
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from multiprocessing import get_context
 from pathlib import Path
@@ -19,6 +20,7 @@ from tests.service.harness import Server, eventually
 
 from .figures import Run, Table, timed
 from .graphs import Dataset
+from .load import wrk
 from .reference import Reference
 from .workload import Query, Workload
 
@@ -28,13 +30,17 @@ _HEAVY_CLIENTS, _CHEAP_QUERIES = 40, 300
 _PAUSE_AFTER_REFUSAL_SECONDS = 0.25
 
 
-def _rate(target: str, method: str, queries: Sequence[Query]) -> float:
+def _rate(target: str, method: str, queries: Sequence[Query], *, streams: bool = False) -> float:
     async def load() -> float:
         waiting = iter(queries)
 
         async def client() -> None:
             for query in waiting:
-                assert (await getattr(graph, method)(query.words, near=query.near)).summary.complete
+                answer = getattr(graph, method)(query.words, near=query.near)
+                if streams:
+                    async for _ in answer:
+                        pass
+                assert (await answer).summary.complete
 
         async with placegraph.open_async(target) as graph:
             start = time.perf_counter()
@@ -42,6 +48,38 @@ def _rate(target: str, method: str, queries: Sequence[Query]) -> float:
             return len(queries) / (time.perf_counter() - start)
 
     return uvloop.run(load())
+
+
+def _rate_over_http(address: str, queries: Sequence[Query]) -> float:
+    bodies = [
+        {"query": query.words, "near": dict(zip(("lat", "lon"), query.near, strict=True))}
+        for query in queries
+    ]
+    return wrk(f"{address}/v1/search", bodies, _CLIENTS)[1]
+
+
+def measure_search_rates(dataset: Dataset, table: Table, reference: Reference | None) -> None:
+    """A diversified `search` on two replicas, by each way that a client can ask."""
+    workload = Workload(Index(dataset.index()))
+    ways: dict[str, Callable[[Server, Sequence[Query]], float]] = {
+        "gRPC, whole": lambda server, load: _rate(server.grpc, "search", load[: _QUERIES // 2]),
+        "gRPC, streamed": lambda server, load: _rate(
+            server.grpc, "search", load[: _QUERIES // 2], streams=True
+        ),
+    }
+    if shutil.which("wrk"):
+        ways["HTTP, by wrk"] = lambda server, load: _rate_over_http(server.http, load)
+    with ExitStack() as stack:
+        servers = [stack.enter_context(Server(dataset.index(), "--replicas=2"))]
+        if reference:
+            earlier = Server(reference.index(dataset), "--replicas=2", environment=reference.environment)
+            servers.append(stack.enter_context(earlier))
+        for title, rate in ways.items():
+            loads = [workload.usual(3 * _QUERIES, 2) for _ in range(4)]
+            # The first load only warms up.
+            rates = np.median([[rate(server, load) for server in servers] for load in loads][1:], axis=0)
+            cells = {"Queries a second": rates[0]}
+            table.add(title, cells | ({f"Rate {reference.column}": rates[0] / rates[1]} if reference else {}))
 
 
 def timed_call(

@@ -24,7 +24,7 @@ from .peers import measure_peers
 from .places import PlaceBenchmark
 from .quality import measure_precision, measure_reciprocal_rank
 from .reference import Reference
-from .service import measure_fairness, measure_replicas, measure_service
+from .service import measure_fairness, measure_replicas, measure_search_rates, measure_service
 from .shapes import measure_shapes
 from .shared_lists import measure_redis
 from .soak import measure_soak
@@ -161,6 +161,9 @@ class Suites:
 
     def service(self) -> None:
         measure_service(self._world, self._table("service", "Top 10"), self._reference)
+
+    def rates(self) -> None:
+        measure_search_rates(self._world, self._table("rates", "`search`"), self._reference)
 
     def peers(self) -> None:
         measure_peers(towns(self._work), self._table("peers", "Median ms on one connection; rate on eight"))

@@ -218,7 +218,14 @@ class PlaceSearch:
     def _stream(
         self, plan: PlacePlan, limit: int, first_batch: int, follow_up: FollowUp | None = None
     ) -> MergedStream:
-        bounds = first_bounds([graph.region.tree for graph in self._context.index.shards], plan)
+        shards, terms = self._context.index.shards, self._context.terms
+        bounds = first_bounds([graph.region.tree for graph in shards], plan)
+        # A shard's copy has all that its places reach. So if it lacks a keyword, it need not be called.
+        bounds = {
+            number: bound
+            for number, bound in bounds.items()
+            if not shards[number].is_renumbered or all(map(shards[number].postings.count, terms))
+        }
         return MergedStream(self._context, plan, bounds, limit, first_batch, follow_up)
 
     def _automatic_radius(self, follow_up: FollowUp) -> float:
