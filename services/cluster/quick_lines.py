@@ -8,7 +8,7 @@ import asyncio
 import pickle
 from collections import deque
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any, NamedTuple
 
 from .lines import Line, Lines
@@ -106,6 +106,11 @@ class QuickLines:
     def submit(self, waiting: Waiting) -> None:
         self._waiting.append(waiting)
         self._dispatch()
+
+    def withdraw(self, waiting: Waiting) -> None:
+        """Its caller has gone. If it has been sent already, that batch is bounded."""
+        with suppress(ValueError):
+            self._waiting.remove(waiting)
 
     def close(self) -> None:
         for line in list(self._lines.values()):

@@ -2,11 +2,13 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 
 import orjson
 
-from ..engine.find.word_pages import WordPages, is_word_page
+from ..engine.find.word_pages import WordPages, is_one_word, is_word_page
 from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..wire.json_requests import plain_find_request
@@ -33,7 +35,7 @@ class AtOnce:
             fields = orjson.loads(body)
             word, near = fields.pop("query"), fields.pop("near")
             lat, lon = near["lat"], near["lon"]
-            is_sound = word.isalnum() and len(near) == 2 and -90 <= lat <= 90 and -180 <= lon <= 180
+            is_sound = is_one_word(word) and len(near) == 2 and -90 <= lat <= 90 and -180 <= lon <= 180
             rest = orjson.dumps(fields)
         except (ValueError, TypeError, KeyError, AttributeError):
             return None
@@ -42,12 +44,12 @@ class AtOnce:
         prepared = index.once(_prepared)
         if not (pages := prepared.get(rest)):
             if rest not in prepared:
-                self._miss(index, rest, body)
+                self._miss(partial(_prepare, index, prepared, rest, body))
             return None
         page = pages.page(word, lat := float(lat), lon := float(lon))
         return word_page_as_json(*page, lat, lon, index.version.number) if page else None
 
-    def _miss(self, index: Index, rest: bytes, body: bytes) -> None:
+    def _miss(self, prepare: Callable[[], None]) -> None:
         self._missed += 1
         if (
             self._missed >= _CALLS_BEFORE_PREPARING
@@ -56,7 +58,7 @@ class AtOnce:
         ):
             self._missed, self._last_prepared = 0, time.monotonic()
             loop = asyncio.get_running_loop()
-            self._preparing = loop.run_in_executor(self._threads, _prepare, index, rest, body)
+            self._preparing = loop.run_in_executor(self._threads, prepare)
 
 
 def _prepared(index: Index) -> dict[bytes, WordPages | None]:
@@ -64,10 +66,13 @@ def _prepared(index: Index) -> dict[bytes, WordPages | None]:
     return {}
 
 
-def _prepare(index: Index, rest: bytes, body: bytes) -> None:
-    if len(prepared := index.once(_prepared)) >= _KEPT:
+def _prepare(index: Index, prepared: dict[bytes, WordPages | None], rest: bytes, body: bytes) -> None:
+    if len(prepared) >= _KEPT:
         prepared.clear()
     prepared[rest] = _word_pages(index, body)
+    if index.once(_prepared) is not prepared:
+        # A write has replaced the version meanwhile, and what was just derived would keep it in memory.
+        index.forget()
 
 
 def _word_pages(index: Index, body: bytes) -> WordPages | None:

@@ -44,8 +44,13 @@ class BusyWay:
             self._credit[key] += 1
             return None
         reply: asyncio.Future[Step | None] = asyncio.get_running_loop().create_future()
-        self._lines.submit(Waiting(call.index_name, question, _setter(reply)))
-        if step := await reply:
+        self._lines.submit(waiting := Waiting(call.index_name, question, _setter(reply)))
+        try:
+            step = await reply
+        except asyncio.CancelledError:
+            self._lines.withdraw(waiting)
+            raise
+        if step:
             self._batched.inc()
             self._credit[key] = min(self._credit[key] + 1, _MOST_CREDIT)
         elif (credit := self._credit[key] - _QUICK_PER_DECLINE) >= 0:

@@ -205,6 +205,8 @@ def test_a_put_takes_a_heading_in_any_case_and_names_a_new_one(finder):
     assert finder.find(filter="WiFi IS NULL").summary.total == 1
     [note] = finder.put([{"id": 2, "Nmae": "Deli"}], into="stores", merge=True).notes
     assert "new column, 'Nmae'" in note and "Did you mean 'Name'?" in note
+    assert finder.put([{"id": 2, "tags": ["a", "b"]}], into="stores", merge=True).notes == []
+    assert finder.find(filter="Tags = 'b'").summary.total == 1
     with pytest.raises(InvalidRequest, match="'WiFi' twice"):
         finder.put([{"id": 2, "wifi": True, "WIFI": False}], into="stores", merge=True)
     with pytest.raises(InvalidRequest, match="has no key '9'"):

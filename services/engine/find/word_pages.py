@@ -30,9 +30,13 @@ _KEPT = 32
 WordPage = tuple[list[dict[str, Any]], int, str]
 
 
+def is_one_word(text: str) -> bool:
+    return text.isalnum() and len(text) <= _LONGEST_WORD
+
+
 def is_word_page(request: FindRequest) -> bool:
     return (
-        request.query.isalnum()
+        is_one_word(request.query)
         and type(request.near) is tuple
         and 0 < request.k <= LARGEST_PAGE
         and request.within_km is None
@@ -63,8 +67,8 @@ class WordPages:
             self.page(like.query, 0.0, 0.0)
 
     def page(self, word: str, lat: float, lon: float) -> WordPage | None:
-        """The word is of letters and digits, and the point lies on the globe."""
-        if not self._is_simple or len(word) > _LONGEST_WORD or not (forms := self._forms_of(word)):
+        """The word passes `is_one_word`, and the point lies on the globe."""
+        if not self._is_simple or not (forms := self._forms_of(word)):
             return None
         try:
             search = self._idle.pop()

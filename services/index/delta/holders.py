@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 
+import numpy as np
+
 from ...native.jit import Array
 from ..deleted import has_bits
 from ..readers.holders import Forms, Held, WordHolders, held_in
@@ -12,6 +14,9 @@ class ChangedWordHolders(WordHolders):
     def __init__(self, delta: Delta) -> None:
         self._delta, stored = delta, delta.base.word_holders
         self.for_kernels, self._find = stored.for_kernels, stored._find
+        # The first look sorts the new words and loads a kernel, which a gateway's loop should not wait for.
+        delta.endings.starting_with("")
+        has_bits(delta.deleted, np.empty(0, np.int32))
 
     def is_current(self, forms: Forms, room: Array) -> bool:
         return not (self._has_new_form(forms) or self._has_changed(held_in(room)))

@@ -61,7 +61,7 @@ def in_known_case(rows: list[GivenRow], table: Table) -> list[GivenRow]:
     """A name that differs from one column's only in case means that column, as it does in a query."""
     names = {name for column in table.columns for name in (column.name, column.heading)}
     names.update(name for step in table.position_steps for name in step.columns)
-    given = set[str]().union(*(chain(row.record.cells, row.emptied) for row in rows))
+    given = set[str]().union(*(chain(row.record.cells, dict(row.record.more), row.emptied) for row in rows))
     meant = {}
     for name in given - names:
         alike = [column.name for column in table.columns if column.name.casefold() == name.casefold()]
