@@ -31,6 +31,7 @@ class Demand(Enum):
     SUM = auto()
     AVERAGE = auto()
     MEDIAN = auto()
+    SPREAD = auto()
     PATTERN = auto()
     EMPTINESS = auto()
     DIRECTION = auto()
@@ -62,6 +63,7 @@ _DEMANDS: dict[str, frozenset[Demand]] = {
         (("sum",), (Demand.SUM,)),
         (op.AVERAGE, (Demand.AVERAGE,)),
         (op.MEDIAN, (Demand.MEDIAN,)),
+        (op.SPREAD, (Demand.SPREAD,)),
         (op.STARTS_WITH + op.ENDS_WITH, (Demand.PATTERN,)),
         (op.EMPTY, (Demand.EMPTINESS,)),
         (_BOUNDS, (Demand.COMPARISON, Demand.NEARNESS)),
@@ -84,6 +86,8 @@ _IDLE = frozenset(
         "one or more",
         "each of them",
         "in order to",
+        "in the range",
+        "within the range",
         "more than 0",
         "or not",
     )
@@ -100,6 +104,7 @@ _IN_A_QUERY = {
     Demand.SUM: re.compile(r"\bsum\("),
     Demand.AVERAGE: re.compile(r"\bavg\("),
     Demand.MEDIAN: re.compile(r"\bmedian\("),
+    Demand.SPREAD: re.compile(r"\) - min\("),
     Demand.PATTERN: re.compile(r"\bLIKE\b"),
     Demand.EMPTINESS: re.compile(r"\bNULL\b"),
 }

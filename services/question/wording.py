@@ -27,6 +27,7 @@ FUNCTIONS = {
     "sum": "total",
     "avg": "average",
     "median": "median",
+    "spread": "range of",
     "min": "lowest",
     "max": "highest",
     "count_distinct": "number of different values of",

@@ -122,6 +122,12 @@ _EITHER_FORM = {
     "how many {shop}s have a {rent} over four hundred": "SELECT count(*) FROM shops WHERE rent > 400",
 }
 _TABLES_ONLY = {
+    "the range of {rent} of {shop}s": "SELECT max(rent) - min(rent) FROM shops",
+    "the spread of {rent} for each {brand}": "SELECT brand, max(rent) - min(rent) FROM shops GROUP BY 1",
+    "which {town} has the largest range of {rent}": "SELECT town, max(rent) - min(rent) FROM shops"
+    " GROUP BY 1 ORDER BY 2 DESC LIMIT 1",
+    "names of {shop}s with a {rent} in the range of 200 to 600": "SELECT name FROM shops"
+    " WHERE rent BETWEEN 200 AND 600",
     "the names of the bottom 3 {shop}s by {rent}": "SELECT name FROM shops ORDER BY rent LIMIT 3",
     "{town}s with more than 2 {shop}s": "SELECT town, count(*) FROM shops GROUP BY 1 HAVING count(*) > 2",
     "how many {town}s have more than 2 {shop}s": "SELECT count(*) FROM"
@@ -350,6 +356,17 @@ def test_the_rows_of_several_years_are_not_added_up(index_of):
     summary = graph.ask("total population").summary
     assert not summary.answer and summary.reading.not_understood and "each year" in " ".join(summary.notes)
     assert graph.ask("total population in 2020").summary.answer.number == 404
+
+
+def test_a_column_may_be_called_range(tmp_path):
+    (source := tmp_path / "cars.csv").write_text(
+        "name,range,price\nVolta,400,30\nAmpera,250,21\nOhmer,520,45\n"
+    )
+    placegraph.build_index(source, tmp_path / "idx")
+    with placegraph.open(tmp_path / "idx") as graph:
+        for text, wanted in (("the average range of cars", 390), ("the range of price of cars", 24)):
+            answer = graph.ask(text)
+            assert (_table(answer), answer.summary.reading.not_understood) == ([(wanted,)], [])
 
 
 def test_groups_are_shown_as_a_table(shops):

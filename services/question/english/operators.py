@@ -115,6 +115,8 @@ FOR_EACH = GROUPED_BY + phrases_of("by, for each, in each, of each, on each, at 
 COMMON = phrases_of("common, commonly, frequent, frequently, often, usual")
 DISTINCT = phrases_of("different, distinct, unique, distinctive")
 MEDIAN = phrases_of("median")
+# The greatest less the least. With "of" in the phrase, the audit would report a column of that name.
+SPREAD = phrases_of("range, spread")
 BOTTOM = phrases_of("bottom")
 STARTS_WITH = phrases_of(
     "starts with, start with, starting with, started with, begins with, begin with, beginning with"

@@ -73,6 +73,7 @@ _WITH_MEANING: list[tuple[Role, Any, Iterable[str]]] = [
     (Role.AGGREGATE, "sum", op.SUM),
     (Role.AGGREGATE, "avg", op.AVERAGE),
     (Role.AGGREGATE, "median", op.MEDIAN),
+    (Role.AGGREGATE, "spread", op.SPREAD),
     (Role.SUPERLATIVE, Degree(">"), (*op.MOST, *op.TOP, "maximal")),
     (Role.SUPERLATIVE, Degree("<"), (*op.LEAST, *op.BOTTOM, "minimal")),
     (Role.COMPARATIVE, Degree(">"), op.MORE),

@@ -68,6 +68,8 @@ def _value(value: Value) -> s.Expression:
         arguments.append(_value(value.value))
     if value.where:
         arguments.append(_condition(value.where))
+    if value.function == "spread":
+        return s.Operation("-", (s.Call("max", tuple(arguments)), s.Call("min", tuple(arguments))))
     return s.Call(value.function, tuple(arguments))
 
 
