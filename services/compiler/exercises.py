@@ -200,6 +200,7 @@ _QUERIES: dict[str, list[KeywordRequest | FindRequest]] = {
         FindRequest(filter="size + 1 > 3 AND size <> 7", fields=["*"], k=1),
         FindRequest(types=["Town"], group_by=["CASEI(note)"], aggregates=["sum(size)"]),
         FindRequest(aggregates=["sum(2 * size)"]),
+        FindRequest(filter="size > 3", near=(0, 0), k=1),
         FindRequest("burg7", types=["Town"], k=1),
     ],
     "exact places": [

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...native.arrays import offsets_of, ranges, read_only
-from ...native.bitmaps import are_set
-from ...native.jit import Array
+from ...native.bitmaps import is_set
+from ...native.jit import Array, kernel, wide
 from .. import arrays
 from ..arrays import TREE_FANOUT
 from ..boxes import boxes_over
@@ -25,6 +25,13 @@ from ..readers.shapes import Shapes
 from ..readers.tree import Region, Tree
 from .delta import Delta
 from .extended import Extended
+
+
+@kernel
+def _copy_bits(bits: Array, vertices: Array, out: Array, first: int) -> None:
+    """The bit of each vertex in turn goes to `out`, from a position on."""
+    for row in range(len(vertices)):
+        out[first + row >> 6] |= wide(is_set(bits, wide(vertices[row]))) << (first + row & 63)
 
 
 class ChangedPlaces(Places):
@@ -104,11 +111,12 @@ class ChangedPlaces(Places):
         own, words, rest = bits.copy(), *divmod(self._stored_count, 64)
         own[words + 1 :] = 0
         own[words : words + 1] &= (1 << rest) - 1
-        return own, self._renumbered.compress(are_set(bits, self._renumbered))
+        _copy_bits(bits, self.added, own, self._stored_count)
+        return own, super().split_members(bits)[1]
 
     @cached_property
-    def _renumbered(self) -> Array:
-        return read_only(np.append(self.guests[0], self._added_places).astype(np.int32))
+    def added(self) -> Array:  # type: ignore[override]
+        return read_only(np.ascontiguousarray(self._in_order["vertex"], np.int32))
 
     def position(self, place: int) -> tuple[float, float]:
         if place < self._first:

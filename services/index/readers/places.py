@@ -32,6 +32,9 @@ _NO_SHAPES = arrays.Shapes(
 
 
 class Places:
+    # The vertices of the last entries, which writes have added.
+    added = read_only(np.empty(0, np.int32))
+
     def __init__(
         self,
         positions: Array,
@@ -104,7 +107,7 @@ class Places:
         return bounds
 
     def split_members(self, bits: Array) -> tuple[Array, Array]:
-        """Of a bitmap by vertex: a bitmap of those that are their own entries, and the others, listed."""
+        """Of a bitmap by vertex: its places as a bitmap by entry, and its guests, listed."""
         guests = self.guests[0]
         return bits, guests[are_set(bits, guests)] if len(guests) else guests
 

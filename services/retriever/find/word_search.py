@@ -59,8 +59,8 @@ def _search(given: _Given, room: _Room, forms: Forms, origin: Vector, count: int
     search = Search(NO_PLACE, origin, -1.0, 0, NO_PLACE)
     best, vertices = room.best[: count + 1], room.vertices[:count]
     size = nearest(
-        None, given.tree, given.ranks, search, given.kind[:0], members, members, best, room.stack, vertices,
-        room.distances,
+        None, given.tree, members[:0], given.ranks, search, given.kind[:0], members, members, best,
+        room.stack, vertices, room.distances,
     )  # fmt: skip
     if size < min(count, len(members)):
         # Those with no position come last, by their IRIs.

@@ -100,10 +100,14 @@ def _is_passed(geometry: Geometry | None, tree: Tree, search: Search, place: int
 
 @inline
 def _walk(
-    geometry: Geometry | None, tree: Tree, search: Search, bits: Array, ranks: Array, best: Array, size: int,
-    worst: float, stack: Array, bounds: Array,
+    geometry: Geometry | None, tree: Tree, search: Search, bits: Array, added: Array, ranks: Array,
+    best: Array, size: int, worst: float, stack: Array, bounds: Array,
 ) -> int:  # fmt: skip
-    """Branch and bound, with the nearest child first (Roussopoulos, Kelley and Vincent, 1995)."""
+    """Branch and bound, with the nearest child first (Roussopoulos, Kelley and Vincent, 1995).
+
+    The bits are by entry. `added` has the vertices of the last entries, and any other is its own vertex.
+    """
+    first_added = place_count(tree) - len(added)
     own_reach = _reach(geometry, search.place)
     passed = _chord_of(search.first_km) - own_reach - SLACK
     stack[0], bounds[0] = root_of(tree), 0.0
@@ -118,7 +122,8 @@ def _walk(
         for entry in range(first, end):
             if entry < place_count(tree):
                 if is_set(bits, entry) and not _is_passed(geometry, tree, search, entry, passed):
-                    size, worst = _offer(geometry, tree, search, entry, entry, ranks, best, size, worst)
+                    vertex = entry if entry < first_added else wide(added[entry - first_added])
+                    size, worst = _offer(geometry, tree, search, vertex, entry, ranks, best, size, worst)
                 continue
             bound = least_chord(tree, entry, search.origin) - own_reach - SLACK
             if bound > worst or (passed > 0 and greatest_chord(tree, entry, search.origin) < passed):
@@ -134,8 +139,8 @@ def _walk(
 
 @kernel
 def nearest(
-    geometry: Geometry | None, tree: Tree, ranks: Array, search: Search, bits: Array, listed: Array,
-    hosts: Array, best: Array, stack: Array, vertices: Array, distances: Array,
+    geometry: Geometry | None, tree: Tree, added: Array, ranks: Array, search: Search, bits: Array,
+    listed: Array, hosts: Array, best: Array, stack: Array, vertices: Array, distances: Array,
 ) -> int:  # fmt: skip
     size, worst = 0, math.inf
     for row in range(len(listed)):
@@ -147,7 +152,7 @@ def nearest(
             )
     if len(bits):
         size = _walk(
-            geometry, tree, search, bits, ranks, best, size, worst, stack, distances[len(vertices) :]
+            geometry, tree, search, bits, added, ranks, best, size, worst, stack, distances[len(vertices) :]
         )
     for row in range(size - 1, -1, -1):
         vertices[row], distances[row] = best[0].item, -best[0].key
@@ -155,10 +160,14 @@ def nearest(
     return size
 
 
+def _stored(index: Index) -> tuple[Tree, Array, Array]:
+    return index.places.shape_tree, index.places.added, index.vertices.iri_ranks
+
+
 def _among_points(index: Index) -> Prepared:
     rooms = (new_heap(0), new_stack(), np.empty(0, np.int32), np.empty(0))
     like = (Search(NO_PLACE, (0.0, 0.0, 0.0)), _NO_BITS, _NOBODY, _NOBODY, *rooms)
-    return Prepared(nearest, (None, index.places.shape_tree, index.vertices.iri_ranks), like)
+    return Prepared(nearest, (None, *_stored(index)), like)
 
 
 def nearest_members(
@@ -176,19 +185,16 @@ def nearest_members(
         return _NOBODY, np.empty(0)
     bits, listed = places.split_members(members) if members.itemsize == 8 else (_NO_BITS, members)
     listed = np.ascontiguousarray(listed, np.int32)
-    hosts = np.ascontiguousarray(places.entries_of(listed), np.int32) if places.are_renumbered else listed
+    hosts = (
+        np.ascontiguousarray(places.entries_of(listed), np.int32)
+        if places.are_renumbered and len(listed)
+        else listed
+    )
     search = Search(*place_and_vector(index, origin), first_km, first_rank, NO_PLACE)
     stack, best = new_stack(), new_heap(count + 1)
     vertices, distances = np.empty(count, np.int32), np.empty(count + len(stack))
     if places.have_shapes:
-        given = (
-            places.shape_tree,
-            index.vertices.iri_ranks,
-            search,
-            bits,
-            read_only(listed),
-            read_only(hosts),
-        )
+        given = (*_stored(index), search, bits, read_only(listed), read_only(hosts))
         size = measuring(index, deadline, nearest, *given, best, stack, vertices, distances)
     else:
         size = index.once(_among_points).call(search, bits, listed, hosts, best, stack, vertices, distances)
@@ -206,5 +212,5 @@ def nearest_to_each(
             return
         source = wide(sources[row])
         search = Search(source, vector_at(tree, source), -1.0, 0, source)
-        size = _walk(geometry, tree, search, bits, ranks, best, 0, math.inf, stack, bounds)
+        size = _walk(geometry, tree, search, bits, ranks[:0], ranks, best, 0, math.inf, stack, bounds)
         distances[row] = -best[0].key if size else math.inf
