@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import dropwhile
 from typing import NamedTuple
 
 from ..model.errors import InvalidRequest
@@ -95,6 +96,8 @@ def exact_readings(question: Question) -> list[Exact]:
         else costs.PHRASE_CEILING
     )
     parses = parser.readings(ceiling)
+    if tokens[0].word in operators.WHERE:
+        parses = list(dropwhile(_only_repeats_the_name, parses))
     if not parses or not _stands(parses[0], question, is_question):
         return []
     found = (_completed(question, parser, parse) for parse in parses if _stands(parse, question, is_question))
@@ -105,6 +108,12 @@ def exact_readings(question: Question) -> list[Exact]:
 
 def _nominals(parse: Parse) -> Iterator[Nominal]:
     return (span.meaning for span in parse.spans if span.category is Category.SET)
+
+
+def _only_repeats_the_name(parse: Parse) -> bool:
+    """To show a thing says where it is only if it has a position."""
+    is_name = isinstance(parse.tree.things, Things) and parse.tree == Tree(parse.tree.things)
+    return is_name and not any(each.sort.has_positions for each in _nominals(parse))
 
 
 def _stands(parse: Parse, question: Question, is_question: bool) -> bool:

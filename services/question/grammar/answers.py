@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ...model.tree import (
+    And,
     Having,
     Kind,
     Literal,
     Node,
     Not,
     Property,
+    Things,
     Top,
     Tree,
     Valued,
@@ -48,7 +50,15 @@ def listing(context: Context, nominal: Nominal) -> Iterable[Made]:
     for node, cost in as_things(context, nominal):
         if nominal.order and isinstance(node, Top) and node.measure == nominal.order.measure:
             node = node.among
-        yield C.ANSWER, Tree(node, Want.THINGS, nominal.asked, nominal.order), cost
+        yield C.ANSWER, Tree(node, Want.THINGS, nominal.asked or _open_key(nominal), nominal.order), cost
+
+
+def _open_key(nominal: Nominal) -> tuple[Property, ...]:
+    """Where a named thing is itself the shop, "which shops are at Lind's" wants to know what sort it is."""
+    match nominal.node:
+        case And(parts=(Having(predicate=key), Things())) if nominal.form is Form.KIND:
+            return (Property((Literal(key),)),)
+    return ()
 
 
 @rule(C.HOW_MANY, C.SET)

@@ -194,6 +194,16 @@ def property_of_anything(context: Context, term: Relation) -> Iterable[Made]:
                 )
 
 
+@rule(C.TERM)
+def marked_things(context: Context, term: Relation) -> Iterable[Made]:
+    """ "Tunnels" are the things that say `tunnel=yes`, rather than the ways to say so."""
+    for sense in term.senses[:1] if term.is_plural and not term.kind else ():
+        if context.properties.marks_things(predicate := sense.name.predicate):
+            for sort in context.schema.holding(predicate)[:1]:
+                cost = sense.cost + costs.UNLIKELY * (1 if sort.is_untyped else 2) - costs.TIE_BREAK
+                yield C.SET, Nominal(Having(predicate), sort, Form.KIND, is_plural=True), cost
+
+
 @rule(C.SUPERLATIVE, C.VALUES)
 def extreme_value(context: Context, degree: Degree, values: Nominal) -> Iterable[Made]:
     """ "The highest salary in Sales"."""

@@ -49,6 +49,7 @@ class Properties:
         self.reads_as_dates = lru_cache(None)(self._reads_as_dates)
         self.has_spans = lru_cache(None)(self._has_spans)
         self.is_flag = lru_cache(None)(self._is_flag)
+        self.marks_things = lru_cache(None)(self._marks_things)
         self.named = lru_cache(_CHOICES_KEPT)(self._named)
         self.on_scale = lru_cache(_CHOICES_KEPT)(self._on_scale)
 
@@ -92,6 +93,13 @@ class Properties:
             return False
         grades = self._index.literals.grades(self._sample(predicate))
         return bool(2 * np.count_nonzero(grades & (SAYS_YES | SAYS_NO)) > len(grades))
+
+    def _marks_things(self, predicate: int) -> bool:
+        """Whether it says that a thing is one, if at times also of what sort, as `tunnel=culvert` does."""
+        if predicate < 0 or self.is_number(predicate) or not self._schema.literal_counts[predicate]:
+            return False
+        grades = self._index.literals.grades(self._sample(predicate))
+        return self.is_flag(predicate) or bool(4 * np.count_nonzero(grades & SAYS_YES) > len(grades))
 
     def _sample(self, predicate: int) -> Array:
         rows = self._rows(predicate)

@@ -54,6 +54,8 @@ class MapTagger:
             run = self._tokens[start:end]
             if found := self._words.meaning(run, with_closed=self._with_closed):
                 yield from self._of_tags(start, end, found)
+            if self._words.is_map and self._follows_types_of(start):
+                yield from self._types_of_key(start, end, found)
             if phrase in maps.ASKS_FOR_CLOSED and (closed := self._words.closed):
                 yield from self._of_tags(
                     start, end, Tagged(Not(InUse(closed)), Trust.OWN, is_kind=False, is_used=True)
@@ -95,8 +97,19 @@ class MapTagger:
             modifier = Modifier(partial(_tagged, nominal.node), is_attribute=True)
             yield Span(start, end, Category.PREMODIFIER, modifier, _COSTS[found.trust])
             yield Span(start, end, Category.CONDITION, modifier, _COSTS[found.trust] + costs.OTHER_FORM)
-        if " ".join(each.word for each in self._tokens[max(0, start - 2) : start]) in _TYPES_OF:
+        if self._follows_types_of(start):
             yield from self._types_of(start - 2, end, nominal)
+
+    def _follows_types_of(self, start: int) -> bool:
+        return " ".join(each.word for each in self._tokens[max(0, start - 2) : start]) in _TYPES_OF
+
+    def _types_of_key(self, start: int, end: int, found: Tagged | None) -> Iterator[Span]:
+        """Where the words are a key, and stand for no one tag: "types of tunnels"."""
+        if found and isinstance(found.node, Having | Valued):
+            return
+        run = self._tokens[start:end]
+        for predicate in self._words.predicates(inflection.singular("_".join(each.word for each in run)))[:1]:
+            yield from self._types_of(start - 2, end, self._nominal(Having(predicate), run, Form.KIND))
 
     def _types_of(self, start: int, end: int, kind: Nominal) -> Iterator[Span]:
         """Those of shops are the values of their key, and those of shelters of one such as `shelter_type`."""

@@ -1,0 +1,66 @@
+"""Questions that have a cheap reading which answers something else."""
+
+import json
+
+import pytest
+
+import placegraph
+from tests.samples import PREFIXES
+
+PEAKS = (
+    PREFIXES
+    + """
+:arden a :State ; rdfs:label "Arden" ; :highestPoint :top .
+:brume a :State ; rdfs:label "Brume" ; :highestPoint :knoll .
+:top a :Point ; rdfs:label "Mount Orrin" .
+:knoll a :Point ; rdfs:label "Grey Knoll" .
+:orrin a :Mountain ; rdfs:label "Orrin" ; :locatedIn :arden .
+:tarn a :Mountain ; rdfs:label "Tarn" ; :locatedIn :brume .
+"""
+)
+TAGS = [
+    *({"highway": "footway", "tunnel": value} for value in ("yes", "yes", "yes", "culvert", "no")),
+    *({"highway": "path", "ford": value} for value in ("yes", "yes", "boat", "stepping_stones", "boat")),
+    *({"amenity": "restaurant", "cuisine": value} for value in ("thai", "thai", "greek")),
+    {"name": "Linden Stage", "leisure": "bandstand"},
+    {"name": "Holm Green", "leisure": "park"},
+]
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("town")
+    features = [
+        {
+            "type": "Feature",
+            "id": f"https://www.openstreetmap.org/node/{number}",
+            "properties": tags,
+            "geometry": {"type": "Point", "coordinates": [16 + number / 100, 48]},
+        }
+        for number, tags in enumerate(TAGS, 1)
+    ]
+    (folder / "town.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    placegraph.build_index(folder / "town.geojson", folder / "idx")
+    with placegraph.open(folder / "idx") as graph:
+        yield graph
+
+
+@pytest.mark.parametrize(
+    ("noun", "count"), [("tunnels", 4), ("fords", 5), ("cuisines", 2), ("types of fords", 3)]
+)
+def test_a_tag_that_says_yes_counts_things_and_another_its_values(town, noun, count):
+    assert town.ask(f"how many {noun}").summary.answer.number == count
+
+
+def test_an_open_key_of_a_named_thing_gives_its_value(town):
+    [stage] = town.ask("which leisure activities are there at the Linden Stage").results
+    assert [value.text for value in stage.values] == ["bandstand"]
+
+
+def test_where_is_not_answered_by_a_namesake_with_no_position(index_of):
+    found = index_of(PEAKS).ask("where is mount orrin")
+    assert [each.label for each in found if each.fits] == ["Arden"]
+
+
+def test_where_shows_a_thing_that_has_a_position(town):
+    assert town.ask("where is Holm Green").results[0].lat == pytest.approx(48)
