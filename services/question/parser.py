@@ -145,7 +145,7 @@ class Parser:
 
     def _tag(self) -> list[Span]:
         schema = self._context.schema
-        things = list(ThingTagger(schema, self._words, self.tokens).spans())
+        things = list(ThingTagger(self._words, self.tokens).spans())
         spans = [*term_spans(schema, self.tokens, things), *weekday_spans(schema, self.tokens), *things]
         spans = MapTagger(schema, self.tokens, self._words.deadline).beside(spans)
         return (

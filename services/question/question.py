@@ -120,7 +120,7 @@ class Question:
             each.word not in GRAMMAR_WORDS or each.is_literal for each in self._words_left
         )
 
-    @property
+    @lazy
     def is_worth_parsing(self) -> bool:
         if not self.tokens or any(each.is_prefix or each.is_excluded for each in self.tokens):
             return False

@@ -1,6 +1,7 @@
 """Reads a question, and has it answered by the reader that suits it."""
 
 from ...model import tree as t
+from ...model.errors import DeadlineExceeded
 from ...model.formulas import InTable
 from ...model.requests import AskRequest
 from ...question.question import read_question
@@ -24,14 +25,17 @@ def findings(context: Context, request: AskRequest) -> Groups:
         note_time(context.summary, [each.time for each in question.opening_times])
     by_tables = ByTables(context, question)
     answers = table_answers(context, question, by_tables.describe)
-    with context.stage("plan"):
-        readings = (
-            exact_readings(question)
-            if question.is_worth_parsing and not settles(context, question, answers)
-            else []
-        )
+    try:
+        with context.stage("plan"):
+            needs_grammar = question.is_worth_parsing and not settles(context, question, answers)
+            readings = exact_readings(question) if needs_grammar else []
+        is_by_tables = prefers_tables(context, question, answers, readings)
+    except DeadlineExceeded:
+        if answers:
+            by_tables.describe(answers[0].reading)
+        raise
     rank = 0
-    if prefers_tables(context, question, answers, readings):
+    if is_by_tables:
         groups = by_tables.findings(answers)
         extras.bind_fields([InTable(answers[0].reading.statement.root.number)])
     else:

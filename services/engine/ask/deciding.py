@@ -24,6 +24,8 @@ def settles(context: Context, question: Question, answers: list[TableAnswer]) ->
     if not answers or context.index.places.have_shapes:
         return False
     best = answers[0]
+    if best.has_repeated_rows or _has_part_of_a_cell(best):
+        return True
     if best.is_clean:
         return not _is_plain(best.reading.statement)
     if _own_links(best):

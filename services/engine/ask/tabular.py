@@ -6,7 +6,8 @@ from typing import Any
 from ...binder.lowering.places import near_text
 from ...binder.lowering.trees import Lowering
 from ...binder.scopes import scope_of
-from ...model.errors import InvalidRequest
+from ...index.index import Index
+from ...model.errors import DeadlineExceeded, InvalidRequest
 from ...model.expressions.printing import quoted_name, to_text
 from ...model.formulas import InTable
 from ...model.parameters import plain_parameters
@@ -56,15 +57,21 @@ class TableAnswer:
 
 
 def table_answers(
-    context: Context, question: Question, on_reading: Callable[[TableReading], object]
+    context: Context, question: Question, on_timeout: Callable[[TableReading], object]
 ) -> list[TableAnswer]:
     """The best first, and then those that find something else. The best stands whatever it finds."""
     with context.stage("plan"):
         readings = table_readings(question)
+    try:
+        return _answers(context, question, readings)
+    except DeadlineExceeded:
+        # The summary still says what was understood.
+        on_timeout(readings[0])
+        raise
+
+
+def _answers(context: Context, question: Question, readings: list[TableReading]) -> list[TableAnswer]:
     answers: list[TableAnswer] = []
-    if readings:
-        # Should time run out, the summary still says what was understood.
-        on_reading(readings[0])
     for reading in readings:
         try:
             answer = TableAnswer(context, question, reading)
@@ -178,7 +185,10 @@ def _check_repeated_rows(context: Context, question: Question, answer: TableAnsw
     used = [*statement.shown, *(own.value for own in comparisons_in(statement.where))]
     if any(isinstance(value, Cell) and value.column is dates[0] for value in used):
         return
-    if _has_a_row_for_each(context, table, dates[0]):
+    known = context.index.once(_tables_by_date)
+    if table not in known:
+        known[table] = _has_a_row_for_each(context, table, dates[0])
+    if known[table]:
         nouns: list[Piece] = [
             piece for piece in answer.reading.pieces if piece.role in (Role.TABLE, Role.COLUMN)
         ]
@@ -188,6 +198,11 @@ def _check_repeated_rows(context: Context, question: Question, answer: TableAnsw
             f"Each {table.naming[0].name} has a row for each {dates[0].name}. "
             f"Say which, or ask “by {dates[0].name}”."
         )
+
+
+def _tables_by_date(index: Index) -> dict[Table, bool]:
+    """Whether each table that has been looked at has a row for each name and date."""
+    return {}
 
 
 def _has_a_row_for_each(context: Context, table: Table, date: Column) -> bool:

@@ -1,7 +1,9 @@
 """What a word or a phrase can match in the index."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice, product
 
 import numpy as np
@@ -21,6 +23,7 @@ from .forms import INFLECTION_COST, Form, abbreviations_of, compounds_of, forms_
 _MOST_PHRASE_SPELLINGS = 4
 _MOST_WORDS_OF_A_PREFIX = 1_000
 _SHORTEST_TO_SPLIT = 8
+_KEYS_KEPT = 8_192
 
 
 @dataclass
@@ -100,14 +103,17 @@ def _spellings(token: Token) -> list[str]:
     return token.spellings if token.is_quoted else [*token.spellings, *abbreviations_of(token.word)]
 
 
+def _beginnings(index: Index) -> Callable[[str], bool]:
+    return lru_cache(_KEYS_KEPT)(lambda key: bool(index.names.look_up(key)[1]))
+
+
 def longest_known_run(index: Index, tokens: list[Token]) -> int:
     """How many of the first tokens may be a key, which is one more than are the beginning of one."""
+    begins_a_key = index.once(_beginnings)
     beginnings = [""]
     for count, token in enumerate(tokens, 1):
         keys = (f"{beginning}{word}" for beginning in beginnings for word in _spellings(token))
-        if count == len(tokens) or not (
-            beginnings := [f"{key} " for key in keys if index.names.look_up(key)[1]]
-        ):
+        if count == len(tokens) or not (beginnings := [f"{key} " for key in keys if begins_a_key(key)]):
             return count
     return 0
 

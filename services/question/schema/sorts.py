@@ -165,6 +165,7 @@ class Schema:
         self.is_table = is_table(index)
         self.sort = lru_cache(_SORTS_KEPT)(self._sort)
         self.of_kind = lru_cache(_SORTS_KEPT)(self._of_kind)
+        self.holding = lru_cache(_SORTS_KEPT)(self._holding)
         self.between = lru_cache(_PAIRS_KEPT)(self._between)
         self.ends = lru_cache(_PAIRS_KEPT)(self._ends)
         self.is_mostly_unstated = lru_cache(_PAIRS_KEPT)(self._is_mostly_unstated)
@@ -217,7 +218,7 @@ class Schema:
         """The few that have most literals under it, each apart."""
         return [self.sort(frozenset([each])) for each in self._holders(predicate)[:_CLASSES_TRIED]]
 
-    def holding(self, predicate: int) -> list[Sort]:
+    def _holding(self, predicate: int) -> list[Sort]:
         """The classes that have literals under it: all together, or apart if helpers are among them."""
         classes = self._holders(predicate)
         if helpers := [each for each in classes[:_EXAMPLES] if self.is_helper(each)]:

@@ -1,7 +1,11 @@
 """The words for things: names, kinds, whole values, and words of any text."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
+from ...index.index import Index
+from ...model.deadline import NO_DEADLINE
 from ...model.tree import Everything, Things, Worded
 from ...retriever.matches.sources import Holding
 from .. import costs
@@ -23,16 +27,40 @@ _LONGEST_RUN = 12
 _LONGEST_KIND = 3
 _SHORTEST_CODE = 4
 _NEARLY_ALL = 0.95
+_RUNS_KEPT = 4_096
+
+
+class _Run(NamedTuple):
+    """Some words, with all that their meanings depend on in the text around them."""
+
+    tokens: tuple[Token, ...]
+    may_be_key: bool
+    is_held: bool
+    # All of them are words of the grammar, or else the first or the last is.
+    is_grammar: bool
+    is_edged: bool
+    is_capitalised: bool
+    is_indefinite: bool
+    is_opening: bool
+    # The text ends after them, or goes on with a word of the grammar.
+    is_last: bool
+    # Whoever typed the text uses capitals.
+    has_capitals: bool
 
 
 class ThingTagger:
-    def __init__(self, schema: Schema, words: Words, tokens: list[Token]) -> None:
-        self._schema = schema
-        self._index = schema.index
-        self._words = words
+    def __init__(self, words: Words, tokens: list[Token]) -> None:
+        self._index = words.index
         self._tokens = tokens
-        self._kinds = KindTagger(schema)
-        self._names = NameTagger(schema)
+        self._meanings = words.index.once(_RunMeanings).of
+        self._unplaced = tuple(
+            Token(each.typed, each.word, is_quoted=each.is_quoted, follows_hyphen=each.follows_hyphen)
+            for each in tokens
+        )
+        self._is_grammar = [
+            token.word in GRAMMAR_WORDS and not self._is_capitalised(position)
+            for position, token in enumerate(tokens)
+        ]
         self._has_capitals = any(
             not token.typed.islower() for token in tokens[1:] if token.typed[0].isalpha()
         )
@@ -41,19 +69,34 @@ class ThingTagger:
         tokens = self._tokens
         for start in range(len(tokens)):
             known = longest_known_run(self._index, tokens[start : start + _LONGEST_RUN])
-            holders = None
+            is_held = False
             may_be_held = True
             for end in range(start + 1, min(start + _LONGEST_RUN, len(tokens)) + 1):
                 run = tokens[start:end]
                 if run[-1].is_excluded or run[-1].is_prefix:
                     break
-                if may_be_held and (len(run) > 1 or not self._is_grammar(start, end)):
-                    may_be_held = (holders := holders_of(self._index, run)) is not None
+                if may_be_held and (len(run) > 1 or not self._is_grammar[start]):
+                    may_be_held = is_held = holders_of(self._index, run) is not None
                 if self._respects_quotes(start, end):
-                    found = self._meanings(start, end, len(run) <= known, holders)
-                    yield from (Span(start, end, Category.SET, *each) for each in found)
+                    for each in self._meanings(self._run(start, end, len(run) <= known, is_held)):
+                        yield Span(start, end, Category.SET, *each)
                 if not may_be_held and len(run) > max(known, 3):
                     break
+
+    def _run(self, start: int, end: int, may_be_key: bool, is_held: bool) -> _Run:
+        is_grammar = self._is_grammar
+        return _Run(
+            self._unplaced[start:end],
+            may_be_key,
+            is_held,
+            is_grammar=all(is_grammar[start:end]),
+            is_edged=is_grammar[start] or is_grammar[end - 1],
+            is_capitalised=self._is_capitalised(start),
+            is_indefinite=start > 0 and self._tokens[start - 1].word in ("a", "an"),
+            is_opening=self._is_opening(start),
+            is_last=end == len(is_grammar) or is_grammar[end],
+            has_capitals=self._has_capitals,
+        )
 
     def _respects_quotes(self, start: int, end: int) -> bool:
         tokens = self._tokens
@@ -69,39 +112,44 @@ class ThingTagger:
     def _is_opening(self, position: int) -> bool:
         """Whether a "who" there asks, rather than starts a clause about a noun before it."""
         before = self._tokens[position - 1].word
-        return position == 0 or before in GRAMMAR_WORDS - {"those"} or before in operators.COMMANDS
-
-    def _is_grammar(self, start: int, end: int) -> bool:
-        return all(
-            self._tokens[each].word in GRAMMAR_WORDS and not self._is_capitalised(each)
-            for each in range(start, end)
+        return (
+            position == 0 or (before in GRAMMAR_WORDS and before != "those") or before in operators.COMMANDS
         )
 
-    def _meanings(self, start: int, end: int, may_be_key: bool, holders: Holders | None) -> list[Found]:
-        run = self._tokens[start:end]
+
+class _RunMeanings:
+    """What a run of words means is kept for as long as the index is open."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._schema = index.once(Schema)
+        self._words = Words(index, NO_DEADLINE)
+        self._kinds = KindTagger(self._schema)
+        self._names = NameTagger(self._schema)
+        self.of = lru_cache(_RUNS_KEPT)(self._meanings)
+
+    def _meanings(self, said: _Run) -> list[Found]:
+        run = list(said.tokens)
         index = self._index
+        holders = holders_of(index, run) if said.is_held else None
         key = " ".join(each.word for each in run)
         typed = as_typed(run)
-        is_grammar = self._is_grammar(start, end)
+        is_grammar = said.is_grammar
         is_plural = bool(inflection.singulars(run[-1].word))
         if len(run) == 1 and not is_grammar:
             meaning = self._words.meaning(run[0])
         else:
             meaning = (
                 key_meaning(index, run)
-                if may_be_key and (len(run) > 1 or key in everyday.OTHER_NAMES)
+                if said.may_be_key and (len(run) > 1 or key in everyday.OTHER_NAMES)
                 else Meaning()
             )
-        is_edged = any(self._is_grammar(each, each + 1) for each in (start, end - 1))
+        is_edged = said.is_edged
         found = (
             []
             if is_grammar
-            else [
-                *self._kinds.kinds(
-                    meaning, key, typed, is_plural, start > 0 and self._tokens[start - 1].word in ("a", "an")
-                )
-            ]
-            if len(run) <= _LONGEST_KIND or may_be_key
+            else [*self._kinds.kinds(meaning, key, typed, is_plural, said.is_indefinite)]
+            if len(run) <= _LONGEST_KIND or said.may_be_key
             else []
         )
         # A small number is a quantity, and no value or word, unless it is quoted.
@@ -117,9 +165,9 @@ class ThingTagger:
         if len(run) == 1 and not is_grammar and names_every_row(index, run[0], meaning):
             found.append((Nominal(Everything(typed), self._schema.everything, Form.KIND, is_plural), 0.0))
         is_common = bool(found and found[0][0].form is Form.KIND) or (
-            len(run) == 1 and self._is_common(run[0])
+            len(run) == 1 and self._is_common(run[0], said.has_capitals)
         )
-        doubt = costs.FORCED if is_common and not self._is_capitalised(start) else 0.0
+        doubt = costs.FORCED if is_common and not said.is_capitalised else 0.0
         doubt += (costs.ABSURD if is_grammar and key not in everyday.OTHER_NAMES else 0.0) + (
             costs.SECOND_SENSE if is_edged else 0.0
         )
@@ -133,15 +181,10 @@ class ThingTagger:
             found += self._names.partial_names(holders, typed, doubt)
         if len(run) == 1 and not (is_grammar or is_figure or run[0].is_possessive):
             # An unknown word before another may be an adjective, which a reading can do without.
-            ends_phrase = (
-                end == len(self._tokens)
-                or self._is_grammar(end, end + 1)
-                or is_plural
-                or self._is_capitalised(start)
-            )
+            ends_phrase = said.is_last or is_plural or said.is_capitalised
             found += self._as_word(meaning, typed, is_plural, is_unknown=ends_phrase and not found)
         if key in operators.PEOPLE + operators.THINGS and (
-            key not in operators.RELATIVES + operators.WHICH or self._is_opening(start)
+            key not in operators.RELATIVES + operators.WHICH or said.is_opening
         ):
             found.append(
                 (
@@ -163,11 +206,11 @@ class ThingTagger:
         found = self._names.names(key_meaning(self._index, named), named, key, typed)
         return [(nominal, cost + costs.DOUBTFUL) for nominal, cost in found]
 
-    def _is_common(self, token: Token) -> bool:
+    def _is_common(self, token: Token, has_capitals: bool) -> bool:
         """Whether a thing of this name is likely an accident, as a village called Border is."""
         is_term = any(sense.cost < costs.SECOND_SENSE for sense in self._schema.lexicon.senses(token.word))
         is_ordinary = not ORDINARY.isdisjoint([token.word, *inflection.singulars(token.word)])
-        return is_term or (is_ordinary and self._has_capitals) or token.word.isdigit()
+        return is_term or (is_ordinary and has_capitals) or token.word.isdigit()
 
     def _values(
         self, holders: Holders, run: list[Token], typed: str, is_plural: bool, doubt: float

@@ -36,6 +36,7 @@ _MOST_SAVED = costs.UNUSUAL
 # By how much a choice of meanings may be dearer than the cheapest, in the first search and in the second.
 _SPREADS = (costs.FORCED, costs.UNREAD + costs.UNLIKELY)
 _ONLY_NARROWING = (Role.COLUMN, Role.NAMES, Role.VERB, Role.DISTINCT, Role.ADJECTIVE)
+_ONLY_KEYWORDS = (Role.VALUE, Role.TEXT, Role.FILLER, Role.UNKNOWN)
 _OWN_WORDS = (Role.TABLE, Role.COLUMN, Role.NAMES, Role.VALUE, Role.TEXT)
 
 
@@ -92,6 +93,12 @@ class _Reader:
         tagger = Tagger(question)
         self._openings = tagger.openings
         self._offered = tagger.pieces()
+        # Keywords that name no table and no column are ranked loosely, however they might be read here.
+        self._may_be_used = (
+            not question.is_bare
+            or question.is_worth_parsing
+            or any(piece.role not in _ONLY_KEYWORDS for piece in self._offered)
+        )
         self._demands = demands_in(question.tokens)
         self._choice_costs: dict[tuple[Piece, ...], float] = {}
         self._found: dict[str, TableReading] = {}
@@ -100,6 +107,8 @@ class _Reader:
 
     def readings(self) -> list[TableReading]:
         """Most questions need only the meanings that are nearly the cheapest, so those are tried first."""
+        if not self._may_be_used:
+            return []
         chooser = Chooser(self._nouns.layout, self._offered, len(self._tokens))
         for spread in _SPREADS:
             choices = chooser.choices(self._deadline, spread)
