@@ -1,6 +1,7 @@
 """Questions that have a cheap reading which answers something else."""
 
 import json
+import random
 
 import pytest
 
@@ -28,7 +29,7 @@ TAGS = [
 
 
 @pytest.fixture(scope="module")
-def town(tmp_path_factory):
+def town_index(tmp_path_factory):
     folder = tmp_path_factory.mktemp("town")
     features = [
         {
@@ -41,7 +42,12 @@ def town(tmp_path_factory):
     ]
     (folder / "town.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     placegraph.build_index(folder / "town.geojson", folder / "idx")
-    with placegraph.open(folder / "idx") as graph:
+    return folder / "idx"
+
+
+@pytest.fixture(scope="module")
+def town(town_index):
+    with placegraph.open(town_index) as graph:
         yield graph
 
 
@@ -64,3 +70,19 @@ def test_where_is_not_answered_by_a_namesake_with_no_position(index_of):
 
 def test_where_shows_a_thing_that_has_a_position(town):
     assert town.ask("where is Holm Green").results[0].lat == pytest.approx(48)
+
+
+def test_remembered_words_mean_what_they_do_afresh(town, town_index, monkeypatch):
+    rng = random.Random(0)
+    words = ["how many", "where is", "a", "the", "with", "Holm", "green", '"park"', "thai", "tunnels", "who"]
+    texts = [" ".join(rng.choices(words, k=rng.randint(1, 4))) for _ in range(80)]
+
+    def answers(graph):
+        found = (graph.ask(text) for text in texts)
+        return [(each.results, each.summary.reading) for each in found]
+
+    remembered = answers(town)
+    monkeypatch.setattr("placegraph.question.spans.things._RUNS_KEPT", 0)
+    monkeypatch.setattr("placegraph.question.matcher.meanings._KEYS_KEPT", 0)
+    with placegraph.open(town_index) as graph:
+        assert answers(graph) == remembered
