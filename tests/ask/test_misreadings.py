@@ -75,7 +75,8 @@ def test_where_shows_a_thing_that_has_a_position(town):
 def test_remembered_words_mean_what_they_do_afresh(town, town_index, monkeypatch):
     rng = random.Random(0)
     words = ["how many", "where is", "a", "the", "with", "Holm", "green", '"park"', "thai", "tunnels", "who"]
-    texts = [" ".join(rng.choices(words, k=rng.randint(1, 4))) for _ in range(80)]
+    picks = ([*rng.choices(words, k=rng.randint(1, 3)), rng.choice(words[5:-1])] for _ in range(80))
+    texts = [" ".join(rng.sample(each, len(each))) for each in picks]
 
     def answers(graph):
         found = (graph.ask(text) for text in texts)
