@@ -15,3 +15,9 @@ def program(*names):
     if not found:
         (pytest.fail if os.environ.get("PLACEGRAPH_CI") else pytest.skip)(f"{names[0]} is not installed")
     return found
+
+
+def seeds(*ranges):
+    """For a costly test. `make test` takes every other pair, as odd seeds differ, and leaves the rest."""
+    numbers = [seed for each in ranges for seed in each]
+    return [pytest.param(seed, marks=pytest.mark.slow) if seed % 4 > 1 else seed for seed in numbers]

@@ -9,6 +9,7 @@ from placegraph.question.question import Question
 from tests.oracle import greedy
 from tests.oracle.graph import NAMESPACE
 from tests.oracle.questions import random_question
+from tests.tools import seeds
 
 
 @pytest.fixture(autouse=True)
@@ -65,7 +66,7 @@ def assert_same(world, findings, expected, scale_km):
         assert (finding.distance_km, finding.score) == pytest.approx((each.distance_km, score), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(range(40)))
 def test_the_ranking_equals_brute_force(world):
     for _ in range(10):
         text, parts, excluded, options = question_with_location(world)
@@ -101,7 +102,7 @@ def varied(world, ranked, k, near, weight):
     return [pool[row] for row in sorted(chosen)]
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", seeds(range(100, 124)))
 def test_variety_equals_the_plain_greedy_and_never_costs_a_better_match(world):
     for _ in range(8):
         text, parts, excluded, options = question_with_location(world)
@@ -114,7 +115,7 @@ def test_variety_equals_the_plain_greedy_and_never_costs_a_better_match(world):
         assert sum(each.total for each in expected) <= sum(each.total for each in ranked[:k])
 
 
-@pytest.mark.parametrize("seed", range(200, 212))
+@pytest.mark.parametrize("seed", seeds(range(200, 212)))
 def test_every_match_shows_a_true_fact_that_holds_the_words(world):
     facts = world.facts
     for _ in range(10):
@@ -131,7 +132,7 @@ def test_every_match_shows_a_true_fact_that_holds_the_words(world):
                 assert any(word.removesuffix("s") in shown for word in match.keyword.split()), match
 
 
-@pytest.mark.parametrize("seed", range(300, 330))
+@pytest.mark.parametrize("seed", seeds(range(300, 330)))
 def test_trees_with_no_location_equal_brute_force(world):
     for _ in range(10):
         text, parts, excluded, options = random_question(world.costs, world.rng)

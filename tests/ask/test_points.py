@@ -7,7 +7,7 @@ import pytest
 
 import placegraph
 from placegraph.model.points import find_point, read_point
-from tests.tools import ROOT
+from tests.tools import ROOT, seeds
 
 TORONTO, HOBART = (43.6532, -79.3832), (-42.8822, 147.3272)
 POINTS = {
@@ -131,7 +131,7 @@ def test_random_points_in_random_styles_come_back(seed):
         assert read_point(text, "near") == pytest.approx((lat, lon), abs=1e-5), text
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(range(1, 4)))
 def test_noise_is_read_in_range_or_refused(cafes, seed):
     rng = random.Random(seed)
     pieces = [

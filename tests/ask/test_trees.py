@@ -25,6 +25,7 @@ from placegraph.retriever.sets.spatial import nearest
 from placegraph.sparql.readings import sparql_of
 from tests.oracle.graph import NAMESPACE
 from tests.samples import PREFIXES
+from tests.tools import seeds
 
 CLASSES, LINKS, COLOURS = (
     ["Ash", "Birch", "Cedar", "Dogwood"],
@@ -219,7 +220,7 @@ def forest(seed, tmp_path, monkeypatch):
     return RandomTrees(rng, Index(tmp_path / "idx"), size), store
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(range(16)))
 def test_evaluation_equals_oxigraph(forest):
     (trees, store), not_empty = forest, 0
     for _ in range(60):

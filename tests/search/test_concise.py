@@ -13,9 +13,10 @@ from tests.oracle.patterns import KEYWORDS, SmallGraph, concise_costs
 from tests.questions import holds_judged_answer, read_judged_queries
 from tests.samples import PREFIXES
 from tests.search.test_interpret import assert_examples_are_rows, store_of
+from tests.tools import seeds
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(range(16)))
 def test_the_best_patterns_equal_brute_force(seed, tmp_path, monkeypatch):
     monkeypatch.setattr("placegraph.index.readers.hubs.hub_threshold", lambda _: 1)
     if seed % 2:

@@ -11,6 +11,7 @@ from placegraph import Candidate
 from tests.oracle import greedy, trees
 from tests.oracle.graph import AVOIDING, NAMESPACE, WORDS
 from tests.oracle.places import FILTER, PlaceOracle
+from tests.tools import seeds
 
 STRATEGIES = ["auto", "bsp", "spp", "sp"]
 TIMES = [None, "at", "during"]
@@ -59,7 +60,7 @@ def assert_same(places, expected):
         assert (place.score, place.distance_km) == pytest.approx((each.score, each.distance_km), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", [*range(30), *range(AVOIDING + 20, AVOIDING + 36)])
+@pytest.mark.parametrize("seed", seeds(range(30), range(AVOIDING + 20, AVOIDING + 36)))
 def test_both_rankings_equal_brute_force(world):
     for time in TIMES * 3:
         query, options, oracle = random_query(world, time)
@@ -94,7 +95,7 @@ def objective_of(oracle, options, places):
     return greedy.objective(pair_values(oracle, options, places), range(len(places)))
 
 
-@pytest.mark.parametrize("seed", [*range(100, 124), *range(AVOIDING + 40, AVOIDING + 44)])
+@pytest.mark.parametrize("seed", seeds(range(100, 124), range(AVOIDING + 40, AVOIDING + 44)))
 def test_iadu_and_abp_equal_the_plain_greedy(world):
     for time in TIMES * 2:
         query, options, oracle = random_query(world, time)
@@ -121,7 +122,7 @@ def test_iadu_and_abp_equal_the_plain_greedy(world):
                 assert len(ranked) > limit
 
 
-@pytest.mark.parametrize("seed", [*range(204, 228), *range(AVOIDING + 50, AVOIDING + 60)])
+@pytest.mark.parametrize("seed", seeds(range(204, 228), range(AVOIDING + 50, AVOIDING + 60)))
 def test_distinct_equals_listing_every_tree(world):
     for time in TIMES * 2:
         query, options, oracle = random_query(world, time)

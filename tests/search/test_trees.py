@@ -5,6 +5,7 @@ import pytest
 from placegraph.engine import distinct_trees
 from tests.oracle.graph import AVOIDING
 from tests.oracle.trees import answer_trees, weights_by_name
+from tests.tools import seeds
 
 
 def ranked(world, keywords, *, is_concise):
@@ -15,7 +16,7 @@ def ranked(world, keywords, *, is_concise):
     return {**world.options, "ranking": "concise"}, {"concise_weights": weights}
 
 
-@pytest.mark.parametrize("seed", [*range(400, 430), *range(AVOIDING, AVOIDING + 16)])
+@pytest.mark.parametrize("seed", seeds(range(400, 430), range(AVOIDING, AVOIDING + 16)))
 def test_the_three_methods_equal_brute_force(world):
     for turn in range(4):
         keywords = world.graph.keywords()[:3]
@@ -35,7 +36,7 @@ def test_the_three_methods_equal_brute_force(world):
             assert answer.summary.exact
 
 
-@pytest.mark.parametrize("seed", [*range(430, 450), *range(AVOIDING + 70, AVOIDING + 78)])
+@pytest.mark.parametrize("seed", seeds(range(430, 450), range(AVOIDING + 70, AVOIDING + 78)))
 def test_the_bound_by_untaken_matches_changes_no_answer(world, monkeypatch):
     """It takes over after a few roots, or when the shards reach a work limit."""
     rng, sweeps, sweep = world.rng, [], distinct_trees.Sweep

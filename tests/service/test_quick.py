@@ -127,7 +127,7 @@ def test_a_busy_gateway_answers_searches_in_batches_and_the_same(lone_server, lo
         with placegraph.open(lone_server.grpc) as remote:
             for number in range(first, first + 30):
                 near = (number % 9, number / 31)
-                answer = remote.search("abbey mill", near=near, k=3)
+                answer = remote.search("inn", near=near, k=3)
                 results = list(answer) if number % 2 else answer.results
                 assert (results, answer.summary) == expected[number]
 
@@ -136,7 +136,7 @@ def test_a_busy_gateway_answers_searches_in_batches_and_the_same(lone_server, lo
             list(clients.map(client, range(0, 240, 30)))
         return lone_server.metric("placegraph_batched_calls_total")
 
-    answers = [local.search("abbey mill", near=(number % 9, number / 31), k=3) for number in range(240)]
+    answers = [local.search("inn", near=(number % 9, number / 31), k=3) for number in range(240)]
     expected = [(answer.results, answer.summary) for answer in answers]
     assert any(results for results, _ in expected)
     eventually(has_batched)
