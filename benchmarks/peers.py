@@ -30,6 +30,7 @@ _ROUNDS = 3
 # More than any of them answers in that time.
 _REQUESTS = 50_000
 _COMPARED = 40
+_PGBENCH_TOWNS = 128
 _POINT = "ST_Point(:lon, :lat, 4326)::geography"
 _NEAREST = (
     "SELECT id, name, lat, lon, place <-> "
@@ -84,31 +85,48 @@ KINDS = {
 }
 
 
+def _chosen(values: list[float], first: int = 0) -> str:
+    """pgbench's expression for the value whose number is `:town`."""
+    if not (half := len(values) // 2):
+        return str(values[0])
+    lower, upper = _chosen(values[:half], first), _chosen(values[half:], first + half)
+    return f"CASE WHEN :town < {first + half} THEN {lower} ELSE {upper} END"
+
+
 def _pgbench(connection: Any, sql: str, calls: list[Call], connections: int) -> tuple[float, float]:
-    """pgbench draws numbers only, so a word is looked up by its number, in the same statement."""
-    words = sorted({call.word for call in calls})
+    """pgbench draws numbers only, so a word is looked up by its number, in the same statement.
+
+    There is one script, so that each connection prepares and plans its statement once.
+    """
+    words, towns = sorted({call.word for call in calls}), calls[:_PGBENCH_TOWNS]
     connection.execute(
         "DROP TABLE IF EXISTS words; CREATE TABLE words (number bigint PRIMARY KEY, word text)"
     )
     connection.execute(
         "INSERT INTO words SELECT n, w FROM unnest(%s::text[]) WITH ORDINALITY t(w, n)", [words]
     )
+    connection.execute("VACUUM ANALYZE words")
     leasts = [call.least for call in calls]
+    lines = [
+        f"\\set town random(0, {len(towns) - 1})",
+        f"\\set lat ({_chosen([call.lat for call in towns])}) + random(0, 1000000) / 1e7",
+        f"\\set lon ({_chosen([call.lon for call in towns])}) + random(0, 1000000) / 1e7",
+        f"\\set least random({min(leasts)}, {max(leasts)})",
+        f"\\set number random(1, {len(words)})",
+        sql.replace(":word", "(SELECT word FROM words WHERE number = :number)"),
+    ]
     with tempfile.TemporaryDirectory() as folder:
-        scripts = []
-        # Each script stands near one town.
-        for number, call in enumerate(calls[:128]):
-            settings = [
-                f"\\set lat {call.lat} + random(0, 1000000) / 1e7",
-                f"\\set lon {call.lon} + random(0, 1000000) / 1e7",
-                f"\\set least random({min(leasts)}, {max(leasts)})",
-                f"\\set number random(1, {len(words)})",
-            ]
-            statement = sql.replace(":word", "(SELECT word FROM words WHERE number = :number)")
-            (script := Path(folder, f"{number}.sql")).write_text("\n".join([*settings, statement]))
-            scripts += ["-f", script]
+        (script := Path(folder, "load.sql")).write_text("\n".join(lines))
         options = ["-n", "-M", "prepared", f"-c{connections}", f"-T{SECONDS}", "-l", "-U", "postgres"]
-        command = [postgis.programs() / "pgbench", *options, "-h", connection.info.host, *scripts, "postgres"]
+        command = [
+            postgis.programs() / "pgbench",
+            *options,
+            "-h",
+            connection.info.host,
+            "-f",
+            script,
+            "postgres",
+        ]
         report = subprocess.check_output(command, text=True, cwd=folder)
         microseconds = np.loadtxt(next(Path(folder).glob("pgbench_log.*")), usecols=2)
     return np.median(microseconds) / 1e3, float(re.search(r"tps = ([\d.]+)", report)[1])
