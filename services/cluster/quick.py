@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ..engine.engine import answer
 from ..engine.find.finding import plain_page
+from ..engine.find.near_pages import NearPage
 from ..engine.shards import ShardCalls
 from ..index.index import Index
 from ..model.deadline import Deadline
@@ -22,7 +23,7 @@ from ..model.results import Summary
 from ..v1 import service_pb2 as pb
 from ..wire.json_requests import fields_from_body, plain_find_request, request_from_fields
 from ..wire.messages import STREAMING_CALLS, encode_item
-from ..wire.pages import encode_page, page_as_json
+from ..wire.pages import encode_page, near_page_as_json, page_as_json
 from .supply import Stamp
 from .topology import Question, Step, is_heavy
 
@@ -86,7 +87,8 @@ def _page(index: Index, body: bytes) -> bytes | None:
     if is_heavy(request) or request.explain:
         return None
     deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
-    return page_as_json(*plain_page(index, _NO_SHARDS, request, deadline))
+    page = plain_page(index, _NO_SHARDS, request, deadline)
+    return near_page_as_json(*page) if isinstance(page, NearPage) else page_as_json(*page)
 
 
 def _step(index: Index, shards: ShardCalls, question: Question) -> Step | None:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from functools import partial
 
@@ -12,12 +12,13 @@ from ..engine.find.word_pages import WordPages, is_one_word, is_word_page
 from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..wire.json_requests import plain_find_request
-from ..wire.pages import word_page_as_json
+from ..wire.pages import near_page_as_json
 
 # A gateway that is seldom asked need not load the kernels, and one that takes writes prepares only so often.
 _CALLS_BEFORE_PREPARING = 20
 _SECONDS_BETWEEN_PREPARING = 0.5
 _KEPT = 32
+_MOST_WANTED = 64
 
 
 class AtOnce:
@@ -44,21 +45,31 @@ class AtOnce:
         prepared = index.once(_prepared)
         if not (pages := prepared.get(rest)):
             if rest not in prepared:
-                self._miss(partial(_prepare, index, prepared, rest, body))
+                self._miss(index, rest, partial(_prepare, index, prepared, rest, body))
             return None
-        page = pages.page(word, lat := float(lat), lon := float(lon))
-        return word_page_as_json(*page, lat, lon, index.version.number) if page else None
+        if page := pages.page(word, float(lat), float(lon)):
+            return near_page_as_json(*page)
+        self._miss(index, (rest, word), partial(pages.learn, word))
+        return None
 
-    def _miss(self, prepare: Callable[[], None]) -> None:
+    def _miss(self, index: Index, key: Hashable, prepare: Callable[[], None]) -> None:
         self._missed += 1
+        if len(wanted := index.once(_wanted)) < _MOST_WANTED:
+            wanted[key] = prepare
         if (
             self._missed >= _CALLS_BEFORE_PREPARING
             and (not self._preparing or self._preparing.done())
             and time.monotonic() - self._last_prepared > _SECONDS_BETWEEN_PREPARING
         ):
             self._missed, self._last_prepared = 0, time.monotonic()
-            loop = asyncio.get_running_loop()
-            self._preparing = loop.run_in_executor(self._threads, prepare)
+            work = partial(_do_all, index, index.once(_prepared), list(wanted.values()))
+            self._preparing = asyncio.get_running_loop().run_in_executor(self._threads, work)
+            wanted.clear()
+
+
+def _wanted(index: Index) -> dict[Hashable, Callable[[], None]]:
+    """What would have spared the latest calls their trip."""
+    return {}
 
 
 def _prepared(index: Index) -> dict[bytes, WordPages | None]:
@@ -70,6 +81,11 @@ def _prepare(index: Index, prepared: dict[bytes, WordPages | None], rest: bytes,
     if len(prepared) >= _KEPT:
         prepared.clear()
     prepared[rest] = _word_pages(index, body)
+
+
+def _do_all(index: Index, prepared: dict[bytes, WordPages | None], steps: list[Callable[[], None]]) -> None:
+    for step in steps:
+        step()
     if index.once(_prepared) is not prepared:
         # A write has replaced the version meanwhile, and what was just derived would keep it in memory.
         index.forget()

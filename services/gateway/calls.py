@@ -199,7 +199,8 @@ class Doorkeeper:
                 self._inexact.inc()
             if not summary.complete:
                 self._partial.inc()
-        _log_call(call.id, call.method, code, seconds, call.index_name, summary)
+        if self._logs_calls or code != "OK":
+            _log_call(call.id, call.method, code, seconds, call.index_name, summary)
 
 
 def _log_call(

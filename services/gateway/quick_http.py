@@ -36,6 +36,8 @@ _END_OF_HEAD = b"\r\n\r\n"
 _LONGEST_HEAD = 4_096
 _HEADS_KEPT = 1_024
 _NOT_PLAIN = frozenset({"transfer-encoding", "content-encoding", "expect", "upgrade", "origin"})
+# So many requests are answered before the first of those answers is sent.
+_MOST_TOGETHER = 16
 _OK = int(HTTPStatus.OK)
 
 
@@ -56,6 +58,7 @@ class QuickPort:
         self.read_head = lru_cache(_HEADS_KEPT)(self._read_head)
         self._is_our_host = host_test(service.settings)
         self._fixed_headers = lru_cache(8)(self._headers)
+        self._arrived: list[QuickHttp] = []
 
     def connection(self) -> "QuickHttp":
         return QuickHttp(self)
@@ -63,6 +66,23 @@ class QuickPort:
     def close(self) -> None:
         for connection in list(self.connections):
             connection.close()
+
+    def answer_soon(self, connection: "QuickHttp") -> None:
+        """With the others of this turn of the loop.
+
+        Answering all and then sending all is a sixth quicker than taking turns with the system's network
+        code, which empties the processor's caches.
+        """
+        if not self._arrived:
+            asyncio.get_running_loop().call_soon(self._answer_arrived)
+        self._arrived.append(connection)
+
+    def _answer_arrived(self) -> None:
+        arrived, self._arrived = self._arrived, []
+        for start in range(0, len(arrived), _MOST_TOGETHER):
+            responses = [(each, each.take_request()) for each in arrived[start : start + _MOST_TOGETHER]]
+            for connection, response in responses:
+                connection.send(response)
 
     def _read_head(self, head: bytes) -> Head | None:
         if not (found := _HEAD.fullmatch(head)):
@@ -141,22 +161,34 @@ class QuickHttp(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._buffer += data
-        if self._call or self._is_client_slow or not self._answer_at_once():
-            self._begin()
+        if len(self._port.connections) > 1:
+            self._port.answer_soon(self)
+        else:
+            self.send(self.take_request())
 
-    def _answer_at_once(self) -> bool:
+    def take_request(self) -> bytes:
+        """The response, if the gateway has it at once. Otherwise it is empty, and the request is begun."""
+        if self._call or self._is_client_slow or not (response := self._response_at_once()):
+            self._begin()
+            return b""
+        return response
+
+    def send(self, response: bytes) -> None:
+        if response and not self._transport.is_closing():
+            self._transport.write(response)
+
+    def _response_at_once(self) -> bytes | None:
         """If the buffer holds one whole request, and of the sort that the gateway answers itself."""
         started, port = time.perf_counter(), self._port
         text, _, body = self._buffer.partition(_END_OF_HEAD)
         head = port.read_head(text) if body and len(text) < _LONGEST_HEAD else None
         if not head or head.body_bytes != len(body) or not self._door.has_room:
-            return False
+            return None
         if not (page := port.service.page_at_once(head.index_name, body)):
-            return False
+            return None
         request_id, self._buffer = call_id(head.request_id), b""
-        self._transport.write(port.response(_OK, request_id, page))
         self._door.note_answered_at_once("Find", request_id, head.index_name, time.perf_counter() - started)
-        return True
+        return port.response(_OK, request_id, page)
 
     def _begin(self) -> None:
         """Starts on the next request, if it is whole and the last one has been taken."""

@@ -44,7 +44,7 @@ def page_as_json(rows: list[dict[str, Any]], summary: Summary) -> bytes:
     return _plain_lines(rows) + _encoded_summary(summary, True)
 
 
-def word_page_as_json(
+def near_page_as_json(
     rows: list[dict[str, Any]], total: int, after: str, lat: float, lon: float, version: int
 ) -> bytes:
     """The same for a summary that has no more than these."""

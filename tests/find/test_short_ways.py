@@ -11,8 +11,10 @@ import pytest
 import placegraph
 from placegraph import InvalidRequest
 from placegraph.engine.describe import Describer
+from placegraph.engine.find.finding import plain_page
+from placegraph.engine.find.near_pages import NearPage
 from placegraph.engine.find.rows import described_row, plain_rows
-from placegraph.engine.find.word_pages import word_page
+from placegraph.engine.find.word_pages import WordPages, word_page
 from placegraph.gateway.at_once import AtOnce
 from placegraph.model.deadline import NO_DEADLINE
 from placegraph.model.plain import to_plain
@@ -137,23 +139,68 @@ def test_a_page_of_rows_is_each_row_described_alone(versions):
         assert 0.3 < (sorts >= 0).mean() < 0.9
 
 
+def the_long_way(graph, query):
+    """Asking for the work takes it."""
+    expected = graph.find(**query, explain=True)
+    expected.summary.work = None
+    return expected.to_dict()
+
+
+def as_dict(page):
+    return {"results": page.rows, "summary": to_plain(page.summary())}
+
+
+def near_query(rng):
+    return {
+        "query": word(rng).title(),
+        "types": rng.choice([(), ("Town",), ("Town", "shops"), ("shops",)]),
+        "near": (rng.uniform(40, 44), rng.uniform(0, 9)),
+        "k": rng.choice([1, 3, 10]),
+    }
+
+
 def test_a_word_page_is_that_of_the_whole_evaluator(versions):
     rng, graph, taken = random.Random(1), versions[0], 0
     for _ in range(300):
-        query = {
-            "query": word(rng).title(),
-            "types": rng.choice([(), ("Town",), ("Town", "shops"), ("shops",)]),
-            "near": (rng.uniform(40, 44), rng.uniform(0, 9)),
-            "k": rng.choice([1, 3, 10]),
-        }
-        # Asking for the work takes the long way.
-        expected = graph.find(**query, explain=True)
-        expected.summary.work = None
+        expected = the_long_way(graph, query := near_query(rng))
         if page := word_page(versions[1][-1], FindRequest(**query), NO_DEADLINE):
-            assert page == (expected.to_dict()["results"], expected.summary), query
+            assert as_dict(page) == expected, query
             taken += 1
-        assert graph.find(**query).to_dict() == expected.to_dict()
+        assert graph.find(**query).to_dict() == expected
     assert taken > 30
+
+
+def test_a_learned_word_has_that_page_too(versions):
+    rng, graph, learned = random.Random(3), versions[0], 0
+    for _ in range(200):
+        pages = WordPages(versions[1][-1], FindRequest(**(query := near_query(rng))))
+        if not pages.page(query["query"], *query["near"]):
+            pages.learn(query["query"])
+            if page := pages.page(query["query"], *query["near"]):
+                assert as_dict(page) == the_long_way(graph, query), query
+                learned += 1
+    assert learned > 20
+
+
+def test_a_page_of_the_nearest_that_pass_is_that_of_the_whole_evaluator(versions):
+    rng, graph, taken = random.Random(4), versions[0], 0
+    conditions = [
+        "size > {}",
+        "size = {}",
+        "size < $most",
+        "size % 7 = 3",
+        "S_INTERSECTS(geometry, BBOX(0,41,5,43))",
+    ]
+    for _ in range(300):
+        query = near_query(rng) | {
+            "query": rng.choice(["", "", "", word(rng), f"{word(rng)[:3]}*", "harbuor"]),
+            "types": rng.choice([(), ("Town",), ("Town", "Hut")]),
+            "filter": (condition := rng.choice(conditions).format(rng.randrange(400))),
+            "parameters": {"most": rng.randrange(400)} if "$" in condition else None,
+        }
+        assert graph.find(**query).to_dict() == the_long_way(graph, query), query
+        taken += isinstance(plain_page(versions[1][-1], None, FindRequest(**query), NO_DEADLINE), NearPage)
+    assert 100 < taken < 300
 
 
 def test_a_plain_request_is_read_as_the_proto_reads_it():

@@ -43,7 +43,7 @@ def find_divided(context: Context, run: Evaluation, things: Node) -> None:
     """Has the shards find a question's set for `run`, if that is worth it and they have the work for it."""
     while isinstance(things, Top):
         things = things.among
-    if len(context.index.shards) == 1 or len(conjuncts(things)) < 2 or not _is_tested(run, things):
+    if len(context.index.shards) == 1 or len(conjuncts(things)) < 2 or not is_tested(run, things):
         return
     if not (ranges := _ranges(context, run, things)):
         return
@@ -53,7 +53,7 @@ def find_divided(context: Context, run: Evaluation, things: Node) -> None:
         run.found[things] = np.concatenate([share.page for share in shares])
 
 
-def _is_tested(run: Evaluation, things: Node) -> bool:
+def is_tested(run: Evaluation, things: Node) -> bool:
     """Whether a condition has no way to its members but to test each candidate."""
     return any(run.estimate(part) >= run.vertex_count for part in conjuncts(things))
 
@@ -62,7 +62,7 @@ def _looks_at_each(run: Evaluation, task: Task) -> bool:
     """Otherwise bitmaps and columns answer it, sooner than a shard could be asked."""
     formulas = [facet.formula for facet in task.facets]
     formulas += [key.formula for key in task.order if isinstance(key.formula, Aggregate)]
-    return bool(task.grouping) or not all(map(has_column, formulas)) or _is_tested(run, task.things)
+    return bool(task.grouping) or not all(map(has_column, formulas)) or is_tested(run, task.things)
 
 
 def _ranges(context: Context, run: Evaluation, things: Node) -> list[Numbered]:

@@ -31,8 +31,9 @@ from .dividing import run_task
 from .extras import note_time
 from .facets import facet_of
 from .fields import fields_of
+from .near_pages import NearPage, is_near_page, near_page
 from .positions import read_position, write_position
-from .rows import PlainPage, plain_rows
+from .rows import plain_rows
 from .sparql import sparql_of_plan
 from .word_pages import is_word_page, word_page
 
@@ -42,23 +43,32 @@ _OUTLINES_ONLY = "This index has only simplified shapes. For exact ones, build i
 def find_page(
     index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline
 ) -> tuple[list[Row], Summary]:
-    rows, summary = plain_page(index, shards, request, deadline)
+    page = plain_page(index, shards, request, deadline)
+    rows, summary = (page.rows, page.summary()) if isinstance(page, NearPage) else page
     return [Row(**row) for row in rows], summary
 
 
-def plain_page(index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline) -> PlainPage:
-    """The summary has the work only if the request asks for that."""
+def plain_page(
+    index: Index, shards: ShardCalls, request: FindRequest, deadline: Deadline
+) -> NearPage | tuple[list[dict[str, Any]], Summary]:
+    """The rows are as `to_plain` gives them, since most go straight into JSON.
+
+    The summary has the work only if the request asks for that.
+    """
     if is_word_page(request) and (page := word_page(index, request, deadline)):
+        return page
+    prepared = _prepare(index, request, deadline) if is_near_page(request) else None
+    if prepared and (page := near_page(index, request, prepared, deadline)):
         return page
     context = Context(index, shards, deadline, False, [])
     summary = context.summary
     summary.version = index.version.number
     if request.explain:
         summary.work = context.work
-    return _Finder(context, request).rows(), summary
+    return _Finder(context, request, prepared).rows(), summary
 
 
-def _prepare(context: Context, request: FindRequest) -> Prepared:
+def _prepare(index: Index, request: FindRequest, deadline: Deadline) -> Prepared:
     query = Query(
         tuple(request.types),
         request.filter,
@@ -71,7 +81,7 @@ def _prepare(context: Context, request: FindRequest) -> Prepared:
         has_words=bool(request.query.strip()),
         has_centre=request.near is not None,
     )
-    return prepare(context.index, query, request.query, request.parameters, context.deadline, request.now)
+    return prepare(index, query, request.query, request.parameters, deadline, request.now)
 
 
 def _has_exact_shapes(index: Index) -> bool:
@@ -82,11 +92,13 @@ def _has_exact_shapes(index: Index) -> bool:
 
 
 class _Finder:
-    def __init__(self, context: Context, request: FindRequest) -> None:
+    def __init__(self, context: Context, request: FindRequest, prepared: Prepared | None) -> None:
         self._context = context
         self._request = request
         with context.stage("plan"):
-            self._plan, given, self._arguments = _prepare(context, request)
+            self._plan, given, self._arguments = prepared or _prepare(
+                context.index, request, context.deadline
+            )
             note_time(context.summary, given)
             self._after: Position | None = None
             self._ranks_before = request.offset

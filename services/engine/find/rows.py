@@ -8,13 +8,10 @@ from typing import Any, NamedTuple
 from ...index.index import Index
 from ...index.readers.headings import UNUSUAL, Page
 from ...model.plain import to_plain
-from ...model.results import Row, Summary
+from ...model.results import Row
 from ..describe import Describer
 
 _SORTS_KEPT = 4_096
-
-# The rows are as `to_plain` gives them, since most go straight into JSON.
-PlainPage = tuple[list[dict[str, Any]], Summary]
 
 
 class _Sort(NamedTuple):

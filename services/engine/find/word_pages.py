@@ -4,30 +4,25 @@ Its work is bounded, by the few holders that a word may have here, so a gateway 
 It declines the rest, which `finding` answers.
 """
 
-from typing import Any
-
 from ...binder.plans import prepare
 from ...binder.queries import Query
 from ...index.index import Index
 from ...model.deadline import NO_DEADLINE, Deadline
 from ...model.formulas import Constants
 from ...model.geo import unit_vector
-from ...model.plans import Position
 from ...model.requests import FindRequest
-from ...model.results import Location, Summary
 from ...native.bitmaps import no_bits, set_bits
 from ...question.matcher.forms import COSTS, FormsOfWords
 from ...retriever.find.word_search import LARGEST_PAGE, WordSearch
 from ...retriever.sets.answers import exact_evaluation
-from ...retriever.sets.selection import select
-from .positions import write_position
-from .rows import PlainPage, plain_rows
+from ...retriever.sets.selection import Selection, select
+from .near_pages import NearPage, after_nearest, is_near_page, page_of_nearest
+from .rows import plain_rows
 
 _LONGEST_WORD = 40
 _KEPT = 32
-
-# The rows as plain values, how many fit, and `summary.next`.
-WordPage = tuple[list[dict[str, Any]], int, str]
+# A common word's things are listed, and each is measured. That takes 16 KB, and some tens of microseconds.
+_MOST_LISTED, _COMMON_WORDS_KEPT = 4_096, 256
 
 
 def is_one_word(text: str) -> bool:
@@ -37,12 +32,9 @@ def is_one_word(text: str) -> bool:
 def is_word_page(request: FindRequest) -> bool:
     return (
         is_one_word(request.query)
-        and type(request.near) is tuple
-        and 0 < request.k <= LARGEST_PAGE
-        and request.within_km is None
-        and not (request.filter or request.fields or request.sort or request.facets or request.box)
-        and not (request.group_by or request.aggregates or request.after or request.offset)
-        and not (request.parameters or request.language or request.sparql or request.explain)
+        and is_near_page(request)
+        and request.k <= LARGEST_PAGE
+        and not (request.filter or request.parameters)
     )
 
 
@@ -53,10 +45,12 @@ class WordPages:
     """
 
     def __init__(self, index: Index, like: FindRequest) -> None:
-        self._index, self._like = index, like
+        self._index, self._like, self._version = index, like, index.version.number
         query = Query(tuple(like.types), has_centre=True)
         self._plan = prepare(index, query, "", None, NO_DEADLINE).plan
         self._forms_of = FormsOfWords(index).of_typed
+        # None is for a word that has too many things.
+        self._common: dict[str, Selection | None] = {}
         run = exact_evaluation(index, NO_DEADLINE, Constants())
         # Measuring to shapes is not bounded, and joined things have their own order.
         self._is_simple = not (index.places.have_shapes or index.places.have_guests or run.wholes)
@@ -66,8 +60,10 @@ class WordPages:
             self._idle = [WordSearch(index, self._kind, COSTS)]
             self.page(like.query, 0.0, 0.0)
 
-    def page(self, word: str, lat: float, lon: float) -> WordPage | None:
+    def page(self, word: str, lat: float, lon: float) -> NearPage | None:
         """The word passes `is_one_word`, and the point lies on the globe."""
+        if listed := self._common.get(word):
+            return self._page_among(listed, word, lat, lon)
         if not self._is_simple or not (forms := self._forms_of(word)):
             return None
         try:
@@ -79,19 +75,41 @@ class WordPages:
         if found is None:
             return None
         total, headings = found
-        rows = plain_rows(self._index, "", 1, headings)
-        if total == len(rows):
-            return rows, total, ""
-        request, last = FindRequest(word, types=self._like.types, near=(lat, lon)), rows[-1]
-        position = Position((last["distance_km"],), last["iri"])
-        return rows, total, write_position(self._index, request, self._plan, position, len(rows))
+        rows, after = plain_rows(self._index, "", 1, headings), ""
+        if total > len(rows):
+            request = FindRequest(word, types=self._like.types, near=(lat, lon))
+            after = after_nearest(self._index, request, self._plan, rows)
+        return NearPage(rows, total, after, lat, lon, self._version)
+
+    def learn(self, word: str) -> None:
+        """Lists the things of a word that `page` has declined, so that it need not do so again."""
+        index = self._index
+        if not (self._is_simple and word.isascii()) or word in self._common:
+            return
+        if not 0 < index.postings.count(index.words.find(word.lower())) <= _MOST_LISTED:
+            return
+        query = Query(tuple(self._like.types), has_words=True, has_centre=True)
+        plan, given, arguments = prepare(index, query, word, None, NO_DEADLINE)
+        found = select(exact_evaluation(index, NO_DEADLINE, Constants(given)), plan.things)
+        listed = None
+        if found.size <= _MOST_LISTED and not arguments.corrections:
+            listed = Selection(found.size, found.vertices())
+            # The first page derives what any needs.
+            self._page_among(listed, word, 0.0, 0.0)
+        if len(self._common) >= _COMMON_WORDS_KEPT:
+            self._common.clear()
+        self._common[word] = listed
+
+    def _page_among(self, listed: Selection, word: str, lat: float, lon: float) -> NearPage | None:
+        request = FindRequest(word, types=self._like.types, near=(lat, lon), k=self._like.k)
+        return page_of_nearest(self._index, request, self._plan, listed, NO_DEADLINE)
 
 
 def _kept(index: Index) -> dict[object, WordPages]:
     return {}
 
 
-def word_page(index: Index, request: FindRequest, deadline: Deadline) -> PlainPage | None:
+def word_page(index: Index, request: FindRequest, deadline: Deadline) -> NearPage | None:
     """The request must pass `is_word_page`."""
     kept, key = index.once(_kept), (request.types, request.k)
     if not (pages := kept.get(key)):
@@ -101,9 +119,4 @@ def word_page(index: Index, request: FindRequest, deadline: Deadline) -> PlainPa
             kept.clear()
         kept[key] = pages
     assert isinstance(request.near, tuple)
-    lat, lon = request.near
-    if not (page := pages.page(request.query, lat, lon)):
-        return None
-    rows, total, after = page
-    summary = Summary(near=Location(lat=lat, lon=lon), total=total, next=after, version=index.version.number)
-    return rows, summary
+    return pages.page(request.query, *request.near)
