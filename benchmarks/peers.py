@@ -26,7 +26,8 @@ from .load import SECONDS, wrk
 from .meili import Meilisearch, meilisearch
 from .towns import read_towns
 
-_ROUNDS = 3
+# One more comes first, and only warms up.
+_ROUNDS = 5
 # More than any of them answers in that time.
 _REQUESTS = 50_000
 _COMPARED = 40
@@ -196,10 +197,10 @@ def measure_peers(dataset: Dataset, table: Table) -> None:
                 versions[1]: lambda calls, count, kind=kind: _pgbench(connection, kind.sql, calls, count),
             }
             figures: dict[str, list[tuple[float, float]]] = {name: [] for name in loads}
-            for _ in range(_ROUNDS):
+            for _ in range(1 + _ROUNDS):
                 alone, together = (draw_calls(towns, rng, 0.1, _REQUESTS) for _ in range(2))
                 for name, load in loads.items():
                     figures[name].append((load(alone, 1)[0], load(together, 8)[1]))
-            middle = {name: np.median(own, axis=0) for name, own in figures.items()}
+            middle = {name: np.median(own[1:], axis=0) for name, own in figures.items()}
             cells = {name: f"{median:.2f}; {rate:,.0f}/s" for name, (median, rate) in middle.items()}
             table.add(title, cells | {f"The same answers, of {_COMPARED}": f"{same[0]}; {same[1]}"})

@@ -7,8 +7,8 @@ cost of a call between processes falls as the load rises.
 import asyncio
 import pickle
 from collections import deque
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from .lines import Line, Lines
@@ -102,10 +102,22 @@ class QuickLines:
         self._locate = locate
         self._lines: dict[Lines, _QuickLine] = {}
         self._waiting: deque[Waiting] = deque()
+        self._is_gathering = False
 
     def submit(self, waiting: Waiting) -> None:
         self._waiting.append(waiting)
-        self._dispatch()
+        if not self._is_gathering:
+            self._dispatch()
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """What is submitted meanwhile is sent at the end, so that the first does not travel alone."""
+        self._is_gathering = True
+        try:
+            yield
+        finally:
+            self._is_gathering = False
+            self._dispatch()
 
     def withdraw(self, waiting: Waiting) -> None:
         """Its caller has gone. If it has been sent already, that batch is bounded."""

@@ -80,8 +80,10 @@ class QuickPort:
     def _answer_arrived(self) -> None:
         arrived, self._arrived = self._arrived, []
         for start in range(0, len(arrived), _MOST_TOGETHER):
-            responses = [(each, each.take_request()) for each in arrived[start : start + _MOST_TOGETHER]]
-            for connection, response in responses:
+            together = arrived[start : start + _MOST_TOGETHER]
+            with self.service.quick_lines.gathering():
+                responses = [connection.take_request() for connection in together]
+            for connection, response in zip(together, responses, strict=True):
                 connection.send(response)
 
     def _read_head(self, head: bytes) -> Head | None:
