@@ -198,6 +198,8 @@ def test_a_page_of_the_nearest_that_pass_is_that_of_the_whole_evaluator(versions
             "filter": (condition := rng.choice(conditions).format(rng.randrange(400))),
             "parameters": {"most": rng.randrange(400)} if "$" in condition else None,
         }
+        if rng.random() < 0.4:
+            query["after"] = graph.find(**query | {"k": rng.choice([2, 30, 150])}).summary.next
         assert graph.find(**query).to_dict() == the_long_way(graph, query), query
         taken += isinstance(plain_page(versions[1][-1], None, FindRequest(**query), NO_DEADLINE), NearPage)
     assert 100 < taken < 300

@@ -1,4 +1,4 @@
-"""The commonest query of an application: the first page of the nearest things that fit, and nothing more.
+"""The commonest query of an application: a page of the nearest things that fit, and nothing more.
 
 It has the same plan, selection and kernels as any other, but skips all that the other options need. It
 declines whatever would add to the summary, which `finding` then answers.
@@ -19,7 +19,7 @@ from ...retriever.sets.answers import exact_evaluation
 from ...retriever.sets.nearest import nearest_members
 from ...retriever.sets.selection import Selection, select
 from .dividing import is_tested
-from .positions import write_position
+from .positions import read_position, write_position
 from .rows import plain_rows
 
 # The summary has a word about a shape, and about the time of opening hours.
@@ -46,7 +46,7 @@ def is_near_page(request: FindRequest) -> bool:
         and request.k > 0
         and request.within_km is None
         and not (request.fields or request.sort or request.facets or request.box)
-        and not (request.group_by or request.aggregates or request.after or request.offset)
+        and not (request.group_by or request.aggregates or request.offset)
         and not (request.language or request.sparql or request.explain)
     )
 
@@ -67,17 +67,26 @@ def near_page(index: Index, request: FindRequest, prepared: Prepared, deadline: 
 def page_of_nearest(
     index: Index, request: FindRequest, plan: Plan, selection: Selection, deadline: Deadline
 ) -> NearPage | None:
-    (total, members), near = selection, request.near
+    (total, members), near, k = selection, request.near, request.k
     assert isinstance(near, tuple)
-    vertices, distances = nearest_members(index, deadline, near, members, request.k)
-    if len(vertices) < min(total, request.k):
+    if request.after:
+        (values, iri), before = read_position(index, request, plan)
+        if values[0] is None:
+            return None
+        start = (float(values[0]), index.vertices.first_rank_after(iri))
+        # One more than the page tells that another follows.
+        vertices, distances = nearest_members(index, deadline, near, members, k + 1, *start)
+        has_more = is_whole = len(vertices) > k
+    else:
+        vertices, distances = nearest_members(index, deadline, near, members, k)
+        before, has_more, is_whole = 0, total > k, len(vertices) == min(total, k)
+    if not is_whole:
         # Those with no position come last, by their IRIs.
         return None
-    rows = plain_rows(index, "", 1, index.base.headings.of(vertices, distances))
-    after = after_nearest(index, request, plan, rows) if total > len(rows) else ""
+    rows = plain_rows(index, "", before + 1, index.base.headings.of(vertices[:k], distances[:k]))
+    after = after_nearest(index, request, plan, rows[-1]) if has_more else ""
     return NearPage(rows, total, after, *near, index.version.number)
 
 
-def after_nearest(index: Index, request: FindRequest, plan: Plan, rows: list[dict[str, Any]]) -> str:
-    last = rows[-1]
-    return write_position(index, request, plan, Position((last["distance_km"],), last["iri"]), len(rows))
+def after_nearest(index: Index, request: FindRequest, plan: Plan, last: dict[str, Any]) -> str:
+    return write_position(index, request, plan, Position((last["distance_km"],), last["iri"]), last["rank"])

@@ -34,7 +34,7 @@ def is_word_page(request: FindRequest) -> bool:
         is_one_word(request.query)
         and is_near_page(request)
         and request.k <= LARGEST_PAGE
-        and not (request.filter or request.parameters)
+        and not (request.filter or request.parameters or request.after)
     )
 
 
@@ -78,7 +78,7 @@ class WordPages:
         rows, after = plain_rows(self._index, "", 1, headings), ""
         if total > len(rows):
             request = FindRequest(word, types=self._like.types, near=(lat, lon))
-            after = after_nearest(self._index, request, self._plan, rows)
+            after = after_nearest(self._index, request, self._plan, rows[-1])
         return NearPage(rows, total, after, lat, lon, self._version)
 
     def learn(self, word: str) -> None:
