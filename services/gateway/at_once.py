@@ -1,6 +1,7 @@
 """The one query that a gateway answers itself, since a call to another process would take longer than it."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
@@ -13,12 +14,13 @@ from ..index.index import Index
 from ..model.errors import PlacegraphError
 from ..wire.json_requests import plain_find_request
 from ..wire.pages import near_page_as_json
+from .logs import log
 
 # A gateway that is seldom asked need not load the kernels, and one that takes writes prepares only so often.
 _CALLS_BEFORE_PREPARING = 20
 _SECONDS_BETWEEN_PREPARING = 0.5
 _KEPT = 32
-_MOST_WANTED = 64
+_STEPS_PER_ROUND = 32
 
 
 class AtOnce:
@@ -49,13 +51,15 @@ class AtOnce:
             return None
         if page := pages.page(word, float(lat), float(lon)):
             return near_page_as_json(*page)
-        self._miss(index, (rest, word), partial(pages.learn, word))
+        if pages.may_learn(word):
+            self._miss(index, (rest, word), partial(pages.learn, word))
         return None
 
     def _miss(self, index: Index, key: Hashable, prepare: Callable[[], None]) -> None:
         self._missed += 1
-        if len(wanted := index.once(_wanted)) < _MOST_WANTED:
-            wanted[key] = prepare
+        (wanted := index.once(_wanted))[key] = prepare
+        if len(wanted) > _STEPS_PER_ROUND:
+            del wanted[next(iter(wanted))]
         if (
             self._missed >= _CALLS_BEFORE_PREPARING
             and (not self._preparing or self._preparing.done())
@@ -78,6 +82,8 @@ def _prepared(index: Index) -> dict[bytes, WordPages | None]:
 
 
 def _prepare(index: Index, prepared: dict[bytes, WordPages | None], rest: bytes, body: bytes) -> None:
+    if rest in prepared:
+        return
     if len(prepared) >= _KEPT:
         prepared.clear()
     prepared[rest] = _word_pages(index, body)
@@ -85,10 +91,14 @@ def _prepare(index: Index, prepared: dict[bytes, WordPages | None], rest: bytes,
 
 def _do_all(index: Index, prepared: dict[bytes, WordPages | None], steps: list[Callable[[], None]]) -> None:
     for step in steps:
-        step()
-    if index.once(_prepared) is not prepared:
-        # A write has replaced the version meanwhile, and what was just derived would keep it in memory.
-        index.forget()
+        try:
+            step()
+        except Exception as error:
+            log(logging.ERROR, "cannot prepare a quick query", error=error)
+        if index.once(_prepared) is not prepared:
+            # A write has replaced the version, and what was just derived would keep it in memory.
+            index.forget()
+            return
 
 
 def _word_pages(index: Index, body: bytes) -> WordPages | None:

@@ -5,6 +5,7 @@ of a request, so whatever is unusual, or must be refused before it is read, is l
 """
 
 import asyncio
+import logging
 import re
 import socket
 import time
@@ -26,6 +27,7 @@ from ..wire.routes import PATHS
 from ..wire.status import as_document, status_of
 from .browsers import host_test
 from .calls import REQUEST_ID_HEADER, WHOLE_AND_EXACT, Call, call_id
+from .logs import log
 from .service import Service
 
 _START = f"POST {PATHS['Find']}".encode()
@@ -170,10 +172,17 @@ class QuickHttp(asyncio.Protocol):
 
     def take_request(self) -> bytes:
         """The response, if the gateway has it at once. Otherwise it is empty, and the request is begun."""
-        if self._call or self._is_client_slow or not (response := self._response_at_once()):
-            self._begin()
+        if self._transport.is_closing():
             return b""
-        return response
+        try:
+            if not (self._call or self._is_client_slow) and (response := self._response_at_once()):
+                return response
+            self._begin()
+        except Exception as error:
+            # The other connections of this turn must still be answered.
+            log(logging.ERROR, "internal error", error=error)
+            self._transport.abort()
+        return b""
 
     def send(self, response: bytes) -> None:
         if response and not self._transport.is_closing():

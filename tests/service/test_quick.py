@@ -5,7 +5,7 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from http.client import HTTPConnection, HTTPResponse
 
 import pytest
@@ -75,6 +75,21 @@ def test_each_of_many_clients_gets_its_own_page_and_is_counted(server, local):
     assert pages == [local.find(**nearest(number)).to_dict() for number in range(320)]
     assert server.metric("placegraph_requests_total", method="Find", code="OK") == before + 320
     assert server.metric("placegraph_requests_in_progress") == 0
+
+
+def test_words_and_filters_that_arrive_together_each_get_their_own_page(server, local):
+    def query(number):
+        word = {"query": ("abbey", "inn", "mill")[number % 3], "k": 1 + number % 2}
+        return (word if number % 5 else nearest(number)) | {"near": {"lat": number % 9, "lon": number % 31}}
+
+    with ExitStack() as stack:
+        connections = [stack.enter_context(connected(server)) for _ in range(20)]
+        for first in range(0, 200, 20):
+            for number, connection in enumerate(connections, first):
+                connection.request("POST", "/v1/find", json.dumps(query(number)))
+            for number, connection in enumerate(connections, first):
+                expected = local.find(**query(number) | {"near": (number % 9, number % 31)})
+                assert read(connection.getresponse()) == (200, expected.to_dict())
 
 
 def test_requests_may_come_in_pieces_or_several_at_once(server, local):

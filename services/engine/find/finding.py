@@ -19,10 +19,12 @@ from ...model.tree import EVERYTHING, Near, Node, Things, all_of
 from ...native.jit import Array
 from ...question.matcher.gazetteer import find_place
 from ...retriever.find.groups import Groups, finished
-from ...retriever.find.ordering import NEAREST_FIRST, first_rows, sort_values
+from ...retriever.find.ordering import NEAREST_FIRST, first_rows, first_things, sort_values
+from ...retriever.find.shares import Share
 from ...retriever.formulas.evaluating import holds
 from ...retriever.formulas.values import Frame
 from ...retriever.sets.answers import exact_evaluation
+from ...retriever.sets.selection import Selection
 from ...retriever.sets.spatial import Origin, distances_km
 from ..context import Context
 from ..describe import Describer
@@ -31,7 +33,7 @@ from .dividing import run_task
 from .extras import note_time
 from .facets import facet_of
 from .fields import fields_of
-from .near_pages import NearPage, is_near_page, near_page
+from .near_pages import NearPage, is_near_page, near_page, near_selection
 from .positions import read_position, write_position
 from .rows import plain_rows
 from .sparql import sparql_of_plan
@@ -57,15 +59,18 @@ def plain_page(
     """
     if is_word_page(request) and (page := word_page(index, request, deadline)):
         return page
-    prepared = _prepare(index, request, deadline) if is_near_page(request) else None
-    if prepared and (page := near_page(index, request, prepared, deadline)):
-        return page
+    prepared = selection = None
+    if is_near_page(request):
+        prepared = _prepare(index, request, deadline)
+        selection = near_selection(index, request, prepared, deadline)
+        if selection and (page := near_page(index, request, prepared.plan, selection, deadline)):
+            return page
     context = Context(index, shards, deadline, False, [])
     summary = context.summary
     summary.version = index.version.number
     if request.explain:
         summary.work = context.work
-    return _Finder(context, request, prepared).rows(), summary
+    return _Finder(context, request, prepared).rows(selection), summary
 
 
 def _prepare(index: Index, request: FindRequest, deadline: Deadline) -> Prepared:
@@ -133,8 +138,8 @@ class _Finder:
             given = (*given, shape_of_box(0, west, south, east, north))
         return area, given
 
-    def rows(self) -> list[dict[str, Any]]:
-        """It fills the summary too."""
+    def rows(self, selection: Selection | None) -> list[dict[str, Any]]:
+        """It fills the summary too. A selection is given if the short way got so far."""
         context, request, plan, run = self._context, self._request, self._plan, self._run
         summary = context.summary
         # One more than the page tells whether another follows.
@@ -144,7 +149,10 @@ class _Finder:
             plan.things, self._area, run.constants, plan.order, count, self._after, facets, plan.grouping
         )
         with context.stage("select"):
-            share = run_task(context, run, task)
+            if selection:
+                share = Share(selection.size, first_things(run, plan.order, selection, count, self._after))
+            else:
+                share = run_task(context, run, task)
             summary.total = share.total
             frame = Frame(share.page) if share.groups is None else self._page_of_groups(share.groups, count)
         with context.stage("describe"):

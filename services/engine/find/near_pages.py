@@ -51,7 +51,9 @@ def is_near_page(request: FindRequest) -> bool:
     )
 
 
-def near_page(index: Index, request: FindRequest, prepared: Prepared, deadline: Deadline) -> NearPage | None:
+def near_selection(
+    index: Index, request: FindRequest, prepared: Prepared, deadline: Deadline
+) -> Selection | None:
     """The request must pass `is_near_page`."""
     plan, given, arguments = prepared
     assert isinstance(request.near, tuple)
@@ -61,12 +63,13 @@ def near_page(index: Index, request: FindRequest, prepared: Prepared, deadline: 
     # Joined things have their own order, and shards share the testing of candidates.
     if run.wholes or (len(index.shards) > 1 and is_tested(run, plan.things)):
         return None
-    return page_of_nearest(index, request, plan, select(run, plan.things), deadline)
+    return select(run, plan.things)
 
 
-def page_of_nearest(
+def near_page(
     index: Index, request: FindRequest, plan: Plan, selection: Selection, deadline: Deadline
 ) -> NearPage | None:
+    """None if the page may reach the things with no position, which come last, by their IRIs."""
     (total, members), near, k = selection, request.near, request.k
     assert isinstance(near, tuple)
     if request.after:
@@ -76,13 +79,13 @@ def page_of_nearest(
         start = (float(values[0]), index.vertices.first_rank_after(iri))
         # One more than the page tells that another follows.
         vertices, distances = nearest_members(index, deadline, near, members, k + 1, *start)
-        has_more = is_whole = len(vertices) > k
+        if not (has_more := len(vertices) > k):
+            return None
     else:
         vertices, distances = nearest_members(index, deadline, near, members, k)
-        before, has_more, is_whole = 0, total > k, len(vertices) == min(total, k)
-    if not is_whole:
-        # Those with no position come last, by their IRIs.
-        return None
+        before, has_more = 0, total > k
+        if len(vertices) < min(total, k):
+            return None
     rows = plain_rows(index, "", before + 1, index.base.headings.of(vertices[:k], distances[:k]))
     after = after_nearest(index, request, plan, rows[-1]) if has_more else ""
     return NearPage(rows, total, after, *near, index.version.number)

@@ -1,6 +1,6 @@
 """The commonest query of a search box, prepared: one word, and the nearest things of some kinds that hold it.
 
-Its work is bounded, by the few holders that a word may have here, so a gateway may do it on its event loop.
+Its work is bounded by the few thousand things that a word may have here, so a gateway may do it on its loop.
 It declines the rest, which `finding` answers.
 """
 
@@ -12,16 +12,17 @@ from ...model.formulas import Constants
 from ...model.geo import unit_vector
 from ...model.requests import FindRequest
 from ...native.bitmaps import no_bits, set_bits
-from ...question.matcher.forms import COSTS, FormsOfWords
+from ...question.matcher.forms import COSTS, FormsOfWords, forms_of
+from ...question.tokens import Token
 from ...retriever.find.word_search import LARGEST_PAGE, WordSearch
 from ...retriever.sets.answers import exact_evaluation
 from ...retriever.sets.selection import Selection, select
-from .near_pages import NearPage, after_nearest, is_near_page, page_of_nearest
+from .near_pages import NearPage, after_nearest, is_near_page, near_page
 from .rows import plain_rows
 
 _LONGEST_WORD = 40
 _KEPT = 32
-# A common word's things are listed, and each is measured. That takes 16 KB, and some tens of microseconds.
+# A common word's things are listed, and each is measured in some nanoseconds. All lists take up to 4 MB.
 _MOST_LISTED, _COMMON_WORDS_KEPT = 4_096, 256
 
 
@@ -81,28 +82,34 @@ class WordPages:
             after = after_nearest(self._index, request, self._plan, rows[-1])
         return NearPage(rows, total, after, lat, lon, self._version)
 
+    def may_learn(self, word: str) -> bool:
+        return self._is_simple and word.isascii() and word not in self._common
+
     def learn(self, word: str) -> None:
         """Lists the things of a word that `page` has declined, so that it need not do so again."""
+        if self.may_learn(word) and self._index.words.find(word.lower()):
+            listed = self._listed(word)
+            if len(self._common) >= _COMMON_WORDS_KEPT:
+                self._common.clear()
+            self._common[word] = listed
+
+    def _listed(self, word: str) -> Selection | None:
         index = self._index
-        if not (self._is_simple and word.isascii()) or word in self._common:
-            return
-        if not 0 < index.postings.count(index.words.find(word.lower())) <= _MOST_LISTED:
-            return
+        forms = forms_of(index, Token(word, word.lower()))
+        if sum(index.postings.count(index.words.find(form.word)) for form in forms) > _MOST_LISTED:
+            return None
         query = Query(tuple(self._like.types), has_words=True, has_centre=True)
         plan, given, arguments = prepare(index, query, word, None, NO_DEADLINE)
         found = select(exact_evaluation(index, NO_DEADLINE, Constants(given)), plan.things)
-        listed = None
-        if found.size <= _MOST_LISTED and not arguments.corrections:
-            listed = Selection(found.size, found.vertices())
-            # The first page derives what any needs.
-            self._page_among(listed, word, 0.0, 0.0)
-        if len(self._common) >= _COMMON_WORDS_KEPT:
-            self._common.clear()
-        self._common[word] = listed
+        if found.size > _MOST_LISTED or arguments.corrections:
+            return None
+        # The first page derives what any needs.
+        self._page_among(listed := Selection(found.size, found.vertices()), word, 0.0, 0.0)
+        return listed
 
     def _page_among(self, listed: Selection, word: str, lat: float, lon: float) -> NearPage | None:
         request = FindRequest(word, types=self._like.types, near=(lat, lon), k=self._like.k)
-        return page_of_nearest(self._index, request, self._plan, listed, NO_DEADLINE)
+        return near_page(self._index, request, self._plan, listed, NO_DEADLINE)
 
 
 def _kept(index: Index) -> dict[object, WordPages]:
