@@ -14,6 +14,7 @@ from tests.questions import (
 )
 
 
+@pytest.mark.slow
 def test_precision_near_a_location(test_data, mondial, tmp_path):
     write_world(world := tmp_path / "world.nt")
     graphs = {"mondial-europe": mondial}

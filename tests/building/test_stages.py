@@ -101,6 +101,7 @@ def test_so_does_every_vocabulary_and_kind_of_table(tmp_path, tiny_tasks):
 
 
 @pytest.mark.parametrize("name", ["wikidata", "pleiades", "osm"])
+@pytest.mark.slow
 def test_and_real_data(name, test_data, tmp_path, monkeypatch):
     whole = placegraph.build_index(test_data / "data" / name, tmp_path / "whole.idx")
     monkeypatch.setattr(work, "LARGEST_TASK_BYTES", 30 * whole.triples)

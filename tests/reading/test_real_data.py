@@ -28,6 +28,7 @@ def test_pleiades(real):
     assert distances["Untitled: An ancient place, cited: BAtlas 43 B2 unnamed aqueduct (Ostia)"] == 9
 
 
+@pytest.mark.slow
 def test_nomisma(real):
     graph = real("nomisma/id.tar.gz")
     info = graph.info()
@@ -77,6 +78,7 @@ def real_quads(path):
 
 
 @pytest.mark.parametrize("pattern", ["mondial-europe/*.n3*", "pleiades/*.gz", "nomisma/*.gz", "samples/*"])
+@pytest.mark.slow
 def test_the_scanner_agrees_with_oxigraph(test_data, tmp_path, pattern):
     paths = list((test_data / "data").glob(pattern))
     assert paths

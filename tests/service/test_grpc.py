@@ -252,6 +252,7 @@ def test_a_remote_client_imports_neither_ray_nor_numba(server):
     assert "grpc" in modules and not {"ray", "numba"} & set(modules)
 
 
+@pytest.mark.slow
 def test_the_expected_answers_on_mondial(mondial_index, test_data):
     with Server(mondial_index) as server, placegraph.open(server.grpc) as graph:
         check_cases(graph, test_data)

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from urllib.parse import urlencode
 
+import pytest
+
 import placegraph
 from tests.oracle.graph import RandomGraph
 from tests.service.harness import Server
@@ -22,6 +24,7 @@ QUERIES = [
 NEW = ("hubs", "differ_by", "cover", "ranking")
 
 
+@pytest.mark.slow
 def test_every_door(tmp_path):
     graph = RandomGraph(7, size=150)
     for vertex in graph.vertices[::2]:

@@ -87,6 +87,7 @@ def test_the_page_offers_them_and_stays_with_its_choice(server, page):  # noqa: 
     assert "index=towns&query=Melk" in page.url
 
 
+@pytest.mark.slow
 def test_one_is_replaced_while_the_other_answers_and_restarted_actors_open_both(server, folder):
     shops, towns = (placegraph.open(f"{server.grpc}/{name}") for name in ("shops", "towns"))
 

@@ -96,6 +96,7 @@ def test_overload_is_refused(server, remote):
         assert sum(each.exception() is None for each in waiting) >= 3
 
 
+@pytest.mark.slow
 def test_a_new_index_is_picked_up_under_load_and_a_damaged_one_is_not(
     server, remote, published, local, tmp_path
 ):
