@@ -168,6 +168,7 @@ def _run_the_rest(like: Index | None = None, *, is_written: bool = False) -> Non
     for numbers in (np.zeros(1, np.int64), np.zeros(1)):
         column = Column(Values(np.zeros(1, np.int32), np.zeros(1, np.int32), numbers), 1)
         Sums(column, 1, 1).add(nothing, nothing)
+        column.test((0, 1), nothing)
     around_hubs = index.hubs.avoided_in(index.graph)
     mark_first_steps(around_hubs, space.region, no_marks, nothing, 0)
     numbers, marks = np.empty(0, np.int64), np.empty(0, bool)
