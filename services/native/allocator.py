@@ -9,6 +9,7 @@ _C = ctypes.CDLL(None)
 _IS_GLIBC = hasattr(_C, "gnu_get_libc_version")
 # The parameters of mallopt(3).
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_MAX, _ARENA_MAX = -1, -2, -4, -8
+_GROWTH_BETWEEN_SWEEPS_BYTES = 32 << 20
 
 
 def reuse_freed_memory() -> None:
@@ -42,6 +43,28 @@ def release_garbage() -> None:
     gc.collect()
     gc.freeze()
     return_freed_memory(above=0)
+
+
+class Sweeper:
+    """Python collects cycles after so many new objects, however large. This does so after so many bytes.
+
+    A failed call leaves a cycle of its error and its frames, which holds the whole request.
+    """
+
+    def __init__(self) -> None:
+        self._least_bytes = _resident_bytes()
+
+    @property
+    def is_due(self) -> bool:
+        resident = _resident_bytes()
+        self._least_bytes = min(self._least_bytes, resident)
+        return resident > self._least_bytes + _GROWTH_BETWEEN_SWEEPS_BYTES
+
+    def sweep(self) -> None:
+        """It takes some milliseconds, in a process that has frozen what it imported."""
+        gc.collect()
+        return_freed_memory(above=0)
+        self._least_bytes = _resident_bytes()
 
 
 def _resident_bytes() -> float:
