@@ -6,7 +6,7 @@ import signal
 import time
 from contextlib import suppress
 
-from ..native.allocator import Sweeper
+from .decoding import sweep_soon
 from .grpc_api import GrpcPort
 from .http_api import HttpPort
 from .listening import Tls, bracketed
@@ -30,11 +30,9 @@ async def serve_until_stopped(service: Service, tls: Tls | None) -> None:
         web_port = await http_port.start(settings.host, settings.http_port, tls.context if tls else None)
         secure = "s" if tls else ""
         print(f"Serving at grpc{secure}://{host}:{port} and http{secure}://{host}:{web_port}", flush=True)
-        sweeper = Sweeper()
         while not (stopping.is_set() or service.health.fatal):
             await grpc_port.announce_health()
-            if sweeper.is_due:
-                await asyncio.to_thread(sweeper.sweep)
+            sweep_soon()
             with suppress(TimeoutError):
                 await asyncio.wait_for(stopping.wait(), _HEALTH_POLL_SECONDS)
 

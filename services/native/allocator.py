@@ -54,17 +54,14 @@ class Sweeper:
     def __init__(self) -> None:
         self._least_bytes = _resident_bytes()
 
-    @property
-    def is_due(self) -> bool:
-        resident = _resident_bytes()
-        self._least_bytes = min(self._least_bytes, resident)
-        return resident > self._least_bytes + _GROWTH_BETWEEN_SWEEPS_BYTES
-
-    def sweep(self) -> None:
-        """It takes some milliseconds, in a process that has frozen what it imported."""
-        gc.collect()
-        return_freed_memory(above=0)
-        self._least_bytes = _resident_bytes()
+    def sweep_if_grown(self) -> None:
+        """A sweep takes some milliseconds, in a process that has frozen what it imported."""
+        if (resident := _resident_bytes()) > self._least_bytes + _GROWTH_BETWEEN_SWEEPS_BYTES:
+            gc.collect()
+            return_freed_memory(above=0)
+            self._least_bytes = _resident_bytes()
+        else:
+            self._least_bytes = min(self._least_bytes, resident)
 
 
 def _resident_bytes() -> float:

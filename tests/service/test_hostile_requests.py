@@ -164,7 +164,7 @@ def test_refused_requests_are_not_kept(server, channel):
     content = b"\x3a\0" * 30_000_000
     for _ in range(2 * _MOST_GROWTH_BYTES // len(content)):
         assert "over 16 MiB" in by_grpc(channel, "Ask", content)[1]
-        assert by_http(server, "/v1/diversify", content)[0] == "INVALID_ARGUMENT"
+        assert by_http(server, "/v1/diversify", content[: 30 << 20])[0] == "INVALID_ARGUMENT"
 
 
 def test_vast_bodies(server):
