@@ -5,6 +5,8 @@ INSTALL := sh scripts/install.sh
 SCALE ?= 0.1
 # How many tests run side by side.
 JOBS ?= 2
+# Which tests `make test` runs, by their markers.
+MARKED ?= not (install or slow or hosts)
 PYTEST := $(BIN)/pytest --numprocesses=$(JOBS) --dist=loadgroup --no-loadscope-reorder
 # Installing leaves Python to compile just the modules that are used, so it must be allowed to keep them.
 unexport PYTHONDONTWRITEBYTECODE
@@ -18,7 +20,7 @@ kernels: .venv/.dev
 	$(BIN)/placegraph compile
 
 test: kernels
-	$(PYTEST) -m 'not (install or slow or hosts)' $(TESTS)
+	$(PYTEST) -m '$(MARKED)' $(TESTS)
 
 test-slow: kernels
 	$(PYTEST) -m slow $(TESTS)
@@ -27,9 +29,8 @@ test-hosts: kernels
 	$(BIN)/pytest -m hosts tests/service/test_hosts.py
 
 # A read outside an array fails here, where it could otherwise pass unseen.
-test-bounds: .venv/.dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -m 'not slow' tests/index tests/search tests/ask tests/building tests/reading/test_fuzz.py \
-		tests/project/test_kernels.py::test_bounds_checks_are_on_even_for_reads_by_address
+test-bounds:
+	NUMBA_BOUNDSCHECK=1 $(MAKE) test
 
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/project

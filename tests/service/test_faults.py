@@ -14,7 +14,7 @@ from placegraph.v1.service_pb2_grpc import PlacegraphStub
 from placegraph.wire.pages import decode_page
 from tests.service.harness import Server, eventually, frozen, on_both, send
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.faults]
 
 LONG_STREAM = {"near": (0, -15), "k": 3_000, "diversify": "none", "timeout_seconds": 200}
 # Hundreds of millions of pairs, none of which a threshold can rule out.
@@ -94,7 +94,7 @@ def test_a_hung_replica_is_passed_over(server, remote, local, name):
 
 @on_both
 def test_a_deadline_ends_the_work_with_the_results_so_far(server, remote):
-    answer = remote.search("crown", timeout_seconds=1, **SLOW)
+    answer = remote.search("crown", timeout_seconds=0.25, **SLOW)
     assert not answer.summary.complete and len(answer.results) < 200
     eventually(lambda: is_idle(server))
 
@@ -111,13 +111,22 @@ def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
         time.sleep(1)
         return seconds_used() - start < 0.2
 
-    # The whole selection would take seconds, so its first result also shows that it streams.
-    answer = remote.search("crown", timeout_seconds=3_000, **SLOW)
-    next(iter(answer))
-    assert not is_resting()
-    answer.close()
-    eventually(lambda: is_idle(server), seconds=20)
-    eventually(is_resting, seconds=20)
+    start = seconds_used()
+    assert remote.search("crown", timeout_seconds=3_000, **SLOW).summary.complete
+    whole = seconds_used() - start
+    with grpc.insecure_channel(server.grpc.removeprefix("grpc://")) as channel:
+        requests = [
+            pb.SearchPlacesRequest(query="crown", timeout_seconds=3_000, **SLOW | {"near": pb.Point(lon=lon)})
+            for lon in range(160, 170)
+        ]
+        start = seconds_used()
+        streams = list(map(PlacegraphStub(channel).SearchPlaces, requests))
+        eventually(lambda: seconds_used() - start > whole / 2)
+        assert all([stream.cancel() for stream in streams])
+        eventually(lambda: is_idle(server))
+    eventually(is_resting)
+    # Left to run, the ten would have used ten times as much.
+    assert seconds_used() - start < 4 * whole
 
 
 @on_both
