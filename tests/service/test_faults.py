@@ -122,7 +122,7 @@ def test_a_cancellation_stops_the_kernels_and_frees_the_state(server, remote):
         start = seconds_used()
         streams = list(map(PlacegraphStub(channel).SearchPlaces, requests))
         eventually(lambda: seconds_used() - start > whole / 2)
-        assert all([stream.cancel() for stream in streams])
+        assert all(stream.cancel() for stream in streams)
         eventually(lambda: is_idle(server))
     eventually(is_resting)
     # Left to run, the ten would have used ten times as much.
