@@ -12,7 +12,8 @@ import pyoxigraph
 
 from placegraph.index.index import Index
 from placegraph.model.errors import InvalidRequest
-from placegraph.model.requests import MAX_K, AskRequest
+from placegraph.model.limits import MAX_K
+from placegraph.model.requests import AskRequest
 from tests.questions import verdict
 
 from .figures import Run, Table, run, timed, times

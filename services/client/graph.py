@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, BinaryIO, Self
 
+from ..model.limits import DEFAULT_CACHE_MB
 from ..model.requests import (
-    DEFAULT_CACHE_MB,
     AskRequest,
     ConnectRequest,
     DiversifyOptions,

@@ -15,15 +15,8 @@ from urllib.parse import unquote
 import grpc
 
 from ..model.errors import InvalidRequest, Unavailable
-from ..model.requests import (
-    DEFAULT_TIMEOUT_SECONDS,
-    MAX_TIMEOUT_SECONDS,
-    DiversifyOptions,
-    EntityRequest,
-    FindRequest,
-    StreamedRequest,
-    SuggestRequest,
-)
+from ..model.limits import DEFAULT_TIMEOUT_SECONDS, MAX_TIMEOUT_SECONDS
+from ..model.requests import DiversifyOptions, EntityRequest, FindRequest, StreamedRequest, SuggestRequest
 from ..model.results import Candidate, Contents, Entity, IndexInfo, Suggestion, Written
 from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import xxhash
 
-from ..model.requests import MAX_K_DIVERSIFIED, StreamedRequest
+from ..model.limits import MAX_K_DIVERSIFIED
+from ..model.requests import StreamedRequest
 from ..model.results import Summary
 from ..model.settings import Settings
 from ..native.sources import digest_of_package

@@ -9,7 +9,8 @@ from ..model.checks import check_text
 from ..model.deadline import Deadline
 from ..model.errors import InvalidRequest, shown
 from ..model.geo import check_point, unit_vector
-from ..model.requests import MAX_FEATURES, MAX_TEXT, MAX_TIMEOUT_SECONDS, DiversifyOptions
+from ..model.limits import MAX_FEATURES, MAX_TEXT, MAX_TIMEOUT_SECONDS
+from ..model.requests import DiversifyOptions
 from ..model.results import Candidate, Selection, Summary
 from .selector import GreedySelector
 

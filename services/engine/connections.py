@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..diversifier.distinct import DistinctSelector, Rules
-from ..model.requests import MAX_CANDIDATES, ConnectRequest, ScoredPath
+from ..model.limits import MAX_CANDIDATES
+from ..model.requests import ConnectRequest, ScoredPath
 from ..model.results import Connection, Match
 from ..model.tree import Step
 from ..native.arrays import run_starts

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..index.index import Index
-from ..model.requests import MAX_CANDIDATES
+from ..model.limits import MAX_CANDIDATES
 from ..native.jit import Array
 from ..retriever.candidates import Candidates
 from ..retriever.plans import TreePlan

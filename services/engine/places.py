@@ -14,7 +14,8 @@ from ..index.readers.lists import Terms
 from ..model.dates import format_interval
 from ..model.errors import InvalidRequest
 from ..model.geo import round_radius_up, unit_vector
-from ..model.requests import MAX_K_DIVERSIFIED, SearchRequest
+from ..model.limits import MAX_K_DIVERSIFIED
+from ..model.requests import SearchRequest
 from ..model.results import Location, Place
 from ..model.words import readable
 from ..native.jit import Array

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..index.index import Index
 from ..model.deadline import Deadline
-from ..model.requests import DEFAULT_TIMEOUT_SECONDS, SuggestRequest
+from ..model.limits import DEFAULT_TIMEOUT_SECONDS
+from ..model.requests import SuggestRequest
 from ..model.results import Suggestion
 from ..model.words import query_words, readable
 from ..question.matcher.gazetteer import (

@@ -11,7 +11,8 @@ from grpc_reflection.v1alpha import reflection
 
 from ..cluster.topology import Question
 from ..model.errors import PlacegraphError
-from ..model.requests import MAX_TIMEOUT_SECONDS, StreamedRequest
+from ..model.limits import MAX_TIMEOUT_SECONDS
+from ..model.requests import StreamedRequest
 from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import decode_batch, decode_request

@@ -24,15 +24,9 @@ from ..index.following import State
 from ..index.index import Index
 from ..model.deadline import Deadline
 from ..model.errors import DeadlineExceeded, InvalidRequest, NotFound, Overloaded, shown
+from ..model.limits import MAX_TIMEOUT_SECONDS
 from ..model.plain import to_plain
-from ..model.requests import (
-    MAX_TIMEOUT_SECONDS,
-    AskRequest,
-    DiversifyOptions,
-    EntityRequest,
-    FindRequest,
-    SuggestRequest,
-)
+from ..model.requests import AskRequest, DiversifyOptions, EntityRequest, FindRequest, SuggestRequest
 from ..model.results import Candidate, Selection, Summary, Written
 from ..model.settings import Settings
 from ..model.writes import WriteRequest

@@ -12,8 +12,8 @@ import pyoxigraph
 from ..model.checks import check_choice, check_count
 from ..model.column_types import GivenType, read_given_type
 from ..model.errors import InvalidInput, InvalidRequest
+from ..model.limits import MAX_HOPS
 from ..model.own_words import Meanings, read_words
-from ..model.requests import MAX_HOPS
 from ..native.machine import usable_memory
 
 MAX_SHARDS = 256

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..index.index import Index
-from ..model.requests import MAX_KEYWORDS
+from ..model.limits import MAX_KEYWORDS
 from ..model.results import Example, Interpretation
 from ..native.jit import Array
 from ..sparql.text import Lines, select, text_among, text_matching

@@ -1,36 +1,32 @@
 """The queries, validated on construction. Field names are those of the protos, which document each."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from .arguments import check_now, read_location, read_strings, read_time
 from .checks import check_at_least_one, check_choice, check_count, check_positive, check_share, check_text
 from .conditions import Condition, Degrees, read_box, read_condition
-from .dates import Interval, parse_date
-from .errors import InvalidRequest, shown
-from .geo import check_point
-from .hours import read_minute
+from .dates import Interval
+from .errors import InvalidRequest
+from .limits import (
+    DEFAULT_TIMEOUT_SECONDS,
+    MAX_ALTERNATIVES,
+    MAX_CANDIDATES,
+    MAX_EXPRESSION_TEXT,
+    MAX_EXPRESSIONS,
+    MAX_HOPS,
+    MAX_K,
+    MAX_K_DIVERSIFIED,
+    MAX_KEYWORDS,
+    MAX_READINGS,
+    MAX_TEXT,
+    MAX_TIMEOUT_SECONDS,
+)
 from .parameters import read_parameters
-from .points import read_point
 from .words import query_words
-
-MAX_KEYWORDS = 16
-MAX_TEXT = 1_024
-MAX_K = 10_000
-MAX_K_DIVERSIFIED = 200
-MAX_CANDIDATES = 20_000
-MAX_FEATURES = 256
-MAX_HOPS = 16
-MAX_READINGS = 3
-MAX_EXPRESSIONS = 256
-MAX_EXPRESSION_TEXT = 65_536
-MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
-DEFAULT_TIMEOUT_SECONDS = 10.0
-MAX_TIMEOUT_SECONDS = 3_600.0
-DEFAULT_CACHE_MB = 512
 
 DIVERSIFIERS = ("iadu", "abp", "distinct", "none")
 RANKINGS = ("product", "weighted")
@@ -110,14 +106,14 @@ class AskRequest(KeywordRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_now(self.now)
+        check_now(self.now)
         _read_expressions(self, ("fields",), ("filter",))
         if self.near is not None:
-            object.__setattr__(self, "near", _read_location(self.near))
+            object.__setattr__(self, "near", read_location(self.near))
         if self.box is not None:
             object.__setattr__(self, "box", read_box(self.box))
         for field in ("types", "where"):
-            object.__setattr__(self, field, _read_strings(field, getattr(self, field)))
+            object.__setattr__(self, field, read_strings(field, getattr(self, field)))
         check_share("diversity_weight", self.diversity_weight)
         if self.diversity_weight:
             check_count("k", self.k, 1, MAX_K_DIVERSIFIED, " unless diversity_weight is 0")
@@ -140,7 +136,7 @@ class AskRequest(KeywordRequest):
 
     @cached_property
     def interval(self) -> Interval | None:
-        return _read_time(self.at, self.during)
+        return read_time(self.at, self.during)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,11 +172,11 @@ class SearchRequest(KeywordRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_now(self.now)
+        check_now(self.now)
         _read_expressions(self, ("fields",), ("filter",))
-        object.__setattr__(self, "near", _read_location(self.near))
+        object.__setattr__(self, "near", read_location(self.near))
         for field in ("types", "timed_keywords"):
-            object.__setattr__(self, field, _read_strings(field, getattr(self, field)))
+            object.__setattr__(self, field, read_strings(field, getattr(self, field)))
         check_choice("diversify", self.diversify, DIVERSIFIERS)
         check_choice("ranking", self.ranking or "product", RANKINGS)
         check_choice("strategy", self.strategy, STRATEGIES)
@@ -204,7 +200,7 @@ class SearchRequest(KeywordRequest):
 
     @cached_property
     def interval(self) -> Interval | None:
-        return _read_time(self.at, self.during)
+        return read_time(self.at, self.during)
 
     @cached_property
     def keywords_with_time(self) -> list[str]:
@@ -299,10 +295,10 @@ class FindRequest:
             check_text("language", self.language, MAX_TEXT)
         if self.timeout_seconds is not DEFAULT_TIMEOUT_SECONDS:
             check_positive("timeout_seconds", self.timeout_seconds, MAX_TIMEOUT_SECONDS)
-        self.types = _read_strings("types", self.types)
+        self.types = read_strings("types", self.types)
         _read_expressions(self, ("fields", "sort", "facets", "group_by", "aggregates"), ("filter", "having"))
         if self.now != "":
-            _check_now(self.now)
+            check_now(self.now)
         self._check_place()
         self._check_page()
         if self.fields and self.is_grouped:
@@ -317,7 +313,7 @@ class FindRequest:
 
     def _check_place(self) -> None:
         if self.near is not None:
-            self.near = _read_location(self.near)
+            self.near = read_location(self.near)
         if self.box is not None:
             self.box = read_box(self.box)
         if self.within_km is not None:
@@ -349,7 +345,7 @@ class SuggestRequest:
 
     def __post_init__(self) -> None:
         if self.near is not None:
-            object.__setattr__(self, "near", _read_location(self.near))
+            object.__setattr__(self, "near", read_location(self.near))
         check_text("prefix", self.prefix, MAX_TEXT)
         check_text("language", self.language, MAX_TEXT)
         check_count("k", self.k, 1, 100)
@@ -378,7 +374,7 @@ class DiversifyOptions:
     max_candidates: int = 2_000
 
     def __post_init__(self) -> None:
-        near = _read_location(self.near)
+        near = read_location(self.near)
         if isinstance(near, str):
             raise InvalidRequest("near must be a latitude and a longitude here, not a name", "near")
         object.__setattr__(self, "near", near)
@@ -402,27 +398,13 @@ def _check_trees(max_hops: int | None, alternatives: int) -> None:
     check_count("alternatives", alternatives, 1, MAX_ALTERNATIVES)
 
 
-def _read_strings(
-    field: str, given: Sequence[str], most: int = MAX_KEYWORDS, longest: int = MAX_TEXT
-) -> tuple[str, ...]:
-    try:
-        strings = (given,) if isinstance(given, str) else tuple(given)
-    except TypeError:
-        raise InvalidRequest(f"{field} must be a list of strings, not {given!r}", field) from None
-    if len(strings) > most:
-        raise InvalidRequest(f"{field} has {len(strings)} entries; the limit is {most}", field)
-    for string in strings:
-        check_text(field, string, longest)
-    return strings
-
-
 def _read_expressions(
     request: AskRequest | SearchRequest | FindRequest, lists: Sequence[str], conditions: Sequence[str]
 ) -> None:
     """Only their form is checked here. What they say depends on the index."""
     for field in lists:
         if (given := getattr(request, field)) != ():
-            texts = _read_strings(field, () if given is None else given, MAX_EXPRESSIONS, MAX_EXPRESSION_TEXT)
+            texts = read_strings(field, () if given is None else given, MAX_EXPRESSIONS, MAX_EXPRESSION_TEXT)
             object.__setattr__(request, field, texts)
     for field in conditions:
         if (text := getattr(request, field)) is None:
@@ -431,49 +413,3 @@ def _read_expressions(
             check_text(field, text, MAX_EXPRESSION_TEXT)
     if request.parameters is not None:
         object.__setattr__(request, "parameters", read_parameters(request.parameters))
-
-
-def _read_location(near: tuple[float, float] | str) -> tuple[float, float] | str:
-    if isinstance(near, str):
-        check_text("near", near, MAX_TEXT)
-    try:
-        lat, lon = map(float, near.split(",") if isinstance(near, str) else near)
-    except (TypeError, ValueError, OverflowError):
-        if isinstance(near, str) and (point := read_point(near, "near")):
-            return point
-        # Three figures or more may be a postcode.
-        if not isinstance(near, str) or not re.search(r"[^\W\d_]|^\d{3,}(-\d+)?$", near):
-            message = f"near must be LAT,LON (such as 48.2,16.4) or the name of a place, not {shown(near)}"
-            raise InvalidRequest(message, "near") from None
-        return near
-    check_point(lat, lon, "near")
-    return lat, lon
-
-
-def _check_now(now: str) -> None:
-    check_text("now", now, MAX_TEXT)
-    if now and not (":" in now and read_minute(now)):
-        message = f"now: {now!r:.60} is no time; write 2026-05-03T10:00 for local time, or add Z or +02:00"
-        raise InvalidRequest(message, "now")
-
-
-def _read_time(at: str | None, during: str | None) -> Interval | None:
-    if at is not None and during is not None:
-        raise InvalidRequest("at and during were both given; choose a date or a range", "during")
-    if at is not None:
-        return _read_interval("at", at)
-    return None if during is None else _read_interval("during", during)
-
-
-def _read_interval(field: str, text: str) -> Interval:
-    check_text(field, text, MAX_TEXT)
-    start, slash, end = text.partition("/")
-    first, last = parse_date(start), parse_date(end if slash else start)
-    if first is None or last is None:
-        wrong = start if first is None else end
-        examples = "1881, 1881-10, 1881-10-25 or -0044, or a range as 1600/1700"
-        message = f"{field}: {shown(wrong)} is not a date that exists; write {examples}"
-        raise InvalidRequest(message, field)
-    if last.last < first.first:
-        raise InvalidRequest(f"{field}: the range is reversed; write {end}/{start}", field)
-    return Interval(first.first, last.last)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .checks import check_choice, check_count, check_positive
 from .errors import InvalidRequest
-from .requests import DEFAULT_CACHE_MB
+from .limits import DEFAULT_CACHE_MB
 
 
 def is_loopback(host: str) -> bool:

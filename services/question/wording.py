@@ -14,6 +14,7 @@ from ..model.words import split_camel_case
 from .english import inflection
 from .english.maps import COMPASS
 from .english.operators import PREPOSITIONS
+from .english.phrasing import BEING, agreeing, listed, with_article, without_article
 from .schema.predicates import LIGHT_STEMS, stem_of
 from .schema.routes import HOLDING, INSIDE, Router
 from .spans.hours import hours_in_words
@@ -22,7 +23,6 @@ from .spans.times import EARLIEST, LATEST
 _BOUNDS = {"<": "under", "<=": "at most", "=": "exactly", ">=": "at least", ">": "over"}
 _DATE_BOUNDS = {"<": "before", "<=": "on or before", "=": "on", ">=": "on or after", ">": "after"}
 _AGGREGATES = {t.Want.SUM: "total", t.Want.AVERAGE: "average"}
-_BEING = {"is": ("is", "are"), "was": ("was", "were"), "has": ("has", "have")}
 FUNCTIONS = {
     "sum": "total",
     "avg": "average",
@@ -37,25 +37,13 @@ _ANY_THING = "a thing"
 _KINDS_LISTED = 2
 
 
-def with_article(noun: str) -> str:
-    return f"{'an' if noun[:1].lower() in 'aeiou' else 'a'} {noun}"
-
-
-def listed(items: list[str], last: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
-
-
 def _km(distance: float) -> str:
     return f"{in_figures(round(distance, 3))} km"
 
 
 def _is_verb(word: str) -> bool:
     """Of a predicate's name. A verb is in the past, or has an s."""
-    return word.endswith("ed") or (word.endswith("s") and word not in _BEING) or stem_of(word) in LIGHT_STEMS
-
-
-def _without_article(words: str) -> str:
-    return re.sub(r"^(?:an?|the) ", "", words)
+    return word.endswith("ed") or (word.endswith("s") and word not in BEING) or stem_of(word) in LIGHT_STEMS
 
 
 def _without_having(node: t.Node, tree: t.Tree) -> t.Node:
@@ -116,7 +104,7 @@ class Wording:
         figures = listed([self.figure(own) if own.of else "number" for own in tree.figures])
         if tree.members:
             held = self._held(tree.members.routes)
-            owner = _without_article(self.things(node, is_plural=False))
+            owner = without_article(self.things(node, is_plural=False))
             return f"for each {owner}, the {figures} of {things} {held}"
         return f"the {figures} of {things}, for each {keys}" if keys else f"the {figures} of {things}"
 
@@ -204,9 +192,7 @@ class Wording:
         words = self.predicate(step.predicate).split() or ["link"]
         if words[0] == "has" and words[1:] and not words[1].endswith(("ed", "won")):
             return "" if words[-1] in PREPOSITIONS else " ".join(words[1:])
-        return (
-            "" if _is_verb(words[0]) or words[0] in _BEING or words[-1] in PREPOSITIONS else " ".join(words)
-        )
+        return "" if _is_verb(words[0]) or words[0] in BEING or words[-1] in PREPOSITIONS else " ".join(words)
 
     def _is_noun(self, node: t.Node) -> bool:
         if isinstance(node, t.Or):
@@ -382,22 +368,9 @@ class Wording:
                 return f"that {'are' if is_plural else 'is'} the {noun} of {other}"
             return f"with {with_article(noun)}" if other == _ANY_THING else f"whose {noun} is {other}"
         is_active = _is_verb(words[0]) and words[-1] != "by" and words[0] != "has"
-        first = self._agreeing(words[0], is_active, is_plural and not step.is_backward)
+        first = agreeing(words[0], is_active, is_plural and not step.is_backward)
         verb = " ".join([*first, *words[1:]])
         return f"that {other} {verb}" if step.is_backward else f"that {verb} {other}"
-
-    def _agreeing(self, word: str, is_verb: bool, is_plural: bool) -> list[str]:
-        if word in _BEING or not is_verb:
-            return [_BEING.get(word, _BEING["is"])[is_plural], *[word] * (word not in _BEING)]
-        if word.endswith("ed"):
-            return [word]
-        if not is_plural:
-            return [word if word.endswith("s") else inflection.plural(word)]
-        return [
-            re.sub(r"(?<=[^aeiou])ies$", "y", word)
-            if len(word) > 4 and word.endswith("ies")
-            else re.sub(r"(?<=ss|ch|sh)es$|(?<!s)s$", "", word)
-        ]
 
     def measure(self, measure: t.Measure) -> str:
         if isinstance(measure, t.Property):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from google.protobuf.message import DecodeError
 
 from ..model.errors import InvalidRequest
-from ..model.requests import MAX_CANDIDATES, MAX_FEATURES, MAX_TEXT
+from ..model.limits import MAX_CANDIDATES, MAX_FEATURES, MAX_TEXT
 from ..v1 import service_pb2 as pb
 
 # A request of this size is cheap to decode whatever it holds.

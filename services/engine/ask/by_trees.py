@@ -10,7 +10,7 @@ from ...binder.lowering.tables import named_fields, table_query_of
 from ...binder.lowering.trees import query_of
 from ...index.index import Index
 from ...model import tree as t
-from ...model.requests import MAX_READINGS
+from ...model.limits import MAX_READINGS
 from ...model.results import NOTHING_FITS, Alternative, Finding
 from ...question.matcher.map_words import MapWords
 from ...question.question import Question

@@ -14,7 +14,8 @@ from ...model.results import Finding, Match, Value
 from ...model.spellings import spell
 from ...model.words import excerpt
 from ...native.jit import Array
-from ...question.wording import Wording, with_article
+from ...question.english.phrasing import with_article
+from ...question.wording import Wording
 from ...retriever.sets.evaluation import Evaluation
 from ...retriever.sets.evidence import Evidence, explain
 from ...retriever.sets.kinds import classes_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model import tree as t
 from ...model.deadline import Deadline
-from ...model.requests import MAX_K
+from ...model.limits import MAX_K
 from ...model.results import Cluster, Overview
 from ...native.jit import Array
 from ...retriever.sets.evaluation import Evaluation

@@ -9,8 +9,9 @@ from ...binder.plans import prepare
 from ...binder.queries import Query
 from ...model.expressions.parser import parse_named
 from ...model.formulas import Constants
+from ...model.limits import MAX_K
 from ...model.numbers import in_figures
-from ...model.requests import MAX_K, FindRequest
+from ...model.requests import FindRequest
 from ...model.results import FieldValue, Finding, Match, Row, Value
 from ...retriever.formulas.values import Frame
 from ...retriever.sets.answers import exact_evaluation

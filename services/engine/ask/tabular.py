@@ -10,8 +10,9 @@ from ...index.index import Index
 from ...model.errors import DeadlineExceeded, InvalidRequest
 from ...model.expressions.printing import quoted_name, to_text
 from ...model.formulas import InTable
+from ...model.limits import MAX_READINGS
 from ...model.parameters import plain_parameters
-from ...model.requests import MAX_READINGS, AskRequest
+from ...model.requests import AskRequest
 from ...model.tree import all_of
 from ...question.loose.reading import with_default_centre
 from ...question.question import Question

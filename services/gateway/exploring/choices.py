@@ -21,7 +21,8 @@ from ...model.deadline import Deadline
 from ...model.expressions import syntax as s
 from ...model.expressions.parser import parse, parse_named, parse_sort
 from ...model.expressions.printing import to_text
-from ...model.requests import DEFAULT_TIMEOUT_SECONDS, FindRequest
+from ...model.limits import DEFAULT_TIMEOUT_SECONDS
+from ...model.requests import FindRequest
 from ...native.jit import Array
 from ...retriever.formulas.evaluating import values_of
 from ...retriever.formulas.values import Frame

@@ -15,8 +15,9 @@ from ...model.errors import InvalidRequest
 from ...model.expressions import syntax as s
 from ...model.expressions.printing import to_text
 from ...model.geo import EARTH_RADIUS_KM
+from ...model.limits import DEFAULT_TIMEOUT_SECONDS, MAX_TEXT
 from ...model.plain import to_plain
-from ...model.requests import DEFAULT_TIMEOUT_SECONDS, MAX_TEXT, EntityRequest
+from ...model.requests import EntityRequest
 from ...native.jit import Array
 from ...question.matcher.gazetteer import find_place
 from ...retriever.sets.spatial import middle_of

@@ -4,7 +4,7 @@ import re
 from importlib.metadata import version
 from typing import NamedTuple
 
-from ...model.requests import MAX_K
+from ...model.limits import MAX_K
 from .documents import GEOJSON, JSON, JSON_SCHEMA, OPENAPI, Document, Site
 from .filters import CRS84, DEFAULT_LIMIT, LANGUAGES
 

@@ -8,7 +8,8 @@ from ...model.errors import InvalidRequest, shown
 from ...model.expressions.parser import parse
 from ...model.expressions.printing import quoted_name
 from ...model.expressions.tokens import MOST_BYTES, PATH, QUOTED, TEXT, unquoted
-from ...model.requests import MAX_EXPRESSIONS, MAX_K, FindRequest
+from ...model.limits import MAX_EXPRESSIONS, MAX_K
+from ...model.requests import FindRequest
 from ...retriever.formulas.calendar import Precision
 from .collections import Collection
 

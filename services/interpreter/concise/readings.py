@@ -9,7 +9,7 @@ from ...index.index import Index
 from ...index.readers.labels import ALTERNATIVE_NAME
 from ...index.readers.texts import Texts, span_of
 from ...model.deadline import Deadline
-from ...model.requests import MAX_KEYWORDS
+from ...model.limits import MAX_KEYWORDS
 from ...model.words import name_words, query_words, split_camel_case
 from ...native.arrays import distinct, is_among, run_starts
 from ...native.jit import Array, kernel, wide

@@ -7,7 +7,8 @@ from ...index.index import Index
 from ...index.readers.places import NO_HOST
 from ...model.deadline import NO_DEADLINE
 from ...model.errors import InvalidRequest
-from ...model.requests import MAX_KEYWORDS, AskRequest
+from ...model.limits import MAX_KEYWORDS
+from ...model.requests import AskRequest
 from ...retriever.matches.sources import Named, OfKind, Source
 from ..english import cues as en
 from ..english import inflection

@@ -1,25 +1,17 @@
 """Reads the phrases that test a cell or a measure: "over 5", "is Leeds", "starts with B", "is empty"."""
 
-from dataclasses import replace
-from typing import NamedTuple
-
-from ...model.dates import Interval, format_interval
-from ...model.units import convert
 from .. import costs
 from ..english import scales
 from ..english.scales import Scale
-from ..spans.times import EARLIEST, LATEST
+from .bounds import CONSTANTS, OPPOSITE, YEARS, Bound, bounded, read_bound, read_degree
 from .cursor import Cursor, is_inverse
 from .headings import plain_words
 from .layout import Column, Holds
-from .parts import Connective, Logic, Measure, Operand, Referred, Rival, Term, Test, Year
-from .pieces import Degree, Number, Piece, Role
+from .parts import Connective, Logic, Measure, Operand, Referred, Rival, Term, Test
+from .pieces import Degree, Piece, Role
 from .terms import add_value, escaped, read_counted, read_term, value_test
 
-_OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
-_YEARS = range(1000, 2200)
 _GLUE = (Role.BE, Role.PREPOSITION, Role.NAMED, Role.OPENS_CONDITION, Role.BY, Role.NOT)
-_CONSTANTS = (Role.NUMBER, Role.DATE)
 _TRUTHS = {
     "y": True,
     "yes": True,
@@ -30,115 +22,6 @@ _TRUTHS = {
     "f": False,
     "false": False,
 }
-
-
-class Bound(NamedTuple):
-    """A comparison that still lacks what it is of."""
-
-    degree: Degree
-    constants: tuple[Piece, ...]
-    piece: Piece
-
-
-def read_bound(cursor: Cursor) -> Bound | None:
-    """ "Over 5", "5 or more", "between 2 and 3", "before 2010", and a bare number."""
-    start, first = cursor.position, cursor.peek()
-    if first is None:
-        return None
-    if bound := _range(cursor, first):
-        return bound
-    cursor.position = start
-    degree = _degree(cursor)
-    if constant := cursor.take(*_CONSTANTS) or _so_many_times(cursor):
-        symbol = constant.meaning.symbol if constant.role is Role.NUMBER else ""
-        if not degree and (trailing := cursor.take(Role.OR_MORE)):
-            degree = Degree(trailing.meaning)
-        return Bound(degree or Degree(symbol.replace("!=", "<>") or "="), (constant,), first)
-    cursor.position = start
-    if period := cursor.take(Role.PERIOD):
-        return Bound(Degree("=", scales.EARLINESS), (period,), first)
-    if cursor.sees(Role.TIMES) and first.meaning < 0:
-        return Bound(Degree(">"), (replace(cursor.next(), role=Role.NUMBER, meaning=Number.of(1)),), first)
-    return None
-
-
-def _range(cursor: Cursor, first: Piece) -> Bound | None:
-    if first.role is Role.RANGE or (first.role is Role.PREPOSITION and first.meaning == "from"):
-        cursor.next()
-        low = cursor.take(*_CONSTANTS)
-        joint = cursor.take(Role.AND, Role.PREPOSITION)
-        is_joined = first.role is Role.RANGE or (joint and joint.meaning == "to")
-        if low and is_joined and (high := cursor.take(*_CONSTANTS)):
-            return Bound(Degree("BETWEEN"), (low, high), first)
-    return None
-
-
-def _degree(cursor: Cursor) -> Degree | None:
-    if not (piece := cursor.take(Role.COMPARATIVE)):
-        return None
-    degree: Degree = piece.meaning
-    if len(degree.sign) == 1 and degree.sign != "=" and cursor.take(Role.OR_EQUAL):
-        return degree._replace(sign=f"{degree.sign}=")
-    return degree
-
-
-def _so_many_times(cursor: Cursor) -> Piece | None:
-    """ "Twice" is "2 times", so it is left to be read again as what is counted."""
-    piece = cursor.peek()
-    if piece and piece.role is Role.TIMES and piece.meaning > 0:
-        return replace(piece, role=Role.NUMBER, meaning=Number.of(piece.meaning))
-    return None
-
-
-def bounded(cursor: Cursor, term: Term, bound: Bound) -> Test | None:
-    """None if the term cannot be compared so."""
-    column = term if isinstance(term, Column) else None
-    sign = bound.degree.sign
-    if bound.constants[0].role is Role.PERIOD:
-        is_dated = column and column.holds is Holds.DATES
-        return _in_period(term, bound.constants[0].meaning, bound.piece.start) if is_dated else None
-    operands = [_constant(cursor, term, piece, sign) for piece in bound.constants]
-    known = [operand for operand in operands if operand is not None]
-    if len(known) < len(operands):
-        return None
-    if column and is_inverse(bound.degree, column):
-        sign = _OPPOSITE[sign]
-    if column and column.holds is Holds.DATES and bound.degree.scale is scales.AGE:
-        cursor.parts.forced.append(bound.piece)
-    return Test(term, sign, tuple(known), bound.piece.start)
-
-
-def _in_period(term: Term, interval: Interval, at: int) -> Test:
-    first, last = (format_interval(Interval(day, day)) for day in (interval.first, interval.last))
-    if interval.first == EARLIEST:
-        return Test(term, "<=", (last,), at)
-    return (
-        Test(term, ">=", (first,), at)
-        if interval.last == LATEST
-        else Test(term, "BETWEEN", (first, last), at)
-    )
-
-
-def _constant(cursor: Cursor, term: Term, piece: Piece, sign: str) -> Operand | None:
-    of = term if isinstance(term, Column) else term.of if not term.function.startswith("count") else None
-    holds = of.holds if isinstance(of, Column) else Holds.AMOUNTS
-    if piece.role is Role.DATE:
-        return piece.meaning if holds is Holds.DATES else None
-    number, unit = piece.meaning.quantity
-    if holds is Holds.DATES:
-        return Year(number) if number in _YEARS and not unit else None
-    if holds is Holds.FLAGS:
-        return bool(number) if sign == "=" and number in (0, 1) else None
-    if holds is Holds.TEXTS:
-        return None
-    if not unit or not isinstance(of, Column):
-        return None if unit else float(number)
-    if of.unit:
-        return convert(number, unit, of.unit)
-    if unit.dimension in scales.CONVERTIBLE and unit not in map(scales.UNITS.get, of.name.lower().split("_")):
-        # The data does not say what unit it is in.
-        cursor.parts.forced.append(piece)
-    return float(number)
 
 
 def read_test_after(cursor: Cursor, term: Term) -> bool:
@@ -222,7 +105,7 @@ def _test_after(cursor: Cursor, term: Term) -> bool:
             cursor.parts.stated.append(test)
             return True
     cursor.position = start
-    if (degree := _degree(cursor)) and read_rival(cursor, term, degree, first):
+    if (degree := read_degree(cursor)) and read_rival(cursor, term, degree, first):
         return True
     cursor.position = start
     return False
@@ -256,7 +139,7 @@ def read_rival(cursor: Cursor, term: Term, degree: Degree, piece: Piece) -> bool
     """What comes after "than": another column, the average, or other rows."""
     if not isinstance(term, Column) or not term.is_ordered:
         return False
-    sign = _OPPOSITE[degree.sign] if is_inverse(degree, term) else degree.sign
+    sign = OPPOSITE[degree.sign] if is_inverse(degree, term) else degree.sign
     before = cursor.words_before()
     if cursor.sees(Role.OPENS_CONDITION):
         cursor.skip(Role.OPENS_CONDITION, Role.PREPOSITION)
@@ -356,7 +239,7 @@ def read_bound_first(cursor: Cursor, is_continued: bool) -> bool:
             cursor.parts.stated.append(test)
             return True
     cursor.position = start
-    if (degree := _degree(cursor)) and _comparative_first(cursor, degree, first):
+    if (degree := read_degree(cursor)) and _comparative_first(cursor, degree, first):
         return True
     cursor.position = start
     return False
@@ -376,7 +259,7 @@ def _comparative_first(cursor: Cursor, degree: Degree, first: Piece) -> bool:
     # "After the year of 2008".
     if column := cursor.take(Role.COLUMN):
         cursor.take(Role.PREPOSITION)
-        bound = read_bound(cursor) if cursor.sees(*_CONSTANTS) else None
+        bound = read_bound(cursor) if cursor.sees(*CONSTANTS) else None
         if bound and (test := bounded(cursor, column.meaning, bound._replace(degree=degree, piece=first))):
             cursor.parts.stated.append(test)
             return True
@@ -398,7 +281,7 @@ def _implied_term(cursor: Cursor, bound: Bound, is_continued: bool) -> Term | No
     tests = [part for part in cursor.parts.stated if isinstance(part, Test)]
     if is_continued and tests and bounded(cursor, tests[-1].term, bound):
         is_of_time = isinstance(tests[-1].term, Column) and tests[-1].term.holds is Holds.DATES
-        if bound.degree.scale is not scales.EARLINESS or is_of_time or tests[-1].operands[0] in _YEARS:
+        if bound.degree.scale is not scales.EARLINESS or is_of_time or tests[-1].operands[0] in YEARS:
             return tests[-1].term
     if cursor.sees(Role.OR, Role.AND):
         start = cursor.position
@@ -420,6 +303,6 @@ def _scale_of(bound: Bound) -> Scale | None:
         return bound.degree.scale
     if unit:
         return scales.measured_in(unit)
-    if number in _YEARS and bound.degree.sign in ("=", "BETWEEN"):
+    if number in YEARS and bound.degree.sign in ("=", "BETWEEN"):
         return scales.EARLINESS
     return scales.UNSAID if bound.degree.sign != "=" else None

@@ -5,7 +5,8 @@ import re
 from ...model.numbers import in_figures
 from ..english import inflection
 from ..english.operators import PREPOSITIONS
-from ..wording import FUNCTIONS, listed, with_article
+from ..english.phrasing import listed, with_article
+from ..wording import FUNCTIONS
 from .headings import plain_words
 from .layout import Column, Holds, Route, Table
 from .parts import Year

@@ -1,0 +1,16 @@
+"""How much a request may ask for, and what it gets when it does not say."""
+
+MAX_KEYWORDS = 16
+MAX_TEXT = 1_024
+MAX_K = 10_000
+MAX_K_DIVERSIFIED = 200
+MAX_CANDIDATES = 20_000
+MAX_FEATURES = 256
+MAX_HOPS = 16
+MAX_READINGS = 3
+MAX_EXPRESSIONS = 256
+MAX_EXPRESSION_TEXT = 65_536
+MAX_ALTERNATIVES = 14  # so that one choice per keyword fits a 64-bit code
+DEFAULT_TIMEOUT_SECONDS = 10.0
+MAX_TIMEOUT_SECONDS = 3_600.0
+DEFAULT_CACHE_MB = 512
