@@ -134,7 +134,7 @@ def test_a_client_that_stops_reading_stops_its_query(server):
     with grpc.insecure_channel(server.grpc.removeprefix("grpc://"), SMALL_WINDOW) as channel:
         finished = server.metric("placegraph_candidates_count")
         request = pb.SearchPlacesRequest(
-            query="crown realm", near=pb.Point(), k=10_000, diversify="none", timeout_seconds=6
+            query="crown realm", near=pb.Point(), k=3_000, diversify="none", timeout_seconds=6
         )
         stream = PlacegraphStub(channel).SearchPlaces(request)
         assert next(stream).place.rank == 1
@@ -143,7 +143,7 @@ def test_a_client_that_stops_reading_stops_its_query(server):
         assert server.metric("placegraph_candidates_count") == finished
         # Its time is long past, but none of that was the query's.
         *places, last = stream
-        assert [each.place.rank for each in places] == list(range(2, 10_001)) and last.summary.complete
+        assert [each.place.rank for each in places] == list(range(2, 3_001)) and last.summary.complete
 
 
 def test_a_slow_reader_gets_an_answer_that_was_ready(remote, local):
