@@ -29,7 +29,7 @@ from .towns import read_towns
 # One more comes first, and only warms up.
 _ROUNDS = 5
 # More than any of them answers in that time.
-_REQUESTS = 50_000
+_REQUESTS = 100_000
 _COMPARED = 40
 _PGBENCH_TOWNS = 128
 _POINT = "ST_Point(:lon, :lat, 4326)::geography"

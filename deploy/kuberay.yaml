@@ -85,6 +85,7 @@ spec:
                 - {name: PLACEGRAPH_RAY, value: "placegraph-head-svc:6379"}
                 - {name: PLACEGRAPH_RAY_NODE_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
                 - {name: PLACEGRAPH_REPLICAS, value: "2"}
+                - {name: PLACEGRAPH_ANSWERERS, value: "2"}
                 - {name: PLACEGRAPH_TOKEN, valueFrom: {secretKeyRef: {name: placegraph, key: token}}}
               ports:
                 - {name: grpc, containerPort: 50051}

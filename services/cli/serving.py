@@ -46,6 +46,10 @@ def serve(
     diversifiers: Annotated[
         int | None, _setting("diversifiers", "Diversifier actors. Default: as many as replicas.")
     ] = None,
+    answerers: Annotated[
+        int | None,
+        _setting("answerers", "The most processes for busy HTTP connections. Default: one a core, up to 4."),
+    ] = None,
     redis: Annotated[
         str | None, _setting("redis", "Share expanded lists through this Redis.", metavar="URL")
     ] = None,

@@ -7,7 +7,7 @@ the cancellation, the fairness and the failover. So nothing here needs any of th
 
 import pickle
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
@@ -24,11 +24,14 @@ from ..v1 import service_pb2 as pb
 from ..wire.json_requests import fields_from_body, plain_find_request, request_from_fields
 from ..wire.messages import STREAMING_CALLS, encode_item
 from ..wire.pages import encode_page, near_page_as_json, page_as_json
+from .quick_words import word_lines
 from .supply import Stamp
 from .topology import Question, Step, is_heavy
 
 # A query that has taken this long is declined, since the rest of its batch waits for it.
 _QUICK_SECONDS, _QUESTION_SECONDS = 0.005, 0.01
+# A first run also loads its kernels.
+_DERIVING_SECONDS = 0.1
 # It marks a batch among an actor's requests. No pickle begins with it.
 BATCH_MARK = b"Q"
 
@@ -74,19 +77,29 @@ _NO_SHARDS = _NoShards()
 def quick_page(index: Index, shards: ShardCalls | None, asked: Asked) -> Page:
     """None if it is declined. `shards` is for an index whose one shard is in this process."""
     try:
-        return _page(index, asked) if isinstance(asked, bytes) else _step(index, shards or _NO_SHARDS, asked)
+        if isinstance(asked, bytes):
+            return _page(index, asked, _Brief, _QUICK_SECONDS)
+        return _step(index, shards or _NO_SHARDS, asked)
     except (PlacegraphError, _NotQuick):
         return None
 
 
-def _page(index: Index, body: bytes) -> bytes | None:
+def derive_for(index: Index, body: bytes) -> None:
+    """Derives what such a `find` needs to be quick, and spends little on the query itself."""
+    with suppress(PlacegraphError, _NotQuick):
+        _page(index, body, Deadline, _DERIVING_SECONDS)
+
+
+def _page(index: Index, body: bytes, clock: type[Deadline], seconds: float) -> bytes | None:
+    if b'"query"' in body and (lines := word_lines(index, body, clock)):
+        return lines
     if not (request := plain_find_request(body)):
         if "index" in (fields := fields_from_body(body)):
             return None
         request = request_from_fields(fields, pb.FindRequest, FindRequest)
     if is_heavy(request) or request.explain:
         return None
-    deadline = _Brief(min(_QUICK_SECONDS, request.timeout_seconds))
+    deadline = clock(min(seconds, request.timeout_seconds))
     page = plain_page(index, _NO_SHARDS, request, deadline)
     return near_page_as_json(*page) if isinstance(page, NearPage) else page_as_json(*page)
 

@@ -17,7 +17,7 @@ from ..model.results import Summary
 from ..model.settings import Settings
 from ..wire.status import status_of
 from .logs import is_logged, log
-from .timings import Timings
+from .timings import Times, Timings
 
 REQUEST_ID_HEADER = "x-request-id"
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
@@ -33,6 +33,13 @@ _ROUNDING, _TRANSIT_SECONDS = 0.99, 0.05
 
 def call_id(given: str) -> str:
     return given if given and _REQUEST_ID.fullmatch(given) else f"{getrandbits(64):016x}"
+
+
+def check_token(settings: Settings, authorization: str) -> None:
+    """Whoever may write may read."""
+    token, write_token = settings.token, settings.write_token
+    if token and not (_bears(authorization, token) or (write_token and _bears(authorization, write_token))):
+        raise Unauthenticated("this server needs its bearer token; pass --token, or set PLACEGRAPH_TOKEN")
 
 
 class Call:
@@ -113,14 +120,6 @@ class Doorkeeper:
             timer.cancel()
             self._stalled, call.is_stalled = self._stalled - call.is_stalled, False
 
-    def check_token(self, authorization: str) -> None:
-        """Whoever may write may read."""
-        token, write_token = self._settings.token, self._settings.write_token
-        if token and not (
-            _bears(authorization, token) or (write_token and _bears(authorization, write_token))
-        ):
-            raise Unauthenticated("this server needs its bearer token; pass --token, or set PLACEGRAPH_TOKEN")
-
     def check_write_token(self, authorization: str) -> None:
         if (token := self._settings.write_token) and not _bears(authorization, token):
             raise Unauthenticated("a write needs this server's write token; pass that as the token")
@@ -151,18 +150,11 @@ class Doorkeeper:
             self.open_calls -= 1
             self._record(call, code)
 
-    @property
-    def has_room(self) -> bool:
-        return not self.is_draining and self.open_calls - self._stalled < self._settings.max_concurrent
-
-    def note_answered_at_once(self, method: str, request_id: str, index_name: str, seconds: float) -> None:
-        """For a call that ended well in the turn of the loop in which it came, and so held no place."""
-        timings = self._timings
-        timings.calls[method, "OK"] += 1
-        timings.to_end[method].add(seconds)
-        timings.to_first_result[method].add(seconds)
-        if self._logs_calls:
-            _log_call(request_id, method, "OK", seconds, index_name, WHOLE_AND_EXACT)
+    def note_answered_elsewhere(self, method: str, times: Times) -> None:
+        """For calls that held no place here, and that another process has answered and logged."""
+        self._timings.calls[method, "OK"] += times.count
+        self._timings.to_end[method].merge(times)
+        self._timings.to_first_result[method].merge(times)
 
     def try_to_admit(self, call: Call) -> bool:
         """For a caller that has no `with` block. If it returns true, `let_go` must follow."""
@@ -181,7 +173,7 @@ class Doorkeeper:
             self._record(call, code)
 
     def _check(self, call: Call) -> None:
-        self.check_token(call.authorization)
+        check_token(self._settings, call.authorization)
         if self.is_draining:
             raise Unavailable("the server is shutting down; try another")
         if self.in_progress > (limit := self._settings.max_concurrent):
@@ -200,10 +192,10 @@ class Doorkeeper:
             if not summary.complete:
                 self._partial.inc()
         if self._logs_calls or code != "OK":
-            _log_call(call.id, call.method, code, seconds, call.index_name, summary)
+            log_call(call.id, call.method, code, seconds, call.index_name, summary)
 
 
-def _log_call(
+def log_call(
     request_id: str, method: str, code: str, seconds: float, index_name: str, summary: Summary | None
 ) -> None:
     outcome: dict[str, Any] = {}

@@ -30,7 +30,7 @@ from ..wire.status import as_document, status_of
 from ..wire.writes import write_from_fields
 from . import site
 from .browsers import HEALTH_PATHS, check_may_write, guard_against_pages
-from .calls import REQUEST_ID_HEADER, Call
+from .calls import REQUEST_ID_HEADER, Call, check_token
 from .decoding import decoded
 from .exploring.choices import Explored, choices_for, sample_request
 from .ogc.routes import routes as ogc_routes
@@ -116,6 +116,7 @@ class HttpPort:
         return int(self._listener.sockets[0].getsockname()[1])
 
     async def stop(self) -> None:
+        await self._service.answerers.close()
         if self._listener and self._quick:
             self._listener.close()
             self._quick.close()
@@ -188,7 +189,7 @@ class HttpPort:
         """Not subject to admission: it is needed most under overload."""
         reply = _reply_to(request, "Metrics")
         try:
-            self._service.door.check_token(reply.call.authorization)
+            check_token(self._service.settings, reply.call.authorization)
         except PlacegraphError as error:
             await reply.send_error(error)
             return reply.response

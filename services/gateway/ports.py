@@ -38,6 +38,7 @@ async def serve_until_stopped(service: Service, tls: Tls | None) -> None:
 
         stopping.clear()
         service.door.is_draining = True
+        service.answerers.start_no_more()
         log(logging.INFO, "draining", calls=service.door.open_calls)
         await grpc_port.announce_health()
         # A second signal ends the wait.

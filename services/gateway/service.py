@@ -33,7 +33,7 @@ from ..model.writes import WriteRequest
 from ..v1 import service_pb2 as pb
 from ..wire.bounds import CandidateBatch
 from ..wire.messages import DIVERSIFY, STREAMING_CALLS, encode_item, request_from_message
-from .at_once import AtOnce
+from .answerers.lending import Answerers
 from .busy_way import BusyWay
 from .calls import Call, Doorkeeper
 from .watcher import IndexWatcher
@@ -98,7 +98,7 @@ class Service:
         self._exports = 0
         self.quick_lines = QuickLines(fleet.diversifiers, self._version_at_once)
         self._busy_way = BusyWay(self.quick_lines, registry)
-        self._at_once = AtOnce(self._lookups)
+        self.answerers = Answerers(settings, watchers, self.door, registry)
         self._first_name = next(iter(watchers))
         self._following = ThreadPoolExecutor(_LOOKUP_THREADS)
         self._writers = Writers(settings, registry)
@@ -125,12 +125,6 @@ class Service:
         """It has every write that was acknowledged before the call, whichever gateway took that."""
         watcher = self._watchers[self._name_in(call)]
         return watcher.at_once() or await _run_in(self._following, watcher.latest)
-
-    def page_at_once(self, index_name: str, body: bytes) -> bytes | None:
-        """The answer to a `find` in JSON, if it is so quick that the gateway gives it itself."""
-        if b'"query"' not in body or not (watcher := self._watchers.get(index_name or self._first_name)):
-            return None
-        return self._at_once.page(state.index, body) if (state := watcher.at_once()) else None
 
     def _version_at_once(self, index_name: str) -> tuple[str, Stamp | None] | None:
         watcher = self._watchers.get(index_name or self._first_name)

@@ -8,6 +8,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
+from operator import add
 
 from prometheus_client import Metric
 from prometheus_client.core import CounterMetricFamily, HistogramMetricFamily
@@ -27,6 +28,14 @@ class Times:
     def add(self, seconds: float) -> None:
         self.counts[bisect_left(SECONDS_BUCKETS, seconds)] += 1
         self.seconds += seconds
+
+    def merge(self, other: "Times") -> None:
+        self.counts = list(map(add, self.counts, other.counts))
+        self.seconds += other.seconds
+
+    @property
+    def count(self) -> int:
+        return sum(self.counts)
 
 
 class Timings(Collector):

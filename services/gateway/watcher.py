@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
@@ -50,6 +51,8 @@ class IndexWatcher:
         self._refusals = metrics.loads.labels(name, "refused")
         self._refused: object = None
         self._retired = Retired()
+        # It is called in the thread that made the change.
+        self.on_new_base: Callable[[], object] | None = None
         self._closed = threading.Event()
         self._changing = threading.RLock()
         self._follower = _follower_of(origin, index)
@@ -70,6 +73,10 @@ class IndexWatcher:
     def index(self) -> Index:
         """The base that the actors have."""
         return self.state.index.base
+
+    @property
+    def followed_folder(self) -> Path | None:
+        return self._follower.folder if self._follower else None
 
     def at_once(self) -> State | None:
         """The latest version, unless a file must be read for it."""
@@ -102,6 +109,8 @@ class IndexWatcher:
 
     def _switch(self, state: State, follower: Follower | None) -> None:
         earlier, self.state, self._follower = self.index, state, follower
+        if on_new_base := self.on_new_base:
+            on_new_base()
         self._metrics.info.remove(self._name, earlier.id)
         self._note_loaded()
         self._retired.add(earlier)

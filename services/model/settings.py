@@ -27,6 +27,7 @@ class Settings:
     http_port: int = 8080
     replicas: int = 1
     diversifiers: int | None = None
+    answerers: int | None = None
     redis: str | None = field(default=None, repr=False)
     ray: str | None = None
     ray_node_ip: str | None = None
@@ -57,6 +58,7 @@ class Settings:
         check_count("http_port", self.http_port, 0, 65_535)
         check_count("replicas", self.replicas, 1, 256)
         check_count("diversifiers", self.replicas if self.diversifiers is None else self.diversifiers, 1, 256)
+        check_count("answerers", self.answerers or 0, 0, 256)
         check_count("max_concurrent", self.max_concurrent, 1, 1_024)
         check_count("cache_mb", self.cache_mb, 0, 1 << 30)
         check_positive("failover_seconds", self.failover_seconds)

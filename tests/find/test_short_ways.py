@@ -1,22 +1,20 @@
 """Each short way of a quick query gives what the long way does, before and after writes."""
 
-import asyncio
 import json
 import random
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import placegraph
 from placegraph import InvalidRequest
+from placegraph.cluster.quick_words import word_lines
 from placegraph.engine.describe import Describer
 from placegraph.engine.find.finding import plain_page
 from placegraph.engine.find.near_pages import NearPage
 from placegraph.engine.find.rows import described_row, plain_rows
-from placegraph.engine.find.word_pages import WordPages, word_page
-from placegraph.gateway.at_once import AtOnce
-from placegraph.model.deadline import NO_DEADLINE
+from placegraph.engine.find.word_pages import word_page
+from placegraph.model.deadline import NO_DEADLINE, Deadline
 from placegraph.model.plain import to_plain
 from placegraph.model.requests import FindRequest
 from placegraph.question.matcher.forms import few_holders
@@ -170,18 +168,6 @@ def test_a_word_page_is_that_of_the_whole_evaluator(versions):
     assert taken > 30
 
 
-def test_a_learned_word_has_that_page_too(versions):
-    rng, graph, learned = random.Random(3), versions[0], 0
-    for _ in range(200):
-        pages = WordPages(versions[1][-1], FindRequest(**(query := near_query(rng))))
-        if not pages.page(query["query"], *query["near"]):
-            pages.learn(query["query"])
-            if page := pages.page(query["query"], *query["near"]):
-                assert as_dict(page) == the_long_way(graph, query), query
-                learned += 1
-    assert learned > 20
-
-
 def test_a_page_of_the_nearest_that_pass_is_that_of_the_whole_evaluator(versions):
     rng, graph, taken = random.Random(4), versions[0], 0
     conditions = [
@@ -239,23 +225,13 @@ def test_a_plain_request_is_read_as_the_proto_reads_it():
     assert 700 < taken < 2_000
 
 
-def test_a_gateway_answers_a_word_itself_once_a_thread_has_prepared_that(versions):
-    graph, (first, _, index) = versions
-    queries = ({"query": f"ober{stem}", "types": ["Town", "Hut"], "k": 2} for stem in STEMS)
-    query = next(each for each in queries if word_page(index, FindRequest(**each, near=(41, 2)), NO_DEADLINE))
-    body = json.dumps(query | {"near": {"lat": 41, "lon": 2}}).encode()
-
-    async def first_page(at_once):
-        calls = 1
-        while not (page := at_once.page(index, body)):
-            calls += 1
-            await asyncio.sleep(0.01)
-        return calls, page
-
-    with ThreadPoolExecutor(1) as thread:
-        calls, page = asyncio.run(asyncio.wait_for(first_page(at_once := AtOnce(thread)), 60))
-    *rows, last = map(json.loads, page.splitlines())
-    assert calls > 1
-    assert {"results": [each["row"] for each in rows], **last} == graph.find(**query, near=(41, 2)).to_dict()
-    assert at_once.page(first, body) is None
-    assert at_once.page(index, body.replace(b'"k": 2', b'"filter": "size > 3"')) is None
+def test_a_word_from_json_to_json_has_that_page_too(versions):
+    rng, graph, index, taken = random.Random(3), versions[0], versions[1][-1], 0
+    for _ in range(300):
+        query = near_query(rng) | rng.choice([{}, {}, {"filter": "size > 200"}, {"offset": 1}])
+        body = json.dumps(query | {"near": dict(zip(("lat", "lon"), query["near"], strict=True))}).encode()
+        if lines := word_lines(index, body, Deadline):
+            *rows, last = map(json.loads, lines.splitlines())
+            assert {"results": [each["row"] for each in rows], **last} == the_long_way(graph, query), query
+            taken += 1
+    assert taken > 15

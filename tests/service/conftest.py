@@ -39,7 +39,9 @@ def redis_server(tmp_path_factory):
 def serving(index, redis_server):
     """It caches nothing in-process, so every wide level comes from Redis or is computed."""
     flags = ("--replicas=2", f"--redis={redis_server.url}", "--cache-mb=0", "--failover-seconds=90")
-    return Server(index, *flags, "--allow-host=maps.internal", "--cors-origin=https://maps.example")
+    names = ("--allow-host=maps.internal", "--cors-origin=https://maps.example")
+    # An answerer's calls would be counted late, perhaps in the next test.
+    return Server(index, *flags, *names, "--answerers=0")
 
 
 @pytest.fixture(scope="package")
