@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 # If nobody reads standard error, further lines are dropped, and queries go on.
 _LINES_WAITING = 10_000
-# Writing lets the event loop have the interpreter's lock again.
-_LINES_AT_ONCE = 16
+# Writing lets the event loop have the interpreter's lock again. A pipe, which the answerers share, keeps a
+# write whole up to 4,096 bytes, and the line of a call has under 400.
+_LINES_AT_ONCE = 10
 _BATCH_SECONDS, _LAST_LINES_SECONDS = 0.05, 5.0
 
 _log = logging.getLogger("placegraph")

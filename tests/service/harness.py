@@ -123,6 +123,13 @@ class Server(ServerProcess):
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def answerers(self):
+        found = []
+        for process in self.descendants():
+            with suppress(psutil.Error):
+                found += [process] * ("placegraph.gateway.answerers" in process.cmdline())
+        return found
+
 
 def wait_until_whole(servers, *, were_disturbed):
     """Health is that of the last round of heartbeats, so it can turn bad after its cause has gone."""

@@ -5,12 +5,18 @@ import random
 import select
 import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from http.client import HTTPResponse
 
+import psutil
 import pytest
 
 import placegraph
+from placegraph.gateway.answerers.messages import Served
+from placegraph.gateway.answerers.shelf import Shelf, identity_of
+from placegraph.indexer.opening import open_index
 from tests.oracle.graph import WORDS
 from tests.service.harness import Server, eventually, frozen, have_ended, send
 from tests.service.test_quick import connected, post, read
@@ -45,13 +51,10 @@ def server(folder):
         yield server
 
 
-def answerers(server):
-    return [each for each in server.descendants() if "placegraph.gateway.answerers" in each.cmdline()]
-
-
 def is_lent(server, connection):
-    port = connection.sock.getsockname()[1]
-    return any(each.raddr.port == port for own in answerers(server) for each in own.net_connections("tcp"))
+    with suppress(psutil.Error):
+        clients = [each.raddr for own in server.answerers() for each in own.net_connections("tcp")]
+        return connection.sock.getsockname() in clients
 
 
 def lend(server, connection, path="/v1/find"):
@@ -125,7 +128,7 @@ def test_many_clients_get_the_pages_of_their_indexes_and_are_counted(server, fol
     assert server.metric("placegraph_requests_total", method="Find", code="OK") == before + sum(sent)
     assert server.metric("placegraph_request_seconds_count", method="Find") == before + sum(sent)
     eventually(lambda: len(server.logged("call", method="Find", code="OK")) == before + sum(sent))
-    assert len(answerers(server)) == 2
+    assert len(server.answerers()) == 2
 
 
 @pytest.mark.parametrize(
@@ -192,13 +195,17 @@ def test_a_new_build_is_answered_from_as_soon_as_the_gateway_serves_it(server, f
     path = "/v1/find?index=inns"
     with connected(server) as connection:
         lend(server, connection, path)
-        old, old_page = answerers(server), post(connection, NEAREST, path, **TOKEN)
+        old, old_page = server.answerers(), post(connection, NEAREST, path, **TOKEN)
         build(folder, "inns", 3)
         new_page = expected(graph := placegraph.open(folder / "inns.idx"), NEAREST)
         assert new_page != old_page
-        while not server.logged("index loaded", index_id=graph.info().index_id):
+
+        def is_served():
             for _ in range(100):
                 assert post(connection, NEAREST, path, **TOKEN) in (old_page, new_page)
+            return server.logged("index loaded", index_id=graph.info().index_id)
+
+        eventually(is_served)
         assert post(connection, NEAREST, path, **TOKEN) == new_page
         eventually(lambda: have_ended(old))
         lend(server, connection, path)
@@ -210,7 +217,7 @@ def test_a_lost_answerer_closes_its_connections_and_is_replaced(server):
     def was_closed():
         with connected(server) as connection:
             lend(server, connection)
-            with frozen(pids := [each.pid for each in answerers(server)]):
+            with frozen(pids := [each.pid for each in server.answerers()]):
                 held = is_lent(server, connection)
                 send(signal.SIGKILL, pids)
             if held:
@@ -228,17 +235,49 @@ def test_a_lost_answerer_closes_its_connections_and_is_replaced(server):
 def test_a_silent_answerer_is_ended(server):
     with connected(server) as connection:
         lend(server, connection)
-        silent = answerers(server)
+        silent = server.answerers()
         with frozen([each.pid for each in silent]):
             eventually(lambda: have_ended(silent))
     eventually(lambda: server.logged("answerer lost", cause="it was silent"))
 
 
-def test_answerers_end_with_the_gateway(server):
+@pytest.mark.slow
+def test_a_pause_of_the_gateway_loses_no_answerer(server):
     with connected(server) as connection:
         lend(server, connection)
-        running, losses = answerers(server), len(server.logged("answerer lost"))
-        assert server.stop() == 0
-    assert have_ended(running)
+        running = server.answerers()
+        with frozen([server.process.pid]):
+            time.sleep(10)
+        lend(server, connection)
+        assert set(running) <= set(server.answerers())
+
+
+def test_a_folder_that_was_built_again_is_not_answered_from(folder):
+    base, body = open_index(folder / "shops.idx"), json.dumps(NEAREST).encode()
+    identities = {"same": identity_of(base), "other": identity_of(open_index(folder / "inns.idx"))}
+    shelf = Shelf({name: Served(base.generation.folder, own, None) for name, own in identities.items()})
+    assert shelf.page("other", body) is None
+    eventually(lambda: shelf.page("same", body))
+    assert shelf.page("other", body) is None
+
+
+def test_a_signal_to_all_processes_drains_through_the_gateway(server):
+    with connected(server) as connection:
+        lend(server, connection)
+        running, losses = server.answerers(), len(server.logged("answerer lost"))
+        send(signal.SIGTERM, [each.pid for each in running])
+        lend(server, connection)
+        # A call that is still open keeps the gateway draining.
+        with socket.create_connection(connection.sock.getpeername()) as open_call:
+            head = "POST /v1/write HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer writer\r\n"
+            open_call.sendall(f"{head}Content-Type: application/json\r\nContent-Length: 9\r\n\r\n".encode())
+            eventually(lambda: server.metric("placegraph_requests_in_progress"))
+            lend(server, connection)
+            server.process.terminate()
+            while (status := post(connection, NEAREST, **TOKEN)[0]) == 200:
+                assert not server.logged("draining") or post(connection, NEAREST, **TOKEN)[0] == 503
+            assert status == 503
+            eventually(lambda: have_ended(running))
+    assert server.process.wait(60) == 0
     assert len(server.logged("answerer lost")) == losses
     assert "Traceback" not in server.log

@@ -3,9 +3,11 @@
 import json
 import shutil
 import signal
+import ssl
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
+from http.client import HTTPSConnection
 from urllib.error import HTTPError
 
 import pytest
@@ -64,6 +66,15 @@ def test_both_ports_need_tls(server):
     assert (server.grpc[:8], server.http[:8]) == ("grpcs://", "https://")
     with pytest.raises(placegraph.Unavailable, match="grpcs://"):
         placegraph.open(server.grpc.replace("grpcs", "grpc"), token=server.token).info()
+
+
+def test_an_encrypted_connection_is_never_lent(server):
+    tls, headers = ssl.create_default_context(cafile=server.ca_file), {"Authorization": "Bearer s3cret"}
+    with closing(HTTPSConnection(server.http.removeprefix("https://"), context=tls, timeout=60)) as client:
+        for _ in range(600):
+            client.request("POST", "/v1/find", '{"k": 1, "near": {"lat": 1, "lon": 2}}', headers)
+            assert (response := client.getresponse()).status == 200 and response.read()
+    assert not server.answerers()
 
 
 def test_a_shard_with_no_live_replica(server, remote):

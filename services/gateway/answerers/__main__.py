@@ -1,5 +1,6 @@
 """An answerer's process. Its arguments are the numbers of the two sockets that it has inherited."""
 
+import gc
 import os
 import pickle
 import signal
@@ -10,6 +11,8 @@ from contextlib import suppress
 from ..logs import json_logs
 from .answerer import Answerer
 
+# A full collection would walk every imported module, in the middle of some query.
+gc.freeze()
 # While the thread derives something, the loop waits no longer than this for the interpreter.
 sys.setswitchinterval(0.0005)
 # A service manager signals all processes at once, and the gateway must first have its connections back.

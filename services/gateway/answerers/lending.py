@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from itertools import count
 from typing import NoReturn, Protocol
 
@@ -26,10 +26,10 @@ from .shelf import identity_of
 _MOST_BY_DEFAULT = 4
 # A gateway that gets fewer quick calls in a second is not worth a process and its memory.
 _CALLS_TO_START = 200
-# No query takes over 5 ms there, so this bounds how long one waits for the others.
+# A query is given up there at its first look at the clock after 5 ms, so this bounds the wait for the others.
 _MOST_LOANS = 64
 # How long it may be silent at its start, and later, and how long it may take to end.
-_STARTING_SECONDS, _SILENT_SECONDS, _LEAVING_SECONDS = 60.0, 8.0, 2.0
+_STARTING_SECONDS, _SILENT_SECONDS, _LEAVING_SECONDS = 60, 8, 2
 _SECONDS_AFTER_LOSS = 5.0
 
 
@@ -101,9 +101,9 @@ class _Process:
 
     async def _hear_reports(self, reader: asyncio.StreamReader) -> NoReturn:
         while True:
-            async with asyncio.timeout(_SILENT_SECONDS if self.is_ready else _STARTING_SECONDS):
-                (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
-                report: list[Returned] = pickle.loads(await reader.readexactly(size))
+            patience = _SILENT_SECONDS if self.is_ready else _STARTING_SECONDS
+            (size,) = LENGTH.unpack(await _read(reader, LENGTH.size, patience))
+            report: list[Returned] = pickle.loads(await _read(reader, size, patience))
             self.is_ready = True
             for returned in report:
                 self._note(returned)
@@ -112,6 +112,15 @@ class _Process:
     def _give_up_loans(self) -> None:
         while self.loans:
             self.loans.popitem()[1].take_back(None)
+
+
+async def _read(reader: asyncio.StreamReader, size: int, seconds: int) -> bytes:
+    """The seconds are counted one by one, so that a pause of the gateway itself counts as one."""
+    for _ in range(seconds):
+        with suppress(TimeoutError):
+            async with asyncio.timeout(1):
+                return await reader.readexactly(size)
+    raise TimeoutError
 
 
 class Answerers:

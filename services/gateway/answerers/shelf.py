@@ -1,6 +1,5 @@
 """An answerer's indexes. Whatever may take long, such as opening, following and deriving, is in a thread."""
 
-import gc
 import logging
 import threading
 import time
@@ -15,7 +14,7 @@ from ..logs import log
 from .messages import Served
 
 _DECLINED_KEPT = 32
-# A stream of writes makes what is derived useless at once, so the thread works only a tenth of the time.
+# A stream of writes makes what is derived useless at once, so the thread rests after each piece of work.
 _REST_PER_WORK, _LONGEST_REST_SECONDS = 9, 0.5
 _SECONDS_AFTER_FAILURE = 5.0
 
@@ -84,5 +83,4 @@ class Shelf:
         if identity_of(base := open_index(served.generation_folder)) == served.identity:
             # The first query loads the kernels, for which no client should wait.
             derive_for((opened := _Opened(base, served)).latest(), body)
-            gc.freeze()
             self._opened[name] = opened
