@@ -29,6 +29,7 @@ from .spans.hours import HoursSpan, find_hours
 from .spans.lasting import may_say_lasting
 from .spans.operators import GRAMMAR_WORDS, is_decisive, runs_of
 from .spans.places import Location, LocationFinder, Where, distances_in, nearness_cues, point_in
+from .spans.recent import find_recent_times
 from .spans.times import TimeSpan, When, exclude_each_other, find_times, is_surely_a_time, one_time
 from .tokens import Token, as_typed, split_tokens, tokens_within
 from .withdrawn import asks_for_deprecated, not_deprecated
@@ -301,6 +302,8 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
     timeless = _blanked(text, [each[:2] for each in hours])
     (tokens, is_unclosed), undated = split_tokens(text), _blanked(timeless, taken + distances_in(timeless))
     times = find_times(undated) if has_dates or is_surely_a_time(undated) else []
+    if has_dates:
+        times = sorted(times + find_recent_times(undated, request.now))
     loose_tokens = quote_names(
         words,
         tokens,

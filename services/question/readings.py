@@ -46,7 +46,7 @@ from .parser import Parse, Parser
 from .phrases import Bound, Category, Form, Modifier, Nominal, Quantity, Relation
 from .question import Question
 from .spans.places import Where
-from .tokens import Token, as_typed
+from .tokens import Token, as_typed, tokens_within
 from .withdrawn import in_inner_sets
 
 
@@ -203,7 +203,10 @@ def _completed(question: Question, parser: Parser, parse: Parse) -> Exact | None
     kinds = {span.start - 1 for span in content if getattr(span.meaning, "form", None) is Form.KIND}
     # Things always differ, so "different" before a kind asks for nothing.
     idle = {position for position in kinds if position >= 0 and tokens[position].word in operators.DISTINCT}
-    unmet = unmet_demands(tokens, _own_words(parse) | idle, _demands_met_by(parse.tree))
+    unmet = unmet_demands(tokens, _own_words(parse) | idle, met := _demands_met_by(parse.tree))
+    if (extreme := question.location.extreme) and question.location.cues and Demand.NEARNESS not in met:
+        # "The nearest pharmacy to" has its two words apart.
+        unmet = sorted({tokens_within(tokens, extreme.start, extreme.end), *unmet})
     lost += [as_typed(tokens[start:end]) for start, end in unmet if start not in parse.not_understood]
     if not lost and parse.cost >= costs.STRAINED:
         lost.append(as_typed(tokens[slice(*parse.strain[1:])]))

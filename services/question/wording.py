@@ -12,9 +12,10 @@ from ..model.numbers import in_figures
 from ..model.spellings import spell
 from ..model.words import split_camel_case
 from .english import inflection
-from .english.maps import COMPASS
+from .english.maps import COMPASS, NOUN_KEYS
 from .english.operators import PREPOSITIONS
 from .english.phrasing import BEING, agreeing, listed, with_article, without_article
+from .matcher.tables import noun_for_rows
 from .schema.predicates import LIGHT_STEMS, stem_of
 from .schema.routes import HOLDING, INSIDE, Router
 from .spans.hours import hours_in_words
@@ -51,6 +52,13 @@ def _without_having(node: t.Node, tree: t.Tree) -> t.Node:
     wanted = [*tree.asked, *tree.keys, *(figure.of for figure in tree.figures if figure.of)]
     implied = [t.Having(own.literals[0].predicate) for own in wanted]
     return t.rewritten(node, lambda part: t.EVERYTHING if part in implied else part)
+
+
+def _tags_of_one_phrase(parts: tuple[t.Node, ...]) -> list[str]:
+    """Their values, as "street" has several."""
+    tags = [each for each in parts if isinstance(each, t.Valued) and each.is_kind]
+    is_one_phrase = len(tags) == len(parts) and len({each.typed for each in tags}) == 1
+    return [each.key for each in tags] if is_one_phrase else []
 
 
 class Wording:
@@ -147,15 +155,18 @@ class Wording:
             count = f"{node.count} " if node.count > 1 else ""
             return f"the {count}{among}{comma} {self.superlative(node)}"
         parts = [each for each in t.conjuncts(node) if each != t.EVERYTHING] or [t.EVERYTHING]
+        # The capital of a state is a capital.
+        linked = [
+            each.routes for each in parts if isinstance(each, t.Related) and each.target != t.EVERYTHING
+        ]
+        parts = [each for each in parts if each not in [t.Related(own, t.EVERYTHING) for own in linked]]
         nouns = [each for each in parts if isinstance(each, t.Things | t.Top)][:1] or [
             each for each in parts if self._is_noun(each)
         ][:1]
-        if not nouns and (role := self._role(parts[0], is_plural)):
-            further = self.things(t.all_of(*parts[1:]), is_plural).partition(" ")[2] if parts[1:] else ""
-            return f"{role} {further}".rstrip()
-        if len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0]):
+        role = "" if nouns else self._role(parts[0], is_plural) or self._tag_as_noun(parts[0], is_plural)
+        if role or (len(parts) > 1 and isinstance(parts[0], t.Kind | t.Or) and self._is_noun(parts[0])):
             nouns = parts[:1]
-        head = self._noun(nouns[0], is_plural) if nouns else "things" if is_plural else _ANY_THING
+        head = role or self._noun(nouns[0] if nouns else t.EVERYTHING, is_plural)
         touched = [
             part.target for part in parts if isinstance(part, t.NearAny) and part.radius_km == t.TOUCHING_KM
         ]
@@ -187,6 +198,12 @@ class Wording:
             return said if is_plural else with_article(noun)
         return f"the {said} of {self.things(node.target, is_plural=False)}"
 
+    def _tag_as_noun(self, node: t.Node, is_plural: bool) -> str:
+        """On a map, what has the key `building` is a building."""
+        if not isinstance(node, t.Having) or (noun := self.predicate(node.predicate)) not in NOUN_KEYS:
+            return ""
+        return inflection.plural(noun) if is_plural else with_article(noun)
+
     def _as_noun(self, step: t.Step) -> str:
         """The predicate's name, if that is a noun such as `capital` or `hasCapital`."""
         words = self.predicate(step.predicate).split() or ["link"]
@@ -210,6 +227,8 @@ class Wording:
             case t.Or((kind, t.Untyped())):
                 others = self._noun(t.EVERYTHING, is_plural)
                 return f"{self.things(kind, is_plural)} (or {others} of no stated kind)"
+            case t.Or(parts) if keys := _tags_of_one_phrase(parts):
+                return f"{listed([f'“{key}”' for key in keys], 'or')} {'places' if is_plural else 'place'}"
             case t.Or(parts):
                 return " or ".join(self.things(each, is_plural) for each in parts)
             case t.Kind(classes):
@@ -219,7 +238,8 @@ class Wording:
                 if is_other_word or inflection.singulars(noun) or noun.endswith("ing"):
                     return f"“{noun}” {'places' if is_plural else 'place'}"
             case _:
-                return "things" if is_plural else _ANY_THING
+                if not (noun := self._index.once(noun_for_rows)):
+                    return "things" if is_plural else _ANY_THING
         return inflection.plural(noun) if is_plural else with_article(noun)
 
     def _kind(self, vertex: int) -> str:
@@ -391,8 +411,11 @@ class Wording:
         return f"{of} for its {self.predicate(measure.predicate)}"
 
     def _end(self, measure: t.Measure, is_most: bool) -> str:
-        is_date = isinstance(measure, t.Property) and measure.is_date
-        return (("lowest", "highest"), ("earliest", "latest"))[is_date][is_most]
+        if isinstance(measure, t.Property) and measure.is_date:
+            return "latest" if is_most else "earliest"
+        if self.measure(measure).startswith(("highest", "lowest")):
+            return "greatest" if is_most else "least"
+        return "highest" if is_most else "lowest"
 
     def superlative(self, node: t.Top) -> str:
         if isinstance(node.measure, t.Distance):
@@ -409,6 +432,9 @@ class Wording:
             first = int(year[1]) + 1
             last = int(year[2]) - 1
             limits = f"in {first}" if first == last else f"from {first} to {last}"
+        elif is_date and [sign for sign, own in bounds if not isinstance(own, t.Rival)] == [">=", "<="]:
+            start, end = (format_key(own) for _, own in bounds if not isinstance(own, t.Rival))
+            limits = f"on {start}" if start == end else f"from {start} to {end}"
         if verb := is_date and re.fullmatch(r"(?:was )?(\w+ed|born)(?: on| in)?(?: date)?", name):
             return f"{verb[1]} {limits}"
         return f"whose {name} is {limits}"

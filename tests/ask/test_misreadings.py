@@ -25,6 +25,13 @@ TAGS = [
     *({"amenity": "restaurant", "cuisine": value} for value in ("thai", "thai", "greek")),
     {"name": "Linden Stage", "leisure": "bandstand"},
     {"name": "Holm Green", "leisure": "park"},
+    {"name": "Mill Lane", "highway": "residential", "tunnel": "no", "oneway": "yes"},
+    {"name": "Kings Way", "highway": "primary", "lanes": "4", "wheelchair": "yes"},
+    {"name": "Dial", "amenity": "clock", "visibility": "street"},
+    {"name": "Arden Cathedral", "building": "cathedral", "building:levels": "3", "height": "60"},
+    {"name": "Town Hall", "building": "yes", "population": "2"},
+    {"name": "Bean", "amenity": "cafe", "wheelchair": "no"},
+    {"name": "Leaf", "amenity": "cafe"},
 ]
 
 
@@ -87,3 +94,66 @@ def test_remembered_words_mean_what_they_do_afresh(town, town_index, monkeypatch
     monkeypatch.setattr("placegraph.question.matcher.meanings._KEYS_KEPT", 0)
     with placegraph.open(town_index) as graph:
         assert answers(graph) == remembered
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("streets", {"Mill Lane", "Kings Way"}),
+        ("one way roads", {"Mill Lane"}),
+        ("buildings with more than 2 floors", {"Arden Cathedral"}),
+        ("nearest cafe to the cathedral", {"Bean"}),
+    ],
+)
+def test_everyday_words_of_a_map(town, text, labels):
+    answer = town.ask(text)
+    assert ({each.label for each in answer if each.fits}, answer.summary.reading.not_understood) == (
+        labels,
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "reported", "note"),
+    [
+        ("the most populous park", ["population"], "The data gives no population for it."),
+        ("cafes with a height over 3", ["height"], "The data gives no height for any of these 2."),
+        ("streets with cafes", ["cafes"], "Nothing here is both “streets” and “cafes”."),
+        ("the tallest building", [], "This leaves out 1 of the 2, for which the data gives no height."),
+        (
+            "cafes that are not wheelchair accessible",
+            [],
+            "The data says nothing of wheelchair for 1 of these.",
+        ),
+        ("the cuisine of Leaf", [], "The data gives no cuisine for it."),
+    ],
+)
+def test_what_the_data_lacks_is_said(town, text, reported, note):
+    summary = town.ask(text).summary
+    assert summary.reading.not_understood == reported
+    assert any(each.startswith(note) for each in summary.notes), summary.notes
+
+
+def test_two_links_that_are_as_usual_both_lead_on(index_of):
+    graph = index_of(
+        PREFIXES
+        + """
+        :land a :Country ; rdfs:label "Estland" .
+        :arden a :State ; :locatedIn :land ; :highestPoint :top ; :lowestPoint :sink .
+        :brume a :State ; :locatedIn :land ; :highestPoint :knoll ; :lowestPoint :ford .
+        :top a :Point . :sink a :Point . :knoll a :Point . :ford a :Point .
+        """
+    )
+    assert graph.ask("points in Estland").summary.total == 4
+
+
+def test_an_exception_after_a_count_is_of_the_subject(index_of):
+    borders = {
+        "Arden": "Brume",
+        "Brume": "Arden, :Corve, :Dale",
+        "Corve": "Brume, :Dale",
+        "Dale": "Brume, :Corve",
+    }
+    facts = (f':{name} a :State ; rdfs:label "{name}" ; :borders :{own} .' for name, own in borders.items())
+    answer = index_of(PREFIXES + "\n".join(facts)).ask("which state borders the fewest states except Arden")
+    assert {each.label for each in answer} == {"Corve", "Dale"}

@@ -23,6 +23,7 @@ def findings(context: Context, request: AskRequest) -> Groups:
         question = read_question(context.index, request, context.deadline)
         question.conditions += extras.conditions
         note_time(context.summary, [each.time for each in question.opening_times])
+        context.summary.now = next((each.now for each in question.times if each.now), context.summary.now)
     by_tables = ByTables(context, question)
     answers = table_answers(context, question, by_tables.describe)
     try:

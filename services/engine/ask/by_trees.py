@@ -24,6 +24,7 @@ from ...sparql.readings import sparql_of
 from ..context import Context
 from ..find.dividing import find_divided
 from .exact import ExactSearch, stated_answer
+from .gaps import gaps_in
 from .left_out import notes_on_left_out
 from .overview import overview_of
 from .queried import Queried, add_fields, page_of
@@ -117,6 +118,11 @@ class ByTrees:
         if exact.parts and _counts_pieces(context.index, tree, outcome):
             reading.not_understood = list(dict.fromkeys([*reading.not_understood, exact.parts[0]]))
             summary.notes.append("A map cuts a road or a bridge into pieces, and each piece counts here.")
+        for note, lacking in gaps_in(run.afresh(), tree, outcome.members, wording) if run.is_exact else ():
+            summary.notes.append(note)
+            if lacking:
+                exact = exact._replace(is_partial=True, not_understood=[*reading.not_understood, lacking])
+                reading.not_understood = exact.not_understood
         search = ExactSearch(context, request, run.afresh(), tree, self._reporter.describer, wording)
         if not exact.is_partial:
             summary.total = len(outcome.members)
@@ -172,10 +178,10 @@ def _with_several_values(run: Evaluation, tree: t.Tree, outcome: Outcome) -> int
 
 
 def _counts_pieces(index: Index, tree: t.Tree, outcome: Outcome) -> bool:
-    """Whether it counts the lines of a map by a bare tag, such as `bridge`."""
+    """Whether it counts the lines of a map by a bare tag, such as `bridge`, or by a choice of tags."""
     if tree.want is not t.Want.COUNT or not (index.places.have_shapes and index.once(MapWords).is_map):
         return False
-    if tree.asked or not any(isinstance(node, t.Having) for node in t.conditions_of(tree.things)):
+    if tree.asked or not any(isinstance(node, t.Having | t.Or) for node in t.conditions_of(tree.things)):
         return False
     places = index.places.hosts_of(outcome.members)
     places = places[places >= 0]

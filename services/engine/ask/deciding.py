@@ -24,7 +24,7 @@ def settles(context: Context, question: Question, answers: list[TableAnswer]) ->
     if not answers or context.index.places.have_shapes:
         return False
     best = answers[0]
-    if best.has_repeated_rows or _has_part_of_a_cell(best):
+    if _overrules_the_grammar(best):
         return True
     if best.is_clean:
         return not _is_plain(best.reading.statement)
@@ -56,7 +56,7 @@ def prefers_tables(
         return False
     best = answers[0]
     is_database = len(context.index.tables.catalogue.tables) > 1
-    if best.has_repeated_rows or _has_part_of_a_cell(best):
+    if _overrules_the_grammar(best):
         return True
     if not readings:
         return _is_more_than_keywords(question, best, is_database)
@@ -109,6 +109,10 @@ def _is_by_shape(node: object) -> bool:
     return isinstance(node, t.Inside | t.NearAny | t.Toward | t.Between) or (
         isinstance(node, t.Tally) and not node.routes
     )
+
+
+def _overrules_the_grammar(answer: TableAnswer) -> bool:
+    return answer.has_repeated_rows or answer.reading.is_ambiguous or _has_part_of_a_cell(answer)
 
 
 def _has_part_of_a_cell(answer: TableAnswer) -> bool:

@@ -9,6 +9,8 @@ KIND_KEYS = TELLING_KEYS | words_of(
     """aerialway aeroway advertising barrier bridge building club craft diplomatic emergency healthcare
     landuse military office place power public_transport sport"""
 )
+# Of those, the ones that are also what a thing is called.
+NOUN_KEYS = words_of("barrier bridge building club highway office shop")
 OUT_OF_USE = words_of("abandoned disused demolished razed closed")
 CLOSED_TAGS = (("opening_hours", "closed"), ("opening_hours", "off"), ("shop", "vacant"))
 # Prefixes of a key that no longer holds.
@@ -44,6 +46,8 @@ PROPERTIES = {
     "bicycle": phrases_of("bicycles, bikes, cycling"),
     "phone": phrases_of("phone number, phone numbers, telephone number, telephone numbers"),
     "dog": phrases_of("dogs"),
+    "building:levels": phrases_of("floors, storeys, stories"),
+    "cuisine": phrases_of("kind of food, type of food, sort of food"),
 }
 
 # Each is so much to the north, and so much to the east.

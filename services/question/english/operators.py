@@ -129,6 +129,7 @@ ALLOWED = phrases_of("allowed, permitted")
 SAME = phrases_of("same")
 TOP = phrases_of("top")
 
+DENYING_PREFIXES = phrases_of("un, in, im, il, ir, non, dis")
 MOST = phrases_of("most, maximum, max, greatest")
 LEAST = phrases_of("least, fewest, minimum, min")
 # Each goes before a quantity.

@@ -33,10 +33,14 @@ HEIGHT = Scale(phrases_of("elevation, height"))
 TALLNESS = Scale(phrases_of("height, elevation"))
 LENGTH = Scale(phrases_of("length, duration"))
 PRICE = Scale(phrases_of("price, salary, budget, revenue"))
+# An order over $50 is so by its total, and not by its unit price.
+_MONEY = Scale(phrases_of("price, total, salary, budget, revenue"))
 AGE = Scale(phrases_of("age"), BEGINNINGS)
 # What a bare number most likely measures, as in "products under 20".
 UNSAID = Scale(phrases_of("age, price, total, amount"))
 EARLINESS = Scale((), BEGINNINGS)
+# The newest employee is the last that was hired, and not the youngest.
+_ARRIVALS = phrases_of("hired, founded, start, released, date, year, birth")
 STARTS = phrases_of("start, birth, founded, begin, opened, built, inception, first year")
 ENDS = phrases_of(
     "end, death, dissolved, closed, abolished, abandoned, demolished, destroyed, last year, "
@@ -73,8 +77,10 @@ _ADJECTIVES = (
     (Scale(phrases_of("popularity, sales, reviews, visitors")), "popular//", ""),
     (Scale(("latitude",)), "northerly//northernmost", "southerly//southernmost"),
     (Scale(("longitude",)), "easterly//easternmost", "westerly//westernmost"),
-    (AGE, "old", "young new"),
-    (EARLINESS, "early/earlier/earliest senior// //first", "late recent// recently// //last"),
+    (AGE, "old", "young"),
+    (Scale(AGE.properties, _ARRIVALS), "", "new"),
+    (Scale((), _ARRIVALS), "", "recent//"),
+    (EARLINESS, "early/earlier/earliest senior// //first", "late recently// //last"),
 )
 
 
@@ -135,7 +141,7 @@ UNITS["year"] = UNITS["years"]
 
 
 def measured_in(unit: Unit) -> Scale:
-    return _MEASURED.get(unit.name) or _MEASURED.get(unit.dimension, PRICE)
+    return _MEASURED.get(unit.name) or _MEASURED.get(unit.dimension, _MONEY)
 
 
 SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "%": "percent"}

@@ -71,8 +71,8 @@ LINKING_VERBS = words_of(
     """belong associate relate link connect correspond involve include contain use make produce create take
     give get receive hold own offer provide supply serve work play live reside locate situate base come go
     attend participate join appear occur happen assign place write publish release operate run manage teach
-    study perform host feature share stay do buy purchase carry keep store handle submit issue enrol enroll
-    register represent speak exist lie cover describe classify"""
+    study perform host feature share stay do buy sell purchase carry keep store handle submit issue enrol
+    enroll register represent speak exist lie cover describe classify"""
 )
 
 # How headings shorten a word, where they do not simply cut it off.
@@ -101,6 +101,9 @@ GENERIC = words_of(
 # One of these may follow the name of a column of amounts, or that of a table, and add nothing.
 MEASURE_NOUNS = words_of("size score percentage rate figure")
 ROW_NOUNS = words_of("member record entry row")
+# The amounts of several rows add up, as prices and ages do not.
+ADDING_UP = words_of("total amount quantity revenue sale turnover")
+PARTS_OF_A_DATE = {"year": ("year",), "month": ("year", "month")}
 # A heading of only these, such as `state_province`, offers them as choices.
 KINDS_OF_AREA = words_of("state province county region territory district city town village")
 # In a heading these are passed over.
@@ -119,6 +122,7 @@ SYNONYMS = tuple(
         cell, mobile
         country, nationality, nation
         amount, quantity
+        total, amount, value, revenue, sales, turnover, spend, spent
         zip, postal, post
         percent, percentage, proportion, ratio
         location, place, address""".splitlines(),

@@ -94,7 +94,7 @@ def aggregate(context: Context, want: Want, values: Nominal) -> Iterable[Made]:
     if (
         len(values.asked) == 1
         and not values.is_each
-        and context.properties.is_number(values.asked[0].literals[0].predicate)
+        and context.properties.is_quantity(values.asked[0].literals[0].predicate)
     ):
         measure = replace(values.asked[0], is_date=False)
         # Said of one thing, it is only that thing's value.

@@ -8,6 +8,7 @@ from ...model.tree import (
     TOUCHING_KM,
     And,
     Compared,
+    Having,
     Inside,
     Kind,
     Near,
@@ -257,6 +258,10 @@ def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> l
             if wanted != INSIDE
             else []
         )
+    is_own_tag = isinstance(other.node, Having) and other.node.predicate in sort.own_literals
+    if is_own_tag and wanted == HOLDING and other.quantifier in (None, NONE):
+        # A street with a tunnel has that tag itself.
+        return [Resolved(Not(other.node) if other.quantifier else other.node, costs.SLIGHT)]
     # Two things of one file can be related only by their shapes.
     is_cell = _is_literal(other) and other.form is not Form.KIND
     way = None if is_cell else context.router.unnamed(sort, other.sort, wanted)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from ...model.dates import Interval
-from ...model.tree import EVERYTHING, Compared, Node, Property, Rival, Top, any_of
+from ...model.tree import EVERYTHING, Compared, Node, Not, Property, Rival, Things, Top, any_of, conjuncts
 from ...model.units import convert
 from .. import costs
 from ..chart import Made
@@ -263,13 +263,21 @@ def _is_countable(nominal: Nominal) -> bool:
     return nominal.form in (Form.KIND, Form.VAGUE, Form.UNKNOWN) and not isinstance(nominal.node, Top)
 
 
+def _excepts_names(node: Node) -> bool:
+    return isinstance(node, Not) and all(
+        isinstance(each, Things) for each in getattr(node.part, "parts", [node.part])
+    )
+
+
 @rule((C.BOUND, C.SUPERLATIVE), C.SET)
 def counted_set(context: Context, quantifier: Bound | Degree, nominal: Nominal) -> Iterable[Made]:
     has_unit = isinstance(quantifier, Bound) and any(
         not isinstance(each, Quantity) or each.unit for _, each in quantifier.limits
     )
     if _is_countable(nominal) and not (quantifier.scale or quantifier.term or has_unit):
-        yield C.COUNTED_SET, nominal._replace(quantifier=quantifier), 0.0
+        # "The state that borders the fewest states except Alaska" is any state but Alaska.
+        is_doubtful = isinstance(quantifier, Degree) and any(map(_excepts_names, conjuncts(nominal.node)))
+        yield C.COUNTED_SET, nominal._replace(quantifier=quantifier), costs.DOUBTFUL if is_doubtful else 0.0
 
 
 @rule(C.NO, C.SET)

@@ -22,16 +22,26 @@ def is_table(index: Index) -> bool:
     )
 
 
+def _words_of_file(index: Index) -> list[str]:
+    name = spell(split_camel_case(index.manifest.report.get("source_name", "")))
+    return [word for word in name.split() if word.isalpha()]
+
+
+def noun_for_rows(index: Index) -> str:
+    """Of "london_schools_2020.csv", each row is a school. It is empty if the file's name has no plural."""
+    plurals = (
+        [word for word in _words_of_file(index) if inflection.singulars(word)] if is_table(index) else []
+    )
+    return inflection.singular(plurals[-1]) if plurals else ""
+
+
 def _nouns(index: Index) -> frozenset[str]:
     """In the singular."""
     if not is_table(index):
         return frozenset()
     report = index.manifest.report
     words = [word for iri in report["label_predicates"] for word in name_words(iri)[:1]]
-    # Of "london_schools_2020.csv", the rows are schools.
-    named = [
-        word for word in spell(split_camel_case(report.get("source_name", ""))).split() if word.isalpha()
-    ]
+    named = _words_of_file(index)
     words += [word for word in named if inflection.singulars(word)][-1:] or named[-1:]
     nouns = {each for word in words for each in (word, *inflection.singulars(word))} - everyday.IDENTIFYING
     return frozenset(nouns.union(*(line for line in everyday.KINDS if not nouns.isdisjoint(line))))

@@ -8,6 +8,7 @@ from ...model.deadline import Deadline
 from ...model.spellings import spell
 from ..english import everyday, inflection, maps, operators, scales
 from ..english.cues import STOP_WORDS
+from ..english.operators import DENYING_PREFIXES
 from ..english.ordinary import ORDINARY
 from ..schema.predicates import EVERYDAY_STEMS, stem_of
 from ..tokens import Token
@@ -85,7 +86,13 @@ class Words:
 
     def _is_likely(self, typed: Token, mended: Token) -> bool:
         """Most short words are one edit from another word of English, which some name may hold."""
-        if mended.word in STOP_WORDS:
+        if mended.word in STOP_WORDS or _are_opposites(typed.word, mended.word):
             return False
         is_short = len(typed.word) <= _SHORT and typed.typed.islower()
         return not is_short or (len(mended.word) >= _SHORTEST_TO_CORRECT and self.meaning(mended).is_whole)
+
+
+def _are_opposites(one: str, other: str) -> bool:
+    """Unshipped is two edits from shipped."""
+    shorter, longer = sorted((one, other), key=len)
+    return longer.endswith(shorter) and longer.removesuffix(shorter) in DENYING_PREFIXES

@@ -56,6 +56,12 @@ class Properties:
     def is_number(self, predicate: int) -> bool:
         return predicate in AXES or (predicate >= 0 and bool(self._number_counts[predicate]))
 
+    def is_quantity(self, predicate: int) -> bool:
+        """An id is a number too, but no sum or average of it means anything."""
+        return predicate in AXES or (
+            self.is_number(predicate) and "id" not in self._lexicon.words_of(predicate)[-1:]
+        )
+
     def is_amount(self, predicate: int) -> bool:
         """Whether its numbers start at 0, which then means none."""
         return self.is_number(predicate) and numbers_of(self._index, predicate)[0][:1].tolist() == [0]
@@ -181,7 +187,13 @@ class Properties:
         choices = []
         for wants, words in (("number", scale.properties), ("date", scale.dates)):
             for rank, word in enumerate(words):
-                if choice := self.named(sort, self._lexicon.senses(word), wants, is_most):
+                # Part of a synonym is too far from the adjective: "long" is not of the "last renovation".
+                senses = tuple(
+                    each
+                    for each in self._lexicon.senses(word)
+                    if not each.is_synonym or each.cost < costs.UNLIKELY
+                )
+                if choice := self.named(sort, senses, wants, is_most):
                     cost = choice.cost + costs.OTHER_FORM * rank + (costs.UNUSUAL if wants == "date" else 0.0)
                     choices.append(Choice(cost, choice.property, is_inverse=wants == "date"))
         best = _cheapest(choices) or (self._any_date(sort) if scale.dates else None)

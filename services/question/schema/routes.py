@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -214,8 +215,27 @@ class Router:
         return Way((tuple(map(self.repeated, route)),), cost, direction, is_direct=steps == 1)
 
     def _two_steps(self, start: Sort, end: Sort, wanted: int) -> Way | None:
-        best = max(self._joined(start, end, wanted), default=None)
-        return best and self._way(best[1], (best[2],), wanted)
+        if not (best := max(self._joined(start, end, wanted), default=None)):
+            return None
+        _, (first, second), middle = best
+        between = self.schema.sort(frozenset([middle]))
+        routes = product(self._with_rivals(start, first, between), self._with_rivals(between, second, end))
+        return self._way((first, second), (middle,), wanted)._replace(
+            routes=tuple(tuple(map(self.repeated, route)) for route in routes if self._may_follow(*route))
+        )
+
+    def _with_rivals(self, start: Sort, step: Step, end: Sort) -> list[Step]:
+        """A match is in a league by its home team as much as by its away team."""
+        counts = self.schema.between(start, end)
+        return [step] + [
+            other
+            for other, count in counts.items()
+            if other.predicate != step.predicate
+            and other.is_backward == step.is_backward
+            and count >= _RIVAL_SHARE * counts.get(step, math.inf)
+            and self.direction_of(other) == self.direction_of(step)
+            and not self._lexicon.is_about_kinds(other.predicate)
+        ]
 
     def _three_steps(self, start: Sort, end: Sort, wanted: int) -> Way | None:
         first = self._options(start, wanted, True)

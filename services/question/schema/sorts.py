@@ -112,7 +112,7 @@ class Sort:
 
     @lazy
     def has_areas(self) -> bool:
-        """Whether a good share of its members are polygons."""
+        """Whether most of its members are polygons."""
         index = self.schema.index
         if not index.places.have_shapes:
             return False
@@ -123,7 +123,7 @@ class Sort:
             else [typed_members(index, each, _EXAMPLES) for each in typed]
         )
         hosts = index.places.hosts_of(np.concatenate([np.empty(0, np.int32), *samples]))
-        return bool(3 * np.count_nonzero(index.places.areas(hosts[hosts >= 0])) > len(hosts))
+        return bool(2 * np.count_nonzero(index.places.areas(hosts[hosts >= 0])) > len(hosts))
 
     @lazy
     def _other_classes(self) -> frozenset[int]:

@@ -295,7 +295,10 @@ class LocationFinder:
         if place is None and (place := place_called(index, name, is_loose=True)) is not None:
             typed = name.rstrip("?.!,")
             location.notes.append(f"No place is called “{typed}”, so {index.labels.of(place)} is a guess.")
-        location.is_guess = place is not None
+        # "The cathedral" is likelier one place than any of that kind.
+        tokens = split_tokens(name)[0]
+        is_the_one = len(tokens) > 1 and tokens[0].word == "the" and index.once(MapWords).is_kind(tokens[1:])
+        location.is_guess = place is not None and not is_the_one
         return None if place is None else Where(place)
 
 

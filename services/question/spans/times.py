@@ -26,7 +26,7 @@ _TIME = rf"(?:{_UNMISTAKABLE}|-?\d{{3,4}}(?:-\d\d){{0,2}})"
 # A number with a unit is no year.
 _END = rf"(?![\w-]|[.,]\d|\s*(?:{'|'.join(en.KM_PER_UNIT)})\b)"
 _CUE = lazy_pattern(
-    rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
+    rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|{_MONTH}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
     rf"|(?:(?:{en.DURING}|{en.BETWEEN})\s+)?(?P<first>\d{{4}})\s*[-–/]\s*(?P<last>\d{{4}})"
     rf"|(?:(?P<before>{en.BEFORE})|(?P<after>{en.AFTER})|(?P<since>{en.SINCE})|(?P<until>{en.UNTIL})"
     rf"|(?P<about>{en.ABOUT})|{en.DURING})\s+(?:the\s+year\s+)?(?P<time>{_TIME}|(?<=year\s)\d\d?)"
@@ -48,6 +48,8 @@ class TimeSpan(NamedTuple):
     when: When
     # It has no word before it, as "500 BC" may not.
     is_bare: bool
+    # The present that it is counted from, as "last month" is.
+    now: str = ""
 
 
 def find_times(text: str) -> list[TimeSpan]:
@@ -81,6 +83,8 @@ def _when(found: re.Match[str]) -> When:
         # "Between 500 and 300 BC" and "the 2nd to the 4th century" say it once for both.
         if re.search(f"{_ORDINAL}$", start, re.IGNORECASE):
             start += " century"
+        elif re.fullmatch(_MONTH, start, re.IGNORECASE):
+            start += f" {end[-4:]}"
         if _is_before_era(end) and not _is_before_era(start):
             start += " BC"
         first = _interval_of(start)

@@ -11,7 +11,7 @@ from .conditions import (
     leaves,
 )
 from .joining import Joins
-from .layout import Column, Layout, Route, Table, is_to_one
+from .layout import Column, Holds, Layout, Route, Table, is_to_one
 from .parts import Connective, Logic, Measure, Mention, Parts, Term, Test, Unreadable
 from .pieces import Piece, Role
 from .statement import Cell, Figure, Value
@@ -34,6 +34,7 @@ class Assembly:
         # For each measure that is taken for each row of a table: that table, and the figure from there.
         self._per_row: dict[Measure, tuple[Table, Figure]] = {}
         self._settle_subject()
+        self._add_up_for_each()
         self._take_measures_per_row()
 
     def _tables_used(self) -> list[Table]:
@@ -76,6 +77,8 @@ class Assembly:
             keyed = {
                 table_of(group) for group, _ in parts.groups if isinstance(group, Table) or group.identifies
             }
+            if parts.groups and not has_measure:
+                parts.amounts += [item for item in parts.shown if isinstance(item, Column) and item.adds_up]
             parts.shown = [
                 Measure("sum", item)
                 if isinstance(item, Column) and item in parts.amounts and item.table not in keyed
@@ -84,6 +87,23 @@ class Assembly:
             ]
         if has_measure and len(parts.shown) == 1:
             parts.unused += parts.bare_each
+
+    def _add_up_for_each(self) -> None:
+        """ "The top 3 customers by total" compares customers, where each has several rows."""
+        parts, extreme, subject = self.parts, self.parts.extreme, self.parts.shown[0]
+        is_shared = isinstance(subject, Column) and subject.holds is Holds.TEXTS and not subject.identifies
+        is_shared |= any(piece.column is subject and piece.date_part for piece in self.pieces)
+        if not (extreme and is_shared and len(parts.shown) == 1) or self.mentions or parts.groups:
+            return
+        term = extreme.term
+        if not (isinstance(term, Column) and term.holds is Holds.AMOUNTS and term.table is table_of(subject)):
+            return
+        if term.adds_up:
+            parts.extreme = extreme._replace(term=Measure("sum", term))
+        elif extreme.how_many > 1 or extreme.piece is self.pieces[-1]:
+            # "Which office pays the most" may be of one salary, of their average or of their sum.
+            parts.forced.append(extreme.piece)
+            parts.is_ambiguous = True
 
     def _take_measures_per_row(self) -> None:
         """In "customers with over 3 orders", the count is one of each customer, who may have none."""

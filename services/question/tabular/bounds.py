@@ -9,7 +9,7 @@ from ..english import scales
 from ..spans.times import EARLIEST, LATEST
 from .cursor import Cursor, is_inverse
 from .layout import Column, Holds
-from .parts import Operand, Term, Test, Year
+from .parts import Month, Operand, Term, Test, Year
 from .pieces import Degree, Number, Piece, Role
 
 OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
@@ -93,7 +93,9 @@ def bounded(cursor: Cursor, term: Term, bound: Bound) -> Test | None:
     return Test(term, sign, tuple(known), bound.piece.start)
 
 
-def _in_period(term: Term, interval: Interval, at: int) -> Test:
+def _in_period(term: Term, interval: Interval | Month, at: int) -> Test:
+    if isinstance(interval, Month):
+        return Test(term, "=", (interval,), at)
     first, last = (format_interval(Interval(day, day)) for day in (interval.first, interval.last))
     if interval.first == EARLIEST:
         return Test(term, "<=", (last,), at)

@@ -1,7 +1,7 @@
 """Reads the phrases that test a cell or a measure: "over 5", "is Leeds", "starts with B", "is empty"."""
 
 from .. import costs
-from ..english import scales
+from ..english import inflection, scales
 from ..english.scales import Scale
 from .bounds import CONSTANTS, OPPOSITE, YEARS, Bound, bounded, read_bound, read_degree
 from .cursor import Cursor, is_inverse
@@ -291,7 +291,22 @@ def _implied_term(cursor: Cursor, bound: Bound, is_continued: bool) -> Term | No
         if shared:
             return shared
     scale = _scale_of(bound)
+    if scale is scales.EARLINESS and _follows_verb_of_a_date(cursor, bound.piece):
+        return None
     return cursor.column_on(scale, bound.piece) if scale else None
+
+
+def _follows_verb_of_a_date(cursor: Cursor, piece: Piece) -> bool:
+    """In "shipped in May", the verb says which date is meant, and is no status."""
+    before = [own for own in cursor.pieces if own.end <= piece.start and own.role is not Role.PREPOSITION][
+        -1:
+    ]
+    return any(
+        named.column.holds is Holds.DATES
+        for own in before
+        if own.role is Role.VALUE and inflection.is_participle(word := cursor.words_of(own))
+        for named in cursor.nouns.columns((word,))
+    )
 
 
 def _scale_of(bound: Bound) -> Scale | None:

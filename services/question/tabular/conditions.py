@@ -281,7 +281,7 @@ class Placer:
 def beyond(route: Route, value: Value) -> Value:
     """The same value, seen from where the route starts."""
     if isinstance(value, Cell):
-        return Cell(route + value.route, value.column)
+        return value._replace(route=route + value.route)
     if isinstance(value.rows, tuple) and is_to_one(route):
         return value._replace(rows=route + value.rows)
     return value

@@ -3,6 +3,7 @@
 from typing import NoReturn
 
 from .. import costs
+from ..english import tabular as en
 from .assembly import Assembly, table_of
 from .conditions import (
     Apart,
@@ -65,9 +66,8 @@ class Grouper:
         # Each row would be a group of its own.
         parts.forced += [piece for group, piece in parts.groups if group is root]
         figures = [term for term in parts.shown if isinstance(term, Measure)]
-        statement.shown = list(
-            dict.fromkeys(self._assembly.value(root, term) for term in (*keys, *(figures or measures[:1])))
-        )
+        values = (self._assembly.value(root, term) for term in (*keys, *(figures or measures[:1])))
+        statement.shown = list(dict.fromkeys(own for value in values for own in self._parts_said(value)))
         statement.where = self._assembly.placer.condition(root, self._assembly.as_choices(root, plain))
         statement.having = all_of(
             [*(self._having(root, own) for own in having), *(self._some_row(root, own) for own in compared)]
@@ -75,6 +75,9 @@ class Grouper:
         statement.order = [
             sort_of_group(statement, self._assembly.value(root, term), is_descending)
             for term, is_descending in self._assembly.orders()
+        ]
+        statement.order = statement.order or [
+            (value, False) for value in statement.shown if isinstance(value, Cell) and value.part
         ]
         if not keys:
             return self._of_one_group(statement)
@@ -90,6 +93,14 @@ class Grouper:
         if parts.extreme and (isinstance(parts.extreme.term, Column) or self._has_stray_keys()):
             parts.unused.append(parts.extreme.piece)
         return statement
+
+    def _parts_said(self, value: Value) -> list[Value]:
+        """ "By year" groups the days of each year."""
+        if isinstance(value, Cell):
+            for piece in self._pieces:
+                if piece.column is value.column and piece.date_part:
+                    return [value._replace(part=part) for part in en.PARTS_OF_A_DATE[piece.date_part]]
+        return [value]
 
     def _has_other_subject(self, root: Table, keys: list[Term], superlative: Piece) -> bool:
         """In "the towns of the customer with the most orders", no town has the most."""

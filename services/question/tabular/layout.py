@@ -13,6 +13,7 @@ from ...model.catalogue import ColumnRole
 from ...model.column_types import ColumnType
 from ...model.expressions.syntax import PathStep
 from ...model.units import Unit, stored_unit
+from ..english import tabular as en
 from .headings import heading_words, is_word_of, plain_words, splitting_words
 
 _LONGEST_ROUTE = 4
@@ -68,6 +69,10 @@ class Column:
     def is_ordered(self) -> bool:
         """Whether one cell can be more than another."""
         return self.holds in (Holds.AMOUNTS, Holds.CODES, Holds.DATES)
+
+    @property
+    def adds_up(self) -> bool:
+        return self.holds is Holds.AMOUNTS and not en.ADDING_UP.isdisjoint(self.words[-1:])
 
     @property
     def identifies(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 from ...model.expressions import syntax as s
 from ...model.expressions.printing import quoted_name, to_text
 from .layout import Holds, Route, Table
-from .parts import Year
+from .parts import Month, Year
 from .statement import AllOf, AnyOf, Cell, Comparison, Condition, Denial, Figure, Linked, Statement, Value
 from .wording import heading_of
 
@@ -54,7 +54,9 @@ def _path(route: Route, *names: str) -> s.Path:
 
 def _value(value: Value) -> s.Expression:
     if isinstance(value, Cell):
-        route, column = value
+        route, column, part = value
+        if part:
+            return s.Call(part, (_path(route, column.name),))
         if route and not route[-1].is_backward and route[-1].column.target is column:
             # The cell that refers to a row has that row's key.
             return _path(route)
@@ -91,6 +93,8 @@ def _comparison(comparison: Comparison) -> s.Expression:
     left = _value(value)
     if any(isinstance(operand, Year) for operand in operands):
         left = s.Call("year", (left,))
+    elif any(isinstance(operand, Month) for operand in operands):
+        left = s.Call("month", (left,))
     is_of_figures = isinstance(value, Cell) and value.column.holds in (Holds.AMOUNTS, Holds.CODES)
     rights = tuple(_operand(operand, is_of_figures and sign == "IN") for operand in operands)
     if sign == "LIKE":

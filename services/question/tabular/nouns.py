@@ -71,8 +71,12 @@ class Nouns:
                         cost += costs.SLIGHT * rank + (costs.SLIGHT if holds is Holds.DATES else 0.0)
                         found[column] = min(cost, found.get(column, cost))
         if scale is scales.EARLINESS:
-            # Nothing says which of several dates is meant.
-            found = {column: 0.0 for column in table.columns if column.holds is Holds.DATES}
+            # Of several dates, only one that is called after the rows goes without saying: an order's date.
+            found = {
+                column: 0.0 if column.own_words == ("date",) else costs.OTHER_FORM
+                for column in table.columns
+                if column.holds is Holds.DATES
+            }
         elif scale.dates and not found:
             found = {column: costs.UNUSUAL for column in table.columns if column.holds is Holds.DATES}
         return sorted((Named(cost, column) for column, cost in found.items()), key=_cost_of)
@@ -86,7 +90,7 @@ def _implied_words(column: Column) -> tuple[str, ...]:
     """A key is an id, and a column of dates a date, whatever they are called."""
     if column is column.table.key and column not in column.table.naming:
         return ("id",)
-    return ("date", "year") if column.holds is Holds.DATES else ()
+    return ("date", *en.PARTS_OF_A_DATE) if column.holds is Holds.DATES else ()
 
 
 def _closest(typed: str, words: list[str] | tuple[str, ...]) -> tuple[float, str] | None:

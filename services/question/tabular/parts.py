@@ -30,6 +30,10 @@ class Year(int):
     """A number that is compared with the year of a date."""
 
 
+class Month(int):
+    """The same for its month, in any year."""
+
+
 class Rival(NamedTuple):
     """A figure of a whole table, or of those of its rows that meet some conditions."""
 
@@ -114,4 +118,6 @@ class Parts:
     # The pieces that have no part in it, and those that have one only by a guess.
     unused: list[Piece] = field(default_factory=list)
     forced: list[Piece] = field(default_factory=list)
+    # The question itself may mean several things, so no other reader's certainty counts.
+    is_ambiguous: bool = False
     cost: float = 0.0

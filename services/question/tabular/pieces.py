@@ -15,7 +15,7 @@ class Role(IntEnum):
     COLUMN = auto()
     NAMES = auto()
     VALUE = auto()
-    # Constants: a `Number`, ISO text, an `Interval`, text as it was typed, and a flag.
+    # Constants: a `Number`, ISO text, an `Interval` or a `Month`, text as it was typed, and a flag.
     NUMBER = auto()
     DATE = auto()
     PERIOD = auto()
@@ -90,6 +90,8 @@ class Piece:
     says_table: bool = False
     # Of a table: the column of another that the words name, and that refers to it.
     via: Column | None = None
+    # Of a column of dates: the words name only its year or its month.
+    date_part: str = ""
     column: Column | None = field(init=False)
     table: Table | None = field(init=False)
 

@@ -9,7 +9,7 @@ from .cursor import Cursor, is_inverse
 from .layout import Column, Holds, Table
 from .parts import Extreme, Measure, Order, Term
 from .pieces import Degree, Piece, Role
-from .terms import read_adjectives, read_counted, read_term
+from .terms import quantity_of_value, read_adjectives, read_counted, read_term
 
 ORDER_CUES = (Role.SORTED, Role.DIRECTION, Role.ALPHABETICAL)
 _LARGEST_COUNT = 10_000
@@ -54,7 +54,8 @@ def read_superlative(cursor: Cursor) -> Superlative:
         if cursor.sees(Role.VERB) and cursor.is_adjacent():
             # "The most used".
             return Superlative(degree, count, replace(cursor.next(), role=Role.COMMONEST), Measure("count"))
-        term = read_term(cursor) if cursor.sees(Role.COUNT, Role.AGGREGATE) else read_counted(cursor)
+        is_figure = cursor.sees(Role.COUNT, Role.AGGREGATE)
+        term = read_term(cursor) if is_figure else quantity_of_value(cursor) or read_counted(cursor)
         return Superlative(degree, count, piece, term or Measure("count"))
     following = cursor.peek()
     if following and following.role is Role.COLUMN and not _is_measured(following.meaning, degree):

@@ -55,6 +55,7 @@ class TableReading:
     detours: dict[Table, float]
     # The one that this reading reaches by that other route.
     detour: Table | None
+    is_ambiguous: bool
 
     @lazy
     def description(self) -> str:
@@ -172,6 +173,7 @@ class _Reader:
             bool(unmet) or any(_is_decisive(self._tokens, cursor, piece) for piece in parts.unused),
             assembly.joins.detours,
             detour,
+            parts.is_ambiguous,
         )
 
     def _unmet(self, choice: Choice, query: dict[str, Any], is_counted: bool) -> list[tuple[int, int]]:

@@ -8,9 +8,9 @@ from .comparing import read_bound_first, read_pattern, read_test_after
 from .cursor import Cursor
 from .extremes import SUPERLATIVES, ExtremeReader
 from .focus import Focus
-from .layout import Holds, Table
+from .layout import Column, Holds, Table
 from .measures import MeasureReader
-from .parts import Connective, Logic, Measure, Order, Parts, Term, Test
+from .parts import Connective, Logic, Measure, Mention, Order, Parts, Term, Test
 from .pieces import Piece, Role
 from .ranking import ORDER_CUES, Ordering, count_in
 from .subjects import NounReader
@@ -154,8 +154,25 @@ class SentenceReader:
             if read_test_after(cursor, term):
                 return
             self._after_by.append((term, piece))
+            # "By year and country".
+            while self._wants_figures() and cursor.sees(Role.AND) and self._is_last_column(ahead=1):
+                cursor.next()
+                self._after_by.append((cursor.next().meaning, piece))
         elif (noun := cursor.peek()) and self._is_bare_noun(noun):
             self._after_by.append((cursor.mention(cursor.next()), piece))
+
+    def _is_last_column(self, ahead: int) -> bool:
+        cursor = self._cursor
+        return cursor.sees(Role.COLUMN, ahead=ahead) and not (
+            cursor.words_before(ahead) or cursor.peek(ahead + 1)
+        )
+
+    def _wants_figures(self) -> bool:
+        """ "Sales by country" wants their sum, though it does not say so."""
+        parts = self._parts
+        is_of_rows = self._ordering.cues or any(isinstance(part, Mention) for part in parts.stated)
+        is_amount = len(parts.shown) == 1 and isinstance(first := parts.shown[0], Column) and first.adds_up
+        return any(isinstance(item, Measure) for item in parts.shown) or (is_amount and not is_of_rows)
 
     def _is_bare_noun(self, piece: Piece) -> bool:
         """It is so in "by town", but not in "by the town" or "by town 3"."""
@@ -183,7 +200,7 @@ class SentenceReader:
         parts = self._parts
         if not isinstance(term, Table) and self._extremes.takes(term):
             return
-        if any(isinstance(item, Measure) for item in parts.shown) and not isinstance(term, Measure):
+        if self._wants_figures() and not isinstance(term, Measure):
             parts.groups.append((term, piece))
         elif isinstance(term, Table):
             return

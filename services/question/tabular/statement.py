@@ -10,6 +10,8 @@ from .layout import Column, Link, Route, Table
 class Cell(NamedTuple):
     route: Route
     column: Column
+    # Of a date, only its year or its month.
+    part: str = ""
 
 
 class Figure(NamedTuple):
@@ -80,7 +82,7 @@ def comparisons_in(condition: Condition | None) -> list[Comparison]:
 def links_in(part: Condition | Value | None) -> Iterator[Link]:
     """All that are followed, at any depth."""
     match part:
-        case Cell(route, _):
+        case Cell(route):
             yield from route
         case Figure(_, rows, _, value, where):
             yield from (*(rows if isinstance(rows, tuple) else ()), *links_in(value), *links_in(where))

@@ -84,7 +84,7 @@ class NounReader:
             if (
                 is_first
                 and not (is_named_by_value or column.own_link)
-                and not any(own.role is Role.TABLE for own in cursor.pieces)
+                and not any(own.role in (Role.TABLE, Role.WHO) for own in cursor.pieces)
             ):
                 self._parts.shown.append(column)
             self._focus.stop_asking()
@@ -209,6 +209,13 @@ class NounReader:
     def how(self, piece: Piece) -> None:
         """ "How old is", "when was". A verb later in the sentence may name the column."""
         cursor = self._cursor
+        last = cursor.pieces[-1]
+        if piece.meaning is scales.PRICE and last.role is Role.COLUMN and last.meaning.adds_up:
+            # "How much did Ann spend".
+            cursor.pieces.pop()
+            cursor.next()
+            self._focus.show(Measure("sum", last.meaning))
+            return
         verbs = [
             later
             for later in cursor.pieces[cursor.position + 1 :]

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
+from ...model.dates import MONTHS
 from ...model.lazy import lazy_pattern
 from ...model.spellings import spell
 from .. import costs
@@ -16,8 +18,9 @@ from ..spans.quantities import SYMBOL, quantities_in
 from ..tokens import tokens_within
 from .cells import CellFinder, Cells
 from .cues import CUES
-from .layout import Holds
+from .layout import Column, Holds
 from .nouns import Nouns
+from .parts import Month
 from .pieces import Degree, Number, Piece, Role
 
 _LONGEST_NOUN = 6
@@ -171,6 +174,9 @@ class Tagger:
             if (time.when.is_range or time.is_bare) and not is_plain and not _DATE.search(typed):
                 run = tokens_within(self._tokens, time.start, time.end)
                 yield Piece(*run, Role.PERIOD, time.when.interval, costs.SLIGHT)
+        for start, (before, word) in enumerate(pairwise(self._words)):
+            if before in ("in", "during") and word in MONTHS:
+                yield Piece(start, start + 2, Role.PERIOD, Month(1 + MONTHS.index(word)), costs.OTHER_FORM)
 
     def _texts(self) -> Iterator[Piece]:
         """What a pattern looks for need not be in the index."""
@@ -234,7 +240,9 @@ class Tagger:
             if column.only_refers and column is column.table.key and not self._nouns.tables(content):
                 yield Piece(start, end, Role.COLUMN, column, cost + costs.OTHER_FORM, says_table)
             elif not column.only_refers:
-                yield Piece(start, end, Role.COLUMN, column, cost, says_table)
+                yield Piece(
+                    start, end, Role.COLUMN, column, cost, says_table, date_part=_date_part(run, column)
+                )
             if column.target and not column.only_refers and column.target.table is not column.table:
                 yield Piece(start, end, Role.TABLE, column.target.table, cost + costs.SLIGHT, via=column)
         if inflection.singular(content[-1]) == "name" and not has_glue:
@@ -344,6 +352,15 @@ _QUOTABLE = (Role.VALUE, Role.TEXT, Role.NUMBER, Role.DATE, Role.COLUMN, Role.TR
 _OPERATORS = (Role.COUNT, Role.SORTED, Role.AGGREGATE, Role.COMPARATIVE, Role.SUPERLATIVE, Role.DIRECTION)
 _BEFORE_A_NOUN = ("the", "a", "an", "of", "many")
 _ORDERING = (Role.DIRECTION, Role.ALPHABETICAL)
+
+
+def _date_part(run: list[str], column: Column) -> str:
+    unsaid = (word for word in map(inflection.singular, run) if word not in column.words)
+    return (
+        next((word for word in unsaid if word in en.PARTS_OF_A_DATE), "")
+        if column.holds is Holds.DATES
+        else ""
+    )
 
 
 def _is_linking_verb(word: str) -> bool:

@@ -105,13 +105,22 @@ def _term(cursor: Cursor) -> Term | None:
         inner = read_counted(cursor) if cursor.sees(Role.TABLE, Role.DISTINCT) else _term(cursor)
         return aggregated(aggregate.meaning, inner)
     if cue := cursor.take(Role.COUNT):
-        counted = read_counted(cursor) or Measure("count")
+        counted = quantity_of_value(cursor) or read_counted(cursor) or Measure("count")
         if isinstance(counted, Measure) and cursor.words_of(cue) in ("amount of", "how much"):
             # These ask for a quantity rather than a count.
             cursor.parts.forced.append(cue)
         return counted
     piece = cursor.take(Role.COLUMN)
     return piece.meaning if piece else None
+
+
+def quantity_of_value(cursor: Cursor) -> Measure | None:
+    """ "How many pens" adds up the quantities of the rows whose product is a pen. It takes no piece."""
+    piece = cursor.peek()
+    if not (piece and piece.role is Role.VALUE and piece.table and piece.meaning.is_inflected):
+        return None
+    quantities = [own for own in piece.table.columns if own.adds_up and own.words[-1] == "quantity"]
+    return Measure("sum", quantities[0]) if quantities and cursor.is_plural(piece) else None
 
 
 def aggregated(function: str, term: Term | None) -> Measure | None:

@@ -2,6 +2,7 @@
 
 import re
 
+from ...model.dates import MONTHS
 from ...model.numbers import in_figures
 from ..english import inflection
 from ..english.operators import PREPOSITIONS
@@ -9,7 +10,7 @@ from ..english.phrasing import listed, with_article
 from ..wording import FUNCTIONS
 from .headings import plain_words
 from .layout import Column, Holds, Route, Table
-from .parts import Year
+from .parts import Month, Year
 from .statement import AllOf, AnyOf, Cell, Comparison, Condition, Denial, Figure, Linked, Statement, Value
 
 _OF_DATES = {"min": "earliest", "max": "latest"}
@@ -28,6 +29,8 @@ def _nouns(table: Table) -> str:
 
 def heading_of(value: Value, *, with_table: bool = False) -> str:
     """The name of a field. A column keeps its own."""
+    if isinstance(value, Cell) and value.part:
+        return _value(value) if with_table else value.part
     if isinstance(value, Cell):
         return f"{value.column.table.name} {value.column.name}" if with_table else value.column.name
     return "count" if value.function == "count" and not with_table else _figure(value._replace(where=None))
@@ -42,6 +45,8 @@ def _owner(route: Route) -> str:
 def _value(value: Value) -> str:
     if isinstance(value, Figure):
         return _figure(value)
+    if value.part:
+        return f"{value.part} of {_value(value._replace(part=''))}"
     name = " ".join(plain_words(value.column.name)) or value.column.name
     if not value.route or name.startswith(owner := _owner(value.route)):
         return name
@@ -61,6 +66,7 @@ def _figure(figure: Figure) -> str:
     if figure.function == "count_distinct":
         return f"number of different {inflection.plural(_value(figure.value))}"
     what = f"{(_OF_DATES if _is_date(figure) else FUNCTIONS)[figure.function]} {_value(figure.value)}"
+    what = what.replace("total total", "overall total")
     if figure.rows is None:
         return what
     return f"{what} of {'all ' if isinstance(figure.rows, Table) and not figure.where else ''}{rows}"
@@ -112,7 +118,7 @@ def _predicate(comparison: Comparison, is_denied: bool) -> str:
     if sign == "BETWEEN":
         return f"{be} from {said[0]} to {said[1]}"
     relation = (_DATE_SIGNS if _is_date(value) else _SIGNS)[sign]
-    if sign == "=" and isinstance(operands[0], Year):
+    if sign == "=" and isinstance(operands[0], Year | Month):
         relation = "in"
     return " ".join(filter(None, [be, relation, said[0]]))
 
@@ -133,6 +139,8 @@ def _operand(operand: bool | float | str | Value) -> str:
         return "yes" if operand else "no"
     if isinstance(operand, str):
         return f"“{operand}”"
+    if isinstance(operand, Month):
+        return MONTHS[operand - 1].title()
     return str(operand) if isinstance(operand, Year) else in_figures(operand)
 
 
@@ -162,7 +170,11 @@ def _unstated(statement: Statement) -> Condition | None:
 
 def in_words(statement: Statement) -> str:
     words = _groups(statement) if statement.is_grouped else _rows(statement)
-    if further := statement.order[bool(statement.limit) :]:
+    # That years and months come in their order goes without saying.
+    is_by_time = all(
+        isinstance(value, Cell) and value.part and not is_back for value, is_back in statement.order
+    )
+    if not is_by_time and (further := statement.order[bool(statement.limit) :]):
         words += f", by {' and then by '.join(_order(*order) for order in further)}"
     return words
 
@@ -188,7 +200,11 @@ def _rows(statement: Statement) -> str:
 
 
 def _groups(statement: Statement) -> str:
-    keys = listed([_value(value) for value in statement.shown if isinstance(value, Cell)])
+    cells = [value for value in statement.shown if isinstance(value, Cell)]
+    # A month is one of some year.
+    keys = listed(
+        [_value(own) for own in cells if own.part != "year" or own._replace(part="month") not in cells]
+    )
     figures = [value for value in statement.shown if isinstance(value, Figure)]
     where = _unstated(statement)
     rows = _with(_nouns(statement.root), where)
@@ -198,6 +214,8 @@ def _groups(statement: Statement) -> str:
         count = f"{statement.limit} " if statement.limit > 1 else ""
         lead = "the number of different" if statement.is_counted else f"the {count}different"
         groups = f"the {keys}" if statement.limit == 1 else f"{lead} values of {keys}"
+        if count and len(cells) == 1 and not statement.is_counted:
+            groups = f"the {count}{inflection.plural(keys)}"
         return f"{groups} {', '.join(picked)}, among {rows}" if picked else f"{groups} among {rows}"
     said = listed(list(map(_figure, figures)))
     if said.endswith(f"number of {_nouns(statement.root)}"):

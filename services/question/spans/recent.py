@@ -1,0 +1,60 @@
+"""Finds the times that are counted from the present: "this year", "last month", "in the past 30 days"."""
+
+import re
+from calendar import monthrange
+from datetime import date, datetime, timedelta
+
+from ...model.dates import Interval, day_number
+from ...model.hours import this_minute
+from ...model.lazy import lazy_pattern
+from ..tokens import outside_quotes
+from .times import TimeSpan, When
+
+_UNIT = "day|week|month|year"
+# "The last year" may be that of the data, and "last year's" or "last year sales" part of a heading.
+_RECENT = lazy_pattern(
+    rf"\b(?:(?:in|within|during|over|for)\s+the\s+(?:last|past)\s+(?P<count>[1-9]\d?\d?)\s+(?P<units>{_UNIT})s"
+    rf"|(?:(?:in|from|during|for)\s+)?(?<!the\s)(?P<which>this|last)\s+(?P<unit>week|month|year)"
+    r"|(?:from\s+)?yesterday)(?![\w'’-])",
+    re.IGNORECASE,
+)
+_HINTS = ("this", "ast", "yesterday")
+
+
+def find_recent_times(text: str, now: str) -> list[TimeSpan]:
+    """`now` is the request's, and may be empty."""
+    if not any(hint in text.lower() for hint in _HINTS):
+        return []
+    spans = []
+    for found in _RECENT.finditer(outside_quotes(text)):
+        present = this_minute(now).now
+        try:
+            days = _first_and_last(found, datetime.fromisoformat(present).date())
+        except (ValueError, OverflowError):
+            # It starts before the calendar does.
+            continue
+        interval = Interval(*(day_number(day.year, day.month, day.day) for day in days))
+        spans.append(TimeSpan(*found.span(), When(interval, is_range=True), is_bare=False, now=present))
+    return spans
+
+
+def _first_and_last(found: re.Match[str], today: date) -> tuple[date, date]:
+    if found["count"]:
+        return _earlier(today, int(found["count"]), found["units"].lower()) + timedelta(1), today
+    if not found["unit"]:
+        return today - timedelta(1), today - timedelta(1)
+    unit = found["unit"].lower()
+    day = _earlier(today, int(found["which"].lower() == "last"), unit)
+    if unit == "week":
+        monday = day - timedelta(day.weekday())
+        return monday, monday + timedelta(6)
+    if unit == "month":
+        return day.replace(day=1), day.replace(day=monthrange(day.year, day.month)[1])
+    return date(day.year, 1, 1), date(day.year, 12, 31)
+
+
+def _earlier(day: date, count: int, unit: str) -> date:
+    if unit in ("day", "week"):
+        return day - timedelta(count * (7 if unit == "week" else 1))
+    year, months = divmod(12 * day.year + day.month - 1 - count * (12 if unit == "year" else 1), 12)
+    return date(year, months + 1, min(day.day, monthrange(year, months + 1)[1]))
