@@ -65,14 +65,14 @@ class Describer:
         return found
 
     def label_of(self, vertex: int, iri: str) -> str:
-        """A thing of OpenStreetMap that has no name is told by its kind and its street."""
+        """With no name, a thing of OpenStreetMap is told by its kind and its street, and a row by its key."""
         index = self._index
         label = index.labels.of(vertex, self._language)
         is_number = label.isdigit() and index.literals.label_row(vertex) == NO_LABEL
         if (is_number and is_on_map(index, vertex, iri)) or ("/" in label and OSM_ID.fullmatch(label)):
             parts = self.kind_of(vertex) or kind_on_map(index, vertex), street_of(index, vertex)
             return ", ".join(filter(None, parts)) or label
-        return label
+        return (index.tables.key_of(vertex) if is_number else None) or label
 
     def kind_of(self, vertex: int, preferred: Collection[int] = ()) -> str:
         """The name of the class that says best what the vertex is, or else the value that does."""

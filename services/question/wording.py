@@ -228,19 +228,24 @@ class Wording:
                 others = self._noun(t.EVERYTHING, is_plural)
                 return f"{self.things(kind, is_plural)} (or {others} of no stated kind)"
             case t.Or(parts) if keys := _tags_of_one_phrase(parts):
-                return f"{listed([f'“{key}”' for key in keys], 'or')} {'places' if is_plural else 'place'}"
+                return f"{listed([f'“{key}”' for key in keys], 'or')} {self._any_noun(is_plural)}"
             case t.Or(parts):
                 return " or ".join(self.things(each, is_plural) for each in parts)
             case t.Kind(classes):
                 noun = self._kind(classes[0])
             case t.Valued(key=noun):
                 is_other_word = noun[:3] not in spell(node.typed or noun)
-                if is_other_word or inflection.singulars(noun) or noun.endswith("ing"):
-                    return f"“{noun}” {'places' if is_plural else 'place'}"
+                is_no_noun = inflection.singulars(noun) or "ing " in f"{noun} " or not noun[0].isalpha()
+                if is_other_word or is_no_noun:
+                    return f"“{noun}” {self._any_noun(is_plural)}"
             case _:
                 if not (noun := self._index.once(noun_for_rows)):
                     return "things" if is_plural else _ANY_THING
         return inflection.plural(noun) if is_plural else with_article(noun)
+
+    def _any_noun(self, is_plural: bool) -> str:
+        noun = "place" if self._index.places.count else self._index.once(noun_for_rows) or "thing"
+        return inflection.plural(noun) if is_plural else noun
 
     def _kind(self, vertex: int) -> str:
         label = self._index.labels.of(vertex, self._language)

@@ -30,7 +30,7 @@ TAGS = [
     {"name": "Dial", "amenity": "clock", "visibility": "street"},
     {"name": "Arden Cathedral", "building": "cathedral", "building:levels": "3", "height": "60"},
     {"name": "Town Hall", "building": "yes", "population": "2"},
-    {"name": "Bean", "amenity": "cafe", "wheelchair": "no"},
+    {"name": "Bean", "amenity": "cafe", "wheelchair": "no", "opening_hours": "Mo-Fr 08:00-17:00"},
     {"name": "Leaf", "amenity": "cafe"},
 ]
 
@@ -132,6 +132,12 @@ def test_what_the_data_lacks_is_said(town, text, reported, note):
     summary = town.ask(text).summary
     assert summary.reading.not_understood == reported
     assert any(each.startswith(note) for each in summary.notes), summary.notes
+
+
+def test_when_a_place_opens_is_its_hours(town):
+    assert [each.fields for each in town.ask("what time does Bean open")] == [
+        {"opening hours": "Mo-Fr 08:00-17:00"}
+    ]
 
 
 def test_two_links_that_are_as_usual_both_lead_on(index_of):

@@ -1,4 +1,4 @@
-"""What people ask of one sheet of orders or of staff, against SQL."""
+"""What people ask of one sheet, in their own words."""
 
 import csv
 import random
@@ -102,7 +102,7 @@ def test_a_time_from_the_clock_is_given_back(orders):
     assert not orders.ask("orders in 2020").summary.now
 
 
-@pytest.mark.parametrize("text", ["unshipped orders", "average order size", "top 3 countries by unit price"])
+@pytest.mark.parametrize("text", ["average order size", "top 3 countries by unit price"])
 def test_what_cannot_be_told_is_reported(orders, text):
     assert orders.ask(text).summary.reading.not_understood
 
@@ -118,5 +118,88 @@ def test_staff(index_of):
     }.items():
         answer = staff.ask(text)
         assert ([each.label for each in answer], answer.summary.reading.not_understood) == ([label], []), text
-    assert staff.ask("which office pays the most").summary.reading.not_understood == ["most"]
+    assert staff.ask("which office pays the most").results[0].fields == {
+        "Office": "York",
+        "average salary": 46_500,
+    }
     assert staff.ask("how many employees").summary.reading.description == "the number of employees"
+
+
+SHEETS = {
+    "flats.csv": """Name,Rent pcm,Beds,Furnished?,Agent
+Alder,900,2,Yes,Manning
+Birch,700,1,No,Linley
+Cedar,800,2,No,
+Damson,1400,3,Yes,Manning
+""",
+    "marks.csv": """Pupil name,Class,Gender,Maths,Times late,Result
+Amy,8A,F,52,4,Pass
+Ben,8A,M,38,1,Fail
+Cara,7B,F,91,4,Pass
+Dan,7B,M,45,0,Pass
+""",
+    "expenses.csv": """Name,Shop,Amount (£),Date
+Bread,Aldi,4,2021-01-03
+Boots,Tesco,120,2021-02-11
+Milk,Aldi,2,2021-03-02
+""",
+}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "wanted"),
+    [
+        (
+            "flats.csv",
+            {
+                "cheapest flat": "Birch",
+                "cheapest 2 bed": "Cedar",
+                "flats under £850": "Birch Cedar",
+                "unfurnished flats": "Birch Cedar",
+                "3 bedrooms or more": "Damson",
+                "flats whose agent is not Manning": "Birch Cedar",
+            },
+        ),
+        (
+            "marks.csv",
+            {
+                "who failed": "Ben",
+                "how many pupils passed": 3,
+                "girls in 8A": "Amy",
+                "who scored below 50 in maths": "Ben Dan",
+                "who is best at maths": "Cara",
+                "who was late more than 3 times": "Amy Cara",
+            },
+        ),
+        (
+            "expenses.csv",
+            {
+                "how much did we spend at Aldi": 6,
+                "anything over £100": "Boots",
+                "total spent since February": 122,
+                "most recent purchase": "Milk",
+            },
+        ),
+    ],
+)
+def test_everyday_words(index_of, sheet, wanted):
+    graph = index_of(SHEETS[sheet], sheet)
+    for text, expected in wanted.items():
+        answer = graph.ask(text, now=NOW)
+        labels = " ".join(sorted(each.label for each in answer if each.fits))
+        assert (answer.summary.answer.number if answer.summary.answer else labels) == expected, text
+        assert not answer.summary.reading.not_understood, text
+
+
+def test_a_word_that_fits_two_columns_alike_is_reported(index_of):
+    games = index_of("Home Team,Away Team,Home Goals,Away Goals\nElm,Ash,3,4\nAsh,Elm,2,2\n", "games.csv")
+    assert games.ask("total goals").summary.reading.not_understood == ["goals"]
+
+
+def test_a_row_with_no_name_is_called_by_its_key(orders):
+    assert [row.label for row in orders.find(filter="order_id = '1007'")] == ["1007"]
+
+
+def test_no_word_is_corrected_to_its_opposite(index_of):
+    answer = index_of("name,status\nAsh,shipped\nElm,pending\n", "parcels.csv").ask("unshipped parcels")
+    assert (answer.summary.reading.not_understood, answer.summary.total) == (["unshipped"], 0)

@@ -5,13 +5,13 @@ grammar knows more English, and shows the path behind each result, so it answers
 """
 
 import math
+from itertools import pairwise
 
 from ...model import tree as t
 from ...question.english import operators
 from ...question.question import Question
 from ...question.readings import Exact
-from ...question.tabular.layout import Holds
-from ...question.tabular.pieces import Role
+from ...question.tabular.pieces import Role, is_reworded
 from ...question.tabular.statement import Cell, Statement
 from ...retriever.sets.answers import evaluate, new_evaluation
 from ..context import Context
@@ -65,6 +65,10 @@ def prefers_tables(
         other.tree.members and not other.tree.members.routes
     ):
         return False
+    values = (question.tokens[own.start].typed for own in best.reading.pieces if own.role is Role.VALUE)
+    if not set(other.ignored).isdisjoint(values):
+        # In "how many pupils passed", the verb is no filler where a cell says Pass.
+        return True
     if best.is_clean:
         return bool(other.not_understood) or not _agree(context, best, other.tree)
     if not other.not_understood and not _own_links(best).isdisjoint(_links_followed(context, other.tree)):
@@ -78,17 +82,19 @@ def prefers_tables(
 
 def _is_more_than_keywords(question: Question, answer: TableAnswer, is_database: bool) -> bool:
     """Keywords are better ranked loosely, and a name alone is a keyword."""
-    if not any(piece.role in (Role.TABLE, Role.COLUMN, Role.NAMES) for piece in answer.reading.pieces):
+    pieces = answer.reading.pieces
+    is_compared = any(
+        one.role is Role.NUMBER and other.role is Role.COLUMN for one, other in pairwise(pieces)
+    )
+    is_asked = pieces[0].role is Role.COMMAND and not is_database
+    if answer.is_clean and (
+        is_compared or is_asked or any(is_reworded(own, question.tokens) for own in pieces)
+    ):
+        return True
+    if not any(piece.role in (Role.TABLE, Role.COLUMN, Role.NAMES) for piece in pieces):
         return False
     if answer.is_clean:
-        # No text says "free" where a price is 0.
-        has_amount = any(
-            piece.role is Role.VALUE
-            and piece.meaning.column.holds is Holds.AMOUNTS
-            and not question.tokens[piece.start].word.isdigit()
-            for piece in answer.reading.pieces
-        )
-        return not question.is_bare or has_amount or not _is_plain(answer.reading.statement)
+        return not question.is_bare or not _is_plain(answer.reading.statement)
     return is_database and not question.is_bare
 
 
@@ -112,7 +118,7 @@ def _is_by_shape(node: object) -> bool:
 
 
 def _overrules_the_grammar(answer: TableAnswer) -> bool:
-    return answer.has_repeated_rows or answer.reading.is_ambiguous or _has_part_of_a_cell(answer)
+    return answer.has_repeated_rows or answer.is_ambiguous or _has_part_of_a_cell(answer)
 
 
 def _has_part_of_a_cell(answer: TableAnswer) -> bool:

@@ -26,7 +26,7 @@ from ...question.tabular.wording import condition_in_words
 from ...question.tokens import as_typed
 from ...retriever.sets.answers import new_evaluation
 from ..context import Context
-from .queried import Page, Queried, page_of, run_query
+from .queried import Page, Queried, page_of, run_query, stated_figure
 
 # So many results of two readings are compared, to see whether they are one answer.
 _COMPARED = 50
@@ -39,6 +39,8 @@ class TableAnswer:
         self.reading = reading
         # One thing has several rows, which the reading would take for several things.
         self.has_repeated_rows = False
+        # The question itself may mean several things, so no other reader's certainty counts.
+        self.is_ambiguous = reading.is_ambiguous
         self.queried = _queried(context, question, reading)
         request = question.request
         self.page: Page = page_of(context, self.queried, max(request.k, _COMPARED), request.language)
@@ -48,6 +50,9 @@ class TableAnswer:
         return not self.queried.not_understood
 
     def agrees_with(self, other: "TableAnswer") -> bool:
+        figures = [stated_figure(each.queried, each.page) for each in (self, other)]
+        if figures[0] and figures[1] and figures[0].number is not None:
+            return figures[0].number == figures[1].number
         return self.page.total == other.page.total and self._content() == other._content()
 
     def _content(self) -> list[str]:
@@ -95,6 +100,12 @@ def _answers(context: Context, question: Question, readings: list[TableReading])
 def _report_difference(question: Question, best: TableAnswer, rival: TableAnswer) -> None:
     disputed = disputed_pieces(best.reading, rival.reading, finds_any=rival.page.total > 0)
     words = [_typed(question, *piece.run) for piece in disputed[:1]]
+    # "Goals" are at home as much as away.
+    best.is_ambiguous |= any(
+        own.run == other.run and own.role is other.role and own.column and own.table is other.table
+        for own in disputed
+        for other in rival.reading.pieces
+    )
     best.queried.not_understood += [word for word in words if word not in best.queried.not_understood]
 
 

@@ -151,6 +151,11 @@ KINDS = tuple(
         club, team
         award, prize
         song, track
+        student, pupil
+        match, game, fixture
+        expense, purchase, payment, transaction
+        ticket, issue, problem
+        flat, apartment
         ethnic group, ethnicity""".splitlines(),
     )
 )

@@ -36,6 +36,7 @@ IDLE_VERBS = phrases_of(
     food, reserved for"""
 )
 OFFERING = phrases_of("serve, serves, serving, sell, sells, selling, accept, accepts, take, takes")
+ASKS_WHEN, OPENING = phrases_of("when, what time, at what time"), words_of("open close shut")
 ADDRESS, ADDRESS_KEYS = phrases_of("address, addresses"), ("addr:street", "addr:housenumber")
 # Other words for the keys that hold a property.
 PROPERTIES = {

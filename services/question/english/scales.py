@@ -32,12 +32,14 @@ SIZE = Scale(
 HEIGHT = Scale(phrases_of("elevation, height"))
 TALLNESS = Scale(phrases_of("height, elevation"))
 LENGTH = Scale(phrases_of("length, duration"))
-PRICE = Scale(phrases_of("price, salary, budget, revenue"))
+COST = Scale(phrases_of("price, rent, fare, amount"))
+PRICE = Scale(phrases_of("price, rent, fare, salary, budget, revenue, amount"))
 # An order over $50 is so by its total, and not by its unit price.
-_MONEY = Scale(phrases_of("price, total, salary, budget, revenue"))
+_MONEY = Scale(phrases_of("price, total, rent, fare, salary, budget, revenue, amount"))
+MERIT = Scale(phrases_of("rating, score"))
 AGE = Scale(phrases_of("age"), BEGINNINGS)
 # What a bare number most likely measures, as in "products under 20".
-UNSAID = Scale(phrases_of("age, price, total, amount"))
+UNSAID = Scale(phrases_of("age, price, rent, total, amount"))
 EARLINESS = Scale((), BEGINNINGS)
 # The newest employee is the last that was hired, and not the youngest.
 _ARRIVALS = phrases_of("hired, founded, start, released, date, year, birth")
@@ -62,7 +64,7 @@ _ADJECTIVES = (
     (Scale(("density",)), "dense crowded//", "sparse"),
     (_WEIGHT, "heavy/heavier/heaviest", "light"),
     (
-        Scale(("price",)),
+        COST,
         "expensive// costly/costlier/costliest pricey/pricier/priciest",
         "cheap affordable//",
     ),
@@ -73,7 +75,7 @@ _ADJECTIVES = (
         "rich wealthy/wealthier/wealthiest",
         "poor",
     ),
-    (Scale(phrases_of("rating, score")), "good/better/best", "bad/worse/worst"),
+    (MERIT, "good/better/best", "bad/worse/worst"),
     (Scale(phrases_of("popularity, sales, reviews, visitors")), "popular//", ""),
     (Scale(("latitude",)), "northerly//northernmost", "southerly//southernmost"),
     (Scale(("longitude",)), "easterly//easternmost", "westerly//westernmost"),

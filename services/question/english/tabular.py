@@ -72,7 +72,7 @@ LINKING_VERBS = words_of(
     give get receive hold own offer provide supply serve work play live reside locate situate base come go
     attend participate join appear occur happen assign place write publish release operate run manage teach
     study perform host feature share stay do buy sell purchase carry keep store handle submit issue enrol
-    enroll register represent speak exist lie cover describe classify"""
+    enroll register score raise represent speak exist lie cover describe classify"""
 )
 
 # How headings shorten a word, where they do not simply cut it off.
@@ -123,6 +123,9 @@ SYNONYMS = tuple(
         country, nationality, nation
         amount, quantity
         total, amount, value, revenue, sales, turnover, spend, spent
+        bed, bedroom
+        bath, bathroom
+        attendance, crowd
         zip, postal, post
         percent, percentage, proportion, ratio
         location, place, address""".splitlines(),

@@ -72,7 +72,8 @@ class MapWords:
             space = next((each for each in spaces if iri.startswith(each)), None)
             key = (unquote(iri.removeprefix(space)) if space else local_name(iri)).lower()
             self._predicates[key] = (*self._predicates.get(key, ()), row)
-        self.is_map = not maps.TELLING_KEYS.isdisjoint(self._predicates)
+        # A list of expenses may have a column called `shop` too.
+        self.is_map = index.places.count > 0 and not maps.TELLING_KEYS.isdisjoint(self._predicates)
         self._own = _keyed(index.manifest.words, Trust.OWN)
         self.has_words = self.is_map or bool(self._own)
         self._meaning = lru_cache(_PHRASES_KEPT)(self._find_meaning)

@@ -10,6 +10,7 @@ from ...model.formulas import Open
 from ...model.hours import WEEKDAYS, OpenTime, read_minute, this_minute
 from ...model.lazy import lazy_pattern
 from ...retriever.sets.hours import hours_predicates, only_zone
+from ..english.maps import ASKS_WHEN
 from ..matcher.map_words import MapWords
 from ..tokens import outside_quotes, split_tokens
 
@@ -86,7 +87,7 @@ def _is_said_of_now(index: Index, text: str, lead: re.Match[str]) -> bool:
     """As in "cafes that are open", "cafes open near Linz" and "open cafes"."""
     following = split_tokens(text[lead.end() :])[0][:1]
     if lead.start() and _ENDS_A_CLAUSE.match(text, lead.end()):
-        return lead[0].islower()
+        return lead[0].islower() and not text.lower().startswith(ASKS_WHEN)
     return bool(following) and following[0].word not in _COMPOUNDS and index.once(MapWords).is_kind(following)
 
 

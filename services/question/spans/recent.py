@@ -4,7 +4,7 @@ import re
 from calendar import monthrange
 from datetime import date, datetime, timedelta
 
-from ...model.dates import Interval, day_number
+from ...model.dates import MONTHS, Interval, day_number
 from ...model.hours import this_minute
 from ...model.lazy import lazy_pattern
 from ..tokens import outside_quotes
@@ -15,10 +15,11 @@ _UNIT = "day|week|month|year"
 _RECENT = lazy_pattern(
     rf"\b(?:(?:in|within|during|over|for)\s+the\s+(?:last|past)\s+(?P<count>[1-9]\d?\d?)\s+(?P<units>{_UNIT})s"
     rf"|(?:(?:in|from|during|for)\s+)?(?<!the\s)(?P<which>this|last)\s+(?P<unit>week|month|year)"
+    rf"|since\s+(?P<month>{'|'.join(MONTHS)})(?!\.?,?\s+\d)"
     r"|(?:from\s+)?yesterday)(?![\w'’-])",
     re.IGNORECASE,
 )
-_HINTS = ("this", "ast", "yesterday")
+_HINTS = ("this", "ast", "since", "yesterday")
 
 
 def find_recent_times(text: str, now: str) -> list[TimeSpan]:
@@ -41,6 +42,9 @@ def find_recent_times(text: str, now: str) -> list[TimeSpan]:
 def _first_and_last(found: re.Match[str], today: date) -> tuple[date, date]:
     if found["count"]:
         return _earlier(today, int(found["count"]), found["units"].lower()) + timedelta(1), today
+    if found["month"]:
+        month = 1 + MONTHS.index(found["month"].lower())
+        return date(today.year - (month > today.month), month, 1), today
     if not found["unit"]:
         return today - timedelta(1), today - timedelta(1)
     unit = found["unit"].lower()

@@ -69,6 +69,10 @@ class MapTagger:
                 if phrase in phrases:
                     yield from self._property(start, end, self._words.predicates(key))
 
+        if verb := _verb_of_asking_hours(self._tokens):
+            yield from self._property(0, verb, self._words.predicates("opening_hours"))
+            yield Span(verb, verb + 1, Category.PREPOSITION, "of")
+
     def _nominal(self, node: Node, run: list[Token], form: Form) -> Nominal:
         members = self._run.find(node)
         typed = as_typed(run)
@@ -140,7 +144,16 @@ def _tagged(node: Node, sort: Sort) -> list[Resolved]:
     return [Resolved(node, costs.OTHER_FORM if is_foreign else 0.0)]
 
 
+def _verb_of_asking_hours(tokens: list[Token]) -> int:
+    """The position of "does" in "what time does Lind's open", which asks for its opening hours, or else 0."""
+    words = [token.word for token in tokens]
+    verb = next((number for number, word in enumerate(words) if word in ("does", "do", "is", "are")), 0)
+    return verb if " ".join(words[:verb]) in maps.ASKS_WHEN and words[-1] in maps.OPENING else 0
+
+
 def forgive_idle_verbs(tokens: list[Token], skip_costs: list[float]) -> None:
+    if _verb_of_asking_hours(tokens):
+        skip_costs[-1] = 0.0
     for start, end, phrase in runs_of(tokens):
         if phrase in maps.IDLE_VERBS or phrase in maps.PLACE_NOUNS:
             skip_costs[start:end] = [

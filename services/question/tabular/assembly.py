@@ -100,10 +100,17 @@ class Assembly:
             return
         if term.adds_up:
             parts.extreme = extreme._replace(term=Measure("sum", term))
-        elif extreme.how_many > 1 or extreme.piece is self.pieces[-1]:
-            # "Which office pays the most" may be of one salary, of their average or of their sum.
+        elif extreme.how_many > 1:
+            # It may be of one salary, of their average or of their sum.
             parts.forced.append(extreme.piece)
             parts.is_ambiguous = True
+        elif self._is_said_of_subject(extreme.piece):
+            parts.extreme = extreme._replace(term=Measure("avg", term))
+
+    def _is_said_of_subject(self, superlative: Piece) -> bool:
+        """ "Which class is best at maths" and "which office pays the most" speak of all its rows."""
+        before = [piece.role for piece in self.pieces if piece.end <= superlative.start]
+        return before in ([Role.COMMAND, Role.COLUMN, Role.BE], [Role.COMMAND, Role.COLUMN, Role.COLUMN])
 
     def _take_measures_per_row(self) -> None:
         """In "customers with over 3 orders", the count is one of each customer, who may have none."""

@@ -91,7 +91,8 @@ def _test_after(cursor: Cursor, term: Term) -> bool:
         return True
     if bound := read_bound(cursor):
         following = cursor.peek()
-        if following and following.meaning is term:
+        counts_times = isinstance(term, Column) and "time" in term.words and cursor.sees(Role.TIMES)
+        if (following and following.meaning is term) or counts_times:
             cursor.next()
         # In "which town has over 3 shops", the number is of the noun after it.
         is_of_next = cursor.sees(Role.TABLE, Role.COLUMN, Role.TIMES, Role.DISTINCT) and cursor.is_adjacent()
@@ -155,6 +156,9 @@ def read_rival(cursor: Cursor, term: Term, degree: Degree, piece: Piece) -> bool
         if other.table is not term.table or other.meaning.holds is not term.holds:
             return False
         operand = cursor.next().meaning
+    elif cursor.follows_comma():
+        # "Who spent more, Ann or Tom" is no comparison with them.
+        return False
     elif sign != "=" and cursor.sees(Role.VALUE, Role.TABLE, Role.COLUMN):
         cursor.take(Role.COLUMN)
         before += cursor.words_before() + cursor.words_before(1)
@@ -229,6 +233,7 @@ def read_bound_first(cursor: Cursor, is_continued: bool) -> bool:
     start, first = cursor.position, cursor.pieces[cursor.position]
     if bound := read_bound(cursor):
         term = _noun_after(cursor) if cursor.is_adjacent() or cursor.sees(Role.TIMES) else None
+        term = term or _amount_after_in(cursor, bound)
         if not term and (adjective := cursor.take(Role.ADJECTIVE)):
             # "Over 20 years old".
             bound = bound._replace(degree=bound.degree._replace(scale=adjective.meaning))
@@ -252,6 +257,19 @@ def _noun_after(cursor: Cursor) -> Term | None:
     if (piece := cursor.peek()) and piece.role is Role.COLUMN and piece.meaning.holds is Holds.AMOUNTS:
         return cursor.next().column
     return read_term(cursor) if cursor.sees(Role.AGGREGATE, Role.COUNT) else read_counted(cursor)
+
+
+def _amount_after_in(cursor: Cursor, bound: Bound) -> Column | None:
+    """ "Below 50 in maths"."""
+    word, noun = cursor.peek(), cursor.peek(1)
+    if not (
+        word and noun and word.role is Role.PREPOSITION and word.meaning == "in" and cursor.is_adjacent(1)
+    ):
+        return None
+    if noun.role is not Role.COLUMN or noun.meaning.holds is not Holds.AMOUNTS or bound.degree.scale:
+        return None
+    cursor.position += 2
+    return noun.column
 
 
 def _comparative_first(cursor: Cursor, degree: Degree, first: Piece) -> bool:

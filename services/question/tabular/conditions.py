@@ -234,7 +234,7 @@ class Placer:
             inner = self.condition(table, clause.clauses, is_strict=self._only_mentions(clause))
             if inner is None:
                 raise Unreadable
-            return Denial(inner) if clause.is_denied else inner
+            return _denied(inner) if clause.is_denied else inner
         if isinstance(clause, Either):
             choices = [self.condition(table, choice) for choice in clause.choices]
             if None in choices:
@@ -268,7 +268,7 @@ class Placer:
             if not isinstance(operand, Referred)
         )
         comparison = Comparison(value, test.sign, operands)
-        return Denial(comparison) if test.is_denied else comparison
+        return _denied(comparison) if test.is_denied else comparison
 
     def _rival(self, rival: Rival) -> Figure:
         table = rival.column.table
@@ -285,3 +285,17 @@ def beyond(route: Route, value: Value) -> Value:
     if isinstance(value.rows, tuple) and is_to_one(route):
         return value._replace(rows=route + value.rows)
     return value
+
+
+def _denied(condition: Condition) -> Condition:
+    """What is assigned to nobody is not assigned to Jen either."""
+    if (
+        isinstance(condition, Comparison)
+        and condition.sign == "IN"
+        and isinstance(cell := condition.value, Cell)
+    ):
+        may_be_empty = cell.column.stored.cells < cell.column.table.rows
+        return (
+            AnyOf((Denial(condition), Comparison(cell, "IS NULL", ()))) if may_be_empty else Denial(condition)
+        )
+    return Denial(condition)

@@ -1,5 +1,6 @@
 """Reads the superlative of a question, whose words may lie far apart: "the top 3 towns by area"."""
 
+from ..english import scales
 from .comparing import read_test_after
 from .cursor import is_inverse
 from .focus import Focus
@@ -25,6 +26,14 @@ class ExtremeReader:
     def most(self, piece: Piece) -> None:
         cursor = self._cursor
         is_figure = piece.role is Role.SUPERLATIVE and cursor.words_of(piece) not in ("most", "top", "bottom")
+        if (
+            cursor.sees(Role.WHO, ahead=-2)
+            and cursor.sees(Role.BE, ahead=-1)
+            and piece.meaning.scale is scales.MERIT
+        ):
+            # "Who is best at maths" wants no figure.
+            self._keep(read_superlative(cursor))
+            return
         if self._focus.may_show and is_figure and self.several_measures():
             return
         may_show = self._focus.may_show

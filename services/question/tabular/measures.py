@@ -61,6 +61,12 @@ class MeasureReader:
         ):
             self._cursor.next()
             shown[-1] = measure
+        elif not shown and piece.meaning == "sum" and self._cursor.sees(Role.EACH, Role.BY, ahead=1):
+            # "The total per month" is of the one column that adds up.
+            amounts = [own for table in self._cursor.tables_in_mind() for own in table.columns if own.adds_up]
+            if len(amounts) == 1:
+                self._cursor.next()
+                self._focus.show(Measure("sum", amounts[0]))
 
     def distinct(self, piece: Piece) -> None:
         cursor = self._cursor

@@ -4,17 +4,22 @@ from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
+from ...model.spellings import spell
+from ..english import inflection
 from ..english.scales import Scale
 from ..phrases import Quantity
+from ..tokens import Token
 from .layout import Column, Table
 
 
 class Role(IntEnum):
-    # The data's own words. Their meanings are a `Table`, a `Column`, a `Table` and `Cells`.
+    # The data's own words. Their meanings are a `Table`, a `Column`, a `Table`, `Cells` and a `Column`.
     TABLE = auto()
     COLUMN = auto()
     NAMES = auto()
     VALUE = auto()
+    # A column that a prefix denies, as in "unfurnished".
+    LACKED = auto()
     # Constants: a `Number`, ISO text, an `Interval` or a `Month`, text as it was typed, and a flag.
     NUMBER = auto()
     DATE = auto()
@@ -97,9 +102,22 @@ class Piece:
 
     def __post_init__(self) -> None:
         role, meaning = self.role, self.meaning
-        self.column = meaning if role is Role.COLUMN else meaning.column if role is Role.VALUE else None
+        is_column = role in (Role.COLUMN, Role.LACKED)
+        self.column = meaning if is_column else meaning.column if role is Role.VALUE else None
         self.table = meaning if role in (Role.TABLE, Role.NAMES) else self.column and self.column.table
 
     @property
     def run(self) -> tuple[int, int]:
         return self.start, self.end
+
+
+def is_reworded(piece: Piece, tokens: list[Token]) -> bool:
+    """Whether no keyword would find it. No cell says "free" for 0, "girls" for F or "unpaid" for no."""
+    if piece.role is not Role.VALUE or piece.end > piece.start + 1 or not piece.meaning.texts:
+        return piece.role is Role.LACKED
+    word = tokens[piece.start].word
+    return word.isalpha() and spell(piece.meaning.texts[0]) not in (
+        word,
+        *inflection.singulars(word),
+        *inflection.plurals(word),
+    )

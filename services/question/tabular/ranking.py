@@ -41,7 +41,7 @@ def read_superlative(cursor: Cursor) -> Superlative:
     count = count_in(cursor.peek())
     cursor.position += bool(count)
     piece = cursor.next()
-    if not count and (count := count_in(cursor.peek())):
+    if not count and not _counts_an_amount(cursor, piece.meaning) and (count := count_in(cursor.peek())):
         cursor.next()
     if cursor.words_of(piece) in ("top", "first"):
         piece = cursor.take(Role.SUPERLATIVE, Role.COMMONEST) or piece
@@ -57,8 +57,18 @@ def read_superlative(cursor: Cursor) -> Superlative:
         is_figure = cursor.sees(Role.COUNT, Role.AGGREGATE)
         term = read_term(cursor) if is_figure else quantity_of_value(cursor) or read_counted(cursor)
         return Superlative(degree, count, piece, term or Measure("count"))
+    subject = cursor.peek(1)
+    is_of_amount = subject and subject.role is Role.COLUMN and subject.meaning.holds is Holds.AMOUNTS
+    if (
+        degree.scale is scales.MERIT
+        and is_of_amount
+        and cursor.words_of(cursor.pieces[cursor.position]) in ("at", "in")
+    ):
+        # "Best at maths".
+        cursor.next()
+        return Superlative(degree, count, piece, cursor.next().meaning)
     following = cursor.peek()
-    if following and following.role is Role.COLUMN and not _is_measured(following.meaning, degree):
+    if following and following.role is Role.COLUMN and not _is_measured(cursor, following.meaning, degree):
         return Superlative(degree, count, piece)
     term = read_term(cursor) if cursor.is_adjacent() else None
     if not term:
@@ -66,8 +76,17 @@ def read_superlative(cursor: Cursor) -> Superlative:
     return Superlative(degree, count, piece, term)
 
 
-def _is_measured(column: Column, degree: Degree) -> bool:
+def _counts_an_amount(cursor: Cursor, degree: Degree) -> bool:
+    """In "the cheapest 2 bed", the number is of beds."""
+    noun = cursor.peek(1)
+    is_amount = noun and noun.role is Role.COLUMN and noun.meaning.holds is Holds.AMOUNTS
+    return bool(noun and is_amount and not _is_measured(cursor, noun.meaning, degree))
+
+
+def _is_measured(cursor: Cursor, column: Column, degree: Degree) -> bool:
     """Whether the adjective is said of the column, as in "highest price", and not of its things."""
+    if degree.scale is scales.COST and (prices := cursor.nouns.on_scale(scales.COST, column.table)):
+        return any(price.column is column for price in prices)
     if column.holds is Holds.CODES:
         return is_vague(degree) and not column.target
     return column.is_ordered

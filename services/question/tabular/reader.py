@@ -23,7 +23,7 @@ from .listing import rows_statement
 from .lowering import query_of
 from .nouns import Nouns
 from .parts import Parts, Unreadable
-from .pieces import Piece, Role
+from .pieces import Piece, Role, is_reworded
 from .sentences import SentenceReader
 from .statement import Statement
 from .tagging import Tagger
@@ -37,7 +37,7 @@ _MOST_SAVED = costs.UNUSUAL
 _SPREADS = (costs.FORCED, costs.UNREAD + costs.UNLIKELY)
 _ONLY_NARROWING = (Role.COLUMN, Role.NAMES, Role.VERB, Role.DISTINCT, Role.ADJECTIVE)
 _ONLY_KEYWORDS = (Role.VALUE, Role.TEXT, Role.FILLER, Role.UNKNOWN)
-_OWN_WORDS = (Role.TABLE, Role.COLUMN, Role.NAMES, Role.VALUE, Role.TEXT)
+_OWN_WORDS = (Role.TABLE, Role.COLUMN, Role.NAMES, Role.VALUE, Role.LACKED, Role.TEXT)
 
 
 @dataclass
@@ -98,7 +98,10 @@ class _Reader:
         self._may_be_used = (
             not question.is_bare
             or question.is_worth_parsing
-            or any(piece.role not in _ONLY_KEYWORDS for piece in self._offered)
+            or any(
+                piece.role not in _ONLY_KEYWORDS or is_reworded(piece, self._tokens)
+                for piece in self._offered
+            )
         )
         self._demands = demands_in(question.tokens)
         self._choice_costs: dict[tuple[Piece, ...], float] = {}

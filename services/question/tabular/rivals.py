@@ -18,5 +18,7 @@ def _lost_by_its_joins(best: TableReading, rival: TableReading, own: list[Piece]
     """It takes another route, or fits the words better. How many joins that needs says little."""
     if rival.detour:
         return True
+    if len({piece.table for piece in (*best.pieces, *rival.pieces) if piece.table}) == 1:
+        return False
     others = [piece for piece in rival.pieces if piece not in best.pieces]
     return round(sum(piece.cost for piece in others) - sum(piece.cost for piece in own), 2) < 0

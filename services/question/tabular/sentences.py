@@ -36,6 +36,7 @@ class SentenceReader:
             Role.COLUMN: nouns.column,
             Role.NAMES: nouns.names,
             Role.VALUE: nouns.value,
+            Role.LACKED: nouns.lacked,
             Role.COUNT: measures.measure,
             Role.AGGREGATE: measures.measure,
             Role.DISTINCT: measures.distinct,
@@ -115,6 +116,9 @@ class SentenceReader:
         cursor = self._cursor
         if count_in(piece) and cursor.sees(*SUPERLATIVES, ahead=1):
             self._extremes.most(piece)
+        elif self._is_amount_of_next() and read_bound_first(cursor, is_continued=False):
+            # "A 2 bed flat" still goes on to say what it asks for.
+            return
         elif (count_in(piece) and self._focus.may_show and cursor.sees(Role.TABLE, Role.COLUMN, ahead=1)) or (
             count_in(piece)
             and self._focus.is_asking
@@ -124,6 +128,17 @@ class SentenceReader:
             self._extremes.how_many = cursor.next()
         elif read_bound_first(cursor, self._is_continued()):
             self._focus.stop_asking()
+
+    def _is_amount_of_next(self) -> bool:
+        cursor, noun = self._cursor, self._cursor.peek(1)
+        if not (
+            noun
+            and count_in(cursor.peek())
+            and noun.role is Role.COLUMN
+            and noun.meaning.holds is Holds.AMOUNTS
+        ):
+            return False
+        return not cursor.is_plural(noun) or all(own.role not in SUPERLATIVES for own in cursor.pieces)
 
     def _follows_of(self) -> bool:
         return self._cursor.sees(Role.PREPOSITION, ahead=-1) and "the" in self._cursor.words_before()

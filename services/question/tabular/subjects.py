@@ -176,6 +176,13 @@ class NounReader:
             self._cursor.next()
             self._parts.stated.append(Test(self._cursor.next().meaning, "IS NULL", (), piece.start))
 
+    def lacked(self, piece: Piece) -> None:
+        column: Column = self._cursor.next().meaning
+        is_flag = column.holds is Holds.FLAGS
+        self._parts.stated.append(
+            Test(column, "=" if is_flag else "IS NULL", (False,) * is_flag, piece.start)
+        )
+
     def value(self, piece: Piece) -> None:
         cursor = self._cursor
         add_value(cursor, cursor.next())
@@ -209,12 +216,17 @@ class NounReader:
     def how(self, piece: Piece) -> None:
         """ "How old is", "when was". A verb later in the sentence may name the column."""
         cursor = self._cursor
-        last = cursor.pieces[-1]
-        if piece.meaning is scales.PRICE and last.role is Role.COLUMN and last.meaning.adds_up:
+        later = cursor.pieces[cursor.position + 1 :]
+        amounts = [own for own in later if own.role is Role.COLUMN and own.meaning.adds_up]
+        if (
+            piece.meaning is scales.PRICE
+            and amounts
+            and all(own.role is not Role.SUPERLATIVE for own in later)
+        ):
             # "How much did Ann spend".
-            cursor.pieces.pop()
+            cursor.pieces.remove(amounts[0])
             cursor.next()
-            self._focus.show(Measure("sum", last.meaning))
+            self._focus.show(Measure("sum", amounts[0].meaning))
             return
         verbs = [
             later

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from string import digits
 
 from ...model.dates import MONTHS
 from ...model.lazy import lazy_pattern
@@ -64,6 +65,12 @@ class Tagger:
             # A file called `districts` may also hold what is in them, which its column of kinds tells apart.
             values = {piece.run for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
             found = [piece for piece in found if piece.role is not Role.TABLE or piece.run not in values]
+        cells = {piece.run for piece in found if piece.role is Role.VALUE and piece.cost <= costs.OTHER_FORM}
+        for piece in found:
+            # "Open" is the status Open, and less likely the date Opened.
+            is_inflected = piece.role is Role.COLUMN and piece.meaning.holds is Holds.DATES and piece.cost > 0
+            if is_inflected and piece.run in cells and not inflection.is_participle(self._words[piece.start]):
+                piece.cost += costs.SECOND_SENSE
         operators = {piece.start for piece in found if piece.role in _OPERATORS}
         return [
             piece
@@ -91,7 +98,8 @@ class Tagger:
 
     def _is_marked(self, start: int, end: int) -> bool:
         """Whether quotes or a capital inside a sentence show the words to be the data's."""
-        is_capital = self._tokens[start].typed[0].isupper() and start not in self.openings
+        # The first letter of 8A counts.
+        is_capital = self._tokens[start].typed.lstrip(digits)[:1].isupper() and start not in self.openings
         return is_capital or (start, end) in self._quoted
 
     def _typed(self, start: int, end: int) -> str:
@@ -322,6 +330,8 @@ class Tagger:
             if word in en.WEAK_WORDS:
                 yield Piece(start, start + 1, Role.FILLER, word, costs.DOUBTFUL)
             yield from self._initial(start)
+            yield from self._lacked(start)
+            yield from self._outcome(start)
         if word == "free":
             yield from self._free(start)
         yield Piece(start, start + 1, Role.UNKNOWN, word, costs.UNREAD)
@@ -339,6 +349,23 @@ class Tagger:
         for table in self._nouns.layout.tables:
             for cost, column, _ in self._nouns.on_scale(scales.PRICE, table)[:1]:
                 yield Piece(start, start + 1, Role.VALUE, Cells(column, ("0",)), min(cost, costs.UNUSUAL))
+
+    def _lacked(self, start: int) -> Iterator[Piece]:
+        word = self._words[start]
+        for cost, column, _ in self._nouns.columns((word[2:],)) if word.startswith("un") else ():
+            may_lack = column.holds is Holds.FLAGS or column.stored.cells < column.table.rows
+            if may_lack and inflection.is_participle(word[2:]) and cost <= costs.UNUSUAL:
+                yield Piece(start, start + 1, Role.LACKED, column, cost + costs.OTHER_FORM)
+
+    def _outcome(self, start: int) -> Iterator[Piece]:
+        """Who failed has "Fail" in some cell."""
+        word = self._words[start]
+        for verb in inflection.verbs(word) if word.endswith("ed") else ():
+            for cells in self._cells.holding((verb,)) or ():
+                if cells.texts and not (cells.is_inflected or cells.column.identifies):
+                    yield Piece(
+                        start, start + 1, Role.VALUE, cells._replace(is_inflected=True), costs.UNUSUAL
+                    )
 
     def _initial(self, start: int) -> Iterator[Piece]:
         """A column of sexes mostly holds only M and F."""
