@@ -303,7 +303,7 @@ def read_question(index: Index, request: AskRequest, deadline: Deadline) -> Ques
     (tokens, is_unclosed), undated = split_tokens(text), _blanked(timeless, taken + distances_in(timeless))
     times = find_times(undated) if has_dates or is_surely_a_time(undated) else []
     if has_dates:
-        times = sorted(times + find_recent_times(undated, request.now))
+        times = sorted(times + find_recent_times(index, undated, request.now))
     loose_tokens = quote_names(
         words,
         tokens,

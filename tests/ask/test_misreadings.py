@@ -134,6 +134,16 @@ def test_what_the_data_lacks_is_said(town, text, reported, note):
     assert any(each.startswith(note) for each in summary.notes), summary.notes
 
 
+def test_the_only_one_of_a_kind_is_a_place(town):
+    assert town.ask("how far is Bean from the cathedral").summary.answer.number == pytest.approx(
+        1.49, abs=0.01
+    )
+
+
+def test_a_question_whether_two_kinds_meet_is_answered(town):
+    assert town.ask("are there any cafes that are restaurants").summary.answer.text == "no"
+
+
 def test_when_a_place_opens_is_its_hours(town):
     assert [each.fields for each in town.ask("what time does Bean open")] == [
         {"opening hours": "Mo-Fr 08:00-17:00"}

@@ -84,6 +84,11 @@ def test_groups(orders, select, text, shown, rest):
         ("how many orders in December", "count()", "month = 12"),
         ("how many orders from January to March 2020", "count()", "year = 2020 AND month <= 3"),
         ("how many orders shipped in January 2020", "count()", "ship_date LIKE '2020-01%'"),
+        (
+            "how many orders from November to February 2021",
+            "count()",
+            "order_date BETWEEN '2020-11-01' AND '2021-02-28'",
+        ),
         ("how many orders this year", "count()", "year = 2021"),
         ("how many orders last month", "count()", "year = 2021 AND month = 2"),
         ("how many orders last week", "count()", "order_date BETWEEN '2021-03-08' AND '2021-03-14'"),
@@ -102,9 +107,39 @@ def test_a_time_from_the_clock_is_given_back(orders):
     assert not orders.ask("orders in 2020").summary.now
 
 
-@pytest.mark.parametrize("text", ["average order size", "top 3 countries by unit price"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "average order size",
+        "top 3 countries by unit price",
+        "which country produced the most",
+        "how many months had orders",
+        "orders shipped after this month",
+        "orders since May of 2019",
+        "orders in the last 2 months of 2020",
+        "orders this month last year",
+        "orders from May to the 21st century",
+    ],
+)
 def test_what_cannot_be_told_is_reported(orders, text):
     assert orders.ask(text).summary.reading.not_understood
+
+
+def test_the_owner_of_one_row_is_not_the_best_of_all(orders, select):
+    wanted = select("customer", "WHERE total = (SELECT max(total) FROM orders)")
+    answer = orders.ask("customer of the largest order total", k=100)
+    assert sorted(tuple(each.fields.values()) for each in answer) == sorted(wanted)
+
+
+def test_a_title_or_a_heading_is_no_time(index_of):
+    rows = "Name,Opened,This Year\nYesterday,2001-01-01,5\nFresh,2021-03-16,9\nOld,1990-01-01,7\n"
+    stores = index_of(rows, "stores.csv")
+    assert [each.label for each in stores.ask("Yesterday", now=NOW)] == ["Yesterday"]
+    assert [each.label for each in stores.ask("stores by this year", now=NOW)] == [
+        "Fresh",
+        "Old",
+        "Yesterday",
+    ]
 
 
 def test_staff(index_of):
@@ -122,6 +157,7 @@ def test_staff(index_of):
         "Office": "York",
         "average salary": 46_500,
     }
+    assert staff.ask("who are the 3 oldest").summary.total == 3
     assert staff.ask("how many employees").summary.reading.description == "the number of employees"
 
 
@@ -156,6 +192,7 @@ Milk,Aldi,2,2021-03-02
                 "cheapest 2 bed": "Cedar",
                 "flats under £850": "Birch Cedar",
                 "unfurnished flats": "Birch Cedar",
+                "furnished Manning flats": "Alder Damson",
                 "3 bedrooms or more": "Damson",
                 "flats whose agent is not Manning": "Birch Cedar",
             },
@@ -175,6 +212,7 @@ Milk,Aldi,2,2021-03-02
             "expenses.csv",
             {
                 "how much did we spend at Aldi": 6,
+                "how many times did we spend at Aldi": 2,
                 "anything over £100": "Boots",
                 "total spent since February": 122,
                 "most recent purchase": "Milk",

@@ -12,6 +12,7 @@ from ...index.index import Index
 from ...model import tree as t
 from ...model.limits import MAX_READINGS
 from ...model.results import NOTHING_FITS, Alternative, Finding
+from ...question.english.operators import TO_BE
 from ...question.matcher.map_words import MapWords
 from ...question.question import Question
 from ...question.readings import Exact
@@ -118,7 +119,13 @@ class ByTrees:
         if exact.parts and _counts_pieces(context.index, tree, outcome):
             reading.not_understood = list(dict.fromkeys([*reading.not_understood, exact.parts[0]]))
             summary.notes.append("A map cuts a road or a bridge into pieces, and each piece counts here.")
-        for note, lacking in gaps_in(run.afresh(), tree, outcome.members, wording) if run.is_exact else ():
+        says_being = any(token.word in TO_BE for token in self._question.tokens[2:])
+        gaps = (
+            gaps_in(run.afresh(), tree, outcome.members, wording, says_being=says_being)
+            if run.is_exact
+            else []
+        )
+        for note, lacking in gaps:
             summary.notes.append(note)
             if lacking:
                 exact = exact._replace(is_partial=True, not_understood=[*reading.not_understood, lacking])

@@ -86,6 +86,7 @@ def _is_more_than_keywords(question: Question, answer: TableAnswer, is_database:
     is_compared = any(
         one.role is Role.NUMBER and other.role is Role.COLUMN for one, other in pairwise(pieces)
     )
+    is_compared |= any(own.role is Role.PERIOD for own in pieces) and any(own.column for own in pieces)
     is_asked = pieces[0].role is Role.COMMAND and not is_database
     if answer.is_clean and (
         is_compared or is_asked or any(is_reworded(own, question.tokens) for own in pieces)

@@ -23,7 +23,10 @@ class Gap(NamedTuple):
     wholly_lacking: str = ""
 
 
-def gaps_in(run: Evaluation, tree: t.Tree, members: Array, wording: Wording) -> list[Gap]:
+def gaps_in(
+    run: Evaluation, tree: t.Tree, members: Array, wording: Wording, *, says_being: bool
+) -> list[Gap]:
+    """`says_being` is for a question that has "that are" in it, or the like."""
     gaps = []
     conditions = t.conditions_of(tree.things)
     if isinstance(top := tree.things, t.Top) and isinstance(top.measure, t.Property):
@@ -40,7 +43,7 @@ def gaps_in(run: Evaluation, tree: t.Tree, members: Array, wording: Wording) -> 
             ):
                 gaps.append(Gap(f"The data gives no {wording.measure(asked)} for {_these(len(members))}."))
     if run.index.once(MapWords).is_map:
-        gaps += [] if len(members) else _kinds_apart(run, conditions)
+        gaps += [] if len(members) or says_being else _kinds_apart(run, conditions)
         for each in conditions:
             gaps += _untagged(run, each.part, members, wording) if isinstance(each, t.Not) else []
     return gaps

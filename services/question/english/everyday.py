@@ -124,7 +124,8 @@ _IRREGULAR_FORMS = phrases_of(
     taught, sell sold, buy bought, shoot shot, go went gone goes, take took taken, fight fought, pay paid,
     hold held, begin began begun, lie lay lying lies, die died dying dies, come came, fly flew flown flies,
     sing sang sung, draw drew drawn, rise rose risen, stand stood, sit sat, strike struck, grow grew grown,
-    give gave given, get got gotten, do done, child children, born born"""
+    give gave given, get got gotten, do done, child children, born born, sow sown, see saw seen,
+    send sent, drive drove driven"""
 )
 IRREGULAR_VERBS = {form: verb for verb, *forms in map(str.split, _IRREGULAR_FORMS) for form in forms}
 

@@ -51,7 +51,7 @@ UNLIKE = phrases_of(
 EXCEPT = UNLIKE + phrases_of(
     "except, except for, excluding, other than, apart from, besides, but not, not counting"
 )
-NOT = phrases_of("not, never, dont, doesnt, didnt, isnt, arent, wasnt, werent, non, neither")
+NOT = phrases_of("not, never, dont, doesnt, didnt, isnt, arent, wasnt, werent, hasnt, havent, non, neither")
 NO = phrases_of("no, zero, neither")
 AND = phrases_of("and, as well as, and also, but, plus")
 # Each goes before the properties that should be shown too.

@@ -102,7 +102,7 @@ GENERIC = words_of(
 MEASURE_NOUNS = words_of("size score percentage rate figure")
 ROW_NOUNS = words_of("member record entry row")
 # The amounts of several rows add up, as prices and ages do not.
-ADDING_UP = words_of("total amount quantity revenue sale turnover")
+ADDING_UP = words_of("total amount quantity revenue sale turnover balance owed spent yield")
 PARTS_OF_A_DATE = {"year": ("year",), "month": ("year", "month")}
 # A heading of only these, such as `state_province`, offers them as choices.
 KINDS_OF_AREA = words_of("state province county region territory district city town village")

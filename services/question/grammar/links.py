@@ -259,7 +259,7 @@ def unnamed_link(context: Context, other: Nominal, wanted: int, sort: Sort) -> l
             else []
         )
     is_own_tag = isinstance(other.node, Having) and other.node.predicate in sort.own_literals
-    if is_own_tag and wanted == HOLDING and other.quantifier in (None, NONE):
+    if is_own_tag and wanted == HOLDING and not sort.has_areas and other.quantifier in (None, NONE):
         # A street with a tunnel has that tag itself.
         return [Resolved(Not(other.node) if other.quantifier else other.node, costs.SLIGHT)]
     # Two things of one file can be related only by their shapes.

@@ -20,6 +20,7 @@ from .links import NONE, embedding_cost
 
 _OPPOSITE = {">": "<", "<": ">", ">=": "<=", "<=": ">=", "=": "="}
 _LARGEST_COUNT = 10_000
+_RECENT_YEARS = range(1_900, 2_100)
 
 
 def choose(
@@ -93,7 +94,12 @@ def _compare(context: Context, bound: Bound, sort: Sort) -> list[Resolved]:
         node = any_of(*(Compared(choice.property, ((sign, bounds[0][1]),)) for sign in "<>"))
     if has_number and context.properties.has_years_among_dates(choice.property.literals[0].predicate):
         node = _as_dates(node)
-    return [Resolved(node, choice.cost, _owners(context, sort, choice.property))]
+    # "From 2019 to 2022" is hardly a price.
+    are_years = scale == scales.UNSAID and all(
+        getattr(limit, "number", 0) in _RECENT_YEARS for _, limit in bound.limits
+    )
+    cost = choice.cost + (costs.SECOND_SENSE if are_years else 0.0)
+    return [Resolved(node, cost, _owners(context, sort, choice.property))]
 
 
 def _as_dates(node: Node) -> Node:

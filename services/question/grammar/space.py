@@ -48,7 +48,8 @@ def nearness(near: Near, extreme: Extreme | None) -> Modifier:
 
 
 def _is_one_place(nominal: Nominal) -> bool:
-    is_one = nominal.form is Form.NAME or (nominal.modifiers and not nominal.is_plural)
+    is_singled_out = nominal.modifiers or (nominal.form is Form.KIND and len(nominal.sort.examples) == 1)
+    is_one = nominal.form is Form.NAME or (is_singled_out and not nominal.is_plural)
     return bool(is_one and not nominal.listed and nominal.sort.has_positions)
 
 

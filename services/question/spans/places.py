@@ -11,6 +11,7 @@ from ...model.errors import InvalidRequest
 from ...model.lazy import lazy_pattern
 from ...model.points import FoundPoint, find_point
 from ...model.tree import Near, Things
+from ...retriever.sets.answers import new_evaluation
 from ..english import cues as en
 from ..english.maps import COMPASS
 from ..english.operators import NUMBERS
@@ -18,7 +19,7 @@ from ..matcher.centres import centre_called
 from ..matcher.gazetteer import no_such_place, place_called, place_qualified
 from ..matcher.map_words import MapWords
 from ..matcher.meanings import key_meaning
-from ..tokens import outside_quotes, split_tokens
+from ..tokens import Token, as_typed, outside_quotes, split_tokens
 from .distances import DISTANCE, Reach, reach_of
 from .quantities import either
 
@@ -42,6 +43,7 @@ _COMPASS = lazy_pattern(rf"\s+(?:to\s+the\s+)?(?:{either(COMPASS)})\s+of\b", re.
 _RANKED = lazy_pattern(rf"\b(?:{either(en.ORDINALS[1:])}|\d+(?:nd|rd|th))[\s-]+$", re.I)
 # Two numbers, a code or an address.
 _MAY_HAVE_POINT = re.compile(r"\d\D+\d|[/+:.(]|[^\0-\x7f]")
+_FEW_OF_A_KIND = 3
 _MOST_WORDS_OF_A_NAME = 12
 
 
@@ -244,6 +246,9 @@ class LocationFinder:
             return tokens[1:2] != [] and tokens[1].word in en.INDEFINITE
         ends = (number for number, token in enumerate(tokens) if number and token.word in en.CLAUSE_STARTS)
         noun = tokens[: next(ends, len(tokens))]
+        if len(self._members_of_the(noun)) > _FEW_OF_A_KIND:
+            # Of many parks, "the park" is any.
+            return place_called(self._index, as_typed(noun), is_loose=False) is None
         meaning = key_meaning(self._index, noun)
         return bool(meaning.kinds or (not meaning.is_name and self._index.once(MapWords).is_kind(noun)))
 
@@ -279,6 +284,14 @@ class LocationFinder:
             location.is_guess = True
         return end
 
+    def _members_of_the(self, tokens: list[Token]) -> list[int]:
+        """The first few things of the kind, if the words are such as "the cathedral"."""
+        if len(tokens) < 2 or tokens[0].word != "the" or not as_typed(tokens).islower():
+            return []
+        kind = self._index.once(MapWords).meaning(tokens[1:])
+        found = new_evaluation(self._index, self._deadline).find(kind.node) if kind and kind.is_kind else ()
+        return list(map(int, found[: _FEW_OF_A_KIND + 1]))
+
     def _otherwise(self, name: str, *, is_clause: bool) -> Where | None:
         """For words that are no place's whole name. Part of a name is the last resort."""
         index = self._index
@@ -288,6 +301,10 @@ class LocationFinder:
             return Where(centre.point, label=centre.label)
         if not is_clause:
             return None
+        if 0 < len(members := self._members_of_the(split_tokens(name)[0])) <= _FEW_OF_A_KIND:
+            best = max(members, key=index.names.prominence)
+            location.notes.append(f"“{name.rstrip('?.!,')}” was taken to be {index.labels.of(best)}.")
+            return Where(best)
         # "The cinema Rex".
         proper = re.sub(r"^(?:[a-z]+\s+){1,3}(?=[^\Wa-z])", "", name)
         if (place := place_qualified(index, name)) is None and proper != name:
@@ -295,10 +312,7 @@ class LocationFinder:
         if place is None and (place := place_called(index, name, is_loose=True)) is not None:
             typed = name.rstrip("?.!,")
             location.notes.append(f"No place is called “{typed}”, so {index.labels.of(place)} is a guess.")
-        # "The cathedral" is likelier one place than any of that kind.
-        tokens = split_tokens(name)[0]
-        is_the_one = len(tokens) > 1 and tokens[0].word == "the" and index.once(MapWords).is_kind(tokens[1:])
-        location.is_guess = place is not None and not is_the_one
+        location.is_guess = place is not None
         return None if place is None else Where(place)
 
 

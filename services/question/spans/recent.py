@@ -4,39 +4,57 @@ import re
 from calendar import monthrange
 from datetime import date, datetime, timedelta
 
+from ...index.grades import KeyRole
+from ...index.index import Index
 from ...model.dates import MONTHS, Interval, day_number
 from ...model.hours import this_minute
 from ...model.lazy import lazy_pattern
+from ...model.spellings import spell
 from ..tokens import outside_quotes
 from .times import TimeSpan, When
 
 _UNIT = "day|week|month|year"
-# "The last year" may be that of the data, and "last year's" or "last year sales" part of a heading.
 _RECENT = lazy_pattern(
     rf"\b(?:(?:in|within|during|over|for)\s+the\s+(?:last|past)\s+(?P<count>[1-9]\d?\d?)\s+(?P<units>{_UNIT})s"
-    rf"|(?:(?:in|from|during|for)\s+)?(?<!the\s)(?P<which>this|last)\s+(?P<unit>week|month|year)"
+    rf"|(?:(?:in|from|during|for)\s+)?(?P<which>this|last|next)\s+(?P<unit>week|month|year)"
     rf"|since\s+(?P<month>{'|'.join(MONTHS)})(?!\.?,?\s+\d)"
     r"|(?:from\s+)?yesterday)(?![\w'’-])",
     re.IGNORECASE,
 )
-_HINTS = ("this", "ast", "since", "yesterday")
+# Beside one of these it is only a part of some time that cannot be read: "before last month", "May of 2019".
+_BEFORE_A_PART = frozenset({"the", "before", "after", "by", "until", "since", "than", "or", "to", *MONTHS})
+_AFTER_A_PART = frozenset({"of", "last", "this", "next", "or", "to"})
+_STEPS_BACK = {"last": 1, "this": 0, "next": -1}
+_HINTS = ("this", "ast", "next", "since", "yesterday")
 
 
-def find_recent_times(text: str, now: str) -> list[TimeSpan]:
+def find_recent_times(index: Index, text: str, now: str) -> list[TimeSpan]:
     """`now` is the request's, and may be empty."""
     if not any(hint in text.lower() for hint in _HINTS):
         return []
     spans = []
-    for found in _RECENT.finditer(outside_quotes(text)):
+    matches = list(_RECENT.finditer(outside_quotes(text)))
+    for found in matches if len(matches) == 1 else ():
+        before, after = text[: found.start()].lower().split()[-1:], text[found.end() :].lower().split()[:1]
+        is_whole = _BEFORE_A_PART.isdisjoint(before) and _AFTER_A_PART.isdisjoint(after)
+        may_be_a_title = not (before and found[0][0].islower())
+        if not is_whole or may_be_a_title or _is_of_the_data(index, found):
+            continue
         present = this_minute(now).now
         try:
             days = _first_and_last(found, datetime.fromisoformat(present).date())
         except (ValueError, OverflowError):
-            # It starts before the calendar does.
+            # It lies outside the calendar.
             continue
         interval = Interval(*(day_number(day.year, day.month, day.day) for day in days))
         spans.append(TimeSpan(*found.span(), When(interval, is_range=True), is_bare=False, now=present))
     return spans
+
+
+def _is_of_the_data(index: Index, found: re.Match[str]) -> bool:
+    """A song may be called Yesterday, and a column This Year."""
+    words = spell(f"{found['which']} {found['unit']}" if found["unit"] else found[0])
+    return bool(index.names.called(words, KeyRole.NAME) or index.names.called(words, KeyRole.PREDICATE))
 
 
 def _first_and_last(found: re.Match[str], today: date) -> tuple[date, date]:
@@ -48,7 +66,7 @@ def _first_and_last(found: re.Match[str], today: date) -> tuple[date, date]:
     if not found["unit"]:
         return today - timedelta(1), today - timedelta(1)
     unit = found["unit"].lower()
-    day = _earlier(today, int(found["which"].lower() == "last"), unit)
+    day = _earlier(today, _STEPS_BACK[found["which"].lower()], unit)
     if unit == "week":
         monday = day - timedelta(day.weekday())
         return monday, monday + timedelta(6)

@@ -20,13 +20,14 @@ _DECADE = r"(?:the\s+)?\d{3}0'?s"
 _MONTH = "|".join(f"{month[:3]}(?:{month[3:]})?" for month in MONTHS)
 _DAY = r"\d\d?(?:st|nd|rd|th)?"
 _WRITTEN = rf"\d\d?/\d\d?/\d{{4}}|(?:{_DAY}\s+(?:of\s+)?)?(?:{_MONTH})\.?\s+(?:{_DAY},?\s+)?\d{{4}}"
+_MONTH_BEFORE_A_YEAR = rf"(?:{_MONTH})(?=\s+(?:{en.AND})\s+(?:{_MONTH})\s+[1-9]\d{{3}}\b)"
 # These are times with no cue before them.
 _UNMISTAKABLE = rf"{_WRITTEN}|{_CENTURY}|{_DECADE}|\d{{1,7}}{_ERA}|(?:{en.IN_ERA})\s*\d{{1,4}}"
 _TIME = rf"(?:{_UNMISTAKABLE}|-?\d{{3,4}}(?:-\d\d){{0,2}})"
 # A number with a unit is no year.
 _END = rf"(?![\w-]|[.,]\d|\s*(?:{'|'.join(en.KM_PER_UNIT)})\b)"
 _CUE = lazy_pattern(
-    rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|{_MONTH}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
+    rf"(?<![\w.,-])(?:(?:{en.BETWEEN})\s+(?P<start>{_TIME}|{_MONTH_BEFORE_A_YEAR}|\d\d?|(?:the\s+)?{_ORDINAL})\s+(?:{en.AND})\s+(?P<end>{_TIME})"
     rf"|(?:(?:{en.DURING}|{en.BETWEEN})\s+)?(?P<first>\d{{4}})\s*[-–/]\s*(?P<last>\d{{4}})"
     rf"|(?:(?P<before>{en.BEFORE})|(?P<after>{en.AFTER})|(?P<since>{en.SINCE})|(?P<until>{en.UNTIL})"
     rf"|(?P<about>{en.ABOUT})|{en.DURING})\s+(?:the\s+year\s+)?(?P<time>{_TIME}|(?<=year\s)\d\d?)"
@@ -84,7 +85,9 @@ def _when(found: re.Match[str]) -> When:
         if re.search(f"{_ORDINAL}$", start, re.IGNORECASE):
             start += " century"
         elif re.fullmatch(_MONTH, start, re.IGNORECASE):
-            start += f" {end[-4:]}"
+            # "From November to February 2021" starts in the year before.
+            year = int(end[-4:])
+            start += f" {year - (_interval_of(f'{start} {year}').first > _interval_of(end).last):04}"
         if _is_before_era(end) and not _is_before_era(start):
             start += " BC"
         first = _interval_of(start)

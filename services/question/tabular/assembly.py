@@ -77,7 +77,10 @@ class Assembly:
             keyed = {
                 table_of(group) for group, _ in parts.groups if isinstance(group, Table) or group.identifies
             }
-            if parts.groups and not has_measure:
+            is_rate = any(
+                isinstance(group, Column) and group.holds is Holds.AMOUNTS for group, _ in parts.groups
+            )
+            if parts.groups and not (has_measure or is_rate):
                 parts.amounts += [item for item in parts.shown if isinstance(item, Column) and item.adds_up]
             parts.shown = [
                 Measure("sum", item)
@@ -97,6 +100,10 @@ class Assembly:
             return
         term = extreme.term
         if not (isinstance(term, Column) and term.holds is Holds.AMOUNTS and term.table is table_of(subject)):
+            return
+        before = [piece.meaning for piece in self.pieces if piece.end <= extreme.piece.start]
+        if before[-2:] == [subject, "of"]:
+            # "The customer of the largest total" is that of one row.
             return
         if term.adds_up:
             parts.extreme = extreme._replace(term=Measure("sum", term))

@@ -56,7 +56,7 @@ _PLAIN = {
     Role.RANGE: en.RANGE,
     Role.OR_EQUAL: en.AT_LEAST,
     Role.EMPTY: op.EMPTY,
-    Role.NOT: (*op.NOT, *op.EXCEPT, *op.WITHOUT, "no", "cannot", "cant", "havent", "hasnt"),
+    Role.NOT: (*op.NOT, *op.EXCEPT, *op.WITHOUT, "no", "cannot", "cant"),
     Role.AND: ("and", "but"),
     Role.OR: op.OR,
     Role.BOTH: ("both",),

@@ -9,7 +9,17 @@ from .headings import likeness_cost
 from .layout import Column, Table
 from .parts import Measure, Parts
 from .pieces import Piece, Role
-from .statement import Cell, Comparison, Denial, Linked, Statement, comparisons_in, conjuncts, links_in
+from .statement import (
+    Cell,
+    Comparison,
+    Denial,
+    Figure,
+    Linked,
+    Statement,
+    comparisons_in,
+    conjuncts,
+    links_in,
+)
 
 _LONGEST_GAP_IN_A_LIST = 4
 _NOUNS = (Role.TABLE, Role.COLUMN, Role.NAMES)
@@ -38,6 +48,7 @@ def doubtful_pieces(offered: list[Piece], cursor: Cursor, statement: Statement) 
         if isinstance(item, Measure) and item.function in ("sum", "avg") and isinstance(item.of, Column):
             # A row with several values would count several times.
             yield from (piece for piece in chosen if piece.meaning is item.of and item.of.stored.is_list)
+    yield from _whole_dates(chosen, statement)
     yield from _rows_shown_as_keys(chosen, parts)
     yield from _idle_nouns(chosen, statement)
     yield from _split_names(chosen)
@@ -82,6 +93,13 @@ def _half_named_subjects(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:
             is_nameless = table in parts.shown and not (table.naming or table.key) and bool(table.links)
             if piece.cost >= 2 * costs.UNUSUAL or (is_nameless and not parts.shows_every_column):
                 yield piece
+
+
+def _whole_dates(chosen: list[Piece], statement: Statement) -> Iterator[Piece]:
+    """ "How many months" would count the days."""
+    for value in statement.shown:
+        if isinstance(value, Figure) and value.value and value.function == "count_distinct":
+            yield from (piece for piece in chosen if piece.date_part and piece.column is value.value.column)
 
 
 def _rows_shown_as_keys(chosen: list[Piece], parts: Parts) -> Iterator[Piece]:

@@ -26,11 +26,8 @@ class ExtremeReader:
     def most(self, piece: Piece) -> None:
         cursor = self._cursor
         is_figure = piece.role is Role.SUPERLATIVE and cursor.words_of(piece) not in ("most", "top", "bottom")
-        if (
-            cursor.sees(Role.WHO, ahead=-2)
-            and cursor.sees(Role.BE, ahead=-1)
-            and piece.meaning.scale is scales.MERIT
-        ):
+        follows_who = cursor.sees(Role.WHO, ahead=-2) and cursor.sees(Role.BE, ahead=-1)
+        if follows_who and is_figure and piece.meaning.scale is scales.MERIT:
             # "Who is best at maths" wants no figure.
             self._keep(read_superlative(cursor))
             return

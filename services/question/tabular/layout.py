@@ -13,6 +13,7 @@ from ...model.catalogue import ColumnRole
 from ...model.column_types import ColumnType
 from ...model.expressions.syntax import PathStep
 from ...model.units import Unit, stored_unit
+from ..english import scales
 from ..english import tabular as en
 from .headings import heading_words, is_word_of, plain_words, splitting_words
 
@@ -72,7 +73,8 @@ class Column:
 
     @property
     def adds_up(self) -> bool:
-        return self.holds is Holds.AMOUNTS and not en.ADDING_UP.isdisjoint(self.words[-1:])
+        said = [word for word in self.words if word not in scales.UNITS]
+        return self.holds is Holds.AMOUNTS and not en.ADDING_UP.isdisjoint(said[-1:])
 
     @property
     def identifies(self) -> bool:

@@ -56,6 +56,10 @@ def read_superlative(cursor: Cursor) -> Superlative:
             return Superlative(degree, count, replace(cursor.next(), role=Role.COMMONEST), Measure("count"))
         is_figure = cursor.sees(Role.COUNT, Role.AGGREGATE)
         term = read_term(cursor) if is_figure else quantity_of_value(cursor) or read_counted(cursor)
+        tables = cursor.nouns.layout.tables
+        if not term and not cursor.peek() and cursor.sees(Role.VERB, ahead=-2) and len(tables) == 1:
+            # "Which bed produced the most" may mean some amount as well as the number of rows.
+            cursor.parts.forced += [piece] * any(column.adds_up for column in tables[0].columns)
         return Superlative(degree, count, piece, term or Measure("count"))
     subject = cursor.peek(1)
     is_of_amount = subject and subject.role is Role.COLUMN and subject.meaning.holds is Holds.AMOUNTS

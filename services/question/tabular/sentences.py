@@ -138,7 +138,11 @@ class SentenceReader:
             and noun.meaning.holds is Holds.AMOUNTS
         ):
             return False
-        return not cursor.is_plural(noun) or all(own.role not in SUPERLATIVES for own in cursor.pieces)
+        # "List 3 salaries" and "the 3 prices that are highest" say how many are wanted.
+        is_count = cursor.sees(Role.COMMAND, ahead=-1) or any(
+            own.role in SUPERLATIVES for own in cursor.pieces
+        )
+        return not (is_count and cursor.is_plural(noun))
 
     def _follows_of(self) -> bool:
         return self._cursor.sees(Role.PREPOSITION, ahead=-1) and "the" in self._cursor.words_before()

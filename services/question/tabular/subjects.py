@@ -88,13 +88,18 @@ class NounReader:
             ):
                 self._parts.shown.append(column)
             self._focus.stop_asking()
-        elif self._focus.may_show and not (
-            column.holds is Holds.FLAGS and (cursor.sees(Role.TABLE) or len(cursor.pieces) == 1)
-        ):
+        elif self._focus.may_show and not (column.holds is Holds.FLAGS and self._flag_is_said_of_rows()):
             self._pay_for_owner(piece)
             self._focus.show(self._with_shared_function(column))
         else:
             self._bare_column(piece)
+
+    def _flag_is_said_of_rows(self) -> bool:
+        """As in "vegetarian recipes", "vegetarian dinners" and "who needs a hotel". It has just been read."""
+        cursor = self._cursor
+        is_adjective = cursor.sees(Role.TABLE) or (cursor.sees(Role.VALUE) and cursor.is_adjacent())
+        follows_who = cursor.sees(Role.WHO, ahead=-2 - cursor.sees(Role.BE, ahead=-2))
+        return is_adjective or follows_who or len(cursor.pieces) == 1
 
     def _with_shared_function(self, column: Column) -> Term:
         """ "The average price and area" wants both averages."""

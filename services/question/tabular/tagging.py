@@ -183,7 +183,7 @@ class Tagger:
                 run = tokens_within(self._tokens, time.start, time.end)
                 yield Piece(*run, Role.PERIOD, time.when.interval, costs.SLIGHT)
         for start, (before, word) in enumerate(pairwise(self._words)):
-            if before in ("in", "during") and word in MONTHS:
+            if before in ("in", "during", "for") and word in MONTHS:
                 yield Piece(start, start + 2, Role.PERIOD, Month(1 + MONTHS.index(word)), costs.OTHER_FORM)
 
     def _texts(self) -> Iterator[Piece]:
@@ -241,6 +241,8 @@ class Tagger:
             if run[:2] == ["number", "of"] and column.words[-1] in ("number", "id"):
                 continue
             if has_glue and not (is_inverted or _is_spelled_so(run, column.name, content, column.words)):
+                continue
+            if _date_part(run, column) and self._words[start - 1 : start] in (["this"], ["last"], ["next"]):
                 continue
             if column in column.table.naming and not column.own_words:
                 # The same words name its table, whose rows it stands for.

@@ -106,6 +106,13 @@ def _term(cursor: Cursor) -> Term | None:
         return aggregated(aggregate.meaning, inner)
     if cue := cursor.take(Role.COUNT):
         counted = quantity_of_value(cursor) or read_counted(cursor) or Measure("count")
+        if (
+            isinstance(counted, Column)
+            and counted.adds_up
+            and cursor.words_of(cue).endswith(("times", "often"))
+        ):
+            # "How many times did we spend".
+            return Measure("count")
         if isinstance(counted, Measure) and cursor.words_of(cue) in ("amount of", "how much"):
             # These ask for a quantity rather than a count.
             cursor.parts.forced.append(cue)
