@@ -11,7 +11,8 @@ from ...model import tree as t
 from ...question.english import operators
 from ...question.question import Question
 from ...question.readings import Exact
-from ...question.tabular.pieces import Role, is_reworded
+from ...question.tabular.pieces import Role
+from ...question.tabular.rewording import is_reworded
 from ...question.tabular.statement import Cell, Statement
 from ...retriever.sets.answers import evaluate, new_evaluation
 from ..context import Context

@@ -37,24 +37,24 @@ def gaps_in(
                 others = t.all_of(*(other for other in conditions if other is not each))
                 gaps += [gap for gap in _unmeasured(run, each.measure, others, wording) if gap.wholly_lacking]
     if len(members) and tree.want is t.Want.THINGS:
-        for asked in tree.asked:
-            if _is_own(asked) and not _count_having(
-                run, {each.predicate for each in asked.literals}, members
-            ):
-                gaps.append(Gap(f"The data gives no {wording.measure(asked)} for {_these(len(members))}."))
+        gaps += [gap for asked in tree.asked for gap in _not_given(run, asked, members, wording)]
     if run.index.once(MapWords).is_map:
         gaps += [] if len(members) or says_being else _kinds_apart(run, conditions)
         for each in conditions:
             gaps += _untagged(run, each.part, members, wording) if isinstance(each, t.Not) else []
-    return gaps
+    # Counts that met the work limit would be too low.
+    return gaps if run.is_exact else []
 
 
 def _these(count: int) -> str:
     return "it" if count == 1 else f"any of these {count:,}"
 
 
-def _is_own(wanted: t.Property) -> bool:
-    return all(each.predicate >= 0 and not each.route for each in wanted.literals)
+def _not_given(run: Evaluation, asked: t.Property, members: Array, wording: Wording) -> list[Gap]:
+    is_own = all(each.predicate >= 0 and not each.route for each in asked.literals)
+    if not is_own or _count_having(run, {each.predicate for each in asked.literals}, members):
+        return []
+    return [Gap(f"The data gives no {wording.measure(asked)} for {_these(len(members))}.")]
 
 
 def _count_having(run: Evaluation, predicates: set[int], vertices: Array) -> int:
@@ -86,11 +86,8 @@ def _kinds_apart(run: Evaluation, conditions: Sequence[t.Node]) -> list[Gap]:
     words = list(dict.fromkeys(kinds.values()))
     if len(words) < 2 or len(run.find(t.all_of(*kinds))):
         return []
-    return [
-        Gap(
-            f"Nothing here is both “{words[0]}” and “{words[1]}”. For what is close by, say “near”.", words[1]
-        )
-    ]
+    note = f"Nothing here is both “{words[0]}” and “{words[1]}”. For what is close by, say “near”."
+    return [Gap(note, words[1])]
 
 
 def _untagged(run: Evaluation, denied: t.Node, members: Array, wording: Wording) -> list[Gap]:
@@ -101,7 +98,6 @@ def _untagged(run: Evaluation, denied: t.Node, members: Array, wording: Wording)
     ):
         return []
     keys = [key for each in parts for key in getattr(each, "predicates", None) or [each.predicate]]
-    count = len(members) - _count_having(run, set(keys), members)
-    return [Gap(f"The data says nothing of {wording.predicate(keys[0])} for {count:,} of these.")] * bool(
-        count
-    )
+    if not (count := len(members) - _count_having(run, set(keys), members)):
+        return []
+    return [Gap(f"The data says nothing of {wording.predicate(keys[0])} for {count:,} of these.")]

@@ -70,7 +70,8 @@ class _Process:
                 await self._hear_reports(await self._start(orders, parts))
             except (EOFError, OSError) as error:
                 cause = "it was silent" if isinstance(error, TimeoutError) else getattr(error, "strerror", "")
-            if is_lost := bool(self.loans) or not self.is_retired:
+            is_lost = bool(self.loans) or not self.is_retired
+            if is_lost:
                 log(logging.ERROR, "answerer lost", cause=cause or "it ended", connections=len(self.loans))
             self.is_retired = True
             return is_lost

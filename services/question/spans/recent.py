@@ -32,23 +32,25 @@ def find_recent_times(index: Index, text: str, now: str) -> list[TimeSpan]:
     """`now` is the request's, and may be empty."""
     if not any(hint in text.lower() for hint in _HINTS):
         return []
-    spans = []
-    matches = list(_RECENT.finditer(outside_quotes(text)))
-    for found in matches if len(matches) == 1 else ():
-        before, after = text[: found.start()].lower().split()[-1:], text[found.end() :].lower().split()[:1]
-        is_whole = _BEFORE_A_PART.isdisjoint(before) and _AFTER_A_PART.isdisjoint(after)
-        may_be_a_title = not (before and found[0][0].islower())
-        if not is_whole or may_be_a_title or _is_of_the_data(index, found):
-            continue
-        present = this_minute(now).now
-        try:
-            days = _first_and_last(found, datetime.fromisoformat(present).date())
-        except (ValueError, OverflowError):
-            # It lies outside the calendar.
-            continue
-        interval = Interval(*(day_number(day.year, day.month, day.day) for day in days))
-        spans.append(TimeSpan(*found.span(), When(interval, is_range=True), is_bare=False, now=present))
-    return spans
+    # Two of them would be joined in some way that is not read.
+    found = next(matches := _RECENT.finditer(outside_quotes(text)), None)
+    if not found or any(matches) or not _stands_alone(text, found) or _is_of_the_data(index, found):
+        return []
+    present = this_minute(now).now
+    try:
+        days = _first_and_last(found, datetime.fromisoformat(present).date())
+    except (ValueError, OverflowError):
+        # It lies outside the calendar.
+        return []
+    interval = Interval(*(day_number(day.year, day.month, day.day) for day in days))
+    return [TimeSpan(*found.span(), When(interval, is_range=True), is_bare=False, now=present)]
+
+
+def _stands_alone(text: str, found: re.Match[str]) -> bool:
+    """It is no part of a longer time. At the start, or with a capital, it may be a title."""
+    before, after = text[: found.start()].lower().split()[-1:], text[found.end() :].lower().split()[:1]
+    is_whole = _BEFORE_A_PART.isdisjoint(before) and _AFTER_A_PART.isdisjoint(after)
+    return is_whole and bool(before) and found[0][0].islower()
 
 
 def _is_of_the_data(index: Index, found: re.Match[str]) -> bool:

@@ -4,11 +4,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
-from ...model.spellings import spell
-from ..english import inflection
 from ..english.scales import Scale
 from ..phrases import Quantity
-from ..tokens import Token
 from .layout import Column, Table
 
 
@@ -109,15 +106,3 @@ class Piece:
     @property
     def run(self) -> tuple[int, int]:
         return self.start, self.end
-
-
-def is_reworded(piece: Piece, tokens: list[Token]) -> bool:
-    """Whether no keyword would find it. No cell says "free" for 0, "girls" for F or "unpaid" for no."""
-    if piece.role is not Role.VALUE or piece.end > piece.start + 1 or not piece.meaning.texts:
-        return piece.role is Role.LACKED
-    word = tokens[piece.start].word
-    return word.isalpha() and spell(piece.meaning.texts[0]) not in (
-        word,
-        *inflection.singulars(word),
-        *inflection.plurals(word),
-    )

@@ -23,7 +23,8 @@ from .listing import rows_statement
 from .lowering import query_of
 from .nouns import Nouns
 from .parts import Parts, Unreadable
-from .pieces import Piece, Role, is_reworded
+from .pieces import Piece, Role
+from .rewording import is_reworded
 from .sentences import SentenceReader
 from .statement import Statement
 from .tagging import Tagger

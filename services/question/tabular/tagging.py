@@ -23,6 +23,7 @@ from .layout import Column, Holds
 from .nouns import Nouns
 from .parts import Month
 from .pieces import Degree, Number, Piece, Role
+from .rewording import reworded_pieces
 
 _LONGEST_NOUN = 6
 _LONGEST_VALUE = 14
@@ -65,18 +66,21 @@ class Tagger:
             # A file called `districts` may also hold what is in them, which its column of kinds tells apart.
             values = {piece.run for piece in found if piece.role is Role.VALUE and not piece.meaning.is_part}
             found = [piece for piece in found if piece.role is not Role.TABLE or piece.run not in values]
-        cells = {piece.run for piece in found if piece.role is Role.VALUE and piece.cost <= costs.OTHER_FORM}
-        for piece in found:
-            # "Open" is the status Open, and less likely the date Opened.
-            is_inflected = piece.role is Role.COLUMN and piece.meaning.holds is Holds.DATES and piece.cost > 0
-            if is_inflected and piece.run in cells and not inflection.is_participle(self._words[piece.start]):
-                piece.cost += costs.SECOND_SENSE
+        self._prefer_cells_to_dates(found)
         operators = {piece.start for piece in found if piece.role in _OPERATORS}
         return [
             piece
             for piece in found
             if piece.start < piece.end and self._respects_quotes(piece) and not self._usurps(piece, operators)
         ]
+
+    def _prefer_cells_to_dates(self, found: list[Piece]) -> None:
+        """ "Open" is the status Open, and less likely the date Opened."""
+        cells = {piece.run for piece in found if piece.role is Role.VALUE and piece.cost <= costs.OTHER_FORM}
+        for piece in found:
+            is_inflected = piece.role is Role.COLUMN and piece.meaning.holds is Holds.DATES and piece.cost > 0
+            if is_inflected and piece.run in cells and not inflection.is_participle(self._words[piece.start]):
+                piece.cost += costs.SECOND_SENSE
 
     def _usurps(self, piece: Piece, operators: set[int]) -> bool:
         """An operator is taken for a noun only if it is that noun's own word. "Ordered" may be an order's."""
@@ -326,16 +330,12 @@ class Tagger:
 
     def _fallbacks(self, start: int) -> Iterator[Piece]:
         word = self._words[start]
-        if not self._is_marked(start, start + 1):
+        if not (is_marked := self._is_marked(start, start + 1)):
             if _is_linking_verb(word) and not self._is_noun(start):
                 yield Piece(start, start + 1, Role.VERB, word, costs.UNUSUAL)
             if word in en.WEAK_WORDS:
                 yield Piece(start, start + 1, Role.FILLER, word, costs.DOUBTFUL)
-            yield from self._initial(start)
-            yield from self._lacked(start)
-            yield from self._outcome(start)
-        if word == "free":
-            yield from self._free(start)
+        yield from reworded_pieces(self._question.index, word, start, is_marked=is_marked)
         yield Piece(start, start + 1, Role.UNKNOWN, word, costs.UNREAD)
 
     def _is_noun(self, position: int) -> bool:
@@ -345,36 +345,6 @@ class Tagger:
             return True
         names_table = any(cost == 0 for cost, _ in self._nouns.tables((word,)))
         return not inflection.is_participle(word) and (position == 0 or names_table)
-
-    def _free(self, start: int) -> Iterator[Piece]:
-        """A price that says "free" is stored as 0."""
-        for table in self._nouns.layout.tables:
-            for cost, column, _ in self._nouns.on_scale(scales.PRICE, table)[:1]:
-                yield Piece(start, start + 1, Role.VALUE, Cells(column, ("0",)), min(cost, costs.UNUSUAL))
-
-    def _lacked(self, start: int) -> Iterator[Piece]:
-        word = self._words[start]
-        for cost, column, _ in self._nouns.columns((word[2:],)) if word.startswith("un") else ():
-            may_lack = column.holds is Holds.FLAGS or column.stored.cells < column.table.rows
-            if may_lack and inflection.is_participle(word[2:]) and cost <= costs.UNUSUAL:
-                yield Piece(start, start + 1, Role.LACKED, column, cost + costs.OTHER_FORM)
-
-    def _outcome(self, start: int) -> Iterator[Piece]:
-        """Who failed has "Fail" in some cell."""
-        word = self._words[start]
-        for verb in inflection.verbs(word) if word.endswith("ed") else ():
-            for cells in self._cells.holding((verb,)) or ():
-                if cells.texts and not (cells.is_inflected or cells.column.identifies):
-                    yield Piece(
-                        start, start + 1, Role.VALUE, cells._replace(is_inflected=True), costs.UNUSUAL
-                    )
-
-    def _initial(self, start: int) -> Iterator[Piece]:
-        """A column of sexes mostly holds only M and F."""
-        if (word := inflection.singular(self._words[start])) in en.SEXES:
-            for cells in self._cells.holding((en.SEXES[word][0],)) or ():
-                if cells.texts and not en.SEX_COLUMNS.isdisjoint(cells.column.words):
-                    yield Piece(start, start + 1, Role.VALUE, cells, costs.OTHER_FORM)
 
 
 _QUOTABLE = (Role.VALUE, Role.TEXT, Role.NUMBER, Role.DATE, Role.COLUMN, Role.TRUTH)
