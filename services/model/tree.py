@@ -424,3 +424,8 @@ def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
                 node = replace(node, measure=replace(measure, target=rewritten(measure.target, change)))
             return replace(node, among=rewritten(node.among, change)) if isinstance(node, Top) else node
     return change(node)
+
+
+def valued_predicates(node: Node) -> set[int]:
+    """Those under which it asks for some value."""
+    return {key for each in nodes_in(node) if isinstance(each, Valued) for key in each.predicates}

@@ -156,10 +156,9 @@ class Wording:
             return f"the {count}{among}{comma} {self.superlative(node)}"
         parts = [each for each in t.conjuncts(node) if each != t.EVERYTHING] or [t.EVERYTHING]
         # The capital of a state is a capital.
-        linked = [
-            each.routes for each in parts if isinstance(each, t.Related) and each.target != t.EVERYTHING
-        ]
-        parts = [each for each in parts if each not in [t.Related(own, t.EVERYTHING) for own in linked]]
+        related = (each for each in parts if isinstance(each, t.Related) and each.target != t.EVERYTHING)
+        implied_roles = [t.Related(each.routes, t.EVERYTHING) for each in related]
+        parts = [each for each in parts if each not in implied_roles]
         nouns = [each for each in parts if isinstance(each, t.Things | t.Top)][:1] or [
             each for each in parts if self._is_noun(each)
         ][:1]

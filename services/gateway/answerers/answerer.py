@@ -29,7 +29,6 @@ class Answerer:
         self._stream, self._lending = stream, lending
         self._http, self._shelf = PlainHttp(orders.settings), Shelf(orders.served)
         self._logs_calls = is_logged(logging.INFO)
-        self._loans: set[_Loan] = set()
         self._returned: list[Returned] = []
         self._selector = selectors.DefaultSelector()
         lending.setblocking(False)
@@ -73,7 +72,6 @@ class Answerer:
                 # It does not block, as the gateway has set that for both.
                 loans.append(loan := _Loan(number, socket.socket(fileno=descriptors[0]), unanswered))
                 self._selector.register(loan.connection, selectors.EVENT_READ, loan)
-                self._loans.add(loan)
         return loans
 
     def _read(self, loan: _Loan) -> None:
@@ -122,11 +120,10 @@ class Answerer:
     def _return(self, loan: _Loan, unsent: bytes = b"") -> None:
         self._selector.unregister(loan.connection)
         loan.connection.close()
-        self._loans.remove(loan)
         self._returned.append(Returned(loan.number, loan.unanswered, unsent, loan.times))
 
     def _return_all(self) -> None:
-        for loan in list(self._loans):
+        for loan in [key.data for key in self._selector.get_map().values() if key.data]:
             self._return(loan)
         self._report()
 

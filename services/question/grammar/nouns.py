@@ -7,13 +7,12 @@ from functools import partial
 from ...model.tree import (
     EVERYTHING,
     Kind,
-    Node,
     Related,
     Top,
     Valued,
     all_of,
-    nodes_in,
     reversed_route,
+    valued_predicates,
 )
 from .. import costs
 from ..chart import Made
@@ -100,10 +99,6 @@ def _apposition(context: Context, name: Nominal, kind: Nominal, cost: float) -> 
     )
 
 
-def _keys_of(node: Node) -> set[int]:
-    return {key for each in nodes_in(node) if isinstance(each, Valued) for key in each.predicates}
-
-
 def _compound(context: Context, first: Nominal, head: Nominal) -> Iterable[Made]:
     """ "Texas cities", "italian restaurants", "volcanic islands"."""
     cost = (
@@ -112,7 +107,7 @@ def _compound(context: Context, first: Nominal, head: Nominal) -> Iterable[Made]
         + (costs.SECOND_SENSE if head.form is not Form.KIND else 0.0)
     )
     if first.form is Form.KIND and not first.modifiers and not first.is_plural:
-        if _keys_of(first.node) and _keys_of(first.node) == _keys_of(head.node):
+        if (keys := valued_predicates(first.node)) and keys == valued_predicates(head.node):
             # Two values of one key rule each other out.
             cost += costs.UNLIKELY
         conditions = [

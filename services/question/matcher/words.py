@@ -8,7 +8,6 @@ from ...model.deadline import Deadline
 from ...model.spellings import spell
 from ..english import everyday, inflection, maps, operators, scales
 from ..english.cues import STOP_WORDS
-from ..english.operators import DENYING_PREFIXES
 from ..english.ordinary import ORDINARY
 from ..schema.predicates import EVERYDAY_STEMS, stem_of
 from ..tokens import Token
@@ -95,4 +94,4 @@ class Words:
 def _are_opposites(one: str, other: str) -> bool:
     """Unshipped is two edits from shipped."""
     shorter, longer = sorted((one, other), key=len)
-    return longer.endswith(shorter) and longer.removesuffix(shorter) in DENYING_PREFIXES
+    return longer.endswith(shorter) and longer.removesuffix(shorter) in operators.DENYING_PREFIXES

@@ -6,7 +6,18 @@ from functools import partial
 from itertools import takewhile
 
 from ...model.deadline import Deadline
-from ...model.tree import Having, InUse, Literal, Node, Not, Property, Things, Valued, nodes_in, rewritten
+from ...model.tree import (
+    Having,
+    InUse,
+    Literal,
+    Node,
+    Not,
+    Property,
+    Things,
+    Valued,
+    rewritten,
+    valued_predicates,
+)
 from ...retriever.sets.answers import new_evaluation
 from .. import costs
 from ..english import inflection, maps
@@ -139,7 +150,7 @@ class MapTagger:
 
 def _tagged(node: Node, sort: Sort) -> list[Resolved]:
     """Of two nouns that a tag may be said of, it is likelier that whose things have its key."""
-    keys = {key for part in nodes_in(node) if isinstance(part, Valued) for key in part.predicates}
+    keys = valued_predicates(node)
     is_foreign = bool(keys and sort.examples) and keys.isdisjoint(sort.own_literals)
     return [Resolved(node, costs.OTHER_FORM if is_foreign else 0.0)]
 

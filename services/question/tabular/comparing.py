@@ -254,22 +254,18 @@ def _noun_after(cursor: Cursor) -> Term | None:
     if cursor.sees(Role.TIMES):
         cursor.next()
         return Measure("count")
-    if (piece := cursor.peek()) and piece.role is Role.COLUMN and piece.meaning.holds is Holds.AMOUNTS:
+    if cursor.amount():
         return cursor.next().column
     return read_term(cursor) if cursor.sees(Role.AGGREGATE, Role.COUNT) else read_counted(cursor)
 
 
 def _amount_after_in(cursor: Cursor, bound: Bound) -> Column | None:
     """ "Below 50 in maths"."""
-    word, noun = cursor.peek(), cursor.peek(1)
-    if not (
-        word and noun and word.role is Role.PREPOSITION and word.meaning == "in" and cursor.is_adjacent(1)
-    ):
-        return None
-    if noun.role is not Role.COLUMN or noun.meaning.holds is not Holds.AMOUNTS or bound.degree.scale:
+    is_in = cursor.sees(Role.PREPOSITION) and cursor.pieces[cursor.position].meaning == "in"
+    if not (is_in and (column := cursor.amount(1)) and cursor.is_adjacent(1)) or bound.degree.scale:
         return None
     cursor.position += 2
-    return noun.column
+    return column
 
 
 def _comparative_first(cursor: Cursor, degree: Degree, first: Piece) -> bool:
@@ -316,14 +312,12 @@ def _implied_term(cursor: Cursor, bound: Bound, is_continued: bool) -> Term | No
 
 def _follows_verb_of_a_date(cursor: Cursor, piece: Piece) -> bool:
     """In "shipped in May", the verb says which date is meant, and is no status."""
-    before = [own for own in cursor.pieces if own.end <= piece.start and own.role is not Role.PREPOSITION][
-        -1:
-    ]
-    return any(
-        named.column.holds is Holds.DATES
-        for own in before
-        if own.role is Role.VALUE and inflection.is_participle(word := cursor.words_of(own))
-        for named in cursor.nouns.columns((word,))
+    before = [own for own in cursor.pieces if own.end <= piece.start and own.role is not Role.PREPOSITION]
+    if not before or before[-1].role is not Role.VALUE:
+        return False
+    word = cursor.words_of(before[-1])
+    return inflection.is_participle(word) and any(
+        named.column.holds is Holds.DATES for named in cursor.nouns.columns((word,))
     )
 
 

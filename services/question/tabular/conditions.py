@@ -289,13 +289,7 @@ def beyond(route: Route, value: Value) -> Value:
 
 def _denied(condition: Condition) -> Condition:
     """What is assigned to nobody is not assigned to Jen either."""
-    if (
-        isinstance(condition, Comparison)
-        and condition.sign == "IN"
-        and isinstance(cell := condition.value, Cell)
-    ):
-        may_be_empty = cell.column.stored.cells < cell.column.table.rows
-        return (
-            AnyOf((Denial(condition), Comparison(cell, "IS NULL", ()))) if may_be_empty else Denial(condition)
-        )
+    match condition:
+        case Comparison(Cell() as cell, "IN") if cell.column.may_be_empty:
+            return AnyOf((Denial(condition), Comparison(cell, "IS NULL", ())))
     return Denial(condition)

@@ -33,6 +33,15 @@ class Cursor:
         position = self.position + ahead
         return 0 <= position < len(self.pieces) and self.pieces[position].role in roles
 
+    def amount(self, ahead: int = 0) -> Column | None:
+        """The column of that piece, if it names one of amounts."""
+        column = self.pieces[self.position + ahead].column if self.sees(Role.COLUMN, ahead=ahead) else None
+        return column if column and column.holds is Holds.AMOUNTS else None
+
+    def last_follows_who(self) -> bool:
+        """Whether the piece that has just been read comes after "who" or "who is"."""
+        return self.sees(Role.WHO, ahead=-2 - self.sees(Role.BE, ahead=-2))
+
     def next(self) -> Piece:
         self.position += 1
         return self.pieces[self.position - 1]

@@ -63,9 +63,7 @@ class ExtremeReader:
         is_ordered = isinstance(term, Measure) or term.is_ordered
         has_own_noun = cursor.sees(Role.COLUMN, Role.COUNT, Role.TABLE, Role.AGGREGATE, ahead=ahead + 1)
         # In "who earns the most", the column is the verb, and not what is asked for.
-        is_verb = cursor.sees(Role.WHO, ahead=-2 - cursor.sees(Role.BE, ahead=-2)) and not cursor.peek(
-            ahead + 1
-        )
+        is_verb = cursor.last_follows_who() and not cursor.peek(ahead + 1)
         if (
             not is_ordered
             or (self._focus.may_show and not is_verb)

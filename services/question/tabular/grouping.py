@@ -85,7 +85,7 @@ class Grouper:
             known = [
                 Denial(Comparison(own, "IS NULL", ()))
                 for own in statement.shown[:1]
-                if isinstance(own, Cell) and own.column.stored.cells < own.column.table.rows
+                if isinstance(own, Cell) and own.column.may_be_empty
             ]
             statement.where = all_of([statement.where, *known])
         if parts.extreme and self._has_other_subject(root, keys, parts.extreme.piece):

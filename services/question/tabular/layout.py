@@ -72,6 +72,10 @@ class Column:
         return self.holds in (Holds.AMOUNTS, Holds.CODES, Holds.DATES)
 
     @property
+    def may_be_empty(self) -> bool:
+        return self.stored.cells < self.table.rows
+
+    @property
     def adds_up(self) -> bool:
         said = [word for word in self.words if word not in scales.UNITS]
         return self.holds is Holds.AMOUNTS and not en.ADDING_UP.isdisjoint(said[-1:])

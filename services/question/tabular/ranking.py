@@ -61,13 +61,8 @@ def read_superlative(cursor: Cursor) -> Superlative:
             # "Which bed produced the most" may mean some amount as well as the number of rows.
             cursor.parts.forced += [piece] * any(column.adds_up for column in tables[0].columns)
         return Superlative(degree, count, piece, term or Measure("count"))
-    subject = cursor.peek(1)
-    is_of_amount = subject and subject.role is Role.COLUMN and subject.meaning.holds is Holds.AMOUNTS
-    if (
-        degree.scale is scales.MERIT
-        and is_of_amount
-        and cursor.words_of(cursor.pieces[cursor.position]) in ("at", "in")
-    ):
+    is_merit_in = degree.scale is scales.MERIT and cursor.amount(1)
+    if is_merit_in and cursor.words_of(cursor.pieces[cursor.position]) in ("at", "in"):
         # "Best at maths".
         cursor.next()
         return Superlative(degree, count, piece, cursor.next().meaning)
@@ -82,9 +77,8 @@ def read_superlative(cursor: Cursor) -> Superlative:
 
 def _counts_an_amount(cursor: Cursor, degree: Degree) -> bool:
     """In "the cheapest 2 bed", the number is of beds."""
-    noun = cursor.peek(1)
-    is_amount = noun and noun.role is Role.COLUMN and noun.meaning.holds is Holds.AMOUNTS
-    return bool(noun and is_amount and not _is_measured(cursor, noun.meaning, degree))
+    column = cursor.amount(1)
+    return column is not None and not _is_measured(cursor, column, degree)
 
 
 def _is_measured(cursor: Cursor, column: Column, degree: Degree) -> bool:

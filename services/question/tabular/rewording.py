@@ -54,7 +54,7 @@ def _lacked(nouns: Nouns, word: str, start: int) -> Iterator[Piece]:
     denied = word.removeprefix("un")
     if denied != word and inflection.is_participle(denied):
         for cost, column, _ in nouns.columns((denied,)):
-            may_lack = column.holds is Holds.FLAGS or column.stored.cells < column.table.rows
+            may_lack = column.holds is Holds.FLAGS or column.may_be_empty
             if may_lack and cost <= costs.UNUSUAL:
                 yield Piece(start, start + 1, Role.LACKED, column, cost + costs.OTHER_FORM)
 

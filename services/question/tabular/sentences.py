@@ -131,12 +131,7 @@ class SentenceReader:
 
     def _is_amount_of_next(self) -> bool:
         cursor, noun = self._cursor, self._cursor.peek(1)
-        if not (
-            noun
-            and count_in(cursor.peek())
-            and noun.role is Role.COLUMN
-            and noun.meaning.holds is Holds.AMOUNTS
-        ):
+        if not (noun and count_in(cursor.peek()) and cursor.amount(1)):
             return False
         # "List 3 salaries" and "the 3 prices that are highest" say how many are wanted.
         is_count = cursor.sees(Role.COMMAND, ahead=-1) or any(
@@ -174,7 +169,7 @@ class SentenceReader:
                 return
             self._after_by.append((term, piece))
             # "By year and country".
-            while self._wants_figures() and cursor.sees(Role.AND) and self._is_last_column(ahead=1):
+            if self._wants_figures() and cursor.sees(Role.AND) and self._is_last_column(ahead=1):
                 cursor.next()
                 self._after_by.append((cursor.next().meaning, piece))
         elif (noun := cursor.peek()) and self._is_bare_noun(noun):

@@ -98,8 +98,7 @@ class NounReader:
         """As in "vegetarian recipes", "vegetarian dinners" and "who needs a hotel". It has just been read."""
         cursor = self._cursor
         is_adjective = cursor.sees(Role.TABLE) or (cursor.sees(Role.VALUE) and cursor.is_adjacent())
-        follows_who = cursor.sees(Role.WHO, ahead=-2 - cursor.sees(Role.BE, ahead=-2))
-        return is_adjective or follows_who or len(cursor.pieces) == 1
+        return is_adjective or cursor.last_follows_who() or len(cursor.pieces) == 1
 
     def _with_shared_function(self, column: Column) -> Term:
         """ "The average price and area" wants both averages."""
@@ -159,7 +158,7 @@ class NounReader:
                 else Test(column, "IS NULL", (), piece.start, True)
             )
             self._parts.cost += costs.DOUBTFUL
-            if not is_count and column.stored.cells >= column.table.rows:
+            if not is_count and not column.may_be_empty:
                 # Every row has one, so more must have been meant.
                 self._parts.forced.append(piece)
         elif column in self._parts.shown or any(column is group for group, _ in self._parts.groups):

@@ -246,7 +246,8 @@ class Tagger:
                 continue
             if has_glue and not (is_inverted or _is_spelled_so(run, column.name, content, column.words)):
                 continue
-            if _date_part(run, column) and self._words[start - 1 : start] in (["this"], ["last"], ["next"]):
+            date_part = _date_part(run, column)
+            if date_part and self._words[start - 1 : start] in (["this"], ["last"], ["next"]):
                 continue
             if column in column.table.naming and not column.own_words:
                 # The same words name its table, whose rows it stands for.
@@ -254,9 +255,7 @@ class Tagger:
             if column.only_refers and column is column.table.key and not self._nouns.tables(content):
                 yield Piece(start, end, Role.COLUMN, column, cost + costs.OTHER_FORM, says_table)
             elif not column.only_refers:
-                yield Piece(
-                    start, end, Role.COLUMN, column, cost, says_table, date_part=_date_part(run, column)
-                )
+                yield Piece(start, end, Role.COLUMN, column, cost, says_table, date_part=date_part)
             if column.target and not column.only_refers and column.target.table is not column.table:
                 yield Piece(start, end, Role.TABLE, column.target.table, cost + costs.SLIGHT, via=column)
         if inflection.singular(content[-1]) == "name" and not has_glue:
@@ -354,12 +353,10 @@ _ORDERING = (Role.DIRECTION, Role.ALPHABETICAL)
 
 
 def _date_part(run: list[str], column: Column) -> str:
+    if column.holds is not Holds.DATES:
+        return ""
     unsaid = (word for word in map(inflection.singular, run) if word not in column.words)
-    return (
-        next((word for word in unsaid if word in en.PARTS_OF_A_DATE), "")
-        if column.holds is Holds.DATES
-        else ""
-    )
+    return next((word for word in unsaid if word in en.PARTS_OF_A_DATE), "")
 
 
 def _is_linking_verb(word: str) -> bool:
